@@ -1,0 +1,16 @@
+from .arrays import Mask as Mask
+from .arrays import Paths as Paths
+from .balance_sheet import BalanceSheet as BalanceSheet
+from .bank import Bank as Bank
+from .category import Category as Category
+from .dynamics.base import Dynamics as Dynamics
+from .dynamics.lognormal import LognormalDynamics as LognormalDynamics
+from .economy import Economy as Economy
+from .failure import Failure as Failure
+from .failure import Receivership as Receivership
+from .fund import Fund as Fund
+from .holding_company import HoldingCompany as HoldingCompany
+from .parameters.by_regime import ByRegime as ByRegime
+from .parameters.units import Money as Money
+from .parameters.units import Rate as Rate
+from .parameters.units import Share as Share

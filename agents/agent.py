@@ -1,0 +1,57 @@
+"""What every agent has in common."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Protocol
+from weakref import WeakKeyDictionary
+
+import mesa
+import numpy as np
+
+from depositsim.agents.streams import Sampling, Stream
+
+if TYPE_CHECKING:
+    from depositsim.agents.arrays import Paths
+    from depositsim.agents.clock import Clock
+    from depositsim.agents.economy import Economy
+    from depositsim.agents.ownership import Ownership
+
+
+class Surroundings(Protocol):
+    """What an agent may ask of the world that it lives in."""
+
+    clock: Clock
+    sampling: Sampling
+    economy: Economy
+    ownership: Ownership
+
+
+class _IdCounters(WeakKeyDictionary[object, Iterator[int]]):
+    def __getitem__(self, model: object) -> Iterator[int]:
+        return self.setdefault(model, itertools.count(1))
+
+
+class Agent(mesa.Agent):  # type: ignore[misc]
+    """A Mesa agent that lives many histories at once, and has random streams of its own."""
+
+    # Mesa 3.3 keeps its id counters in a plain dict keyed by model, which keeps every model alive.
+    _ids = _IdCounters()
+
+    model: Surroundings
+
+    def __init__(self, model: Surroundings, stable_id: str) -> None:
+        super().__init__(model)
+        self._stable_id = stable_id
+        self._streams: dict[str, Stream] = {}
+
+    def stream(self, purpose: str) -> Stream:
+        """Return this agent's random stream for a purpose, which any name can stand for."""
+        if purpose not in self._streams:
+            self._streams[purpose] = Stream(self.model.sampling, self._stable_id, purpose)
+        return self._streams[purpose]
+
+    def on_every_path(self, value: float) -> Paths:
+        """Return a new array that holds one value on each path."""
+        return np.full(len(self.model.sampling.paths), value, dtype=np.float64)

@@ -1,0 +1,96 @@
+"""A balance sheet on many paths at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Self, overload
+
+import numpy as np
+
+from depositsim.agents.arrays import Indices, Paths, share
+
+CLAIMS = (
+    "insured_deposits",
+    "uninsured_deposits",
+    "foreign_deposits",
+    "secured_debt",
+    "other_debt",
+    "subordinated_debt",
+)
+"""The classes of liability. Tables of claims have one row for each, in this order."""
+
+INSURED, UNINSURED, FOREIGN, SECURED, OTHER, SUBORDINATED = range(len(CLAIMS))
+
+# Stands in for assets of nothing, to give such a bank a very low ratio and not an undefined one.
+_NEXT_TO_NOTHING = 1e-9
+
+
+class _Claim:
+    """One class of liability, read and assigned like a plain attribute."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._row = CLAIMS.index(name)
+
+    @overload
+    def __get__(self, sheet: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, sheet: BalanceSheet, owner: type) -> Paths: ...
+    def __get__(self, sheet: BalanceSheet | None, owner: type) -> Self | Paths:
+        return self if sheet is None else sheet.mix[self._row] * sheet.liabilities
+
+    def __set__(self, sheet: BalanceSheet, amount: Paths) -> None:
+        claims = sheet.claims
+        claims[self._row] = amount
+        sheet.liabilities = claims.sum(axis=0)
+        sheet.mix = share(claims, sheet.liabilities)
+
+
+@dataclass(eq=False)
+class BalanceSheet:
+    """Assets, six classes of liability, and the equity that is left, in dollars.
+
+    Liabilities are kept as a total and a mix, because they mostly move in step. ``mix`` has a row
+    for each class, and one column until a class is assigned on its own; then it has one per path.
+    """
+
+    assets: Paths
+    liabilities: Paths
+    mix: Paths
+
+    insured_deposits = _Claim()
+    uninsured_deposits = _Claim()
+    foreign_deposits = _Claim()
+    secured_debt = _Claim()
+    other_debt = _Claim()
+    subordinated_debt = _Claim()
+
+    @classmethod
+    def of(cls, assets: Paths, claims: Paths) -> Self:
+        """Build a sheet from claims with a row per class, and a column per path or one for all."""
+        total = claims.sum(axis=0)
+        return cls(assets, np.broadcast_to(total, assets.shape).copy(), share(claims, total))
+
+    @property
+    def claims(self) -> Paths:
+        """Every class of liability: a row per class, a column per path."""
+        return self.mix * self.liabilities
+
+    @property
+    def domestic_deposits(self) -> Paths:
+        """Insured and uninsured deposits in domestic offices."""
+        deposits: Paths = (self.mix[INSURED] + self.mix[UNINSURED]) * self.liabilities
+        return deposits
+
+    @property
+    def equity(self) -> Paths:
+        """Assets less liabilities."""
+        return self.assets - self.liabilities
+
+    def over_assets(self, amount: Paths) -> Paths:
+        """Return an amount as a fraction of assets."""
+        return amount / np.maximum(self.assets, _NEXT_TO_NOTHING)
+
+    def on(self, paths: Indices) -> BalanceSheet:
+        """Return a copy that holds only the given paths."""
+        mix = self.mix if self.mix.shape[1] == 1 else self.mix[:, paths]
+        return BalanceSheet(self.assets[paths], self.liabilities[paths], mix)

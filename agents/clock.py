@@ -1,0 +1,35 @@
+"""Simulated time."""
+
+from dataclasses import dataclass
+
+
+@dataclass
+class Clock:
+    """Counts periods. Period 0 is the start; period 1 is the first that is simulated."""
+
+    steps_per_year: int = 1
+    period: int = 0
+
+    @property
+    def dt(self) -> float:
+        """The length of a period, in years."""
+        return 1 / self.steps_per_year
+
+    @property
+    def year(self) -> float:
+        """Years from the start to the end of this period."""
+        return self.period / self.steps_per_year
+
+    @property
+    def starts_year(self) -> bool:
+        """Whether this is the first period of a year."""
+        return (self.period - 1) % self.steps_per_year == 0
+
+    @property
+    def ends_year(self) -> bool:
+        """Whether this is the last period of a year."""
+        return self.period % self.steps_per_year == 0
+
+    def per_period(self, yearly_rate: float) -> float:
+        """Return the rate for one period that compounds to the yearly one."""
+        return float((1 + yearly_rate) ** self.dt - 1)

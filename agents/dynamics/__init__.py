@@ -1,0 +1,1 @@
+"""How banks' balance sheets move from one period to the next."""

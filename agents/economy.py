@@ -1,0 +1,132 @@
+"""The economy: regimes, the market's shock, and what a future dollar is worth."""
+
+import math
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, Self, TypeVar
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from depositsim.agents.agent import Agent, Surroundings
+from depositsim.agents.arrays import Indices, Paths
+from depositsim.agents.errors import suggest
+from depositsim.agents.parameters.declaration import Parameters, key_error
+from depositsim.agents.parameters.units import Rate, Share
+
+T = TypeVar("T")
+
+
+class EconomySettings(Parameters):
+    """A Markov chain of regimes, and one market factor."""
+
+    regimes: tuple[str, ...] = Field(
+        default=("normal",), min_length=1, max_length=100, description="Names of the regimes"
+    )
+    transitions: tuple[tuple[Share, ...], ...] = Field(
+        default=((1.0,),),
+        description="Yearly chance of moving from each regime (row) to each (column)",
+    )
+    initial_regime: str | None = Field(
+        default=None, description="Regime of the year before the start; the first named if unset"
+    )
+    risk_free_rate: Rate = Field(
+        default=0.0,
+        ge=-0.05,
+        le=0.5,
+        description="Yearly interest on banks' liabilities; discount rate",
+    )
+    market_premium: Rate = Field(
+        default=0.0,
+        ge=0,
+        le=0.25,
+        description="The market's expected return less the risk-free rate",
+    )
+    market_volatility: Rate = Field(
+        default=0.0, ge=0, le=1, description="Yearly volatility of the market"
+    )
+
+    @model_validator(mode="after")
+    def _is_a_markov_chain(self) -> Self:
+        n = len(self.regimes)
+        if len(set(self.regimes)) < n:
+            raise key_error("regimes", "a name is used twice. Give each regime its own.")
+        if len(self.transitions) != n or any(len(row) != n for row in self.transitions):
+            raise key_error("transitions", f"{n} regimes need {n} rows of {n} probabilities.")
+        for name, row in zip(self.regimes, self.transitions, strict=True):
+            if not math.isclose(sum(row), 1, abs_tol=1e-6):
+                raise key_error(
+                    "transitions",
+                    f"the row for {name!r} sums to {sum(row):.7g}. A row holds the chances of "
+                    "moving from one regime to each, so it must sum to 1.",
+                )
+        if self.initial_regime is not None and self.initial_regime not in self.regimes:
+            hint = suggest(self.initial_regime, self.regimes)
+            raise key_error("initial_regime", f"{self.initial_regime!r} is not a regime. {hint}")
+        return self
+
+    @property
+    def price_of_risk(self) -> float:
+        """Expected log growth beyond the risk-free rate, per unit of market volatility."""
+        if self.market_volatility == 0:
+            return 0.0
+        premium = math.log1p(self.market_premium / (1 + self.risk_free_rate))
+        return premium / self.market_volatility
+
+
+class Economy(Agent):
+    """Draws the regime once a year, and the market's shock every period."""
+
+    def __init__(self, model: Surroundings, settings: EconomySettings) -> None:
+        super().__init__(model, "economy")
+        self.settings = settings
+        first = settings.regimes.index(settings.initial_regime or settings.regimes[0])
+        self.regime: Indices = self.on_every_path(first).astype(np.intp)
+        """The current regime, as a position in ``settings.regimes``."""
+        self.market_shock = self.on_every_path(0)
+        """This period's standard normal shock to the market."""
+        self.deflator = self.on_every_path(1)
+        """Today's price of a dollar paid now on this path. Its mean is the discount factor."""
+        self._thresholds = np.cumsum(settings.transitions, axis=1)[:, :-1]
+        self._shared: dict[Hashable, Any] = {}
+
+    @property
+    def discount_factor(self) -> float:
+        """Today's price of a dollar paid now for certain."""
+        return float((1 + self.settings.risk_free_rate) ** -self.model.clock.year)
+
+    def step(self) -> None:
+        """Draw the period's regime and market shock."""
+        self._shared.clear()
+        if self.model.clock.starts_year:
+            draw = self.stream("regime").uniform()
+            self.regime = (draw[:, np.newaxis] >= self._thresholds[self.regime]).sum(axis=1)
+        self.market_shock = self.stream("market").normal()
+        self.deflator = self.deflator * self._period_deflator()
+
+    def required_return(self, market_risk: float) -> float:
+        """Return the CAPM's yearly log growth for an asset with this much market volatility."""
+        return math.log1p(self.settings.risk_free_rate) + market_risk * self.settings.price_of_risk
+
+    def current(self, parameter: float | Mapping[str, float]) -> Paths | float:
+        """Return the value that a parameter has in each path's current regime."""
+        if not isinstance(parameter, Mapping):
+            return parameter
+        values = tuple(parameter[name] for name in self.settings.regimes)
+        return self.shared(values, lambda: np.array(values)[self.regime])
+
+    def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Return something that many banks face alike, computing it once a period."""
+        if key not in self._shared:
+            self._shared[key] = compute()
+        value: T = self._shared[key]
+        return value
+
+    def _period_deflator(self) -> Paths:
+        """Return exp(-(r + p^2 / 2) dt - p M sqrt(dt)), with p the price of risk.
+
+        Weighting paths by this shifts the market's shock just enough to take away every risk
+        premium. A weighted mean is therefore the risk-neutral value, from the same run.
+        """
+        p, dt = self.settings.price_of_risk, self.model.clock.dt
+        drift = (self.required_return(0) + p**2 / 2) * dt
+        return np.exp(-drift - p * math.sqrt(dt) * self.market_shock)

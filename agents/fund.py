@@ -1,0 +1,159 @@
+"""The deposit insurance fund."""
+
+from collections import deque
+from collections.abc import Collection
+from dataclasses import dataclass, fields
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from depositsim.agents.agent import Agent, Surroundings
+from depositsim.agents.arrays import Mask, Paths
+from depositsim.agents.failure import Failure
+from depositsim.agents.parameters.by_regime import ByRegime
+from depositsim.agents.parameters.declaration import Parameters, key_error
+from depositsim.agents.parameters.units import LargeSum, Money, Rate
+
+
+class FundSettings(Parameters):
+    """Where the fund starts, what it earns and spends, and when it counts as insolvent."""
+
+    initial_balance: LargeSum | None = Field(
+        default=None,
+        description="Balance at the start, net of the loss reserve; or set initial_ratio",
+    )
+    initial_ratio: Rate | None = Field(
+        default=None, ge=-0.2, le=0.2, description="Balance at the start, over insured deposits"
+    )
+    initial_loss_reserve: Rate = Field(
+        default=0.0, ge=0, le=0.1, description="Loss reserve at the start, over insured deposits"
+    )
+    investment_return: ByRegime[Annotated[Rate, Field(ge=-0.2, le=0.5)]] = Field(
+        default=0.0, description="Yearly return on the fund's cash, and cost of its debt"
+    )
+    operating_cost: Money = Field(
+        default=0.0, ge=0, description="Yearly expenses, besides examinations"
+    )
+    insolvent_below: LargeSum = Field(
+        default=0.0, description="Balance under which the fund is insolvent"
+    )
+
+    @model_validator(mode="after")
+    def _starts_from_one_figure(self) -> Self:
+        if self.initial_balance is not None and self.initial_ratio is not None:
+            raise key_error("initial_ratio", "initial_balance is set too. Keep one of the two.")
+        return self
+
+
+@dataclass(eq=False)
+class Ledger:
+    """A period's entries, in dollars. The first two raise the balance and the others lower it."""
+
+    premiums: Paths
+    investment_income: Paths
+    failure_losses: Paths
+    examination_costs: Paths
+    operating_costs: Paths
+    reserve_change: Paths
+
+    @property
+    def net_flow(self) -> Paths:
+        """Premiums less losses and expenses."""
+        return self.premiums - self.failure_losses - self.examination_costs - self.operating_costs
+
+
+ENTRIES = tuple(field.name for field in fields(Ledger))
+
+
+class Fund(Agent):
+    """Takes in premiums, bears the cost of failures, and books both at the end of each period.
+
+    Until the books close, ``balance`` is the opening balance and ``pending`` holds the entries.
+    """
+
+    def __init__(
+        self, model: Surroundings, settings: FundSettings, insured_deposits: float
+    ) -> None:
+        super().__init__(model, "fund")
+        self.settings = settings
+        self.initial_balance = (
+            (settings.initial_ratio or 0.0) * insured_deposits
+            if settings.initial_balance is None
+            else settings.initial_balance
+        )
+        self.insured_deposits = self.on_every_path(insured_deposits)
+        self.assessment_base = self.on_every_path(0)
+        self.loss_reserve = settings.initial_loss_reserve * self.insured_deposits
+        self.assets = self.initial_balance + self.loss_reserve
+        self.pending = self._blank_ledger()
+        self.ledger = self._blank_ledger()
+        """The entries of the last period that was booked."""
+        self.insolvent_at = self.on_every_path(np.nan)
+        """The year in which the fund first became insolvent; NaN where it has not."""
+        self._losses: deque[dict[str, Paths]] = deque([{}], maxlen=model.clock.steps_per_year)
+
+    @property
+    def balance(self) -> Paths:
+        """Assets less the loss reserve."""
+        return self.assets - self.loss_reserve
+
+    @property
+    def reserve_ratio(self) -> Paths:
+        """The balance over insured deposits."""
+        return self.balance / self.insured_deposits
+
+    @property
+    def insolvent(self) -> Mask:
+        """Where the fund is insolvent now."""
+        return self.balance < self.settings.insolvent_below
+
+    @property
+    def projected_balance(self) -> Paths:
+        """The balance that the period would close at, with the entries pending so far."""
+        pending = self.pending
+        return self.balance + pending.net_flow + self._income() - pending.reserve_change
+
+    def recent_losses(self, except_size_classes: Collection[str] = ()) -> Paths:
+        """Return the cost of failures over the year that ends with this period."""
+        counted = (
+            losses
+            for period in self._losses
+            for size_class, losses in period.items()
+            if size_class not in except_size_classes
+        )
+        return sum(counted, self.on_every_path(0))
+
+    def bear(self, failure: Failure) -> None:
+        """Take the cost of a failure."""
+        by_class, size_class = self._losses[-1], failure.estate.bank.profile.size_class
+        if size_class not in by_class:
+            by_class[size_class] = self.on_every_path(0)
+        paths, cost = failure.estate.paths, failure.cost
+        np.add.at(by_class[size_class], paths, cost)
+        np.add.at(self.pending.failure_losses, paths, cost)
+
+    def set_loss_reserve(self, reserve: Paths | float) -> None:
+        """Set what will be held against future failures when the books close."""
+        self.pending.reserve_change = reserve - self.loss_reserve
+
+    def step(self) -> None:
+        """Close the period's books."""
+        ledger = self.pending
+        ledger.investment_income = self._income()
+        self.assets = self.assets + ledger.net_flow + ledger.investment_income
+        self.loss_reserve = self.loss_reserve + ledger.reserve_change
+        first_time = self.insolvent & np.isnan(self.insolvent_at)
+        self.insolvent_at = np.where(first_time, self.model.clock.year, self.insolvent_at)
+        self.ledger, self.pending = ledger, self._blank_ledger()
+        self._losses.append({})
+
+    def _income(self) -> Paths:
+        """Return i * assets + (i / 2) * net flow: flows come mid-period (Sheehan 1998, eq. 6)."""
+        yearly = self.model.economy.current(self.settings.investment_return)
+        i = (1 + yearly) ** self.model.clock.dt - 1
+        income: Paths = i * (self.assets + self.pending.net_flow / 2)
+        return income
+
+    def _blank_ledger(self) -> Ledger:
+        return Ledger(*(self.on_every_path(0) for _ in ENTRIES))

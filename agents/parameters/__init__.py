@@ -1,0 +1,1 @@
+"""How parameters are declared: once, with a unit, a range and a description."""

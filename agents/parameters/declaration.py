@@ -1,0 +1,97 @@
+"""A group of parameters, and what can be learnt from how each is declared."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, get_args
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
+from pydantic.fields import FieldInfo
+from pydantic_core import PydanticCustomError
+
+from depositsim.agents.errors import suggest
+from depositsim.agents.parameters.units import FRACTION, Unit, is_bare
+
+
+class Parameters(BaseModel):
+    """Frozen, validated parameters. A misspelt key or a forgotten unit gets a suggestion."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, values: Any) -> Any:
+        for key in values if isinstance(values, Mapping) else ():
+            if key not in cls.model_fields:
+                raise key_error(key, f"there is no such key. {suggest(str(key), cls.model_fields)}")
+        return values
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _offer_the_likely_unit(
+        cls, value: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo
+    ) -> Any:
+        field = cls.model_fields[str(info.field_name)]
+        if isinstance(value, bool) and bool not in declared(field):
+            raise ValueError("true and false are not values for this key.")
+        try:
+            return validate(value)
+        except ValidationError:
+            if unit_of(field) is not FRACTION or not is_bare(value):
+                raise
+            likely = [f'"{value}{s}"' for s in ("%", "bp") if _passes(validate, f"{value}{s}")]
+            if not likely:
+                raise
+        raise ValueError(
+            f"{value} with no unit means {FRACTION.write(FRACTION.read(value))}, which is "
+            f"implausible. Did you mean {' or '.join(likely)}?"
+        )
+
+
+def _passes(validate: ValidatorFunctionWrapHandler, value: str) -> bool:
+    try:
+        validate(value)
+    except ValidationError:
+        return False
+    return True
+
+
+def key_error(key: str, reason: str) -> PydanticCustomError:
+    """Return the error for a validator of several keys to raise against one of them."""
+    return PydanticCustomError("key", "{key}: {reason}", {"key": key, "reason": reason})
+
+
+def declared(field: FieldInfo) -> list[Any]:
+    """Return every type and marker in a field's declaration, however deeply nested."""
+
+    def unfold(item: Any) -> Iterator[Any]:
+        yield item
+        for inner in item.metadata if isinstance(item, FieldInfo) else get_args(item):
+            yield from unfold(inner)
+
+    return [*unfold(field), *unfold(field.annotation)]
+
+
+def unit_of(field: FieldInfo) -> Unit | None:
+    """Return the unit of a field's numbers, if they have one."""
+    return next((item for item in declared(field) if isinstance(item, Unit)), None)
+
+
+def range_of(field: FieldInfo) -> tuple[float, float]:
+    """Return the lowest and highest value that a field's numbers may take."""
+    items = declared(field)
+    lows = [getattr(item, name, None) for item in items for name in ("ge", "gt")]
+    highs = [getattr(item, name, None) for item in items for name in ("le", "lt")]
+    return (
+        max((low for low in lows if low is not None), default=-math.inf),
+        min((high for high in highs if high is not None), default=math.inf),
+    )

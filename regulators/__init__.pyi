@@ -1,0 +1,12 @@
+from .assessment import Assessment as Assessment
+from .assessment import FirreaAssessment as FirreaAssessment
+from .assessment import FlatAssessment as FlatAssessment
+from .closure import Closure as Closure
+from .closure import ThresholdClosure as ThresholdClosure
+from .regulator import Regulator as Regulator
+from .reserving import AdaptiveReserving as AdaptiveReserving
+from .reserving import ExpectedLossReserving as ExpectedLossReserving
+from .reserving import NoReserving as NoReserving
+from .reserving import Reserving as Reserving
+from .resolution import DepositorPreference as DepositorPreference
+from .resolution import Resolution as Resolution

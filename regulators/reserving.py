@@ -1,0 +1,58 @@
+"""What the fund sets aside for failures that have not happened yet."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import Field
+
+from depositsim.agents.arrays import Paths
+from depositsim.agents.bank import Bank
+from depositsim.agents.fund import Fund
+from depositsim.agents.parameters.part import Part
+from depositsim.agents.parameters.units import Share
+
+
+class Reserving(Part):
+    """The loss reserve, which the fund's balance is stated net of."""
+
+    @abstractmethod
+    def reserve(self, fund: Fund, banks: Sequence[Bank]) -> Paths | float:
+        """Return the reserve to hold at the end of this period, in dollars."""
+
+
+class NoReserving(Reserving):
+    """Hold no reserve."""
+
+    kind = "none"
+
+    def reserve(self, fund: Fund, banks: Sequence[Bank]) -> float:
+        return 0.0
+
+
+class AdaptiveReserving(Reserving):
+    """Expect next year to cost what this one did (Sheehan 1998, equation 7a)."""
+
+    kind = "adaptive"
+
+    def reserve(self, fund: Fund, banks: Sequence[Bank]) -> Paths:
+        return np.maximum(fund.recent_losses(), 0)
+
+
+class ExpectedLossReserving(Reserving):
+    """Reserve each open bank's chance of failing, by capital category, times its likely cost."""
+
+    kind = "expected_loss"
+
+    failure_probabilities: tuple[Share, Share, Share, Share, Share] = Field(
+        description="Chance of failing within a year in each category, from well capitalised down"
+    )
+    loss_rate: Share = Field(description="Expected cost of a failure, over insured deposits")
+
+    def reserve(self, fund: Fund, banks: Sequence[Bank]) -> Paths:
+        expected_rate = np.array(self.failure_probabilities) * self.loss_rate
+        total = fund.on_every_path(0)
+        for bank in banks:
+            exposure = bank.balance_sheet.insured_deposits * bank.active
+            total += expected_rate.take(bank.category) * exposure
+        return total

@@ -1,0 +1,3 @@
+from .catalogue import bundled as bundled
+from .loading import load as load
+from .scenario import Scenario as Scenario

@@ -1,0 +1,142 @@
+"""Reading a table of banks, under the FDIC's field names or plain ones."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from depositsim.agents.errors import suggest
+from depositsim.agents.parameters.units import DOLLARS
+from depositsim.scenarios.data import cells
+from depositsim.scenarios.data.bank_table import (
+    MONEY_COLUMNS,
+    OTHER_COLUMNS,
+    REQUIRED,
+    TEXT_COLUMNS,
+    BankTable,
+    Notes,
+    checked_banks,
+)
+from depositsim.scenarios.data.tables import Table, open_table
+
+FDIC_FIELDS = {
+    "id": ("CERT",),
+    "name": ("NAMEFULL",),
+    "holding_company": ("RSSDHCR",),
+    "holding_company_name": ("NAMEHCR",),
+    "assets": ("ASSET",),
+    "equity": ("EQTOT", "EQ"),
+    "deposits": ("DEP",),
+    "insured_deposits": ("DEPINS",),
+    "foreign_deposits": ("DEPFOR",),
+    "subordinated_debt": ("SUBND",),
+    "tier1_capital": ("RBCT1", "RBCT1J"),
+}
+_FDIC_MONEY_UNIT = 1000.0
+_SECURED_FIELDS = ("FREPP", "OTHBFHLB")
+_NOT_INSURED_BANKS = {
+    "NC": "not insured",
+    "NS": "not insured",
+    "OI": "a foreign bank's branch, with no capital of its own",
+}
+
+
+def read_banks(source: Path | pd.DataFrame, money_unit: float | None = None) -> BankTable:
+    """Read and check a table of banks. FDIC fields are in thousands and plain ones in dollars."""
+    return _Reading(open_table(source), money_unit).banks()
+
+
+def _folded(heading: str) -> str:
+    return re.sub(r"[\s_-]+", "_", heading.strip().lower())
+
+
+class _Reading:
+    def __init__(self, table: Table, money_unit: float | None) -> None:
+        self.table = table
+        self.notes = Notes()
+        self.columns_read: dict[str, str] = {}
+        self.headings = {
+            column: self.heading(*FDIC_FIELDS.get(column, ()), column)
+            for column in TEXT_COLUMNS + MONEY_COLUMNS + OTHER_COLUMNS
+        }
+        self._require_columns()
+        self.unit = money_unit or self._implied_unit()
+
+    def heading(self, *names: str) -> str | None:
+        """Return the table's heading for the first of these names that it has."""
+        for name in names:
+            found = [h for h in self.table.cells.columns if _folded(h) == _folded(name)]
+            if len(found) > 1:
+                raise self.table.error(f"there are {len(found)} columns called {name}. Keep one.")
+            if found:
+                return found[0]
+        return None
+
+    def banks(self) -> BankTable:
+        banks = pd.DataFrame({c: self._read(c, h) for c, h in self.headings.items() if h})
+        self._derive_from_fdic_fields(banks)
+        banks = self._insured_only(banks)
+        frame = checked_banks(Table(self.table.source, banks), self.notes)
+        columns_read = tuple(self.columns_read.items())
+        return BankTable(frame, self.table.source, False, tuple(self.notes), columns_read)
+
+    def _require_columns(self) -> None:
+        for column in REQUIRED:
+            if self.headings[column] is None:
+                unused = [h for h in self.table.cells.columns if h not in self.headings.values()]
+                raise self.table.error(
+                    f"the column {column!r} (FDIC field {FDIC_FIELDS[column][-1]}) is missing. "
+                    f"Add it, or rename the one that holds it. {suggest(column, unused)}"
+                )
+
+    def _implied_unit(self) -> float:
+        plain = {c: _folded(h) == c for c, h in self.headings.items() if h and c in MONEY_COLUMNS}
+        if len(set(plain.values())) > 1:
+            raise self.table.error(
+                "money columns mix FDIC names, which are in thousands, with plain ones, which are "
+                'in dollars. Say which holds with population.money_unit, such as "$1k".'
+            )
+        return 1.0 if plain["assets"] else _FDIC_MONEY_UNIT
+
+    def _read(self, column: str, heading: str) -> "pd.Series[float] | pd.Series[str]":
+        self.columns_read[column] = heading
+        if column in MONEY_COLUMNS:
+            self.columns_read[column] += f", in units of {DOLLARS.write(self.unit)}"
+            return cells.numbers(self.table, heading) * self.unit
+        if column in OTHER_COLUMNS:
+            return cells.numbers(self.table, heading)
+        if column.endswith("name"):
+            return cells.texts(self.table, heading)
+        ids = cells.identifiers(self.table, heading)
+        return ids.mask(ids == "0") if heading.upper() == "RSSDHCR" else ids
+
+    def _derive_from_fdic_fields(self, banks: pd.DataFrame) -> None:
+        if "foreign_deposits" not in banks and (heading := self.heading("DEPDOM")):
+            domestic = cells.numbers(self.table, heading) * self.unit
+            banks["foreign_deposits"] = (banks["deposits"] - domestic).clip(lower=0)
+            self.columns_read["foreign_deposits"] = f"deposits less {heading}"
+        if "insured_deposits" not in banks and (heading := self.heading("ESTINS")):
+            percent = cells.numbers(self.table, heading)
+            foreign = banks["foreign_deposits"].fillna(0) if "foreign_deposits" in banks else 0
+            # The FDIC writes 0 where a bank did not report.
+            banks["insured_deposits"] = (
+                (banks["deposits"] - foreign) * percent.mask(percent == 0) / 100
+            )
+            self.columns_read["insured_deposits"] = f"{heading}, in percent of domestic deposits"
+        secured = [h for name in _SECURED_FIELDS if (h := self.heading(name))]
+        if "secured_debt" not in banks and secured:
+            total = sum(cells.numbers(self.table, h).fillna(0) for h in secured)
+            banks["secured_debt"] = total * self.unit
+            self.columns_read["secured_debt"] = " plus ".join(secured)
+        if "tier1_capital" in banks and str(self.headings["tier1_capital"]).upper().startswith(
+            "RBC"
+        ):
+            banks["tier1_capital"] = banks["tier1_capital"].mask(banks["tier1_capital"] == 0)
+
+    def _insured_only(self, banks: pd.DataFrame) -> pd.DataFrame:
+        if (heading := self.heading("BKCLASS")) is None:
+            return banks
+        classes = cells.texts(self.table, heading).str.upper()
+        for code, reason in _NOT_INSURED_BANKS.items():
+            self.notes.add("left out", banks[classes.isin([code])], f"{heading} {code}, {reason}")
+        return banks[~classes.isin(list(_NOT_INSURED_BANKS))]

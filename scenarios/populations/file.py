@@ -1,0 +1,37 @@
+"""Banks from the user's own table."""
+
+from pathlib import Path
+
+import pandas as pd
+from pydantic import Field
+
+from depositsim.agents.errors import InputError
+from depositsim.agents.parameters.units import Money
+from depositsim.scenarios.data.bank_table import BankTable
+from depositsim.scenarios.data.banks import read_banks
+from depositsim.scenarios.populations.base import Population
+
+
+class FilePopulation(Population):
+    """Banks read from a file, or from a DataFrame."""
+
+    kind = "file"
+
+    path: str | None = Field(
+        default=None, description="The file, relative to the scenario's own; unset for a DataFrame"
+    )
+    money_unit: Money | None = Field(
+        default=None,
+        gt=0,
+        description="What 1 stands for; $1k under FDIC names and $1 otherwise if unset",
+    )
+
+    def table(self, frame: pd.DataFrame | None = None) -> BankTable:
+        if frame is not None:
+            return read_banks(frame, self.money_unit)
+        if self.path is None:
+            raise InputError(
+                "population.path: no file is named. Set it, or pass the banks again, with --banks "
+                "or banks=."
+            )
+        return read_banks(Path(self.path), self.money_unit)

@@ -1,0 +1,156 @@
+"""An invented industry of a stated shape."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Annotated, Self, TypeAlias
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+from scipy import special
+from scipy.interpolate import PchipInterpolator
+
+from depositsim.agents.arrays import Paths
+from depositsim.agents.parameters.declaration import Parameters, key_error
+from depositsim.agents.parameters.units import LargeSum, Share
+from depositsim.scenarios.data.bank_table import BankTable, Notes, checked_banks
+from depositsim.scenarios.data.tables import Table
+from depositsim.scenarios.populations.base import Population
+
+Quartiles: TypeAlias = tuple[Share, Share, Share]
+_UPPER_QUARTILE = float(special.ndtri(0.75))
+_NEAR_BOUND = 1e-9
+
+
+class Concentration(Parameters):
+    """The share of all assets that the largest banks hold."""
+
+    largest: int = Field(ge=1, description="How many banks, from the top")
+    share: Share = Field(description="Their share of the industry's assets")
+
+
+class Tier(Parameters):
+    """The quartiles of some banks' ratios."""
+
+    down_to_rank: int | None = Field(
+        default=None, ge=1, description="Its smallest bank; unset in the last"
+    )
+    capital_ratio: Quartiles = Field(description="Equity over assets")
+    deposit_share: Quartiles = Field(description="Domestic deposits over liabilities")
+    insured_share: Quartiles = Field(description="Insured over domestic deposits")
+    secured_share: Share = Field(
+        default=0.0, description="Secured debt over liabilities besides deposits"
+    )
+
+    @model_validator(mode="after")
+    def _quartiles_ascend(self) -> Self:
+        for key, value in self:
+            if isinstance(value, tuple) and list(value) != sorted(value):
+                raise key_error(key, "give the lower quartile, the median, then the upper.")
+        return self
+
+
+class SyntheticPopulation(Population):
+    """Invented banks, with a given count, concentration and spread of ratios."""
+
+    kind = "synthetic"
+
+    banks: Annotated[int, Field(le=1_000_000)] = Field(ge=1, description="How many banks")
+    total_assets: LargeSum = Field(gt=0, description="Their assets together")
+    concentration: tuple[Concentration, ...] = Field(
+        default=(),
+        description="Points that sizes are fitted through; banks are of one size without any",
+    )
+    tiers: tuple[Tier, ...] = Field(min_length=1, description="Ratios by size, largest first")
+    owned_share: Share = Field(
+        default=0.0, description="Share of banks that have a holding company"
+    )
+    banks_per_company: float = Field(
+        default=1.0, ge=1, description="Mean number that a company owns"
+    )
+    seed: int = Field(
+        default=0, ge=0, description="Deals the ratios out; a run's own seed does not"
+    )
+
+    @model_validator(mode="after")
+    def _is_a_possible_industry(self) -> Self:
+        ranks = [point.largest for point in self.concentration]
+        ranks, shares = self._curve() if ranks == sorted(set(ranks)) else ([0, 0], [0.0, 0.0])
+        mean_sizes = np.diff(shares) / np.maximum(np.diff(ranks), 1)
+        if min(mean_sizes) <= 0 or any(b > a * (1 + 1e-9) for a, b in pairwise(mean_sizes)):
+            raise key_error(
+                "concentration",
+                "counts and shares must rise, and each further bank must add a smaller share.",
+            )
+        ends = [tier.down_to_rank or 0 for tier in self.tiers[:-1]]
+        if self.tiers[-1].down_to_rank or any(a >= b for a, b in pairwise([0, *ends])):
+            raise key_error("tiers", "down_to_rank must rise, and be left out of the last tier.")
+        return self
+
+    def table(self) -> BankTable:
+        rng = np.random.default_rng(self.seed)
+        assets = self._sizes()
+        ends = [tier.down_to_rank for tier in self.tiers]
+        banks = pd.concat(
+            _balance_sheets(tier, assets[start:end], rng)
+            for tier, (start, end) in zip(self.tiers, pairwise([0, *ends]), strict=True)
+        ).reset_index(drop=True)
+        banks["id"] = [str(rank) for rank in range(1, self.banks + 1)]
+        banks["name"] = "Synthetic Bank " + banks["id"]
+        banks["holding_company"] = self._owners(rng)
+        banks["holding_company_name"] = "Synthetic Company " + banks["holding_company"]
+        frame = checked_banks(Table("population", banks), Notes())
+        return BankTable(frame, "synthetic", synthetic=True)
+
+    def _curve(self) -> tuple[list[int], list[float]]:
+        """Return the concentration curve. Points past the count of banks are of no use."""
+        points = [point for point in self.concentration if point.largest < self.banks]
+        return [0, *(p.largest for p in points), self.banks], [0, *(p.share for p in points), 1]
+
+    def _sizes(self) -> Paths:
+        """Interpolate the cumulative share smoothly in log rank, and take its steps."""
+        ranks, shares = self._curve()
+        if len(ranks) == 2:
+            return np.full(self.banks, self.total_assets / self.banks)
+        cumulative = PchipInterpolator(np.log1p(ranks), shares)(np.log1p(np.arange(self.banks + 1)))
+        return np.sort(np.diff(cumulative))[::-1] * self.total_assets
+
+    def _owners(self, rng: np.random.Generator) -> "pd.Series[str]":
+        """Give each company one bank, then deal out the other owned banks at random."""
+        owned = rng.permutation(self.banks)[: round(self.owned_share * self.banks)]
+        companies = max(round(len(owned) / self.banks_per_company), min(len(owned), 1))
+        further = rng.integers(max(companies, 1), size=len(owned) - companies)
+        owners = [f"H{number + 1}" for number in (*range(companies), *further)]
+        return pd.Series(owners, index=owned, dtype="string")
+
+
+def _balance_sheets(tier: Tier, assets: Paths, rng: np.random.Generator) -> pd.DataFrame:
+    def shares(quartiles: Quartiles) -> Paths:
+        inside = np.clip(quartiles, _NEAR_BOUND, 1 - _NEAR_BOUND)
+        if quartiles[0] == quartiles[2]:
+            return _spread(np.array(quartiles), len(assets), rng)
+        return _spread(special.logit(inside), len(assets), rng, special.expit)
+
+    equity = assets * shares(tier.capital_ratio)
+    deposits = (assets - equity) * shares(tier.deposit_share)
+    return pd.DataFrame(
+        {
+            "assets": assets,
+            "equity": equity,
+            "deposits": deposits,
+            "insured_deposits": deposits * shares(tier.insured_share),
+            "secured_debt": (assets - equity - deposits) * tier.secured_share,
+        }
+    )
+
+
+def _spread(
+    quartiles: Paths,
+    count: int,
+    rng: np.random.Generator,
+    transform: Callable[[Paths], Paths] = np.asarray,
+) -> Paths:
+    """Return evenly spaced quantiles of a two-sided normal with these quartiles, shuffled."""
+    lower, median, upper = quartiles
+    z = special.ndtri((rng.permutation(count) + 0.5) / max(count, 1)) / _UPPER_QUARTILE
+    return transform(median + z * np.where(z < 0, median - lower, upper - median))

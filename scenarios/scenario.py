@@ -1,0 +1,192 @@
+"""The scenario: everything that defines a world, except the seed."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Self
+
+import pandas as pd
+from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
+
+from depositsim.agents.bank import Bank
+from depositsim.agents.dynamics.base import Dynamics
+from depositsim.agents.dynamics.lognormal import LognormalDynamics
+from depositsim.agents.economy import EconomySettings
+from depositsim.agents.errors import InputError, suggest
+from depositsim.agents.fund import FundSettings
+from depositsim.agents.holding_company import CompanySettings
+from depositsim.agents.parameters.by_regime import RegimeTable
+from depositsim.agents.parameters.declaration import Parameters, key_error
+from depositsim.agents.parameters.units import Rate
+from depositsim.regulators.assessment import Assessment, FlatAssessment
+from depositsim.regulators.closure import Closure, ThresholdClosure
+from depositsim.regulators.examination import CapitalCategories, Examination
+from depositsim.regulators.reserving import NoReserving, Reserving
+from depositsim.regulators.resolution import DepositorPreference, Resolution
+from depositsim.scenarios.data.bank_table import BankTable
+from depositsim.scenarios.documents import Document, nested, to_document
+from depositsim.scenarios.industry import Industry, Roster
+from depositsim.scenarios.labels import Label, changed
+from depositsim.scenarios.messages import input_error
+from depositsim.scenarios.populations import listed, synthetic  # noqa: F401 (registers the kinds)
+from depositsim.scenarios.populations.base import Population
+from depositsim.scenarios.populations.file import FilePopulation
+from depositsim.scenarios.toml_text import toml_text
+
+FORMAT = 1
+"""The version of the scenario format that this release writes, and the newest that it reads."""
+
+
+class Reporting(Parameters):
+    """What a summary holds besides the usual."""
+
+    ratios: tuple[Annotated[Rate, Field(ge=-0.2, le=0.2)], ...] = Field(
+        default=(), description="Report the chance that the reserve ratio ever falls below each"
+    )
+
+
+class Scenario(Parameters):
+    """A population of banks, and one part for each role in the world.
+
+    Get one from ``load`` and vary it with ``replace``. It is frozen, and has been checked whole.
+    """
+
+    format: int = Field(
+        default=FORMAT, ge=1, le=FORMAT, description="Version of the scenario format"
+    )
+    name: str = Field(default="unnamed", description="A short name")
+    title: str = Field(default="", description="What the scenario is, in one line")
+    source: str = Field(default="", description="The work that it follows")
+    years: int = Field(default=10, ge=1, le=1000, description="The horizon")
+    steps_per_year: int = Field(default=1, ge=1, le=365, description="Periods in a year")
+    paths: int = Field(default=2000, ge=1, description="Paths to run when no number is asked for")
+    block_size: int = Field(
+        default=1000,
+        ge=1,
+        le=1_000_000,
+        description="Paths simulated at once; sets memory and the draws",
+    )
+    bank_class: type[Bank] = Field(default=Bank, description="The class of the bank agents")
+    population: Population
+    industry: Industry = Industry()
+    economy: EconomySettings = EconomySettings()
+    dynamics: Dynamics = LognormalDynamics()
+    holding_companies: CompanySettings = CompanySettings()
+    examination: Examination = Examination()
+    categories: CapitalCategories = CapitalCategories()
+    closure: Closure = ThresholdClosure()
+    resolution: Resolution = DepositorPreference()
+    reserving: Reserving = NoReserving()
+    assessment: Assessment = FlatAssessment()
+    fund: FundSettings = FundSettings()
+    report: Reporting = Reporting()
+    inputs: dict[str, Label] = Field(default={}, description="Where inputs come from, by key")
+
+    _table: BankTable | None = PrivateAttr(None)
+    _roster: Roster | None = PrivateAttr(None)
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name}: {self.roster.count:,} banks, {self.years} years>"
+
+    __str__ = __repr__
+
+    @property
+    def bank_table(self) -> BankTable:
+        """The banks as they were read or generated."""
+        if self._table is None:
+            self._table = self.population.table()
+        return self._table
+
+    @property
+    def roster(self) -> Roster:
+        """The banks as a world starts with them."""
+        if self._roster is None:
+            self._roster = self.industry.roster(self.bank_table)
+        return self._roster
+
+    def replace(self, changes: Mapping[str, Any]) -> "Scenario":
+        """Return a copy with some keys changed, such as ``{"assessment.max_rate": "17bp"}``.
+
+        A value may be a whole part, a ``Bank`` subclass for ``bank_class``, or ``None`` to unset.
+        """
+        document = changed(to_document(self, keep_classes=True), nested(changes))
+        return build(document, self.name, like=self)
+
+    def to_toml(self) -> str:
+        """Return the whole scenario as commented TOML that loads back as the same scenario."""
+        return toml_text(self, self.inputs)
+
+    @field_validator(
+        "population", "dynamics", "closure", "resolution", "reserving", "assessment", mode="before"
+    )
+    @classmethod
+    def _pick_part(cls, settings: Any, info: Any) -> Any:
+        role: Any = cls.model_fields[info.field_name].annotation
+        default = cls.model_fields[info.field_name].default
+        if isinstance(settings, Mapping) and isinstance(default, role):
+            settings = {"kind": default.kind, **settings}
+        return role.pick(settings)
+
+    @field_validator("bank_class", mode="before")
+    @classmethod
+    def _find_bank_class(cls, value: Any) -> Any:
+        return value if isinstance(value, type) else Bank.classes.find(value)
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        values = dict(_walk(self))
+        regimes = self.economy.regimes
+        for key, value in values.items():
+            if isinstance(value, RegimeTable) and set(value) != set(regimes):
+                raise key_error(
+                    key,
+                    f"it has values for {', '.join(value) or 'no regime'}, but economy.regimes are "
+                    f"{', '.join(regimes)}. Give one value for each regime, or one for all.",
+                )
+        for key in self.inputs:
+            if key not in values:
+                raise key_error(f"inputs.{key}", f"no such key to label. {suggest(key, values)}")
+        return self
+
+
+def build(
+    document: Document,
+    source: str,
+    banks: pd.DataFrame | BankTable | None = None,
+    like: Scenario | None = None,
+) -> Scenario:
+    """Check a document and its banks, and return the scenario.
+
+    ``banks`` stands in for the document's population. ``like`` lends the banks that it has already
+    read, if its population is the same.
+    """
+    version = document.get("format", FORMAT)
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"{source}: format: this scenario is in format {version}, and this depositsim reads up "
+            f"to {FORMAT}. Upgrade depositsim."
+        )
+    try:
+        scenario = Scenario.model_validate(document)
+    except ValidationError as error:
+        raise input_error(error, source) from None
+    if isinstance(banks, BankTable):
+        scenario._table = banks
+    elif isinstance(banks, pd.DataFrame) and isinstance(scenario.population, FilePopulation):
+        scenario._table = scenario.population.table(banks)
+    elif like is not None and like.population == scenario.population:
+        scenario._table = like.bank_table
+        scenario._roster = like.roster if like.industry == scenario.industry else None
+    profiles = scenario.roster.banks
+    try:
+        scenario.dynamics.check(profiles)
+    except ValueError as error:
+        raise InputError(f"{source}: dynamics: {error}") from None
+    return scenario
+
+
+def _walk(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield every dotted key below a value, with what it holds."""
+    if isinstance(value, Parameters | Mapping | tuple):
+        items = enumerate(value) if isinstance(value, tuple) else dict(value).items()
+        for name, inner in items:
+            yield f"{key}{name}", inner
+            yield from _walk(inner, f"{key}{name}.")

@@ -1,0 +1,12 @@
+from .agents.bank import Bank as Bank
+from .agents.errors import InputError as InputError
+from .history.history import BankHistory as BankHistory
+from .history.history import History as History
+from .results.estimates import Estimate as Estimate
+from .results.result import Result as Result
+from .results.result import open_result as open_result
+from .runner import run as run
+from .scenarios.catalogue import bundled as bundled
+from .scenarios.loading import load as load
+from .scenarios.scenario import Scenario as Scenario
+from .world import World as World

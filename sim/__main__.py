@@ -1,0 +1,6 @@
+"""``python -m depositsim``."""
+
+from depositsim.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,56 @@
+"""Arguments and options that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from depositsim.agents.errors import InputError
+
+if TYPE_CHECKING:
+    from depositsim.scenarios.scenario import Scenario
+
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A bundled scenario's name, or a TOML file.")
+]
+Banks = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Use these banks in place of the scenario's.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key: assessment.max_rate=17bp."),
+]
+PathCount = Annotated[
+    int | None,
+    typer.Option("--paths", metavar="N", help="How many histories; the scenario's if not given."),
+]
+Seed = Annotated[int, typer.Option(metavar="S", help="The same seed gives the same numbers.")]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Processes; one per core by default.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON, in dollars and fractions.")]
+
+
+def split_pair(text: str, option: str, example: str) -> tuple[str, str]:
+    """Return the two sides of KEY=VALUE."""
+    key, _, value = text.partition("=")
+    if not key.strip() or not value.strip():
+        raise InputError(f"{option} {text}: write a name, '=' and a value, such as {example}.")
+    return key.strip(), value.strip()
+
+
+def changes_from(settings: list[str] | None) -> dict[str, Any]:
+    """Return the changes that ``--set`` options ask for."""
+    from depositsim.scenarios.documents import read_value
+
+    pairs = (split_pair(text, "--set", "assessment.max_rate=17bp") for text in settings or ())
+    return {key: read_value(value) for key, value in pairs}
+
+
+def load_scenario(name: str, banks: Path | None, settings: list[str] | None) -> Scenario:
+    """Return the scenario that a command line describes."""
+    from depositsim.scenarios.loading import load
+
+    return load(name, banks=banks, changes=changes_from(settings))

@@ -1,0 +1,126 @@
+"""The ``run`` command."""
+
+from __future__ import annotations
+
+import shlex
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from depositsim.cli import options, output
+
+if TYPE_CHECKING:
+    from depositsim.results.result import Result
+    from depositsim.scenarios.scenario import Scenario
+
+_BANKS_SHOWN = 5
+
+
+def run(
+    name: options.ScenarioName,
+    banks: options.Banks = None,
+    settings: options.Settings = None,
+    paths: options.PathCount = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the result here.")] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace a result in DIR.")
+    ] = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Simulate a scenario and summarise what happens to the fund."""
+    from depositsim import runner
+    from depositsim.results.storage import check_destination
+
+    scenario = options.load_scenario(name, banks, settings)
+    if out is not None:
+        check_destination(out, overwrite)
+    result = runner.run(scenario, paths=paths, seed=seed, workers=workers)
+    try:
+        if out is not None:
+            result.save(out, overwrite=overwrite)
+    finally:
+        # The figures are printed even if they could not be saved.
+        (_print_json if as_json else _print_summary)(result)
+    if out is not None and not as_json:
+        output.heading(f"Saved. To see the worst path: depositsim trace {shlex.quote(str(out))}")
+
+
+def print_caveats(scenario: Scenario) -> None:
+    """Say which inputs are not published figures, and what was done to the banks' table."""
+    from depositsim.results import narrative
+
+    if lines := narrative.caveats(scenario):
+        output.heading("Inputs that are not published figures ('depositsim show' explains each)")
+        for line in lines:
+            output.say(line, indent="  ")
+    if scenario.roster.notes:
+        output.heading("In reading the banks")
+        for note in scenario.roster.notes:
+            output.say(str(note), indent="  ")
+
+
+def _print_json(result: Result) -> None:
+    scenario = result.scenario
+    output.print_json(
+        {
+            "scenario": scenario.name,
+            "years": scenario.years,
+            "paths": result.paths,
+            "seed": result.seed,
+            "banks": scenario.roster.count,
+            "synthetic": scenario.bank_table.synthetic,
+            "worst_path": result.worst_path,
+            "metrics": result.summary()[["value", "low", "high"]].to_dict("index"),
+            "inputs": {key: dict(label) for key, label in scenario.inputs.items()},
+            "notes": [asdict(note) for note in scenario.roster.notes],
+        }
+    )
+
+
+def _print_summary(result: Result) -> None:
+    from depositsim.results import narrative
+    from depositsim.results.metrics import metric
+
+    scenario = result.scenario
+    output.heading(": ".join(filter(None, [scenario.name, scenario.title])), first=True)
+    output.say(narrative.industry(scenario))
+    output.say("")
+    output.say(narrative.answer(result))
+    years, paths = (
+        narrative.counted(scenario.years, "year"),
+        narrative.counted(result.paths, "path"),
+    )
+    output.heading(f"Over {years} ({paths}, seed {result.seed})")
+    rows = []
+    for name, row in result.summary().iterrows():
+        value, low, high = map(metric(str(name)).show, row[["value", "low", "high"]])
+        rows.append((row["description"], value, f"{low} to {high}"))
+    output.table(["", "Estimate", "95% interval"], rows)
+    _print_costliest_banks(result)
+    print_caveats(scenario)
+
+
+def _print_costliest_banks(result: Result) -> None:
+    from depositsim.agents.parameters.units import DOLLARS, percent
+
+    banks = result.banks[result.banks["expected_cost"] > 0].nlargest(_BANKS_SHOWN, "expected_cost")
+    if len(result.banks) > 1 and len(banks):
+        output.heading("Banks with the largest expected cost to the fund")
+        output.table(
+            ["Id", "Bank", "Assets", "Fails", "Cost"],
+            (
+                (
+                    bank["id"],
+                    bank["name"],
+                    DOLLARS.show(bank["assets"]),
+                    percent(bank["failure_probability"]),
+                    DOLLARS.show(bank["expected_cost"]),
+                )
+                for _, bank in banks.iterrows()
+            ),
+            left=2,
+        )

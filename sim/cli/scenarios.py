@@ -1,0 +1,29 @@
+"""The ``list`` and ``show`` commands."""
+
+import sys
+
+from depositsim.cli import output
+from depositsim.cli.options import AsJson, Banks, ScenarioName, Settings, load_scenario
+from depositsim.scenarios.catalogue import bundled
+
+
+def list_scenarios(as_json: AsJson = False) -> None:
+    """List the bundled scenarios."""
+    titles = bundled()
+    if as_json:
+        output.print_json({"scenarios": [{"name": n, "title": t} for n, t in titles.items()]})
+    else:
+        output.table(["Scenario", "What it is"], titles.items(), left=2)
+
+
+def show(
+    name: ScenarioName, banks: Banks = None, settings: Settings = None, as_json: AsJson = False
+) -> None:
+    """Print a scenario whole, as commented TOML that you can save and edit."""
+    from depositsim.scenarios.documents import to_document
+
+    scenario = load_scenario(name, banks, settings)
+    if as_json:
+        output.print_json(to_document(scenario))
+    else:
+        sys.stdout.write(scenario.to_toml())

@@ -1,0 +1,1 @@
+"""One path in full detail."""

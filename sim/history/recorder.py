@@ -1,0 +1,146 @@
+"""Writing down a one-path world, period by period."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from depositsim.agents.balance_sheet import CLAIMS
+from depositsim.agents.bank import Bank
+from depositsim.agents.category import Category
+from depositsim.agents.fund import ENTRIES
+from depositsim.history import events
+from depositsim.history.history import History
+
+if TYPE_CHECKING:
+    from depositsim.world import World
+
+Row = dict[str, Any]
+
+
+class Recorder:
+    """Takes a row from the fund and from each bank at the start and after every period."""
+
+    def __init__(self, world: World) -> None:
+        self._world = world
+        self._fund: list[Row] = []
+        self._banks: list[Row] = []
+        self._failures: list[Row] = []
+        self._events: list[events.Event] = []
+        self._latest: dict[Bank, Row] = {}
+        self.record()
+
+    def record(self) -> None:
+        """Note the world as it stands, and what has changed."""
+        world = self._world
+        fund = self._fund_row()
+        if self._fund:
+            self._events += events.of_economy(self._fund[-1], fund)
+        for bank in world.banks:
+            row, before = self._bank_row(bank), self._latest.get(bank)
+            if before is not None:
+                _explain_equity(bank, before, row)
+                self._events += events.of_bank(bank, before, row)
+            self._banks.append(row)
+            self._latest[bank] = row
+            bank.entries = {}
+        for failure in self._failure_rows():
+            self._failures.append(failure)
+            self._events += events.of_failure(failure)
+        if self._fund:
+            self._events += events.of_fund(self._fund[-1], fund)
+        self._fund.append(fund)
+
+    def history(self) -> History:
+        """Return what has been recorded."""
+        banks = pd.DataFrame(self._banks)
+        causes = [column for column in banks.columns if column not in self._banks[0]]
+        banks[causes] = banks[causes].fillna(0.0)
+        columns = [
+            "year",
+            "id",
+            "name",
+            "size_class",
+            "banks",
+            "size",
+            "assets",
+            "proceeds",
+            "cost",
+        ]
+        columns += ["from_affiliates", *(f"{claim}_loss" for claim in CLAIMS), "to_shareholders"]
+        return History(
+            self._world.config,
+            self._world.sampling.paths.start,
+            fund=pd.DataFrame(self._fund).set_index("year"),
+            banks=banks,
+            failures=pd.DataFrame(self._failures, columns=columns),
+            events=pd.DataFrame(self._events, columns=events.Event._fields),
+        )
+
+    def _year(self) -> float:
+        clock = self._world.clock
+        return clock.period if clock.steps_per_year == 1 else clock.year
+
+    def _fund_row(self) -> Row:
+        world, fund = self._world, self._world.fund
+        stocks = ("assets", "loss_reserve", "balance", "insured_deposits", "reserve_ratio")
+        return {
+            "year": self._year(),
+            "regime": world.economy.settings.regimes[world.economy.regime.item()],
+            "market_shock": world.economy.market_shock.item(),
+            "failures": sum(float(f.estate.counts.sum()) for f in world.regulator.failures),
+            **{entry: getattr(fund.ledger, entry).item() for entry in ENTRIES},
+            **{stock: getattr(fund, stock).item() for stock in (*stocks, "insolvent")},
+        }
+
+    def _bank_row(self, bank: Bank) -> Row:
+        sheet, owner, period = bank.balance_sheet, bank.owner, self._world.clock.period
+        return {
+            "year": self._year(),
+            "id": bank.id,
+            "status": "failed" if bank.failed.item() else "open",
+            "holding_company": None if owner is None else owner.id,
+            "assets": sheet.assets.item(),
+            **dict(zip(CLAIMS, sheet.claims[:, 0].tolist(), strict=True)),
+            "equity": sheet.equity.item(),
+            "capital_ratio": bank.capital_ratio.item(),
+            "examined": period > 0 and bank.examined_in == period and self._was_open(bank),
+            "observed_capital_ratio": bank.observed_capital_ratio.item(),
+            "category": Category(bank.category.item()).label,
+            "may_pay_dividends": bank.may_pay_dividends.item(),
+        }
+
+    def _was_open(self, bank: Bank) -> bool:
+        return bool(self._latest[bank]["status"] == "open")
+
+    def _failure_rows(self) -> list[Row]:
+        rows = []
+        for failure in self._world.regulator.failures:
+            estate, receivership = failure.estate, failure.receivership
+            columns = {
+                "banks": estate.counts,
+                "size": estate.size,
+                "assets": estate.balance_sheet.assets,
+                "proceeds": receivership.proceeds,
+                "cost": failure.cost,
+                "from_affiliates": failure.from_affiliates,
+                **{f"{c}_loss": loss for c, loss in zip(CLAIMS, receivership.losses, strict=True)},
+                "to_shareholders": receivership.to_shareholders,
+            }
+            profile = estate.bank.profile
+            who = {"id": profile.id, "name": profile.name, "size_class": profile.size_class}
+            rows += [
+                {"year": self._year(), **who, **{k: float(v[entry]) for k, v in columns.items()}}
+                for entry in range(len(estate.paths))
+            ]
+        return rows
+
+
+def _explain_equity(bank: Bank, before: Row, row: Row) -> None:
+    """Add the causes of the change in equity. Whatever was not posted is ``other``."""
+    posted = {cause: amount.item() for cause, amount in (bank.entries or {}).items()}
+    unexplained = row["equity"] - before["equity"] - sum(posted.values())
+    if abs(unexplained) > 1e-9 * before["assets"]:
+        posted["other"] = posted.get("other", 0.0) + unexplained
+    row.update({f"{c}_change" if c in row else c: amount + 0.0 for c, amount in posted.items()})

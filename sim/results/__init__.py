@@ -1,0 +1,1 @@
+"""What a run records, the estimates made from it, and its stored form."""

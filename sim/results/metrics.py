@@ -1,0 +1,146 @@
+"""The measures of a run, by name."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from depositsim.agents.arrays import Paths, share
+from depositsim.agents.errors import InputError, suggest
+from depositsim.agents.parameters.units import DOLLARS, FRACTION, percent
+from depositsim.results import estimates
+from depositsim.results.estimates import Estimate
+
+Measure: TypeAlias = Literal["probability", "ratio", "dollars", "count", "years"]
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A statistic of one outcome per path."""
+
+    description: str
+    unit: Measure
+    outcomes: Callable[[pd.DataFrame], "Paths | pd.Series[float] | pd.Series[bool]"]
+    statistic: Callable[[Paths], Estimate] = estimates.mean
+
+    def sample(self, paths: pd.DataFrame) -> Paths:
+        """Return the outcome on each path."""
+        return np.asarray(self.outcomes(paths), dtype=float)
+
+    def estimate(self, paths: pd.DataFrame) -> Estimate:
+        """Return the statistic, whose interval does not cross zero if no outcome does."""
+        sample = self.sample(paths)
+        estimate = self.statistic(sample)
+        if estimate.low < 0 and not (sample < 0).any():
+            return estimate._replace(low=0.0)
+        return estimate
+
+    def show(self, value: float) -> str:
+        """Return a value of this metric for people."""
+        if self.unit == "dollars":
+            return DOLLARS.show(value)
+        if self.unit == "probability":
+            return percent(value, 3 if 0 < min(abs(value), 1 - value) < 0.001 else 2)
+        if self.unit == "ratio":
+            return FRACTION.show(value)
+        return "n/a" if np.isnan(value) else f"{value:z,.{1 if abs(value) >= 1 else 3}f}"
+
+
+def _column(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
+    return lambda paths: paths[name]
+
+
+def _if_insolvent(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
+    return lambda paths: -paths[name].where(paths["insolvent_at"].notna())
+
+
+def _effective_rate(paths: pd.DataFrame) -> Paths:
+    return share(paths["premiums"].to_numpy(), paths["base_years"].to_numpy())
+
+
+METRICS = {
+    "insolvency_probability": Metric(
+        "Chance that the fund is ever insolvent",
+        "probability",
+        lambda paths: paths["insolvent_at"].notna(),
+        estimates.probability,
+    ),
+    "survival_probability": Metric(
+        "Chance that the fund stays solvent",
+        "probability",
+        lambda paths: paths["insolvent_at"].isna(),
+        estimates.probability,
+    ),
+    "years_to_insolvency": Metric(
+        "If insolvent: years until then", "years", _column("insolvent_at")
+    ),
+    "insolvency_depth": Metric(
+        "If insolvent: deepest deficit, over insured deposits",
+        "ratio",
+        _if_insolvent("lowest_reserve_ratio"),
+    ),
+    "insolvency_deficit": Metric(
+        "If insolvent: deepest deficit", "dollars", _if_insolvent("lowest_balance")
+    ),
+    "expected_failures": Metric("Expected bank failures", "count", _column("failures")),
+    "failure_probability": Metric(
+        "Chance that the average bank fails", "probability", _column("failed_share")
+    ),
+    "expected_loss": Metric("Expected loss to the fund", "dollars", _column("failure_losses")),
+    "fair_value": Metric("Fair value of the guarantee", "dollars", _column("fair_value")),
+    "monitoring_cost": Metric(
+        "Present value of the fund's expenses", "dollars", _column("monitoring_cost")
+    ),
+    "expected_premiums": Metric("Expected premiums", "dollars", _column("premiums")),
+    "effective_rate": Metric("Yearly premium over the assessment base", "ratio", _effective_rate),
+    "final_balance": Metric("Expected balance at the end", "dollars", _column("final_balance")),
+    "final_reserve_ratio": Metric(
+        "Expected reserve ratio at the end", "ratio", _column("final_reserve_ratio")
+    ),
+}
+
+_EXAMPLES = ("below_50bp", "loss_quantile_99", "expected_shortfall_99")
+_TAIL = re.compile(r"(loss_quantile|expected_shortfall)_(\d{1,2}(?:\.\d+)?)")
+
+
+def below(ratio: float) -> str:
+    """Return the name of the chance that the reserve ratio falls below this one."""
+    return f"below_{ratio * 10_000:z.10g}bp"
+
+
+def metric(name: str) -> Metric:
+    """Return the metric of this name. Three families take a number, as in ``below_50bp``."""
+    if name in METRICS:
+        return METRICS[name]
+    if match := re.fullmatch(r"below_(-?\d+(?:\.\d+)?(?:bp|%))", name):
+        ratio = FRACTION.read(match[1])
+        return Metric(
+            f"Chance that the reserve ratio ever falls below {percent(ratio)}",
+            "probability",
+            lambda paths: paths["lowest_reserve_ratio"] < ratio,
+            estimates.probability,
+        )
+    if (match := _TAIL.fullmatch(name)) and (level := FRACTION.read(f"{match[2]}%")) > 0:
+        worst = f"{100 * (1 - level):.6g}% of paths"
+        description, statistic = {
+            "loss_quantile": (f"Loss exceeded on {worst}", estimates.quantile),
+            "expected_shortfall": (f"Mean loss on the worst {worst}", estimates.expected_shortfall),
+        }[match[1]]
+        return Metric(
+            description, "dollars", _column("failure_losses"), partial(statistic, level=level)
+        )
+    raise InputError(f"There is no metric {name!r}. {suggest(name, [*METRICS, *_EXAMPLES])}")
+
+
+def usual_metrics(ratios: tuple[float, ...], paths: int) -> list[str]:
+    """Return the names in a summary. A tail is reported only if ten paths lie in it."""
+    levels = [level for level in (50, 95, 99, 99.9) if paths * (100 - level) / 100 > 9.999]
+    names = [name for name in METRICS if name != "survival_probability"]
+    tails = [f"loss_quantile_{level}" for level in levels]
+    tails += [f"expected_shortfall_{level}" for level in levels if level > 50]
+    after_loss = names.index("expected_loss") + 1
+    return [names[0], *map(below, ratios), *names[1:after_loss], *tails, *names[after_loss:]]

@@ -1,0 +1,55 @@
+"""A result in plain words."""
+
+from depositsim.agents.parameters.units import DOLLARS, percent
+from depositsim.results.metrics import metric
+from depositsim.results.result import Result
+from depositsim.scenarios.scenario import Scenario
+
+
+def counted(count: float, noun: str, plural: str = "") -> str:
+    """Return "1 bank" or "4,338 banks"."""
+    return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"
+
+
+def industry(scenario: Scenario) -> str:
+    """Return a sentence on the banks that a scenario holds."""
+    roster, table = scenario.roster, scenario.bank_table
+    banks = counted(roster.count, "synthetic bank" if table.synthetic else "bank")
+    companies = counted(roster.holding_companies, "holding company", "holding companies")
+    return (
+        f"{banks}{f' and {companies}' if roster.holding_companies else ''}"
+        f"{'' if table.synthetic else f' ({table.source})'}, with "
+        f"{DOLLARS.show(roster.total_assets)} of assets and "
+        f"{DOLLARS.show(roster.insured_deposits)} of insured deposits."
+    )
+
+
+def answer(result: Result) -> str:
+    """Return what the run says of the fund, in a few sentences."""
+    start, chance = result.fund.iloc[0], result.estimate("insolvency_probability")
+    show = metric("insolvency_probability").show
+    horizon = counted(result.scenario.years, "year")
+    risk = (
+        f"It becomes insolvent within {horizon} on {show(chance.value)} of paths "
+        f"(95% interval: {show(chance.low)} to {show(chance.high)})."
+        if chance.value
+        else f"It stays solvent for {horizon} on every path, so the chance of insolvency is "
+        f"probably under {show(chance.high)}."
+    )
+    failures = metric("expected_failures").show(result.estimate("expected_failures").value)
+    loss = DOLLARS.show(result.estimate("expected_loss").value)
+    return (
+        f"The fund starts with {DOLLARS.show(start['balance'])}, or "
+        f"{percent(start['reserve_ratio'])} of insured deposits. {risk} On average {failures} "
+        f"banks fail, at a cost to the fund of {loss}, "
+        f"and banks pay {DOLLARS.show(result.estimate('expected_premiums').value)} in premiums."
+    )
+
+
+def caveats(scenario: Scenario) -> list[str]:
+    """Return a line for each kind of input that is not a published figure."""
+    keys: dict[str, list[str]] = {}
+    for key, label in scenario.inputs.items():
+        if label.basis != "published":
+            keys.setdefault(label.basis, []).append(key)
+    return [f"{basis.capitalize()}: {', '.join(named)}." for basis, named in keys.items()]

@@ -1,0 +1,131 @@
+"""The result of a run."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from depositsim.agents.errors import InputError
+from depositsim.agents.parameters.units import DOLLARS, FRACTION
+from depositsim.history.history import History
+from depositsim.results import storage
+from depositsim.results.estimates import Estimate
+from depositsim.results.metrics import below, metric, usual_metrics
+from depositsim.results.storage import Contents
+from depositsim.scenarios.scenario import Scenario, build
+from depositsim.world import World, whole_number
+
+
+class Result:
+    """What happened on every path, in dollars and fractions. Get one from ``run``."""
+
+    def __init__(self, contents: Contents, scenario: Scenario | None = None) -> None:
+        self._contents = contents
+        self._scenario = scenario
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {self._contents.scenario['name']}: {self.paths:,} paths, seed {self.seed}>"
+        )
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario that was run. Any classes of your own that it names must be defined."""
+        if self._scenario is None:
+            stored = self._contents
+            self._scenario = build(stored.scenario, "the result's scenario", stored.input_banks)
+        return self._scenario
+
+    @property
+    def seed(self) -> int:
+        """The seed of the run."""
+        return self._contents.seed
+
+    @property
+    def paths(self) -> int:
+        """How many paths were run."""
+        return len(self.by_path)
+
+    @property
+    def by_path(self) -> pd.DataFrame:
+        """A row per path: its totals over the horizon, and the fund's low points."""
+        return self._contents.paths
+
+    @property
+    def fund(self) -> pd.DataFrame:
+        """A row per path and year: the fund's ledger and position. Year 0 is the start."""
+        return self._contents.fund
+
+    @property
+    def banks(self) -> pd.DataFrame:
+        """A row per bank: its chance of failing, its expected cost and its guarantee's value."""
+        return self._contents.banks
+
+    @property
+    def worst_path(self) -> int:
+        """The path on which the reserve ratio falls lowest; of equals, the costliest."""
+        order = self.by_path.sort_values(
+            ["lowest_reserve_ratio", "failure_losses"], ascending=[True, False], kind="stable"
+        )
+        return int(order.index[0])
+
+    def estimate(self, name: str) -> Estimate:
+        """Return one metric as (value, low, high), such as ``"loss_quantile_99.5"``."""
+        return metric(name).estimate(self.by_path)
+
+    def probability_below(self, ratio: float | str) -> Estimate:
+        """Return the chance that the reserve ratio ever falls below one such as ``"75bp"``."""
+        try:
+            return self.estimate(below(FRACTION.read(ratio)))
+        except ValueError as error:
+            raise InputError(f"ratio: {error}") from None
+
+    def summary(self, metrics: Sequence[str] | None = None) -> pd.DataFrame:
+        """Return each metric's value and 95% interval: the usual ones, or those named.
+
+        The usual ones leave out what the paths cannot tell, such as the depth of an insolvency
+        that never happened.
+        """
+        ratios = tuple(map(FRACTION.read, self._contents.scenario["report"]["ratios"]))
+        rows = {}
+        for name in metrics or usual_metrics(ratios, self.paths):
+            measure, estimate = metric(name), self.estimate(name)
+            unknown = math.isnan(estimate.value) or (math.isnan(estimate.low) and self.paths > 1)
+            if metrics or not unknown:
+                rows[name] = (*estimate, measure.unit, measure.description)
+        columns = ["value", "low", "high", "unit", "description"]
+        return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("metric")
+
+    def replay(self, path: int | None = None) -> History:
+        """Live one path again, the worst by default, with every bank and every event."""
+        path = self.worst_path if path is None else whole_number("path", path, 0)
+        if path >= self.paths:
+            raise InputError(f"path: there is no path {path}. Choose from 0 to {self.paths - 1}.")
+        world = World(self.scenario, seed=self.seed, first_path=path)
+        world.run_model()
+        replayed, stored = (
+            world.fund.balance.item(),
+            float(self.by_path["final_balance"].iloc[path]),
+        )
+        if abs(replayed - stored) > 1e-9 * world.fund.insured_deposits.item():
+            raise InputError(
+                f"Path {path} does not replay: the fund ends at {DOLLARS.show(replayed, 6)}, but "
+                f"ended at {DOLLARS.show(stored, 6)} in the run, which used "
+                f"{', '.join(f'{n} {v}' for n, v in self._contents.versions.items())}. Use those "
+                "versions and the same classes of your own, which must draw only from "
+                "self.stream(...)."
+            )
+        return world.history
+
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Store the result in a new folder, or over an earlier result if ``overwrite`` is set."""
+        storage.write(self._contents, Path(folder), overwrite)
+
+
+def open_result(folder: str | os.PathLike[str]) -> Result:
+    """Open a result that was saved."""
+    return Result(storage.read(Path(folder)))

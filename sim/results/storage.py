@@ -1,0 +1,128 @@
+"""A result on disk: Parquet tables and a JSON manifest, in one folder."""
+
+import json
+import os
+import shutil
+import uuid
+from dataclasses import asdict, dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+
+from depositsim.agents.errors import InputError
+from depositsim.scenarios.data.bank_table import BankTable, Note
+from depositsim.scenarios.documents import Document
+
+FORMAT = 1
+"""The version of the result format that this release writes, and the newest that it reads."""
+
+_MANIFEST = "manifest.json"
+_TABLES = ("paths", "fund", "banks", "input_banks")
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """Everything that a result holds, as plain data."""
+
+    scenario: Document
+    seed: int
+    paths: pd.DataFrame
+    fund: pd.DataFrame
+    banks: pd.DataFrame
+    input_banks: BankTable
+    versions: dict[str, str] = field(
+        default_factory=lambda: {name: version(name) for name in ("depositsim", "numpy")}
+    )
+
+
+def check_destination(folder: Path, overwrite: bool) -> None:
+    """Refuse a folder that cannot or must not be written, before any work is spent."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{nearest}: this is a file, and a result needs a folder. Name another.")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"{nearest}: you may not write here. Name another folder.")
+    if nearest != folder or not any(folder.iterdir()):
+        return
+    if not _holds_result(folder):
+        raise InputError(f"{folder}: this folder holds other files. Name a new or an empty one.")
+    if not overwrite:
+        raise InputError(
+            f"{folder}: a result is already there. Name another folder, or replace it with "
+            "--overwrite (overwrite=True in Python)."
+        )
+
+
+def write(contents: Contents, folder: Path, overwrite: bool) -> None:
+    """Write beside the destination and then move in, so that no result is ever half there."""
+    check_destination(folder, overwrite)
+    folder = folder.resolve()
+    home = folder if folder.exists() else folder.parent
+    draft = home / f".{folder.name}-{uuid.uuid4().hex[:8]}.partial"
+    try:
+        draft.mkdir(parents=True)
+        _write_files(contents, draft)
+        if not folder.exists():
+            draft.rename(folder)
+            return
+        # The manifest goes first and comes last: old and new tables never pass for one result.
+        (folder / _MANIFEST).unlink(missing_ok=True)
+        for name in (*(f"{table}.parquet" for table in _TABLES), _MANIFEST):
+            (draft / name).replace(folder / name)
+    except OSError as error:
+        raise InputError(f"{folder}: the result could not be written ({error}).") from None
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def read(folder: Path) -> Contents:
+    """Read a result's folder."""
+    if not (folder / _MANIFEST).is_file():
+        raise InputError(f"{folder}: no result is there. Name a folder made by 'run --out'.")
+    try:
+        manifest = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
+        if manifest["format_version"] > FORMAT:
+            raise InputError(
+                f"{folder}: this result is in format {manifest['format_version']}, and this "
+                f"depositsim reads up to {FORMAT}. Upgrade depositsim."
+            )
+        paths, fund, banks, inputs = (pd.read_parquet(folder / f"{t}.parquet") for t in _TABLES)
+        about = manifest["input_banks"]
+        notes = tuple(Note(**{**n, "examples": tuple(n["examples"])}) for n in about["notes"])
+        columns_read = tuple(about["columns_read"].items())
+        table = BankTable(inputs, about["source"], about["synthetic"], notes, columns_read)
+        versions = {"depositsim": manifest["package_version"], "numpy": manifest["numpy_version"]}
+        return Contents(manifest["scenario"], manifest["seed"], paths, fund, banks, table, versions)
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"{folder}: the result is damaged ({error}). Copy it afresh, or run it again."
+        ) from None
+
+
+def _holds_result(folder: Path) -> bool:
+    return (folder / _MANIFEST).is_file() and (folder / "input_banks.parquet").is_file()
+
+
+def _write_files(contents: Contents, folder: Path) -> None:
+    table = contents.input_banks
+    frames = (contents.paths, contents.fund, contents.banks, table.frame)
+    for name, frame in zip(_TABLES, frames, strict=True):
+        frame.to_parquet(folder / f"{name}.parquet")
+    manifest = {
+        "format_version": FORMAT,
+        "package_version": contents.versions["depositsim"],
+        "numpy_version": contents.versions["numpy"],
+        "seed": contents.seed,
+        "paths": len(contents.paths),
+        "scenario": contents.scenario,
+        "input_banks": {
+            "source": table.source,
+            "synthetic": table.synthetic,
+            "notes": [asdict(note) for note in table.notes],
+            "columns_read": dict(table.columns_read),
+        },
+    }
+    (folder / _MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")

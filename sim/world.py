@@ -1,0 +1,133 @@
+"""The one world that every scenario runs in."""
+
+from __future__ import annotations
+
+import operator
+from typing import TYPE_CHECKING
+
+import mesa
+import numpy as np
+
+from depositsim.agents.bank import Bank
+from depositsim.agents.clock import Clock
+from depositsim.agents.economy import Economy
+from depositsim.agents.errors import InputError
+from depositsim.agents.fund import Fund
+from depositsim.agents.holding_company import HoldingCompany
+from depositsim.agents.ownership import Ownership
+from depositsim.agents.streams import Sampling
+from depositsim.history.recorder import Recorder
+from depositsim.regulators.regulator import Regulator
+from depositsim.scenarios.mergers import parent_of_independent
+from depositsim.scenarios.naming import find
+from depositsim.scenarios.scenario import Scenario
+
+if TYPE_CHECKING:
+    from depositsim.history.history import History
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    """Return an argument as a plain int, or refuse it."""
+    if isinstance(value, int | np.integer) and not isinstance(value, bool) and value >= least:
+        return operator.index(value)
+    raise InputError(f"{name}: give a whole number of at least {least}, not {value!r}.")
+
+
+class World(mesa.Model):  # type: ignore[misc]
+    """Banks, their owners, a regulator and a fund, in an economy.
+
+    Every quantity is an array with an entry per path. A world of one path keeps its ``history``.
+
+    Args:
+        scenario: What to simulate. It is kept as ``config``, since Mesa uses ``scenario`` itself.
+        seed: Picks the sequence of paths. Path k is the same here as in ``run`` with this seed.
+        paths: How many paths to hold.
+        first_path: The number of the first of them.
+    """
+
+    def __init__(
+        self, scenario: Scenario, *, seed: int = 0, paths: int = 1, first_path: int = 0
+    ) -> None:
+        seed, first = whole_number("seed", seed, 0), whole_number("first_path", first_path, 0)
+        held = range(first, first + whole_number("paths", paths, 1))
+        super().__init__(rng=np.random.default_rng([seed, first]))
+        self.config = scenario
+        self.clock = Clock(scenario.steps_per_year)
+        self.sampling = Sampling(seed, held, scenario.block_size)
+        self.economy = Economy(self, scenario.economy)
+        self.ownership = Ownership()
+        self.banks = [
+            scenario.bank_class(self, p, scenario.dynamics) for p in scenario.roster.banks
+        ]
+        self.companies = self._found_companies()
+        self.fund = Fund(self, scenario.fund, scenario.roster.insured_deposits)
+        self.regulator = Regulator(self, scenario, self.banks, self.fund)
+        self._recorder = Recorder(self) if len(held) == 1 else None
+
+    def step(self) -> None:
+        """Live through one period."""
+        self._begin_period()
+        self.economy.step()
+        for bank in self.banks:
+            bank.step()
+        for company in self.companies:
+            company.step()
+        self.regulator.supervise()
+        self.regulator.resolve()
+        self.regulator.assess()
+        self.fund.step()
+        self._end_period()
+
+    def bank(self, id_or_name: str | int) -> Bank:
+        """Return the bank with this id, or this name, or a name that alone holds this text."""
+        found = find(id_or_name, ((bank.id, bank.profile.name) for bank in self.banks))
+        return next(bank for bank in self.banks if bank.id == found)
+
+    @property
+    def history(self) -> History:
+        """Everything that has happened so far, in a world of one path."""
+        if self._recorder is None:
+            raise InputError("Only a world of one path keeps a history. Make one with paths=1.")
+        return self._recorder.history()
+
+    def release(self) -> None:
+        """Free the agents' arrays now. They would linger, as agents and model form a cycle."""
+        for agent in list(self.agents):
+            agent.remove()
+            vars(agent).clear()
+
+    def _found_companies(self) -> list[HoldingCompany]:
+        settings, companies = self.config.holding_companies, dict[str, HoldingCompany]()
+        for bank in self.banks:
+            if (id := bank.profile.holding_company) is None:
+                continue
+            if id not in companies:
+                name = bank.profile.holding_company_name or f"Company {id}"
+                companies[id] = HoldingCompany(self, id, name, settings)
+            companies[id].acquire(bank)
+            companies[id].cash += settings.parent_cash * bank.profile.assets
+        return list(companies.values())
+
+    def _begin_period(self) -> None:
+        self.clock.period += 1
+        for bank in self.banks:
+            bank.open_books()
+        for merger in self.config.roster.mergers:
+            if self.clock.period == (merger.year - 1) * self.clock.steps_per_year + 1:
+                self._merge(self.bank(merger.acquirer), self.bank(merger.target))
+
+    def _end_period(self) -> None:
+        self.running = self.clock.year < self.config.years
+        if self._recorder is not None:
+            self._recorder.record()
+
+    def _merge(self, acquirer: Bank, target: Bank) -> None:
+        if (buyer := acquirer.owner) is None:
+            id, settings = parent_of_independent(acquirer.id), self.config.holding_companies
+            buyer = HoldingCompany(self, id, acquirer.profile.name, settings)
+            buyer.acquire(acquirer)
+            self.companies.append(buyer)
+        if target.owner is None:
+            buyer.acquire(target)
+        else:
+            buyer.merge(target.owner)
