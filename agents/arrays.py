@@ -1,11 +1,11 @@
 """The arrays that agents keep. Each has one entry per Monte Carlo path."""
 
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Paths: TypeAlias = NDArray[np.float64]
+Paths: TypeAlias = NDArray[np.floating[Any]]
 """A number on each path."""
 
 Mask: TypeAlias = NDArray[np.bool_]

@@ -35,12 +35,13 @@ def changed(base: Document, changes: Mapping[str, Any]) -> Document:
     before, after = _comparable(base), _comparable(result)
     altered = [key for key in after if after[key] != before.get(key)]
     swapped = [key.removesuffix(".kind") for key in altered if key.endswith(".kind")]
-    labels = {
-        labelled: label
-        for labelled, label in inherited.items()
-        if any(covers(labelled, key) and key not in altered for key in after)
-        and not any(covers(part, labelled) for part in swapped)
-    }
+
+    def outdated(labelled: str) -> bool:
+        held, holds = (any(covers(labelled, key) for key in keys) for keys in (before, after))
+        gone = held and not holds
+        return gone or labelled in altered or any(covers(part, labelled) for part in swapped)
+
+    labels = {labelled: label for labelled, label in inherited.items() if not outdated(labelled)}
     for key in altered:
         was_labelled = any(covers(labelled, key) for labelled in inherited)
         explained = any(covers(labelled, key) for labelled in (*own, *swapped))

@@ -1,0 +1,46 @@
+import json
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from depositsim.cli.main import main
+
+os.environ["MPLBACKEND"] = "Agg"
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real FDIC files, which is not part of the project."""
+    folder = Path(os.environ.get("DEPOSITSIM_TEST_DATA", "unset"))
+    if not (folder / "banks").is_dir():
+        pytest.skip("DEPOSITSIM_TEST_DATA does not name a folder of real files")
+    return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def project():
+    return Path(__file__).parent.parent
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run a command in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        ended = SimpleNamespace(
+            status=stop.value.code, out=out, err=err, prose=" ".join(out.split())
+        )
+        if "--json" in arguments and ended.status == 0:
+            ended.json = json.loads(out, parse_constant=pytest.fail)
+        return ended
+
+    return run

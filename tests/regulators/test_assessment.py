@@ -1,0 +1,63 @@
+import pytest
+
+from depositsim.regulators import FirreaAssessment
+from worlds import after, bank, still
+
+
+@pytest.mark.parametrize(("balance", "premium"), [(150, 0), (120, 5), (100, 23)])
+def test_firrea_charges_sheehans_three_examples(balance, premium):
+    scenario = still(
+        bank(assets=11_000, equity=1000),
+        assessment=FirreaAssessment(),
+        fund__initial_ratio=f"{balance}bp",
+    )
+    assert after(scenario).fund.ledger.premiums.item() == pytest.approx(premium)
+
+
+@pytest.mark.parametrize(("loss", "premium"), [(30, 23), (20, 10), (10, 0)])
+def test_firrea_charges_oshinskys_table_a1(loss, premium):
+    """A balance of 150; the reserve goes from 5 to the loss, so it changes by 25, 15 and 5."""
+    scenario = still(
+        bank("sound", 11_000, 1000, insured=9900),
+        bank("failing", 100 - loss, -loss),
+        assessment=FirreaAssessment(looks_at="projected_balance"),
+        reserving__kind="adaptive",
+        fund={"initial_ratio": "150bp", "initial_loss_reserve": "5bp"},
+    )
+    assert after(scenario).fund.ledger.premiums.item() == pytest.approx(premium)
+
+
+def test_the_projection_counts_the_years_income():
+    scenario = still(
+        bank(assets=11_000, equity=1000),
+        assessment=FirreaAssessment(looks_at="projected_balance"),
+        fund={"initial_ratio": "110bp", "investment_return": "4%"},
+    )
+    assert after(scenario).fund.ledger.premiums.item() == pytest.approx(125 - 110 * 1.04)
+
+
+@pytest.mark.parametrize(
+    ("base", "paid"),
+    [("domestic_deposits", 0.7), ("insured_deposits", 0.4), ("liabilities", 0.9)],
+)
+def test_each_open_bank_pays_on_its_own_base(base, paid):
+    rows = (
+        bank(deposits=80, foreign_deposits=10, insured=40),
+        bank("B", 50, 10),
+        bank("C", equity=0),
+    )
+    world = after(still(*rows, assessment={"rate": "1%", "base": base}))
+    assets = [bank.balance_sheet.assets.item() for bank in world.banks]
+    assert assets == pytest.approx([100 - paid, 49.6, 100])
+    assert world.fund.balance.item() == pytest.approx(paid + 0.4)
+
+
+def test_a_quarter_collects_a_quarter_of_the_yearly_premium():
+    world = after(still(assessment__rate="1%", steps_per_year=4))
+    assert world.fund.balance.item() == pytest.approx(0.9 / 4)
+
+
+def test_a_bank_pays_no_more_than_it_has():
+    scenario = still(bank(assets=1, equity=-99), assessment__rate="5%", examination__interval=9)
+    world = after(scenario, 2)
+    assert (world.bank("A").balance_sheet.assets.item(), world.fund.balance.item()) == (0, 1)

@@ -1,0 +1,42 @@
+import math
+
+import numpy as np
+import pytest
+
+from depositsim.results import estimates
+
+
+def test_a_probability_has_wilsons_interval():
+    """Newcombe (1998), Statistics in Medicine 17: 81 of 263, and 0 of 20."""
+    assert estimates.probability(np.arange(263) < 81)[1:] == pytest.approx(
+        (0.2553, 0.3662), abs=5e-5
+    )
+    assert estimates.probability(np.zeros(20)) == pytest.approx((0, 0, 0.1611), abs=5e-5)
+
+
+def test_a_mean_has_students_interval_and_leaves_out_what_did_not_happen():
+    half = 4.3027 / math.sqrt(3)
+    outcomes = np.array([1, np.nan, 2, 3])
+    assert estimates.mean(outcomes) == pytest.approx((2, 2 - half, 2 + half), abs=1e-4)
+
+
+def test_the_median_of_100_lies_between_the_40th_and_the_61st():
+    assert estimates.quantile(np.arange(100.0, 0, -1), 0.5) == (50, 40, 61)
+
+
+def test_a_quantile_beyond_the_sample_has_no_upper_bound():
+    assert math.isnan(estimates.quantile(np.arange(100.0), 0.999).high)
+
+
+def test_expected_shortfall_is_the_mean_of_the_tail():
+    assert estimates.expected_shortfall(np.arange(1.0, 101), 0.9).value == pytest.approx(95.5)
+
+
+@pytest.mark.parametrize(
+    ("statistic", "truth"),
+    [(estimates.quantile, math.log(10)), (estimates.expected_shortfall, 1 + math.log(10))],
+)
+def test_tail_intervals_cover_an_exponentials_true_value_19_times_in_20(statistic, truth):
+    samples = np.random.default_rng(0).exponential(size=(600, 2000))
+    covered = [low <= truth <= high for _, low, high in (statistic(s, 0.9) for s in samples)]
+    assert np.mean(covered) == pytest.approx(0.95, abs=0.03)

@@ -1,0 +1,52 @@
+"""Small worlds whose outcomes can be worked out by hand."""
+
+import depositsim as ds
+
+
+def bank(id="A", assets=100, equity=10, deposits=None, insured=None, **more):
+    """A row for a listed population. Unless told otherwise, all its liabilities are insured."""
+    deposits = assets - equity if deposits is None else deposits
+    insured = deposits if insured is None else insured
+    row = {"id": id, "assets": assets, "equity": equity, "deposits": deposits}
+    return {**row, "insured_deposits": insured, **more}
+
+
+def still(*banks, **changes):
+    """A scenario in which nothing moves until a test makes it. `a__b=1` sets the key a.b."""
+    document = {
+        "population": {"kind": "listed", "banks": list(banks or [bank()])},
+        "dynamics": {"volatility": 0},
+        "block_size": 16,
+    }
+    return ds.load(document, changes={k.replace("__", "."): v for k, v in changes.items()})
+
+
+def stormy(**changes):
+    """Thirty synthetic banks under us-banks' rules, shaken hard enough to use every rule."""
+    rough = {
+        "population.banks": 30,
+        "population.total_assets": "$300bn",
+        "population.concentration": [{"largest": 3, "share": "50%"}],
+        "population.banks_per_company": 3.0,
+        "dynamics.volatility": "4%",
+        "fund.operating_cost": "$10m",
+        "years": 6,
+        "block_size": 16,
+        "paths": 40,
+    }
+    return ds.load(
+        "us-banks", changes=rough | {k.replace("__", "."): v for k, v in changes.items()}
+    )
+
+
+def after(scenario, periods=1, paths=1, **options):
+    """A world that has been stepped."""
+    world = ds.World(scenario, paths=paths, **options)
+    for _ in range(periods):
+        world.step()
+    return world
+
+
+def quietly(scenario, **options):
+    """A run in this process."""
+    return ds.run(scenario, **{"workers": 1, "progress": False, **options})
