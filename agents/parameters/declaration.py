@@ -29,11 +29,13 @@ class Parameters(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_keys(cls, values: Any) -> Any:
-        for key in values if isinstance(values, Mapping) else ():
+    def _keep_known_keys_that_are_set(cls, values: Any) -> Any:
+        if not isinstance(values, Mapping):
+            return values
+        for key in values:
             if key not in cls.model_fields:
                 raise key_error(key, f"there is no such key. {suggest(str(key), cls.model_fields)}")
-        return values
+        return {key: value for key, value in values.items() if value is not None}
 
     @field_validator("*", mode="wrap")
     @classmethod

@@ -110,10 +110,9 @@ def _refuse_impossible(table: Table) -> None:
         blank = f"{column} is blank. Fill it in, or remove the row."
         refuse(banks[column].isna(), lambda _, text=blank: text)  # type: ignore[misc]
     refuse(banks["id"].duplicated(), repeated)
-    for column in (*MONEY_COLUMNS, "asset_volatility"):
-        if column not in ("equity", "tier1_capital"):
-            negative = f"{column} is negative. Correct it, or remove the row."
-            refuse(banks[column] < 0, lambda _, text=negative: text)  # type: ignore[misc]
+    for column in ("assets", "deposits", "insured_deposits", "asset_volatility"):
+        negative = f"{column} is negative. Correct it, or remove the row."
+        refuse(banks[column] < 0, lambda _, text=negative: text)  # type: ignore[misc]
     refuse(
         banks["asset_volatility"] > 1,
         lambda _: "asset_volatility is over 1. Write it as a fraction: 0.03 for 3%.",
@@ -142,7 +141,8 @@ def _fit_liabilities(banks: pd.DataFrame, notes: Notes) -> None:
     for column in ("foreign_deposits", "secured_debt", "subordinated_debt"):
         if banks[column].isna().all():
             notes.append(Note("assumed", len(banks), f"no {column}, as none are given"))
-        banks[column] = banks[column].fillna(0.0)
+        notes.add("repaired", banks[banks[column] < 0], f"negative {column} set to 0")
+        banks[column] = banks[column].fillna(0.0).clip(lower=0)
     cap("foreign_deposits", banks["deposits"], "deposits")
     cap("insured_deposits", banks["deposits"] - banks["foreign_deposits"], "domestic deposits")
     borrowed = liabilities - banks["deposits"]

@@ -68,6 +68,12 @@ def test_a_rounding_gap_is_mended(file):
     assert (table.frame["deposits"].item(), table.notes[0].action) == (9000, "repaired")
 
 
+def test_a_negative_borrowing_is_set_to_nothing(file):
+    table = read_banks(file("CERT,ASSET,EQ,DEP,FREPP\n1,100,10,80,-3\n"))
+    assert table.frame["secured_debt"].item() == 0
+    assert "repaired, 1 row: negative secured_debt set to 0 (id 1)" in map(str, table.notes)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
