@@ -4,6 +4,8 @@ from .balance_sheet import BalanceSheet as BalanceSheet
 from .bank import Bank as Bank
 from .category import Category as Category
 from .dynamics.base import Dynamics as Dynamics
+from .dynamics.compound_poisson import CompoundPoissonDynamics as CompoundPoissonDynamics
+from .dynamics.historical import HistoricalDynamics as HistoricalDynamics
 from .dynamics.lognormal import LognormalDynamics as LognormalDynamics
 from .economy import Economy as Economy
 from .failure import Failure as Failure
@@ -14,3 +16,4 @@ from .parameters.by_regime import ByRegime as ByRegime
 from .parameters.units import Money as Money
 from .parameters.units import Rate as Rate
 from .parameters.units import Share as Share
+from .pool import BankPool as BankPool

@@ -52,6 +52,10 @@ class Agent(mesa.Agent):  # type: ignore[misc]
             self._streams[purpose] = Stream(self.model.sampling, self._stable_id, purpose)
         return self._streams[purpose]
 
+    def passing_stream(self, purpose: str) -> Stream:
+        """Return a stream for this period alone, from which any number of draws may be taken."""
+        return Stream(self.model.sampling, self._stable_id, purpose, str(self.model.clock.period))
+
     def on_every_path(self, value: float) -> Paths:
         """Return a new array that holds one value on each path."""
         return np.full(len(self.model.sampling.paths), value, dtype=np.float64)

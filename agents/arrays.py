@@ -1,11 +1,11 @@
 """The arrays that agents keep. Each has one entry per Monte Carlo path."""
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Paths: TypeAlias = NDArray[np.floating[Any]]
+Paths: TypeAlias = NDArray[np.float64]
 """A number on each path."""
 
 Mask: TypeAlias = NDArray[np.bool_]

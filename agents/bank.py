@@ -68,6 +68,8 @@ class Bank(Agent):
         self.active: Mask = np.ones(paths, dtype=bool)
         """Where the bank is in business: it has not failed, and the path has not stopped."""
         self.failed: Mask = np.zeros(paths, dtype=bool)
+        self.fallen: list[Estate] = []
+        """Estates that failed without being closed, and that await the regulator."""
         self.failures: list[Failure] = []
         self.observed_capital_ratio = self.capital_ratio
         """What the last examination found."""
@@ -127,7 +129,7 @@ class Bank(Agent):
 
     def grow(self, rate: Paths | float) -> None:
         """Expand the whole balance sheet by a fraction, where the regulator allows it."""
-        self.rescale("new_capital", rate * self.may_grow)
+        self.rescale("new_capital", np.multiply(rate, self.may_grow))
 
     def pay(self, cause: str, amount: Paths) -> Paths:
         """Pay out of assets, as far as they reach, and return what was paid."""
@@ -135,7 +137,7 @@ class Bank(Agent):
 
     def post(self, cause: str, amount: Paths | float) -> Paths:
         """Add to assets, or take from them if negative, and return what was posted."""
-        posted: Paths = amount * self.active
+        posted: Paths = np.multiply(amount, self.active)
         self.balance_sheet.assets = self.balance_sheet.assets + posted
         self._note(cause, posted)
         return posted
@@ -148,9 +150,17 @@ class Bank(Agent):
 
     def rescale(self, cause: str, rate: Paths | float) -> None:
         """Change assets and every liability by the same fraction."""
-        change = rate * self.active
+        change = np.multiply(rate, self.active)
         self.post(cause, self.balance_sheet.assets * change)
         self.accrue(cause, change)
+
+    def collapse(self, chance: Paths, loss_rate: Paths) -> None:
+        """Fail outright with this chance, short of liabilities by ``loss_rate`` of assets."""
+        hit = (self.stream("collapse").uniform() < chance) & self.active
+        if np.count_nonzero(hit):
+            sheet = self.balance_sheet
+            self.pay("losses", (sheet.equity + loss_rate * sheet.assets) * hit)
+            self.fallen.append(self.close(hit))
 
     def close(self, where: Mask) -> Estate:
         """Fail on these paths. The balance sheet stays as it is from now on."""

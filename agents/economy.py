@@ -87,7 +87,8 @@ class Economy(Agent):
         self.deflator = self.on_every_path(1)
         """Today's price of a dollar paid now on this path. Its mean is the discount factor."""
         self._thresholds = np.cumsum(settings.transitions, axis=1)[:, :-1]
-        self._shared: dict[Hashable, Any] = {}
+        self._this_period: dict[Hashable, Any] = {}
+        self._this_year: dict[Hashable, Any] = {}
 
     @property
     def discount_factor(self) -> float:
@@ -96,8 +97,9 @@ class Economy(Agent):
 
     def step(self) -> None:
         """Draw the period's regime and market shock."""
-        self._shared.clear()
+        self._this_period.clear()
         if self.model.clock.starts_year:
+            self._this_year.clear()
             draw = self.stream("regime").uniform()
             self.regime = (draw[:, np.newaxis] >= self._thresholds[self.regime]).sum(axis=1)
         self.market_shock = self.stream("market").normal()
@@ -112,13 +114,14 @@ class Economy(Agent):
         if not isinstance(parameter, Mapping):
             return parameter
         values = tuple(parameter[name] for name in self.settings.regimes)
-        return self.shared(values, lambda: np.array(values)[self.regime])
+        return self.shared(values, lambda: np.array(values)[self.regime], all_year=True)
 
-    def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """Return something that many banks face alike, computing it once a period."""
-        if key not in self._shared:
-            self._shared[key] = compute()
-        value: T = self._shared[key]
+    def shared(self, key: Hashable, compute: Callable[[], T], all_year: bool = False) -> T:
+        """Return something that many banks face alike, computing it once a period, or a year."""
+        store = self._this_year if all_year else self._this_period
+        if key not in store:
+            store[key] = compute()
+        value: T = store[key]
         return value
 
     def _period_deflator(self) -> Paths:

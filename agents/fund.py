@@ -1,5 +1,6 @@
 """The deposit insurance fund."""
 
+import math
 from collections import deque
 from collections.abc import Collection
 from dataclasses import dataclass, fields
@@ -10,10 +11,11 @@ from pydantic import Field, model_validator
 
 from depositsim.agents.agent import Agent, Surroundings
 from depositsim.agents.arrays import Mask, Paths
+from depositsim.agents.balance_sheet import INSURED
 from depositsim.agents.failure import Failure
 from depositsim.agents.parameters.by_regime import ByRegime
 from depositsim.agents.parameters.declaration import Parameters, key_error
-from depositsim.agents.parameters.units import LargeSum, Money, Rate
+from depositsim.agents.parameters.units import LargeSum, Money, Rate, Share
 
 
 class FundSettings(Parameters):
@@ -38,6 +40,25 @@ class FundSettings(Parameters):
     insolvent_below: LargeSum = Field(
         default=0.0, description="Balance under which the fund is insolvent"
     )
+    stops_when_insolvent: bool = Field(default=False, description="Insolvency ends the path")
+    insured_deposit_growth: Rate | None = Field(
+        default=None,
+        ge=-0.5,
+        le=0.5,
+        description="A yearly trend that they follow whoever fails; the banks' own sum if unset",
+    )
+    recovery_schedule: tuple[Share, ...] = Field(
+        default=(1.0,),
+        description="Shares of recoveries that arrive at once, after one year, and so on",
+    )
+
+    @model_validator(mode="after")
+    def _recovers_everything(self) -> Self:
+        if not math.isclose(total := sum(self.recovery_schedule), 1, abs_tol=1e-6):
+            raise key_error(
+                "recovery_schedule", f"the shares sum to {total:.7g}, and must sum to 1."
+            )
+        return self
 
     @model_validator(mode="after")
     def _starts_from_one_figure(self) -> Self:
@@ -91,6 +112,12 @@ class Fund(Agent):
         """The entries of the last period that was booked."""
         self.insolvent_at = self.on_every_path(np.nan)
         """The year in which the fund first became insolvent; NaN where it has not."""
+        self.active: Mask = np.ones(len(self.assets), dtype=bool)
+        """Where the path has not stopped."""
+        self.receivables = self.on_every_path(0)
+        """Recoveries still to come. They count among the assets, and earn nothing."""
+        self._initial_insured_deposits = insured_deposits
+        self._due: dict[int, Paths] = {}
         self._losses: deque[dict[str, Paths]] = deque([{}], maxlen=model.clock.steps_per_year)
 
     @property
@@ -132,10 +159,23 @@ class Fund(Agent):
         paths, cost = failure.estate.paths, failure.cost
         np.add.at(by_class[size_class], paths, cost)
         np.add.at(self.pending.failure_losses, paths, cost)
+        clock = self.model.clock
+        for years, part in enumerate(self.settings.recovery_schedule[1:], 1):
+            due = self._due.setdefault(
+                clock.period + years * clock.steps_per_year, self.on_every_path(0)
+            )
+            np.add.at(due, paths, part * np.maximum(failure.receivership.payouts[INSURED], 0))
+
+    def insure(self, deposits: Paths) -> None:
+        """Take the banks' insured deposits as the fund's exposure, unless a trend stands in."""
+        if (growth := self.settings.insured_deposit_growth) is not None:
+            trend = self._initial_insured_deposits * (1 + growth) ** self.model.clock.year
+            deposits = np.where(self.active, trend, self.insured_deposits)
+        self.insured_deposits = deposits
 
     def set_loss_reserve(self, reserve: Paths | float) -> None:
         """Set what will be held against future failures when the books close."""
-        self.pending.reserve_change = reserve - self.loss_reserve
+        self.pending.reserve_change = (reserve - self.loss_reserve) * self.active
 
     def step(self) -> None:
         """Close the period's books."""
@@ -143,17 +183,27 @@ class Fund(Agent):
         ledger.investment_income = self._income()
         self.assets = self.assets + ledger.net_flow + ledger.investment_income
         self.loss_reserve = self.loss_reserve + ledger.reserve_change
+        self.receivables = self._still_to_come()
+        self._due.pop(self.model.clock.period, None)
+        if self.settings.stops_when_insolvent:
+            self.active = self.active & ~self.insolvent
         first_time = self.insolvent & np.isnan(self.insolvent_at)
         self.insolvent_at = np.where(first_time, self.model.clock.year, self.insolvent_at)
         self.ledger, self.pending = ledger, self._blank_ledger()
         self._losses.append({})
 
     def _income(self) -> Paths:
-        """Return i * assets + (i / 2) * net flow: flows come mid-period (Sheehan 1998, eq. 6)."""
+        """Return i * cash + (i / 2) * cash flow: flows come mid-period (Sheehan 1998, eq. 6)."""
         yearly = self.model.economy.current(self.settings.investment_return)
         i = (1 + yearly) ** self.model.clock.dt - 1
-        income: Paths = i * (self.assets + self.pending.net_flow / 2)
+        cash = self.assets - self.receivables
+        cash_flow = self.pending.net_flow - (self._still_to_come() - self.receivables)
+        income: Paths = i * (cash + cash_flow / 2) * self.active
         return income
+
+    def _still_to_come(self) -> Paths:
+        later = (due for period, due in self._due.items() if period > self.model.clock.period)
+        return sum(later, self.on_every_path(0))
 
     def _blank_ledger(self) -> Ledger:
         return Ledger(*(self.on_every_path(0) for _ in ENTRIES))

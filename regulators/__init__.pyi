@@ -1,4 +1,5 @@
 from .assessment import Assessment as Assessment
+from .assessment import CountercyclicalAssessment as CountercyclicalAssessment
 from .assessment import FirreaAssessment as FirreaAssessment
 from .assessment import FlatAssessment as FlatAssessment
 from .closure import Closure as Closure
@@ -10,3 +11,4 @@ from .reserving import NoReserving as NoReserving
 from .reserving import Reserving as Reserving
 from .resolution import DepositorPreference as DepositorPreference
 from .resolution import Resolution as Resolution
+from .resolution import WholeBankResolution as WholeBankResolution

@@ -10,7 +10,7 @@ from depositsim.agents.arrays import Paths
 from depositsim.agents.bank import Bank
 from depositsim.agents.fund import Fund
 from depositsim.agents.parameters.part import Part
-from depositsim.agents.parameters.units import Rate
+from depositsim.agents.parameters.units import LargeSum, Rate
 
 
 class Assessment(Part):
@@ -21,7 +21,7 @@ class Assessment(Part):
     )
 
     @abstractmethod
-    def premium(self, fund: Fund) -> Paths | float:
+    def premium_due(self, fund: Fund) -> Paths | float:
         """Return the industry's premium in dollars a year. A shorter period collects its share."""
 
     def base_of(self, bank: Bank) -> Paths:
@@ -39,7 +39,7 @@ class FlatAssessment(Assessment):
         default=0.0, ge=0, le=0.05, description="Yearly premium over the assessment base"
     )
 
-    def premium(self, fund: Fund) -> Paths:
+    def premium_due(self, fund: Fund) -> Paths:
         return self.rate * fund.assessment_base
 
 
@@ -62,7 +62,41 @@ class FirreaAssessment(Assessment):
         default="opening_balance", description="Which balance is held against the target"
     )
 
-    def premium(self, fund: Fund) -> Paths:
+    def premium_due(self, fund: Fund) -> Paths:
         balance = fund.balance if self.looks_at == "opening_balance" else fund.projected_balance
         shortfall = self.target_ratio * fund.insured_deposits - balance
         return np.clip(shortfall, 0, self.max_rate * fund.assessment_base)
+
+
+class CountercyclicalAssessment(Assessment):
+    """Charge less after losses, and less when the fund is large (Jarrow, Madan and Unal 2006).
+
+        P = kappa * max(C / C0, 1) ** -beta * (1 + L) ** -gamma          (equation 26)
+
+    C is the opening balance, C0 the balance at the start, and L the year's loss in ``loss_unit``s.
+    """
+
+    kind = "countercyclical"
+
+    premium: LargeSum = Field(
+        ge=0, description="The industry's yearly premium before rebates (kappa)"
+    )
+    size_elasticity: float = Field(
+        default=0.0, ge=0, le=100, description="Rebate for a fund above its start (beta)"
+    )
+    loss_elasticity: float = Field(
+        default=0.0, ge=0, le=100, description="Rebate for the year's losses (gamma)"
+    )
+    loss_unit: LargeSum = Field(
+        default=10e9, gt=0, description="The unit that losses are counted in"
+    )
+
+    def premium_due(self, fund: Fund) -> Paths:
+        size = (
+            np.maximum(fund.balance / fund.initial_balance, 1) if fund.initial_balance > 0 else 1.0
+        )
+        loss = np.maximum(fund.recent_losses(), 0) / self.loss_unit
+        due: Paths = (
+            self.premium * size**-self.size_elasticity * (1 + loss) ** -self.loss_elasticity
+        )
+        return due

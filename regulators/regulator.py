@@ -54,7 +54,8 @@ class Regulator(Agent):
         self.failures: list[Failure] = []
         """The failures of the latest period."""
         self._closed: deque[Estate | _JointEstate] = deque()
-        for bank in banks:
+        self._examinable = [bank for bank in banks if not bank.profile.pooled]
+        for bank in self._examinable:
             self._classify(bank, bank.capital_ratio)
         self._measure_industry()
 
@@ -64,6 +65,9 @@ class Regulator(Agent):
         due = examination.is_due(self.model.clock)
         judged_as_one: dict[HoldingCompany, None] = {}
         for bank in self.banks:
+            self._closed += bank.fallen
+            bank.fallen.clear()
+        for bank in self._examinable:
             # Drawn even when not due, so that regulators who examine more or less often compare.
             error = examination.draw_error(bank)
             if not due:
@@ -100,9 +104,9 @@ class Regulator(Agent):
         """Set the loss reserve and the premium, and collect it from the banks."""
         fund, assessment, dt = self.fund, self.rules.assessment, self.model.clock.dt
         self._measure_industry()
-        fund.pending.operating_costs += fund.settings.operating_cost * dt
+        fund.pending.operating_costs += fund.settings.operating_cost * dt * fund.active
         fund.set_loss_reserve(self.rules.reserving.reserve(fund, self.banks))
-        rate = share(np.asarray(assessment.premium(fund)) * dt, fund.assessment_base)
+        rate = share(np.asarray(assessment.premium_due(fund)) * dt, fund.assessment_base)
         for bank in self.banks:
             bank.premium = bank.pay("premiums", rate * assessment.base_of(bank))
             fund.pending.premiums += bank.premium
@@ -154,4 +158,5 @@ class Regulator(Agent):
         for bank in self.banks:
             insured += bank.balance_sheet.insured_deposits
             base += self.rules.assessment.base_of(bank) * bank.active
-        self.fund.insured_deposits, self.fund.assessment_base = insured, base
+        self.fund.insure(insured)
+        self.fund.assessment_base = base

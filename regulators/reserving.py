@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.arrays import Paths
-from depositsim.agents.bank import Bank
+from depositsim.agents.bank import Bank, Profile
+from depositsim.agents.errors import suggest
 from depositsim.agents.fund import Fund
 from depositsim.agents.parameters.part import Part
 from depositsim.agents.parameters.units import Share
@@ -35,8 +36,17 @@ class AdaptiveReserving(Reserving):
 
     kind = "adaptive"
 
+    except_size_classes: tuple[str, ...] = Field(
+        default=(), description="Size classes whose failures are not expected to recur"
+    )
+
+    def check(self, banks: Sequence[Profile]) -> None:
+        known = sorted({bank.size_class for bank in banks})
+        for name in set(self.except_size_classes) - set(known):
+            raise ValueError(f"no bank is in the size class {name!r}. {suggest(name, known)}")
+
     def reserve(self, fund: Fund, banks: Sequence[Bank]) -> Paths:
-        return np.maximum(fund.recent_losses(), 0)
+        return np.maximum(fund.recent_losses(self.except_size_classes), 0)
 
 
 class ExpectedLossReserving(Reserving):

@@ -57,3 +57,15 @@ class DepositorPreference(Resolution):
                 payouts[row] = claims[row] * recovery
             left = left - paid
         return Receivership(proceeds, claims, payouts, to_shareholders=left)
+
+
+class WholeBankResolution(Resolution):
+    """Protect every creditor. The fund bears the whole shortfall, and keeps any surplus."""
+
+    kind = "whole_bank"
+
+    def resolve(self, sheet: BalanceSheet) -> Receivership:
+        claims, proceeds = sheet.claims, self.proceeds(sheet)
+        payouts = claims.copy()
+        payouts[INSURED] += proceeds - sheet.liabilities
+        return Receivership(proceeds, claims, payouts, to_shareholders=np.zeros_like(proceeds))

@@ -89,6 +89,8 @@ def leaves(document: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Turn ``{"a": {"b": 1}}`` into ``{"a.b": 1}``."""
     flat = {}
     for name, value in document.items():
+        if isinstance(value, list) and value and isinstance(value[0], Mapping):
+            value = {str(position): entry for position, entry in enumerate(value)}
         if isinstance(value, Mapping) and value:
             flat.update(leaves(value, f"{prefix}{name}."))
         else:

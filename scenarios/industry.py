@@ -2,15 +2,16 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any, Self
 
 import pandas as pd
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from depositsim.agents.bank import Profile
 from depositsim.agents.errors import InputError
-from depositsim.agents.parameters.declaration import Parameters
+from depositsim.agents.parameters.declaration import Parameters, key_error
 from depositsim.agents.parameters.units import FRACTION, Share
+from depositsim.scenarios import structure
 from depositsim.scenarios.data.bank_table import BankTable, Note, Notes
 from depositsim.scenarios.mergers import Merger, ScheduledMerger, arrange_mergers
 
@@ -22,6 +23,8 @@ class Roster:
     banks: tuple[Profile, ...]
     mergers: tuple[ScheduledMerger, ...]
     notes: tuple[Note, ...]
+    share_of_table: float
+    """Their share of the book assets in the table that they came from."""
 
     @property
     def count(self) -> int:
@@ -51,21 +54,57 @@ class Industry(Parameters):
         default=0.65,
         description="Insured over domestic deposits, for a bank whose table does not say",
     )
+    traded_only: bool = Field(
+        default=False, description="If any bank has market data, leave out those that have none"
+    )
+    consolidate: bool = Field(default=False, description="Add up each company's banks into one")
+    size_classes: dict[str, Annotated[int, Field(ge=1)]] = Field(
+        default={}, description="Each size class, with the rank by assets of its smallest bank"
+    )
+    rest: str = Field(default="all", description="The size class of the banks that remain")
+    pool_rest: bool = Field(default=False, description="Follow those banks in total, as one pool")
     mergers: tuple[Merger, ...] = Field(default=(), description="Mergers of holding companies")
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.rest in self.size_classes:
+            raise key_error("rest", f"{self.rest!r} is in size_classes too. Pick another name.")
+        if (self.consolidate or self.pool_rest) and any(merger.year for merger in self.mergers):
+            raise key_error(
+                "mergers",
+                "consolidate and pool_rest regroup the banks before the start, so mergers must "
+                "come before it too. Leave out their year.",
+            )
+        return self
 
     def roster(self, table: BankTable) -> Roster:
         """Return the banks of a table, ready to become agents."""
         banks, notes = table.frame.copy(), Notes(table.notes)
+        if self.traded_only and (traded := banks["market_equity"].notna()).any():
+            notes.add("left out", banks[~traded], "no market data, by industry.traded_only")
+            banks = banks[traded].copy()
+        share_of_table = banks["assets"].sum() / table.frame["assets"].sum()
         self._fill_gaps(banks, notes)
-        later = arrange_mergers(self.mergers, banks)
-        banks["rank"] = banks["assets"].rank(method="first", ascending=False)
         if not banks["insured_deposits"].sum() > 0:
             raise InputError(
                 f"{table.source}: no bank has insured deposits, so there is no reserve ratio. "
                 "Give insured_deposits, or set industry.insured_share."
             )
+        banks, later = self._regroup(structure.at_market_value(banks))
         rows = banks.astype(object).where(banks.notna(), None).to_dict("records")
-        return Roster(tuple(map(_profile, rows)), later, tuple(notes))
+        return Roster(tuple(map(_profile, rows)), later, tuple(notes), share_of_table)
+
+    def _regroup(self, banks: pd.DataFrame) -> tuple[pd.DataFrame, tuple[ScheduledMerger, ...]]:
+        """Size classes are fixed before any merger, so a merger promotes no third party."""
+        if self.consolidate:
+            banks = structure.consolidated(banks)
+        banks["size_class"] = structure.size_classes(banks, self.size_classes, self.rest)
+        later = arrange_mergers(self.mergers, banks)
+        if self.consolidate:
+            banks = structure.consolidated(banks).assign(holding_company=None)
+        if self.pool_rest:
+            banks = structure.with_pool(banks, banks["size_class"] == self.rest)
+        return banks.assign(rank=structure.ranks(banks).fillna(len(banks))), later
 
     def _fill_gaps(self, banks: pd.DataFrame, notes: Notes) -> None:
         domestic = banks["deposits"] - banks["foreign_deposits"]
@@ -79,6 +118,9 @@ class Industry(Parameters):
         if banks["tier1_capital"].notna().any():
             notes.add("assumed", banks[banks["tier1_capital"].isna()], "tier 1 capital is equity")
         banks["tier1_capital"] = banks["tier1_capital"].fillna(banks["equity"])
+        banks["members"] = banks["members"].fillna(1)
+        banks["pooled"] = banks["members"] > 1
+        banks["holding_company"] = banks["holding_company"].mask(banks["pooled"])
 
 
 def _profile(row: dict[Hashable, Any]) -> Profile:
@@ -101,5 +143,8 @@ def _profile(row: dict[Hashable, Any]) -> Profile:
         asset_beta=row["asset_beta"],
         holding_company=row["holding_company"],
         holding_company_name=row["holding_company_name"],
+        size_class=row["size_class"],
         rank=int(row["rank"]),
+        members=int(row["members"]),
+        pooled=row["pooled"],
     )

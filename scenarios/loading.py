@@ -59,8 +59,9 @@ def _document(path: Path, descendants: tuple[Path, ...]) -> Document:
     document = _parse(path)
     document.setdefault("name", path.stem)
     population = document.get("population")
-    if isinstance(population, dict) and isinstance(population.get("path"), str):
-        population["path"] = str(path.parent / population["path"])
+    for key in ("path", "market_data"):
+        if isinstance(population, dict) and isinstance(population.get(key), str):
+            population[key] = str(path.parent / population[key])
     return _extended(document, str(path), path.parent, (*descendants, path.resolve()))
 
 

@@ -1,12 +1,13 @@
 """The scenario: everything that defines a world, except the seed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 import pandas as pd
 from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
 
 from depositsim.agents.bank import Bank
+from depositsim.agents.dynamics import compound_poisson, historical  # noqa: F401 (registers them)
 from depositsim.agents.dynamics.base import Dynamics
 from depositsim.agents.dynamics.lognormal import LognormalDynamics
 from depositsim.agents.economy import EconomySettings
@@ -15,6 +16,7 @@ from depositsim.agents.fund import FundSettings
 from depositsim.agents.holding_company import CompanySettings
 from depositsim.agents.parameters.by_regime import RegimeTable
 from depositsim.agents.parameters.declaration import Parameters, key_error
+from depositsim.agents.parameters.part import Part
 from depositsim.agents.parameters.units import Rate
 from depositsim.regulators.assessment import Assessment, FlatAssessment
 from depositsim.regulators.closure import Closure, ThresholdClosure
@@ -24,6 +26,7 @@ from depositsim.regulators.resolution import DepositorPreference, Resolution
 from depositsim.scenarios.data.bank_table import BankTable
 from depositsim.scenarios.documents import Document, nested, to_document
 from depositsim.scenarios.industry import Industry, Roster
+from depositsim.scenarios.keys import keys_of
 from depositsim.scenarios.labels import Label, changed
 from depositsim.scenarios.messages import input_error
 from depositsim.scenarios.populations import listed, synthetic  # noqa: F401 (registers the kinds)
@@ -41,6 +44,7 @@ class Reporting(Parameters):
     ratios: tuple[Annotated[Rate, Field(ge=-0.2, le=0.2)], ...] = Field(
         default=(), description="Report the chance that the reserve ratio ever falls below each"
     )
+    by_year: bool = Field(default=False, description="Print losses and fair value year by year")
 
 
 class Scenario(Parameters):
@@ -132,7 +136,7 @@ class Scenario(Parameters):
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
-        values = dict(_walk(self))
+        values = {key.name: key.value for key in keys_of(self)}
         regimes = self.economy.regimes
         for key, value in values.items():
             if isinstance(value, RegimeTable) and set(value) != set(regimes):
@@ -176,17 +180,10 @@ def build(
         scenario._table = like.bank_table
         scenario._roster = like.roster if like.industry == scenario.industry else None
     profiles = scenario.roster.banks
-    try:
-        scenario.dynamics.check(profiles)
-    except ValueError as error:
-        raise InputError(f"{source}: dynamics: {error}") from None
+    for role, part in scenario:
+        try:
+            if isinstance(part, Part):
+                part.check(profiles)
+        except ValueError as error:
+            raise InputError(f"{source}: {role}: {error}") from None
     return scenario
-
-
-def _walk(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    """Yield every dotted key below a value, with what it holds."""
-    if isinstance(value, Parameters | Mapping | tuple):
-        items = enumerate(value) if isinstance(value, tuple) else dict(value).items()
-        for name, inner in items:
-            yield f"{key}{name}", inner
-            yield from _walk(inner, f"{key}{name}.")

@@ -42,6 +42,11 @@ def _table(parameters: Parameters, prefix: str, labels: Mapping[str, Label]) -> 
     for name, field in type(parameters).model_fields.items():
         key, value = f"{prefix}{_key(name)}", getattr(parameters, name)
         about = [field.description or "", f"[{labels[key]}]" if key in labels else ""]
+        about += [
+            f"[{k.removeprefix(key + '.')} is {labels[k]}]"
+            for k in labels
+            if k.startswith(key + ".")
+        ]
         if isinstance(value, Parameters):
             later += _section(key, value, labels)
         elif isinstance(value, dict) and any(isinstance(v, Label) for v in value.values()):

@@ -9,4 +9,8 @@ from .runner import run as run
 from .scenarios.catalogue import bundled as bundled
 from .scenarios.loading import load as load
 from .scenarios.scenario import Scenario as Scenario
+from .studies.comparing import compare as compare
+from .studies.replicating import replicate as replicate
+from .studies.solving import solve as solve
+from .studies.sweeping import sweep as sweep
 from .world import World as World

@@ -36,7 +36,9 @@ def run(
         workers: How many processes; one per core by default.
         progress: Show a progress bar, when standard error is a terminal.
     """
-    (record,) = simulate([scenario], paths, seed, workers, progress, by_year=True)
+    (record,) = simulate(
+        [scenario], paths=paths, seed=seed, workers=workers, progress=progress, by_year=True
+    )
     contents = Contents(
         to_document(scenario),
         int(seed),
@@ -50,10 +52,11 @@ def run(
 
 def simulate(
     scenarios: Sequence[Scenario],
-    paths: int | None,
-    seed: int,
-    workers: int | None,
-    progress: bool,
+    *,
+    paths: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: bool = True,
     by_year: bool = False,
 ) -> Iterator[Record]:
     """Yield each scenario's record, all on the same random numbers."""

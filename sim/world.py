@@ -15,6 +15,7 @@ from depositsim.agents.errors import InputError
 from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.ownership import Ownership
+from depositsim.agents.pool import BankPool
 from depositsim.agents.streams import Sampling
 from depositsim.history.recorder import Recorder
 from depositsim.regulators.regulator import Regulator
@@ -57,7 +58,8 @@ class World(mesa.Model):  # type: ignore[misc]
         self.economy = Economy(self, scenario.economy)
         self.ownership = Ownership()
         self.banks = [
-            scenario.bank_class(self, p, scenario.dynamics) for p in scenario.roster.banks
+            (BankPool if profile.pooled else scenario.bank_class)(self, profile, scenario.dynamics)
+            for profile in scenario.roster.banks
         ]
         self.companies = self._found_companies()
         self.fund = Fund(self, scenario.fund, scenario.roster.insured_deposits)
@@ -118,6 +120,9 @@ class World(mesa.Model):  # type: ignore[misc]
 
     def _end_period(self) -> None:
         self.running = self.clock.year < self.config.years
+        if not self.fund.active.all():
+            for bank in self.banks:
+                bank.halt(~self.fund.active)
         if self._recorder is not None:
             self._recorder.record()
 

@@ -1,9 +1,8 @@
 """The role of asset dynamics."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
 
-from depositsim.agents.bank import Bank, Profile
+from depositsim.agents.bank import Bank
 from depositsim.agents.parameters.part import Part
 
 
@@ -13,6 +12,3 @@ class Dynamics(Part):
     @abstractmethod
     def advance(self, bank: Bank) -> None:
         """Move one bank's balance sheet through one period."""
-
-    def check(self, banks: Sequence[Profile]) -> None:
-        """Raise ``ValueError``, with the reason, if these dynamics cannot move these banks."""

@@ -1,6 +1,7 @@
 """Lognormal assets with a market factor (Ruud 2007)."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
@@ -65,6 +66,13 @@ class LognormalDynamics(Dynamics):
         le=10,
         description="Multiplies the asset volatility of a bank that gambles",
     )
+
+    def check(self, banks: Sequence[Profile]) -> None:
+        if any(bank.pooled for bank in banks):
+            raise ValueError(
+                "lognormal banks fail one by one, on their own capital, which a pool cannot. Set "
+                "industry.pool_rest = false and give single banks, or pick other dynamics."
+            )
 
     def advance(self, bank: Bank) -> None:
         sheet, clock = bank.balance_sheet, bank.model.clock

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Discriminator, Tag
 
 T = TypeVar("T")
 
-FORMS = ("<one value>", "<by regime>")
+FORMS = ("<one value>", "<several>")
 """Pydantic puts these tags in an error's location; they are no part of a key."""
 
 

@@ -94,6 +94,6 @@ def range_of(field: FieldInfo) -> tuple[float, float]:
     lows = [getattr(item, name, None) for item in items for name in ("ge", "gt")]
     highs = [getattr(item, name, None) for item in items for name in ("le", "lt")]
     return (
-        max((low for low in lows if low is not None), default=-math.inf),
-        min((high for high in highs if high is not None), default=math.inf),
+        max((float(low) for low in lows if low is not None), default=-math.inf),
+        min((float(high) for high in highs if high is not None), default=math.inf),
     )

@@ -1,10 +1,13 @@
 """Parts: the interchangeable rules that a scenario picks by ``kind``."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 from depositsim.agents.errors import suggest
 from depositsim.agents.parameters.declaration import Parameters, key_error
+
+if TYPE_CHECKING:
+    from depositsim.agents.bank import Profile
 
 T = TypeVar("T")
 
@@ -55,6 +58,9 @@ class Part(Parameters):
         else:
             cls.kind = vars(cls).get("kind", cls.__name__)
             cls.kinds.add(cls.kind, cls)
+
+    def check(self, banks: "Sequence[Profile]") -> None:
+        """Raise ``ValueError``, with the reason and the cure, if the banks do not suit this."""
 
     @classmethod
     def pick(cls, settings: Any) -> Self:

@@ -1,6 +1,5 @@
 """The table of banks that a scenario runs on, and the checks that every such table passes."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,8 +19,10 @@ MONEY_COLUMNS = (
     "secured_debt",
     "subordinated_debt",
     "tier1_capital",
+    "market_equity",
 )
-OTHER_COLUMNS = ("asset_volatility", "asset_beta")
+OTHER_COLUMNS = ("asset_volatility", "asset_beta", "equity_volatility", "equity_beta", "members")
+MARKET_COLUMNS = ("market_equity", "equity_volatility", "equity_beta")
 REQUIRED = ("id", "assets", "equity", "deposits")
 
 # Reports are rounded and sometimes amended in part. A gap up to this share of assets is mended.
@@ -87,44 +88,41 @@ def checked_banks(table: Table, notes: Notes) -> pd.DataFrame:
     return banks.reset_index(drop=True)
 
 
+def refuse_bad_risk(table: Table) -> None:
+    """Refuse market values and volatilities that cannot be meant."""
+    rows = table.cells
+    table.refuse(rows["market_equity"] <= 0, "market_equity must be above 0. Correct it.")
+    for column, most in (("asset_volatility", 1), ("equity_volatility", 3)):
+        if column in rows:
+            wrong = (rows[column] < 0) | (rows[column] > most)
+            table.refuse(wrong, f"{column} is out of range. Write a fraction: 0.25 for 25%.")
+
+
 def _refuse_impossible(table: Table) -> None:
     banks = table.cells
-
-    def refuse(rows: "pd.Series[bool]", describe: Callable[[pd.DataFrame], str]) -> None:
-        if rows.any():
-            others = int(rows.sum()) - 1
-            more = f" {others:,} more row{'s have' if others > 1 else ' has'} this fault."
-            raise table.error(describe(banks[rows]) + more * bool(others), banks.index[rows][0])
-
-    def money(rows: pd.DataFrame, column: str) -> str:
-        return DOLLARS.show(rows[column].iloc[0], digits=5)
-
-    def repeated(rows: pd.DataFrame) -> str:
-        id = rows["id"].iloc[0]
-        first = banks.index[banks["id"] == id][0]
-        return (
-            f"duplicate id {id}, first used in row {first}. Give each bank one row and its own id."
-        )
-
     for column in REQUIRED:
-        blank = f"{column} is blank. Fill it in, or remove the row."
-        refuse(banks[column].isna(), lambda _, text=blank: text)  # type: ignore[misc]
-    refuse(banks["id"].duplicated(), repeated)
-    for column in ("assets", "deposits", "insured_deposits", "asset_volatility"):
-        negative = f"{column} is negative. Correct it, or remove the row."
-        refuse(banks[column] < 0, lambda _, text=negative: text)  # type: ignore[misc]
-    refuse(
-        banks["asset_volatility"] > 1,
-        lambda _: "asset_volatility is over 1. Write it as a fraction: 0.03 for 3%.",
-    )
-    refuse(
-        banks["deposits"] + banks["equity"] > banks["assets"] * (1 + _ROUNDING),
-        lambda rows: (
-            f"deposits of {money(rows, 'deposits')} exceed liabilities, which are assets of "
-            f"{money(rows, 'assets')} less equity of {money(rows, 'equity')}. "
-            "Check the three figures and that they share a unit."
-        ),
-    )
+        table.refuse(banks[column].isna(), f"{column} is blank. Fill it in, or remove the row.")
+    if (repeated := banks["id"].duplicated()).any():
+        id = banks["id"][repeated].iloc[0]
+        table.refuse(
+            repeated,
+            f"duplicate id {id}, first used in row {banks.index[banks['id'] == id][0]}. "
+            "Give each bank one row and its own id.",
+        )
+    for column in ("assets", "deposits", "insured_deposits"):
+        table.refuse(banks[column] < 0, f"{column} is negative. Correct it, or remove the row.")
+    members = banks["members"].fillna(1)
+    table.refuse((members < 1) | (members % 1 != 0), "members must be a whole number, from 1.")
+    refuse_bad_risk(table)
+    if (over := banks["deposits"] + banks["equity"] > banks["assets"] * (1 + _ROUNDING)).any():
+        deposits, assets, equity = (
+            DOLLARS.show(banks[c][over].iloc[0], digits=5) for c in ("deposits", "assets", "equity")
+        )
+        table.refuse(
+            over,
+            f"deposits of {deposits} exceed liabilities, which are assets of {assets} less equity "
+            f"of {equity}. Check the three figures and that they share a unit.",
+        )
 
 
 def _fit_liabilities(banks: pd.DataFrame, notes: Notes) -> None:

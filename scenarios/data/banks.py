@@ -1,11 +1,9 @@
 """Reading a table of banks, under the FDIC's field names or plain ones."""
 
-import re
 from pathlib import Path
 
 import pandas as pd
 
-from depositsim.agents.errors import suggest
 from depositsim.agents.parameters.units import DOLLARS
 from depositsim.scenarios.data import cells
 from depositsim.scenarios.data.bank_table import (
@@ -17,7 +15,7 @@ from depositsim.scenarios.data.bank_table import (
     Notes,
     checked_banks,
 )
-from depositsim.scenarios.data.tables import Table, open_table
+from depositsim.scenarios.data.tables import Table, folded, open_table
 
 FDIC_FIELDS = {
     "id": ("CERT",),
@@ -46,31 +44,18 @@ def read_banks(source: Path | pd.DataFrame, money_unit: float | None = None) -> 
     return _Reading(open_table(source), money_unit).banks()
 
 
-def _folded(heading: str) -> str:
-    return re.sub(r"[\s_-]+", "_", heading.strip().lower())
-
-
 class _Reading:
     def __init__(self, table: Table, money_unit: float | None) -> None:
         self.table = table
         self.notes = Notes()
         self.columns_read: dict[str, str] = {}
         self.headings = {
-            column: self.heading(*FDIC_FIELDS.get(column, ()), column)
+            column: self.table.heading(*FDIC_FIELDS.get(column, ()), column)
             for column in TEXT_COLUMNS + MONEY_COLUMNS + OTHER_COLUMNS
         }
-        self._require_columns()
+        for column in REQUIRED:
+            table.require(column, *FDIC_FIELDS[column])
         self.unit = money_unit or self._implied_unit()
-
-    def heading(self, *names: str) -> str | None:
-        """Return the table's heading for the first of these names that it has."""
-        for name in names:
-            found = [h for h in self.table.cells.columns if _folded(h) == _folded(name)]
-            if len(found) > 1:
-                raise self.table.error(f"there are {len(found)} columns called {name}. Keep one.")
-            if found:
-                return found[0]
-        return None
 
     def banks(self) -> BankTable:
         banks = pd.DataFrame({c: self._read(c, h) for c, h in self.headings.items() if h})
@@ -80,17 +65,8 @@ class _Reading:
         columns_read = tuple(self.columns_read.items())
         return BankTable(frame, self.table.source, False, tuple(self.notes), columns_read)
 
-    def _require_columns(self) -> None:
-        for column in REQUIRED:
-            if self.headings[column] is None:
-                unused = [h for h in self.table.cells.columns if h not in self.headings.values()]
-                raise self.table.error(
-                    f"the column {column!r} (FDIC field {FDIC_FIELDS[column][-1]}) is missing. "
-                    f"Add it, or rename the one that holds it. {suggest(column, unused)}"
-                )
-
     def _implied_unit(self) -> float:
-        plain = {c: _folded(h) == c for c, h in self.headings.items() if h and c in MONEY_COLUMNS}
+        plain = {c: folded(h) == c for c, h in self.headings.items() if h and c in MONEY_COLUMNS}
         if len(set(plain.values())) > 1:
             raise self.table.error(
                 "money columns mix FDIC names, which are in thousands, with plain ones, which are "
@@ -111,11 +87,11 @@ class _Reading:
         return ids.mask(ids == "0") if heading.upper() == "RSSDHCR" else ids
 
     def _derive_from_fdic_fields(self, banks: pd.DataFrame) -> None:
-        if "foreign_deposits" not in banks and (heading := self.heading("DEPDOM")):
+        if "foreign_deposits" not in banks and (heading := self.table.heading("DEPDOM")):
             domestic = cells.numbers(self.table, heading) * self.unit
             banks["foreign_deposits"] = (banks["deposits"] - domestic).clip(lower=0)
             self.columns_read["foreign_deposits"] = f"deposits less {heading}"
-        if "insured_deposits" not in banks and (heading := self.heading("ESTINS")):
+        if "insured_deposits" not in banks and (heading := self.table.heading("ESTINS")):
             percent = cells.numbers(self.table, heading)
             foreign = banks["foreign_deposits"].fillna(0) if "foreign_deposits" in banks else 0
             # The FDIC writes 0 where a bank did not report.
@@ -123,7 +99,7 @@ class _Reading:
                 (banks["deposits"] - foreign) * percent.mask(percent == 0) / 100
             )
             self.columns_read["insured_deposits"] = f"{heading}, in percent of domestic deposits"
-        secured = [h for name in _SECURED_FIELDS if (h := self.heading(name))]
+        secured = [h for name in _SECURED_FIELDS if (h := self.table.heading(name))]
         if "secured_debt" not in banks and secured:
             total = sum(cells.numbers(self.table, h).fillna(0) for h in secured)
             banks["secured_debt"] = total * self.unit
@@ -134,7 +110,7 @@ class _Reading:
             banks["tier1_capital"] = banks["tier1_capital"].mask(banks["tier1_capital"] == 0)
 
     def _insured_only(self, banks: pd.DataFrame) -> pd.DataFrame:
-        if (heading := self.heading("BKCLASS")) is None:
+        if (heading := self.table.heading("BKCLASS")) is None:
             return banks
         classes = cells.texts(self.table, heading).str.upper()
         for code, reason in _NOT_INSURED_BANKS.items():

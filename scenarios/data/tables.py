@@ -3,13 +3,14 @@
 import csv
 import gzip
 import io
+import re
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from depositsim.agents.errors import InputError
+from depositsim.agents.errors import InputError, suggest
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,39 @@ class Table:
     def error(self, message: str, row: object = None) -> InputError:
         """Return an error that names this table, and a row of it."""
         return InputError(f"{self.source}{'' if row is None else f', row {row}'}: {message}")
+
+    def refuse(self, rows: "pd.Series[bool]", message: str) -> None:
+        """Raise an error for the first of these rows, if there is one, and count the others."""
+        if rows.any():
+            others = int(rows.sum()) - 1
+            more = f" {others:,} more row{'s have' if others > 1 else ' has'} this fault."
+            raise self.error(message + more * bool(others), rows.index[rows][0])
+
+    def heading(self, *names: str) -> str | None:
+        """Return the table's heading for the first of these names that it has."""
+        for name in names:
+            found = [heading for heading in self.cells.columns if folded(heading) == folded(name)]
+            if len(found) > 1:
+                raise self.error(f"there are {len(found)} columns called {name}. Keep one.")
+            if found:
+                return found[0]
+        return None
+
+    def require(self, name: str, *others: str) -> str:
+        """Return the heading for a column that must be there, under one name or another."""
+        heading = self.heading(*others, name)
+        if heading is None:
+            also = f" (or {', '.join(others)})" if others else ""
+            raise self.error(
+                f"the column {name!r}{also} is missing. Add it, or rename the one that holds it. "
+                f"{suggest(name, self.cells.columns)}"
+            )
+        return heading
+
+
+def folded(heading: str) -> str:
+    """Return a heading without its letter case and spacing."""
+    return re.sub(r"[\s_-]+", "_", heading.strip().lower())
 
 
 def read_bytes(path: Path) -> bytes:

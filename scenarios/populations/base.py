@@ -2,12 +2,19 @@
 
 from abc import abstractmethod
 
+from pydantic import Field
+
 from depositsim.agents.parameters.part import Part
+from depositsim.agents.parameters.units import Rate
 from depositsim.scenarios.data.bank_table import BankTable
 
 
 class Population(Part):
     """Where the banks come from."""
+
+    share_of_industry: Rate = Field(
+        default=1.0, gt=0, le=1, description="These banks' share of all assets, to extrapolate by"
+    )
 
     @abstractmethod
     def table(self) -> BankTable:

@@ -9,6 +9,7 @@ from depositsim.agents.errors import InputError
 from depositsim.agents.parameters.units import Money
 from depositsim.scenarios.data.bank_table import BankTable
 from depositsim.scenarios.data.banks import read_banks
+from depositsim.scenarios.data.market import with_market_data
 from depositsim.scenarios.populations.base import Population
 
 
@@ -25,8 +26,16 @@ class FilePopulation(Population):
         gt=0,
         description="What 1 stands for; $1k under FDIC names and $1 otherwise if unset",
     )
+    market_data: str | None = Field(
+        default=None,
+        description="A file of market_equity in dollars, equity_volatility and equity_beta",
+    )
 
     def table(self, frame: pd.DataFrame | None = None) -> BankTable:
+        banks = self._banks(frame)
+        return with_market_data(banks, Path(self.market_data)) if self.market_data else banks
+
+    def _banks(self, frame: pd.DataFrame | None) -> BankTable:
         if frame is not None:
             return read_banks(frame, self.money_unit)
         if self.path is None:

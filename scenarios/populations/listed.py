@@ -11,10 +11,11 @@ from depositsim.scenarios.populations.base import Population
 
 
 class ListedBank(Parameters):
-    """One bank."""
+    """One bank, or one pool of banks."""
 
     id: str = Field(description="Any text that no other bank has")
     name: str | None = Field(default=None, description="What the bank is called")
+    members: int = Field(default=1, ge=1, description="More than one makes this row a pool")
     assets: Money = Field(description="Total assets")
     equity: Money = Field(description="Assets less liabilities")
     deposits: Money = Field(description="All deposits, foreign ones included")

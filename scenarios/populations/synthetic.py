@@ -2,24 +2,33 @@
 
 from collections.abc import Callable
 from itertools import pairwise
-from typing import Annotated, Self, TypeAlias
+from typing import Annotated, Self, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 from scipy import special
 from scipy.interpolate import PchipInterpolator
 
 from depositsim.agents.arrays import Paths
+from depositsim.agents.parameters.by_regime import FORMS
 from depositsim.agents.parameters.declaration import Parameters, key_error
 from depositsim.agents.parameters.units import LargeSum, Share
 from depositsim.scenarios.data.bank_table import BankTable, Notes, checked_banks
 from depositsim.scenarios.data.tables import Table
 from depositsim.scenarios.populations.base import Population
 
-Quartiles: TypeAlias = tuple[Share, Share, Share]
+T = TypeVar("T")
+Quartiles: TypeAlias = Annotated[
+    Annotated[T, Tag(FORMS[0])] | Annotated[tuple[T, T, T], Tag(FORMS[1])],
+    Discriminator(lambda value: FORMS[isinstance(value, list | tuple)]),
+]
+
 _UPPER_QUARTILE = float(special.ndtri(0.75))
-_NEAR_BOUND = 1e-9
+
+_Scale: TypeAlias = tuple[Callable[[Paths], Paths], Callable[[Paths], Paths]]
+_LOG_ODDS: _Scale = (lambda p: special.logit(np.clip(p, 1e-9, 1 - 1e-9)), special.expit)
+_LINEAR: _Scale = (np.asarray, np.asarray)
 
 
 class Concentration(Parameters):
@@ -30,17 +39,21 @@ class Concentration(Parameters):
 
 
 class Tier(Parameters):
-    """The quartiles of some banks' ratios."""
+    """Some banks' ratios, each as three quartiles or as one value for all."""
 
     down_to_rank: int | None = Field(
         default=None, ge=1, description="Its smallest bank; unset in the last"
     )
-    capital_ratio: Quartiles = Field(description="Equity over assets")
-    deposit_share: Quartiles = Field(description="Domestic deposits over liabilities")
-    insured_share: Quartiles = Field(description="Insured over domestic deposits")
+    capital_ratio: Quartiles[Share] = Field(description="Equity over assets")
+    deposit_share: Quartiles[Share] = Field(description="Domestic deposits over liabilities")
+    insured_share: Quartiles[Share] = Field(description="Insured over domestic deposits")
     secured_share: Share = Field(
         default=0.0, description="Secured debt over liabilities besides deposits"
     )
+    equity_volatility: Quartiles[Share] | None = Field(
+        default=None, description="Yearly volatility of the shares; equity is then at market value"
+    )
+    equity_beta: Quartiles[float] | None = Field(default=None, description="Their market beta")
 
     @model_validator(mode="after")
     def _quartiles_ascend(self) -> Self:
@@ -62,6 +75,12 @@ class SyntheticPopulation(Population):
         description="Points that sizes are fitted through; banks are of one size without any",
     )
     tiers: tuple[Tier, ...] = Field(min_length=1, description="Ratios by size, largest first")
+    domestic_deposits: LargeSum | None = Field(
+        default=None, gt=0, description="Scale every bank's deposits to this total"
+    )
+    insured_deposits: LargeSum | None = Field(
+        default=None, gt=0, description="Scale every bank's insured deposits to this total"
+    )
     owned_share: Share = Field(
         default=0.0, description="Share of banks that have a holding company"
     )
@@ -95,12 +114,22 @@ class SyntheticPopulation(Population):
             _balance_sheets(tier, assets[start:end], rng)
             for tier, (start, end) in zip(self.tiers, pairwise([0, *ends]), strict=True)
         ).reset_index(drop=True)
+        for column, total in (
+            ("deposits", self.domestic_deposits),
+            ("insured_deposits", self.insured_deposits),
+        ):
+            if total is not None:
+                banks[column] *= total / banks[column].sum()
         banks["id"] = [str(rank) for rank in range(1, self.banks + 1)]
         banks["name"] = "Synthetic Bank " + banks["id"]
         banks["holding_company"] = self._owners(rng)
         banks["holding_company_name"] = "Synthetic Company " + banks["holding_company"]
-        frame = checked_banks(Table("population", banks), Notes())
-        return BankTable(frame, "synthetic", synthetic=True)
+        borrowed = banks["assets"] - banks["equity"] - banks["deposits"]
+        banks["secured_debt"] = borrowed.clip(lower=0) * banks["secured_share"]
+        banks[["foreign_deposits", "subordinated_debt"]] = 0.0
+        notes = Notes()
+        frame = checked_banks(Table("population", banks), notes)
+        return BankTable(frame, "synthetic", synthetic=True, notes=tuple(notes))
 
     def _curve(self) -> tuple[list[int], list[float]]:
         """Return the concentration curve. Points past the count of banks are of no use."""
@@ -125,32 +154,22 @@ class SyntheticPopulation(Population):
 
 
 def _balance_sheets(tier: Tier, assets: Paths, rng: np.random.Generator) -> pd.DataFrame:
-    def shares(quartiles: Quartiles) -> Paths:
-        inside = np.clip(quartiles, _NEAR_BOUND, 1 - _NEAR_BOUND)
-        if quartiles[0] == quartiles[2]:
-            return _spread(np.array(quartiles), len(assets), rng)
-        return _spread(special.logit(inside), len(assets), rng, special.expit)
+    def spread(quartiles: float | tuple[float, ...], scale: _Scale = _LOG_ODDS) -> Paths:
+        """Return evenly spaced quantiles of a two-sided normal with these quartiles, shuffled."""
+        z = special.ndtri((rng.permutation(len(assets)) + 0.5) / len(assets)) / _UPPER_QUARTILE
+        if not isinstance(quartiles, tuple):
+            return np.full(len(assets), quartiles)
+        to_scale, back = scale
+        lower, median, upper = to_scale(np.array(quartiles))
+        return back(median + z * np.where(z < 0, median - lower, upper - median))
 
-    equity = assets * shares(tier.capital_ratio)
-    deposits = (assets - equity) * shares(tier.deposit_share)
-    return pd.DataFrame(
-        {
-            "assets": assets,
-            "equity": equity,
-            "deposits": deposits,
-            "insured_deposits": deposits * shares(tier.insured_share),
-            "secured_debt": (assets - equity - deposits) * tier.secured_share,
-        }
-    )
-
-
-def _spread(
-    quartiles: Paths,
-    count: int,
-    rng: np.random.Generator,
-    transform: Callable[[Paths], Paths] = np.asarray,
-) -> Paths:
-    """Return evenly spaced quantiles of a two-sided normal with these quartiles, shuffled."""
-    lower, median, upper = quartiles
-    z = special.ndtri((rng.permutation(count) + 0.5) / max(count, 1)) / _UPPER_QUARTILE
-    return transform(median + z * np.where(z < 0, median - lower, upper - median))
+    banks = pd.DataFrame({"assets": assets, "secured_share": tier.secured_share})
+    banks["equity"] = assets * spread(tier.capital_ratio)
+    banks["deposits"] = (assets - banks["equity"]) * spread(tier.deposit_share)
+    banks["insured_deposits"] = banks["deposits"] * spread(tier.insured_share)
+    if tier.equity_volatility is not None:
+        banks["market_equity"] = banks["equity"]
+        banks["equity_volatility"] = spread(tier.equity_volatility)
+    if tier.equity_beta is not None:
+        banks["equity_beta"] = spread(tier.equity_beta, _LINEAR)
+    return banks

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from depositsim.agents.errors import InputError
-from depositsim.cli import inspecting, running, scenarios, tracing
+from depositsim.cli import inspecting, replicating, running, scenarios, studying, tracing
 from depositsim.cli.output import printable
 
 app = typer.Typer(
@@ -22,6 +22,10 @@ app.command("list")(scenarios.list_scenarios)
 app.command()(scenarios.show)
 app.command()(running.run)
 app.command()(tracing.trace)
+app.command()(studying.sweep)
+app.command()(studying.compare)
+app.command()(studying.solve)
+app.command()(replicating.replicate)
 app.command()(inspecting.inspect)
 
 

@@ -12,6 +12,8 @@ import typer
 from depositsim.cli import options, output
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from depositsim.results.result import Result
     from depositsim.scenarios.scenario import Scenario
 
@@ -75,6 +77,7 @@ def _print_json(result: Result) -> None:
             "synthetic": scenario.bank_table.synthetic,
             "worst_path": result.worst_path,
             "metrics": result.summary()[["value", "low", "high"]].to_dict("index"),
+            "by_year": output.records(result.by_year().reset_index()),
             "inputs": {key: dict(label) for key, label in scenario.inputs.items()},
             "notes": [asdict(note) for note in scenario.roster.notes],
         }
@@ -96,12 +99,37 @@ def _print_summary(result: Result) -> None:
     )
     output.heading(f"Over {years} ({paths}, seed {result.seed})")
     rows = []
-    for name, row in result.summary().iterrows():
+    summary = result.summary()
+    for name, row in summary.drop(_idle(summary["value"])).iterrows():
         value, low, high = map(metric(str(name)).show, row[["value", "low", "high"]])
         rows.append((row["description"], value, f"{low} to {high}"))
     output.table(["", "Estimate", "95% interval"], rows)
+    if scenario.report.by_year:
+        _print_years(result)
     _print_costliest_banks(result)
     print_caveats(scenario)
+
+
+def _idle(values: pd.Series[float]) -> list[str]:
+    """Return the metrics that say nothing in this scenario."""
+    idle = {
+        "fair_value": values["fair_value"] == values["expected_loss"],
+        "monitoring_cost": values["monitoring_cost"] == 0,
+        "effective_rate": values["expected_premiums"] == 0,
+        "effective_rate_spread": values["effective_rate_spread"] < 1e-12,
+    }
+    return [name for name, says_nothing in idle.items() if says_nothing]
+
+
+def _print_years(result: Result) -> None:
+    from depositsim.agents.parameters.units import DOLLARS
+
+    years = result.by_year()[["expected_loss", "cumulative_loss", "fair_value"]]
+    output.heading("Year by year")
+    output.table(
+        ["Year", "Expected loss", "Up to then", "Fair value of that term"],
+        ((year, *map(DOLLARS.show, row)) for year, row in years.iterrows()),
+    )
 
 
 def _print_costliest_banks(result: Result) -> None:

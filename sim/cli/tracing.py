@@ -42,7 +42,8 @@ def trace(
     output.heading(f"{history.scenario.name}: path {history.path}{worst}", first=True)
     output.say(narrative.industry(history.scenario))
     output.say("This is one simulated history, and no forecast for any bank.")
-    _print_fund(history.fund)
+    stops = history.scenario.fund.stops_when_insolvent
+    _print_fund(history.fund[~(history.fund["insolvent"].shift(fill_value=False) & stops)])
     if one is not None:
         _print_bank(one)
     output.heading("What happened")
@@ -101,8 +102,9 @@ def _print_bank(bank: BankHistory) -> None:
         Equity=frame["equity"], Assets=frame["assets"], Capital=frame["capital_ratio"].map(percent)
     )
     _print_money(f"{bank.name} (id {bank.id}): changes in equity", ledger, scale_by="Equity")
-    failed = bank.frame["status"].iloc[-1] == "failed"
-    output.say(f"It fails in year {frame.index[-1]:.4g}." if failed else "It is open at the end.")
+    year = f"in year {frame.index[-1]:.4g}"
+    endings = {"failed": f"It fails {year}.", "stopped": f"The path stops {year}."}
+    output.say(endings.get(frame["status"].iloc[-1], "It is open at the end."))
 
 
 def _print_events(history: History, bank: BankHistory | None, everything: bool) -> None:
@@ -113,7 +115,7 @@ def _print_events(history: History, bank: BankHistory | None, everything: bool) 
     closures = events[events["event"] == "closed"]
     if bank is not None:
         shown |= events["id"] == bank.id
-    elif everything or events["id"].nunique() == 1:
+    elif everything or len(history.scenario.roster.banks) == 1:
         shown |= True
     else:
         shown |= events["event"] == "merged"

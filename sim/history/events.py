@@ -84,7 +84,10 @@ def of_failure(failure: Row) -> Iterator[Event]:
     cost = failure["cost"]
     outcome = f"the fund {'loses' if cost >= 0 else 'gains'} {DOLLARS.show(abs(cost))}"
     size = DOLLARS.show(failure["size"])
-    yield event("closed", f"is closed, with assets of {size}; {outcome}", cost)
+    what = "is closed, with"
+    if failure["pooled"]:
+        what = "loses a bank with" if failure["banks"] == 1 else "loses banks with"
+    yield event("closed", f"{what} assets of {size}; {outcome}", cost)
     negligible = 1e-9 * failure["size"]
     for claim, creditors in zip(CLAIMS[1:], _CREDITORS[1:], strict=True):
         if (loss := failure[f"{claim}_loss"]) > negligible:

@@ -62,6 +62,7 @@ class Recorder:
             "id",
             "name",
             "size_class",
+            "pooled",
             "banks",
             "size",
             "assets",
@@ -99,7 +100,11 @@ class Recorder:
         return {
             "year": self._year(),
             "id": bank.id,
-            "status": "failed" if bank.failed.item() else "open",
+            "status": "open"
+            if bank.active.item()
+            else "failed"
+            if bank.failed.item()
+            else "stopped",
             "holding_company": None if owner is None else owner.id,
             "assets": sheet.assets.item(),
             **dict(zip(CLAIMS, sheet.claims[:, 0].tolist(), strict=True)),
@@ -129,7 +134,8 @@ class Recorder:
                 "to_shareholders": receivership.to_shareholders,
             }
             profile = estate.bank.profile
-            who = {"id": profile.id, "name": profile.name, "size_class": profile.size_class}
+            who: Row = {"id": profile.id, "name": profile.name, "size_class": profile.size_class}
+            who["pooled"] = profile.pooled
             rows += [
                 {"year": self._year(), **who, **{k: float(v[entry]) for k, v in columns.items()}}
                 for entry in range(len(estate.paths))

@@ -1,12 +1,15 @@
 """Monte Carlo estimates with 95% intervals, as pure functions of the outcomes on each path."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from depositsim.agents.arrays import Paths
+
+_RESAMPLES = 200
 
 CONFIDENCE = 0.95
 Z = float(special.ndtri((1 + CONFIDENCE) / 2))
@@ -32,19 +35,31 @@ def wilson_interval(hits: Paths, trials: float) -> tuple[Paths, Paths]:
 
 
 def probability(happened: Paths) -> Estimate:
-    """Estimate the chance of an event, from a 1 on each path where it happened."""
+    """Estimate the chance of an event, from a 1 on each path where it happened. NaN is left out."""
+    happened = happened[~np.isnan(happened)]
+    if not len(happened):
+        return UNKNOWN
     low, high = wilson_interval(np.array([happened.sum()], dtype=float), len(happened))
     return Estimate(float(happened.mean()), low.item(), high.item())
 
 
 def mean(outcomes: Paths) -> Estimate:
-    """Estimate an expected value, with a Student's t interval. NaN outcomes are left out."""
+    """Estimate an expected value, with a Student's t interval. NaN outcomes are left out.
+
+    The interval stops at zero if no outcome is below it.
+    """
     outcomes = outcomes[~np.isnan(outcomes)]
     if len(outcomes) < 2:
         return UNKNOWN._replace(value=outcomes.item()) if len(outcomes) else UNKNOWN
     value, n = float(outcomes.mean()), len(outcomes)
     half = float(special.stdtrit(n - 1, (1 + CONFIDENCE) / 2) * outcomes.std(ddof=1)) / math.sqrt(n)
-    return Estimate(value, value - half, value + half)
+    low = value - half if outcomes.min() < 0 else max(value - half, 0.0)
+    return Estimate(value, low, value + half)
+
+
+def spread(outcomes: Paths) -> Estimate:
+    """Estimate a standard deviation, as the root of the mean squared deviation."""
+    return Estimate(*map(math.sqrt, mean((outcomes - outcomes.mean()) ** 2)))
 
 
 def quantile(outcomes: Paths, level: float) -> Estimate:
@@ -70,3 +85,24 @@ def expected_shortfall(outcomes: Paths, level: float) -> Estimate:
     estimate = mean(q + np.maximum(outcomes - q, 0) / (1 - level))
     enough_in_tail = len(outcomes) * (1 - level) >= 1
     return estimate if enough_in_tail else UNKNOWN
+
+
+def paired_difference(a: Paths, b: Paths, statistic: Callable[[Paths], Estimate]) -> Estimate:
+    """Estimate a statistic of ``b`` less that of ``a``, where both come from the same paths."""
+    difference = statistic(b).value - statistic(a).value
+    on_every_path = not np.isnan(a + b).any()
+    if on_every_path and statistic is mean:
+        return mean(b - a)
+    if on_every_path and statistic is probability:
+        # Bonett and Price (2012): count one more path each way, so the width is never zero.
+        n = len(a) + 2
+        up, down = ((b > a).sum() + 1) / n, ((b < a).sum() + 1) / n
+        half = Z * math.sqrt((up + down - (up - down) ** 2) / n)
+        low, high = max(up - down - half, -1), min(up - down + half, 1)
+        return Estimate(difference, float(low), float(high))
+    rng = np.random.default_rng(0)
+    resamples = (rng.integers(len(a), size=len(a)) for _ in range(_RESAMPLES))
+    differences = np.array([statistic(b[i]).value - statistic(a[i]).value for i in resamples])
+    differences = differences[~np.isnan(differences)]
+    half = Z * float(differences.std()) if len(differences) > _RESAMPLES / 2 else math.nan
+    return Estimate(difference, difference - half, difference + half)

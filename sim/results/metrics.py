@@ -1,7 +1,7 @@
 """The measures of a run, by name."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal, TypeAlias
@@ -27,17 +27,18 @@ class Metric:
     outcomes: Callable[[pd.DataFrame], "Paths | pd.Series[float] | pd.Series[bool]"]
     statistic: Callable[[Paths], Estimate] = estimates.mean
 
+    @property
+    def is_share_of_paths(self) -> bool:
+        """Whether the metric counts the paths on which something happens."""
+        return self.statistic is estimates.probability
+
     def sample(self, paths: pd.DataFrame) -> Paths:
         """Return the outcome on each path."""
         return np.asarray(self.outcomes(paths), dtype=float)
 
     def estimate(self, paths: pd.DataFrame) -> Estimate:
-        """Return the statistic, whose interval does not cross zero if no outcome does."""
-        sample = self.sample(paths)
-        estimate = self.statistic(sample)
-        if estimate.low < 0 and not (sample < 0).any():
-            return estimate._replace(low=0.0)
-        return estimate
+        """Return the statistic of those outcomes."""
+        return self.statistic(self.sample(paths))
 
     def show(self, value: float) -> str:
         """Return a value of this metric for people."""
@@ -60,6 +61,21 @@ def _if_insolvent(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
 
 def _effective_rate(paths: pd.DataFrame) -> Paths:
     return share(paths["premiums"].to_numpy(), paths["base_years"].to_numpy())
+
+
+def _industry_fair_value(paths: pd.DataFrame) -> "pd.Series[float]":
+    return paths["industry_fair_value" if "industry_fair_value" in paths else "fair_value"]
+
+
+def _size_classes(paths: pd.DataFrame) -> list[str]:
+    return list(paths["insolvency_class"].cat.categories) if "insolvency_class" in paths else []
+
+
+def _caused_by(size_class: str, paths: pd.DataFrame) -> "pd.Series[float]":
+    if size_class not in (known := _size_classes(paths)):
+        raise InputError(f"There is no size class {size_class!r}. {suggest(size_class, known)}")
+    caused = (paths["insolvency_class"] == size_class).astype(float)
+    return caused.where(paths["insolvent_at"].notna())
 
 
 METRICS = {
@@ -95,8 +111,19 @@ METRICS = {
     "monitoring_cost": Metric(
         "Present value of the fund's expenses", "dollars", _column("monitoring_cost")
     ),
+    "industry_fair_value": Metric(
+        "Fair value, extrapolated to the whole industry", "dollars", _industry_fair_value
+    ),
+    "industry_total_cost": Metric(
+        "That and the fund's expenses together",
+        "dollars",
+        lambda paths: _industry_fair_value(paths) + paths["monitoring_cost"],
+    ),
     "expected_premiums": Metric("Expected premiums", "dollars", _column("premiums")),
     "effective_rate": Metric("Yearly premium over the assessment base", "ratio", _effective_rate),
+    "effective_rate_spread": Metric(
+        "Its standard deviation across paths", "ratio", _effective_rate, estimates.spread
+    ),
     "final_balance": Metric("Expected balance at the end", "dollars", _column("final_balance")),
     "final_reserve_ratio": Metric(
         "Expected reserve ratio at the end", "ratio", _column("final_reserve_ratio")
@@ -113,9 +140,16 @@ def below(ratio: float) -> str:
 
 
 def metric(name: str) -> Metric:
-    """Return the metric of this name. Three families take a number, as in ``below_50bp``."""
+    """Return the metric of this name. Some hold a number or a class, as in ``below_50bp``."""
     if name in METRICS:
         return METRICS[name]
+    if (size_class := name.removeprefix("caused_by_")) != name:
+        return Metric(
+            f"If insolvent: largest failure then was in {size_class}",
+            "probability",
+            partial(_caused_by, size_class),
+            estimates.probability,
+        )
     if match := re.fullmatch(r"below_(-?\d+(?:\.\d+)?(?:bp|%))", name):
         ratio = FRACTION.read(match[1])
         return Metric(
@@ -136,11 +170,40 @@ def metric(name: str) -> Metric:
     raise InputError(f"There is no metric {name!r}. {suggest(name, [*METRICS, *_EXAMPLES])}")
 
 
-def usual_metrics(ratios: tuple[float, ...], paths: int) -> list[str]:
+def check_names(names: Sequence[str] | None) -> None:
+    """Refuse an unknown metric before any work is spent."""
+    if isinstance(names, str):
+        raise InputError(f"metrics: give a list of names, such as [{names!r}].")
+    for name in names or ():
+        metric(name)
+
+
+def usual_metrics(ratios: Sequence[float], paths: pd.DataFrame) -> list[str]:
     """Return the names in a summary. A tail is reported only if ten paths lie in it."""
-    levels = [level for level in (50, 95, 99, 99.9) if paths * (100 - level) / 100 > 9.999]
-    names = [name for name in METRICS if name != "survival_probability"]
-    tails = [f"loss_quantile_{level}" for level in levels]
-    tails += [f"expected_shortfall_{level}" for level in levels if level > 50]
-    after_loss = names.index("expected_loss") + 1
-    return [names[0], *map(below, ratios), *names[1:after_loss], *tails, *names[after_loss:]]
+    levels = [level for level in (50, 95, 99, 99.9) if len(paths) * (100 - level) / 100 > 9.999]
+    following = {
+        "insolvency_probability": [below(ratio) for ratio in ratios],
+        "insolvency_deficit": [f"caused_by_{name}" for name in _size_classes(paths)],
+        "expected_loss": [f"loss_quantile_{level}" for level in levels]
+        + [f"expected_shortfall_{level}" for level in levels if level > 50],
+    }
+    unusual = ["survival_probability"]
+    if "industry_fair_value" not in paths:
+        unusual += ["industry_fair_value", "industry_total_cost"]
+    return [n for name in METRICS if name not in unusual for n in (name, *following.get(name, ()))]
+
+
+def summarise(
+    paths: pd.DataFrame, ratios: Sequence[float], names: Sequence[str] | None
+) -> pd.DataFrame:
+    """Return a row for each metric named, or for each usual one that the paths can tell."""
+    check_names(names)
+    rows = {}
+    for name in names or usual_metrics(ratios, paths):
+        measure = metric(name)
+        estimate = measure.estimate(paths)
+        unknown = np.isnan(estimate.value) or (np.isnan(estimate.low) and len(paths) > 1)
+        if names or not unknown:
+            rows[name] = (*estimate, measure.unit, measure.description)
+    columns = ["value", "low", "high", "unit", "description"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("metric")

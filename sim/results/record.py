@@ -14,6 +14,7 @@ from depositsim.world import World
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
+FLOWS = ("failures", "failed_assets", "fair_value", *ENTRIES)
 STOCKS = ("assets", "loss_reserve", "insured_deposits", "assessment_base")
 BANK_SUMS = ("failures", "cost", "cost_squared", "fair_value", "fair_value_squared")
 
@@ -61,6 +62,7 @@ class _Tally:
         self.lowest = {name: fund.on_every_path(np.inf) for name in ("balance", "reserve_ratio")}
         self.year: Columns = defaultdict(lambda: fund.on_every_path(0))
         self.years: list[Columns] | None = [] if by_year else None
+        self.cause = np.full(len(fund.assets), -1)
         self.deflators = [world.economy.deflator]
         self._end_year()
 
@@ -72,17 +74,18 @@ class _Tally:
         for failure in world.regulator.failures:
             np.add.at(flows["failures"], failure.estate.paths, failure.estate.counts)
             np.add.at(flows["failed_assets"], failure.estate.paths, failure.estate.size)
+        flows["fair_value"] = economy.deflator * ledger.failure_losses
         for name, flow in flows.items():
             self.year[name] += flow
-        for name in ("failures", "failed_assets", "failure_losses", "premiums"):
+        for name in ("failures", "failed_assets", "failure_losses", "premiums", "fair_value"):
             totals[name] += flows[name]
         totals["base_years"] += fund.assessment_base * world.clock.dt
-        totals["fair_value"] += economy.deflator * ledger.failure_losses
         expenses = ledger.examination_costs + ledger.operating_costs
         totals["monitoring_cost"] += economy.discount_factor * expenses
         for name, lowest in self.lowest.items():
             np.minimum(lowest, getattr(fund, name), out=lowest)
         self.deflators.append(economy.deflator)
+        self._note_cause_of_insolvency()
         if world.clock.ends_year:
             self._end_year()
 
@@ -94,10 +97,25 @@ class _Tally:
             "final_balance": fund.balance,
             "final_reserve_ratio": fund.reserve_ratio,
             "insolvent_at": fund.insolvent_at,
+            "insolvency_cause": self.cause,
         }
         years = self.years or [{}]
         by_year = {name: np.stack([year[name] for year in years], axis=1) for name in years[0]}
         return Record(paths, by_year, self._bank_sums())
+
+    def _note_cause_of_insolvency(self) -> None:
+        """Note the largest bank to fail in the period of first insolvency (Oshinsky 1999, 4.4)."""
+        world = self.world
+        first_time = world.fund.insolvent_at == world.clock.year
+        if not first_time.any():
+            return
+        position = {bank: number for number, bank in enumerate(world.banks)}
+        largest = world.fund.on_every_path(0)
+        for estate in (failure.estate for failure in world.regulator.failures):
+            each = estate.size / estate.counts
+            counted = first_time[estate.paths] & (each > largest[estate.paths])
+            np.maximum.at(largest, estate.paths[counted], each[counted])
+            self.cause[estate.paths[counted]] = position[estate.bank]
 
     def _end_year(self) -> None:
         if self.years is not None:
@@ -105,7 +123,7 @@ class _Tally:
             self.years.append(
                 {
                     "regime": world.economy.regime.astype(np.int8),
-                    **{name: self.year[name] for name in ("failures", "failed_assets", *ENTRIES)},
+                    **{name: self.year[name] for name in FLOWS},
                     **{name: getattr(world.fund, name) for name in STOCKS},
                 }
             )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,8 +12,8 @@ from depositsim.agents.errors import InputError
 from depositsim.agents.parameters.units import DOLLARS, FRACTION
 from depositsim.history.history import History
 from depositsim.results import storage
-from depositsim.results.estimates import Estimate
-from depositsim.results.metrics import below, metric, usual_metrics
+from depositsim.results.estimates import Estimate, mean
+from depositsim.results.metrics import below, metric, summarise
 from depositsim.results.storage import Contents
 from depositsim.scenarios.scenario import Scenario, build
 from depositsim.world import World, whole_number
@@ -91,14 +90,23 @@ class Result:
         that never happened.
         """
         ratios = tuple(map(FRACTION.read, self._contents.scenario["report"]["ratios"]))
-        rows = {}
-        for name in metrics or usual_metrics(ratios, self.paths):
-            measure, estimate = metric(name), self.estimate(name)
-            unknown = math.isnan(estimate.value) or (math.isnan(estimate.low) and self.paths > 1)
-            if metrics or not unknown:
-                rows[name] = (*estimate, measure.unit, measure.description)
-        columns = ["value", "low", "high", "unit", "description"]
-        return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("metric")
+        return summarise(self.by_path, ratios, metrics)
+
+    def by_year(self) -> pd.DataFrame:
+        """Return each year's expected loss, their running sum, and the fair value of that term."""
+        fund = self.fund[self.fund["year"] > 0]
+        running = fund.groupby("path")[["failure_losses", "fair_value"]].cumsum()
+        outcomes = {
+            "expected_loss": fund["failure_losses"],
+            "cumulative_loss": running["failure_losses"],
+            "fair_value": running["fair_value"],
+        }
+        columns = {}
+        for name, outcome in outcomes.items():
+            years = [mean(values.to_numpy()) for _, values in outcome.groupby(fund["year"])]
+            for suffix, values in zip(("", "_low", "_high"), zip(*years, strict=True), strict=True):
+                columns[name + suffix] = values
+        return pd.DataFrame(columns, index=pd.Index(fund["year"].unique(), name="year"))
 
     def replay(self, path: int | None = None) -> History:
         """Live one path again, the worst by default, with every bank and every event."""

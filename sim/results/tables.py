@@ -12,6 +12,16 @@ def path_table(record: Record, scenario: Scenario) -> pd.DataFrame:
     """Return a row per path: its totals over the horizon, and the fund's low points."""
     paths = pd.DataFrame(record.paths).rename_axis("path")
     paths["failed_share"] = paths["failures"] / scenario.roster.count
+    banks, position = scenario.roster.banks, record.paths["insolvency_cause"]
+    paths["insolvency_cause"] = pd.Categorical.from_codes(position, pd.Index([b.id for b in banks]))
+    paths["insolvency_cause"] = paths["insolvency_cause"].astype("string")
+    classes = list(dict.fromkeys(bank.size_class for bank in sorted(banks, key=lambda b: b.rank)))
+    if len(classes) > 1:
+        codes = np.array([*(classes.index(bank.size_class) for bank in banks), -1])
+        paths["insolvency_class"] = pd.Categorical.from_codes(codes[position], pd.Index(classes))
+    share = scenario.population.share_of_industry * scenario.roster.share_of_table
+    if share < 1:
+        paths["industry_fair_value"] = paths["fair_value"] / share
     return paths
 
 
@@ -42,6 +52,7 @@ def bank_table(record: Record, scenario: Scenario) -> pd.DataFrame:
             "holding_company": pd.array(
                 [bank.holding_company for bank in profiles], dtype="string"
             ),
+            "size_class": [bank.size_class for bank in profiles],
             "assets": [bank.assets for bank in profiles],
             "insured_deposits": [bank.claims[0] for bank in profiles],
         }

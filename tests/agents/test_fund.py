@@ -31,3 +31,29 @@ def test_insolvency_is_dated_from_the_first_time_below_the_threshold():
 def test_the_reserve_ratio_survives_the_failure_of_every_bank():
     world = after(still(bank(equity=-25), assessment__rate="1%"), 2)
     assert world.fund.reserve_ratio.item() == pytest.approx(-25 / 125)
+
+
+def test_a_stopped_path_stays_as_it_ended():
+    settings = {"initial_balance": "$1", "operating_cost": 3, "investment_return": "10%"}
+    scenario = still(fund=settings, fund__stops_when_insolvent=True, economy__risk_free_rate="5%")
+    history = after(scenario, 3).history
+    assert history.fund["balance"].tolist() == pytest.approx([1, -2.05, -2.05, -2.05])
+    assert history.bank("A").frame["assets"].tolist() == pytest.approx([100, 105, 105, 105])
+    assert history.failures.empty
+
+
+def test_insured_deposits_can_follow_a_trend_whoever_fails():
+    world = after(still(bank(equity=0), fund__insured_deposit_growth="3%"), 2)
+    assert world.fund.insured_deposits.item() == pytest.approx(106.09)
+
+
+def test_recoveries_that_come_late_cost_only_the_interest_on_them():
+    """The fund pays out 100 and recovers 80, half of it a year late."""
+    prompt, late = (
+        after(still(bank(assets=80, equity=-20), fund=fund), 2).history.fund["investment_income"]
+        for fund in (
+            {"investment_return": "10%"},
+            {"investment_return": "10%", "recovery_schedule": [0.5, 0.5]},
+        )
+    )
+    assert (prompt - late).tolist() == pytest.approx([0, 2, 2 + 0.2])

@@ -61,3 +61,22 @@ def test_a_bank_pays_no_more_than_it_has():
     scenario = still(bank(assets=1, equity=-99), assessment__rate="5%", examination__interval=9)
     world = after(scenario, 2)
     assert (world.bank("A").balance_sheet.assets.item(), world.fund.balance.item()) == (0, 1)
+
+
+def countercyclical(*banks, **assessment):
+    settings = {"kind": "countercyclical", "premium": "$2.6bn", **assessment}
+    sound = bank("sound", 4e12, 4e11)
+    return still(sound, *banks, assessment=settings, fund__initial_balance="$40bn")
+
+
+def test_a_loss_of_2bn_halves_jarrows_premium():
+    scenario = countercyclical(bank("failing", 8e9, -2e9), loss_elasticity=3.802)
+    assert after(scenario).fund.ledger.premiums.item() == pytest.approx(1.3e9, rel=1e-3)
+
+
+@pytest.mark.parametrize(("balance", "premium"), [(45e9, 1.6e9), (30e9, 2.6e9)])
+def test_a_fund_of_45bn_cuts_jarrows_premium_to_1_6bn(balance, premium):
+    world = after(countercyclical(size_elasticity=4.122), 0)
+    world.fund.assets[:] = balance
+    world.step()
+    assert world.fund.ledger.premiums.item() == pytest.approx(premium, rel=1e-3)

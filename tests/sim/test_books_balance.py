@@ -10,6 +10,11 @@ from depositsim.agents.balance_sheet import CLAIMS
 from worlds import bank, still
 
 PATHS = 8
+HISTORICAL = {
+    "kind": "historical",
+    "growth": "3%",
+    "size_classes": {"all": {"failure_rates": [0, 0.3], "loss_rates": [-0.01, 0.2]}},
+}
 
 
 @st.composite
@@ -41,7 +46,12 @@ def scenarios(draw):
         years=3,
         steps_per_year=one_of(1, 2),
         economy={"risk_free_rate": "3%", "market_volatility": "15%", "market_premium": "4%"},
-        dynamics={"volatility": "6%", "growth": "4%", "dividend_yield": "8%"},
+        **one_of(
+            {"dynamics": {"volatility": "6%", "growth": "4%", "dividend_yield": "8%"}},
+            {"dynamics": HISTORICAL},
+            {"dynamics": HISTORICAL, "industry__pool_rest": True},
+        ),
+        resolution__kind=one_of("depositor_preference", "whole_bank"),
         holding_companies={
             "liability": one_of("separate", "cross_guarantee", "consolidated"),
             "support_to": one_of(None, "5%"),
@@ -57,9 +67,12 @@ def scenarios(draw):
         assessment=one_of(
             {"kind": "flat", "rate": "50bp"},
             {"kind": "firrea"},
+            {"kind": "countercyclical", "premium": "$9", "loss_elasticity": 2, "loss_unit": "$50"},
             {"kind": "firrea", "looks_at": "projected_balance"},
         ),
         fund={"initial_ratio": "1%", "investment_return": "3%", "operating_cost": 1},
+        fund__stops_when_insolvent=one_of(False, True),
+        fund__recovery_schedule=one_of([1], [0.5, 0.5]),
     )
 
 
@@ -96,7 +109,7 @@ def over_failures(world, amount):
 
 
 def any_world(test):
-    return settings(max_examples=60)(given(scenarios(), st.integers(0, 2**32))(test))
+    return settings(max_examples=100)(given(scenarios(), st.integers(0, 2**32))(test))
 
 
 @any_world
@@ -136,8 +149,9 @@ def test_resolution_hands_out_exactly_what_the_receivership_holds(scenario, seed
         to_owners = over_failures(world, lambda f: f.receivership.to_shareholders)
         same(to_creditors + to_owners, kept * seized)
         for failure in world.regulator.failures:
-            assert (failure.receivership.payouts >= 0).all()
-            assert (failure.receivership.losses >= -1e-8).all()
+            if scenario.resolution.kind == "depositor_preference":
+                assert (failure.receivership.payouts >= 0).all()
+                assert (failure.receivership.losses >= -1e-8).all()
 
 
 @any_world

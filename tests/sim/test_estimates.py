@@ -16,8 +16,8 @@ def test_a_probability_has_wilsons_interval():
 
 def test_a_mean_has_students_interval_and_leaves_out_what_did_not_happen():
     half = 4.3027 / math.sqrt(3)
-    outcomes = np.array([1, np.nan, 2, 3])
-    assert estimates.mean(outcomes) == pytest.approx((2, 2 - half, 2 + half), abs=1e-4)
+    outcomes = np.array([4, np.nan, 5, 6])
+    assert estimates.mean(outcomes) == pytest.approx((5, 5 - half, 5 + half), abs=1e-4)
 
 
 def test_the_median_of_100_lies_between_the_40th_and_the_61st():

@@ -28,7 +28,7 @@ class HeadTax(Assessment):
     kind = "head_tax"
     amount: Money
 
-    def premium(self, fund):
+    def premium_due(self, fund):
         return self.amount
 
 
@@ -59,8 +59,8 @@ def test_a_scripts_own_bank_and_assessment_run_on_two_workers(tmp_path):
 
 def test_a_part_defined_in_python_can_be_named_in_a_scenario():
     class Doubled(FlatAssessment):
-        def premium(self, fund):
-            return 2 * super().premium(fund)
+        def premium_due(self, fund):
+            return 2 * super().premium_due(fund)
 
     doubled, flat = (still(assessment={"kind": k, "rate": "1%"}) for k in ("Doubled", "flat"))
     assert [after(s).fund.balance.item() for s in (doubled, flat)] == pytest.approx([1.8, 0.9])

@@ -1,0 +1,66 @@
+"""A Poisson number of failures, of random size and loss (Jarrow, Madan and Unal 2006)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import Field
+from scipy import special
+
+from depositsim.agents.arrays import Paths
+from depositsim.agents.bank import Bank, Profile
+from depositsim.agents.dynamics.steady import SteadyDynamics
+from depositsim.agents.parameters.units import LargeSum
+from depositsim.agents.pool import BankPool
+
+
+class CompoundPoissonDynamics(SteadyDynamics):
+    """Poisson failures, with Frechet sizes and Weibull loss rates (Jarrow, Madan and Unal 2006)."""
+
+    kind = "compound_poisson"
+
+    failures_per_year: float = Field(ge=0, le=2000, description="Mean number of failures")
+    size_shape: float = Field(gt=0.1, le=100, description="Frechet shape of failed banks' assets")
+    size_scale: LargeSum = Field(gt=0, description="Frechet scale of failed banks' assets")
+    size_cap: LargeSum = Field(gt=0, description="Assets of the largest bank that can fail")
+    loss_shape: float = Field(gt=0.1, le=100, description="Weibull shape of the loss over assets")
+    loss_scale: float = Field(gt=0, le=1, description="Weibull scale of the loss over assets")
+
+    def check(self, banks: Sequence[Profile]) -> None:
+        if len(banks) > 1 or not banks[0].pooled:
+            raise ValueError(
+                "compound_poisson invents the banks that fail, so the industry must be one pool. "
+                "Set industry.pool_rest = true, and unset industry.size_classes."
+            )
+
+    def draw_failures(self, bank: Bank) -> None:
+        assert isinstance(bank, BankPool)
+        clock = bank.model.clock
+        counts = _poisson(self.failures_per_year * clock.dt, bank.stream("count").uniform())
+        # A stream for this period alone, so that one more failure now shifts no later draw.
+        draws = bank.passing_stream("failures")
+        most = int(counts.max())
+        uniforms = np.array([(draws.uniform(), draws.uniform()) for _ in range(most)])
+        paths, order = np.nonzero(np.arange(most) < counts[:, np.newaxis])
+        if most:
+            size, loss_rate = (
+                self.size(uniforms[order, 0, paths]),
+                self.loss(uniforms[order, 1, paths]),
+            )
+            bank.lose_members(paths, size, loss_rate, counts=np.ones(len(paths)))
+
+    def size(self, u: Paths) -> Paths:
+        """Return A = c ((c / cap)^a - ln(1 - u))^(-1 / a): Frechet, given A < cap (equation 23)."""
+        a, c = self.size_shape, self.size_scale
+        size: Paths = c * ((c / self.size_cap) ** a - np.log1p(-u)) ** (-1 / a)
+        return size
+
+    def loss(self, u: Paths) -> Paths:
+        """Return l = c (-ln(1 - u))^(1 / a): Weibull (equation 24)."""
+        return self.loss_scale * (-np.log1p(-u)) ** (1 / self.loss_shape)
+
+
+def _poisson(mean: float, u: Paths) -> Paths:
+    """Invert the distribution function, so that a higher mean only ever adds failures."""
+    far_in_the_tail = int(mean + 10 * mean**0.5 + 20)
+    below = special.pdtr(np.arange(far_in_the_tail), mean)
+    return np.searchsorted(below, u, side="right").astype(float)

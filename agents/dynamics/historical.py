@@ -1,0 +1,97 @@
+"""Failure and loss rates drawn from each regime's history (Sheehan 1998; Oshinsky 1999)."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Self, TypeAlias
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from depositsim.agents.arrays import Paths
+from depositsim.agents.bank import Bank, Profile
+from depositsim.agents.dynamics.steady import SteadyDynamics
+from depositsim.agents.economy import Economy
+from depositsim.agents.parameters.by_regime import ByRegime
+from depositsim.agents.parameters.declaration import Parameters, key_error
+from depositsim.agents.parameters.units import Rate, Share
+
+_FailureRates: TypeAlias = Annotated[tuple[Share, ...], Field(min_length=1)]
+_LossRates: TypeAlias = Annotated[
+    tuple[Annotated[Rate, Field(ge=-0.1, le=1)], ...], Field(min_length=1)
+]
+_Years: TypeAlias = Sequence[float] | Mapping[str, Sequence[float]]
+
+
+class ClassHistory(Parameters):
+    """What befell one size class of banks, in each year of each regime."""
+
+    failure_rates: ByRegime[_FailureRates] = Field(
+        description="Share of the class that failed in each year; of its assets, for a pool"
+    )
+    scale: float = Field(default=1.0, ge=0, le=100, description="Multiplies the failure rates")
+    loss_rates: ByRegime[_LossRates] = Field(
+        description="Liabilities less assets of failed banks, over their assets before failure"
+    )
+    paired: bool = Field(
+        default=False, description="Take the loss rate from the same year as the failure rate"
+    )
+
+    @model_validator(mode="after")
+    def _pairs_match(self) -> Self:
+        def lengths(years: _Years) -> object:
+            return (
+                {k: len(v) for k, v in years.items()} if isinstance(years, Mapping) else len(years)
+            )
+
+        if self.paired and lengths(self.failure_rates) != lengths(self.loss_rates):
+            raise key_error("loss_rates", "to be paired, there must be one for each failure rate.")
+        return self
+
+    def draw(self, economy: Economy, name: str) -> tuple[Paths, Paths]:
+        """Pick a year at random from each path's regime, and return its failure and loss rates."""
+        year = economy.stream(f"failure year of {name}").uniform()
+        other = economy.stream(f"loss year of {name}").uniform()
+        failure_rate = np.minimum(self.scale * _pick(self.failure_rates, economy, year), 1)
+        return failure_rate, _pick(self.loss_rates, economy, year if self.paired else other)
+
+
+class HistoricalDynamics(SteadyDynamics):
+    """Each size class relives a random year of the current regime (Sheehan 1998; Oshinsky 1999)."""
+
+    kind = "historical"
+
+    spared_largest: int = Field(default=0, ge=0, description="This many largest banks never fail")
+    replace_failed: bool = Field(
+        default=False, description="New banks take the place of a pool's failed members"
+    )
+    size_classes: dict[str, ClassHistory] = Field(description="A history for each size class")
+
+    def check(self, banks: Sequence[Profile]) -> None:
+        if missing := {bank.size_class for bank in banks} - set(self.size_classes):
+            raise ValueError(
+                f"size_classes has no history for {', '.join(sorted(missing))}. Add one, or change "
+                "the classes under industry."
+            )
+
+    def draw_failures(self, bank: Bank) -> None:
+        economy, clock, profile = bank.model.economy, bank.model.clock, bank.profile
+        name = profile.size_class
+        yearly, loss_rate = economy.shared(
+            ("history", name),
+            lambda: self.size_classes[name].draw(economy, name),
+            all_year=True,
+        )
+        if not profile.pooled and profile.rank <= self.spared_largest:
+            return
+        chance = yearly if clock.steps_per_year == 1 else 1 - (1 - yearly) ** clock.dt
+        bank.collapse(chance, loss_rate)
+        if profile.pooled and not self.replace_failed:
+            bank.rescale("failed_members", -chance)
+
+
+def _pick(years: _Years, economy: Economy, draw: Paths) -> Paths:
+    lists = [years[r] if isinstance(years, Mapping) else years for r in economy.settings.regimes]
+    lengths = np.array([len(values) for values in lists])
+    starts = np.cumsum(lengths) - lengths
+    position = starts[economy.regime] + (draw * lengths[economy.regime]).astype(np.intp)
+    picked: Paths = np.concatenate(lists)[position]
+    return picked

@@ -1,0 +1,31 @@
+"""Many small banks as one agent."""
+
+import numpy as np
+
+from depositsim.agents.arrays import Indices, Paths, share
+from depositsim.agents.bank import Bank
+from depositsim.agents.failure import Estate
+
+
+class BankPool(Bank):
+    """Banks that are followed only in total. Members fail; the pool is never examined or closed."""
+
+    def collapse(self, chance: Paths, loss_rate: Paths) -> None:
+        """Lose that share of the members, since so many banks make a chance a certainty."""
+        paths = np.flatnonzero(chance)
+        failing = chance[paths]
+        size = failing * self.balance_sheet.assets[paths]
+        self.lose_members(paths, size, loss_rate[paths], failing * self.profile.members)
+
+    def lose_members(self, paths: Indices, size: Paths, loss_rate: Paths, counts: Paths) -> None:
+        """Hand over failed members, funded like the pool, and short by ``loss_rate`` of their size.
+
+        The pool's own balance sheet is left as it is, as if new banks took their place.
+        """
+        live = self.active[paths]
+        paths, size, loss_rate, counts = paths[live], size[live], loss_rate[live], counts[live]
+        if paths.size:
+            sheet = self.balance_sheet.on(paths)
+            sheet.liabilities = size * share(sheet.liabilities, sheet.assets)
+            sheet.assets = np.maximum(sheet.liabilities - loss_rate * size, 0)
+            self.fallen.append(Estate(self, paths, sheet, size, counts))

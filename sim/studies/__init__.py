@@ -1,0 +1,1 @@
+"""Questions that take several runs, all on the same random numbers."""

@@ -1,0 +1,42 @@
+"""Two policies on the same shocks."""
+
+from collections.abc import Sequence
+from typing import Unpack
+
+import pandas as pd
+
+from depositsim.results.estimates import paired_difference
+from depositsim.results.metrics import check_names, metric, summarise
+from depositsim.scenarios.scenario import Scenario
+from depositsim.studies.trials import Effort, outcomes
+
+
+def compare(
+    a: Scenario, b: Scenario, *, metrics: Sequence[str] | None = None, **effort: Unpack[Effort]
+) -> pd.DataFrame:
+    """Run two scenarios on the same random numbers, and measure what B changes.
+
+    B runs with A's ``block_size``, since that sets the draws.
+
+    Args:
+        a: The baseline.
+        b: The alternative.
+        metrics: Names of the metrics wanted; by default the usual ones that both can tell.
+        effort: ``paths``, ``seed``, ``workers`` and ``progress``, as for ``run``.
+
+    Returns:
+        A row for each metric: ``a``, ``b``, the ``difference`` B - A, and its ``low`` and ``high``.
+    """
+    check_names(metrics)
+    if isinstance(a, Scenario) and isinstance(b, Scenario) and a.block_size != b.block_size:
+        b = b.replace({"block_size": a.block_size})
+    first, second = outcomes([a, b], effort)
+    ratios = list(dict.fromkeys((*a.report.ratios, *b.report.ratios)))
+    before, after = (summarise(paths, ratios, metrics)["value"] for paths in (first, second))
+    rows = {}
+    for name in before.index.intersection(after.index, sort=False):
+        measure = metric(name)
+        change = paired_difference(measure.sample(first), measure.sample(second), measure.statistic)
+        rows[name] = (before[name], after[name], *change)
+    columns = ["a", "b", "difference", "low", "high"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("metric")

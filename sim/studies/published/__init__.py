@@ -1,0 +1,1 @@
+"""The papers' printed results, and the scenario that stands for each case."""
