@@ -9,7 +9,21 @@ import pandas as pd
 from depositsim.agents.parameters.units import DOLLARS
 from depositsim.scenarios.data.tables import Table
 
-TEXT_COLUMNS = ("id", "name", "holding_company", "holding_company_name")
+TEXT_COLUMNS = ("id", "name", "holding_company", "holding_company_name", "charter", "report_date")
+PORTFOLIO_COLUMNS = (
+    "cash",
+    "securities",
+    "loans",
+    "construction_loans",
+    "commercial_property_loans",
+    "nonaccrual_loans",
+    "past_due_loans",
+    "early_past_due_loans",
+    "restructured_loans",
+    "foreclosed_property",
+    "net_charge_offs",
+    "net_income",
+)
 MONEY_COLUMNS = (
     "assets",
     "equity",
@@ -20,6 +34,7 @@ MONEY_COLUMNS = (
     "subordinated_debt",
     "tier1_capital",
     "market_equity",
+    *PORTFOLIO_COLUMNS,
 )
 OTHER_COLUMNS = ("asset_volatility", "asset_beta", "equity_volatility", "equity_beta", "members")
 MARKET_COLUMNS = ("market_equity", "equity_volatility", "equity_beta")

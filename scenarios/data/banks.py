@@ -15,6 +15,7 @@ from depositsim.scenarios.data.bank_table import (
     Notes,
     checked_banks,
 )
+from depositsim.scenarios.data.options import ReadOptions
 from depositsim.scenarios.data.tables import Table, folded, open_table
 
 FDIC_FIELDS = {
@@ -29,6 +30,20 @@ FDIC_FIELDS = {
     "foreign_deposits": ("DEPFOR",),
     "subordinated_debt": ("SUBND",),
     "tier1_capital": ("RBCT1", "RBCT1J"),
+    "charter": ("BKCLASS",),
+    "report_date": ("REPDTE",),
+    "cash": ("CHBAL",),
+    "securities": ("SC",),
+    "loans": ("LNLSGR",),
+    "construction_loans": ("LNRECONS",),
+    "commercial_property_loans": ("LNRENRES",),
+    "nonaccrual_loans": ("NALNLS",),
+    "past_due_loans": ("P9LNLS", "P9ASSET"),
+    "early_past_due_loans": ("P3LNLS", "P3ASSET"),
+    "restructured_loans": ("RSLNLTOT", "RSLNLS"),
+    "foreclosed_property": ("ORE",),
+    "net_charge_offs": ("NTLNLS",),
+    "net_income": ("NETINC",),
 }
 _FDIC_MONEY_UNIT = 1000.0
 _SECURED_FIELDS = ("FREPP", "OTHBFHLB")
@@ -39,9 +54,9 @@ _NOT_INSURED_BANKS = {
 }
 
 
-def read_banks(source: Path | pd.DataFrame, money_unit: float | None = None) -> BankTable:
+def read_banks(source: Path | pd.DataFrame, options: ReadOptions | None = None) -> BankTable:
     """Read and check a table of banks. FDIC fields are in thousands and plain ones in dollars."""
-    return _Reading(open_table(source), money_unit).banks()
+    return _Reading(open_table(source), options.money_unit if options else None).banks()
 
 
 class _Reading:
@@ -99,6 +114,16 @@ class _Reading:
                 (banks["deposits"] - foreign) * percent.mask(percent == 0) / 100
             )
             self.columns_read["insured_deposits"] = f"{heading}, in percent of domestic deposits"
+        if "report_date" in banks:
+            dates = pd.to_datetime(banks["report_date"], format="mixed")
+            banks["report_date"] = dates.dt.strftime("%Y-%m-%d")
+            for column in ("net_income", "net_charge_offs"):
+                if column in banks and folded(str(self.headings[column])) != column:
+                    banks[column] *= 12 / dates.dt.month  # The FDIC's flows are year to date.
+        if "nonaccrual_loans" not in banks and (heading := self.table.heading("NCLNLS")):
+            noncurrent = cells.numbers(self.table, heading) * self.unit
+            banks["nonaccrual_loans"] = (noncurrent - banks.get("past_due_loans", 0)).clip(lower=0)
+            self.columns_read["nonaccrual_loans"] = f"{heading} less loans 90 days past due"
         secured = [h for name in _SECURED_FIELDS if (h := self.table.heading(name))]
         if "secured_debt" not in banks and secured:
             total = sum(cells.numbers(self.table, h).fillna(0) for h in secured)

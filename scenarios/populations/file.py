@@ -6,25 +6,20 @@ import pandas as pd
 from pydantic import Field
 
 from depositsim.agents.errors import InputError
-from depositsim.agents.parameters.units import Money
 from depositsim.scenarios.data.bank_table import BankTable
 from depositsim.scenarios.data.banks import read_banks
 from depositsim.scenarios.data.market import with_market_data
+from depositsim.scenarios.data.options import ReadOptions
 from depositsim.scenarios.populations.base import Population
 
 
-class FilePopulation(Population):
+class FilePopulation(ReadOptions, Population):
     """Banks read from a file, or from a DataFrame."""
 
     kind = "file"
 
     path: str | None = Field(
         default=None, description="The file, relative to the scenario's own; unset for a DataFrame"
-    )
-    money_unit: Money | None = Field(
-        default=None,
-        gt=0,
-        description="What 1 stands for; $1k under FDIC names and $1 otherwise if unset",
     )
     market_data: str | None = Field(
         default=None,
@@ -37,10 +32,10 @@ class FilePopulation(Population):
 
     def _banks(self, frame: pd.DataFrame | None) -> BankTable:
         if frame is not None:
-            return read_banks(frame, self.money_unit)
+            return read_banks(frame, self)
         if self.path is None:
             raise InputError(
                 "population.path: no file is named. Set it, or pass the banks again, with --banks "
                 "or banks=."
             )
-        return read_banks(Path(self.path), self.money_unit)
+        return read_banks(Path(self.path), self)
