@@ -2,13 +2,14 @@ from .arrays import Mask as Mask
 from .arrays import Paths as Paths
 from .balance_sheet import BalanceSheet as BalanceSheet
 from .bank import Bank as Bank
-from .category import Category as Category
 from .dynamics.base import Dynamics as Dynamics
 from .dynamics.compound_poisson import CompoundPoissonDynamics as CompoundPoissonDynamics
+from .dynamics.credit import CreditDynamics as CreditDynamics
 from .dynamics.historical import HistoricalDynamics as HistoricalDynamics
 from .dynamics.lognormal import LognormalDynamics as LognormalDynamics
 from .economy import Economy as Economy
-from .failure import Failure as Failure
+from .failure import Estates as Estates
+from .failure import Failures as Failures
 from .failure import Receivership as Receivership
 from .fund import Fund as Fund
 from .holding_company import HoldingCompany as HoldingCompany
@@ -17,3 +18,7 @@ from .parameters.units import Money as Money
 from .parameters.units import Rate as Rate
 from .parameters.units import Share as Share
 from .pool import BankPool as BankPool
+from .runs import Runs as Runs
+from .runs import UninsuredRuns as UninsuredRuns
+from .standing import Category as Category
+from .standing import Score as Score

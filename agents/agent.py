@@ -15,8 +15,18 @@ from depositsim.agents.streams import Sampling, Stream
 if TYPE_CHECKING:
     from depositsim.agents.arrays import Paths
     from depositsim.agents.clock import Clock
+    from depositsim.agents.dynamics.base import Dynamics
     from depositsim.agents.economy import Economy
+    from depositsim.agents.failure import Estate, Failures
     from depositsim.agents.ownership import Ownership
+    from depositsim.agents.runs import Runs
+
+
+class Behaviour(Protocol):
+    """The parts of a scenario that banks and their depositors act by."""
+
+    dynamics: Dynamics
+    runs: Runs
 
 
 class Surroundings(Protocol):
@@ -26,6 +36,12 @@ class Surroundings(Protocol):
     sampling: Sampling
     economy: Economy
     ownership: Ownership
+    unresolved: list[Estate]
+    failures: list[Failures]
+
+    @property
+    def rules(self) -> Behaviour:
+        """The rules in force."""
 
 
 class _IdCounters(WeakKeyDictionary[object, Iterator[int]]):

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self, overload
+from typing import Self, TypeVar, overload
 
 import numpy as np
 
 from depositsim.agents.arrays import Indices, Paths, share
+from depositsim.agents.kernels import kernel
 
 CLAIMS = (
     "insured_deposits",
@@ -24,6 +26,8 @@ INSURED, UNINSURED, FOREIGN, SECURED, OTHER, SUBORDINATED = range(len(CLAIMS))
 # Stands in for assets of nothing, to give such a bank a very low ratio and not an undefined one.
 _NEXT_TO_NOTHING = 1e-9
 
+Amount = TypeVar("Amount", float, Paths)
+
 
 class _Claim:
     """One class of liability, read and assigned like a plain attribute."""
@@ -36,7 +40,7 @@ class _Claim:
     @overload
     def __get__(self, sheet: BalanceSheet, owner: type) -> Paths: ...
     def __get__(self, sheet: BalanceSheet | None, owner: type) -> Self | Paths:
-        return self if sheet is None else sheet.mix[self._row] * sheet.liabilities
+        return self if sheet is None else sheet.share_of(self._row) * sheet.liabilities
 
     def __set__(self, sheet: BalanceSheet, amount: Paths) -> None:
         claims = sheet.claims
@@ -70,6 +74,17 @@ class BalanceSheet:
         total = claims.sum(axis=0)
         return cls(assets, np.broadcast_to(total, assets.shape).copy(), share(claims, total))
 
+    @classmethod
+    def join(cls, sheets: Sequence[BalanceSheet]) -> Self:
+        """Put sheets end to end."""
+        lengths, widths = np.array([(len(s.assets), s.mix.shape[1]) for s in sheets]).T
+        repeats = np.repeat(np.where(widths == 1, lengths, 1), widths)
+        return cls(
+            np.concatenate([sheet.assets for sheet in sheets]),
+            np.concatenate([sheet.liabilities for sheet in sheets]),
+            np.repeat(np.concatenate([sheet.mix for sheet in sheets], axis=1), repeats, axis=1),
+        )
+
     @property
     def claims(self) -> Paths:
         """Every class of liability: a row per class, a column per path."""
@@ -78,19 +93,26 @@ class BalanceSheet:
     @property
     def domestic_deposits(self) -> Paths:
         """Insured and uninsured deposits in domestic offices."""
-        deposits: Paths = (self.mix[INSURED] + self.mix[UNINSURED]) * self.liabilities
-        return deposits
+        return (self.share_of(INSURED) + self.share_of(UNINSURED)) * self.liabilities
 
     @property
     def equity(self) -> Paths:
         """Assets less liabilities."""
         return self.assets - self.liabilities
 
-    def over_assets(self, amount: Paths) -> Paths:
-        """Return an amount as a fraction of assets."""
-        return amount / np.maximum(self.assets, _NEXT_TO_NOTHING)
+    def share_of(self, row: int) -> Paths | float:
+        """Return one class's share of liabilities."""
+        share: Paths | float = self.mix.item(row) if self.mix.shape[1] == 1 else self.mix[row]
+        return share
 
     def on(self, paths: Indices) -> BalanceSheet:
         """Return a copy that holds only the given paths."""
         mix = self.mix if self.mix.shape[1] == 1 else self.mix[:, paths]
         return BalanceSheet(self.assets[paths], self.liabilities[paths], mix)
+
+
+@kernel
+def capital_ratio(assets: Amount, liabilities: Amount, adjustment: float) -> Amount:
+    """Return regulatory capital over assets, for one path or for many."""
+    ratio: Amount = (assets - liabilities + adjustment) / np.maximum(assets, _NEXT_TO_NOTHING)
+    return ratio

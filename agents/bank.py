@@ -2,51 +2,32 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from depositsim.agents.agent import Agent, Surroundings
 from depositsim.agents.arrays import Mask, Paths
-from depositsim.agents.balance_sheet import BalanceSheet
-from depositsim.agents.category import Category
-from depositsim.agents.failure import Estate, Failure
+from depositsim.agents.balance_sheet import BalanceSheet, capital_ratio
+from depositsim.agents.failure import Estate, Failures
+from depositsim.agents.kernels import at, kernel, per_path
 from depositsim.agents.parameters.part import Registry
+from depositsim.agents.portfolio import Portfolio
+from depositsim.agents.profile import Profile
+from depositsim.agents.standing import Standing
 
 if TYPE_CHECKING:
-    from depositsim.agents.dynamics.base import Dynamics
     from depositsim.agents.holding_company import HoldingCompany
 
-
-@dataclass(frozen=True, slots=True)
-class Profile:
-    """What is known of a bank before the simulation starts. Money is in dollars."""
-
-    id: str
-    name: str
-    assets: float
-    claims: tuple[float, ...]
-    """Its liabilities, in the order of ``CLAIMS``."""
-    capital_adjustment: float = 0.0
-    """Regulatory capital less equity: goodwill lowers it, unrealised losses on bonds raise it."""
-    asset_volatility: float | None = None
-    asset_beta: float | None = None
-    holding_company: str | None = None
-    holding_company_name: str | None = None
-    size_class: str = "all"
-    rank: int = 1
-    """Its place by assets, from 1 for the largest."""
-    members: int = 1
-    """How many banks it stands for."""
-    pooled: bool = False
+_OPERATIONS = ("dividends", "new_capital", "earnings", "interest")
+_UNRECORDED = np.empty((len(_OPERATIONS), 0))
 
 
 class Bank(Agent):
-    """A bank: a balance sheet, a standing with the regulator, and dynamics that move the sheet.
+    """A bank: a balance sheet, a portfolio, and a standing with the regulator.
 
-    Subclass it and override ``step`` to change how banks behave. Move money with ``post``,
-    ``accrue`` and ``rescale``: they leave closed banks alone and name each change in a history.
+    Subclass it and override ``step`` to change how banks behave. Move money with ``operate``,
+    ``post`` and ``pay``: they leave closed banks alone and name each change in a history.
     """
 
     classes: ClassVar[Registry[Bank]] = Registry()
@@ -55,30 +36,20 @@ class Bank(Agent):
         super().__init_subclass__(**kwargs)
         Bank.classes.add(cls.__name__, cls)
 
-    def __init__(self, model: Surroundings, profile: Profile, dynamics: Dynamics) -> None:
+    def __init__(self, model: Surroundings, profile: Profile) -> None:
         super().__init__(model, f"bank {profile.id}")
         self.profile = profile
-        self.dynamics = dynamics
         self.balance_sheet = BalanceSheet.of(
             self.on_every_path(profile.assets), np.array(profile.claims)[:, np.newaxis]
         )
-        paths = len(model.sampling.paths)
-        self.opening_assets = self.balance_sheet.assets
-        """Assets at the start of this period."""
-        self.active: Mask = np.ones(paths, dtype=bool)
+        holdings = profile.holdings
+        self.portfolio = Portfolio(holdings, holdings.bad_loans, holdings.net_income)
+        self.standing = Standing.unexamined(self.capital_ratio)
+        self.active: Mask = np.ones(len(model.sampling.paths), dtype=bool)
         """Where the bank is in business: it has not failed, and the path has not stopped."""
-        self.failed: Mask = np.zeros(paths, dtype=bool)
-        self.fallen: list[Estate] = []
-        """Estates that failed without being closed, and that await the regulator."""
-        self.failures: list[Failure] = []
-        self.observed_capital_ratio = self.capital_ratio
-        """What the last examination found."""
-        self.category = np.zeros(paths, dtype=np.int8)
-        """The ``Category`` that the last examination put the bank in."""
-        self.examined_in = 0
-        """The period of the last examination."""
-        self.premium: Paths | float = 0.0
-        """What the bank paid the fund at the last assessment."""
+        self.failed: Mask = ~self.active
+        self.withdrawn: Paths | None = None
+        """What uninsured depositors took out in this period's run, if there is one."""
         self.entries: dict[str, Paths] | None = None
         """Changes in equity by cause, kept only while a history is being recorded."""
 
@@ -103,81 +74,148 @@ class Bank(Agent):
     @property
     def capital_ratio(self) -> Paths:
         """True regulatory capital over assets. The regulator sees it only at examinations."""
-        return self.balance_sheet.over_assets(self.capital)
+        sheet = self.balance_sheet
+        return capital_ratio(sheet.assets, sheet.liabilities, self.profile.capital_adjustment)
 
     @property
-    def may_grow(self) -> Mask:
-        """Only a well capitalised bank may take in new funds."""
-        return self.category < Category.ADEQUATELY_CAPITALISED.value
+    def observed_capital_ratio(self) -> Paths:
+        """What the last examination found."""
+        return self.standing.capital_ratio
 
     @property
-    def may_pay_dividends(self) -> Mask:
-        """An undercapitalised bank may pay no dividends."""
-        return self.category < Category.UNDERCAPITALISED.value
-
-    def open_books(self) -> None:
-        """Note where the period starts from."""
-        self.opening_assets = self.balance_sheet.assets
+    def failures(self) -> list[Failures]:
+        """The bank's own entries in the record of failures, period by period."""
+        records = (failures.of_bank(self.profile.position) for failures in self.model.failures)
+        return [record for record in records if len(record.cost)]
 
     def step(self) -> None:
-        """Earn, grow, pay dividends and take losses for one period."""
-        self.dynamics.advance(self)
+        """Earn, grow, pay dividends and take losses for one period, then face the depositors."""
+        rules = self.model.rules
+        rules.dynamics.advance(self)
+        rules.runs.strike(self)
 
-    def pay_dividends(self, amount: Paths) -> None:
-        """Pay shareholders, where the regulator allows it."""
-        self.pay("dividends", amount * self.may_pay_dividends)
+    def operate(
+        self,
+        *,
+        dividends: Paths | float = 0.0,
+        growth: float = 0.0,
+        borrowing: float = 0.0,
+        asset_return: Paths | float = 0.0,
+        interest: float = 0.0,
+    ) -> None:
+        """Do a period's business, in the order of the arguments, as the regulator allows.
 
-    def grow(self, rate: Paths | float) -> None:
-        """Expand the whole balance sheet by a fraction, where the regulator allows it."""
-        self.rescale("new_capital", np.multiply(rate, self.may_grow))
+        Dividends are in dollars, and the others are rates for the period. Growth expands the whole
+        sheet, equity included. Borrowing expands liabilities, and assets by as many dollars.
+        """
+        sheet, standing, paths = self.balance_sheet, self.standing, len(self.active)
+        entries = _UNRECORDED if self.entries is None else np.zeros((len(_OPERATIONS), paths))
+        sheet.assets, sheet.liabilities = _operate(
+            sheet.assets,
+            sheet.liabilities,
+            per_path(dividends, paths),
+            float(growth),
+            float(borrowing),
+            per_path(asset_return, paths),
+            float(interest),
+            self.active,
+            standing.may_pay_dividends,
+            standing.may_grow,
+            entries,
+        )
+        if self.entries is not None:
+            for cause, amount in zip(_OPERATIONS, entries, strict=True):
+                self._note(cause, amount)
 
-    def pay(self, cause: str, amount: Paths) -> Paths:
+    def pay(self, cause: str, amount: Paths | float) -> Paths:
         """Pay out of assets, as far as they reach, and return what was paid."""
-        return -self.post(cause, -np.minimum(amount, self.balance_sheet.assets))
+        sheet = self.balance_sheet
+        sheet.assets, paid = _pay(sheet.assets, per_path(amount, len(self.active)), self.active)
+        if self.entries is not None:
+            self._note(cause, -paid)
+        return paid
 
-    def post(self, cause: str, amount: Paths | float) -> Paths:
-        """Add to assets, or take from them if negative, and return what was posted."""
-        posted: Paths = np.multiply(amount, self.active)
-        self.balance_sheet.assets = self.balance_sheet.assets + posted
-        self._note(cause, posted)
-        return posted
+    def post(self, cause: str, amount: Paths | float) -> None:
+        """Add to assets, or take from them if negative."""
+        self.pay(cause, -amount)
 
-    def accrue(self, cause: str, rate: Paths | float) -> None:
-        """Raise every liability by a fraction, with nothing received for it."""
-        owed = self.balance_sheet.liabilities * (rate * self.active)
-        self.balance_sheet.liabilities = self.balance_sheet.liabilities + owed
-        self._note(cause, owed, sign=-1)
-
-    def rescale(self, cause: str, rate: Paths | float) -> None:
-        """Change assets and every liability by the same fraction."""
-        change = np.multiply(rate, self.active)
-        self.post(cause, self.balance_sheet.assets * change)
-        self.accrue(cause, change)
-
-    def collapse(self, chance: Paths, loss_rate: Paths) -> None:
+    def collapse(self, chance: Paths | float, loss_rate: Paths | float) -> None:
         """Fail outright with this chance, short of liabilities by ``loss_rate`` of assets."""
         hit = (self.stream("collapse").uniform() < chance) & self.active
         if np.count_nonzero(hit):
-            sheet = self.balance_sheet
-            self.pay("losses", (sheet.equity + loss_rate * sheet.assets) * hit)
-            self.fallen.append(self.close(hit))
+            self.ruin(hit, loss_rate)
 
-    def close(self, where: Mask) -> Estate:
-        """Fail on these paths. The balance sheet stays as it is from now on."""
-        paths = np.flatnonzero(where & self.active)
-        self.halt(where)
-        self.failed = self.failed.copy()
-        self.failed[paths] = True
-        sheet, size = self.balance_sheet.on(paths), self.opening_assets[paths]
-        return Estate(self, paths, sheet, size, counts=np.ones(len(paths)))
+    def ruin(self, where: Mask, loss_rate: Paths | float) -> None:
+        """Fail outright on these paths, short of liabilities by ``loss_rate`` of assets."""
+        size = self.balance_sheet.assets
+        self.pay("losses", (self.balance_sheet.equity + loss_rate * size) * where)
+        self.close(where, size=size)
+
+    def close(self, where: Mask, size: Paths | None = None, joint_with: int | None = None) -> None:
+        """Fail on these paths, and leave an estate. The balance sheet moves no more."""
+        (paths,) = (where & self.active).nonzero()
+        if not len(paths):
+            return
+        self.active, self.failed = self.active.copy(), self.failed.copy()
+        self.active[paths], self.failed[paths] = False, True
+        sold = self.portfolio.securities_sold
+        estate = Estate(
+            self.profile.position,
+            paths,
+            self.balance_sheet.on(paths),
+            size=None if size is None else size[paths],
+            withdrawn=None if self.withdrawn is None else self.withdrawn[paths],
+            securities_sold=sold[paths] if isinstance(sold, np.ndarray) else None,
+            joint_with=joint_with,
+        )
+        self.model.unresolved.append(estate)
 
     def halt(self, where: Mask) -> None:
         """Do no more business on these paths."""
         self.active = self.active & ~where
 
-    def _note(self, cause: str, amount: Paths, sign: int = 1) -> None:
+    def _note(self, cause: str, amount: Paths) -> None:
         if self.entries is not None:
-            self.entries[cause] = self.entries.get(cause, 0.0) + sign * amount
+            self.entries[cause] = self.entries.get(cause, 0.0) + amount
 
 
 Bank.classes.add("Bank", Bank)
+
+
+@kernel
+def _operate(
+    assets: Paths,
+    liabilities: Paths,
+    dividends: Paths | float,
+    growth: float,
+    borrowing: float,
+    asset_return: Paths | float,
+    interest: float,
+    active: Mask,
+    may_pay_dividends: Mask,
+    may_grow: Mask,
+    entries: Paths,
+) -> tuple[Paths, Paths]:
+    new_assets, new_liabilities = np.empty(len(active)), np.empty(len(active))
+    recorded = entries.shape[1] > 0
+    for i in range(len(active)):
+        paid = min(at(dividends, i), assets[i]) * (active[i] & may_pay_dividends[i])
+        grown = growth * (active[i] & may_grow[i])
+        borrowed = liabilities[i] * borrowing * (active[i] & may_grow[i])
+        invested = (assets[i] - paid) * (1 + grown) + borrowed
+        owed = liabilities[i] * (1 + grown) + borrowed
+        earned, accrued = invested * at(asset_return, i) * active[i], owed * interest * active[i]
+        new_assets[i], new_liabilities[i] = invested + earned, owed + accrued
+        if recorded:
+            entries[0, i], entries[1, i] = -paid, (assets[i] - paid - liabilities[i]) * grown
+            entries[2, i], entries[3, i] = earned, -accrued
+    return new_assets, new_liabilities
+
+
+@kernel
+def _pay(assets: Paths, amount: Paths | float, active: Mask) -> tuple[Paths, Paths]:
+    left, paid = np.empty(len(active)), np.empty(len(active))
+    for i in range(len(active)):
+        paid[i] = min(at(amount, i), assets[i]) * active[i]
+        left[i] = assets[i] - paid[i]
+    return left, paid

@@ -44,6 +44,12 @@ class EconomySettings(Parameters):
     market_volatility: Rate = Field(
         default=0.0, ge=0, le=1, description="Yearly volatility of the market"
     )
+    securities_volatility: Rate = Field(
+        default=0.0, ge=0, le=0.2, description="Yearly volatility of the price of banks' securities"
+    )
+    securities_turnover: Share = Field(
+        default=0.25, description="Share of securities that matures in a year, and ends its loss"
+    )
 
     @model_validator(mode="after")
     def _is_a_markov_chain(self) -> Self:
@@ -86,6 +92,11 @@ class Economy(Agent):
         """This period's standard normal shock to the market."""
         self.deflator = self.on_every_path(1)
         """Today's price of a dollar paid now on this path. Its mean is the discount factor."""
+        self.securities_loss = self.on_every_path(0)
+        """How far securities' market value is below their book value."""
+        self.securities_sold = self.on_every_path(0)
+        """What banks have sold in runs this period."""
+        self.securities_retained = (1 - settings.securities_turnover) ** model.clock.dt
         self._thresholds = np.cumsum(settings.transitions, axis=1)[:, :-1]
         self._this_period: dict[Hashable, Any] = {}
         self._this_year: dict[Hashable, Any] = {}
@@ -95,15 +106,39 @@ class Economy(Agent):
         """Today's price of a dollar paid now for certain."""
         return float((1 + self.settings.risk_free_rate) ** -self.model.clock.year)
 
-    def step(self) -> None:
-        """Draw the period's regime and market shock."""
+    def step(
+        self,
+        regime: str | None = None,
+        market_shock: float | None = None,
+        securities_loss: float | None = None,
+    ) -> None:
+        """Draw the period's regime and shocks. Any that is given is forced instead."""
+        clock, settings = self.model.clock, self.settings
         self._this_period.clear()
-        if self.model.clock.starts_year:
+        if clock.starts_year:
             self._this_year.clear()
             draw = self.stream("regime").uniform()
             self.regime = (draw[:, np.newaxis] >= self._thresholds[self.regime]).sum(axis=1)
         self.market_shock = self.stream("market").normal()
-        self.deflator = self.deflator * self._period_deflator()
+        price_move = (
+            settings.securities_volatility
+            * math.sqrt(clock.dt)
+            * self.stream("securities").normal()
+        )
+        self.securities_loss = self.securities_loss * self.securities_retained
+        self.securities_sold = self.on_every_path(0)
+        self.mark_down(-np.expm1(price_move - settings.securities_volatility**2 * clock.dt / 2))
+        if regime is not None:
+            self.regime = np.full_like(self.regime, settings.regimes.index(regime))
+        if securities_loss is not None:
+            self.securities_loss = self.on_every_path(securities_loss)
+        if market_shock is not None:
+            self.market_shock = self.on_every_path(market_shock * math.sqrt(clock.dt))
+        self.deflator = self.deflator * self._period_deflator(priced=market_shock is None)
+
+    def mark_down(self, fall: Paths) -> None:
+        """Lower the price of securities by a fraction."""
+        self.securities_loss = self.securities_loss + (1 - self.securities_loss) * fall
 
     def required_return(self, market_risk: float) -> float:
         """Return the CAPM's yearly log growth for an asset with this much market volatility."""
@@ -111,10 +146,14 @@ class Economy(Agent):
 
     def current(self, parameter: float | Mapping[str, float]) -> Paths | float:
         """Return the value that a parameter has in each path's current regime."""
-        if not isinstance(parameter, Mapping):
+        if isinstance(parameter, float | int):
             return parameter
-        values = tuple(parameter[name] for name in self.settings.regimes)
-        return self.shared(values, lambda: np.array(values)[self.regime], all_year=True)
+        regimes = self.settings.regimes
+        return self.shared(
+            tuple(parameter.items()),
+            lambda: np.array([parameter[name] for name in regimes])[self.regime],
+            all_year=True,
+        )
 
     def shared(self, key: Hashable, compute: Callable[[], T], all_year: bool = False) -> T:
         """Return something that many banks face alike, computing it once a period, or a year."""
@@ -124,12 +163,13 @@ class Economy(Agent):
         value: T = store[key]
         return value
 
-    def _period_deflator(self) -> Paths:
+    def _period_deflator(self, priced: bool) -> Paths:
         """Return exp(-(r + p^2 / 2) dt - p M sqrt(dt)), with p the price of risk.
 
         Weighting paths by this shifts the market's shock just enough to take away every risk
-        premium. A weighted mean is therefore the risk-neutral value, from the same run.
+        premium. A weighted mean is therefore the risk-neutral value, from the same run. A forced
+        shock is certain, so it has no price.
         """
-        p, dt = self.settings.price_of_risk, self.model.clock.dt
+        p, dt = self.settings.price_of_risk * priced, self.model.clock.dt
         drift = (self.required_return(0) + p**2 / 2) * dt
         return np.exp(-drift - p * math.sqrt(dt) * self.market_shock)

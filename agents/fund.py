@@ -1,7 +1,6 @@
 """The deposit insurance fund."""
 
 import math
-from collections import deque
 from collections.abc import Collection
 from dataclasses import dataclass, fields
 from typing import Annotated, Self
@@ -12,7 +11,7 @@ from pydantic import Field, model_validator
 from depositsim.agents.agent import Agent, Surroundings
 from depositsim.agents.arrays import Mask, Paths
 from depositsim.agents.balance_sheet import INSURED
-from depositsim.agents.failure import Failure
+from depositsim.agents.failure import Failures
 from depositsim.agents.parameters.by_regime import ByRegime
 from depositsim.agents.parameters.declaration import Parameters, key_error
 from depositsim.agents.parameters.units import LargeSum, Money, Rate, Share
@@ -115,10 +114,13 @@ class Fund(Agent):
         self.active: Mask = np.ones(len(self.assets), dtype=bool)
         """Where the path has not stopped."""
         self.receivables = self.on_every_path(0)
-        """Recoveries still to come. They count among the assets, and earn nothing."""
+        """Recoveries and special assessments to come. They are assets, and earn nothing."""
         self._initial_insured_deposits = insured_deposits
         self._due: dict[int, Paths] = {}
-        self._losses: deque[dict[str, Paths]] = deque([{}], maxlen=model.clock.steps_per_year)
+        self.owed_by_banks = self.on_every_path(0)
+        """The cost of protecting uninsured depositors that banks have yet to repay."""
+        self.opening_ratio = self.reserve_ratio
+        """The reserve ratio when the books last closed."""
 
     @property
     def balance(self) -> Paths:
@@ -136,6 +138,13 @@ class Fund(Agent):
         return self.balance < self.settings.insolvent_below
 
     @property
+    def period_return(self) -> Paths:
+        """The return on cash in this period."""
+        yearly = self.model.economy.current(self.settings.investment_return)
+        i: Paths = ((1 + yearly) ** self.model.clock.dt - 1) * self.active
+        return i
+
+    @property
     def projected_balance(self) -> Paths:
         """The balance that the period would close at, with the entries pending so far."""
         pending = self.pending
@@ -143,28 +152,29 @@ class Fund(Agent):
 
     def recent_losses(self, except_size_classes: Collection[str] = ()) -> Paths:
         """Return the cost of failures over the year that ends with this period."""
-        counted = (
-            losses
-            for period in self._losses
-            for size_class, losses in period.items()
-            if size_class not in except_size_classes
-        )
-        return sum(counted, self.on_every_path(0))
+        clock, total = self.model.clock, self.on_every_path(0)
+        for failures in reversed(self.model.failures):
+            if failures.period <= clock.period - clock.steps_per_year:
+                break
+            counted = failures.estates.each(lambda bank: bank.size_class not in except_size_classes)
+            total += failures.by_path(failures.cost * counted, len(total))
+        return total
 
-    def bear(self, failure: Failure) -> None:
-        """Take the cost of a failure."""
-        by_class, size_class = self._losses[-1], failure.estate.bank.profile.size_class
-        if size_class not in by_class:
-            by_class[size_class] = self.on_every_path(0)
-        paths, cost = failure.estate.paths, failure.cost
-        np.add.at(by_class[size_class], paths, cost)
-        np.add.at(self.pending.failure_losses, paths, cost)
-        clock = self.model.clock
+    def bear(self, failures: Failures) -> None:
+        """Take the cost of some failures."""
+        clock, paths, receivership = self.model.clock, len(self.assets), failures.receivership
+        self.pending.failure_losses += failures.by_path(failures.cost, paths)
+        self.owed_by_banks = self.owed_by_banks + failures.by_path(
+            receivership.systemic_cost, paths
+        )
         for years, part in enumerate(self.settings.recovery_schedule[1:], 1):
-            due = self._due.setdefault(
-                clock.period + years * clock.steps_per_year, self.on_every_path(0)
-            )
-            np.add.at(due, paths, part * np.maximum(failure.receivership.payouts[INSURED], 0))
+            recoveries = failures.by_path(np.maximum(receivership.payouts[INSURED], 0), paths)
+            period = clock.period + years * clock.steps_per_year
+            self._due[period] = self._due.get(period, 0.0) + part * recoveries
+
+    def receive_special_assessment(self, amount: Paths) -> None:
+        """Turn part of what banks owe into cash. The balance does not change."""
+        self.owed_by_banks = np.maximum(self.owed_by_banks - amount, 0)
 
     def insure(self, deposits: Paths) -> None:
         """Take the banks' insured deposits as the fund's exposure, unless a trend stands in."""
@@ -190,20 +200,18 @@ class Fund(Agent):
         first_time = self.insolvent & np.isnan(self.insolvent_at)
         self.insolvent_at = np.where(first_time, self.model.clock.year, self.insolvent_at)
         self.ledger, self.pending = ledger, self._blank_ledger()
-        self._losses.append({})
+        self.opening_ratio = self.reserve_ratio
 
     def _income(self) -> Paths:
         """Return i * cash + (i / 2) * cash flow: flows come mid-period (Sheehan 1998, eq. 6)."""
-        yearly = self.model.economy.current(self.settings.investment_return)
-        i = (1 + yearly) ** self.model.clock.dt - 1
         cash = self.assets - self.receivables
         cash_flow = self.pending.net_flow - (self._still_to_come() - self.receivables)
-        income: Paths = i * (cash + cash_flow / 2) * self.active
+        income: Paths = self.period_return * (cash + cash_flow / 2)
         return income
 
     def _still_to_come(self) -> Paths:
         later = (due for period, due in self._due.items() if period > self.model.clock.period)
-        return sum(later, self.on_every_path(0))
+        return sum(later, self.owed_by_banks)
 
     def _blank_ledger(self) -> Ledger:
         return Ledger(*(self.on_every_path(0) for _ in ENTRIES))

@@ -11,6 +11,7 @@ from depositsim.agents.agent import Agent, Surroundings
 from depositsim.agents.arrays import Mask, Paths, share
 from depositsim.agents.balance_sheet import CLAIMS, BalanceSheet
 from depositsim.agents.bank import Bank
+from depositsim.agents.kernels import at, kernel
 from depositsim.agents.parameters.declaration import Parameters
 from depositsim.agents.parameters.units import Rate
 
@@ -96,29 +97,38 @@ class HoldingCompany(Agent):
         """Support each weak bank that can be saved."""
         if (floor := self.settings.support_to) is None:
             return
-        for bank in self.banks:
-            # Cash adds to assets as well as to capital, hence the divisor.
-            need = -_capital_above(bank, floor) / (1 - floor)
-            if np.count_nonzero(need > 0):
-                self._support(bank, np.maximum(need, 0), floor)
+        banks = self.banks
+        for bank in banks:
+            sheet, adjustment = bank.balance_sheet, bank.profile.capital_adjustment
+            need, anywhere = _room(
+                sheet.assets, sheet.liabilities, adjustment, floor, bank.active, -1.0
+            )
+            if anywhere:
+                self._support(bank, need, [sister for sister in banks if sister is not bank], floor)
+
+    def close(self, where: Mask) -> None:
+        """Fail as one on these paths. The parent's cash goes into the estate."""
+        banks = self.banks
+        for bank in banks if (where & self.active).any() else ():
+            self.cash = self.cash + bank.pay("parent_cash", -self.cash * where)
+            bank.close(where, joint_with=banks[0].profile.position)
 
     def honour_guarantee(self, claim: Paths) -> Paths:
         """Have the banks still open pay a claim, pro rata, up to their equity. Return the sum."""
         means = {b: np.maximum(b.balance_sheet.equity, 0) * b.active for b in self.banks}
         return self._levy("cross_guarantee", claim, means)
 
-    def _support(self, bank: Bank, need: Paths, floor: float) -> None:
+    def _support(self, bank: Bank, need: Paths, sisters: list[Bank], floor: float) -> None:
         """Meet the whole need, from cash and then from sisters' spare capital, or give nothing."""
-        spare = {
-            sister: np.maximum(_capital_above(sister, floor), 0) / (1 - floor)
-            for sister in self.banks
-            if sister is not bank
-        }
-        given = need * (need <= sum(spare.values(), self.cash))
-        from_cash = np.minimum(given, self.cash)
-        self.cash = self.cash - from_cash
-        from_sisters = self._levy("support", given - from_cash, spare) if spare else 0.0
-        bank.post("support", from_cash + from_sisters)
+        spare = {}
+        for sister in sisters:
+            sheet, adjustment = sister.balance_sheet, sister.profile.capital_adjustment
+            spare[sister], _ = _room(
+                sheet.assets, sheet.liabilities, adjustment, floor, sister.active, 1.0
+            )
+        self.cash, from_cash, still_needed = _rescue(need, self.cash, sum(spare.values(), 0.0))
+        from_sisters = self._levy("support", still_needed, spare) if spare else None
+        bank.post("support", from_cash if from_sisters is None else from_cash + from_sisters)
 
     def _levy(self, cause: str, amount: Paths, means: dict[Bank, Paths]) -> Paths:
         nothing = self.on_every_path(0)
@@ -126,5 +136,29 @@ class HoldingCompany(Agent):
         return sum((bank.pay(cause, fraction * most) for bank, most in means.items()), nothing)
 
 
-def _capital_above(bank: Bank, ratio: float) -> Paths:
-    return (bank.capital - ratio * bank.balance_sheet.assets) * bank.active
+@kernel
+def _room(
+    assets: Paths, liabilities: Paths, adjustment: float, floor: float, active: Mask, sign: float
+) -> tuple[Paths, bool]:
+    """Return the cash that a bank can spare above a ratio; with a sign of -1, what it needs."""
+    room, anywhere = np.empty(len(active)), False
+    for i in range(len(active)):
+        above = assets[i] - liabilities[i] + adjustment - floor * assets[i]
+        # Cash changes assets as well as capital, hence the divisor.
+        room[i] = max(sign * above, 0.0) * active[i] / (1 - floor)
+        anywhere |= room[i] > 0
+    return room, anywhere
+
+
+@kernel
+def _rescue(need: Paths, cash: Paths, spare: Paths | float) -> tuple[Paths, Paths, Paths]:
+    cash_left, from_cash, from_sisters = (
+        np.empty(len(need)),
+        np.empty(len(need)),
+        np.empty(len(need)),
+    )
+    for i in range(len(need)):
+        given = need[i] * (need[i] <= cash[i] + at(spare, i))
+        from_cash[i] = min(given, cash[i])
+        cash_left[i], from_sisters[i] = cash[i] - from_cash[i], given - from_cash[i]
+    return cash_left, from_cash, from_sisters

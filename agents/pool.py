@@ -10,12 +10,15 @@ from depositsim.agents.failure import Estate
 class BankPool(Bank):
     """Banks that are followed only in total. Members fail; the pool is never examined or closed."""
 
-    def collapse(self, chance: Paths, loss_rate: Paths) -> None:
+    def collapse(self, chance: Paths | float, loss_rate: Paths | float) -> None:
         """Lose that share of the members, since so many banks make a chance a certainty."""
-        paths = np.flatnonzero(chance)
-        failing = chance[paths]
-        size = failing * self.balance_sheet.assets[paths]
-        self.lose_members(paths, size, loss_rate[paths], failing * self.profile.members)
+        chances, loss_rates, assets = np.broadcast_arrays(
+            chance, loss_rate, self.balance_sheet.assets
+        )
+        paths = np.flatnonzero(chances)
+        failing = chances[paths]
+        counts = failing * self.profile.members
+        self.lose_members(paths, failing * assets[paths], loss_rates[paths], counts)
 
     def lose_members(self, paths: Indices, size: Paths, loss_rate: Paths, counts: Paths) -> None:
         """Hand over failed members, funded like the pool, and short by ``loss_rate`` of their size.
@@ -28,4 +31,10 @@ class BankPool(Bank):
             sheet = self.balance_sheet.on(paths)
             sheet.liabilities = size * share(sheet.liabilities, sheet.assets)
             sheet.assets = np.maximum(sheet.liabilities - loss_rate * size, 0)
-            self.fallen.append(Estate(self, paths, sheet, size, counts))
+            self.model.unresolved.append(Estate(self.profile.position, paths, sheet, size, counts))
+
+    def shrink(self, gone: Paths) -> None:
+        """Take a share of the members off the balance sheet."""
+        sheet, kept = self.balance_sheet, 1 - gone * self.active
+        self._note("failed_members", sheet.equity * (kept - 1))
+        sheet.assets, sheet.liabilities = sheet.assets * kept, sheet.liabilities * kept

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from depositsim.agents.arrays import Paths
+from depositsim.agents.arrays import Mask, Paths
 from depositsim.agents.bank import Bank
 from depositsim.agents.clock import Clock
+from depositsim.agents.kernels import at, kernel
 from depositsim.agents.parameters.declaration import Parameters
 from depositsim.agents.parameters.units import Money, Rate
+from depositsim.agents.standing import Standing
 
 
 class Examination(Parameters):
@@ -46,9 +48,10 @@ class Examination(Parameters):
         """Draw the error that an examination of this bank would make in this period."""
         return self.error * bank.stream("examination").normal() if self.error else 0.0
 
-    def cost(self, bank: Bank) -> Paths:
-        """Return the cost of examining a bank."""
-        return (self.fixed_cost + self.cost_rate * bank.balance_sheet.assets) * bank.active
+    def charge(self, bank: Bank, where: Mask, costs: Paths) -> None:
+        """Add the cost of examining a bank on these paths to a running total."""
+        if self.fixed_cost or self.cost_rate:
+            _charge(costs, self.fixed_cost, self.cost_rate, bank.balance_sheet.assets, where)
 
 
 class CapitalCategories(Parameters):
@@ -76,10 +79,39 @@ class CapitalCategories(Parameters):
             raise ValueError("the ratios must run well >= adequate >= significant >= critical.")
         return self
 
-    def classify(self, ratio: Paths) -> NDArray[np.int8]:
-        """Return the ``Category`` of each capital ratio."""
-        category = (ratio < self.well).astype(np.int8)
-        category += ratio < self.adequate
-        category += ratio < self.significant
-        category += ratio <= self.critical
-        return category
+    def standing(
+        self, ratio: Paths, error: Paths | float, where: Mask, before: Standing
+    ) -> Standing:
+        """Return the standing of a bank whose ratio is measured anew on some paths."""
+        limits = self.well, self.adequate, self.significant, self.critical
+        return Standing(
+            *_classify(ratio, error, where, before.capital_ratio, *limits), before.examined
+        )
+
+
+@kernel
+def _charge(costs: Paths, fixed_cost: float, cost_rate: float, assets: Paths, where: Mask) -> None:
+    for i in range(len(costs)):
+        costs[i] += (fixed_cost + cost_rate * assets[i]) * where[i]
+
+
+@kernel
+def _classify(
+    ratio: Paths,
+    error: Paths | float,
+    where: Mask,
+    before: Paths,
+    well: float,
+    adequate: float,
+    significant: float,
+    critical: float,
+) -> tuple[Paths, NDArray[np.int8], Mask, Mask]:
+    n = len(where)
+    seen, category = np.empty(n), np.empty(n, dtype=np.int8)
+    may_grow, may_pay_dividends = np.empty(n, dtype=np.bool_), np.empty(n, dtype=np.bool_)
+    for i in range(n):
+        measured, known = ratio[i] + at(error, i), before[i]
+        x = seen[i] = measured if where[i] else known
+        category[i] = int(x < well) + int(x < adequate) + int(x < significant) + int(x <= critical)
+        may_grow[i], may_pay_dividends[i] = x >= well, x >= adequate
+    return seen, category, may_grow, may_pay_dividends

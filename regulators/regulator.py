@@ -1,22 +1,24 @@
 """The regulator."""
 
-from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from depositsim.agents.agent import Agent, Surroundings
-from depositsim.agents.arrays import Indices, Mask, Paths, share
-from depositsim.agents.balance_sheet import BalanceSheet
+from depositsim.agents.arrays import Mask, Paths, share
 from depositsim.agents.bank import Bank
-from depositsim.agents.failure import Estate, Failure, Receivership
+from depositsim.agents.failure import Failures
 from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
-from depositsim.regulators.assessment import Assessment
+from depositsim.agents.interbank import Interbank
+from depositsim.agents.kernels import add_where
+from depositsim.agents.standing import Score
+from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.closure import Closure
+from depositsim.regulators.early_warning.supervision import EarlyWarning
 from depositsim.regulators.examination import CapitalCategories, Examination
+from depositsim.regulators.receiver import Receiver
 from depositsim.regulators.reserving import Reserving
 from depositsim.regulators.resolution import Resolution
 
@@ -26,79 +28,76 @@ class Rulebook(Protocol):
 
     examination: Examination
     categories: CapitalCategories
+    early_warning: EarlyWarning
     closure: Closure
     resolution: Resolution
     reserving: Reserving
     assessment: Assessment
 
 
-@dataclass(frozen=True, eq=False)
-class _JointEstate:
-    """A company closed as one: its consolidated sheet on some paths, and its banks' estates."""
-
-    paths: Indices
-    balance_sheet: BalanceSheet
-    estates: list[Estate]
-
-
 class Regulator(Agent):
     """Examines banks, closes and resolves the weak, and sets the loss reserve and the premium."""
 
     def __init__(
-        self, model: Surroundings, rules: Rulebook, banks: Sequence[Bank], fund: Fund
+        self,
+        model: Surroundings,
+        rules: Rulebook,
+        banks: Sequence[Bank],
+        fund: Fund,
+        interbank: Interbank,
     ) -> None:
         super().__init__(model, "regulator")
-        self.rules = rules
         self.banks = banks
         self.fund = fund
-        self.failures: list[Failure] = []
+        self.failures: list[Failures] = []
         """The failures of the latest period."""
-        self._closed: deque[Estate | _JointEstate] = deque()
         self._examinable = [bank for bank in banks if not bank.profile.pooled]
-        for bank in self._examinable:
-            self._classify(bank, bank.capital_ratio)
+        self._receiver = Receiver(model, banks, interbank, self._reassess)
+        self.adopt(rules)
         self._measure_industry()
+
+    def adopt(self, rules: Rulebook) -> None:
+        """Work by these rules from now on, and apply them to what is known of each bank."""
+        self.rules = rules
+        for bank in self._examinable:
+            self._judge(bank, bank.observed_capital_ratio, bank.active)
 
     def supervise(self) -> None:
         """Examine and classify every bank that is due, and close those that fail the test."""
-        examination = self.rules.examination
-        due = examination.is_due(self.model.clock)
-        judged_as_one: dict[HoldingCompany, None] = {}
-        for bank in self.banks:
-            self._closed += bank.fallen
-            bank.fallen.clear()
+        examination, warning = self.rules.examination, self.rules.early_warning
+        routine = examination.is_due(self.model.clock)
+        judged_as_one: dict[HoldingCompany, Mask] = {}
         for bank in self._examinable:
             # Drawn even when not due, so that regulators who examine more or less often compare.
             error = examination.draw_error(bank)
-            if not due:
-                continue
-            self.examine(bank, error)
-            owner = bank.owner
-            if owner is not None and owner.settings.liability == "consolidated":
-                judged_as_one[owner] = None
+            due, score = bank.active, bank.standing.score
+            if not routine:
+                bank.standing.examined = False
+                if (
+                    score is None
+                    or not (due := due & warning.warned(score, warning.examine_closely)).any()
+                ):
+                    continue
+            self.examine(bank, error, due)
+            if (company := _consolidated_owner(bank)) is None:
+                bank.close(self.rules.closure.closes(bank) & due)
             else:
-                self._close_bank(bank, self.rules.closure.closes(bank))
-        for company in judged_as_one:
-            self._close_company(company, self.rules.closure.closes(company))
+                judged_as_one[company] = due | judged_as_one.get(company, False)
+        for company, due in judged_as_one.items():
+            company.close(self.rules.closure.closes(company) & due)
 
-    def examine(self, bank: Bank, error: Paths | float) -> None:
-        """Measure a bank's capital, at the fund's expense."""
-        self.fund.pending.examination_costs += self.rules.examination.cost(bank)
-        bank.examined_in = self.model.clock.period
-        self._classify(bank, bank.capital_ratio + error)
+    def examine(self, bank: Bank, error: Paths | float, where: Mask) -> None:
+        """Measure a bank's capital on these paths, at the fund's expense."""
+        self.rules.examination.charge(bank, where, self.fund.pending.examination_costs)
+        self._judge(bank, bank.capital_ratio, where, error)
+        bank.standing.examined = where
 
     def resolve(self) -> None:
-        """Resolve every closed bank, and any that a cross-guarantee brings down in turn."""
-        self.failures = []
-        while self._closed:
-            closed = self._closed.popleft()
-            receivership = self.rules.resolution.resolve(closed.balance_sheet)
-            if isinstance(closed, Estate):
-                self._settle(closed, receivership)
-                continue
-            for estate in closed.estates:
-                entries = np.searchsorted(closed.paths, estate.paths)
-                self._settle(estate, receivership.part(entries, estate.balance_sheet.claims))
+        """Resolve every failed bank, and any that this brings down in turn."""
+        self.failures = self._receiver.resolve(self.rules.resolution)
+        self.model.failures += self.failures
+        for failures in self.failures:
+            self.fund.bear(failures)
 
     def assess(self) -> None:
         """Set the loss reserve and the premium, and collect it from the banks."""
@@ -106,47 +105,47 @@ class Regulator(Agent):
         self._measure_industry()
         fund.pending.operating_costs += fund.settings.operating_cost * dt * fund.active
         fund.set_loss_reserve(self.rules.reserving.reserve(fund, self.banks))
-        rate = share(np.asarray(assessment.premium_due(fund)) * dt, fund.assessment_base)
+        # Held back until all have paid, so that no bank's rate depends on its place in the queue.
+        premiums = self.on_every_path(0)
         for bank in self.banks:
-            bank.premium = bank.pay("premiums", rate * assessment.base_of(bank))
-            fund.pending.premiums += bank.premium
+            rate = assessment.rate_for(bank, fund)
+            if isinstance(rate, np.ndarray) or rate:
+                yearly = rate * assessment.base_of(bank)
+                premiums += bank.pay("premiums", yearly if dt == 1 else yearly * dt)
+        fund.pending.premiums += premiums
+        if fund.owed_by_banks.any():
+            self._collect_special_assessment()
 
-    def _classify(self, bank: Bank, ratio: Paths) -> None:
-        bank.observed_capital_ratio = np.where(bank.active, ratio, bank.observed_capital_ratio)
-        bank.category = self.rules.categories.classify(bank.observed_capital_ratio)
+    def _collect_special_assessment(self) -> None:
+        """Charge what the resolution rule allows, until protecting the uninsured is paid for."""
+        resolution, fund, dt = self.rules.resolution, self.fund, self.model.clock.dt
+        dues = {bank: resolution.special_assessment(bank) for bank in self.banks}
+        most = {bank: due * dt * bank.active for bank, due in dues.items() if due is not None}
+        needed = np.minimum(share(fund.owed_by_banks, sum(most.values(), self.on_every_path(0))), 1)
+        for bank, due in most.items():
+            fund.receive_special_assessment(bank.pay("special_assessment", needed * due))
 
-    def _close_bank(self, bank: Bank, where: Mask) -> None:
-        if np.count_nonzero(where & bank.active):
-            self._closed.append(bank.close(where))
+    def _judge(self, bank: Bank, ratio: Paths, where: Mask, error: Paths | float = 0.0) -> None:
+        """Give a bank the standing that a measured ratio calls for, on these paths."""
+        before, warning = bank.standing, self.rules.early_warning
+        standing = bank.standing = self.rules.categories.standing(ratio, error, where, before)
+        if (score := warning.score(bank)) is None:
+            return
+        if before.score is not None:
+            pairs = ((getattr(score, n), getattr(before.score, n)) for n in Score.__slots__)
+            score = Score(*(np.where(where, new, old) for new, old in pairs))
+        standing.score = score
+        standing.may_pay_dividends &= ~warning.warned(score, warning.stop_dividends)
+        standing.may_grow &= ~warning.warned(score, warning.stop_growth)
 
-    def _close_company(self, company: HoldingCompany, where: Mask) -> None:
-        where = where & company.active
-        paths = np.flatnonzero(where)
-        if paths.size:
-            sheet = company.balance_sheet.on(paths)
-            company.cash = company.cash * ~where
-            estates = [bank.close(where) for bank in company.banks if (where & bank.active).any()]
-            self._closed.append(_JointEstate(paths, sheet, estates))
-
-    def _settle(self, estate: Estate, receivership: Receivership) -> None:
-        owner, recovered = estate.bank.owner, np.zeros(len(estate.paths))
-        if owner is not None and owner.settings.liability == "cross_guarantee":
-            recovered = self._call_guarantee(owner, estate.paths, receivership.cost)
-        failure = Failure(self.model.clock.period, estate, receivership, recovered)
-        estate.bank.failures.append(failure)
-        self.failures.append(failure)
-        self.fund.bear(failure)
-
-    def _call_guarantee(self, company: HoldingCompany, paths: Indices, cost: Paths) -> Paths:
-        """Bill a failed bank's sisters for the fund's loss, and close any that it ruins."""
-        claim = self.on_every_path(0)
-        claim[paths] = np.maximum(cost, 0)
-        before = {sister: sister.capital_ratio for sister in company.banks}
-        paid = company.honour_guarantee(claim)
-        for sister, ratio in before.items():
-            self._classify(sister, sister.observed_capital_ratio + (sister.capital_ratio - ratio))
-            self._close_bank(sister, self.rules.closure.closes(sister) & (paid > 0))
-        return paid[paths]
+    def _reassess(self, bank: Bank, ratio_before: Paths, where: Mask) -> None:
+        """Act at once on a loss that the regulator itself has passed to a bank."""
+        if bank.profile.pooled:
+            return
+        where = where & bank.active
+        self._judge(bank, bank.observed_capital_ratio + (bank.capital_ratio - ratio_before), where)
+        institution = _consolidated_owner(bank) or bank
+        institution.close(self.rules.closure.closes(institution) & where)
 
     def _measure_industry(self) -> None:
         """Total insured deposits and the assessment base.
@@ -154,9 +153,18 @@ class Regulator(Agent):
         A failed bank's insured deposits pass to a buyer and stay insured, so they still count, at
         their last value. Only open banks are assessed.
         """
-        insured, base = self.on_every_path(0), self.on_every_path(0)
+        insured, base, assessment = (
+            self.on_every_path(0),
+            self.on_every_path(0),
+            self.rules.assessment,
+        )
         for bank in self.banks:
             insured += bank.balance_sheet.insured_deposits
-            base += self.rules.assessment.base_of(bank) * bank.active
+            add_where(base, assessment.base_of(bank), bank.active)
         self.fund.insure(insured)
         self.fund.assessment_base = base
+
+
+def _consolidated_owner(bank: Bank) -> HoldingCompany | None:
+    owner = bank.owner
+    return owner if owner is not None and owner.settings.liability == "consolidated" else None

@@ -4,14 +4,17 @@ from abc import abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
-from depositsim.agents.arrays import Paths
-from depositsim.agents.bank import Bank, Profile
+from depositsim.agents.arrays import Mask, Paths
+from depositsim.agents.bank import Bank
 from depositsim.agents.errors import suggest
 from depositsim.agents.fund import Fund
+from depositsim.agents.kernels import kernel
 from depositsim.agents.parameters.part import Part
 from depositsim.agents.parameters.units import Share
+from depositsim.agents.profile import Profile
 
 
 class Reserving(Part):
@@ -63,6 +66,14 @@ class ExpectedLossReserving(Reserving):
         expected_rate = np.array(self.failure_probabilities) * self.loss_rate
         total = fund.on_every_path(0)
         for bank in banks:
-            exposure = bank.balance_sheet.insured_deposits * bank.active
-            total += expected_rate.take(bank.category) * exposure
+            insured = bank.balance_sheet.insured_deposits
+            _add_expected(total, expected_rate, bank.standing.category, insured, bank.active)
         return total
+
+
+@kernel
+def _add_expected(
+    total: Paths, rates: Paths, category: NDArray[np.int8], exposure: Paths, active: Mask
+) -> None:
+    for i in range(len(total)):
+        total[i] += rates[category[i]] * exposure[i] * active[i]

@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.arrays import Paths
+from depositsim.agents.arrays import Paths, share
 from depositsim.agents.balance_sheet import (
     FOREIGN,
     INSURED,
@@ -13,11 +13,11 @@ from depositsim.agents.balance_sheet import (
     SECURED,
     SUBORDINATED,
     UNINSURED,
-    BalanceSheet,
 )
-from depositsim.agents.failure import Receivership
+from depositsim.agents.bank import Bank
+from depositsim.agents.failure import Estates, Receivership
 from depositsim.agents.parameters.part import Part
-from depositsim.agents.parameters.units import Share
+from depositsim.agents.parameters.units import LargeSum, Rate, Share
 
 
 class Resolution(Part):
@@ -25,38 +25,71 @@ class Resolution(Part):
 
     liquidation_loss: Share = Field(
         default=0.0,
-        description="Share of a failed bank's assets lost in selling them and in expenses",
+        description="Share of a failed bank's assets lost in selling them, and in costs",
+    )
+    liquidation_size_elasticity: float = Field(
+        default=0.0, ge=-1, le=0, description="Above $1bn it is times (assets / $1bn) to this power"
     )
 
-    def proceeds(self, sheet: BalanceSheet) -> Paths:
-        """Return what the receiver gets for the assets."""
-        return (1 - self.liquidation_loss) * sheet.assets
+    def proceeds(self, estates: Estates) -> Paths:
+        """Return what the receiver gets. Cash paid out in a run takes none of the loss with it."""
+        assets = estates.balance_sheet.assets
+        if not self.liquidation_loss:
+            return assets
+        scale = estates.each(lambda bank: max(bank.size, 1) ** self.liquidation_size_elasticity)
+        proceeds: Paths = np.maximum(
+            assets - self.liquidation_loss * scale * (assets + estates.withdrawn), 0
+        )
+        return proceeds
 
     @abstractmethod
-    def resolve(self, sheet: BalanceSheet) -> Receivership:
-        """Share out the proceeds of a closed bank, or of a company closed as one."""
+    def resolve(self, estates: Estates) -> Receivership:
+        """Share out the proceeds of each estate."""
+
+    def special_assessment(self, bank: Bank) -> Paths | None:
+        """Return the most that a bank pays in a year towards systemic costs, if it pays any."""
+        return None
 
 
 class DepositorPreference(Resolution):
     """Pay secured debt, domestic deposits, general creditors, then subordinated debt.
 
     The fund stands in for insured depositors, level with uninsured ones. Foreign deposits rank
-    with general creditors (12 USC 1821(d)(11)).
+    with general creditors (12 USC 1821(d)(11)). Under the systemic-risk exception the fund makes
+    uninsured depositors whole too, and a special assessment on uninsured deposits repays it.
     """
 
     kind = "depositor_preference"
 
-    def resolve(self, sheet: BalanceSheet) -> Receivership:
-        claims, proceeds = sheet.claims, self.proceeds(sheet)
+    systemic_above: LargeSum | None = Field(
+        default=None, ge=0, description="The exception covers banks that start with these assets"
+    )
+    special_rate: Rate = Field(
+        default=0.001344, ge=0, le=0.05, description="Yearly special assessment, until it is repaid"
+    )
+    special_exemption: LargeSum = Field(
+        default=5e9, ge=0, description="Uninsured deposits that each bank has free of it"
+    )
+
+    def resolve(self, estates: Estates) -> Receivership:
+        claims, proceeds = estates.balance_sheet.claims, self.proceeds(estates)
         payouts, left = np.empty_like(claims), proceeds
-        for rank in ((SECURED,), (INSURED, UNINSURED), (FOREIGN, OTHER), (SUBORDINATED,)):
-            owed = sum(claims[row] for row in rank)
+        for rank in ([SECURED], [INSURED, UNINSURED], [FOREIGN, OTHER], [SUBORDINATED]):
+            owed = claims[rank].sum(axis=0)
             paid = np.minimum(left, owed)
-            recovery = paid / np.where(owed > 0, owed, 1)
-            for row in rank:
-                payouts[row] = claims[row] * recovery
+            payouts[rank] = claims[rank] * share(paid, owed)
             left = left - paid
-        return Receivership(proceeds, claims, payouts, to_shareholders=left)
+        protection = np.zeros_like(proceeds)
+        if (threshold := self.systemic_above) is not None:
+            systemic = estates.each(lambda bank: bank.assets / bank.members >= threshold)
+            protection = (claims[UNINSURED] - payouts[UNINSURED]) * systemic
+            payouts[UNINSURED] += protection
+            payouts[INSURED] -= protection
+        return Receivership(proceeds, claims, payouts, left, systemic_cost=protection)
+
+    def special_assessment(self, bank: Bank) -> Paths | None:
+        over = bank.balance_sheet.uninsured_deposits - self.special_exemption
+        return self.special_rate * np.maximum(over, 0) if over.max() > 0 else None
 
 
 class WholeBankResolution(Resolution):
@@ -64,8 +97,8 @@ class WholeBankResolution(Resolution):
 
     kind = "whole_bank"
 
-    def resolve(self, sheet: BalanceSheet) -> Receivership:
-        claims, proceeds = sheet.claims, self.proceeds(sheet)
-        payouts = claims.copy()
+    def resolve(self, estates: Estates) -> Receivership:
+        sheet, proceeds = estates.balance_sheet, self.proceeds(estates)
+        payouts, nothing = sheet.claims, np.zeros_like(proceeds)
         payouts[INSURED] += proceeds - sheet.liabilities
-        return Receivership(proceeds, claims, payouts, to_shareholders=np.zeros_like(proceeds))
+        return Receivership(proceeds, sheet.claims, payouts, nothing, systemic_cost=nothing)

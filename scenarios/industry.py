@@ -2,15 +2,16 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from itertools import starmap
 from typing import Annotated, Any, Self
 
 import pandas as pd
 from pydantic import Field, model_validator
 
-from depositsim.agents.bank import Profile
 from depositsim.agents.errors import InputError
 from depositsim.agents.parameters.declaration import Parameters, key_error
-from depositsim.agents.parameters.units import FRACTION, Share
+from depositsim.agents.parameters.units import FRACTION, LargeSum, Rate, Share
+from depositsim.agents.profile import Holdings, Profile
 from depositsim.scenarios import structure
 from depositsim.scenarios.data.bank_table import BankTable, Note, Notes
 from depositsim.scenarios.mergers import Merger, ScheduledMerger, arrange_mergers
@@ -47,6 +48,19 @@ class Roster:
         return sum(bank.claims[0] for bank in self.banks)
 
 
+class TypicalBank(Parameters):
+    """Ratios to assets for a bank whose table does not give them. It has no bad loans."""
+
+    cash: Share = Field(default=0.08, description="Cash and balances at other banks")
+    securities: Share = Field(default=0.2, description="Securities, at book value")
+    loans: Share = Field(default=0.66, description="Loans")
+    construction_loans: Share = Field(default=0.05, description="Of those, for construction")
+    commercial_property_loans: Share = Field(
+        default=0.16, description="For other commercial property"
+    )
+    net_income: Rate = Field(default=0.01, ge=-0.2, le=0.2, description="Yearly net income")
+
+
 class Industry(Parameters):
     """What is assumed of the banks, and done to them, whichever table they come from."""
 
@@ -54,6 +68,16 @@ class Industry(Parameters):
         default=0.65,
         description="Insured over domestic deposits, for a bank whose table does not say",
     )
+    insured_deposits: LargeSum | None = Field(
+        default=None, gt=0, description="In place of that share: the one that gives this total"
+    )
+    coverage_change: Rate = Field(
+        default=0.0,
+        ge=-1,
+        le=1,
+        description="Share of uninsured deposits to cover; if negative, of insured ones to drop",
+    )
+    typical_bank: TypicalBank = TypicalBank()
     traded_only: bool = Field(
         default=False, description="If any bank has market data, leave out those that have none"
     )
@@ -92,7 +116,9 @@ class Industry(Parameters):
             )
         banks, later = self._regroup(structure.at_market_value(banks))
         rows = banks.astype(object).where(banks.notna(), None).to_dict("records")
-        return Roster(tuple(map(_profile, rows)), later, tuple(notes), share_of_table)
+        return Roster(
+            tuple(starmap(_profile, enumerate(rows))), later, tuple(notes), share_of_table
+        )
 
     def _regroup(self, banks: pd.DataFrame) -> tuple[pd.DataFrame, tuple[ScheduledMerger, ...]]:
         """Size classes are fixed before any merger, so a merger promotes no third party."""
@@ -107,14 +133,16 @@ class Industry(Parameters):
         return banks.assign(rank=structure.ranks(banks).fillna(len(banks))), later
 
     def _fill_gaps(self, banks: pd.DataFrame, notes: Notes) -> None:
-        domestic = banks["deposits"] - banks["foreign_deposits"]
-        notes.add(
-            "assumed",
-            banks[banks["insured_deposits"].isna() & (domestic > 0)],
-            f"{FRACTION.show(self.insured_share)} of domestic deposits insured, by "
-            "industry.insured_share",
-        )
-        banks["insured_deposits"] = banks["insured_deposits"].fillna(self.insured_share * domestic)
+        self._settle_insured_deposits(banks, notes)
+        typical = dict(self.typical_bank)
+        if banks["loans"].notna().any():
+            notes.add("assumed", banks[banks["loans"].isna()], "the loans of industry.typical_bank")
+        lending = (banks["loans"] / banks["assets"] / (typical["loans"] or 1)).fillna(1)
+        for item in structure.HOLDINGS:
+            usual = typical.get(item, 0.0) * (lending if item.endswith("_loans") else 1)
+            banks[item] = banks[item].fillna(usual * banks["assets"])
+            if not item.startswith("net_"):
+                banks[item] = banks[item].clip(0, banks["assets"])
         if banks["tier1_capital"].notna().any():
             notes.add("assumed", banks[banks["tier1_capital"].isna()], "tier 1 capital is equity")
         banks["tier1_capital"] = banks["tier1_capital"].fillna(banks["equity"])
@@ -122,8 +150,26 @@ class Industry(Parameters):
         banks["pooled"] = banks["members"] > 1
         banks["holding_company"] = banks["holding_company"].mask(banks["pooled"])
 
+    def _settle_insured_deposits(self, banks: pd.DataFrame, notes: Notes) -> None:
+        domestic, insured = banks["deposits"] - banks["foreign_deposits"], banks["insured_deposits"]
+        unreported = insured.isna() & (domestic > 0)
+        share, key = self.insured_share, "insured_share"
+        if self.insured_deposits is not None and unreported.any():
+            share = (self.insured_deposits - insured.sum()) / domestic[unreported].sum()
+            key = "insured_deposits"
+            if not 0 <= share <= 1:
+                raise InputError(
+                    f"industry.insured_deposits: to reach it, banks that report none would need "
+                    f"{share:.0%} of their deposits insured. Check the figure and its date."
+                )
+        reason = f"{FRACTION.show(share)} of domestic deposits insured, by industry.{key}"
+        notes.add("assumed", banks[unreported], reason)
+        insured = insured.fillna(share * domestic)
+        movable = domestic - insured if self.coverage_change > 0 else insured
+        banks["insured_deposits"] = insured + self.coverage_change * movable
 
-def _profile(row: dict[Hashable, Any]) -> Profile:
+
+def _profile(position: int, row: dict[Hashable, Any]) -> Profile:
     borrowed = row["assets"] - row["equity"] - row["deposits"]
     claims = (
         row["insured_deposits"],
@@ -134,6 +180,8 @@ def _profile(row: dict[Hashable, Any]) -> Profile:
         row["subordinated_debt"],
     )
     return Profile(
+        position=position,
+        holdings=Holdings(*(row[item] / row["assets"] for item in structure.HOLDINGS)),
         id=row["id"],
         name=row["name"],
         assets=row["assets"],

@@ -12,9 +12,9 @@ from depositsim.scenarios.documents import Document, leaves, merged
 class Label(Parameters):
     """Where the value of a key, or of every key in a table, comes from."""
 
-    basis: Literal["published", "reconstructed", "calibrated", "synthetic", "assumed", "chosen"] = (
-        Field(description="'chosen' marks a value that the user set over a labelled one")
-    )
+    basis: Literal[
+        "published", "reconstructed", "estimated", "calibrated", "synthetic", "assumed", "chosen"
+    ] = Field(description="'chosen' marks a value that the user set over a labelled one")
     note: str = Field(default="", description="The source, or the method")
 
     def __str__(self) -> str:

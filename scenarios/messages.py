@@ -15,7 +15,7 @@ def input_error(error: ValidationError, source: str) -> InputError:
     """Return the first fault, since later ones often follow from it."""
     fault = error.errors(include_url=False)[0]
     context = fault.get("ctx", {})
-    path = [str(step) for step in fault["loc"] if step not in FORMS]
+    path = [str(step) for step in fault["loc"] if step not in (*FORMS, "[key]")]
     if fault["type"] == "key":
         path.append(str(context["key"]))
     return InputError(": ".join(filter(None, [source, ".".join(path), _reason(fault, context)])))

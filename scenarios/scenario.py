@@ -1,37 +1,47 @@
 """The scenario: everything that defines a world, except the seed."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 import pandas as pd
 from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.dynamics import compound_poisson, historical  # noqa: F401 (registers them)
+from depositsim.agents.dynamics import compound_poisson, credit, historical  # noqa: F401
 from depositsim.agents.dynamics.base import Dynamics
 from depositsim.agents.dynamics.lognormal import LognormalDynamics
 from depositsim.agents.economy import EconomySettings
 from depositsim.agents.errors import InputError, suggest
 from depositsim.agents.fund import FundSettings
 from depositsim.agents.holding_company import CompanySettings
+from depositsim.agents.interbank import ContagionSettings, Loan
 from depositsim.agents.parameters.by_regime import RegimeTable
 from depositsim.agents.parameters.declaration import Parameters, key_error
 from depositsim.agents.parameters.part import Part
 from depositsim.agents.parameters.units import Rate
-from depositsim.regulators.assessment import Assessment, FlatAssessment
+from depositsim.agents.runs import NoRuns, Runs
+from depositsim.regulators.assessment import schedule, scored  # noqa: F401 (registers the kinds)
+from depositsim.regulators.assessment.aggregate import FlatAssessment
+from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.closure import Closure, ThresholdClosure
+from depositsim.regulators.early_warning.supervision import EarlyWarning, NoEarlyWarning
 from depositsim.regulators.examination import CapitalCategories, Examination
 from depositsim.regulators.reserving import NoReserving, Reserving
 from depositsim.regulators.resolution import DepositorPreference, Resolution
 from depositsim.scenarios.data.bank_table import BankTable
+from depositsim.scenarios.data.exposures import read_exposures
 from depositsim.scenarios.documents import Document, nested, to_document
 from depositsim.scenarios.industry import Industry, Roster
 from depositsim.scenarios.keys import keys_of
 from depositsim.scenarios.labels import Label, changed
+from depositsim.scenarios.loans import generated_loans, given_loans
 from depositsim.scenarios.messages import input_error
+from depositsim.scenarios.naming import find
 from depositsim.scenarios.populations import listed, synthetic  # noqa: F401 (registers the kinds)
 from depositsim.scenarios.populations.base import Population
 from depositsim.scenarios.populations.file import FilePopulation
+from depositsim.scenarios.script import ScriptedEvent
 from depositsim.scenarios.toml_text import toml_text
 
 FORMAT = 1
@@ -45,6 +55,9 @@ class Reporting(Parameters):
         default=(), description="Report the chance that the reserve ratio ever falls below each"
     )
     by_year: bool = Field(default=False, description="Print losses and fair value year by year")
+    tail: Rate = Field(
+        default=0.99, gt=0, lt=1, description="Banks' tail costs are over the paths beyond this"
+    )
 
 
 class Scenario(Parameters):
@@ -73,19 +86,25 @@ class Scenario(Parameters):
     industry: Industry = Industry()
     economy: EconomySettings = EconomySettings()
     dynamics: Dynamics = LognormalDynamics()
+    runs: Runs = NoRuns()
+    contagion: ContagionSettings = ContagionSettings()
     holding_companies: CompanySettings = CompanySettings()
     examination: Examination = Examination()
     categories: CapitalCategories = CapitalCategories()
+    early_warning: EarlyWarning = NoEarlyWarning()
     closure: Closure = ThresholdClosure()
     resolution: Resolution = DepositorPreference()
     reserving: Reserving = NoReserving()
     assessment: Assessment = FlatAssessment()
     fund: FundSettings = FundSettings()
+    script: tuple[ScriptedEvent, ...] = Field(default=(), description="Events that are forced")
     report: Reporting = Reporting()
     inputs: dict[str, Label] = Field(default={}, description="Where inputs come from, by key")
 
     _table: BankTable | None = PrivateAttr(None)
     _roster: Roster | None = PrivateAttr(None)
+    _loans: tuple[Loan, ...] | None = PrivateAttr(None)
+    _policies: dict[int, "Scenario"] | None = PrivateAttr(None)
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name}: {self.roster.count:,} banks, {self.years} years>"
@@ -106,6 +125,38 @@ class Scenario(Parameters):
             self._roster = self.industry.roster(self.bank_table)
         return self._roster
 
+    @property
+    def loans(self) -> tuple[Loan, ...]:
+        """The loans between banks."""
+        if self._loans is None:
+            settings, banks = self.contagion, self.roster.banks
+            if settings.exposures is not None:
+                table = read_exposures(Path(settings.exposures))
+                self._loans = tuple(given_loans(settings, table, banks))
+            else:
+                self._loans = tuple(
+                    generated_loans(settings, banks) if settings.generated_share else ()
+                )
+        return self._loans
+
+    @property
+    def policies(self) -> dict[int, "Scenario"]:
+        """The rules in force from each year in which the script changes them."""
+        if self._policies is None:
+            policies, rules = {}, self
+            for event in sorted(self.script, key=lambda event: event.year):
+                if event.changes:
+                    try:
+                        rules = policies[event.year] = rules.replace(
+                            {**event.changes, "script": []}
+                        )
+                    except InputError as error:
+                        raise InputError(
+                            f"{error} (It is a change in the script's year {event.year}.)"
+                        ) from None
+            self._policies = policies
+        return self._policies
+
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """Return a copy with some keys changed, such as ``{"assessment.max_rate": "17bp"}``.
 
@@ -119,7 +170,15 @@ class Scenario(Parameters):
         return toml_text(self, self.inputs)
 
     @field_validator(
-        "population", "dynamics", "closure", "resolution", "reserving", "assessment", mode="before"
+        "population",
+        "dynamics",
+        "runs",
+        "early_warning",
+        "closure",
+        "resolution",
+        "reserving",
+        "assessment",
+        mode="before",
     )
     @classmethod
     def _pick_part(cls, settings: Any, info: Any) -> Any:
@@ -145,6 +204,15 @@ class Scenario(Parameters):
                     f"it has values for {', '.join(value) or 'no regime'}, but economy.regimes are "
                     f"{', '.join(regimes)}. Give one value for each regime, or one for all.",
                 )
+        for number, event in enumerate(self.script):
+            if event.regime is not None and event.regime not in regimes:
+                hint = suggest(event.regime, regimes)
+                raise key_error(f"script.{number}.regime", f"there is no such regime. {hint}")
+        if self.assessment.needs_scores and isinstance(self.early_warning, NoEarlyWarning):
+            raise key_error(
+                "assessment.kind",
+                f'{self.assessment.kind} needs scores. Set early_warning.kind = "ordered_logit".',
+            )
         for key in self.inputs:
             if key not in values:
                 raise key_error(f"inputs.{key}", f"no such key to label. {suggest(key, values)}")
@@ -156,11 +224,12 @@ def build(
     source: str,
     banks: pd.DataFrame | BankTable | None = None,
     like: Scenario | None = None,
+    loans: tuple[Loan, ...] | None = None,
 ) -> Scenario:
     """Check a document and its banks, and return the scenario.
 
     ``banks`` stands in for the document's population. ``like`` lends the banks that it has already
-    read, if its population is the same.
+    read, if its population is the same. ``loans`` stands in for a file of exposures.
     """
     version = document.get("format", FORMAT)
     if isinstance(version, int) and version > FORMAT:
@@ -179,11 +248,26 @@ def build(
     elif like is not None and like.population == scenario.population:
         scenario._table = like.bank_table
         scenario._roster = like.roster if like.industry == scenario.industry else None
-    profiles = scenario.roster.banks
+    if like is not None and scenario.roster is like.roster and like.contagion == scenario.contagion:
+        loans = like.loans
+    scenario._loans = loans
+    _check_against_banks(scenario, source)
+    return scenario
+
+
+def _check_against_banks(scenario: Scenario, source: str) -> None:
+    """Refuse now, and not in the middle of a run, whatever does not suit these banks."""
+    banks = scenario.roster.banks
     for role, part in scenario:
         try:
             if isinstance(part, Part):
-                part.check(profiles)
+                part.check(banks)
         except ValueError as error:
             raise InputError(f"{source}: {role}: {error}") from None
-    return scenario
+    for number, event in enumerate(scenario.script):
+        try:
+            if event.fail is not None:
+                find(event.fail, ((bank.id, bank.name) for bank in banks if not bank.pooled))
+        except InputError as error:
+            raise InputError(f"{source}: script.{number}.fail: {error}") from None
+    _ = scenario.loans, scenario.policies

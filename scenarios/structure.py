@@ -1,11 +1,16 @@
 """Regrouping a table of banks: by company, by size, into a pool."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 
 import numpy as np
 import pandas as pd
 
+from depositsim.agents.profile import Holdings
+
+HOLDINGS = tuple(field.name for field in fields(Holdings))
 _SUMMED = [
+    *HOLDINGS,
     "assets",
     "equity",
     "deposits",

@@ -4,6 +4,7 @@ import json
 import re
 import textwrap
 from collections.abc import Iterator, Mapping
+from itertools import starmap
 from typing import Any
 
 from depositsim.agents.parameters.declaration import Parameters
@@ -27,6 +28,12 @@ def toml_value(value: Any) -> str:
         return f"[{', '.join(map(toml_value, value))}]"
     # JSON and TOML agree on strings, numbers and booleans, but for one control character.
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def fragment(tables: Mapping[str, Mapping[str, Any]]) -> str:
+    """Return some tables as TOML that can be pasted at the end of a scenario."""
+    sections = ([f"[{name}]", *starmap(_assignment, keys.items())] for name, keys in tables.items())
+    return "\n\n".join("\n".join(lines) for lines in sections) + "\n"
 
 
 def summary_line(cls: type) -> str:

@@ -7,6 +7,12 @@ from .results.result import Result as Result
 from .results.result import open_result as open_result
 from .runner import run as run
 from .scenarios.catalogue import bundled as bundled
+from .scenarios.data.options import ReadOptions as ReadOptions
+from .scenarios.estimation.distributions import fit_loss_rates as fit_loss_rates
+from .scenarios.estimation.distributions import fit_sizes as fit_sizes
+from .scenarios.estimation.early_warning import fit_early_warning as fit_early_warning
+from .scenarios.estimation.regimes import fit_regimes as fit_regimes
+from .scenarios.estimation.scoring import score as score
 from .scenarios.loading import load as load
 from .scenarios.scenario import Scenario as Scenario
 from .studies.comparing import compare as compare

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import operator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import mesa
 import numpy as np
@@ -12,8 +13,10 @@ from depositsim.agents.bank import Bank
 from depositsim.agents.clock import Clock
 from depositsim.agents.economy import Economy
 from depositsim.agents.errors import InputError
+from depositsim.agents.failure import Estate, Failures
 from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
+from depositsim.agents.interbank import Interbank
 from depositsim.agents.ownership import Ownership
 from depositsim.agents.pool import BankPool
 from depositsim.agents.streams import Sampling
@@ -53,23 +56,32 @@ class World(mesa.Model):  # type: ignore[misc]
         held = range(first, first + whole_number("paths", paths, 1))
         super().__init__(rng=np.random.default_rng([seed, first]))
         self.config = scenario
+        self.rules = scenario
+        """The scenario as its script has changed it so far."""
+        self.unresolved: list[Estate] = []
+        self.failures: list[Failures] = []
+        """Every failure so far."""
         self.clock = Clock(scenario.steps_per_year)
         self.sampling = Sampling(seed, held, scenario.block_size)
         self.economy = Economy(self, scenario.economy)
         self.ownership = Ownership()
         self.banks = [
-            (BankPool if profile.pooled else scenario.bank_class)(self, profile, scenario.dynamics)
+            (BankPool if profile.pooled else scenario.bank_class)(self, profile)
             for profile in scenario.roster.banks
         ]
         self.companies = self._found_companies()
         self.fund = Fund(self, scenario.fund, scenario.roster.insured_deposits)
-        self.regulator = Regulator(self, scenario, self.banks, self.fund)
+        self.interbank = Interbank(
+            scenario.contagion, scenario.loans, scenario.roster.banks, self.economy
+        )
+        self.regulator = Regulator(self, scenario, self.banks, self.fund, self.interbank)
         self._recorder = Recorder(self) if len(held) == 1 else None
 
     def step(self) -> None:
         """Live through one period."""
-        self._begin_period()
-        self.economy.step()
+        self.clock.period += 1
+        self.economy.step(**self._forced_on_economy())
+        self._follow_script()
         for bank in self.banks:
             bank.step()
         for company in self.companies:
@@ -97,6 +109,7 @@ class World(mesa.Model):  # type: ignore[misc]
         for agent in list(self.agents):
             agent.remove()
             vars(agent).clear()
+        self.failures.clear()
 
     def _found_companies(self) -> list[HoldingCompany]:
         settings, companies = self.config.holding_companies, dict[str, HoldingCompany]()
@@ -110,13 +123,26 @@ class World(mesa.Model):  # type: ignore[misc]
             companies[id].cash += settings.parent_cash * bank.profile.assets
         return list(companies.values())
 
-    def _begin_period(self) -> None:
-        self.clock.period += 1
-        for bank in self.banks:
-            bank.open_books()
+    def _forced_on_economy(self) -> dict[str, Any]:
+        events = [event for event in self.config.script if event.covers(math.ceil(self.clock.year))]
+        forces = ("regime", "market_shock", "securities_loss")
+        return {n: getattr(e, n) for e in events for n in forces if getattr(e, n) is not None}
+
+    def _follow_script(self) -> None:
+        """Change the rules, merge companies and fell banks, as a year that calls for it begins."""
+        if not self.clock.starts_year:
+            return
+        year = math.ceil(self.clock.year)
+        if year in self.config.policies:
+            self.rules = self.config.policies[year]
+            self.regulator.adopt(self.rules)
         for merger in self.config.roster.mergers:
-            if self.clock.period == (merger.year - 1) * self.clock.steps_per_year + 1:
+            if merger.year == year:
                 self._merge(self.bank(merger.acquirer), self.bank(merger.target))
+        for event in self.config.script:
+            if event.fail is not None and event.year == year:
+                bank = self.bank(event.fail)
+                bank.ruin(bank.active, event.loss_rate)
 
     def _end_period(self) -> None:
         self.running = self.clock.year < self.config.years
@@ -125,6 +151,8 @@ class World(mesa.Model):  # type: ignore[misc]
                 bank.halt(~self.fund.active)
         if self._recorder is not None:
             self._recorder.record()
+        for bank in self.banks:
+            bank.withdrawn = None  # Those who ran from a bank that has survived come back.
 
     def _merge(self, acquirer: Bank, target: Bank) -> None:
         if (buyer := acquirer.owner) is None:

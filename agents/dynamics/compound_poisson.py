@@ -7,10 +7,11 @@ from pydantic import Field
 from scipy import special
 
 from depositsim.agents.arrays import Paths
-from depositsim.agents.bank import Bank, Profile
+from depositsim.agents.bank import Bank
 from depositsim.agents.dynamics.steady import SteadyDynamics
 from depositsim.agents.parameters.units import LargeSum
 from depositsim.agents.pool import BankPool
+from depositsim.agents.profile import Profile
 
 
 class CompoundPoissonDynamics(SteadyDynamics):

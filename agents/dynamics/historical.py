@@ -7,12 +7,14 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from depositsim.agents.arrays import Paths
-from depositsim.agents.bank import Bank, Profile
+from depositsim.agents.bank import Bank
 from depositsim.agents.dynamics.steady import SteadyDynamics
 from depositsim.agents.economy import Economy
 from depositsim.agents.parameters.by_regime import ByRegime
 from depositsim.agents.parameters.declaration import Parameters, key_error
 from depositsim.agents.parameters.units import Rate, Share
+from depositsim.agents.pool import BankPool
+from depositsim.agents.profile import Profile
 
 _FailureRates: TypeAlias = Annotated[tuple[Share, ...], Field(min_length=1)]
 _LossRates: TypeAlias = Annotated[
@@ -84,8 +86,8 @@ class HistoricalDynamics(SteadyDynamics):
             return
         chance = yearly if clock.steps_per_year == 1 else 1 - (1 - yearly) ** clock.dt
         bank.collapse(chance, loss_rate)
-        if profile.pooled and not self.replace_failed:
-            bank.rescale("failed_members", -chance)
+        if isinstance(bank, BankPool) and not self.replace_failed:
+            bank.shrink(chance)
 
 
 def _pick(years: _Years, economy: Economy, draw: Paths) -> Paths:

@@ -8,12 +8,13 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.arrays import Paths
-from depositsim.agents.bank import Bank, Profile
-from depositsim.agents.dynamics.base import Dynamics
+from depositsim.agents.balance_sheet import capital_ratio
+from depositsim.agents.bank import Bank
+from depositsim.agents.dynamics.base import Dynamics, refuse_pools
+from depositsim.agents.kernels import at, kernel
 from depositsim.agents.parameters.by_regime import ByRegime
 from depositsim.agents.parameters.units import Rate, Share
-
-_REFERENCE_ASSETS = 1e9
+from depositsim.agents.profile import Profile
 
 
 class LognormalDynamics(Dynamics):
@@ -68,19 +69,16 @@ class LognormalDynamics(Dynamics):
     )
 
     def check(self, banks: Sequence[Profile]) -> None:
-        if any(bank.pooled for bank in banks):
-            raise ValueError(
-                "lognormal banks fail one by one, on their own capital, which a pool cannot. Set "
-                "industry.pool_rest = false and give single banks, or pick other dynamics."
-            )
+        refuse_pools(banks)
 
     def advance(self, bank: Bank) -> None:
         sheet, clock = bank.balance_sheet, bank.model.clock
-        asset_return = self.asset_return(bank)
-        bank.pay_dividends(self.dividend_yield * clock.dt * np.maximum(sheet.equity, 0))
-        bank.grow(clock.per_period(self.growth))
-        bank.post("earnings", sheet.assets * asset_return)
-        bank.accrue("interest", clock.per_period(bank.model.economy.settings.risk_free_rate))
+        bank.operate(
+            dividends=_dividends(sheet.assets, sheet.liabilities, self.dividend_yield * clock.dt),
+            growth=clock.per_period(self.growth),
+            asset_return=self.asset_return(bank),
+            interest=clock.per_period(bank.model.economy.settings.risk_free_rate),
+        )
 
     def asset_return(self, bank: Bank) -> Paths:
         """Draw the period's return on assets, R.
@@ -91,22 +89,60 @@ class LognormalDynamics(Dynamics):
         rest of the bank's volatility, and mu the expected log growth: the CAPM's, plus the excess.
         A gamble raises s alone, so it earns no risk premium.
         """
-        economy, dt = bank.model.economy, bank.model.clock.dt
+        economy, sheet = bank.model.economy, bank.balance_sheet
         volatility, b = self._risk(bank.profile, economy.settings.market_volatility)
-        s = np.where(
-            bank.capital_ratio <= self.gamble_below,
-            math.sqrt((self.gamble_multiplier * volatility) ** 2 - b**2),
+        growth = _log_growth(
+            sheet.assets,
+            sheet.liabilities,
+            bank.profile.capital_adjustment,
+            self.gamble_below,
             math.sqrt(volatility**2 - b**2),
-        ) * economy.current(self.own_risk_scale)
-        mu = economy.required_return(b) + economy.current(self.excess_return)
-        shock = b * economy.market_shock + s * bank.stream("assets").normal()
-        return np.exp((mu - (b**2 + s**2) / 2) * dt + shock * math.sqrt(dt)) - 1
+            math.sqrt((self.gamble_multiplier * volatility) ** 2 - b**2),
+            economy.current(self.own_risk_scale),
+            b,
+            economy.required_return(b),
+            economy.current(self.excess_return),
+            economy.market_shock,
+            bank.stream("assets").normal(),
+            bank.model.clock.dt,
+        )
+        return np.exp(growth, out=growth) - 1
 
     def _risk(self, bank: Profile, market_volatility: float) -> tuple[float, float]:
         """Return the bank's volatility, and the market's part of it, which cannot exceed it."""
         volatility = bank.asset_volatility
         if volatility is None:
-            size = bank.assets / _REFERENCE_ASSETS
-            volatility = self.volatility * size**self.volatility_size_elasticity
+            volatility = self.volatility * bank.size**self.volatility_size_elasticity
         beta = self.beta if bank.asset_beta is None else bank.asset_beta
         return volatility, max(-volatility, min(beta * market_volatility, volatility))
+
+
+@kernel
+def _dividends(assets: Paths, liabilities: Paths, dividend_yield: float) -> Paths:
+    return dividend_yield * np.maximum(assets - liabilities, 0)
+
+
+@kernel
+def _log_growth(
+    assets: Paths,
+    liabilities: Paths,
+    adjustment: float,
+    gamble_below: float,
+    usual_risk: float,
+    gamblers_risk: float,
+    risk_scale: Paths | float,
+    b: float,
+    required_return: float,
+    excess_return: Paths | float,
+    market_shock: Paths,
+    own_shock: Paths,
+    dt: float,
+) -> Paths:
+    growth = np.empty(len(own_shock))
+    for i in range(len(growth)):
+        gambles = capital_ratio(assets[i], liabilities[i], adjustment) <= gamble_below
+        s = (gamblers_risk if gambles else usual_risk) * at(risk_scale, i)
+        mu = required_return + at(excess_return, i)
+        shock = b * market_shock[i] + s * own_shock[i]
+        growth[i] = (mu - (b**2 + s**2) / 2) * dt + shock * math.sqrt(dt)
+    return growth

@@ -10,16 +10,18 @@ from depositsim.agents.parameters.units import Rate
 
 
 class SteadyDynamics(Dynamics):
-    """Failures are drawn directly. Survivors earn back their premiums and grow at a fixed rate."""
+    """Failures are drawn directly. Survivors earn back what they paid, and grow at a fixed rate."""
 
     growth: Rate = Field(default=0.0, ge=-0.5, le=0.5, description="Yearly growth of survivors")
 
     def advance(self, bank: Bank) -> None:
-        bank.post("earnings", bank.premium)
-        bank.open_books()  # A failure's size is then free of the premium that came before it.
+        sheet, owed_at_start = bank.balance_sheet, sum(bank.profile.claims)
+        if owed_at_start:
+            in_proportion = sheet.liabilities * (bank.profile.assets / owed_at_start)
+            bank.post("earnings", in_proportion - sheet.assets)
         self.draw_failures(bank)
         if self.growth:
-            bank.grow(bank.model.clock.per_period(self.growth))
+            bank.operate(growth=bank.model.clock.per_period(self.growth))
 
     @abstractmethod
     def draw_failures(self, bank: Bank) -> None:

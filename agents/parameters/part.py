@@ -7,7 +7,7 @@ from depositsim.agents.errors import suggest
 from depositsim.agents.parameters.declaration import Parameters, key_error
 
 if TYPE_CHECKING:
-    from depositsim.agents.bank import Profile
+    from depositsim.agents.profile import Profile
 
 T = TypeVar("T")
 

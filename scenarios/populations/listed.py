@@ -35,6 +35,14 @@ class ListedBank(Parameters):
         default=None, description="The dynamics' own figure if unset"
     )
     asset_beta: float | None = Field(default=None, description="The dynamics' own figure if unset")
+    cash: Money | None = Field(default=None, description="As industry.typical_bank if unset")
+    securities: Money | None = Field(default=None, description="Likewise")
+    loans: Money | None = Field(default=None, description="Likewise")
+    construction_loans: Money | None = Field(default=None, description="Likewise")
+    commercial_property_loans: Money | None = Field(default=None, description="Likewise")
+    net_income: Money | None = Field(default=None, description="Likewise")
+    nonaccrual_loans: Money = Field(default=0.0, description="Loans that earn no interest")
+    past_due_loans: Money = Field(default=0.0, description="Loans 90 days late and still accruing")
 
 
 class ListedPopulation(Population):

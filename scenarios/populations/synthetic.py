@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from itertools import pairwise
-from typing import Annotated, Self, TypeAlias, TypeVar
+from typing import Annotated, Literal, Self, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,11 +13,21 @@ from scipy.interpolate import PchipInterpolator
 from depositsim.agents.arrays import Paths
 from depositsim.agents.parameters.by_regime import FORMS
 from depositsim.agents.parameters.declaration import Parameters, key_error
-from depositsim.agents.parameters.units import LargeSum, Share
+from depositsim.agents.parameters.units import LargeSum, Rate, Share
 from depositsim.scenarios.data.bank_table import BankTable, Notes, checked_banks
 from depositsim.scenarios.data.tables import Table
 from depositsim.scenarios.populations.base import Population
 
+Holding: TypeAlias = Literal[
+    "cash",
+    "securities",
+    "loans",
+    "construction_loans",
+    "commercial_property_loans",
+    "nonaccrual_loans",
+    "past_due_loans",
+    "net_income",
+]
 T = TypeVar("T")
 Quartiles: TypeAlias = Annotated[
     Annotated[T, Tag(FORMS[0])] | Annotated[tuple[T, T, T], Tag(FORMS[1])],
@@ -28,6 +38,7 @@ _UPPER_QUARTILE = float(special.ndtri(0.75))
 
 _Scale: TypeAlias = tuple[Callable[[Paths], Paths], Callable[[Paths], Paths]]
 _LOG_ODDS: _Scale = (lambda p: special.logit(np.clip(p, 1e-9, 1 - 1e-9)), special.expit)
+_ROOT: _Scale = (lambda x: np.sqrt(np.abs(x)), lambda root: np.maximum(root, 0) ** 2)
 _LINEAR: _Scale = (np.asarray, np.asarray)
 
 
@@ -50,6 +61,9 @@ class Tier(Parameters):
     secured_share: Share = Field(
         default=0.0, description="Secured debt over liabilities besides deposits"
     )
+    holdings: dict[Holding, Quartiles[Rate]] = Field(
+        default={}, description="Items of the portfolio, over assets; dealt out independently"
+    )
     equity_volatility: Quartiles[Share] | None = Field(
         default=None, description="Yearly volatility of the shares; equity is then at market value"
     )
@@ -57,7 +71,7 @@ class Tier(Parameters):
 
     @model_validator(mode="after")
     def _quartiles_ascend(self) -> Self:
-        for key, value in self:
+        for key, value in (*self, *((f"holdings.{k}", v) for k, v in self.holdings.items())):
             if isinstance(value, tuple) and list(value) != sorted(value):
                 raise key_error(key, "give the lower quartile, the median, then the upper.")
         return self
@@ -172,4 +186,19 @@ def _balance_sheets(tier: Tier, assets: Paths, rng: np.random.Generator) -> pd.D
         banks["equity_volatility"] = spread(tier.equity_volatility)
     if tier.equity_beta is not None:
         banks["equity_beta"] = spread(tier.equity_beta, _LINEAR)
+    for item, quartiles in tier.holdings.items():
+        banks[item] = assets * spread(quartiles, _LINEAR if item == "net_income" else _ROOT)
+    return _within_assets(banks)
+
+
+def _within_assets(banks: pd.DataFrame) -> pd.DataFrame:
+    """Scale down holdings that were dealt out independently, so that parts fit in their whole."""
+    wholes = {
+        "assets": ["cash", "securities", "loans"],
+        "loans": ["construction_loans", "commercial_property_loans"],
+    }
+    for whole, parts in wholes.items():
+        if whole in banks and (given := [part for part in parts if part in banks]):
+            fit = (banks[whole] / banks[given].sum(axis=1)).clip(upper=1).fillna(1)
+            banks[given] = banks[given].mul(fit, axis=0)
     return banks

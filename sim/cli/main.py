@@ -9,7 +9,16 @@ from typing import Annotated
 import typer
 
 from depositsim.agents.errors import InputError
-from depositsim.cli import inspecting, replicating, running, scenarios, studying, tracing
+from depositsim.cli import (
+    fitting,
+    inspecting,
+    replicating,
+    running,
+    scenarios,
+    studying,
+    tracing,
+    warning,
+)
 from depositsim.cli.output import printable
 
 app = typer.Typer(
@@ -26,6 +35,9 @@ app.command()(studying.sweep)
 app.command()(studying.compare)
 app.command()(studying.solve)
 app.command()(replicating.replicate)
+app.add_typer(fitting.app, name="fit")
+fitting.app.command()(warning.early_warning)
+app.command()(warning.score)
 app.command()(inspecting.inspect)
 
 

@@ -51,7 +51,7 @@ def _print_cells(cells: pd.DataFrame) -> None:
             (
                 *cell[["table", "case", "measure", "unit"]],
                 f"{cell['published']:,g}",
-                f"{cell['simulated']:,.{4 if cell['simulated'] >= 100 else 3}g}",
+                f"{cell['simulated']:,.{_digits(cell['published'], cell['simulated'])}g}",
                 verdict(cell),
             )
             for _, cell in cells.iterrows()
@@ -61,3 +61,8 @@ def _print_cells(cells: pd.DataFrame) -> None:
     missed = cells[~cells["agrees"].fillna(True) & (cells["note"] != "")]
     for case, note in dict(zip(missed["case"], missed["note"], strict=True)).items():
         output.say(f"On the miss at {case}: {note}")
+
+
+def _digits(published: float, simulated: float) -> int:
+    """Return as many digits as the paper prints, at least three, and all before the point."""
+    return max(len(f"{published:g}".replace(".", "").lstrip("0")), len(f"{simulated:.0f}"), 3)

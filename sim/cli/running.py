@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from depositsim.cli import options, output
+from depositsim.cli.warning import print_classification
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from depositsim.results.result import Result
     from depositsim.scenarios.scenario import Scenario
 
@@ -28,9 +27,7 @@ def run(
     seed: options.Seed = 0,
     workers: options.Workers = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the result here.")] = None,
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace a result in DIR.")
-    ] = False,
+    overwrite: options.Overwrite = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Simulate a scenario and summarise what happens to the fund."""
@@ -86,6 +83,7 @@ def _print_json(result: Result) -> None:
 
 def _print_summary(result: Result) -> None:
     from depositsim.results import narrative
+    from depositsim.results.classified import CELLS
     from depositsim.results.metrics import metric
 
     scenario = result.scenario
@@ -100,25 +98,17 @@ def _print_summary(result: Result) -> None:
     output.heading(f"Over {years} ({paths}, seed {result.seed})")
     rows = []
     summary = result.summary()
-    for name, row in summary.drop(_idle(summary["value"])).iterrows():
+    for name, row in summary.loc[narrative.telling(summary["value"])].iterrows():
         value, low, high = map(metric(str(name)).show, row[["value", "low", "high"]])
         rows.append((row["description"], value, f"{low} to {high}"))
     output.table(["", "Estimate", "95% interval"], rows)
+    if CELLS[0] in result.by_path:
+        output.heading("The early-warning classes at the start, and what became of them on average")
+        print_classification(result.by_path[CELLS].mean().to_numpy().reshape(3, 3))
     if scenario.report.by_year:
         _print_years(result)
     _print_costliest_banks(result)
     print_caveats(scenario)
-
-
-def _idle(values: pd.Series[float]) -> list[str]:
-    """Return the metrics that say nothing in this scenario."""
-    idle = {
-        "fair_value": values["fair_value"] == values["expected_loss"],
-        "monitoring_cost": values["monitoring_cost"] == 0,
-        "effective_rate": values["expected_premiums"] == 0,
-        "effective_rate_spread": values["effective_rate_spread"] < 1e-12,
-    }
-    return [name for name, says_nothing in idle.items() if says_nothing]
 
 
 def _print_years(result: Result) -> None:

@@ -81,6 +81,7 @@ def compare(
 ) -> None:
     """Measure what policy B changes against policy A, on the same shocks."""
     from depositsim.results.metrics import metric
+    from depositsim.results.narrative import telling
     from depositsim.studies import comparing
 
     if second is None and not changes:
@@ -97,7 +98,8 @@ def compare(
     output.heading(f"A: {a.name}. B: {', '.join([b.name, *(changes or ())])}", first=True)
     output.say(f"Both meet the same shocks, on {paths:,} paths.")
     rows = []
-    for name, row in found.iterrows():
+    shown = metrics or {*telling(found["a"]), *telling(found["b"])}
+    for name, row in found[found.index.isin(shown)].iterrows():
         measure = metric(str(name))
         *values, low, high = map(measure.show, row)
         rows.append((measure.description, *values, f"{low} to {high}"))

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from depositsim.agents.balance_sheet import CLAIMS
 from depositsim.agents.bank import Bank
-from depositsim.agents.category import Category
 from depositsim.agents.parameters.units import DOLLARS, percent
+from depositsim.agents.standing import Category
 
 Row: TypeAlias = Mapping[str, Any]
 
@@ -55,6 +55,11 @@ def of_bank(bank: Bank, before: Row, now: Row) -> Iterator[Event]:
 
     if now["holding_company"] != before["holding_company"] and bank.owner is not None:
         yield event("merged", f"now belongs to {bank.owner.name}")
+    if now["withdrawn"] > 0:
+        sold = -now.get("securities_sales", 0)
+        loss = f", and loses {DOLLARS.show(sold)} selling securities" if sold > 0 else ""
+        detail = f"pays out {DOLLARS.show(now['withdrawn'])} to fleeing depositors{loss}"
+        yield event("run", detail, now["withdrawn"])
     if (support := now.get("support", 0)) > 0:
         yield event("supported", f"receives {DOLLARS.show(support)} from its company", support)
     elif support < 0:
@@ -64,6 +69,10 @@ def of_bank(bank: Bank, before: Row, now: Row) -> Iterator[Event]:
         yield event("examined", f"is examined: capital ratio {found}")
     if (paid := -now.get("cross_guarantee", 0)) > 0:
         yield event("cross-guarantee", f"pays {DOLLARS.show(paid)} for a failed sister bank", paid)
+    if (lost := -now.get("interbank_losses", 0)) > 0:
+        yield event("interbank loss", f"loses {DOLLARS.show(lost)} on loans to failed banks", lost)
+    if now["warning"] != before["warning"]:
+        yield event("reclassified", f"is put in the early-warning class '{now['warning']}'")
     if now["category"] != before["category"]:
         worse = _SEVERITY[now["category"]] > _SEVERITY[before["category"]]
         kind = "downgraded" if worse else "upgraded"
@@ -92,5 +101,10 @@ def of_failure(failure: Row) -> Iterator[Event]:
     for claim, creditors in zip(CLAIMS[1:], _CREDITORS[1:], strict=True):
         if (loss := failure[f"{claim}_loss"]) > negligible:
             yield event("loss", f"costs {creditors} {DOLLARS.show(loss)}", loss)
+    if (protection := failure["systemic_cost"]) > negligible:
+        detail = (
+            f"has its uninsured depositors protected, which costs banks {DOLLARS.show(protection)}"
+        )
+        yield event("systemic exception", detail, protection)
     if (left := failure["to_shareholders"]) > negligible:
         yield event("surplus", f"leaves its shareholders {DOLLARS.show(left)}", left)

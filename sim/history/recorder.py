@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from depositsim.agents.arrays import Paths
 from depositsim.agents.balance_sheet import CLAIMS
 from depositsim.agents.bank import Bank
-from depositsim.agents.category import Category
 from depositsim.agents.fund import ENTRIES
+from depositsim.agents.standing import WARNINGS, Category
 from depositsim.history import events
 from depositsim.history.history import History
 
@@ -17,6 +19,25 @@ if TYPE_CHECKING:
     from depositsim.world import World
 
 Row = dict[str, Any]
+
+_CATEGORIES = [category.label for category in Category]
+_FACTS = ("id", "name", "size_class", "pooled")
+_FAILURE_COLUMNS = [
+    "year",
+    *_FACTS,
+    *(
+        "banks",
+        "size",
+        "withdrawn",
+        "assets",
+        "proceeds",
+        "cost",
+        "systemic_cost",
+        "from_affiliates",
+    ),
+    *(f"{claim}_loss" for claim in CLAIMS),
+    "to_shareholders",
+]
 
 
 class Recorder:
@@ -57,25 +78,12 @@ class Recorder:
         banks = pd.DataFrame(self._banks)
         causes = [column for column in banks.columns if column not in self._banks[0]]
         banks[causes] = banks[causes].fillna(0.0)
-        columns = [
-            "year",
-            "id",
-            "name",
-            "size_class",
-            "pooled",
-            "banks",
-            "size",
-            "assets",
-            "proceeds",
-            "cost",
-        ]
-        columns += ["from_affiliates", *(f"{claim}_loss" for claim in CLAIMS), "to_shareholders"]
         return History(
             self._world.config,
             self._world.sampling.paths.start,
             fund=pd.DataFrame(self._fund).set_index("year"),
             banks=banks,
-            failures=pd.DataFrame(self._failures, columns=columns),
+            failures=pd.DataFrame(self._failures, columns=_FAILURE_COLUMNS),
             events=pd.DataFrame(self._events, columns=events.Event._fields),
         )
 
@@ -85,18 +93,32 @@ class Recorder:
 
     def _fund_row(self) -> Row:
         world, fund = self._world, self._world.fund
-        stocks = ("assets", "loss_reserve", "balance", "insured_deposits", "reserve_ratio")
+        stocks = (
+            "assets",
+            "loss_reserve",
+            "balance",
+            "insured_deposits",
+            "reserve_ratio",
+            "owed_by_banks",
+        )
         return {
             "year": self._year(),
             "regime": world.economy.settings.regimes[world.economy.regime.item()],
             "market_shock": world.economy.market_shock.item(),
-            "failures": sum(float(f.estate.counts.sum()) for f in world.regulator.failures),
+            "securities_loss": world.economy.securities_loss.item(),
+            "failures": sum(float(f.estates.counts.sum()) for f in world.regulator.failures),
             **{entry: getattr(fund.ledger, entry).item() for entry in ENTRIES},
             **{stock: getattr(fund, stock).item() for stock in (*stocks, "insolvent")},
         }
 
     def _bank_row(self, bank: Bank) -> Row:
-        sheet, owner, period = bank.balance_sheet, bank.owner, self._world.clock.period
+        sheet, owner, standing, portfolio = (
+            bank.balance_sheet,
+            bank.owner,
+            bank.standing,
+            bank.portfolio,
+        )
+        score = standing.score
         return {
             "year": self._year(),
             "id": bank.id,
@@ -110,37 +132,42 @@ class Recorder:
             **dict(zip(CLAIMS, sheet.claims[:, 0].tolist(), strict=True)),
             "equity": sheet.equity.item(),
             "capital_ratio": bank.capital_ratio.item(),
-            "examined": period > 0 and bank.examined_in == period and self._was_open(bank),
-            "observed_capital_ratio": bank.observed_capital_ratio.item(),
-            "category": Category(bank.category.item()).label,
-            "may_pay_dividends": bank.may_pay_dividends.item(),
+            "bad_loans": _only(portfolio.bad_loans),
+            "net_income": _only(portfolio.net_income),
+            "withdrawn": 0.0 if bank.withdrawn is None else bank.withdrawn.item(),
+            "examined": bool(standing.examined),
+            "observed_capital_ratio": standing.capital_ratio.item(),
+            "category": _CATEGORIES[standing.category.item()],
+            "warning": None if score is None else WARNINGS[score.warning.item()],
+            "may_pay_dividends": standing.may_pay_dividends.item(),
         }
-
-    def _was_open(self, bank: Bank) -> bool:
-        return bool(self._latest[bank]["status"] == "open")
 
     def _failure_rows(self) -> list[Row]:
         rows = []
-        for failure in self._world.regulator.failures:
-            estate, receivership = failure.estate, failure.receivership
+        for failures in self._world.regulator.failures:
+            estates, receivership = failures.estates, failures.receivership
             columns = {
-                "banks": estate.counts,
-                "size": estate.size,
-                "assets": estate.balance_sheet.assets,
+                **{fact: estates.each(attrgetter(fact)) for fact in _FACTS},
+                "banks": estates.counts,
+                "size": estates.size,
+                "withdrawn": estates.withdrawn,
+                "assets": estates.balance_sheet.assets,
                 "proceeds": receivership.proceeds,
-                "cost": failure.cost,
-                "from_affiliates": failure.from_affiliates,
+                "cost": failures.cost,
+                "systemic_cost": receivership.systemic_cost,
+                "from_affiliates": failures.from_affiliates,
                 **{f"{c}_loss": loss for c, loss in zip(CLAIMS, receivership.losses, strict=True)},
                 "to_shareholders": receivership.to_shareholders,
             }
-            profile = estate.bank.profile
-            who: Row = {"id": profile.id, "name": profile.name, "size_class": profile.size_class}
-            who["pooled"] = profile.pooled
-            rows += [
-                {"year": self._year(), **who, **{k: float(v[entry]) for k, v in columns.items()}}
-                for entry in range(len(estate.paths))
-            ]
+            for entry in range(len(estates.paths)):
+                rows.append(
+                    {"year": self._year(), **{k: v[entry].item() for k, v in columns.items()}}
+                )
         return rows
+
+
+def _only(value: Paths | float) -> float:
+    return value if isinstance(value, float) else value.item()
 
 
 def _explain_equity(bank: Bank, before: Row, row: Row) -> None:

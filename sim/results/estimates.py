@@ -59,7 +59,9 @@ def mean(outcomes: Paths) -> Estimate:
 
 def spread(outcomes: Paths) -> Estimate:
     """Estimate a standard deviation, as the root of the mean squared deviation."""
-    return Estimate(*map(math.sqrt, mean((outcomes - outcomes.mean()) ** 2)))
+    deviations = outcomes - outcomes.mean()
+    only_rounding = np.abs(deviations).max() <= 1e-12 * np.abs(outcomes).max()
+    return Estimate(*map(math.sqrt, mean(deviations**2 * (not only_rounding))))
 
 
 def quantile(outcomes: Paths, level: float) -> Estimate:

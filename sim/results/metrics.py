@@ -13,6 +13,7 @@ from depositsim.agents.arrays import Paths, share
 from depositsim.agents.errors import InputError, suggest
 from depositsim.agents.parameters.units import DOLLARS, FRACTION, percent
 from depositsim.results import estimates
+from depositsim.results.classified import CELLS
 from depositsim.results.estimates import Estimate
 
 Measure: TypeAlias = Literal["probability", "ratio", "dollars", "count", "years"]
@@ -59,8 +60,22 @@ def _if_insolvent(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
     return lambda paths: -paths[name].where(paths["insolvent_at"].notna())
 
 
-def _effective_rate(paths: pd.DataFrame) -> Paths:
-    return share(paths["premiums"].to_numpy(), paths["base_years"].to_numpy())
+def _ratio(part: str, whole: str) -> Callable[[pd.DataFrame], Paths]:
+    return lambda paths: share(paths[part].to_numpy(), paths[whole].to_numpy())
+
+
+_effective_rate = _ratio("premiums", "base_years")
+
+
+def _classified(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
+    def outcomes(paths: pd.DataFrame) -> "pd.Series[float]":
+        if name not in paths:
+            raise InputError(
+                f"{name} needs an early-warning model, and as many years as it foresees."
+            )
+        return paths[name]
+
+    return outcomes
 
 
 def _industry_fair_value(paths: pd.DataFrame) -> "pd.Series[float]":
@@ -107,6 +122,15 @@ METRICS = {
         "Chance that the average bank fails", "probability", _column("failed_share")
     ),
     "expected_loss": Metric("Expected loss to the fund", "dollars", _column("failure_losses")),
+    "yearly_failure_rate": Metric(
+        "Failures a year, over open banks", "ratio", _ratio("failures", "bank_years")
+    ),
+    "yearly_loss_rate": Metric(
+        "Loss a year, over insured deposits", "ratio", _ratio("failure_losses", "insured_years")
+    ),
+    "systemic_cost": Metric(
+        "Expected cost to banks of protecting the uninsured", "dollars", _column("systemic_costs")
+    ),
     "fair_value": Metric("Fair value of the guarantee", "dollars", _column("fair_value")),
     "monitoring_cost": Metric(
         "Present value of the fund's expenses", "dollars", _column("monitoring_cost")
@@ -128,10 +152,27 @@ METRICS = {
     "final_reserve_ratio": Metric(
         "Expected reserve ratio at the end", "ratio", _column("final_reserve_ratio")
     ),
+    "classification_cost": Metric(
+        "Total cost of the early-warning classes", "count", _classified("classification_cost")
+    ),
+    **{
+        cell: Metric(
+            f"Banks put in class {cell[-3]} that were in {cell[-1]}", "count", _classified(cell)
+        )
+        for cell in CELLS
+    },
 }
 
-_EXAMPLES = ("below_50bp", "loss_quantile_99", "expected_shortfall_99")
-_TAIL = re.compile(r"(loss_quantile|expected_shortfall)_(\d{1,2}(?:\.\d+)?)")
+_EXAMPLES = (
+    "below_50bp",
+    "required_ratio_99",
+    "failures_quantile_50",
+    "loss_quantile_99",
+    "expected_shortfall_99",
+)
+_TAIL = re.compile(
+    r"(loss_quantile|expected_shortfall|failures_quantile|required_ratio)_(\d{1,2}(?:\.\d+)?)"
+)
 
 
 def below(ratio: float) -> str:
@@ -160,13 +201,26 @@ def metric(name: str) -> Metric:
         )
     if (match := _TAIL.fullmatch(name)) and (level := FRACTION.read(f"{match[2]}%")) > 0:
         worst = f"{100 * (1 - level):.6g}% of paths"
-        description, statistic = {
-            "loss_quantile": (f"Loss exceeded on {worst}", estimates.quantile),
-            "expected_shortfall": (f"Mean loss on the worst {worst}", estimates.expected_shortfall),
-        }[match[1]]
-        return Metric(
-            description, "dollars", _column("failure_losses"), partial(statistic, level=level)
+        quantile = partial(estimates.quantile, level=level)
+        shortfall, losses = (
+            partial(estimates.expected_shortfall, level=level),
+            _column("failure_losses"),
         )
+        return {
+            "loss_quantile": Metric(f"Loss exceeded on {worst}", "dollars", losses, quantile),
+            "expected_shortfall": Metric(
+                f"Mean loss on the worst {worst}", "dollars", losses, shortfall
+            ),
+            "failures_quantile": Metric(
+                f"Failures exceeded on {worst}", "count", _column("failures"), quantile
+            ),
+            "required_ratio": Metric(
+                f"Starting ratio that would run out on {worst}",
+                "ratio",
+                _column("required_ratio"),
+                quantile,
+            ),
+        }[match[1]]
     raise InputError(f"There is no metric {name!r}. {suggest(name, [*METRICS, *_EXAMPLES])}")
 
 
@@ -183,11 +237,14 @@ def usual_metrics(ratios: Sequence[float], paths: pd.DataFrame) -> list[str]:
     levels = [level for level in (50, 95, 99, 99.9) if len(paths) * (100 - level) / 100 > 9.999]
     following = {
         "insolvency_probability": [below(ratio) for ratio in ratios],
-        "insolvency_deficit": [f"caused_by_{name}" for name in _size_classes(paths)],
+        "insolvency_deficit": [f"caused_by_{name}" for name in _size_classes(paths)]
+        + [f"required_ratio_{level}" for level in levels if level > 95],
         "expected_loss": [f"loss_quantile_{level}" for level in levels]
         + [f"expected_shortfall_{level}" for level in levels if level > 50],
     }
     unusual = ["survival_probability"]
+    if "classification_cost" not in paths:
+        unusual += ["classification_cost", *CELLS]
     if "industry_fair_value" not in paths:
         unusual += ["industry_fair_value", "industry_total_cost"]
     return [n for name in METRICS if name not in unusual for n in (name, *following.get(name, ()))]

@@ -1,6 +1,9 @@
 """A result in plain words."""
 
+import pandas as pd
+
 from depositsim.agents.parameters.units import DOLLARS, percent
+from depositsim.results.classified import CELLS
 from depositsim.results.metrics import metric
 from depositsim.results.result import Result
 from depositsim.scenarios.scenario import Scenario
@@ -53,3 +56,15 @@ def caveats(scenario: Scenario) -> list[str]:
         if label.basis != "published":
             keys.setdefault(label.basis, []).append(key)
     return [f"{basis.capitalize()}: {', '.join(named)}." for basis, named in keys.items()]
+
+
+def telling(values: "pd.Series[float]") -> list[str]:
+    """Return the usual metrics, less those that say nothing here or have a table of their own."""
+    idle = {
+        "fair_value": values["fair_value"] == values["expected_loss"],
+        "systemic_cost": values["systemic_cost"] == 0,
+        "monitoring_cost": values["monitoring_cost"] == 0,
+        "effective_rate": values["expected_premiums"] == 0,
+        "effective_rate_spread": values.get("effective_rate_spread", 0) == 0,
+    }
+    return [name for name in values.index if not idle.get(name) and name not in CELLS]

@@ -9,14 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from depositsim.agents.fund import ENTRIES
+from depositsim.results.attribution import bank_sums
+from depositsim.results.classified import classification_table, starting_warnings
 from depositsim.scenarios.scenario import Scenario
 from depositsim.world import World
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
-FLOWS = ("failures", "failed_assets", "fair_value", *ENTRIES)
+_OF_FAILURES = ("failures", "failed_assets", "systemic_costs", "fair_value")
+FLOWS = (*_OF_FAILURES, *ENTRIES)
 STOCKS = ("assets", "loss_reserve", "insured_deposits", "assessment_base")
-BANK_SUMS = ("failures", "cost", "cost_squared", "fair_value", "fair_value_squared")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +60,14 @@ class _Tally:
     def __init__(self, world: World, by_year: bool) -> None:
         self.world = world
         fund = world.fund
+        self.active, self.banks_at_start = fund.active, world.config.roster.count
+        self.n = len(fund.assets)
+        self.warnings = starting_warnings(world)
         self.totals: Columns = defaultdict(lambda: fund.on_every_path(0))
         self.lowest = {name: fund.on_every_path(np.inf) for name in ("balance", "reserve_ratio")}
         self.year: Columns = defaultdict(lambda: fund.on_every_path(0))
         self.years: list[Columns] | None = [] if by_year else None
+        self.compounded, self.wanting = fund.on_every_path(1), fund.on_every_path(-np.inf)
         self.cause = np.full(len(fund.assets), -1)
         self.deflators = [world.economy.deflator]
         self._end_year()
@@ -69,21 +75,34 @@ class _Tally:
     def add_period(self) -> None:
         world, fund, totals = self.world, self.world.fund, self.totals
         ledger, economy = fund.ledger, world.economy
+        was_active, self.active = self.active, fund.active
         flows = {entry: getattr(ledger, entry) for entry in ENTRIES}
         flows["failures"], flows["failed_assets"] = fund.on_every_path(0), fund.on_every_path(0)
-        for failure in world.regulator.failures:
-            np.add.at(flows["failures"], failure.estate.paths, failure.estate.counts)
-            np.add.at(flows["failed_assets"], failure.estate.paths, failure.estate.size)
+        flows["systemic_costs"] = fund.on_every_path(0)
+        for failures in world.regulator.failures:
+            flows["failures"] += failures.by_path(failures.estates.counts, self.n)
+            flows["failed_assets"] += failures.by_path(failures.estates.size, self.n)
+            flows["systemic_costs"] += failures.by_path(failures.receivership.systemic_cost, self.n)
         flows["fair_value"] = economy.deflator * ledger.failure_losses
         for name, flow in flows.items():
             self.year[name] += flow
-        for name in ("failures", "failed_assets", "failure_losses", "premiums", "fair_value"):
+        for name in (*_OF_FAILURES, "failure_losses", "premiums"):
             totals[name] += flows[name]
+        totals["bank_years"] += (
+            (self.banks_at_start - totals["failures"] + flows["failures"])
+            * world.clock.dt
+            * was_active
+        )
+        totals["insured_years"] += fund.insured_deposits * world.clock.dt * was_active
         totals["base_years"] += fund.assessment_base * world.clock.dt
         expenses = ledger.examination_costs + ledger.operating_costs
         totals["monitoring_cost"] += economy.discount_factor * expenses
         for name, lowest in self.lowest.items():
             np.minimum(lowest, getattr(fund, name), out=lowest)
+        # A dollar more at the start would have grown at the fund's own return by now.
+        self.compounded = self.compounded * (1 + fund.period_return)
+        wanting = (fund.settings.insolvent_below - fund.balance) / self.compounded
+        np.maximum(self.wanting, wanting, out=self.wanting)
         self.deflators.append(economy.deflator)
         self._note_cause_of_insolvency()
         if world.clock.ends_year:
@@ -96,12 +115,17 @@ class _Tally:
             **{f"lowest_{name}": lowest for name, lowest in self.lowest.items()},
             "final_balance": fund.balance,
             "final_reserve_ratio": fund.reserve_ratio,
+            "required_ratio": np.maximum(fund.initial_balance + self.wanting, 0)
+            / self.world.config.roster.insured_deposits,
             "insolvent_at": fund.insolvent_at,
             "insolvency_cause": self.cause,
+            **classification_table(self.world, self.warnings),
         }
         years = self.years or [{}]
         by_year = {name: np.stack([year[name] for year in years], axis=1) for name in years[0]}
-        return Record(paths, by_year, self._bank_sums())
+        return Record(
+            paths, by_year, bank_sums(self.world, self.deflators, paths["failure_losses"])
+        )
 
     def _note_cause_of_insolvency(self) -> None:
         """Note the largest bank to fail in the period of first insolvency (Oshinsky 1999, 4.4)."""
@@ -109,13 +133,12 @@ class _Tally:
         first_time = world.fund.insolvent_at == world.clock.year
         if not first_time.any():
             return
-        position = {bank: number for number, bank in enumerate(world.banks)}
         largest = world.fund.on_every_path(0)
-        for estate in (failure.estate for failure in world.regulator.failures):
-            each = estate.size / estate.counts
-            counted = first_time[estate.paths] & (each > largest[estate.paths])
-            np.maximum.at(largest, estate.paths[counted], each[counted])
-            self.cause[estate.paths[counted]] = position[estate.bank]
+        for estates in (failures.estates for failures in world.regulator.failures):
+            each = estates.size / estates.counts
+            np.maximum.at(largest, estates.paths, each)
+            culprits = first_time[estates.paths] & (each == largest[estates.paths])
+            self.cause[estates.paths[culprits]] = estates.banks[culprits]
 
     def _end_year(self) -> None:
         if self.years is not None:
@@ -128,15 +151,3 @@ class _Tally:
                 }
             )
         self.year.clear()
-
-    def _bank_sums(self) -> Columns:
-        sums = np.zeros((len(self.world.banks), len(BANK_SUMS)))
-        for row, bank in zip(sums, self.world.banks, strict=True):
-            cost, value = bank.on_every_path(0), bank.on_every_path(0)
-            for failure in bank.failures:
-                paths = failure.estate.paths
-                row[0] += failure.estate.counts.sum()
-                np.add.at(cost, paths, failure.cost)
-                np.add.at(value, paths, failure.cost * self.deflators[failure.period][paths])
-            row[1:] = cost.sum(), (cost**2).sum(), value.sum(), (value**2).sum()
-        return dict(zip(BANK_SUMS, sums.T, strict=True))

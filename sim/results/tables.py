@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from depositsim.results.attribution import tail_costs
 from depositsim.results.estimates import Z, wilson_interval
 from depositsim.results.record import Record
 from depositsim.scenarios.scenario import Scenario
@@ -52,6 +53,9 @@ def bank_table(record: Record, scenario: Scenario) -> pd.DataFrame:
             "holding_company": pd.array(
                 [bank.holding_company for bank in profiles], dtype="string"
             ),
+            "holding_company_name": pd.array(
+                [bank.holding_company_name for bank in profiles], dtype="string"
+            ),
             "size_class": [bank.size_class for bank in profiles],
             "assets": [bank.assets for bank in profiles],
             "insured_deposits": [bank.claims[0] for bank in profiles],
@@ -69,4 +73,10 @@ def bank_table(record: Record, scenario: Scenario) -> pd.DataFrame:
         banks[column] = mean
         banks[f"{column}_low"] = np.where(mean >= 0, np.maximum(mean - half, 0), mean - half)
         banks[f"{column}_high"] = mean + half
+    banks["tail_cost"] = tail_costs(
+        sums["cost_by_band"],
+        record.paths["failure_losses"],
+        scenario.roster.insured_deposits,
+        scenario.report.tail,
+    )
     return banks

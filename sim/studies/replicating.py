@@ -11,6 +11,8 @@ from pydantic import Field
 
 from depositsim.agents.errors import InputError, suggest
 from depositsim.agents.parameters.declaration import Parameters
+from depositsim.regulators.early_warning.classification import total_cost
+from depositsim.regulators.early_warning.supervision import LogitEarlyWarning
 from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import metric
 from depositsim.scenarios.loading import load
@@ -18,14 +20,14 @@ from depositsim.studies.trials import Effort, outcomes
 
 _FOLDER = Path(__file__).parent / "published"
 _PAPERS_PATHS = 1000
-_PER_UNIT = {"percent": 100, "bp": 10_000, "$m": 1e-6}
+_PER_UNIT = {"percent": 100, "bp": 10_000, "$m": 1e-6, "cost": 1}
 
 
 class Measure(Parameters):
     """How a paper prints one metric, and what counts as agreeing with it."""
 
     metric: str
-    unit: Literal["percent", "bp", "$m"]
+    unit: Literal["percent", "bp", "$m", "cost"]
     rule: Literal["sampling", "absolute", "relative", "none"]
     tolerance: float = 0.0
 
@@ -47,6 +49,8 @@ class Case(Parameters):
     case: str
     scenario: str
     changes: dict[str, Any] = Field(default={})
+    counts: tuple[tuple[int, ...], ...] | None = None
+    """A printed classification table, to be costed in place of a simulation."""
     published: dict[str, float]
     calibrated: tuple[str, ...] = ()
     note: str = ""
@@ -91,11 +95,18 @@ def _cells(name: str, effort: Effort) -> Iterator[dict[str, Any]]:
     paper = printed(name)
     bases = {base: load(base) for base in {case.scenario for case in paper.cases}}
     alike: dict[str, list[Case]] = {}
-    for case in paper.cases:
-        alike.setdefault(f"{case.scenario} {sorted(case.changes.items())}", []).append(case)
-    scenarios = [bases[first.scenario].replace(first.changes) for first, *_ in alike.values()]
     estimates: dict[tuple[int, str], Estimate] = {}
-    for paths, cases in zip(outcomes(scenarios, effort), alike.values(), strict=True):
+    for case in paper.cases:
+        rule = bases[case.scenario].early_warning
+        if case.counts is not None and isinstance(rule, LogitEarlyWarning):
+            cost = total_cost(case.counts, rule.cost_matrix)
+            estimates |= {(id(case), label): Estimate(cost, cost, cost) for label in case.published}
+        else:
+            alike.setdefault(f"{case.scenario} {sorted(case.changes.items())}", []).append(case)
+    scenarios = [bases[first.scenario].replace(first.changes) for first, *_ in alike.values()]
+    for paths, cases in zip(
+        outcomes(scenarios, effort) if scenarios else (), alike.values(), strict=True
+    ):
         for case in cases:
             for label in case.published:
                 estimates[id(case), label] = metric(paper.measures[label].metric).estimate(paths)

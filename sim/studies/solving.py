@@ -179,6 +179,6 @@ def _first_guess(scenario: Scenario, key: Key, bounds: tuple[float, float]) -> t
     usual = 1.0 if key.unit is None else 0.002
     if key.unit is DOLLARS:
         usual *= scenario.roster.insured_deposits
-    start = min(max(key.value or 0, bounds[0]), bounds[1])
+    start = min(max(key.value or 0.0, bounds[0]), bounds[1])
     step = min(abs(start) / 2 or usual, bounds[1] - bounds[0]) or usual
     return (round(start), math.ceil(step)) if key.whole else (start, step)

@@ -71,10 +71,10 @@ def test_depositor_preference_shares_a_drawn_loss_with_the_uninsured():
 def test_compound_poisson_draws_follow_their_three_laws():
     world = after(ds.load("jarrow-2006"), paths=4000)
     (failure,) = world.regulator.failures
-    counts = np.bincount(failure.estate.paths, minlength=4000)
+    counts = np.bincount(failure.estates.paths, minlength=4000)
     assert counts.mean() == pytest.approx(20, abs=4 * math.sqrt(20 / 4000))
     assert counts.var() == pytest.approx(20, rel=0.1)
-    frechet, sizes = stats.invweibull(0.94, scale=51e6), failure.estate.size
+    frechet, sizes = stats.invweibull(0.94, scale=51e6), failure.estates.size
     assert sizes.max() < 500e9
     assert stats.kstest(sizes, lambda a: frechet.cdf(a) / frechet.cdf(500e9)).pvalue > 0.001
     assert (

@@ -1,11 +1,15 @@
-import numpy as np
 import pytest
 
-from depositsim.agents import BalanceSheet
-from depositsim.regulators import DepositorPreference
+from worlds import after, bank, still
 
-# Insured, uninsured, foreign, secured, other, subordinated.
-CLAIMS = np.array([[45.0], [15], [12], [20], [4], [4]])
+
+def resolved(assets, **changes):
+    """Claims: 45 insured, 15 uninsured, 12 foreign, 20 secured, 4 other and 4 subordinated."""
+    debts = {"foreign_deposits": 12, "secured_debt": 20, "subordinated_debt": 4}
+    scenario = still(
+        bank("A", assets, assets - 100, 72, 45, **debts), closure__capital_ratio="20%", **changes
+    )
+    return after(scenario).failures[0].receivership
 
 
 @pytest.mark.parametrize(
@@ -19,13 +23,10 @@ CLAIMS = np.array([[45.0], [15], [12], [20], [4], [4]])
     ],
 )
 def test_losses_climb_the_order_of_depositor_preference(assets, losses, surplus):
-    receivership = DepositorPreference().resolve(BalanceSheet.of(np.array([assets * 1.0]), CLAIMS))
+    receivership = resolved(assets)
     assert receivership.losses[:, 0] == pytest.approx(losses)
     assert receivership.to_shareholders.item() == pytest.approx(surplus)
 
 
 def test_liquidation_makes_a_solvent_bank_cost_the_fund():
-    sheet = BalanceSheet.of(np.array([120.0]), CLAIMS)
-    assert DepositorPreference(liquidation_loss="50%").resolve(sheet).cost.item() == pytest.approx(
-        15
-    )
+    assert resolved(120, resolution__liquidation_loss="50%").cost.item() == pytest.approx(15)

@@ -104,7 +104,7 @@ def posted(world, cause):
 def over_failures(world, amount):
     summed = np.zeros(PATHS)
     for failure in world.regulator.failures:
-        np.add.at(summed, failure.estate.paths, amount(failure))
+        np.add.at(summed, failure.estates.paths, amount(failure))
     return summed
 
 
@@ -143,8 +143,8 @@ def test_resolution_hands_out_exactly_what_the_receivership_holds(scenario, seed
     kept = 1 - scenario.resolution.liquidation_loss
     for world, opening in periods(scenario, seed):
         cash = total(company.cash for company in world.companies)
-        seized_cash = opening["cash"] - cash - posted(world, "support")
-        seized = over_failures(world, lambda f: f.estate.balance_sheet.assets) + seized_cash
+        same(posted(world, "parent_cash"), opening["cash"] - cash - posted(world, "support"))
+        seized = over_failures(world, lambda f: f.estates.balance_sheet.assets)
         to_creditors = over_failures(world, lambda f: f.receivership.payouts.sum(axis=0))
         to_owners = over_failures(world, lambda f: f.receivership.to_shareholders)
         same(to_creditors + to_owners, kept * seized)

@@ -35,6 +35,12 @@ def test_probabilities_agree_within_three_standard_errors_of_1000_paths(
     assert measure.agrees(published, simulated) == agrees
 
 
+def test_wangs_three_totals_are_exact():
+    assert ds.replicate("wang-1991")["simulated"].tolist() == pytest.approx(
+        [31.291, 31.178, 33.902]
+    )
+
+
 def test_a_miss_is_shown_and_explained(cli):
     prose = cli("replicate", "ruud-2007", "--paths", 3000).prose
     assert "MISS" in prose

@@ -1,6 +1,5 @@
-"""What banks are charged for their insurance."""
+"""Rules that set one bill for the whole industry."""
 
-from abc import abstractmethod
 from typing import Literal
 
 import numpy as np
@@ -9,25 +8,9 @@ from pydantic import Field
 from depositsim.agents.arrays import Paths
 from depositsim.agents.bank import Bank
 from depositsim.agents.fund import Fund
-from depositsim.agents.parameters.part import Part
-from depositsim.agents.parameters.units import LargeSum, Rate
-
-
-class Assessment(Part):
-    """The industry's premium, which open banks share in proportion to their assessment bases."""
-
-    base: Literal["domestic_deposits", "insured_deposits", "liabilities"] = Field(
-        default="domestic_deposits", description="What premiums are charged on"
-    )
-
-    @abstractmethod
-    def premium_due(self, fund: Fund) -> Paths | float:
-        """Return the industry's premium in dollars a year. A shorter period collects its share."""
-
-    def base_of(self, bank: Bank) -> Paths:
-        """Return a bank's assessment base."""
-        base: Paths = getattr(bank.balance_sheet, self.base)
-        return base
+from depositsim.agents.parameters.declaration import Parameters
+from depositsim.agents.parameters.units import LargeSum, Rate, Share
+from depositsim.regulators.assessment.base import Assessment
 
 
 class FlatAssessment(Assessment):
@@ -41,6 +24,18 @@ class FlatAssessment(Assessment):
 
     def premium_due(self, fund: Fund) -> Paths:
         return self.rate * fund.assessment_base
+
+    def rate_for(self, bank: Bank, fund: Fund) -> Paths | float:
+        # Free cover, as in a valuation, then costs no pass over the banks.
+        free = self.rate == 0 and type(self) is FlatAssessment
+        return 0.0 if free else super().rate_for(bank, fund)
+
+
+class Rebate(Parameters):
+    """What is paid back of the balance above a reserve ratio."""
+
+    above: Rate = Field(ge=0, le=0.2, description="The reserve ratio")
+    share: Share = Field(description="Share of the excess, up to the next rebate's ratio")
 
 
 class FirreaAssessment(Assessment):
@@ -61,11 +56,30 @@ class FirreaAssessment(Assessment):
     looks_at: Literal["opening_balance", "projected_balance"] = Field(
         default="opening_balance", description="Which balance is held against the target"
     )
+    min_rate: Rate = Field(
+        default=0.0, ge=0, le=0.05, description="Least that is charged in a year"
+    )
+    years_to_target: float = Field(
+        default=1.0, ge=1, le=100, description="A year's premium is the shortfall over this"
+    )
+    rebates: tuple[Rebate, ...] = Field(default=(), description="Dividends from a large fund")
 
     def premium_due(self, fund: Fund) -> Paths:
         balance = fund.balance if self.looks_at == "opening_balance" else fund.projected_balance
         shortfall = self.target_ratio * fund.insured_deposits - balance
-        return np.clip(shortfall, 0, self.max_rate * fund.assessment_base)
+        base = fund.assessment_base
+        premium = np.clip(
+            shortfall / self.years_to_target, self.min_rate * base, self.max_rate * base
+        )
+        return premium - self._rebate(balance, fund.insured_deposits)
+
+    def _rebate(self, balance: Paths, insured_deposits: Paths) -> Paths | float:
+        total: Paths | float = 0.0
+        lower_share = 0.0
+        for rebate in sorted(self.rebates, key=lambda rebate: rebate.above):
+            excess = np.maximum(balance - rebate.above * insured_deposits, 0)
+            total, lower_share = total + (rebate.share - lower_share) * excess, rebate.share
+        return total
 
 
 class CountercyclicalAssessment(Assessment):

@@ -1,0 +1,169 @@
+"""Banks at book value, whose loans go bad."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from depositsim.agents.arrays import Mask, Paths
+from depositsim.agents.bank import Bank
+from depositsim.agents.dynamics.base import Dynamics, refuse_pools
+from depositsim.agents.kernels import at, kernel
+from depositsim.agents.parameters.by_regime import ByRegime
+from depositsim.agents.parameters.units import Rate, Share
+from depositsim.agents.profile import Profile
+
+
+class CreditDynamics(Dynamics):
+    """Loans go bad in waves and are written off later; banks keep earnings up to a target.
+
+        new  = (default_rate * risky loans + persistence * bad) * exp(s Z - c M - (s^2 + c^2) / 2)
+        loss = loss_given_default * workout * (bad + new)
+        bad' = (1 - workout) * (bad + new)
+
+    All are over assets. Z is the bank's own shock and M the market's. Risky loans count property
+    lending extra, and s falls with size.
+    """
+
+    kind = "credit"
+
+    margin: Rate = Field(
+        default=0.015, ge=-0.1, le=0.2, description="Yearly income before loan losses, over assets"
+    )
+    default_rate: ByRegime[Share] = Field(
+        default=0.005, description="Yearly share of ordinary loans that goes bad, on average"
+    )
+    construction_weight: ByRegime[Annotated[float, Field(ge=0, le=100)]] = Field(
+        default=1.0, description="A construction loan's risk, over an ordinary one's"
+    )
+    property_weight: ByRegime[Annotated[float, Field(ge=0, le=100)]] = Field(
+        default=1.0, description="The same for other commercial property loans"
+    )
+    mix_drift: Share = Field(
+        default=0.0, description="Share of the way to the long-run loan mix that a bank goes in a year"
+    )
+    long_run_construction: Share = Field(
+        default=0.05, description="Loans as risky as construction, over all loans, in the long run"
+    )
+    persistence: ByRegime[Share] = Field(
+        default=0.0, description="New bad loans in a year for each dollar that is bad already"
+    )
+    dispersion: Annotated[float, Field(ge=0, le=3)] = Field(
+        default=0.8, description="Standard deviation of the log of a $1bn bank's new bad loans (s)"
+    )
+    dispersion_size_elasticity: float = Field(
+        default=0.0, ge=-1, le=0, description="Above $1bn it is times (assets / $1bn) to this power"
+    )
+    market_loading: float = Field(
+        default=0.0,
+        ge=0,
+        le=3,
+        description="The like figure for the shock that all banks share (c)",
+    )
+    workout: Share = Field(default=0.5, description="Share of bad loans that is settled in a year")
+    loss_given_default: Share = Field(
+        default=0.5, description="Share of a settled loan that is lost"
+    )
+    growth: Rate = Field(
+        default=0.0,
+        ge=-0.5,
+        le=0.5,
+        description="Yearly growth of a well capitalised bank's funding",
+    )
+    capital_target: Rate = Field(
+        default=0.08, ge=0, le=0.5, description="Capital ratio below which all earnings are kept"
+    )
+    payout: Share = Field(default=0.3, description="Yearly dividend, over capital above the target")
+
+    def check(self, banks: Sequence[Profile]) -> None:
+        refuse_pools(banks)
+
+    def advance(self, bank: Bank) -> None:
+        clock, sheet, portfolio = bank.model.clock, bank.balance_sheet, bank.portfolio
+        economy, held, dt = bank.model.economy, portfolio.start, clock.dt
+        portfolio.bad_loans, portfolio.net_income = _sour_and_settle(
+            portfolio.bad_loans,
+            portfolio.net_income,
+            self._luck(bank),
+            economy.current(self.default_rate),
+            (held.loans, self._construction(bank), held.commercial_property_loans),
+            economy.current(self.construction_weight),
+            economy.current(self.property_weight),
+            economy.current(self.persistence),
+            max(held.loans, held.bad_loans),
+            1 - (1 - self.workout) ** dt,
+            self.loss_given_default,
+            self.margin,
+            bank.active,
+            dt,
+        )
+        adjustment, target = bank.profile.capital_adjustment, self.capital_target
+        bank.operate(
+            dividends=_payout(
+                sheet.assets, sheet.liabilities, adjustment, target, self.payout * dt
+            ),
+            borrowing=clock.per_period(self.growth),
+            asset_return=portfolio.net_income if dt == 1 else portfolio.net_income * dt,
+        )
+
+    def _construction(self, bank: Bank) -> float:
+        """Return the bank's riskiest loans. Today's mix says less and less about a later crisis."""
+        held, clock = bank.portfolio.start, bank.model.clock
+        kept: float = (1 - self.mix_drift) ** (clock.year - clock.dt)
+        return kept * held.construction_loans + (1 - kept) * self.long_run_construction * held.loans
+
+    def _luck(self, bank: Bank) -> Paths:
+        """Draw the lognormal factor, of mean one.
+
+        Shorter periods get a wider spread, such that their yearly mean varies as one year's does.
+        """
+        steps = bank.model.clock.steps_per_year
+        own = self.dispersion * max(bank.profile.size, 1) ** self.dispersion_size_elasticity
+        s, c = (math.sqrt(math.log1p(steps * math.expm1(x**2))) for x in (own, self.market_loading))
+        shocks = bank.stream("loans").normal(), bank.model.economy.market_shock
+        return np.exp(_log_luck(*shocks, s, c))
+
+
+@kernel
+def _log_luck(own_shock: Paths, market_shock: Paths, s: float, c: float) -> Paths:
+    return s * own_shock - c * market_shock - (s**2 + c**2) / 2
+
+
+@kernel
+def _sour_and_settle(
+    bad_loans: Paths | float,
+    net_income: Paths | float,
+    luck: Paths,
+    default_rate: Paths | float,
+    loan_mix: tuple[float, float, float],
+    construction_weight: Paths | float,
+    property_weight: Paths | float,
+    persistence: Paths | float,
+    all_loans: float,
+    workout: float,
+    loss_given_default: float,
+    margin: float,
+    active: Mask,
+    dt: float,
+) -> tuple[Paths, Paths]:
+    still_bad, income = np.empty(len(active)), np.empty(len(active))
+    loans, construction, property_loans = loan_mix
+    for i in range(len(active)):
+        bad = at(bad_loans, i)
+        risky_loans = loans + (at(construction_weight, i) - 1) * construction
+        risky_loans = max(risky_loans + (at(property_weight, i) - 1) * property_loans, 0.0)
+        new = (at(default_rate, i) * risky_loans + at(persistence, i) * bad) * luck[i] * dt
+        troubled = min(bad + new, all_loans)
+        still_bad[i] = (1 - workout) * troubled if active[i] else bad
+        loss = loss_given_default * workout * troubled
+        income[i] = margin - loss / dt if active[i] else at(net_income, i)
+    return still_bad, income
+
+
+@kernel
+def _payout(
+    assets: Paths, liabilities: Paths, adjustment: float, target: float, rate: float
+) -> Paths:
+    return rate * np.maximum(assets - liabilities + adjustment - target * assets, 0)

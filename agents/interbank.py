@@ -1,0 +1,92 @@
+"""How one bank's failure reaches others: through loans between them, and through prices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import networkx as nx
+import numpy as np
+from pydantic import Field
+from scipy import sparse
+
+from depositsim.agents.arrays import Indices, Paths
+from depositsim.agents.balance_sheet import CLAIMS
+from depositsim.agents.economy import Economy
+from depositsim.agents.failure import Estates, Receivership
+from depositsim.agents.parameters.declaration import Parameters
+from depositsim.agents.parameters.units import Share
+from depositsim.agents.profile import Profile
+
+
+class ContagionSettings(Parameters):
+    """Loans between banks, and fire sales. Both are off until they are set."""
+
+    exposures: str | None = Field(
+        default=None, description="A file of lender, borrower and amount, in dollars"
+    )
+    generated_share: Share = Field(
+        default=0.0, description="With no file: invent loans for this share of each bank's claim"
+    )
+    lenders: int = Field(default=3, ge=1, le=100, description="Lenders drawn for each borrower")
+    seed: int = Field(default=0, ge=0, description="Draws the invented loans")
+    claim: Literal["other_debt", "uninsured_deposits"] = Field(
+        default="other_debt", description="The borrower's class of liability that the loans are in"
+    )
+    fire_sale_impact: Share = Field(
+        default=0.0, description="Fall in the price of securities if banks sold all that they hold"
+    )
+
+
+class Loan(NamedTuple):
+    """What one bank is owed by another at the start. Banks are places in the roster."""
+
+    lender: int
+    borrower: int
+    amount: float
+
+
+class Interbank:
+    """A directed graph with an edge from each lender's id to each borrower's, and its ``amount``.
+
+    A loan stays the same share of its borrower's class of claim, and is among its lender's assets.
+    """
+
+    def __init__(
+        self,
+        settings: ContagionSettings,
+        loans: Sequence[Loan],
+        roster: Sequence[Profile],
+        economy: Economy,
+    ) -> None:
+        self.graph: nx.DiGraph[str] = nx.DiGraph()
+        edges = (
+            (roster[lender].id, roster[borrower].id, amount) for lender, borrower, amount in loans
+        )
+        self.graph.add_weighted_edges_from(edges, weight="amount")
+        self.connected = bool(loans)
+        self._settings, self._economy = settings, economy
+        self._claim = CLAIMS.index(settings.claim)
+        self._all_securities = sum(bank.holdings.securities * bank.assets for bank in roster)
+        if self.connected:
+            lenders, borrowers, amounts = zip(*loans, strict=True)
+            shares = np.divide(amounts, [roster[b].claims[self._claim] for b in borrowers])
+            self._shares = sparse.csr_array(
+                (shares, (lenders, borrowers)), shape=(len(roster),) * 2
+            )
+
+    def lenders_losses(
+        self, estates: Estates, receivership: Receivership, shape: tuple[int, int]
+    ) -> sparse.csr_array:
+        """Return what each lender (row) is not paid by the estates on each path (column)."""
+        unpaid = (receivership.losses[self._claim], (estates.banks, estates.paths))
+        losses: sparse.csr_array = self._shares @ sparse.csr_array(unpaid, shape=shape)
+        return losses
+
+    def dump(self, paths: Indices, securities: Paths) -> None:
+        """Sell failed banks' securities, with those sold in runs, and lower their price."""
+        economy, impact = self._economy, self._settings.fire_sale_impact
+        if impact and self._all_securities:
+            sold = economy.securities_sold + np.bincount(paths, securities, len(economy.regime))
+            economy.mark_down(impact * np.minimum(sold / self._all_securities, 1))
+            economy.securities_sold = np.zeros_like(sold)

@@ -1,0 +1,34 @@
+"""The state of a bank's assets."""
+
+from dataclasses import dataclass
+
+from depositsim.agents.arrays import Paths
+from depositsim.agents.profile import Holdings
+
+# Of a clean bank's first bad loans, the shares that are nonaccrual and past due.
+_USUAL_NONACCRUAL, _USUAL_PAST_DUE = 0.7, 0.2
+
+
+@dataclass(eq=False, slots=True)
+class Portfolio:
+    """Ratios to assets that move with a bank's condition. Each is one number until it does."""
+
+    start: Holdings
+    bad_loans: Paths | float
+    net_income: Paths | float
+    """At a yearly rate, in the last period."""
+    securities_sold: Paths | float = 0.0
+    """The share of its securities whose fall in price the bank has already realised."""
+
+    @property
+    def nonaccrual_loans(self) -> Paths | float:
+        """The part of the bad loans that no longer accrues interest."""
+        return self._part(self.start.nonaccrual_loans, _USUAL_NONACCRUAL)
+
+    @property
+    def past_due_loans(self) -> Paths | float:
+        """The part that is 90 days late and still accruing."""
+        return self._part(self.start.past_due_loans, _USUAL_PAST_DUE)
+
+    def _part(self, at_start: float, usual: float) -> Paths | float:
+        return self.bad_loans * (at_start / self.start.bad_loans if self.start.bad_loans else usual)

@@ -1,0 +1,1 @@
+"""What banks are charged for their insurance."""

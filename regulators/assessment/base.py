@@ -1,0 +1,50 @@
+"""The role of an assessment."""
+
+from collections.abc import Sequence
+from typing import ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from depositsim.agents.arrays import Paths, share
+from depositsim.agents.bank import Bank
+from depositsim.agents.fund import Fund
+from depositsim.agents.parameters.part import Part
+from depositsim.agents.profile import Profile
+
+
+class Assessment(Part):
+    """What banks pay. Write ``premium_due`` for the industry's bill, or ``rate_for`` for a bank's.
+
+    Both are yearly. A shorter period collects its share.
+    """
+
+    needs_scores: ClassVar[bool] = False
+    """Whether the rule reads the scores of an early-warning model."""
+
+    base: Literal["domestic_deposits", "insured_deposits", "liabilities", "assets_less_capital"] = (
+        Field(default="domestic_deposits", description="What premiums are charged on")
+    )
+
+    def check(self, banks: Sequence[Profile]) -> None:
+        rule = type(self)
+        if rule.premium_due is Assessment.premium_due and rule.rate_for is Assessment.rate_for:
+            raise ValueError(f"{rule.__name__} charges nothing. Give it premium_due or rate_for.")
+
+    def premium_due(self, fund: Fund) -> Paths | float:
+        """Return the industry's premium in dollars, for open banks to share by their bases."""
+        return 0.0
+
+    def rate_for(self, bank: Bank, fund: Fund) -> Paths | float:
+        """Return one bank's premium over its base."""
+        return bank.model.economy.shared(
+            "the industry's rate",
+            lambda: share(np.asarray(self.premium_due(fund)), fund.assessment_base),
+        )
+
+    def base_of(self, bank: Bank) -> Paths:
+        """Return a bank's assessment base."""
+        if self.base == "assets_less_capital":
+            return np.maximum(bank.balance_sheet.liabilities - bank.profile.capital_adjustment, 0)
+        base: Paths = getattr(bank.balance_sheet, self.base)
+        return base

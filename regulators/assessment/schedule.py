@@ -1,0 +1,65 @@
+"""Today's risk-based schedule (12 CFR 327.10), and the duty to restore the fund."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from depositsim.agents.arrays import Paths, share
+from depositsim.agents.bank import Bank
+from depositsim.agents.fund import Fund
+from depositsim.agents.kernels import kernel
+from depositsim.agents.parameters.units import Rate
+from depositsim.regulators.assessment.base import Assessment
+from depositsim.regulators.assessment.scored import Premium
+
+_ByCategory: TypeAlias = tuple[Premium, Premium, Premium, Premium, Premium]
+
+
+class ScheduleAssessment(Assessment):
+    """Charge by capital category, on a schedule that steps down as the fund grows.
+
+    Below the minimum ratio every bank pays a surcharge that would make up the shortfall over the
+    restoration period. While the fund is in deficit a special assessment comes on top.
+    """
+
+    kind = "schedule"
+
+    target_ratio: Rate = Field(
+        default=0.02, ge=0, le=0.2, description="Reserve ratio from which the second row applies"
+    )
+    step: Rate = Field(
+        default=0.005, ge=0, le=0.2, description="The third row applies this much further up"
+    )
+    rates: tuple[_ByCategory, _ByCategory, _ByCategory] = Field(
+        description="Three rows, each with a rate per capital category, from well capitalised down"
+    )
+    minimum_ratio: Rate = Field(
+        default=0.0135, ge=0, le=0.2, description="Reserve ratio below which the fund is restored"
+    )
+    restoration_years: float = Field(default=8.0, ge=1, le=100, description="Time allowed for that")
+    special_rate: Premium = Field(default=0.0, description="Added while the balance is negative")
+    max_rate: Premium = Field(default=0.0042, description="Most that a bank is charged in all")
+
+    def rate_for(self, bank: Bank, fund: Fund) -> Paths:
+        rates = bank.model.economy.shared("the schedule", lambda: self._rates(fund))
+        return _by_category(rates, bank.standing.category)
+
+    def _rates(self, fund: Fund) -> Paths:
+        """Return a row per category and a column per path, going by the opening balance."""
+        ratio = fund.opening_ratio
+        row = (ratio >= self.target_ratio).astype(int) + (ratio >= self.target_ratio + self.step)
+        shortfall = np.maximum(self.minimum_ratio - ratio, 0) * fund.insured_deposits
+        restoration = share(shortfall / self.restoration_years, fund.assessment_base)
+        extra = restoration + self.special_rate * (ratio < 0)
+        rates: Paths = np.minimum(np.array(self.rates)[row].T + extra, self.max_rate)
+        return np.ascontiguousarray(rates)
+
+
+@kernel
+def _by_category(rates: Paths, category: NDArray[np.int8]) -> Paths:
+    picked = np.empty(len(category))
+    for i in range(len(category)):
+        picked[i] = rates[category[i], i]
+    return picked

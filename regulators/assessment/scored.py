@@ -1,0 +1,68 @@
+"""Premiums that go by an early-warning model's scores (Wang 1991, chapter 2)."""
+
+from typing import Annotated, TypeAlias
+
+import numpy as np
+from pydantic import Field
+
+from depositsim.agents.arrays import Paths
+from depositsim.agents.bank import Bank
+from depositsim.agents.fund import Fund
+from depositsim.agents.parameters.units import Rate, Share
+from depositsim.agents.standing import SOUND, Score
+from depositsim.regulators.assessment.base import Assessment
+
+Premium: TypeAlias = Annotated[Rate, Field(ge=0, le=0.05)]
+
+
+def _score(bank: Bank) -> Score:
+    assert bank.standing.score is not None, "a scenario without scores is refused at load"
+    return bank.standing.score
+
+
+class ClassAssessment(Assessment):
+    """Charge a rate for each early-warning class."""
+
+    kind = "by_class"
+    needs_scores = True
+
+    rates: tuple[Premium, Premium, Premium] = Field(
+        description="For banks expected to fail in year 1, to fail later, and to survive"
+    )
+
+    def rate_for(self, bank: Bank, fund: Fund) -> Paths:
+        return np.array(self.rates).take(_score(bank).warning)
+
+
+class RiskIndexAssessment(Assessment):
+    """Charge double where the FDIC's 1986 index is positive and the examiners are worried.
+
+    The proposal asked for a CAMEL rating of 3 or worse. A warning stands in for that.
+    """
+
+    kind = "risk_index"
+    needs_scores = True
+
+    normal_rate: Premium = Field(default=1 / 1200, description="For most banks")
+    risky_rate: Premium = Field(default=1 / 600, description="For those of above-normal risk")
+
+    def rate_for(self, bank: Bank, fund: Fund) -> Paths:
+        score = _score(bank)
+        risky = (score.risk_index > 0) & (score.warning != SOUND)
+        return np.where(risky, self.risky_rate, self.normal_rate)
+
+
+class ExpectedCostAssessment(Assessment):
+    """Charge each bank its chance of failing within a year, times the cost if it does."""
+
+    kind = "expected_cost"
+    needs_scores = True
+
+    loss_rate: Share = Field(description="Expected cost of a failure, over the base")
+    min_rate: Premium = Field(default=0.0, description="Least that a bank is charged")
+    max_rate: Premium = Field(default=0.01, description="Most that a bank is charged")
+
+    def rate_for(self, bank: Bank, fund: Fund) -> Paths:
+        return np.clip(
+            _score(bank).failure_probability * self.loss_rate, self.min_rate, self.max_rate
+        )

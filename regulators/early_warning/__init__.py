@@ -1,0 +1,1 @@
+"""Telling which banks will fail, and acting on it (Wang 1991)."""

@@ -1,0 +1,84 @@
+"""The ordered logit for the year of failure."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Self, TypeAlias
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy import special
+
+from depositsim.agents.arrays import Paths
+from depositsim.agents.parameters.declaration import Parameters, key_error
+
+Ratios: TypeAlias = Mapping[str, Paths | float]
+"""Banks' ratios, under the names of the slopes."""
+
+_NO_LOANS = 1e-9
+
+
+class Slopes(Parameters):
+    """The effect of each ratio on the log odds of failing. Ratios are fractions."""
+
+    capital: float = Field(description="Capital over assets")
+    size: float = Field(description="The log of assets in thousands of dollars")
+    loans: float = Field(description="Loans over assets")
+    nonaccrual: float = Field(description="Nonaccrual loans over assets")
+    past_due: float = Field(description="Loans 90 days past due over loans")
+    income: float = Field(description="Yearly net income over assets")
+
+
+class OrderedLogit(Parameters):
+    """P(fails within i years) = logistic(a_i + x . b) (Wang 1991, equation 4.2)."""
+
+    intercepts: tuple[float, ...] = Field(min_length=1, description="One for each year, rising")
+    slopes: Slopes
+
+    @model_validator(mode="after")
+    def _intercepts_rise(self) -> Self:
+        if any(later < earlier for earlier, later in pairwise(self.intercepts)):
+            raise key_error("intercepts", "they must rise, as the chance of having failed does.")
+        return self
+
+    def fails_within(self, ratios: Ratios) -> Paths:
+        """Return the chance of failing within each number of years: a row per year."""
+        index = sum(slope * ratios[name] for name, slope in self.slopes)
+        chances: Paths = special.expit(np.add.outer(self.intercepts, index))
+        return chances
+
+
+def ratios(
+    *,
+    assets: Paths,
+    capital: Paths,
+    loans: Paths | float,
+    nonaccrual: Paths | float,
+    past_due: Paths | float,
+    income: Paths | float,
+) -> Ratios:
+    """Return the model's ratios, from assets in dollars and the other figures over assets."""
+    return {
+        "capital": capital,
+        "size": np.log(np.maximum(assets, 1) / 1000),
+        "loans": loans,
+        "nonaccrual": nonaccrual,
+        "past_due": np.minimum(past_due / np.maximum(loans, _NO_LOANS), 1),
+        "income": income,
+    }
+
+
+def _published(intercepts: tuple[float, ...], *slopes: float) -> OrderedLogit:
+    return OrderedLogit(
+        intercepts=intercepts, slopes=Slopes(**dict(zip(Slopes.model_fields, slopes, strict=True)))
+    )
+
+
+PUBLISHED = {
+    "wang-1985": _published(
+        (2.3125, 3.2165, 3.6369), -30.0147, -0.7022, 4.8007, 12.9592, 12.0577, -12.7270
+    ),
+    "wang-1986": _published(
+        (1.0689, 1.8067, 2.3819), -33.9398, -0.4823, 3.8038, 9.7822, 12.3383, -15.0548
+    ),
+}
+"""Wang's tables 5 and 6."""

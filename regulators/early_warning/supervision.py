@@ -1,0 +1,121 @@
+"""Early warning as the regulator's behaviour."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, TypeAlias
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from depositsim.agents.arrays import Mask, Paths
+from depositsim.agents.bank import Bank
+from depositsim.agents.parameters.part import Part
+from depositsim.agents.parameters.units import Share
+from depositsim.agents.profile import Profile
+from depositsim.agents.standing import IMMINENT, LATER, Score
+from depositsim.regulators.early_warning import classification, logit
+from depositsim.regulators.early_warning.model_file import load_model
+
+_Costs: TypeAlias = Annotated[
+    tuple[Annotated[float, Field(ge=0)], ...], Field(min_length=3, max_length=3)
+]
+_Whom: TypeAlias = Literal["nobody", "first_class", "both_classes"]
+_WORST_SPARED = {"nobody": IMMINENT, "first_class": LATER, "both_classes": LATER + 1}
+
+
+class EarlyWarning(Part):
+    """Scoring banks at each examination, and what a warning then brings on them."""
+
+    examine_closely: _Whom = Field(
+        default="nobody", description="Warned banks that are examined in every period"
+    )
+    stop_dividends: _Whom = Field(
+        default="nobody", description="Warned banks that may pay no dividends"
+    )
+    stop_growth: _Whom = Field(default="nobody", description="Warned banks that may not grow")
+
+    @abstractmethod
+    def score(self, bank: Bank) -> Score | None:
+        """Score a bank that has just been examined, on what the regulator can see."""
+
+    @staticmethod
+    def warned(score: Score, whom: _Whom) -> Mask:
+        """Say where a bank is among those whom a measure applies to."""
+        return score.warning < _WORST_SPARED[whom]
+
+
+class NoEarlyWarning(EarlyWarning):
+    """Banks are judged on their capital alone."""
+
+    kind = "none"
+
+    def score(self, bank: Bank) -> None:
+        return None
+
+
+class LogitEarlyWarning(EarlyWarning):
+    """An ordered logit sorts banks by when they are likely to fail (Wang 1991)."""
+
+    kind = "ordered_logit"
+
+    model: logit.OrderedLogit = Field(
+        default=logit.PUBLISHED["wang-1986"],
+        description='"wang-1985", "wang-1986", a fitted model\'s file, or the coefficients',
+    )
+    first_boundary: Share = Field(
+        default=0.14, description="Chance of failing in year 1 from which a bank is in that class"
+    )
+    later_boundary: Share = Field(
+        default=0.10, description="Chance of failing in the later years from which it is in theirs"
+    )
+    cost_ratio: float = Field(
+        default=0.2, ge=0, le=100, description="A false alarm's cost over a missed failure's"
+    )
+    costs: tuple[_Costs, _Costs, _Costs] | None = Field(
+        default=None, description="A row per predicted class, in place of cost_ratio's matrix"
+    )
+
+    @field_validator("model", mode="before")
+    @classmethod
+    def _open_model(cls, value: Any) -> Any:
+        return load_model(value) if isinstance(value, str) else value
+
+    def check(self, banks: Sequence[Profile]) -> None:
+        if any(bank.pooled for bank in banks):
+            raise ValueError('a pool cannot be scored. Set early_warning.kind = "none".')
+
+    @property
+    def cost_matrix(self) -> Paths:
+        """The cost of each predicted class (row) for each outcome (column)."""
+        given = self.costs
+        return classification.relative_costs(self.cost_ratio) if given is None else np.array(given)
+
+    def score(self, bank: Bank) -> Score:
+        portfolio = bank.portfolio
+        ratios = logit.ratios(
+            assets=bank.balance_sheet.assets,
+            capital=bank.observed_capital_ratio,
+            loans=portfolio.start.loans,
+            nonaccrual=portfolio.nonaccrual_loans,
+            past_due=portfolio.past_due_loans,
+            income=portfolio.net_income,
+        )
+        chances = self.model.fails_within(ratios)
+        warning = classification.classify(chances, self.first_boundary, self.later_boundary)
+        return Score(warning, chances[0], risk_index(bank))
+
+
+def risk_index(bank: Bank) -> Paths:
+    """Return the FDIC's 1986 index (Wang 1991, chapter 2), whose ratios are in percent of assets.
+
+    Restructured loans and charge-offs stay at the figures that the bank started with.
+    """
+    portfolio = bank.portfolio
+    return 0.818 + 100 * (
+        -0.151 * bank.observed_capital_ratio
+        + 0.211 * portfolio.past_due_loans
+        + 0.265 * portfolio.nonaccrual_loans
+        + 0.177 * portfolio.start.restructured_loans
+        + 0.151 * portfolio.start.net_charge_offs
+        - 0.347 * portfolio.net_income
+    )
