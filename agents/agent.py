@@ -64,9 +64,10 @@ class Agent(mesa.Agent):  # type: ignore[misc]
 
     def stream(self, purpose: str) -> Stream:
         """Return this agent's random stream for a purpose, which any name can stand for."""
-        if purpose not in self._streams:
-            self._streams[purpose] = Stream(self.model.sampling, self._stable_id, purpose)
-        return self._streams[purpose]
+        stream = self._streams.get(purpose)
+        if stream is None:
+            stream = self._streams[purpose] = Stream(self.model.sampling, self._stable_id, purpose)
+        return stream
 
     def passing_stream(self, purpose: str) -> Stream:
         """Return a stream for this period alone, from which any number of draws may be taken."""

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from depositsim.agents.agent import Agent, Surroundings
-from depositsim.agents.arrays import Mask, Paths
+from depositsim.agents.arrays import Indices, Mask, Paths
 from depositsim.agents.balance_sheet import BalanceSheet, capital_ratio
 from depositsim.agents.failure import Estate, Failures
 from depositsim.agents.kernels import at, kernel, per_path
@@ -21,6 +21,19 @@ if TYPE_CHECKING:
 
 _OPERATIONS = ("dividends", "new_capital", "earnings", "interest")
 _UNRECORDED = np.empty((len(_OPERATIONS), 0))
+
+
+class Run(NamedTuple):
+    """What uninsured depositors took out, on the paths, in order, where they ran."""
+
+    paths: Indices
+    withdrawn: Paths
+
+    def on(self, paths: Indices) -> Paths:
+        """Return what was taken out on each of some paths."""
+        nearest = self.paths[:-1].searchsorted(paths)
+        withdrawn: Paths = self.withdrawn[nearest] * (self.paths[nearest] == paths)
+        return withdrawn
 
 
 class Bank(Agent):
@@ -48,8 +61,8 @@ class Bank(Agent):
         self.active: Mask = np.ones(len(model.sampling.paths), dtype=bool)
         """Where the bank is in business: it has not failed, and the path has not stopped."""
         self.failed: Mask = ~self.active
-        self.withdrawn: Paths | None = None
-        """What uninsured depositors took out in this period's run, if there is one."""
+        self.run: Run | None = None
+        """This period's run, if there is one on any path."""
         self.entries: dict[str, Paths] | None = None
         """Changes in equity by cause, kept only while a history is being recorded."""
 
@@ -125,15 +138,32 @@ class Bank(Agent):
         )
         if self.entries is not None:
             for cause, amount in zip(_OPERATIONS, entries, strict=True):
-                self._note(cause, amount)
+                self.note(cause, amount)
 
     def pay(self, cause: str, amount: Paths | float) -> Paths:
         """Pay out of assets, as far as they reach, and return what was paid."""
         sheet = self.balance_sheet
         sheet.assets, paid = _pay(sheet.assets, per_path(amount, len(self.active)), self.active)
         if self.entries is not None:
-            self._note(cause, -paid)
+            self.note(cause, -paid)
         return paid
+
+    def pay_premium(
+        self,
+        rate: Paths | float,
+        dt: float,
+        share: Paths | float,
+        deduction: float,
+        receipts: Paths,
+    ) -> None:
+        """Pay a yearly rate on an assessment base, for ``dt`` years, into a running total."""
+        sheet, before = self.balance_sheet, self.balance_sheet.assets
+        rate = per_path(rate, len(receipts))
+        sheet.assets = _pay_premium(
+            before, sheet.liabilities, rate, dt, share, deduction, self.active, receipts
+        )
+        if self.entries is not None:
+            self.note("premiums", sheet.assets - before)
 
     def post(self, cause: str, amount: Paths | float) -> None:
         """Add to assets, or take from them if negative."""
@@ -164,7 +194,7 @@ class Bank(Agent):
             paths,
             self.balance_sheet.on(paths),
             size=None if size is None else size[paths],
-            withdrawn=None if self.withdrawn is None else self.withdrawn[paths],
+            withdrawn=None if self.run is None else self.run.on(paths),
             securities_sold=sold[paths] if isinstance(sold, np.ndarray) else None,
             joint_with=joint_with,
         )
@@ -174,7 +204,8 @@ class Bank(Agent):
         """Do no more business on these paths."""
         self.active = self.active & ~where
 
-    def _note(self, cause: str, amount: Paths) -> None:
+    def note(self, cause: str, amount: Paths) -> None:
+        """Name a change in equity that was made directly, if a history is being recorded."""
         if self.entries is not None:
             self.entries[cause] = self.entries.get(cause, 0.0) + amount
 
@@ -219,3 +250,29 @@ def _pay(assets: Paths, amount: Paths | float, active: Mask) -> tuple[Paths, Pat
         paid[i] = min(at(amount, i), assets[i]) * active[i]
         left[i] = assets[i] - paid[i]
     return left, paid
+
+
+@kernel
+def assessment_base(liabilities: float, share: float, deduction: float) -> float:
+    """Return the base on one path."""
+    return max(share * liabilities - deduction, 0.0)
+
+
+@kernel
+def _pay_premium(
+    assets: Paths,
+    liabilities: Paths,
+    rate: Paths | float,
+    dt: float,
+    share: Paths | float,
+    deduction: float,
+    active: Mask,
+    receipts: Paths,
+) -> Paths:
+    left = np.empty(len(active))
+    for i in range(len(active)):
+        due = at(rate, i) * dt * assessment_base(liabilities[i], at(share, i), deduction)
+        paid = min(due, assets[i]) * active[i]
+        left[i] = assets[i] - paid
+        receipts[i] += paid
+    return left

@@ -148,12 +148,13 @@ class Economy(Agent):
         """Return the value that a parameter has in each path's current regime."""
         if isinstance(parameter, float | int):
             return parameter
-        regimes = self.settings.regimes
-        return self.shared(
-            tuple(parameter.items()),
-            lambda: np.array([parameter[name] for name in regimes])[self.regime],
-            all_year=True,
-        )
+        # Kept with its table, so that the table lives on and no other can take its id.
+        known = self._this_year.get(id(parameter))
+        if known is None:
+            values = np.array([parameter[name] for name in self.settings.regimes], dtype=np.float64)
+            known = self._this_year[id(parameter)] = values[self.regime], parameter
+        current: Paths = known[0]
+        return current
 
     def shared(self, key: Hashable, compute: Callable[[], T], all_year: bool = False) -> T:
         """Return something that many banks face alike, computing it once a period, or a year."""

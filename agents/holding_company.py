@@ -145,7 +145,7 @@ def _room(
     for i in range(len(active)):
         above = assets[i] - liabilities[i] + adjustment - floor * assets[i]
         # Cash changes assets as well as capital, hence the divisor.
-        room[i] = max(sign * above, 0.0) * active[i] / (1 - floor)
+        room[i] = max(sign * above, 0.0) * active[i] * (1 / (1 - floor))
         anywhere |= room[i] > 0
     return room, anywhere
 

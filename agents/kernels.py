@@ -47,12 +47,3 @@ def per_path(values: Paths | float, paths: int) -> Paths | float:
     if type(values) is np.ndarray and values.shape == (paths,):
         return values
     return np.broadcast_to(np.asarray(values, dtype=np.float64), paths).copy()
-
-
-@kernel
-def add_where(total: Paths, amount: Paths, where: Mask) -> None:
-    """Add an amount to a running total, on some paths."""
-    if len(amount) != len(total):
-        raise ValueError("An amount needs one entry for each path.")
-    for i in range(len(total)):
-        total[i] += amount[i] * where[i]

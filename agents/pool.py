@@ -36,5 +36,5 @@ class BankPool(Bank):
     def shrink(self, gone: Paths) -> None:
         """Take a share of the members off the balance sheet."""
         sheet, kept = self.balance_sheet, 1 - gone * self.active
-        self._note("failed_members", sheet.equity * (kept - 1))
+        self.note("failed_members", sheet.equity * (kept - 1))
         sheet.assets, sheet.liabilities = sheet.assets * kept, sheet.liabilities * kept

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from depositsim.agents.arrays import Paths
 from depositsim.agents.profile import Holdings
 
@@ -29,6 +31,14 @@ class Portfolio:
     def past_due_loans(self) -> Paths | float:
         """The part that is 90 days late and still accruing."""
         return self._part(self.start.past_due_loans, _USUAL_PAST_DUE)
+
+    def in_motion(self, paths: int) -> tuple[Paths, Paths]:
+        """Return bad loans and net income as arrays, for dynamics to update in place."""
+        if not isinstance(self.bad_loans, np.ndarray):
+            self.bad_loans = np.full(paths, self.bad_loans)
+        if not isinstance(self.net_income, np.ndarray):
+            self.net_income = np.full(paths, self.net_income)
+        return self.bad_loans, self.net_income
 
     def _part(self, at_start: float, usual: float) -> Paths | float:
         return self.bad_loans * (at_start / self.start.bad_loans if self.start.bad_loans else usual)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.arrays import Mask, Paths
-from depositsim.agents.balance_sheet import UNINSURED
-from depositsim.agents.bank import Bank
+from depositsim.agents.arrays import Indices, Mask, Paths
+from depositsim.agents.balance_sheet import UNINSURED, capital_ratio
+from depositsim.agents.bank import Bank, Run
 from depositsim.agents.kernels import at, kernel
 from depositsim.agents.parameters.part import Part
 from depositsim.agents.parameters.units import Rate, Share
@@ -63,70 +63,97 @@ class UninsuredRuns(Runs):
 
     def strike(self, bank: Bank) -> None:
         sheet, portfolio, economy = bank.balance_sheet, bank.portfolio, bank.model.economy
-        held = portfolio.start
-        bank.withdrawn, portfolio.securities_sold, realised, illiquid = _run(
+        held, active = portfolio.start, bank.active
+        if not isinstance(portfolio.securities_sold, np.ndarray):
+            portfolio.securities_sold = bank.on_every_path(portfolio.securities_sold)
+        panic = np.empty(len(active))
+        if not _alarm(
+            panic,
             sheet.assets,
             sheet.liabilities,
             min(bank.profile.capital_adjustment, 0.0),
-            self.runoff * sheet.share_of(UNINSURED),
-            held.cash,
             held.securities,
             portfolio.securities_sold,
             economy.securities_retained,
             economy.securities_loss,
             portfolio.bad_loans,
             self.bad_loan_discount,
-            self.loan_collateral * held.loans,
             self.start_below,
             self.width,
-            bank.active,
+            active,
+        ):
+            return
+        paths, withdrawn, realised, illiquid = _pay_out(
+            panic,
+            sheet.assets,
+            sheet.liabilities,
+            self.runoff * sheet.share_of(UNINSURED),
+            held.cash,
+            held.securities,
+            self.loan_collateral * held.loans,
+            portfolio.securities_sold,
+            economy.securities_loss,
             economy.securities_sold,
         )
+        bank.run = Run(paths, withdrawn)
         bank.pay("securities_sales", realised)
         bank.close(illiquid)
 
 
 @kernel
-def _run(
+def _alarm(
+    panic: Paths,
     assets: Paths,
     liabilities: Paths,
     intangibles: float,
-    runnable: Paths | float,
-    cash: float,
     securities: float,
-    sold_before: Paths | float,
+    sold: Paths,
     retained: float,
     price_fall: Paths,
     bad_loans: Paths | float,
     discount: float,
-    collateral: float,
     start_below: float,
     width: float,
     active: Mask,
-    market_sales: Paths,
-) -> tuple[Paths, Paths, Paths, Mask]:
-    """Ratios are over assets, but for ``runnable``, which is over liabilities."""
-    n = len(active)
-    withdrawn, sold, realised, short_of = np.zeros(n), np.empty(n), np.zeros(n), np.empty(n)
-    illiquid = np.zeros(n, dtype=np.bool_)
-    for i in range(n):
-        sold[i] = at(sold_before, i) * retained
+) -> bool:
+    """Set each path's panic, from 0 to 1, and say whether there is any. Ratios are over assets."""
+    alarmed = 0
+    for i in range(len(active)):
+        sold[i] *= retained
         hidden = securities * (1 - sold[i]) * price_fall[i] + discount * at(bad_loans, i)
-        market_capital = assets[i] * (1 - hidden) - liabilities[i] + intangibles
-        short_of[i] = (start_below * assets[i] - market_capital) * active[i]
-    for i in range(n):
-        if short_of[i] <= 0:
-            continue
-        panic = min(short_of[i] / (width * assets[i]), 1.0)
-        demand = panic * at(runnable, i) * liabilities[i]
+        market_ratio = capital_ratio(assets[i], liabilities[i], intangibles) - hidden
+        panic[i] = min(max((start_below - market_ratio) * (1 / width), 0.0), 1.0) * active[i]
+        alarmed += panic[i] > 0
+    return alarmed > 0
+
+
+@kernel
+def _pay_out(
+    panic: Paths,
+    assets: Paths,
+    liabilities: Paths,
+    runnable: Paths | float,
+    cash: float,
+    securities: float,
+    collateral: float,
+    sold: Paths,
+    price_fall: Paths,
+    market_sales: Paths,
+) -> tuple[Indices, Paths, Paths, Mask]:
+    """Meet the run. Ratios are over assets, but for ``runnable``, which is over liabilities."""
+    paths = np.flatnonzero(panic)
+    withdrawn, realised = np.empty(len(paths)), np.zeros(len(panic))
+    illiquid = np.zeros(len(panic), dtype=np.bool_)
+    for entry in range(len(paths)):
+        i = int(paths[entry])
+        demand = panic[i] * at(runnable, i) * liabilities[i]
         book, hidden_loss = securities * assets[i], (1 - sold[i]) * price_fall[i]
         saleable = book * (1 - hidden_loss)
         means = (cash + collateral) * assets[i] + saleable
-        part_sold = (
-            min(max(demand - cash * assets[i], 0.0) / saleable, 1.0) if saleable > 0 else 0.0
-        )
-        withdrawn[i], illiquid[i] = min(demand, means), demand > means
+        beyond_cash = max(demand - cash * assets[i], 0.0)
+        part_sold = min(beyond_cash / saleable, 1.0) if saleable > 0 else 0.0
+        withdrawn[entry], illiquid[i] = min(demand, means), demand > means
         realised[i] = part_sold * book * hidden_loss
         sold[i] += part_sold * (1 - sold[i])
         market_sales[i] += part_sold * book
-    return withdrawn, sold, realised, illiquid
+    return paths, withdrawn, realised, illiquid

@@ -44,7 +44,7 @@ class Score:
 
 @dataclass(eq=False, slots=True)
 class Standing:
-    """The outcome of a bank's last examination on each path."""
+    """The outcome of a bank's last examination on each path. Its arrays are updated in place."""
 
     capital_ratio: Paths
     category: NDArray[np.int8]
@@ -58,4 +58,4 @@ class Standing:
     def unexamined(cls, capital_ratio: Paths) -> Self:
         """Return the standing of a bank that is taken to be sound."""
         free = np.ones(len(capital_ratio), dtype=bool)
-        return cls(capital_ratio, np.zeros(len(free), dtype=np.int8), free, free)
+        return cls(capital_ratio, np.zeros(len(free), dtype=np.int8), free, free.copy())

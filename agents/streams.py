@@ -9,8 +9,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import special
 
 from depositsim.agents.arrays import Paths
+from depositsim.agents.kernels import kernel
+
+_QUANTILES = special.ndtri((np.arange(4096) + 0.5) / 4096)
 
 
 @dataclass(frozen=True)
@@ -49,13 +54,37 @@ class Stream:
         """Draw a standard normal number for each path."""
         return self._draw(np.random.Generator.standard_normal)
 
+    def coarse_normal(self) -> Paths:
+        """Draw from 4,096 equally likely quantiles of the standard normal.
+
+        It costs a sixth as much as ``normal``, and suits noise whose far tail does not matter.
+        """
+        return self._draw(_coarse_normal)
+
     def uniform(self) -> Paths:
         """Draw a number in [0, 1) for each path."""
         return self._draw(np.random.Generator.random)
 
     def _draw(self, method: Callable[[np.random.Generator, int], Paths]) -> Paths:
-        draws = [method(generator, self._block_size)[kept] for generator, kept in self._blocks]
-        return draws[0] if len(draws) == 1 else np.concatenate(draws)
+        if len(self._blocks) == 1:
+            generator, kept = self._blocks[0]
+            return method(generator, self._block_size)[kept]
+        return np.concatenate([method(g, self._block_size)[kept] for g, kept in self._blocks])
+
+
+def _coarse_normal(generator: np.random.Generator, size: int) -> Paths:
+    return _quantiles_at(generator.bit_generator.random_raw(size // 4 + 1), _QUANTILES, size)
+
+
+@kernel
+def _quantiles_at(bits: NDArray[np.uint64], quantiles: Paths, size: int) -> Paths:
+    """Look up a quantile for each 16 random bits."""
+    drawn = np.empty(size)
+    for i in range(size):
+        drawn[i] = quantiles[
+            (bits[i // 4] >> np.uint64(16 * (i % 4))) & np.uint64(len(quantiles) - 1)
+        ]
+    return drawn
 
 
 def _generator(seed: int, *key: int) -> np.random.Generator:

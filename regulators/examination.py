@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from depositsim.agents.arrays import Mask, Paths
+from depositsim.agents.balance_sheet import capital_ratio
 from depositsim.agents.bank import Bank
 from depositsim.agents.clock import Clock
 from depositsim.agents.kernels import at, kernel
@@ -44,14 +45,17 @@ class Examination(Parameters):
         )
         return math.floor(now) > math.floor(before)
 
-    def draw_error(self, bank: Bank) -> Paths | float:
-        """Draw the error that an examination of this bank would make in this period."""
-        return self.error * bank.stream("examination").normal() if self.error else 0.0
+    def draw_noise(self, bank: Bank) -> Paths | float:
+        """Draw this period's error for a bank, in standard deviations."""
+        return bank.stream("examination").coarse_normal() if self.error else 0.0
 
-    def charge(self, bank: Bank, where: Mask, costs: Paths) -> None:
-        """Add the cost of examining a bank on these paths to a running total."""
+    def measure(self, bank: Bank, noise: Paths | float, where: Mask, costs: Paths) -> None:
+        """Observe a bank's capital ratio on some paths, and add the cost to a running total."""
+        sheet, adjustment = bank.balance_sheet, bank.profile.capital_adjustment
+        seen = bank.standing.capital_ratio
+        _measure(seen, sheet.assets, sheet.liabilities, adjustment, self.error, noise, where)
         if self.fixed_cost or self.cost_rate:
-            _charge(costs, self.fixed_cost, self.cost_rate, bank.balance_sheet.assets, where)
+            _charge(costs, self.fixed_cost, self.cost_rate, sheet.assets, where)
 
 
 class CapitalCategories(Parameters):
@@ -79,14 +83,33 @@ class CapitalCategories(Parameters):
             raise ValueError("the ratios must run well >= adequate >= significant >= critical.")
         return self
 
-    def standing(
-        self, ratio: Paths, error: Paths | float, where: Mask, before: Standing
-    ) -> Standing:
-        """Return the standing of a bank whose ratio is measured anew on some paths."""
-        limits = self.well, self.adequate, self.significant, self.critical
-        return Standing(
-            *_classify(ratio, error, where, before.capital_ratio, *limits), before.examined
+    def classify(self, standing: Standing) -> None:
+        """Set a bank's category, and what it may do, by the ratio that was last observed."""
+        outcome = standing.category, standing.may_grow, standing.may_pay_dividends
+        _classify(
+            standing.capital_ratio,
+            self.well,
+            self.adequate,
+            self.significant,
+            self.critical,
+            *outcome,
         )
+
+
+@kernel
+def _measure(
+    seen: Paths,
+    assets: Paths,
+    liabilities: Paths,
+    adjustment: float,
+    error: float,
+    noise: Paths | float,
+    where: Mask,
+) -> None:
+    for i in range(len(seen)):
+        measured = capital_ratio(assets[i], liabilities[i], adjustment) + error * at(noise, i)
+        known = seen[i]
+        seen[i] = measured if where[i] else known
 
 
 @kernel
@@ -97,21 +120,16 @@ def _charge(costs: Paths, fixed_cost: float, cost_rate: float, assets: Paths, wh
 
 @kernel
 def _classify(
-    ratio: Paths,
-    error: Paths | float,
-    where: Mask,
-    before: Paths,
+    seen: Paths,
     well: float,
     adequate: float,
     significant: float,
     critical: float,
-) -> tuple[Paths, NDArray[np.int8], Mask, Mask]:
-    n = len(where)
-    seen, category = np.empty(n), np.empty(n, dtype=np.int8)
-    may_grow, may_pay_dividends = np.empty(n, dtype=np.bool_), np.empty(n, dtype=np.bool_)
-    for i in range(n):
-        measured, known = ratio[i] + at(error, i), before[i]
-        x = seen[i] = measured if where[i] else known
+    category: NDArray[np.int8],
+    may_grow: Mask,
+    may_pay_dividends: Mask,
+) -> None:
+    for i in range(len(seen)):
+        x = seen[i]
         category[i] = int(x < well) + int(x < adequate) + int(x < significant) + int(x <= critical)
         may_grow[i], may_pay_dividends[i] = x >= well, x >= adequate
-    return seen, category, may_grow, may_pay_dividends

@@ -7,12 +7,13 @@ import numpy as np
 
 from depositsim.agents.agent import Agent, Surroundings
 from depositsim.agents.arrays import Mask, Paths, share
-from depositsim.agents.bank import Bank
+from depositsim.agents.balance_sheet import INSURED
+from depositsim.agents.bank import Bank, assessment_base
 from depositsim.agents.failure import Failures
 from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.interbank import Interbank
-from depositsim.agents.kernels import add_where
+from depositsim.agents.kernels import at, kernel
 from depositsim.agents.standing import Score
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.closure import Closure
@@ -60,7 +61,8 @@ class Regulator(Agent):
         """Work by these rules from now on, and apply them to what is known of each bank."""
         self.rules = rules
         for bank in self._examinable:
-            self._judge(bank, bank.observed_capital_ratio, bank.active)
+            bank.standing.score = None
+            self._judge(bank, bank.active)
 
     def supervise(self) -> None:
         """Examine and classify every bank that is due, and close those that fail the test."""
@@ -69,7 +71,7 @@ class Regulator(Agent):
         judged_as_one: dict[HoldingCompany, Mask] = {}
         for bank in self._examinable:
             # Drawn even when not due, so that regulators who examine more or less often compare.
-            error = examination.draw_error(bank)
+            noise = examination.draw_noise(bank)
             due, score = bank.active, bank.standing.score
             if not routine:
                 bank.standing.examined = False
@@ -78,18 +80,19 @@ class Regulator(Agent):
                     or not (due := due & warning.warned(score, warning.examine_closely)).any()
                 ):
                     continue
-            self.examine(bank, error, due)
+            self.examine(bank, noise, due)
             if (company := _consolidated_owner(bank)) is None:
-                bank.close(self.rules.closure.closes(bank) & due)
+                failing = self.rules.closure.closes(bank)
+                bank.close(failing if routine else failing & due)
             else:
                 judged_as_one[company] = due | judged_as_one.get(company, False)
         for company, due in judged_as_one.items():
             company.close(self.rules.closure.closes(company) & due)
 
-    def examine(self, bank: Bank, error: Paths | float, where: Mask) -> None:
-        """Measure a bank's capital on these paths, at the fund's expense."""
-        self.rules.examination.charge(bank, where, self.fund.pending.examination_costs)
-        self._judge(bank, bank.capital_ratio, where, error)
+    def examine(self, bank: Bank, noise: Paths | float, where: Mask) -> None:
+        """Measure a bank's capital on these paths, at the fund's expense, and judge it anew."""
+        self.rules.examination.measure(bank, noise, where, self.fund.pending.examination_costs)
+        self._judge(bank, where)
         bank.standing.examined = where
 
     def resolve(self) -> None:
@@ -110,8 +113,7 @@ class Regulator(Agent):
         for bank in self.banks:
             rate = assessment.rate_for(bank, fund)
             if isinstance(rate, np.ndarray) or rate:
-                yearly = rate * assessment.base_of(bank)
-                premiums += bank.pay("premiums", yearly if dt == 1 else yearly * dt)
+                bank.pay_premium(rate, dt, *assessment.base_terms(bank), premiums)
         fund.pending.premiums += premiums
         if fund.owed_by_banks.any():
             self._collect_special_assessment()
@@ -125,14 +127,14 @@ class Regulator(Agent):
         for bank, due in most.items():
             fund.receive_special_assessment(bank.pay("special_assessment", needed * due))
 
-    def _judge(self, bank: Bank, ratio: Paths, where: Mask, error: Paths | float = 0.0) -> None:
-        """Give a bank the standing that a measured ratio calls for, on these paths."""
-        before, warning = bank.standing, self.rules.early_warning
-        standing = bank.standing = self.rules.categories.standing(ratio, error, where, before)
+    def _judge(self, bank: Bank, where: Mask) -> None:
+        """Give a bank the standing that what was just observed on these paths calls for."""
+        standing, warning = bank.standing, self.rules.early_warning
+        self.rules.categories.classify(standing)
         if (score := warning.score(bank)) is None:
             return
-        if before.score is not None:
-            pairs = ((getattr(score, n), getattr(before.score, n)) for n in Score.__slots__)
+        if standing.score is not None:
+            pairs = ((getattr(score, n), getattr(standing.score, n)) for n in Score.__slots__)
             score = Score(*(np.where(where, new, old) for new, old in pairs))
         standing.score = score
         standing.may_pay_dividends &= ~warning.warned(score, warning.stop_dividends)
@@ -143,7 +145,8 @@ class Regulator(Agent):
         if bank.profile.pooled:
             return
         where = where & bank.active
-        self._judge(bank, bank.observed_capital_ratio + (bank.capital_ratio - ratio_before), where)
+        bank.standing.capital_ratio += (bank.capital_ratio - ratio_before) * where
+        self._judge(bank, where)
         institution = _consolidated_owner(bank) or bank
         institution.close(self.rules.closure.closes(institution) & where)
 
@@ -159,8 +162,8 @@ class Regulator(Agent):
             self.rules.assessment,
         )
         for bank in self.banks:
-            insured += bank.balance_sheet.insured_deposits
-            add_where(base, assessment.base_of(bank), bank.active)
+            sheet, terms = bank.balance_sheet, assessment.base_terms(bank)
+            _add_up(insured, base, sheet.liabilities, sheet.share_of(INSURED), *terms, bank.active)
         self.fund.insure(insured)
         self.fund.assessment_base = base
 
@@ -168,3 +171,18 @@ class Regulator(Agent):
 def _consolidated_owner(bank: Bank) -> HoldingCompany | None:
     owner = bank.owner
     return owner if owner is not None and owner.settings.liability == "consolidated" else None
+
+
+@kernel
+def _add_up(
+    insured: Paths,
+    base: Paths,
+    liabilities: Paths,
+    insured_share: Paths | float,
+    base_share: Paths | float,
+    deduction: float,
+    active: Mask,
+) -> None:
+    for i in range(len(active)):
+        insured[i] += at(insured_share, i) * liabilities[i]
+        base[i] += assessment_base(liabilities[i], at(base_share, i), deduction) * active[i]

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from depositsim.agents.arrays import Mask, Paths
+from depositsim.agents.balance_sheet import INSURED
 from depositsim.agents.bank import Bank
 from depositsim.agents.errors import suggest
 from depositsim.agents.fund import Fund
-from depositsim.agents.kernels import kernel
+from depositsim.agents.kernels import at, kernel
 from depositsim.agents.parameters.part import Part
 from depositsim.agents.parameters.units import Share
 from depositsim.agents.profile import Profile
@@ -66,14 +67,26 @@ class ExpectedLossReserving(Reserving):
         expected_rate = np.array(self.failure_probabilities) * self.loss_rate
         total = fund.on_every_path(0)
         for bank in banks:
-            insured = bank.balance_sheet.insured_deposits
-            _add_expected(total, expected_rate, bank.standing.category, insured, bank.active)
+            sheet, category = bank.balance_sheet, bank.standing.category
+            _add_expected(
+                total,
+                expected_rate,
+                category,
+                sheet.share_of(INSURED),
+                sheet.liabilities,
+                bank.active,
+            )
         return total
 
 
 @kernel
 def _add_expected(
-    total: Paths, rates: Paths, category: NDArray[np.int8], exposure: Paths, active: Mask
+    total: Paths,
+    rates: Paths,
+    category: NDArray[np.int8],
+    insured_share: Paths | float,
+    liabilities: Paths,
+    active: Mask,
 ) -> None:
     for i in range(len(total)):
-        total[i] += rates[category[i]] * exposure[i] * active[i]
+        total[i] += rates[category[i]] * at(insured_share, i) * liabilities[i] * active[i]

@@ -61,6 +61,10 @@ class DepositorPreference(Resolution):
 
     kind = "depositor_preference"
 
+    creditor_flight: Share = Field(
+        default=0.0,
+        description="Share of foreign deposits and other debt that is secured by the time of failure",
+    )
     systemic_above: LargeSum | None = Field(
         default=None, ge=0, description="The exception covers banks that start with these assets"
     )
@@ -73,12 +77,21 @@ class DepositorPreference(Resolution):
 
     def resolve(self, estates: Estates) -> Receivership:
         claims, proceeds = estates.balance_sheet.claims, self.proceeds(estates)
+        general = [FOREIGN, OTHER]
+        fled = self.creditor_flight * claims[general]
+        claims[general] -= fled
+        claims[SECURED] += fled.sum(axis=0)
         payouts, left = np.empty_like(claims), proceeds
-        for rank in ([SECURED], [INSURED, UNINSURED], [FOREIGN, OTHER], [SUBORDINATED]):
+        for rank in ([SECURED], [INSURED, UNINSURED], general, [SUBORDINATED]):
             owed = claims[rank].sum(axis=0)
             paid = np.minimum(left, owed)
             payouts[rank] = claims[rank] * share(paid, owed)
             left = left - paid
+        # Those who fled are paid as secured creditors, and reported in their own classes.
+        repaid = fled * share(payouts[SECURED], claims[SECURED])
+        payouts[general] += repaid
+        payouts[SECURED] -= repaid.sum(axis=0)
+        claims = estates.balance_sheet.claims
         protection = np.zeros_like(proceeds)
         if (threshold := self.systemic_above) is not None:
             systemic = estates.each(lambda bank: bank.assets / bank.members >= threshold)

@@ -7,10 +7,11 @@ from typing import Annotated, Any, Self
 
 import pandas as pd
 from pydantic import Field, model_validator
+from scipy.optimize import brentq
 
 from depositsim.agents.errors import InputError
 from depositsim.agents.parameters.declaration import Parameters, key_error
-from depositsim.agents.parameters.units import FRACTION, LargeSum, Rate, Share
+from depositsim.agents.parameters.units import DOLLARS, FRACTION, LargeSum, Rate, Share
 from depositsim.agents.profile import Holdings, Profile
 from depositsim.scenarios import structure
 from depositsim.scenarios.data.bank_table import BankTable, Note, Notes
@@ -70,6 +71,9 @@ class Industry(Parameters):
     )
     insured_deposits: LargeSum | None = Field(
         default=None, gt=0, description="In place of that share: the one that gives this total"
+    )
+    insured_size_elasticity: float = Field(
+        default=0.0, ge=-0.5, le=0, description="Either share is times (assets / $1bn) to this power"
     )
     coverage_change: Rate = Field(
         default=0.0,
@@ -153,18 +157,26 @@ class Industry(Parameters):
     def _settle_insured_deposits(self, banks: pd.DataFrame, notes: Notes) -> None:
         domestic, insured = banks["deposits"] - banks["foreign_deposits"], banks["insured_deposits"]
         unreported = insured.isna() & (domestic > 0)
-        share, key = self.insured_share, "insured_share"
-        if self.insured_deposits is not None and unreported.any():
-            share = (self.insured_deposits - insured.sum()) / domestic[unreported].sum()
-            key = "insured_deposits"
-            if not 0 <= share <= 1:
+        tilt = (banks["assets"] / 1e9) ** self.insured_size_elasticity
+
+        def filled(share: float) -> "pd.Series[float]":
+            return insured.fillna((share * tilt).clip(upper=1) * domestic)
+
+        share, key, total = self.insured_share, "insured_share", self.insured_deposits
+        if total is not None and unreported.any():
+            everything, key = 1 / tilt.min(), "insured_deposits"
+            least, most = filled(0).sum(), filled(everything).sum()
+            if not least <= total <= most:
                 raise InputError(
-                    f"industry.insured_deposits: to reach it, banks that report none would need "
-                    f"{share:.0%} of their deposits insured. Check the figure and its date."
+                    f"industry.insured_deposits: these banks can have from {DOLLARS.show(least)} to "
+                    f"{DOLLARS.show(most)} insured. Check the figure and its date."
                 )
-        reason = f"{FRACTION.show(share)} of domestic deposits insured, by industry.{key}"
-        notes.add("assumed", banks[unreported], reason)
-        insured = insured.fillna(share * domestic)
+            share = brentq(lambda share: filled(share).sum() - total, 0, everything)
+        insured = filled(share)
+        if unreported.any():
+            average = FRACTION.show(insured[unreported].sum() / domestic[unreported].sum())
+            reason = f"{average} of domestic deposits insured, by industry.{key}"
+            notes.add("assumed", banks[unreported], reason)
         movable = domestic - insured if self.coverage_change > 0 else insured
         banks["insured_deposits"] = insured + self.coverage_change * movable
 

@@ -60,7 +60,7 @@ class World(mesa.Model):  # type: ignore[misc]
         """The scenario as its script has changed it so far."""
         self.unresolved: list[Estate] = []
         self.failures: list[Failures] = []
-        """Every failure so far."""
+        """Every failure so far; within ``run``, those of the last year."""
         self.clock = Clock(scenario.steps_per_year)
         self.sampling = Sampling(seed, held, scenario.block_size)
         self.economy = Economy(self, scenario.economy)
@@ -152,7 +152,7 @@ class World(mesa.Model):  # type: ignore[misc]
         if self._recorder is not None:
             self._recorder.record()
         for bank in self.banks:
-            bank.withdrawn = None  # Those who ran from a bank that has survived come back.
+            bank.run = None  # Those who ran from a bank that has survived come back.
 
     def _merge(self, acquirer: Bank, target: Bank) -> None:
         if (buyer := acquirer.owner) is None:

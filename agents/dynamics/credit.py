@@ -42,7 +42,8 @@ class CreditDynamics(Dynamics):
         default=1.0, description="The same for other commercial property loans"
     )
     mix_drift: Share = Field(
-        default=0.0, description="Share of the way to the long-run loan mix that a bank goes in a year"
+        default=0.0,
+        description="Share of the way to the long-run loan mix that a bank goes in a year",
     )
     long_run_construction: Share = Field(
         default=0.05, description="Loans as risky as construction, over all loans, in the long run"
@@ -83,9 +84,10 @@ class CreditDynamics(Dynamics):
     def advance(self, bank: Bank) -> None:
         clock, sheet, portfolio = bank.model.clock, bank.balance_sheet, bank.portfolio
         economy, held, dt = bank.model.economy, portfolio.start, clock.dt
-        portfolio.bad_loans, portfolio.net_income = _sour_and_settle(
-            portfolio.bad_loans,
-            portfolio.net_income,
+        bad_loans, net_income = portfolio.in_motion(len(bank.active))
+        _sour_and_settle(
+            bad_loans,
+            net_income,
             self._luck(bank),
             economy.current(self.default_rate),
             (held.loans, self._construction(bank), held.commercial_property_loans),
@@ -105,7 +107,7 @@ class CreditDynamics(Dynamics):
                 sheet.assets, sheet.liabilities, adjustment, target, self.payout * dt
             ),
             borrowing=clock.per_period(self.growth),
-            asset_return=portfolio.net_income if dt == 1 else portfolio.net_income * dt,
+            asset_return=net_income if dt == 1 else net_income * dt,
         )
 
     def _construction(self, bank: Bank) -> float:
@@ -120,21 +122,25 @@ class CreditDynamics(Dynamics):
         Shorter periods get a wider spread, such that their yearly mean varies as one year's does.
         """
         steps = bank.model.clock.steps_per_year
-        own = self.dispersion * max(bank.profile.size, 1) ** self.dispersion_size_elasticity
-        s, c = (math.sqrt(math.log1p(steps * math.expm1(x**2))) for x in (own, self.market_loading))
-        shocks = bank.stream("loans").normal(), bank.model.economy.market_shock
-        return np.exp(_log_luck(*shocks, s, c))
+        s = self.dispersion * max(bank.profile.size, 1) ** self.dispersion_size_elasticity
+        c = self.market_loading
+        if steps > 1:
+            s, c = (math.sqrt(math.log1p(steps * math.expm1(x**2))) for x in (s, c))
+        luck = bank.stream("loans").normal()
+        _to_log_luck(luck, bank.model.economy.market_shock, s, c)
+        return np.exp(luck, out=luck)
 
 
 @kernel
-def _log_luck(own_shock: Paths, market_shock: Paths, s: float, c: float) -> Paths:
-    return s * own_shock - c * market_shock - (s**2 + c**2) / 2
+def _to_log_luck(shock: Paths, market_shock: Paths, s: float, c: float) -> None:
+    for i in range(len(shock)):
+        shock[i] = s * shock[i] - c * market_shock[i] - (s**2 + c**2) / 2
 
 
 @kernel
 def _sour_and_settle(
-    bad_loans: Paths | float,
-    net_income: Paths | float,
+    bad_loans: Paths,
+    net_income: Paths,
     luck: Paths,
     default_rate: Paths | float,
     loan_mix: tuple[float, float, float],
@@ -147,19 +153,17 @@ def _sour_and_settle(
     margin: float,
     active: Mask,
     dt: float,
-) -> tuple[Paths, Paths]:
-    still_bad, income = np.empty(len(active)), np.empty(len(active))
+) -> None:
     loans, construction, property_loans = loan_mix
     for i in range(len(active)):
-        bad = at(bad_loans, i)
+        bad, income = bad_loans[i], net_income[i]
         risky_loans = loans + (at(construction_weight, i) - 1) * construction
         risky_loans = max(risky_loans + (at(property_weight, i) - 1) * property_loans, 0.0)
         new = (at(default_rate, i) * risky_loans + at(persistence, i) * bad) * luck[i] * dt
         troubled = min(bad + new, all_loans)
-        still_bad[i] = (1 - workout) * troubled if active[i] else bad
         loss = loss_given_default * workout * troubled
-        income[i] = margin - loss / dt if active[i] else at(net_income, i)
-    return still_bad, income
+        bad_loans[i] = (1 - workout) * troubled if active[i] else bad
+        net_income[i] = margin - loss * (1 / dt) if active[i] else income
 
 
 @kernel

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.arrays import Paths, share
+from depositsim.agents.balance_sheet import INSURED, UNINSURED
 from depositsim.agents.bank import Bank
 from depositsim.agents.fund import Fund
 from depositsim.agents.parameters.part import Part
@@ -42,9 +43,12 @@ class Assessment(Part):
             lambda: share(np.asarray(self.premium_due(fund)), fund.assessment_base),
         )
 
-    def base_of(self, bank: Bank) -> Paths:
-        """Return a bank's assessment base."""
+    def base_terms(self, bank: Bank) -> tuple[Paths | float, float]:
+        """Return the share of a bank's liabilities that is in its base, and a sum to deduct."""
+        sheet = bank.balance_sheet
         if self.base == "assets_less_capital":
-            return np.maximum(bank.balance_sheet.liabilities - bank.profile.capital_adjustment, 0)
-        base: Paths = getattr(bank.balance_sheet, self.base)
-        return base
+            return 1.0, bank.profile.capital_adjustment
+        if self.base == "liabilities":
+            return 1.0, 0.0
+        uninsured = sheet.share_of(UNINSURED) if self.base == "domestic_deposits" else 0.0
+        return sheet.share_of(INSURED) + uninsured, 0.0

@@ -134,7 +134,7 @@ class Recorder:
             "capital_ratio": bank.capital_ratio.item(),
             "bad_loans": _only(portfolio.bad_loans),
             "net_income": _only(portfolio.net_income),
-            "withdrawn": 0.0 if bank.withdrawn is None else bank.withdrawn.item(),
+            "withdrawn": 0.0 if bank.run is None else bank.run.withdrawn.item(),
             "examined": bool(standing.examined),
             "observed_capital_ratio": standing.capital_ratio.item(),
             "category": _CATEGORIES[standing.category.item()],

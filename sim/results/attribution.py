@@ -1,11 +1,14 @@
 """Laying the fund's losses to the banks that caused them."""
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from depositsim.agents.arrays import Indices, Paths
+from depositsim.agents.failure import Failures
 from depositsim.world import World
 
 # Which paths are in the tail is known only when all have run. So each bank's cost is kept by the
@@ -13,30 +16,41 @@ from depositsim.world import World
 _BANDS = 1e-5 * 2 ** (np.arange(80) / 4)
 
 
-def bank_sums(world: World, deflators: Sequence[Paths], losses: Paths) -> dict[str, Paths]:
+class Losses(NamedTuple):
+    """What a run keeps of one period's failures, with an entry for each."""
+
+    period: int
+    banks: Indices
+    paths: Indices
+    failures: Paths
+    cost: Paths
+    fair_value: Paths
+
+    @classmethod
+    def of(cls, failures: Failures, deflator: Paths) -> Self:
+        """Return the slim form of a full record."""
+        estates, cost = failures.estates, failures.cost
+        where = estates.banks, estates.paths
+        return cls(failures.period, *where, estates.counts, cost, cost * deflator[estates.paths])
+
+
+def bank_sums(world: World, record: Sequence[Losses], losses: Paths) -> dict[str, Paths]:
     """Return each bank's failures, costs and their values, summed over the world's paths."""
     shape = (len(world.banks), len(losses))
 
-    def by_bank_and_path(amounts: list[Paths]) -> sparse.csr_array:
-        if not amounts:
-            return sparse.csr_array(shape)
-        banks = np.concatenate([failures.estates.banks for failures in world.failures])
-        paths = np.concatenate([failures.estates.paths for failures in world.failures])
-        return sparse.csr_array((np.concatenate(amounts), (banks, paths)), shape=shape)
+    def column(name: str) -> NDArray[Any]:
+        return np.concatenate([getattr(each, name) for each in record] or [np.zeros(0, np.intp)])
 
-    cost = by_bank_and_path([f.cost for f in world.failures])
-    tables = {
-        "failures": by_bank_and_path([f.estates.counts for f in world.failures]),
-        "cost": cost,
-        "fair_value": by_bank_and_path(
-            [f.cost * deflators[f.period][f.estates.paths] for f in world.failures]
-        ),
+    where = column("banks").astype(np.intp), column("paths").astype(np.intp)
+    tables: dict[str, Any] = {
+        name: sparse.csr_array((column(name).astype(np.float64), where), shape=shape)
+        for name in ("failures", "cost", "fair_value")
     }
     ones = np.ones(len(losses))
     sums = {name: table @ ones for name, table in tables.items()}
     sums |= {f"{name}_squared": (table * table) @ ones for name, table in tables.items()}
     band = _band(losses, world.config.roster.insured_deposits)
-    sums["cost_by_band"] = cost @ np.eye(len(_BANDS) + 1)[band]
+    sums["cost_by_band"] = tables["cost"] @ np.eye(len(_BANDS) + 1)[band]
     return sums
 
 

@@ -1,11 +1,14 @@
 """How the early-warning classes at the start turned out (Wang 1991, table 3)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from depositsim.agents.arrays import Indices, Paths
 from depositsim.agents.standing import SOUND, WARNINGS
 from depositsim.regulators.early_warning.classification import outcome
 from depositsim.regulators.early_warning.supervision import LogitEarlyWarning
+from depositsim.results.attribution import Losses
 from depositsim.world import World
 
 CELLS = [f"classified_{i}_{j}" for i in (1, 2, 3) for j in (1, 2, 3)]
@@ -18,7 +21,9 @@ def starting_warnings(world: World) -> Indices:
     return np.array([SOUND if s is None else s.warning[0] for s in scores], dtype=np.intp)
 
 
-def classification_table(world: World, predicted: Indices) -> dict[str, Paths]:
+def classification_table(
+    world: World, record: Sequence[Losses], predicted: Indices
+) -> dict[str, Paths]:
     """Return each path's table and its cost, if there is a model and its horizon has passed."""
     warning, classes = world.config.early_warning, len(WARNINGS)
     if not isinstance(warning, LogitEarlyWarning) or world.clock.year < len(
@@ -26,11 +31,10 @@ def classification_table(world: World, predicted: Indices) -> dict[str, Paths]:
     ):
         return {}
     table = np.zeros((classes, classes, len(world.sampling.paths)))
-    for failures in world.failures:
-        year = np.array(failures.period / world.clock.steps_per_year)
+    for losses in record:
+        year = np.array(losses.period / world.clock.steps_per_year)
         if (actual := int(outcome(year, len(warning.model.intercepts)))) != SOUND:
-            estates = failures.estates
-            np.add.at(table[:, actual], (predicted[estates.banks], estates.paths), estates.counts)
+            np.add.at(table[:, actual], (predicted[losses.banks], losses.paths), losses.failures)
     table[:, SOUND] = np.bincount(predicted, minlength=classes)[:, np.newaxis] - table.sum(axis=1)
     cost = (table * warning.cost_matrix[..., np.newaxis]).sum(axis=(0, 1))
     return {

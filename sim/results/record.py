@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from depositsim.agents.fund import ENTRIES
-from depositsim.results.attribution import bank_sums
+from depositsim.results.attribution import Losses, bank_sums
 from depositsim.results.classified import classification_table, starting_warnings
 from depositsim.scenarios.scenario import Scenario
 from depositsim.world import World
@@ -69,7 +69,7 @@ class _Tally:
         self.years: list[Columns] | None = [] if by_year else None
         self.compounded, self.wanting = fund.on_every_path(1), fund.on_every_path(-np.inf)
         self.cause = np.full(len(fund.assets), -1)
-        self.deflators = [world.economy.deflator]
+        self.losses: list[Losses] = []
         self._end_year()
 
     def add_period(self) -> None:
@@ -103,8 +103,13 @@ class _Tally:
         self.compounded = self.compounded * (1 + fund.period_return)
         wanting = (fund.settings.insolvent_below - fund.balance) / self.compounded
         np.maximum(self.wanting, wanting, out=self.wanting)
-        self.deflators.append(economy.deflator)
         self._note_cause_of_insolvency()
+        self.losses += [
+            Losses.of(failures, economy.deflator) for failures in world.regulator.failures
+        ]
+        # The full records are large, and the rules look back only a year.
+        year_ago = world.clock.period - world.clock.steps_per_year
+        world.failures[:] = [failures for failures in world.failures if failures.period > year_ago]
         if world.clock.ends_year:
             self._end_year()
 
@@ -119,13 +124,11 @@ class _Tally:
             / self.world.config.roster.insured_deposits,
             "insolvent_at": fund.insolvent_at,
             "insolvency_cause": self.cause,
-            **classification_table(self.world, self.warnings),
+            **classification_table(self.world, self.losses, self.warnings),
         }
         years = self.years or [{}]
         by_year = {name: np.stack([year[name] for year in years], axis=1) for name in years[0]}
-        return Record(
-            paths, by_year, bank_sums(self.world, self.deflators, paths["failure_losses"])
-        )
+        return Record(paths, by_year, bank_sums(self.world, self.losses, paths["failure_losses"]))
 
     def _note_cause_of_insolvency(self) -> None:
         """Note the largest bank to fail in the period of first insolvency (Oshinsky 1999, 4.4)."""

@@ -17,7 +17,7 @@ from depositsim.studies.trials import Effort, outcomes
 _FEWEST_EVENTS = 5
 _USUAL_EVENTS = 30
 # A gap under this share of the metric's own margin of error is not worth another run.
-_CLOSE_ENOUGH = 0.02
+_CLOSE_ENOUGH = 0.1
 
 
 def solve(
