@@ -118,8 +118,9 @@ class Bank(Agent):
     ) -> None:
         """Do a period's business, in the order of the arguments, as the regulator allows.
 
-        Dividends are in dollars, and the others are rates for the period. Growth expands the whole
-        sheet, equity included. Borrowing expands liabilities, and assets by as many dollars.
+        Dividends are in dollars, and a negative one is new equity. The others are rates for the
+        period. Growth expands the whole sheet, equity included. Borrowing expands liabilities, and
+        assets by as many dollars.
         """
         sheet, standing, paths = self.balance_sheet, self.standing, len(self.active)
         entries = _UNRECORDED if self.entries is None else np.zeros((len(_OPERATIONS), paths))
@@ -230,7 +231,8 @@ def _operate(
     new_assets, new_liabilities = np.empty(len(active)), np.empty(len(active))
     recorded = entries.shape[1] > 0
     for i in range(len(active)):
-        paid = min(at(dividends, i), assets[i]) * (active[i] & may_pay_dividends[i])
+        wanted = min(at(dividends, i), assets[i])
+        paid = wanted * (active[i] & (may_pay_dividends[i] | (wanted < 0)))
         grown = growth * (active[i] & may_grow[i])
         borrowed = liabilities[i] * borrowing * (active[i] & may_grow[i])
         invested = (assets[i] - paid) * (1 + grown) + borrowed
@@ -238,7 +240,8 @@ def _operate(
         earned, accrued = invested * at(asset_return, i) * active[i], owed * interest * active[i]
         new_assets[i], new_liabilities[i] = invested + earned, owed + accrued
         if recorded:
-            entries[0, i], entries[1, i] = -paid, (assets[i] - paid - liabilities[i]) * grown
+            entries[0, i] = -max(paid, 0.0)
+            entries[1, i] = (assets[i] - paid - liabilities[i]) * grown - min(paid, 0.0)
             entries[2, i], entries[3, i] = earned, -accrued
     return new_assets, new_liabilities
 

@@ -63,7 +63,7 @@ class DepositorPreference(Resolution):
 
     creditor_flight: Share = Field(
         default=0.0,
-        description="Share of foreign deposits and other debt that is secured by the time of failure",
+        description="Share of foreign deposits and other debt that is secured before failure",
     )
     systemic_above: LargeSum | None = Field(
         default=None, ge=0, description="The exception covers banks that start with these assets"

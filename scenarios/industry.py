@@ -73,7 +73,10 @@ class Industry(Parameters):
         default=None, gt=0, description="In place of that share: the one that gives this total"
     )
     insured_size_elasticity: float = Field(
-        default=0.0, ge=-0.5, le=0, description="Either share is times (assets / $1bn) to this power"
+        default=0.0,
+        ge=-0.5,
+        le=0,
+        description="Either share is times (assets / $1bn) to this power",
     )
     coverage_change: Rate = Field(
         default=0.0,
@@ -168,8 +171,8 @@ class Industry(Parameters):
             least, most = filled(0).sum(), filled(everything).sum()
             if not least <= total <= most:
                 raise InputError(
-                    f"industry.insured_deposits: these banks can have from {DOLLARS.show(least)} to "
-                    f"{DOLLARS.show(most)} insured. Check the figure and its date."
+                    f"industry.insured_deposits: these banks can have from {DOLLARS.show(least)} "
+                    f"to {DOLLARS.show(most)} insured. Check the figure and its date."
                 )
             share = brentq(lambda share: filled(share).sum() - total, 0, everything)
         insured = filled(share)

@@ -5,10 +5,12 @@ from contextlib import closing
 from itertools import islice
 
 import joblib
+import pandas as pd
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from depositsim.agents.errors import InputError
+from depositsim.agents.interbank import Loan
 from depositsim.results import tables
 from depositsim.results.record import Record, simulate_block
 from depositsim.results.result import Result
@@ -46,6 +48,7 @@ def run(
         tables.fund_table(record, scenario),
         tables.bank_table(record, scenario),
         scenario.bank_table,
+        pd.DataFrame(list(scenario.loans), columns=list(Loan._fields)),
     )
     return Result(contents, scenario)
 

@@ -1,19 +1,23 @@
 """Hold `us-banks` against history: python validation/validate.py DATA [CHECK ...]
 
-DATA holds banks/financials_YYYY1231.csv.gz and failures/api_failures_1934_2026.csv. Each check
-returns its figures by name; docs/validation.md says what they mean.
+Each check returns its figures by name. docs/validation.md says what they mean, and what files the
+folder DATA must hold.
 """
 
 import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import depositsim as ds
+from depositsim.scenarios.data.failures import read_failures
 from depositsim.scenarios.estimation.samples import years_to_failure
 from depositsim.scenarios.estimation.scoring import auc
 
+FAILURES = "failures/api_failures_1934_2026.csv"
 SILICON_VALLEY_BANK = "24735"
+BANKS_IN_1984 = 17_930
 
 
 def banks_of(data, year):
@@ -55,7 +59,7 @@ def ranking_from_2008(data, paths=4000):
     )
     chances = ds.run(scenario, paths=paths).banks["failure_probability"].to_numpy()
     banks = scenario.bank_table.frame
-    failed = ~np.isnan(years_to_failure(banks, data / "failures/api_failures_1934_2026.csv", 3))
+    failed = ~np.isnan(years_to_failure(banks, data / FAILURES, 3))
     by_capital = -(banks["equity"] / banks["assets"]).to_numpy()
     return {"AUC": auc(chances, failed), "AUC of capital alone": auc(by_capital, failed)}
 
@@ -73,17 +77,41 @@ def rate_shock_of_2022(data, paths=4000):
     }
 
 
-def long_run(data, paths=1000, year=2025):
-    """Forty-two unscripted years, as long as the record since 1984."""
-    changes = {"years": 42, "block_size": 500}
-    totals = ds.run(
-        ds.load("us-banks", banks=banks_of(data, year), changes=changes), paths=paths
-    ).by_path.sum()
+def record_since_1984(data):
+    """The record for 1984-2025, thrifts and their funds included."""
+    years = np.arange(1984, 2026)
+    failures = read_failures(data / FAILURES).frame
+    failures = failures[~failures["assistance"]]
+    yearly = (
+        failures.groupby(failures["date"].dt.year)["cost"]
+        .agg(["size", "sum"])
+        .reindex(years, fill_value=0)
+    )
+    # Year-end figures, carried to the next year and interpolated where the tables have none.
+    known = pd.read_csv(data / "fund/combined_fund_annual_1990_2011.csv", index_col="year")
+    count = {1983: BANKS_IN_1984, **(known["commercial_banks"] + known["savings_institutions"])}
+    insured = dict(known["insured_deposits_bn"] * 1e9)
+    for year in (2013, 2022, 2025):
+        roster = ds.load("us-banks", banks=banks_of(data, year)).roster
+        count[year], insured[year] = roster.count, roster.insured_deposits
+    count, insured = (np.interp(years - 1, list(x), list(x.values())) for x in (count, insured))
     return {
-        "failures a year, % of banks": 100 * totals["failures"] / totals["bank_years"],
-        "loss a year, bp of insured deposits": 1e4
-        * totals["failure_losses"]
-        / totals["insured_years"],
+        "failures a year, % of banks": 100 * yearly["size"].sum() / count.sum(),
+        "loss a year, bp of insured deposits": 1e4 * yearly["sum"].sum() / insured.sum(),
+        "the same, as a mean of yearly ratios": 1e4 * (yearly["sum"] / insured).mean(),
+    }
+
+
+def long_run_scenario(data):
+    return ds.load("us-banks", banks=banks_of(data, 2025), changes={"years": 42, "block_size": 500})
+
+
+def long_run(data, paths=1000):
+    """Forty-two unscripted years from the 2025 file, as long as that record."""
+    result = ds.run(long_run_scenario(data), paths=paths)
+    return {
+        "failures a year, % of banks": 100 * result.estimate("yearly_failure_rate").value,
+        "loss a year, bp of insured deposits": 1e4 * result.estimate("yearly_loss_rate").value,
     }
 
 
@@ -105,6 +133,7 @@ CHECKS = (
     calm_after_2013,
     ranking_from_2008,
     rate_shock_of_2022,
+    record_since_1984,
     long_run,
     one_year_tail,
 )

@@ -77,6 +77,10 @@ class CreditDynamics(Dynamics):
         default=0.08, ge=0, le=0.5, description="Capital ratio below which all earnings are kept"
     )
     payout: Share = Field(default=0.3, description="Yearly dividend, over capital above the target")
+    new_equity: ByRegime[Share] = Field(
+        default=0.0,
+        description="Share of a shortfall from the target that investors put up in a year",
+    )
 
     def check(self, banks: Sequence[Profile]) -> None:
         refuse_pools(banks)
@@ -101,11 +105,17 @@ class CreditDynamics(Dynamics):
             bank.active,
             dt,
         )
-        adjustment, target = bank.profile.capital_adjustment, self.capital_target
+        dividends = _to_shareholders(
+            sheet.assets,
+            sheet.liabilities,
+            bank.profile.capital_adjustment,
+            self.capital_target,
+            self.payout,
+            economy.current(self.new_equity),
+            dt,
+        )
         bank.operate(
-            dividends=_payout(
-                sheet.assets, sheet.liabilities, adjustment, target, self.payout * dt
-            ),
+            dividends=dividends,
             borrowing=clock.per_period(self.growth),
             asset_return=net_income if dt == 1 else net_income * dt,
         )
@@ -167,7 +177,20 @@ def _sour_and_settle(
 
 
 @kernel
-def _payout(
-    assets: Paths, liabilities: Paths, adjustment: float, target: float, rate: float
+def _to_shareholders(
+    assets: Paths,
+    liabilities: Paths,
+    adjustment: float,
+    target: float,
+    payout: float,
+    new_equity: Paths | float,
+    dt: float,
 ) -> Paths:
-    return rate * np.maximum(assets - liabilities + adjustment - target * assets, 0)
+    flow = np.empty(len(assets))
+    for i in range(len(assets)):
+        surplus, raised = (
+            assets[i] - liabilities[i] + adjustment - target * assets[i],
+            at(new_equity, i),
+        )
+        flow[i] = (payout if surplus > 0 else raised) * surplus * dt
+    return flow

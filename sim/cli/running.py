@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from depositsim.results.result import Result
     from depositsim.scenarios.scenario import Scenario
 
-_BANKS_SHOWN = 5
+_SHOWN = 5
 
 
 def run(
@@ -74,6 +74,7 @@ def _print_json(result: Result) -> None:
             "synthetic": scenario.bank_table.synthetic,
             "worst_path": result.worst_path,
             "metrics": result.summary()[["value", "low", "high"]].to_dict("index"),
+            "companies": output.records(result.companies.head(100)),
             "by_year": output.records(result.by_year().reset_index()),
             "inputs": {key: dict(label) for key, label in scenario.inputs.items()},
             "notes": [asdict(note) for note in scenario.roster.notes],
@@ -107,7 +108,7 @@ def _print_summary(result: Result) -> None:
         print_classification(result.by_path[CELLS].mean().to_numpy().reshape(3, 3))
     if scenario.report.by_year:
         _print_years(result)
-    _print_costliest_banks(result)
+    _print_costliest(result)
     print_caveats(scenario)
 
 
@@ -122,23 +123,27 @@ def _print_years(result: Result) -> None:
     )
 
 
-def _print_costliest_banks(result: Result) -> None:
+def _print_costliest(result: Result) -> None:
     from depositsim.agents.parameters.units import DOLLARS, percent
 
-    banks = result.banks[result.banks["expected_cost"] > 0].nlargest(_BANKS_SHOWN, "expected_cost")
-    if len(result.banks) > 1 and len(banks):
-        output.heading("Banks with the largest expected cost to the fund")
+    banks = result.banks[result.banks["expected_cost"] > 0].nlargest(_SHOWN, "expected_cost")
+    if len(result.banks) == 1 or banks.empty:
+        return
+    output.heading("Banks with the largest expected cost to the fund")
+    rows = banks[["id", "name", "assets", "failure_probability", "expected_cost"]].to_numpy()
+    output.table(
+        ["Id", "Bank", "Assets", "Fails", "Cost"],
+        ((id, name, DOLLARS.show(a), percent(p), DOLLARS.show(c)) for id, name, a, p, c in rows),
+        left=2,
+    )
+    if result.scenario.roster.holding_companies:
+        tail = f"the worst {100 * (1 - result.scenario.report.tail):.6g}% of paths"
+        output.heading(f"Companies with the largest share of the loss on {tail}")
+        columns = ["name", "share_of_expected_loss", "share_of_tail_loss"]
         output.table(
-            ["Id", "Bank", "Assets", "Fails", "Cost"],
+            ["Company", "Of expected loss", "Of tail loss"],
             (
-                (
-                    bank["id"],
-                    bank["name"],
-                    DOLLARS.show(bank["assets"]),
-                    percent(bank["failure_probability"]),
-                    DOLLARS.show(bank["expected_cost"]),
-                )
-                for _, bank in banks.iterrows()
+                (name, *(percent(x, 1) for x in shares))
+                for name, *shares in result.companies[columns].head(_SHOWN).to_numpy()
             ),
-            left=2,
         )

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from itertools import starmap
 from pathlib import Path
 
 import pandas as pd
 
 from depositsim.agents.errors import InputError
+from depositsim.agents.interbank import Loan
 from depositsim.agents.parameters.units import DOLLARS, FRACTION
 from depositsim.history.history import History
 from depositsim.results import storage
@@ -36,7 +38,10 @@ class Result:
         """The scenario that was run. Any classes of your own that it names must be defined."""
         if self._scenario is None:
             stored = self._contents
-            self._scenario = build(stored.scenario, "the result's scenario", stored.input_banks)
+            loans = tuple(starmap(Loan, stored.input_loans.itertuples(index=False)))
+            self._scenario = build(
+                stored.scenario, "the result's scenario", stored.input_banks, loans=loans
+            )
         return self._scenario
 
     @property
@@ -63,6 +68,23 @@ class Result:
     def banks(self) -> pd.DataFrame:
         """A row per bank: its chance of failing, its expected cost and its guarantee's value."""
         return self._contents.banks
+
+    @property
+    def companies(self) -> pd.DataFrame:
+        """A row per company or independent bank: its share of expected and tail loss."""
+        banks = self.banks
+        owner = banks["holding_company"]
+        named = banks.assign(
+            id=owner.fillna(banks["id"]),
+            name=banks["holding_company_name"].fillna(banks["name"]),
+            independent=owner.isna(),
+        ).sort_values("assets", ascending=False, kind="stable")
+        sums = ["assets", "insured_deposits", "expected_cost", "fair_value", "tail_cost"]
+        how = {"name": "first", **dict.fromkeys(sums, "sum")}
+        companies = named.groupby(["id", "independent"], as_index=False).agg(how)
+        for loss, cost in (("expected", "expected_cost"), ("tail", "tail_cost")):
+            companies[f"share_of_{loss}_loss"] = companies[cost] / (companies[cost].sum() or 1)
+        return companies.sort_values("tail_cost", ascending=False, kind="stable", ignore_index=True)
 
     @property
     def worst_path(self) -> int:

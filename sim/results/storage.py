@@ -18,7 +18,7 @@ FORMAT = 1
 """The version of the result format that this release writes, and the newest that it reads."""
 
 _MANIFEST = "manifest.json"
-_TABLES = ("paths", "fund", "banks", "input_banks")
+_TABLES = ("paths", "fund", "banks", "input_banks", "input_loans")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,7 @@ class Contents:
     fund: pd.DataFrame
     banks: pd.DataFrame
     input_banks: BankTable
+    input_loans: pd.DataFrame
     versions: dict[str, str] = field(
         default_factory=lambda: {name: version(name) for name in ("depositsim", "numpy")}
     )
@@ -87,13 +88,17 @@ def read(folder: Path) -> Contents:
                 f"{folder}: this result is in format {manifest['format_version']}, and this "
                 f"depositsim reads up to {FORMAT}. Upgrade depositsim."
             )
-        paths, fund, banks, inputs = (pd.read_parquet(folder / f"{t}.parquet") for t in _TABLES)
+        paths, fund, banks, inputs, loans = (
+            pd.read_parquet(folder / f"{t}.parquet") for t in _TABLES
+        )
         about = manifest["input_banks"]
         notes = tuple(Note(**{**n, "examples": tuple(n["examples"])}) for n in about["notes"])
         columns_read = tuple(about["columns_read"].items())
         table = BankTable(inputs, about["source"], about["synthetic"], notes, columns_read)
         versions = {"depositsim": manifest["package_version"], "numpy": manifest["numpy_version"]}
-        return Contents(manifest["scenario"], manifest["seed"], paths, fund, banks, table, versions)
+        return Contents(
+            manifest["scenario"], manifest["seed"], paths, fund, banks, table, loans, versions
+        )
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:
@@ -108,7 +113,7 @@ def _holds_result(folder: Path) -> bool:
 
 def _write_files(contents: Contents, folder: Path) -> None:
     table = contents.input_banks
-    frames = (contents.paths, contents.fund, contents.banks, table.frame)
+    frames = (contents.paths, contents.fund, contents.banks, table.frame, contents.input_loans)
     for name, frame in zip(_TABLES, frames, strict=True):
         frame.to_parquet(folder / f"{name}.parquet")
     manifest = {

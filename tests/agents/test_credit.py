@@ -66,3 +66,9 @@ def test_quarters_add_up_to_a_year_of_the_same_mean_and_spread():
 def test_bad_loans_never_exceed_loans():
     world = after(lender(default_rate="100%", persistence="100%", workout=0), 2)
     assert world.bank("A").portfolio.bad_loans.item() == pytest.approx(0.6)
+
+
+def test_investors_make_up_part_of_a_shortfall_even_under_a_dividend_stop():
+    scenario = lender(bank(equity=3), default_rate=0, margin=0, new_equity="40%")
+    year = after(scenario).history.bank("A").frame.loc[1]
+    assert year[["new_capital", "dividends", "equity"]].tolist() == pytest.approx([2, 0, 5])

@@ -10,6 +10,17 @@ from depositsim.agents.balance_sheet import CLAIMS
 from worlds import bank, still
 
 PATHS = 8
+EVERYTHING = {
+    "dynamics": {"kind": "credit", "default_rate": "10%", "growth": "4%"},
+    "runs": {"kind": "uninsured", "start_below": "6%"},
+    "economy__securities_volatility": "8%",
+    "contagion": {"generated_share": "5%", "fire_sale_impact": "30%"},
+    "early_warning": {"kind": "ordered_logit", "examine_closely": "both_classes"},
+    "resolution__special_exemption": 0,
+    "script": [
+        {"year": 2, "fail": "A", "loss_rate": "20%", "changes": {"examination.interval": 1}}
+    ],
+}
 HISTORICAL = {
     "kind": "historical",
     "growth": "3%",
@@ -41,6 +52,8 @@ def scenarios(draw):
     def one_of(*choices):
         return draw(st.sampled_from(choices))
 
+    preferring = {"resolution__kind": "depositor_preference"}
+    protecting = {"resolution__kind": "whole_bank"}
     return still(
         *(draw(banks(id)) for id in "ABCDE"[: draw(st.integers(1, 5))]),
         years=3,
@@ -48,10 +61,11 @@ def scenarios(draw):
         economy={"risk_free_rate": "3%", "market_volatility": "15%", "market_premium": "4%"},
         **one_of(
             {"dynamics": {"volatility": "6%", "growth": "4%", "dividend_yield": "8%"}},
-            {"dynamics": HISTORICAL},
-            {"dynamics": HISTORICAL, "industry__pool_rest": True},
+            {"dynamics": HISTORICAL} | one_of(preferring, protecting),
+            EVERYTHING,
+            EVERYTHING | {"resolution__systemic_above": "$500", "resolution__creditor_flight": 0.5},
+            {"dynamics": HISTORICAL, "industry__pool_rest": True} | one_of(preferring, protecting),
         ),
-        resolution__kind=one_of("depositor_preference", "whole_bank"),
         holding_companies={
             "liability": one_of("separate", "cross_guarantee", "consolidated"),
             "support_to": one_of(None, "5%"),
@@ -89,6 +103,7 @@ def periods(scenario, seed):
     world = ds.World(scenario, seed=seed, paths=PATHS)
     while world.running:
         opening = {bank: bank.balance_sheet.equity for bank in world.banks}
+        opening["owed"] = world.fund.owed_by_banks
         opening["fund"] = world.fund.balance
         opening["cash"] = total(company.cash for company in world.companies)
         for each in world.banks:
@@ -124,34 +139,39 @@ def test_assets_are_liabilities_plus_the_equity_that_the_entries_add_up_to(scena
 
 @any_world
 def test_what_banks_pay_the_fund_receives(scenario, seed):
-    for world, _ in periods(scenario, seed):
+    for world, opening in periods(scenario, seed):
+        newly_owed = over_failures(world, lambda failure: failure.receivership.systemic_cost)
+        same(
+            -posted(world, "special_assessment"),
+            opening["owed"] + newly_owed - world.fund.owed_by_banks,
+        )
         same(-posted(world, "premiums"), world.fund.ledger.premiums)
         same(-posted(world, "cross_guarantee"), over_failures(world, lambda f: f.from_affiliates))
 
 
 @any_world
 def test_support_only_moves_money_within_a_company(scenario, seed):
-    scenario = scenario.replace({"closure.capital_ratio": "-100%"})
     for world, opening in periods(scenario, seed):
         cash = total(company.cash for company in world.companies)
-        same(posted(world, "support"), opening["cash"] - cash)
+        same(posted(world, "support") + posted(world, "parent_cash"), opening["cash"] - cash)
         assert (cash >= 0).all()
 
 
 @any_world
 def test_resolution_hands_out_exactly_what_the_receivership_holds(scenario, seed):
-    kept = 1 - scenario.resolution.liquidation_loss
-    for world, opening in periods(scenario, seed):
-        cash = total(company.cash for company in world.companies)
-        same(posted(world, "parent_cash"), opening["cash"] - cash - posted(world, "support"))
+    lost = scenario.resolution.liquidation_loss
+    for world, _ in periods(scenario, seed):
         seized = over_failures(world, lambda f: f.estates.balance_sheet.assets)
+        fled = over_failures(world, lambda f: f.estates.withdrawn)
         to_creditors = over_failures(world, lambda f: f.receivership.payouts.sum(axis=0))
         to_owners = over_failures(world, lambda f: f.receivership.to_shareholders)
-        same(to_creditors + to_owners, kept * seized)
-        for failure in world.regulator.failures:
+        same(to_creditors + to_owners, over_failures(world, lambda f: f.receivership.proceeds))
+        same((to_creditors + to_owners)[fled == 0], (1 - lost) * seized[fled == 0])
+        for receivership in (failures.receivership for failures in world.regulator.failures):
             if scenario.resolution.kind == "depositor_preference":
-                assert (failure.receivership.payouts >= 0).all()
-                assert (failure.receivership.losses >= -1e-8).all()
+                assert (receivership.payouts[0] + receivership.systemic_cost >= -1e-8).all()
+                assert (receivership.payouts[1:] >= -1e-8).all()
+                assert (receivership.losses >= -1e-8).all()
 
 
 @any_world

@@ -1,0 +1,82 @@
+import pytest
+
+import depositsim as ds
+from worlds import after, bank, still
+
+SCHEDULE = ds.load("us-banks").assessment
+
+
+def rate_paid(assessment, ratio, equity=10):
+    """The bank's base is 1,000 less its capital, and 500 of its deposits are insured."""
+    row = bank(assets=1000, equity=10 * equity + 20, tier1_capital=10 * equity, insured=500)
+    world = after(still(row, assessment=assessment, fund__initial_ratio=ratio))
+    return world.fund.ledger.premiums.item() / world.fund.assessment_base.item(), world
+
+
+@pytest.mark.parametrize(
+    ("ratio", "equity", "basis_points"),
+    [
+        ("1.5%", 10, 5.7),
+        ("1.5%", 4.5, 20),
+        ("1.5%", 2.5, 32),
+        ("1.99%", 10, 5.7),
+        ("2%", 10, 2.7),
+        ("2.5%", 10, 1.7),
+        ("0.55%", 10, 5.7 + 80 / 8 * 500 / 900),
+        ("-0.25%", 10, 5.7 + 160 / 8 * 500 / 900 + 5),
+        ("-0.25%", 2.5, 42),
+    ],
+)
+def test_the_schedule_steps_down_restores_and_is_capped(ratio, equity, basis_points):
+    rate, world = rate_paid(SCHEDULE, ratio, equity)
+    assert world.fund.assessment_base.item() == pytest.approx(1000 - 10 * equity)
+    assert rate * 10_000 == pytest.approx(basis_points)
+
+
+@pytest.mark.parametrize(("ratio", "dividend"), [("1.3%", 0), ("1.45%", 5), ("1.7%", 7.5 + 20)])
+def test_the_2005_act_pays_half_above_135bp_and_all_above_150bp(ratio, dividend):
+    _, world = rate_paid(ds.load("us-banks-2005-act").assessment, ratio)
+    assert world.fund.ledger.premiums.item() == pytest.approx(
+        0.000418 * 880 - dividend / 10_000 * 500
+    )
+
+
+def test_the_eu_rule_closes_a_sixth_of_the_gap_a_year():
+    assert rate_paid(ds.load("us-banks-eu").assessment, "0.2%")[0] == pytest.approx(0.001)
+
+
+def test_the_systemic_exception_is_repaid_by_large_banks_and_spares_the_balance():
+    """The hole of 30 falls 10 on the fund and 20 on the uninsured. B repays 1% of 800 a year."""
+    rows = (
+        bank("A", 270, -30, insured=100),
+        bank("B", 2000, 1000, insured=150),
+        bank("C", insured=50),
+    )
+    exception = {"systemic_above": "$200", "special_rate": "1%", "special_exemption": "$50"}
+    history = after(still(*rows, resolution=exception), 4).history
+    assert history.failures[["cost", "systemic_cost", "uninsured_deposits_loss"]].iloc[
+        0
+    ].tolist() == pytest.approx([10, 20, 0])
+    assert history.fund["balance"].tolist() == pytest.approx([0, -10, -10, -10, -10])
+    assert history.fund["owed_by_banks"].tolist() == pytest.approx([0, 12, 4, 0, 0])
+    assert history.banks.groupby("id")["special_assessment"].sum().tolist() == pytest.approx(
+        [0, -20, 0]
+    )
+
+
+def test_a_smaller_bank_gets_no_exception():
+    world = after(still(bank("A", 270, -30, insured=100), resolution__systemic_above="$271"))
+    assert world.history.failures["uninsured_deposits_loss"].tolist() == pytest.approx([20])
+
+
+@pytest.mark.parametrize(("assets", "cost"), [(5e8, 0.2), (1e9, 0.2), (1e11, 0.02)])
+def test_resolution_costs_fall_with_size(assets, cost):
+    resolution = {"liquidation_loss": "20%", "liquidation_size_elasticity": -0.5}
+    world = after(still(bank(assets=assets, equity=0), resolution=resolution))
+    assert world.fund.ledger.failure_losses.item() / assets == pytest.approx(cost)
+
+
+def test_creditors_who_secure_themselves_leave_the_loss_to_the_fund():
+    world = after(still(bank("A", 70, -30, deposits=60), resolution__creditor_flight="75%"))
+    lost = world.history.failures[["cost", "other_debt_loss", "secured_debt_loss"]]
+    assert lost.iloc[0].tolist() == pytest.approx([20, 10, 0])
