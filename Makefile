@@ -8,7 +8,7 @@ SOURCES := $(sort $(shell find agents regulators scenarios sim -type f -not -pat
 LISTING := $(firstword $(shell echo $(SOURCES) | cksum))
 INSTALLED := $(VENV)/.installed-$(LISTING)
 
-.PHONY: run test lint format validate calibrate install clean
+.PHONY: run test lint format bench validate calibrate install clean
 
 run: install
 	$(BIN)/depositsim run us-banks --out results/us-banks --overwrite
@@ -24,6 +24,9 @@ lint: $(VENV)/.extra-lint install
 format: $(VENV)/.extra-lint install
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+bench: install
+	$(BIN)/python benchmarks/bench.py $(ONLY)
 
 # DATA is a folder of the FDIC's files, laid out as docs/validation.md says.
 validate calibrate: install

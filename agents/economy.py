@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from depositsim.agents.agent import Agent, Surroundings
-from depositsim.agents.arrays import Indices, Paths
+from depositsim.agents.arrays import Indices, Paths, share
 from depositsim.agents.errors import suggest
+from depositsim.agents.importance import Importance, shifted
 from depositsim.agents.parameters.declaration import Parameters, key_error
 from depositsim.agents.parameters.units import Rate, Share
 
@@ -53,22 +54,28 @@ class EconomySettings(Parameters):
 
     @model_validator(mode="after")
     def _is_a_markov_chain(self) -> Self:
-        n = len(self.regimes)
-        if len(set(self.regimes)) < n:
+        if len(set(self.regimes)) < len(self.regimes):
             raise key_error("regimes", "a name is used twice. Give each regime its own.")
-        if len(self.transitions) != n or any(len(row) != n for row in self.transitions):
-            raise key_error("transitions", f"{n} regimes need {n} rows of {n} probabilities.")
-        for name, row in zip(self.regimes, self.transitions, strict=True):
-            if not math.isclose(sum(row), 1, abs_tol=1e-6):
-                raise key_error(
-                    "transitions",
-                    f"the row for {name!r} sums to {sum(row):.7g}. A row holds the chances of "
-                    "moving from one regime to each, so it must sum to 1.",
-                )
+        self.check_chain("transitions", self.transitions)
         if self.initial_regime is not None and self.initial_regime not in self.regimes:
             hint = suggest(self.initial_regime, self.regimes)
             raise key_error("initial_regime", f"{self.initial_regime!r} is not a regime. {hint}")
         return self
+
+    def check_chain(self, key: str, chain: tuple[tuple[float, ...], ...]) -> None:
+        """Refuse a matrix that is no chain over these regimes, or that bars a possible move."""
+        n = len(self.regimes)
+        if len(chain) != n or any(len(row) != n for row in chain):
+            raise key_error(key, f"{n} regimes need {n} rows of {n} probabilities.")
+        for name, row in zip(self.regimes, chain, strict=True):
+            if not math.isclose(sum(row), 1, abs_tol=1e-6):
+                raise key_error(
+                    key,
+                    f"the row for {name!r} sums to {sum(row):.7g}. A row holds the chances of "
+                    "moving from one regime to each, so it must sum to 1.",
+                )
+        if (np.equal(chain, 0) & np.greater(self.transitions, 0)).any():
+            raise key_error(key, "every move that the economy can make needs a chance above 0.")
 
     @property
     def price_of_risk(self) -> float:
@@ -82,7 +89,9 @@ class EconomySettings(Parameters):
 class Economy(Agent):
     """Draws the regime once a year, and the market's shock every period."""
 
-    def __init__(self, model: Surroundings, settings: EconomySettings) -> None:
+    def __init__(
+        self, model: Surroundings, settings: EconomySettings, importance: Importance
+    ) -> None:
         super().__init__(model, "economy")
         self.settings = settings
         first = settings.regimes.index(settings.initial_regime or settings.regimes[0])
@@ -97,7 +106,15 @@ class Economy(Agent):
         self.securities_sold = self.on_every_path(0)
         """What banks have sold in runs this period."""
         self.securities_retained = (1 - settings.securities_turnover) ** model.clock.dt
-        self._thresholds = np.cumsum(settings.transitions, axis=1)[:, :-1]
+        self.securities_shock = self.on_every_path(0)
+        self.weight = self.on_every_path(1)
+        """Each path's true likelihood so far, over the one that it was drawn with."""
+        self.tilting = np.full(len(self.regime), importance.is_on)
+        """Where draws are still tilted. There is no gain in it once the fund has been insolvent."""
+        self._importance = importance
+        self._chains = np.array(
+            [settings.transitions, importance.transitions or settings.transitions]
+        )
         self._this_period: dict[Hashable, Any] = {}
         self._this_year: dict[Hashable, Any] = {}
 
@@ -117,24 +134,22 @@ class Economy(Agent):
         self._this_period.clear()
         if clock.starts_year:
             self._this_year.clear()
-            draw = self.stream("regime").uniform()
-            self.regime = (draw[:, np.newaxis] >= self._thresholds[self.regime]).sum(axis=1)
-        self.market_shock = self.stream("market").normal()
-        price_move = (
-            settings.securities_volatility
-            * math.sqrt(clock.dt)
-            * self.stream("securities").normal()
+            self._draw_regime(regime)
+        market = self._draw("market", self._importance.market_shift, market_shock is None)
+        forced = (
+            None if market_shock is None else self.on_every_path(market_shock * math.sqrt(clock.dt))
         )
-        self.securities_loss = self.securities_loss * self.securities_retained
+        self.market_shock = market if forced is None else forced
+        self.deflator = self.deflator * self._period_deflator(priced=forced is None)
+        self.securities_shock = self._draw(
+            "securities", self._importance.securities_shift, securities_loss is None
+        )
         self.securities_sold = self.on_every_path(0)
-        self.mark_down(-np.expm1(price_move - settings.securities_volatility**2 * clock.dt / 2))
-        if regime is not None:
-            self.regime = np.full_like(self.regime, settings.regimes.index(regime))
+        self.securities_loss = self.securities_loss * self.securities_retained
+        spread = settings.securities_volatility * math.sqrt(clock.dt)
+        self.mark_down(-np.expm1(spread * self.securities_shock - spread**2 / 2))
         if securities_loss is not None:
             self.securities_loss = self.on_every_path(securities_loss)
-        if market_shock is not None:
-            self.market_shock = self.on_every_path(market_shock * math.sqrt(clock.dt))
-        self.deflator = self.deflator * self._period_deflator(priced=market_shock is None)
 
     def mark_down(self, fall: Paths) -> None:
         """Lower the price of securities by a fraction."""
@@ -163,6 +178,26 @@ class Economy(Agent):
             store[key] = compute()
         value: T = store[key]
         return value
+
+    def _draw_regime(self, forced: str | None) -> None:
+        draw, before = self.stream("regime").uniform(), self.regime
+        if forced is not None:
+            self.regime = np.full_like(before, self.settings.regimes.index(forced))
+            return
+        chain = self.tilting.astype(np.intp)
+        thresholds = np.cumsum(self._chains, axis=2)[chain, before, :-1]
+        self.regime = (draw[:, np.newaxis] >= thresholds).sum(axis=1)
+        if self._importance.transitions is not None:
+            true, used = (self._chains[which, before, self.regime] for which in (0, chain))
+            self.weight = self.weight * share(true, used, otherwise=1.0)
+
+    def _draw(self, purpose: str, shift: float | Mapping[str, float], used: bool) -> Paths:
+        shock = self.stream(purpose).normal()
+        if used and shift:
+            size = self.tilting * np.multiply(self.current(shift), math.sqrt(self.model.clock.dt))
+            shock, likelihood_ratio = shifted(shock, size)
+            self.weight = self.weight * likelihood_ratio
+        return shock
 
     def _period_deflator(self, priced: bool) -> Paths:
         """Return exp(-(r + p^2 / 2) dt - p M sqrt(dt)), with p the price of risk.

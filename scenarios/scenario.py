@@ -15,6 +15,7 @@ from depositsim.agents.economy import EconomySettings
 from depositsim.agents.errors import InputError, suggest
 from depositsim.agents.fund import FundSettings
 from depositsim.agents.holding_company import CompanySettings
+from depositsim.agents.importance import Importance
 from depositsim.agents.interbank import ContagionSettings, Loan
 from depositsim.agents.parameters.by_regime import RegimeTable
 from depositsim.agents.parameters.declaration import Parameters, key_error
@@ -98,6 +99,7 @@ class Scenario(Parameters):
     assessment: Assessment = FlatAssessment()
     fund: FundSettings = FundSettings()
     script: tuple[ScriptedEvent, ...] = Field(default=(), description="Events that are forced")
+    importance: Importance = Importance()
     report: Reporting = Reporting()
     inputs: dict[str, Label] = Field(default={}, description="Where inputs come from, by key")
 
@@ -204,6 +206,8 @@ class Scenario(Parameters):
                     f"it has values for {', '.join(value) or 'no regime'}, but economy.regimes are "
                     f"{', '.join(regimes)}. Give one value for each regime, or one for all.",
                 )
+        if self.importance.transitions is not None:
+            self.economy.check_chain("importance.transitions", self.importance.transitions)
         for number, event in enumerate(self.script):
             if event.regime is not None and event.regime not in regimes:
                 hint = suggest(event.regime, regimes)

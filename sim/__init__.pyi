@@ -5,7 +5,8 @@ from .history.history import History as History
 from .results.estimates import Estimate as Estimate
 from .results.result import Result as Result
 from .results.result import open_result as open_result
-from .runner import run as run
+from .running.runner import run as run
+from .running.tilting import tilted as tilted
 from .scenarios.catalogue import bundled as bundled
 from .scenarios.data.options import ReadOptions as ReadOptions
 from .scenarios.estimation.distributions import fit_loss_rates as fit_loss_rates

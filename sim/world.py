@@ -63,7 +63,7 @@ class World(mesa.Model):  # type: ignore[misc]
         """Every failure so far; within ``run``, those of the last year."""
         self.clock = Clock(scenario.steps_per_year)
         self.sampling = Sampling(seed, held, scenario.block_size)
-        self.economy = Economy(self, scenario.economy)
+        self.economy = Economy(self, scenario.economy, scenario.importance)
         self.ownership = Ownership()
         self.banks = [
             (BankPool if profile.pooled else scenario.bank_class)(self, profile)
@@ -146,6 +146,7 @@ class World(mesa.Model):  # type: ignore[misc]
 
     def _end_period(self) -> None:
         self.running = self.clock.year < self.config.years
+        self.economy.tilting = self.economy.tilting & ~self.fund.insolvent
         if not self.fund.active.all():
             for bank in self.banks:
                 bank.halt(~self.fund.active)

@@ -30,6 +30,7 @@ Seed = Annotated[int, typer.Option(metavar="S", help="The same seed gives the sa
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Processes; one per core by default.")
 ]
+Scheduler = Annotated[str | None, typer.Option(metavar="URL", help="Run on this Dask cluster.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is there already.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON, in dollars and fractions.")]
 

@@ -19,12 +19,15 @@ def replicate(
     paths: options.PathCount = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Set the papers' printed results beside simulated ones, cell by cell."""
     from depositsim.studies import replicating
 
-    found = replicating.replicate(paper, paths=paths, seed=seed, workers=workers)
+    found = replicating.replicate(
+        paper, paths=paths, seed=seed, workers=workers, scheduler=scheduler
+    )
     cells, further = found[found["agrees"].notna()], found[found["agrees"].isna()]
     if as_json:
         output.print_json({"cells": output.records(cells), "further": output.records(further)})

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import shlex
+import sys
+import warnings
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -26,24 +28,51 @@ def run(
     paths: options.PathCount = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    importance: Annotated[
+        bool, typer.Option("--importance", help="Tilt the shocks towards insolvency, and reweight.")
+    ] = False,
+    precision: Annotated[
+        str | None, typer.Option(metavar="SHARE", help="Run until the margin is this share: 10%.")
+    ] = None,
+    metric: Annotated[
+        str, typer.Option(metavar="NAME", help="What --precision is about.")
+    ] = "insolvency_probability",
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the result here.")] = None,
     overwrite: options.Overwrite = False,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on with the run in DIR.")] = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Simulate a scenario and summarise what happens to the fund."""
-    from depositsim import runner
     from depositsim.results.storage import check_destination
+    from depositsim.running import runner, tilting
 
     scenario = options.load_scenario(name, banks, settings)
-    if out is not None:
+    if out is not None and not resume:
         check_destination(out, overwrite)
-    result = runner.run(scenario, paths=paths, seed=seed, workers=workers)
     try:
-        if out is not None:
-            result.save(out, overwrite=overwrite)
-    finally:
-        # The figures are printed even if they could not be saved.
-        (_print_json if as_json else _print_summary)(result)
+        if importance:
+            scenario = tilting.tilted(scenario, seed=seed, workers=workers, scheduler=scheduler)
+        with warnings.catch_warnings(record=True) as remarks:
+            result = runner.run(
+                scenario,
+                paths=paths,
+                seed=seed,
+                workers=workers,
+                scheduler=scheduler,
+                precision=precision,
+                metric=metric,
+                out=out,
+                overwrite=overwrite,
+                resume=resume,
+            )
+    except KeyboardInterrupt:
+        kept = " Finished blocks are kept: run again with --resume." if out else ""
+        print(f"Stopped.{kept}", file=sys.stderr)
+        raise typer.Exit(130) from None
+    (_print_json if as_json else _print_summary)(result)
+    for remark in remarks:
+        print(f"Warning: {remark.message}", file=sys.stderr)
     if out is not None and not as_json:
         output.heading(f"Saved. To see the worst path: depositsim trace {shlex.quote(str(out))}")
 
@@ -97,6 +126,10 @@ def _print_summary(result: Result) -> None:
         narrative.counted(result.paths, "path"),
     )
     output.heading(f"Over {years} ({paths}, seed {result.seed})")
+    if scenario.importance.is_on:
+        output.say(
+            "Paths were tilted towards insolvency and weighted back. Averages are less precise."
+        )
     rows = []
     summary = result.summary()
     for name, row in summary.loc[narrative.telling(summary["value"])].iterrows():
@@ -105,7 +138,7 @@ def _print_summary(result: Result) -> None:
     output.table(["", "Estimate", "95% interval"], rows)
     if CELLS[0] in result.by_path:
         output.heading("The early-warning classes at the start, and what became of them on average")
-        print_classification(result.by_path[CELLS].mean().to_numpy().reshape(3, 3))
+        print_classification(result.summary(CELLS)["value"].to_numpy().reshape(3, 3))
     if scenario.report.by_year:
         _print_years(result)
     _print_costliest(result)

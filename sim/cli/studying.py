@@ -24,6 +24,7 @@ def sweep(
     paths: options.PathCount = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Run every combination of some keys' values, on the same shocks."""
@@ -37,7 +38,9 @@ def sweep(
     if len(grid) < len(pairs):
         raise InputError("--vary: a key is given twice. Put all its values in one list.")
     names = metrics or (None if as_json else _SWEEP_METRICS)
-    found = sweeping.sweep(scenario, grid, metrics=names, paths=paths, seed=seed, workers=workers)
+    found = sweeping.sweep(
+        scenario, grid, metrics=names, paths=paths, seed=seed, workers=workers, scheduler=scheduler
+    )
     if as_json:
         found[list(grid)] = found[list(grid)].map(_as_data)
         output.print_json(
@@ -77,6 +80,7 @@ def compare(
     paths: options.PathCount = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Measure what policy B changes against policy A, on the same shocks."""
@@ -90,7 +94,9 @@ def compare(
         )
     a = options.load_scenario(first, banks, settings)
     b = options.load_scenario(second or first, banks, [*(settings or ()), *(changes or ())])
-    found = comparing.compare(a, b, metrics=metrics, paths=paths, seed=seed, workers=workers)
+    found = comparing.compare(
+        a, b, metrics=metrics, paths=paths, seed=seed, workers=workers, scheduler=scheduler
+    )
     paths = paths or max(a.paths, b.paths)
     if as_json:
         output.print_json({"paths": paths, "seed": seed, "metrics": found.to_dict("index")})
@@ -119,6 +125,7 @@ def solve(
     paths: options.PathCount = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Find the fund, premium or other number that meets a target."""
@@ -137,6 +144,7 @@ def solve(
         paths=paths,
         seed=seed,
         workers=workers,
+        scheduler=scheduler,
     )
     if as_json:
         output.print_json({"keys": keys, "metric": metric, "seed": seed, **found._asdict()})

@@ -46,15 +46,17 @@ def bank_sums(world: World, record: Sequence[Losses], losses: Paths) -> dict[str
         name: sparse.csr_array((column(name).astype(np.float64), where), shape=shape)
         for name in ("failures", "cost", "fair_value")
     }
-    ones = np.ones(len(losses))
-    sums = {name: table @ ones for name, table in tables.items()}
-    sums |= {f"{name}_squared": (table * table) @ ones for name, table in tables.items()}
+    weight = world.economy.weight
+    sums = {name: table @ weight for name, table in tables.items()}
+    sums |= {f"{name}_squared": (table * table) @ weight**2 for name, table in tables.items()}
     band = _band(losses, world.config.roster.insured_deposits)
-    sums["cost_by_band"] = tables["cost"] @ np.eye(len(_BANDS) + 1)[band]
+    sums["cost_by_band"] = tables["cost"] @ (np.eye(len(_BANDS) + 1)[band] * weight[:, np.newaxis])
     return sums
 
 
-def tail_costs(cost_by_band: Paths, losses: Paths, insured_deposits: float, level: float) -> Paths:
+def tail_costs(
+    cost_by_band: Paths, losses: Paths, weights: Paths, insured_deposits: float, level: float
+) -> Paths:
     """Return each bank's mean cost over the paths whose loss is beyond a quantile.
 
     In the one band that the quantile cuts, banks share the part beyond it as they share the band.
@@ -62,9 +64,10 @@ def tail_costs(cost_by_band: Paths, losses: Paths, insured_deposits: float, leve
     """
     order = np.argsort(-losses, kind="stable")
     tail = (1 - level) * len(losses)
-    inside = np.clip(tail - np.arange(len(losses)), 0, 1)
-    band, bands = _band(losses[order], insured_deposits), len(_BANDS) + 1
-    beyond, whole = (np.bincount(band, losses[order] * w, bands) for w in (inside, 1))
+    losses, weights = losses[order], weights[order]
+    inside = np.clip(tail - (np.cumsum(weights) - weights), 0, weights)
+    band, bands = _band(losses, insured_deposits), len(_BANDS) + 1
+    beyond, whole = (np.bincount(band, losses * w, bands) for w in (inside, weights))
     costs: Paths = cost_by_band @ (beyond / np.where(whole == 0, 1, whole)) / tail
     return costs
 

@@ -1,13 +1,17 @@
-"""Monte Carlo estimates with 95% intervals, as pure functions of the outcomes on each path."""
+"""Monte Carlo estimates with 95% intervals, as pure functions of the outcomes on each path.
+
+Weights, where there are any, are each path's true likelihood over the one that it was drawn with.
+A NaN outcome marks a path that is not counted, such as a solvent one in the depth of insolvency.
+"""
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import special
 
-from depositsim.agents.arrays import Paths
+from depositsim.agents.arrays import Indices, Paths
 
 _RESAMPLES = 200
 
@@ -25,6 +29,10 @@ class Estimate(NamedTuple):
 
 UNKNOWN = Estimate(math.nan, math.nan, math.nan)
 
+Statistic: TypeAlias = Callable[[Paths, Paths | None], Estimate]
+Sample: TypeAlias = tuple[Paths, Paths | None]
+"""Outcomes and their weights."""
+
 
 def wilson_interval(hits: Paths, trials: float) -> tuple[Paths, Paths]:
     """Return Wilson's score interval, which stays honest when there are no hits at all."""
@@ -34,77 +42,118 @@ def wilson_interval(hits: Paths, trials: float) -> tuple[Paths, Paths]:
     return np.clip(centre - half, 0, p), np.clip(centre + half, p, np.maximum(p, 1))
 
 
-def probability(happened: Paths) -> Estimate:
-    """Estimate the chance of an event, from a 1 on each path where it happened. NaN is left out."""
-    happened = happened[~np.isnan(happened)]
-    if not len(happened):
+def effective_paths(weights: Paths) -> float:
+    """Return how many unweighted paths would estimate a typical mean as well."""
+    return float(weights.sum() ** 2 / (weights**2).sum())
+
+
+def probability(happened: Paths, weights: Paths | None = None) -> Estimate:
+    """Estimate the chance of an event, from a 1 on each path where it happened."""
+    counted = ~np.isnan(happened)
+    if not counted.any():
         return UNKNOWN
-    low, high = wilson_interval(np.array([happened.sum()], dtype=float), len(happened))
-    return Estimate(float(happened.mean()), low.item(), high.item())
+    share = float(happened[counted].mean())
+    if weights is not None and 0 < share < 1:
+        return Estimate(*(min(max(x, 0.0), 1.0) for x in mean(happened, weights)))
+    trials = int(counted.sum()) if weights is None else effective_paths(weights[counted])
+    low, high = wilson_interval(np.array([share * trials]), trials)
+    return Estimate(share, min(low.item(), share), max(high.item(), share))
 
 
-def mean(outcomes: Paths) -> Estimate:
-    """Estimate an expected value, with a Student's t interval. NaN outcomes are left out.
+def mean(outcomes: Paths, weights: Paths | None = None) -> Estimate:
+    """Estimate an expected value, with a Student's t interval.
 
     The interval stops at zero if no outcome is below it.
     """
-    outcomes = outcomes[~np.isnan(outcomes)]
-    if len(outcomes) < 2:
-        return UNKNOWN._replace(value=outcomes.item()) if len(outcomes) else UNKNOWN
-    value, n = float(outcomes.mean()), len(outcomes)
-    half = float(special.stdtrit(n - 1, (1 + CONFIDENCE) / 2) * outcomes.std(ddof=1)) / math.sqrt(n)
-    low = value - half if outcomes.min() < 0 else max(value - half, 0.0)
-    return Estimate(value, low, value + half)
+    counted = ~np.isnan(outcomes)
+    terms, n = outcomes[counted], int(counted.sum())
+    if n < 2:
+        return UNKNOWN._replace(value=terms.item()) if n else UNKNOWN
+    never_negative = terms.min() >= 0
+    if weights is not None:
+        terms = _weighted_terms(terms, weights[counted], of_all_paths=bool(counted.all()))
+    value = float(terms.mean())
+    half = float(special.stdtrit(n - 1, (1 + CONFIDENCE) / 2) * terms.std(ddof=1)) / math.sqrt(n)
+    estimate = Estimate(value, value - half, value + half)
+    return Estimate(*(max(x, 0.0) for x in estimate)) if never_negative else estimate
 
 
-def spread(outcomes: Paths) -> Estimate:
+def _weighted_terms(outcomes: Paths, weights: Paths, of_all_paths: bool) -> Paths:
+    """Return terms whose plain mean and spread are those of the weighted estimate.
+
+    Over all paths the weights are known to average 1, so they serve as a control variate. That
+    keeps their noise out of a steady outcome, at no cost to a rare one. Over some paths, the
+    estimate is a ratio, and the terms are its first-order expansion.
+    """
+    if not of_all_paths:
+        ratio = np.average(outcomes, weights=weights)
+        terms: Paths = ratio + weights / weights.mean() * (outcomes - ratio)
+        return terms
+    weighted, variance = weights * outcomes, weights.var(ddof=1)
+    slope = np.cov(weighted, weights)[0, 1] / variance if variance > 0 else 0.0
+    return weighted - slope * (weights - 1)
+
+
+def spread(outcomes: Paths, weights: Paths | None = None) -> Estimate:
     """Estimate a standard deviation, as the root of the mean squared deviation."""
-    deviations = outcomes - outcomes.mean()
+    deviations = outcomes - np.average(outcomes, weights=weights)
     only_rounding = np.abs(deviations).max() <= 1e-12 * np.abs(outcomes).max()
-    return Estimate(*map(math.sqrt, mean(deviations**2 * (not only_rounding))))
+    return Estimate(*map(math.sqrt, mean(deviations**2 * (not only_rounding), weights)))
 
 
-def quantile(outcomes: Paths, level: float) -> Estimate:
-    """Estimate a quantile, with the distribution-free interval between two order statistics."""
-    from scipy.stats import binom
+def quantile(outcomes: Paths, weights: Paths | None = None, *, level: float) -> Estimate:
+    """Estimate a quantile, with an interval between two of the outcomes."""
+    order, n = np.argsort(outcomes, kind="stable"), len(outcomes)
+    if weights is None:
+        from scipy.stats import binom
 
-    ordered, n = np.sort(outcomes), len(outcomes)
-    below, above = (int(rank) for rank in binom.interval(CONFIDENCE, n, level))
-    return Estimate(
-        float(np.quantile(ordered, level, method="inverted_cdf")),
-        float(ordered[below - 1]) if below >= 1 else math.nan,
-        float(ordered[above]) if above < n else math.nan,
-    )
+        below, above = (int(rank) for rank in binom.interval(CONFIDENCE, n, level))
+        places = [math.ceil(round(level * n, 9)) - 1, below - 1, above]
+    else:
+        # The weight above each outcome estimates its tail, and the tail's interval is inverted.
+        ordered = weights[order]
+        tails = (ordered.sum() - np.cumsum(ordered)) / n
+        middle = int(np.searchsorted(-tails, level - 1))
+        half = Z * float((ordered * (np.arange(n) >= middle)).std()) / math.sqrt(n)
+        places = [middle, *np.searchsorted(-tails, [level - 1 - half, level - 1 + half])]
+    return Estimate(*(float(outcomes[order[i]]) if 0 <= i < n else math.nan for i in places))
 
 
-def expected_shortfall(outcomes: Paths, level: float) -> Estimate:
+def expected_shortfall(outcomes: Paths, weights: Paths | None = None, *, level: float) -> Estimate:
     """Estimate the mean of the worst ``1 - level`` of outcomes: q + E[(X - q)+] / (1 - level).
 
     That expression is flat in q at the true quantile, so the error in q adds nothing to first
     order, and the interval is that of a plain mean.
     """
-    q = np.quantile(outcomes, level, method="inverted_cdf")
-    estimate = mean(q + np.maximum(outcomes - q, 0) / (1 - level))
-    enough_in_tail = len(outcomes) * (1 - level) >= 1
-    return estimate if enough_in_tail else UNKNOWN
+    if weights is None and len(outcomes) * (1 - level) < 1:
+        return UNKNOWN
+    q = quantile(outcomes, weights, level=level).value
+    excess = np.maximum(outcomes - q, 0) * (1 if weights is None else weights)
+    return mean(q + excess / (1 - level))
 
 
-def paired_difference(a: Paths, b: Paths, statistic: Callable[[Paths], Estimate]) -> Estimate:
+def paired_difference(a: Sample, b: Sample, statistic: Statistic) -> Estimate:
     """Estimate a statistic of ``b`` less that of ``a``, where both come from the same paths."""
-    difference = statistic(b).value - statistic(a).value
-    on_every_path = not np.isnan(a + b).any()
-    if on_every_path and statistic is mean:
-        return mean(b - a)
-    if on_every_path and statistic is probability:
+    difference = statistic(*b).value - statistic(*a).value
+    (x, x_weights), (y, y_weights), n = a, b, len(a[0])
+    plain = x_weights is None and y_weights is None and not np.isnan(x + y).any()
+    if plain and statistic is mean:
+        return mean(y - x)
+    if plain and statistic is probability:
         # Bonett and Price (2012): count one more path each way, so the width is never zero.
-        n = len(a) + 2
-        up, down = ((b > a).sum() + 1) / n, ((b < a).sum() + 1) / n
-        half = Z * math.sqrt((up + down - (up - down) ** 2) / n)
+        up, down = ((y > x).sum() + 1) / (n + 2), ((y < x).sum() + 1) / (n + 2)
+        half = Z * math.sqrt((up + down - (up - down) ** 2) / (n + 2))
         low, high = max(up - down - half, -1), min(up - down + half, 1)
         return Estimate(difference, float(low), float(high))
+
+    def resampled(picked: Indices) -> float:
+        before, after = (
+            statistic(v[picked], w if w is None else w[picked]).value for v, w in (a, b)
+        )
+        return after - before
+
     rng = np.random.default_rng(0)
-    resamples = (rng.integers(len(a), size=len(a)) for _ in range(_RESAMPLES))
-    differences = np.array([statistic(b[i]).value - statistic(a[i]).value for i in resamples])
+    differences = np.array([resampled(rng.integers(n, size=n)) for _ in range(_RESAMPLES)])
     differences = differences[~np.isnan(differences)]
     half = Z * float(differences.std()) if len(differences) > _RESAMPLES / 2 else math.nan
     return Estimate(difference, difference - half, difference + half)

@@ -14,7 +14,7 @@ from depositsim.agents.errors import InputError, suggest
 from depositsim.agents.parameters.units import DOLLARS, FRACTION, percent
 from depositsim.results import estimates
 from depositsim.results.classified import CELLS
-from depositsim.results.estimates import Estimate
+from depositsim.results.estimates import Estimate, Sample, Statistic
 
 Measure: TypeAlias = Literal["probability", "ratio", "dollars", "count", "years"]
 
@@ -26,20 +26,20 @@ class Metric:
     description: str
     unit: Measure
     outcomes: Callable[[pd.DataFrame], "Paths | pd.Series[float] | pd.Series[bool]"]
-    statistic: Callable[[Paths], Estimate] = estimates.mean
+    statistic: Statistic = estimates.mean
 
     @property
     def is_share_of_paths(self) -> bool:
         """Whether the metric counts the paths on which something happens."""
         return self.statistic is estimates.probability
 
-    def sample(self, paths: pd.DataFrame) -> Paths:
-        """Return the outcome on each path."""
-        return np.asarray(self.outcomes(paths), dtype=float)
+    def sample(self, paths: pd.DataFrame) -> Sample:
+        """Return the outcome on each path, and the paths' weights."""
+        return np.asarray(self.outcomes(paths), dtype=float), weights_of(paths)
 
     def estimate(self, paths: pd.DataFrame) -> Estimate:
         """Return the statistic of those outcomes."""
-        return self.statistic(self.sample(paths))
+        return self.statistic(*self.sample(paths))
 
     def show(self, value: float) -> str:
         """Return a value of this metric for people."""
@@ -50,6 +50,11 @@ class Metric:
         if self.unit == "ratio":
             return FRACTION.show(value)
         return "n/a" if np.isnan(value) else f"{value:z,.{1 if abs(value) >= 1 else 3}f}"
+
+
+def weights_of(paths: pd.DataFrame) -> Paths | None:
+    """Return the paths' weights, if they were drawn by importance sampling."""
+    return paths["weight"].to_numpy() if "weight" in paths else None
 
 
 def _column(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:

@@ -33,7 +33,7 @@ def answer(result: Result) -> str:
     show = metric("insolvency_probability").show
     horizon = counted(result.scenario.years, "year")
     risk = (
-        f"It becomes insolvent within {horizon} on {show(chance.value)} of paths "
+        f"It becomes insolvent within {horizon} with a chance of {show(chance.value)} "
         f"(95% interval: {show(chance.low)} to {show(chance.high)})."
         if chance.value
         else f"It stays solvent for {horizon} on every path, so the chance of insolvency is "

@@ -17,7 +17,8 @@ from depositsim.world import World
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
 _OF_FAILURES = ("failures", "failed_assets", "systemic_costs", "fair_value")
-FLOWS = (*_OF_FAILURES, *ENTRIES)
+_SHOCKS = ("market_shock", "securities_shock")
+FLOWS = (*_SHOCKS, *_OF_FAILURES, *ENTRIES)
 STOCKS = ("assets", "loss_reserve", "insured_deposits", "assessment_base")
 
 
@@ -32,15 +33,29 @@ class Record:
     banks: Columns
     """An entry per bank, summed over the paths."""
 
-    @classmethod
-    def join(cls, records: Sequence["Record"]) -> "Record":
-        """Return the record of several blocks, in the order given."""
-        first = records[0]
-        return cls(
-            {name: np.concatenate([r.paths[name] for r in records]) for name in first.paths},
-            {name: np.concatenate([r.years[name] for r in records]) for name in first.years},
-            {name: np.sum([r.banks[name] for r in records], axis=0) for name in first.banks},
-        )
+
+class Records:
+    """Blocks' records as they come in. What is kept by bank is summed at once, to stay small."""
+
+    def __init__(self) -> None:
+        self.paths = 0
+        self._blocks: list[tuple[Columns, Columns]] = []
+        self._banks: Columns = {}
+
+    def add(self, record: Record) -> None:
+        """Take the next block."""
+        self.paths += len(record.paths["failures"])
+        self._blocks.append((record.paths, record.years))
+        self._banks = {name: self._banks.get(name, 0) + sums for name, sums in record.banks.items()}
+
+    def joined(self, by_year: bool = True) -> Record:
+        """Return the record of all the paths so far."""
+
+        def end_to_end(tables: Sequence[Columns]) -> Columns:
+            return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+
+        paths, years = zip(*self._blocks, strict=True)
+        return Record(end_to_end(paths), end_to_end(years) if by_year else {}, self._banks)
 
 
 def simulate_block(scenario: Scenario, seed: int, paths: range, by_year: bool) -> Record:
@@ -84,6 +99,8 @@ class _Tally:
             flows["failed_assets"] += failures.by_path(failures.estates.size, self.n)
             flows["systemic_costs"] += failures.by_path(failures.receivership.systemic_cost, self.n)
         flows["fair_value"] = economy.deflator * ledger.failure_losses
+        for shock in _SHOCKS:
+            flows[shock] = getattr(economy, shock) * world.clock.dt**0.5
         for name, flow in flows.items():
             self.year[name] += flow
         for name in (*_OF_FAILURES, "failure_losses", "premiums"):
@@ -126,6 +143,8 @@ class _Tally:
             "insolvency_cause": self.cause,
             **classification_table(self.world, self.losses, self.warnings),
         }
+        if self.world.config.importance.is_on:
+            paths["weight"] = self.world.economy.weight
         years = self.years or [{}]
         by_year = {name: np.stack([year[name] for year in years], axis=1) for name in years[0]}
         return Record(paths, by_year, bank_sums(self.world, self.losses, paths["failure_losses"]))

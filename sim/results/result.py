@@ -15,7 +15,7 @@ from depositsim.agents.parameters.units import DOLLARS, FRACTION
 from depositsim.history.history import History
 from depositsim.results import storage
 from depositsim.results.estimates import Estimate, mean
-from depositsim.results.metrics import below, metric, summarise
+from depositsim.results.metrics import below, metric, summarise, weights_of
 from depositsim.results.storage import Contents
 from depositsim.scenarios.scenario import Scenario, build
 from depositsim.world import World, whole_number
@@ -125,7 +125,10 @@ class Result:
         }
         columns = {}
         for name, outcome in outcomes.items():
-            years = [mean(values.to_numpy()) for _, values in outcome.groupby(fund["year"])]
+            years = [
+                mean(values.to_numpy(), weights_of(self.by_path))
+                for _, values in outcome.groupby(fund["year"])
+            ]
             for suffix, values in zip(("", "_low", "_high"), zip(*years, strict=True), strict=True):
                 columns[name + suffix] = values
         return pd.DataFrame(columns, index=pd.Index(fund["year"].unique(), name="year"))

@@ -4,8 +4,7 @@ import json
 import os
 import shutil
 import uuid
-from dataclasses import asdict, dataclass, field
-from importlib.metadata import version
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -16,6 +15,9 @@ from depositsim.scenarios.documents import Document
 
 FORMAT = 1
 """The version of the result format that this release writes, and the newest that it reads."""
+
+UNFINISHED = "unfinished"
+"""The folder, within a result's, where a run keeps its blocks."""
 
 _MANIFEST = "manifest.json"
 _TABLES = ("paths", "fund", "banks", "input_banks", "input_loans")
@@ -32,12 +34,10 @@ class Contents:
     banks: pd.DataFrame
     input_banks: BankTable
     input_loans: pd.DataFrame
-    versions: dict[str, str] = field(
-        default_factory=lambda: {name: version(name) for name in ("depositsim", "numpy")}
-    )
+    versions: dict[str, str]
 
 
-def check_destination(folder: Path, overwrite: bool) -> None:
+def check_destination(folder: Path, overwrite: bool, resume: bool = False) -> None:
     """Refuse a folder that cannot or must not be written, before any work is spent."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
@@ -45,6 +45,13 @@ def check_destination(folder: Path, overwrite: bool) -> None:
     if not os.access(nearest, os.W_OK):
         raise InputError(f"{nearest}: you may not write here. Name another folder.")
     if nearest != folder or not any(folder.iterdir()):
+        return
+    if (folder / UNFINISHED).is_dir():
+        if not (overwrite or resume):
+            raise InputError(
+                f"{folder}: an unfinished run is there. Go on with --resume, or start afresh with "
+                "--overwrite."
+            )
         return
     if not _holds_result(folder):
         raise InputError(f"{folder}: this folder holds other files. Name a new or an empty one.")
@@ -105,6 +112,11 @@ def read(folder: Path) -> Contents:
         raise InputError(
             f"{folder}: the result is damaged ({error}). Copy it afresh, or run it again."
         ) from None
+
+
+def is_finished(folder: Path) -> bool:
+    """Say whether a folder holds a result, and no run that is to replace it."""
+    return _holds_result(folder) and not (folder / UNFINISHED).is_dir()
 
 
 def _holds_result(folder: Path) -> bool:

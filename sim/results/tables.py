@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 
 from depositsim.results.attribution import tail_costs
-from depositsim.results.estimates import Z, wilson_interval
+from depositsim.results.estimates import Z, effective_paths, wilson_interval
 from depositsim.results.record import Record
 from depositsim.scenarios.scenario import Scenario
+
+_BY_BANK = {"failure_probability": "failures", "expected_cost": "cost", "fair_value": "fair_value"}
 
 
 def path_table(record: Record, scenario: Scenario) -> pd.DataFrame:
@@ -40,6 +42,8 @@ def fund_table(record: Record, scenario: Scenario) -> pd.DataFrame:
     fund["regime"] = pd.Categorical.from_codes(fund["regime"], pd.Index(scenario.economy.regimes))
     fund["balance"] = fund["assets"] - fund["loss_reserve"]
     fund["reserve_ratio"] = fund["balance"] / fund["insured_deposits"]
+    if "weight" in record.paths:
+        fund["weight"] = np.repeat(record.paths["weight"], years)
     return fund
 
 
@@ -61,21 +65,23 @@ def bank_table(record: Record, scenario: Scenario) -> pd.DataFrame:
             "insured_deposits": [bank.claims[0] for bank in profiles],
         }
     )
-    failures = sums["failures"] / np.array([bank.members for bank in profiles])
-    banks["failure_probability"] = failures / n
-    banks["failure_probability_low"], banks["failure_probability_high"] = wilson_interval(
-        failures, n
-    )
-    for column, name in (("expected_cost", "cost"), ("fair_value", "fair_value")):
-        mean = sums[name] / n
-        variance = np.maximum(sums[f"{name}_squared"] / n - mean**2, 0)
+    members, weights = np.array([bank.members for bank in profiles]), record.paths.get("weight")
+    for column, name in _BY_BANK.items():
+        each = members if name == "failures" else 1
+        mean = sums[name] / each / n
+        variance = np.maximum(sums[f"{name}_squared"] / each**2 / n - mean**2, 0)
         half = Z * np.sqrt(variance / (n - 1)) if n > 1 else np.nan
-        banks[column] = mean
-        banks[f"{column}_low"] = np.where(mean >= 0, np.maximum(mean - half, 0), mean - half)
-        banks[f"{column}_high"] = mean + half
+        low, high = np.where(mean >= 0, np.maximum(mean - half, 0), mean - half), mean + half
+        if name == "failures":
+            # Wilson's interval is for counts: of one bank's failures, or of none at all.
+            trials = n if weights is None else effective_paths(weights)
+            counted = (mean == 0) | ((members == 1) & (weights is None))
+            low, high = np.where(counted, wilson_interval(mean * trials, trials), (low, high))
+        banks[[column, f"{column}_low", f"{column}_high"]] = np.transpose([mean, low, high])
     banks["tail_cost"] = tail_costs(
         sums["cost_by_band"],
         record.paths["failure_losses"],
+        np.ones(n) if weights is None else weights,
         scenario.roster.insured_deposits,
         scenario.report.tail,
     )

@@ -7,8 +7,9 @@ import pandas as pd
 
 from depositsim.results.estimates import paired_difference
 from depositsim.results.metrics import check_names, metric, summarise
+from depositsim.running.blocks import Effort
 from depositsim.scenarios.scenario import Scenario
-from depositsim.studies.trials import Effort, outcomes
+from depositsim.studies.trials import outcomes
 
 
 def compare(
@@ -22,7 +23,7 @@ def compare(
         a: The baseline.
         b: The alternative.
         metrics: Names of the metrics wanted; by default the usual ones that both can tell.
-        effort: ``paths``, ``seed``, ``workers`` and ``progress``, as for ``run``.
+        effort: ``paths``, ``seed``, ``workers`` and the like, as for ``run``.
 
     Returns:
         A row for each metric: ``a``, ``b``, the ``difference`` B - A, and its ``low`` and ``high``.

@@ -15,8 +15,9 @@ from depositsim.regulators.early_warning.classification import total_cost
 from depositsim.regulators.early_warning.supervision import LogitEarlyWarning
 from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import metric
+from depositsim.running.blocks import Effort
 from depositsim.scenarios.loading import load
-from depositsim.studies.trials import Effort, outcomes
+from depositsim.studies.trials import outcomes
 
 _FOLDER = Path(__file__).parent / "published"
 _PAPERS_PATHS = 1000
@@ -80,7 +81,7 @@ def replicate(paper: str | None = None, **effort: Unpack[Effort]) -> pd.DataFram
 
     Args:
         paper: A name such as ``"sheehan-1998"``.
-        effort: ``paths``, ``seed``, ``workers`` and ``progress``, as for ``run``.
+        effort: ``paths``, ``seed``, ``workers`` and the like, as for ``run``.
 
     Returns:
         A row per cell, in the paper's units. ``agrees`` is missing for the further figures, which

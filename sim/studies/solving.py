@@ -9,10 +9,11 @@ from depositsim.agents.parameters.units import DOLLARS, FRACTION
 from depositsim.results.estimates import UNKNOWN, Estimate
 from depositsim.results.metrics import Metric
 from depositsim.results.metrics import metric as find_metric
+from depositsim.running.blocks import Effort
 from depositsim.scenarios.keys import Key, look_up
 from depositsim.scenarios.scenario import Scenario
 from depositsim.studies.roots import crossing
-from depositsim.studies.trials import Effort, outcomes
+from depositsim.studies.trials import outcomes
 
 _FEWEST_EVENTS = 5
 _USUAL_EVENTS = 30
@@ -37,7 +38,7 @@ def solve(
         metric: The name of a metric.
         target: What the metric should be, such as ``"5%"`` or ``"$1,206m"``.
         between: Where to look; anywhere in the key's range by default.
-        effort: ``paths``, ``seed``, ``workers`` and ``progress``, as for ``run``. For a rare
+        effort: ``paths``, ``seed``, ``workers`` and the like, as for ``run``. For a rare
             event, the default number of paths is raised until 30 of them should meet it.
 
     Returns:
@@ -49,7 +50,7 @@ def solve(
         raise InputError("key: give one key, or several that share a unit.")
     measure = find_metric(metric)
     goal = _read_target(metric, measure, target)
-    if measure.is_share_of_paths:
+    if measure.is_share_of_paths and not scenario.importance.is_on:
         effort["paths"] = _enough_paths(goal, effort.get("paths"), scenario)
     search = _Search(scenario, keys, measure, goal, effort)
     bounds = _bounds(keys, between)

@@ -9,9 +9,10 @@ import pandas as pd
 
 from depositsim.agents.errors import InputError
 from depositsim.results.metrics import check_names, summarise
+from depositsim.running.blocks import Effort
 from depositsim.scenarios.keys import look_up
 from depositsim.scenarios.scenario import Scenario
-from depositsim.studies.trials import Effort, outcomes
+from depositsim.studies.trials import outcomes
 
 _MOST_CASES = 10_000
 
@@ -29,7 +30,7 @@ def sweep(
         scenario: What the other keys are.
         vary: The values of each key, such as ``{"assessment.max_rate": ["12bp", "23bp"]}``.
         metrics: Names of the metrics wanted; the usual ones by default.
-        effort: ``paths``, ``seed``, ``workers`` and ``progress``, as for ``run``.
+        effort: ``paths``, ``seed``, ``workers`` and the like, as for ``run``.
 
     Returns:
         A row for each combination and metric: the keys, ``metric``, ``value``, ``low``, ``high``.

@@ -87,7 +87,7 @@ def test_bad_input_is_one_message_and_status_2(cli, arguments, words):
 
 def test_an_occupied_folder_is_refused_before_the_run(cli, small, monkeypatch):
     cli("run", *small, "--out", "out")
-    monkeypatch.setattr("depositsim.runner.run", pytest.fail)
+    monkeypatch.setattr("depositsim.running.runner.run", pytest.fail)
     assert "--overwrite" in cli("run", *small, "--out", "out").err
 
 

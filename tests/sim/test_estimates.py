@@ -21,15 +21,15 @@ def test_a_mean_has_students_interval_and_leaves_out_what_did_not_happen():
 
 
 def test_the_median_of_100_lies_between_the_40th_and_the_61st():
-    assert estimates.quantile(np.arange(100.0, 0, -1), 0.5) == (50, 40, 61)
+    assert estimates.quantile(np.arange(100.0, 0, -1), level=0.5) == (50, 40, 61)
 
 
 def test_a_quantile_beyond_the_sample_has_no_upper_bound():
-    assert math.isnan(estimates.quantile(np.arange(100.0), 0.999).high)
+    assert math.isnan(estimates.quantile(np.arange(100.0), level=0.999).high)
 
 
 def test_expected_shortfall_is_the_mean_of_the_tail():
-    assert estimates.expected_shortfall(np.arange(1.0, 101), 0.9).value == pytest.approx(95.5)
+    assert estimates.expected_shortfall(np.arange(1.0, 101), level=0.9).value == pytest.approx(95.5)
 
 
 @pytest.mark.parametrize(
@@ -38,5 +38,5 @@ def test_expected_shortfall_is_the_mean_of_the_tail():
 )
 def test_tail_intervals_cover_an_exponentials_true_value_19_times_in_20(statistic, truth):
     samples = np.random.default_rng(0).exponential(size=(600, 2000))
-    covered = [low <= truth <= high for _, low, high in (statistic(s, 0.9) for s in samples)]
+    covered = [low <= truth <= high for _, low, high in (statistic(s, level=0.9) for s in samples)]
     assert np.mean(covered) == pytest.approx(0.95, abs=0.03)

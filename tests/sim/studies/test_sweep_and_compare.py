@@ -59,7 +59,7 @@ def test_a_paired_difference_is_exact_where_the_shocks_cancel():
 )
 def test_intervals_of_a_difference_cover_the_truth_19_times_in_20(statistic, pair, truth):
     samples = np.random.default_rng(0).random((300, 400))
-    found = [estimates.paired_difference(*pair(u), statistic) for u in samples]
+    found = [estimates.paired_difference(*((x, None) for x in pair(u)), statistic) for u in samples]
     assert np.mean([low <= truth <= high for _, low, high in found]) == pytest.approx(
         0.95, abs=0.04
     )

@@ -1,0 +1,1 @@
+"""Running many paths: in blocks, on workers, to a precision, and with checkpoints."""

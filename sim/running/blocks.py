@@ -1,0 +1,93 @@
+"""Cutting runs into blocks, and putting their records together again."""
+
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from typing import TypedDict
+
+import joblib
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from depositsim.agents.errors import InputError
+from depositsim.results.record import Record, Records
+from depositsim.running.checkpoints import Checkpoints
+from depositsim.running.workers import Block, finished
+from depositsim.scenarios.scenario import Scenario
+from depositsim.world import whole_number
+
+
+class Effort(TypedDict, total=False):
+    """The arguments that every study shares with ``run``."""
+
+    paths: int | None
+    seed: int
+    workers: int | None
+    scheduler: str | None
+    progress: bool
+
+
+def check_scenario(scenario: object) -> None:
+    """Refuse what is not a scenario."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"{scenario!r} is not a Scenario. Get one from depositsim.load(...).")
+
+
+def simulate(
+    scenarios: Sequence[Scenario],
+    effort: Effort,
+    by_year: bool = False,
+    checkpoints: Checkpoints | None = None,
+    enough: Callable[[Records], bool] | None = None,
+) -> Generator[Record]:
+    """Yield each scenario's record, all on the same random numbers.
+
+    With one scenario, finished blocks can be kept in ``checkpoints``, and the run can stop as soon
+    as there are ``enough``. Blocks are judged in order, so it stops alike on any workers.
+    """
+    for unknown in set(effort) - set(Effort.__annotations__):
+        raise TypeError(f"unexpected keyword argument {unknown!r}")
+    for scenario in scenarios:
+        check_scenario(scenario)
+    asked, cores = effort.get("paths"), effort.get("workers")
+    paths = max(s.paths for s in scenarios) if asked is None else whole_number("paths", asked, 1)
+    seed = whole_number("seed", effort.get("seed", 0), 0)
+    workers = joblib.cpu_count() if cores is None else whole_number("workers", cores, 1)
+    plans = [
+        [range(paths)[start : start + s.block_size] for start in range(0, paths, s.block_size)]
+        for s in scenarios
+    ]
+    kept = {block for block in plans[0] if checkpoints is not None and checkpoints.holds(block)}
+    to_do = [
+        Block(scenario, seed, block, by_year)
+        for scenario, plan in zip(scenarios, plans, strict=True)
+        for block in plan
+        if block not in kept
+    ]
+    fresh = finished(to_do, workers, effort.get("scheduler"))
+    with _progress_bar(effort.get("progress", True)) as bar, closing(fresh):
+        job = bar.add_task("Simulating paths", total=None if enough else paths * len(scenarios))
+        for plan in plans:
+            records = Records()
+            for block in plan:
+                record = checkpoints.load(block) if checkpoints and block in kept else next(fresh)
+                if checkpoints and block not in kept:
+                    checkpoints.keep(block, record)
+                records.add(record)
+                bar.advance(job, len(block))
+                if enough is not None and enough(records):
+                    yield records.joined()
+                    return
+            yield records.joined()
+        next(fresh, None)  # Lets the workers wind down in good order, ready for another run.
+
+
+def _progress_bar(wanted: bool) -> Progress:
+    console = Console(stderr=True)
+    return Progress(
+        *Progress.get_default_columns(),
+        MofNCompleteColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        disable=not (wanted and (console.is_terminal or console.is_jupyter)),
+    )

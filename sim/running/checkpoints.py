@@ -1,0 +1,126 @@
+"""Keeping a run's finished blocks, so that it can be resumed."""
+
+import hashlib
+import json
+import os
+import shutil
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from depositsim.agents.errors import InputError
+from depositsim.results import storage
+from depositsim.results.record import Record
+from depositsim.running.workers import software
+from depositsim.scenarios.documents import leaves, to_document
+from depositsim.scenarios.scenario import Scenario
+
+FORMAT = 1
+"""The version of the checkpoint format."""
+
+_ABOUT = "run.json"
+_UNIMPORTANT = (
+    "name",
+    "title",
+    "source",
+    "paths",
+    "inputs",
+    "population.path",
+    "contagion.exposures",
+)
+
+
+def identity(scenario: Scenario, seed: int) -> dict[str, Any]:
+    """Return everything that a block's numbers depend on, as flat JSON."""
+    keys = leaves({k: v for k, v in to_document(scenario).items() if k not in _UNIMPORTANT})
+    banks = repr((scenario.roster.banks, scenario.loans)).encode()
+    facts = {
+        "the checkpoint format": FORMAT,
+        "the seed": seed,
+        "the banks": hashlib.sha256(banks).hexdigest(),
+    }
+    facts |= {f"the version of {name}": number for name, number in software().items()}
+    about: dict[str, Any] = json.loads(json.dumps({**keys, **facts}))
+    return {key: value for key, value in about.items() if key not in _UNIMPORTANT}
+
+
+def refuse_another(folder: Path, stored: dict[str, Any], wanted: dict[str, Any]) -> None:
+    """Refuse to resume in a folder whose run differs from this one."""
+    if differing := [key for key in {**wanted, **stored} if stored.get(key) != wanted.get(key)]:
+        raise InputError(
+            f"{folder}: the run there is of another scenario; it differs in "
+            f"{', '.join(differing[:5])}. Repeat its command, or name another folder."
+        )
+
+
+class Checkpoints:
+    """A file for each finished block, inside the folder that the result is bound for."""
+
+    def __init__(self, folder: Path, about: dict[str, Any], resume: bool) -> None:
+        self._folder, self._about = folder / storage.UNFINISHED, about
+        try:
+            stored = json.loads((self._folder / _ABOUT).read_text("utf-8")) if resume else None
+        except (OSError, ValueError):
+            stored = None
+        self._begun = stored is not None
+        if stored is not None:
+            refuse_another(folder, stored, about)
+
+    def holds(self, paths: range) -> bool:
+        """Say whether a block is stored, whole."""
+        try:
+            with zipfile.ZipFile(self._file(paths)) as archive:
+                return self._begun and archive.testzip() is None
+        except (OSError, zipfile.BadZipFile):
+            return False
+
+    def load(self, paths: range) -> Record:
+        """Return a stored block."""
+        tables: dict[str, dict[str, Any]] = {"paths": {}, "years": {}, "banks": {}}
+        with np.load(self._file(paths), allow_pickle=False) as arrays:
+            for key in arrays:
+                table, _, name = key.partition(".")
+                tables[table][name] = arrays[key]
+        return Record(**tables)
+
+    def keep(self, paths: range, record: Record) -> None:
+        """Store a block."""
+        arrays = {
+            f"{t}.{name}": a for t, table in vars(record).items() for name, a in table.items()
+        }
+        try:
+            if not self._begun:
+                self.discard()
+                self._folder.mkdir(parents=True)
+                _write(
+                    self._folder / _ABOUT, lambda file: file.write(json.dumps(self._about).encode())
+                )
+                self._begun = True
+            _write(self._file(paths), lambda file: np.savez(file, **arrays))
+        except OSError as error:
+            raise InputError(
+                f"{self._folder.parent}: a block could not be stored ({error.strerror}). Those "
+                "before it are kept: put that right, then run again with --resume."
+            ) from None
+
+    def discard(self) -> None:
+        """Delete the blocks."""
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _file(self, paths: range) -> Path:
+        return self._folder / f"paths-{paths.start}-{paths.stop}.npz"
+
+
+def _write(path: Path, fill: Callable[[IO[bytes]], object]) -> None:
+    draft = path.with_suffix(".partial")
+    try:
+        with draft.open("wb") as file:
+            fill(file)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,145 @@
+"""The main job."""
+
+import os
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from depositsim.agents.errors import InputError
+from depositsim.agents.interbank import Loan
+from depositsim.agents.parameters.units import FRACTION
+from depositsim.results import storage, tables
+from depositsim.results.estimates import Estimate
+from depositsim.results.metrics import metric as find_metric
+from depositsim.results.record import Record, Records
+from depositsim.results.result import Result, open_result
+from depositsim.running.blocks import Effort, check_scenario, simulate
+from depositsim.running.checkpoints import Checkpoints, identity, refuse_another
+from depositsim.running.workers import software
+from depositsim.scenarios.documents import to_document
+from depositsim.scenarios.scenario import Scenario
+from depositsim.world import whole_number
+
+_MOST_PATHS_FOR_A_PRECISION = 2_000_000
+
+
+class PrecisionWarning(UserWarning):
+    """A run used all the paths that it was allowed, and its interval is still too wide."""
+
+
+def run(
+    scenario: Scenario,
+    *,
+    paths: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    precision: float | str | None = None,
+    metric: str = "insolvency_probability",
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
+    progress: bool = True,
+) -> Result:
+    """Simulate a scenario on many paths.
+
+    Args:
+        scenario: What to simulate, from ``load``.
+        paths: How many histories; the scenario's own number by default. Path k is the same
+            however many there are. With ``precision`` it is a cap, of 2 million by default.
+        seed: The same seed gives the same numbers, on any workers.
+        workers: How many processes; one per core by default.
+        scheduler: The address of a Dask scheduler, whose workers then do the work.
+        precision: Stop once half the interval of ``metric`` is this share of it, such as ``"10%"``.
+        metric: What ``precision`` is about.
+        out: A folder for the result. Finished blocks are kept there until it is complete.
+        overwrite: Replace a result, or an unfinished run, that is in ``out``.
+        resume: Go on from the blocks in ``out``, if there are any.
+        progress: Show a progress bar, in a terminal or a notebook.
+    """
+    check_scenario(scenario)
+    seed, tightness, checkpoints = whole_number("seed", seed, 0), _tightness(precision), None
+    if resume and out is None:
+        raise InputError("resume: give the folder of the unfinished run too, with --out.")
+    if out is not None:
+        folder, about = Path(out), identity(scenario, seed)
+        if resume and storage.is_finished(folder):
+            return _finished_already(folder, about, None if tightness else paths or scenario.paths)
+        storage.check_destination(folder, overwrite, resume)
+        checkpoints = Checkpoints(folder, about, resume)
+    enough = None if tightness is None else _stopping_rule(scenario, metric, tightness)
+    paths = _MOST_PATHS_FOR_A_PRECISION if enough and paths is None else paths
+    effort = Effort(paths=paths, seed=seed, workers=workers, scheduler=scheduler, progress=progress)
+    (record,) = simulate([scenario], effort, by_year=True, checkpoints=checkpoints, enough=enough)
+    result = _result(record, scenario, seed)
+    if out is not None and checkpoints is not None:
+        try:
+            result.save(out, overwrite=True)
+        except InputError as error:
+            raise InputError(f"{error} Every block is kept: run again with --resume.") from None
+        checkpoints.discard()
+    if tightness is not None and not _tight(result.estimate(metric), tightness):
+        message = f"{metric} is not within {FRACTION.show(tightness)} after {result.paths:,} paths."
+        warnings.warn(message, PrecisionWarning, stacklevel=2)
+    return result
+
+
+def _result(record: Record, scenario: Scenario, seed: int) -> Result:
+    contents = storage.Contents(
+        to_document(scenario),
+        seed,
+        tables.path_table(record, scenario),
+        tables.fund_table(record, scenario),
+        tables.bank_table(record, scenario),
+        scenario.bank_table,
+        pd.DataFrame(list(scenario.loans), columns=list(Loan._fields)),
+        software(),
+    )
+    return Result(contents, scenario)
+
+
+def _finished_already(folder: Path, about: dict[str, object], paths: int | None) -> Result:
+    result = open_result(folder)
+    refuse_another(folder, identity(result.scenario, result.seed), about)
+    if paths not in (None, result.paths):
+        raise InputError(
+            f"{folder}: the run there has finished, with {result.paths:,} paths. "
+            "Name another folder."
+        )
+    return result
+
+
+def _tightness(precision: float | str | None) -> float | None:
+    try:
+        share = None if precision is None else FRACTION.read(precision)
+    except ValueError as error:
+        raise InputError(f"precision: {error}") from None
+    if share is not None and not 0 < share < 1:
+        raise InputError(
+            f'precision: give a share of the estimate, such as "10%", not {precision}.'
+        )
+    return share
+
+
+def _tight(estimate: Estimate, tightness: float) -> bool:
+    return estimate.value != 0 and (estimate.high - estimate.low) / 2 <= tightness * abs(
+        estimate.value
+    )
+
+
+def _stopping_rule(scenario: Scenario, name: str, tightness: float) -> Callable[[Records], bool]:
+    """Look each time the paths have grown by a tenth, so that looking costs little in all."""
+    measure, next_look = find_metric(name), 0.0
+
+    def enough(records: Records) -> bool:
+        nonlocal next_look
+        if records.paths < next_look:
+            return False
+        next_look = 1.1 * records.paths
+        return _tight(
+            measure.estimate(tables.path_table(records.joined(by_year=False), scenario)), tightness
+        )
+
+    return enough
