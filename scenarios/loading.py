@@ -1,6 +1,7 @@
 """Loading a scenario from its file, and from the files that it extends."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,13 +10,26 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from depositsim.agents.errors import InputError, suggest
+from depositsim.scenarios import limits
 from depositsim.scenarios.catalogue import bundled_files
-from depositsim.scenarios.data.tables import read_bytes
+from depositsim.scenarios.data.decoding import decode
+from depositsim.scenarios.data.files import read_bytes
 from depositsim.scenarios.documents import Document, nested
 from depositsim.scenarios.labels import changed
 from depositsim.scenarios.scenario import Scenario, build
 
 FileName: TypeAlias = str | os.PathLike[str]
+
+_BACKSLASH_CURE = "Write a Windows path with forward slashes, or in single quotes."
+_TOML_SLIPS = {
+    r"[\u2018\u2019\u201c\u201d\u201e]": 'Use straight quotes ("), and not curly ones.',
+    r"[\xa0\u202f\u200b]": "It has a no-break space. Use an ordinary one.",
+    r"^\s*```": "Remove the code fence.",
+    r"\\": _BACKSLASH_CURE,
+    r"=\s*[-+]?\d+,\d": "Write a number with a decimal point and no commas.",
+    r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in lower case.",
+    r"=": 'Text, or a value with a unit, needs quotes: "23bp".',
+}
 
 
 def load(
@@ -47,21 +61,33 @@ def _locate(name: str, folder: Path) -> Path:
     files = bundled_files()
     if name in files:
         return files[name]
-    path = folder / name
-    if not path.exists() and path.suffix != ".toml":
+    path = _beside(folder, name)
+    if not os.path.exists(path) and path.suffix.lower() != ".toml":  # noqa: PTH110 (never raises)
         raise InputError(f"{name!r} is no bundled scenario and no file. {suggest(name, files)}")
     return path
 
 
+def _beside(folder: Path, name: str, key: str = "") -> Path:
+    """Return the file that a scenario names, perhaps in Windows' spelling."""
+    if re.search(r"[\x00-\x1f]", name):
+        # Between double quotes, TOML takes the \b of "data\banks.csv" for a backspace.
+        raise InputError(f"{key}{name!r} holds a control character. {_BACKSLASH_CURE}")
+    return folder / name.replace("\\", "/")
+
+
 def _document(path: Path, descendants: tuple[Path, ...]) -> Document:
+    document = _parse(path)
     if path.resolve() in descendants:
         raise InputError(f"{path}: extends: the file ends up extending itself. Break the cycle.")
-    document = _parse(path)
+    cure = "Gather the changes into fewer files."
+    limits.refuse_over(limits.EXTENDS_DEPTH, len(descendants), "levels of extends", str(path), cure)
     document.setdefault("name", path.stem)
     population = document.get("population")
     for key in ("path", "market_data"):
         if isinstance(population, dict) and isinstance(population.get(key), str):
-            population[key] = str(path.parent / population[key])
+            population[key] = str(
+                _beside(path.parent, population[key], f"{path}: population.{key}: ")
+            )
     return _extended(document, str(path), path.parent, (*descendants, path.resolve()))
 
 
@@ -79,14 +105,24 @@ def _extended(document: Document, source: str, folder: Path, lineage: tuple[Path
 
 
 def _parse(path: Path) -> Document:
+    data = read_bytes(path, limits.SCENARIO_BYTES)
+    text, _ = decode(data, str(path), None, lambda _: "Save it as UTF-8.")
     try:
-        document = tomllib.loads(read_bytes(path).decode("utf-8-sig"))
-    except UnicodeDecodeError:
-        raise InputError(f"{path}: this is not UTF-8 text. Save it as UTF-8.") from None
+        document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f'{path}: this is not valid TOML: {error}. A value with a unit needs quotes: "23bp".'
-        ) from None
+        raise InputError(f"{path}: this is not valid TOML: {error}. {_cure(text, error)}") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path}: a value is too long or too deeply nested. Correct it.") from None
     if not document:
         raise InputError(f'{path}: the file is empty. A scenario can be just: extends = "us-banks"')
     return document
+
+
+def _cure(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """Return the likely cure for the line that TOML stops at."""
+    if re.search("overwrite|twice", str(error)):
+        return "Give each key and each table once."
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.rstrip().split("\n")[: int(place[1]) if place else None][-1]
+    slips = (cure for slip, cure in _TOML_SLIPS.items() if re.search(slip, line))
+    return next(slips, "Each line is key = value, a [table] or a # comment.")

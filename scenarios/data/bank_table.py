@@ -1,12 +1,13 @@
 """The table of banks that a scenario runs on, and the checks that every such table passes."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from depositsim.agents.parameters.units import DOLLARS
+from depositsim.scenarios.data.notes import Note as Note
+from depositsim.scenarios.data.notes import Notes as Notes
 from depositsim.scenarios.data.tables import Table
 
 TEXT_COLUMNS = ("id", "name", "holding_company", "holding_company_name", "charter", "report_date")
@@ -37,39 +38,12 @@ MONEY_COLUMNS = (
     *PORTFOLIO_COLUMNS,
 )
 OTHER_COLUMNS = ("asset_volatility", "asset_beta", "equity_volatility", "equity_beta", "members")
+BANK_COLUMNS = (*TEXT_COLUMNS, *MONEY_COLUMNS, *OTHER_COLUMNS)
 MARKET_COLUMNS = ("market_equity", "equity_volatility", "equity_beta")
 REQUIRED = ("id", "assets", "equity", "deposits")
 
 # Reports are rounded and sometimes amended in part. A gap up to this share of assets is mended.
 _ROUNDING = 0.001
-_EXAMPLES = 3
-
-
-@dataclass(frozen=True)
-class Note:
-    """Something that was done to some rows on the way in."""
-
-    action: Literal["left out", "repaired", "assumed"]
-    count: int
-    reason: str
-    examples: tuple[str, ...] = ()
-    """Ids of the first few rows."""
-
-    def __str__(self) -> str:
-        more = ", ..." if self.count > len(self.examples) else ""
-        ids = f" (id {', '.join(self.examples)}{more})" if self.examples else ""
-        return f"{self.action}, {self.count:,} row{'s' * (self.count != 1)}: {self.reason}{ids}"
-
-
-class Notes(list[Note]):
-    """The notes on one table."""
-
-    def add(
-        self, action: Literal["left out", "repaired", "assumed"], rows: pd.DataFrame, reason: str
-    ) -> None:
-        """Note what was done to these rows, if there are any."""
-        if len(rows):
-            self.append(Note(action, len(rows), reason, tuple(rows["id"].dropna()[:_EXAMPLES])))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +56,7 @@ class BankTable:
     notes: tuple[Note, ...] = ()
     columns_read: tuple[tuple[str, str], ...] = ()
     """Each of our columns that the source has, with how it was read."""
+    columns_unused: tuple[str, ...] = ()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, BankTable) and self.frame.equals(other.frame)
@@ -89,7 +64,7 @@ class BankTable:
 
 def checked_banks(table: Table, notes: Notes) -> pd.DataFrame:
     """Return a table of plain columns in dollars, complete and consistent, or refuse it."""
-    banks = table.cells.reindex(columns=[*TEXT_COLUMNS, *MONEY_COLUMNS, *OTHER_COLUMNS])
+    banks = table.cells.reindex(columns=list(BANK_COLUMNS))
     banks = banks.astype(dict.fromkeys(TEXT_COLUMNS, "string"))
     banks = banks.astype(dict.fromkeys(MONEY_COLUMNS + OTHER_COLUMNS, float))
     _refuse_impossible(Table(table.source, banks))

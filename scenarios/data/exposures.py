@@ -1,23 +1,36 @@
 """Reading who has lent to whom."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from depositsim.scenarios.data import cells
+from depositsim.scenarios.data.columns import Columns
+from depositsim.scenarios.data.opening import Source, open_table
 from depositsim.scenarios.data.options import ReadOptions
-from depositsim.scenarios.data.tables import open_table
+from depositsim.scenarios.data.tables import stem
+
+_PARTIES = ["lender", "borrower"]
 
 
-def read_exposures(source: Path | pd.DataFrame, options: ReadOptions | None = None) -> pd.DataFrame:
-    """Return a row per pair of banks: ``lender`` and ``borrower`` ids, and ``amount`` in dollars."""
-    table = open_table(source)
+def read_exposures(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:
+    """Return a row per pair of banks: ``lender`` and ``borrower`` ids, and ``amount`` in dollars.
+
+    Rows for the same pair are added up. ``attrs["notes"]`` says what was left out or assumed.
+    """
+    options = options or ReadOptions()
+    table = open_table(source, (*_PARTIES, "amount"), options)
+    columns = Columns(table, options)
     loans = pd.DataFrame(
-        {c: cells.identifiers(table, table.require(c)) for c in ("lender", "borrower")}
+        {c: cells.identifiers(table, columns.require(c), required=True) for c in _PARTIES}
     )
-    unit = (options and options.money_unit) or 1
-    loans["amount"] = cells.numbers(table, table.require("amount")) * unit
-    table.refuse(loans.isna().any(axis=1), "lender, borrower or amount is blank. Fill it in.")
+    amount = columns.require("amount")
+    columns.settle_money({amount: 1.0 if stem(amount) == "amount" else None})
+    loans["amount"] = columns.money(amount)
+    if loans.empty:
+        raise table.error("there are no loans in it. It needs a row for each.")
+    for column in loans:
+        table.refuse(loans[column].isna(), f"{column} is blank. Fill it in, or remove the row.")
     table.refuse(loans["amount"] < 0, "amount is negative. Swap the lender and the borrower.")
     table.refuse(loans["lender"] == loans["borrower"], "a bank lends to itself. Remove the row.")
-    return loans.groupby(["lender", "borrower"], as_index=False, sort=False).sum()
+    pairs = loans.groupby(_PARTIES, as_index=False, sort=False).sum()
+    pairs.attrs["notes"] = tuple(map(str, table.notes))
+    return pairs

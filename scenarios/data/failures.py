@@ -1,13 +1,20 @@
 """Reading a list of bank failures."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import pandas as pd
 
 from depositsim.scenarios.data import cells
+from depositsim.scenarios.data.columns import FDIC_MONEY_UNIT, Columns
+from depositsim.scenarios.data.dates import dates
+from depositsim.scenarios.data.fdic import FAILURE_FIELDS
+from depositsim.scenarios.data.notes import Note
+from depositsim.scenarios.data.opening import Source, open_table
 from depositsim.scenarios.data.options import ReadOptions
-from depositsim.scenarios.data.tables import folded, open_table
+from depositsim.scenarios.data.tables import Table, stem
+
+DATE_HEADINGS = (FAILURE_FIELDS["date"], "Closing Date", "failure date")
+HEADINGS = (*FAILURE_FIELDS, *FAILURE_FIELDS.values(), *DATE_HEADINGS, "Bank Name")
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,20 +26,60 @@ class FailureTable:
 
     frame: pd.DataFrame
     source: str
+    notes: tuple[Note, ...] = ()
+    columns_read: tuple[tuple[str, str], ...] = ()
+    columns_unused: tuple[str, ...] = ()
 
 
-def read_failures(source: Path | pd.DataFrame, options: ReadOptions | None = None) -> FailureTable:
-    """Read a list of failures, under the FDIC's field names or plain ones."""
-    table = open_table(source)
-    dates = cells.texts(table, table.require("date", "FAILDATE", "closing date"))
-    frame = pd.DataFrame({"date": pd.to_datetime(dates, format="mixed")})
-    for column, fdic in {"id": "CERT", "name": "NAME", "fund": "SAVR"}.items():
-        heading = table.heading(fdic, column)
-        frame[column] = cells.identifiers(table, heading) if heading else None
-    for column, fdic in {"assets": "QBFASSET", "cost": "COST"}.items():
-        heading = table.heading(fdic, column)
-        unit = (options and options.money_unit) or (1000 if table.heading("FAILDATE") else 1)
-        frame[column] = cells.numbers(table, heading) * unit if heading else float("nan")
-    kind = table.heading("RESTYPE")
-    frame["assistance"] = cells.texts(table, kind).map(folded).eq("assistance") if kind else False
-    return FailureTable(frame.reset_index(drop=True), table.source)
+def read_failures(source: Source, options: ReadOptions | None = None) -> FailureTable:
+    """Read a list of failures, under the FDIC's names, plain ones or the user's own."""
+    options = options or ReadOptions()
+    return failures_in(open_table(source, HEADINGS, options), options)
+
+
+def failures_in(table: Table, options: ReadOptions) -> FailureTable:
+    """Read the failures in a table that is already open."""
+    columns = Columns(table, options)
+    when = columns.require("date", *DATE_HEADINGS)
+    from_service = table.heading("FAILDATE", "QBFASSET") is not None
+    from_fdic = from_service or all(map(table.heading, ("Closing Date", "Cert")))
+
+    def find(column: str, *others: str) -> str | None:
+        # In the FDIC's files ID numbers the event, and Fund the receivership.
+        plain = () if from_fdic and column in ("id", "fund") else (column,)
+        return columns.find(column, FAILURE_FIELDS[column], *plain, *others)
+
+    frame = pd.DataFrame(
+        {
+            "id": cells.identifiers(table, id)
+            if (id := find("id", "bank id"))
+            else columns.text(None),
+            "name": columns.text(find("name", "Bank Name")),
+            "date": dates(table, when, from_fdic),
+        }
+    )
+    money = {column: heading for column in ("assets", "cost") if (heading := find(column))}
+    implied = {
+        "qbfasset": FDIC_MONEY_UNIT,
+        "assets": 1,
+        "cost": FDIC_MONEY_UNIT if from_service else 1,
+    }
+    columns.settle_money({heading: implied.get(stem(heading)) for heading in money.values()})
+    for column in ("assets", "cost"):
+        frame[column] = columns.amounts(column, money[column]) if column in money else float("nan")
+    frame["fund"] = columns.text(find("fund")).str.upper()
+    frame["assistance"] = cells.flags(table, kind) if (kind := find("assistance")) else False
+    frame = _checked(table, frame, when)
+    unused = columns.unused(("assets", "cost", "assistance"))
+    read = tuple((column, columns.read[column]) for column in frame if column in columns.read)
+    return FailureTable(frame, table.source, tuple(table.notes), read, unused)
+
+
+def _checked(table: Table, events: pd.DataFrame, date_heading: str) -> pd.DataFrame:
+    if events.empty:
+        raise table.error("there are no failures in it. It needs a row for each.")
+    table.refuse(events["date"].isna(), f"{date_heading} is blank. Fill it in, or remove the row.")
+    table.refuse(events["assets"] < 0, "assets is negative. Correct it, or leave it blank.")
+    repeated = events["id"].notna() & table.cells.astype(str).duplicated()
+    table.notes.add("left out", events[repeated], "the same as an earlier row in every cell")
+    return events[~repeated].reset_index(drop=True)

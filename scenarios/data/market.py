@@ -6,21 +6,37 @@ from pathlib import Path
 import pandas as pd
 
 from depositsim.scenarios.data import cells
-from depositsim.scenarios.data.bank_table import MARKET_COLUMNS, BankTable, Note, refuse_bad_risk
-from depositsim.scenarios.data.tables import Table, open_table
+from depositsim.scenarios.data.bank_table import MARKET_COLUMNS, BankTable, Notes, refuse_bad_risk
+from depositsim.scenarios.data.columns import Columns
+from depositsim.scenarios.data.opening import open_table
+from depositsim.scenarios.data.options import ReadOptions
+from depositsim.scenarios.data.tables import Table
+
+_KEYS = {"id": "CERT", "holding_company": "RSSDHCR"}
 
 
-def with_market_data(banks: BankTable, source: Path) -> BankTable:
+def with_market_data(
+    banks: BankTable, source: Path, options: ReadOptions | None = None
+) -> BankTable:
     """Return the banks with market figures, given by bank ``id`` or by ``holding_company``.
 
     A company's market equity is shared among its banks in proportion to their liabilities, so that
     each has the company's leverage.
     """
-    table = open_table(source)
-    heading = table.require("id", "holding_company", "CERT", "RSSDHCR")
-    key = "id" if heading == table.heading("id", "CERT") else "holding_company"
-    market = pd.DataFrame({c: cells.numbers(table, table.require(c)) for c in MARKET_COLUMNS})
-    ids = cells.identifiers(table, heading)
+    # The sheet and the money unit were said of the bank table. The way of writing is the user's.
+    options = (options or ReadOptions()).model_copy(update={"sheet": None, "money_unit": None})
+    table = open_table(source, (*_KEYS, *_KEYS.values(), *MARKET_COLUMNS), options)
+    columns = Columns(table, options)
+    found_keys = ((k, columns.own(k) or table.heading(name, k)) for k, name in _KEYS.items())
+    key, heading = next(((k, h) for k, h in found_keys if h), (None, None))
+    if key is None or heading is None:
+        raise columns.missing("id", "holding_company", *_KEYS.values())
+    equity, *risks = MARKET_COLUMNS
+    money = columns.require(equity)
+    columns.settle_money({money: 1.0}, cure=f"State its unit in the heading: {equity} ($m).")
+    market = pd.DataFrame({c: columns.fractions(columns.require(c)) for c in risks})
+    market.insert(0, equity, columns.money(money))
+    ids = cells.identifiers(table, heading, required=True)
     table.refuse(ids.isna(), f"{heading} is blank. Fill it in, or remove the row.")
     table.refuse(ids.duplicated(), f"this {heading} has a row already. Keep one.")
     table.refuse(market["market_equity"].isna(), "market_equity is blank. Fill it in.")
@@ -34,7 +50,8 @@ def with_market_data(banks: BankTable, source: Path) -> BankTable:
     liabilities = frame["assets"] - frame["equity"]
     joined["market_equity"] *= liabilities / liabilities.groupby(frame[key]).transform("sum")
     frame[list(MARKET_COLUMNS)] = joined.fillna(frame[list(MARKET_COLUMNS)])
-    strays = Note(
-        "left out", int((~found).sum()), "market data for no bank", tuple(ids[~found][:3])
+    notes = Notes(
+        replace(note, reason=f"in the market data, {note.reason}") for note in table.notes
     )
-    return replace(banks, frame=frame, notes=(*banks.notes, *[strays] * bool(strays.count)))
+    notes.add("left out", ids[~found].to_frame("id"), "market data for no bank")
+    return replace(banks, frame=frame, notes=(*banks.notes, *notes))

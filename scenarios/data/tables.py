@@ -1,16 +1,15 @@
-"""Opening a user's table, whatever it holds."""
+"""A user's table, whatever form it came in."""
 
-import csv
-import gzip
-import io
 import re
-import zlib
-from dataclasses import dataclass
-from pathlib import Path
+import unicodedata
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
-from depositsim.agents.errors import InputError, suggest
+from depositsim.agents.errors import InputError
+from depositsim.scenarios.data.notes import Notes
+from depositsim.scenarios.data.scales import split_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +18,15 @@ class Table:
 
     source: str
     cells: pd.DataFrame
+    captions: tuple[str, ...] = ()
+    """Titles, units and footnotes that stood around the cells."""
+    notes: Notes = field(default_factory=Notes)
+    decimal_mark: str | None = None
+    date_order: str | None = None
+    favours_point: bool = True
+    """Whether, in this format, 1.234 has a decimal point unless a cell shows otherwise."""
+    marks_seen: dict[str, str] = field(default_factory=dict)
+    """Each decimal mark in the columns read so far, with a cell that shows it."""
 
     def error(self, message: str, row: object = None) -> InputError:
         """Return an error that names this table, and a row of it."""
@@ -32,76 +40,37 @@ class Table:
             raise self.error(message + more * bool(others), rows.index[rows][0])
 
     def heading(self, *names: str) -> str | None:
-        """Return the table's heading for the first of these names that it has."""
+        """Return the heading for the first of these names that the table has, with any unit."""
         for name in names:
-            found = [heading for heading in self.cells.columns if folded(heading) == folded(name)]
+            exact, with_unit = self._headings
+            found = exact.get(folded(name)) or with_unit.get(folded(name), [])
             if len(found) > 1:
                 raise self.error(f"there are {len(found)} columns called {name}. Keep one.")
             if found:
                 return found[0]
         return None
 
-    def require(self, name: str, *others: str) -> str:
-        """Return the heading for a column that must be there, under one name or another."""
-        heading = self.heading(*others, name)
-        if heading is None:
-            also = f" (or {', '.join(others)})" if others else ""
-            raise self.error(
-                f"the column {name!r}{also} is missing. Add it, or rename the one that holds it. "
-                f"{suggest(name, self.cells.columns)}"
-            )
-        return heading
+    @cached_property
+    def _headings(self) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+        exact: dict[str, list[str]] = {}
+        with_unit: dict[str, list[str]] = {}
+        for heading in filter(None, self.cells.columns):
+            exact.setdefault(folded(heading), []).append(heading)
+            with_unit.setdefault(stem(heading), []).append(heading)
+        return exact, with_unit
 
 
 def folded(heading: str) -> str:
-    """Return a heading without its letter case and spacing."""
-    return re.sub(r"[\s_-]+", "_", heading.strip().lower())
+    """Return a heading without its letter case, spacing and quotes."""
+    plain = unicodedata.normalize("NFKC", heading).casefold()
+    return re.sub(r"""[\s_\-."'#*\ufeff\u200b]+""", "", plain)
 
 
-def read_bytes(path: Path) -> bytes:
-    """Return a file's contents, or say why they cannot be had."""
-    try:
-        return path.read_bytes()
-    except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file. Check the path.") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read as a file ({error.strerror}).") from None
+def stem(heading: str) -> str:
+    """Return a heading folded, and without the unit that it states."""
+    return folded(split_unit(heading)[0])
 
 
-def open_table(source: Path | pd.DataFrame) -> Table:
-    """Open a DataFrame, or a CSV, gzipped CSV or Parquet file, going by its contents."""
-    if isinstance(source, pd.DataFrame):
-        return _from_frame("the DataFrame", source)
-    data = read_bytes(source)
-    try:
-        if data.startswith(b"PAR1"):
-            return _from_frame(str(source), pd.read_parquet(io.BytesIO(data)))
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.decompress(data)
-        rows = list(csv.reader(io.StringIO(data.decode("utf-8-sig"), newline="")))
-    except UnicodeDecodeError:
-        raise InputError(f"{source}: this is not UTF-8 text. Save it as CSV in UTF-8.") from None
-    except (OSError, EOFError, ValueError, zlib.error, csv.Error) as error:
-        raise InputError(f"{source}: the file is damaged ({error}). Export it again.") from None
-    return _from_rows(str(source), rows)
-
-
-def _from_frame(source: str, frame: pd.DataFrame) -> Table:
-    named_index = any(name is not None and name not in frame.columns for name in frame.index.names)
-    cells = frame.reset_index(drop=not named_index).rename(columns=str)
-    return Table(source, cells.set_axis(range(1, len(cells) + 1)))
-
-
-def _from_rows(source: str, rows: list[list[str]]) -> Table:
-    filled = {number: row for number, row in enumerate(rows, 1) if any(map(str.strip, row))}
-    if not filled:
-        raise InputError(f"{source}: the file is empty. It needs a header and a row of data.")
-    header = filled.pop(min(filled))
-    for number, row in filled.items():
-        if len(row) != len(header):
-            raise InputError(
-                f"{source}, row {number}: {len(row)} cells under {len(header)} headings. "
-                "Put quotes around any cell that holds a comma."
-            )
-    cells = pd.DataFrame(list(filled.values()), index=list(filled), columns=header, dtype=object)
-    return Table(source, cells)
+def setting(option: str) -> str:
+    """Return how to give a reading option, whichever command is reading."""
+    return f"--read {option} (in a scenario, population.{option})"

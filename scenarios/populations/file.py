@@ -19,7 +19,8 @@ class FilePopulation(ReadOptions, Population):
     kind = "file"
 
     path: str | None = Field(
-        default=None, description="The file, relative to the scenario's own; unset for a DataFrame"
+        default=None,
+        description="The file or FFIEC folder, relative to the scenario; unset for a DataFrame",
     )
     market_data: str | None = Field(
         default=None,
@@ -28,7 +29,7 @@ class FilePopulation(ReadOptions, Population):
 
     def table(self, frame: pd.DataFrame | None = None) -> BankTable:
         banks = self._banks(frame)
-        return with_market_data(banks, Path(self.market_data)) if self.market_data else banks
+        return with_market_data(banks, Path(self.market_data), self) if self.market_data else banks
 
     def _banks(self, frame: pd.DataFrame | None) -> BankTable:
         if frame is not None:

@@ -1,0 +1,188 @@
+"""A table gives the same banks however it was saved."""
+
+import codecs
+import gzip
+import io
+import json
+import unicodedata
+import zipfile
+from datetime import date
+
+import pandas as pd
+import pytest
+
+import depositsim as ds
+
+HEADER = ["id", "name", "report_date", "assets", "equity", "deposits", "holding_company"]
+ROWS = [
+    [628, "Crédit Uni", date(2024, 12, 31), 1250400.5, 110200, 1010300, 77],
+    [9, "Frail Bank", date(2024, 12, 31), 98000, -1500, 97000, ""],
+]
+CLEAN = "".join(",".join(map(str, row)) + "\n" for row in (HEADER, *ROWS))
+HEAD, FIRST, SECOND = CLEAN.splitlines(keepends=True)
+RECORDS = [dict(zip(HEADER, row, strict=True)) for row in ROWS]
+PARQUET = pd.read_csv(io.StringIO(CLEAN)).to_parquet(compression=None)
+
+
+def zipped(**members):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        for name, contents in members.items():
+            archive.writestr(name, contents)
+    return buffer.getvalue()
+
+
+def answer(records, total):
+    page = {"meta": {"total": total}, "data": [{"data": row, "score": 0} for row in records]}
+    return json.dumps(page, default=str)
+
+
+def assert_as_written(table):
+    assert table.frame[HEADER].fillna({"holding_company": ""}).to_numpy().tolist() == [
+        ["628", "Crédit Uni", "2024-12-31", 1250400.5, 110200, 1010300, "77"],
+        ["9", "Frail Bank", "2024-12-31", 98000, -1500, 97000, ""],
+    ]
+
+
+SAVED = {
+    "clean": CLEAN,
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "utf-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16 big-endian": codecs.BOM_UTF16_BE + CLEAN.encode("utf-16-be"),
+    "utf-16 unmarked": CLEAN.encode("utf-16-le"),
+    "utf-32": CLEAN.encode("utf-32"),
+    "cp1252": CLEAN.encode("cp1252"),
+    "separate accents": unicodedata.normalize("NFD", CLEAN),
+    "no-break spaces": CLEAN.replace(" ", "\xa0").replace("assets", "assets\xa0"),
+    "windows line ends": CLEAN.replace("\n", "\r\n") + "\x1a",
+    "mac line ends": CLEAN.replace("\n", "\r"),
+    "no last line end": CLEAN.rstrip(),
+    "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "declared separator": "sep=~\n" + CLEAN.replace(",", "~"),
+    "bars": CLEAN.replace(",", "|"),
+    "spaces and quotes": CLEAN.replace(",Crédit Uni", ',"Crédit Uni" ').replace(",", ", "),
+    "headings in words": HEAD.title().replace("_", " ") + FIRST + SECOND,
+    "headings run together": HEAD.upper().replace("_", "") + FIRST + SECOND,
+    "title": "Banks over $1 million; by size, name\nReport date,2024-12-31\n\n" + CLEAN,
+    "group headings": "Who,,,Figures,,,\n" + CLEAN,
+    "row of units": HEAD + ",,,$,USD,-,\n" + FIRST + SECOND,
+    "empty rows": HEAD + "\n" + FIRST + "  \n" + SECOND + ",,,,,,\n\n",
+    "totals": CLEAN + "Total,,,1348400.5,108700,1107300,\n",
+    "footnote": CLEAN + "\nFigures are unaudited\nSource: our returns,,,,,,\n",
+    "code fence": f"```csv\n{CLEAN}```\n",
+    "two files joined": HEAD + FIRST + HEAD + SECOND,
+    "trailing separators": CLEAN.replace("\n", ",\n"),
+    "trailing separators below the header": HEAD + (FIRST + SECOND).replace("\n", ",\n"),
+    "unnamed index column": f",{HEAD}0,{FIRST}1,{SECOND}",
+    "ids as numbers": CLEAN.replace("628", "00628").replace(",77", ",77.0"),
+    "ids shielded": CLEAN.replace("628", '"=""00628"""').replace("\n9,", "\n'009,"),
+    "no company written NA": CLEAN.replace(",\n", ",NA\n"),
+    "no company written 0": CLEAN.replace(",\n", ",0\n"),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "zip": zipped(**{"banks.csv": CLEAN, "__MACOSX/._banks.csv": "x"}),
+    "json list": json.dumps(RECORDS, default=str),
+    "json lines": "\n".join(json.dumps(row, default=str) for row in RECORDS),
+    "json answer": answer(RECORDS, 2).encode("utf-16"),
+    "json pages": answer(RECORDS[:1], 2) + answer(RECORDS[1:], 2),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_a_saved_file_gives_the_figures_that_were_written(banks, form):
+    assert_as_written(banks(SAVED[form]))
+
+
+@pytest.mark.parametrize(
+    ("form", "note"),
+    [
+        ("cp1252", "assumed: the text is in the Windows code page cp1252"),
+        ("title", "left out, 2 rows: above the header"),
+        ("row of units", "left out, 1 row: units, in row 2"),
+        ("totals", "left out, 1 row: totals, labelled 'Total', in row 4"),
+        ("footnote", "left out, 2 rows: footnotes, from row 5"),
+        ("no company written 0", "assumed: a bank whose holding_company is 0 is independent"),
+    ],
+)
+def test_what_is_set_aside_or_assumed_is_noted(banks, form, note):
+    assert str(banks(SAVED[form]).notes[0]).startswith(note)
+
+
+def test_a_quoted_cell_may_hold_line_breaks_and_separators(banks):
+    table = banks('id,assets,equity,deposits,name\n1,10,1,8,"a, b,\nc, d, e, f"\n')
+    assert table.frame["name"].item() == "a, b, c, d, e, f"
+
+
+def test_one_page_of_a_longer_answer_says_how_much_is_missing(banks):
+    note = banks(answer(RECORDS, 4313)).notes[0]
+    assert (note.action, note.count) == ("left out", 4311)
+
+
+def test_an_unlabelled_total_is_pointed_out(banks):
+    table = banks("id,assets,equity,deposits\na,10,1,8\nb,30,1,20\nAlle,40,2,28\n")
+    assert table.notes[0].examples == ("Alle",)
+    assert "sum of all the others" in table.notes[0].reason
+
+
+def test_another_code_page_is_refused_until_it_is_named(banks):
+    cyrillic = CLEAN.replace("Crédit Uni", "Банк Восток").encode("cp1251")
+    with pytest.raises(ds.InputError, match=r"line 2: .*--read encoding=.*population\.encoding="):
+        banks(cyrillic)
+    assert banks(cyrillic, encoding="cp1251").frame["name"][0] == "Банк Восток"
+
+
+def test_a_workbook_is_read_from_the_sheet_that_has_the_columns(banks, workbook):
+    title = [[], ["", "Our banks"], []]
+    table = banks(
+        workbook(Notes=[["Name", "Remark"]], Data=title + [["", *r] for r in (HEADER, *ROWS)])
+    )
+    assert_as_written(table)
+    assert table.source.endswith("sheet 'Data'")
+
+
+def test_two_sheets_of_banks_need_the_option(banks, workbook):
+    book = workbook(Old=[HEADER, ROWS[0]], New=[HEADER, *ROWS])
+    with pytest.raises(ds.InputError, match=r"'Old', 'New'.*sheet=NAME"):
+        banks(book)
+    with pytest.raises(ds.InputError, match="Did you mean 'New'"):
+        banks(book, sheet="Neww")
+    assert_as_written(banks(book, sheet="new"))
+
+
+def test_a_workbooks_row_is_named_as_the_sheet_numbers_it(banks, workbook):
+    with pytest.raises(ds.InputError, match="sheet 'A', row 4: assets is 'True'"):
+        banks(workbook(A=[[], [], HEADER, [1, "", "", True, 1, 1]]))
+
+
+@pytest.mark.parametrize("cell", ["=1+1", "#DIV/0!"])
+def test_a_cell_that_only_looks_blank_is_noted(banks, workbook, cell):
+    table = banks(workbook(A=[[*HEADER, "insured_deposits"], [*ROWS[0], cell]]))
+    assert table.notes[0].reason.endswith("are blank: H2")
+
+
+@pytest.mark.parametrize(
+    ("contents", "message"),
+    [
+        (CLEAN.encode() + "1,Bé,,9,1,8,\n".encode("cp1252"), "line 4: .* or not throughout"),
+        (CLEAN.encode("utf-16")[:-1], "encoding is not utf-16"),
+        (HEAD + FIRST.replace(",77", ',"77') + SECOND, "row 2: a quotation mark"),
+        (HEAD + FIRST + SECOND.replace("98000", "98,000"), "row 3: 8 cells under 7 headings"),
+        (CLEAN.replace("Cré", '"Cré').replace("Frail Bank", '"F, B"'), "row 2: a quotation mark"),
+        (CLEAN[:-12], "row 3: 5 cells under 7 headings.*cut short"),
+        (CLEAN + "35", "row 4: 1 cells under 7 headings"),
+        (answer(RECORDS, 2)[:-9], "this JSON is no table"),
+        (answer([], 0), "no records"),
+        ('{"errors": [{"status": "400"}]}', "this JSON is no table"),
+        ("<!DOCTYPE html><p>Not found", "a web page"),
+        (bytes(range(256)), "not text"),
+        (b"PAR1 and no more", "damaged"),
+        (PARQUET.replace("é".encode(), b"\xff\xff"), "damaged"),
+        (b"\xd0\xcf\x11\xe0 and no more", "damaged"),
+        (zipped(a=CLEAN)[:-30], "damaged"),
+        (zipped(**{"xl/workbook.xml": "<"}), "damaged"),
+        (zipped(a=CLEAN, b=CLEAN), "holds 2 files"),
+        (zipped(a=zipped(b=CLEAN)), "inside another"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 45 else "",
+)
+def test_a_broken_file_is_refused_with_the_cause(banks, contents, message):
+    with pytest.raises(ds.InputError, match=rf"table\.csv.*{message}"):
+        banks(contents)
