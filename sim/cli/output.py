@@ -29,7 +29,11 @@ def printable(text: str) -> str:
 
 def _print(item: Text | Table) -> None:
     # Never narrowed to the terminal: a wrapped line is better than a number cut short.
-    Console(width=_UNLIMITED, highlight=False).print(item)
+    console = Console(width=_UNLIMITED, highlight=False)
+    with console.capture() as capture:
+        console.print(item)
+    # A terminal or a pipe that lacks a character in someone's name gets a question mark.
+    sys.stdout.write(capture.get().encode(console.encoding, "replace").decode(console.encoding))
 
 
 def heading(text: str, first: bool = False) -> None:
@@ -51,14 +55,26 @@ def say(text: str, indent: str = "") -> None:
     _print(Text("\n".join(lines)))
 
 
+def warn(text: str) -> None:
+    """Print a warning, on standard error."""
+    print(f"Warning: {printable(text)}", file=sys.stderr)
+
+
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
     """Print a table whose first ``left`` columns are text and whose others are figures."""
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for position, title in enumerate(headings):
-        grid.add_column(Text(title), justify="left" if position < left else "right")
+        grid.add_column(Text(printable(title)), justify="left" if position < left else "right")
     for row in rows:
         grid.add_row(*(Text(printable(str(cell))) for cell in row))
     _print(grid)
+
+
+def print_file(text: str) -> None:
+    """Print the contents of a file in UTF-8, so that it can be saved whatever the locale."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode(errors="replace"))
+    sys.stdout.buffer.flush()
 
 
 def print_json(data: Mapping[str, Any]) -> None:

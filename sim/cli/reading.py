@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from depositsim.cli.options import changes_from
+from depositsim.cli.options import split_pair
 
 if TYPE_CHECKING:
     from depositsim.scenarios.data.options import ReadOptions
 
 Reading = Annotated[
     list[str] | None,
-    typer.Option("--read", metavar="KEY=VALUE", help="Settle how to read a file: money_unit=$1k."),
+    typer.Option("--read", metavar="KEY=VALUE", help="Settle how to read a file: money_unit=1k."),
 ]
 
 
@@ -25,7 +25,10 @@ def read_options(reading: list[str] | None) -> ReadOptions:
     from depositsim.scenarios.documents import nested
     from depositsim.scenarios.messages import input_error
 
+    pairs = (split_pair(text, "--read", "money_unit=1k") for text in reading or ())
+    # Every option is text, so a heading or a sheet called 2024 or true needs no quotes.
+    given = {key.removeprefix("population."): value.strip('"') for key, value in pairs}
     try:
-        return ReadOptions.model_validate(nested(changes_from(reading)))
+        return ReadOptions.model_validate(nested(given))
     except ValidationError as error:
         raise input_error(error, "--read") from None
