@@ -28,6 +28,7 @@ from depositsim.scenarios.documents import Document, nested, to_document
 from depositsim.scenarios.industry import Industry, Roster
 from depositsim.scenarios.keys import keys_of
 from depositsim.scenarios.labels import Label, changed
+from depositsim.scenarios.limits import check_block
 from depositsim.scenarios.messages import input_error
 from depositsim.scenarios.populations import listed, synthetic  # noqa: F401 (registers the kinds)
 from depositsim.scenarios.populations.base import Population
@@ -180,6 +181,7 @@ def build(
         scenario._table = like.bank_table
         scenario._roster = like.roster if like.industry == scenario.industry else None
     profiles = scenario.roster.banks
+    check_block(source, len(profiles), scenario.years, scenario.steps_per_year, scenario.block_size)
     for role, part in scenario:
         try:
             if isinstance(part, Part):

@@ -10,7 +10,7 @@ from typing import Annotated, ClassVar, TypeAlias
 from pydantic import BeforeValidator, Field
 
 _QUANTITY = re.compile(
-    r"(?P<sign>[+-]?)\s*(?P<currency>\$?)\s*"
+    r"(?P<sign>[+-]?)\s*(?P<currency>[$€£¥₹]?)\s*"
     r"(?P<number>-?(?:[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?|\d[\d_]*\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?)"
     r"\s*(?P<suffix>[a-z%]*)"
 )
@@ -32,7 +32,7 @@ class Unit(ABC):
         if (
             match is None
             or match["suffix"] not in self.powers_of_ten
-            or match["currency"] not in ("", self.currency)
+            or (match["currency"] and not self.currency)
         ):
             raise ValueError(f"{value!r} is not {self.name}. Write it like {self.examples}.")
         # Decimal, so that "23bp" is the very same float as 0.0023.

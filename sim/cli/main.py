@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from depositsim.agents.errors import InputError
-from depositsim.cli import inspecting, replicating, running, scenarios, studying, tracing
+from depositsim.cli import fetching, inspecting, replicating, running, scenarios, studying, tracing
 from depositsim.cli.output import printable
 
 app = typer.Typer(
@@ -27,6 +27,7 @@ app.command()(studying.compare)
 app.command()(studying.solve)
 app.command()(replicating.replicate)
 app.command()(inspecting.inspect)
+app.add_typer(fetching.app, name="fetch")
 
 
 def _print_version(asked: bool) -> None:

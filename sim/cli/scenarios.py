@@ -1,7 +1,5 @@
 """The ``list`` and ``show`` commands."""
 
-import sys
-
 from depositsim.cli import output
 from depositsim.cli.options import AsJson, Banks, ScenarioName, Settings, load_scenario
 from depositsim.scenarios.catalogue import bundled
@@ -26,4 +24,4 @@ def show(
     if as_json:
         output.print_json(to_document(scenario))
     else:
-        sys.stdout.write(scenario.to_toml())
+        output.print_file(scenario.to_toml())
