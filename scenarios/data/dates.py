@@ -10,6 +10,7 @@ import pandas as pd
 
 from depositsim.scenarios.data import cells
 from depositsim.scenarios.data.tables import Table, setting
+from depositsim.scenarios.naming import plain_id
 
 _ORDERS = ("day_first", "month_first")
 _MONTHS = (
@@ -106,7 +107,7 @@ def _readings(text: str) -> dict[str, date]:
 def _read(text: str, order: str) -> date:
     if _SERIAL.fullmatch(text):
         return _SPREADSHEET_EPOCH + timedelta(days=int(text[:5]))
-    if packed := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:[.,]0+)?", text):
+    if packed := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", plain_id(text)):
         return date(*map(int, packed.groups()))
     if re.fullmatch(r"\d\d-\d\d-\d\d", text):
         raise ValueError(text)  # The year could as well be first as last.

@@ -10,12 +10,13 @@ from depositsim.agents.errors import InputError
 from depositsim.scenarios import limits
 from depositsim.scenarios.data.notes import Note, Notes
 
-_SPACE = re.compile(r"\s*")
+# Between values: space, and the comment lines and code fences that come with pasted text.
+_SPACE = re.compile(r"(?:\s|(?://|#|```).*)*+")
 
 
 def looks_like_json(text: str) -> bool:
     """Say whether text opens as a JSON object or a list of them does."""
-    return re.match(r'\s*(\{\s*["}]|\[\s*[{\]])', text) is not None
+    return re.match(_SPACE.pattern + r'(\{\s*["}]|\[\s*[{\]])', text) is not None
 
 
 def records_in(page: Any) -> tuple[list[dict[str, Any]], int | None]:

@@ -82,6 +82,7 @@ SAVED = {
     "json list": json.dumps(RECORDS, default=str),
     "json lines": "\n".join(json.dumps(row, default=str) for row in RECORDS),
     "json answer": answer(RECORDS, 2).encode("utf-16"),
+    "json pasted": f"```json\n// Saved today\n{answer(RECORDS, 2)}\n```\n",
     "json pages": answer(RECORDS[:1], 2) + answer(RECORDS[1:], 2),
 }
 
