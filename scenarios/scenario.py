@@ -36,6 +36,7 @@ from depositsim.scenarios.documents import Document, nested, to_document
 from depositsim.scenarios.industry import Industry, Roster
 from depositsim.scenarios.keys import keys_of
 from depositsim.scenarios.labels import Label, changed
+from depositsim.scenarios.limits import check_block
 from depositsim.scenarios.loans import generated_loans, given_loans
 from depositsim.scenarios.messages import input_error
 from depositsim.scenarios.naming import find
@@ -262,6 +263,7 @@ def build(
 def _check_against_banks(scenario: Scenario, source: str) -> None:
     """Refuse now, and not in the middle of a run, whatever does not suit these banks."""
     banks = scenario.roster.banks
+    check_block(source, len(banks), scenario.years, scenario.steps_per_year, scenario.block_size)
     for role, part in scenario:
         try:
             if isinstance(part, Part):

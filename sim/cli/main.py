@@ -10,6 +10,7 @@ import typer
 
 from depositsim.agents.errors import InputError
 from depositsim.cli import (
+    fetching,
     fitting,
     inspecting,
     replicating,
@@ -39,6 +40,7 @@ app.add_typer(fitting.app, name="fit")
 fitting.app.command()(warning.early_warning)
 app.command()(warning.score)
 app.command()(inspecting.inspect)
+app.add_typer(fetching.app, name="fetch")
 
 
 def _print_version(asked: bool) -> None:
