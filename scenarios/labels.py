@@ -1,11 +1,13 @@
 """Labels that say where a scenario's inputs come from."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, Literal
 
 from pydantic import Field
 
 from depositsim.agents.parameters.declaration import Parameters
+from depositsim.agents.parameters.units import DOLLARS, FRACTION
 from depositsim.scenarios.documents import Document, leaves, merged
 
 
@@ -52,4 +54,12 @@ def changed(base: Document, changes: Mapping[str, Any]) -> Document:
 
 def _comparable(document: Document) -> dict[str, Any]:
     values = leaves({key: value for key, value in document.items() if key != "inputs"})
-    return {key: getattr(value, "kind", value) for key, value in values.items()}
+    return {key: _plain(getattr(value, "kind", value)) for key, value in values.items()}
+
+
+def _plain(value: Any) -> Any:
+    """Return a quantity as its number, so that "23bp" and 0.0023 are one value."""
+    for unit in (FRACTION, DOLLARS):
+        with suppress(ValueError):
+            return unit.read(value)
+    return value

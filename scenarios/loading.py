@@ -10,16 +10,23 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from depositsim.agents.errors import InputError, suggest
+from depositsim.regulators.early_warning.logit import PUBLISHED
 from depositsim.scenarios import limits
 from depositsim.scenarios.catalogue import bundled_files
 from depositsim.scenarios.data.decoding import decode
 from depositsim.scenarios.data.files import read_bytes
-from depositsim.scenarios.documents import Document, nested
+from depositsim.scenarios.documents import UNSET, Document, nested
 from depositsim.scenarios.labels import changed
 from depositsim.scenarios.scenario import Scenario, build
 
 FileName: TypeAlias = str | os.PathLike[str]
 
+_FILE_KEYS = (
+    ("population", "path"),
+    ("population", "market_data"),
+    ("contagion", "exposures"),
+    ("early_warning", "model"),
+)
 _BACKSLASH_CURE = "Write a Windows path with forward slashes, or in single quotes."
 _TOML_SLIPS = {
     r"[\u2018\u2019\u201c\u201d\u201e]": 'Use straight quotes ("), and not curly ones.',
@@ -82,12 +89,10 @@ def _document(path: Path, descendants: tuple[Path, ...]) -> Document:
     cure = "Gather the changes into fewer files."
     limits.refuse_over(limits.EXTENDS_DEPTH, len(descendants), "levels of extends", str(path), cure)
     document.setdefault("name", path.stem)
-    population = document.get("population")
-    for key in ("path", "market_data"):
-        if isinstance(population, dict) and isinstance(population.get(key), str):
-            population[key] = str(
-                _beside(path.parent, population[key], f"{path}: population.{key}: ")
-            )
+    for table, key in _FILE_KEYS:
+        name = settings.get(key) if isinstance(settings := document.get(table), dict) else None
+        if isinstance(name, str) and name not in (*PUBLISHED, UNSET):
+            document[table][key] = str(_beside(path.parent, name, f"{path}: {table}.{key}: "))
     return _extended(document, str(path), path.parent, (*descendants, path.resolve()))
 
 

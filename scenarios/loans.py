@@ -11,13 +11,17 @@ from depositsim.agents.errors import InputError
 from depositsim.agents.interbank import ContagionSettings, Loan
 from depositsim.agents.parameters.units import DOLLARS
 from depositsim.agents.profile import Profile
+from depositsim.scenarios.naming import plain_id
 
 
 def given_loans(
     settings: ContagionSettings, table: pd.DataFrame, banks: Sequence[Profile]
 ) -> list[Loan]:
     """Return a table's loans, once it is clear that the banks' balance sheets can hold them."""
-    places = {bank.id: bank.position for bank in banks if not bank.pooled}
+    table = table.assign(
+        lender=table["lender"].map(plain_id), borrower=table["borrower"].map(plain_id)
+    )
+    places = {plain_id(bank.id): bank.position for bank in banks if not bank.pooled}
     for id in (*table["lender"], *table["borrower"]):
         if id not in places:
             raise InputError(

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from depositsim.agents.errors import InputError
 from depositsim.agents.parameters.declaration import Parameters
-from depositsim.scenarios.naming import find
+from depositsim.scenarios.naming import find, plain_id
 
 
 class Merger(Parameters):
@@ -62,10 +62,10 @@ def parent_of_independent(bank_id: str) -> str:
 
 def _a_bank_of(wanted: str, banks: pd.DataFrame, key: str) -> str:
     """Return the id of a bank in the company that is meant. A bank's id beats a company's."""
-    if (banks["id"] == wanted).any():
-        return wanted
+    if len(same := banks.loc[banks["id"].isin([wanted, plain_id(wanted)]), "id"]):
+        return str(same.iloc[0])
     owned = banks.dropna(subset="holding_company")
-    if len(members := owned[owned["holding_company"] == wanted]):
+    if len(members := owned[owned["holding_company"].isin([wanted, plain_id(wanted)])]):
         return str(members["id"].iloc[0])
     # One bank speaks for each company, so that a name shared within a company is not ambiguous.
     speaker = owned.groupby("holding_company")["id"].transform("first").reindex(banks.index)

@@ -1,6 +1,7 @@
 """Opening a user's table. Its format is told from its contents, and never from its name."""
 
 import io
+import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +18,7 @@ from depositsim.scenarios.data.notes import Notes
 from depositsim.scenarios.data.options import ReadOptions
 from depositsim.scenarios.data.tables import Table, folded, setting
 
-Source = Path | pd.DataFrame
+Source = str | os.PathLike[str] | pd.DataFrame
 
 _PARQUET = b"PAR1"
 _CELLS_NAMED = 5
@@ -25,6 +26,7 @@ _CELLS_NAMED = 5
 
 def open_table(source: Source, headings: Iterable[str], options: ReadOptions) -> Table:
     """Open a DataFrame or a file. The ``headings`` that may be in it show where its header is."""
+    source = source if isinstance(source, pd.DataFrame) else Path(source)
     if isinstance(source, pd.DataFrame):
         table = _from_frame("the DataFrame", source, Notes())
     else:

@@ -37,7 +37,9 @@ def write_table(frame: pd.DataFrame, path: str | os.PathLike[str], overwrite: bo
         data = _workbook(frame)
     else:
         data = _csv(frame)
-    _put(gzip.compress(data, mtime=0) if path.suffix.lower() == ".gz" else data, path, overwrite)
+    write_bytes(
+        gzip.compress(data, mtime=0) if path.suffix.lower() == ".gz" else data, path, overwrite
+    )
 
 
 def check_file(path: Path, overwrite: bool) -> None:
@@ -67,8 +69,8 @@ def _unwritable(path: Path, error: OSError) -> InputError:
     return InputError(f"{path}: cannot be written ({error.strerror}). Name another place.")
 
 
-def _put(data: bytes, path: Path, overwrite: bool) -> None:
-    """Write beside the destination and then move in."""
+def write_bytes(data: bytes, path: Path, overwrite: bool) -> None:
+    """Write any file whole: beside the destination, and then moved in."""
     target = path.resolve()
     draft = target.with_name(f".{uuid.uuid4().hex[:12]}.partial")
     try:

@@ -1,6 +1,6 @@
 """Distributions of banks' sizes and of loss rates (Jarrow, Madan and Unal 2006, section 3.1)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,8 +13,9 @@ from depositsim.agents.errors import InputError
 from depositsim.agents.parameters.units import DOLLARS
 from depositsim.scenarios.data.banks import read_banks
 from depositsim.scenarios.data.failures import read_failures
+from depositsim.scenarios.data.notes import Note
+from depositsim.scenarios.data.opening import Source
 from depositsim.scenarios.data.options import ReadOptions
-from depositsim.scenarios.estimation.sources import Source, opened
 from depositsim.scenarios.toml_text import fragment
 
 COMMERCIAL_CHARTERS = ("N", "NM", "SM")
@@ -52,9 +53,9 @@ def fit_sizes(
         commercial_only: Leave out savings institutions, by their charter class.
         reading: How to read the file.
     """
-    table = read_banks(opened(banks), reading)
+    table = read_banks(banks, reading)
     frame = table.frame
-    left_out = {note.reason: note.count for note in table.notes if note.action == "left out"}
+    left_out = _left_out(table.notes)
     if commercial_only:
         if frame["charter"].isna().all():
             raise InputError(f"{table.source}: there is no BKCLASS to tell commercial banks by.")
@@ -92,8 +93,8 @@ def fit_loss_rates(
         failures_only: Leave out banks that the fund paid to keep open.
         reading: How to read the file.
     """
-    table = read_failures(opened(failures), reading)
-    frame, left_out = table.frame, dict[str, int]()
+    table = read_failures(failures, reading)
+    frame, left_out = table.frame, _left_out(table.notes)
     if frame["cost"].isna().all() or frame["assets"].isna().all():
         raise InputError(
             f"{table.source}: it gives no costs or no assets. Use the FDIC's failures data."
@@ -116,6 +117,10 @@ def fit_loss_rates(
         return {f"loss_{name}": round(x, 4) for name, x in fits["weibull"].parameters.items()}
 
     return _fit(frame["rate"].to_numpy(), 1.0, table.source, left_out, settings)
+
+
+def _left_out(notes: Iterable[Note]) -> dict[str, int]:
+    return {note.reason: note.count for note in notes if note.action == "left out"}
 
 
 def _keep(

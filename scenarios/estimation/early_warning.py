@@ -14,10 +14,11 @@ from depositsim.agents.arrays import Indices, Paths
 from depositsim.agents.errors import InputError
 from depositsim.regulators.early_warning.logit import OrderedLogit, Slopes
 from depositsim.regulators.early_warning.model_file import model_text
+from depositsim.scenarios.data.opening import Source
 from depositsim.scenarios.data.options import ReadOptions
+from depositsim.scenarios.data.writing import write_bytes
 from depositsim.scenarios.estimation.samples import read_sample, years_to_failure
 from depositsim.scenarios.estimation.scoring import Evaluation, cost_matrix
-from depositsim.scenarios.estimation.sources import Source
 from depositsim.scenarios.toml_text import fragment
 
 _LONGEST_HORIZON = 30
@@ -67,11 +68,7 @@ class EarlyWarningFit(LogitFit):
             "log_likelihood": self.log_likelihood,
             "standard_errors": self.coefficients["standard_error"].to_dict(),
         }
-        try:
-            with Path(file).open("w" if overwrite else "x", encoding="utf-8") as stream:
-                stream.write(model_text(self.model, about))
-        except OSError as error:
-            raise InputError(f"{file}: cannot be written ({error.strerror}).") from None
+        write_bytes(model_text(self.model, about).encode(), Path(file), overwrite)
 
 
 def fit_early_warning(
@@ -81,6 +78,7 @@ def fit_early_warning(
     horizon: int = 3,
     as_of: str | None = None,
     reading: ReadOptions | None = None,
+    reading_failures: ReadOptions | None = None,
 ) -> EarlyWarningFit:
     """Fit the chance of failing in each year of a horizon, from banks' ratios at its start.
 
@@ -90,11 +88,12 @@ def fit_early_warning(
         horizon: How many years.
         as_of: The banks' date, if their table has none.
         reading: How to read the banks' file.
+        reading_failures: How to read the list of failures.
     """
     if not isinstance(horizon, int) or not 1 <= horizon <= _LONGEST_HORIZON:
         raise InputError(f"horizon: give a whole number of years from 1 to {_LONGEST_HORIZON}.")
     sample = read_sample(banks, reading)
-    years = years_to_failure(sample.banks, failures, horizon, as_of)
+    years = years_to_failure(sample.banks, failures, horizon, as_of, reading_failures)
     try:
         ordered = _fit(sample.ratios, years, horizon)
     except InputError as error:

@@ -11,9 +11,9 @@ import pandas as pd
 from depositsim.agents.arrays import Paths
 from depositsim.agents.errors import InputError
 from depositsim.agents.parameters.units import FRACTION
+from depositsim.scenarios.data.opening import Source
 from depositsim.scenarios.data.options import ReadOptions
 from depositsim.scenarios.data.series import read_series
-from depositsim.scenarios.estimation.sources import Source, opened
 from depositsim.scenarios.toml_text import fragment
 
 _NAMES = {2: ("calm", "crisis"), 3: ("calm", "strained", "crisis")}
@@ -100,7 +100,7 @@ def fit_regimes(
         raise InputError(f"states: give 2 or 3, not {states!r}.")
     if unit is not None and unit not in _SCALES:
         raise InputError(f"unit: give one of {', '.join(_SCALES)}, not {unit!r}.")
-    series = read_series(opened(history), column, reading)
+    series = read_series(history, column, reading)
     if len(series) < _YEARS_PER_STATE * states:
         raise InputError(
             f"{series.name}: the series is too short. {states} states need "

@@ -10,8 +10,8 @@ from depositsim.agents.errors import InputError
 from depositsim.regulators.early_warning import logit
 from depositsim.scenarios.data.banks import read_banks
 from depositsim.scenarios.data.failures import read_failures
+from depositsim.scenarios.data.opening import Source
 from depositsim.scenarios.data.options import ReadOptions
-from depositsim.scenarios.estimation.sources import Source, opened
 
 _NEEDED = {
     "loans": "LNLSGR",
@@ -38,7 +38,7 @@ class Sample:
 
 def read_sample(source: Source, reading: ReadOptions | None) -> Sample:
     """Work out Wang's ratios for a table of banks. Capital is equity."""
-    table = read_banks(opened(source), reading)
+    table = read_banks(source, reading)
     banks = table.frame
     reasons = pd.Series("", index=banks.index).mask(banks["loans"] <= 0, "no loans")
     for column, fields in _NEEDED.items():
@@ -67,7 +67,11 @@ def read_sample(source: Source, reading: ReadOptions | None) -> Sample:
 
 
 def years_to_failure(
-    banks: pd.DataFrame, failures: Source, horizon: int, as_of: str | None = None
+    banks: pd.DataFrame,
+    failures: Source,
+    horizon: int,
+    as_of: str | None = None,
+    reading: ReadOptions | None = None,
 ) -> Paths:
     """Return the year after their report date in which banks failed, from 1; NaN if in none.
 
@@ -86,7 +90,7 @@ def years_to_failure(
             f"{horizon} years from {start:%Y-%m-%d} are not over, so survivors are not yet known. "
             "Use earlier banks or a shorter horizon."
         )
-    table = read_failures(opened(failures))
+    table = read_failures(failures, reading)
     events = table.frame[~table.frame["assistance"].astype(bool) & (table.frame["date"] > start)]
     if table.frame["id"].isna().all():
         raise InputError(f"{table.source}: it has no ids to match banks by. Add id or CERT.")

@@ -15,9 +15,9 @@ from depositsim.regulators.early_warning import classification
 from depositsim.regulators.early_warning.classification import COST_RATIOS, GRID
 from depositsim.regulators.early_warning.logit import OrderedLogit
 from depositsim.regulators.early_warning.model_file import load_model
+from depositsim.scenarios.data.opening import Source
 from depositsim.scenarios.data.options import ReadOptions
 from depositsim.scenarios.estimation.samples import read_sample, years_to_failure
-from depositsim.scenarios.estimation.sources import Source
 
 _BANDS = (0, 0.001, 0.01, 0.05, 0.2, 0.5, 1)
 
@@ -135,6 +135,7 @@ def score(
     failures: Source | None = None,
     as_of: str | None = None,
     reading: ReadOptions | None = None,
+    reading_failures: ReadOptions | None = None,
 ) -> Scores:
     """Give each bank's chance of failing within each year of a model's horizon.
 
@@ -144,6 +145,7 @@ def score(
         failures: A list of failures to judge the scores against.
         as_of: The banks' date, if their table has none.
         reading: How to read the banks' file.
+        reading_failures: How to read the list of failures.
     """
     chosen = model if isinstance(model, OrderedLogit) else load_model(os.fspath(model))
     sample = read_sample(banks, reading)
@@ -154,6 +156,6 @@ def score(
     evaluation = None
     if failures is not None:
         evaluation = Evaluation(
-            chances, years_to_failure(sample.banks, failures, len(chances), as_of)
+            chances, years_to_failure(sample.banks, failures, len(chances), as_of, reading_failures)
         )
     return Scores(table, sample.unscored, evaluation)

@@ -146,17 +146,22 @@ class SyntheticPopulation(Population):
         return BankTable(frame, "synthetic", synthetic=True, notes=tuple(notes))
 
     def _curve(self) -> tuple[list[int], list[float]]:
-        """Return the concentration curve. Points past the count of banks are of no use."""
-        points = [point for point in self.concentration if point.largest < self.banks]
-        return [0, *(p.largest for p in points), self.banks], [0, *(p.share for p in points), 1]
+        """Return the concentration curve, up to all the banks or to its own last point."""
+        ranks = [0, *(point.largest for point in self.concentration)]
+        shares = [0.0, *(point.share for point in self.concentration)]
+        return (ranks, shares) if ranks[-1] >= self.banks else ([*ranks, self.banks], [*shares, 1])
 
     def _sizes(self) -> Paths:
-        """Interpolate the cumulative share smoothly in log rank, and take its steps."""
+        """Interpolate the cumulative share smoothly in log rank, and take its steps.
+
+        Fewer banks than the curve has are its largest, scaled up to the total.
+        """
         ranks, shares = self._curve()
         if len(ranks) == 2:
             return np.full(self.banks, self.total_assets / self.banks)
         cumulative = PchipInterpolator(np.log1p(ranks), shares)(np.log1p(np.arange(self.banks + 1)))
-        return np.sort(np.diff(cumulative))[::-1] * self.total_assets
+        sizes: Paths = np.sort(np.diff(cumulative))[::-1] / cumulative[-1] * self.total_assets
+        return sizes
 
     def _owners(self, rng: np.random.Generator) -> "pd.Series[str]":
         """Give each company one bank, then deal out the other owned banks at random."""

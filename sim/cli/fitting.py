@@ -55,6 +55,7 @@ def regimes(
                 "sigma": fit.sigma,
                 "log_likelihood": fit.log_likelihood,
                 "rival_peaks": fit.rival_peaks,
+                "notes": fit.series.attrs.get("notes", ()),
                 "probabilities": output.records(fit.probabilities.reset_index()),
                 "fragment": fit.fragment,
             }
@@ -78,6 +79,8 @@ def regimes(
         ),
         left=2,
     )
+    for note in fit.series.attrs.get("notes", ()):
+        output.say(f"In reading the series, {note}")
     if fit.rival_peaks:
         others = ", ".join(f"{peak:.2f}" for peak in fit.rival_peaks)
         output.say(

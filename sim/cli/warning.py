@@ -26,6 +26,10 @@ Costs = Annotated[
     str,
     typer.Option(metavar="RATIO|[[...]]", help="A false alarm's cost over a miss's; or a matrix."),
 ]
+ReadingFailures = Annotated[
+    list[str] | None,
+    typer.Option("--read-failures", metavar="KEY=VALUE", help="As --read, for the failures."),
+]
 _RISKIEST_SHOWN = 10
 
 
@@ -38,6 +42,7 @@ def early_warning(
     as_of: AsOf = None,
     overwrite: Overwrite = False,
     reading: Reading = None,
+    reading_failures: ReadingFailures = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit an ordered logit for the year in which a bank fails."""
@@ -47,7 +52,12 @@ def early_warning(
 
     matrix = cost_matrix(read_value(costs))
     fit = fit_early_warning(
-        banks, failures, horizon=horizon, as_of=as_of, reading=read_options(reading)
+        banks,
+        failures,
+        horizon=horizon,
+        as_of=as_of,
+        reading=read_options(reading),
+        reading_failures=read_options(reading_failures),
     )
     if out is not None:
         fit.save(out, overwrite=overwrite)
@@ -84,6 +94,7 @@ def score(
     as_of: AsOf = None,
     overwrite: Overwrite = False,
     reading: Reading = None,
+    reading_failures: ReadingFailures = None,
     as_json: AsJson = False,
 ) -> None:
     """Rank banks by their chance of failing."""
@@ -94,7 +105,12 @@ def score(
 
     matrix = scoring.cost_matrix(read_value(costs))
     scores = scoring.score(
-        banks, model, failures=failures, as_of=as_of, reading=read_options(reading)
+        banks,
+        model,
+        failures=failures,
+        as_of=as_of,
+        reading=read_options(reading),
+        reading_failures=read_options(reading_failures),
     )
     if out is not None:
         write_table(scores.banks, out, overwrite)

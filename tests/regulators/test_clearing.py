@@ -118,10 +118,11 @@ def test_invented_loans_fit_their_borrowers_and_lenders():
     assert borrowed["2000"] == pytest.approx(0.2 * banks["2000"].claims[4])
 
 
-def test_contagion_only_ever_adds_failures_in_a_year():
-    off = stormy(years=1, resolution__creditor_flight=0, dynamics__default_rate="18%")
-    on = off.replace({"contagion.generated_share": "30%"})
-    assert ds.World(off).interbank.graph.number_of_edges() == 0
-    added = quietly(on).by_path["failures"] - quietly(off).by_path["failures"]
-    assert added.min() >= 0
-    assert added.max() > 0
+def test_with_invented_loans_a_failure_costs_its_lenders_what_it_owed_them():
+    off = stormy(
+        script=[{"year": 1, "fail": "30", "loss_rate": "30%"}], resolution__creditor_flight=0
+    )
+    world = after(off.replace({"contagion.generated_share": "20%"}))
+    owed = world.interbank.graph.in_degree("30", weight="amount")
+    assert -world.history.banks["interbank_losses"].sum() == pytest.approx(owed)
+    assert "interbank_losses" not in after(off).history.banks

@@ -27,7 +27,7 @@ def file(tmp_path):
 
 
 def test_fdic_fields_become_balance_sheets_in_dollars(file):
-    roster = ds.load("us-banks", banks=file(FDIC)).roster
+    roster = ds.load("us-banks", banks=file(FDIC), changes={"industry": None}).roster
     one, two, three, _ = roster.banks
     assert (one.id, one.name, one.assets, one.capital_adjustment) == ("1", "ONE, N.A.", 1e6, -20e3)
     assert one.claims == (300e3, 300e3, 100e3, 50e3, 110e3, 40e3)
@@ -48,11 +48,27 @@ def test_every_row_left_out_repaired_or_assumed_is_counted(file):
     ]
 
 
+def test_unreported_cover_can_be_scaled_to_a_total_and_falls_with_size(file):
+    """With shares s and s / 2 on deposits of 0.8 and 3.2, a total of 1.92 needs s = 0.8."""
+    industry = {"insured_deposits": "$1.92bn", "insured_size_elasticity": -0.5}
+    path = file(PLAIN + "a,1e9,1e8,8e8\nb,4e9,4e8,32e8\n")
+    scenario = ds.load("us-banks", banks=str(path), changes={"industry": industry})
+    assert [bank.claims[0] for bank in scenario.roster.banks] == pytest.approx([0.64e9, 1.28e9])
+    with pytest.raises(ds.InputError, match=r"from \$0 to \$4bn"):
+        scenario.replace({"industry.insured_deposits": "$5bn"})
+
+
 def test_every_form_of_a_table_reads_alike(file, tmp_path):
     frame = pd.read_csv(file(FDIC))
     frame.to_parquet(tmp_path / "banks.parquet")
     (tmp_path / "banks.csv.gz").write_bytes(gzip.compress(FDIC.encode()))
-    forms = [frame, frame.set_index("CERT"), tmp_path / "banks.parquet", tmp_path / "banks.csv.gz"]
+    forms = [
+        str(file(FDIC)),
+        frame,
+        frame.set_index("CERT"),
+        tmp_path / "banks.parquet",
+        tmp_path / "banks.csv.gz",
+    ]
     assert all(read_banks(form) == read_banks(file(FDIC)) for form in forms)
 
 

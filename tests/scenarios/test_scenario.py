@@ -13,9 +13,9 @@ def us():
 
 
 def test_replace_reads_units_and_leaves_the_original(us):
-    changed = us.replace({"assessment.max_rate": "17bp", "dynamics.excess_return.crisis": "-1%"})
-    assert (changed.assessment.max_rate, us.assessment.max_rate) == (0.0017, 0.0008)
-    assert changed.dynamics.excess_return == {**us.dynamics.excess_return, "crisis": -0.01}
+    changed = us.replace({"assessment.max_rate": "17bp", "dynamics.default_rate.crisis": "3%"})
+    assert (changed.assessment.max_rate, us.assessment.max_rate) == (0.0017, 0.0042)
+    assert changed.dynamics.default_rate == {**us.dynamics.default_rate, "crisis": 0.03}
 
 
 def test_another_kind_starts_from_its_own_defaults(us):
@@ -127,5 +127,6 @@ def test_a_label_does_not_outlive_its_value(us):
     assert bases["categories"] == "published"
     assert bases["categories.well"] == bases["fund.initial_ratio"] == "chosen"
     assert "years" not in bases
+    assert us.replace({"fund.initial_ratio": 0.0148}).inputs == us.inputs
     listed = us.replace({"population": {"kind": "listed", "banks": [bank()]}})
     assert "population" not in listed.inputs

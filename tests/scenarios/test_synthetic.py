@@ -27,3 +27,9 @@ def test_it_resembles_the_real_industry_of_2025(us, real_data):
     assert sizes[0] == pytest.approx(sizes[1], rel=0.15)
     assert us.roster.insured_deposits == pytest.approx(real.roster.insured_deposits, rel=0.1)
     assert us.roster.holding_companies == pytest.approx(real.roster.holding_companies, rel=0.01)
+
+
+def test_fewer_banks_are_the_largest_of_the_same_shape(us):
+    assets = us.replace({"population.banks": 1000}).bank_table.frame["assets"]
+    assert (len(assets), assets.sum()) == (1000, pytest.approx(25.257e12))
+    assert assets.max() / assets.sum() == pytest.approx(0.1486 / 0.9551)
