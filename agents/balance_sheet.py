@@ -8,7 +8,7 @@ from typing import Self, TypeVar, overload
 
 import numpy as np
 
-from depositsim.agents.arrays import Indices, Paths, share
+from depositsim.agents.arrays import Indices, KeepsShape, Paths, share
 from depositsim.agents.kernels import kernel
 
 CLAIMS = (
@@ -50,7 +50,7 @@ class _Claim:
 
 
 @dataclass(eq=False)
-class BalanceSheet:
+class BalanceSheet(KeepsShape):
     """Assets, six classes of liability, and the equity that is left, in dollars.
 
     Liabilities are kept as a total and a mix, because they mostly move in step. ``mix`` has a row
@@ -67,6 +67,9 @@ class BalanceSheet:
     secured_debt = _Claim()
     other_debt = _Claim()
     subordinated_debt = _Claim()
+
+    def __init__(self, assets: Paths, liabilities: Paths, mix: Paths) -> None:
+        vars(self).update(assets=assets, liabilities=liabilities, mix=mix)
 
     @classmethod
     def of(cls, assets: Paths, claims: Paths) -> Self:

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from depositsim.agents.agent import Agent, Surroundings
-from depositsim.agents.arrays import Indices, Paths, share
+from depositsim.agents.arrays import Indices, Paths
 from depositsim.agents.errors import suggest
-from depositsim.agents.importance import Importance, shifted
+from depositsim.agents.importance import Importance, Tilt
 from depositsim.agents.parameters.declaration import Parameters, key_error
 from depositsim.agents.parameters.units import Rate, Share
 
@@ -63,7 +63,7 @@ class EconomySettings(Parameters):
         return self
 
     def check_chain(self, key: str, chain: tuple[tuple[float, ...], ...]) -> None:
-        """Refuse a matrix that is no chain over these regimes, or that bars a possible move."""
+        """Refuse a matrix that is no chain over these regimes."""
         n = len(self.regimes)
         if len(chain) != n or any(len(row) != n for row in chain):
             raise key_error(key, f"{n} regimes need {n} rows of {n} probabilities.")
@@ -74,8 +74,6 @@ class EconomySettings(Parameters):
                     f"the row for {name!r} sums to {sum(row):.7g}. A row holds the chances of "
                     "moving from one regime to each, so it must sum to 1.",
                 )
-        if (np.equal(chain, 0) & np.greater(self.transitions, 0)).any():
-            raise key_error(key, "every move that the economy can make needs a chance above 0.")
 
     @property
     def price_of_risk(self) -> float:
@@ -107,11 +105,7 @@ class Economy(Agent):
         """What banks have sold in runs this period."""
         self.securities_retained = (1 - settings.securities_turnover) ** model.clock.dt
         self.securities_shock = self.on_every_path(0)
-        self.weight = self.on_every_path(1)
-        """Each path's true likelihood so far, over the one that it was drawn with."""
-        self.tilting = np.full(len(self.regime), importance.is_on)
-        """Where draws are still tilted. There is no gain in it once the fund has been insolvent."""
-        self._importance = importance
+        self.tilt = Tilt(importance, self.stream("tilt").uniform())
         self._chains = np.array(
             [settings.transitions, importance.transitions or settings.transitions]
         )
@@ -135,14 +129,14 @@ class Economy(Agent):
         if clock.starts_year:
             self._this_year.clear()
             self._draw_regime(regime)
-        market = self._draw("market", self._importance.market_shift, market_shock is None)
+        market = self._draw("market", self.tilt.settings.market_shift, market_shock is None)
         forced = (
             None if market_shock is None else self.on_every_path(market_shock * math.sqrt(clock.dt))
         )
         self.market_shock = market if forced is None else forced
         self.deflator = self.deflator * self._period_deflator(priced=forced is None)
         self.securities_shock = self._draw(
-            "securities", self._importance.securities_shift, securities_loss is None
+            "securities", self.tilt.settings.securities_shift, securities_loss is None
         )
         self.securities_sold = self.on_every_path(0)
         self.securities_loss = self.securities_loss * self.securities_retained
@@ -184,20 +178,20 @@ class Economy(Agent):
         if forced is not None:
             self.regime = np.full_like(before, self.settings.regimes.index(forced))
             return
-        chain = self.tilting.astype(np.intp)
+        chain = (self.tilt.in_force & self.tilt.chosen).astype(np.intp)
         thresholds = np.cumsum(self._chains, axis=2)[chain, before, :-1]
         self.regime = (draw[:, np.newaxis] >= thresholds).sum(axis=1)
-        if self._importance.transitions is not None:
-            true, used = (self._chains[which, before, self.regime] for which in (0, chain))
-            self.weight = self.weight * share(true, used, otherwise=1.0)
+        if self.tilt.settings.transitions is not None:
+            true, tilted = self._chains[:, before, self.regime]
+            self.tilt.note(tilted, true)
 
     def _draw(self, purpose: str, shift: float | Mapping[str, float], used: bool) -> Paths:
         shock = self.stream(purpose).normal()
-        if used and shift:
-            size = self.tilting * np.multiply(self.current(shift), math.sqrt(self.model.clock.dt))
-            shock, likelihood_ratio = shifted(shock, size)
-            self.weight = self.weight * likelihood_ratio
-        return shock
+        if not (used and shift):
+            return shock
+        return self.tilt.shifted(
+            shock, np.multiply(self.current(shift), math.sqrt(self.model.clock.dt))
+        )
 
     def _period_deflator(self, priced: bool) -> Paths:
         """Return exp(-(r + p^2 / 2) dt - p M sqrt(dt)), with p the price of risk.

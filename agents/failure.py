@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from depositsim.agents.arrays import Indices, Paths, share
-from depositsim.agents.balance_sheet import INSURED, UNINSURED, BalanceSheet
+from depositsim.agents.balance_sheet import INSURED, BalanceSheet
 from depositsim.agents.profile import Profile
 
 
@@ -68,10 +68,9 @@ class Estates:
         sold = column([estate.securities_sold for estate in estates], 0.0)
         securities = held * (1 - sold) * sheet.assets
         withdrawn = column([estate.withdrawn for estate in estates], 0.0)
-        if withdrawn.any():
-            withdrawn = np.minimum(withdrawn, np.minimum(sheet.claims[UNINSURED], sheet.assets))
-            sheet.assets = sheet.assets - withdrawn
-            sheet.uninsured_deposits -= withdrawn
+        withdrawn = np.minimum(withdrawn, np.minimum(sheet.uninsured_deposits, sheet.assets))
+        sheet.assets = sheet.assets - withdrawn
+        sheet.uninsured_deposits -= withdrawn
         banks = np.repeat([estate.bank for estate in estates], lengths)
         paths = np.concatenate([estate.paths for estate in estates])
         counts = column([estate.counts for estate in estates], 1.0)

@@ -36,6 +36,9 @@ class FundSettings(Parameters):
     operating_cost: Money = Field(
         default=0.0, ge=0, description="Yearly expenses, besides examinations"
     )
+    operating_cost_rate: Rate = Field(
+        default=0.0, ge=0, le=0.01, description="More of them, over insured deposits"
+    )
     insolvent_below: LargeSum = Field(
         default=0.0, description="Balance under which the fund is insolvent"
     )
@@ -175,6 +178,11 @@ class Fund(Agent):
     def receive_special_assessment(self, amount: Paths) -> None:
         """Turn part of what banks owe into cash. The balance does not change."""
         self.owed_by_banks = np.maximum(self.owed_by_banks - amount, 0)
+
+    def write_off(self, where: Mask) -> None:
+        """Take as a loss what banks owe, where no bank is left to pay it."""
+        self.pending.failure_losses += self.owed_by_banks * where
+        self.owed_by_banks = self.owed_by_banks * ~where
 
     def insure(self, deposits: Paths) -> None:
         """Take the banks' insured deposits as the fund's exposure, unless a trend stands in."""

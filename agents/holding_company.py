@@ -34,7 +34,7 @@ class CompanySettings(Parameters):
     liability: Literal["separate", "cross_guarantee", "consolidated"] = Field(
         default="separate",
         description="Banks fail alone; or sister banks repay the fund's loss; or a company's "
-        "banks are judged, closed and resolved as one",
+        "banks are examined, closed and resolved as one",
     )
 
 

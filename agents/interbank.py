@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 from scipy import sparse
 
-from depositsim.agents.arrays import Indices, Paths
+from depositsim.agents.arrays import Paths
 from depositsim.agents.balance_sheet import CLAIMS
 from depositsim.agents.economy import Economy
 from depositsim.agents.failure import Estates, Receivership
@@ -83,10 +83,7 @@ class Interbank:
         losses: sparse.csr_array = self._shares @ sparse.csr_array(unpaid, shape=shape)
         return losses
 
-    def dump(self, paths: Indices, securities: Paths) -> None:
-        """Sell failed banks' securities, with those sold in runs, and lower their price."""
-        economy, impact = self._economy, self._settings.fire_sale_impact
-        if impact and self._all_securities:
-            sold = economy.securities_sold + np.bincount(paths, securities, len(economy.regime))
-            economy.mark_down(impact * np.minimum(sold / self._all_securities, 1))
-            economy.securities_sold = np.zeros_like(sold)
+    def dump(self, sold: Paths) -> None:
+        """Lower the price of securities for what has been sold on each path."""
+        if (impact := self._settings.fire_sale_impact) and self._all_securities:
+            self._economy.mark_down(impact * np.minimum(sold / self._all_securities, 1))

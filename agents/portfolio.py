@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from depositsim.agents.arrays import Paths
+from depositsim.agents.arrays import KeepsShape, Paths
 from depositsim.agents.profile import Holdings
 
 # Of a clean bank's first bad loans, the shares that are nonaccrual and past due.
 _USUAL_NONACCRUAL, _USUAL_PAST_DUE = 0.7, 0.2
 
 
-@dataclass(eq=False, slots=True)
-class Portfolio:
+@dataclass(eq=False)
+class Portfolio(KeepsShape):
     """Ratios to assets that move with a bank's condition. Each is one number until it does."""
 
     start: Holdings
@@ -21,6 +21,8 @@ class Portfolio:
     """At a yearly rate, in the last period."""
     securities_sold: Paths | float = 0.0
     """The share of its securities whose fall in price the bank has already realised."""
+    year: tuple[Paths, Paths] | None = None
+    """The bank's own shock and its opening bad loans, while a year of short periods lasts."""
 
     @property
     def nonaccrual_loans(self) -> Paths | float:
@@ -34,10 +36,13 @@ class Portfolio:
 
     def in_motion(self, paths: int) -> tuple[Paths, Paths]:
         """Return bad loans and net income as arrays, for dynamics to update in place."""
-        if not isinstance(self.bad_loans, np.ndarray):
-            self.bad_loans = np.full(paths, self.bad_loans)
-        if not isinstance(self.net_income, np.ndarray):
-            self.net_income = np.full(paths, self.net_income)
+        if not isinstance(self.bad_loans, np.ndarray) or not isinstance(
+            self.net_income, np.ndarray
+        ):
+            self.bad_loans, self.net_income = (
+                np.full(paths, self.bad_loans),
+                np.full(paths, self.net_income),
+            )
         return self.bad_loans, self.net_income
 
     def _part(self, at_start: float, usual: float) -> Paths | float:

@@ -9,7 +9,7 @@ from pydantic import Field
 from depositsim.agents.arrays import Indices, Mask, Paths
 from depositsim.agents.balance_sheet import UNINSURED, capital_ratio
 from depositsim.agents.bank import Bank, Run
-from depositsim.agents.kernels import at, kernel
+from depositsim.agents.kernels import at, kernel, per_path
 from depositsim.agents.parameters.part import Part
 from depositsim.agents.parameters.units import Rate, Share
 from depositsim.agents.profile import Profile
@@ -76,7 +76,7 @@ class UninsuredRuns(Runs):
             portfolio.securities_sold,
             economy.securities_retained,
             economy.securities_loss,
-            portfolio.bad_loans,
+            per_path(portfolio.bad_loans, len(active)),
             self.bad_loan_discount,
             self.start_below,
             self.width,

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from depositsim.agents.arrays import Mask, Paths
+from depositsim.agents.arrays import KeepsShape, Mask, Paths
 
 
 class Category(IntEnum):
@@ -42,15 +42,15 @@ class Score:
     """The FDIC's index of 1986, which is positive for a risky bank."""
 
 
-@dataclass(eq=False, slots=True)
-class Standing:
+@dataclass(eq=False)
+class Standing(KeepsShape):
     """The outcome of a bank's last examination on each path. Its arrays are updated in place."""
 
     capital_ratio: Paths
     category: NDArray[np.int8]
     may_grow: Mask
     may_pay_dividends: Mask
-    examined: Mask | bool = False
+    examined: Mask
     """Where that examination was in this period."""
     score: Score | None = None
 
@@ -58,4 +58,4 @@ class Standing:
     def unexamined(cls, capital_ratio: Paths) -> Self:
         """Return the standing of a bank that is taken to be sound."""
         free = np.ones(len(capital_ratio), dtype=bool)
-        return cls(capital_ratio, np.zeros(len(free), dtype=np.int8), free, free.copy())
+        return cls(capital_ratio, np.zeros(len(free), dtype=np.int8), free, free.copy(), ~free)

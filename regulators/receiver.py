@@ -44,6 +44,7 @@ class Receiver:
     def resolve(self, resolution: Resolution) -> list[Failures]:
         """Resolve every estate. A cross-guarantee can fell more banks, for another round."""
         rounds = []
+        self._interbank.dump(self._world.economy.securities_sold)
         while self._world.unresolved:
             closed, estates, receivership = self._clear(resolution)
             recovered = self._call_guarantees(closed, receivership.cost)
@@ -62,7 +63,10 @@ class Receiver:
             closed += world.unresolved
             world.unresolved.clear()
             estates = Estates.join(closed, self._roster)
-            self._interbank.dump(estates.paths[dumped:], estates.securities[dumped:])
+            new_paths, securities = estates.paths[dumped:], estates.securities[dumped:]
+            self._interbank.dump(
+                np.bincount(new_paths, securities, self._shape[1]).astype(np.float64)
+            )
             dumped = len(estates.paths)
             estates = estates.less(
                 estates.securities * world.economy.securities_loss[estates.paths]
@@ -123,7 +127,12 @@ class Receiver:
             size=total(estates.size),
             withdrawn=total(estates.withdrawn),
         )
-        return resolution.resolve(joint).divided(unit, claims)
+        together, alone = (
+            resolution.resolve(joint).divided(unit, claims),
+            resolution.resolve(estates),
+        )
+        pairs = zip(vars(alone).values(), vars(together).values(), strict=True)
+        return Receivership(*(np.where(lead < 0, *pair) for pair in pairs))
 
     def _call_guarantees(self, closed: list[Estate], costs: Paths) -> Paths:
         """Bill each failed bank's sisters for the fund's loss, and return what they paid."""

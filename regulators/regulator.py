@@ -68,13 +68,14 @@ class Regulator(Agent):
         """Examine and classify every bank that is due, and close those that fail the test."""
         examination, warning = self.rules.examination, self.rules.early_warning
         routine = examination.is_due(self.model.clock)
+        nowhere = np.zeros(len(self.fund.active), dtype=bool)
         judged_as_one: dict[HoldingCompany, Mask] = {}
         for bank in self._examinable:
             # Drawn even when not due, so that regulators who examine more or less often compare.
             noise = examination.draw_noise(bank)
             due, score = bank.active, bank.standing.score
             if not routine:
-                bank.standing.examined = False
+                bank.standing.examined = nowhere
                 if (
                     score is None
                     or not (due := due & warning.warned(score, warning.examine_closely)).any()
@@ -106,7 +107,10 @@ class Regulator(Agent):
         """Set the loss reserve and the premium, and collect it from the banks."""
         fund, assessment, dt = self.fund, self.rules.assessment, self.model.clock.dt
         self._measure_industry()
-        fund.pending.operating_costs += fund.settings.operating_cost * dt * fund.active
+        overhead = (
+            fund.settings.operating_cost + fund.settings.operating_cost_rate * fund.insured_deposits
+        )
+        fund.pending.operating_costs += overhead * dt * fund.active
         fund.set_loss_reserve(self.rules.reserving.reserve(fund, self.banks))
         # Held back until all have paid, so that no bank's rate depends on its place in the queue.
         premiums = self.on_every_path(0)
@@ -123,7 +127,9 @@ class Regulator(Agent):
         resolution, fund, dt = self.rules.resolution, self.fund, self.model.clock.dt
         dues = {bank: resolution.special_assessment(bank) for bank in self.banks}
         most = {bank: due * dt * bank.active for bank, due in dues.items() if due is not None}
-        needed = np.minimum(share(fund.owed_by_banks, sum(most.values(), self.on_every_path(0))), 1)
+        available = sum(most.values(), self.on_every_path(0))
+        fund.write_off((available == 0) & fund.active)
+        needed = np.minimum(share(fund.owed_by_banks, available), 1)
         for bank, due in most.items():
             fund.receive_special_assessment(bank.pay("special_assessment", needed * due))
 

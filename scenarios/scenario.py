@@ -134,7 +134,11 @@ class Scenario(Parameters):
         if self._loans is None:
             settings, banks = self.contagion, self.roster.banks
             if settings.exposures is not None:
-                table = read_exposures(Path(settings.exposures))
+                try:
+                    table = read_exposures(Path(settings.exposures))
+                except InputError as error:
+                    no_options = " For exposures there are no such options: correct the file."
+                    raise InputError(f"{error}{no_options * ('--read' in str(error))}") from None
                 self._loans = tuple(given_loans(settings, table, banks))
             else:
                 self._loans = tuple(

@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 from depositsim.agents.parameters.declaration import Parameters, key_error
 from depositsim.agents.parameters.units import Rate
 
+_LONGEST_HORIZON = 1000
+
 POLICIES = (
     "dynamics",
     "runs",
@@ -43,6 +45,16 @@ class ScriptedEvent(Parameters):
     def _can_happen(self) -> Self:
         if self.until is not None and self.until < self.year:
             raise key_error("until", f"it comes before year {self.year}. Give a later one.")
+        if self.year > _LONGEST_HORIZON:
+            raise key_error(
+                "year", "years count from 1, the first simulated. This is no such year."
+            )
+        lasting = (self.regime, self.market_shock, self.securities_loss)
+        if self.until is not None and (self.changes or lasting == (None, None, None)):
+            raise key_error(
+                "until",
+                "only a regime or a shock can end. To undo changes, change back in a later event.",
+            )
         for key in self.changes:
             if key.partition(".")[0] not in POLICIES:
                 raise key_error(

@@ -37,6 +37,12 @@ def whole_number(name: str, value: object, least: int) -> int:
     raise InputError(f"{name}: give a whole number of at least {least}, not {value!r}.")
 
 
+def check_scenario(scenario: object) -> None:
+    """Refuse what is not a scenario."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"{scenario!r} is not a Scenario. Get one from depositsim.load(...).")
+
+
 class World(mesa.Model):  # type: ignore[misc]
     """Banks, their owners, a regulator and a fund, in an economy.
 
@@ -52,6 +58,7 @@ class World(mesa.Model):  # type: ignore[misc]
     def __init__(
         self, scenario: Scenario, *, seed: int = 0, paths: int = 1, first_path: int = 0
     ) -> None:
+        check_scenario(scenario)
         seed, first = whole_number("seed", seed, 0), whole_number("first_path", first_path, 0)
         held = range(first, first + whole_number("paths", paths, 1))
         super().__init__(rng=np.random.default_rng([seed, first]))
@@ -146,7 +153,7 @@ class World(mesa.Model):  # type: ignore[misc]
 
     def _end_period(self) -> None:
         self.running = self.clock.year < self.config.years
-        self.economy.tilting = self.economy.tilting & ~self.fund.insolvent
+        self.economy.tilt.in_force &= ~self.fund.insolvent
         if not self.fund.active.all():
             for bank in self.banks:
                 bank.halt(~self.fund.active)

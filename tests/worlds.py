@@ -29,7 +29,6 @@ def stormy(**changes):
         "population.concentration": [{"largest": 3, "share": "50%"}],
         "population.banks_per_company": 3.0,
         "dynamics.default_rate": {"calm": "4%", "crisis": "6%"},
-        "fund.operating_cost": "$10m",
         "years": 6,
         "block_size": 16,
         "paths": 40,

@@ -32,6 +32,11 @@ class CompoundPoissonDynamics(SteadyDynamics):
                 "compound_poisson invents the banks that fail, so the industry must be one pool. "
                 "Set industry.pool_rest = true, and unset industry.size_classes."
             )
+        if self.failures_per_year > banks[0].members:
+            raise ValueError(
+                f"{self.failures_per_year:g} failures a year are more than the industry's "
+                f"{banks[0].members} banks. Lower failures_per_year."
+            )
 
     def draw_failures(self, bank: Bank) -> None:
         assert isinstance(bank, BankPool)

@@ -24,7 +24,7 @@ class CreditDynamics(Dynamics):
         bad' = (1 - workout) * (bad + new)
 
     All are over assets. Z is the bank's own shock and M the market's. Risky loans count property
-    lending extra, and s falls with size.
+    lending extra, and s falls with size. Shorter periods take equal shares of the year's changes.
     """
 
     kind = "credit"
@@ -89,17 +89,28 @@ class CreditDynamics(Dynamics):
         clock, sheet, portfolio = bank.model.clock, bank.balance_sheet, bank.portfolio
         economy, held, dt = bank.model.economy, portfolio.start, clock.dt
         bad_loans, net_income = portfolio.in_motion(len(bank.active))
+        if clock.starts_year:
+            portfolio.year = (
+                bank.stream("loans").normal(),
+                bad_loans if dt == 1 else bad_loans.copy(),
+            )
+        assert portfolio.year is not None, "rules change only as a year starts"
+        own_shock, opening_bad_loans = portfolio.year
+        if clock.ends_year:
+            portfolio.year = None
+        # With yearly periods the two are one array. The kernel reads each entry before writing it.
         _sour_and_settle(
             bad_loans,
             net_income,
-            self._luck(bank),
+            opening_bad_loans,
+            self._luck(bank, own_shock),
             economy.current(self.default_rate),
             (held.loans, self._construction(bank), held.commercial_property_loans),
             economy.current(self.construction_weight),
             economy.current(self.property_weight),
             economy.current(self.persistence),
             max(held.loans, held.bad_loans),
-            1 - (1 - self.workout) ** dt,
+            self.workout,
             self.loss_given_default,
             self.margin,
             bank.active,
@@ -123,22 +134,21 @@ class CreditDynamics(Dynamics):
     def _construction(self, bank: Bank) -> float:
         """Return the bank's riskiest loans. Today's mix says less and less about a later crisis."""
         held, clock = bank.portfolio.start, bank.model.clock
-        kept: float = (1 - self.mix_drift) ** (clock.year - clock.dt)
+        kept: float = (1 - self.mix_drift) ** ((clock.period - 1) // clock.steps_per_year)
         return kept * held.construction_loans + (1 - kept) * self.long_run_construction * held.loans
 
-    def _luck(self, bank: Bank) -> Paths:
-        """Draw the lognormal factor, of mean one.
+    def _luck(self, bank: Bank, own_shock: Paths) -> Paths:
+        """Return the lognormal factor, of mean one.
 
-        Shorter periods get a wider spread, such that their yearly mean varies as one year's does.
+        The market's part is drawn every period. A shorter one gets a wider spread, such that the
+        mean over a year varies as one year's factor does.
         """
-        steps = bank.model.clock.steps_per_year
+        steps, c = bank.model.clock.steps_per_year, self.market_loading
         s = self.dispersion * max(bank.profile.size, 1) ** self.dispersion_size_elasticity
-        c = self.market_loading
         if steps > 1:
-            s, c = (math.sqrt(math.log1p(steps * math.expm1(x**2))) for x in (s, c))
-        luck = bank.stream("loans").normal()
-        _to_log_luck(luck, bank.model.economy.market_shock, s, c)
-        return np.exp(luck, out=luck)
+            c, own_shock = math.sqrt(math.log1p(steps * math.expm1(c**2))), own_shock.copy()
+        _to_log_luck(own_shock, bank.model.economy.market_shock, s, c)
+        return np.exp(own_shock, out=own_shock)
 
 
 @kernel
@@ -151,6 +161,7 @@ def _to_log_luck(shock: Paths, market_shock: Paths, s: float, c: float) -> None:
 def _sour_and_settle(
     bad_loans: Paths,
     net_income: Paths,
+    opening_bad_loans: Paths,
     luck: Paths,
     default_rate: Paths | float,
     loan_mix: tuple[float, float, float],
@@ -166,14 +177,13 @@ def _sour_and_settle(
 ) -> None:
     loans, construction, property_loans = loan_mix
     for i in range(len(active)):
-        bad, income = bad_loans[i], net_income[i]
+        bad, income, opening = bad_loans[i], net_income[i], opening_bad_loans[i]
         risky_loans = loans + (at(construction_weight, i) - 1) * construction
         risky_loans = max(risky_loans + (at(property_weight, i) - 1) * property_loans, 0.0)
-        new = (at(default_rate, i) * risky_loans + at(persistence, i) * bad) * luck[i] * dt
-        troubled = min(bad + new, all_loans)
-        loss = loss_given_default * workout * troubled
-        bad_loans[i] = (1 - workout) * troubled if active[i] else bad
-        net_income[i] = margin - loss * (1 / dt) if active[i] else income
+        new = (at(default_rate, i) * risky_loans + at(persistence, i) * opening) * luck[i]
+        troubled = min(opening + new, all_loans)
+        bad_loans[i] = bad + ((1 - workout) * troubled - opening) * dt * active[i]
+        net_income[i] = margin - loss_given_default * workout * troubled if active[i] else income
 
 
 @kernel

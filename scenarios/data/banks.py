@@ -1,5 +1,7 @@
 """Reading a table of banks, under the FDIC's field names, plain ones or the user's own."""
 
+from pathlib import Path
+
 import pandas as pd
 
 from depositsim.scenarios.data import cells, fdic, ffiec, figures
@@ -27,7 +29,7 @@ _SUM_WITHIN = 1e-6
 def read_banks(source: Source, options: ReadOptions | None = None) -> BankTable:
     """Read and check a table of banks, or the FFIEC's bulk download as a folder or a zip file."""
     options = options or ReadOptions()
-    if not isinstance(source, pd.DataFrame) and (download := ffiec.Download.at(source)):
+    if not isinstance(source, pd.DataFrame) and (download := ffiec.Download.at(Path(source))):
         return download.banks(options)
     return banks_in(open_table(source, HEADINGS, options), options)
 

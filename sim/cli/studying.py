@@ -93,7 +93,8 @@ def compare(
             "There is nothing to compare with. Name a second scenario, or use --change."
         )
     a = options.load_scenario(first, banks, settings)
-    b = options.load_scenario(second or first, banks, [*(settings or ()), *(changes or ())])
+    b = a if second is None else options.load_scenario(second, banks, settings)
+    b = b.replace(options.changes_from(changes))
     found = comparing.compare(
         a, b, metrics=metrics, paths=paths, seed=seed, workers=workers, scheduler=scheduler
     )
@@ -102,7 +103,12 @@ def compare(
         output.print_json({"paths": paths, "seed": seed, "metrics": found.to_dict("index")})
         return
     output.heading(f"A: {a.name}. B: {', '.join([b.name, *(changes or ())])}", first=True)
-    output.say(f"Both meet the same shocks, on {paths:,} paths.")
+    same = (
+        "the same shocks"
+        if a.steps_per_year == b.steps_per_year
+        else "shocks that differ with their periods"
+    )
+    output.say(f"They meet {same}, on {paths:,} paths.")
     rows = []
     shown = metrics or {*telling(found["a"]), *telling(found["b"])}
     for name, row in found[found.index.isin(shown)].iterrows():
@@ -171,6 +177,8 @@ def _as_data(value: Any) -> Any:
     from depositsim.agents.parameters.declaration import Parameters
     from depositsim.scenarios.documents import to_document
 
+    if isinstance(value, tuple):
+        return [_as_data(item) for item in value]
     return (
         to_document(value) if isinstance(value, Parameters) else getattr(value, "__name__", value)
     )

@@ -46,9 +46,10 @@ def bank_sums(world: World, record: Sequence[Losses], losses: Paths) -> dict[str
         name: sparse.csr_array((column(name).astype(np.float64), where), shape=shape)
         for name in ("failures", "cost", "fair_value")
     }
-    weight = world.economy.weight
+    weight = world.economy.tilt.weight
     sums = {name: table @ weight for name, table in tables.items()}
     sums |= {f"{name}_squared": (table * table) @ weight**2 for name, table in tables.items()}
+    sums |= {f"{name}_cross": table @ weight**2 for name, table in tables.items()}
     band = _band(losses, world.config.roster.insured_deposits)
     sums["cost_by_band"] = tables["cost"] @ (np.eye(len(_BANDS) + 1)[band] * weight[:, np.newaxis])
     return sums

@@ -124,7 +124,7 @@ METRICS = {
     ),
     "expected_failures": Metric("Expected bank failures", "count", _column("failures")),
     "failure_probability": Metric(
-        "Chance that the average bank fails", "probability", _column("failed_share")
+        "Failures over the banks at the start", "probability", _column("failed_share")
     ),
     "expected_loss": Metric("Expected loss to the fund", "dollars", _column("failure_losses")),
     "yearly_failure_rate": Metric(
@@ -170,14 +170,11 @@ METRICS = {
 
 _EXAMPLES = (
     "below_50bp",
-    "required_ratio_99",
     "failures_quantile_50",
     "loss_quantile_99",
     "expected_shortfall_99",
 )
-_TAIL = re.compile(
-    r"(loss_quantile|expected_shortfall|failures_quantile|required_ratio)_(\d{1,2}(?:\.\d+)?)"
-)
+_TAIL = re.compile(r"(loss_quantile|expected_shortfall|failures_quantile)_(\d{1,2}(?:\.\d+)?)")
 
 
 def below(ratio: float) -> str:
@@ -219,12 +216,6 @@ def metric(name: str) -> Metric:
             "failures_quantile": Metric(
                 f"Failures exceeded on {worst}", "count", _column("failures"), quantile
             ),
-            "required_ratio": Metric(
-                f"Starting ratio that would run out on {worst}",
-                "ratio",
-                _column("required_ratio"),
-                quantile,
-            ),
         }[match[1]]
     raise InputError(f"There is no metric {name!r}. {suggest(name, [*METRICS, *_EXAMPLES])}")
 
@@ -242,8 +233,7 @@ def usual_metrics(ratios: Sequence[float], paths: pd.DataFrame) -> list[str]:
     levels = [level for level in (50, 95, 99, 99.9) if len(paths) * (100 - level) / 100 > 9.999]
     following = {
         "insolvency_probability": [below(ratio) for ratio in ratios],
-        "insolvency_deficit": [f"caused_by_{name}" for name in _size_classes(paths)]
-        + [f"required_ratio_{level}" for level in levels if level > 95],
+        "insolvency_deficit": [f"caused_by_{name}" for name in _size_classes(paths)],
         "expected_loss": [f"loss_quantile_{level}" for level in levels]
         + [f"expected_shortfall_{level}" for level in levels if level > 50],
     }

@@ -55,7 +55,11 @@ def caveats(scenario: Scenario) -> list[str]:
     for key, label in scenario.inputs.items():
         if label.basis != "published":
             keys.setdefault(label.basis, []).append(key)
-    return [f"{basis.capitalize()}: {', '.join(named)}." for basis, named in keys.items()]
+    lines = [f"{basis.capitalize()}: {', '.join(named)}." for basis, named in keys.items()]
+    years = {e.year for e in scenario.script} | {m.year for m in scenario.industry.mergers}
+    if late := sorted(year for year in years if year > scenario.years):
+        lines.append(f"Not reached: what is scripted for year {', '.join(map(str, late))}.")
+    return lines
 
 
 def telling(values: "pd.Series[float]") -> list[str]:

@@ -75,14 +75,13 @@ class _Tally:
     def __init__(self, world: World, by_year: bool) -> None:
         self.world = world
         fund = world.fund
-        self.active, self.banks_at_start = fund.active, world.config.roster.count
+        self.active, self.open_banks = fund.active, fund.on_every_path(world.config.roster.count)
         self.n = len(fund.assets)
         self.warnings = starting_warnings(world)
         self.totals: Columns = defaultdict(lambda: fund.on_every_path(0))
         self.lowest = {name: fund.on_every_path(np.inf) for name in ("balance", "reserve_ratio")}
         self.year: Columns = defaultdict(lambda: fund.on_every_path(0))
         self.years: list[Columns] | None = [] if by_year else None
-        self.compounded, self.wanting = fund.on_every_path(1), fund.on_every_path(-np.inf)
         self.cause = np.full(len(fund.assets), -1)
         self.losses: list[Losses] = []
         self._end_year()
@@ -105,21 +104,17 @@ class _Tally:
             self.year[name] += flow
         for name in (*_OF_FAILURES, "failure_losses", "premiums"):
             totals[name] += flows[name]
-        totals["bank_years"] += (
-            (self.banks_at_start - totals["failures"] + flows["failures"])
-            * world.clock.dt
-            * was_active
-        )
+        totals["bank_years"] += self.open_banks * world.clock.dt * was_active
+        for failures in world.regulator.failures:
+            # A pool's members count as replaced.
+            single = failures.estates.each(lambda bank: float(not bank.pooled))
+            self.open_banks -= failures.by_path(single, self.n)
         totals["insured_years"] += fund.insured_deposits * world.clock.dt * was_active
         totals["base_years"] += fund.assessment_base * world.clock.dt
         expenses = ledger.examination_costs + ledger.operating_costs
         totals["monitoring_cost"] += economy.discount_factor * expenses
         for name, lowest in self.lowest.items():
             np.minimum(lowest, getattr(fund, name), out=lowest)
-        # A dollar more at the start would have grown at the fund's own return by now.
-        self.compounded = self.compounded * (1 + fund.period_return)
-        wanting = (fund.settings.insolvent_below - fund.balance) / self.compounded
-        np.maximum(self.wanting, wanting, out=self.wanting)
         self._note_cause_of_insolvency()
         self.losses += [
             Losses.of(failures, economy.deflator) for failures in world.regulator.failures
@@ -137,14 +132,12 @@ class _Tally:
             **{f"lowest_{name}": lowest for name, lowest in self.lowest.items()},
             "final_balance": fund.balance,
             "final_reserve_ratio": fund.reserve_ratio,
-            "required_ratio": np.maximum(fund.initial_balance + self.wanting, 0)
-            / self.world.config.roster.insured_deposits,
             "insolvent_at": fund.insolvent_at,
             "insolvency_cause": self.cause,
             **classification_table(self.world, self.losses, self.warnings),
         }
         if self.world.config.importance.is_on:
-            paths["weight"] = self.world.economy.weight
+            paths["weight"] = self.world.economy.tilt.weight
         years = self.years or [{}]
         by_year = {name: np.stack([year[name] for year in years], axis=1) for name in years[0]}
         return Record(paths, by_year, bank_sums(self.world, self.losses, paths["failure_losses"]))

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import uuid
 from dataclasses import asdict, dataclass
@@ -46,7 +47,11 @@ def check_destination(folder: Path, overwrite: bool, resume: bool = False) -> No
         raise InputError(f"{nearest}: you may not write here. Name another folder.")
     if nearest != folder or not any(folder.iterdir()):
         return
-    if (folder / UNFINISHED).is_dir():
+    if (folder / UNFINISHED).exists():
+        if not _holds_blocks(folder / UNFINISHED):
+            raise InputError(
+                f"{folder / UNFINISHED}: this is not ours to replace. Name another folder."
+            )
         if not (overwrite or resume):
             raise InputError(
                 f"{folder}: an unfinished run is there. Go on with --resume, or start afresh with "
@@ -117,6 +122,11 @@ def read(folder: Path) -> Contents:
 def is_finished(folder: Path) -> bool:
     """Say whether a folder holds a result, and no run that is to replace it."""
     return _holds_result(folder) and not (folder / UNFINISHED).is_dir()
+
+
+def _holds_blocks(folder: Path) -> bool:
+    ours = r"(run|paths-\d+-\d+)\.(json|npz|partial)"
+    return folder.is_dir() and all(re.fullmatch(ours, file.name) for file in folder.iterdir())
 
 
 def _holds_result(folder: Path) -> bool:

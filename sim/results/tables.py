@@ -70,6 +70,11 @@ def bank_table(record: Record, scenario: Scenario) -> pd.DataFrame:
         each = members if name == "failures" else 1
         mean = sums[name] / each / n
         variance = np.maximum(sums[f"{name}_squared"] / each**2 / n - mean**2, 0)
+        if weights is not None and (spread := weights.var()) > 0:
+            # The weights as a control variate, as in the summary, so that the banks add up to it.
+            slope = (sums[f"{name}_cross"] / each / n - mean * weights.mean()) / spread
+            mean = mean - slope * (weights.mean() - 1)
+            variance = np.maximum(variance - slope**2 * spread, 0)
         half = Z * np.sqrt(variance / (n - 1)) if n > 1 else np.nan
         low, high = np.where(mean >= 0, np.maximum(mean - half, 0), mean - half), mean + half
         if name == "failures":
@@ -77,6 +82,9 @@ def bank_table(record: Record, scenario: Scenario) -> pd.DataFrame:
             trials = n if weights is None else effective_paths(weights)
             counted = (mean == 0) | ((members == 1) & (weights is None))
             low, high = np.where(counted, wilson_interval(mean * trials, trials), (low, high))
+            mean, low, high = (
+                np.clip(x, 0, np.where(members == 1, 1, np.inf)) for x in (mean, low, high)
+            )
         banks[[column, f"{column}_low", f"{column}_high"]] = np.transpose([mean, low, high])
     banks["tail_cost"] = tail_costs(
         sums["cost_by_band"],

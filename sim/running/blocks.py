@@ -8,12 +8,11 @@ import joblib
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from depositsim.agents.errors import InputError
 from depositsim.results.record import Record, Records
 from depositsim.running.checkpoints import Checkpoints
 from depositsim.running.workers import Block, finished
 from depositsim.scenarios.scenario import Scenario
-from depositsim.world import whole_number
+from depositsim.world import check_scenario, whole_number
 
 
 class Effort(TypedDict, total=False):
@@ -24,12 +23,6 @@ class Effort(TypedDict, total=False):
     workers: int | None
     scheduler: str | None
     progress: bool
-
-
-def check_scenario(scenario: object) -> None:
-    """Refuse what is not a scenario."""
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"{scenario!r} is not a Scenario. Get one from depositsim.load(...).")
 
 
 def simulate(

@@ -7,11 +7,14 @@ import shutil
 import zipfile
 from collections.abc import Callable
 from pathlib import Path
+from types import CodeType, FunctionType
 from typing import IO, Any
 
 import numpy as np
 
+from depositsim.agents.bank import Bank
 from depositsim.agents.errors import InputError
+from depositsim.agents.parameters.part import Part, is_built_in
 from depositsim.results import storage
 from depositsim.results.record import Record
 from depositsim.running.workers import software
@@ -43,8 +46,28 @@ def identity(scenario: Scenario, seed: int) -> dict[str, Any]:
         "the banks": hashlib.sha256(banks).hexdigest(),
     }
     facts |= {f"the version of {name}": number for name, number in software().items()}
+    classes = [scenario.bank_class, *(type(part) for _, part in scenario if isinstance(part, Part))]
+    own = {
+        base
+        for cls in classes
+        for base in cls.__mro__
+        if issubclass(base, Bank | Part) and not is_built_in(base)
+    }
+    facts |= {f"the code of {cls.__name__}": _code_digest(cls) for cls in own}
     about: dict[str, Any] = json.loads(json.dumps({**keys, **facts}))
     return {key: value for key, value in about.items() if key not in _UNIMPORTANT}
+
+
+def _code_digest(cls: type) -> str:
+    """Digest a class's own methods. What they call, or read from outside, is not seen."""
+
+    def essence(item: object) -> object:
+        if isinstance(item, CodeType):
+            return item.co_code, item.co_names, [essence(constant) for constant in item.co_consts]
+        return sorted(map(repr, item)) if isinstance(item, frozenset) else item
+
+    methods = [essence(m.__code__) for m in vars(cls).values() if isinstance(m, FunctionType)]
+    return hashlib.sha256(repr(methods).encode()).hexdigest()
 
 
 def refuse_another(folder: Path, stored: dict[str, Any], wanted: dict[str, Any]) -> None:

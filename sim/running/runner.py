@@ -15,12 +15,12 @@ from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import metric as find_metric
 from depositsim.results.record import Record, Records
 from depositsim.results.result import Result, open_result
-from depositsim.running.blocks import Effort, check_scenario, simulate
+from depositsim.running.blocks import Effort, simulate
 from depositsim.running.checkpoints import Checkpoints, identity, refuse_another
 from depositsim.running.workers import software
 from depositsim.scenarios.documents import to_document
 from depositsim.scenarios.scenario import Scenario
-from depositsim.world import whole_number
+from depositsim.world import check_scenario, whole_number
 
 _MOST_PATHS_FOR_A_PRECISION = 2_000_000
 
@@ -60,13 +60,22 @@ def run(
         progress: Show a progress bar, in a terminal or a notebook.
     """
     check_scenario(scenario)
+    find_metric(metric)
     seed, tightness, checkpoints = whole_number("seed", seed, 0), _tightness(precision), None
     if resume and out is None:
         raise InputError("resume: give the folder of the unfinished run too, with --out.")
     if out is not None:
         folder, about = Path(out), identity(scenario, seed)
         if resume and storage.is_finished(folder):
-            return _finished_already(folder, about, None if tightness else paths or scenario.paths)
+            result = open_result(folder)
+            refuse_another(folder, identity(result.scenario, result.seed), about)
+            precise = tightness is not None and _tight(result.estimate(metric), tightness)
+            if precise or result.paths == (paths or (None if tightness else scenario.paths)):
+                return result
+            raise InputError(
+                f"{folder}: the run there has finished, with {result.paths:,} paths. For more, "
+                "name another folder."
+            )
         storage.check_destination(folder, overwrite, resume)
         checkpoints = Checkpoints(folder, about, resume)
     enough = None if tightness is None else _stopping_rule(scenario, metric, tightness)
@@ -98,17 +107,6 @@ def _result(record: Record, scenario: Scenario, seed: int) -> Result:
         software(),
     )
     return Result(contents, scenario)
-
-
-def _finished_already(folder: Path, about: dict[str, object], paths: int | None) -> Result:
-    result = open_result(folder)
-    refuse_another(folder, identity(result.scenario, result.seed), about)
-    if paths not in (None, result.paths):
-        raise InputError(
-            f"{folder}: the run there has finished, with {result.paths:,} paths. "
-            "Name another folder."
-        )
-    return result
 
 
 def _tightness(precision: float | str | None) -> float | None:

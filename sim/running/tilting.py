@@ -6,9 +6,9 @@ import numpy as np
 
 from depositsim.agents.errors import InputError
 from depositsim.results.record import Record
-from depositsim.running.blocks import Effort, check_scenario, simulate
+from depositsim.running.blocks import Effort, simulate
 from depositsim.scenarios.scenario import Scenario
-from depositsim.world import whole_number
+from depositsim.world import check_scenario, whole_number
 
 _ROUNDS, _PILOT_PATHS, _ELITE = 6, 1000, 0.05
 # The true chain and a shift of zero count as this many years seen, so no tilt rests on a few paths.

@@ -53,7 +53,7 @@ def solve(
     if measure.is_share_of_paths and not scenario.importance.is_on:
         effort["paths"] = _enough_paths(goal, effort.get("paths"), scenario)
     search = _Search(scenario, keys, measure, goal, effort)
-    bounds = _bounds(keys, between)
+    bounds = _bounds(scenario, keys, between)
     start, step = _first_guess(scenario, keys[0], bounds)
     value = search.meet(lambda estimate: estimate.value, start, step, bounds)
     if value is None:
@@ -161,17 +161,16 @@ def _enough_paths(probability: float, asked: int | None, scenario: Scenario) -> 
 
 
 def _bounds(
-    keys: list[Key], between: tuple[float | str, float | str] | None
+    scenario: Scenario, keys: list[Key], between: tuple[float | str, float | str] | None
 ) -> tuple[float, float]:
     low, high = max(key.bounds[0] for key in keys), min(key.bounds[1] for key in keys)
     if between is None:
         return low, high
-    try:
-        first, last = sorted(map((keys[0].unit or FRACTION).read, between))
-    except ValueError as error:
-        raise InputError(f"between: give two values of {keys[0].name}. {error}") from None
-    if first > high or last < low:
-        raise InputError(f"between: {keys[0].name} can take no value there.")
+    if not isinstance(between, tuple | list) or len(between) != 2:
+        raise InputError(f"between: give two values of {keys[0].name}, the lowest and the highest.")
+    # Each end is read as the key itself would read it, so a forgotten unit is caught.
+    ends = (scenario.replace({keys[0].name: end}) for end in between)
+    first, last = sorted(float(look_up(end, keys[0].name).value) for end in ends)
     return max(low, first), min(high, last)
 
 

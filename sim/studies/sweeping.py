@@ -42,6 +42,8 @@ def sweep(
     }
     if not grid or not all(grid.values()):
         raise InputError("vary: give at least one key, and a list of values for each.")
+    if "paths" in grid:
+        raise InputError("vary: every case runs on the same paths. Set their number with --paths.")
     if (count := math.prod(map(len, grid.values()))) > _MOST_CASES:
         raise InputError(f"vary: {count:,} combinations are over the limit of {_MOST_CASES:,}.")
     cases = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]

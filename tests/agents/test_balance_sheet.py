@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 from worlds import after, bank, still
@@ -17,3 +18,13 @@ def test_one_item_can_be_changed_on_one_path():
     sheet.uninsured_deposits -= np.array([0, 15])
     assert_allclose(sheet.claims.T, [[40, 20, 10, 8, 7, 5], [40, 5, 10, 8, 7, 5]])
     assert_allclose(sheet.on(np.array([1])).equity, [25])
+
+
+def test_an_assigned_array_is_spread_over_the_paths_or_refused():
+    world = after(still(), 0, paths=8)
+    sheet = world.bank("A").balance_sheet
+    sheet.assets = np.array([120])
+    world.step()
+    assert_allclose(sheet.equity, [30.0] * 8)
+    with pytest.raises(ValueError, match="broadcast"):
+        sheet.liabilities = np.ones(3)

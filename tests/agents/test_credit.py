@@ -53,14 +53,20 @@ def test_new_bad_loans_are_lognormal_and_larger_banks_more_diversified(assets, o
     assert np.std(np.log(bad) + 0.3 * world.economy.market_shock) == pytest.approx(own, rel=0.01)
 
 
-def test_quarters_add_up_to_a_year_of_the_same_mean_and_spread():
-    yearly = lender(default_rate="0.5%", workout=0, dispersion=0.5)
-    a, b = (
-        after(yearly.replace({"steps_per_year": n}), n, paths=100_000).bank("A").portfolio.bad_loans
-        - 0.04
-        for n in (1, 4)
+def test_quarters_add_up_to_the_very_same_years():
+    yearly = lender(
+        default_rate="2%", persistence="40%", dispersion=0.8, mix_drift="20%", construction_weight=9
     )
-    assert (b.mean(), b.std()) == pytest.approx((a.mean(), a.std()), rel=0.03)
+    yearly = yearly.replace({"closure.capital_ratio": "-100%"})
+    a, b = (after(yearly.replace({"steps_per_year": n}), 3 * n, paths=50).bank("A") for n in (1, 4))
+    assert b.portfolio.bad_loans == pytest.approx(a.portfolio.bad_loans)
+
+
+def test_the_loan_mix_drifts_to_the_long_run_one():
+    """Construction goes from 10 to half way to 30, so risky loans go from 70 to 80."""
+    drift = {"mix_drift": "50%", "long_run_construction": "50%", "construction_weight": 2}
+    frame = after(lender(default_rate="1%", workout=0, **drift), 2).history.bank("A").frame
+    assert frame["bad_loans"].diff().tolist()[1:] == pytest.approx([0.007, 0.008])
 
 
 def test_bad_loans_never_exceed_loans():

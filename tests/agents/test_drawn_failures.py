@@ -96,6 +96,7 @@ def test_a_papers_worst_path_replays_with_each_failure(name):
     [
         ("sheehan-1998", {"dynamics.kind": "lognormal"}, "a pool cannot"),
         ("ruud-2007", {"dynamics": ds.load("jarrow-2006").dynamics}, "must be one pool"),
+        ("jarrow-2006", {"population.banks.0.members": 5}, "more than the industry's 5 banks"),
         ("oshinsky-1999", {"industry.rest": "minnows"}, "no history for minnows"),
         ("oshinsky-1999", {"reserving.except_size_classes": ["top25"]}, "Did you mean 'top_25'"),
         ("sheehan-1998", {"dynamics.size_classes.all.paired": True}, "one for each failure rate"),
@@ -105,3 +106,12 @@ def test_a_papers_worst_path_replays_with_each_failure(name):
 def test_parts_that_cannot_work_together_are_refused_with_the_reason(name, changes, reason):
     with pytest.raises(ds.InputError, match=reason):
         ds.load(name).replace(changes)
+
+
+def test_yearly_rates_count_open_banks_and_a_pools_members_as_replaced():
+    pool = quietly(historical([0.1], [0.2], POOL, dynamics__replace_failed=True), paths=2)
+    singles = quietly(still(bank("A", equity=-10), bank("B"), years=3), paths=2)
+    assert pool.estimate("yearly_failure_rate").value == pytest.approx(0.1)
+    assert singles.summary(["yearly_failure_rate", "yearly_loss_rate"])[
+        "value"
+    ].tolist() == pytest.approx([1 / 4, 10 / 600])

@@ -57,3 +57,8 @@ def test_recoveries_that_come_late_cost_only_the_interest_on_them():
         )
     )
     assert (prompt - late).tolist() == pytest.approx([0, 2, 2 + 0.2])
+
+
+def test_operating_costs_are_a_sum_and_a_share_of_insured_deposits():
+    world = after(still(fund={"operating_cost": 2, "operating_cost_rate": "1%"}))
+    assert world.fund.ledger.operating_costs.item() == pytest.approx(2.9)

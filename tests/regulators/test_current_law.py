@@ -80,3 +80,10 @@ def test_creditors_who_secure_themselves_leave_the_loss_to_the_fund():
     world = after(still(bank("A", 70, -30, deposits=60), resolution__creditor_flight="75%"))
     lost = world.history.failures[["cost", "other_debt_loss", "secured_debt_loss"]]
     assert lost.iloc[0].tolist() == pytest.approx([20, 10, 0])
+
+
+def test_a_systemic_cost_that_no_bank_must_repay_is_the_funds_loss():
+    world = after(
+        still(bank("A", 270, -30, insured=100), bank("B"), resolution__systemic_above="$200")
+    )
+    assert (world.fund.balance.item(), world.fund.owed_by_banks.item()) == pytest.approx((-30, 0))

@@ -74,13 +74,22 @@ def test_two_policies_differ_by_far_less_noise_than_either_has():
 
 @pytest.mark.parametrize("liability", ["separate", "cross_guarantee", "consolidated"])
 def test_any_path_replays_to_the_last_bit(liability):
-    result = quietly(stormy(holding_companies__liability=liability))
-    for path in (0, 17, 39, result.worst_path):
+    result = quietly(
+        stormy(holding_companies__liability=liability, contagion__fire_sale_impact=0.5)
+    )
+    for path in {*range(0, 40, 3), result.worst_path}:
         history = result.replay(path)
         stored = result.fund.query("path == @path")
         for column in ("balance", "premiums", "failure_losses", "failures", "regime"):
             assert history.fund[column].tolist() == stored[column].tolist()
         assert len(history.failures) == result.by_path.loc[path, "failures"]
+
+
+def test_with_loans_between_banks_every_path_replays_to_rounding():
+    contagion = {"generated_share": "30%", "fire_sale_impact": "50%"}
+    result = quietly(stormy(contagion=contagion, resolution__creditor_flight=0), paths=16)
+    replayed = [result.replay(path).fund["balance"].iloc[-1] for path in range(16)]
+    assert replayed == pytest.approx(result.by_path["final_balance"].tolist(), rel=1e-10)
 
 
 def test_memory_is_set_by_the_block():

@@ -113,9 +113,27 @@ def test_solve_and_compare_use_the_weights():
     assert abs(change["difference"]) < change["high"] - change["low"]
 
 
-def test_a_tilt_that_bars_a_possible_move_is_refused():
-    with pytest.raises(ds.InputError, match=r"importance\.transitions: every move"):
-        stormy(importance__transitions=[[0, 1], [0, 1]])
+@pytest.mark.parametrize(
+    "chain", [[[0.01, 0.99], [0.01, 0.99]], [[0.5, 0.5], [0.1, 0.9]], [[0, 1], [0, 1]]]
+)
+def test_even_a_senseless_tilt_leaves_the_intervals_honest(chain):
+    """Sheehan's table 3 has 38.6%."""
+    result = quietly(ds.load("sheehan-1998").replace({"importance.transitions": chain}), paths=2000)
+    assert within_its_margin(result.estimate("below_75bp"), 0.386)
+    assert result.by_path["weight"].max() <= 5 + 1e-9
+
+
+def test_weighted_banks_add_up_to_the_summary_and_a_sure_failure_is_sure():
+    result = quietly(
+        stormy(importance__market_shift=-0.6, script=[{"year": 1, "fail": "5", "loss_rate": "30%"}])
+    )
+    assert result.banks.set_index("id").loc["5", "failure_probability"] == pytest.approx(1)
+    assert result.banks["expected_cost"].sum() == pytest.approx(
+        result.estimate("expected_loss").value
+    )
+
+
+def test_an_economy_without_common_shocks_cannot_be_tilted():
     with pytest.raises(ds.InputError, match="nothing to tilt"):
         ds.tilted(ds.load("jarrow-2006"))
 

@@ -145,3 +145,30 @@ def test_an_unreachable_scheduler_is_a_clear_error(cli, monkeypatch, command):
         ended = cli(*command, "jarrow-2006", "--scheduler", address)
     assert ended.status == 2
     assert f"none answers at {address}" in ended.err
+
+
+@pytest.mark.parametrize("option", ["resume", "overwrite"])
+def test_a_users_own_unfinished_folder_is_left_alone(tmp_path, option):
+    (tmp_path / "unfinished").mkdir()
+    (tmp_path / "unfinished/thesis.txt").write_text("mine")
+    with pytest.raises(ds.InputError, match="not ours"):
+        quietly(stormy(), out=tmp_path, **{option: True})
+    assert (tmp_path / "unfinished/thesis.txt").exists()
+
+
+def test_a_finished_run_does_not_pass_for_a_more_precise_one(tmp_path):
+    quietly(stormy(), out=tmp_path)
+    with pytest.raises(ds.InputError, match="has finished"):
+        quietly(stormy(), out=tmp_path, resume=True, precision="0.1%", paths=None)
+
+
+def test_blocks_are_not_mixed_with_those_of_an_edited_class(tmp_path):
+    class Mine(ds.Bank):
+        def step(self):
+            assert self.model.sampling.paths.start == 0
+
+    with pytest.raises(AssertionError):
+        quietly(stormy(bank_class=Mine), out=tmp_path)
+    Mine.step = lambda self: self.post("gift", 1.0)
+    with pytest.raises(ds.InputError, match="the code of Mine"):
+        quietly(stormy(bank_class=Mine), out=tmp_path, resume=True)

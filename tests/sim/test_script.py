@@ -53,6 +53,8 @@ def test_policy_changes_build_on_each_other_from_their_years():
         ({"regime": "crises"}, "script.0.regime.*Did you mean 'crisis'"),
         ({"fail": "Nobody"}, "script.0.fail"),
         ({"until": 1}, "comes before"),
+        ({"year": 2026}, "count from 1"),
+        ({"until": 3, "changes": {"assessment.rate": "1%"}}, "change back"),
         ({"changes": {"years": 3}}, "cannot change during"),
         ({"changes": {"assessment.rate": 23}}, "23bp.*year 2"),
     ],
@@ -62,13 +64,16 @@ def test_an_impossible_event_is_refused_at_load(event, message):
         still(economy=CHAIN, script=[{"year": 2, **event}])
 
 
-def test_the_required_ratio_is_what_solve_finds_when_premiums_ignore_the_fund():
-    scenario = ds.load("jarrow-2006").replace(
-        {"fund.investment_return": "3%", "fund.stops_when_insolvent": False}
+def test_the_target_ratio_for_a_confidence_gives_that_confidence():
+    scenario, keys = (
+        stormy(years=3, block_size=500),
+        ["fund.initial_ratio", "assessment.target_ratio"],
     )
-    required = quietly(scenario, paths=2000).estimate("required_ratio_95").value
-    insolvent = quietly(scenario.replace({"fund.initial_ratio": required * (1 + 1e-9)}), paths=2000)
-    assert insolvent.estimate("insolvency_probability").value == pytest.approx(0.05)
+    found = ds.solve(
+        scenario, keys, metric="survival_probability", target="90%", paths=500, workers=1
+    )
+    rerun = quietly(scenario.replace(dict.fromkeys(keys, found.value)), paths=500)
+    assert rerun.estimate("survival_probability").value == pytest.approx(0.9, abs=0.005)
 
 
 def test_companies_shares_of_expected_and_tail_loss():

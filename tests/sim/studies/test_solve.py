@@ -49,6 +49,8 @@ def test_keys_can_move_together():
     [
         ("assessment.rate", {"target": "$99"}, r"No value of assessment.rate from 0% to 5%.*\$4.5"),
         ("assessment.rate", {"target": "$3", "between": ("1%", "2%")}, r"from 1% to 2%.*\$1.8"),
+        ("fund.initial_balance", {"target": "$3", "between": (10, 100)}, r"\$10bn"),
+        ("assessment.rate", {"target": "$3", "between": ("1%",)}, "give two values"),
         ("dynamics.beta", {"target": "$1"}, "no effect on final_balance"),
         ("assessment.base", {"target": "$1"}, "does not hold one number"),
         ("assessment.rat", {"target": "$1"}, "Did you mean 'assessment.rate'"),

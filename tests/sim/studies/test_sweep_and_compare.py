@@ -85,3 +85,21 @@ def test_the_commands_print_tables_and_json(cli):
     assert "Expected premiums $26bn $30bn $4bn" in cli(*compare).prose
     assert cli("compare", "jarrow-2006").status == 2
     assert "Write $1206m" in cli("sweep", *quick, "--vary", "assessment.premium=$1,206m").err
+
+
+def test_a_change_lies_on_top_of_what_was_set_and_lists_of_tables_are_json(cli):
+    quick = [
+        "sheehan-1998",
+        "--paths",
+        5,
+        "--set",
+        "years=1",
+        "--set",
+        "assessment.max_rate=30bp",
+        "--json",
+    ]
+    assert cli("compare", *quick, "--change", "assessment.kind=flat").status == 0
+    rows = cli("sweep", *quick, "--vary", "assessment.rebates=[],[{above=0.01,share=0.5}]").json[
+        "rows"
+    ]
+    assert rows[-1]["assessment.rebates"] == [{"above": "1%", "share": "50%"}]
