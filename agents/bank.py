@@ -124,7 +124,8 @@ class Bank(Agent):
         """
         sheet, standing, paths = self.balance_sheet, self.standing, len(self.active)
         entries = _UNRECORDED if self.entries is None else np.zeros((len(_OPERATIONS), paths))
-        sheet.assets, sheet.liabilities = _operate(
+        state = vars(sheet)  # A kernel's arrays have the right shape, so skip the check.
+        state["assets"], state["liabilities"] = _operate(
             sheet.assets,
             sheet.liabilities,
             per_path(dividends, paths),
@@ -144,7 +145,9 @@ class Bank(Agent):
     def pay(self, cause: str, amount: Paths | float) -> Paths:
         """Pay out of assets, as far as they reach, and return what was paid."""
         sheet = self.balance_sheet
-        sheet.assets, paid = _pay(sheet.assets, per_path(amount, len(self.active)), self.active)
+        vars(sheet)["assets"], paid = _pay(
+            sheet.assets, per_path(amount, len(self.active)), self.active
+        )
         if self.entries is not None:
             self.note(cause, -paid)
         return paid
@@ -160,7 +163,7 @@ class Bank(Agent):
         """Pay a yearly rate on an assessment base, for ``dt`` years, into a running total."""
         sheet, before = self.balance_sheet, self.balance_sheet.assets
         rate = per_path(rate, len(receipts))
-        sheet.assets = _pay_premium(
+        vars(sheet)["assets"] = _pay_premium(
             before, sheet.liabilities, rate, dt, share, deduction, self.active, receipts
         )
         if self.entries is not None:

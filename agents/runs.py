@@ -83,7 +83,7 @@ class UninsuredRuns(Runs):
             active,
         ):
             return
-        paths, withdrawn, realised, illiquid = _pay_out(
+        paths, withdrawn, realised, illiquid, any_illiquid = _pay_out(
             panic,
             sheet.assets,
             sheet.liabilities,
@@ -97,7 +97,8 @@ class UninsuredRuns(Runs):
         )
         bank.run = Run(paths, withdrawn)
         bank.pay("securities_sales", realised)
-        bank.close(illiquid)
+        if any_illiquid:
+            bank.close(illiquid)
 
 
 @kernel
@@ -139,7 +140,7 @@ def _pay_out(
     sold: Paths,
     price_fall: Paths,
     market_sales: Paths,
-) -> tuple[Indices, Paths, Paths, Mask]:
+) -> tuple[Indices, Paths, Paths, Mask, bool]:
     """Meet the run. Ratios are over assets, but for ``runnable``, which is over liabilities."""
     paths = np.flatnonzero(panic)
     withdrawn, realised = np.empty(len(paths)), np.zeros(len(panic))
@@ -156,4 +157,4 @@ def _pay_out(
         realised[i] = part_sold * book * hidden_loss
         sold[i] += part_sold * (1 - sold[i])
         market_sales[i] += part_sold * book
-    return paths, withdrawn, realised, illiquid
+    return paths, withdrawn, realised, illiquid, bool(illiquid[paths].any())

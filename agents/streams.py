@@ -9,13 +9,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import special
 
 from depositsim.agents.arrays import Paths
-from depositsim.agents.kernels import kernel
-
-_QUANTILES = special.ndtri((np.arange(4096) + 0.5) / 4096)
+from depositsim.agents.generator import State, normals, seeded, uniforms
 
 
 @dataclass(frozen=True)
@@ -47,45 +43,19 @@ class Stream:
         words = np.frombuffer(digest, dtype="<u4").tolist()
         self._block_size = sampling.block_size
         self._blocks = [
-            (_generator(sampling.seed, block, *words), kept) for block, kept in sampling.blocks()
+            (seeded(sampling.seed, block, *words), kept) for block, kept in sampling.blocks()
         ]
 
     def normal(self) -> Paths:
         """Draw a standard normal number for each path."""
-        return self._draw(np.random.Generator.standard_normal)
-
-    def coarse_normal(self) -> Paths:
-        """Draw from 4,096 equally likely quantiles of the standard normal.
-
-        It costs a sixth as much as ``normal``, and suits noise whose far tail does not matter.
-        """
-        return self._draw(_coarse_normal)
+        return self._draw(normals)
 
     def uniform(self) -> Paths:
         """Draw a number in [0, 1) for each path."""
-        return self._draw(np.random.Generator.random)
+        return self._draw(uniforms)
 
-    def _draw(self, method: Callable[[np.random.Generator, int], Paths]) -> Paths:
+    def _draw(self, method: Callable[[State, int], Paths]) -> Paths:
         if len(self._blocks) == 1:
             generator, kept = self._blocks[0]
             return method(generator, self._block_size)[kept]
         return np.concatenate([method(g, self._block_size)[kept] for g, kept in self._blocks])
-
-
-def _coarse_normal(generator: np.random.Generator, size: int) -> Paths:
-    return _quantiles_at(generator.bit_generator.random_raw(size // 4 + 1), _QUANTILES, size)
-
-
-@kernel
-def _quantiles_at(bits: NDArray[np.uint64], quantiles: Paths, size: int) -> Paths:
-    """Look up a quantile for each 16 random bits."""
-    drawn = np.empty(size)
-    for i in range(size):
-        drawn[i] = quantiles[
-            (bits[i // 4] >> np.uint64(16 * (i % 4))) & np.uint64(len(quantiles) - 1)
-        ]
-    return drawn
-
-
-def _generator(seed: int, *key: int) -> np.random.Generator:
-    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))

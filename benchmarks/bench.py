@@ -8,6 +8,7 @@ import platform
 import subprocess
 import sys
 import time
+from functools import partial
 
 import flat_numpy
 import numpy as np
@@ -50,20 +51,22 @@ def models():
     """One core: Ruud's rules on 4,338 banks three ways, the floor, and the full us-banks."""
     scenario = rules.scenario()
     rates, outcomes = {"the floor": floor_rate()}, {}
-    rates["depositsim"], result = depositsim_rate(scenario, 8000)
+    rates["depositsim"], result = depositsim_rate(scenario, 10_000)
     outcomes["depositsim"] = result.by_path[["failures", "failure_losses"]].to_numpy().T
+    rivals = {
+        "plain Mesa": (plain_mesa.simulate, 100, 1),
+        "flat NumPy": (flat_numpy.simulate, 3000, 3),
+        "flat NumPy, tuned for cache": (partial(flat_numpy.simulate, at_once=8), 3000, 3),
+    }
     figures = rules.rules_of(scenario), rules.banks_of(scenario)
-    for name, model, paths, repeats in (
-        ("flat NumPy", flat_numpy, 4000, 3),
-        ("plain Mesa", plain_mesa, 200, 1),
-    ):
-        seconds, outcomes[name] = timed(lambda m=model, n=paths: m.simulate(*figures, n), repeats)
+    for name, (simulate, paths, repeats) in rivals.items():
+        seconds, outcomes[name] = timed(partial(simulate, *figures, paths), repeats)
         rates[name] = scenario.roster.count * scenario.years * paths / seconds
     rates["us-banks"], _ = depositsim_rate(ds.load("us-banks"), 2000)
     for name, rate in rates.items():
         slower = rates["the floor"] / rate
         print(f"  {name}: {rate / 1e6:.2f}m bank-years a second, {slower:.2f} x the floor's time")
-    for name in ("plain Mesa", "flat NumPy"):
+    for name in rivals:
         ours, theirs = outcomes["depositsim"], outcomes[name]
         error = ours.std(axis=1) * np.sqrt(1 / ours.shape[1] + 1 / theirs.shape[1])
         z = (ours.mean(axis=1) - theirs.mean(axis=1)) / error

@@ -9,7 +9,7 @@ import depositsim as ds
 
 
 def scenario(banks=4338):
-    return ds.load("ruud-2007", changes={"population.banks": banks, "block_size": 4000})
+    return ds.load("ruud-2007", changes={"population.banks": banks})
 
 
 def rules_of(scenario):

@@ -47,7 +47,7 @@ class Examination(Parameters):
 
     def draw_noise(self, bank: Bank) -> Paths | float:
         """Draw this period's error for a bank, in standard deviations."""
-        return bank.stream("examination").coarse_normal() if self.error else 0.0
+        return bank.stream("examination").normal() if self.error else 0.0
 
     def measure(self, bank: Bank, noise: Paths | float, where: Mask, costs: Paths) -> None:
         """Observe a bank's capital ratio on some paths, and add the cost to a running total."""

@@ -94,7 +94,7 @@ class Regulator(Agent):
         """Measure a bank's capital on these paths, at the fund's expense, and judge it anew."""
         self.rules.examination.measure(bank, noise, where, self.fund.pending.examination_costs)
         self._judge(bank, where)
-        bank.standing.examined = where
+        vars(bank.standing)["examined"] = where
 
     def resolve(self) -> None:
         """Resolve every failed bank, and any that this brings down in turn."""

@@ -10,6 +10,7 @@ from pydantic import Field
 from depositsim.agents.arrays import Mask, Paths
 from depositsim.agents.bank import Bank
 from depositsim.agents.dynamics.base import Dynamics, refuse_pools
+from depositsim.agents.economy import Economy
 from depositsim.agents.kernels import at, kernel
 from depositsim.agents.parameters.by_regime import ByRegime
 from depositsim.agents.parameters.units import Rate, Share
@@ -89,26 +90,21 @@ class CreditDynamics(Dynamics):
         clock, sheet, portfolio = bank.model.clock, bank.balance_sheet, bank.portfolio
         economy, held, dt = bank.model.economy, portfolio.start, clock.dt
         bad_loans, net_income = portfolio.in_motion(len(bank.active))
-        if clock.starts_year:
-            portfolio.year = (
-                bank.stream("loans").normal(),
-                bad_loans if dt == 1 else bad_loans.copy(),
-            )
-        assert portfolio.year is not None, "rules change only as a year starts"
-        own_shock, opening_bad_loans = portfolio.year
-        if clock.ends_year:
-            portfolio.year = None
+        default_rate, construction_weight, property_weight, persistence, new_equity = (
+            economy.shared(id(self), lambda: self._in_this_regime(economy), all_year=True)
+        )
+        own_shock, opening_bad_loans = self._year(bank, bad_loans)
         # With yearly periods the two are one array. The kernel reads each entry before writing it.
         _sour_and_settle(
             bad_loans,
             net_income,
             opening_bad_loans,
             self._luck(bank, own_shock),
-            economy.current(self.default_rate),
+            default_rate,
             (held.loans, self._construction(bank), held.commercial_property_loans),
-            economy.current(self.construction_weight),
-            economy.current(self.property_weight),
-            economy.current(self.persistence),
+            construction_weight,
+            property_weight,
+            persistence,
             max(held.loans, held.bad_loans),
             self.workout,
             self.loss_given_default,
@@ -122,7 +118,7 @@ class CreditDynamics(Dynamics):
             bank.profile.capital_adjustment,
             self.capital_target,
             self.payout,
-            economy.current(self.new_equity),
+            new_equity,
             dt,
         )
         bank.operate(
@@ -130,6 +126,19 @@ class CreditDynamics(Dynamics):
             borrowing=clock.per_period(self.growth),
             asset_return=net_income if dt == 1 else net_income * dt,
         )
+
+    def _in_this_regime(self, economy: Economy) -> list[Paths | float]:
+        rates = self.default_rate, self.construction_weight, self.property_weight, self.persistence
+        return [economy.current(rate) for rate in (*rates, self.new_equity)]
+
+    def _year(self, bank: Bank, bad_loans: Paths) -> tuple[Paths, Paths]:
+        """Return the bank's own shock for this year, and the bad loans that the year began with."""
+        clock, portfolio = bank.model.clock, bank.portfolio
+        if clock.steps_per_year == 1:
+            return bank.stream("loans").normal(), bad_loans
+        if clock.starts_year or portfolio.year is None:
+            portfolio.year = bank.stream("loans").normal(), bad_loans.copy()
+        return portfolio.year
 
     def _construction(self, bank: Bank) -> float:
         """Return the bank's riskiest loans. Today's mix says less and less about a later crisis."""

@@ -1,7 +1,9 @@
 """Simulating one block of paths, and the small record that is kept of it."""
 
+import gc
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -60,15 +62,28 @@ class Records:
 
 def simulate_block(scenario: Scenario, seed: int, paths: range, by_year: bool) -> Record:
     """Run a world over some paths to the horizon."""
-    world = World(scenario, seed=seed, paths=len(paths), first_path=paths.start)
+    with _without_garbage_collection():
+        world = World(scenario, seed=seed, paths=len(paths), first_path=paths.start)
+        try:
+            tally = _Tally(world, by_year)
+            while world.running:
+                world.step()
+                tally.add_period()
+            return tally.record()
+        finally:
+            world.release()
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Stop Python's search for cycles, which would comb through every agent and find none."""
+    was_on = gc.isenabled()
+    gc.disable()
     try:
-        tally = _Tally(world, by_year)
-        while world.running:
-            world.step()
-            tally.add_period()
-        return tally.record()
+        yield
     finally:
-        world.release()
+        if was_on:
+            gc.enable()
 
 
 class _Tally:

@@ -1,0 +1,30 @@
+import numpy as np
+from scipy import stats
+
+from depositsim.agents.generator import LINES, invert, normals, seeded, uniforms
+
+
+def quantiles(bits):
+    drawn = np.empty(len(bits))
+    invert(bits, LINES, drawn)
+    return drawn
+
+
+def test_uniform_numbers_are_those_of_numpys_generator():
+    numpys = np.random.Generator(np.random.SFC64(np.random.SeedSequence(7, spawn_key=(1, 2))))
+    state = seeded(7, 1, 2)
+    assert np.array_equal(np.r_[uniforms(state, 300), uniforms(state, 700)], numpys.random(1000))
+
+
+def test_the_table_is_within_1e_5_of_the_normal_quantile_right_into_the_tail():
+    bits = np.unique(np.geomspace(1, 2**31 - 1, 200_000).astype(np.uint32)) * 2
+    bits = np.r_[np.uint32(0), bits, np.uint32(2**32 - 2)]
+    lower = quantiles(bits)
+    assert np.abs(lower - stats.norm.ppf((bits + 1.0) / 2**33)).max() < 1e-5
+    assert np.array_equal(quantiles(bits + np.uint32(1)), -lower)
+
+
+def test_draws_are_normal_and_independent():
+    drawn = normals(seeded(0), 1_000_001)
+    assert stats.kstest(drawn, "norm").pvalue > 0.001
+    assert abs(np.corrcoef(drawn[1:], drawn[:-1])[0, 1]) < 0.004
