@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 import mesa
 import numpy as np
 
+from depositsim.agents.display import card
 from depositsim.agents.streams import Sampling, Stream
 
 if TYPE_CHECKING:
@@ -61,6 +62,18 @@ class Agent(mesa.Agent):  # type: ignore[misc]
         super().__init__(model)
         self._stable_id = stable_id
         self._streams: dict[str, Stream] = {}
+
+    def _repr_html_(self) -> str:
+        paths, title = len(self.model.sampling.paths), repr(self).strip("<>")
+        mean = f", mean of {paths:,} paths" * (paths > 1)
+        return card(f"{title}, in year {self.model.clock.year:.4g}{mean}", self._facts())
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}>"
+
+    def _facts(self) -> dict[str, str]:
+        """Return the agent's state, for people."""
+        return {}
 
     def stream(self, purpose: str) -> Stream:
         """Return this agent's random stream for a purpose, which any name can stand for."""

@@ -8,13 +8,15 @@ import numpy as np
 
 from depositsim.agents.agent import Agent, Surroundings
 from depositsim.agents.arrays import Indices, Mask, Paths
-from depositsim.agents.balance_sheet import BalanceSheet, capital_ratio
+from depositsim.agents.balance_sheet import CLAIMS, BalanceSheet, capital_ratio
+from depositsim.agents.display import shares, sums
 from depositsim.agents.failure import Estate, Failures
 from depositsim.agents.kernels import at, kernel, per_path
 from depositsim.agents.parameters.part import Registry
+from depositsim.agents.parameters.units import percent
 from depositsim.agents.portfolio import Portfolio
 from depositsim.agents.profile import Profile
-from depositsim.agents.standing import Standing
+from depositsim.agents.standing import Category, Standing
 
 if TYPE_CHECKING:
     from depositsim.agents.holding_company import HoldingCompany
@@ -68,6 +70,15 @@ class Bank(Agent):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.id}: {self.profile.name}>"
+
+    def _facts(self) -> dict[str, str]:
+        return {
+            "status": shares(self.failed, ("open", "failed")),
+            **sums(self.balance_sheet, "assets", *CLAIMS, "equity"),
+            "capital ratio": percent(self.capital_ratio.mean()),
+            "last found to be": shares(self.standing.category, [c.label for c in Category]),
+            "owner": "none" if self.owner is None else self.owner.name,
+        }
 
     @property
     def id(self) -> str:

@@ -9,10 +9,11 @@ from pydantic import Field, model_validator
 
 from depositsim.agents.agent import Agent, Surroundings
 from depositsim.agents.arrays import Indices, Paths
+from depositsim.agents.display import shares
 from depositsim.agents.errors import suggest
 from depositsim.agents.importance import Importance, Tilt
 from depositsim.agents.parameters.declaration import Parameters, key_error
-from depositsim.agents.parameters.units import Rate, Share
+from depositsim.agents.parameters.units import Rate, Share, percent
 
 T = TypeVar("T")
 
@@ -111,6 +112,13 @@ class Economy(Agent):
         )
         self._this_period: dict[Hashable, Any] = {}
         self._this_year: dict[Hashable, Any] = {}
+
+    def _facts(self) -> dict[str, str]:
+        return {
+            "regime": shares(self.regime, self.settings.regimes),
+            "market shock, in standard deviations": f"{self.market_shock.mean():z.2f}",
+            "loss on securities": percent(self.securities_loss.mean()),
+        }
 
     @property
     def discount_factor(self) -> float:

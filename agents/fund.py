@@ -11,10 +11,11 @@ from pydantic import Field, model_validator
 from depositsim.agents.agent import Agent, Surroundings
 from depositsim.agents.arrays import Mask, Paths
 from depositsim.agents.balance_sheet import INSURED
+from depositsim.agents.display import shares, sums
 from depositsim.agents.failure import Failures
 from depositsim.agents.parameters.by_regime import ByRegime
 from depositsim.agents.parameters.declaration import Parameters, key_error
-from depositsim.agents.parameters.units import LargeSum, Money, Rate, Share
+from depositsim.agents.parameters.units import LargeSum, Money, Rate, Share, percent
 
 
 class FundSettings(Parameters):
@@ -124,6 +125,15 @@ class Fund(Agent):
         """The cost of protecting uninsured depositors that banks have yet to repay."""
         self.opening_ratio = self.reserve_ratio
         """The reserve ratio when the books last closed."""
+
+    def _facts(self) -> dict[str, str]:
+        entries = sums(self.ledger, *ENTRIES)
+        return {
+            "status": shares(self.insolvent, ("solvent", "insolvent")),
+            **sums(self, "assets", "loss_reserve", "balance", "insured_deposits"),
+            "reserve ratio": percent(self.reserve_ratio.mean()),
+            **{f"last period's {entry}": amount for entry, amount in entries.items()},
+        }
 
     @property
     def balance(self) -> Paths:

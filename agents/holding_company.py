@@ -11,6 +11,7 @@ from depositsim.agents.agent import Agent, Surroundings
 from depositsim.agents.arrays import Mask, Paths, share
 from depositsim.agents.balance_sheet import CLAIMS, BalanceSheet
 from depositsim.agents.bank import Bank
+from depositsim.agents.display import sums
 from depositsim.agents.kernels import at, kernel
 from depositsim.agents.parameters.declaration import Parameters
 from depositsim.agents.parameters.units import Rate
@@ -50,6 +51,13 @@ class HoldingCompany(Agent):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.id}: {self.name}>"
+
+    def _facts(self) -> dict[str, str]:
+        return {
+            "banks": ", ".join(bank.profile.name for bank in self.banks) or "none",
+            **sums(self, "cash"),
+            **sums(self.balance_sheet, "assets", "liabilities", "equity"),
+        }
 
     @property
     def banks(self) -> list[Bank]:

@@ -14,7 +14,7 @@ from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.interbank import Interbank
 from depositsim.agents.kernels import at, kernel
-from depositsim.agents.standing import Score
+from depositsim.agents.standing import Category, Score
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.closure import Closure
 from depositsim.regulators.early_warning.supervision import EarlyWarning
@@ -56,6 +56,17 @@ class Regulator(Agent):
         self._receiver = Receiver(model, banks, interbank, self._reassess)
         self.adopt(rules)
         self._measure_industry()
+
+    def _facts(self) -> dict[str, str]:
+        rules = ("early_warning", "closure", "resolution", "reserving", "assessment")
+        counts = np.zeros(len(Category))
+        for bank in self._examinable:
+            counts += np.bincount(bank.standing.category, bank.active, len(Category))
+        found = zip(Category, counts / len(self.fund.active), strict=True)
+        return {
+            **{rule.replace("_", " "): getattr(self.rules, rule).kind for rule in rules},
+            **{f"open banks, {category.label}": f"{n:,.6g}" for category, n in found if n},
+        }
 
     def adopt(self, rules: Rulebook) -> None:
         """Work by these rules from now on, and apply them to what is known of each bank."""

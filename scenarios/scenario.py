@@ -8,6 +8,7 @@ import pandas as pd
 from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
 
 from depositsim.agents.bank import Bank
+from depositsim.agents.display import card, table
 from depositsim.agents.dynamics import compound_poisson, credit, historical  # noqa: F401
 from depositsim.agents.dynamics.base import Dynamics
 from depositsim.agents.dynamics.lognormal import LognormalDynamics
@@ -44,19 +45,22 @@ from depositsim.scenarios.populations import listed, synthetic  # noqa: F401 (re
 from depositsim.scenarios.populations.base import Population
 from depositsim.scenarios.populations.file import FilePopulation
 from depositsim.scenarios.script import ScriptedEvent
-from depositsim.scenarios.toml_text import toml_text
+from depositsim.scenarios.toml_text import summary_line, toml_text
 
 FORMAT = 1
 """The version of the scenario format that this release writes, and the newest that it reads."""
 
 
 class Reporting(Parameters):
-    """What a summary holds besides the usual."""
+    """What summaries and the app show besides the usual."""
 
     ratios: tuple[Annotated[Rate, Field(ge=-0.2, le=0.2)], ...] = Field(
         default=(), description="Report the chance that the reserve ratio ever falls below each"
     )
     by_year: bool = Field(default=False, description="Print losses and fair value year by year")
+    sliders: tuple[str, ...] = Field(
+        default=(), description="Keys that the app offers first; the assessment's if there are none"
+    )
     tail: Rate = Field(
         default=0.99, gt=0, lt=1, description="Banks' tail costs are over the paths beyond this"
     )
@@ -114,6 +118,13 @@ class Scenario(Parameters):
 
     __str__ = __repr__
 
+    def _repr_html_(self) -> str:
+        parts = {role: part for role, part in self if isinstance(part, Part)}
+        facts = {role: f"{part.kind}: {summary_line(type(part))}" for role, part in parts.items()}
+        banks = f"{self.roster.count:,}{', synthetic' * self.bank_table.synthetic}"
+        facts = {"banks": banks, "years": str(self.years), **facts}
+        return card(self.name, {}, self.title, self.source, more=table((), facts.items(), left=2))
+
     @property
     def bank_table(self) -> BankTable:
         """The banks as they were read or generated."""
@@ -135,11 +146,11 @@ class Scenario(Parameters):
             settings, banks = self.contagion, self.roster.banks
             if settings.exposures is not None:
                 try:
-                    table = read_exposures(Path(settings.exposures))
+                    rows = read_exposures(Path(settings.exposures))
                 except InputError as error:
                     no_options = " For exposures there are no such options: correct the file."
                     raise InputError(f"{error}{no_options * ('--read' in str(error))}") from None
-                self._loans = tuple(given_loans(settings, table, banks))
+                self._loans = tuple(given_loans(settings, rows, banks))
             else:
                 self._loans = tuple(
                     generated_loans(settings, banks) if settings.generated_share else ()

@@ -1,3 +1,4 @@
+from . import plots as plots
 from .agents.bank import Bank as Bank
 from .agents.errors import InputError as InputError
 from .history.history import BankHistory as BankHistory

@@ -11,6 +11,7 @@ import numpy as np
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.clock import Clock
+from depositsim.agents.display import card
 from depositsim.agents.economy import Economy
 from depositsim.agents.errors import InputError
 from depositsim.agents.failure import Estate, Failures
@@ -83,6 +84,13 @@ class World(mesa.Model):  # type: ignore[misc]
         )
         self.regulator = Regulator(self, scenario, self.banks, self.fund, self.interbank)
         self._recorder = Recorder(self) if len(held) == 1 else None
+
+    def __repr__(self) -> str:
+        return f"<World of {self.config.name}, in year {self.clock.year:.4g}>"
+
+    def _repr_html_(self) -> str:
+        agents = (self.economy, self.regulator, self.fund)
+        return card(repr(self).strip("<>"), {}, more="".join(a._repr_html_() for a in agents))
 
     def step(self) -> None:
         """Live through one period."""

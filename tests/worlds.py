@@ -49,3 +49,17 @@ def after(scenario, periods=1, paths=1, **options):
 def quietly(scenario, **options):
     """A run in this process."""
     return ds.run(scenario, **{"workers": 1, "progress": False, **options})
+
+
+def one_failure(name="Falls Bank", **changes):
+    """Assets of $100m halve in year 1, against $60m insured, $20m uninsured and $10m junior debt.
+
+    Depositors share $50m, so the fund loses $22.5m, the uninsured $7.5m and junior debt all $10m.
+    """
+    falls = bank("A", 100e6, 10e6, 80e6, 60e6, subordinated_debt=10e6, name=name)
+    return still(
+        falls,
+        bank("B", 300e6, 60e6, name="Rock Bank"),
+        script=[{"year": 1, "fail": "A", "loss_rate": "40%"}],
+        **{"years": 2, "fund__initial_balance": "$30m", "assessment__rate": "1%", **changes},
+    )

@@ -97,3 +97,10 @@ def range_of(field: FieldInfo) -> tuple[float, float]:
         max((float(low) for low in lows if low is not None), default=-math.inf),
         min((float(high) for high in highs if high is not None), default=math.inf),
     )
+
+
+def allows(field: FieldInfo, number: float) -> bool:
+    """Say whether a number is within a field's range."""
+    low, high = range_of(field)
+    excluded = (getattr(item, name, None) for item in declared(field) for name in ("gt", "lt"))
+    return low <= number <= high and number not in excluded

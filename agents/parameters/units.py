@@ -19,6 +19,7 @@ _QUANTITY = re.compile(
 class Unit(ABC):
     """A kind of quantity, with the ways that people write it."""
 
+    label: ClassVar[str]
     name: ClassVar[str]
     examples: ClassVar[str]
     currency: ClassVar[str] = ""
@@ -52,11 +53,17 @@ class Unit(ABC):
             return "n/a"
         return self.write(float(f"{value:.{digits}g}"))
 
+    def scale(self, size: float) -> tuple[str, float]:
+        """Return the name and the worth of the unit that this size is written in: ("$bn", 1e9)."""
+        suffix = self._suffix(size)
+        return f"{self.currency}{suffix}", 10.0 ** self.powers_of_ten[suffix]
+
     @abstractmethod
     def _suffix(self, size: float) -> str: ...
 
 
 class _Fraction(Unit):
+    label = "rate"
     name = "a rate"
     examples = '"1.25%", "23bp" or 0.0125'
     powers_of_ten: ClassVar = {"": 0, "%": -2, "bp": -4, "bps": -4}
@@ -66,6 +73,7 @@ class _Fraction(Unit):
 
 
 class _Dollars(Unit):
+    label = "money"
     name = "an amount of money"
     examples = '"$40bn", "$250m" or "$1.5tn"'
     currency = "$"

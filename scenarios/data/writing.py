@@ -6,6 +6,7 @@ import math
 import os
 import re
 import uuid
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime
 from numbers import Real
@@ -29,23 +30,36 @@ def write_table(frame: pd.DataFrame, path: str | os.PathLike[str], overwrite: bo
     apostrophe in CSV. Our readers take the apostrophe off again.
     """
     path = Path(path)
-    check_file(path, overwrite)
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index()
     if path.suffix.lower() == ".xlsx":
+        write_workbook({"table": frame}, path, overwrite)
+        return
+    check_file(path, overwrite)
+    data = _csv(_flat(frame))
+    packed = path.suffix.lower() == ".gz"
+    write_bytes(gzip.compress(data, mtime=0) if packed else data, path, overwrite)
+
+
+def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path, overwrite: bool) -> None:
+    """Write each table to a sheet of its name."""
+    check_file(path, overwrite)
+    sheets = {name: _flat(frame) for name, frame in sheets.items()}
+    for frame in sheets.values():
         limits.check_table(str(path), len(frame), frame.size)
-        data = _workbook(frame)
-    else:
-        data = _csv(frame)
-    write_bytes(
-        gzip.compress(data, mtime=0) if path.suffix.lower() == ".gz" else data, path, overwrite
-    )
+    write_bytes(_workbook(sheets), path, overwrite)
 
 
-def check_file(path: Path, overwrite: bool) -> None:
+def _flat(frame: pd.DataFrame) -> pd.DataFrame:
+    named = any(name is not None and name not in frame.columns for name in frame.index.names)
+    return frame.reset_index() if named else frame
+
+
+def check_file(
+    path: Path, overwrite: bool, endings: Sequence[str] = (".csv", ".csv.gz", ".xlsx")
+) -> None:
     """Refuse a file that cannot or must not be written, before any work is spent."""
-    if not path.name.lower().endswith((".csv", ".csv.gz", ".xlsx")):
-        raise InputError(f"{path}: end the file's name in .csv, .csv.gz or .xlsx.")
+    if not path.name.lower().endswith(tuple(endings)):
+        choices = " or ".join(filter(None, (", ".join(endings[:-1]), endings[-1])))
+        raise InputError(f"{path}: end the file's name in {choices}.")
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: this is a folder or a device. Name a file.")
@@ -103,14 +117,13 @@ def _csv(frame: pd.DataFrame) -> bytes:
     return safe.to_csv(index=False, lineterminator="\r\n").encode(errors="replace")
 
 
-def _workbook(frame: pd.DataFrame) -> bytes:
+def _workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
     book = Workbook(write_only=True)
-    sheet = book.create_sheet("table")
 
-    def typed(value: Any) -> Any:
+    def typed(sheet: Any, value: Any) -> Any:
         if isinstance(value, datetime):
             return value.replace(tzinfo=None)
         if value is None or isinstance(value, date):
@@ -121,8 +134,12 @@ def _workbook(frame: pd.DataFrame) -> bytes:
         cell.data_type = "s"
         return cell
 
-    sheet.append([typed(str(heading)) for heading in frame.columns])
-    for row in frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None):
-        sheet.append([typed(value) for value in row])
+    for name, frame in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.append([typed(sheet, str(heading)) for heading in frame.columns])
+        for row in (
+            frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+        ):
+            sheet.append([typed(sheet, value) for value in row])
     book.save(buffer := io.BytesIO())
     return buffer.getvalue()

@@ -14,6 +14,7 @@ from depositsim.cli import (
     fitting,
     inspecting,
     replicating,
+    reporting,
     running,
     scenarios,
     studying,
@@ -32,6 +33,9 @@ app.command("list")(scenarios.list_scenarios)
 app.command()(scenarios.show)
 app.command()(running.run)
 app.command()(tracing.trace)
+app.command()(reporting.report)
+app.command()(reporting.export)
+app.command()(reporting.app)
 app.command()(studying.sweep)
 app.command()(studying.compare)
 app.command()(studying.solve)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,6 +11,8 @@ import typer
 from depositsim.agents.errors import InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from depositsim.scenarios.scenario import Scenario
 
 ScenarioName = Annotated[
@@ -31,6 +34,13 @@ Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Processes; one per core by default.")
 ]
 Scheduler = Annotated[str | None, typer.Option(metavar="URL", help="Run on this Dask cluster.")]
+ResultFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A result saved by 'run --out'.")]
+PathNumber = Annotated[
+    int | None, typer.Option("--path", metavar="K", help="The path to tell; the worst by default.")
+]
+TableFile = Annotated[
+    Path | None, typer.Option("--out", metavar="FILE", help="Also write the table: .csv or .xlsx.")
+]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is there already.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON, in dollars and fractions.")]
 
@@ -56,3 +66,13 @@ def load_scenario(name: str, banks: Path | None, settings: list[str] | None) -> 
     from depositsim.scenarios.loading import load
 
     return load(name, banks=banks, changes=changes_from(settings))
+
+
+def table_writer(file: Path | None, overwrite: bool) -> Callable[[pd.DataFrame], None]:
+    """Return what writes a table to ``--out``. A file that cannot be written is refused now."""
+    from depositsim.scenarios.data.writing import check_file, write_table
+
+    if file is None:
+        return lambda table: None
+    check_file(file, overwrite)
+    return lambda table: write_table(table, file, overwrite)

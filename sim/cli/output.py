@@ -18,6 +18,8 @@ from rich.text import Text
 if TYPE_CHECKING:
     import pandas as pd
 
+    from depositsim.presentation.displays import Display
+
 _WIDEST_PROSE = 100
 _UNLIMITED = 10_000
 
@@ -68,6 +70,13 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]], left: int =
     for row in rows:
         grid.add_row(*(Text(printable(str(cell))) for cell in row))
     _print(grid)
+
+
+def display(shown: Display) -> None:
+    """Print a table under its title."""
+    if shown.title:
+        heading(shown.title)
+    table(*shown[1:])
 
 
 def print_file(text: str) -> None:

@@ -20,14 +20,18 @@ def replicate(
     seed: options.Seed = 0,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    out: options.TableFile = None,
+    overwrite: options.Overwrite = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Set the papers' printed results beside simulated ones, cell by cell."""
     from depositsim.studies import replicating
 
+    write = options.table_writer(out, overwrite)
     found = replicating.replicate(
         paper, paths=paths, seed=seed, workers=workers, scheduler=scheduler
     )
+    write(found)
     cells, further = found[found["agrees"].notna()], found[found["agrees"].isna()]
     if as_json:
         output.print_json({"cells": output.records(cells), "further": output.records(further)})

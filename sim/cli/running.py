@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from depositsim.cli import options, output
-from depositsim.cli.warning import print_classification
 
 if TYPE_CHECKING:
     from depositsim.results.result import Result
@@ -74,12 +73,13 @@ def run(
     for remark in remarks:
         print(f"Warning: {remark.message}", file=sys.stderr)
     if out is not None and not as_json:
-        output.heading(f"Saved. To see the worst path: depositsim trace {shlex.quote(str(out))}")
+        folder = shlex.quote(str(out))
+        output.heading(f"Saved. Next: depositsim trace {folder}, or depositsim report {folder}")
 
 
 def print_caveats(scenario: Scenario) -> None:
     """Say which inputs are not published figures, and what was done to the banks' table."""
-    from depositsim.results import narrative
+    from depositsim.presentation import narrative
 
     if lines := narrative.caveats(scenario):
         output.heading("Inputs that are not published figures ('depositsim show' explains each)")
@@ -112,71 +112,16 @@ def _print_json(result: Result) -> None:
 
 
 def _print_summary(result: Result) -> None:
-    from depositsim.results import narrative
-    from depositsim.results.classified import CELLS
-    from depositsim.results.metrics import metric
+    from depositsim.presentation import displays, narrative
 
     scenario = result.scenario
-    output.heading(": ".join(filter(None, [scenario.name, scenario.title])), first=True)
+    output.heading(narrative.heading(scenario), first=True)
     output.say(narrative.industry(scenario))
     output.say("")
     output.say(narrative.answer(result))
-    years, paths = (
-        narrative.counted(scenario.years, "year"),
-        narrative.counted(result.paths, "path"),
-    )
-    output.heading(f"Over {years} ({paths}, seed {result.seed})")
     if scenario.importance.is_on:
-        output.say(
-            "Paths were tilted towards insolvency and weighted back. Averages are less precise."
-        )
-    rows = []
-    summary = result.summary()
-    for name, row in summary.loc[narrative.telling(summary["value"])].iterrows():
-        value, low, high = map(metric(str(name)).show, row[["value", "low", "high"]])
-        rows.append((row["description"], value, f"{low} to {high}"))
-    output.table(["", "Estimate", "95% interval"], rows)
-    if CELLS[0] in result.by_path:
-        output.heading("The early-warning classes at the start, and what became of them on average")
-        print_classification(result.summary(CELLS)["value"].to_numpy().reshape(3, 3))
-    if scenario.report.by_year:
-        _print_years(result)
-    _print_costliest(result)
+        output.say(narrative.method(result))
+    output.display(displays.estimates(result))
+    for shown in (*displays.details(result), *displays.costliest(result, _SHOWN)):
+        output.display(shown)
     print_caveats(scenario)
-
-
-def _print_years(result: Result) -> None:
-    from depositsim.agents.parameters.units import DOLLARS
-
-    years = result.by_year()[["expected_loss", "cumulative_loss", "fair_value"]]
-    output.heading("Year by year")
-    output.table(
-        ["Year", "Expected loss", "Up to then", "Fair value of that term"],
-        ((year, *map(DOLLARS.show, row)) for year, row in years.iterrows()),
-    )
-
-
-def _print_costliest(result: Result) -> None:
-    from depositsim.agents.parameters.units import DOLLARS, percent
-
-    banks = result.banks[result.banks["expected_cost"] > 0].nlargest(_SHOWN, "expected_cost")
-    if len(result.banks) == 1 or banks.empty:
-        return
-    output.heading("Banks with the largest expected cost to the fund")
-    rows = banks[["id", "name", "assets", "failure_probability", "expected_cost"]].to_numpy()
-    output.table(
-        ["Id", "Bank", "Assets", "Fails", "Cost"],
-        ((id, name, DOLLARS.show(a), percent(p), DOLLARS.show(c)) for id, name, a, p, c in rows),
-        left=2,
-    )
-    if result.scenario.roster.holding_companies:
-        tail = f"the worst {100 * (1 - result.scenario.report.tail):.6g}% of paths"
-        output.heading(f"Companies with the largest share of the loss on {tail}")
-        columns = ["name", "share_of_expected_loss", "share_of_tail_loss"]
-        output.table(
-            ["Company", "Of expected loss", "Of tail loss"],
-            (
-                (name, *(percent(x, 1) for x in shares))
-                for name, *shares in result.companies[columns].head(_SHOWN).to_numpy()
-            ),
-        )

@@ -25,6 +25,8 @@ def sweep(
     seed: options.Seed = 0,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    out: options.TableFile = None,
+    overwrite: options.Overwrite = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Run every combination of some keys' values, on the same shocks."""
@@ -38,13 +40,15 @@ def sweep(
     if len(grid) < len(pairs):
         raise InputError("--vary: a key is given twice. Put all its values in one list.")
     names = metrics or (None if as_json else _SWEEP_METRICS)
+    write = options.table_writer(out, overwrite)
     found = sweeping.sweep(
         scenario, grid, metrics=names, paths=paths, seed=seed, workers=workers, scheduler=scheduler
     )
+    plain = found.assign(**{key: found[key].map(_as_data) for key in grid})
+    write(plain)
     if as_json:
-        found[list(grid)] = found[list(grid)].map(_as_data)
         output.print_json(
-            {"paths": paths or scenario.paths, "seed": seed, "rows": output.records(found)}
+            {"paths": paths or scenario.paths, "seed": seed, "rows": output.records(plain)}
         )
         return
     assert names is not None
@@ -81,11 +85,13 @@ def compare(
     seed: options.Seed = 0,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    out: options.TableFile = None,
+    overwrite: options.Overwrite = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Measure what policy B changes against policy A, on the same shocks."""
-    from depositsim.results.metrics import metric
-    from depositsim.results.narrative import telling
+    from depositsim.presentation import displays
+    from depositsim.presentation.narrative import telling
     from depositsim.studies import comparing
 
     if second is None and not changes:
@@ -95,9 +101,11 @@ def compare(
     a = options.load_scenario(first, banks, settings)
     b = a if second is None else options.load_scenario(second, banks, settings)
     b = b.replace(options.changes_from(changes))
+    write = options.table_writer(out, overwrite)
     found = comparing.compare(
         a, b, metrics=metrics, paths=paths, seed=seed, workers=workers, scheduler=scheduler
     )
+    write(found)
     paths = paths or max(a.paths, b.paths)
     if as_json:
         output.print_json({"paths": paths, "seed": seed, "metrics": found.to_dict("index")})
@@ -109,13 +117,8 @@ def compare(
         else "shocks that differ with their periods"
     )
     output.say(f"They meet {same}, on {paths:,} paths.")
-    rows = []
     shown = metrics or {*telling(found["a"]), *telling(found["b"])}
-    for name, row in found[found.index.isin(shown)].iterrows():
-        measure = metric(str(name))
-        *values, low, high = map(measure.show, row)
-        rows.append((measure.description, *values, f"{low} to {high}"))
-    output.table(["", "A", "B", "B - A", "95% interval"], rows)
+    output.display(displays.comparison(found[found.index.isin(shown)], "A", "B", "B - A"))
     print_caveats(b)
 
 

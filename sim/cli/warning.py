@@ -133,17 +133,6 @@ def score(
     _print_unscored(scores.unscored)
 
 
-def print_classification(counts: Any) -> None:
-    """Print a table of predicted classes against outcomes."""
-    from depositsim.agents.standing import WARNINGS
-
-    rows = (
-        (name, *(f"{n:,.{1 if n % 1 else 0}f}" for n in row))
-        for name, row in zip(WARNINGS, counts, strict=True)
-    )
-    output.table(["Predicted (rows), actual (columns)", *WARNINGS], rows)
-
-
 def _logit_data(fit: LogitFit) -> dict[str, Any]:
     return {
         "coefficients": fit.coefficients.to_dict("index"),
@@ -175,6 +164,8 @@ def _print_logit(title: str, fit: LogitFit, first: bool = False) -> None:
 
 
 def _print_evaluation(evaluation: Evaluation, costs: Any) -> None:
+    from depositsim.presentation.displays import classification
+
     output.heading("Ranking")
     output.table(
         ["Fails within, years", "Failures", "Expected", "AUC"],
@@ -200,7 +191,7 @@ def _print_evaluation(evaluation: Evaluation, costs: Any) -> None:
     output.heading(
         f"At your costs: {best.first:.2f} and {best.later:.2f}, total {best.total_cost:,.3f}"
     )
-    print_classification(best.counts.to_numpy())
+    output.display(classification("", best.counts.to_numpy()))
 
 
 def _print_unscored(unscored: pd.DataFrame) -> None:

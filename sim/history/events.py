@@ -11,7 +11,7 @@ from depositsim.agents.standing import Category
 Row: TypeAlias = Mapping[str, Any]
 
 _SEVERITY = {category.label: category.value for category in Category}
-_CREDITORS = (
+CREDITORS = (
     "the fund",
     "uninsured depositors",
     "foreign depositors",
@@ -98,7 +98,7 @@ def of_failure(failure: Row) -> Iterator[Event]:
         what = "loses a bank with" if failure["banks"] == 1 else "loses banks with"
     yield event("closed", f"{what} assets of {size}; {outcome}", cost)
     negligible = 1e-9 * failure["size"]
-    for claim, creditors in zip(CLAIMS[1:], _CREDITORS[1:], strict=True):
+    for claim, creditors in zip(CLAIMS[1:], CREDITORS[1:], strict=True):
         if (loss := failure[f"{claim}_loss"]) > negligible:
             yield event("loss", f"costs {creditors} {DOLLARS.show(loss)}", loss)
     if (protection := failure["systemic_cost"]) > negligible:

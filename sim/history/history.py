@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import textwrap
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
+from depositsim.agents.fund import ENTRIES
 from depositsim.scenarios.naming import find
 
 if TYPE_CHECKING:
@@ -29,11 +32,21 @@ class BankHistory:
     def __repr__(self) -> str:
         return f"<BankHistory {self.id}: {self.name}, {self.frame['status'].iloc[-1]}>"
 
+    def _repr_html_(self) -> str:
+        from depositsim.presentation import notebook
+
+        return notebook.of_bank(self)
+
+    @property
+    def while_open(self) -> pd.DataFrame:
+        """The frame, up to the period in which the bank fails or its path stops."""
+        return self.frame[self.frame["status"].shift(fill_value="open") == "open"]
+
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the bank's capital ratio against the regulator's thresholds, with its events."""
-        from depositsim.plots.bank import plot_bank
+        from depositsim import plots
 
-        return plot_bank(self, ax)
+        return plots.bank(self, ax=ax)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,6 +67,33 @@ class History:
     def __repr__(self) -> str:
         failures = self.fund["failures"].sum()
         return f"<History of {self.scenario.name}, path {self.path}: {failures:,.0f} failures>"
+
+    def _repr_html_(self) -> str:
+        from depositsim.presentation import notebook
+
+        return notebook.of_history(self)
+
+    @property
+    def while_running(self) -> pd.DataFrame:
+        """The fund's table, up to the period in which insolvency stops the path, if it does."""
+        stops = self.scenario.fund.stops_when_insolvent & (self.fund.index > 0)
+        return self.fund[~(self.fund["insolvent"] & stops).shift(fill_value=False)]
+
+    def by_year(self) -> pd.DataFrame:
+        """Return that table by whole years: flows are added up, and the rest is at year end."""
+        fund = self.while_running
+        how = {name: "sum" if name in ("failures", *ENTRIES) else "last" for name in fund.columns}
+        how["market_shock"] = "mean"
+        years = fund.groupby(np.ceil(fund.index).astype(int)).agg(how)
+        years["market_shock"] *= self.scenario.steps_per_year**0.5
+        return years
+
+    def story(self) -> str:
+        """Return what happened, with a paragraph for each year."""
+        from depositsim.presentation import story
+
+        told = (f"Year {year}. {' '.join(lines)}" for year, lines in story.years(self).items())
+        return "\n\n".join(textwrap.fill(paragraph, 100) for paragraph in told)
 
     def bank(self, id_or_name: str | int) -> BankHistory:
         """Return the bank with this id, or this name, or a name that alone holds this text."""

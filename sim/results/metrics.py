@@ -57,6 +57,12 @@ def weights_of(paths: pd.DataFrame) -> Paths | None:
     return paths["weight"].to_numpy() if "weight" in paths else None
 
 
+def worst_first(paths: pd.DataFrame) -> "pd.Index[int]":
+    """Return the paths' numbers by how low the reserve ratio falls, and then by their cost."""
+    by = ["lowest_reserve_ratio", "failure_losses"]
+    return paths.sort_values(by, ascending=[True, False], kind="stable").index
+
+
 def _column(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
     return lambda paths: paths[name]
 

@@ -15,7 +15,7 @@ from depositsim.agents.parameters.units import DOLLARS, FRACTION
 from depositsim.history.history import History
 from depositsim.results import storage
 from depositsim.results.estimates import Estimate, mean
-from depositsim.results.metrics import below, metric, summarise, weights_of
+from depositsim.results.metrics import below, metric, summarise, weights_of, worst_first
 from depositsim.results.storage import Contents
 from depositsim.scenarios.scenario import Scenario, build
 from depositsim.world import World, whole_number
@@ -32,6 +32,11 @@ class Result:
         return (
             f"<Result of {self._contents.scenario['name']}: {self.paths:,} paths, seed {self.seed}>"
         )
+
+    def _repr_html_(self) -> str:
+        from depositsim.presentation import notebook
+
+        return notebook.of_result(self)
 
     @property
     def scenario(self) -> Scenario:
@@ -89,10 +94,7 @@ class Result:
     @property
     def worst_path(self) -> int:
         """The path on which the reserve ratio falls lowest; of equals, the costliest."""
-        order = self.by_path.sort_values(
-            ["lowest_reserve_ratio", "failure_losses"], ascending=[True, False], kind="stable"
-        )
-        return int(order.index[0])
+        return int(worst_first(self.by_path)[0])
 
     def estimate(self, name: str) -> Estimate:
         """Return one metric as (value, low, high), such as ``"loss_quantile_99.5"``."""
@@ -157,6 +159,26 @@ class Result:
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Store the result in a new folder, or over an earlier result if ``overwrite`` is set."""
         storage.write(self._contents, Path(folder), overwrite)
+
+    def report(
+        self, file: str | os.PathLike[str], *, path: int | None = None, overwrite: bool = False
+    ) -> None:
+        """Write one self-contained HTML page. It tells one path, the worst by default."""
+        from depositsim.presentation.report import write_report
+
+        write_report(self, Path(file), path, overwrite)
+
+    def export(
+        self, file: str | os.PathLike[str], table: str | None = None, *, overwrite: bool = False
+    ) -> None:
+        """Write tables as .csv, .csv.gz or .xlsx.
+
+        ``table`` is summary, by_year, banks, companies, assumptions, by_path or fund. With none, a
+        CSV file holds the summary and a workbook holds the first five.
+        """
+        from depositsim.presentation.export import export
+
+        export(self, Path(file), table, overwrite)
 
 
 def open_result(folder: str | os.PathLike[str]) -> Result:

@@ -32,7 +32,17 @@ def compare(
     if isinstance(a, Scenario) and isinstance(b, Scenario) and a.block_size != b.block_size:
         b = b.replace({"block_size": a.block_size})
     first, second = outcomes([a, b], effort)
-    ratios = list(dict.fromkeys((*a.report.ratios, *b.report.ratios)))
+    return differences(first, second, [*a.report.ratios, *b.report.ratios], metrics)
+
+
+def differences(
+    first: pd.DataFrame,
+    second: pd.DataFrame,
+    ratios: Sequence[float],
+    metrics: Sequence[str] | None,
+) -> pd.DataFrame:
+    """Return that table, from the tables of paths of two runs on the same random numbers."""
+    ratios = list(dict.fromkeys(ratios))
     before, after = (summarise(paths, ratios, metrics)["value"] for paths in (first, second))
     rows = {}
     for name in before.index.intersection(after.index, sort=False):

@@ -53,4 +53,7 @@ def sweep(
         keys = {key: look_up(variant, key).value for key in grid}
         summary = summarise(paths, variant.report.ratios, metrics)[["value", "low", "high"]]
         rows += [{**keys, "metric": name, **row} for name, row in summary.to_dict("index").items()]
-    return pd.DataFrame(rows)
+    table = pd.DataFrame(rows)
+    units = {key: look_up(variants[0], key).unit for key in grid}
+    table.attrs["units"] = {key: unit.label for key, unit in units.items() if unit is not None}
+    return table

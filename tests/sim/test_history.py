@@ -64,5 +64,5 @@ def test_a_change_made_by_hand_shows_as_other():
 def test_the_plot_draws_the_ratio_until_closure(decline):
     ax = decline.bank("A").plot()
     ax.figure.canvas.draw()
-    assert list(ax.lines[0].get_ydata()) == pytest.approx([1 - 0.91 / 0.97**n for n in range(5)])
+    assert list(ax.lines[0].get_ydata()) == pytest.approx([100 - 91 / 0.97**n for n in range(5)])
     assert "closed" in [text.get_text() for text in ax.get_legend().get_texts()]

@@ -14,6 +14,11 @@ def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"
 
 
+def heading(scenario: Scenario) -> str:
+    """Return a scenario's name and title."""
+    return ": ".join(filter(None, [scenario.name, scenario.title]))
+
+
 def industry(scenario: Scenario) -> str:
     """Return a sentence on the banks that a scenario holds."""
     roster, table = scenario.roster, scenario.bank_table
@@ -46,6 +51,26 @@ def answer(result: Result) -> str:
         f"{percent(start['reserve_ratio'])} of insured deposits. {risk} On average {failures} "
         f"banks fail, at a cost to the fund of {loss}, "
         f"and banks pay {DOLLARS.show(result.estimate('expected_premiums').value)} in premiums."
+    )
+
+
+def tail(result: Result) -> str:
+    """Return a sentence on the bad outcomes, or nothing if there are too few paths to tell."""
+    level = result.scenario.report.tail
+    loss = result.estimate(f"loss_quantile_{100 * level:.10g}")
+    if not loss.high >= loss.value > 0:
+        return ""
+    odds = f"1 in {1 / (1 - level):,.0f}" if level > 0.9 else percent(1 - level, 0)
+    return f"There is a {odds} chance that the cost is over {DOLLARS.show(loss.value)}."
+
+
+def method(result: Result) -> str:
+    """Say how the figures were made, and what their intervals leave out."""
+    tilted = ", tilted towards insolvency and weighted back, which makes averages less precise"
+    return (
+        f"The figures come from {counted(result.paths, 'simulated path')}"
+        f"{tilted * result.scenario.importance.is_on}. Intervals cover the simulation's error, "
+        "and not the model's."
     )
 
 

@@ -1,0 +1,14 @@
+from .fits import cost_surface as cost_surface
+from .fits import distributions as distributions
+from .fits import regimes as regimes
+from .histories import balance_sheet as balance_sheet
+from .histories import bank as bank
+from .histories import flows as flows
+from .histories import who_lost as who_lost
+from .networks import exposures as exposures
+from .networks import ownership as ownership
+from .results import fan as fan
+from .results import losses as losses
+from .studies import replication as replication
+from .studies import sweep as sweep
+from .studies import trade_off as trade_off

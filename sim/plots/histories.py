@@ -1,0 +1,155 @@
+"""Pictures of one path."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from depositsim.agents.balance_sheet import CLAIMS
+from depositsim.agents.errors import InputError
+from depositsim.agents.parameters.units import DOLLARS
+from depositsim.history.events import CREDITORS
+from depositsim.history.history import BankHistory, History
+from depositsim.plots import style
+from depositsim.regulators.closure import ThresholdClosure
+
+_A_BANK = "one bank's history, from history.bank(...)"
+_A_HISTORY = "a history, from result.replay() or world.history"
+
+# Open marks of growing size, so that events in the same year show through each other.
+_MARKS = {
+    "supported": ("^", style.GREEN, 8),
+    "downgraded": ("v", style.ORANGE, 9),
+    "dividend stopped": ("s", style.PURPLE, 12),
+    "run": ("o", "black", 17),
+    "closed": ("x", style.RED, 11),
+}
+
+
+def bank(history: BankHistory, *, ax: Axes | None = None) -> Axes:
+    """Draw a bank's capital ratio against the regulator's thresholds, with its events."""
+    style.expect(history, BankHistory, _A_BANK)
+    scenario, frame = history.scenario, history.while_open
+    ax = style.axes(ax, style.short(history.name), "Year", "Capital, % of assets", scenario)
+    ratio, seen = 100 * frame["capital_ratio"], 100 * frame["observed_capital_ratio"]
+    ax.plot(ratio, color=style.BLUE, label="true ratio")
+    if frame["examined"].any():
+        ax.plot(seen[frame["examined"]], ".", color=style.GREY, label="as examined")
+    style.level(ax, 100 * scenario.categories.well, "well capitalised")
+    style.level(ax, 100 * scenario.categories.adequate, "dividends stop", below=True)
+    if isinstance(scenario.closure, ThresholdClosure):
+        style.level(ax, 100 * scenario.closure.capital_ratio, "closure", style.RED, below=True)
+    for event, (marker, colour, size) in _MARKS.items():
+        years = history.events.loc[history.events["event"] == event, "year"].unique()
+        if len(years):
+            ax.plot(
+                ratio.loc[years], marker, color=colour, ms=size, mfc="none", mew=1.5, label=event
+            )
+    ax.margins(y=0.1)
+    span = max(frame.index[-1], 1)
+    ax.set_xlim(-0.02 * span, 1.17 * span)  # Room for the thresholds' names.
+    style.by_year(ax)
+    ax.set_xticks([year for year in ax.get_xticks() if 0 <= year <= span])
+    style.legend(ax)
+    return ax
+
+
+def balance_sheet(history: BankHistory, *, ax: Axes | None = None) -> Axes:
+    """Draw how a bank's assets are funded in each period. Negative equity hangs below zero."""
+    style.expect(history, BankHistory, _A_BANK)
+    frame, scenario = history.while_open, history.scenario
+    unit, size = style.money_unit(frame["assets"])
+    ax = style.axes(ax, f"{style.short(history.name, 40)}: its funding", "Year", unit, scenario)
+    colours = (style.BLUE, style.SKY, style.PURPLE, style.GREY, style.PALE, style.ORANGE)
+    layers = zip((*CLAIMS, "equity"), (*colours, style.GREEN), strict=True)
+    style.stack(
+        ax,
+        frame.index,
+        [(name.replace("_", " "), frame[name] / size, colour) for name, colour in layers],
+        0.8 / scenario.steps_per_year,
+    )
+    ax.plot(frame["assets"] / size, "D", color="black", markersize=4, label="assets")
+    style.by_year(ax)
+    style.legend(ax)
+    return ax
+
+
+def flows(history: History, *, ax: Axes | None = None) -> Axes:
+    """Draw what went into and out of the fund in each year, its balance, and the regimes."""
+    style.expect(history, History, _A_HISTORY)
+    fund, years = history.while_running, history.by_year()
+    entries = [
+        ("premiums", years["premiums"], style.BLUE),
+        ("investment income", years["investment_income"], style.SKY),
+        ("failures", -years["failure_losses"], style.RED),
+        ("expenses", -years["examination_costs"] - years["operating_costs"], style.GREY),
+        ("loss reserve", -years["reserve_change"], style.PURPLE),
+    ]
+    unit, size = style.money_unit([*fund["balance"], *years["failure_losses"]])
+    ax = style.axes(ax, f"The fund on path {history.path}", "Year", unit, history.scenario)
+    style.stack(ax, years.index, [(n, flow / size, colour) for n, flow, colour in entries], 0.7)
+    ax.plot(fund["balance"] / size, ".-", color="black", lw=1.2, markersize=4, label="balance")
+    shade_regimes(ax, years["regime"].iloc[1:], history.scenario.economy.regimes)
+    style.by_year(ax)
+    style.legend(ax)
+    return ax
+
+
+def shade_regimes(ax: Axes, regime: "pd.Series[Any]", names: tuple[str, ...]) -> None:
+    """Shade the years of each regime but the first, the later ones more darkly."""
+    for depth, name in enumerate(names[1:], 1):
+        spells = itertools.groupby(regime.index, lambda year: regime[year])
+        for count, years in enumerate(list(years) for state, years in spells if state == name):
+            ax.axvspan(
+                years[0] - 0.5,
+                years[-1] + 0.5,
+                color="black",
+                alpha=0.2 * depth / len(names),
+                lw=0,
+                zorder=0,
+                label=None if count else f"{style.short(name, 20)} years",
+            )
+
+
+def who_lost(history: History, bank: str | int | None = None, *, ax: Axes | None = None) -> Axes:
+    """Draw who bore the loss of one bank's failure, or of every failure on the path."""
+    style.expect(history, History, _A_HISTORY)
+    failures, whose = history.failures, f"all failures on path {history.path}"
+    if bank is not None:
+        one = history.bank(bank)
+        failures, whose = failures[failures["id"] == one.id], style.short(one.name, 40)
+        if failures.empty:
+            raise InputError(
+                f"{one.name} does not fail on this path. history.failures lists those that do."
+            )
+    others = zip(CLAIMS[1:], CREDITORS[1:], strict=True)
+    lost = {
+        "insured depositors": 0.0,
+        "the fund": failures["cost"].sum(),
+        **{creditors: failures[f"{claim}_loss"].sum() for claim, creditors in others},
+        "sister banks": failures["from_affiliates"].sum(),
+        "banks, by special assessment": failures["systemic_cost"].sum(),
+    }
+    shown = {
+        name: float(loss)
+        for name, loss in lost.items()
+        if abs(loss) > 1e-9 * failures["size"].sum()
+        or name in ("insured depositors", *CREDITORS[:2])
+    }
+    amounts = np.array([*shown.values()])
+    unit, size = style.money_unit(amounts)
+    ax = style.axes(
+        ax,
+        f"Who lost: {whose}",
+        f"Loss beyond the shareholders' stake, {unit}",
+        "",
+        history.scenario,
+    )
+    colours = [style.RED if name == "the fund" else style.SKY for name in shown]
+    bars = ax.barh(list(shown), amounts / size, 0.6, color=colours)
+    ax.bar_label(bars, [DOLLARS.show(x) for x in amounts], padding=3, size=9, parse_math=False)
+    ax.margins(x=0.15)
+    ax.invert_yaxis()
+    return ax

@@ -1,0 +1,80 @@
+"""Pictures of a whole run."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from depositsim.agents.errors import InputError
+from depositsim.agents.parameters.units import DOLLARS, FRACTION, percent
+from depositsim.plots import style
+from depositsim.results import estimates
+from depositsim.results.metrics import weights_of
+from depositsim.results.result import Result
+
+_BANDS = ((0.5, "#7fb8d8"), (0.9, "#b3d5e8"), (0.98, "#dcebf4"))
+_BINS = 50
+
+
+def fan(result: Result, *, ax: Axes | None = None) -> Axes:
+    """Draw the spread of the reserve ratio in each year, with its target."""
+    style.expect(result, Result, "the result of run")
+    scenario = result.scenario
+    ax = style.axes(ax, "The reserve ratio", "Year", "Fund, % of insured deposits", scenario)
+    ratios = 100 * result.fund["reserve_ratio"].to_numpy().reshape(result.paths, -1)
+    years, weights = np.arange(ratios.shape[1]), weights_of(result.by_path)
+
+    def at(level: float) -> list[float]:
+        return [estimates.quantile(year, weights, level=level).value for year in ratios.T]
+
+    ax.plot(years, at(0.5), color=style.BLUE, label="median")
+    for share, shade in _BANDS:
+        low, high = at((1 - share) / 2), at((1 + share) / 2)
+        label = f"{share:.0%} of paths"
+        ax.fill_between(years, low, high, color=shade, lw=0, zorder=1 - share, label=label)
+    if (target := getattr(scenario.assessment, "target_ratio", None)) is not None:
+        style.level(ax, 100 * target, f"target, {percent(target)}", "black")
+    style.level(ax, 0, "empty", style.RED, below=True)
+    ax.margins(x=0, y=0.08)
+    style.by_year(ax)
+    style.legend(ax)
+    return ax
+
+
+def losses(result: Result, level: float | str = 0.99, *, ax: Axes | None = None) -> Axes:
+    """Draw the distribution of the fund's loss over the horizon, and its tail beyond a level."""
+    style.expect(result, Result, "the result of run")
+    try:
+        level = FRACTION.read(level)
+    except ValueError as error:
+        raise InputError(f"level: {error}") from None
+    if not 0 < level < 1:
+        raise InputError('level: give a share between 0 and 1, such as 0.99 or "99%".')
+    loss, weights = result.by_path["failure_losses"].to_numpy(), weights_of(result.by_path)
+    unit, size = style.money_unit(loss)
+    years = result.scenario.years
+    ax = style.axes(
+        ax,
+        "The fund's loss",
+        f"Loss over {years} year{'s' * (years > 1)}, {unit}",
+        "% of paths, log scale",
+        result.scenario,
+    )
+    cut = estimates.quantile(loss, weights, level=level).value
+    least, width = loss.min(), np.ptp(loss) / _BINS or size
+    # One edge is at the quantile, so that no bar is partly in the tail.
+    below = round((cut - least) / width)
+    width = (cut - least) / below if below else width
+    steps = np.maximum(np.ceil((loss - cut) / width).astype(int), min(1 - below, 0))
+    shares = 100 * np.bincount(steps - steps.min(), weights) / len(loss)
+    places = np.arange(steps.min(), steps.max() + 1)
+    left, tail = cut + width * (places - 1), places > 0
+    worst = f"the worst {100 * (1 - level):.6g}%, beyond {DOLLARS.show(cut)}"
+    for part, colour, label in ((~tail, style.SKY, None), (tail, style.RED, worst)):
+        if part.any():
+            bars = left[part] / size, shares[part], width / size
+            ax.bar(*bars, align="edge", color=colour, label=label)
+    mean = result.estimate("expected_loss").value
+    ax.axvline(mean / size, color="black", lw=1, ls="--", label=f"mean, {DOLLARS.show(mean)}")
+    ax.set_yscale("log")
+    style.plain_log(ax.yaxis)
+    style.legend(ax)
+    return ax

@@ -1,0 +1,182 @@
+"""Pictures of sweeps and of the papers' tables."""
+
+import itertools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from depositsim.agents.errors import InputError, suggest
+from depositsim.agents.parameters.units import DOLLARS, FRACTION
+from depositsim.plots import style
+from depositsim.results import metrics
+
+_A_SWEEP = "the table that sweep returns"
+_MOST_LABELLED_CELLS = 100
+
+
+def sweep(
+    table: pd.DataFrame, metric: str = "insolvency_probability", *, ax: Axes | None = None
+) -> Axes:
+    """Draw a metric over a sweep: a curve with its interval for one key, a heat map for two."""
+    rows, keys = _rows_for(table, metric)
+    about, (label, size) = metrics.metric(metric), _scale(metric, rows["value"])
+    if len(keys) == 2:
+        ax = style.axes(ax, about.description, keys[1], keys[0])
+        down, across = (list(dict.fromkeys(rows[key])) for key in keys)
+        grid = np.full((len(down), len(across)), np.nan)
+        for i, j, value in rows[[*keys, "value"]].itertuples(index=False):
+            grid[down.index(i), across.index(j)] = value
+        image = ax.imshow(grid / size, cmap=style.SHADES, origin="lower", aspect="auto")
+        style.colour_bar(ax, image, label)
+        for axis, key, values in ((ax.yaxis, keys[0], down), (ax.xaxis, keys[1], across)):
+            axis.set_ticks(
+                range(len(values)), [*map(_writer(table, key), values)], parse_math=False
+            )
+        for (i, j), value in np.ndenumerate(grid) if grid.size <= _MOST_LABELLED_CELLS else ():
+            ink = "white" if value <= 0.45 * np.nanmin(grid) + 0.55 * np.nanmax(grid) else "black"
+            ax.text(
+                j,
+                i,
+                about.show(value),
+                ha="center",
+                va="center",
+                size=8,
+                color=ink,
+                parse_math=False,
+            )
+        return ax
+    (key,) = keys
+    ax = style.axes(ax, about.description, key, label)
+    numeric = rows[key].dtype.kind in "if"
+    rows = rows.sort_values(key) if numeric else rows
+    x = rows[key].to_numpy() if numeric else np.arange(len(rows))
+    value, low, high = (rows[column].to_numpy() / size for column in ("value", "low", "high"))
+    ax.plot(x, value, "o-" if numeric else "o", color=style.BLUE, markersize=4)
+    ax.vlines(x, low, high, color=style.BLUE, alpha=0.35, lw=4, label="95% interval")
+    write = _writer(table, key)
+    ticks = x if not numeric or len(x) <= 8 else MaxNLocator(7).tick_values(x[0], x[-1])[1:-1]
+    ax.set_xticks(ticks, [*map(write, ticks if numeric else rows[key])], parse_math=False)
+    style.legend(ax)
+    return ax
+
+
+def trade_off(
+    table: pd.DataFrame,
+    x: str = "expected_premiums",
+    y: str = "insolvency_probability",
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw one metric against another as a sweep's last key varies, a curve for each first key."""
+    (across, keys), (up, _) = _rows_for(table, x), _rows_for(table, y)
+    points = across.merge(up, on=keys, suffixes=("_x", "_y"))
+    (x_label, x_size), (y_label, y_size) = _scale(x, across["value"]), _scale(y, up["value"])
+    ax = style.axes(ax, f"The trade-off as {keys[-1]} varies", x_label, y_label)
+    curves = points.groupby(keys[0], sort=False) if len(keys) == 2 else [(None, points)]
+    looks = zip(itertools.cycle(style.COLOURS), itertools.cycle(style.LINES))
+    for (name, curve), (colour, line) in zip(curves, looks, strict=False):
+        xs, ys = curve["value_x"] / x_size, curve["value_y"] / y_size
+        label = None if len(keys) == 1 else _writer(table, keys[0])(name)
+        ax.plot(xs, ys, "o", linestyle=line, color=colour, markersize=4, label=label)
+        ax.vlines(xs, curve["low_y"] / y_size, curve["high_y"] / y_size, color=colour, alpha=0.35)
+        for value, *place in zip(curve[keys[-1]], xs, ys, strict=True):
+            text = _writer(table, keys[-1])(value)
+            ax.annotate(
+                text,
+                (place[0], place[1]),
+                (4, 4),
+                textcoords="offset points",
+                size=8,
+                color=colour,
+                parse_math=False,
+            )
+    ax.margins(0.08)
+    style.legend(ax, keys[0])
+    return ax
+
+
+def replication(cells: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
+    """Draw each cell that ``replicate`` judges: the simulated figure against the published one."""
+    _check_table(cells, {"published", "simulated", "agrees"}, "the table that replicate returns")
+    cells = cells[cells["agrees"].notna()]
+    agrees, fitted = cells["agrees"].astype(bool), cells["calibrated"]
+    units = ", ".join(dict.fromkeys(cells["unit"]))
+    title = (
+        f"{', '.join(dict.fromkeys(cells['paper']))}: {agrees.sum()} of {len(cells)} cells agree"
+    )
+    if cells["paper"].nunique() > 2:
+        title = f"{agrees.sum()} of {len(cells)} published cells agree"
+    ax = style.axes(ax, title, f"Published ({units})", f"Simulated ({units})")
+    kinds = (
+        ("agrees", agrees & ~fitted, "o", style.BLUE),
+        ("calibrated", agrees & fitted, "s", style.ORANGE),
+        ("misses", ~agrees, "X", style.RED),
+    )
+    for label, chosen, marker, colour in kinds:
+        if chosen.any():
+            x, y = cells.loc[chosen, ["published", "simulated"]].to_numpy().T
+            ax.plot(
+                x, y, marker, color=colour, ms=4 if marker == "o" else 7, alpha=0.7, label=label
+            )
+    figures = cells[["published", "simulated"]].to_numpy()
+    ends = [figures.min(), figures.max()]
+    ax.plot(ends, ends, color=style.GREY, linewidth=0.8, zorder=0, label="equal")
+    if cells["unit"].nunique() > 1:
+        ax.set_xscale("symlog", linthresh=1)
+        ax.set_yscale("symlog", linthresh=1)
+        style.plain_log(ax.xaxis)
+        style.plain_log(ax.yaxis)
+    style.legend(ax)
+    return ax
+
+
+def _check_table(table: pd.DataFrame, columns: set[str], source: str) -> None:
+    style.expect(table, pd.DataFrame, source)
+    if table.empty or not columns <= set(table.columns):
+        raise InputError(f"This plot takes {source}, with its rows and columns.")
+
+
+def _rows_for(table: pd.DataFrame, metric: str) -> tuple[pd.DataFrame, list[str]]:
+    """Return a sweep's rows for one metric, and the keys that vary in them."""
+    _check_table(table, {"metric", "value", "low", "high"}, _A_SWEEP)
+    rows = table[table["metric"] == metric]
+    if rows.empty:
+        raise InputError(f"The sweep has no {metric!r}. {suggest(metric, set(table['metric']))}")
+    named = list(table.columns[: list(table.columns).index("metric")])
+    keys = [key for key in named if rows[key].nunique(dropna=False) > 1] or named[:1]
+    if len(keys) > 2:
+        raise InputError(
+            f"{len(keys)} keys vary, and a plot shows two. Keep the rows for one value of the "
+            f"others, as in table[table[{keys[0]!r}] == ...]."
+        )
+    return rows, keys
+
+
+def _scale(metric: str, values: "pd.Series[float]") -> tuple[str, float]:
+    """Return the label of a metric's axis, and the size of its unit."""
+    about = metrics.metric(metric)
+    if about.unit in ("years", "count"):
+        return about.description, 1
+    if about.unit == "dollars":
+        unit, size = style.money_unit(values)
+    else:
+        unit, size = FRACTION.scale(1 if about.unit == "probability" else values.abs().max())
+    return f"{about.description}, {unit}", size
+
+
+def _writer(table: pd.DataFrame, key: str) -> Callable[[Any], str]:
+    """Return what writes a key's values, in the unit that the sweep noted."""
+    unit = {unit.label: unit for unit in (FRACTION, DOLLARS)}.get(
+        table.attrs.get("units", {}).get(key)
+    )
+
+    def write(value: Any) -> str:
+        if isinstance(value, float):
+            return f"{value:,.6g}" if unit is None else unit.show(value, 4)
+        return style.short(str(getattr(value, "kind", getattr(value, "__name__", value))), 20)
+
+    return write

@@ -1,0 +1,34 @@
+"""A result's tables, for a spreadsheet."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from depositsim.agents.errors import InputError, suggest
+from depositsim.presentation.assumptions import assumptions
+from depositsim.results.result import Result
+from depositsim.scenarios.data.writing import write_table, write_workbook
+
+_TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
+    "summary": Result.summary,
+    "by_year": Result.by_year,
+    "banks": lambda result: result.banks,
+    "companies": lambda result: result.companies,
+    "assumptions": lambda result: assumptions(result.scenario),
+    "by_path": lambda result: result.by_path,
+    "fund": lambda result: result.fund,
+}
+# These have a row for each path, which is more than most readers of a workbook want.
+_LONG = ("by_path", "fund")
+
+
+def export(result: Result, file: Path, table: str | None, overwrite: bool) -> None:
+    """Write the named table. With no name, a workbook gets a sheet for each but the long ones."""
+    if table is not None and table not in _TABLES:
+        raise InputError(f"There is no table {table!r}. {suggest(table, _TABLES)}")
+    if table is None and file.suffix.lower() == ".xlsx":
+        sheets = {name: get(result) for name, get in _TABLES.items() if name not in _LONG}
+        write_workbook(sheets, file, overwrite)
+    else:
+        write_table(_TABLES[table or "summary"](result), file, overwrite)

@@ -1,0 +1,43 @@
+"""How scenarios, results and histories show themselves in Jupyter."""
+
+from depositsim.agents.display import card, table
+from depositsim.history.history import BankHistory, History
+from depositsim.presentation import displays, narrative, story
+from depositsim.presentation.displays import Display
+from depositsim.results.result import Result
+
+_MOST_ROWS = 13
+
+
+def of_result(result: Result) -> str:
+    """Return the answer in words, and the estimates."""
+    scenario = result.scenario
+    words = narrative.industry(scenario), narrative.answer(result)
+    unpublished = card("", {}, *narrative.caveats(scenario))
+    return card(
+        narrative.heading(scenario), {}, *words, more=html(displays.estimates(result)) + unpublished
+    )
+
+
+def of_history(history: History) -> str:
+    """Return the fund's ledger."""
+    title = f"{history.scenario.name}: path {history.path}"
+    words = narrative.industry(history.scenario), story.NO_FORECAST
+    return card(title, {}, *words, more=html(_abridged(displays.fund_ledger(history))))
+
+
+def of_bank(bank: BankHistory) -> str:
+    """Return a bank's ledger, and its fate."""
+    return html(_abridged(displays.bank_ledger(bank))) + card("", {}, story.fate(bank))
+
+
+def html(display: Display) -> str:
+    """Return a table under its title."""
+    return card(display.title, {}, more=table(*display[1:]))
+
+
+def _abridged(display: Display) -> Display:
+    rows, half = display.rows, _MOST_ROWS // 2
+    if len(rows) <= _MOST_ROWS:
+        return display
+    return display._replace(rows=[*rows[:half], ["..."] * len(display.headings), *rows[-half:]])

@@ -1,0 +1,150 @@
+"""One path in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from depositsim.agents.parameters.units import DOLLARS, percent
+from depositsim.history.history import BankHistory, History
+from depositsim.presentation.narrative import counted
+
+NO_FORECAST = "This is one simulated history, and no forecast for any bank."
+
+_CLOSURES_TOLD = 3
+_FEW_BANKS = 3
+_NOTABLE_FALL = 0.05
+_COUNTED = {
+    "downgraded": ("is downgraded", "are downgraded"),
+    "dividend stopped": ("must stop its dividend", "must stop their dividends"),
+    "run": ("suffers a run", "suffer runs"),
+    "supported": ("is rescued by its company", "are rescued by their companies"),
+    "interbank loss": ("loses on loans to failed banks", "lose on loans to failed banks"),
+}
+
+
+def chapters(
+    history: History, bank: BankHistory | None = None, everything: bool = False
+) -> dict[float, list[str]]:
+    """Return the sentences of each period that has any: the fund's events, and one bank's."""
+    periods = history.events.groupby("year").groups
+    told = {
+        float(str(year)): _sentences(history, history.events.loc[rows], bank, everything)
+        for year, rows in periods.items()
+    }
+    return {year: lines for year, lines in told.items() if lines}
+
+
+def years(history: History) -> dict[int, list[str]]:
+    """Return each year's account of the economy, the banks and the fund, from year 0."""
+    books = history.by_year()
+    start, events = books.iloc[0], history.events[history.events["event"] != "regime changed"]
+    told = {0: [f"The fund starts with {_position(start)}."]}
+    for year in books.index[1:]:
+        row, happened = books.loc[year], events[np.ceil(events["year"]) == year]
+        of_the_fund = happened["id"].isna()
+        told[year] = [
+            *_economy(history, books.loc[year - 1], row),
+            *_counts(history, happened),
+            *_sentences(history, happened[~of_the_fund]),
+            *_books(row),
+            *_sentences(history, happened[of_the_fund]),
+        ]
+    return told
+
+
+def low_point(history: History) -> int:
+    """Return the year that ends with the lowest reserve ratio."""
+    return int(history.by_year()["reserve_ratio"].argmin())
+
+
+def fate(bank: BankHistory) -> str:
+    """Say how a bank's history ends."""
+    frame = bank.while_open
+    year = f"in year {frame.index[-1]:.4g}"
+    endings = {"failed": f"It fails {year}.", "stopped": f"The path stops {year}."}
+    return endings.get(frame["status"].iloc[-1], "It is open at the end.")
+
+
+def _sentences(
+    history: History,
+    events: pd.DataFrame,
+    bank: BankHistory | None = None,
+    everything: bool = False,
+) -> list[str]:
+    """Tell some events. Of many banks' events, only mergers and the costliest closures are told."""
+    shown, closures = events["id"].isna(), events[events["event"] == "closed"]
+    untold = closures.iloc[:0]
+    if bank is not None:
+        shown |= events["id"] == bank.id
+    elif everything:
+        shown |= True
+    else:
+        shown |= (events["event"] == "merged") | _has_few_banks(history)
+        untold = closures.drop(closures["amount"].astype(float).nlargest(_CLOSURES_TOLD).index)
+        shown.loc[closures.index] = ~closures.index.isin(untold.index)
+    lines = [
+        f"{name} {detail}." for name, detail in events.loc[shown, ["name", "detail"]].to_numpy()
+    ]
+    if len(untold):
+        cost = DOLLARS.show(untold["amount"].sum())
+        lines.append(f"{counted(len(untold), 'more closure costs', 'more closures cost')} {cost}.")
+    return lines
+
+
+def _has_few_banks(history: History) -> bool:
+    return len(history.scenario.roster.banks) <= _FEW_BANKS
+
+
+def _economy(
+    history: History, before: "pd.Series[float]", now: "pd.Series[float]"
+) -> Iterator[str]:
+    if now["regime"] != before["regime"]:
+        yield f"The economy moves from {before['regime']} to {now['regime']}."
+    elif len(history.scenario.economy.regimes) > 1:
+        yield f"The economy stays in its {now['regime']} regime."
+    if now["securities_loss"] >= _NOTABLE_FALL:
+        yield f"Securities are worth {percent(now['securities_loss'], 0)} less than on the books."
+
+
+def _counts(history: History, events: pd.DataFrame) -> Iterator[str]:
+    banks = events.groupby("event")["id"].nunique()
+    clauses = [
+        counted(banks[event], f"bank {one}", f"banks {several}")
+        for event, (one, several) in _COUNTED.items()
+        if event in banks
+    ]
+    if clauses and not _has_few_banks(history):
+        yield f"{'; '.join(clauses)}."
+
+
+def _books(year: "pd.Series[float]") -> Iterator[str]:
+    show, failures, premiums = DOLLARS.show, year["failures"], year["premiums"]
+    if failures:
+        how_many = (
+            "under one bank fails"
+            if failures < 0.5
+            else counted(round(failures), "bank fails", "banks fail")
+        )
+        yield f"In all, {how_many}, at a cost to the fund of {show(year['failure_losses'])}."
+    else:
+        yield "No bank fails."
+    if premiums:
+        yield (
+            f"Banks pay {show(premiums)} in premiums."
+            if premiums > 0
+            else f"Banks get {show(-premiums)} back."
+        )
+    if change := year["reserve_change"]:
+        yield (
+            f"The fund sets aside {show(change)} for future failures."
+            if change > 0
+            else f"The fund releases {show(-change)} from its loss reserve."
+        )
+    yield f"The fund ends the year with {_position(year)}."
+
+
+def _position(year: "pd.Series[float]") -> str:
+    return (
+        f"{DOLLARS.show(year['balance'])}, or {percent(year['reserve_ratio'])} of insured deposits"
+    )
