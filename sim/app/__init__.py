@@ -1,0 +1,1 @@
+"""The classroom app. Only ``server`` and ``sliders`` can be imported without Streamlit."""

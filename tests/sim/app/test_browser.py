@@ -1,0 +1,143 @@
+"""The app and the report in a real Chromium. These skip where there is none."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tomllib
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import depositsim as ds
+from depositsim.results.metrics import metric
+from worlds import bank, quietly, still
+
+PATIENCE = 120_000
+MARKUP = "<img src=x onerror=document.title=1> $1 and $2 *Bank*"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = (shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome"))
+    if not (program := next(filter(None, found), None)):
+        (pytest.fail if os.environ.get("DEPOSITSIM_TEST_BROWSER") else pytest.skip)("no Chromium")
+    # The browser itself can resolve no name, so whatever a page asks for stays on this machine.
+    closed = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=[closed])
+
+
+@pytest.fixture
+def page(browser):
+    """A page that notes every address that it asks for."""
+    context = browser.new_context(viewport={"width": 1400, "height": 1400})
+    context.set_default_timeout(PATIENCE)
+    page = context.new_page()
+    page.asked = []
+    context.on("request", lambda request: page.asked.append(urlsplit(request.url)))
+    page.on("websocket", lambda websocket: page.asked.append(urlsplit(websocket.url)))
+    yield page
+    context.close()
+
+
+@pytest.fixture(scope="module")
+def app(browser, tmp_path_factory):
+    """The app's port. The user's own settings ask for another address."""
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    folder = tmp_path_factory.mktemp("app")
+    (folder / ".streamlit").mkdir()
+    (folder / ".streamlit/config.toml").write_text('server.address = "127.0.0.2"')
+    command = [sys.executable, "-m", "depositsim", "app", "--no-browser", "--port", str(port)]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert f"http://127.0.0.1:{port}" in server.stdout.readline()
+            yield port
+        finally:
+            server.kill()
+
+
+def test_a_class_moves_a_slider_steps_a_year_and_opens_a_bank(page, app):
+    baseline = quietly(ds.load("classroom"))
+    changed = quietly(baseline.scenario.replace({"fund.initial_ratio": "-2%"}))
+    chance = page.get_by_test_id("stMetricValue").first
+
+    def shown(result):
+        return metric("insolvency_probability").show(
+            result.estimate("insolvency_probability").value
+        )
+
+    page.goto(f"http://127.0.0.1:{app}")
+    expect(chance).to_have_text(shown(baseline))
+    assert shown(changed) != shown(baseline)
+    page.get_by_role("slider").first.press("Home")
+    expect(chance).to_have_text(shown(changed))
+    expect(page.get_by_role("columnheader", name="Baseline")).to_be_visible()
+
+    history = changed.replay(baseline.worst_path)
+    page.get_by_text("Year by year").click()
+    expect(page.get_by_role("heading", name="Year 0 of 15")).to_be_visible()
+    page.get_by_role("button", name="Next year").click()
+    expect(page.get_by_role("heading", name="Year 1 of 15")).to_be_visible()
+    ratio = history.fund.loc[1, "reserve_ratio"]
+    expect(page.get_by_text("The fund ends the year with")).to_contain_text(f"{ratio:z.2%}")
+
+    page.get_by_text("One bank", exact=True).click()
+    page.get_by_role("combobox", name="Bank (type to search)").fill("Bank 37")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Synthetic Bank 37 (id 37): changes in equity")).to_be_visible()
+
+    page.get_by_text("Files and assumptions").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the scenario").click()
+    assert ds.load(tomllib.loads(download.value.path().read_text())).fund == changed.scenario.fund
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download a report").click()
+    assert shown(changed) in download.value.path().read_text()
+
+    assert {url.scheme for url in page.asked} >= {"http", "ws"}
+    assert {url.netloc for url in page.asked if url.scheme not in ("data", "blob")} == {
+        f"127.0.0.1:{app}"
+    }
+
+
+def test_a_bad_upload_is_a_message_and_a_good_one_runs(page, app):
+    def upload(text):
+        file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": text.encode()}
+        page.locator("input[type=file]").set_input_files(file)
+
+    page.goto(f"http://127.0.0.1:{app}")
+    page.get_by_text("Your own banks").click()
+    upload("id,assets,deposits\n1,9e9,8e9\n")
+    expect(page.get_by_role("alert")).to_contain_text("mine.csv: ")
+    expect(page.get_by_role("alert")).to_contain_text("equity")
+    upload(f"id,name,assets,equity,deposits\n1,{MARKUP},9e9,3e8,8e9\n2,B,1e9,1e8,8e8\n")
+    expect(page.get_by_text("2 banks (mine.csv), with $10bn of assets")).to_be_visible()
+    expect(page.get_by_role("cell", name=MARKUP, exact=True)).to_be_visible()
+    assert page.get_by_test_id("stException").count() == 0
+
+
+def test_the_app_answers_on_one_loopback_address_only(app):
+    with socket.socket() as other:
+        other.settimeout(5)
+        assert other.connect_ex(("127.0.0.2", app)) != 0
+
+
+def test_the_report_shows_its_pictures_and_asks_for_nothing(page, tmp_path):
+    banks = bank(name=MARKUP, equity=1), bank("B")
+    quietly(still(*banks, dynamics__volatility="5%", title=MARKUP), paths=50).report(
+        tmp_path / "r.html"
+    )
+    page.goto((tmp_path / "r.html").as_uri())
+    expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
+    expect(page.get_by_role("cell", name=MARKUP, exact=True).first).to_be_visible()
+    widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+    assert (len(widths), min(widths) > 0) == (5, True)
+    page.locator("summary", has_text="dynamics").click()
+    expect(page.get_by_role("row", name="volatility 5%")).to_be_visible()
+    assert [url.scheme for url in page.asked if url.scheme != "data"] == ["file"]
