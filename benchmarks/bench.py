@@ -63,6 +63,7 @@ def models():
         seconds, outcomes[name] = timed(partial(simulate, *figures, paths), repeats)
         rates[name] = scenario.roster.count * scenario.years * paths / seconds
     rates["us-banks"], _ = depositsim_rate(ds.load("us-banks"), 2000)
+    rates["the floor"] = max(rates["the floor"], floor_rate())
     for name, rate in rates.items():
         slower = rates["the floor"] / rate
         print(f"  {name}: {rate / 1e6:.2f}m bank-years a second, {slower:.2f} x the floor's time")
@@ -118,7 +119,7 @@ def memory():
 
 def rare_events(plain_paths=100_000, tilted_paths=8000):
     """An insolvency of about 1 in 3,000 in us-banks, by plain and by importance sampling."""
-    scenario = ds.load("us-banks", changes={"fund.initial_ratio": RARE_START})
+    scenario = ds.load("us-banks", changes={"fund.initial_ratio": "2.45%"})
     effort = {"progress": False}
     ds.run(scenario.replace({"years": 1}), **effort)
     pilot_time, tilted = timed(lambda: ds.tilted(scenario, **effort))
@@ -137,8 +138,6 @@ def rare_events(plain_paths=100_000, tilted_paths=8000):
     if abs(z) > 4:
         sys.exit("importance sampling does not agree with plain sampling")
 
-
-RARE_START = "5%"
 
 if __name__ == "__main__":
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}")

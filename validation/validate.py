@@ -115,16 +115,16 @@ def long_run(data, paths=1000):
     }
 
 
-def one_year_tail(data, paths=40_000):
-    """One year's loss over insured deposits, from a calm start and from within a crisis."""
+def one_year_tail(data, paths=20_000):
+    """One year's loss from the 2025 file: next year's, and the tenth's, at any point of a cycle."""
+    result = ds.run(ds.load("us-banks", banks=banks_of(data, 2025)), paths=paths)
     figures = {}
-    for regime in ("calm", "crisis"):
-        changes = {"years": 1, "economy.initial_regime": regime}
-        scenario = ds.load("us-banks", banks=banks_of(data, 2025), changes=changes)
-        result = ds.run(scenario, paths=paths)
-        for name in ("expected_loss", "loss_quantile_99.85", "loss_quantile_99.97"):
-            value = result.estimate(name).value
-            figures[f"{regime}: {name}, bp"] = 1e4 * value / scenario.roster.insured_deposits
+    for year in (1, 10):
+        books = result.fund[result.fund["year"] == year]
+        loss = 1e4 * books["failure_losses"] / books["insured_deposits"]
+        figures[f"year {year}, bp of insured deposits: mean"] = loss.mean()
+        for level in (0.9985, 0.9997):
+            figures[f"year {year}, bp of insured deposits: {level:.2%}"] = loss.quantile(level)
     return figures
 
 

@@ -45,7 +45,7 @@ def flat_rates():
 def subjects(flat_rates):
     rng = np.random.default_rng(0)
     owned = [bank(id, name=NOT_MATHS + id, deposits=50, holding_company=id) for id in "ABC"]
-    world = after(still(*owned, contagion__generated_share="50%"))
+    world = after(still(*owned, contagion__generated_share="5%"))
     result, history = quietly(stormy()), after(one_failure(NOT_MATHS)).history
     series = pd.DataFrame(
         {"year": range(1950, 1990), NOT_MATHS: np.repeat([1, 9], 20) + rng.normal(size=40)}
