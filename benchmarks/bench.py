@@ -80,7 +80,7 @@ def models():
 def scaling():
     """us-banks on two workers against one, and with ten times the banks or the paths."""
     scenario = ds.load("us-banks", changes={"years": 3})
-    one, two = (depositsim_rate(scenario, 8000, repeats=2, workers=n)[0] for n in (1, 2))
+    one, two = (depositsim_rate(scenario, 8000, workers=n)[0] for n in (1, 2))
     print(f"  two workers: {two / one:.2f} x one")
     small = scenario.replace(
         {
@@ -96,15 +96,21 @@ def scaling():
 
 
 WORKERS_PEAK = """
-import resource, sys
+import re, resource, sys
+from pathlib import Path
 import depositsim as ds
 from depositsim.results.record import simulate_block
 
+def peak():
+    if sys.platform == "linux":  # There, getrusage starts from the parent's peak.
+        return 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())[1])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
 scenario = ds.load("us-banks")
-size, unit = scenario.block_size, 1 if sys.platform == "darwin" else 1024
+size = scenario.block_size
 for block in range(int(sys.argv[1])):
     simulate_block(scenario, 0, range(block * size, (block + 1) * size), True)
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit)
+    print(peak())
 """
 
 
@@ -119,7 +125,7 @@ def memory():
 
 def rare_events(plain_paths=100_000, tilted_paths=8000):
     """An insolvency of about 1 in 3,000 in us-banks, by plain and by importance sampling."""
-    scenario = ds.load("us-banks", changes={"fund.initial_ratio": "2.45%"})
+    scenario = ds.load("us-banks", changes={"fund.initial_ratio": "2.3%"})
     effort = {"progress": False}
     ds.run(scenario.replace({"years": 1}), **effort)
     pilot_time, tilted = timed(lambda: ds.tilted(scenario, **effort))

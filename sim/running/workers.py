@@ -38,6 +38,9 @@ def finished(blocks: Sequence[Block], workers: int, scheduler: str | None) -> Ge
 
 
 def _on_this_machine(blocks: Sequence[Block], workers: int) -> Generator[Record]:
+    # joblib takes a large block after a small one for a leak, and replaces the worker. No work is
+    # lost, but it warns from a thread of its own, which only a lasting filter reaches.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs", module="joblib")
     done = losses = 0
     while done < len(blocks):
         pool = joblib.Parallel(n_jobs=workers, return_as="generator", batch_size=1)
