@@ -22,26 +22,27 @@ _ALTERNATIVES = {"initial_balance": "initial_ratio", "initial_ratio": "initial_b
 
 def to_document(parameters: Parameters, *, keep_classes: bool = False) -> Document:
     """Return every value that is set, with its unit. Classes become names unless they are kept."""
-
-    def plain(value: Any, unit: Unit | None) -> Any:
-        if isinstance(value, Parameters):
-            return to_document(value, keep_classes=keep_classes)
-        if isinstance(value, Mapping):
-            return {key: plain(item, unit) for key, item in value.items()}
-        if isinstance(value, tuple | list):
-            return [plain(item, unit) for item in value]
-        if isinstance(value, type) and not keep_classes:
-            return value.__name__
-        return unit.write(value) if unit is not None and isinstance(value, float) else value
-
     document = {
-        key: plain(getattr(parameters, key), unit_of(field))
+        key: to_value(getattr(parameters, key), unit_of(field), keep_classes)
         for key, field in type(parameters).model_fields.items()
         if getattr(parameters, key) is not None
     }
     if isinstance(parameters, Part):
         return {"kind": type(parameters) if keep_classes else parameters.kind, **document}
     return document
+
+
+def to_value(value: Any, unit: Unit | None, keep_classes: bool = False) -> Any:
+    """Return one key's value as a document holds it."""
+    if isinstance(value, Parameters):
+        return to_document(value, keep_classes=keep_classes)
+    if isinstance(value, Mapping):
+        return {key: to_value(item, unit, keep_classes) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [to_value(item, unit, keep_classes) for item in value]
+    if isinstance(value, type) and not keep_classes:
+        return value.__name__
+    return unit.write(value) if unit is not None and isinstance(value, float) else value
 
 
 def merged(base: Any, changes: Any, key: str = "") -> Any:

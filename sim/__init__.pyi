@@ -3,6 +3,7 @@ from .agents.bank import Bank as Bank
 from .agents.errors import InputError as InputError
 from .history.history import BankHistory as BankHistory
 from .history.history import History as History
+from .presentation.readable import readable as readable
 from .results.estimates import Estimate as Estimate
 from .results.result import Result as Result
 from .results.result import open_result as open_result

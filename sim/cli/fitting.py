@@ -21,13 +21,10 @@ app = typer.Typer(
     no_args_is_help=True, help="Estimate a model from your own data.", rich_markup_mode=None
 )
 
-File = Annotated[Path, typer.Argument(metavar="FILE")]
-Year = Annotated[int | None, typer.Option(metavar="YEAR")]
-
 
 @app.command()
 def regimes(
-    file: File,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table with a row a year.")],
     column: Annotated[str | None, typer.Option(metavar="NAME", help="The series to fit.")] = None,
     states: Annotated[int, typer.Option(help="Two or three.")] = 2,
     unit: Annotated[str | None, typer.Option(metavar="bp|%|fraction", help="Its unit.")] = None,
@@ -100,7 +97,7 @@ def regimes(
 
 @app.command()
 def sizes(
-    file: File,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table of banks.")],
     commercial_only: Annotated[bool, typer.Option("--commercial-only", help="No thrifts.")] = False,
     reading: Reading = None,
     as_json: AsJson = False,
@@ -114,9 +111,9 @@ def sizes(
 
 @app.command()
 def loss_rates(
-    file: File,
-    first_year: Year = None,
-    last_year: Year = None,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A list of failures, with costs.")],
+    first_year: Annotated[int | None, typer.Option(metavar="YEAR", help="None earlier.")] = None,
+    last_year: Annotated[int | None, typer.Option(metavar="YEAR", help="None later.")] = None,
     thrift_funds: Annotated[
         bool, typer.Option("--thrift-funds", help="Add FSLIC, RTC, SAIF.")
     ] = False,

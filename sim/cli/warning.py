@@ -37,7 +37,7 @@ def early_warning(
     banks: BankFile,
     failures: Annotated[Path, typer.Option(metavar="FILE", help="A list of failures.")],
     out: Annotated[Path | None, typer.Option(metavar="MODEL", help="Save the model here.")] = None,
-    horizon: Annotated[int, typer.Option(metavar="YEARS")] = 3,
+    horizon: Annotated[int, typer.Option(metavar="YEARS", help="How far to foresee.")] = 3,
     costs: Costs = "0.2",
     as_of: AsOf = None,
     overwrite: Overwrite = False,

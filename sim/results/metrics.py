@@ -134,10 +134,12 @@ METRICS = {
     ),
     "expected_loss": Metric("Expected loss to the fund", "dollars", _column("failure_losses")),
     "yearly_failure_rate": Metric(
-        "Failures a year, over open banks", "ratio", _ratio("failures", "bank_years")
+        "A path's failures a year, over its open banks", "ratio", _ratio("failures", "bank_years")
     ),
     "yearly_loss_rate": Metric(
-        "Loss a year, over insured deposits", "ratio", _ratio("failure_losses", "insured_years")
+        "A path's loss a year, over insured deposits",
+        "ratio",
+        _ratio("failure_losses", "insured_years"),
     ),
     "systemic_cost": Metric(
         "Expected cost to banks of protecting the uninsured", "dollars", _column("systemic_costs")

@@ -5,11 +5,10 @@ from contextlib import closing
 from typing import TypedDict
 
 import joblib
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
 
 from depositsim.results.record import Record, Records
 from depositsim.running.checkpoints import Checkpoints
+from depositsim.running.progress import progress
 from depositsim.running.workers import Block, finished
 from depositsim.scenarios.scenario import Scenario
 from depositsim.world import check_scenario, whole_number
@@ -57,8 +56,8 @@ def simulate(
         if block not in kept
     ]
     fresh = finished(to_do, workers, effort.get("scheduler"))
-    with _progress_bar(effort.get("progress", True)) as bar, closing(fresh):
-        job = bar.add_task("Simulating paths", total=None if enough else paths * len(scenarios))
+    total = None if enough else paths * len(scenarios)
+    with progress(total, effort.get("progress", True)) as advance, closing(fresh):
         for plan in plans:
             records = Records()
             for block in plan:
@@ -66,21 +65,9 @@ def simulate(
                 if checkpoints and block not in kept:
                     checkpoints.keep(block, record)
                 records.add(record)
-                bar.advance(job, len(block))
+                advance(len(block))
                 if enough is not None and enough(records):
                     yield records.joined()
                     return
             yield records.joined()
         next(fresh, None)  # Lets the workers wind down in good order, ready for another run.
-
-
-def _progress_bar(wanted: bool) -> Progress:
-    console = Console(stderr=True)
-    return Progress(
-        *Progress.get_default_columns(),
-        MofNCompleteColumn(),
-        console=console,
-        transient=True,
-        redirect_stdout=False,
-        disable=not (wanted and (console.is_terminal or console.is_jupyter)),
-    )
