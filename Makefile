@@ -8,13 +8,27 @@ SOURCES := $(sort $(shell find agents regulators scenarios sim -type f -not -pat
 LISTING := $(firstword $(shell echo $(SOURCES) | cksum))
 INSTALLED := $(VENV)/.installed-$(LISTING)
 
-.PHONY: run test lint format bench validate calibrate install clean
+.PHONY: run app course test test-notebooks lint format docs bench validate calibrate install clean
 
 run: install
 	$(BIN)/depositsim run us-banks --out results/us-banks --overwrite
+	$(BIN)/depositsim report results/us-banks --overwrite
+
+app: $(VENV)/.extra-app install
+	$(BIN)/depositsim app
+
+course: $(VENV)/.extra-notebooks install
+	$(BIN)/jupyter lab notebooks
 
 test: $(VENV)/.extra-test install
 	$(BIN)/pytest -q -n auto
+
+test-notebooks: $(VENV)/.extra-test install
+	$(BIN)/pytest -q --nbmake notebooks
+
+docs: $(VENV)/.extra-test install
+	$(BIN)/python docs/generate.py
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python notebooks/refresh.py
 
 lint: $(VENV)/.extra-lint install
 	$(BIN)/ruff check .

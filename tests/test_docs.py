@@ -1,15 +1,25 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import json
 import re
+import runpy
+import shlex
 import tomllib
 from pathlib import Path
 
+import pandas as pd
 import pytest
+import typer
 
 import depositsim as ds
+from depositsim.cli.main import app
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def stem(file):
+    return file.stem
 
 
 def examples(language):
@@ -40,13 +50,67 @@ def test_a_scenario_example_lives_through_a_year(text):
     assert (world.fund.insured_deposits > 0).all()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=stem)
 def test_links_lead_to_pages_and_headings(page):
     for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        headings = re.findall(
-            r"^#+ (.*)", (page.parent / (file or page.name)).read_text("utf-8"), re.M
-        )
+        target = (page.parent / (file or page.name)).read_text("utf-8", "replace")
+        headings = re.findall(r"^#+ (.*)", target, re.M)
         assert anchor in [
             "",
             *(re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings),
         ]
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if "```sh" in p.read_text("utf-8")], ids=stem)
+def test_a_pages_commands_run_in_turn(page, cli, a_users_files):
+    """On fewer paths and banks. Those that need a network or a server are only parsed."""
+    script = "".join(re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.S))
+    for line in script.splitlines():
+        program, *words = shlex.split(line.partition(" > ")[0], comments=True)
+        if program == "make":
+            assert re.search(rf"^\.PHONY:.* {words[0]}\b", (ROOT / "Makefile").read_text(), re.M)
+        elif program == "depositsim" and {"fetch", "app", "--scheduler"} & set(words):
+            command = typer.main.get_command(app)
+            while hasattr(command, "commands"):
+                command = command.commands[words.pop(0)]
+            command.make_context("depositsim", words)
+        elif program == "depositsim":
+            ended = cli(*words, *less_work(words))
+            assert ended.status == 0, f"{line}\n{ended.err}"
+
+
+def less_work(words):
+    if words[0] not in ("run", "sweep", "compare", "solve"):
+        return []
+    if words[1] == "us-banks" and "--banks" not in words:
+        few = ["population.banks=40", "population.concentration=[]", "population.total_assets=$1tn"]
+        return ["--paths=500", "--workers=1", *(f"--set={change}" for change in few)]
+    return ["--paths=1000", "--workers=1"]
+
+
+@pytest.fixture
+def a_users_files(tmp_path):
+    """The files that the examples name, with invented banks."""
+    ids = pd.Series([628, 3510, *range(1, 119)])
+    assets = 4e8 / (1 + ids.index)
+    banks = pd.DataFrame({"CERT": ids, "ASSET": assets, "EQ": assets / 10, "DEP": assets * 0.8})
+    banks.to_csv(tmp_path / "financials.csv.gz", index=False)
+    banks.to_csv(tmp_path / "financials_20251231.csv", index=False)
+    panel = pd.concat([banks.assign(REPDTE=day) for day in (20231231, 20241231)])
+    panel.to_csv(tmp_path / "panel.csv", index=False)
+    market = {"id": ids, "market_equity": 150 * assets, "equity_volatility": 0.3, "equity_beta": 1}
+    pd.DataFrame(market).to_csv(tmp_path / "market.csv", index=False)
+
+
+def test_the_reference_pages_are_what_the_declarations_give():
+    for name, text in runpy.run_path(ROOT / "docs/generate.py")["pages"]().items():
+        assert (ROOT / "docs" / name).read_text("utf-8") == text, "run: make docs"
+
+
+@pytest.mark.parametrize("file", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=stem)
+def test_a_lesson_is_saved_with_its_pictures_and_no_warnings(file):
+    cells = [c for c in json.loads(file.read_text("utf-8"))["cells"] if c["cell_type"] == "code"]
+    assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
+    outputs = [output for cell in cells for output in cell["outputs"]]
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+    assert not [o for o in outputs if o["output_type"] == "error" or o.get("name") == "stderr"]
