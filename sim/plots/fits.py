@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
 
 from depositsim.plots import style
 from depositsim.plots.histories import shade_regimes
@@ -64,7 +65,10 @@ def cost_surface(boundaries: Boundaries, *, ax: Axes | None = None) -> Axes:
         "Boundary on the chance of failing in year 1, %",
     )
     surface = boundaries.surface
-    image = ax.pcolormesh(100 * surface.columns, 100 * surface.index, surface, cmap=style.SHADES)
+    # Most of the shades go to the cheap end, where the choice is made.
+    image = ax.pcolormesh(
+        100 * surface.columns, 100 * surface.index, surface, cmap=style.SHADES, norm=PowerNorm(0.4)
+    )
     style.colour_bar(ax, image, "Total cost, in the unit of the cost matrix")
     best = (
         f"least: {boundaries.total_cost:,.1f}, at {boundaries.first:.0%} and {boundaries.later:.0%}"

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
 from depositsim.agents.errors import InputError, suggest
@@ -30,14 +31,17 @@ def sweep(
         grid = np.full((len(down), len(across)), np.nan)
         for i, j, value in rows[[*keys, "value"]].itertuples(index=False):
             grid[down.index(i), across.index(j)] = value
-        image = ax.imshow(grid / size, cmap=style.SHADES, origin="lower", aspect="auto")
+        # Shades start from zero, so that a slight difference looks slight.
+        least, most = np.nanmin(grid, initial=0), np.nanmax(grid, initial=0)
+        shades = Normalize(least / size, most / size if most > least else 1)
+        image = ax.imshow(grid / size, style.SHADES, shades, origin="lower", aspect="auto")
         style.colour_bar(ax, image, label)
         for axis, key, values in ((ax.yaxis, keys[0], down), (ax.xaxis, keys[1], across)):
             axis.set_ticks(
                 range(len(values)), [*map(_writer(table, key), values)], parse_math=False
             )
         for (i, j), value in np.ndenumerate(grid) if grid.size <= _MOST_LABELLED_CELLS else ():
-            ink = "white" if value <= 0.45 * np.nanmin(grid) + 0.55 * np.nanmax(grid) else "black"
+            ink = "white" if value <= 0.45 * least + 0.55 * most else "black"
             ax.text(
                 j,
                 i,
@@ -58,7 +62,8 @@ def sweep(
     ax.plot(x, value, "o-" if numeric else "o", color=style.BLUE, markersize=4)
     ax.vlines(x, low, high, color=style.BLUE, alpha=0.35, lw=4, label="95% interval")
     write = _writer(table, key)
-    ticks = x if not numeric or len(x) <= 8 else MaxNLocator(7).tick_values(x[0], x[-1])[1:-1]
+    crowded = numeric and len(x) > 1 and np.diff(x).min() < np.ptp(x) / 10
+    ticks = x if not crowded else MaxNLocator(7).tick_values(x[0], x[-1])[1:-1]
     ax.set_xticks(ticks, [*map(write, ticks if numeric else rows[key])], parse_math=False)
     style.legend(ax)
     return ax

@@ -156,6 +156,7 @@ def test_negative_equity_hangs_below_the_balance_sheet(subjects):
 def test_a_sweep_is_a_heat_map_or_a_curve_in_its_keys_units(flat_rates):
     ax = plots.sweep(flat_rates, "expected_premiums")
     assert words(ax) == ["$90k", "$270k", "$180k", "$540k"]
+    assert ax.images[0].get_clim() == pytest.approx((0, 540))
     curve = plots.sweep(flat_rates[flat_rates["years"] == 2], "expected_premiums")
     assert curve.lines[0].get_ydata() == pytest.approx([180, 540])
     for drawn in (ax, curve):
