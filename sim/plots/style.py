@@ -93,6 +93,7 @@ def level(ax: Axes, value: float, label: str, colour: str = GREY, below: bool = 
         color=colour,
         size=8,
         parse_math=False,
+        bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5},
     )
 
 
