@@ -17,61 +17,70 @@ import rules
 
 import depositsim as ds
 
-HERE = {"workers": 1, "progress": False}
+ROUNDS = 5
 
 
-def timed(work, repeats=1):
-    """Return the least time in seconds, and the outcome."""
-    best = np.inf
-    for _ in range(repeats):
-        start = time.perf_counter()
-        outcome = work()
-        best = min(best, time.perf_counter() - start)
-    return best, outcome
+def timed(work):
+    """Return the time in seconds, and the outcome."""
+    start = time.perf_counter()
+    outcome = work()
+    return time.perf_counter() - start, outcome
 
 
-def depositsim_rate(scenario, paths, repeats=3, **effort):
-    """Return bank-years a second, with set-up and results included but compiling not."""
-    ds.run(scenario.replace({"years": 1, "block_size": 50}), paths=100, **HERE | effort)
-    seconds, result = timed(lambda: ds.run(scenario, paths=paths, **HERE | effort), repeats)
-    return scenario.roster.count * scenario.years * paths / seconds, result
+def in_turn(jobs):
+    """Time each job once a round, so that a machine whose speed drifts treats all alike."""
+    seconds, outcomes = {name: np.empty(ROUNDS) for name in jobs}, {}
+    for turn in range(ROUNDS):
+        for name, work in jobs.items():
+            seconds[name][turn], outcomes[name] = timed(work)
+    return seconds, outcomes
 
 
-def floor_rate(block=4000, blocks=20_000):
+def times(ratios):
+    """Return the median of the rounds' ratios, and their range."""
+    return "{:.2f} x ({:.2f} to {:.2f})".format(*np.quantile(ratios, [0.5, 0, 1]))
+
+
+def a_run(scenario, paths, workers=1):
+    """Return a run to time, with set-up and results included but compiling not."""
+    effort = {"workers": workers, "progress": False}
+    ds.run(scenario.replace({"years": 1}), paths=workers * scenario.block_size, **effort)
+    return partial(ds.run, scenario, paths=paths, **effort)
+
+
+def floor(block, blocks):
     rng = np.random.Generator(np.random.SFC64(0))
-
-    def draw_and_exp():
-        for _ in range(blocks):
-            np.exp(rng.standard_normal(block))
-
-    return block * blocks / timed(draw_and_exp, 3)[0]
+    for _ in range(blocks):
+        np.exp(rng.standard_normal(block))
 
 
 def models():
     """One core: Ruud's rules on 4,338 banks three ways, the floor, and the full us-banks."""
-    scenario = rules.scenario()
-    rates, outcomes = {"the floor": floor_rate()}, {}
-    rates["depositsim"], result = depositsim_rate(scenario, 10_000)
-    outcomes["depositsim"] = result.by_path[["failures", "failure_losses"]].to_numpy().T
-    rivals = {
-        "plain Mesa": (plain_mesa.simulate, 100, 1),
-        "flat NumPy": (flat_numpy.simulate, 3000, 3),
-        "flat NumPy, tuned for cache": (partial(flat_numpy.simulate, at_once=8), 3000, 3),
-    }
+    scenario, full = rules.scenario(), ds.load("us-banks")
     figures = rules.rules_of(scenario), rules.banks_of(scenario)
-    for name, (simulate, paths, repeats) in rivals.items():
-        seconds, outcomes[name] = timed(partial(simulate, *figures, paths), repeats)
-        rates[name] = scenario.roster.count * scenario.years * paths / seconds
-    rates["us-banks"], _ = depositsim_rate(ds.load("us-banks"), 2000)
-    rates["the floor"] = max(rates["the floor"], floor_rate())
+    a_path = scenario.roster.count * scenario.years
+    rivals = {
+        "plain Mesa": (plain_mesa.simulate, 100),
+        "flat NumPy": (flat_numpy.simulate, 3000),
+        "flat NumPy, tuned for cache": (partial(flat_numpy.simulate, at_once=8), 3000),
+    }
+    jobs = {
+        "depositsim": (a_run(scenario, 10_000), a_path * 10_000),
+        "the floor": (partial(floor, 4000, 100_000), 4000 * 100_000),
+        "us-banks": (a_run(full, 2000), full.roster.count * full.years * 2000),
+        **{name: (partial(f, *figures, n), a_path * n) for name, (f, n) in rivals.items()},
+    }
+    seconds, outcomes = in_turn({name: work for name, (work, _) in jobs.items()})
+    rates = {name: bank_years / seconds[name] for name, (_, bank_years) in jobs.items()}
     for name, rate in rates.items():
-        slower = rates["the floor"] / rate
-        print(f"  {name}: {rate / 1e6:.2f}m bank-years a second, {slower:.2f} x the floor's time")
+        slower = times(rates["the floor"] / rate)
+        print(f"  {name}: {np.median(rate) / 1e6:.2f}m bank-years a second, {slower} the floor")
+    ours = outcomes["depositsim"].by_path[["failures", "failure_losses"]].to_numpy().T
     for name in rivals:
-        ours, theirs = outcomes["depositsim"], outcomes[name]
+        theirs = outcomes[name]
         error = ours.std(axis=1) * np.sqrt(1 / ours.shape[1] + 1 / theirs.shape[1])
         z = (ours.mean(axis=1) - theirs.mean(axis=1)) / error
-        print(f"  depositsim is {rates['depositsim'] / rates[name]:.2f} x as fast as {name}")
+        print(f"  depositsim is {times(rates['depositsim'] / rates[name])} as fast as {name}")
         print(f"    their failures and losses differ by {z[0]:.1f} and {z[1]:.1f} standard errors")
         if np.abs(z).max() > 4:
             sys.exit(f"{name} does not give depositsim's answer")
@@ -80,8 +89,8 @@ def models():
 def scaling():
     """us-banks on two workers against one, and with ten times the banks or the paths."""
     scenario = ds.load("us-banks", changes={"years": 3})
-    one, two = (depositsim_rate(scenario, 8000, workers=n)[0] for n in (1, 2))
-    print(f"  two workers: {two / one:.2f} x one")
+    seconds, _ = in_turn({workers: a_run(scenario, 8000, workers) for workers in (1, 2)})
+    print(f"  two workers: {times(seconds[1] / seconds[2])} one")
     small = scenario.replace(
         {
             "population.banks": 434,
@@ -90,9 +99,17 @@ def scaling():
         }
     )
     large = small.replace({"population.banks": 4340, "population.total_assets": "$4340bn"})
-    base = depositsim_rate(small, 2000)[0]
-    print(f"  ten times the banks: {10 * base / depositsim_rate(large, 2000)[0]:.1f} x the time")
-    print(f"  ten times the paths: {10 * base / depositsim_rate(small, 20_000)[0]:.1f} x the time")
+    base = a_run(small, 2000)
+    seconds, _ = in_turn(
+        {
+            "banks": a_run(large, 2000),
+            "ten small runs": lambda: [base() for _ in range(10)],
+            "paths": a_run(small, 20_000),
+        }
+    )
+    for more in ("banks", "paths"):
+        ratios = 10 * seconds[more] / seconds["ten small runs"]
+        print(f"  ten times the {more}: {times(ratios)} the time")
 
 
 WORKERS_PEAK = """
