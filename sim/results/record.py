@@ -62,7 +62,7 @@ class Records:
 
 def simulate_block(scenario: Scenario, seed: int, paths: range, by_year: bool) -> Record:
     """Run a world over some paths to the horizon."""
-    with _without_garbage_collection():
+    with without_garbage_collection():
         world = World(scenario, seed=seed, paths=len(paths), first_path=paths.start)
         try:
             tally = _Tally(world, by_year)
@@ -75,8 +75,8 @@ def simulate_block(scenario: Scenario, seed: int, paths: range, by_year: bool) -
 
 
 @contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """Stop Python's search for cycles, which would comb through every agent and find none."""
+def without_garbage_collection() -> Iterator[None]:
+    """Stop Python's search for cycles, which would comb through every bank and find none."""
     was_on = gc.isenabled()
     gc.disable()
     try:

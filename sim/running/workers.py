@@ -2,20 +2,25 @@
 
 import warnings
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import closing
 from importlib.metadata import version
-from typing import Any, NamedTuple
+from itertools import islice
+from typing import Any, NamedTuple, TypeAlias
 
 import joblib
 
 from depositsim.agents.errors import InputError
 from depositsim.results.record import Record, simulate_block
+from depositsim.running.parcels import Parcel
 from depositsim.scenarios.scenario import Scenario
 
 _MOST_LOSSES_IN_A_ROW = 3
 _SECONDS_TO_CONNECT, _SECONDS_FOR_A_WORKER = 5, 30
+
+_Task: TypeAlias = tuple[Any, int, range, bool]
+"""A block, whose scenario is a parcel until it arrives."""
 
 
 class Block(NamedTuple):
@@ -37,6 +42,15 @@ def finished(blocks: Sequence[Block], workers: int, scheduler: str | None) -> Ge
         yield from _on_this_machine(blocks, workers)
 
 
+def _tasks(blocks: Sequence[Block]) -> Iterator[_Task]:
+    """Yield each block's arguments, with one parcel for all the blocks of a scenario."""
+    parcel = None
+    for scenario, seed, paths, by_year in blocks:
+        if parcel is None or parcel.scenario is not scenario:
+            parcel = Parcel(scenario)
+        yield parcel, seed, paths, by_year
+
+
 def _on_this_machine(blocks: Sequence[Block], workers: int) -> Generator[Record]:
     # joblib takes a large block after a small one for a leak, and replaces the worker. No work is
     # lost, but it warns from a thread of its own, which only a lasting filter reaches.
@@ -46,7 +60,7 @@ def _on_this_machine(blocks: Sequence[Block], workers: int) -> Generator[Record]
         pool = joblib.Parallel(n_jobs=workers, return_as="generator", batch_size=1)
         records = None
         try:
-            records = pool(joblib.delayed(simulate_block)(*block) for block in blocks[done:])
+            records = pool(joblib.delayed(simulate_block)(*task) for task in _tasks(blocks[done:]))
             for record in records:
                 done, losses = done + 1, 0
                 yield record
@@ -85,14 +99,14 @@ def _on_cluster(blocks: Sequence[Block], address: str) -> Generator[Record]:
                 f"scheduler: it has no workers. Run 'dask worker {address}'."
             ) from None
         # Dask itself redoes a lost worker's block. A few more than the workers are kept in hand.
-        running, sent, versions = deque[Any](), 0, software()
+        running, tasks, versions = deque[Any](), _tasks(blocks), software()
         for block in blocks:
             try:
-                while sent < len(blocks) and len(running) < 2 * sum(client.nthreads().values()) + 1:
+                room = 2 * sum(client.nthreads().values()) + 1 - len(running)
+                for task in islice(tasks, max(room, 0)):
                     running.append(
-                        client.submit(_remote_block, versions, _Opaque(blocks[sent]), pure=False)
+                        client.submit(_remote_block, versions, _Opaque(task), pure=False)
                     )
-                    sent += 1
                 record = running.popleft().result()
             except dask.KilledWorker as error:
                 raise _kept_dying(block) from error
@@ -104,7 +118,7 @@ def _on_cluster(blocks: Sequence[Block], address: str) -> Generator[Record]:
 class _Opaque:
     """Keeps Dask from looking inside a block for tasks of its own."""
 
-    def __init__(self, block: Block) -> None:
+    def __init__(self, block: _Task) -> None:
         self.block = block
 
 
