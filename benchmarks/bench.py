@@ -74,7 +74,9 @@ def models():
     rates = {name: bank_years / seconds[name] for name, (_, bank_years) in jobs.items()}
     for name, rate in rates.items():
         slower = times(rates["the floor"] / rate)
-        print(f"  {name}: {np.median(rate) / 1e6:.2f}m bank-years a second, {slower} the floor")
+        print(
+            f"  {name}: {np.median(rate) / 1e6:.2f}m bank-years a second, {slower} the floor's time"
+        )
     ours = outcomes["depositsim"].by_path[["failures", "failure_losses"]].to_numpy().T
     for name in rivals:
         theirs = outcomes[name]
