@@ -11,8 +11,9 @@ INSTALLED := $(VENV)/.installed-$(LISTING)
 .PHONY: run app course test test-notebooks lint format docs bench validate calibrate install clean
 
 run: install
+	@rm -f results/us-banks/report.html
 	$(BIN)/depositsim run us-banks --out results/us-banks --overwrite
-	$(BIN)/depositsim report results/us-banks --overwrite
+	$(BIN)/depositsim report results/us-banks
 
 app: $(VENV)/.extra-app install
 	$(BIN)/depositsim app

@@ -3,4 +3,12 @@
 import lazy_loader
 
 # The names are listed in __init__.pyi and imported on first use, to keep start-up quick.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_lazy, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version("depositsim")
+    return _lazy(name)

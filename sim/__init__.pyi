@@ -23,3 +23,5 @@ from .studies.replicating import replicate as replicate
 from .studies.solving import solve as solve
 from .studies.sweeping import sweep as sweep
 from .world import World as World
+
+__version__: str

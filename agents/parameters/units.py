@@ -114,7 +114,8 @@ def is_bare(value: object) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
-def _read_rate(value: object) -> float:
+def read_rate(value: object) -> float:
+    """Read a fraction, and refuse a bare number that was more likely meant in % or bp."""
     rate = FRACTION.read(value)
     if is_bare(value) and 1 < abs(rate) < math.inf:
         raise ValueError(
@@ -134,10 +135,10 @@ def _read_large_sum(value: object) -> float:
     return dollars
 
 
-Rate: TypeAlias = Annotated[float, FRACTION, BeforeValidator(_read_rate)]
+Rate: TypeAlias = Annotated[float, FRACTION, BeforeValidator(read_rate)]
 """A fraction, written as "1.25%", "23bp" or 0.0125."""
 
-Share: TypeAlias = Annotated[float, Field(ge=0, le=1), FRACTION, BeforeValidator(_read_rate)]
+Share: TypeAlias = Annotated[float, Field(ge=0, le=1), FRACTION, BeforeValidator(read_rate)]
 """A rate between 0 and 100%."""
 
 Money: TypeAlias = Annotated[float, DOLLARS, BeforeValidator(DOLLARS.read)]

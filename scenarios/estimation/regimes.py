@@ -74,7 +74,7 @@ class RegimeFit:
 
 
 def fit_regimes(
-    history: Source,
+    table: Source,
     *,
     column: str | None = None,
     states: int = 2,
@@ -88,7 +88,7 @@ def fit_regimes(
     the most lasting states is taken, since a state that comes and goes is only a set of outliers.
 
     Args:
-        history: A table with a ``year`` column.
+        table: A file or DataFrame with a ``year`` column.
         column: The series; the only other column of numbers by default.
         states: Two or three.
         unit: The series' unit. A heading that ends in ``_bp`` or ``_pct`` gives it. Without a
@@ -100,7 +100,7 @@ def fit_regimes(
         raise InputError(f"states: give 2 or 3, not {states!r}.")
     if unit is not None and unit not in _SCALES:
         raise InputError(f"unit: give one of {', '.join(_SCALES)}, not {unit!r}.")
-    series = read_series(history, column, reading)
+    series = read_series(table, column, reading)
     if len(series) < _YEARS_PER_STATE * states:
         raise InputError(
             f"{series.name}: the series is too short. {states} states need "

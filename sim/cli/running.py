@@ -35,7 +35,7 @@ def run(
         str | None, typer.Option(metavar="SHARE", help="Run until the margin is this share: 10%.")
     ] = None,
     metric: Annotated[
-        str, typer.Option(metavar="NAME", help="What --precision is about.")
+        str, typer.Option(metavar="NAME", help="Show this too; what --precision is about.")
     ] = "insolvency_probability",
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the result here.")] = None,
     overwrite: options.Overwrite = False,
@@ -69,12 +69,20 @@ def run(
         kept = " Finished blocks are kept: run again with --resume." if out else ""
         print(f"Stopped.{kept}", file=sys.stderr)
         raise typer.Exit(130) from None
-    (_print_json if as_json else _print_summary)(result)
+    (_print_json if as_json else _print_summary)(result, metric)
     for remark in remarks:
         print(f"Warning: {remark.message}", file=sys.stderr)
-    if out is not None and not as_json:
-        folder = shlex.quote(str(out))
+    if out is not None:
+        _after_saving(out, as_json)
+
+
+def _after_saving(out: Path, as_json: bool) -> None:
+    folder, report = shlex.quote(str(out)), out / "report.html"
+    if not as_json:
         output.heading(f"Saved. Next: depositsim trace {folder}, or depositsim report {folder}")
+    if report.is_file() and report.stat().st_mtime < (out / "paths.parquet").stat().st_mtime:
+        cure = f"depositsim report {folder} --overwrite"
+        print(f"Warning: {report} is older than this result. Renew it: {cure}", file=sys.stderr)
 
 
 def print_caveats(scenario: Scenario) -> None:
@@ -91,8 +99,8 @@ def print_caveats(scenario: Scenario) -> None:
             output.say(str(note), indent="  ")
 
 
-def _print_json(result: Result) -> None:
-    scenario = result.scenario
+def _print_json(result: Result, metric: str) -> None:
+    scenario, summary = result.scenario, result.summary([*result.summary().index, metric])
     output.print_json(
         {
             "scenario": scenario.name,
@@ -102,7 +110,7 @@ def _print_json(result: Result) -> None:
             "banks": scenario.roster.count,
             "synthetic": scenario.bank_table.synthetic,
             "worst_path": result.worst_path,
-            "metrics": result.summary()[["value", "low", "high"]].to_dict("index"),
+            "metrics": summary[["value", "low", "high"]].to_dict("index"),
             "companies": output.records(result.companies.head(100)),
             "by_year": output.records(result.by_year().reset_index()),
             "inputs": {key: dict(label) for key, label in scenario.inputs.items()},
@@ -111,7 +119,7 @@ def _print_json(result: Result) -> None:
     )
 
 
-def _print_summary(result: Result) -> None:
+def _print_summary(result: Result, metric: str) -> None:
     from depositsim.presentation import displays, narrative
 
     scenario = result.scenario
@@ -121,7 +129,7 @@ def _print_summary(result: Result) -> None:
     output.say(narrative.answer(result))
     if scenario.importance.is_on:
         output.say(narrative.method(result))
-    output.display(displays.estimates(result))
+    output.display(displays.estimates(result, metric))
     for shown in (*displays.details(result), *displays.costliest(result, _SHOWN)):
         output.display(shown)
     print_caveats(scenario)

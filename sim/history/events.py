@@ -92,12 +92,12 @@ def of_failure(failure: Row) -> Iterator[Event]:
 
     cost = failure["cost"]
     outcome = f"the fund {'loses' if cost >= 0 else 'gains'} {DOLLARS.show(abs(cost))}"
-    size = DOLLARS.show(failure["size"])
+    size = DOLLARS.show(failure["failed_assets"])
     what = "is closed, with"
     if failure["pooled"]:
         what = "loses a bank with" if failure["banks"] == 1 else "loses banks with"
     yield event("closed", f"{what} assets of {size}; {outcome}", cost)
-    negligible = 1e-9 * failure["size"]
+    negligible = 1e-9 * failure["failed_assets"]
     for claim, creditors in zip(CLAIMS[1:], CREDITORS[1:], strict=True):
         if (loss := failure[f"{claim}_loss"]) > negligible:
             yield event("loss", f"costs {creditors} {DOLLARS.show(loss)}", loss)

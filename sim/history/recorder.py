@@ -27,7 +27,7 @@ _FAILURE_COLUMNS = [
     *_FACTS,
     *(
         "banks",
-        "size",
+        "failed_assets",
         "withdrawn",
         "assets",
         "proceeds",
@@ -35,7 +35,7 @@ _FAILURE_COLUMNS = [
         "systemic_cost",
         "from_affiliates",
     ),
-    *(f"{claim}_loss" for claim in CLAIMS),
+    *(f"{claim}_loss" for claim in CLAIMS[1:]),  # Insured depositors lose nothing.
     "to_shareholders",
 ]
 
@@ -132,8 +132,8 @@ class Recorder:
             **dict(zip(CLAIMS, sheet.claims[:, 0].tolist(), strict=True)),
             "equity": sheet.equity.item(),
             "capital_ratio": bank.capital_ratio.item(),
-            "bad_loans": _only(portfolio.bad_loans),
-            "net_income": _only(portfolio.net_income),
+            "bad_loan_ratio": _only(portfolio.bad_loans),
+            "return_on_assets": _only(portfolio.net_income),
             "withdrawn": 0.0 if bank.run is None else bank.run.withdrawn.item(),
             "examined": bool(standing.examined),
             "observed_capital_ratio": standing.capital_ratio.item(),
@@ -149,7 +149,7 @@ class Recorder:
             columns = {
                 **{fact: estates.each(attrgetter(fact)) for fact in _FACTS},
                 "banks": estates.counts,
-                "size": estates.size,
+                "failed_assets": estates.size,
                 "withdrawn": estates.withdrawn,
                 "assets": estates.balance_sheet.assets,
                 "proceeds": receivership.proceeds,

@@ -28,11 +28,16 @@ _MARKS = {
 }
 
 
-def bank(history: BankHistory, *, ax: Axes | None = None) -> Axes:
+def bank(trajectory: BankHistory, *, ax: Axes | None = None) -> Axes:
     """Draw a bank's capital ratio against the regulator's thresholds, with its events."""
-    style.expect(history, BankHistory, _A_BANK)
-    scenario, frame = history.scenario, history.while_open
-    ax = style.axes(ax, style.short(history.name), "Year", "Capital, % of assets", scenario)
+    style.expect(trajectory, BankHistory, _A_BANK)
+    scenario, frame = trajectory.scenario, trajectory.while_open
+    if any(profile.pooled for profile in scenario.roster.banks if profile.id == trajectory.id):
+        raise InputError(
+            f"{trajectory.name} is a pool of many banks, and has no one capital ratio. "
+            "plots.flows(history) shows what its failures cost."
+        )
+    ax = style.axes(ax, style.short(trajectory.name), "Year", "Capital, % of assets", scenario)
     ratio, seen = 100 * frame["capital_ratio"], 100 * frame["observed_capital_ratio"]
     ax.plot(ratio, color=style.BLUE, label="true ratio")
     if frame["examined"].any():
@@ -42,7 +47,7 @@ def bank(history: BankHistory, *, ax: Axes | None = None) -> Axes:
     if isinstance(scenario.closure, ThresholdClosure):
         style.level(ax, 100 * scenario.closure.capital_ratio, "closure", style.RED, below=True)
     for event, (marker, colour, size) in _MARKS.items():
-        years = history.events.loc[history.events["event"] == event, "year"].unique()
+        years = trajectory.events.loc[trajectory.events["event"] == event, "year"].unique()
         if len(years):
             ax.plot(
                 ratio.loc[years], marker, color=colour, ms=size, mfc="none", mew=1.5, label=event
@@ -56,12 +61,12 @@ def bank(history: BankHistory, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def balance_sheet(history: BankHistory, *, ax: Axes | None = None) -> Axes:
+def balance_sheet(trajectory: BankHistory, *, ax: Axes | None = None) -> Axes:
     """Draw how a bank's assets are funded in each period. Negative equity hangs below zero."""
-    style.expect(history, BankHistory, _A_BANK)
-    frame, scenario = history.while_open, history.scenario
+    style.expect(trajectory, BankHistory, _A_BANK)
+    frame, scenario = trajectory.while_open, trajectory.scenario
     unit, size = style.money_unit(frame["assets"])
-    ax = style.axes(ax, f"{style.short(history.name, 40)}: its funding", "Year", unit, scenario)
+    ax = style.axes(ax, f"{style.short(trajectory.name, 40)}: its funding", "Year", unit, scenario)
     colours = (style.BLUE, style.SKY, style.PURPLE, style.GREY, style.PALE, style.ORANGE)
     layers = zip((*CLAIMS, "equity"), (*colours, style.GREEN), strict=True)
     style.stack(
@@ -89,6 +94,8 @@ def flows(history: History, *, ax: Axes | None = None) -> Axes:
     ]
     unit, size = style.money_unit([*fund["balance"], *years["failure_losses"]])
     ax = style.axes(ax, f"The fund on path {history.path}", "Year", unit, history.scenario)
+    # A year's bar stands at its end, or amid its periods if there are several.
+    years.index -= 0.5 * (history.scenario.steps_per_year > 1)
     style.stack(ax, years.index, [(n, flow / size, colour) for n, flow, colour in entries], 0.7)
     ax.plot(fund["balance"] / size, ".-", color="black", lw=1.2, markersize=4, label="balance")
     shade_regimes(ax, years["regime"].iloc[1:], history.scenario.economy.regimes)
@@ -124,6 +131,8 @@ def who_lost(history: History, bank: str | int | None = None, *, ax: Axes | None
             raise InputError(
                 f"{one.name} does not fail on this path. history.failures lists those that do."
             )
+    if failures.empty:
+        raise InputError(f"No bank fails on path {history.path}, so nobody loses.")
     others = zip(CLAIMS[1:], CREDITORS[1:], strict=True)
     lost = {
         "insured depositors": 0.0,
@@ -135,7 +144,7 @@ def who_lost(history: History, bank: str | int | None = None, *, ax: Axes | None
     shown = {
         name: float(loss)
         for name, loss in lost.items()
-        if abs(loss) > 1e-9 * failures["size"].sum()
+        if abs(loss) > 1e-9 * failures["failed_assets"].sum()
         or name in ("insured depositors", *CREDITORS[:2])
     }
     amounts = np.array([*shown.values()])

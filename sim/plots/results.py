@@ -59,7 +59,7 @@ def losses(result: Result, level: float | str = 0.99, *, ax: Axes | None = None)
         result.scenario,
     )
     cut = estimates.quantile(loss, weights, level=level).value
-    least, width = loss.min(), np.ptp(loss) / _BINS or size
+    least, width = loss.min(), (np.ptp(loss) or size) / _BINS
     # One edge is at the quantile, so that no bar is partly in the tail.
     below = round((cut - least) / width)
     width = (cut - least) / below if below else width
@@ -67,6 +67,8 @@ def losses(result: Result, level: float | str = 0.99, *, ax: Axes | None = None)
     shares = 100 * np.bincount(steps - steps.min(), weights) / len(loss)
     places = np.arange(steps.min(), steps.max() + 1)
     left, tail = cut + width * (places - 1), places > 0
+    if not np.ptp(loss):
+        left += width  # The one bar starts at its value, which is mostly zero.
     worst = f"the worst {100 * (1 - level):.6g}%, beyond {DOLLARS.show(cut)}"
     for part, colour, label in ((~tail, style.SKY, None), (tail, style.RED, worst)):
         if part.any():
@@ -75,6 +77,7 @@ def losses(result: Result, level: float | str = 0.99, *, ax: Axes | None = None)
     mean = result.estimate("expected_loss").value
     ax.axvline(mean / size, color="black", lw=1, ls="--", label=f"mean, {DOLLARS.show(mean)}")
     ax.set_yscale("log")
+    ax.set_ylim(min(ax.get_ylim()[0], 50), min(ax.get_ylim()[1], 120))
     style.plain_log(ax.yaxis)
     style.legend(ax)
     return ax

@@ -26,7 +26,7 @@ def sweep(
     rows, keys = _rows_for(table, metric)
     about, (label, size) = metrics.metric(metric), _scale(metric, rows["value"])
     if len(keys) == 2:
-        ax = style.axes(ax, about.description, keys[1], keys[0])
+        ax = style.axes(ax, _title(about.description, table), keys[1], keys[0])
         down, across = (list(dict.fromkeys(rows[key])) for key in keys)
         grid = np.full((len(down), len(across)), np.nan)
         for i, j, value in rows[[*keys, "value"]].itertuples(index=False):
@@ -54,7 +54,7 @@ def sweep(
             )
         return ax
     (key,) = keys
-    ax = style.axes(ax, about.description, key, label)
+    ax = style.axes(ax, _title(about.description, table), key, label)
     numeric = rows[key].dtype.kind in "if"
     rows = rows.sort_values(key) if numeric else rows
     x = rows[key].to_numpy() if numeric else np.arange(len(rows))
@@ -80,10 +80,12 @@ def trade_off(
     (across, keys), (up, _) = _rows_for(table, x), _rows_for(table, y)
     points = across.merge(up, on=keys, suffixes=("_x", "_y"))
     (x_label, x_size), (y_label, y_size) = _scale(x, across["value"]), _scale(y, up["value"])
-    ax = style.axes(ax, f"The trade-off as {keys[-1]} varies", x_label, y_label)
+    ax = style.axes(ax, _title(f"As {keys[-1]} varies", table), x_label, y_label)
     curves = points.groupby(keys[0], sort=False) if len(keys) == 2 else [(None, points)]
     looks = zip(itertools.cycle(style.COLOURS), itertools.cycle(style.LINES))
     for (name, curve), (colour, line) in zip(curves, looks, strict=False):
+        if curve[keys[-1]].dtype.kind in "if":
+            curve = curve.sort_values(keys[-1])
         xs, ys = curve["value_x"] / x_size, curve["value_y"] / y_size
         label = None if len(keys) == 1 else _writer(table, keys[0])(name)
         ax.plot(xs, ys, "o", linestyle=line, color=colour, markersize=4, label=label)
@@ -159,6 +161,10 @@ def _rows_for(table: pd.DataFrame, metric: str) -> tuple[pd.DataFrame, list[str]
             f"others, as in table[table[{keys[0]!r}] == ...]."
         )
     return rows, keys
+
+
+def _title(text: str, table: pd.DataFrame) -> str:
+    return style.labelled(text, table.attrs.get("synthetic", False))
 
 
 def _scale(metric: str, values: "pd.Series[float]") -> tuple[str, float]:

@@ -47,14 +47,18 @@ def axes(ax: Axes | None, title: str, x: str, y: str, of: "Scenario | None" = No
         import matplotlib.pyplot as plt
 
         _, ax = plt.subplots(**_FIGURE)
-    if of is not None and of.bank_table.synthetic and "synthetic" not in title.lower():
-        title += " (synthetic banks)"
+    title = labelled(title, of is not None and of.bank_table.synthetic)
     ax.spines[["top", "right"]].set_visible(False)
     ax.tick_params(labelsize=9)
     ax.set_title(title, loc="left", fontsize=11, parse_math=False)
     ax.set_xlabel(x, fontsize=10, parse_math=False)
     ax.set_ylabel(y, fontsize=10, parse_math=False)
     return ax
+
+
+def labelled(title: str, synthetic: bool) -> str:
+    """Return a title that says so if the banks are synthetic."""
+    return title + " (synthetic banks)" * (synthetic and "synthetic" not in title.lower())
 
 
 def short(name: str, most: int = _LONGEST_NAME) -> str:

@@ -10,7 +10,7 @@ from depositsim.agents.standing import WARNINGS
 from depositsim.history.history import BankHistory, History
 from depositsim.presentation.narrative import counted, telling
 from depositsim.results.classified import CELLS
-from depositsim.results.metrics import metric
+from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.result import Result
 
 
@@ -23,12 +23,12 @@ class Display(NamedTuple):
     left: int = 1
 
 
-def estimates(result: Result) -> Display:
-    """Return each metric that says something, with its interval."""
-    rows, summary = [], result.summary()
-    for name, row in summary.loc[telling(summary["value"])].iterrows():
+def estimates(result: Result, also: str | None = None) -> Display:
+    """Return each metric that says something, and any other named, with its interval."""
+    rows, names = [], telling(result.summary()["value"])
+    for name, row in result.summary([*names, also] if also else names).iterrows():
         value, low, high = map(metric(str(name)).show, row[["value", "low", "high"]])
-        rows.append((row["description"], value, f"{low} to {high}"))
+        rows.append((row["description"], value, f"{low} to {high}".replace("n/a to n/a", "n/a")))
     years, paths = counted(result.scenario.years, "year"), counted(result.paths, "path")
     title = f"Over {years} ({paths}, seed {result.seed})"
     return Display(title, ["", "Estimate", "95% interval"], rows)
@@ -40,7 +40,7 @@ def details(result: Result) -> Iterator[Display]:
         title = "The early-warning classes at the start, and what became of them on average"
         yield classification(title, result.summary(CELLS)["value"].to_numpy().reshape(3, 3))
     if result.scenario.report.by_year:
-        years = result.by_year()[["expected_loss", "cumulative_loss", "fair_value"]]
+        years = result.by_year()[["expected_loss", "cumulative_loss", "cumulative_fair_value"]]
         yield Display(
             "Year by year",
             ["Year", "Expected loss", "Up to then", "Fair value of that term"],
@@ -63,9 +63,10 @@ def costliest(result: Result, most: int) -> Iterator[Display]:
     if (banks := _ranked(result, title, "expected_cost", most)) is None:
         return
     yield banks
-    if result.scenario.roster.holding_companies:
-        tail = f"the worst {100 * (1 - result.scenario.report.tail):.6g}% of paths"
-        columns = ["name", "share_of_expected_loss", "share_of_tail_loss"]
+    level = result.scenario.report.tail
+    if result.scenario.roster.holding_companies and tail_is_seen(result.by_path, level):
+        tail = f"the worst {100 * (1 - level):.6g}% of paths"
+        columns = ["name", "share_of_expected_cost", "share_of_tail_cost"]
         companies = result.companies[columns].head(most).to_numpy()
         yield Display(
             f"Companies with the largest share of the loss on {tail}",

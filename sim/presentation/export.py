@@ -25,8 +25,8 @@ _LONG = ("by_path", "fund")
 
 def export(result: Result, file: Path, table: str | None, overwrite: bool) -> None:
     """Write the named table. With no name, a workbook gets a sheet for each but the long ones."""
-    if table is not None and table not in _TABLES:
-        raise InputError(f"There is no table {table!r}. {suggest(table, _TABLES)}")
+    if table not in (None, *_TABLES):
+        raise InputError(f"There is no table {table!r}. {suggest(str(table), _TABLES)}")
     if table is None and file.suffix.lower() == ".xlsx":
         sheets = {name: get(result) for name, get in _TABLES.items() if name not in _LONG}
         write_workbook(sheets, file, overwrite)

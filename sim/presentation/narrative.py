@@ -4,7 +4,7 @@ import pandas as pd
 
 from depositsim.agents.parameters.units import DOLLARS, percent
 from depositsim.results.classified import CELLS
-from depositsim.results.metrics import metric
+from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.result import Result
 from depositsim.scenarios.scenario import Scenario
 
@@ -58,7 +58,7 @@ def tail(result: Result) -> str:
     """Return a sentence on the bad outcomes, or nothing if there are too few paths to tell."""
     level = result.scenario.report.tail
     loss = result.estimate(f"loss_quantile_{100 * level:.10g}")
-    if not loss.high >= loss.value > 0:
+    if not (tail_is_seen(result.by_path, level) and loss.value > 0):
         return ""
     odds = f"1 in {1 / (1 - level):,.0f}" if level > 0.9 else percent(1 - level, 0)
     return f"There is a {odds} chance that the cost is over {DOLLARS.show(loss.value)}."

@@ -22,6 +22,8 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
     written = table.copy()
     for position, (heading, column) in enumerate(table.items()):
         if not pd.api.types.is_float_dtype(column):
+            if column.hasnans:
+                written.isetitem(position, column.astype(object).fillna("n/a").array)
             continue
         figures = column.to_numpy(float, na_value=math.nan)
         if names and heading in _IN_THE_METRICS_UNIT:

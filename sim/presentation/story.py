@@ -50,6 +50,8 @@ def years(history: History) -> dict[int, list[str]]:
             *_books(row),
             *_sentences(history, happened[of_the_fund]),
         ]
+    if len(history.while_running) < len(history.fund):
+        told[max(told)].append("In this scenario, insolvency ends the history.")
     return told
 
 

@@ -49,7 +49,8 @@ class Metric:
             return percent(value, 3 if 0 < min(abs(value), 1 - value) < 0.001 else 2)
         if self.unit == "ratio":
             return FRACTION.show(value)
-        return "n/a" if np.isnan(value) else f"{value:z,.{1 if abs(value) >= 1 else 3}f}"
+        places = 0 if value == 0 else 1 if abs(value) >= 1 else 3
+        return "n/a" if np.isnan(value) else f"{value:z,.{places}f}"
 
 
 def weights_of(paths: pd.DataFrame) -> Paths | None:
@@ -58,9 +59,14 @@ def weights_of(paths: pd.DataFrame) -> Paths | None:
 
 
 def worst_first(paths: pd.DataFrame) -> "pd.Index[int]":
-    """Return the paths' numbers by how low the reserve ratio falls, and then by their cost."""
-    by = ["lowest_reserve_ratio", "failure_losses"]
-    return paths.sort_values(by, ascending=[True, False], kind="stable").index
+    """Return the paths' numbers by how low the reserve ratio falls, and then by their cost.
+
+    The ratio counts in whole basis points. A growing fund is lowest in its first year on every
+    path, and noise there should not outrank a crisis later.
+    """
+    lowest = paths["lowest_reserve_ratio"]
+    keys = pd.DataFrame({"low": (lowest - lowest.min()) // 1e-4, "cost": -paths["failure_losses"]})
+    return keys.sort_values(["low", "cost"], kind="stable").index
 
 
 def _column(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
@@ -142,7 +148,7 @@ METRICS = {
         _ratio("failure_losses", "insured_years"),
     ),
     "systemic_cost": Metric(
-        "Expected cost to banks of protecting the uninsured", "dollars", _column("systemic_costs")
+        "Expected cost to banks of protecting the uninsured", "dollars", _column("systemic_cost")
     ),
     "fair_value": Metric("Fair value of the guarantee", "dollars", _column("fair_value")),
     "monitoring_cost": Metric(
@@ -236,9 +242,14 @@ def check_names(names: Sequence[str] | None) -> None:
         metric(name)
 
 
+def tail_is_seen(paths: pd.DataFrame, level: float) -> bool:
+    """Say whether there are enough paths for ten to lie beyond this quantile."""
+    return len(paths) * (1 - level) > 9.999
+
+
 def usual_metrics(ratios: Sequence[float], paths: pd.DataFrame) -> list[str]:
-    """Return the names in a summary. A tail is reported only if ten paths lie in it."""
-    levels = [level for level in (50, 95, 99, 99.9) if len(paths) * (100 - level) / 100 > 9.999]
+    """Return the names in a summary."""
+    levels = [level for level in (50, 95, 99, 99.9) if tail_is_seen(paths, level / 100)]
     following = {
         "insolvency_probability": [below(ratio) for ratio in ratios],
         "insolvency_deficit": [f"caused_by_{name}" for name in _size_classes(paths)],

@@ -18,7 +18,7 @@ from depositsim.world import World
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
-_OF_FAILURES = ("failures", "failed_assets", "systemic_costs", "fair_value")
+_OF_FAILURES = ("failures", "failed_assets", "systemic_cost", "fair_value")
 _SHOCKS = ("market_shock", "securities_shock")
 FLOWS = (*_SHOCKS, *_OF_FAILURES, *ENTRIES)
 STOCKS = ("assets", "loss_reserve", "insured_deposits", "assessment_base")
@@ -50,14 +50,18 @@ class Records:
         self._blocks.append((record.paths, record.years))
         self._banks = {name: self._banks.get(name, 0) + sums for name, sums in record.banks.items()}
 
-    def joined(self, by_year: bool = True) -> Record:
-        """Return the record of all the paths so far."""
+    def so_far(self) -> Record:
+        """Return the record of all the paths so far, without their years."""
+        return Record(_end_to_end([dict(paths) for paths, _ in self._blocks]), {}, self._banks)
 
-        def end_to_end(tables: Sequence[Columns]) -> Columns:
-            return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
-
+    def finish(self) -> Record:
+        """Return the whole record. The blocks are used up, so that nothing is held twice."""
         paths, years = zip(*self._blocks, strict=True)
-        return Record(end_to_end(paths), end_to_end(years) if by_year else {}, self._banks)
+        return Record(_end_to_end(paths), _end_to_end(years), self._banks)
+
+
+def _end_to_end(tables: Sequence[Columns]) -> Columns:
+    return {name: np.concatenate([table.pop(name) for table in tables]) for name in list(tables[0])}
 
 
 def simulate_block(scenario: Scenario, seed: int, paths: range, by_year: bool) -> Record:
@@ -107,11 +111,11 @@ class _Tally:
         was_active, self.active = self.active, fund.active
         flows = {entry: getattr(ledger, entry) for entry in ENTRIES}
         flows["failures"], flows["failed_assets"] = fund.on_every_path(0), fund.on_every_path(0)
-        flows["systemic_costs"] = fund.on_every_path(0)
+        flows["systemic_cost"] = fund.on_every_path(0)
         for failures in world.regulator.failures:
             flows["failures"] += failures.by_path(failures.estates.counts, self.n)
             flows["failed_assets"] += failures.by_path(failures.estates.size, self.n)
-            flows["systemic_costs"] += failures.by_path(failures.receivership.systemic_cost, self.n)
+            flows["systemic_cost"] += failures.by_path(failures.receivership.systemic_cost, self.n)
         flows["fair_value"] = economy.deflator * ledger.failure_losses
         for shock in _SHOCKS:
             flows[shock] = getattr(economy, shock) * world.clock.dt**0.5
@@ -148,7 +152,7 @@ class _Tally:
             "final_balance": fund.balance,
             "final_reserve_ratio": fund.reserve_ratio,
             "insolvent_at": fund.insolvent_at,
-            "insolvency_cause": self.cause,
+            "insolvency_bank": self.cause,
             **classification_table(self.world, self.losses, self.warnings),
         }
         if self.world.config.importance.is_on:

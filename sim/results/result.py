@@ -11,7 +11,7 @@ import pandas as pd
 
 from depositsim.agents.errors import InputError
 from depositsim.agents.interbank import Loan
-from depositsim.agents.parameters.units import DOLLARS, FRACTION
+from depositsim.agents.parameters.units import DOLLARS, FRACTION, read_rate
 from depositsim.history.history import History
 from depositsim.results import storage
 from depositsim.results.estimates import Estimate, mean
@@ -87,13 +87,13 @@ class Result:
         sums = ["assets", "insured_deposits", "expected_cost", "fair_value", "tail_cost"]
         how = {"name": "first", **dict.fromkeys(sums, "sum")}
         companies = named.groupby(["id", "independent"], as_index=False).agg(how)
-        for loss, cost in (("expected", "expected_cost"), ("tail", "tail_cost")):
-            companies[f"share_of_{loss}_loss"] = companies[cost] / (companies[cost].sum() or 1)
+        for cost in ("expected_cost", "tail_cost"):
+            companies[f"share_of_{cost}"] = companies[cost] / (companies[cost].sum() or 1)
         return companies.sort_values("tail_cost", ascending=False, kind="stable", ignore_index=True)
 
     @property
     def worst_path(self) -> int:
-        """The path on which the reserve ratio falls lowest; of equals, the costliest."""
+        """The path on which the reserve ratio falls lowest; of those within 1bp, the costliest."""
         return int(worst_first(self.by_path)[0])
 
     def estimate(self, name: str) -> Estimate:
@@ -103,7 +103,7 @@ class Result:
     def probability_below(self, ratio: float | str) -> Estimate:
         """Return the chance that the reserve ratio ever falls below one such as ``"75bp"``."""
         try:
-            return self.estimate(below(FRACTION.read(ratio)))
+            return self.estimate(below(read_rate(ratio)))
         except ValueError as error:
             raise InputError(f"ratio: {error}") from None
 
@@ -123,7 +123,7 @@ class Result:
         outcomes = {
             "expected_loss": fund["failure_losses"],
             "cumulative_loss": running["failure_losses"],
-            "fair_value": running["fair_value"],
+            "cumulative_fair_value": running["fair_value"],
         }
         columns = {}
         for name, outcome in outcomes.items():

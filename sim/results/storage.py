@@ -92,6 +92,8 @@ def write(contents: Contents, folder: Path, overwrite: bool) -> None:
 def read(folder: Path) -> Contents:
     """Read a result's folder."""
     if not (folder / _MANIFEST).is_file():
+        if (folder / UNFINISHED).is_dir():
+            raise InputError(f"{folder}: the run is unfinished. Repeat its command with --resume.")
         raise InputError(f"{folder}: no result is there. Name a folder made by 'run --out'.")
     try:
         manifest = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))

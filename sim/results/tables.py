@@ -15,9 +15,9 @@ def path_table(record: Record, scenario: Scenario) -> pd.DataFrame:
     """Return a row per path: its totals over the horizon, and the fund's low points."""
     paths = pd.DataFrame(record.paths).rename_axis("path")
     paths["failed_share"] = paths["failures"] / scenario.roster.count
-    banks, position = scenario.roster.banks, record.paths["insolvency_cause"]
-    paths["insolvency_cause"] = pd.Categorical.from_codes(position, pd.Index([b.id for b in banks]))
-    paths["insolvency_cause"] = paths["insolvency_cause"].astype("string")
+    banks, position = scenario.roster.banks, record.paths["insolvency_bank"]
+    paths["insolvency_bank"] = pd.Categorical.from_codes(position, pd.Index([b.id for b in banks]))
+    paths["insolvency_bank"] = paths["insolvency_bank"].astype("string")
     classes = list(dict.fromkeys(bank.size_class for bank in sorted(banks, key=lambda b: b.rank)))
     if len(classes) > 1:
         codes = np.array([*(classes.index(bank.size_class) for bank in banks), -1])

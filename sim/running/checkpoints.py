@@ -74,7 +74,7 @@ def refuse_another(folder: Path, stored: dict[str, Any], wanted: dict[str, Any])
     """Refuse to resume in a folder whose run differs from this one."""
     if differing := [key for key in {**wanted, **stored} if stored.get(key) != wanted.get(key)]:
         raise InputError(
-            f"{folder}: the run there is of another scenario; it differs in "
+            f"{folder}: the run there differs from this one in "
             f"{', '.join(differing[:5])}. Repeat its command, or name another folder."
         )
 
@@ -82,15 +82,27 @@ def refuse_another(folder: Path, stored: dict[str, Any], wanted: dict[str, Any])
 class Checkpoints:
     """A file for each finished block, inside the folder that the result is bound for."""
 
-    def __init__(self, folder: Path, about: dict[str, Any], resume: bool) -> None:
-        self._folder, self._about = folder / storage.UNFINISHED, about
+    def __init__(self, folder: Path, about: dict[str, Any], paths: int, resume: bool) -> None:
+        self._folder, self._about = folder / storage.UNFINISHED, {**about, "paths": paths}
         try:
             stored = json.loads((self._folder / _ABOUT).read_text("utf-8")) if resume else None
         except (OSError, ValueError):
             stored = None
-        self._begun = stored is not None
+        self._begun, self._first_planned = stored is not None, paths
         if stored is not None:
+            self._first_planned = stored.pop("paths", paths)
             refuse_another(folder, stored, about)
+
+    def refuse_fewer(self, asked: bool) -> None:
+        """Refuse to drop kept blocks, or to end short of the first plan without being asked."""
+        files = self._folder.glob("paths-*-*.npz") if self._begun else ()
+        kept = max((int(file.stem.rpartition("-")[2]) for file in files), default=0)
+        if self._about["paths"] < (kept if asked else max(kept, self._first_planned)):
+            raise InputError(
+                f"{self._folder.parent}: the run there has done {kept:,} of up to "
+                f"{self._first_planned:,} paths, and this one is for {self._about['paths']:,}. "
+                f"Repeat its command, or give --paths of at least {kept}."
+            )
 
     def holds(self, paths: range) -> bool:
         """Say whether a block is stored, whole."""

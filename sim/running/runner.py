@@ -22,7 +22,8 @@ from depositsim.scenarios.documents import to_document
 from depositsim.scenarios.scenario import Scenario
 from depositsim.world import check_scenario, whole_number
 
-_MOST_PATHS_FOR_A_PRECISION = 2_000_000
+# The default cap on a run to a precision. Ten years of this many paths take about 4 GB.
+_MOST_PATHS, _MOST_PATH_YEARS = 2_000_000, 20_000_000
 
 
 class PrecisionWarning(UserWarning):
@@ -48,7 +49,8 @@ def run(
     Args:
         scenario: What to simulate, from ``load``.
         paths: How many histories; the scenario's own number by default. Path k is the same
-            however many there are. With ``precision`` it is a cap, of 2 million by default.
+            however many there are. With ``precision`` it is a cap: by default 2 million, or
+            fewer for a horizon of over ten years.
         seed: The same seed gives the same numbers, on any workers.
         workers: How many processes; one per core by default.
         scheduler: The address of a Dask scheduler, whose workers then do the work.
@@ -62,6 +64,9 @@ def run(
     check_scenario(scenario)
     find_metric(metric)
     seed, tightness, checkpoints = whole_number("seed", seed, 0), _tightness(precision), None
+    cap = min(_MOST_PATHS, _MOST_PATH_YEARS // scenario.years)
+    usual = scenario.paths if tightness is None else cap
+    planned = usual if paths is None else whole_number("paths", paths, 1)
     if resume and out is None:
         raise InputError("resume: give the folder of the unfinished run too, with --out.")
     if out is not None:
@@ -70,17 +75,19 @@ def run(
             result = open_result(folder)
             refuse_another(folder, identity(result.scenario, result.seed), about)
             precise = tightness is not None and _tight(result.estimate(metric), tightness)
-            if precise or result.paths == (paths or (None if tightness else scenario.paths)):
+            if precise or result.paths == planned:
                 return result
             raise InputError(
                 f"{folder}: the run there has finished, with {result.paths:,} paths. For more, "
                 "name another folder."
             )
         storage.check_destination(folder, overwrite, resume)
-        checkpoints = Checkpoints(folder, about, resume)
+        checkpoints = Checkpoints(folder, about, planned, resume)
+        checkpoints.refuse_fewer(asked=paths is not None)
     enough = None if tightness is None else _stopping_rule(scenario, metric, tightness)
-    paths = _MOST_PATHS_FOR_A_PRECISION if enough and paths is None else paths
-    effort = Effort(paths=paths, seed=seed, workers=workers, scheduler=scheduler, progress=progress)
+    effort = Effort(
+        paths=planned, seed=seed, workers=workers, scheduler=scheduler, progress=progress
+    )
     (record,) = simulate([scenario], effort, by_year=True, checkpoints=checkpoints, enough=enough)
     result = _result(record, scenario, seed)
     if out is not None and checkpoints is not None:
@@ -136,8 +143,6 @@ def _stopping_rule(scenario: Scenario, name: str, tightness: float) -> Callable[
         if records.paths < next_look:
             return False
         next_look = 1.1 * records.paths
-        return _tight(
-            measure.estimate(tables.path_table(records.joined(by_year=False), scenario)), tightness
-        )
+        return _tight(measure.estimate(tables.path_table(records.so_far(), scenario)), tightness)
 
     return enough

@@ -56,4 +56,5 @@ def sweep(
     table = pd.DataFrame(rows)
     units = {key: look_up(variants[0], key).unit for key in grid}
     table.attrs["units"] = {key: unit.label for key, unit in units.items() if unit is not None}
+    table.attrs["synthetic"] = any(variant.bank_table.synthetic for variant in variants)
     return table

@@ -26,7 +26,7 @@ def test_a_year_by_hand():
         growth="10%",
     )
     year = after(scenario).history.bank("A").frame.loc[1]
-    assert year[["bad_loans", "net_income", "dividends"]].tolist() == pytest.approx(
+    assert year[["bad_loan_ratio", "return_on_assets", "dividends"]].tolist() == pytest.approx(
         [0.036, -0.003, -1]
     )
     assert year[["assets", "insured_deposits"]].tolist() == pytest.approx([108 * 0.997, 99])
@@ -66,7 +66,7 @@ def test_the_loan_mix_drifts_to_the_long_run_one():
     """Construction goes from 10 to half way to 30, so risky loans go from 70 to 80."""
     drift = {"mix_drift": "50%", "long_run_construction": "50%", "construction_weight": 2}
     frame = after(lender(default_rate="1%", workout=0, **drift), 2).history.bank("A").frame
-    assert frame["bad_loans"].diff().tolist()[1:] == pytest.approx([0.007, 0.008])
+    assert frame["bad_loan_ratio"].diff().tolist()[1:] == pytest.approx([0.007, 0.008])
 
 
 def test_bad_loans_never_exceed_loans():

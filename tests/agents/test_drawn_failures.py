@@ -20,8 +20,8 @@ def historical(failure_rates, loss_rates, *banks, **changes):
 def test_a_pool_loses_its_share_before_it_grows(replaced, second):
     changes = {"dynamics__growth": "3%", "dynamics__replace_failed": replaced}
     history = after(historical([0.1], [0.2], POOL, assessment__rate="1%", **changes), 2).history
-    assert history.failures["size"].tolist() == pytest.approx([100, second], rel=1e-3)
-    assert (history.failures["cost"] / history.failures["size"]).tolist() == pytest.approx(
+    assert history.failures["failed_assets"].tolist() == pytest.approx([100, second], rel=1e-3)
+    assert (history.failures["cost"] / history.failures["failed_assets"]).tolist() == pytest.approx(
         [0.2, 0.2]
     )
     assert history.fund.loc[1, "failures"] == pytest.approx(5)
@@ -87,7 +87,7 @@ def test_compound_poisson_draws_follow_their_three_laws():
 def test_a_papers_worst_path_replays_with_each_failure(name):
     result = quietly(ds.load(name, changes={"block_size": 64}), paths=100)
     history, stored = result.replay(), result.by_path.loc[result.worst_path]
-    totals = history.failures[["banks", "size", "cost"]].sum().tolist()
+    totals = history.failures[["banks", "failed_assets", "cost"]].sum().tolist()
     assert totals == pytest.approx(stored[["failures", "failed_assets", "failure_losses"]].tolist())
 
 

@@ -52,7 +52,7 @@ def test_regrouped_banks_cannot_merge_later():
 @pytest.mark.parametrize(("top", "culprit", "share"), [(SAFE, "c", 0), (CERTAIN, "a1", 1)])
 def test_insolvency_is_laid_to_the_largest_failure(top, culprit, share):
     result = quietly(stratified(top), paths=3)
-    assert result.by_path["insolvency_cause"].tolist() == [culprit] * 3
+    assert result.by_path["insolvency_bank"].tolist() == [culprit] * 3
     shares = result.summary().loc[["caused_by_top", "caused_by_next"], "value"]
     assert shares.tolist() == [share, 1 - share]
 

@@ -98,3 +98,21 @@ def test_light_commands_import_nothing_heavy(command, tmp_path):
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"mesa", "pandas", "matplotlib", "numpy"}
+
+
+def test_a_run_shows_the_metric_that_is_named(cli):
+    run = ("run", "one-bank", "--paths", 20, "--metric", "below_9%")
+    assert cli(*run, "--json").json["metrics"]["below_9%"]["value"] == 1
+    assert "falls below 9.00% 100.00%" in cli(*run).prose
+
+
+def test_a_report_left_from_an_earlier_result_is_pointed_out(cli):
+    run = ("run", "one-bank", "--paths", 20, "--out", "out", "--overwrite")
+    assert cli(*run).err == ""
+    cli("report", "out")
+    assert "report.html is older" in cli(*run).err
+
+
+@pytest.mark.parametrize("name", ds.bundled())
+def test_no_bundled_input_passes_for_the_users_choice(name):
+    assert "chosen" not in {label.basis for label in ds.load(name).inputs.values()}

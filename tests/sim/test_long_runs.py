@@ -54,7 +54,7 @@ def test_a_stopped_run_resumes_to_the_same_result(cli, tmp_path, unbroken, how, 
     assert how == signal.SIGKILL or "--resume" in said
     assert "--resume" in cli(*LONG).err
     assert (
-        "differs in assessment.max_rate"
+        "differs from this one in assessment.max_rate"
         in cli(*LONG, "--resume", "--set", "assessment.max_rate=9bp").err
     )
     assert "differs in the seed" in cli(*LONG, "--resume", "--seed", 1).err
@@ -172,3 +172,22 @@ def test_blocks_are_not_mixed_with_those_of_an_edited_class(tmp_path):
     Mine.step = lambda self: self.post("gift", 1.0)
     with pytest.raises(ds.InputError, match="the code of Mine"):
         quietly(stormy(bank_class=Mine), out=tmp_path, resume=True)
+
+
+def test_resuming_with_fewer_paths_loses_nothing(cli, tmp_path):
+    class StopsOnce(ds.Bank):
+        stop = True
+
+        def step(self):
+            assert not (self.stop and self.model.sampling.paths.start == 32)
+
+    scenario = stormy(bank_class=StopsOnce)
+    with pytest.raises(AssertionError):
+        quietly(scenario, paths=64, out="out")
+    StopsOnce.stop = False
+    for paths in (None, 16):
+        with pytest.raises(ds.InputError, match="has done 32 of up to 64 paths"):
+            quietly(scenario, paths=paths, out="out", resume=True)
+    assert "--resume" in cli("report", "out").err
+    assert len(blocks(tmp_path / "out")) == 2
+    assert quietly(scenario, paths=32, out="out", resume=True).paths == 32

@@ -16,12 +16,6 @@ NOT_MATHS = r"$\nonsense{ $ Bank"
 QUIET = {"workers": 1, "progress": False}
 
 
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    plt.close("all")
-
-
 def bars(ax):
     return {c.get_label(): list(c.datavalues) for c in ax.containers}
 
@@ -197,3 +191,25 @@ def test_the_cheapest_boundaries_are_starred(subjects):
 def test_an_empty_graph_is_refused(draw, cure):
     with pytest.raises(ds.InputError, match=cure):
         draw(after(still()))
+
+
+def test_a_sweep_of_synthetic_banks_says_so_and_its_curve_runs_in_order():
+    table = ds.sweep(stormy(), {"years": [1, 3, 2]}, **QUIET)
+    ax = plots.trade_off(table)
+    assert words(ax) == ["1", "2", "3"]
+    assert all("synthetic" in drawn.get_title("left") for drawn in (ax, plots.sweep(table)))
+
+
+def test_nothing_is_drawn_of_what_did_not_happen():
+    result = quietly(still(), paths=3)
+    assert [bar.get_x() for bar in plots.losses(result).patches] == [0]
+    with pytest.raises(ds.InputError, match="No bank fails"):
+        plots.who_lost(result.replay())
+    with pytest.raises(ds.InputError, match="is a pool"):
+        ds.World(ds.load("jarrow-2006")).history.bank("industry").plot()
+
+
+def test_a_years_flows_stand_amid_its_quarters():
+    ax = plots.flows(quietly(one_failure(steps_per_year=4), paths=1).replay())
+    (failures,) = (bars for bars in ax.containers if bars.get_label() == "failures")
+    assert [bar.get_center()[0] for bar in failures if bar.get_height()] == pytest.approx([0.5])

@@ -5,6 +5,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import depositsim as ds
+from depositsim.results.metrics import worst_first
 from worlds import bank, quietly, still, stormy
 
 
@@ -165,3 +166,15 @@ def test_a_replay_that_strays_from_the_run_is_refused(saved):
 def test_a_bad_argument_is_named(options):
     with pytest.raises(ds.InputError, match=next(iter(options))):
         quietly(still(), **options)
+
+
+def test_noise_in_the_low_point_does_not_outrank_a_costly_path():
+    paths = pd.DataFrame(
+        {"lowest_reserve_ratio": [0.014988, 0.014989, 0.0152], "failure_losses": [0, 5e9, 9e9]}
+    )
+    assert list(worst_first(paths)) == [1, 0, 2]
+
+
+def test_a_ratio_that_was_meant_in_per_cent_is_refused():
+    with pytest.raises(ds.InputError, match=r'Did you mean "1\.35%"'):
+        quietly(stormy(), paths=2).probability_below(1.35)

@@ -33,7 +33,7 @@ def test_a_script_leaves_the_other_years_shocks_alone():
 def test_a_named_bank_fails_in_its_year():
     script = [{"year": 2, "fail": "titanic", "loss_rate": "7%"}]
     history = after(still(bank("A", name="Titanic Trust"), bank("B"), script=script), 3).history
-    assert history.failures[["year", "size", "cost"]].to_numpy().tolist() == [
+    assert history.failures[["year", "failed_assets", "cost"]].to_numpy().tolist() == [
         [2, 100, pytest.approx(7)]
     ]
 
@@ -93,8 +93,8 @@ def test_companies_shares_of_expected_and_tail_loss():
     )
     companies = quietly(scenario, paths=10_000).companies.set_index("id")
     assert companies.loc[["H", "A"], "tail_cost"].tolist() == pytest.approx([50, 1])
-    assert companies.loc["H", "share_of_tail_loss"] == pytest.approx(50 / 51)
-    assert companies.loc["H", "share_of_expected_loss"] == pytest.approx(5 / 6, abs=0.02)
+    assert companies.loc["H", "share_of_tail_cost"] == pytest.approx(50 / 51)
+    assert companies.loc["H", "share_of_expected_cost"] == pytest.approx(5 / 6, abs=0.02)
 
 
 def test_tail_costs_add_up_to_the_expected_shortfall():

@@ -66,7 +66,9 @@ def test_ruuds_losses_start_under_2m_and_rise_every_year():
     years = result.by_year()
     assert years.loc[1, "expected_loss"] < 2e6 < 400e6 < years.loc[5, "expected_loss"]
     assert years["expected_loss"].is_monotonic_increasing
-    assert years.loc[5, "fair_value"] == pytest.approx(result.estimate("fair_value").value)
+    assert years.loc[5, "cumulative_fair_value"] == pytest.approx(
+        result.estimate("fair_value").value
+    )
 
 
 def test_jarrows_premium_runs_on_sheehans_losses():
