@@ -2,7 +2,7 @@
 
 import gc
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -37,31 +37,33 @@ class Record:
 
 
 class Records:
-    """Blocks' records as they come in. What is kept by bank is summed at once, to stay small."""
+    """Blocks' records as they come in. Nothing is held twice, and what is by bank is summed."""
 
     def __init__(self) -> None:
         self.paths = 0
-        self._blocks: list[tuple[Columns, Columns]] = []
-        self._banks: Columns = {}
+        self._whole = Record({}, {}, {})
 
     def add(self, record: Record) -> None:
         """Take the next block."""
+        start, whole = self.paths, self._whole
         self.paths += len(record.paths["failures"])
-        self._blocks.append((record.paths, record.years))
-        self._banks = {name: self._banks.get(name, 0) + sums for name, sums in record.banks.items()}
+        for table, block in ((whole.paths, record.paths), (whole.years, record.years)):
+            for name, values in block.items():
+                held = table.get(name, values[:0])
+                if len(held) < self.paths:  # Rows take no memory until they are filled.
+                    table[name] = np.empty((2 * self.paths, *values.shape[1:]), values.dtype)
+                    table[name][:start] = held[:start]
+                np.copyto(table[name][start : self.paths], values, casting="safe")
+        for name, sums in record.banks.items():
+            whole.banks[name] = whole.banks.get(name, 0) + sums
 
     def so_far(self) -> Record:
-        """Return the record of all the paths so far, without their years."""
-        return Record(_end_to_end([dict(paths) for paths, _ in self._blocks]), {}, self._banks)
-
-    def finish(self) -> Record:
-        """Return the whole record. The blocks are used up, so that nothing is held twice."""
-        paths, years = zip(*self._blocks, strict=True)
-        return Record(_end_to_end(paths), _end_to_end(years), self._banks)
-
-
-def _end_to_end(tables: Sequence[Columns]) -> Columns:
-    return {name: np.concatenate([table.pop(name) for table in tables]) for name in list(tables[0])}
+        """Return the record of all the paths so far."""
+        paths, years = (
+            {name: values[: self.paths] for name, values in table.items()}
+            for table in (self._whole.paths, self._whole.years)
+        )
+        return Record(paths, years, self._whole.banks)
 
 
 def simulate_block(scenario: Scenario, seed: int, paths: range, by_year: bool) -> Record:

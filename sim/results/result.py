@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from itertools import starmap
+from itertools import accumulate, starmap
 from pathlib import Path
 
 import pandas as pd
@@ -118,22 +118,21 @@ class Result:
 
     def by_year(self) -> pd.DataFrame:
         """Return each year's expected loss, their running sum, and the fair value of that term."""
-        fund = self.fund[self.fund["year"] > 0]
-        running = fund.groupby("path")[["failure_losses", "fair_value"]].cumsum()
+        loss, value = (
+            self.fund[name].to_numpy().reshape(self.paths, -1).T[1:]
+            for name in ("failure_losses", "fair_value")
+        )
         outcomes = {
-            "expected_loss": fund["failure_losses"],
-            "cumulative_loss": running["failure_losses"],
-            "cumulative_fair_value": running["fair_value"],
+            "expected_loss": iter(loss),
+            "cumulative_loss": accumulate(loss),
+            "cumulative_fair_value": accumulate(value),
         }
         columns = {}
         for name, outcome in outcomes.items():
-            years = [
-                mean(values.to_numpy(), weights_of(self.by_path))
-                for _, values in outcome.groupby(fund["year"])
-            ]
+            years = [mean(values, weights_of(self.by_path)) for values in outcome]
             for suffix, values in zip(("", "_low", "_high"), zip(*years, strict=True), strict=True):
                 columns[name + suffix] = values
-        return pd.DataFrame(columns, index=pd.Index(fund["year"].unique(), name="year"))
+        return pd.DataFrame(columns, index=pd.Index(range(1, len(loss) + 1), name="year"))
 
     def replay(self, path: int | None = None) -> History:
         """Live one path again, the worst by default, with every bank and every event."""

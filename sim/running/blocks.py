@@ -67,7 +67,7 @@ def simulate(
                 records.add(record)
                 advance(len(block))
                 if enough is not None and enough(records):
-                    yield records.finish()
+                    yield records.so_far()
                     return
-            yield records.finish()
+            yield records.so_far()
         next(fresh, None)  # Lets the workers wind down in good order, ready for another run.

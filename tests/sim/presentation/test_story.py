@@ -31,7 +31,10 @@ def test_a_path_that_stops_is_told_no_further():
     scenario = one_failure(fund__initial_balance="$1m", fund__stops_when_insolvent=True)
     told = story.years(after(scenario, 2).history)
     assert list(told) == [0, 1]
-    assert told[1][-1] == "The fund is insolvent, with a balance of -$19.1m."
+    assert told[1][-2:] == [
+        "The fund is insolvent, with a balance of -$19.1m.",
+        "In this scenario, insolvency ends the history.",
+    ]
 
 
 def test_a_fund_that_starts_in_deficit_still_has_its_first_year():
