@@ -68,7 +68,8 @@ def losses(result: Result, level: float | str = 0.99, *, ax: Axes | None = None)
     places = np.arange(steps.min(), steps.max() + 1)
     left, tail = cut + width * (places - 1), places > 0
     if not np.ptp(loss):
-        left += width  # The one bar starts at its value, which is mostly zero.
+        left += width / 2  # Every path loses the same, which is mostly nothing.
+        ax.set(xlim=(cut / size - 0.5, cut / size + 0.5), xticks=[cut / size])
     worst = f"the worst {100 * (1 - level):.6g}%, beyond {DOLLARS.show(cut)}"
     for part, colour, label in ((~tail, style.SKY, None), (tail, style.RED, worst)):
         if part.any():

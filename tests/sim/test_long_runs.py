@@ -57,7 +57,7 @@ def test_a_stopped_run_resumes_to_the_same_result(cli, tmp_path, unbroken, how, 
         "differs from this one in assessment.max_rate"
         in cli(*LONG, "--resume", "--set", "assessment.max_rate=9bp").err
     )
-    assert "differs in the seed" in cli(*LONG, "--resume", "--seed", 1).err
+    assert "this one in the seed" in cli(*LONG, "--resume", "--seed", 1).err
     blocks(tmp_path / "out")[0].write_bytes(b"torn")
     assert cli(*LONG, "--resume", "--workers", 1).status == 0
     assert_same(ds.open_result("out"), unbroken)

@@ -202,7 +202,7 @@ def test_a_sweep_of_synthetic_banks_says_so_and_its_curve_runs_in_order():
 
 def test_nothing_is_drawn_of_what_did_not_happen():
     result = quietly(still(), paths=3)
-    assert [bar.get_x() for bar in plots.losses(result).patches] == [0]
+    assert [bar.get_center()[0] for bar in plots.losses(result).patches] == pytest.approx([0])
     with pytest.raises(ds.InputError, match="No bank fails"):
         plots.who_lost(result.replay())
     with pytest.raises(ds.InputError, match="is a pool"):
