@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from depositsim.agents.agent import Agent, Surroundings
-from depositsim.agents.arrays import Indices, Mask, Paths
-from depositsim.agents.balance_sheet import CLAIMS, BalanceSheet, capital_ratio
-from depositsim.agents.display import shares, sums
-from depositsim.agents.failure import Estate, Failures
-from depositsim.agents.kernels import at, kernel, per_path
-from depositsim.agents.parameters.part import Registry
-from depositsim.agents.parameters.units import percent
-from depositsim.agents.portfolio import Portfolio
-from depositsim.agents.profile import Profile
-from depositsim.agents.standing import Category, Standing
+from depositsim.agents.books.balance_sheet import CLAIMS, BalanceSheet, capital_ratio
+from depositsim.agents.books.failures import Estate, Failures
+from depositsim.agents.books.portfolio import Portfolio
+from depositsim.agents.books.profile import Profile
+from depositsim.agents.books.standing import Category, Standing
+from depositsim.agents.machinery.agent import Agent, Surroundings
+from depositsim.agents.machinery.arrays import Indices, Mask, Paths
+from depositsim.agents.machinery.html import shares, sums
+from depositsim.agents.machinery.kernels import at, kernel, per_path
+from depositsim.agents.machinery.parts import Registry
+from depositsim.agents.machinery.units import percent
 
 if TYPE_CHECKING:
     from depositsim.agents.holding_company import HoldingCompany

@@ -7,13 +7,13 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from pydantic import Field, model_validator
 
-from depositsim.agents.agent import Agent, Surroundings
-from depositsim.agents.arrays import Indices, Paths
-from depositsim.agents.display import shares
-from depositsim.agents.errors import suggest
-from depositsim.agents.importance import Importance, Tilt
-from depositsim.agents.parameters.declaration import Parameters, key_error
-from depositsim.agents.parameters.units import Rate, Share, percent
+from depositsim.agents.machinery.agent import Agent, Surroundings
+from depositsim.agents.machinery.arrays import Indices, Paths
+from depositsim.agents.machinery.errors import suggest
+from depositsim.agents.machinery.html import shares
+from depositsim.agents.machinery.importance import Importance, Tilt
+from depositsim.agents.machinery.parameters import Parameters, key_error
+from depositsim.agents.machinery.units import Rate, Share, percent
 
 T = TypeVar("T")
 

@@ -8,14 +8,14 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from depositsim.agents.agent import Agent, Surroundings
-from depositsim.agents.arrays import Mask, Paths
-from depositsim.agents.balance_sheet import INSURED
-from depositsim.agents.display import shares, sums
-from depositsim.agents.failure import Failures
-from depositsim.agents.parameters.by_regime import ByRegime
-from depositsim.agents.parameters.declaration import Parameters, key_error
-from depositsim.agents.parameters.units import LargeSum, Money, Rate, Share, percent
+from depositsim.agents.books.balance_sheet import INSURED
+from depositsim.agents.books.failures import Failures
+from depositsim.agents.machinery.agent import Agent, Surroundings
+from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.by_regime import ByRegime
+from depositsim.agents.machinery.html import shares, sums
+from depositsim.agents.machinery.parameters import Parameters, key_error
+from depositsim.agents.machinery.units import LargeSum, Money, Rate, Share, percent
 
 
 class FundSettings(Parameters):

@@ -7,14 +7,14 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.agent import Agent, Surroundings
-from depositsim.agents.arrays import Mask, Paths, share
-from depositsim.agents.balance_sheet import CLAIMS, BalanceSheet
 from depositsim.agents.bank import Bank
-from depositsim.agents.display import sums
-from depositsim.agents.kernels import at, kernel
-from depositsim.agents.parameters.declaration import Parameters
-from depositsim.agents.parameters.units import Rate
+from depositsim.agents.books.balance_sheet import CLAIMS, BalanceSheet
+from depositsim.agents.machinery.agent import Agent, Surroundings
+from depositsim.agents.machinery.arrays import Mask, Paths, share
+from depositsim.agents.machinery.html import sums
+from depositsim.agents.machinery.kernels import at, kernel
+from depositsim.agents.machinery.parameters import Parameters
+from depositsim.agents.machinery.units import Rate
 
 
 class CompanySettings(Parameters):

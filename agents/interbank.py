@@ -10,13 +10,13 @@ import numpy as np
 from pydantic import Field
 from scipy import sparse
 
-from depositsim.agents.arrays import Paths
-from depositsim.agents.balance_sheet import CLAIMS
+from depositsim.agents.books.balance_sheet import CLAIMS
+from depositsim.agents.books.failures import Estates, Receivership
+from depositsim.agents.books.profile import Profile
 from depositsim.agents.economy import Economy
-from depositsim.agents.failure import Estates, Receivership
-from depositsim.agents.parameters.declaration import Parameters
-from depositsim.agents.parameters.units import Share
-from depositsim.agents.profile import Profile
+from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.machinery.parameters import Parameters
+from depositsim.agents.machinery.units import Share
 
 
 class ContagionSettings(Parameters):

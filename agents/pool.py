@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from depositsim.agents.arrays import Indices, Paths, share
 from depositsim.agents.bank import Bank
-from depositsim.agents.failure import Estate
+from depositsim.agents.books.failures import Estate
+from depositsim.agents.machinery.arrays import Indices, Paths, share
 
 
 class BankPool(Bank):

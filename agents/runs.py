@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.arrays import Indices, Mask, Paths
-from depositsim.agents.balance_sheet import UNINSURED, capital_ratio
 from depositsim.agents.bank import Bank, Run
-from depositsim.agents.kernels import at, kernel, per_path
-from depositsim.agents.parameters.part import Part
-from depositsim.agents.parameters.units import Rate, Share
-from depositsim.agents.profile import Profile
+from depositsim.agents.books.balance_sheet import UNINSURED, capital_ratio
+from depositsim.agents.books.profile import Profile
+from depositsim.agents.machinery.arrays import Indices, Mask, Paths
+from depositsim.agents.machinery.kernels import at, kernel, per_path
+from depositsim.agents.machinery.parts import Part
+from depositsim.agents.machinery.units import Rate, Share
 
 
 class Runs(Part):

@@ -8,18 +8,18 @@ import typer
 from pydantic.fields import FieldInfo
 
 import depositsim as ds
-from depositsim.agents.parameters.by_regime import FORMS
-from depositsim.agents.parameters.declaration import (
+from depositsim.agents.machinery.by_regime import FORMS
+from depositsim.agents.machinery.parameters import (
     Parameters,
     allows,
     declared,
     range_of,
     unit_of,
 )
-from depositsim.agents.parameters.part import Part, is_built_in
+from depositsim.agents.machinery.parts import Part, is_built_in
 from depositsim.cli.main import app
-from depositsim.scenarios.documents import to_value
-from depositsim.scenarios.toml_text import summary_line, toml_value
+from depositsim.scenarios.document.nested import to_value
+from depositsim.scenarios.document.toml_writer import summary_line, toml_value
 
 GENERATED = "<!-- Written by `make docs`. Change the declarations, not this page. -->"
 PLAIN_TYPES = {bool: "true or false", int: "whole number", float: "number", str: "text"}

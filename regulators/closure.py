@@ -4,11 +4,11 @@ from abc import abstractmethod
 
 from pydantic import Field
 
-from depositsim.agents.arrays import Mask
 from depositsim.agents.bank import Bank
 from depositsim.agents.holding_company import HoldingCompany
-from depositsim.agents.parameters.part import Part
-from depositsim.agents.parameters.units import Rate
+from depositsim.agents.machinery.arrays import Mask
+from depositsim.agents.machinery.parts import Part
+from depositsim.agents.machinery.units import Rate
 
 
 class Closure(Part):

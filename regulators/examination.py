@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from depositsim.agents.arrays import Mask, Paths
-from depositsim.agents.balance_sheet import capital_ratio
 from depositsim.agents.bank import Bank
-from depositsim.agents.clock import Clock
-from depositsim.agents.kernels import at, kernel
-from depositsim.agents.parameters.declaration import Parameters
-from depositsim.agents.parameters.units import Money, Rate
-from depositsim.agents.standing import Standing
+from depositsim.agents.books.balance_sheet import capital_ratio
+from depositsim.agents.books.standing import Standing
+from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.clock import Clock
+from depositsim.agents.machinery.kernels import at, kernel
+from depositsim.agents.machinery.parameters import Parameters
+from depositsim.agents.machinery.units import Money, Rate
 
 
 class Examination(Parameters):

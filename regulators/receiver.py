@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from depositsim.agents.agent import Surroundings
-from depositsim.agents.arrays import Mask, Paths
-from depositsim.agents.balance_sheet import BalanceSheet
 from depositsim.agents.bank import Bank
-from depositsim.agents.failure import Estate, Estates, Failures, Receivership
+from depositsim.agents.books.balance_sheet import BalanceSheet
+from depositsim.agents.books.failures import Estate, Estates, Failures, Receivership
 from depositsim.agents.interbank import Interbank
+from depositsim.agents.machinery.agent import Surroundings
+from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.regulators.resolution import Resolution
 
 _MOST_ROUNDS = 10_000

@@ -5,16 +5,16 @@ from typing import Protocol
 
 import numpy as np
 
-from depositsim.agents.agent import Agent, Surroundings
-from depositsim.agents.arrays import Mask, Paths, share
-from depositsim.agents.balance_sheet import INSURED
 from depositsim.agents.bank import Bank, assessment_base
-from depositsim.agents.failure import Failures
+from depositsim.agents.books.balance_sheet import INSURED
+from depositsim.agents.books.failures import Failures
+from depositsim.agents.books.standing import Category, Score
 from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.interbank import Interbank
-from depositsim.agents.kernels import at, kernel
-from depositsim.agents.standing import Category, Score
+from depositsim.agents.machinery.agent import Agent, Surroundings
+from depositsim.agents.machinery.arrays import Mask, Paths, share
+from depositsim.agents.machinery.kernels import at, kernel
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.closure import Closure
 from depositsim.regulators.early_warning.supervision import EarlyWarning

@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from depositsim.agents.arrays import Mask, Paths
-from depositsim.agents.balance_sheet import INSURED
 from depositsim.agents.bank import Bank
-from depositsim.agents.errors import suggest
+from depositsim.agents.books.balance_sheet import INSURED
+from depositsim.agents.books.profile import Profile
 from depositsim.agents.fund import Fund
-from depositsim.agents.kernels import at, kernel
-from depositsim.agents.parameters.part import Part
-from depositsim.agents.parameters.units import Share
-from depositsim.agents.profile import Profile
+from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.errors import suggest
+from depositsim.agents.machinery.kernels import at, kernel
+from depositsim.agents.machinery.parts import Part
+from depositsim.agents.machinery.units import Share
 
 
 class Reserving(Part):

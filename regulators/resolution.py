@@ -5,8 +5,8 @@ from abc import abstractmethod
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.arrays import Paths, share
-from depositsim.agents.balance_sheet import (
+from depositsim.agents.bank import Bank
+from depositsim.agents.books.balance_sheet import (
     FOREIGN,
     INSURED,
     OTHER,
@@ -14,10 +14,10 @@ from depositsim.agents.balance_sheet import (
     SUBORDINATED,
     UNINSURED,
 )
-from depositsim.agents.bank import Bank
-from depositsim.agents.failure import Estates, Receivership
-from depositsim.agents.parameters.part import Part
-from depositsim.agents.parameters.units import LargeSum, Rate, Share
+from depositsim.agents.books.failures import Estates, Receivership
+from depositsim.agents.machinery.arrays import Paths, share
+from depositsim.agents.machinery.parts import Part
+from depositsim.agents.machinery.units import LargeSum, Rate, Share
 
 
 class Resolution(Part):

@@ -9,15 +9,15 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from depositsim.agents.errors import InputError, suggest
+from depositsim.agents.machinery.errors import InputError, suggest
 from depositsim.regulators.early_warning.logit import PUBLISHED
-from depositsim.scenarios import limits
 from depositsim.scenarios.catalogue import bundled_files
-from depositsim.scenarios.data.decoding import decode
-from depositsim.scenarios.data.files import read_bytes
-from depositsim.scenarios.documents import UNSET, Document, nested
-from depositsim.scenarios.labels import changed
+from depositsim.scenarios.document.labels import changed
+from depositsim.scenarios.document.nested import UNSET, Document, nested
 from depositsim.scenarios.scenario import Scenario, build
+from depositsim.scenarios.tables import limits
+from depositsim.scenarios.tables.encodings import decode
+from depositsim.scenarios.tables.files import read_bytes
 
 FileName: TypeAlias = str | os.PathLike[str]
 

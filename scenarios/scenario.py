@@ -8,20 +8,20 @@ import pandas as pd
 from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.display import card, table
 from depositsim.agents.dynamics import compound_poisson, credit, historical  # noqa: F401
 from depositsim.agents.dynamics.base import Dynamics
 from depositsim.agents.dynamics.lognormal import LognormalDynamics
 from depositsim.agents.economy import EconomySettings
-from depositsim.agents.errors import InputError, suggest
 from depositsim.agents.fund import FundSettings
 from depositsim.agents.holding_company import CompanySettings
-from depositsim.agents.importance import Importance
 from depositsim.agents.interbank import ContagionSettings, Loan
-from depositsim.agents.parameters.by_regime import RegimeTable
-from depositsim.agents.parameters.declaration import Parameters, key_error
-from depositsim.agents.parameters.part import Part
-from depositsim.agents.parameters.units import Rate
+from depositsim.agents.machinery.by_regime import RegimeTable
+from depositsim.agents.machinery.errors import InputError, suggest
+from depositsim.agents.machinery.html import card, table
+from depositsim.agents.machinery.importance import Importance
+from depositsim.agents.machinery.parameters import Parameters, key_error
+from depositsim.agents.machinery.parts import Part
+from depositsim.agents.machinery.units import Rate
 from depositsim.agents.runs import NoRuns, Runs
 from depositsim.regulators.assessment import schedule, scored  # noqa: F401 (registers the kinds)
 from depositsim.regulators.assessment.aggregate import FlatAssessment
@@ -31,21 +31,21 @@ from depositsim.regulators.early_warning.supervision import EarlyWarning, NoEarl
 from depositsim.regulators.examination import CapitalCategories, Examination
 from depositsim.regulators.reserving import NoReserving, Reserving
 from depositsim.regulators.resolution import DepositorPreference, Resolution
-from depositsim.scenarios.data.bank_table import BankTable
-from depositsim.scenarios.data.exposures import read_exposures
-from depositsim.scenarios.documents import Document, nested, to_document
-from depositsim.scenarios.industry import Industry, Roster
-from depositsim.scenarios.keys import keys_of
-from depositsim.scenarios.labels import Label, changed
-from depositsim.scenarios.limits import check_block
-from depositsim.scenarios.loans import generated_loans, given_loans
-from depositsim.scenarios.messages import input_error
-from depositsim.scenarios.naming import find
+from depositsim.scenarios.document.keys import keys_of
+from depositsim.scenarios.document.labels import Label, changed
+from depositsim.scenarios.document.nested import Document, nested, to_document
+from depositsim.scenarios.document.toml_writer import summary_line, toml_text
+from depositsim.scenarios.document.validation_errors import input_error
 from depositsim.scenarios.populations import listed, synthetic  # noqa: F401 (registers the kinds)
 from depositsim.scenarios.populations.base import Population
 from depositsim.scenarios.populations.file import FilePopulation
+from depositsim.scenarios.populations.industry import Industry, Roster
+from depositsim.scenarios.populations.interbank_loans import generated_loans, given_loans
 from depositsim.scenarios.script import ScriptedEvent
-from depositsim.scenarios.toml_text import summary_line, toml_text
+from depositsim.scenarios.sources.bank_table import BankTable
+from depositsim.scenarios.sources.exposures import read_exposures
+from depositsim.scenarios.tables.identifiers import find
+from depositsim.scenarios.tables.limits import check_block
 
 FORMAT = 1
 """The version of the scenario format that this release writes, and the newest that it reads."""

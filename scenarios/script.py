@@ -4,8 +4,8 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from depositsim.agents.parameters.declaration import Parameters, key_error
-from depositsim.agents.parameters.units import Rate
+from depositsim.agents.machinery.parameters import Parameters, key_error
+from depositsim.agents.machinery.units import Rate
 
 _LONGEST_HORIZON = 1000
 

@@ -10,22 +10,22 @@ import mesa
 import numpy as np
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.clock import Clock
-from depositsim.agents.display import card
+from depositsim.agents.books.failures import Estate, Failures
+from depositsim.agents.books.ownership import Ownership
 from depositsim.agents.economy import Economy
-from depositsim.agents.errors import InputError
-from depositsim.agents.failure import Estate, Failures
 from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.interbank import Interbank
-from depositsim.agents.ownership import Ownership
+from depositsim.agents.machinery.clock import Clock
+from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.html import card
+from depositsim.agents.machinery.streams import Sampling
 from depositsim.agents.pool import BankPool
-from depositsim.agents.streams import Sampling
 from depositsim.history.recorder import Recorder
 from depositsim.regulators.regulator import Regulator
-from depositsim.scenarios.mergers import parent_of_independent
-from depositsim.scenarios.naming import find
+from depositsim.scenarios.populations.mergers import parent_of_independent
 from depositsim.scenarios.scenario import Scenario
+from depositsim.scenarios.tables.identifiers import find
 
 if TYPE_CHECKING:
     from depositsim.history.history import History

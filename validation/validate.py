@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 import depositsim as ds
-from depositsim.scenarios.data.failures import read_failures
 from depositsim.scenarios.estimation.samples import years_to_failure
 from depositsim.scenarios.estimation.scoring import auc
+from depositsim.scenarios.sources.failure_list import read_failures
 
 FAILURES = "failures/api_failures_1934_2026.csv"
 SILICON_VALLEY_BANK = "24735"

@@ -4,8 +4,8 @@ from abc import abstractmethod
 from collections.abc import Sequence
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.parameters.part import Part
-from depositsim.agents.profile import Profile
+from depositsim.agents.books.profile import Profile
+from depositsim.agents.machinery.parts import Part
 
 
 class Dynamics(Part):

@@ -6,12 +6,12 @@ import numpy as np
 from pydantic import Field
 from scipy import special
 
-from depositsim.agents.arrays import Paths
 from depositsim.agents.bank import Bank
+from depositsim.agents.books.profile import Profile
 from depositsim.agents.dynamics.steady import SteadyDynamics
-from depositsim.agents.parameters.units import LargeSum
+from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.machinery.units import LargeSum
 from depositsim.agents.pool import BankPool
-from depositsim.agents.profile import Profile
 
 
 class CompoundPoissonDynamics(SteadyDynamics):

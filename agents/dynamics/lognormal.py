@@ -7,14 +7,14 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.arrays import Paths
-from depositsim.agents.balance_sheet import capital_ratio
 from depositsim.agents.bank import Bank
+from depositsim.agents.books.balance_sheet import capital_ratio
+from depositsim.agents.books.profile import Profile
 from depositsim.agents.dynamics.base import Dynamics, refuse_pools
-from depositsim.agents.kernels import at, kernel
-from depositsim.agents.parameters.by_regime import ByRegime
-from depositsim.agents.parameters.units import Rate, Share
-from depositsim.agents.profile import Profile
+from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.machinery.by_regime import ByRegime
+from depositsim.agents.machinery.kernels import at, kernel
+from depositsim.agents.machinery.units import Rate, Share
 
 
 class LognormalDynamics(Dynamics):

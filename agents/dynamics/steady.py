@@ -6,7 +6,7 @@ from pydantic import Field
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.dynamics.base import Dynamics
-from depositsim.agents.parameters.units import Rate
+from depositsim.agents.machinery.units import Rate
 
 
 class SteadyDynamics(Dynamics):

@@ -6,12 +6,12 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.arrays import Paths, share
-from depositsim.agents.balance_sheet import INSURED, UNINSURED
 from depositsim.agents.bank import Bank
+from depositsim.agents.books.balance_sheet import INSURED, UNINSURED
+from depositsim.agents.books.profile import Profile
 from depositsim.agents.fund import Fund
-from depositsim.agents.parameters.part import Part
-from depositsim.agents.profile import Profile
+from depositsim.agents.machinery.arrays import Paths, share
+from depositsim.agents.machinery.parts import Part
 
 
 class Assessment(Part):

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from depositsim.agents.arrays import Paths, share
 from depositsim.agents.bank import Bank
 from depositsim.agents.fund import Fund
-from depositsim.agents.kernels import kernel
-from depositsim.agents.parameters.units import Rate
+from depositsim.agents.machinery.arrays import Paths, share
+from depositsim.agents.machinery.kernels import kernel
+from depositsim.agents.machinery.units import Rate
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.assessment.scored import Premium
 

@@ -5,11 +5,11 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.arrays import Paths
 from depositsim.agents.bank import Bank
+from depositsim.agents.books.standing import SOUND, Score
 from depositsim.agents.fund import Fund
-from depositsim.agents.parameters.units import Rate, Share
-from depositsim.agents.standing import SOUND, Score
+from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.machinery.units import Rate, Share
 from depositsim.regulators.assessment.base import Assessment
 
 Premium: TypeAlias = Annotated[Rate, Field(ge=0, le=0.05)]

@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal, TypeAlias
 import numpy as np
 from pydantic import Field, field_validator
 
-from depositsim.agents.arrays import Mask, Paths
 from depositsim.agents.bank import Bank
-from depositsim.agents.parameters.part import Part
-from depositsim.agents.parameters.units import Share
-from depositsim.agents.profile import Profile
-from depositsim.agents.standing import IMMINENT, LATER, Score
+from depositsim.agents.books.profile import Profile
+from depositsim.agents.books.standing import IMMINENT, LATER, Score
+from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.parts import Part
+from depositsim.agents.machinery.units import Share
 from depositsim.regulators.early_warning import classification, logit
 from depositsim.regulators.early_warning.model_file import load_model
 

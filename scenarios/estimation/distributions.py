@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-from depositsim.agents.arrays import Paths
-from depositsim.agents.errors import InputError
-from depositsim.agents.parameters.units import DOLLARS
-from depositsim.scenarios.data.banks import read_banks
-from depositsim.scenarios.data.failures import read_failures
-from depositsim.scenarios.data.notes import Note
-from depositsim.scenarios.data.opening import Source
-from depositsim.scenarios.data.options import ReadOptions
-from depositsim.scenarios.toml_text import fragment
+from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.units import DOLLARS
+from depositsim.scenarios.document.toml_writer import fragment
+from depositsim.scenarios.sources.bank_file import read_banks
+from depositsim.scenarios.sources.failure_list import read_failures
+from depositsim.scenarios.tables.notes import Note
+from depositsim.scenarios.tables.options import ReadOptions
+from depositsim.scenarios.tables.reader import Source
 
 COMMERCIAL_CHARTERS = ("N", "NM", "SM")
 THRIFT_FUNDS = ("FSLIC", "RTC", "SAIF")

@@ -10,16 +10,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import linprog
 
-from depositsim.agents.arrays import Indices, Paths
-from depositsim.agents.errors import InputError
+from depositsim.agents.machinery.arrays import Indices, Paths
+from depositsim.agents.machinery.errors import InputError
 from depositsim.regulators.early_warning.logit import OrderedLogit, Slopes
 from depositsim.regulators.early_warning.model_file import model_text
-from depositsim.scenarios.data.opening import Source
-from depositsim.scenarios.data.options import ReadOptions
-from depositsim.scenarios.data.writing import write_bytes
+from depositsim.scenarios.document.toml_writer import fragment
 from depositsim.scenarios.estimation.samples import read_sample, years_to_failure
 from depositsim.scenarios.estimation.scoring import Evaluation, cost_matrix
-from depositsim.scenarios.toml_text import fragment
+from depositsim.scenarios.tables.options import ReadOptions
+from depositsim.scenarios.tables.reader import Source
+from depositsim.scenarios.tables.writer import write_bytes
 
 _LONGEST_HORIZON = 30
 

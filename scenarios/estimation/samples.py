@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.arrays import Paths
-from depositsim.agents.errors import InputError
+from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.machinery.errors import InputError
 from depositsim.regulators.early_warning import logit
-from depositsim.scenarios.data.banks import read_banks
-from depositsim.scenarios.data.failures import read_failures
-from depositsim.scenarios.data.opening import Source
-from depositsim.scenarios.data.options import ReadOptions
+from depositsim.scenarios.sources.bank_file import read_banks
+from depositsim.scenarios.sources.failure_list import read_failures
+from depositsim.scenarios.tables.options import ReadOptions
+from depositsim.scenarios.tables.reader import Source
 
 _NEEDED = {
     "loans": "LNLSGR",

@@ -4,9 +4,9 @@ from abc import abstractmethod
 
 from pydantic import Field
 
-from depositsim.agents.parameters.part import Part
-from depositsim.agents.parameters.units import Rate
-from depositsim.scenarios.data.bank_table import BankTable
+from depositsim.agents.machinery.parts import Part
+from depositsim.agents.machinery.units import Rate
+from depositsim.scenarios.sources.bank_table import BankTable
 
 
 class Population(Part):

@@ -5,12 +5,12 @@ from pathlib import Path
 import pandas as pd
 from pydantic import Field
 
-from depositsim.agents.errors import InputError
-from depositsim.scenarios.data.bank_table import BankTable
-from depositsim.scenarios.data.banks import read_banks
-from depositsim.scenarios.data.market import with_market_data
-from depositsim.scenarios.data.options import ReadOptions
+from depositsim.agents.machinery.errors import InputError
 from depositsim.scenarios.populations.base import Population
+from depositsim.scenarios.sources.bank_file import read_banks
+from depositsim.scenarios.sources.bank_table import BankTable
+from depositsim.scenarios.sources.market_data import with_market_data
+from depositsim.scenarios.tables.options import ReadOptions
 
 
 class FilePopulation(ReadOptions, Population):

@@ -3,11 +3,11 @@
 import pandas as pd
 from pydantic import Field
 
-from depositsim.agents.parameters.declaration import Parameters
-from depositsim.agents.parameters.units import Money, Rate
-from depositsim.scenarios.data.bank_table import BankTable, Notes, checked_banks
-from depositsim.scenarios.data.tables import Table
+from depositsim.agents.machinery.parameters import Parameters
+from depositsim.agents.machinery.units import Money, Rate
 from depositsim.scenarios.populations.base import Population
+from depositsim.scenarios.sources.bank_table import BankTable, Notes, checked_banks
+from depositsim.scenarios.tables.table import Table
 
 
 class ListedBank(Parameters):

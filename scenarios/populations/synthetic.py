@@ -10,13 +10,13 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from scipy import special
 from scipy.interpolate import PchipInterpolator
 
-from depositsim.agents.arrays import Paths
-from depositsim.agents.parameters.by_regime import FORMS
-from depositsim.agents.parameters.declaration import Parameters, key_error
-from depositsim.agents.parameters.units import LargeSum, Rate, Share
-from depositsim.scenarios.data.bank_table import BankTable, Notes, checked_banks
-from depositsim.scenarios.data.tables import Table
+from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.machinery.by_regime import FORMS
+from depositsim.agents.machinery.parameters import Parameters, key_error
+from depositsim.agents.machinery.units import LargeSum, Rate, Share
 from depositsim.scenarios.populations.base import Population
+from depositsim.scenarios.sources.bank_table import BankTable, Notes, checked_banks
+from depositsim.scenarios.tables.table import Table
 
 Holding: TypeAlias = Literal[
     "cash",

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import streamlit as st
 
-from depositsim.agents.errors import InputError
-from depositsim.cli.options import changes_from
+from depositsim.agents.machinery.errors import InputError
 from depositsim.history.history import History
 from depositsim.results.result import Result
 from depositsim.running.runner import run
-from depositsim.scenarios.documents import to_document
+from depositsim.scenarios.document.assignments import changes_from
+from depositsim.scenarios.document.nested import to_document
 from depositsim.scenarios.loading import load
 from depositsim.scenarios.scenario import Scenario, build
 

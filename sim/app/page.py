@@ -4,8 +4,8 @@ import sys
 
 import streamlit as st
 
-from depositsim.agents.errors import InputError
-from depositsim.app import outcomes, showing, sidebar, stepping
+from depositsim.agents.machinery.errors import InputError
+from depositsim.app import path_views, result_views, sidebar, widgets
 from depositsim.presentation import narrative
 
 _VIEWS = ("Results", "Year by year", "One bank", "Files and assumptions")
@@ -16,22 +16,22 @@ def show(first: str) -> None:
     with st.sidebar:
         st.header("depositsim", anchor=False)
         case = sidebar.controls(first)
-    showing.say(narrative.industry(case.loaded), title=narrative.heading(case.loaded))
+    widgets.say(narrative.industry(case.loaded), title=narrative.heading(case.loaded))
     view = st.radio("View", _VIEWS, horizontal=True, label_visibility="collapsed")
     if view == "Results":
-        outcomes.results(case)
+        result_views.results(case)
     elif view == "Year by year":
-        stepping.year_by_year(stepping.chosen_history(case))
+        path_views.year_by_year(path_views.chosen_history(case))
     elif view == "One bank":
-        stepping.one_bank(stepping.chosen_history(case))
+        path_views.one_bank(path_views.chosen_history(case))
     else:
-        outcomes.files(case)
+        result_views.files(case)
 
 
 if __name__ == "__main__":
     st.set_page_config(page_title="depositsim", layout="wide", initial_sidebar_state="expanded")
-    st.html(showing.STYLE)
+    st.html(widgets.STYLE)
     try:
         show(sys.argv[1])
     except InputError as error:
-        st.error(showing.plain(str(error)))
+        st.error(widgets.plain(str(error)))

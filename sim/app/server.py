@@ -7,9 +7,9 @@ import webbrowser
 from importlib.util import find_spec
 from pathlib import Path
 
-from depositsim.agents.errors import InputError
-from depositsim.scenarios import limits
+from depositsim.agents.machinery.errors import InputError
 from depositsim.scenarios.loading import load
+from depositsim.scenarios.tables import limits
 
 ADDRESS = "127.0.0.1"
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from depositsim.app import sliders
 from depositsim.app.case import Case, Upload
-from depositsim.app.showing import plain
+from depositsim.app.widgets import plain
 from depositsim.scenarios.catalogue import bundled
 from depositsim.scenarios.scenario import Scenario
 

@@ -2,8 +2,8 @@
 
 import math
 
-from depositsim.agents.parameters.declaration import allows
-from depositsim.scenarios.keys import Key, keys_of
+from depositsim.agents.machinery.parameters import allows
+from depositsim.scenarios.document.keys import Key, keys_of
 from depositsim.scenarios.scenario import Scenario
 
 _NOT_OF_THE_WORLD = ("format", "paths", "block_size", "importance", "report")

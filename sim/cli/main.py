@@ -8,18 +8,18 @@ from typing import Annotated
 
 import typer
 
-from depositsim.agents.errors import InputError
+from depositsim.agents.machinery.errors import InputError
 from depositsim.cli import (
-    fetching,
-    fitting,
-    inspecting,
-    replicating,
-    reporting,
-    running,
+    early_warning,
+    fetch,
+    fit,
+    inspect,
+    replicate,
+    report,
+    run,
     scenarios,
-    studying,
-    tracing,
-    warning,
+    studies,
+    trace,
 )
 from depositsim.cli.output import printable
 
@@ -31,20 +31,20 @@ app = typer.Typer(
 )
 app.command("list")(scenarios.list_scenarios)
 app.command()(scenarios.show)
-app.command()(running.run)
-app.command()(tracing.trace)
-app.command()(reporting.report)
-app.command()(reporting.export)
-app.command()(reporting.app)
-app.command()(studying.sweep)
-app.command()(studying.compare)
-app.command()(studying.solve)
-app.command()(replicating.replicate)
-app.add_typer(fitting.app, name="fit")
-fitting.app.command()(warning.early_warning)
-app.command()(warning.score)
-app.command()(inspecting.inspect)
-app.add_typer(fetching.app, name="fetch")
+app.command()(run.run)
+app.command()(trace.trace)
+app.command()(report.report)
+app.command()(report.export)
+app.command()(report.app)
+app.command()(studies.sweep)
+app.command()(studies.compare)
+app.command()(studies.solve)
+app.command()(replicate.replicate)
+app.add_typer(fit.app, name="fit")
+fit.app.command()(early_warning.early_warning)
+app.command()(early_warning.score)
+app.command()(inspect.inspect)
+app.add_typer(fetch.app, name="fetch")
 
 
 def _print_version(asked: bool) -> None:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from depositsim.agents.errors import InputError
+from depositsim.scenarios.document.assignments import changes_from
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,22 +45,6 @@ Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is th
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON, in dollars and fractions.")]
 
 
-def split_pair(text: str, option: str, example: str) -> tuple[str, str]:
-    """Return the two sides of KEY=VALUE."""
-    key, _, value = text.partition("=")
-    if not key.strip() or not value.strip():
-        raise InputError(f"{option} {text}: write a name, '=' and a value, such as {example}.")
-    return key.strip(), value.strip()
-
-
-def changes_from(settings: list[str] | None) -> dict[str, Any]:
-    """Return the changes that ``--set`` options ask for."""
-    from depositsim.scenarios.documents import read_value
-
-    pairs = (split_pair(text, "--set", "assessment.max_rate=17bp") for text in settings or ())
-    return {key: read_value(value) for key, value in pairs}
-
-
 def load_scenario(name: str, banks: Path | None, settings: list[str] | None) -> Scenario:
     """Return the scenario that a command line describes."""
     from depositsim.scenarios.loading import load
@@ -70,7 +54,7 @@ def load_scenario(name: str, banks: Path | None, settings: list[str] | None) -> 
 
 def table_writer(file: Path | None, overwrite: bool) -> Callable[[pd.DataFrame], None]:
     """Return what writes a table to ``--out``. A file that cannot be written is refused now."""
-    from depositsim.scenarios.data.writing import check_file, write_table
+    from depositsim.scenarios.tables.writer import check_file, write_table
 
     if file is None:
         return lambda table: None

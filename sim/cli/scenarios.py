@@ -18,7 +18,7 @@ def show(
     name: ScenarioName, banks: Banks = None, settings: Settings = None, as_json: AsJson = False
 ) -> None:
     """Print a scenario whole, as commented TOML that you can save and edit."""
-    from depositsim.scenarios.documents import to_document
+    from depositsim.scenarios.document.nested import to_document
 
     scenario = load_scenario(name, banks, settings)
     if as_json:

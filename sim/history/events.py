@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from depositsim.agents.balance_sheet import CLAIMS
 from depositsim.agents.bank import Bank
-from depositsim.agents.parameters.units import DOLLARS, percent
-from depositsim.agents.standing import Category
+from depositsim.agents.books.balance_sheet import CLAIMS
+from depositsim.agents.books.standing import Category
+from depositsim.agents.machinery.units import DOLLARS, percent
 
 Row: TypeAlias = Mapping[str, Any]
 

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from depositsim import views
 from depositsim.agents.fund import ENTRIES
-from depositsim.scenarios.naming import find
+from depositsim.scenarios.tables.identifiers import find
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,9 +34,7 @@ class BankHistory:
         return f"<BankHistory {self.id}: {self.name}, {self.frame['status'].iloc[-1]}>"
 
     def _repr_html_(self) -> str:
-        from depositsim.presentation import notebook
-
-        return notebook.of_bank(self)
+        return views.notebook.of_bank(self)
 
     @property
     def while_open(self) -> pd.DataFrame:
@@ -44,9 +43,7 @@ class BankHistory:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the bank's capital ratio against the regulator's thresholds, with its events."""
-        from depositsim import plots
-
-        return plots.bank(self, ax=ax)
+        return views.plots.bank(self, ax=ax)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,9 +66,7 @@ class History:
         return f"<History of {self.scenario.name}, path {self.path}: {failures:,.0f} failures>"
 
     def _repr_html_(self) -> str:
-        from depositsim.presentation import notebook
-
-        return notebook.of_history(self)
+        return views.notebook.of_history(self)
 
     @property
     def while_running(self) -> pd.DataFrame:
@@ -90,9 +85,8 @@ class History:
 
     def story(self) -> str:
         """Return what happened, with a paragraph for each year."""
-        from depositsim.presentation import story
-
-        told = (f"Year {year}. {' '.join(lines)}" for year, lines in story.years(self).items())
+        years = views.story.years(self)
+        told = (f"Year {year}. {' '.join(lines)}" for year, lines in years.items())
         return "\n\n".join(textwrap.fill(paragraph, 100) for paragraph in told)
 
     def bank(self, id_or_name: str | int) -> BankHistory:

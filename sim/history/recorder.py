@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from depositsim.agents.arrays import Paths
-from depositsim.agents.balance_sheet import CLAIMS
 from depositsim.agents.bank import Bank
+from depositsim.agents.books.balance_sheet import CLAIMS
+from depositsim.agents.books.standing import WARNINGS, Category
 from depositsim.agents.fund import ENTRIES
-from depositsim.agents.standing import WARNINGS, Category
+from depositsim.agents.machinery.arrays import Paths
 from depositsim.history import events
 from depositsim.history.history import History
 

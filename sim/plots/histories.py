@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from depositsim.agents.balance_sheet import CLAIMS
-from depositsim.agents.errors import InputError
-from depositsim.agents.parameters.units import DOLLARS
+from depositsim.agents.books.balance_sheet import CLAIMS
+from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.units import DOLLARS
 from depositsim.history.events import CREDITORS
 from depositsim.history.history import BankHistory, History
 from depositsim.plots import style

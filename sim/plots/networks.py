@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.errors import InputError
-from depositsim.agents.parameters.units import DOLLARS
+from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.units import DOLLARS
 from depositsim.plots import style
 from depositsim.world import World, whole_number
 

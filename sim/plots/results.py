@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from depositsim.agents.errors import InputError
-from depositsim.agents.parameters.units import DOLLARS, FRACTION, percent
+from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.units import DOLLARS, FRACTION, percent
 from depositsim.plots import style
 from depositsim.results import estimates
 from depositsim.results.metrics import weights_of

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from depositsim.agents.parameters.declaration import Parameters
-from depositsim.scenarios.documents import to_document
-from depositsim.scenarios.labels import covers
+from depositsim.agents.machinery.parameters import Parameters
+from depositsim.scenarios.document.labels import covers
+from depositsim.scenarios.document.nested import to_document
+from depositsim.scenarios.document.toml_writer import summary_line, toml_value
 from depositsim.scenarios.scenario import Scenario
-from depositsim.scenarios.toml_text import summary_line, toml_value
 
 _ABOUT_THE_FILE = ("format", "name", "title", "source", "inputs")
 

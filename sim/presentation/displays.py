@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from depositsim.agents.parameters.units import DOLLARS, percent
-from depositsim.agents.standing import WARNINGS
+from depositsim.agents.books.standing import WARNINGS
+from depositsim.agents.machinery.units import DOLLARS, percent
 from depositsim.history.history import BankHistory, History
 from depositsim.presentation.narrative import counted, telling
-from depositsim.results.classified import CELLS
 from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.result import Result
+from depositsim.results.warning_outcomes import CELLS
 
 
 class Display(NamedTuple):

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from depositsim.agents.parameters.units import DOLLARS, percent
-from depositsim.results.classified import CELLS
+from depositsim.agents.machinery.units import DOLLARS, percent
 from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.result import Result
+from depositsim.results.warning_outcomes import CELLS
 from depositsim.scenarios.scenario import Scenario
 
 

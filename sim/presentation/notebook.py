@@ -1,6 +1,6 @@
 """How scenarios, results and histories show themselves in Jupyter."""
 
-from depositsim.agents.display import card, table
+from depositsim.agents.machinery.html import card, table
 from depositsim.history.history import BankHistory, History
 from depositsim.presentation import displays, narrative, story
 from depositsim.presentation.displays import Display

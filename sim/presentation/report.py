@@ -11,12 +11,12 @@ import jinja2
 from matplotlib.axes import Axes
 
 from depositsim import plots
-from depositsim.agents.errors import InputError
+from depositsim.agents.machinery.errors import InputError
 from depositsim.plots import style
 from depositsim.presentation import displays, narrative, story
 from depositsim.presentation.assumptions import assumptions
 from depositsim.results.result import Result
-from depositsim.scenarios.data.writing import check_file, write_bytes
+from depositsim.scenarios.tables.writer import check_file, write_bytes
 
 _RISKIEST = 10
 _YEARS_TOLD = 10

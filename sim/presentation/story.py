@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.parameters.units import DOLLARS, percent
+from depositsim.agents.machinery.units import DOLLARS, percent
 from depositsim.history.history import BankHistory, History
 from depositsim.presentation.narrative import counted
 

@@ -9,12 +9,12 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.arrays import Paths, share
-from depositsim.agents.errors import InputError, suggest
-from depositsim.agents.parameters.units import DOLLARS, FRACTION, percent
+from depositsim.agents.machinery.arrays import Paths, share
+from depositsim.agents.machinery.errors import InputError, suggest
+from depositsim.agents.machinery.units import DOLLARS, FRACTION, percent
 from depositsim.results import estimates
-from depositsim.results.classified import CELLS
 from depositsim.results.estimates import Estimate, Sample, Statistic
+from depositsim.results.warning_outcomes import CELLS
 
 Measure: TypeAlias = Literal["probability", "ratio", "dollars", "count", "years"]
 

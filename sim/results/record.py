@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from depositsim.agents.fund import ENTRIES
 from depositsim.results.attribution import Losses, bank_sums
-from depositsim.results.classified import classification_table, starting_warnings
+from depositsim.results.warning_outcomes import classification_table, starting_warnings
 from depositsim.scenarios.scenario import Scenario
 from depositsim.world import World
 

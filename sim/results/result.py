@@ -9,9 +9,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from depositsim.agents.errors import InputError
+from depositsim import views
 from depositsim.agents.interbank import Loan
-from depositsim.agents.parameters.units import DOLLARS, FRACTION, read_rate
+from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.units import DOLLARS, FRACTION, read_rate
 from depositsim.history.history import History
 from depositsim.results import storage
 from depositsim.results.estimates import Estimate, mean
@@ -34,9 +35,7 @@ class Result:
         )
 
     def _repr_html_(self) -> str:
-        from depositsim.presentation import notebook
-
-        return notebook.of_result(self)
+        return views.notebook.of_result(self)
 
     @property
     def scenario(self) -> Scenario:
@@ -163,9 +162,7 @@ class Result:
         self, file: str | os.PathLike[str], *, path: int | None = None, overwrite: bool = False
     ) -> None:
         """Write one self-contained HTML page. It tells one path, the worst by default."""
-        from depositsim.presentation.report import write_report
-
-        write_report(self, Path(file), path, overwrite)
+        views.report.write_report(self, Path(file), path, overwrite)
 
     def export(
         self, file: str | os.PathLike[str], table: str | None = None, *, overwrite: bool = False
@@ -175,9 +172,7 @@ class Result:
         ``table`` is summary, by_year, banks, companies, assumptions, by_path or fund. With none, a
         CSV file holds the summary and a workbook holds the first five.
         """
-        from depositsim.presentation.export import export
-
-        export(self, Path(file), table, overwrite)
+        views.export.export(self, Path(file), table, overwrite)
 
 
 def open_result(folder: str | os.PathLike[str]) -> Result:

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from depositsim.agents.errors import InputError
-from depositsim.scenarios.data.bank_table import BankTable, Note
-from depositsim.scenarios.documents import Document
+from depositsim.agents.machinery.errors import InputError
+from depositsim.scenarios.document.nested import Document
+from depositsim.scenarios.sources.bank_table import BankTable, Note
 
 FORMAT = 1
 """The version of the result format that this release writes, and the newest that it reads."""

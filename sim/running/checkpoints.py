@@ -13,12 +13,12 @@ from typing import IO, Any
 import numpy as np
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.errors import InputError
-from depositsim.agents.parameters.part import Part, is_built_in
+from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.parts import Part, is_built_in
 from depositsim.results import storage
 from depositsim.results.record import Record
 from depositsim.running.workers import software
-from depositsim.scenarios.documents import leaves, to_document
+from depositsim.scenarios.document.nested import leaves, to_document
 from depositsim.scenarios.scenario import Scenario
 
 FORMAT = 1

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from depositsim.agents.errors import InputError
 from depositsim.agents.interbank import Loan
-from depositsim.agents.parameters.units import FRACTION
+from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.units import FRACTION
 from depositsim.results import storage, tables
 from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import metric as find_metric
@@ -18,7 +18,7 @@ from depositsim.results.result import Result, open_result
 from depositsim.running.blocks import Effort, simulate
 from depositsim.running.checkpoints import Checkpoints, identity, refuse_another
 from depositsim.running.workers import software
-from depositsim.scenarios.documents import to_document
+from depositsim.scenarios.document.nested import to_document
 from depositsim.scenarios.scenario import Scenario
 from depositsim.world import check_scenario, whole_number
 

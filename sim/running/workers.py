@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import joblib
 
-from depositsim.agents.errors import InputError
+from depositsim.agents.machinery.errors import InputError
 from depositsim.results.record import Record, simulate_block
-from depositsim.running.parcels import Parcel
+from depositsim.running.pickling import Parcel
 from depositsim.scenarios.scenario import Scenario
 
 _MOST_LOSSES_IN_A_ROW = 3

@@ -1,7 +1,7 @@
 import numpy as np
 from scipy import stats
 
-from depositsim.agents.generator import LINES, invert, normals, seeded, uniforms
+from depositsim.agents.machinery.random_numbers import LINES, invert, normals, seeded, uniforms
 
 
 def quantiles(bits):

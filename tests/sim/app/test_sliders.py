@@ -2,7 +2,7 @@ import pytest
 
 import depositsim as ds
 from depositsim.app import sliders
-from depositsim.scenarios.keys import look_up
+from depositsim.scenarios.document.keys import look_up
 
 
 def notches(name, key):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import depositsim as ds
-from depositsim.studies.replicating import Measure
+from depositsim.studies.replicate import Measure
 from worlds import quietly
 
 

@@ -1,0 +1,1 @@
+"""What agents keep: balance sheets, portfolios, examiners' findings, owners and failures."""

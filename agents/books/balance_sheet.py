@@ -1,0 +1,121 @@
+"""A balance sheet on many paths at once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self, TypeVar, overload
+
+import numpy as np
+
+from depositsim.agents.machinery.arrays import Indices, KeepsShape, Paths, share
+from depositsim.agents.machinery.kernels import kernel
+
+CLAIMS = (
+    "insured_deposits",
+    "uninsured_deposits",
+    "foreign_deposits",
+    "secured_debt",
+    "other_debt",
+    "subordinated_debt",
+)
+"""The classes of liability. Tables of claims have one row for each, in this order."""
+
+INSURED, UNINSURED, FOREIGN, SECURED, OTHER, SUBORDINATED = range(len(CLAIMS))
+
+# Stands in for assets of nothing, to give such a bank a very low ratio and not an undefined one.
+_NEXT_TO_NOTHING = 1e-9
+
+Amount = TypeVar("Amount", float, Paths)
+
+
+class _Claim:
+    """One class of liability, read and assigned like a plain attribute."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._row = CLAIMS.index(name)
+
+    @overload
+    def __get__(self, sheet: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, sheet: BalanceSheet, owner: type) -> Paths: ...
+    def __get__(self, sheet: BalanceSheet | None, owner: type) -> Self | Paths:
+        return self if sheet is None else sheet.share_of(self._row) * sheet.liabilities
+
+    def __set__(self, sheet: BalanceSheet, amount: Paths) -> None:
+        claims = sheet.claims
+        claims[self._row] = amount
+        sheet.liabilities = claims.sum(axis=0)
+        sheet.mix = share(claims, sheet.liabilities)
+
+
+@dataclass(eq=False)
+class BalanceSheet(KeepsShape):
+    """Assets, six classes of liability, and the equity that is left, in dollars.
+
+    Liabilities are kept as a total and a mix, because they mostly move in step. ``mix`` has a row
+    for each class, and one column until a class is assigned on its own; then it has one per path.
+    """
+
+    assets: Paths
+    liabilities: Paths
+    mix: Paths
+
+    insured_deposits = _Claim()
+    uninsured_deposits = _Claim()
+    foreign_deposits = _Claim()
+    secured_debt = _Claim()
+    other_debt = _Claim()
+    subordinated_debt = _Claim()
+
+    def __init__(self, assets: Paths, liabilities: Paths, mix: Paths) -> None:
+        vars(self).update(assets=assets, liabilities=liabilities, mix=mix)
+
+    @classmethod
+    def of(cls, assets: Paths, claims: Paths) -> Self:
+        """Build a sheet from claims with a row per class, and a column per path or one for all."""
+        total = claims.sum(axis=0)
+        return cls(assets, np.broadcast_to(total, assets.shape).copy(), share(claims, total))
+
+    @classmethod
+    def join(cls, sheets: Sequence[BalanceSheet]) -> Self:
+        """Put sheets end to end."""
+        lengths, widths = np.array([(len(s.assets), s.mix.shape[1]) for s in sheets]).T
+        repeats = np.repeat(np.where(widths == 1, lengths, 1), widths)
+        return cls(
+            np.concatenate([sheet.assets for sheet in sheets]),
+            np.concatenate([sheet.liabilities for sheet in sheets]),
+            np.repeat(np.concatenate([sheet.mix for sheet in sheets], axis=1), repeats, axis=1),
+        )
+
+    @property
+    def claims(self) -> Paths:
+        """Every class of liability: a row per class, a column per path."""
+        return self.mix * self.liabilities
+
+    @property
+    def domestic_deposits(self) -> Paths:
+        """Insured and uninsured deposits in domestic offices."""
+        return (self.share_of(INSURED) + self.share_of(UNINSURED)) * self.liabilities
+
+    @property
+    def equity(self) -> Paths:
+        """Assets less liabilities."""
+        return self.assets - self.liabilities
+
+    def share_of(self, row: int) -> Paths | float:
+        """Return one class's share of liabilities."""
+        share: Paths | float = self.mix.item(row) if self.mix.shape[1] == 1 else self.mix[row]
+        return share
+
+    def on(self, paths: Indices) -> BalanceSheet:
+        """Return a copy that holds only the given paths."""
+        mix = self.mix if self.mix.shape[1] == 1 else self.mix[:, paths]
+        return BalanceSheet(self.assets[paths], self.liabilities[paths], mix)
+
+
+@kernel
+def capital_ratio(assets: Amount, liabilities: Amount, adjustment: float) -> Amount:
+    """Return regulatory capital over assets, for one path or for many."""
+    ratio: Amount = (assets - liabilities + adjustment) / np.maximum(assets, _NEXT_TO_NOTHING)
+    return ratio

@@ -1,0 +1,49 @@
+"""The state of a bank's assets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from depositsim.agents.books.profile import Holdings
+from depositsim.agents.machinery.arrays import KeepsShape, Paths
+
+# Of a clean bank's first bad loans, the shares that are nonaccrual and past due.
+_USUAL_NONACCRUAL, _USUAL_PAST_DUE = 0.7, 0.2
+
+
+@dataclass(eq=False)
+class Portfolio(KeepsShape):
+    """Ratios to assets that move with a bank's condition. Each is one number until it does."""
+
+    start: Holdings
+    bad_loans: Paths | float
+    net_income: Paths | float
+    """At a yearly rate, in the last period."""
+    securities_sold: Paths | float = 0.0
+    """The share of its securities whose fall in price the bank has already realised."""
+    year: tuple[Paths, Paths] | None = None
+    """The bank's own shock and its opening bad loans, while a year of short periods lasts."""
+
+    @property
+    def nonaccrual_loans(self) -> Paths | float:
+        """The part of the bad loans that no longer accrues interest."""
+        return self._part(self.start.nonaccrual_loans, _USUAL_NONACCRUAL)
+
+    @property
+    def past_due_loans(self) -> Paths | float:
+        """The part that is 90 days late and still accruing."""
+        return self._part(self.start.past_due_loans, _USUAL_PAST_DUE)
+
+    def in_motion(self, paths: int) -> tuple[Paths, Paths]:
+        """Return bad loans and net income as arrays, for dynamics to update in place."""
+        if not isinstance(self.bad_loans, np.ndarray) or not isinstance(
+            self.net_income, np.ndarray
+        ):
+            self.bad_loans, self.net_income = (
+                np.full(paths, self.bad_loans),
+                np.full(paths, self.net_income),
+            )
+        return self.bad_loans, self.net_income
+
+    def _part(self, at_start: float, usual: float) -> Paths | float:
+        return self.bad_loans * (at_start / self.start.bad_loans if self.start.bad_loans else usual)

@@ -1,0 +1,91 @@
+"""What every agent has in common."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Protocol
+from weakref import WeakKeyDictionary
+
+import mesa
+import numpy as np
+
+from depositsim.agents.machinery.html import card
+from depositsim.agents.machinery.streams import Sampling, Stream
+
+if TYPE_CHECKING:
+    from depositsim.agents.books.failures import Estate, Failures
+    from depositsim.agents.books.ownership import Ownership
+    from depositsim.agents.dynamics.base import Dynamics
+    from depositsim.agents.economy import Economy
+    from depositsim.agents.machinery.arrays import Paths
+    from depositsim.agents.machinery.clock import Clock
+    from depositsim.agents.runs import Runs
+
+
+class Behaviour(Protocol):
+    """The parts of a scenario that banks and their depositors act by."""
+
+    dynamics: Dynamics
+    runs: Runs
+
+
+class Surroundings(Protocol):
+    """What an agent may ask of the world that it lives in."""
+
+    clock: Clock
+    sampling: Sampling
+    economy: Economy
+    ownership: Ownership
+    unresolved: list[Estate]
+    failures: list[Failures]
+
+    @property
+    def rules(self) -> Behaviour:
+        """The rules in force."""
+
+
+class _IdCounters(WeakKeyDictionary[object, Iterator[int]]):
+    def __getitem__(self, model: object) -> Iterator[int]:
+        return self.setdefault(model, itertools.count(1))
+
+
+class Agent(mesa.Agent):  # type: ignore[misc]
+    """A Mesa agent that lives many histories at once, and has random streams of its own."""
+
+    # Mesa 3.3 keeps its id counters in a plain dict keyed by model, which keeps every model alive.
+    _ids = _IdCounters()
+
+    model: Surroundings
+
+    def __init__(self, model: Surroundings, stable_id: str) -> None:
+        super().__init__(model)
+        self._stable_id = stable_id
+        self._streams: dict[str, Stream] = {}
+
+    def _repr_html_(self) -> str:
+        paths, title = len(self.model.sampling.paths), repr(self).strip("<>")
+        mean = f", mean of {paths:,} paths" * (paths > 1)
+        return card(f"{title}, in year {self.model.clock.year:.4g}{mean}", self._facts())
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}>"
+
+    def _facts(self) -> dict[str, str]:
+        """Return the agent's state, for people."""
+        return {}
+
+    def stream(self, purpose: str) -> Stream:
+        """Return this agent's random stream for a purpose, which any name can stand for."""
+        stream = self._streams.get(purpose)
+        if stream is None:
+            stream = self._streams[purpose] = Stream(self.model.sampling, self._stable_id, purpose)
+        return stream
+
+    def passing_stream(self, purpose: str) -> Stream:
+        """Return a stream for this period alone, from which any number of draws may be taken."""
+        return Stream(self.model.sampling, self._stable_id, purpose, str(self.model.clock.period))
+
+    def on_every_path(self, value: float) -> Paths:
+        """Return a new array that holds one value on each path."""
+        return np.full(len(self.model.sampling.paths), value, dtype=np.float64)

@@ -1,1 +1,0 @@
-"""How parameters are declared: once, with a unit, a range and a description."""

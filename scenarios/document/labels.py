@@ -1,0 +1,65 @@
+"""Labels that say where a scenario's inputs come from."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, Literal
+
+from pydantic import Field
+
+from depositsim.agents.machinery.parameters import Parameters
+from depositsim.agents.machinery.units import DOLLARS, FRACTION
+from depositsim.scenarios.document.nested import Document, leaves, merged
+
+
+class Label(Parameters):
+    """Where the value of a key, or of every key in a table, comes from."""
+
+    basis: Literal[
+        "published", "reconstructed", "estimated", "calibrated", "synthetic", "assumed", "chosen"
+    ] = Field(description="'chosen' marks a value that the user set over a labelled one")
+    note: str = Field(default="", description="The source, or the method")
+
+    def __str__(self) -> str:
+        return f"{self.basis}: {self.note}" if self.note else self.basis
+
+
+def covers(labelled: str, key: str) -> bool:
+    """Say whether a key is the labelled one or lies within it."""
+    return f"{key}.".startswith(f"{labelled}.")
+
+
+def changed(base: Document, changes: Mapping[str, Any]) -> Document:
+    """Lay changes over a scenario's document, and let no label outlive the value it was for."""
+    result: Document = merged(base, {k: v for k, v in changes.items() if k != "inputs"})
+    inherited, own = base.get("inputs", {}), changes.get("inputs", {})
+    if not isinstance(inherited, Mapping) or not isinstance(own, Mapping):
+        return {**result, "inputs": own or inherited}
+    before, after = _comparable(base), _comparable(result)
+    altered = [key for key in after if after[key] != before.get(key)]
+    swapped = [key.removesuffix(".kind") for key in altered if key.endswith(".kind")]
+
+    def outdated(labelled: str) -> bool:
+        held, holds = (any(covers(labelled, key) for key in keys) for keys in (before, after))
+        gone = held and not holds
+        return gone or labelled in altered or any(covers(part, labelled) for part in swapped)
+
+    labels = {labelled: label for labelled, label in inherited.items() if not outdated(labelled)}
+    for key in altered:
+        was_labelled = any(covers(labelled, key) for labelled in inherited)
+        explained = any(covers(labelled, key) for labelled in (*own, *swapped))
+        if was_labelled and not explained and after[key] is not None:
+            labels[key] = {"basis": "chosen"}
+    return {**result, "inputs": {**labels, **own}}
+
+
+def _comparable(document: Document) -> dict[str, Any]:
+    values = leaves({key: value for key, value in document.items() if key != "inputs"})
+    return {key: _plain(getattr(value, "kind", value)) for key, value in values.items()}
+
+
+def _plain(value: Any) -> Any:
+    """Return a quantity as its number, so that "23bp" and 0.0023 are one value."""
+    for unit in (FRACTION, DOLLARS):
+        with suppress(ValueError):
+            return unit.read(value)
+    return value

@@ -1,0 +1,117 @@
+"""Scenarios as plain nested tables, the form in which they are read, changed and stored."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.parameters import Parameters, unit_of
+from depositsim.agents.machinery.parts import Part
+from depositsim.agents.machinery.units import Unit
+
+Document: TypeAlias = dict[str, Any]
+
+UNSET = "unset"
+"""As a value, takes back a key that was set earlier. TOML has no null."""
+
+# Two ways to say one thing: setting either takes back the other.
+_ALTERNATIVES = {"initial_balance": "initial_ratio", "initial_ratio": "initial_balance"}
+
+
+def to_document(parameters: Parameters, *, keep_classes: bool = False) -> Document:
+    """Return every value that is set, with its unit. Classes become names unless they are kept."""
+    document = {
+        key: to_value(getattr(parameters, key), unit_of(field), keep_classes)
+        for key, field in type(parameters).model_fields.items()
+        if getattr(parameters, key) is not None
+    }
+    if isinstance(parameters, Part):
+        return {"kind": type(parameters) if keep_classes else parameters.kind, **document}
+    return document
+
+
+def to_value(value: Any, unit: Unit | None, keep_classes: bool = False) -> Any:
+    """Return one key's value as a document holds it."""
+    if isinstance(value, Parameters):
+        return to_document(value, keep_classes=keep_classes)
+    if isinstance(value, Mapping):
+        return {key: to_value(item, unit, keep_classes) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [to_value(item, unit, keep_classes) for item in value]
+    if isinstance(value, type) and not keep_classes:
+        return value.__name__
+    return unit.write(value) if unit is not None and isinstance(value, float) else value
+
+
+def merged(base: Any, changes: Any, key: str = "") -> Any:
+    """Lay changes over a document. Tables merge; a part of another kind starts afresh."""
+    if isinstance(changes, Parameters):
+        return to_document(changes, keep_classes=True)
+    if not isinstance(changes, Mapping):
+        return changes.tolist() if isinstance(changes, np.generic | np.ndarray) else changes
+    if isinstance(base, list):
+        return _merged_entries(base, changes, key)
+    if not isinstance(base, Mapping) or _changes_kind(base, changes):
+        base = {}
+    result = dict(base)
+    for name, value in changes.items():
+        if value is None or (isinstance(value, str) and value == UNSET):
+            # With nothing to take back the key stays, so that a misspelt one is still refused.
+            if result.pop(name, None) is None:
+                result[name] = None
+        elif name != "kind" or name not in base or isinstance(value, type):
+            result[name] = merged(base.get(name), value, f"{key}{name}.")
+            if key == "fund." and name in _ALTERNATIVES and _ALTERNATIVES[name] not in changes:
+                result.pop(_ALTERNATIVES[name], None)
+    return result
+
+
+def nested(changes: Mapping[str, Any]) -> Document:
+    """Turn ``{"a.b": 1}`` into ``{"a": {"b": 1}}``."""
+    document: Document = {}
+    for key, value in sorted(changes.items(), key=lambda change: change[0].count(".")):
+        *tables, last = key.strip().split(".")
+        table = document
+        for name in tables:
+            inner = table.get(name, {})
+            if isinstance(inner, Parameters):
+                inner = to_document(inner, keep_classes=True)
+            if not isinstance(inner, Mapping):
+                raise InputError(f"{key}: {name} is set as a whole too. Keep one of the two.")
+            table[name] = dict(inner)
+            table = table[name]
+        table[last] = value
+    return document
+
+
+def leaves(document: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Turn ``{"a": {"b": 1}}`` into ``{"a.b": 1}``."""
+    flat = {}
+    for name, value in document.items():
+        if isinstance(value, list) and value and isinstance(value[0], Mapping):
+            value = {str(position): entry for position, entry in enumerate(value)}
+        if isinstance(value, Mapping) and value:
+            flat.update(leaves(value, f"{prefix}{name}."))
+        else:
+            flat[f"{prefix}{name}"] = value
+    return flat
+
+
+def _changes_kind(base: Mapping[str, Any], changes: Mapping[str, Any]) -> bool:
+    def name(kind: object) -> object:
+        return getattr(kind, "kind", kind)
+
+    return "kind" in changes and name(changes["kind"]) != name(base.get("kind"))
+
+
+def _merged_entries(base: list[Any], changes: Mapping[str, Any], key: str) -> list[Any]:
+    entries = list(base)
+    for position, value in changes.items():
+        if not position.isdigit() or int(position) >= len(entries):
+            raise InputError(
+                f"{key}{position}: this is a list of {len(entries)}. Set it whole, or name an "
+                "entry by its position, from 0."
+            )
+        entries[int(position)] = merged(entries[int(position)], value, f"{key}{position}.")
+    return entries

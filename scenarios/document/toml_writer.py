@@ -1,0 +1,94 @@
+"""Writing parameters as commented TOML."""
+
+import json
+import re
+import textwrap
+from collections.abc import Iterator, Mapping
+from itertools import starmap
+from typing import Any
+
+from depositsim.agents.machinery.parameters import Parameters
+from depositsim.scenarios.document.labels import Label
+from depositsim.scenarios.document.nested import to_document
+
+_WIDTH = 100
+
+
+def toml_text(parameters: Parameters, labels: Mapping[str, Label]) -> str:
+    """Return every key with its description, and its label if it has one."""
+    return "\n".join(_table(parameters, "", labels)).strip() + "\n"
+
+
+def toml_value(value: Any) -> str:
+    """Return a value as TOML, on one line."""
+    if isinstance(value, Mapping):
+        pairs = ", ".join(f"{_key(key)} = {toml_value(item)}" for key, item in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(toml_value, value))}]"
+    # JSON and TOML agree on strings, numbers and booleans, but for one control character.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def fragment(tables: Mapping[str, Mapping[str, Any]]) -> str:
+    """Return some tables as TOML that can be pasted at the end of a scenario."""
+    sections = ([f"[{name}]", *starmap(_assignment, keys.items())] for name, keys in tables.items())
+    return "\n\n".join("\n".join(lines) for lines in sections) + "\n"
+
+
+def summary_line(cls: type) -> str:
+    """Return the first line of a class's docstring."""
+    return (cls.__doc__ or "").strip().partition("\n")[0]
+
+
+def _table(parameters: Parameters, prefix: str, labels: Mapping[str, Label]) -> Iterator[str]:
+    document = to_document(parameters)
+    if "kind" in document:
+        yield f"kind = {toml_value(document['kind'])}"
+    later: list[str] = []
+    for name, field in type(parameters).model_fields.items():
+        key, value = f"{prefix}{_key(name)}", getattr(parameters, name)
+        about = [field.description or "", f"[{labels[key]}]" if key in labels else ""]
+        about += [
+            f"[{k.removeprefix(key + '.')} is {labels[k]}]"
+            for k in labels
+            if k.startswith(key + ".")
+        ]
+        if isinstance(value, Parameters):
+            later += _section(key, value, labels)
+        elif isinstance(value, dict) and any(isinstance(v, Label) for v in value.values()):
+            later += ["", *_comments(about), f"[{key}]"]
+            later += [f"{_key(k)} = {toml_value(v)}" for k, v in document[name].items()]
+        elif isinstance(value, dict) and any(isinstance(v, Parameters) for v in value.values()):
+            for entry, inner in value.items():
+                later += _section(f"{key}.{_key(entry)}", inner, labels)
+        else:
+            yield from _comments(about)
+            yield f"# {name} is unset" if value is None else _assignment(name, document[name])
+    yield from later
+
+
+def _section(key: str, parameters: Parameters, labels: Mapping[str, Label]) -> list[str]:
+    about = [summary_line(type(parameters)), f"[{labels[key]}]" if key in labels else ""]
+    return ["", *_comments(about), f"[{key}]", *_table(parameters, f"{key}.", labels)]
+
+
+def _assignment(name: str, value: Any) -> str:
+    line = f"{_key(name)} = {toml_value(value)}"
+    if len(line) <= _WIDTH or not isinstance(value, list):
+        return line
+    rows = [""]
+    for item in map(toml_value, value):
+        if rows[-1] and len(rows[-1]) + len(item) > _WIDTH - 5:
+            rows.append("")
+        rows[-1] += f" {item},"
+    return "\n".join([f"{_key(name)} = [", *(f"   {row}" for row in rows), "]"])
+
+
+def _comments(texts: list[str]) -> list[str]:
+    printable = ("".join(c if c.isprintable() else " " for c in text) for text in texts)
+    return [f"# {line}" for text in printable for line in textwrap.wrap(text, _WIDTH - 2)]
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_value(name)

@@ -1,0 +1,213 @@
+"""From a table of banks to the agents of a world."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from itertools import starmap
+from typing import Annotated, Any, Self
+
+import pandas as pd
+from pydantic import Field, model_validator
+from scipy.optimize import brentq
+
+from depositsim.agents.books.profile import Holdings, Profile
+from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.parameters import Parameters, key_error
+from depositsim.agents.machinery.units import DOLLARS, FRACTION, LargeSum, Rate, Share
+from depositsim.scenarios.populations import grouping
+from depositsim.scenarios.populations.mergers import Merger, ScheduledMerger, arrange_mergers
+from depositsim.scenarios.sources.bank_table import BankTable, Note, Notes
+
+
+@dataclass(frozen=True)
+class Roster:
+    """The banks that a world starts with, and the mergers that await them."""
+
+    banks: tuple[Profile, ...]
+    mergers: tuple[ScheduledMerger, ...]
+    notes: tuple[Note, ...]
+    share_of_table: float
+    """Their share of the book assets in the table that they came from."""
+
+    @property
+    def count(self) -> int:
+        """How many banks there are, those in pools included."""
+        return sum(bank.members for bank in self.banks)
+
+    @property
+    def holding_companies(self) -> int:
+        """How many companies own them."""
+        return len({bank.holding_company for bank in self.banks} - {None})
+
+    @property
+    def total_assets(self) -> float:
+        """Their assets together."""
+        return sum(bank.assets for bank in self.banks)
+
+    @property
+    def insured_deposits(self) -> float:
+        """Their insured deposits together."""
+        return sum(bank.claims[0] for bank in self.banks)
+
+
+class TypicalBank(Parameters):
+    """Ratios to assets for a bank whose table does not give them. It has no bad loans."""
+
+    cash: Share = Field(default=0.08, description="Cash and balances at other banks")
+    securities: Share = Field(default=0.2, description="Securities, at book value")
+    loans: Share = Field(default=0.66, description="Loans")
+    construction_loans: Share = Field(default=0.05, description="Of those, for construction")
+    commercial_property_loans: Share = Field(
+        default=0.16, description="For other commercial property"
+    )
+    net_income: Rate = Field(default=0.01, ge=-0.2, le=0.2, description="Yearly net income")
+
+
+class Industry(Parameters):
+    """What is assumed of the banks, and done to them, whichever table they come from."""
+
+    insured_share: Share = Field(
+        default=0.65,
+        description="Insured over domestic deposits, for a bank whose table does not say",
+    )
+    insured_deposits: LargeSum | None = Field(
+        default=None, gt=0, description="In place of that share: the one that gives this total"
+    )
+    insured_size_elasticity: float = Field(
+        default=0.0,
+        ge=-0.5,
+        le=0,
+        description="Either share is times (assets / $1bn) to this power",
+    )
+    coverage_change: Rate = Field(
+        default=0.0,
+        ge=-1,
+        le=1,
+        description="Share of uninsured deposits to cover; if negative, of insured ones to drop",
+    )
+    typical_bank: TypicalBank = TypicalBank()
+    traded_only: bool = Field(
+        default=False, description="If any bank has market data, leave out those that have none"
+    )
+    consolidate: bool = Field(default=False, description="Add up each company's banks into one")
+    size_classes: dict[str, Annotated[int, Field(ge=1)]] = Field(
+        default={}, description="Each size class, with the rank by assets of its smallest bank"
+    )
+    rest: str = Field(default="all", description="The size class of the banks that remain")
+    pool_rest: bool = Field(default=False, description="Follow those banks in total, as one pool")
+    mergers: tuple[Merger, ...] = Field(default=(), description="Mergers of holding companies")
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.rest in self.size_classes:
+            raise key_error("rest", f"{self.rest!r} is in size_classes too. Pick another name.")
+        if (self.consolidate or self.pool_rest) and any(merger.year for merger in self.mergers):
+            raise key_error(
+                "mergers",
+                "consolidate and pool_rest regroup the banks before the start, so mergers must "
+                "come before it too. Leave out their year.",
+            )
+        return self
+
+    def roster(self, table: BankTable) -> Roster:
+        """Return the banks of a table, ready to become agents."""
+        banks, notes = table.frame.copy(), Notes(table.notes)
+        if self.traded_only and (traded := banks["market_equity"].notna()).any():
+            notes.add("left out", banks[~traded], "no market data, by industry.traded_only")
+            banks = banks[traded].copy()
+        share_of_table = banks["assets"].sum() / table.frame["assets"].sum()
+        self._fill_gaps(banks, notes)
+        if not banks["insured_deposits"].sum() > 0:
+            raise InputError(
+                f"{table.source}: no bank has insured deposits, so there is no reserve ratio. "
+                "Give insured_deposits, or set industry.insured_share."
+            )
+        banks, later = self._regroup(grouping.at_market_value(banks))
+        rows = banks.astype(object).where(banks.notna(), None).to_dict("records")
+        return Roster(
+            tuple(starmap(_profile, enumerate(rows))), later, tuple(notes), share_of_table
+        )
+
+    def _regroup(self, banks: pd.DataFrame) -> tuple[pd.DataFrame, tuple[ScheduledMerger, ...]]:
+        """Size classes are fixed before any merger, so a merger promotes no third party."""
+        if self.consolidate:
+            banks = grouping.consolidated(banks)
+        banks["size_class"] = grouping.size_classes(banks, self.size_classes, self.rest)
+        later = arrange_mergers(self.mergers, banks)
+        if self.consolidate:
+            banks = grouping.consolidated(banks).assign(holding_company=None)
+        if self.pool_rest:
+            banks = grouping.with_pool(banks, banks["size_class"] == self.rest)
+        return banks.assign(rank=grouping.ranks(banks).fillna(len(banks))), later
+
+    def _fill_gaps(self, banks: pd.DataFrame, notes: Notes) -> None:
+        self._settle_insured_deposits(banks, notes)
+        typical = dict(self.typical_bank)
+        if banks["loans"].notna().any():
+            notes.add("assumed", banks[banks["loans"].isna()], "the loans of industry.typical_bank")
+        lending = (banks["loans"] / banks["assets"] / (typical["loans"] or 1)).fillna(1)
+        for item in grouping.HOLDINGS:
+            usual = typical.get(item, 0.0) * (lending if item.endswith("_loans") else 1)
+            banks[item] = banks[item].fillna(usual * banks["assets"])
+            if not item.startswith("net_"):
+                banks[item] = banks[item].clip(0, banks["assets"])
+        if banks["tier1_capital"].notna().any():
+            notes.add("assumed", banks[banks["tier1_capital"].isna()], "tier 1 capital is equity")
+        banks["tier1_capital"] = banks["tier1_capital"].fillna(banks["equity"])
+        banks["members"] = banks["members"].fillna(1)
+        banks["pooled"] = banks["members"] > 1
+        banks["holding_company"] = banks["holding_company"].mask(banks["pooled"])
+
+    def _settle_insured_deposits(self, banks: pd.DataFrame, notes: Notes) -> None:
+        domestic, insured = banks["deposits"] - banks["foreign_deposits"], banks["insured_deposits"]
+        unreported = insured.isna() & (domestic > 0)
+        tilt = (banks["assets"] / 1e9) ** self.insured_size_elasticity
+
+        def filled(share: float) -> "pd.Series[float]":
+            return insured.fillna((share * tilt).clip(upper=1) * domestic)
+
+        share, key, total = self.insured_share, "insured_share", self.insured_deposits
+        if total is not None and unreported.any():
+            everything, key = 1 / tilt.min(), "insured_deposits"
+            least, most = filled(0).sum(), filled(everything).sum()
+            if not least <= total <= most:
+                raise InputError(
+                    f"industry.insured_deposits: these banks can have from {DOLLARS.show(least)} "
+                    f"to {DOLLARS.show(most)} insured. Check the figure and its date."
+                )
+            share = brentq(lambda share: filled(share).sum() - total, 0, everything)
+        insured = filled(share)
+        if unreported.any():
+            average = FRACTION.show(insured[unreported].sum() / domestic[unreported].sum())
+            reason = f"{average} of domestic deposits insured, by industry.{key}"
+            notes.add("assumed", banks[unreported], reason)
+        movable = domestic - insured if self.coverage_change > 0 else insured
+        banks["insured_deposits"] = insured + self.coverage_change * movable
+
+
+def _profile(position: int, row: dict[Hashable, Any]) -> Profile:
+    borrowed = row["assets"] - row["equity"] - row["deposits"]
+    claims = (
+        row["insured_deposits"],
+        row["deposits"] - row["foreign_deposits"] - row["insured_deposits"],
+        row["foreign_deposits"],
+        row["secured_debt"],
+        borrowed - row["secured_debt"] - row["subordinated_debt"],
+        row["subordinated_debt"],
+    )
+    return Profile(
+        position=position,
+        holdings=Holdings(*(row[item] / row["assets"] for item in grouping.HOLDINGS)),
+        id=row["id"],
+        name=row["name"],
+        assets=row["assets"],
+        claims=tuple(max(claim, 0.0) for claim in claims),
+        capital_adjustment=row["tier1_capital"] - row["equity"],
+        asset_volatility=row["asset_volatility"],
+        asset_beta=row["asset_beta"],
+        holding_company=row["holding_company"],
+        holding_company_name=row["holding_company_name"],
+        size_class=row["size_class"],
+        rank=int(row["rank"]),
+        members=int(row["members"]),
+        pooled=row["pooled"],
+    )

@@ -1,0 +1,92 @@
+"""Mergers that a scenario asks for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+from pydantic import Field
+
+from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.parameters import Parameters
+from depositsim.scenarios.tables.identifiers import find, plain_id
+
+
+class Merger(Parameters):
+    """One company takes over another. A bank stands for its owner, or for itself if it has none."""
+
+    acquirer: str = Field(description="Id or name of a holding company, or of one of its banks")
+    target: str = Field(description="The same, for the company that is taken over")
+    year: int = Field(
+        default=0, ge=0, description="At the start of this year; 0 is before the simulation"
+    )
+
+
+@dataclass(frozen=True)
+class ScheduledMerger:
+    """A merger during the simulation. Each side is given as the id of one of its banks."""
+
+    year: int
+    acquirer: str
+    target: str
+
+
+def arrange_mergers(mergers: Sequence[Merger], banks: pd.DataFrame) -> tuple[ScheduledMerger, ...]:
+    """Carry out in the table the mergers that come before the start, and return the others."""
+    ordered = sorted(enumerate(mergers), key=lambda numbered: numbered[1].year)
+    parties = [
+        [
+            _a_bank_of(getattr(merger, side), banks, f"{number}.{side}")
+            for side in ("acquirer", "target")
+        ]
+        for number, merger in ordered
+    ]
+    future, scheduled = banks.copy(), []
+    for (number, merger), (acquirer, target) in zip(ordered, parties, strict=True):
+        if _family(future, acquirer).equals(_family(future, target)):
+            raise InputError(
+                f"industry.mergers.{number}: {merger.acquirer!r} and {merger.target!r} are one "
+                "company by then. Remove this merger."
+            )
+        _merge(future, acquirer, target)
+        if merger.year == 0:
+            _merge(banks, acquirer, target)
+        else:
+            scheduled.append(ScheduledMerger(merger.year, acquirer, target))
+    return tuple(scheduled)
+
+
+def parent_of_independent(bank_id: str) -> str:
+    """Return the id of the company that an independent bank forms to make an acquisition."""
+    return f"parent of {bank_id}"
+
+
+def _a_bank_of(wanted: str, banks: pd.DataFrame, key: str) -> str:
+    """Return the id of a bank in the company that is meant. A bank's id beats a company's."""
+    if len(same := banks.loc[banks["id"].isin([wanted, plain_id(wanted)]), "id"]):
+        return str(same.iloc[0])
+    owned = banks.dropna(subset="holding_company")
+    if len(members := owned[owned["holding_company"].isin([wanted, plain_id(wanted)])]):
+        return str(members["id"].iloc[0])
+    # One bank speaks for each company, so that a name shared within a company is not ambiguous.
+    speaker = owned.groupby("holding_company")["id"].transform("first").reindex(banks.index)
+    speaker = speaker.fillna(banks["id"])
+    names = [*zip(speaker, banks["name"], strict=True)]
+    names += zip(speaker, banks["holding_company_name"].fillna(banks["name"]), strict=True)
+    try:
+        return find(wanted, names, "bank or company")
+    except InputError as error:
+        raise InputError(f"industry.mergers.{key}: {error}") from None
+
+
+def _family(banks: pd.DataFrame, bank_id: str) -> "pd.Series[bool]":
+    itself = banks["id"].isin([bank_id])
+    return itself | banks["holding_company"].isin(banks.loc[itself, "holding_company"].dropna())
+
+
+def _merge(banks: pd.DataFrame, acquirer: str, target: str) -> None:
+    buyer = banks[banks["id"] == acquirer].iloc[0]
+    owner = [buyer["holding_company"], buyer["holding_company_name"]]
+    if pd.isna(owner[0]):
+        owner = [parent_of_independent(acquirer), buyer["name"]]
+    joined = _family(banks, acquirer) | _family(banks, target)
+    banks.loc[joined, ["holding_company", "holding_company_name"]] = owner

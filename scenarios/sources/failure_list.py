@@ -1,0 +1,85 @@
+"""Reading a list of bank failures."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from depositsim.scenarios.sources.fdic import FAILURE_FIELDS
+from depositsim.scenarios.tables import cells
+from depositsim.scenarios.tables.dates import dates
+from depositsim.scenarios.tables.headings import FDIC_MONEY_UNIT, Columns
+from depositsim.scenarios.tables.notes import Note
+from depositsim.scenarios.tables.options import ReadOptions
+from depositsim.scenarios.tables.reader import Source, open_table
+from depositsim.scenarios.tables.table import Table, stem
+
+DATE_HEADINGS = (FAILURE_FIELDS["date"], "Closing Date", "failure date")
+HEADINGS = (*FAILURE_FIELDS, *FAILURE_FIELDS.values(), *DATE_HEADINGS, "Bank Name")
+
+
+@dataclass(frozen=True, eq=False)
+class FailureTable:
+    """A row per event: ``id``, ``name``, ``date``, ``assets``, ``cost``, ``fund``, ``assistance``.
+
+    Money is in dollars. Only the date is always there.
+    """
+
+    frame: pd.DataFrame
+    source: str
+    notes: tuple[Note, ...] = ()
+    columns_read: tuple[tuple[str, str], ...] = ()
+    columns_unused: tuple[str, ...] = ()
+
+
+def read_failures(source: Source, options: ReadOptions | None = None) -> FailureTable:
+    """Read a list of failures, under the FDIC's names, plain ones or the user's own."""
+    options = options or ReadOptions()
+    return failures_in(open_table(source, HEADINGS, options), options)
+
+
+def failures_in(table: Table, options: ReadOptions) -> FailureTable:
+    """Read the failures in a table that is already open."""
+    columns = Columns(table, options)
+    when = columns.require("date", *DATE_HEADINGS)
+    from_service = table.heading("FAILDATE", "QBFASSET") is not None
+    from_fdic = from_service or all(map(table.heading, ("Closing Date", "Cert")))
+
+    def find(column: str, *others: str) -> str | None:
+        # In the FDIC's files ID numbers the event, and Fund the receivership.
+        plain = () if from_fdic and column in ("id", "fund") else (column,)
+        return columns.find(column, FAILURE_FIELDS[column], *plain, *others)
+
+    frame = pd.DataFrame(
+        {
+            "id": cells.identifiers(table, id)
+            if (id := find("id", "bank id"))
+            else columns.text(None),
+            "name": columns.text(find("name", "Bank Name")),
+            "date": dates(table, when, from_fdic),
+        }
+    )
+    money = {column: heading for column in ("assets", "cost") if (heading := find(column))}
+    implied = {
+        "qbfasset": FDIC_MONEY_UNIT,
+        "assets": 1,
+        "cost": FDIC_MONEY_UNIT if from_service else 1,
+    }
+    columns.settle_money({heading: implied.get(stem(heading)) for heading in money.values()})
+    for column in ("assets", "cost"):
+        frame[column] = columns.amounts(column, money[column]) if column in money else float("nan")
+    frame["fund"] = columns.text(find("fund")).str.upper()
+    frame["assistance"] = cells.flags(table, kind) if (kind := find("assistance")) else False
+    frame = _checked(table, frame, when)
+    unused = columns.unused(("assets", "cost", "assistance"))
+    read = tuple((column, columns.read[column]) for column in frame if column in columns.read)
+    return FailureTable(frame, table.source, tuple(table.notes), read, unused)
+
+
+def _checked(table: Table, events: pd.DataFrame, date_heading: str) -> pd.DataFrame:
+    if events.empty:
+        raise table.error("there are no failures in it. It needs a row for each.")
+    table.refuse(events["date"].isna(), f"{date_heading} is blank. Fill it in, or remove the row.")
+    table.refuse(events["assets"] < 0, "assets is negative. Correct it, or leave it blank.")
+    repeated = events["id"].notna() & table.cells.astype(str).duplicated()
+    table.notes.add("left out", events[repeated], "the same as an earlier row in every cell")
+    return events[~repeated].reset_index(drop=True)

@@ -1,0 +1,71 @@
+"""Turning a column's cells into text, ids or flags."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+import pandas as pd
+
+from depositsim.scenarios.tables.identifiers import plain_id
+from depositsim.scenarios.tables.table import Table
+
+MISSING = frozenset({"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "<na>", "nat", "."})
+"""What programs and people write in a cell that has no value, in lower case."""
+
+DASHES = frozenset({"-", "--", "\u2013", "\u2014"})
+
+# Terminal colour codes, characters of no width, and halves of characters.
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\ufeff\u200b\ud800-\udfff]")
+# An export shields text from a spreadsheet with an apostrophe, or by writing ="text".
+_SHIELDED = re.compile(r"""'([=+\-@\d].*)|="(.*)\"""")
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "assistance"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "n", "0", "failure"), False)
+
+
+def clean(cell: object) -> str:
+    """Return a cell as trimmed, printable text. An empty cell gives no text."""
+    if not isinstance(cell, str) and pd.isna(cell) is True:
+        return ""
+    text = str(cell)
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+        text = re.sub(r"[\s\x00-\x1f\x7f-\x9f]", " ", text)
+    text = text.strip()
+    shielded = _SHIELDED.fullmatch(text)
+    return (shielded[1] or shielded[2]) if shielded else text
+
+
+def texts(table: Table, heading: str) -> "pd.Series[str]":
+    """Return a column as text, with blank cells missing."""
+    return _column(table, heading, lambda text: None if _is_blank(text) else text)
+
+
+def identifiers(table: Table, heading: str, required: bool = False) -> "pd.Series[str]":
+    """Return a column of ids, so that 628, "00628" and 628.0 are the same id.
+
+    Where an id is ``required``, NA is one like any other; elsewhere it means that there is none.
+    """
+    return _column(
+        table,
+        heading,
+        lambda text: plain_id(text) if (text if required else not _is_blank(text)) else None,
+    )
+
+
+def flags(table: Table, heading: str) -> "pd.Series[bool]":
+    """Return a column of yes and no. Blank is no."""
+    written = identifiers(table, heading).fillna("no")
+    words = written.str.normalize("NFKC").str.lower().str.rstrip(".")
+    if (unknown := ~words.isin(list(_FLAGS))).any():
+        cure = "Write true or false, or ASSISTANCE or FAILURE."
+        table.refuse(unknown, f"{heading} is {written[unknown].iloc[0]!r}. {cure}")
+    return words.isin([word for word, flag in _FLAGS.items() if flag])
+
+
+def _column(table: Table, heading: str, read: Callable[[str], str | None]) -> "pd.Series[str]":
+    values = [read(clean(cell)) for cell in table.cells[heading].tolist()]
+    return pd.Series(values, index=table.cells.index, dtype="string")
+
+
+def _is_blank(text: str) -> bool:
+    return text.lower() in MISSING or text in DASHES

@@ -1,0 +1,117 @@
+"""Finding the table among rows that may also hold titles, units, totals and footnotes."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from depositsim.agents.machinery.errors import InputError
+from depositsim.scenarios.tables.notes import Note, Notes
+from depositsim.scenarios.tables.stated_units import unit_size
+from depositsim.scenarios.tables.table import Table, folded, stem
+
+Row: TypeAlias = Sequence[Any]
+
+HEADER_WITHIN = 50
+"""How many rows that are not empty are searched for the header."""
+
+_TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum|summe|gesamt|all (banks|institutions)", re.I)
+_FOOTNOTE = re.compile(r"[#*`]|(sources?|notes?)\b", re.I)
+
+
+def find_header(rows: Iterable[Row], known: frozenset[str]) -> tuple[int, tuple[int, int]]:
+    """Return the header's position, and its merit: how many known headings, then how many in all.
+
+    ``known`` holds folded headings. With none of them in sight, the first full row is the header.
+    """
+    filled = ((position, texts) for position, row in enumerate(rows) if (texts := _filled(row)))
+    top = dict(islice(filled, HEADER_WITHIN))
+    widest = max(map(len, top.values()), default=0)
+    hits = {
+        position: len(known & {form(text) for text in texts for form in (folded, stem)})
+        for position, texts in top.items()
+        if 2 * len(texts) >= widest
+    }
+    if not hits:
+        return 0, (0, 0)
+    position = max(hits, key=lambda p: (hits[p], len(top[p]) if hits[p] else len(top[p]) > 1))
+    return position, (hits[position], len(top[position]))
+
+
+def table_in(source: str, rows: Sequence[Row], known: frozenset[str], notes: Notes) -> Table:
+    """Return the table that these rows hold. Whatever is set aside is noted."""
+    position, (_, headings) = find_header(rows, known)
+    if not headings:
+        raise InputError(f"{source}: the file is empty. It needs a header and a row of data.")
+    header = [" ".join(str(cell).split()) for cell in rows[position]]
+    body = {
+        number: row
+        for number, row in enumerate(rows[position + 1 :], position + 2)
+        if any(str(cell).strip() for cell in row)
+    }
+    captions = [" ".join(texts) for row in rows[:position] if (texts := _filled(row))]
+    if captions:
+        notes.append(Note("left out", len(captions), "above the header"))
+    if body and _holds_units(body[first := min(body)]):
+        captions += _filled(body.pop(first))
+        notes.append(Note("left out", 1, f"units, in row {first}"))
+    captions += _take_footnotes(body, headings, notes)
+    _drop_totals_and_headers(body, rows[position], notes)
+    while not header[-1]:
+        header.pop()
+    _refuse_ragged(source, body, len(header), len(rows[position]))
+    cells = [row[: len(header)] for row in body.values()]
+    frame = pd.DataFrame(cells, index=list(body), columns=header, dtype=object)
+    return Table(source, frame, tuple(captions), notes)
+
+
+def _filled(row: Row) -> list[str]:
+    return [text for cell in row if (text := str(cell).strip())]
+
+
+def _holds_units(row: Row) -> bool:
+    return all(not text.strip("-=") or unit_size(text) is not None for text in _filled(row))
+
+
+def _take_footnotes(body: dict[int, Row], headings: int, notes: Notes) -> list[str]:
+    """Remove lone cells below the data. One that could be a row cut short stays, to be refused."""
+    lone: list[int] = []
+    for number in reversed(body):
+        if headings == 1 or len(_filled(body[number])) > 1:
+            break
+        lone.insert(0, number)
+    while lone:
+        text = _filled(body[lone[0]])[0]
+        if _FOOTNOTE.match(text) or (lone[0] - 1 not in body and " " in text):
+            notes.append(Note("left out", len(lone), f"footnotes, from row {lone[0]}"))
+            break
+        lone.pop(0)
+    return [_filled(body.pop(number))[0] for number in lone]
+
+
+def _drop_totals_and_headers(body: dict[int, Row], header: Row, notes: Notes) -> None:
+    for number, row in list(body.items()):
+        label = next(text for cell in row if (text := str(cell).strip()))
+        if _TOTAL.fullmatch(label) or row == header:
+            what = "the header again" if row == header else f"totals, labelled {label!r}"
+            notes.append(Note("left out", 1, f"{what}, in row {number}"))
+            del body[number]
+
+
+def _refuse_ragged(source: str, body: dict[int, Row], named: int, header_width: int) -> None:
+    """Refuse a row whose cells may have slipped from under their headings."""
+    # Empty cells at the end are harmless if the header has them too, or every row has.
+    widths = {len(row) for row in body.values()}
+    for number, row in body.items():
+        overlong = len(row) > header_width and (len(widths) > 1 or _filled(row[header_width:]))
+        if len(row) < named or overlong:
+            cure = (
+                "Put quotes around any cell that holds the separator."
+                if overlong
+                else "Complete the row, or remove it. The file may have been cut short."
+            )
+            raise InputError(
+                f"{source}, row {number}: {len(row)} cells under {named} headings. {cure}"
+            )

@@ -1,0 +1,180 @@
+"""Reading numbers as people and spreadsheets write them.
+
+A table has one decimal mark. Most cells that use it can be read only one way, and settle it for the
+cells, such as 1,234, that cannot.
+"""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from depositsim.scenarios.tables import cells
+from depositsim.scenarios.tables.stated_units import CURRENCY
+from depositsim.scenarios.tables.table import Table, setting
+
+_MARKS = {"point": ".", "comma": ","}
+_WHOLE = re.compile(r"-?\d{1,300}", re.ASCII)
+_CURRENCY = re.compile(CURRENCY)
+_DRESSED = re.compile(
+    r"(?P<before>[-+(]?) ?(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)(?P<exponent>[eE][-+]?\d{1,3})?"
+    r" ?(?P<percent>%?) ?(?P<after>[-)]?)",
+    re.ASCII,
+)
+_SIGNS = {("", ""): "", ("+", ""): "", ("-", ""): "-", ("(", ")"): "-", ("", "-"): "-"}
+_WITHOUT_DIGITS = str.maketrans("", "", "0123456789")
+_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
+
+
+def _digits(decimal: str, thousands: str) -> re.Pattern[str]:
+    """Digits in threes, or in India's twos before the last three, and then any decimals."""
+    grouped = rf"[1-9]\d{{0,2}}(?P<by>[{thousands}' ])(?:\d{{2,3}}(?P=by))*\d{{3}}"
+    return re.compile(rf"(?=.*\d)(?P<whole>{grouped}|\d*)(?:[{decimal}](?P<decimals>\d*))?")
+
+
+_DIGITS = {"point": _digits(".", ","), "comma": _digits(",", ".")}
+
+
+class _Figure(NamedTuple):
+    values: dict[str, float]
+    """Under each decimal mark that makes sense of the cell. Text that is no number has none."""
+    percent: bool = False
+    dash: bool = False
+
+    @property
+    def ambiguous(self) -> bool:
+        return len(set(self.values.values())) > 1
+
+
+def read_numbers(table: Table, heading: str, percent: float | None = None) -> "pd.Series[float]":
+    """Return a column as floats, with blank cells NaN.
+
+    A cell that ends in % is multiplied by ``percent``, and is refused if that is not given.
+    """
+    values, written = _sort_out(table, heading)
+    figures = {position: _figure(text) for position, text in written.items()}
+    rows = table.cells.index
+    for position, figure in figures.items():
+        if not figure.values or (figure.percent and percent is None):
+            what = "a percentage, where an amount is due" if figure.values else "not a number"
+            raise table.error(
+                f"{heading} is {written[position]!r}, which is {what}. Correct it.", rows[position]
+            )
+    mark = _decimal_mark(table, heading, written, figures)
+    for position, figure in figures.items():
+        if mark not in figure.values:
+            raise table.error(
+                f"{heading} is {written[position]!r}, which is no number with a decimal {mark}. "
+                "Correct it, or change the option decimal_mark.",
+                rows[position],
+            )
+        values[position] = figure.values[mark] * (percent or 1 if figure.percent else 1)
+    if any(figure.dash for figure in figures.values()):
+        table.notes.assume(f"a dash in {heading} is 0")
+    return pd.Series(values, index=rows, dtype=float)
+
+
+def holds_numbers(table: Table, heading: str) -> bool:
+    """Say whether any cell in a column is a number."""
+    values, written = _sort_out(table, heading)
+    return not np.isnan(values).all() or any(_figure(text).values for text in written.values())
+
+
+def currencies(table: Table, headings: Iterable[str]) -> set[str]:
+    """Return the currency signs and codes in these columns and their headings."""
+    found: set[str] = set()
+    for heading in headings:
+        found.update(re.findall(rf"(?<![A-Za-z]){CURRENCY}(?![A-Z]|[a-z]{{3}})", heading))
+        text = " ".join(map(str, table.cells[heading].tolist()))
+        found.update(_CURRENCY.findall(text.translate(_WITHOUT_DIGITS)))
+    return found
+
+
+def _sort_out(table: Table, heading: str) -> tuple[list[float], dict[int, str]]:
+    """Return the numbers that need no interpreting, and by position the text of the others."""
+    values, written = [math.nan] * len(table.cells), {}
+    for position, cell in enumerate(table.cells[heading].tolist()):
+        typed = isinstance(cell, float | Decimal)
+        if math.isfinite(cell) if typed else _WHOLE.fullmatch(str(cell)):
+            values[position] = float(cell)
+        elif (text := cells.clean(cell)).lower() not in cells.MISSING:
+            written[position] = text
+    return values, written
+
+
+def _figure(text: str) -> _Figure:
+    text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    text = _CURRENCY.sub("", text, count=1).strip()
+    if text in cells.DASHES:
+        return _Figure(dict.fromkeys(_MARKS, 0.0), dash=True)
+    match = _DRESSED.fullmatch(re.sub(" +", " ", text))
+    if match is None or (sign := _SIGNS.get((match["before"], match["after"]))) is None:
+        return _Figure({})
+    values = {}
+    for mark, pattern in _DIGITS.items():
+        digits = pattern.fullmatch(match["digits"])
+        if digits and not (digits["by"] and match["exponent"]):
+            whole = re.sub(r"\D", "", digits["whole"])
+            values[mark] = float(
+                f"{sign}{whole}.{digits['decimals'] or 0}{match['exponent'] or ''}"
+            )
+    return _Figure({m: v for m, v in values.items() if math.isfinite(v)}, bool(match["percent"]))
+
+
+def _clues(
+    table: Table, heading: str, written: dict[int, str], figures: dict[int, _Figure]
+) -> dict[str, str]:
+    """Return each decimal mark that some cell must have, with the first such cell."""
+    clues: dict[str, str] = {}
+    for position, figure in figures.items():
+        if len(figure.values) == 1 and (mark := next(iter(figure.values))) not in clues:
+            clues[mark] = f"{written[position]!r} ({heading}, row {table.cells.index[position]})"
+    return clues
+
+
+def _decimal_mark(
+    table: Table, heading: str, written: dict[int, str], figures: dict[int, _Figure]
+) -> str:
+    if table.decimal_mark:
+        return table.decimal_mark
+    seen = table.marks_seen
+    seen.update(_clues(table, heading, written, figures) | seen)
+    doubtful = next((position for position, figure in figures.items() if figure.ambiguous), None)
+    if len(seen) > 1:
+        raise table.error(
+            f"{seen['point']} goes with a decimal point, but {seen['comma']} with a decimal comma. "
+            "Write all numbers the same way."
+        )
+    if seen or doubtful is None:
+        return next(iter(seen), "point")
+    elsewhere = _clues_anywhere(table)
+    if len(elsewhere) == 1:
+        seen.update(elsewhere)
+        return next(iter(seen))
+    with_comma = [p for p, figure in figures.items() if figure.ambiguous and "," in written[p]]
+    if table.favours_point and not with_comma:
+        table.notes.assume("the point in 1.234 is a decimal point; decimal_mark changes that")
+        return "point"
+    doubtful = next(iter(with_comma), doubtful)
+    point, comma = figures[doubtful].values.values()
+    raise table.error(
+        f"{heading} is {written[doubtful]!r}, which is {point:g} with a decimal point and "
+        f"{comma:g} with a decimal comma, and no other number tells which. Say point or comma "
+        f"with {setting('decimal_mark=point')}.",
+        table.cells.index[doubtful],
+    )
+
+
+def _clues_anywhere(table: Table) -> dict[str, str]:
+    clues: dict[str, str] = {}
+    for heading in table.cells.columns.drop_duplicates(keep=False):
+        written = _sort_out(table, heading)[1]
+        if all(_figure(text).values for text in written.values()):
+            figures = {position: _figure(text) for position, text in written.items()}
+            clues |= _clues(table, heading, written, figures)
+    return clues

@@ -1,0 +1,76 @@
+"""A user's table, whatever form it came in."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from depositsim.agents.machinery.errors import InputError
+from depositsim.scenarios.tables.notes import Notes
+from depositsim.scenarios.tables.stated_units import split_unit
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Cells as they were found. The index is each row's number as a spreadsheet would show it."""
+
+    source: str
+    cells: pd.DataFrame
+    captions: tuple[str, ...] = ()
+    """Titles, units and footnotes that stood around the cells."""
+    notes: Notes = field(default_factory=Notes)
+    decimal_mark: str | None = None
+    date_order: str | None = None
+    favours_point: bool = True
+    """Whether, in this format, 1.234 has a decimal point unless a cell shows otherwise."""
+    marks_seen: dict[str, str] = field(default_factory=dict)
+    """Each decimal mark in the columns read so far, with a cell that shows it."""
+
+    def error(self, message: str, row: object = None) -> InputError:
+        """Return an error that names this table, and a row of it."""
+        return InputError(f"{self.source}{'' if row is None else f', row {row}'}: {message}")
+
+    def refuse(self, rows: "pd.Series[bool]", message: str) -> None:
+        """Raise an error for the first of these rows, if there is one, and count the others."""
+        if rows.any():
+            others = int(rows.sum()) - 1
+            more = f" {others:,} more row{'s have' if others > 1 else ' has'} this fault."
+            raise self.error(message + more * bool(others), rows.index[rows][0])
+
+    def heading(self, *names: str) -> str | None:
+        """Return the heading for the first of these names that the table has, with any unit."""
+        for name in names:
+            exact, with_unit = self._headings
+            found = exact.get(folded(name)) or with_unit.get(folded(name), [])
+            if len(found) > 1:
+                raise self.error(f"there are {len(found)} columns called {name}. Keep one.")
+            if found:
+                return found[0]
+        return None
+
+    @cached_property
+    def _headings(self) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+        exact: dict[str, list[str]] = {}
+        with_unit: dict[str, list[str]] = {}
+        for heading in filter(None, self.cells.columns):
+            exact.setdefault(folded(heading), []).append(heading)
+            with_unit.setdefault(stem(heading), []).append(heading)
+        return exact, with_unit
+
+
+def folded(heading: str) -> str:
+    """Return a heading without its letter case, spacing and quotes."""
+    plain = unicodedata.normalize("NFKC", heading).casefold()
+    return re.sub(r"""[\s_\-."'#*\ufeff\u200b]+""", "", plain)
+
+
+def stem(heading: str) -> str:
+    """Return a heading folded, and without the unit that it states."""
+    return folded(split_unit(heading)[0])
+
+
+def setting(option: str) -> str:
+    """Return how to give a reading option, whichever command is reading."""
+    return f"--read {option} (in a scenario, population.{option})"

@@ -1,0 +1,109 @@
+"""The views of one path: a year at a time, and bank by bank."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from depositsim import plots
+from depositsim.agents.machinery.units import DOLLARS, percent
+from depositsim.app import widgets
+from depositsim.app.case import Case
+from depositsim.history.history import History
+from depositsim.plots.style import unseen
+from depositsim.presentation import displays, story
+from depositsim.presentation.displays import Display
+from depositsim.results.metrics import worst_first
+
+_RANKS = {"The worst": 0.0, "A bad one, 1 in 20": 0.05, "A middling one": 0.5}
+_WEAKEST = 5
+
+
+def chosen_history(case: Case) -> History:
+    """Ask which path to show. Paths are ranked in the baseline, so a slider keeps the same one."""
+    left, right = st.columns([3, 1])
+    pick = left.radio(
+        "Which history, going by the baseline", [*_RANKS, "By number"], horizontal=True, key="pick"
+    )
+    if pick in _RANKS:
+        ranking = worst_first(case.baseline.result.by_path)
+        path = int(ranking[int(_RANKS[pick] * len(ranking))])
+    else:
+        path = right.number_input("Path", 0, case.paths - 1, key="path")
+    return case.history(path)
+
+
+def year_by_year(history: History) -> None:
+    """Show one year of a history, with what has led up to it."""
+    told = story.years(history)
+    if st.session_state.get("stepping through") != (here := (history.scenario.name, history.path)):
+        st.session_state.update({"stepping through": here, "year": 0})
+    last = len(told) - 1
+    year = min(st.session_state["year"], last)
+    lowest = story.low_point(history)
+    moves = {"Next year": year + 1, "Back": year - 1, "To the low point": lowest, "Start again": 0}
+    with st.container(horizontal=True):
+        for label, to in moves.items():
+            st.button(
+                label,
+                on_click=st.session_state.update,
+                kwargs={"year": to},
+                disabled=to == year or not 0 <= to <= last,
+                type="primary" if label == "Next year" else "secondary",
+            )
+    left, right = st.columns([2, 3])
+    with left:
+        st.subheader(f"Year {year} of {last}", anchor=False)
+        widgets.say(*told[year])
+    with right:
+        ax = plots.flows(replace(history, fund=history.fund.loc[:year]), ax=unseen())
+        ax.set_xlim(-0.5, last + 0.5)
+        widgets.plot(ax)
+    _weakest(history, year)
+    widgets.say(story.NO_FORECAST)
+
+
+def _weakest(history: History, year: int) -> None:
+    names = {bank.id: bank.name for bank in history.scenario.roster.banks if not bank.pooled}
+    banks = history.banks
+    now = banks[(banks["year"] == year) & (banks["status"] == "open") & banks["id"].isin(names)]
+    columns = ["id", "category", "assets", "capital_ratio"]
+    rows = [
+        (names[id], category, DOLLARS.show(assets), percent(ratio))
+        for id, category, assets, ratio in now.nsmallest(_WEAKEST, "capital_ratio")[
+            columns
+        ].to_numpy()
+    ]
+    if rows:
+        headings = ["Bank", "Last found to be", "Assets", "True capital ratio"]
+        widgets.table(Display("The open banks with least capital", headings, rows, left=2))
+
+
+def one_bank(history: History) -> None:
+    """Show any bank's life on a path. Those whose failure cost most come first."""
+    costs = history.failures.groupby("id")["cost"].sum()
+    roster = {bank.id: bank for bank in history.scenario.roster.banks}
+    ids = list(dict.fromkeys([*costs.sort_values(ascending=False).index, *roster]))
+    id = st.selectbox(
+        "Bank (type to search)",
+        ids,
+        format_func=lambda id: f"{roster[id].name} (id {id})",
+        key=f"bank in {history.scenario.name}",
+    )
+    bank = history.bank(id)
+    if roster[id].pooled:
+        widgets.say("This is a pool of many banks, which are followed only in total.")
+        widgets.plot(plots.balance_sheet(bank, ax=unseen()))
+    else:
+        widgets.say(f"{story.fate(bank)} {story.NO_FORECAST}", title=bank.name)
+        widgets.plots(bank.plot(unseen()), plots.balance_sheet(bank, ax=unseen()))
+    left, right = st.columns(2)
+    with left:
+        rows = [
+            (f"{year:.4g}", " ".join(lines))
+            for year, lines in story.chapters(history, bank).items()
+        ]
+        widgets.table(Display("What happened", ["Year", ""], rows, left=2))
+    if id in costs:
+        with right:
+            widgets.plot(plots.who_lost(history, id, ax=unseen()))
+    widgets.table(displays.bank_ledger(bank))

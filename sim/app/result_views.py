@@ -1,0 +1,86 @@
+"""The views of a whole run: the result beside the baseline, and the files to take away."""
+
+import streamlit as st
+
+from depositsim import plots
+from depositsim.app import widgets
+from depositsim.app.case import Case
+from depositsim.plots.style import unseen
+from depositsim.presentation import displays, narrative, report
+from depositsim.presentation.assumptions import assumptions
+from depositsim.presentation.displays import Display
+from depositsim.results.metrics import metric
+from depositsim.scenarios.document.keys import look_up
+from depositsim.studies.compare import differences
+
+_HEADLINES = {
+    "insolvency_probability": "Chance of insolvency",
+    "expected_failures": "Bank failures",
+    "expected_loss": "Loss to the fund",
+    "expected_premiums": "Premiums",
+}
+_COMPARED = (*_HEADLINES, "fair_value", "monitoring_cost", "final_reserve_ratio")
+_RISKIEST = 5
+
+
+def results(case: Case) -> None:
+    """Show what the run says, and what the sliders have changed."""
+    baseline, result = case.baseline.result, case.result
+    names = [
+        *_COMPARED,
+        *(
+            ["classification_cost"]
+            * all("classification_cost" in r.by_path for r in (baseline, result))
+        ),
+    ]
+    found = differences(baseline.by_path, result.by_path, (), names)
+    for column, (name, label) in zip(st.columns(len(_HEADLINES)), _HEADLINES.items(), strict=True):
+        show, value, change = metric(name).show, found["b"][name], found["difference"][name]
+        column.metric(label, show(value), show(change) if change else None, delta_color="off")
+    if not case.changes:
+        widgets.say(narrative.answer(result), "Move a slider to set your policy beside this one.")
+        tail = result.scenario.report.tail
+        widgets.plots(plots.fan(result, ax=unseen()), plots.losses(result, tail, ax=unseen()))
+        widgets.table(displays.estimates(result))
+    else:
+        _side_by_side(case)
+        shown = found[found[["a", "b"]].any(axis=1)]
+        widgets.table(displays.comparison(shown, "Baseline", "Your policy", "Change"))
+        widgets.say(
+            "Both meet the same shocks. Where an interval holds zero, the change may be luck."
+        )
+    for display in (*displays.details(result), *displays.likeliest(result, _RISKIEST)):
+        widgets.table(display)
+    widgets.say(narrative.method(result), *narrative.caveats(result.scenario))
+
+
+def _side_by_side(case: Case) -> None:
+    runs = {"Baseline": case.baseline.result, "Your policy": case.result}
+    for column, (title, run) in zip(st.columns(2), runs.items(), strict=True):
+        keys = (look_up(run.scenario, name) for name, _ in case.changes)
+        settings = ", ".join(f"{key.name} = {key.show(key.value)}" for key in keys)
+        with column:
+            widgets.say(settings, narrative.answer(run), title=title)
+    fans = [plots.fan(run, ax=unseen()) for run in runs.values()]
+    ends = [end for fan in fans for end in fan.get_ylim()]
+    for fan in fans:
+        fan.set_ylim(min(ends), max(ends))
+    widgets.plots(*fans)
+
+
+def files(case: Case) -> None:
+    """Offer the scenario and the report, and list every assumption."""
+    scenario = case.scenario
+    file = "scenario.toml"
+    left, right, _ = st.columns([1, 1, 1])
+    left.download_button("Download the scenario", scenario.to_toml(), file, "application/toml")
+    result = case.result
+    right.download_button(
+        "Download a report", lambda: report.page(result), "report.html", "text/html"
+    )
+    beside = f" Keep {case.upload.name} in the same folder." if case.upload else ""
+    widgets.say(f"The scenario holds your changes. This command gives the same numbers.{beside}")
+    st.code(f"depositsim run {file} --seed {case.seed}", language=None)
+    widgets.say(*map(str, scenario.roster.notes))
+    rows = assumptions(scenario).to_numpy().tolist()
+    widgets.table(Display("Every assumption", ["Key", "Value", "Meaning", "Basis"], rows, left=4))

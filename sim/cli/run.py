@@ -1,0 +1,137 @@
+"""The ``run`` command."""
+
+from __future__ import annotations
+
+import shlex
+import sys
+import warnings
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from depositsim.cli import options, output
+
+if TYPE_CHECKING:
+    from depositsim.results.result import Result
+    from depositsim.scenarios.scenario import Scenario
+
+_SHOWN = 5
+
+
+def run(
+    name: options.ScenarioName,
+    banks: options.Banks = None,
+    settings: options.Settings = None,
+    paths: options.PathCount = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    importance: Annotated[
+        bool, typer.Option("--importance", help="Tilt the shocks towards insolvency, and reweight.")
+    ] = False,
+    precision: Annotated[
+        str | None, typer.Option(metavar="SHARE", help="Run until the margin is this share: 10%.")
+    ] = None,
+    metric: Annotated[
+        str, typer.Option(metavar="NAME", help="Show this too; what --precision is about.")
+    ] = "insolvency_probability",
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the result here.")] = None,
+    overwrite: options.Overwrite = False,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on with the run in DIR.")] = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Simulate a scenario and summarise what happens to the fund."""
+    from depositsim.results.storage import check_destination
+    from depositsim.running import importance_sampling, runner
+
+    scenario = options.load_scenario(name, banks, settings)
+    if out is not None and not resume:
+        check_destination(out, overwrite)
+    try:
+        if importance:
+            scenario = importance_sampling.tilted(
+                scenario, seed=seed, workers=workers, scheduler=scheduler
+            )
+        with warnings.catch_warnings(record=True) as remarks:
+            result = runner.run(
+                scenario,
+                paths=paths,
+                seed=seed,
+                workers=workers,
+                scheduler=scheduler,
+                precision=precision,
+                metric=metric,
+                out=out,
+                overwrite=overwrite,
+                resume=resume,
+            )
+    except KeyboardInterrupt:
+        kept = " Finished blocks are kept: run again with --resume." if out else ""
+        print(f"Stopped.{kept}", file=sys.stderr)
+        raise typer.Exit(130) from None
+    (_print_json if as_json else _print_summary)(result, metric)
+    for remark in remarks:
+        print(f"Warning: {remark.message}", file=sys.stderr)
+    if out is not None:
+        _after_saving(out, as_json)
+
+
+def _after_saving(out: Path, as_json: bool) -> None:
+    folder, report = shlex.quote(str(out)), out / "report.html"
+    if not as_json:
+        output.heading(f"Saved. Next: depositsim trace {folder}, or depositsim report {folder}")
+    if report.is_file() and report.stat().st_mtime < (out / "paths.parquet").stat().st_mtime:
+        cure = f"depositsim report {folder} --overwrite"
+        print(f"Warning: {report} is older than this result. Renew it: {cure}", file=sys.stderr)
+
+
+def print_caveats(scenario: Scenario) -> None:
+    """Say which inputs are not published figures, and what was done to the banks' table."""
+    from depositsim.presentation import narrative
+
+    if lines := narrative.caveats(scenario):
+        output.heading("Inputs that are not published figures ('depositsim show' explains each)")
+        for line in lines:
+            output.say(line, indent="  ")
+    if scenario.roster.notes:
+        output.heading("In reading the banks")
+        for note in scenario.roster.notes:
+            output.say(str(note), indent="  ")
+
+
+def _print_json(result: Result, metric: str) -> None:
+    scenario, summary = result.scenario, result.summary([*result.summary().index, metric])
+    output.print_json(
+        {
+            "scenario": scenario.name,
+            "years": scenario.years,
+            "paths": result.paths,
+            "seed": result.seed,
+            "banks": scenario.roster.count,
+            "synthetic": scenario.bank_table.synthetic,
+            "worst_path": result.worst_path,
+            "metrics": summary[["value", "low", "high"]].to_dict("index"),
+            "companies": output.records(result.companies.head(100)),
+            "by_year": output.records(result.by_year().reset_index()),
+            "inputs": {key: dict(label) for key, label in scenario.inputs.items()},
+            "notes": [asdict(note) for note in scenario.roster.notes],
+        }
+    )
+
+
+def _print_summary(result: Result, metric: str) -> None:
+    from depositsim.presentation import displays, narrative
+
+    scenario = result.scenario
+    output.heading(narrative.heading(scenario), first=True)
+    output.say(narrative.industry(scenario))
+    output.say("")
+    output.say(narrative.answer(result))
+    if scenario.importance.is_on:
+        output.say(narrative.method(result))
+    output.display(displays.estimates(result, metric))
+    for shown in (*displays.details(result), *displays.costliest(result, _SHOWN)):
+        output.display(shown)
+    print_caveats(scenario)

@@ -1,0 +1,187 @@
+"""The ``sweep``, ``compare`` and ``solve`` commands."""
+
+import re
+from typing import Annotated, Any
+
+import typer
+
+from depositsim.agents.machinery.errors import InputError
+from depositsim.cli import options, output
+from depositsim.cli.run import print_caveats
+from depositsim.scenarios.document.assignments import changes_from, read_value, split_pair
+
+Metrics = Annotated[
+    list[str] | None, typer.Option("--metric", metavar="NAME", help="Report this metric.")
+]
+_SWEEP_METRICS = ["insolvency_probability", "expected_loss", "expected_premiums"]
+
+
+def sweep(
+    name: options.ScenarioName,
+    vary: Annotated[list[str], typer.Option(metavar="KEY=A,B,C", help="A key and its values.")],
+    metrics: Metrics = None,
+    banks: options.Banks = None,
+    settings: options.Settings = None,
+    paths: options.PathCount = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    out: options.TableFile = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Run every combination of some keys' values, on the same shocks."""
+    from depositsim.results.metrics import metric
+    from depositsim.scenarios.document.keys import look_up
+    from depositsim.studies.sweep import sweep as run_sweep
+
+    scenario = options.load_scenario(name, banks, settings)
+    pairs = [split_pair(text, "--vary", "assessment.max_rate=12bp,23bp") for text in vary]
+    grid = {key: _values(values) for key, values in pairs}
+    if len(grid) < len(pairs):
+        raise InputError("--vary: a key is given twice. Put all its values in one list.")
+    names = metrics or (None if as_json else _SWEEP_METRICS)
+    write = options.table_writer(out, overwrite)
+    found = run_sweep(
+        scenario, grid, metrics=names, paths=paths, seed=seed, workers=workers, scheduler=scheduler
+    )
+    plain = found.assign(**{key: found[key].map(_as_data) for key in grid})
+    write(plain)
+    if as_json:
+        output.print_json(
+            {"paths": paths or scenario.paths, "seed": seed, "rows": output.records(plain)}
+        )
+        return
+    assert names is not None
+    names = list(dict.fromkeys(names))
+    first = scenario.replace({key: values[0] for key, values in grid.items()})
+    rows = []
+    for start in range(0, len(found), len(names)):
+        case = found.iloc[start : start + len(names)]
+        cells = [look_up(first, key).show(case[key].tolist()[0]) for key in grid]
+        for _, row in case.iterrows():
+            value, low, high = map(metric(row["metric"]).show, row[["value", "low", "high"]])
+            cells.append(f"{value} ({low} to {high})")
+        rows.append(cells)
+    output.heading(
+        f"{scenario.name}: {paths or scenario.paths:,} paths each, with 95% intervals", first=True
+    )
+    output.table([*grid, *names], rows, left=len(grid))
+    print_caveats(scenario)
+
+
+def compare(
+    first: Annotated[str, typer.Argument(metavar="A", help="The baseline: a name or a file.")],
+    second: Annotated[
+        str | None, typer.Argument(metavar="[B]", help="A itself if not given.")
+    ] = None,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--change", metavar="KEY=VALUE", help="Change a key in B only."),
+    ] = None,
+    metrics: Metrics = None,
+    banks: options.Banks = None,
+    settings: options.Settings = None,
+    paths: options.PathCount = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    out: options.TableFile = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Measure what policy B changes against policy A, on the same shocks."""
+    from depositsim.presentation import displays
+    from depositsim.presentation.narrative import telling
+    from depositsim.studies.compare import compare as run_comparison
+
+    if second is None and not changes:
+        raise InputError(
+            "There is nothing to compare with. Name a second scenario, or use --change."
+        )
+    a = options.load_scenario(first, banks, settings)
+    b = a if second is None else options.load_scenario(second, banks, settings)
+    b = b.replace(changes_from(changes))
+    write = options.table_writer(out, overwrite)
+    found = run_comparison(
+        a, b, metrics=metrics, paths=paths, seed=seed, workers=workers, scheduler=scheduler
+    )
+    write(found)
+    paths = paths or max(a.paths, b.paths)
+    if as_json:
+        output.print_json({"paths": paths, "seed": seed, "metrics": found.to_dict("index")})
+        return
+    output.heading(f"A: {a.name}. B: {', '.join([b.name, *(changes or ())])}", first=True)
+    same = (
+        "the same shocks"
+        if a.steps_per_year == b.steps_per_year
+        else "shocks that differ with their periods"
+    )
+    output.say(f"They meet {same}, on {paths:,} paths.")
+    shown = metrics or {*telling(found["a"]), *telling(found["b"])}
+    output.display(displays.comparison(found[found.index.isin(shown)], "A", "B", "B - A"))
+    print_caveats(b)
+
+
+def solve(
+    name: options.ScenarioName,
+    keys: Annotated[
+        list[str], typer.Option("--for", metavar="KEY", help="Repeat it to move keys together.")
+    ],
+    target: Annotated[str, typer.Option(metavar="METRIC=VALUE", help="insolvency_probability=5%")],
+    between: Annotated[str | None, typer.Option(metavar="LOW,HIGH", help="Look only here.")] = None,
+    banks: options.Banks = None,
+    settings: options.Settings = None,
+    paths: options.PathCount = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Find the fund, premium or other number that meets a target."""
+    from depositsim.scenarios.document.keys import look_up
+    from depositsim.studies.solve import solve as find_value
+
+    scenario = options.load_scenario(name, banks, settings)
+    metric, goal = split_pair(target, "--target", "insolvency_probability=5%")
+    ends: Any = None if between is None else tuple(_values(between))
+    found = find_value(
+        scenario,
+        keys,
+        metric=metric,
+        target=goal,
+        between=ends,
+        paths=paths,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+    )
+    if as_json:
+        output.print_json({"keys": keys, "metric": metric, "seed": seed, **found._asdict()})
+        return
+    value, low, high = map(look_up(scenario, keys[0]).show, found)
+    output.heading(f"{' = '.join(keys)} = {value}", first=True)
+    output.say(
+        f"This brings {metric} to {goal} in {scenario.name} (95% interval: {low} to {high})."
+    )
+    print_caveats(scenario)
+
+
+def _values(text: str) -> list[Any]:
+    """Read values parted by commas. Lists and quoted text may hold commas of their own."""
+
+    if re.search(r"(^|,)\s*\$\d{1,3},\d{3}[a-z]", text):
+        raise InputError(f"{text}: commas part the values here. Write $1206m, not $1,206m.")
+    values = read_value(f"[{text}]")
+    return values if isinstance(values, list) else [read_value(part) for part in text.split(",")]
+
+
+def _as_data(value: Any) -> Any:
+    from depositsim.agents.machinery.parameters import Parameters
+    from depositsim.scenarios.document.nested import to_document
+
+    if isinstance(value, tuple):
+        return [_as_data(item) for item in value]
+    return (
+        to_document(value) if isinstance(value, Parameters) else getattr(value, "__name__", value)
+    )

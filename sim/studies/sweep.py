@@ -1,0 +1,60 @@
+"""One scenario over a grid of values."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Unpack
+
+import pandas as pd
+
+from depositsim.agents.machinery.errors import InputError
+from depositsim.results.metrics import check_names, summarise
+from depositsim.running.blocks import Effort
+from depositsim.scenarios.document.keys import look_up
+from depositsim.scenarios.scenario import Scenario
+from depositsim.studies.trials import outcomes
+
+_MOST_CASES = 10_000
+
+
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    metrics: Sequence[str] | None = None,
+    **effort: Unpack[Effort],
+) -> pd.DataFrame:
+    """Run every combination of some keys' values, on the same random numbers.
+
+    Args:
+        scenario: What the other keys are.
+        vary: The values of each key, such as ``{"assessment.max_rate": ["12bp", "23bp"]}``.
+        metrics: Names of the metrics wanted; the usual ones by default.
+        effort: ``paths``, ``seed``, ``workers`` and the like, as for ``run``.
+
+    Returns:
+        A row for each combination and metric: the keys, ``metric``, ``value``, ``low``, ``high``.
+    """
+    check_names(metrics)
+    grid = {
+        key: list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+        for key, values in vary.items()
+    }
+    if not grid or not all(grid.values()):
+        raise InputError("vary: give at least one key, and a list of values for each.")
+    if "paths" in grid:
+        raise InputError("vary: every case runs on the same paths. Set their number with --paths.")
+    if (count := math.prod(map(len, grid.values()))) > _MOST_CASES:
+        raise InputError(f"vary: {count:,} combinations are over the limit of {_MOST_CASES:,}.")
+    cases = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+    variants = [scenario.replace(case) for case in cases]
+    rows = []
+    for paths, variant in zip(outcomes(variants, effort), variants, strict=True):
+        keys = {key: look_up(variant, key).value for key in grid}
+        summary = summarise(paths, variant.report.ratios, metrics)[["value", "low", "high"]]
+        rows += [{**keys, "metric": name, **row} for name, row in summary.to_dict("index").items()]
+    table = pd.DataFrame(rows)
+    units = {key: look_up(variants[0], key).unit for key in grid}
+    table.attrs["units"] = {key: unit.label for key, unit in units.items() if unit is not None}
+    table.attrs["synthetic"] = any(variant.bank_table.synthetic for variant in variants)
+    return table
