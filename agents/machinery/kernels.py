@@ -1,11 +1,12 @@
 """Compiling the few rules that run for every bank on every path.
 
-A kernel is the rule for one path, inside a loop over paths. NumPy would make a pass over memory and
-a call from Python for each operator in it; Numba makes one of each. Compiled code is cached on
-disk. Set ``NUMBA_DISABLE_JIT=1`` to step through a kernel as plain Python.
+An equation is a short function of numbers, for one path. A thin loop over paths calls it, and Numba
+compiles the two as one. NumPy would make a pass over memory and a call from Python for each
+operator; this makes one of each. Set ``NUMBA_DISABLE_JIT=1`` to step through them as plain Python.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -13,16 +14,20 @@ import numpy as np
 from numba.extending import overload
 
 from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.kernel_cache import PACKAGES, KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def kernel(function: F) -> F:
     """Compile a function. There is no fast-math, so a path's bits do not depend on its block."""
-    try:
-        return cast(F, numba.njit(cache=True, error_model="numpy")(function))
-    except RuntimeError:  # No folder can be written to, so each process compiles afresh.
-        return cast(F, numba.njit(error_model="numpy")(function))
+    compiled = numba.njit(error_model="numpy")(function)
+    if function.__module__.startswith(PACKAGES):
+        with suppress(
+            RuntimeError
+        ):  # No folder can be written to, so each process compiles afresh.
+            compiled._cache = KernelCache(function)
+    return cast(F, compiled)
 
 
 def at(values: Paths | Mask | float, path: int) -> float:
