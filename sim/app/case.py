@@ -8,6 +8,7 @@ import streamlit as st
 
 from depositsim.agents.machinery.errors import InputError
 from depositsim.history.history import History
+from depositsim.presentation.report import page
 from depositsim.results.result import Result
 from depositsim.running.runner import run
 from depositsim.scenarios.document.assignments import changes_from
@@ -56,6 +57,11 @@ class Case:
         """The run."""
         return _result(self)
 
+    @property
+    def report(self) -> str:
+        """The run's report, as a page."""
+        return _report(self)
+
     def history(self, path: int) -> History:
         """Return one path of the run."""
         return _history(self, path)
@@ -88,3 +94,8 @@ def _result(case: Case) -> Result:
 @st.cache_resource(max_entries=4, show_spinner="Replaying the path...")
 def _history(case: Case, path: int) -> History:
     return case.result.replay(path)
+
+
+@st.cache_resource(max_entries=4, show_spinner="Writing the report...")
+def _report(case: Case) -> str:
+    return page(case.result)

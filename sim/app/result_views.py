@@ -6,7 +6,7 @@ from depositsim import plots
 from depositsim.app import widgets
 from depositsim.app.case import Case
 from depositsim.plots.style import unseen
-from depositsim.presentation import displays, narrative, report
+from depositsim.presentation import displays, narrative
 from depositsim.presentation.assumptions import assumptions
 from depositsim.presentation.displays import Display
 from depositsim.results.metrics import metric
@@ -73,10 +73,8 @@ def files(case: Case) -> None:
     scenario = case.scenario
     file = "scenario.toml"
     left, right, _ = st.columns([1, 1, 1])
-    left.download_button("Download the scenario", scenario.to_toml(), file, "application/toml")
-    result = case.result
-    right.download_button(
-        "Download a report", lambda: report.page(result), "report.html", "text/html"
+    left.download_button(
+        "Download the scenario", scenario.to_toml(), file, "application/toml", on_click="ignore"
     )
     beside = f" Keep {case.upload.name} in the same folder." if case.upload else ""
     widgets.say(f"The scenario holds your changes. This command gives the same numbers.{beside}")
@@ -84,3 +82,8 @@ def files(case: Case) -> None:
     widgets.say(*map(str, scenario.roster.notes))
     rows = assumptions(scenario).to_numpy().tolist()
     widgets.table(Display("Every assumption", ["Key", "Value", "Meaning", "Basis"], rows, left=4))
+    # Made now, and last. Each rerun makes Streamlit forget a file that waits for its click.
+    with right:
+        st.download_button(
+            "Download a report", case.report, "report.html", "text/html", on_click="ignore"
+        )
