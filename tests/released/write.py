@@ -1,0 +1,80 @@
+"""Write what a user of this release could have stored: python tests/released/write.py NAME
+
+Run it with the release installed. It makes a new folder beside this file, from synthetic banks.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import depositsim as ds
+
+FEW = {"population.concentration": [], "population.banks": 12, "population.total_assets": "$90bn"}
+ROUGH = {"dynamics.default_rate": {"calm": "4%", "crisis": "6%"}, "years": 5}
+RESULTS = {
+    "us-banks-contagion": FEW | ROUGH | {"population.banks_per_company": 2.0},
+    "one-bank": {"steps_per_year": 4, "years": 6},
+    "sheehan-1998": {"years": 12},
+    "oshinsky-1999": {"years": 8},
+    "jarrow-2006": {},
+    "ruud-2007": {"population.banks": 20},
+    "wang-1991-acting": {"population.banks": 40},
+}
+METRICS = ["expected_failures", "expected_loss", "expected_premiums", "final_balance"]
+
+
+def small(scenario):
+    """Return a short run of a scenario, as the tests repeat it."""
+    short = scenario.replace({"block_size": 8, "years": min(scenario.years, 4)})
+    return ds.run(short, paths=8, seed=1, workers=1, progress=False)
+
+
+def invented_banks(count=600):
+    rng = np.random.default_rng(0)
+    assets = 1e8 * np.exp(rng.normal(size=count))
+    ratios = {
+        "equity": rng.uniform(0.02, 0.14, count),
+        "deposits": 0.8,
+        "loans": rng.uniform(0.4, 0.8, count),
+        "nonaccrual_loans": rng.uniform(0, 0.04, count),
+        "past_due_loans": rng.uniform(0, 0.01, count),
+        "net_income": rng.normal(0.005, 0.01, count),
+    }
+    banks = pd.DataFrame({name: np.round(assets * ratio) for name, ratio in ratios.items()})
+    banks = banks.assign(id=range(1, count + 1), assets=assets.round(), report_date="2008-12-31")
+    year = 60 * ratios["equity"] + rng.logistic(size=count)
+    dates = [f"{2009 + max(int(y), 0)}-06-30" for y in year[year < 3]]
+    return banks, pd.DataFrame({"id": banks["id"][year < 3], "date": dates})
+
+
+def main(folder):
+    (folder / "scenarios").mkdir(parents=True)
+    numbers = {"scenarios": {}, "results": {}}
+    for name in ds.bundled():
+        scenario = ds.load(name)
+        scenario = scenario.replace(FEW | {"population.banks": 150}) if "us-" in name else scenario
+        (folder / f"scenarios/{name}.toml").write_text(scenario.to_toml(), "utf-8")
+        numbers["scenarios"][name] = small(scenario).summary(METRICS)["value"].to_dict()
+    for name, changes in RESULTS.items():
+        scenario = ds.load(name, changes=changes | {"block_size": 8})
+        result = ds.run(scenario, paths=8, seed=2, workers=1, out=folder / "results" / name)
+        numbers["results"][name] = result.summary(METRICS)["value"].to_dict()
+    banks, failures = invented_banks()
+    ds.fit_early_warning(banks, failures).save(folder / "early-warning.json")
+    scores = ds.score(banks, str(folder / "early-warning.json")).banks
+    numbers["scores"] = scores.select_dtypes("number").mean().to_dict()
+    with tempfile.TemporaryDirectory() as scratch:
+        command = [sys.executable, str(Path(__file__).with_name("program.py").resolve())]
+        done = subprocess.run(command, cwd=scratch, check=True, stdout=subprocess.PIPE)
+    numbers["interface"] = json.loads(done.stdout)
+    (folder / "expected.json").write_text(json.dumps(numbers, indent=1) + "\n", "utf-8")
+
+
+if __name__ == "__main__":
+    (release,) = sys.argv[1:] or sys.exit(__doc__)
+    main(Path(__file__).parent / release)
