@@ -8,7 +8,7 @@ SOURCES := $(sort $(shell find agents regulators scenarios sim -type f -not -pat
 LISTING := $(firstword $(shell echo $(SOURCES) | cksum))
 INSTALLED := $(VENV)/.installed-$(LISTING)
 
-.PHONY: run app course test test-notebooks lint format docs bench validate calibrate install clean
+.PHONY: run app course test test-notebooks test-oldest test-wheel lint format docs bench validate calibrate install clean
 
 run: install
 	@rm -f results/us-banks/report.html
@@ -27,6 +27,23 @@ test: $(VENV)/.extra-test install
 test-notebooks: $(VENV)/.extra-test install
 	$(BIN)/pytest -q --nbmake notebooks
 
+# The tests, with every dependency at the lowest version that setup.cfg allows.
+test-oldest:
+	$(PYTHON) -m venv --clear build/oldest
+	sed -n 's/^    \([a-z-]*\)>=\([0-9.]*\).*/\1==\2/p' setup.cfg > build/oldest/constraints.txt
+	rm -rf build/lib
+	build/oldest/bin/pip install --quiet --constraint build/oldest/constraints.txt '.[test]'
+	build/oldest/bin/pytest -q -n auto --ignore tests/test_docs.py
+
+# The main job from a wheel, as a user gets it, and the tests that depend on Mesa's version.
+test-wheel:
+	$(PYTHON) -m venv --clear build/wheel
+	rm -rf build/lib
+	build/wheel/bin/pip wheel --quiet --no-deps --wheel-dir build/wheel .
+	build/wheel/bin/pip install --quiet "$$(ls build/wheel/*.whl)[test]"
+	cd build/wheel && bin/depositsim run us-banks --out out && bin/depositsim report out
+	build/wheel/bin/pytest -q -n auto tests/sim/test_mesa_tools.py tests/sim/test_own_code.py tests/released
+
 docs: $(VENV)/.extra-test install
 	$(BIN)/python docs/generate.py
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python notebooks/refresh.py
@@ -35,6 +52,7 @@ lint: $(VENV)/.extra-lint install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p depositsim
+	$(BIN)/lint-imports --no-cache
 
 format: $(VENV)/.extra-lint install
 	$(BIN)/ruff format .

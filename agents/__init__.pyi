@@ -16,6 +16,8 @@ from .holding_company import HoldingCompany as HoldingCompany
 from .machinery.arrays import Mask as Mask
 from .machinery.arrays import Paths as Paths
 from .machinery.by_regime import ByRegime as ByRegime
+from .machinery.own_parameters import Parameter as Parameter
+from .machinery.state import State as State
 from .machinery.units import Money as Money
 from .machinery.units import Rate as Rate
 from .machinery.units import Share as Share

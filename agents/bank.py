@@ -2,27 +2,28 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from depositsim.agents.books import transactions
 from depositsim.agents.books.balance_sheet import CLAIMS, BalanceSheet, capital_ratio
 from depositsim.agents.books.failures import Estate, Failures
 from depositsim.agents.books.portfolio import Portfolio
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.books.standing import Category, Standing
-from depositsim.agents.machinery.agent import Agent, Surroundings
+from depositsim.agents.books.transactions import OPERATIONS
+from depositsim.agents.machinery.agent import Replaceable, Surroundings
 from depositsim.agents.machinery.arrays import Indices, Mask, Paths
 from depositsim.agents.machinery.html import shares, sums
-from depositsim.agents.machinery.kernels import at, kernel, per_path
-from depositsim.agents.machinery.parts import Registry
+from depositsim.agents.machinery.kernels import per_path
+from depositsim.agents.machinery.state import Overridable, recorded
 from depositsim.agents.machinery.units import percent
 
 if TYPE_CHECKING:
     from depositsim.agents.holding_company import HoldingCompany
 
-_OPERATIONS = ("dividends", "new_capital", "earnings", "interest")
-_UNRECORDED = np.empty((len(_OPERATIONS), 0))
+_UNRECORDED = np.empty((len(OPERATIONS), 0))
 
 
 class Run(NamedTuple):
@@ -38,18 +39,16 @@ class Run(NamedTuple):
         return withdrawn
 
 
-class Bank(Agent):
+class Bank(Replaceable):
     """A bank: a balance sheet, a portfolio, and a standing with the regulator.
 
     Subclass it and override ``step`` to change how banks behave. Move money with ``operate``,
     ``post`` and ``pay``: they leave closed banks alone and name each change in a history.
+    Declare anything more that it keeps as a ``State``, and its settings as a ``Parameter``.
     """
 
-    classes: ClassVar[Registry[Bank]] = Registry()
-
-    def __init_subclass__(cls, **kwargs: Any) -> None:
-        super().__init_subclass__(**kwargs)
-        Bank.classes.add(cls.__name__, cls)
+    _books = ("balance_sheet", "portfolio", "standing")
+    _parameter_table = "bank_parameters"
 
     def __init__(self, model: Surroundings, profile: Profile) -> None:
         super().__init__(model, f"bank {profile.id}")
@@ -57,8 +56,7 @@ class Bank(Agent):
         self.balance_sheet = BalanceSheet.of(
             self.on_every_path(profile.assets), np.array(profile.claims)[:, np.newaxis]
         )
-        holdings = profile.holdings
-        self.portfolio = Portfolio(holdings, holdings.bad_loans, holdings.net_income)
+        self.portfolio = Portfolio(profile.holdings)
         self.standing = Standing.unexamined(self.capital_ratio)
         self.active: Mask = np.ones(len(model.sampling.paths), dtype=bool)
         """Where the bank is in business: it has not failed, and the path has not stopped."""
@@ -67,6 +65,8 @@ class Bank(Agent):
         """This period's run, if there is one on any path."""
         self.entries: dict[str, Paths] | None = None
         """Changes in equity by cause, kept only while a history is being recorded."""
+        self._premium_rate: Paths | float = 0.0
+        self._start_states()
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.id}: {self.profile.name}>"
@@ -91,11 +91,36 @@ class Bank(Agent):
         return self.model.ownership.owner_of(self)
 
     @property
+    @recorded(column="status")
+    def _status(self) -> str:
+        """Open, failed, or stopped because the fund's insolvency has ended the path."""
+        return "open" if self.active[0] else "failed" if self.failed[0] else "stopped"
+
+    @property
+    @recorded(column="holding_company")
+    def _owners_id(self) -> str | None:
+        """The id of the company that owns the bank."""
+        return None if (owner := self.owner) is None else owner.id
+
+    @property
+    @recorded("money", "withdrawn")
+    def _withdrawn(self) -> Paths | float:
+        """What depositors took out in this period's run."""
+        return 0.0 if self.run is None else self.run.withdrawn
+
+    @Overridable
+    @recorded("rate")
+    def premium_rate(self) -> Paths:
+        """The yearly rate that the bank last paid on its assessment base; 0 once it is closed."""
+        return np.where(self.active, self._premium_rate, 0.0)
+
+    @property
     def capital(self) -> Paths:
         """Regulatory capital: equity, adjusted by the dollar gap that the bank started with."""
         return self.balance_sheet.equity + self.profile.capital_adjustment
 
     @property
+    @recorded("rate")
     def capital_ratio(self) -> Paths:
         """True regulatory capital over assets. The regulator sees it only at examinations."""
         sheet = self.balance_sheet
@@ -134,29 +159,26 @@ class Bank(Agent):
         assets by as many dollars.
         """
         sheet, standing, paths = self.balance_sheet, self.standing, len(self.active)
-        entries = _UNRECORDED if self.entries is None else np.zeros((len(_OPERATIONS), paths))
-        state = vars(sheet)  # A kernel's arrays have the right shape, so skip the check.
-        state["assets"], state["liabilities"] = _operate(
+        entries = _UNRECORDED if self.entries is None else np.zeros((len(OPERATIONS), paths))
+        sheet.assets, sheet.liabilities = transactions.operate(
             sheet.assets,
             sheet.liabilities,
             per_path(dividends, paths),
-            float(growth),
-            float(borrowing),
+            (float(growth), float(borrowing), float(interest)),
             per_path(asset_return, paths),
-            float(interest),
             self.active,
             standing.may_pay_dividends,
             standing.may_grow,
             entries,
         )
         if self.entries is not None:
-            for cause, amount in zip(_OPERATIONS, entries, strict=True):
+            for cause, amount in zip(OPERATIONS, entries, strict=True):
                 self.note(cause, amount)
 
     def pay(self, cause: str, amount: Paths | float) -> Paths:
         """Pay out of assets, as far as they reach, and return what was paid."""
         sheet = self.balance_sheet
-        vars(sheet)["assets"], paid = _pay(
+        sheet.assets, paid = transactions.pay(
             sheet.assets, per_path(amount, len(self.active)), self.active
         )
         if self.entries is not None:
@@ -173,12 +195,16 @@ class Bank(Agent):
     ) -> None:
         """Pay a yearly rate on an assessment base, for ``dt`` years, into a running total."""
         sheet, before = self.balance_sheet, self.balance_sheet.assets
-        rate = per_path(rate, len(receipts))
-        vars(sheet)["assets"] = _pay_premium(
+        rate = self._premium_rate = per_path(rate, len(receipts))
+        sheet.assets = transactions.pay_premium(
             before, sheet.liabilities, rate, dt, share, deduction, self.active, receipts
         )
         if self.entries is not None:
             self.note("premiums", sheet.assets - before)
+
+    def waive_premium(self) -> None:
+        """Pay nothing this period, which spares a pass over the paths."""
+        self._premium_rate = 0.0
 
     def post(self, cause: str, amount: Paths | float) -> None:
         """Add to assets, or take from them if negative."""
@@ -198,9 +224,10 @@ class Bank(Agent):
 
     def close(self, where: Mask, size: Paths | None = None, joint_with: int | None = None) -> None:
         """Fail on these paths, and leave an estate. The balance sheet moves no more."""
-        (paths,) = (where & self.active).nonzero()
-        if not len(paths):
+        where = where & self.active
+        if not np.count_nonzero(where):
             return
+        (paths,) = where.nonzero()
         self.active, self.failed = self.active.copy(), self.failed.copy()
         self.active[paths], self.failed[paths] = False, True
         sold = self.portfolio.securities_sold
@@ -223,73 +250,3 @@ class Bank(Agent):
         """Name a change in equity that was made directly, if a history is being recorded."""
         if self.entries is not None:
             self.entries[cause] = self.entries.get(cause, 0.0) + amount
-
-
-Bank.classes.add("Bank", Bank)
-
-
-@kernel
-def _operate(
-    assets: Paths,
-    liabilities: Paths,
-    dividends: Paths | float,
-    growth: float,
-    borrowing: float,
-    asset_return: Paths | float,
-    interest: float,
-    active: Mask,
-    may_pay_dividends: Mask,
-    may_grow: Mask,
-    entries: Paths,
-) -> tuple[Paths, Paths]:
-    new_assets, new_liabilities = np.empty(len(active)), np.empty(len(active))
-    recorded = entries.shape[1] > 0
-    for i in range(len(active)):
-        wanted = min(at(dividends, i), assets[i])
-        paid = wanted * (active[i] & (may_pay_dividends[i] | (wanted < 0)))
-        grown = growth * (active[i] & may_grow[i])
-        borrowed = liabilities[i] * borrowing * (active[i] & may_grow[i])
-        invested = (assets[i] - paid) * (1 + grown) + borrowed
-        owed = liabilities[i] * (1 + grown) + borrowed
-        earned, accrued = invested * at(asset_return, i) * active[i], owed * interest * active[i]
-        new_assets[i], new_liabilities[i] = invested + earned, owed + accrued
-        if recorded:
-            entries[0, i] = -max(paid, 0.0)
-            entries[1, i] = (assets[i] - paid - liabilities[i]) * grown - min(paid, 0.0)
-            entries[2, i], entries[3, i] = earned, -accrued
-    return new_assets, new_liabilities
-
-
-@kernel
-def _pay(assets: Paths, amount: Paths | float, active: Mask) -> tuple[Paths, Paths]:
-    left, paid = np.empty(len(active)), np.empty(len(active))
-    for i in range(len(active)):
-        paid[i] = min(at(amount, i), assets[i]) * active[i]
-        left[i] = assets[i] - paid[i]
-    return left, paid
-
-
-@kernel
-def assessment_base(liabilities: float, share: float, deduction: float) -> float:
-    """Return the base on one path."""
-    return max(share * liabilities - deduction, 0.0)
-
-
-@kernel
-def _pay_premium(
-    assets: Paths,
-    liabilities: Paths,
-    rate: Paths | float,
-    dt: float,
-    share: Paths | float,
-    deduction: float,
-    active: Mask,
-    receipts: Paths,
-) -> Paths:
-    left = np.empty(len(active))
-    for i in range(len(active)):
-        due = at(rate, i) * dt * assessment_base(liabilities[i], at(share, i), deduction)
-        paid = min(due, assets[i]) * active[i]
-        left[i] = assets[i] - paid
-        receipts[i] += paid
-    return left

@@ -13,6 +13,7 @@ from depositsim.agents.machinery.errors import suggest
 from depositsim.agents.machinery.html import shares
 from depositsim.agents.machinery.importance import Importance, Tilt
 from depositsim.agents.machinery.parameters import Parameters, key_error
+from depositsim.agents.machinery.state import Entry, recorded
 from depositsim.agents.machinery.units import Rate, Share, percent
 
 T = TypeVar("T")
@@ -88,6 +89,11 @@ class EconomySettings(Parameters):
 class Economy(Agent):
     """Draws the regime once a year, and the market's shock every period."""
 
+    market_shock = Entry[Paths]("This period's shock to the market, in standard deviations")
+    securities_loss = Entry[Paths](
+        "How far securities' market value is below their book value", "rate"
+    )
+
     def __init__(
         self, model: Surroundings, settings: EconomySettings, importance: Importance
     ) -> None:
@@ -97,11 +103,9 @@ class Economy(Agent):
         self.regime: Indices = self.on_every_path(first).astype(np.intp)
         """The current regime, as a position in ``settings.regimes``."""
         self.market_shock = self.on_every_path(0)
-        """This period's standard normal shock to the market."""
         self.deflator = self.on_every_path(1)
         """Today's price of a dollar paid now on this path. Its mean is the discount factor."""
         self.securities_loss = self.on_every_path(0)
-        """How far securities' market value is below their book value."""
         self.securities_sold = self.on_every_path(0)
         """What banks have sold in runs this period."""
         self.securities_retained = (1 - settings.securities_turnover) ** model.clock.dt
@@ -110,6 +114,8 @@ class Economy(Agent):
         self._chains = np.array(
             [settings.transitions, importance.transitions or settings.transitions]
         )
+        self._log_risk_free_rate = math.log1p(settings.risk_free_rate)
+        self._price_of_risk = settings.price_of_risk
         self._this_period: dict[Hashable, Any] = {}
         self._this_year: dict[Hashable, Any] = {}
 
@@ -119,6 +125,12 @@ class Economy(Agent):
             "market shock, in standard deviations": f"{self.market_shock.mean():z.2f}",
             "loss on securities": percent(self.securities_loss.mean()),
         }
+
+    @property
+    @recorded(column="regime")
+    def _regime_name(self) -> str:
+        """The economy's regime."""
+        return self.settings.regimes[int(self.regime[0])]
 
     @property
     def discount_factor(self) -> float:
@@ -159,7 +171,7 @@ class Economy(Agent):
 
     def required_return(self, market_risk: float) -> float:
         """Return the CAPM's yearly log growth for an asset with this much market volatility."""
-        return math.log1p(self.settings.risk_free_rate) + market_risk * self.settings.price_of_risk
+        return self._log_risk_free_rate + market_risk * self._price_of_risk
 
     def current(self, parameter: float | Mapping[str, float]) -> Paths | float:
         """Return the value that a parameter has in each path's current regime."""
@@ -208,6 +220,6 @@ class Economy(Agent):
         premium. A weighted mean is therefore the risk-neutral value, from the same run. A forced
         shock is certain, so it has no price.
         """
-        p, dt = self.settings.price_of_risk * priced, self.model.clock.dt
+        p, dt = self._price_of_risk * priced, self.model.clock.dt
         drift = (self.required_return(0) + p**2 / 2) * dt
         return np.exp(-drift - p * math.sqrt(dt) * self.market_shock)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass, fields
 from typing import Annotated, Self
 
 import numpy as np
@@ -10,11 +9,12 @@ from pydantic import Field, model_validator
 
 from depositsim.agents.books.balance_sheet import INSURED
 from depositsim.agents.books.failures import Failures
-from depositsim.agents.machinery.agent import Agent, Surroundings
+from depositsim.agents.machinery.agent import Replaceable, Surroundings
 from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.by_regime import ByRegime
 from depositsim.agents.machinery.html import shares, sums
 from depositsim.agents.machinery.parameters import Parameters, key_error
+from depositsim.agents.machinery.state import Entry, columns_of, recorded
 from depositsim.agents.machinery.units import LargeSum, Money, Rate, Share, percent
 
 
@@ -70,16 +70,19 @@ class FundSettings(Parameters):
         return self
 
 
-@dataclass(eq=False)
 class Ledger:
     """A period's entries, in dollars. The first two raise the balance and the others lower it."""
 
-    premiums: Paths
-    investment_income: Paths
-    failure_losses: Paths
-    examination_costs: Paths
-    operating_costs: Paths
-    reserve_change: Paths
+    premiums = Entry[Paths]("Premiums, less rebates", "money")
+    investment_income = Entry[Paths]("The return on the fund's cash", "money")
+    failure_losses = Entry[Paths]("The cost of failures", "money")
+    examination_costs = Entry[Paths]("The cost of examinations", "money")
+    operating_costs = Entry[Paths]("Other expenses", "money")
+    reserve_change = Entry[Paths]("What is added to the loss reserve", "money")
+
+    def __init__(self, paths: int) -> None:
+        for entry in ENTRIES:
+            setattr(self, entry, np.zeros(paths))
 
     @property
     def net_flow(self) -> Paths:
@@ -87,14 +90,24 @@ class Ledger:
         return self.premiums - self.failure_losses - self.examination_costs - self.operating_costs
 
 
-ENTRIES = tuple(field.name for field in fields(Ledger))
+ENTRIES = tuple(column.name for column in columns_of(Ledger))
 
 
-class Fund(Agent):
+class Fund(Replaceable):
     """Takes in premiums, bears the cost of failures, and books both at the end of each period.
 
     Until the books close, ``balance`` is the opening balance and ``pending`` holds the entries.
     """
+
+    _books = ("ledger",)
+    _parameter_table = "fund_parameters"
+
+    assets = Entry[Paths]("Cash, and what is still to be recovered", "money")
+    loss_reserve = Entry[Paths]("What is held against future failures", "money")
+    insured_deposits = Entry[Paths]("The deposits that the fund covers", "money")
+    owed_by_banks = Entry[Paths](
+        "The cost of protecting uninsured depositors that banks have yet to repay", "money"
+    )
 
     def __init__(
         self, model: Surroundings, settings: FundSettings, insured_deposits: float
@@ -110,8 +123,8 @@ class Fund(Agent):
         self.assessment_base = self.on_every_path(0)
         self.loss_reserve = settings.initial_loss_reserve * self.insured_deposits
         self.assets = self.initial_balance + self.loss_reserve
-        self.pending = self._blank_ledger()
-        self.ledger = self._blank_ledger()
+        self.pending = Ledger(len(self.assets))
+        self.ledger = Ledger(len(self.assets))
         """The entries of the last period that was booked."""
         self.insolvent_at = self.on_every_path(np.nan)
         """The year in which the fund first became insolvent; NaN where it has not."""
@@ -122,9 +135,9 @@ class Fund(Agent):
         self._initial_insured_deposits = insured_deposits
         self._due: dict[int, Paths] = {}
         self.owed_by_banks = self.on_every_path(0)
-        """The cost of protecting uninsured depositors that banks have yet to repay."""
         self.opening_ratio = self.reserve_ratio
         """The reserve ratio when the books last closed."""
+        self._start_states()
 
     def _facts(self) -> dict[str, str]:
         entries = sums(self.ledger, *ENTRIES)
@@ -136,16 +149,19 @@ class Fund(Agent):
         }
 
     @property
+    @recorded("money")
     def balance(self) -> Paths:
         """Assets less the loss reserve."""
         return self.assets - self.loss_reserve
 
     @property
+    @recorded("rate")
     def reserve_ratio(self) -> Paths:
         """The balance over insured deposits."""
         return self.balance / self.insured_deposits
 
     @property
+    @recorded()
     def insolvent(self) -> Mask:
         """Where the fund is insolvent now."""
         return self.balance < self.settings.insolvent_below
@@ -217,7 +233,7 @@ class Fund(Agent):
             self.active = self.active & ~self.insolvent
         first_time = self.insolvent & np.isnan(self.insolvent_at)
         self.insolvent_at = np.where(first_time, self.model.clock.year, self.insolvent_at)
-        self.ledger, self.pending = ledger, self._blank_ledger()
+        self.ledger, self.pending = ledger, Ledger(len(self.assets))
         self.opening_ratio = self.reserve_ratio
 
     def _income(self) -> Paths:
@@ -230,6 +246,3 @@ class Fund(Agent):
     def _still_to_come(self) -> Paths:
         later = (due for period, due in self._due.items() if period > self.model.clock.period)
         return sum(later, self.owed_by_banks)
-
-    def _blank_ledger(self) -> Ledger:
-        return Ledger(*(self.on_every_path(0) for _ in ENTRIES))

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import CLAIMS, BalanceSheet
-from depositsim.agents.machinery.agent import Agent, Surroundings
+from depositsim.agents.books.balance_sheet import CLAIMS, BalanceSheet, capital_surplus
+from depositsim.agents.machinery.agent import Replaceable, Surroundings
 from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.html import sums
 from depositsim.agents.machinery.kernels import at, kernel
 from depositsim.agents.machinery.parameters import Parameters
+from depositsim.agents.machinery.state import Entry
 from depositsim.agents.machinery.units import Rate
+
+_SPARE, _SHORT = 1.0, -1.0
 
 
 class CompanySettings(Parameters):
@@ -39,15 +43,30 @@ class CompanySettings(Parameters):
     )
 
 
-class HoldingCompany(Agent):
+class HoldingCompany(Replaceable):
     """Owns banks, holds some cash of its own, and moves capital to a bank that needs it."""
 
-    def __init__(self, model: Surroundings, id: str, name: str, settings: CompanySettings) -> None:
+    _parameter_table = "company_parameters"
+
+    cash = Entry[Paths]("The parent's own cash", "money")
+
+    def __init__(
+        self,
+        model: Surroundings,
+        id: str,
+        name: str,
+        settings: CompanySettings,
+        banks: Sequence[Bank] = (),
+        cash: float = 0.0,
+    ) -> None:
         super().__init__(model, f"company {id}")
         self.id = id
         self.name = name
         self.settings = settings
-        self.cash = self.on_every_path(0)
+        self.cash = self.on_every_path(cash)
+        for bank in banks:
+            self.acquire(bank)
+        self._start_states()
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.id}: {self.name}>"
@@ -107,10 +126,7 @@ class HoldingCompany(Agent):
             return
         banks = self.banks
         for bank in banks:
-            sheet, adjustment = bank.balance_sheet, bank.profile.capital_adjustment
-            need, anywhere = _room(
-                sheet.assets, sheet.liabilities, adjustment, floor, bank.active, -1.0
-            )
+            need, anywhere = _beyond(floor, bank, _SHORT)
             if anywhere:
                 self._support(bank, need, [sister for sister in banks if sister is not bank], floor)
 
@@ -128,12 +144,7 @@ class HoldingCompany(Agent):
 
     def _support(self, bank: Bank, need: Paths, sisters: list[Bank], floor: float) -> None:
         """Meet the whole need, from cash and then from sisters' spare capital, or give nothing."""
-        spare = {}
-        for sister in sisters:
-            sheet, adjustment = sister.balance_sheet, sister.profile.capital_adjustment
-            spare[sister], _ = _room(
-                sheet.assets, sheet.liabilities, adjustment, floor, sister.active, 1.0
-            )
+        spare = {sister: _beyond(floor, sister, _SPARE)[0] for sister in sisters}
         self.cash, from_cash, still_needed = _rescue(need, self.cash, sum(spare.values(), 0.0))
         from_sisters = self._levy("support", still_needed, spare) if spare else None
         bank.post("support", from_cash if from_sisters is None else from_cash + from_sisters)
@@ -145,28 +156,43 @@ class HoldingCompany(Agent):
 
 
 @kernel
-def _room(
-    assets: Paths, liabilities: Paths, adjustment: float, floor: float, active: Mask, sign: float
+def cash_to_floor(surplus: float, floor: float) -> float:
+    """Return the cash that moves a bank to a capital ratio: surplus / (1 - floor).
+
+    The divisor is there because cash changes assets as well as capital.
+    """
+    return max(surplus, 0.0) * (1 / (1 - floor))
+
+
+@kernel
+def rescue(need: float, cash: float, spare: float) -> tuple[float, float]:
+    """Return what comes from the parent's cash and from sisters: the whole need, or nothing."""
+    given = need * (need <= cash + spare)
+    from_cash = min(given, cash)
+    return from_cash, given - from_cash
+
+
+def _beyond(floor: float, bank: Bank, side: float) -> tuple[Paths, bool]:
+    """Return the cash that a bank can spare, or is short of, and whether there is any."""
+    sheet, adjustment = bank.balance_sheet, bank.profile.capital_adjustment
+    return _cash_to_floor(sheet.assets, sheet.liabilities, adjustment, floor, bank.active, side)
+
+
+@kernel
+def _cash_to_floor(
+    assets: Paths, liabilities: Paths, adjustment: float, floor: float, active: Mask, side: float
 ) -> tuple[Paths, bool]:
-    """Return the cash that a bank can spare above a ratio; with a sign of -1, what it needs."""
-    room, anywhere = np.empty(len(active)), False
+    cash, anywhere = np.empty(len(active)), False
     for i in range(len(active)):
-        above = assets[i] - liabilities[i] + adjustment - floor * assets[i]
-        # Cash changes assets as well as capital, hence the divisor.
-        room[i] = max(sign * above, 0.0) * active[i] * (1 / (1 - floor))
-        anywhere |= room[i] > 0
-    return room, anywhere
+        surplus = capital_surplus(assets[i], liabilities[i], adjustment, floor)
+        cash[i] = cash_to_floor(side * surplus, floor) * active[i]
+        anywhere |= cash[i] > 0
+    return cash, anywhere
 
 
 @kernel
 def _rescue(need: Paths, cash: Paths, spare: Paths | float) -> tuple[Paths, Paths, Paths]:
-    cash_left, from_cash, from_sisters = (
-        np.empty(len(need)),
-        np.empty(len(need)),
-        np.empty(len(need)),
-    )
+    from_cash, from_sisters = np.empty(len(need)), np.empty(len(need))
     for i in range(len(need)):
-        given = need[i] * (need[i] <= cash[i] + at(spare, i))
-        from_cash[i] = min(given, cash[i])
-        cash_left[i], from_sisters[i] = cash[i] - from_cash[i], given - from_cash[i]
-    return cash_left, from_cash, from_sisters
+        from_cash[i], from_sisters[i] = rescue(need[i], cash[i], at(spare, i))
+    return cash - from_cash, from_cash, from_sisters

@@ -66,32 +66,27 @@ class UninsuredRuns(Runs):
         held, active = portfolio.start, bank.active
         if not isinstance(portfolio.securities_sold, np.ndarray):
             portfolio.securities_sold = bank.on_every_path(portfolio.securities_sold)
-        panic = np.empty(len(active))
+        panics, sold = np.empty(len(active)), portfolio.securities_sold
+        intangibles = min(bank.profile.capital_adjustment, 0.0)
         if not _alarm(
-            panic,
+            panics,
             sheet.assets,
             sheet.liabilities,
-            min(bank.profile.capital_adjustment, 0.0),
-            held.securities,
-            portfolio.securities_sold,
-            economy.securities_retained,
+            (intangibles, held.securities, economy.securities_retained),
+            (self.bad_loan_discount, self.start_below, self.width),
+            sold,
             economy.securities_loss,
             per_path(portfolio.bad_loans, len(active)),
-            self.bad_loan_discount,
-            self.start_below,
-            self.width,
             active,
         ):
             return
         paths, withdrawn, realised, illiquid, any_illiquid = _pay_out(
-            panic,
+            panics,
             sheet.assets,
             sheet.liabilities,
             self.runoff * sheet.share_of(UNINSURED),
-            held.cash,
-            held.securities,
-            self.loan_collateral * held.loans,
-            portfolio.securities_sold,
+            (held.cash, held.securities, self.loan_collateral * held.loans),
+            sold,
             economy.securities_loss,
             economy.securities_sold,
         )
@@ -102,59 +97,75 @@ class UninsuredRuns(Runs):
 
 
 @kernel
+def hidden_loss(
+    securities: float, sold: float, price_fall: float, bad_loans: float, discount: float
+) -> float:
+    """Return what depositors take off the books, over assets, for securities and for bad loans."""
+    return securities * (1 - sold) * price_fall + discount * bad_loans
+
+
+@kernel
+def panic(market_ratio: float, start_below: float, width: float) -> float:
+    """Return how far a run has gone, from 0 to 1: (start_below - market ratio) / width."""
+    return min(max((start_below - market_ratio) * (1 / width), 0.0), 1.0)
+
+
+@kernel
+def share_sold(demand: float, cash: float, saleable: float) -> float:
+    """Return the share of its securities that a bank sells, to meet the demand beyond its cash."""
+    return min(max(demand - cash, 0.0) / saleable, 1.0) if saleable > 0 else 0.0
+
+
+@kernel
 def _alarm(
-    panic: Paths,
+    panics: Paths,
     assets: Paths,
     liabilities: Paths,
-    intangibles: float,
-    securities: float,
+    bank: tuple[float, float, float],
+    depositors: tuple[float, float, float],
     sold: Paths,
-    retained: float,
     price_fall: Paths,
     bad_loans: Paths | float,
-    discount: float,
-    start_below: float,
-    width: float,
     active: Mask,
 ) -> bool:
-    """Set each path's panic, from 0 to 1, and say whether there is any. Ratios are over assets."""
+    """Set each path's panic, and say whether there is any."""
+    intangibles, securities, retained = bank
+    discount, start_below, width = depositors
     alarmed = 0
     for i in range(len(active)):
         sold[i] *= retained
-        hidden = securities * (1 - sold[i]) * price_fall[i] + discount * at(bad_loans, i)
+        hidden = hidden_loss(securities, sold[i], price_fall[i], at(bad_loans, i), discount)
         market_ratio = capital_ratio(assets[i], liabilities[i], intangibles) - hidden
-        panic[i] = min(max((start_below - market_ratio) * (1 / width), 0.0), 1.0) * active[i]
-        alarmed += panic[i] > 0
+        panics[i] = panic(market_ratio, start_below, width) * active[i]
+        alarmed += panics[i] > 0
     return alarmed > 0
 
 
 @kernel
 def _pay_out(
-    panic: Paths,
+    panics: Paths,
     assets: Paths,
     liabilities: Paths,
     runnable: Paths | float,
-    cash: float,
-    securities: float,
-    collateral: float,
+    liquidity: tuple[float, float, float],
     sold: Paths,
     price_fall: Paths,
     market_sales: Paths,
 ) -> tuple[Indices, Paths, Paths, Mask, bool]:
     """Meet the run. Ratios are over assets, but for ``runnable``, which is over liabilities."""
-    paths = np.flatnonzero(panic)
-    withdrawn, realised = np.empty(len(paths)), np.zeros(len(panic))
-    illiquid = np.zeros(len(panic), dtype=np.bool_)
+    cash, securities, collateral = liquidity
+    paths = np.flatnonzero(panics)
+    withdrawn, realised = np.empty(len(paths)), np.zeros(len(panics))
+    illiquid = np.zeros(len(panics), dtype=np.bool_)
     for entry in range(len(paths)):
         i = int(paths[entry])
-        demand = panic[i] * at(runnable, i) * liabilities[i]
-        book, hidden_loss = securities * assets[i], (1 - sold[i]) * price_fall[i]
-        saleable = book * (1 - hidden_loss)
+        demand = panics[i] * at(runnable, i) * liabilities[i]
+        book, unrealised = securities * assets[i], (1 - sold[i]) * price_fall[i]
+        saleable = book * (1 - unrealised)
         means = (cash + collateral) * assets[i] + saleable
-        beyond_cash = max(demand - cash * assets[i], 0.0)
-        part_sold = min(beyond_cash / saleable, 1.0) if saleable > 0 else 0.0
+        part_sold = share_sold(demand, cash * assets[i], saleable)
         withdrawn[entry], illiquid[i] = min(demand, means), demand > means
-        realised[i] = part_sold * book * hidden_loss
+        realised[i] = part_sold * book * unrealised
         sold[i] += part_sold * (1 - sold[i])
         market_sales[i] += part_sold * book
     return paths, withdrawn, realised, illiquid, bool(illiquid[paths].any())

@@ -16,10 +16,12 @@ from depositsim.agents.machinery.parameters import (
     range_of,
     unit_of,
 )
-from depositsim.agents.machinery.parts import Part, is_built_in
+from depositsim.agents.machinery.parts import Part
+from depositsim.agents.machinery.state import is_built_in
 from depositsim.cli.main import app
 from depositsim.scenarios.document.nested import to_value
 from depositsim.scenarios.document.toml_writer import summary_line, toml_value
+from depositsim.scenarios.sources.bank_columns import COLUMNS
 
 GENERATED = "<!-- Written by `make docs`. Change the declarations, not this page. -->"
 PLAIN_TYPES = {bool: "true or false", int: "whole number", float: "number", str: "text"}
@@ -187,9 +189,55 @@ def command_line():
             yield table(["Argument", "Meaning"], own)
 
 
+def bank_columns():
+    def sources(formulas):
+        dated = formulas if isinstance(formulas, dict) else {"0": formulas}
+        each = (
+            f"From {day}: " * (day > "1") + ", ".join(map(code, in_force))
+            for day, in_force in dated.items()
+        )
+        return ". ".join(each)
+
+    rows = [
+        [code(c.name), c.description, sources(c.fdic), "Required" if c.required else c.absent]
+        for c in COLUMNS.values()
+    ]
+    yield "## A table of banks"
+    yield (
+        "Under these names, money is in dollars; under the FDIC's, in thousands. Of several "
+        "sources, each bank takes the first that it reports. [Data](data.md) explains the rest."
+    )
+    yield table(["Name", "Meaning", "FDIC fields", "If absent"], rows)
+    yield "### Call Report items"
+    rows = [[code(c.name), sources(c.ffiec)] for c in COLUMNS.values() if c.ffiec]
+    yield table(["Name", "Items"], rows)
+
+
+def columns():
+    yield "# Columns"
+    yield GENERATED
+    yield from bank_columns()
+    declared = ds.World("classroom").history.columns
+    for name, title in (
+        ("banks", "A bank's"),
+        ("companies", "A company's"),
+        ("fund", "The fund's"),
+    ):
+        yield f"## {title} history"
+        yield f"These are in `history.{name}`, with any state that your own class declares."
+        rows = [
+            [code(n), c.unit or "", c.description.rstrip(".")] for n, c in declared[name].items()
+        ]
+        yield table(["Name", "Unit", "Meaning"], rows)
+
+
 def pages():
     """Return the text of each generated page, by its file name."""
-    parts = {"parameters.md": parameters(), "command-line.md": command_line()}
+    parts = {
+        "parameters.md": parameters(),
+        "command-line.md": command_line(),
+        "columns.md": columns(),
+    }
     return {name: "\n\n".join(blocks) + "\n" for name, blocks in parts.items()}
 
 

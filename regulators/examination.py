@@ -52,10 +52,9 @@ class Examination(Parameters):
     def measure(self, bank: Bank, noise: Paths | float, where: Mask, costs: Paths) -> None:
         """Observe a bank's capital ratio on some paths, and add the cost to a running total."""
         sheet, adjustment = bank.balance_sheet, bank.profile.capital_adjustment
-        seen = bank.standing.capital_ratio
-        _measure(seen, sheet.assets, sheet.liabilities, adjustment, self.error, noise, where)
-        if self.fixed_cost or self.cost_rate:
-            _charge(costs, self.fixed_cost, self.cost_rate, sheet.assets, where)
+        seen, terms = bank.standing.capital_ratio, (adjustment, self.error)
+        prices = (self.fixed_cost, self.cost_rate)
+        _examine(seen, costs, sheet.assets, sheet.liabilities, terms, prices, noise, where)
 
 
 class CapitalCategories(Parameters):
@@ -85,51 +84,54 @@ class CapitalCategories(Parameters):
 
     def classify(self, standing: Standing) -> None:
         """Set a bank's category, and what it may do, by the ratio that was last observed."""
+        ratios = self.well, self.adequate, self.significant, self.critical
         outcome = standing.category, standing.may_grow, standing.may_pay_dividends
-        _classify(
-            standing.capital_ratio,
-            self.well,
-            self.adequate,
-            self.significant,
-            self.critical,
-            *outcome,
-        )
+        _classify(standing.capital_ratio, ratios, *outcome)
 
 
 @kernel
-def _measure(
+def category(
+    ratio: float, well: float, adequate: float, significant: float, critical: float
+) -> int:
+    """Return a capital ratio's category: how many of the four thresholds it falls short of."""
+    return (
+        int(ratio < well)
+        + int(ratio < adequate)
+        + int(ratio < significant)
+        + int(ratio <= critical)
+    )
+
+
+@kernel
+def _examine(
     seen: Paths,
+    costs: Paths,
     assets: Paths,
     liabilities: Paths,
-    adjustment: float,
-    error: float,
+    terms: tuple[float, float],
+    prices: tuple[float, float],
     noise: Paths | float,
     where: Mask,
 ) -> None:
+    (adjustment, error), (fixed_cost, cost_rate) = terms, prices
     for i in range(len(seen)):
         measured = capital_ratio(assets[i], liabilities[i], adjustment) + error * at(noise, i)
         known = seen[i]
         seen[i] = measured if where[i] else known
-
-
-@kernel
-def _charge(costs: Paths, fixed_cost: float, cost_rate: float, assets: Paths, where: Mask) -> None:
-    for i in range(len(costs)):
+    for i in range(len(costs) if fixed_cost or cost_rate else 0):
         costs[i] += (fixed_cost + cost_rate * assets[i]) * where[i]
 
 
 @kernel
 def _classify(
     seen: Paths,
-    well: float,
-    adequate: float,
-    significant: float,
-    critical: float,
-    category: NDArray[np.int8],
+    ratios: tuple[float, float, float, float],
+    categories: NDArray[np.int8],
     may_grow: Mask,
     may_pay_dividends: Mask,
 ) -> None:
+    well, adequate, significant, critical = ratios
     for i in range(len(seen)):
-        x = seen[i]
-        category[i] = int(x < well) + int(x < adequate) + int(x < significant) + int(x <= critical)
-        may_grow[i], may_pay_dividends[i] = x >= well, x >= adequate
+        ratio = seen[i]
+        categories[i] = category(ratio, well, adequate, significant, critical)
+        may_grow[i], may_pay_dividends[i] = ratio >= well, ratio >= adequate

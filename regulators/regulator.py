@@ -5,10 +5,11 @@ from typing import Protocol
 
 import numpy as np
 
-from depositsim.agents.bank import Bank, assessment_base
+from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import INSURED
 from depositsim.agents.books.failures import Failures
 from depositsim.agents.books.standing import Category, Score
+from depositsim.agents.books.transactions import assessment_base
 from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.interbank import Interbank
@@ -105,7 +106,7 @@ class Regulator(Agent):
         """Measure a bank's capital on these paths, at the fund's expense, and judge it anew."""
         self.rules.examination.measure(bank, noise, where, self.fund.pending.examination_costs)
         self._judge(bank, where)
-        vars(bank.standing)["examined"] = where
+        bank.standing.examined = where
 
     def resolve(self) -> None:
         """Resolve every failed bank, and any that this brings down in turn."""
@@ -129,6 +130,8 @@ class Regulator(Agent):
             rate = assessment.rate_for(bank, fund)
             if isinstance(rate, np.ndarray) or rate:
                 bank.pay_premium(rate, dt, *assessment.base_terms(bank), premiums)
+            else:
+                bank.waive_premium()
         fund.pending.premiums += premiums
         if fund.owed_by_banks.any():
             self._collect_special_assessment()

@@ -12,13 +12,14 @@ from depositsim.agents.dynamics import compound_poisson, credit, historical  # n
 from depositsim.agents.dynamics.base import Dynamics
 from depositsim.agents.dynamics.lognormal import LognormalDynamics
 from depositsim.agents.economy import EconomySettings
-from depositsim.agents.fund import FundSettings
-from depositsim.agents.holding_company import CompanySettings
+from depositsim.agents.fund import Fund, FundSettings
+from depositsim.agents.holding_company import CompanySettings, HoldingCompany
 from depositsim.agents.interbank import ContagionSettings, Loan
 from depositsim.agents.machinery.by_regime import RegimeTable
 from depositsim.agents.machinery.errors import InputError, suggest
 from depositsim.agents.machinery.html import card, table
 from depositsim.agents.machinery.importance import Importance
+from depositsim.agents.machinery.own_parameters import OwnParameters, parameters_of
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import Rate
@@ -33,7 +34,7 @@ from depositsim.regulators.reserving import NoReserving, Reserving
 from depositsim.regulators.resolution import DepositorPreference, Resolution
 from depositsim.scenarios.document.keys import keys_of
 from depositsim.scenarios.document.labels import Label, changed
-from depositsim.scenarios.document.nested import Document, nested, to_document
+from depositsim.scenarios.document.nested import OWN_TABLES, Document, nested, to_document
 from depositsim.scenarios.document.toml_writer import summary_line, toml_text
 from depositsim.scenarios.document.validation_errors import input_error
 from depositsim.scenarios.populations import listed, synthetic  # noqa: F401 (registers the kinds)
@@ -66,6 +67,10 @@ class Reporting(Parameters):
     )
 
 
+def _own_parameters(of: str) -> Any:
+    return Field(default=None, validate_default=True, description=f"Those that {of} declares")
+
+
 class Scenario(Parameters):
     """A population of banks, and one part for each role in the world.
 
@@ -88,6 +93,13 @@ class Scenario(Parameters):
         description="Paths simulated at once; sets memory and the draws",
     )
     bank_class: type[Bank] = Field(default=Bank, description="The class of the bank agents")
+    company_class: type[HoldingCompany] = Field(
+        default=HoldingCompany, description="The class of the holding companies"
+    )
+    fund_class: type[Fund] = Field(default=Fund, description="The class of the fund")
+    bank_parameters: OwnParameters | None = _own_parameters("bank_class")
+    company_parameters: OwnParameters | None = _own_parameters("company_class")
+    fund_parameters: OwnParameters | None = _own_parameters("fund_class")
     population: Population
     industry: Industry = Industry()
     economy: EconomySettings = EconomySettings()
@@ -178,7 +190,7 @@ class Scenario(Parameters):
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """Return a copy with some keys changed, such as ``{"assessment.max_rate": "17bp"}``.
 
-        A value may be a whole part, a ``Bank`` subclass for ``bank_class``, or ``None`` to unset.
+        A value may be a whole part, a class for ``bank_class``, or ``None`` to unset.
         """
         document = changed(to_document(self, keep_classes=True), nested(changes))
         return build(document, self.name, like=self)
@@ -206,10 +218,25 @@ class Scenario(Parameters):
             settings = {"kind": default.kind, **settings}
         return role.pick(settings)
 
-    @field_validator("bank_class", mode="before")
+    @field_validator(*OWN_TABLES, mode="before")
     @classmethod
-    def _find_bank_class(cls, value: Any) -> Any:
-        return value if isinstance(value, type) else Bank.classes.find(value)
+    def _find_class(cls, value: Any, info: Any) -> Any:
+        role = cls.model_fields[info.field_name].default
+        return value if isinstance(value, type) else role.classes.find(value)
+
+    @field_validator(*OWN_TABLES.values(), mode="before")
+    @classmethod
+    def _read_own_parameters(cls, values: Any, info: Any) -> Any:
+        key = next(key for key, table in OWN_TABLES.items() if table == info.field_name)
+        if key not in info.data:
+            return None  # The class was refused, and that is the error to report.
+        table = parameters_of(info.data[key])
+        if values and not table.model_fields:
+            raise ValueError(
+                f"{table.__name__} declares no parameters. Set {key} to a class of your own that "
+                "has a Parameter."
+            )
+        return table.model_validate(values or {}) if table.model_fields else None
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.units import Rate
+from depositsim.scenarios.document.nested import OWN_TABLES
 
 _LONGEST_HORIZON = 1000
 
@@ -19,6 +20,7 @@ POLICIES = (
     "resolution",
     "reserving",
     "assessment",
+    *OWN_TABLES.values(),
 )
 """The tables that can change during a simulation."""
 

@@ -17,7 +17,7 @@ from .scenarios.estimation.regimes import fit_regimes as fit_regimes
 from .scenarios.estimation.scoring import score as score
 from .scenarios.loading import load as load
 from .scenarios.scenario import Scenario as Scenario
-from .scenarios.tables.options import ReadOptions as ReadOptions
+from .scenarios.sources.read_options import ReadOptions as ReadOptions
 from .studies.compare import compare as compare
 from .studies.replicate import replicate as replicate
 from .studies.solve import solve as solve
@@ -25,3 +25,4 @@ from .studies.sweep import sweep as sweep
 from .world import World as World
 
 __version__: str
+from .history.history import CompanyHistory as CompanyHistory

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-import operator
-from typing import TYPE_CHECKING, Any
+from collections import defaultdict
+from typing import Any
 
 import mesa
 import numpy as np
 
+from depositsim import mesa_tools
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.failures import Estate, Failures
 from depositsim.agents.books.ownership import Ownership
 from depositsim.agents.economy import Economy
-from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.interbank import Interbank
 from depositsim.agents.machinery.clock import Clock
@@ -21,48 +22,56 @@ from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.html import card
 from depositsim.agents.machinery.streams import Sampling
 from depositsim.agents.pool import BankPool
+from depositsim.arguments import check_scenario, whole_number
+from depositsim.history.history import History
 from depositsim.history.recorder import Recorder
 from depositsim.regulators.regulator import Regulator
+from depositsim.scenarios.loading import load
 from depositsim.scenarios.populations.mergers import parent_of_independent
 from depositsim.scenarios.scenario import Scenario
 from depositsim.scenarios.tables.identifiers import find
 
-if TYPE_CHECKING:
-    from depositsim.history.history import History
 
-
-def whole_number(name: str, value: object, least: int) -> int:
-    """Return an argument as a plain int, or refuse it."""
-    if isinstance(value, int | np.integer) and not isinstance(value, bool) and value >= least:
-        return operator.index(value)
-    raise InputError(f"{name}: give a whole number of at least {least}, not {value!r}.")
-
-
-def check_scenario(scenario: object) -> None:
-    """Refuse what is not a scenario."""
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"{scenario!r} is not a Scenario. Get one from depositsim.load(...).")
+class NoCollectorError(InputError, AttributeError):
+    """A world of many paths was asked for Mesa's collector."""
 
 
 class World(mesa.Model):  # type: ignore[misc]
     """Banks, their owners, a regulator and a fund, in an economy.
 
-    Every quantity is an array with an entry per path. A world of one path keeps its ``history``.
+    Every quantity is an array with an entry per path. A world of one path keeps its ``history``,
+    and works with Mesa's ``DataCollector``, ``batch_run`` and ``SolaraViz``.
 
     Args:
-        scenario: What to simulate. It is kept as ``config``, since Mesa uses ``scenario`` itself.
+        scenario: What to simulate, or its name or file. It is kept as ``config``, since Mesa uses
+            ``scenario`` itself.
         seed: Picks the sequence of paths. Path k is the same here as in ``run`` with this seed.
+            None picks one at random.
         paths: How many paths to hold.
         first_path: The number of the first of them.
+        kwargs: Keys of the scenario to change, which is how Mesa's tools pass their parameters.
     """
 
     def __init__(
-        self, scenario: Scenario, *, seed: int = 0, paths: int = 1, first_path: int = 0
+        self,
+        scenario: Scenario | str,
+        *,
+        seed: int | None = mesa_tools.NO_SEED,
+        paths: int = 1,
+        first_path: int = 0,
+        **kwargs: Any,
     ) -> None:
+        mesa_tools.refuse_unpacked(scenario)
+        scenario = load(scenario) if isinstance(scenario, str) else scenario
         check_scenario(scenario)
-        seed, first = whole_number("seed", seed, 0), whole_number("first_path", first_path, 0)
+        scenario = scenario.replace(kwargs) if kwargs else scenario
+        seed = whole_number("seed", mesa_tools.seed_for(seed), 0)
+        first = whole_number("first_path", first_path, 0)
         held = range(first, first + whole_number("paths", paths, 1))
         super().__init__(rng=np.random.default_rng([seed, first]))
+        # On a reset, Mesa 3.5's SolaraViz would pass Mesa's own scenario in place of ours.
+        self._scenario = None
+        self._agent_ids = itertools.count(1)
         self.config = scenario
         self.rules = scenario
         """The scenario as its script has changed it so far."""
@@ -78,12 +87,20 @@ class World(mesa.Model):  # type: ignore[misc]
             for profile in scenario.roster.banks
         ]
         self.companies = self._found_companies()
-        self.fund = Fund(self, scenario.fund, scenario.roster.insured_deposits)
+        self.fund = scenario.fund_class(self, scenario.fund, scenario.roster.insured_deposits)
         self.interbank = Interbank(
             scenario.contagion, scenario.loans, scenario.roster.banks, self.economy
         )
         self.regulator = Regulator(self, scenario, self.banks, self.fund, self.interbank)
         self._recorder = Recorder(self) if len(held) == 1 else None
+        self._own_collector = self._collector = None
+        if self._recorder is not None:
+            self._own_collector = self._collector = mesa_tools.fund_collector(
+                self._recorder.fund_row
+            )
+            # Mesa 3.3's batch_run reads one row for each step, so the start would hide the end.
+            if mesa_tools.batch_iteration() is None:
+                self._collector.collect(self)
 
     def __repr__(self) -> str:
         return f"<World of {self.config.name}, in year {self.clock.year:.4g}>"
@@ -94,7 +111,7 @@ class World(mesa.Model):  # type: ignore[misc]
 
     def step(self) -> None:
         """Live through one period."""
-        self.clock.period += 1
+        self._begin_period()
         self.economy.step(**self._forced_on_economy())
         self._follow_script()
         for bank in self.banks:
@@ -119,6 +136,27 @@ class World(mesa.Model):  # type: ignore[misc]
             raise InputError("Only a world of one path keeps a history. Make one with paths=1.")
         return self._recorder.history()
 
+    @property
+    def datacollector(self) -> Any:
+        """A Mesa ``DataCollector`` of the fund's history, in a world of one path.
+
+        Assign one of your own, and call its ``collect``, to have it record plain numbers.
+        """
+        if self._collector is None:
+            raise NoCollectorError("Only a world of one path collects data. Make one with paths=1.")
+        return self._collector
+
+    @datacollector.setter
+    def datacollector(self, collector: Any) -> None:
+        if isinstance(collector, mesa.DataCollector) and self._recorder is not None:
+            mesa_tools.in_plain_numbers(collector)
+        self._collector = collector
+
+    def register_agent(self, agent: Any) -> None:
+        """Add an agent of any kind, with an id that no other has."""
+        super().register_agent(agent)
+        agent.unique_id = next(self._agent_ids)
+
     def release(self) -> None:
         """Free the agents' arrays now. They would linger, as agents and model form a cycle."""
         for agent in list(self.agents):
@@ -127,16 +165,17 @@ class World(mesa.Model):  # type: ignore[misc]
         self.failures.clear()
 
     def _found_companies(self) -> list[HoldingCompany]:
-        settings, companies = self.config.holding_companies, dict[str, HoldingCompany]()
+        settings, owned = self.config.holding_companies, defaultdict[str, list[Bank]](list)
         for bank in self.banks:
-            if (id := bank.profile.holding_company) is None:
-                continue
-            if id not in companies:
-                name = bank.profile.holding_company_name or f"Company {id}"
-                companies[id] = HoldingCompany(self, id, name, settings)
-            companies[id].acquire(bank)
-            companies[id].cash += settings.parent_cash * bank.profile.assets
-        return list(companies.values())
+            if bank.profile.holding_company is not None:
+                owned[bank.profile.holding_company].append(bank)
+        companies = []
+        for id, banks in owned.items():
+            name, cash = banks[0].profile.holding_company_name or f"Company {id}", 0.0
+            for bank in banks:
+                cash += settings.parent_cash * bank.profile.assets
+            companies.append(self.config.company_class(self, id, name, settings, banks, cash))
+        return companies
 
     def _forced_on_economy(self) -> dict[str, Any]:
         events = [event for event in self.config.script if event.covers(math.ceil(self.clock.year))]
@@ -159,6 +198,13 @@ class World(mesa.Model):  # type: ignore[misc]
                 bank = self.bank(event.fail)
                 bank.ruin(bank.active, event.loss_rate)
 
+    def _begin_period(self) -> None:
+        self.clock.period += 1
+        if self._recorder is not None:
+            # Rules update arrays in place, and a collector may be holding last period's.
+            for agent in (*self.banks, *self.companies, self.fund):
+                agent._copy_states()
+
     def _end_period(self) -> None:
         self.running = self.clock.year < self.config.years
         self.economy.tilt.in_force &= ~self.fund.insolvent
@@ -167,14 +213,15 @@ class World(mesa.Model):  # type: ignore[misc]
                 bank.halt(~self.fund.active)
         if self._recorder is not None:
             self._recorder.record()
+            if self._collector is self._own_collector:
+                self.datacollector.collect(self)
         for bank in self.banks:
             bank.run = None  # Those who ran from a bank that has survived come back.
 
     def _merge(self, acquirer: Bank, target: Bank) -> None:
         if (buyer := acquirer.owner) is None:
             id, settings = parent_of_independent(acquirer.id), self.config.holding_companies
-            buyer = HoldingCompany(self, id, acquirer.profile.name, settings)
-            buyer.acquire(acquirer)
+            buyer = self.config.company_class(self, id, acquirer.profile.name, settings, [acquirer])
             self.companies.append(buyer)
         if target.owner is None:
             buyer.acquire(target)

@@ -8,8 +8,9 @@ from typing import Self, TypeVar, overload
 
 import numpy as np
 
-from depositsim.agents.machinery.arrays import Indices, KeepsShape, Paths, share
+from depositsim.agents.machinery.arrays import Indices, Paths, share
 from depositsim.agents.machinery.kernels import kernel
+from depositsim.agents.machinery.state import Entry, HistoryColumn, recorded
 
 CLAIMS = (
     "insured_deposits",
@@ -32,6 +33,9 @@ Amount = TypeVar("Amount", float, Paths)
 class _Claim:
     """One class of liability, read and assigned like a plain attribute."""
 
+    def __init__(self, description: str) -> None:
+        self.column = HistoryColumn(unit="money", description=description)
+
     def __set_name__(self, owner: type, name: str) -> None:
         self._row = CLAIMS.index(name)
 
@@ -49,33 +53,34 @@ class _Claim:
         sheet.mix = share(claims, sheet.liabilities)
 
 
-@dataclass(eq=False)
-class BalanceSheet(KeepsShape):
+@dataclass(eq=False, init=False)
+class BalanceSheet:
     """Assets, six classes of liability, and the equity that is left, in dollars.
 
     Liabilities are kept as a total and a mix, because they mostly move in step. ``mix`` has a row
     for each class, and one column until a class is assigned on its own; then it has one per path.
     """
 
-    assets: Paths
-    liabilities: Paths
-    mix: Paths
+    assets: Entry[Paths] = Entry("Total assets", "money")  # noqa: RUF009 (a descriptor)
+    liabilities: Entry[Paths] = Entry()  # noqa: RUF009
+    mix: Entry[Paths] = Entry()  # noqa: RUF009
 
-    insured_deposits = _Claim()
-    uninsured_deposits = _Claim()
-    foreign_deposits = _Claim()
-    secured_debt = _Claim()
-    other_debt = _Claim()
-    subordinated_debt = _Claim()
+    insured_deposits = _Claim("Deposits that the fund covers")
+    uninsured_deposits = _Claim("Other deposits in domestic offices")
+    foreign_deposits = _Claim("Deposits in foreign offices")
+    secured_debt = _Claim("Borrowing against pledged assets")
+    other_debt = _Claim("What general creditors are owed")
+    subordinated_debt = _Claim("Debt that ranks after all other")
 
     def __init__(self, assets: Paths, liabilities: Paths, mix: Paths) -> None:
-        vars(self).update(assets=assets, liabilities=liabilities, mix=mix)
+        self.assets, self.liabilities, self.mix = assets, liabilities, mix
 
     @classmethod
     def of(cls, assets: Paths, claims: Paths) -> Self:
         """Build a sheet from claims with a row per class, and a column per path or one for all."""
         total = claims.sum(axis=0)
-        return cls(assets, np.broadcast_to(total, assets.shape).copy(), share(claims, total))
+        mix = claims / total if total.all() else share(claims, total)
+        return cls(assets, np.full(assets.shape, total), mix)
 
     @classmethod
     def join(cls, sheets: Sequence[BalanceSheet]) -> Self:
@@ -99,13 +104,15 @@ class BalanceSheet(KeepsShape):
         return (self.share_of(INSURED) + self.share_of(UNINSURED)) * self.liabilities
 
     @property
+    @recorded("money")
     def equity(self) -> Paths:
         """Assets less liabilities."""
         return self.assets - self.liabilities
 
     def share_of(self, row: int) -> Paths | float:
         """Return one class's share of liabilities."""
-        share: Paths | float = self.mix.item(row) if self.mix.shape[1] == 1 else self.mix[row]
+        mix = self.mix
+        share: Paths | float = mix.item(row) if mix.size == len(CLAIMS) else mix[row]
         return share
 
     def on(self, paths: Indices) -> BalanceSheet:
@@ -119,3 +126,9 @@ def capital_ratio(assets: Amount, liabilities: Amount, adjustment: float) -> Amo
     """Return regulatory capital over assets, for one path or for many."""
     ratio: Amount = (assets - liabilities + adjustment) / np.maximum(assets, _NEXT_TO_NOTHING)
     return ratio
+
+
+@kernel
+def capital_surplus(assets: float, liabilities: float, adjustment: float, ratio: float) -> float:
+    """Return regulatory capital beyond a ratio to assets, in dollars. A shortfall is negative."""
+    return assets - liabilities + adjustment - ratio * assets

@@ -1,28 +1,34 @@
 """The state of a bank's assets."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from depositsim.agents.books.profile import Holdings
-from depositsim.agents.machinery.arrays import KeepsShape, Paths
+from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.machinery.state import Entry
 
 # Of a clean bank's first bad loans, the shares that are nonaccrual and past due.
 _USUAL_NONACCRUAL, _USUAL_PAST_DUE = 0.7, 0.2
 
 
-@dataclass(eq=False)
-class Portfolio(KeepsShape):
+class Portfolio:
     """Ratios to assets that move with a bank's condition. Each is one number until it does."""
 
-    start: Holdings
-    bad_loans: Paths | float
-    net_income: Paths | float
-    """At a yearly rate, in the last period."""
-    securities_sold: Paths | float = 0.0
+    bad_loans = Entry[Paths | float]("Bad loans, over assets", "rate", "bad_loan_ratio")
+    net_income = Entry[Paths | float](
+        "The last period's net income at a yearly rate, over assets", "rate", "return_on_assets"
+    )
+    securities_sold = Entry[Paths | float]()
     """The share of its securities whose fall in price the bank has already realised."""
-    year: tuple[Paths, Paths] | None = None
-    """The bank's own shock and its opening bad loans, while a year of short periods lasts."""
+
+    def __init__(self, start: Holdings) -> None:
+        self.start = start
+        self.bad_loans, self.net_income, self.securities_sold = (
+            start.bad_loans,
+            start.net_income,
+            0.0,
+        )
+        self.year: tuple[Paths, Paths] | None = None
+        """The bank's own shock and its opening bad loans, while a year of short periods lasts."""
 
     @property
     def nonaccrual_loans(self) -> Paths | float:

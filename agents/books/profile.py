@@ -1,29 +1,71 @@
 """What is known of a bank before the simulation starts."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from depositsim.agents.machinery.errors import InputError, suggest
 
 
-@dataclass(frozen=True, slots=True)
 class Holdings:
-    """What a bank's assets consist of, and what they earned and lost, each over its assets."""
+    """What a bank's assets consist of, and what they earned and lost, each over its assets.
 
-    cash: float = 0.0
-    securities: float = 0.0
-    loans: float = 0.0
-    construction_loans: float = 0.0
-    commercial_property_loans: float = 0.0
-    nonaccrual_loans: float = 0.0
-    past_due_loans: float = 0.0
-    """Those 90 days late and still accruing."""
-    foreclosed_property: float = 0.0
-    restructured_loans: float = 0.0
-    net_charge_offs: float = 0.0
-    net_income: float = 0.0
+    It has an attribute for each column of the bank table that is a holding, such as ``loans``.
+    """
+
+    def __init__(self, **ratios: float) -> None:
+        for name, ratio in ratios.items():
+            object.__setattr__(self, name, ratio)
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> float: ...
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"{name}: a bank's starting figures cannot be changed.")
+
+    def __repr__(self) -> str:
+        return f"Holdings({', '.join(f'{name}={x!r}' for name, x in vars(self).items())})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Holdings) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(vars(self).values()))
 
     @property
     def bad_loans(self) -> float:
         """Nonaccrual loans, loans 90 days past due and foreclosed property."""
         return self.nonaccrual_loans + self.past_due_loans + self.foreclosed_property
+
+
+class MissingColumnError(InputError, KeyError):
+    """A user's agent asked for a column that the bank table lacks."""
+
+    __str__ = InputError.__str__
+
+
+class Extra(Mapping[str, Any]):
+    """One bank's row of the columns that depositsim does not know. A blank is NaN, or None."""
+
+    def __init__(self, columns: Mapping[str, Sequence[Any]], row: int) -> None:
+        self._columns, self._row = columns, row
+
+    def __getitem__(self, heading: str) -> Any:
+        if heading not in self._columns:
+            raise MissingColumnError(
+                f"The bank table has no extra column {heading!r}. {suggest(heading, self._columns)}"
+            )
+        return self._columns[heading][self._row]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +92,8 @@ class Profile:
     members: int
     """How many banks it stands for."""
     pooled: bool
+    extra: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    """Its other columns, by heading. Banks that are added up have those of the largest."""
 
     @property
     def size(self) -> float:

@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from depositsim.agents.machinery.arrays import KeepsShape, Mask, Paths
+from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.state import Entry, recorded
 
 
 class Category(IntEnum):
@@ -42,20 +43,32 @@ class Score:
     """The FDIC's index of 1986, which is positive for a risky bank."""
 
 
-@dataclass(eq=False)
-class Standing(KeepsShape):
+class Standing:
     """The outcome of a bank's last examination on each path. Its arrays are updated in place."""
 
-    capital_ratio: Paths
-    category: NDArray[np.int8]
-    may_grow: Mask
-    may_pay_dividends: Mask
-    examined: Mask
-    """Where that examination was in this period."""
-    score: Score | None = None
+    examined = Entry[Mask]("Whether the bank was examined in this period")
+    capital_ratio = Entry[Paths](
+        "The capital ratio that the last examination found", "rate", "observed_capital_ratio"
+    )
+    category = Entry[NDArray[np.int8]](
+        "The capital category that it found", labels=[category.label for category in Category]
+    )
+    may_grow = Entry[Mask]("Whether the regulator lets the bank grow")
+    may_pay_dividends = Entry[Mask]("Whether the regulator lets it pay dividends")
+
+    def __init__(self, capital_ratio: Paths) -> None:
+        free = np.ones(len(capital_ratio), dtype=bool)
+        self.capital_ratio, self.category = capital_ratio, np.zeros(len(free), dtype=np.int8)
+        self.may_grow, self.may_pay_dividends, self.examined = free, free.copy(), ~free
+        self.score: Score | None = None
 
     @classmethod
     def unexamined(cls, capital_ratio: Paths) -> Self:
         """Return the standing of a bank that is taken to be sound."""
-        free = np.ones(len(capital_ratio), dtype=bool)
-        return cls(capital_ratio, np.zeros(len(free), dtype=np.int8), free, free.copy(), ~free)
+        return cls(capital_ratio)
+
+    @property
+    @recorded(labels=(*WARNINGS, None))
+    def warning(self) -> NDArray[np.int8] | int:
+        """The bank's early-warning class, if the regulator has a model."""
+        return len(WARNINGS) if self.score is None else self.score.warning

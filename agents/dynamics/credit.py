@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, TypeAlias
 
 import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
+from depositsim.agents.books.balance_sheet import capital_surplus
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.dynamics.base import Dynamics, refuse_pools
 from depositsim.agents.economy import Economy
@@ -15,6 +16,9 @@ from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.by_regime import ByRegime
 from depositsim.agents.machinery.kernels import at, kernel
 from depositsim.agents.machinery.units import Rate, Share
+
+_LoanRisk: TypeAlias = tuple[Paths | float, ...]
+"""The default rate, the two weights and the persistence, in each path's regime."""
 
 
 class CreditDynamics(Dynamics):
@@ -89,47 +93,30 @@ class CreditDynamics(Dynamics):
     def advance(self, bank: Bank) -> None:
         clock, sheet, portfolio = bank.model.clock, bank.balance_sheet, bank.portfolio
         economy, held, dt = bank.model.economy, portfolio.start, clock.dt
-        bad_loans, net_income = portfolio.in_motion(len(bank.active))
-        default_rate, construction_weight, property_weight, persistence, new_equity = (
-            economy.shared(id(self), lambda: self._in_this_regime(economy), all_year=True)
+        bad_loans, income = portfolio.in_motion(len(bank.active))
+        loan_risk, new_equity = economy.shared(
+            id(self), lambda: self._in_this_regime(economy), all_year=True
         )
         own_shock, opening_bad_loans = self._year(bank, bad_loans)
-        # With yearly periods the two are one array. The kernel reads each entry before writing it.
-        _sour_and_settle(
-            bad_loans,
-            net_income,
-            opening_bad_loans,
-            self._luck(bank, own_shock),
-            default_rate,
-            (held.loans, self._construction(bank), held.commercial_property_loans),
-            construction_weight,
-            property_weight,
-            persistence,
-            max(held.loans, held.bad_loans),
-            self.workout,
-            self.loss_given_default,
-            self.margin,
-            bank.active,
-            dt,
+        mix = held.loans, self._construction(bank), held.commercial_property_loans
+        terms = max(held.loans, held.bad_loans), self.workout, self.loss_given_default, self.margin
+        shock = self._shock(bank, own_shock)
+        # With yearly periods the first and third are one array, whose entries are read first.
+        _advance_loans(
+            bad_loans, income, opening_bad_loans, shock, loan_risk, mix, terms, bank.active, dt
         )
-        dividends = _to_shareholders(
-            sheet.assets,
-            sheet.liabilities,
-            bank.profile.capital_adjustment,
-            self.capital_target,
-            self.payout,
-            new_equity,
-            dt,
-        )
+        policy = bank.profile.capital_adjustment, self.capital_target, self.payout
+        dividends = shock  # It is spent, and filling it again is quicker than making an array.
+        _dividends(dividends, sheet.assets, sheet.liabilities, policy, new_equity, dt)
         bank.operate(
             dividends=dividends,
             borrowing=clock.per_period(self.growth),
-            asset_return=net_income if dt == 1 else net_income * dt,
+            asset_return=income if dt == 1 else income * dt,
         )
 
-    def _in_this_regime(self, economy: Economy) -> list[Paths | float]:
-        rates = self.default_rate, self.construction_weight, self.property_weight, self.persistence
-        return [economy.current(rate) for rate in (*rates, self.new_equity)]
+    def _in_this_regime(self, economy: Economy) -> tuple[_LoanRisk, Paths | float]:
+        risk = self.default_rate, self.construction_weight, self.property_weight, self.persistence
+        return tuple(map(economy.current, risk)), economy.current(self.new_equity)
 
     def _year(self, bank: Bank, bad_loans: Paths) -> tuple[Paths, Paths]:
         """Return the bank's own shock for this year, and the bad loans that the year began with."""
@@ -146,7 +133,7 @@ class CreditDynamics(Dynamics):
         kept: float = (1 - self.mix_drift) ** ((clock.period - 1) // clock.steps_per_year)
         return kept * held.construction_loans + (1 - kept) * self.long_run_construction * held.loans
 
-    def _luck(self, bank: Bank, own_shock: Paths) -> Paths:
+    def _shock(self, bank: Bank, own_shock: Paths) -> Paths:
         """Return the lognormal factor, of mean one.
 
         The market's part is drawn every period. A shorter one gets a wider spread, such that the
@@ -156,60 +143,92 @@ class CreditDynamics(Dynamics):
         s = self.dispersion * max(bank.profile.size, 1) ** self.dispersion_size_elasticity
         if steps > 1:
             c, own_shock = math.sqrt(math.log1p(steps * math.expm1(c**2))), own_shock.copy()
-        _to_log_luck(own_shock, bank.model.economy.market_shock, s, c)
+        _log_shocks(own_shock, bank.model.economy.market_shock, s, c)
         return np.exp(own_shock, out=own_shock)
 
 
 @kernel
-def _to_log_luck(shock: Paths, market_shock: Paths, s: float, c: float) -> None:
-    for i in range(len(shock)):
-        shock[i] = s * shock[i] - c * market_shock[i] - (s**2 + c**2) / 2
+def risky_loans(
+    loans: float,
+    construction: float,
+    construction_weight: float,
+    property_loans: float,
+    property_weight: float,
+) -> float:
+    """Return loans weighted by their risk, over assets. Ordinary loans count once."""
+    extra_construction = (construction_weight - 1) * construction
+    return max(loans + extra_construction + (property_weight - 1) * property_loans, 0.0)
 
 
 @kernel
-def _sour_and_settle(
+def log_shock(own: float, market: float, s: float, c: float) -> float:
+    """Return the log of a shock whose mean is one: s Z - c M - (s^2 + c^2) / 2."""
+    return s * own - c * market - (s**2 + c**2) / 2
+
+
+@kernel
+def new_bad_loans(
+    default_rate: float, risky: float, persistence: float, bad: float, shock: float
+) -> float:
+    """Return a year's new bad loans: (default rate x risky + persistence x bad) x shock."""
+    return (default_rate * risky + persistence * bad) * shock
+
+
+@kernel
+def net_income(margin: float, loss_given_default: float, workout: float, troubled: float) -> float:
+    """Return a year's income over assets: the margin, less the loss on settled loans."""
+    return margin - loss_given_default * workout * troubled
+
+
+@kernel
+def dividend(surplus: float, payout: float, new_equity: float) -> float:
+    """Return a year's dividend from capital above the target. New equity is a negative one."""
+    return (payout if surplus > 0 else new_equity) * surplus
+
+
+@kernel
+def _log_shocks(shock: Paths, market_shock: Paths, s: float, c: float) -> None:
+    for i in range(len(shock)):
+        shock[i] = log_shock(shock[i], market_shock[i], s, c)
+
+
+@kernel
+def _advance_loans(
     bad_loans: Paths,
-    net_income: Paths,
+    income: Paths,
     opening_bad_loans: Paths,
-    luck: Paths,
-    default_rate: Paths | float,
-    loan_mix: tuple[float, float, float],
-    construction_weight: Paths | float,
-    property_weight: Paths | float,
-    persistence: Paths | float,
-    all_loans: float,
-    workout: float,
-    loss_given_default: float,
-    margin: float,
+    shock: Paths,
+    loan_risk: _LoanRisk,
+    mix: tuple[float, float, float],
+    terms: tuple[float, float, float, float],
     active: Mask,
     dt: float,
 ) -> None:
-    loans, construction, property_loans = loan_mix
+    default_rate, construction_weight, property_weight, persistence = loan_risk
+    loans, construction, property_loans = mix
+    all_loans, workout, loss_given_default, margin = terms
     for i in range(len(active)):
-        bad, income, opening = bad_loans[i], net_income[i], opening_bad_loans[i]
-        risky_loans = loans + (at(construction_weight, i) - 1) * construction
-        risky_loans = max(risky_loans + (at(property_weight, i) - 1) * property_loans, 0.0)
-        new = (at(default_rate, i) * risky_loans + at(persistence, i) * opening) * luck[i]
+        bad, earlier, opening = bad_loans[i], income[i], opening_bad_loans[i]
+        risky = risky_loans(
+            loans, construction, at(construction_weight, i), property_loans, at(property_weight, i)
+        )
+        new = new_bad_loans(at(default_rate, i), risky, at(persistence, i), opening, shock[i])
         troubled = min(opening + new, all_loans)
         bad_loans[i] = bad + ((1 - workout) * troubled - opening) * dt * active[i]
-        net_income[i] = margin - loss_given_default * workout * troubled if active[i] else income
+        earned = net_income(margin, loss_given_default, workout, troubled)
+        income[i] = earned if active[i] else earlier
 
 
 @kernel
-def _to_shareholders(
+def _dividends(
+    flow: Paths,
     assets: Paths,
     liabilities: Paths,
-    adjustment: float,
-    target: float,
-    payout: float,
+    policy: tuple[float, float, float],
     new_equity: Paths | float,
     dt: float,
-) -> Paths:
-    flow = np.empty(len(assets))
+) -> None:
+    adjustment, target, payout = policy
     for i in range(len(assets)):
-        surplus, raised = (
-            assets[i] - liabilities[i] + adjustment - target * assets[i],
-            at(new_equity, i),
-        )
-        flow[i] = (payout if surplus > 0 else raised) * surplus * dt
-    return flow
+        surplus = capital_surplus(assets[i], liabilities[i], adjustment, target)
+        flow[i] = dividend(surplus, payout, at(new_equity, i)) * dt

@@ -81,9 +81,7 @@ class LognormalDynamics(Dynamics):
         )
 
     def asset_return(self, bank: Bank) -> Paths:
-        """Draw the period's return on assets, R.
-
-            ln(1 + R) = (mu - (b^2 + s^2) / 2) dt + (b M + s Z) sqrt(dt)
+        """Draw the period's return on assets, R, by ``log_return``.
 
         M is the market's shock and Z the bank's own. b is beta times the market's volatility, s the
         rest of the bank's volatility, and mu the expected log growth: the CAPM's, plus the excess.
@@ -91,22 +89,22 @@ class LognormalDynamics(Dynamics):
         """
         economy, sheet = bank.model.economy, bank.balance_sheet
         volatility, b = self._risk(bank.profile, economy.settings.market_volatility)
-        growth = _log_growth(
+        usual = math.sqrt(volatility**2 - b**2)
+        gamblers = math.sqrt((self.gamble_multiplier * volatility) ** 2 - b**2)
+        growth = bank.stream("assets").normal()
+        _log_returns(
             sheet.assets,
             sheet.liabilities,
-            bank.profile.capital_adjustment,
-            self.gamble_below,
-            math.sqrt(volatility**2 - b**2),
-            math.sqrt((self.gamble_multiplier * volatility) ** 2 - b**2),
+            (bank.profile.capital_adjustment, self.gamble_below, usual, gamblers),
+            (b, economy.required_return(b), bank.model.clock.dt),
             economy.current(self.own_risk_scale),
-            b,
-            economy.required_return(b),
             economy.current(self.excess_return),
             economy.market_shock,
-            bank.stream("assets").normal(),
-            bank.model.clock.dt,
+            growth,
         )
-        return np.exp(growth, out=growth) - 1
+        np.exp(growth, out=growth)
+        growth -= 1
+        return growth
 
     def _risk(self, bank: Profile, market_volatility: float) -> tuple[float, float]:
         """Return the bank's volatility, and the market's part of it, which cannot exceed it."""
@@ -118,31 +116,35 @@ class LognormalDynamics(Dynamics):
 
 
 @kernel
-def _dividends(assets: Paths, liabilities: Paths, dividend_yield: float) -> Paths:
-    return dividend_yield * np.maximum(assets - liabilities, 0)
+def log_return(mu: float, b: float, s: float, market: float, own: float, dt: float) -> float:
+    """Return ln(1 + R) = (mu - (b^2 + s^2) / 2) dt + (b M + s Z) sqrt(dt)."""
+    return (mu - (b**2 + s**2) / 2) * dt + (b * market + s * own) * math.sqrt(dt)
 
 
 @kernel
-def _log_growth(
+def _dividends(assets: Paths, liabilities: Paths, dividend_yield: float) -> Paths:
+    dividends = np.empty(len(assets))
+    for i in range(len(assets)):
+        dividends[i] = dividend_yield * max(assets[i] - liabilities[i], 0.0)
+    return dividends
+
+
+@kernel
+def _log_returns(
     assets: Paths,
     liabilities: Paths,
-    adjustment: float,
-    gamble_below: float,
-    usual_risk: float,
-    gamblers_risk: float,
+    gambling: tuple[float, float, float, float],
+    pricing: tuple[float, float, float],
     risk_scale: Paths | float,
-    b: float,
-    required_return: float,
     excess_return: Paths | float,
     market_shock: Paths,
     own_shock: Paths,
-    dt: float,
-) -> Paths:
-    growth = np.empty(len(own_shock))
-    for i in range(len(growth)):
+) -> None:
+    """Turn the bank's own shocks into its log returns."""
+    adjustment, gamble_below, usual_risk, gamblers_risk = gambling
+    b, required_return, dt = pricing
+    for i in range(len(own_shock)):
         gambles = capital_ratio(assets[i], liabilities[i], adjustment) <= gamble_below
         s = (gamblers_risk if gambles else usual_risk) * at(risk_scale, i)
         mu = required_return + at(excess_return, i)
-        shock = b * market_shock[i] + s * own_shock[i]
-        growth[i] = (mu - (b**2 + s**2) / 2) * dt + shock * math.sqrt(dt)
-    return growth
+        own_shock[i] = log_return(mu, b, s, market_shock[i], own_shock[i], dt)

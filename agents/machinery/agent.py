@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 from weakref import WeakKeyDictionary
 
 import mesa
 import numpy as np
 
 from depositsim.agents.machinery.html import card
+from depositsim.agents.machinery.own_parameters import Parameter
+from depositsim.agents.machinery.parts import Registry
+from depositsim.agents.machinery.state import State, copy_states, is_built_in, states_of
 from depositsim.agents.machinery.streams import Sampling, Stream
 
 if TYPE_CHECKING:
@@ -57,11 +60,23 @@ class Agent(mesa.Agent):  # type: ignore[misc]
     _ids = _IdCounters()
 
     model: Surroundings
+    _books: ClassVar[tuple[str, ...]] = ()
+    """Attributes whose own states are part of the agent's history."""
 
     def __init__(self, model: Surroundings, stable_id: str) -> None:
         super().__init__(model)
         self._stable_id = stable_id
         self._streams: dict[str, Stream] = {}
+
+    def _start_states(self) -> None:
+        """Allocate the declared states. A constructor does this last, as a start may read it."""
+        for state in states_of(type(self)):
+            state.allocate(self, len(self.model.sampling.paths))
+
+    def _copy_states(self) -> None:
+        """Take fresh arrays, so that any which were handed out can change no more."""
+        for holder in (self, *(getattr(self, book) for book in self._books)):
+            copy_states(holder)
 
     def _repr_html_(self) -> str:
         paths, title = len(self.model.sampling.paths), repr(self).strip("<>")
@@ -88,4 +103,25 @@ class Agent(mesa.Agent):  # type: ignore[misc]
 
     def on_every_path(self, value: float) -> Paths:
         """Return a new array that holds one value on each path."""
-        return np.full(len(self.model.sampling.paths), value, dtype=np.float64)
+        values = np.empty(len(self.model.sampling.paths))
+        values[:] = value
+        return values
+
+
+class Replaceable(Agent):
+    """An agent whose class a scenario can name. A direct subclass is a role, such as ``Bank``."""
+
+    classes: ClassVar[Registry[Any]]
+    """The role's classes, by name."""
+    _parameter_table: ClassVar[str]
+    """The scenario's table for the parameters that those classes declare."""
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        if Replaceable in cls.__bases__:
+            cls.classes = Registry()
+        ours = [base for base in cls.__mro__[1:] if is_built_in(base)]
+        for name, member in vars(cls).items():
+            if isinstance(member, State | Parameter) and any(name in vars(base) for base in ours):
+                raise TypeError(f"{ours[0].__name__} already uses the name {name!r}. Pick another.")
+        cls.classes.add(cls.__name__, cls)

@@ -1,6 +1,6 @@
 """The arrays that agents keep. Each has one entry per Monte Carlo path."""
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,17 +21,3 @@ def share(part: Paths, whole: Paths, otherwise: Paths | float = 0.0) -> Paths:
     quotient[...] = otherwise
     np.divide(part, whole, out=quotient, where=whole != 0)
     return quotient
-
-
-class KeepsShape:
-    """State whose arrays keep their length and type when assigned, since kernels rely on both."""
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        old = self.__dict__.get(name)
-        if type(old) is np.ndarray and old.ndim == 1:
-            alike = (
-                type(value) is np.ndarray and value.shape == old.shape and value.dtype == old.dtype
-            )
-            if not alike:
-                value = np.broadcast_to(np.asarray(value, dtype=old.dtype), old.shape).copy()
-        object.__setattr__(self, name, value)

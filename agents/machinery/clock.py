@@ -1,6 +1,7 @@
 """Simulated time."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 
 @dataclass
@@ -10,7 +11,7 @@ class Clock:
     steps_per_year: int = 1
     period: int = 0
 
-    @property
+    @cached_property
     def dt(self) -> float:
         """The length of a period, in years."""
         return 1 / self.steps_per_year

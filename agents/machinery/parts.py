@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 from depositsim.agents.machinery.errors import suggest
 from depositsim.agents.machinery.parameters import Parameters, key_error
+from depositsim.agents.machinery.state import is_built_in
 
 if TYPE_CHECKING:
     from depositsim.agents.books.profile import Profile
@@ -30,14 +31,10 @@ class Registry(Generic[T]):
         if not isinstance(name, str) or name not in self.classes:
             raise ValueError(
                 f"{name!r} is not known. {suggest(str(name), self.classes)} "
-                "A class of your own must be defined, in Python, before it is named."
+                "A class of your own must be defined before it is named: on the command line, "
+                "give its Python file with --code."
             )
         return self.classes[name]
-
-
-def is_built_in(cls: type) -> bool:
-    """Say whether a class ships with depositsim."""
-    return cls.__module__.startswith("depositsim.")
 
 
 class Part(Parameters):

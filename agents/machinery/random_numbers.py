@@ -28,9 +28,13 @@ LINES = np.column_stack([_QUANTILES[:-1] - _SLOPES * _KNOTS[:-1], _SLOPES])
 
 def seeded(seed: int, *key: int) -> State:
     """Return the state of a new generator, independent of that for any other seed or key."""
-    state: State = np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)).state["state"][
-        "state"
-    ]
+    # The words that NumPy would assemble from a seed and a spawn key, which it does slowly.
+    count = max(-(-seed.bit_length() // 32), 4)
+    entropy = np.array([*(seed >> 32 * n & 0xFFFFFFFF for n in range(count)), *key], np.uint32)
+    # As SFC64 seeds itself: three words and a counter, run for twelve rounds.
+    state = np.empty(4, dtype=np.uint64)
+    state[:3], state[3] = np.random.SeedSequence(entropy).generate_state(3, np.uint64), 1
+    _words(state, 12)
     return state
 
 

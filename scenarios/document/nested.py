@@ -15,6 +15,9 @@ Document: TypeAlias = dict[str, Any]
 UNSET = "unset"
 """As a value, takes back a key that was set earlier. TOML has no null."""
 
+OWN_TABLES = {f"{agent}_class": f"{agent}_parameters" for agent in ("bank", "company", "fund")}
+"""Each key that names an agent's class, with the table of that class's own parameters."""
+
 # Two ways to say one thing: setting either takes back the other.
 _ALTERNATIVES = {"initial_balance": "initial_ratio", "initial_ratio": "initial_balance"}
 
@@ -45,7 +48,7 @@ def to_value(value: Any, unit: Unit | None, keep_classes: bool = False) -> Any:
 
 
 def merged(base: Any, changes: Any, key: str = "") -> Any:
-    """Lay changes over a document. Tables merge; a part of another kind starts afresh."""
+    """Lay changes over a document. Tables merge; another kind or class starts afresh."""
     if isinstance(changes, Parameters):
         return to_document(changes, keep_classes=True)
     if not isinstance(changes, Mapping):
@@ -54,6 +57,9 @@ def merged(base: Any, changes: Any, key: str = "") -> Any:
         return _merged_entries(base, changes, key)
     if not isinstance(base, Mapping) or _changes_kind(base, changes):
         base = {}
+    for role, table in OWN_TABLES.items() if not key else ():
+        if role in changes and _class_name(changes[role]) != _class_name(base.get(role)):
+            base = {name: value for name, value in base.items() if name != table}
     result = dict(base)
     for name, value in changes.items():
         if value is None or (isinstance(value, str) and value == UNSET):
@@ -96,6 +102,10 @@ def leaves(document: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
         else:
             flat[f"{prefix}{name}"] = value
     return flat
+
+
+def _class_name(cls: object) -> object:
+    return getattr(cls, "__name__", cls)
 
 
 def _changes_kind(base: Mapping[str, Any], changes: Mapping[str, Any]) -> bool:

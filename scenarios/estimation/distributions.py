@@ -14,8 +14,8 @@ from depositsim.agents.machinery.units import DOLLARS
 from depositsim.scenarios.document.toml_writer import fragment
 from depositsim.scenarios.sources.bank_file import read_banks
 from depositsim.scenarios.sources.failure_list import read_failures
+from depositsim.scenarios.sources.read_options import ReadOptions
 from depositsim.scenarios.tables.notes import Note
-from depositsim.scenarios.tables.options import ReadOptions
 from depositsim.scenarios.tables.reader import Source
 
 COMMERCIAL_CHARTERS = ("N", "NM", "SM")

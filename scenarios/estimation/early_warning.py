@@ -17,7 +17,7 @@ from depositsim.regulators.early_warning.model_file import model_text
 from depositsim.scenarios.document.toml_writer import fragment
 from depositsim.scenarios.estimation.samples import read_sample, years_to_failure
 from depositsim.scenarios.estimation.scoring import Evaluation, cost_matrix
-from depositsim.scenarios.tables.options import ReadOptions
+from depositsim.scenarios.sources.read_options import ReadOptions
 from depositsim.scenarios.tables.reader import Source
 from depositsim.scenarios.tables.writer import write_bytes
 

@@ -12,8 +12,8 @@ from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import FRACTION
 from depositsim.scenarios.document.toml_writer import fragment
+from depositsim.scenarios.sources.read_options import ReadOptions
 from depositsim.scenarios.sources.yearly_series import read_series
-from depositsim.scenarios.tables.options import ReadOptions
 from depositsim.scenarios.tables.reader import Source
 
 _NAMES = {2: ("calm", "crisis"), 3: ("calm", "strained", "crisis")}

@@ -10,7 +10,7 @@ from depositsim.agents.machinery.errors import InputError
 from depositsim.regulators.early_warning import logit
 from depositsim.scenarios.sources.bank_file import read_banks
 from depositsim.scenarios.sources.failure_list import read_failures
-from depositsim.scenarios.tables.options import ReadOptions
+from depositsim.scenarios.sources.read_options import ReadOptions
 from depositsim.scenarios.tables.reader import Source
 
 _NEEDED = {

@@ -16,7 +16,7 @@ from depositsim.regulators.early_warning.classification import COST_RATIOS, GRID
 from depositsim.regulators.early_warning.logit import OrderedLogit
 from depositsim.regulators.early_warning.model_file import load_model
 from depositsim.scenarios.estimation.samples import read_sample, years_to_failure
-from depositsim.scenarios.tables.options import ReadOptions
+from depositsim.scenarios.sources.read_options import ReadOptions
 from depositsim.scenarios.tables.reader import Source
 
 _BANDS = (0, 0.001, 0.01, 0.05, 0.2, 0.5, 1)

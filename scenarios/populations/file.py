@@ -10,7 +10,7 @@ from depositsim.scenarios.populations.base import Population
 from depositsim.scenarios.sources.bank_file import read_banks
 from depositsim.scenarios.sources.bank_table import BankTable
 from depositsim.scenarios.sources.market_data import with_market_data
-from depositsim.scenarios.tables.options import ReadOptions
+from depositsim.scenarios.sources.read_options import ReadOptions
 
 
 class FilePopulation(ReadOptions, Population):

@@ -1,25 +1,13 @@
 """Regrouping a table of banks: by company, by size, into a pool."""
 
 from collections.abc import Mapping
-from dataclasses import fields
 
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.books.profile import Holdings
+from depositsim.scenarios.sources.bank_columns import MONEY_COLUMNS
 
-HOLDINGS = tuple(field.name for field in fields(Holdings))
-_SUMMED = [
-    *HOLDINGS,
-    "assets",
-    "equity",
-    "deposits",
-    "insured_deposits",
-    "foreign_deposits",
-    "secured_debt",
-    "subordinated_debt",
-    "tier1_capital",
-]
+_SUMMED = list(MONEY_COLUMNS)
 _AVERAGED = ["asset_volatility", "asset_beta"]
 
 POOL_ID = "pool"

@@ -2,20 +2,21 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from itertools import starmap
 from typing import Annotated, Any, Self
 
 import pandas as pd
-from pydantic import Field, model_validator
+from pydantic import Field, create_model, model_validator
 from scipy.optimize import brentq
 
-from depositsim.agents.books.profile import Holdings, Profile
+from depositsim.agents.books.profile import Extra, Holdings, Profile
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.units import DOLLARS, FRACTION, LargeSum, Rate, Share
 from depositsim.scenarios.populations import grouping
 from depositsim.scenarios.populations.mergers import Merger, ScheduledMerger, arrange_mergers
-from depositsim.scenarios.sources.bank_table import BankTable, Note, Notes
+from depositsim.scenarios.sources.bank_columns import COLUMNS, FLOWS, HOLDINGS, Column
+from depositsim.scenarios.sources.bank_table import BankTable
+from depositsim.scenarios.tables.notes import Note, Notes
 
 
 @dataclass(frozen=True)
@@ -49,17 +50,18 @@ class Roster:
         return sum(bank.claims[0] for bank in self.banks)
 
 
-class TypicalBank(Parameters):
-    """Ratios to assets for a bank whose table does not give them. It has no bad loans."""
+def _typical_ratio(column: Column) -> tuple[Any, Any]:
+    kind = Annotated[Rate, Field(ge=-0.2, le=0.2)] if column.name in FLOWS else Share
+    return kind, Field(default=column.typical, description=column.description)
 
-    cash: Share = Field(default=0.08, description="Cash and balances at other banks")
-    securities: Share = Field(default=0.2, description="Securities, at book value")
-    loans: Share = Field(default=0.66, description="Loans")
-    construction_loans: Share = Field(default=0.05, description="Of those, for construction")
-    commercial_property_loans: Share = Field(
-        default=0.16, description="For other commercial property"
-    )
-    net_income: Rate = Field(default=0.01, ge=-0.2, le=0.2, description="Yearly net income")
+
+_TYPICAL: dict[str, Any] = {
+    name: _typical_ratio(column) for name, column in COLUMNS.items() if column.typical is not None
+}
+
+
+class TypicalBank(create_model("Ratios", __base__=Parameters, **_TYPICAL)):  # type: ignore[misc]
+    """Ratios to assets for a bank whose table does not give them. It has no bad loans."""
 
 
 class Industry(Parameters):
@@ -110,7 +112,7 @@ class Industry(Parameters):
 
     def roster(self, table: BankTable) -> Roster:
         """Return the banks of a table, ready to become agents."""
-        banks, notes = table.frame.copy(), Notes(table.notes)
+        banks, notes = table.frame.assign(row=range(len(table.frame))), Notes(table.notes)
         if self.traded_only and (traded := banks["market_equity"].notna()).any():
             notes.add("left out", banks[~traded], "no market data, by industry.traded_only")
             banks = banks[traded].copy()
@@ -123,9 +125,12 @@ class Industry(Parameters):
             )
         banks, later = self._regroup(grouping.at_market_value(banks))
         rows = banks.astype(object).where(banks.notna(), None).to_dict("records")
-        return Roster(
-            tuple(starmap(_profile, enumerate(rows))), later, tuple(notes), share_of_table
-        )
+        extra = {
+            str(heading): [None if cell is pd.NA else cell for cell in column.tolist()]
+            for heading, column in table.extra.items()
+        }
+        profiles = (_profile(place, row, extra) for place, row in enumerate(rows))
+        return Roster(tuple(profiles), later, tuple(notes), share_of_table)
 
     def _regroup(self, banks: pd.DataFrame) -> tuple[pd.DataFrame, tuple[ScheduledMerger, ...]]:
         """Size classes are fixed before any merger, so a merger promotes no third party."""
@@ -145,10 +150,10 @@ class Industry(Parameters):
         if banks["loans"].notna().any():
             notes.add("assumed", banks[banks["loans"].isna()], "the loans of industry.typical_bank")
         lending = (banks["loans"] / banks["assets"] / (typical["loans"] or 1)).fillna(1)
-        for item in grouping.HOLDINGS:
+        for item in HOLDINGS:
             usual = typical.get(item, 0.0) * (lending if item.endswith("_loans") else 1)
             banks[item] = banks[item].fillna(usual * banks["assets"])
-            if not item.startswith("net_"):
+            if item not in FLOWS:
                 banks[item] = banks[item].clip(0, banks["assets"])
         if banks["tier1_capital"].notna().any():
             notes.add("assumed", banks[banks["tier1_capital"].isna()], "tier 1 capital is equity")
@@ -184,7 +189,7 @@ class Industry(Parameters):
         banks["insured_deposits"] = insured + self.coverage_change * movable
 
 
-def _profile(position: int, row: dict[Hashable, Any]) -> Profile:
+def _profile(position: int, row: dict[Hashable, Any], extra: dict[str, list[Any]]) -> Profile:
     borrowed = row["assets"] - row["equity"] - row["deposits"]
     claims = (
         row["insured_deposits"],
@@ -196,7 +201,7 @@ def _profile(position: int, row: dict[Hashable, Any]) -> Profile:
     )
     return Profile(
         position=position,
-        holdings=Holdings(*(row[item] / row["assets"] for item in grouping.HOLDINGS)),
+        holdings=Holdings(**{item: row[item] / row["assets"] for item in HOLDINGS}),
         id=row["id"],
         name=row["name"],
         assets=row["assets"],
@@ -210,4 +215,5 @@ def _profile(position: int, row: dict[Hashable, Any]) -> Profile:
         rank=int(row["rank"]),
         members=int(row["members"]),
         pooled=row["pooled"],
+        extra=Extra(extra, int(row["row"])),
     )

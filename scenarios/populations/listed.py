@@ -1,48 +1,42 @@
 """Banks written out in the scenario itself."""
 
+from typing import Any
+
 import pandas as pd
-from pydantic import Field
+from pydantic import Field, create_model
 
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import Money, Rate
 from depositsim.scenarios.populations.base import Population
-from depositsim.scenarios.sources.bank_table import BankTable, Notes, checked_banks
+from depositsim.scenarios.sources.bank_columns import COLUMNS, NONE, Column
+from depositsim.scenarios.sources.bank_table import BankTable, checked_banks
+from depositsim.scenarios.tables.notes import Notes
+from depositsim.scenarios.tables.other_columns import as_written
 from depositsim.scenarios.tables.table import Table
 
+_TYPES = {"text": str, "rate": Rate, "number": float}
 
-class ListedBank(Parameters):
+
+def _key(column: Column) -> tuple[Any, Any]:
+    """Return a column as a key. A bank that is written out has none of what it does not mention."""
+    kind: Any = _TYPES.get(column.unit, Money)
+    if column.required:
+        return kind, Field(description=column.description)
+    if column.absent == NONE:
+        return kind, Field(default=0.0, description=column.description)
+    return kind | None, Field(default=None, description=column.description)
+
+
+_KEYS: dict[str, Any] = {name: _key(column) for name, column in COLUMNS.items()}
+
+
+class ListedBank(create_model("Columns", __base__=Parameters, **_KEYS)):  # type: ignore[misc]
     """One bank, or one pool of banks."""
 
-    id: str = Field(description="Any text that no other bank has")
-    name: str | None = Field(default=None, description="What the bank is called")
-    members: int = Field(default=1, ge=1, description="More than one makes this row a pool")
-    assets: Money = Field(description="Total assets")
-    equity: Money = Field(description="Assets less liabilities")
-    deposits: Money = Field(description="All deposits, foreign ones included")
-    insured_deposits: Money | None = Field(
-        default=None, description="industry.insured_share if unset"
+    members: int = Field(default=1, ge=1, description=COLUMNS["members"].description)
+    extra: dict[str, float | str] | None = Field(
+        default=None, description="Figures of your own, which a bank reads in profile.extra"
     )
-    foreign_deposits: Money = Field(default=0.0, description="Deposits in foreign offices")
-    secured_debt: Money = Field(default=0.0, description="Borrowing against pledged assets")
-    subordinated_debt: Money = Field(default=0.0, description="Debt that ranks after all other")
-    tier1_capital: Money | None = Field(
-        default=None, description="Regulatory capital; equity if unset"
-    )
-    holding_company: str | None = Field(
-        default=None, description="Id of the owner; independent if unset"
-    )
-    asset_volatility: Rate | None = Field(
-        default=None, description="The dynamics' own figure if unset"
-    )
-    asset_beta: float | None = Field(default=None, description="The dynamics' own figure if unset")
-    cash: Money | None = Field(default=None, description="As industry.typical_bank if unset")
-    securities: Money | None = Field(default=None, description="Likewise")
-    loans: Money | None = Field(default=None, description="Likewise")
-    construction_loans: Money | None = Field(default=None, description="Likewise")
-    commercial_property_loans: Money | None = Field(default=None, description="Likewise")
-    net_income: Money | None = Field(default=None, description="Likewise")
-    nonaccrual_loans: Money = Field(default=0.0, description="Loans that earn no interest")
-    past_due_loans: Money = Field(default=0.0, description="Loans 90 days late and still accruing")
 
 
 class ListedPopulation(Population):
@@ -58,4 +52,6 @@ class ListedPopulation(Population):
         )
         notes = Notes()
         frame = checked_banks(Table("population.banks", rows), notes)
-        return BankTable(frame, "listed in the scenario", notes=tuple(notes))
+        own = pd.DataFrame([bank.extra or {} for bank in self.banks], index=pd.Index(rows["id"]))
+        extra = as_written(Table("population.banks", own), list(own.columns)).loc[frame["id"]]
+        return BankTable(frame, "listed in the scenario", notes=tuple(notes), extra=extra)

@@ -15,19 +15,12 @@ from depositsim.agents.machinery.by_regime import FORMS
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
 from depositsim.scenarios.populations.base import Population
-from depositsim.scenarios.sources.bank_table import BankTable, Notes, checked_banks
+from depositsim.scenarios.sources.bank_columns import FLOWS, HOLDINGS
+from depositsim.scenarios.sources.bank_table import BankTable, checked_banks
+from depositsim.scenarios.tables.notes import Notes
 from depositsim.scenarios.tables.table import Table
 
-Holding: TypeAlias = Literal[
-    "cash",
-    "securities",
-    "loans",
-    "construction_loans",
-    "commercial_property_loans",
-    "nonaccrual_loans",
-    "past_due_loans",
-    "net_income",
-]
+Holding: TypeAlias = Literal[HOLDINGS]  # type: ignore[valid-type]
 T = TypeVar("T")
 Quartiles: TypeAlias = Annotated[
     Annotated[T, Tag(FORMS[0])] | Annotated[tuple[T, T, T], Tag(FORMS[1])],
@@ -192,7 +185,7 @@ def _balance_sheets(tier: Tier, assets: Paths, rng: np.random.Generator) -> pd.D
     if tier.equity_beta is not None:
         banks["equity_beta"] = spread(tier.equity_beta, _LINEAR)
     for item, quartiles in tier.holdings.items():
-        banks[item] = assets * spread(quartiles, _LINEAR if item == "net_income" else _ROOT)
+        banks[item] = assets * spread(quartiles, _LINEAR if item in FLOWS else _ROOT)
     return _within_assets(banks)
 
 

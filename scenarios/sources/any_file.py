@@ -4,7 +4,7 @@ from pathlib import Path
 
 from depositsim.scenarios.sources import bank_file, failure_list, fdic, ffiec
 from depositsim.scenarios.sources.bank_table import BankTable
-from depositsim.scenarios.tables.options import ReadOptions
+from depositsim.scenarios.sources.read_options import ReadOptions
 from depositsim.scenarios.tables.reader import open_table
 
 

@@ -5,25 +5,26 @@ from pathlib import Path
 import pandas as pd
 
 from depositsim.scenarios.sources import fdic, ffiec
-from depositsim.scenarios.sources.bank_table import (
-    BANK_COLUMNS,
+from depositsim.scenarios.sources.bank_columns import (
+    COLUMNS,
+    FLOWS,
     MONEY_COLUMNS,
     OTHER_COLUMNS,
     REQUIRED,
-    BankTable,
-    checked_banks,
 )
+from depositsim.scenarios.sources.bank_table import BankTable, checked_banks
 from depositsim.scenarios.sources.formulas import fields_in, first_given
-from depositsim.scenarios.sources.report_dates import FLOWS, annualised, chosen_date
+from depositsim.scenarios.sources.read_options import ANY_DATE, ReadOptions
+from depositsim.scenarios.sources.report_dates import annualised, chosen_date
 from depositsim.scenarios.tables import cells
 from depositsim.scenarios.tables.dates import dates
 from depositsim.scenarios.tables.headings import FDIC_MONEY_UNIT, Columns
 from depositsim.scenarios.tables.numbers import read_numbers
-from depositsim.scenarios.tables.options import ANY_DATE, ReadOptions
+from depositsim.scenarios.tables.other_columns import as_written
 from depositsim.scenarios.tables.reader import Source, open_table
 from depositsim.scenarios.tables.table import Table, folded, setting, stem
 
-HEADINGS = (*BANK_COLUMNS, *fdic.BANK_FIELDS)
+HEADINGS = (*COLUMNS, *fdic.BANK_FIELDS)
 
 _SUM_WITHIN = 1e-6
 
@@ -40,13 +41,14 @@ def banks_in(table: Table, options: ReadOptions) -> BankTable:
     """Read and check the banks in a table that is already open."""
     if table.heading("IDRSSD") and not table.heading("ASSET", "assets", *options.columns.values()):
         raise table.error("this is one file of an FFIEC download. Name its folder or zip file.")
-    return _Reading(Columns(table, options)).banks()
+    return _Reading(table, options).banks()
 
 
 class _Reading:
-    def __init__(self, columns: Columns) -> None:
-        self.columns, self.table, self.notes = columns, columns.table, columns.table.notes
-        self.headings = {c: heading for c in BANK_COLUMNS if (heading := self._locate(c))}
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self.table, self.options, self.notes = table, options, table.notes
+        self.columns = columns = Columns(table, options)
+        self.headings = {c: heading for c in COLUMNS if (heading := self._locate(c))}
         self.formulas = {c: f for c, f in fdic.MONEY_FORMULAS.items() if c not in self.headings}
         names = fields_in(formula for each in self.formulas.values() for formula in each)
         self.fields = {name: heading for name in names if (heading := self.table.heading(name))}
@@ -63,13 +65,17 @@ class _Reading:
         self._add_insured_percent(banks)
         banks = self._insured_only(self._on_one_date(banks))
         self._note_double_counts(banks)
-        unused = self.columns.unused(BANK_COLUMNS)
+        unused = self.columns.unused(COLUMNS)
         frame = checked_banks(Table(self.table.source, banks), self.notes)
-        read = tuple((c, self.columns.read[c]) for c in BANK_COLUMNS if c in self.columns.read)
-        return BankTable(frame, self.table.source, False, tuple(self.notes), read, unused)
+        read = tuple((c, self.columns.read[c]) for c in COLUMNS if c in self.columns.read)
+        extra = as_written(self.table, unused).loc[banks.index].set_axis(pd.Index(banks["id"]))
+        notes = tuple(self.notes)
+        return BankTable(
+            frame, self.table.source, False, notes, read, unused, extra.loc[frame["id"]]
+        )
 
     def _locate(self, column: str) -> str | None:
-        if column in self.columns.options.columns and not self.columns.own(column):
+        if column in self.options.columns and not self.columns.own(column):
             raise self.columns.missing(column)
         return self.columns.find(column, *fdic.TEXT_FIELDS.get(column, ()), *_plain_names(column))
 
@@ -128,7 +134,7 @@ class _Reading:
         self.columns.read["insured_deposits"] = ", or else ".join(filter(None, words))
 
     def _on_one_date(self, banks: pd.DataFrame) -> pd.DataFrame:
-        wanted = self.columns.options.report_date
+        wanted = self.options.report_date
         if "report_date" not in banks:
             if wanted not in (None, ANY_DATE):
                 raise self.columns.missing("report_date", "REPDTE")

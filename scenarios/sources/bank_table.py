@@ -1,46 +1,16 @@
 """The table of banks that a scenario runs on, and the checks that every such table passes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from depositsim.agents.machinery.units import DOLLARS
-from depositsim.scenarios.tables.notes import Note as Note
-from depositsim.scenarios.tables.notes import Notes as Notes
+from depositsim.scenarios.sources.bank_columns import COLUMNS, REQUIRED
+from depositsim.scenarios.tables.notes import Note, Notes
 from depositsim.scenarios.tables.table import Table
 
-TEXT_COLUMNS = ("id", "name", "holding_company", "holding_company_name", "charter", "report_date")
-PORTFOLIO_COLUMNS = (
-    "cash",
-    "securities",
-    "loans",
-    "construction_loans",
-    "commercial_property_loans",
-    "nonaccrual_loans",
-    "past_due_loans",
-    "early_past_due_loans",
-    "restructured_loans",
-    "foreclosed_property",
-    "net_charge_offs",
-    "net_income",
-)
-MONEY_COLUMNS = (
-    "assets",
-    "equity",
-    "deposits",
-    "insured_deposits",
-    "foreign_deposits",
-    "secured_debt",
-    "subordinated_debt",
-    "tier1_capital",
-    "market_equity",
-    *PORTFOLIO_COLUMNS,
-)
-OTHER_COLUMNS = ("asset_volatility", "asset_beta", "equity_volatility", "equity_beta", "members")
-BANK_COLUMNS = (*TEXT_COLUMNS, *MONEY_COLUMNS, *OTHER_COLUMNS)
 MARKET_COLUMNS = ("market_equity", "equity_volatility", "equity_beta")
-REQUIRED = ("id", "assets", "equity", "deposits")
 
 # Reports are rounded and sometimes amended in part. A gap up to this share of assets is mended.
 _ROUNDING = 0.001
@@ -57,16 +27,25 @@ class BankTable:
     columns_read: tuple[tuple[str, str], ...] = ()
     """Each of our columns that the source has, with how it was read."""
     columns_unused: tuple[str, ...] = ()
+    extra: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The source's other columns as they were written, by bank id, for a user's own agents."""
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, BankTable) and self.frame.equals(other.frame)
+        if not isinstance(other, BankTable):
+            return False
+        no_extra = self.extra.empty and other.extra.empty
+        return self.frame.equals(other.frame) and (no_extra or self.extra.equals(other.extra))
+
+
+def with_every_column(banks: pd.DataFrame) -> pd.DataFrame:
+    """Return a table with just our columns, each of its type. Those that it lacks are blank."""
+    types = {name: "string" if c.unit == "text" else "float64" for name, c in COLUMNS.items()}
+    return banks.reindex(columns=list(COLUMNS)).astype(types)
 
 
 def checked_banks(table: Table, notes: Notes) -> pd.DataFrame:
     """Return a table of plain columns in dollars, complete and consistent, or refuse it."""
-    banks = table.cells.reindex(columns=list(BANK_COLUMNS))
-    banks = banks.astype(dict.fromkeys(TEXT_COLUMNS, "string"))
-    banks = banks.astype(dict.fromkeys(MONEY_COLUMNS + OTHER_COLUMNS, float))
+    banks = with_every_column(table.cells)
     _refuse_impossible(Table(table.source, banks))
     empty = banks["assets"] == 0
     notes.add("left out", banks[empty], "no assets")

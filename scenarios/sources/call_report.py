@@ -1,4 +1,7 @@
-"""What the items of the Call Report mean in our terms."""
+"""The schedules of the Call Report, and the sums of its items that depend on the date."""
+
+from collections.abc import Mapping
+from typing import TypeAlias
 
 REQUIRED_SCHEDULES = ("POR", "RC")
 _CAPITAL_SCHEDULES = ("RCR", "RCRIA", "RCRIB", "RCRI")
@@ -6,42 +9,25 @@ SCHEDULES = (*REQUIRED_SCHEDULES, *_CAPITAL_SCHEDULES, "RCO", "RCM", "RCCI", "RC
 PREFIXES = ("RCFD", "RCFA", "RCON", "RCOA", "RIAD")
 """An item is taken for the consolidated bank where that is filed, or else for domestic offices."""
 
-FHLB_ADVANCES = ("F055", "F056", "F057", "F058")
+Formulas: TypeAlias = tuple[str, ...] | Mapping[str, tuple[str, ...]]
+"""A column's formulas of items; or, where they have changed, those in force from each date."""
 
-_FORMULAS = {
-    "assets": ("2170",),
-    "equity": ("G105", "3210 + 3000"),
-    "deposits": ("RCON2200 + RCFN2200",),
-    "foreign_deposits": ("RCFN2200",),
-    "secured_debt": tuple(" + ".join((repos, *FHLB_ADVANCES)) for repos in ("B993 + B995", "2800")),
-    "subordinated_debt": ("3200",),
-    "tier1_capital": ("8274",),
-    "cash": ("0081 + 0071",),
-    "securities": ("JJ34 + 1773 + JA22", "1754 + 1773 + JA22"),
-    "loans": ("B528 + 5369",),
-    "construction_loans": ("F158 + F159", "1415"),
-    "commercial_property_loans": ("F160 + F161", "1480"),
-    "nonaccrual_loans": ("1403",),
-    "past_due_loans": ("1407",),
-    "early_past_due_loans": ("1406",),
-    "restructured_loans": ("HK25",),
-    "foreclosed_property": ("2150",),
-    "net_charge_offs": ("4635 - 4605",),
-    "net_income": ("4340",),
-}
+FHLB_ADVANCES = ("F055", "F056", "F057", "F058")
+SECURED_DEBT = tuple(" + ".join((repos, *FHLB_ADVANCES)) for repos in ("B993 + B995", "2800"))
 
 # Accounts within the limit in full, and the limit, in thousands, times the number of the others.
-_INSURED_FROM = {
-    "0000-00-00": "2702 + 100*2722",
-    "2006-06-30": "F049 + F045 + 100*F052 + 250*F048",
-    "2009-09-30": "F049 + F045 + 250*F052 + 250*F048",
+INSURED_DEPOSITS = {
+    "0000-00-00": ("2702 + 100*2722",),
+    "2006-06-30": ("F049 + F045 + 100*F052 + 250*F048",),
+    "2009-09-30": ("F049 + F045 + 250*F052 + 250*F048",),
     # Transaction accounts that paid no interest were covered without limit.
-    "2010-12-31": "F049 + F045 + 250*F052 + 250*F048 + J944 - 250*J945",
-    "2013-03-31": "F049 + F045 + 250*F052 + 250*F048",
+    "2010-12-31": ("F049 + F045 + 250*F052 + 250*F048 + J944 - 250*J945",),
+    "2013-03-31": ("F049 + F045 + 250*F052 + 250*F048",),
 }
 
 
-def formulas(report_date: str) -> dict[str, tuple[str, ...]]:
-    """Return each of our money columns as formulas of items, under the rules of that date."""
-    since = max(start for start in _INSURED_FROM if start <= report_date)
-    return {**_FORMULAS, "insured_deposits": (_INSURED_FROM[since],)}
+def in_force(formulas: Formulas, report_date: str) -> tuple[str, ...]:
+    """Return a column's formulas under the rules of a date."""
+    if isinstance(formulas, tuple):
+        return formulas
+    return formulas[max(start for start in formulas if start <= report_date)]

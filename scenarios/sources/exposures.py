@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from depositsim.scenarios.sources.read_options import ReadOptions
 from depositsim.scenarios.tables import cells
 from depositsim.scenarios.tables.headings import Columns
-from depositsim.scenarios.tables.options import ReadOptions
 from depositsim.scenarios.tables.reader import Source, open_table
 from depositsim.scenarios.tables.table import stem
 

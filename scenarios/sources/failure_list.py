@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from depositsim.scenarios.sources.fdic import FAILURE_FIELDS
+from depositsim.scenarios.sources.read_options import ReadOptions
 from depositsim.scenarios.tables import cells
 from depositsim.scenarios.tables.dates import dates
 from depositsim.scenarios.tables.headings import FDIC_MONEY_UNIT, Columns
 from depositsim.scenarios.tables.notes import Note
-from depositsim.scenarios.tables.options import ReadOptions
 from depositsim.scenarios.tables.reader import Source, open_table
 from depositsim.scenarios.tables.table import Table, stem
 

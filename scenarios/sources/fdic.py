@@ -1,37 +1,10 @@
 """What the fields of the FDIC's ``financials`` and ``failures`` mean in our terms."""
 
+from depositsim.scenarios.sources.bank_columns import COLUMNS, MONEY_COLUMNS, TEXT_COLUMNS
 from depositsim.scenarios.sources.formulas import fields_in
 
-TEXT_FIELDS = {
-    "id": ("CERT",),
-    "name": ("NAMEFULL", "NAME"),
-    "holding_company": ("RSSDHCR",),
-    "holding_company_name": ("NAMEHCR",),
-    "charter": ("BKCLASS",),
-    "report_date": ("REPDTE",),
-}
-MONEY_FORMULAS = {
-    "assets": ("ASSET",),
-    "equity": ("EQTOT", "EQ"),
-    "deposits": ("DEP",),
-    "insured_deposits": ("DEPINS",),
-    "foreign_deposits": ("DEPFOR", "DEP - DEPDOM"),
-    "secured_debt": ("FREPP + OTHBFHLB", "OTHBFHLB"),
-    "subordinated_debt": ("SUBND",),
-    "tier1_capital": ("RBCT1", "RBCT1J"),
-    "cash": ("CHBAL",),
-    "securities": ("SC",),
-    "loans": ("LNLSGR",),
-    "construction_loans": ("LNRECONS",),
-    "commercial_property_loans": ("LNRENRES",),
-    "nonaccrual_loans": ("NALNLS", "NCLNLS - P9LNLS", "NCLNLS - P9ASSET", "NCLNLS"),
-    "past_due_loans": ("P9LNLS", "P9ASSET"),
-    "early_past_due_loans": ("P3LNLS", "P3ASSET"),
-    "restructured_loans": ("RSLNLTOT", "RSLNLS"),
-    "foreclosed_property": ("ORE",),
-    "net_charge_offs": ("NTLNLS",),
-    "net_income": ("NETINC",),
-}
+TEXT_FIELDS = {name: COLUMNS[name].fdic for name in TEXT_COLUMNS}
+MONEY_FORMULAS = {name: COLUMNS[name].fdic for name in MONEY_COLUMNS}
 ZERO_IS_UNREPORTED = ("DEPINS", "RBCT1", "RBCT1J")
 INSURED_PERCENT = "ESTINS"
 PARENT_BANK = "PARCERT"

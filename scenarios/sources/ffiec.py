@@ -11,13 +11,15 @@ import pandas as pd
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import DOLLARS
 from depositsim.scenarios.sources import call_report
-from depositsim.scenarios.sources.bank_table import BankTable, Notes, checked_banks
+from depositsim.scenarios.sources.bank_columns import COLUMNS, FLOWS, MONEY_COLUMNS
+from depositsim.scenarios.sources.bank_table import BankTable, checked_banks
 from depositsim.scenarios.sources.formulas import first_given
-from depositsim.scenarios.sources.report_dates import FLOWS, annualised, chosen_date
+from depositsim.scenarios.sources.read_options import ANY_DATE, ReadOptions
+from depositsim.scenarios.sources.report_dates import annualised, chosen_date
 from depositsim.scenarios.tables import cells, files, limits
 from depositsim.scenarios.tables.headings import FDIC_MONEY_UNIT
+from depositsim.scenarios.tables.notes import Notes
 from depositsim.scenarios.tables.numbers import read_numbers
-from depositsim.scenarios.tables.options import ANY_DATE, ReadOptions
 from depositsim.scenarios.tables.reader import text_of
 from depositsim.scenarios.tables.table import Table
 
@@ -144,7 +146,8 @@ class _Filings:
             }
         )
         read = {"id": _CERT, "name": _NAME, "report_date": "the files' names"}
-        for column, formulas in call_report.formulas(self.day).items():
+        for column in MONEY_COLUMNS:
+            formulas = call_report.in_force(COLUMNS[column].ffiec, self.day)
             if found := first_given(formulas, self._item):
                 banks[column] = found[0] * self.unit
                 read[column] = f"{found[1]}, in units of {DOLLARS.write(self.unit)}"

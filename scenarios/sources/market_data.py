@@ -5,15 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from depositsim.scenarios.sources.bank_table import (
-    MARKET_COLUMNS,
-    BankTable,
-    Notes,
-    refuse_bad_risk,
-)
+from depositsim.scenarios.sources.bank_table import MARKET_COLUMNS, BankTable, refuse_bad_risk
+from depositsim.scenarios.sources.read_options import ReadOptions
 from depositsim.scenarios.tables import cells
 from depositsim.scenarios.tables.headings import Columns
-from depositsim.scenarios.tables.options import ReadOptions
+from depositsim.scenarios.tables.notes import Notes
 from depositsim.scenarios.tables.reader import open_table
 from depositsim.scenarios.tables.table import Table
 

@@ -3,11 +3,8 @@
 import pandas as pd
 
 from depositsim.agents.machinery.errors import InputError
-from depositsim.scenarios.tables.options import ANY_DATE
+from depositsim.scenarios.sources.read_options import ANY_DATE
 from depositsim.scenarios.tables.table import setting
-
-FLOWS = ("net_income", "net_charge_offs")
-"""The agencies give these for the year to date."""
 
 _DATES_LISTED = 6
 

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from depositsim.agents.machinery.errors import suggest
+from depositsim.scenarios.sources.read_options import ReadOptions
 from depositsim.scenarios.tables import cells
 from depositsim.scenarios.tables.headings import Columns
 from depositsim.scenarios.tables.numbers import holds_numbers, read_numbers
-from depositsim.scenarios.tables.options import ReadOptions
 from depositsim.scenarios.tables.reader import Source, open_table
 from depositsim.scenarios.tables.table import Table
 

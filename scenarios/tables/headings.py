@@ -10,7 +10,7 @@ from depositsim.agents.machinery.units import DOLLARS
 from depositsim.scenarios.tables import cells
 from depositsim.scenarios.tables.notes import Note
 from depositsim.scenarios.tables.numbers import currencies, read_numbers
-from depositsim.scenarios.tables.options import ReadOptions
+from depositsim.scenarios.tables.options import TableOptions
 from depositsim.scenarios.tables.stated_units import scales_in, split_unit
 from depositsim.scenarios.tables.table import Table, folded, setting, stem
 
@@ -25,7 +25,7 @@ _NEAR_MISS = 0.88
 class Columns:
     """One table under our column names, with a record of how each was read."""
 
-    def __init__(self, table: Table, options: ReadOptions) -> None:
+    def __init__(self, table: Table, options: TableOptions) -> None:
         self.table, self.options = table, options
         self.read: dict[str, str] = {}
         """Each of our columns, with how it was read."""

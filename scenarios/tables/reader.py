@@ -14,7 +14,7 @@ from depositsim.scenarios.tables.delimited import split_rows
 from depositsim.scenarios.tables.encodings import decode
 from depositsim.scenarios.tables.layout import table_in
 from depositsim.scenarios.tables.notes import Notes
-from depositsim.scenarios.tables.options import ReadOptions
+from depositsim.scenarios.tables.options import TableOptions
 from depositsim.scenarios.tables.table import Table, folded, setting
 
 Source = str | os.PathLike[str] | pd.DataFrame
@@ -23,7 +23,7 @@ _PARQUET = b"PAR1"
 _CELLS_NAMED = 5
 
 
-def open_table(source: Source, headings: Iterable[str], options: ReadOptions) -> Table:
+def open_table(source: Source, headings: Iterable[str], options: TableOptions) -> Table:
     """Open a DataFrame or a file. The ``headings`` that may be in it show where its header is."""
     source = source if isinstance(source, pd.DataFrame) else Path(source)
     if isinstance(source, pd.DataFrame):
@@ -34,7 +34,7 @@ def open_table(source: Source, headings: Iterable[str], options: ReadOptions) ->
     return replace(table, decimal_mark=options.decimal_mark, date_order=options.date_order)
 
 
-def text_of(data: bytes, source: str, options: ReadOptions, notes: Notes) -> str:
+def text_of(data: bytes, source: str, options: TableOptions, notes: Notes) -> str:
     """Return a table's text, and note it if the encoding had to be assumed."""
 
     def cure(likeliest: str) -> str:
@@ -50,7 +50,7 @@ def text_of(data: bytes, source: str, options: ReadOptions, notes: Notes) -> str
     return text
 
 
-def _from_bytes(source: str, data: bytes, known: frozenset[str], options: ReadOptions) -> Table:
+def _from_bytes(source: str, data: bytes, known: frozenset[str], options: TableOptions) -> Table:
     notes = Notes()
     data = _unpacked(source, data)
     if data.startswith(_PARQUET):

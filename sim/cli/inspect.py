@@ -13,8 +13,9 @@ from depositsim.cli.options import AsJson
 from depositsim.cli.read_options import Reading, read_options
 
 if TYPE_CHECKING:
-    from depositsim.scenarios.sources.bank_table import BankTable, Note
+    from depositsim.scenarios.sources.bank_table import BankTable
     from depositsim.scenarios.sources.failure_list import FailureTable
+    from depositsim.scenarios.tables.notes import Note
 
     Summary = tuple[dict[str, int | str | None], dict[str, float], tuple[Note, ...]]
     """Counts and dates; sums of money; notes."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from depositsim.scenarios.document.assignments import changes_from
+from depositsim.scenarios.own_code import load_code
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,6 +41,22 @@ PathNumber = Annotated[
 ]
 TableFile = Annotated[
     Path | None, typer.Option("--out", metavar="FILE", help="Also write the table: .csv or .xlsx.")
+]
+
+
+def _load_code(files: list[Path] | None) -> None:
+    for file in files or ():
+        load_code(file)
+
+
+Code = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--code",
+        metavar="FILE.py",
+        callback=_load_code,
+        help="First run this Python file, which defines classes of your own.",
+    ),
 ]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is there already.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON, in dollars and fractions.")]

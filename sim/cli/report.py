@@ -15,6 +15,7 @@ def report(
     ] = None,
     path: options.PathNumber = None,
     overwrite: options.Overwrite = False,
+    code: options.Code = None,
 ) -> None:
     """Write a saved result as one self-contained HTML page."""
     from depositsim.results.result import open_result
@@ -36,6 +37,7 @@ def export(
         ),
     ] = None,
     overwrite: options.Overwrite = False,
+    code: options.Code = None,
 ) -> None:
     """Write a saved result's tables as CSV or a workbook."""
     from depositsim.results.result import open_result

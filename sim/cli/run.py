@@ -40,6 +40,7 @@ def run(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the result here.")] = None,
     overwrite: options.Overwrite = False,
     resume: Annotated[bool, typer.Option("--resume", help="Go on with the run in DIR.")] = False,
+    code: options.Code = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Simulate a scenario and summarise what happens to the fund."""

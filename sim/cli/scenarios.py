@@ -1,7 +1,7 @@
 """The ``list`` and ``show`` commands."""
 
 from depositsim.cli import output
-from depositsim.cli.options import AsJson, Banks, ScenarioName, Settings, load_scenario
+from depositsim.cli.options import AsJson, Banks, Code, ScenarioName, Settings, load_scenario
 from depositsim.scenarios.catalogue import bundled
 
 
@@ -15,7 +15,11 @@ def list_scenarios(as_json: AsJson = False) -> None:
 
 
 def show(
-    name: ScenarioName, banks: Banks = None, settings: Settings = None, as_json: AsJson = False
+    name: ScenarioName,
+    banks: Banks = None,
+    settings: Settings = None,
+    code: Code = None,
+    as_json: AsJson = False,
 ) -> None:
     """Print a scenario whole, as commented TOML that you can save and edit."""
     from depositsim.scenarios.document.nested import to_document

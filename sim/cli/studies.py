@@ -28,6 +28,7 @@ def sweep(
     scheduler: options.Scheduler = None,
     out: options.TableFile = None,
     overwrite: options.Overwrite = False,
+    code: options.Code = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Run every combination of some keys' values, on the same shocks."""
@@ -88,6 +89,7 @@ def compare(
     scheduler: options.Scheduler = None,
     out: options.TableFile = None,
     overwrite: options.Overwrite = False,
+    code: options.Code = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Measure what policy B changes against policy A, on the same shocks."""
@@ -136,6 +138,7 @@ def solve(
     seed: options.Seed = 0,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    code: options.Code = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Find the fund, premium or other number that meets a target."""

@@ -6,18 +6,23 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from depositsim.agents.machinery.errors import InputError
 from depositsim.cli import output
-from depositsim.cli.options import AsJson, PathNumber, ResultFolder
+from depositsim.cli.options import AsJson, Code, PathNumber, ResultFolder
 
 if TYPE_CHECKING:
-    from depositsim.history.history import BankHistory, History
+    from depositsim.history.history import BankHistory, CompanyHistory, History
 
 
 def trace(
     folder: ResultFolder,
     path: PathNumber = None,
     bank: Annotated[str | None, typer.Option(metavar="ID", help="A bank's id or name.")] = None,
+    company: Annotated[
+        str | None, typer.Option(metavar="ID", help="A holding company's id or name.")
+    ] = None,
     everything: Annotated[bool, typer.Option("--all", help="Print every event.")] = False,
+    code: Code = None,
     as_json: AsJson = False,
 ) -> None:
     """Replay one path of a saved result, as a ledger and a list of events."""
@@ -25,13 +30,16 @@ def trace(
     from depositsim.results.result import open_result
     from depositsim.scenarios.tables.identifiers import find
 
+    if bank is not None and company is not None:
+        raise InputError("--bank and --company: give one of the two.")
     result = open_result(folder)
     if bank is not None:
         bank = find(bank, zip(result.banks["id"], result.banks["name"], strict=True))
     history = result.replay(path)
     one = None if bank is None else history.bank(bank)
+    owner = None if company is None else history.company(company)
     if as_json:
-        _print_json(history, one)
+        _print_json(history, "bank" if one else "company", one or owner)
         return
     worst = ", the worst for the fund" if history.path == result.worst_path else ""
     output.heading(f"{history.scenario.name}: path {history.path}{worst}", first=True)
@@ -41,9 +49,11 @@ def trace(
     if one is not None:
         output.display(displays.bank_ledger(one))
         output.say(story.fate(one))
-    abridged = one is None and not everything
+    if owner is not None:
+        output.display(displays.company_ledger(owner))
+    abridged = not (one or owner) and not everything
     output.heading("What happened" + " (--all tells every event)" * abridged)
-    chapters = story.chapters(history, one, everything)
+    chapters = story.chapters(history, one or owner, everything)
     if not chapters:
         output.say("Nothing of note.")
     for year, lines in chapters.items():
@@ -52,15 +62,15 @@ def trace(
             output.say(line, indent="  ")
 
 
-def _print_json(history: History, bank: BankHistory | None) -> None:
+def _print_json(history: History, kind: str, agent: BankHistory | CompanyHistory | None) -> None:
     data = {
         "path": history.path,
         "synthetic": history.scenario.bank_table.synthetic,
         "fund": output.records(history.fund.reset_index()),
         "failures": output.records(history.failures),
-        "events": output.records((bank or history).events),
+        "events": output.records((agent or history).events),
     }
-    if bank is not None:
-        ledger = output.records(bank.frame.reset_index())
-        data["bank"] = {"id": bank.id, "name": bank.name, "ledger": ledger}
+    if agent is not None:
+        ledger = output.records(agent.frame.reset_index())
+        data[kind] = {"id": agent.id, "name": agent.name, "ledger": ledger}
     output.print_json(data)

@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 import textwrap
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from depositsim import views
 from depositsim.agents.fund import ENTRIES
+from depositsim.agents.machinery.state import HistoryColumn
 from depositsim.scenarios.tables.identifiers import find
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from depositsim.scenarios.scenario import Scenario
+
+Declared: TypeAlias = Mapping[str, HistoryColumn]
+"""A table's declared columns, by name."""
+
+_CONSOLIDATED = ["assets", "equity"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +36,7 @@ class BankHistory:
     frame: pd.DataFrame
     """By year: the balance sheet, the regulator's view of it, and each change in equity."""
     events: pd.DataFrame
+    columns: Declared = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<BankHistory {self.id}: {self.name}, {self.frame['status'].iloc[-1]}>"
@@ -41,9 +49,35 @@ class BankHistory:
         """The frame, up to the period in which the bank fails or its path stops."""
         return self.frame[self.frame["status"].shift(fill_value="open") == "open"]
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the bank's capital ratio against the regulator's thresholds, with its events."""
+    def plot(self, ax: Axes | None = None, *, state: str | None = None) -> Axes:
+        """Draw the capital ratio against the regulator's thresholds, or any column named."""
+        if state is not None:
+            return views.plots.state(self, state, ax=ax)
         return views.plots.bank(self, ax=ax)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CompanyHistory:
+    """One holding company's trajectory on one path."""
+
+    scenario: Scenario
+    id: str
+    name: str
+    frame: pd.DataFrame
+    """By year: its own states, and its cash and open banks together."""
+    events: pd.DataFrame
+    """What happened to its banks, while it owned them."""
+    columns: Declared
+
+    def __repr__(self) -> str:
+        return f"<CompanyHistory {self.id}: {self.name}>"
+
+    def _repr_html_(self) -> str:
+        return views.notebook.of_company(self)
+
+    def plot(self, ax: Axes | None = None, *, state: str = "equity") -> Axes:
+        """Draw the consolidated equity, or any column named."""
+        return views.plots.state(self, state, ax=ax)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +94,10 @@ class History:
     """A row for each failure: its size, its cost, and who lost what."""
     events: pd.DataFrame
     """What happened, in order, with a sentence for each."""
+    companies: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """A row for each holding company and year."""
+    columns: Mapping[str, Declared] = field(default_factory=dict)
+    """The declared columns of ``banks``, ``companies`` and ``fund``."""
 
     def __repr__(self) -> str:
         failures = self.fund["failures"].sum()
@@ -95,4 +133,30 @@ class History:
         id = find(id_or_name, names.items())
         frame = self.banks[self.banks["id"] == id].drop(columns="id").set_index("year")
         events = self.events[self.events["id"] == id].reset_index(drop=True)
-        return BankHistory(self.scenario, id, names[id], frame, events)
+        return BankHistory(
+            self.scenario, id, names[id], frame, events, self.columns.get("banks", {})
+        )
+
+    def company(self, id_or_name: str | int) -> CompanyHistory:
+        """Return the company with this id, or this name, or a name that alone holds this text."""
+        names = dict(zip(self.companies["id"], self.companies["name"], strict=True))
+        id = find(id_or_name, names.items(), "holding company")
+        parent = self.companies[self.companies["id"] == id].set_index("year")
+        owned = self.banks[self.banks["holding_company"] == id]
+        standing = owned[owned["status"] != "failed"].assign(open_banks=1)
+        frame = standing.groupby("year")[["open_banks", *_CONSOLIDATED]].sum()
+        frame = frame.reindex(parent.index, fill_value=0)
+        frame[_CONSOLIDATED] = frame[_CONSOLIDATED].add(parent["cash"], axis="index")
+        frame = frame.join(parent.drop(columns=["id", "name"]))
+        events = self.events.merge(owned[["year", "id"]])
+        columns = {
+            **{n: self.columns["banks"][n] for n in _CONSOLIDATED},
+            **self.columns["companies"],
+        }
+        return CompanyHistory(self.scenario, id, names[id], frame, events, columns)
+
+    def plot(self, ax: Axes | None = None, *, state: str | None = None) -> Axes:
+        """Draw what went into and out of the fund, or any column of its table that is named."""
+        if state is not None:
+            return views.plots.state(self, state, ax=ax)
+        return views.plots.flows(self, ax=ax)

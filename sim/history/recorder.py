@@ -1,26 +1,25 @@
 """Writing down a one-path world, period by period."""
 
-from __future__ import annotations
-
+from collections.abc import Sequence
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import pandas as pd
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import CLAIMS
-from depositsim.agents.books.standing import WARNINGS, Category
-from depositsim.agents.fund import ENTRIES
-from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.fund import Fund
+from depositsim.agents.holding_company import HoldingCompany
+from depositsim.agents.machinery.agent import Agent, Surroundings
+from depositsim.agents.machinery.state import HistoryColumn
 from depositsim.history import events
 from depositsim.history.history import History
-
-if TYPE_CHECKING:
-    from depositsim.world import World
+from depositsim.history.layout import Layout
+from depositsim.regulators.regulator import Regulator
+from depositsim.scenarios.scenario import Scenario
 
 Row = dict[str, Any]
 
-_CATEGORIES = [category.label for category in Category]
 _FACTS = ("id", "name", "size_class", "pooled")
 _FAILURE_COLUMNS = [
     "year",
@@ -40,32 +39,59 @@ _FAILURE_COLUMNS = [
 ]
 
 
-class Recorder:
-    """Takes a row from the fund and from each bank at the start and after every period."""
+class Recordable(Surroundings, Protocol):
+    """What the recorder reads of a world."""
 
-    def __init__(self, world: World) -> None:
+    config: Scenario
+    banks: list[Bank]
+    companies: list[HoldingCompany]
+    fund: Fund
+    regulator: Regulator
+
+
+class Recorder:
+    """Takes a row from each agent at the start and after every period, as its class declares."""
+
+    def __init__(self, world: Recordable) -> None:
         self._world = world
         self._fund: list[Row] = []
         self._banks: list[Row] = []
+        self._companies: list[Row] = []
         self._failures: list[Row] = []
         self._events: list[events.Event] = []
         self._latest: dict[Bank, Row] = {}
+        self._layouts: dict[type, Layout] = {}
         self.record()
+
+    @property
+    def fund_row(self) -> Row:
+        """The latest row of the fund's table."""
+        return self._fund[-1]
 
     def record(self) -> None:
         """Note the world as it stands, and what has changed."""
-        world = self._world
-        fund = self._fund_row()
+        world, year = self._world, self._year()
+        failed = sum(float(f.estates.counts.sum()) for f in world.regulator.failures)
+        fund = {
+            "year": year,
+            **self._row(world.economy),
+            "failures": failed,
+            **self._row(world.fund),
+        }
         if self._fund:
             self._events += events.of_economy(self._fund[-1], fund)
         for bank in world.banks:
-            row, before = self._bank_row(bank), self._latest.get(bank)
+            row, before = {"year": year, "id": bank.id, **self._row(bank)}, self._latest.get(bank)
             if before is not None:
                 _explain_equity(bank, before, row)
                 self._events += events.of_bank(bank, before, row)
             self._banks.append(row)
             self._latest[bank] = row
             bank.entries = {}
+        self._companies += (
+            {"year": year, "id": company.id, "name": company.name, **self._row(company)}
+            for company in world.companies
+        )
         for failure in self._failure_rows():
             self._failures.append(failure)
             self._events += events.of_failure(failure)
@@ -75,72 +101,40 @@ class Recorder:
 
     def history(self) -> History:
         """Return what has been recorded."""
-        banks = pd.DataFrame(self._banks)
-        causes = [column for column in banks.columns if column not in self._banks[0]]
+        world, banks = self._world, pd.DataFrame(self._banks)
+        declared = self._declared(world.banks)
+        causes = [name for name in banks.columns[2:] if name not in declared]
         banks[causes] = banks[causes].fillna(0.0)
         return History(
-            self._world.config,
-            self._world.sampling.paths.start,
+            world.config,
+            world.sampling.paths.start,
             fund=pd.DataFrame(self._fund).set_index("year"),
             banks=banks,
             failures=pd.DataFrame(self._failures, columns=_FAILURE_COLUMNS),
             events=pd.DataFrame(self._events, columns=events.Event._fields),
+            companies=pd.DataFrame(self._companies or {"year": [], "id": [], "name": []}),
+            columns={
+                "banks": declared,
+                "companies": self._declared(world.companies),
+                "fund": self._declared([world.economy, world.fund]),
+            },
         )
 
     def _year(self) -> float:
         clock = self._world.clock
         return clock.period if clock.steps_per_year == 1 else clock.year
 
-    def _fund_row(self) -> Row:
-        world, fund = self._world, self._world.fund
-        stocks = (
-            "assets",
-            "loss_reserve",
-            "balance",
-            "insured_deposits",
-            "reserve_ratio",
-            "owed_by_banks",
-        )
-        return {
-            "year": self._year(),
-            "regime": world.economy.settings.regimes[world.economy.regime.item()],
-            "market_shock": world.economy.market_shock.item(),
-            "securities_loss": world.economy.securities_loss.item(),
-            "failures": sum(float(f.estates.counts.sum()) for f in world.regulator.failures),
-            **{entry: getattr(fund.ledger, entry).item() for entry in ENTRIES},
-            **{stock: getattr(fund, stock).item() for stock in (*stocks, "insolvent")},
-        }
+    def _row(self, agent: Agent) -> Row:
+        return self._layout(agent).row(agent)
 
-    def _bank_row(self, bank: Bank) -> Row:
-        sheet, owner, standing, portfolio = (
-            bank.balance_sheet,
-            bank.owner,
-            bank.standing,
-            bank.portfolio,
-        )
-        score = standing.score
-        return {
-            "year": self._year(),
-            "id": bank.id,
-            "status": "open"
-            if bank.active.item()
-            else "failed"
-            if bank.failed.item()
-            else "stopped",
-            "holding_company": None if owner is None else owner.id,
-            "assets": sheet.assets.item(),
-            **dict(zip(CLAIMS, sheet.claims[:, 0].tolist(), strict=True)),
-            "equity": sheet.equity.item(),
-            "capital_ratio": bank.capital_ratio.item(),
-            "bad_loan_ratio": _only(portfolio.bad_loans),
-            "return_on_assets": _only(portfolio.net_income),
-            "withdrawn": 0.0 if bank.run is None else bank.run.withdrawn.item(),
-            "examined": bool(standing.examined),
-            "observed_capital_ratio": standing.capital_ratio.item(),
-            "category": _CATEGORIES[standing.category.item()],
-            "warning": None if score is None else WARNINGS[score.warning.item()],
-            "may_pay_dividends": standing.may_pay_dividends.item(),
-        }
+    def _declared(self, agents: Sequence[Agent]) -> dict[str, HistoryColumn]:
+        kinds = {type(agent): agent for agent in agents}.values()
+        return {n: column for agent in kinds for n, column in self._layout(agent).columns.items()}
+
+    def _layout(self, agent: Agent) -> Layout:
+        if type(agent) not in self._layouts:
+            self._layouts[type(agent)] = Layout(agent)
+        return self._layouts[type(agent)]
 
     def _failure_rows(self) -> list[Row]:
         rows = []
@@ -164,10 +158,6 @@ class Recorder:
                     {"year": self._year(), **{k: v[entry].item() for k, v in columns.items()}}
                 )
         return rows
-
-
-def _only(value: Paths | float) -> float:
-    return value if isinstance(value, float) else value.item()
 
 
 def _explain_equity(bank: Bank, before: Row, row: Row) -> None:

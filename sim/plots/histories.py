@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from depositsim.agents.books.balance_sheet import CLAIMS
-from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.errors import InputError, suggest
 from depositsim.agents.machinery.units import DOLLARS
 from depositsim.history.events import CREDITORS
-from depositsim.history.history import BankHistory, History
+from depositsim.history.history import BankHistory, CompanyHistory, History
 from depositsim.plots import style
 from depositsim.regulators.closure import ThresholdClosure
 
@@ -58,6 +58,32 @@ def bank(trajectory: BankHistory, *, ax: Axes | None = None) -> Axes:
     style.by_year(ax)
     ax.set_xticks([year for year in ax.get_xticks() if 0 <= year <= span])
     style.legend(ax)
+    return ax
+
+
+def state(
+    trajectory: BankHistory | CompanyHistory | History,
+    name: str = "assets",
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw one column of a bank's, a company's or the fund's history, such as your own state."""
+    style.expect(trajectory, (BankHistory, CompanyHistory, History), "a history")
+    if isinstance(trajectory, History):
+        whose, frame = "The fund", trajectory.while_running
+        declared = trajectory.columns["fund"].get(name)
+    else:
+        whose, declared = style.short(trajectory.name, 40), trajectory.columns.get(name)
+        frame = trajectory.while_open if isinstance(trajectory, BankHistory) else trajectory.frame
+    if name not in (numeric := frame.select_dtypes(["number", "bool"]).columns):
+        raise InputError(f"There is no column of numbers {name!r}. {suggest(name, numeric)}")
+    values, unit = frame[name].astype(float), declared and declared.unit
+    label, size = style.money_unit(values) if unit == "money" else ("%", 0.01) if unit else ("", 1)
+    words = name.replace("_", " ")
+    axis = ", ".join(filter(None, [words.capitalize(), label]))
+    ax = style.axes(ax, f"{whose}: {words}", "Year", axis, trajectory.scenario)
+    ax.plot(values / size, ".-", color=style.BLUE)
+    style.by_year(ax)
     return ax
 
 

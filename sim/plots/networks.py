@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 from depositsim.agents.bank import Bank
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import DOLLARS
+from depositsim.arguments import whole_number
 from depositsim.plots import style
-from depositsim.world import World, whole_number
+from depositsim.world import World
 
 _A_WORLD = "a World"
 _NAMED_BANKS = 3

@@ -24,7 +24,7 @@ def sweep(
 ) -> Axes:
     """Draw a metric over a sweep: a curve with its interval for one key, a heat map for two."""
     rows, keys = _rows_for(table, metric)
-    about, (label, size) = metrics.metric(metric), _scale(metric, rows["value"])
+    about, (label, size) = metrics.described(metric), _scale(metric, rows["value"])
     if len(keys) == 2:
         ax = style.axes(ax, _title(about.description, table), keys[1], keys[0])
         down, across = (list(dict.fromkeys(rows[key])) for key in keys)
@@ -169,8 +169,8 @@ def _title(text: str, table: pd.DataFrame) -> str:
 
 def _scale(metric: str, values: "pd.Series[float]") -> tuple[str, float]:
     """Return the label of a metric's axis, and the size of its unit."""
-    about = metrics.metric(metric)
-    if about.unit in ("years", "count"):
+    about = metrics.described(metric)
+    if about.unit in ("years", "count", "number"):
         return about.description, 1
     if about.unit == "dollars":
         unit, size = style.money_unit(values)

@@ -47,6 +47,8 @@ def axes(ax: Axes | None, title: str, x: str, y: str, of: "Scenario | None" = No
         import matplotlib.pyplot as plt
 
         _, ax = plt.subplots(**_FIGURE)
+    elif isinstance(ax, str):
+        raise InputError(f"The first argument is the axes. To draw a column, write state={ax!r}.")
     title = labelled(title, of is not None and of.bank_table.synthetic)
     ax.spines[["top", "right"]].set_visible(False)
     ax.tick_params(labelsize=9)

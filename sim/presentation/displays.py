@@ -6,8 +6,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from depositsim.agents.books.standing import WARNINGS
-from depositsim.agents.machinery.units import DOLLARS, percent
-from depositsim.history.history import BankHistory, History
+from depositsim.agents.machinery.units import DOLLARS, FRACTION, percent
+from depositsim.history.history import BankHistory, CompanyHistory, Declared, History
 from depositsim.presentation.narrative import counted, telling
 from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.result import Result
@@ -105,16 +105,20 @@ def comparison(found: pd.DataFrame, a: str, b: str, change: str) -> Display:
 def fund_ledger(history: History) -> Display:
     """Return the fund's books on one path, for as long as the path lasts."""
     fund = history.while_running
-    ledger = fund[[]].assign(
-        Regime=fund["regime"],
-        Failures=fund["failures"].map("{:,.0f}".format),
-        Premiums=fund["premiums"],
-        Income=fund["investment_income"],
-        Losses=-fund["failure_losses"],
-        Expenses=-fund["examination_costs"] - fund["operating_costs"],
-        Reserving=-fund["reserve_change"],
-        Balance=fund["balance"],
-        Ratio=fund["reserve_ratio"].map(percent),
+    ledger = (
+        fund[[]]
+        .assign(
+            Regime=fund["regime"],
+            Failures=fund["failures"].map("{:,.0f}".format),
+            Premiums=fund["premiums"],
+            Income=fund["investment_income"],
+            Losses=-fund["failure_losses"],
+            Expenses=-fund["examination_costs"] - fund["operating_costs"],
+            Reserving=-fund["reserve_change"],
+            Balance=fund["balance"],
+            Ratio=fund["reserve_ratio"].map(percent),
+        )
+        .pipe(_with_own_states, fund, history.columns.get("fund", {}))
     )
     return _in_one_unit("The fund", ledger, scale_by="Balance")
 
@@ -122,17 +126,48 @@ def fund_ledger(history: History) -> Display:
 def bank_ledger(bank: BankHistory) -> Display:
     """Return each change in a bank's equity, for as long as it is open."""
     frame = bank.while_open
-    causes = frame.loc[:, "may_pay_dividends":].iloc[:, 1:]
-    causes = causes.loc[:, causes.any()].rename(columns=lambda c: c.replace("_", " ").capitalize())
+    causes = frame.drop(columns=list(bank.columns))
+    causes = causes.loc[:, causes.any()].rename(columns=_heading)
     ledger = causes.assign(
         Equity=frame["equity"], Assets=frame["assets"], Capital=frame["capital_ratio"].map(percent)
-    )
+    ).pipe(_with_own_states, frame, bank.columns)
     return _in_one_unit(f"{bank.name} (id {bank.id}): changes in equity", ledger, "Equity")
+
+
+def company_ledger(company: CompanyHistory) -> Display:
+    """Return a company's cash, and its open banks together."""
+    frame = company.frame
+    ledger = (
+        frame[[]]
+        .assign(
+            Banks=frame["open_banks"].map(str),
+            Cash=frame["cash"],
+            Equity=frame["equity"],
+            Assets=frame["assets"],
+        )
+        .pipe(_with_own_states, frame, company.columns)
+    )
+    return _in_one_unit(f"{company.name} (id {company.id}), consolidated", ledger, "Equity")
+
+
+def _heading(column: str) -> str:
+    return column.replace("_", " ").capitalize()
+
+
+def _with_own_states(ledger: pd.DataFrame, frame: pd.DataFrame, columns: Declared) -> pd.DataFrame:
+    """Add the states that a user's class declares, as text in their own units."""
+    writers = {"money": DOLLARS.show, "rate": FRACTION.show, None: _plain}
+    own = [frame[n].map(writers[c.unit]).rename(_heading(n)) for n, c in columns.items() if c.own]
+    return pd.concat([ledger, *own], axis="columns")
+
+
+def _plain(value: float) -> str:
+    return ("yes" if value else "no") if isinstance(value, bool) else f"{value:z,.6g}"
 
 
 def _in_one_unit(title: str, frame: pd.DataFrame, scale_by: str) -> Display:
     """Return a table by year whose float columns are money."""
-    unit, size = DOLLARS.scale(frame[scale_by].abs().max() / 10)
+    unit, size = DOLLARS.scale(frame.iloc[:, list(frame.columns).index(scale_by)].abs().max() / 10)
     cells = frame.map(lambda cell: f"{cell / size:z,.1f}" if isinstance(cell, float) else cell)
     rows = [[f"{year:.4g}", *row] for year, row in zip(cells.index, cells.to_numpy(), strict=True)]
     return Display(f"{title}, in {unit}", ["Year", *cells.columns], rows)

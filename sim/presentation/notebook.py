@@ -1,7 +1,7 @@
 """How scenarios, results and histories show themselves in Jupyter."""
 
 from depositsim.agents.machinery.html import card, table
-from depositsim.history.history import BankHistory, History
+from depositsim.history.history import BankHistory, CompanyHistory, History
 from depositsim.presentation import displays, narrative, story
 from depositsim.presentation.displays import Display
 from depositsim.results.result import Result
@@ -29,6 +29,11 @@ def of_history(history: History) -> str:
 def of_bank(bank: BankHistory) -> str:
     """Return a bank's ledger, and its fate."""
     return html(_abridged(displays.bank_ledger(bank))) + card("", {}, story.fate(bank))
+
+
+def of_company(company: CompanyHistory) -> str:
+    """Return a company's ledger."""
+    return html(_abridged(displays.company_ledger(company)))
 
 
 def html(display: Display) -> str:

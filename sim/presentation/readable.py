@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from depositsim.agents.machinery.errors import InputError
-from depositsim.results.metrics import metric
+from depositsim.results.metrics import described
 
 _IN_THE_METRICS_UNIT = ("value", "a", "b", "difference", "low", "high")
 
@@ -27,7 +27,7 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
             continue
         figures = column.to_numpy(float, na_value=math.nan)
         if names and heading in _IN_THE_METRICS_UNIT:
-            cells = [metric(name).show(x) for name, x in zip(names, figures, strict=True)]
+            cells = [described(name).show(x) for name, x in zip(names, figures, strict=True)]
         else:
             cells = [_plain(x) for x in figures]
         written.isetitem(position, pd.array(cells, dtype=object))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from depositsim.agents.machinery.units import DOLLARS, percent
-from depositsim.history.history import BankHistory, History
+from depositsim.history.history import BankHistory, CompanyHistory, History
 from depositsim.presentation.narrative import counted
 
 NO_FORECAST = "This is one simulated history, and no forecast for any bank."
@@ -24,9 +24,9 @@ _COUNTED = {
 
 
 def chapters(
-    history: History, bank: BankHistory | None = None, everything: bool = False
+    history: History, bank: BankHistory | CompanyHistory | None = None, everything: bool = False
 ) -> dict[float, list[str]]:
-    """Return the sentences of each period that has any: the fund's events, and one bank's."""
+    """Return the sentences of each period that has any: the fund's events, and one agent's."""
     periods = history.events.groupby("year").groups
     told = {
         float(str(year)): _sentences(history, history.events.loc[rows], bank, everything)
@@ -71,14 +71,15 @@ def fate(bank: BankHistory) -> str:
 def _sentences(
     history: History,
     events: pd.DataFrame,
-    bank: BankHistory | None = None,
+    bank: BankHistory | CompanyHistory | None = None,
     everything: bool = False,
 ) -> list[str]:
     """Tell some events. Of many banks' events, only mergers and the costliest closures are told."""
     shown, closures = events["id"].isna(), events[events["event"] == "closed"]
     untold = closures.iloc[:0]
     if bank is not None:
-        shown |= events["id"] == bank.id
+        own = bank.events.loc[bank.events["year"].isin(events["year"]), "id"]
+        shown |= events["id"].isin(own)
     elif everything:
         shown |= True
     else:

@@ -14,9 +14,10 @@ from depositsim.agents.machinery.errors import InputError, suggest
 from depositsim.agents.machinery.units import DOLLARS, FRACTION, percent
 from depositsim.results import estimates
 from depositsim.results.estimates import Estimate, Sample, Statistic
+from depositsim.results.record import OWN_STATES
 from depositsim.results.warning_outcomes import CELLS
 
-Measure: TypeAlias = Literal["probability", "ratio", "dollars", "count", "years"]
+Measure: TypeAlias = Literal["probability", "ratio", "dollars", "count", "years", "number"]
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ class Metric:
             return percent(value, 3 if 0 < min(abs(value), 1 - value) < 0.001 else 2)
         if self.unit == "ratio":
             return FRACTION.show(value)
+        if self.unit == "number" and not np.isnan(value):
+            return f"{value:z,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
         places = 0 if value == 0 else 1 if abs(value) >= 1 else 3
         return "n/a" if np.isnan(value) else f"{value:z,.{places}f}"
 
@@ -108,6 +111,13 @@ def _caused_by(size_class: str, paths: pd.DataFrame) -> "pd.Series[float]":
         raise InputError(f"There is no size class {size_class!r}. {suggest(size_class, known)}")
     caused = (paths["insolvency_class"] == size_class).astype(float)
     return caused.where(paths["insolvent_at"].notna())
+
+
+def _own_state(name: str, paths: pd.DataFrame) -> "pd.Series[float]":
+    if name not in paths:
+        known = [column for column in paths.columns if column.partition(".")[0] in OWN_STATES]
+        raise InputError(f"No class of your own declares {name!r}. {suggest(name, known)}")
+    return paths[name]
 
 
 METRICS = {
@@ -207,6 +217,8 @@ def metric(name: str) -> Metric:
             partial(_caused_by, size_class),
             estimates.probability,
         )
+    if name.partition(".")[0] in OWN_STATES:
+        return Metric(f"{name} at the end", "number", partial(_own_state, name))
     if match := re.fullmatch(r"below_(-?\d+(?:\.\d+)?(?:bp|%))", name):
         ratio = FRACTION.read(match[1])
         return Metric(
@@ -234,12 +246,17 @@ def metric(name: str) -> Metric:
     raise InputError(f"There is no metric {name!r}. {suggest(name, [*METRICS, *_EXAMPLES])}")
 
 
-def check_names(names: Sequence[str] | None) -> None:
-    """Refuse an unknown metric before any work is spent."""
-    if isinstance(names, str):
-        raise InputError(f"metrics: give a list of names, such as [{names!r}].")
-    for name in names or ():
-        metric(name)
+def needs_more(name: str) -> bool:
+    """Say whether a metric is one that only some scenarios have."""
+    return name.startswith(("caused_by_", "classifi")) or name.partition(".")[0] in OWN_STATES
+
+
+def described(name: str) -> Metric:
+    """Return a metric in order to show it. One that a user's function gave is a plain number."""
+    try:
+        return metric(name)
+    except InputError:
+        return Metric(name.replace("_", " ").capitalize(), "number", _column(name))
 
 
 def tail_is_seen(paths: pd.DataFrame, level: float) -> bool:
@@ -262,19 +279,3 @@ def usual_metrics(ratios: Sequence[float], paths: pd.DataFrame) -> list[str]:
     if "industry_fair_value" not in paths:
         unusual += ["industry_fair_value", "industry_total_cost"]
     return [n for name in METRICS if name not in unusual for n in (name, *following.get(name, ()))]
-
-
-def summarise(
-    paths: pd.DataFrame, ratios: Sequence[float], names: Sequence[str] | None
-) -> pd.DataFrame:
-    """Return a row for each metric named, or for each usual one that the paths can tell."""
-    check_names(names)
-    rows = {}
-    for name in names or usual_metrics(ratios, paths):
-        measure = metric(name)
-        estimate = measure.estimate(paths)
-        unknown = np.isnan(estimate.value) or (np.isnan(estimate.low) and len(paths) > 1)
-        if names or not unknown:
-            rows[name] = (*estimate, measure.unit, measure.description)
-    columns = ["value", "low", "high", "unit", "description"]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("metric")

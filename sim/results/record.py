@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from depositsim.agents.fund import ENTRIES
+from depositsim.agents.machinery.state import own_columns
 from depositsim.results.attribution import Losses, bank_sums
 from depositsim.results.warning_outcomes import classification_table, starting_warnings
 from depositsim.scenarios.scenario import Scenario
@@ -22,6 +23,8 @@ _OF_FAILURES = ("failures", "failed_assets", "systemic_cost", "fair_value")
 _SHOCKS = ("market_shock", "securities_shock")
 FLOWS = (*_SHOCKS, *_OF_FAILURES, *ENTRIES)
 STOCKS = ("assets", "loss_reserve", "insured_deposits", "assessment_base")
+OWN_STATES = ("banks", "companies", "fund")
+"""Whose states a path's row sums at the horizon, if a user declares any: ``banks.visits``."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,12 +159,23 @@ class _Tally:
             "insolvent_at": fund.insolvent_at,
             "insolvency_bank": self.cause,
             **classification_table(self.world, self.losses, self.warnings),
+            **self._own_states(),
         }
         if self.world.config.importance.is_on:
             paths["weight"] = self.world.economy.tilt.weight
         years = self.years or [{}]
         by_year = {name: np.stack([year[name] for year in years], axis=1) for name in years[0]}
         return Record(paths, by_year, bank_sums(self.world, self.losses, paths["failure_losses"]))
+
+    def _own_states(self) -> Columns:
+        world, config, sums = self.world, self.world.config, {}
+        roles = config.bank_class, config.company_class, config.fund_class
+        groups = world.banks, world.companies, [world.fund]
+        for whose, role, agents in zip(OWN_STATES, roles, groups, strict=True):
+            for column in own_columns(role):
+                values = (getattr(a, column.attribute) for a in agents if isinstance(a, role))
+                sums[f"{whose}.{column.name}"] = sum(values, np.zeros(self.n))
+        return sums
 
     def _note_cause_of_insolvency(self) -> None:
         """Note the largest bank to fail in the period of first insolvency (Oshinsky 1999, 4.4)."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
 from itertools import accumulate, starmap
 from pathlib import Path
 
@@ -13,13 +12,16 @@ from depositsim import views
 from depositsim.agents.interbank import Loan
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import DOLLARS, FRACTION, read_rate
+from depositsim.arguments import whole_number
 from depositsim.history.history import History
 from depositsim.results import storage
 from depositsim.results.estimates import Estimate, mean
-from depositsim.results.metrics import below, metric, summarise, weights_of, worst_first
+from depositsim.results.metrics import below, weights_of, worst_first
+from depositsim.results.record import without_garbage_collection
 from depositsim.results.storage import Contents
+from depositsim.results.summaries import Outcome, Wanted, measures, summarise
 from depositsim.scenarios.scenario import Scenario, build
-from depositsim.world import World, whole_number
+from depositsim.world import World
 
 
 class Result:
@@ -95,9 +97,13 @@ class Result:
         """The path on which the reserve ratio falls lowest; of those within 1bp, the costliest."""
         return int(worst_first(self.by_path)[0])
 
-    def estimate(self, name: str) -> Estimate:
-        """Return one metric as (value, low, high), such as ``"loss_quantile_99.5"``."""
-        return metric(name).estimate(self.by_path)
+    def estimate(self, name: str | Outcome) -> Estimate:
+        """Return one metric as (value, low, high), such as ``"loss_quantile_99.5"``.
+
+        Your own metric is a function of ``by_path`` that returns a value for each path.
+        """
+        (measure,) = measures([name], self.by_path).values()
+        return measure.estimate(self.by_path)
 
     def probability_below(self, ratio: float | str) -> Estimate:
         """Return the chance that the reserve ratio ever falls below one such as ``"75bp"``."""
@@ -106,7 +112,7 @@ class Result:
         except ValueError as error:
             raise InputError(f"ratio: {error}") from None
 
-    def summary(self, metrics: Sequence[str] | None = None) -> pd.DataFrame:
+    def summary(self, metrics: Wanted | None = None) -> pd.DataFrame:
         """Return each metric's value and 95% interval: the usual ones, or those named.
 
         The usual ones leave out what the paths cannot tell, such as the depth of an insolvency
@@ -138,8 +144,9 @@ class Result:
         path = self.worst_path if path is None else whole_number("path", path, 0)
         if path >= self.paths:
             raise InputError(f"path: there is no path {path}. Choose from 0 to {self.paths - 1}.")
-        world = World(self.scenario, seed=self.seed, first_path=path)
-        world.run_model()
+        with without_garbage_collection():
+            world = World(self.scenario, seed=self.seed, first_path=path)
+            world.run_model()
         replayed, stored = (
             world.fund.balance.item(),
             float(self.by_path["final_balance"].iloc[path]),

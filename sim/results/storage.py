@@ -12,7 +12,8 @@ import pandas as pd
 
 from depositsim.agents.machinery.errors import InputError
 from depositsim.scenarios.document.nested import Document
-from depositsim.scenarios.sources.bank_table import BankTable, Note
+from depositsim.scenarios.sources.bank_table import BankTable, with_every_column
+from depositsim.scenarios.tables.notes import Note
 
 FORMAT = 1
 """The version of the result format that this release writes, and the newest that it reads."""
@@ -21,6 +22,7 @@ UNFINISHED = "unfinished"
 """The folder, within a result's, where a run keeps its blocks."""
 
 _MANIFEST = "manifest.json"
+_EXTRA = "extra:"
 _TABLES = ("paths", "fund", "banks", "input_banks", "input_loans")
 
 
@@ -108,7 +110,15 @@ def read(folder: Path) -> Contents:
         about = manifest["input_banks"]
         notes = tuple(Note(**{**n, "examples": tuple(n["examples"])}) for n in about["notes"])
         columns_read = tuple(about["columns_read"].items())
-        table = BankTable(inputs, about["source"], about["synthetic"], notes, columns_read)
+        own = inputs.set_index("id").filter(regex=f"^{_EXTRA}")
+        table = BankTable(
+            with_every_column(inputs),
+            about["source"],
+            about["synthetic"],
+            notes,
+            columns_read,
+            extra=own.rename(columns=lambda heading: heading.removeprefix(_EXTRA)),
+        )
         versions = {"depositsim": manifest["package_version"], "numpy": manifest["numpy_version"]}
         return Contents(
             manifest["scenario"], manifest["seed"], paths, fund, banks, table, loans, versions
@@ -137,7 +147,8 @@ def _holds_result(folder: Path) -> bool:
 
 def _write_files(contents: Contents, folder: Path) -> None:
     table = contents.input_banks
-    frames = (contents.paths, contents.fund, contents.banks, table.frame, contents.input_loans)
+    inputs = table.frame.join(table.extra.add_prefix(_EXTRA).reset_index(drop=True))
+    frames = (contents.paths, contents.fund, contents.banks, inputs, contents.input_loans)
     for name, frame in zip(_TABLES, frames, strict=True):
         frame.to_parquet(folder / f"{name}.parquet")
     manifest = {

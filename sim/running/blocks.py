@@ -6,12 +6,12 @@ from typing import TypedDict
 
 import joblib
 
+from depositsim.arguments import check_scenario, whole_number
 from depositsim.results.record import Record, Records
 from depositsim.running.checkpoints import Checkpoints
 from depositsim.running.progress import progress
 from depositsim.running.workers import Block, finished
 from depositsim.scenarios.scenario import Scenario
-from depositsim.world import check_scenario, whole_number
 
 
 class Effort(TypedDict, total=False):

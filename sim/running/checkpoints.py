@@ -12,9 +12,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from depositsim.agents.bank import Bank
+from depositsim.agents.machinery.agent import Agent
 from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.parts import Part, is_built_in
+from depositsim.agents.machinery.parts import Part
+from depositsim.agents.machinery.state import is_built_in
 from depositsim.results import storage
 from depositsim.results.record import Record
 from depositsim.running.workers import software
@@ -46,12 +47,13 @@ def identity(scenario: Scenario, seed: int) -> dict[str, Any]:
         "the banks": hashlib.sha256(banks).hexdigest(),
     }
     facts |= {f"the version of {name}": number for name, number in software().items()}
-    classes = [scenario.bank_class, *(type(part) for _, part in scenario if isinstance(part, Part))]
+    classes: list[type] = [scenario.bank_class, scenario.company_class, scenario.fund_class]
+    classes += [type(part) for _, part in scenario if isinstance(part, Part)]
     own = {
         base
         for cls in classes
         for base in cls.__mro__
-        if issubclass(base, Bank | Part) and not is_built_in(base)
+        if issubclass(base, Agent | Part) and not is_built_in(base)
     }
     facts |= {f"the code of {cls.__name__}": _code_digest(cls) for cls in own}
     about: dict[str, Any] = json.loads(json.dumps({**keys, **facts}))

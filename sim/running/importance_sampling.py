@@ -5,10 +5,10 @@ from typing import Any, Unpack
 import numpy as np
 
 from depositsim.agents.machinery.errors import InputError
+from depositsim.arguments import check_scenario, whole_number
 from depositsim.results.record import Record
 from depositsim.running.blocks import Effort, simulate
 from depositsim.scenarios.scenario import Scenario
-from depositsim.world import check_scenario, whole_number
 
 _ROUNDS, _PILOT_PATHS, _ELITE = 6, 1000, 0.05
 # The true chain and a shift of zero count as this many years seen, so no tilt rests on a few paths.

@@ -10,17 +10,19 @@ import pandas as pd
 from depositsim.agents.interbank import Loan
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import FRACTION
+from depositsim.arguments import check_scenario, whole_number
 from depositsim.results import storage, tables
 from depositsim.results.estimates import Estimate
-from depositsim.results.metrics import metric as find_metric
+from depositsim.results.metrics import Metric
 from depositsim.results.record import Record, Records
+from depositsim.results.rehearsal import rehearsed
 from depositsim.results.result import Result, open_result
+from depositsim.results.summaries import Outcome
 from depositsim.running.blocks import Effort, simulate
 from depositsim.running.checkpoints import Checkpoints, identity, refuse_another
 from depositsim.running.workers import software
 from depositsim.scenarios.document.nested import to_document
 from depositsim.scenarios.scenario import Scenario
-from depositsim.world import check_scenario, whole_number
 
 # The default cap on a run to a precision. Ten years of this many paths take about 4 GB.
 _MOST_PATHS, _MOST_PATH_YEARS = 2_000_000, 20_000_000
@@ -38,7 +40,7 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
     precision: float | str | None = None,
-    metric: str = "insolvency_probability",
+    metric: str | Outcome = "insolvency_probability",
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
     resume: bool = False,
@@ -62,7 +64,7 @@ def run(
         progress: Show a progress bar, in a terminal or a notebook.
     """
     check_scenario(scenario)
-    find_metric(metric)
+    ((metric_name, measure),) = rehearsed([metric], [scenario]).items()
     seed, tightness, checkpoints = whole_number("seed", seed, 0), _tightness(precision), None
     cap = min(_MOST_PATHS, _MOST_PATH_YEARS // scenario.years)
     usual = scenario.paths if tightness is None else cap
@@ -84,7 +86,7 @@ def run(
         storage.check_destination(folder, overwrite, resume)
         checkpoints = Checkpoints(folder, about, planned, resume)
         checkpoints.refuse_fewer(asked=paths is not None)
-    enough = None if tightness is None else _stopping_rule(scenario, metric, tightness)
+    enough = None if tightness is None else _stopping_rule(scenario, measure, tightness)
     effort = Effort(
         paths=planned, seed=seed, workers=workers, scheduler=scheduler, progress=progress
     )
@@ -97,7 +99,8 @@ def run(
             raise InputError(f"{error} Every block is kept: run again with --resume.") from None
         checkpoints.discard()
     if tightness is not None and not _tight(result.estimate(metric), tightness):
-        message = f"{metric} is not within {FRACTION.show(tightness)} after {result.paths:,} paths."
+        within = f"within {FRACTION.show(tightness)}"
+        message = f"{metric_name} is not {within} after {result.paths:,} paths."
         warnings.warn(message, PrecisionWarning, stacklevel=2)
     return result
 
@@ -134,9 +137,11 @@ def _tight(estimate: Estimate, tightness: float) -> bool:
     )
 
 
-def _stopping_rule(scenario: Scenario, name: str, tightness: float) -> Callable[[Records], bool]:
+def _stopping_rule(
+    scenario: Scenario, measure: Metric, tightness: float
+) -> Callable[[Records], bool]:
     """Look each time the paths have grown by a tenth, so that looking costs little in all."""
-    measure, next_look = find_metric(name), 0.0
+    next_look = 0.0
 
     def enough(records: Records) -> bool:
         nonlocal next_look

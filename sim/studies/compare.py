@@ -6,14 +6,15 @@ from typing import Unpack
 import pandas as pd
 
 from depositsim.results.estimates import paired_difference
-from depositsim.results.metrics import check_names, metric, summarise
+from depositsim.results.rehearsal import rehearsed
+from depositsim.results.summaries import Wanted, measures, summarise
 from depositsim.running.blocks import Effort
 from depositsim.scenarios.scenario import Scenario
 from depositsim.studies.trials import outcomes
 
 
 def compare(
-    a: Scenario, b: Scenario, *, metrics: Sequence[str] | None = None, **effort: Unpack[Effort]
+    a: Scenario, b: Scenario, *, metrics: Wanted | None = None, **effort: Unpack[Effort]
 ) -> pd.DataFrame:
     """Run two scenarios on the same random numbers, and measure what B changes.
 
@@ -22,13 +23,13 @@ def compare(
     Args:
         a: The baseline.
         b: The alternative.
-        metrics: Names of the metrics wanted; by default the usual ones that both can tell.
+        metrics: Names, or functions of your own; by default the usual ones that both can tell.
         effort: ``paths``, ``seed``, ``workers`` and the like, as for ``run``.
 
     Returns:
         A row for each metric: ``a``, ``b``, the ``difference`` B - A, and its ``low`` and ``high``.
     """
-    check_names(metrics)
+    rehearsed(metrics, [a, b])
     if isinstance(a, Scenario) and isinstance(b, Scenario) and a.block_size != b.block_size:
         b = b.replace({"block_size": a.block_size})
     first, second = outcomes([a, b], effort)
@@ -39,14 +40,14 @@ def differences(
     first: pd.DataFrame,
     second: pd.DataFrame,
     ratios: Sequence[float],
-    metrics: Sequence[str] | None,
+    metrics: Wanted | None,
 ) -> pd.DataFrame:
     """Return that table, from the tables of paths of two runs on the same random numbers."""
     ratios = list(dict.fromkeys(ratios))
     before, after = (summarise(paths, ratios, metrics)["value"] for paths in (first, second))
     rows = {}
-    for name in before.index.intersection(after.index, sort=False):
-        measure = metric(name)
+    shared = list(before.index.intersection(after.index, sort=False))
+    for name, measure in measures(metrics or shared, first).items():
         change = paired_difference(measure.sample(first), measure.sample(second), measure.statistic)
         rows[name] = (before[name], after[name], *change)
     columns = ["a", "b", "difference", "low", "high"]

@@ -8,7 +8,8 @@ from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import DOLLARS, FRACTION
 from depositsim.results.estimates import UNKNOWN, Estimate
 from depositsim.results.metrics import Metric
-from depositsim.results.metrics import metric as find_metric
+from depositsim.results.rehearsal import rehearsed
+from depositsim.results.summaries import Outcome
 from depositsim.running.blocks import Effort
 from depositsim.scenarios.document.keys import Key, look_up
 from depositsim.scenarios.scenario import Scenario
@@ -25,7 +26,7 @@ def solve(
     scenario: Scenario,
     key: str | Sequence[str],
     *,
-    metric: str = "insolvency_probability",
+    metric: str | Outcome = "insolvency_probability",
     target: float | str,
     between: tuple[float | str, float | str] | None = None,
     **effort: Unpack[Effort],
@@ -35,7 +36,7 @@ def solve(
     Args:
         scenario: What the other keys are. The search starts from its value of the key.
         key: A key that holds a number, or several that are all to take the same value.
-        metric: The name of a metric.
+        metric: The name of a metric, or a function of your own.
         target: What the metric should be, such as ``"5%"`` or ``"$1,206m"``.
         between: Where to look; anywhere in the key's range by default.
         effort: ``paths``, ``seed``, ``workers`` and the like, as for ``run``. For a rare
@@ -48,8 +49,8 @@ def solve(
     keys = [_numeric(scenario, name) for name in ([key] if isinstance(key, str) else key)]
     if not keys or len({each.unit for each in keys}) > 1:
         raise InputError("key: give one key, or several that share a unit.")
-    measure = find_metric(metric)
-    goal = _read_target(metric, measure, target)
+    ((name, measure),) = rehearsed([metric], [scenario]).items()
+    goal = _read_target(name, measure, target)
     if measure.is_share_of_paths and not scenario.importance.is_on:
         effort["paths"] = _enough_paths(goal, effort.get("paths"), scenario)
     search = _Search(scenario, keys, measure, goal, effort)
@@ -57,7 +58,7 @@ def solve(
     start, step = _first_guess(scenario, keys[0], bounds)
     value = search.meet(lambda estimate: estimate.value, start, step, bounds)
     if value is None:
-        raise InputError(search.why_not(metric))
+        raise InputError(search.why_not(name))
     step = step if keys[0].whole else max(abs(value), step) / 20
     ends = [
         search.meet(lambda estimate: estimate.low, value, step, bounds),

@@ -2,13 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
 import pandas as pd
 
 from depositsim.agents.machinery.errors import InputError
-from depositsim.results.metrics import check_names, summarise
+from depositsim.results.rehearsal import rehearsed
+from depositsim.results.summaries import Wanted, summarise
 from depositsim.running.blocks import Effort
 from depositsim.scenarios.document.keys import look_up
 from depositsim.scenarios.scenario import Scenario
@@ -21,7 +22,7 @@ def sweep(
     scenario: Scenario,
     vary: Mapping[str, Iterable[Any]],
     *,
-    metrics: Sequence[str] | None = None,
+    metrics: Wanted | None = None,
     **effort: Unpack[Effort],
 ) -> pd.DataFrame:
     """Run every combination of some keys' values, on the same random numbers.
@@ -29,13 +30,12 @@ def sweep(
     Args:
         scenario: What the other keys are.
         vary: The values of each key, such as ``{"assessment.max_rate": ["12bp", "23bp"]}``.
-        metrics: Names of the metrics wanted; the usual ones by default.
+        metrics: Names, or functions of your own; the usual ones by default.
         effort: ``paths``, ``seed``, ``workers`` and the like, as for ``run``.
 
     Returns:
         A row for each combination and metric: the keys, ``metric``, ``value``, ``low``, ``high``.
     """
-    check_names(metrics)
     grid = {
         key: list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
         for key, values in vary.items()
@@ -48,6 +48,7 @@ def sweep(
         raise InputError(f"vary: {count:,} combinations are over the limit of {_MOST_CASES:,}.")
     cases = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     variants = [scenario.replace(case) for case in cases]
+    rehearsed(metrics, [variants[0], variants[-1]])
     rows = []
     for paths, variant in zip(outcomes(variants, effort), variants, strict=True):
         keys = {key: look_up(variant, key).value for key in grid}

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from scipy import stats
 
 from depositsim.agents.machinery.random_numbers import LINES, invert, normals, seeded, uniforms
@@ -10,9 +11,10 @@ def quantiles(bits):
     return drawn
 
 
-def test_uniform_numbers_are_those_of_numpys_generator():
-    numpys = np.random.Generator(np.random.SFC64(np.random.SeedSequence(7, spawn_key=(1, 2))))
-    state = seeded(7, 1, 2)
+@pytest.mark.parametrize("seed", [0, 7, 2**62 + 5, 2**140])
+def test_uniform_numbers_are_those_of_numpys_generator(seed):
+    numpys = np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(1, 2))))
+    state = seeded(seed, 1, 2)
     assert np.array_equal(np.r_[uniforms(state, 300), uniforms(state, 700)], numpys.random(1000))
 
 

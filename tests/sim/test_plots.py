@@ -54,6 +54,7 @@ def subjects(flat_rates):
         "bank": history.bank("A"),
         "balance_sheet": history.bank("A"),
         "flows": history,
+        "state": history.bank("A"),
         "who_lost": history,
         "sweep": flat_rates,
         "trade_off": flat_rates,

@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 
 from depositsim.scenarios.sources.bank_file import read_banks
-from depositsim.scenarios.tables.options import ReadOptions
+from depositsim.scenarios.sources.read_options import ReadOptions
 
 
 @pytest.fixture

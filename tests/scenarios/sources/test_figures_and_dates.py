@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import depositsim as ds
 from depositsim.scenarios.tables.dates import dates
 from depositsim.scenarios.tables.identifiers import find
-from depositsim.scenarios.tables.numbers import numbers
+from depositsim.scenarios.tables.numbers import read_numbers
 from depositsim.scenarios.tables.table import Table
 
 
@@ -50,7 +50,7 @@ def column(*cells, **about):
     ],
 )
 def test_a_number_is_read_however_it_is_dressed(cell, value):
-    assert numbers(column(cell), "x", percent=0.01).item() == value
+    assert read_numbers(column(cell), "x", percent=0.01).item() == value
 
 
 @pytest.mark.parametrize(
@@ -72,11 +72,13 @@ def test_a_number_is_read_however_it_is_dressed(cell, value):
 )
 def test_what_is_not_clearly_an_amount_is_refused(cell):
     with pytest.raises(ds.InputError, match="row 1: x is"):
-        numbers(column("1", cell), "x")
+        read_numbers(column("1", cell), "x")
 
 
 def test_marks_of_a_missing_value_are_blank():
-    assert numbers(column("", "NA", "n/a", "#N/A", "NULL", None, float("nan")), "x").isna().all()
+    assert (
+        read_numbers(column("", "NA", "n/a", "#N/A", "NULL", None, float("nan")), "x").isna().all()
+    )
 
 
 @given(
@@ -84,7 +86,7 @@ def test_marks_of_a_missing_value_are_blank():
 )
 def test_cents_come_back_under_any_countrys_marks(cents, marks):
     written = [f"{c / 100:,.2f}".translate(str.maketrans(",.", marks)) for c in cents]
-    assert numbers(column(*written), "x").tolist() == [c / 100 for c in cents]
+    assert read_numbers(column(*written), "x").tolist() == [c / 100 for c in cents]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,230 @@
+"""Every column of a bank table, declared once.
+
+The readers, ``inspect``, listed and synthetic banks, ``industry.typical_bank``, a bank's
+``profile.holdings`` and the manual's reference all come from this list.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from depositsim.scenarios.sources import call_report
+
+NONE = "None"
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column, and the agencies' fields for it.
+
+    A source is a formula of fields, such as "DEP - DEPDOM". Each bank takes the first that it
+    reports.
+    """
+
+    name: str
+    unit: Literal["text", "money", "money a year", "rate", "number"]
+    description: str
+    fdic: tuple[str, ...] = ()
+    ffiec: call_report.Formulas = ()
+    absent: str = NONE
+    """What stands in for it, in words."""
+    required: bool = False
+    holding: bool = False
+    """Whether banks carry it, over their assets, in ``profile.holdings``."""
+    typical: float | None = None
+    """The default of the ratio to assets that stands in for it, in ``industry.typical_bank``."""
+
+    @property
+    def is_money(self) -> bool:
+        """Whether it is an amount, which can be added up over banks."""
+        return self.unit.startswith("money")
+
+
+_TYPICAL = "`industry.typical_bank`"
+
+_DECLARED = (
+    Column("id", "text", "Any text that no other bank has", ("CERT",), required=True),
+    Column(
+        "name", "text", "What the bank is called", ("NAMEFULL", "NAME"), absent="Bank and the id"
+    ),
+    Column("holding_company", "text", "Id of the owner", ("RSSDHCR",), absent="Independent"),
+    Column("holding_company_name", "text", "Its name", ("NAMEHCR",), absent="Company and the id"),
+    Column("charter", "text", "The class of charter", ("BKCLASS",), absent="Blank"),
+    Column("report_date", "text", "The date of the figures", ("REPDTE",), absent="Blank"),
+    Column("assets", "money", "Total assets", ("ASSET",), ("2170",), required=True),
+    Column(
+        "equity",
+        "money",
+        "Assets less liabilities",
+        ("EQTOT", "EQ"),
+        ("G105", "3210 + 3000"),
+        required=True,
+    ),
+    Column(
+        "deposits",
+        "money",
+        "All deposits, foreign ones included",
+        ("DEP",),
+        ("RCON2200 + RCFN2200",),
+        required=True,
+    ),
+    Column(
+        "insured_deposits",
+        "money",
+        "Deposits that the fund covers",
+        ("DEPINS",),
+        call_report.INSURED_DEPOSITS,
+        absent="`industry.insured_share` of domestic deposits, or what makes up "
+        "`industry.insured_deposits`",
+    ),
+    Column(
+        "foreign_deposits",
+        "money",
+        "Deposits in foreign offices",
+        ("DEPFOR", "DEP - DEPDOM"),
+        ("RCFN2200",),
+    ),
+    Column(
+        "secured_debt",
+        "money",
+        "Borrowing against pledged assets",
+        ("FREPP + OTHBFHLB", "OTHBFHLB"),
+        call_report.SECURED_DEBT,
+    ),
+    Column("subordinated_debt", "money", "Debt that ranks after all other", ("SUBND",), ("3200",)),
+    Column(
+        "tier1_capital",
+        "money",
+        "Regulatory capital",
+        ("RBCT1", "RBCT1J"),
+        ("8274",),
+        absent="Equity",
+    ),
+    Column(
+        "market_equity",
+        "money",
+        "The market value of the shares",
+        absent="The bank stays at book value",
+    ),
+    Column(
+        "cash",
+        "money",
+        "Cash and balances at other banks",
+        ("CHBAL",),
+        ("0081 + 0071",),
+        _TYPICAL,
+        holding=True,
+        typical=0.08,
+    ),
+    Column(
+        "securities",
+        "money",
+        "Securities, at book value",
+        ("SC",),
+        ("JJ34 + 1773 + JA22", "1754 + 1773 + JA22"),
+        _TYPICAL,
+        holding=True,
+        typical=0.2,
+    ),
+    Column(
+        "loans",
+        "money",
+        "Loans, before the allowance for losses",
+        ("LNLSGR",),
+        ("B528 + 5369",),
+        _TYPICAL,
+        holding=True,
+        typical=0.66,
+    ),
+    Column(
+        "construction_loans",
+        "money",
+        "Loans for construction and land",
+        ("LNRECONS",),
+        ("F158 + F159", "1415"),
+        _TYPICAL,
+        holding=True,
+        typical=0.05,
+    ),
+    Column(
+        "commercial_property_loans",
+        "money",
+        "Loans on other commercial property",
+        ("LNRENRES",),
+        ("F160 + F161", "1480"),
+        _TYPICAL,
+        holding=True,
+        typical=0.16,
+    ),
+    Column(
+        "nonaccrual_loans",
+        "money",
+        "Loans that earn no interest",
+        ("NALNLS", "NCLNLS - P9LNLS", "NCLNLS - P9ASSET", "NCLNLS"),
+        ("1403",),
+        holding=True,
+    ),
+    Column(
+        "past_due_loans",
+        "money",
+        "Loans 90 days late and still accruing",
+        ("P9LNLS", "P9ASSET"),
+        ("1407",),
+        holding=True,
+    ),
+    Column(
+        "early_past_due_loans",
+        "money",
+        "Loans 30 to 89 days late",
+        ("P3LNLS", "P3ASSET"),
+        ("1406",),
+        holding=True,
+    ),
+    Column(
+        "restructured_loans",
+        "money",
+        "Loans whose terms were eased",
+        ("RSLNLTOT", "RSLNLS"),
+        ("HK25",),
+        holding=True,
+    ),
+    Column(
+        "foreclosed_property",
+        "money",
+        "Property taken from borrowers",
+        ("ORE",),
+        ("2150",),
+        holding=True,
+    ),
+    Column(
+        "net_charge_offs",
+        "money a year",
+        "Loans written off, less recoveries",
+        ("NTLNLS",),
+        ("4635 - 4605",),
+        holding=True,
+    ),
+    Column(
+        "net_income",
+        "money a year",
+        "Yearly net income",
+        ("NETINC",),
+        ("4340",),
+        _TYPICAL,
+        holding=True,
+        typical=0.01,
+    ),
+    Column("asset_volatility", "rate", "Yearly volatility of assets", absent="The dynamics' own"),
+    Column("asset_beta", "number", "Their market beta", absent="The dynamics' own"),
+    Column("equity_volatility", "number", "Yearly volatility of the shares", absent="Not used"),
+    Column("equity_beta", "number", "Their market beta", absent="Not used"),
+    Column("members", "number", "More than one makes the row a pool of banks", absent="1"),
+)
+
+COLUMNS = {column.name: column for column in _DECLARED}
+TEXT_COLUMNS = tuple(c.name for c in _DECLARED if c.unit == "text")
+MONEY_COLUMNS = tuple(c.name for c in _DECLARED if c.is_money)
+OTHER_COLUMNS = tuple(c.name for c in _DECLARED if c.unit in ("rate", "number"))
+FLOWS = tuple(c.name for c in _DECLARED if c.unit == "money a year")
+"""The agencies give these for the year to date."""
+HOLDINGS = tuple(c.name for c in _DECLARED if c.holding)
+REQUIRED = tuple(c.name for c in _DECLARED if c.required)

@@ -1,0 +1,45 @@
+"""What a user can say about how a file of banks, failures or loans is to be read."""
+
+from pydantic import Field, field_validator
+
+from depositsim.agents.machinery.errors import suggest
+from depositsim.agents.machinery.parameters import key_error
+from depositsim.scenarios.sources.bank_columns import COLUMNS
+from depositsim.scenarios.tables.dates import one_date
+from depositsim.scenarios.tables.options import TableOptions
+
+ANY_DATE = "any"
+
+_OTHER_TABLES_COLUMNS = (
+    "date",
+    "cost",
+    "fund",
+    "assistance",
+    "year",
+    "lender",
+    "borrower",
+    "amount",
+)
+
+
+class ReadOptions(TableOptions):
+    """Settles what a table leaves open."""
+
+    report_date: str | None = Field(
+        default=None, description="The date to keep, of several in a bank table; any keeps them all"
+    )
+
+    @field_validator("columns")
+    @classmethod
+    def _are_ours(cls, columns: dict[str, str]) -> dict[str, str]:
+        ours = (*COLUMNS, *_OTHER_TABLES_COLUMNS)
+        for column in columns:
+            if column not in ours:
+                reason = "there is no such column. Ours goes on the left, and your heading right."
+                raise key_error(column, f"{reason} {suggest(column, ours)}")
+        return columns
+
+    @field_validator("report_date", mode="before")
+    @classmethod
+    def _is_a_date(cls, value: object) -> object:
+        return value if value in (None, ANY_DATE) else one_date(value).isoformat()

@@ -1,0 +1,38 @@
+"""The columns of an agent's history, gathered from its class and from its books."""
+
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from depositsim.agents.machinery.agent import Agent
+from depositsim.agents.machinery.state import HistoryColumn, columns_of
+
+_ADDED_TO_TABLES = ("year", "id", "name", "failures", "open_banks", "assets", "equity")
+
+
+class Layout:
+    """The columns of one class of agent. A user's state with a name of ours starts with own_."""
+
+    def __init__(self, agent: Agent) -> None:
+        holders = {f"{book}.": getattr(agent, book) for book in agent._books} | {"": agent}
+        found = {
+            book + column.attribute: column
+            for book, holder in holders.items()
+            for column in columns_of(type(holder))
+        }
+        ours = (*found.values(), *columns_of(type(agent.model.economy)))
+        taken = {*_ADDED_TO_TABLES, *(column.name for column in ours if not column.own)}
+        self.columns: dict[str, HistoryColumn] = {
+            "own_" * (c.own and c.name in taken) + c.name: c for c in found.values()
+        }
+        self._read = attrgetter(*found, "unique_id")  # With two names or more it gives a tuple.
+        self._labelled = [(name, c.labels) for name, c in self.columns.items() if c.labels]
+
+    def row(self, agent: Agent) -> dict[str, Any]:
+        """Return the plain values that they have in a world of one path."""
+        values = [x.item() if type(x) is np.ndarray else x for x in self._read(agent)]
+        row = dict(zip(self.columns, values, strict=False))
+        for name, labels in self._labelled:
+            row[name] = labels[row[name]]
+        return row
