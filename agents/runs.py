@@ -55,6 +55,9 @@ class UninsuredRuns(Runs):
         default=0.3, description="What can be borrowed in a run, over loans"
     )
 
+    def reads(self) -> Sequence[str]:
+        return "insured_deposits", "cash", "securities"
+
     def check(self, banks: Sequence[Profile]) -> None:
         if any(bank.pooled for bank in banks):
             raise ValueError(

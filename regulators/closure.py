@@ -1,6 +1,7 @@
 """When the regulator closes a bank."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 
 from pydantic import Field
 
@@ -30,6 +31,9 @@ class ThresholdClosure(Closure):
         le=0.2,
         description="Close at or below this; -9% is liabilities of 1.09 times assets",
     )
+
+    def reads(self) -> Sequence[str]:
+        return ("tier1_capital",)
 
     def closes(self, institution: Bank | HoldingCompany) -> Mask:
         return institution.observed_capital_ratio <= self.capital_ratio

@@ -1,6 +1,7 @@
 """How a closed bank's assets are shared among its creditors."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 from pydantic import Field
@@ -74,6 +75,9 @@ class DepositorPreference(Resolution):
     special_exemption: LargeSum = Field(
         default=5e9, ge=0, description="Uninsured deposits that each bank has free of it"
     )
+
+    def reads(self) -> Sequence[str]:
+        return "insured_deposits", "secured_debt", "foreign_deposits"
 
     def resolve(self, estates: Estates) -> Receivership:
         claims, proceeds = estates.balance_sheet.claims, self.proceeds(estates)

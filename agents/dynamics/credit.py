@@ -87,6 +87,14 @@ class CreditDynamics(Dynamics):
         description="Share of a shortfall from the target that investors put up in a year",
     )
 
+    def reads(self) -> Sequence[str]:
+        weighted = {
+            "construction_loans": self.construction_weight,
+            "commercial_property_loans": self.property_weight,
+        }
+        extra = (name for name, weight in weighted.items() if weight != 1)
+        return "loans", "nonaccrual_loans", "past_due_loans", "foreclosed_property", *extra
+
     def check(self, banks: Sequence[Profile]) -> None:
         refuse_pools(banks)
 

@@ -56,6 +56,13 @@ class Part(Parameters):
             cls.kind = vars(cls).get("kind", cls.__name__)
             cls.kinds.add(cls.kind, cls)
 
+    def reads(self) -> Sequence[str]:
+        """Return the columns of the bank table that this rule depends on, as it is set.
+
+        A run warns if the table lacks one.
+        """
+        return ()
+
     def check(self, banks: "Sequence[Profile]") -> None:
         """Raise ``ValueError``, with the reason and the cure, if the banks do not suit this."""
 

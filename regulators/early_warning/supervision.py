@@ -80,6 +80,9 @@ class LogitEarlyWarning(EarlyWarning):
     def _open_model(cls, value: Any) -> Any:
         return load_model(value) if isinstance(value, str) else value
 
+    def reads(self) -> Sequence[str]:
+        return "loans", "nonaccrual_loans", "past_due_loans", "net_income"
+
     def check(self, banks: Sequence[Profile]) -> None:
         if any(bank.pooled for bank in banks):
             raise ValueError('a pool cannot be scored. Set early_warning.kind = "none".')

@@ -68,7 +68,7 @@ def _combined(banks: pd.DataFrame, groups: "pd.Series[str]") -> pd.DataFrame:
     """Add up each group. What cannot be added is its largest bank's, or an average by assets."""
     largest = banks["assets"].groupby(groups).idxmax()
     rows = banks.loc[largest].set_index(largest.index)
-    rows[_SUMMED] = banks[_SUMMED].groupby(groups).sum()
+    rows[_SUMMED] = banks[_SUMMED].groupby(groups).sum(min_count=1)
     for column in _AVERAGED:
         weights = banks["assets"].where(banks[column].notna())
         total = (banks[column] * weights).groupby(groups).sum(min_count=1)

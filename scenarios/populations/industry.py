@@ -150,7 +150,7 @@ class Industry(Parameters):
         if banks["loans"].notna().any():
             notes.add("assumed", banks[banks["loans"].isna()], "the loans of industry.typical_bank")
         lending = (banks["loans"] / banks["assets"] / (typical["loans"] or 1)).fillna(1)
-        for item in HOLDINGS:
+        for item in (name for name in HOLDINGS if not COLUMNS[name].inferred):
             usual = typical.get(item, 0.0) * (lending if item.endswith("_loans") else 1)
             banks[item] = banks[item].fillna(usual * banks["assets"])
             if item not in FLOWS:
@@ -201,7 +201,7 @@ def _profile(position: int, row: dict[Hashable, Any], extra: dict[str, list[Any]
     )
     return Profile(
         position=position,
-        holdings=Holdings(**{item: row[item] / row["assets"] for item in HOLDINGS}),
+        holdings=Holdings(**{item: row[item] and row[item] / row["assets"] for item in HOLDINGS}),
         id=row["id"],
         name=row["name"],
         assets=row["assets"],

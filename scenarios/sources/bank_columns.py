@@ -32,6 +32,8 @@ class Column:
     """Whether banks carry it, over their assets, in ``profile.holdings``."""
     typical: float | None = None
     """The default of the ratio to assets that stands in for it, in ``industry.typical_bank``."""
+    inferred: bool = False
+    """Whether a holding that is absent stays None, for a rule to infer. It may be negative."""
 
     @property
     def is_money(self) -> bool:
@@ -156,6 +158,45 @@ _DECLARED = (
         typical=0.16,
     ),
     Column(
+        "mortgage_loans",
+        "money",
+        "Loans on homes for one to four families",
+        ("LNRERES",),
+        ("1797 + 5367 + 5368",),
+        _TYPICAL,
+        holding=True,
+        typical=0.17,
+    ),
+    Column(
+        "business_loans",
+        "money",
+        "Commercial and industrial loans",
+        ("LNCI",),
+        ("1763 + 1764", "1766"),
+        _TYPICAL,
+        holding=True,
+        typical=0.09,
+    ),
+    Column("card_loans", "money", "Credit card loans", ("LNCRCD",), ("B538",), holding=True),
+    Column(
+        "brokered_deposits",
+        "money",
+        "Deposits placed by brokers",
+        ("BRO",),
+        ("2365",),
+        holding=True,
+    ),
+    Column(
+        "unrealised_losses",
+        "money",
+        "Securities at cost, less their market value",
+        ("SCHA - SCHF + SCAA - SCAF",),
+        ("1754 - 1771 + 1772 - 1773",),
+        absent="Worked out from the history of interest rates",
+        holding=True,
+        inferred=True,
+    ),
+    Column(
         "nonaccrual_loans",
         "money",
         "Loans that earn no interest",
@@ -212,6 +253,24 @@ _DECLARED = (
         _TYPICAL,
         holding=True,
         typical=0.01,
+    ),
+    Column(
+        "operating_income",
+        "money a year",
+        "Yearly income before loan losses and tax",
+        ("INTINC - EINTEXP + NONII - NONIX",),
+        ("4074 + 4079 - 4093",),
+        absent="Worked out from net income",
+        holding=True,
+        inferred=True,
+    ),
+    Column(
+        "loan_loss_provisions",
+        "money a year",
+        "Yearly provisions for loan losses",
+        ("ELNATR",),
+        ("JJ33", "4230"),
+        absent="Not used in a run",
     ),
     Column("asset_volatility", "rate", "Yearly volatility of assets", absent="The dynamics' own"),
     Column("asset_beta", "number", "Their market beta", absent="The dynamics' own"),

@@ -108,7 +108,8 @@ class _Reading:
             if (found := first_given(formulas, self._field)) is None:
                 continue
             amounts, words = found
-            banks[column] = amounts.clip(lower=0) if " - " in words else amounts
+            signed = COLUMNS[column].inferred or " - " not in words
+            banks[column] = amounts if signed else amounts.clip(lower=0)
             words += self.columns.in_units(self.fields[words.split()[0].rstrip(",")])
             if column in FLOWS and "report_date" in banks:
                 banks[column] = annualised(amounts, banks["report_date"])
