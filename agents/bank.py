@@ -160,10 +160,12 @@ class Bank(Replaceable):
         """
         sheet, standing, paths = self.balance_sheet, self.standing, len(self.active)
         entries = _UNRECORDED if self.entries is None else np.zeros((len(OPERATIONS), paths))
+        floor = standing.dividend_floor
         sheet.assets, sheet.liabilities = transactions.operate(
             sheet.assets,
             sheet.liabilities,
             per_path(dividends, paths),
+            (floor is not None, floor or 0.0, self.profile.capital_adjustment),
             (float(growth), float(borrowing), float(interest)),
             per_path(asset_return, paths),
             self.active,

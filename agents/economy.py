@@ -103,6 +103,8 @@ class Economy(Agent):
         self.regime: Indices = self.on_every_path(first).astype(np.intp)
         """The current regime, as a position in ``settings.regimes``."""
         self.market_shock = self.on_every_path(0)
+        self.market_is_forced = False
+        """Whether that shock is a period's share of a year's scripted one, and no random draw."""
         self.deflator = self.on_every_path(1)
         """Today's price of a dollar paid now on this path. Its mean is the discount factor."""
         self.securities_loss = self.on_every_path(0)
@@ -154,6 +156,7 @@ class Economy(Agent):
             None if market_shock is None else self.on_every_path(market_shock * math.sqrt(clock.dt))
         )
         self.market_shock = market if forced is None else forced
+        self.market_is_forced = forced is not None
         self.deflator = self.deflator * self._period_deflator(priced=forced is None)
         self.securities_shock = self._draw(
             "securities", self.tilt.settings.securities_shift, securities_loss is None

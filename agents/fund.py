@@ -26,10 +26,17 @@ class FundSettings(Parameters):
         description="Balance at the start, net of the loss reserve; or set initial_ratio",
     )
     initial_ratio: Rate | None = Field(
-        default=None, ge=-0.2, le=0.2, description="Balance at the start, over insured deposits"
+        default=None,
+        ge=-0.2,
+        le=0.2,
+        description="Balance at the start, over insured deposits before any change of coverage",
     )
     initial_loss_reserve: Rate = Field(
         default=0.0, ge=0, le=0.1, description="Loss reserve at the start, over insured deposits"
+    )
+    opens_with_reserve: bool = Field(
+        default=False,
+        description="If that is 0, start with the loss reserve that the reserving rule calls for",
     )
     investment_return: ByRegime[Annotated[Rate, Field(ge=-0.2, le=0.5)]] = Field(
         default=0.0, description="Yearly return on the fund's cash, and cost of its debt"
@@ -110,12 +117,16 @@ class Fund(Replaceable):
     )
 
     def __init__(
-        self, model: Surroundings, settings: FundSettings, insured_deposits: float
+        self,
+        model: Surroundings,
+        settings: FundSettings,
+        insured_deposits: float,
+        before_coverage_change: float | None = None,
     ) -> None:
         super().__init__(model, "fund")
         self.settings = settings
         self.initial_balance = (
-            (settings.initial_ratio or 0.0) * insured_deposits
+            (settings.initial_ratio or 0.0) * (before_coverage_change or insured_deposits)
             if settings.initial_balance is None
             else settings.initial_balance
         )
@@ -137,6 +148,11 @@ class Fund(Replaceable):
         self.owed_by_banks = self.on_every_path(0)
         self.opening_ratio = self.reserve_ratio
         """The reserve ratio when the books last closed."""
+        self.years_opening_balance = self.balance
+        """The balance when this year began."""
+        self.years_premiums = self.on_every_path(0)
+        """The premiums of this year's earlier periods."""
+        self._years_below: dict[float, Paths] = {}
         self._start_states()
 
     def _facts(self) -> dict[str, str]:
@@ -179,15 +195,30 @@ class Fund(Replaceable):
         pending = self.pending
         return self.balance + pending.net_flow + self._income() - pending.reserve_change
 
-    def recent_losses(self, except_size_classes: Collection[str] = ()) -> Paths:
-        """Return the cost of failures over the year that ends with this period."""
+    def recent_losses(
+        self, except_size_classes: Collection[str] = (), this_year: bool = False
+    ) -> Paths:
+        """Return the cost of failures over the last twelve months, or in this year so far."""
         clock, total = self.model.clock, self.on_every_path(0)
+        periods = round(clock.steps_per_year * (clock.share_of_year if this_year else 1))
         for failures in reversed(self.model.failures):
-            if failures.period <= clock.period - clock.steps_per_year:
+            if failures.period <= clock.period - periods:
                 break
             counted = failures.estates.each(lambda bank: bank.size_class not in except_size_classes)
             total += failures.by_path(failures.cost * counted, len(total))
         return total
+
+    def years_below(self, ratio: float) -> Paths:
+        """Return how long ago the books first closed below a reserve ratio, in the present spell.
+
+        The count starts when a rule first asks about that ratio.
+        """
+        return self._years_below.setdefault(ratio, self.on_every_path(0))
+
+    def open_with(self, reserve: Paths | float) -> None:
+        """Start with a loss reserve, and the assets to match. The balance does not change."""
+        self.loss_reserve = reserve
+        self.assets = self.initial_balance + self.loss_reserve
 
     def bear(self, failures: Failures) -> None:
         """Take the cost of some failures."""
@@ -234,7 +265,17 @@ class Fund(Replaceable):
         first_time = self.insolvent & np.isnan(self.insolvent_at)
         self.insolvent_at = np.where(first_time, self.model.clock.year, self.insolvent_at)
         self.ledger, self.pending = ledger, Ledger(len(self.assets))
-        self.opening_ratio = self.reserve_ratio
+        self._turn_the_page()
+
+    def _turn_the_page(self) -> None:
+        clock, ratio = self.model.clock, self.reserve_ratio
+        for level, years in self._years_below.items():
+            still_below = (self.opening_ratio < level) & (ratio < level)
+            self._years_below[level] = (years + clock.dt) * still_below
+        self.opening_ratio = ratio
+        self.years_premiums = (self.years_premiums + self.ledger.premiums) * (not clock.ends_year)
+        if clock.ends_year:
+            self.years_opening_balance = self.balance
 
     def _income(self) -> Paths:
         """Return i * cash + (i / 2) * cash flow: flows come mid-period (Sheehan 1998, eq. 6)."""

@@ -9,7 +9,12 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import CLAIMS, BalanceSheet, capital_surplus
+from depositsim.agents.books.balance_sheet import (
+    CLAIMS,
+    BalanceSheet,
+    capital_surplus,
+    cash_to_floor,
+)
 from depositsim.agents.machinery.agent import Replaceable, Surroundings
 from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.html import sums
@@ -153,15 +158,6 @@ class HoldingCompany(Replaceable):
         nothing = self.on_every_path(0)
         fraction = np.minimum(share(amount, sum(means.values(), nothing)), 1)
         return sum((bank.pay(cause, fraction * most) for bank, most in means.items()), nothing)
-
-
-@kernel
-def cash_to_floor(surplus: float, floor: float) -> float:
-    """Return the cash that moves a bank to a capital ratio: surplus / (1 - floor).
-
-    The divisor is there because cash changes assets as well as capital.
-    """
-    return max(surplus, 0.0) * (1 / (1 - floor))
 
 
 @kernel

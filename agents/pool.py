@@ -4,11 +4,18 @@ import numpy as np
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.failures import Estate
+from depositsim.agents.books.profile import Profile
+from depositsim.agents.machinery.agent import Surroundings
 from depositsim.agents.machinery.arrays import Indices, Paths, share
 
 
 class BankPool(Bank):
     """Banks that are followed only in total. Members fail; the pool is never examined or closed."""
+
+    def __init__(self, model: Surroundings, profile: Profile) -> None:
+        super().__init__(model, profile)
+        self.members = self.on_every_path(profile.members)
+        """How many banks are left in the pool."""
 
     def collapse(self, chance: Paths | float, loss_rate: Paths | float) -> None:
         """Lose that share of the members, since so many banks make a chance a certainty."""
@@ -17,7 +24,7 @@ class BankPool(Bank):
         )
         paths = np.flatnonzero(chances)
         failing = chances[paths]
-        counts = failing * self.profile.members
+        counts = failing * self.members[paths]
         self.lose_members(paths, failing * assets[paths], loss_rates[paths], counts)
 
     def lose_members(self, paths: Indices, size: Paths, loss_rate: Paths, counts: Paths) -> None:
@@ -38,3 +45,4 @@ class BankPool(Bank):
         sheet, kept = self.balance_sheet, 1 - gone * self.active
         self.note("failed_members", sheet.equity * (kept - 1))
         sheet.assets, sheet.liabilities = sheet.assets * kept, sheet.liabilities * kept
+        self.members = self.members * kept

@@ -1,7 +1,7 @@
 """Examinations, and the capital categories that they put banks in."""
 
 import math
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,9 +60,7 @@ class Examination(Parameters):
 class CapitalCategories(Parameters):
     """The capital ratios that part the categories (12 CFR 324.403, the leverage test)."""
 
-    well: Rate = Field(
-        default=0.05, ge=-1, le=0.5, description="Well capitalised from here: may grow"
-    )
+    well: Rate = Field(default=0.05, ge=-1, le=0.5, description="Well capitalised from here")
     adequate: Rate = Field(
         default=0.04,
         ge=-1,
@@ -75,6 +73,12 @@ class CapitalCategories(Parameters):
     critical: Rate = Field(
         default=0.02, ge=-1, le=0.5, description="Critically undercapitalised at or below this"
     )
+    may_grow_if: Literal["well", "adequate"] = Field(
+        default="well", description="The least that a bank must be capitalised in order to grow"
+    )
+    limits_dividends: bool = Field(
+        default=False, description="A dividend may not leave a bank undercapitalised"
+    )
 
     @model_validator(mode="after")
     def _descend(self) -> Self:
@@ -86,7 +90,9 @@ class CapitalCategories(Parameters):
         """Set a bank's category, and what it may do, by the ratio that was last observed."""
         ratios = self.well, self.adequate, self.significant, self.critical
         outcome = standing.category, standing.may_grow, standing.may_pay_dividends
-        _classify(standing.capital_ratio, ratios, *outcome)
+        grows_from = self.well if self.may_grow_if == "well" else self.adequate
+        _classify(standing.capital_ratio, ratios, grows_from, *outcome)
+        standing.dividend_floor = self.adequate if self.limits_dividends else None
 
 
 @kernel
@@ -126,6 +132,7 @@ def _examine(
 def _classify(
     seen: Paths,
     ratios: tuple[float, float, float, float],
+    grows_from: float,
     categories: NDArray[np.int8],
     may_grow: Mask,
     may_pay_dividends: Mask,
@@ -134,4 +141,4 @@ def _classify(
     for i in range(len(seen)):
         ratio = seen[i]
         categories[i] = category(ratio, well, adequate, significant, critical)
-        may_grow[i], may_pay_dividends[i] = ratio >= well, ratio >= adequate
+        may_grow[i], may_pay_dividends[i] = ratio >= grows_from, ratio >= adequate

@@ -57,6 +57,8 @@ class Regulator(Agent):
         self._receiver = Receiver(model, banks, interbank, self._reassess)
         self.adopt(rules)
         self._measure_industry()
+        if fund.settings.opens_with_reserve and not fund.settings.initial_loss_reserve:
+            fund.open_with(rules.reserving.reserve(fund, banks))
 
     def _facts(self) -> dict[str, str]:
         rules = ("early_warning", "closure", "resolution", "reserving", "assessment")

@@ -14,6 +14,7 @@ from depositsim.regulators.early_warning.logit import PUBLISHED
 from depositsim.scenarios.catalogue import bundled_files
 from depositsim.scenarios.document.labels import changed
 from depositsim.scenarios.document.nested import UNSET, Document, nested
+from depositsim.scenarios.document.versions import migrated
 from depositsim.scenarios.scenario import Scenario, build
 from depositsim.scenarios.tables import limits
 from depositsim.scenarios.tables.encodings import decode
@@ -99,14 +100,14 @@ def _document(path: Path, descendants: tuple[Path, ...]) -> Document:
 def _extended(document: Document, source: str, folder: Path, lineage: tuple[Path, ...]) -> Document:
     parent = document.pop("extends", None)
     if parent is None:
-        return changed({}, document)
+        return migrated(changed({}, document))
     if not isinstance(parent, str):
         raise InputError(f"{source}: extends: give one scenario's name or file, in quotes.")
     try:
         base = _document(_locate(parent, folder), lineage)
     except InputError as error:
         raise InputError(f"{source}: extends: {error}") from None
-    return changed(base, {"title": f"{base['name']}, with changes", **document})
+    return migrated(changed(base, {"title": f"{base['name']}, with changes", **document}))
 
 
 def _parse(path: Path) -> Document:

@@ -1,5 +1,6 @@
 """The scenario: everything that defines a world, except the seed."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -37,6 +38,7 @@ from depositsim.scenarios.document.labels import Label, changed
 from depositsim.scenarios.document.nested import OWN_TABLES, Document, nested, to_document
 from depositsim.scenarios.document.toml_writer import summary_line, toml_text
 from depositsim.scenarios.document.validation_errors import input_error
+from depositsim.scenarios.document.versions import FORMAT
 from depositsim.scenarios.populations import listed, synthetic  # noqa: F401 (registers the kinds)
 from depositsim.scenarios.populations.base import Population
 from depositsim.scenarios.populations.file import FilePopulation
@@ -47,9 +49,6 @@ from depositsim.scenarios.sources.bank_table import BankTable
 from depositsim.scenarios.sources.exposures import read_exposures
 from depositsim.scenarios.tables.identifiers import find
 from depositsim.scenarios.tables.limits import check_block
-
-FORMAT = 1
-"""The version of the scenario format that this release writes, and the newest that it reads."""
 
 
 class Reporting(Parameters):
@@ -123,6 +122,7 @@ class Scenario(Parameters):
     _table: BankTable | None = PrivateAttr(None)
     _roster: Roster | None = PrivateAttr(None)
     _loans: tuple[Loan, ...] | None = PrivateAttr(None)
+    _insured_before_change: float | None = PrivateAttr(None)
     _policies: dict[int, "Scenario"] | None = PrivateAttr(None)
 
     def __repr__(self) -> str:
@@ -260,6 +260,12 @@ class Scenario(Parameters):
                 "assessment.kind",
                 f'{self.assessment.kind} needs scores. Set early_warning.kind = "ordered_logit".',
             )
+        if self.examination.interval * self.steps_per_year < 1 - 1e-9:
+            raise key_error(
+                "examination.interval",
+                "a bank is examined at most once a period, so this would change nothing. Set "
+                f"steps_per_year to {math.ceil(round(1 / self.examination.interval, 6))} or more.",
+            )
         for key in self.inputs:
             if key not in values:
                 raise key_error(f"inputs.{key}", f"no such key to label. {suggest(key, values)}")
@@ -298,6 +304,9 @@ def build(
     if like is not None and scenario.roster is like.roster and like.contagion == scenario.contagion:
         loans = like.loans
     scenario._loans = loans
+    if scenario.industry.coverage_change:
+        unchanged = scenario.industry.model_copy(update={"coverage_change": 0.0})
+        scenario._insured_before_change = unchanged.roster(scenario.bank_table).insured_deposits
     _check_against_banks(scenario, source)
     return scenario
 

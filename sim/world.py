@@ -87,7 +87,9 @@ class World(mesa.Model):  # type: ignore[misc]
             for profile in scenario.roster.banks
         ]
         self.companies = self._found_companies()
-        self.fund = scenario.fund_class(self, scenario.fund, scenario.roster.insured_deposits)
+        self.fund = scenario.fund_class(
+            self, scenario.fund, scenario.roster.insured_deposits, scenario._insured_before_change
+        )
         self.interbank = Interbank(
             scenario.contagion, scenario.loans, scenario.roster.banks, self.economy
         )

@@ -132,3 +132,12 @@ def capital_ratio(assets: Amount, liabilities: Amount, adjustment: float) -> Amo
 def capital_surplus(assets: float, liabilities: float, adjustment: float, ratio: float) -> float:
     """Return regulatory capital beyond a ratio to assets, in dollars. A shortfall is negative."""
     return assets - liabilities + adjustment - ratio * assets
+
+
+@kernel
+def cash_to_floor(surplus: float, floor: float) -> float:
+    """Return the cash that moves a bank to a capital ratio: surplus / (1 - floor).
+
+    The divisor is there because cash changes assets as well as capital.
+    """
+    return max(surplus, 0.0) * (1 / (1 - floor))

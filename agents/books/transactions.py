@@ -5,6 +5,7 @@ Each equation is for one path. The loops below apply them to every path, and ret
 
 import numpy as np
 
+from depositsim.agents.books.balance_sheet import capital_surplus, cash_to_floor
 from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.kernels import at, kernel
 
@@ -35,6 +36,7 @@ def operate(
     assets: Paths,
     liabilities: Paths,
     dividends: Paths | float,
+    limit: tuple[bool, float, float],
     rates: tuple[float, float, float],
     asset_return: Paths | float,
     active: Mask,
@@ -44,10 +46,14 @@ def operate(
 ) -> tuple[Paths, Paths]:
     """Return assets and liabilities after a period's business, at rates as in ``Bank.operate``."""
     growth, borrowing, interest = rates
+    limited, floor, adjustment = limit
     new_assets, new_liabilities = np.empty(len(active)), np.empty(len(active))
     recorded = entries.shape[1] > 0
     for i in range(len(active)):
         due, grows = at(dividends, i), active[i] & may_grow[i]
+        if limited:
+            surplus = capital_surplus(assets[i], liabilities[i], adjustment, floor)
+            due = min(due, cash_to_floor(surplus, floor))
         paid = payment(due, assets[i], active[i] & (may_pay_dividends[i] | (due < 0)))
         grown, borrowed = growth * grows, liabilities[i] * borrowing * grows
         invested = expanded(assets[i] - paid, grown, borrowed)

@@ -144,14 +144,19 @@ class CreditDynamics(Dynamics):
     def _shock(self, bank: Bank, own_shock: Paths) -> Paths:
         """Return the lognormal factor, of mean one.
 
-        The market's part is drawn every period. A shorter one gets a wider spread, such that the
-        mean over a year varies as one year's factor does.
+        A short period's market shock gets a wider spread, such that the mean over a year varies
+        as one year's factor does. A scripted shock has no spread: it is the year's, all year.
         """
-        steps, c = bank.model.clock.steps_per_year, self.market_loading
+        economy, steps, c = bank.model.economy, bank.model.clock.steps_per_year, self.market_loading
         s = self.dispersion * max(bank.profile.size, 1) ** self.dispersion_size_elasticity
+        market = economy.market_shock
         if steps > 1:
-            c, own_shock = math.sqrt(math.log1p(steps * math.expm1(c**2))), own_shock.copy()
-        _log_shocks(own_shock, bank.model.economy.market_shock, s, c)
+            own_shock = own_shock.copy()
+            if economy.market_is_forced:
+                market = market * math.sqrt(steps)
+            else:
+                c = math.sqrt(math.log1p(steps * math.expm1(c**2)))
+        _log_shocks(own_shock, market, s, c)
         return np.exp(own_shock, out=own_shock)
 
 

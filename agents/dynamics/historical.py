@@ -84,7 +84,9 @@ class HistoricalDynamics(SteadyDynamics):
         )
         if not profile.pooled and profile.rank <= self.spared_largest:
             return
-        chance = yearly if clock.steps_per_year == 1 else 1 - (1 - yearly) ** clock.dt
+        # Members that are replaced can fail again, so their losses add up and do not compound.
+        compounds = clock.steps_per_year > 1 and not (profile.pooled and self.replace_failed)
+        chance = 1 - (1 - yearly) ** clock.dt if compounds else yearly * clock.dt
         bank.collapse(chance, loss_rate)
         if isinstance(bank, BankPool) and not self.replace_failed:
             bank.shrink(chance)

@@ -31,6 +31,11 @@ class Clock:
         """Whether this is the last period of a year."""
         return self.period % self.steps_per_year == 0
 
+    @property
+    def share_of_year(self) -> float:
+        """How much of the present year will have passed by the end of this period."""
+        return ((self.period - 1) % self.steps_per_year + 1) / self.steps_per_year
+
     def per_period(self, yearly_rate: float) -> float:
         """Return the rate for one period that compounds to the yearly one."""
         return float((1 + yearly_rate) ** self.dt - 1)

@@ -13,6 +13,16 @@ from depositsim.agents.machinery.units import LargeSum, Rate, Share
 from depositsim.regulators.assessment.base import Assessment
 
 
+def instalment(bill: Paths, fund: Fund) -> Paths:
+    """Return the yearly rate of payment that keeps up with the year's bill, as it now stands.
+
+    Each period collects the share of the bill that has fallen due, less what has been paid. So the
+    year's premiums add up to the bill, however many periods there are.
+    """
+    clock = fund.model.clock
+    return (bill * clock.share_of_year - fund.years_premiums) / clock.dt
+
+
 class FlatAssessment(Assessment):
     """Charge one rate, whatever the state of the fund."""
 
@@ -41,8 +51,8 @@ class Rebate(Parameters):
 class FirreaAssessment(Assessment):
     """Charge what restores the target ratio, up to a cap, as under the 1989 Act.
 
-    Sheehan (1998, section 4.1.3) looks at the opening balance. Oshinsky (1999, equation 2) looks
-    at the balance projected after this period's losses, reserving and income.
+    Sheehan (1998, section 4.1.3) looks at the year's opening balance. Oshinsky (1999, equation 2)
+    looks at the balance projected after this period's losses, reserving and income.
     """
 
     kind = "firrea"
@@ -65,13 +75,15 @@ class FirreaAssessment(Assessment):
     rebates: tuple[Rebate, ...] = Field(default=(), description="Dividends from a large fund")
 
     def premium_due(self, fund: Fund) -> Paths:
-        balance = fund.balance if self.looks_at == "opening_balance" else fund.projected_balance
+        balance = fund.years_opening_balance
+        if self.looks_at == "projected_balance":
+            balance = fund.projected_balance - fund.years_premiums
         shortfall = self.target_ratio * fund.insured_deposits - balance
         base = fund.assessment_base
         premium = np.clip(
             shortfall / self.years_to_target, self.min_rate * base, self.max_rate * base
         )
-        return premium - self._rebate(balance, fund.insured_deposits)
+        return instalment(premium - self._rebate(balance, fund.insured_deposits), fund)
 
     def _rebate(self, balance: Paths, insured_deposits: Paths) -> Paths | float:
         total: Paths | float = 0.0
@@ -106,11 +118,8 @@ class CountercyclicalAssessment(Assessment):
     )
 
     def premium_due(self, fund: Fund) -> Paths:
-        size = (
-            np.maximum(fund.balance / fund.initial_balance, 1) if fund.initial_balance > 0 else 1.0
-        )
-        loss = np.maximum(fund.recent_losses(), 0) / self.loss_unit
-        due: Paths = (
-            self.premium * size**-self.size_elasticity * (1 + loss) ** -self.loss_elasticity
-        )
-        return due
+        start, balance = fund.initial_balance, fund.years_opening_balance
+        size = np.maximum(balance / start, 1) if start > 0 else 1.0
+        loss = np.maximum(fund.recent_losses(this_year=True), 0) / self.loss_unit
+        bill = self.premium * size**-self.size_elasticity * (1 + loss) ** -self.loss_elasticity
+        return instalment(bill, fund)

@@ -39,6 +39,10 @@ class ScheduleAssessment(Assessment):
         default=0.0135, ge=0, le=0.2, description="Reserve ratio below which the fund is restored"
     )
     restoration_years: float = Field(default=8.0, ge=1, le=100, description="Time allowed for that")
+    keeps_deadline: bool = Field(
+        default=False,
+        description="Spread the shortfall over the time that is left, and not over all of it anew",
+    )
     special_rate: Premium = Field(default=0.0, description="Added while the balance is negative")
     max_rate: Premium = Field(default=0.0042, description="Most that a bank is charged in all")
 
@@ -50,11 +54,19 @@ class ScheduleAssessment(Assessment):
         """Return a row per category and a column per path, going by the opening balance."""
         ratio = fund.opening_ratio
         row = (ratio >= self.target_ratio).astype(int) + (ratio >= self.target_ratio + self.step)
-        shortfall = np.maximum(self.minimum_ratio - ratio, 0) * fund.insured_deposits
-        restoration = share(shortfall / self.restoration_years, fund.assessment_base)
+        restoration = share(self._restoration(fund), fund.assessment_base)
         extra = restoration + self.special_rate * (ratio < 0)
         rates: Paths = np.minimum(np.array(self.rates)[row].T + extra, self.max_rate)
         return np.ascontiguousarray(rates)
+
+    def _restoration(self, fund: Fund) -> Paths:
+        """Return the yearly surcharge in dollars, which is nothing unless the fund opened short."""
+        gap = np.maximum(self.minimum_ratio - fund.opening_ratio, 0)
+        if not self.keeps_deadline:
+            return gap * fund.insured_deposits / self.restoration_years
+        shortfall = self.minimum_ratio * fund.insured_deposits - fund.projected_balance
+        years_left = self.restoration_years - fund.years_below(self.minimum_ratio)
+        return np.maximum(shortfall, 0) * (gap > 0) / np.maximum(years_left, fund.model.clock.dt)
 
 
 @kernel

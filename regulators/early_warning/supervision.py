@@ -2,15 +2,16 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.books.standing import IMMINENT, LATER, Score
 from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.parameters import key_error
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import Share
 from depositsim.regulators.early_warning import classification, logit
@@ -48,6 +49,15 @@ class NoEarlyWarning(EarlyWarning):
     """Banks are judged on their capital alone."""
 
     kind = "none"
+
+    @model_validator(mode="after")
+    def _warns_nobody(self) -> Self:
+        for key, whom in self:
+            if whom != "nobody":
+                raise key_error(
+                    key, 'no bank is warned without a model. Set kind = "ordered_logit".'
+                )
+        return self
 
     def score(self, bank: Bank) -> None:
         return None

@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from depositsim.agents.fund import ENTRIES
+from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.state import own_columns
+from depositsim.agents.pool import BankPool
 from depositsim.results.attribution import Losses, bank_sums
 from depositsim.results.warning_outcomes import classification_table, starting_warnings
 from depositsim.scenarios.scenario import Scenario
@@ -99,7 +101,9 @@ class _Tally:
     def __init__(self, world: World, by_year: bool) -> None:
         self.world = world
         fund = world.fund
-        self.active, self.open_banks = fund.active, fund.on_every_path(world.config.roster.count)
+        self.active, self.pools = fund.active, [b for b in world.banks if isinstance(b, BankPool)]
+        self.open_banks = fund.on_every_path(len(world.banks) - len(self.pools))
+        self.members = self._members()
         self.n = len(fund.assets)
         self.warnings = starting_warnings(world)
         self.totals: Columns = defaultdict(lambda: fund.on_every_path(0))
@@ -128,9 +132,9 @@ class _Tally:
             self.year[name] += flow
         for name in (*_OF_FAILURES, "failure_losses", "premiums"):
             totals[name] += flows[name]
-        totals["bank_years"] += self.open_banks * world.clock.dt * was_active
+        totals["bank_years"] += (self.open_banks + self.members) * world.clock.dt * was_active
+        self.members = self._members()
         for failures in world.regulator.failures:
-            # A pool's members count as replaced.
             single = failures.estates.each(lambda bank: float(not bank.pooled))
             self.open_banks -= failures.by_path(single, self.n)
         totals["insured_years"] += fund.insured_deposits * world.clock.dt * was_active
@@ -166,6 +170,9 @@ class _Tally:
         years = self.years or [{}]
         by_year = {name: np.stack([year[name] for year in years], axis=1) for name in years[0]}
         return Record(paths, by_year, bank_sums(self.world, self.losses, paths["failure_losses"]))
+
+    def _members(self) -> Paths | float:
+        return sum((pool.members for pool in self.pools), 0.0)
 
     def _own_states(self) -> Columns:
         world, config, sums = self.world, self.world.config, {}

@@ -15,6 +15,7 @@ from depositsim.agents.machinery.units import DOLLARS, FRACTION, read_rate
 from depositsim.arguments import whole_number
 from depositsim.history.history import History
 from depositsim.results import storage
+from depositsim.results.corrections import CORRECTIONS, made_since
 from depositsim.results.estimates import Estimate, mean
 from depositsim.results.metrics import below, weights_of, worst_first
 from depositsim.results.record import without_garbage_collection
@@ -154,12 +155,19 @@ class Result:
         if abs(replayed - stored) > 1e-9 * world.fund.insured_deposits.item():
             raise InputError(
                 f"Path {path} does not replay: the fund ends at {DOLLARS.show(replayed, 6)}, but "
-                f"ended at {DOLLARS.show(stored, 6)} in the run, which used "
-                f"{', '.join(f'{n} {v}' for n, v in self._contents.versions.items())}. Use those "
-                "versions and the same classes of your own, which must draw only from "
-                "self.stream(...)."
+                f"ended at {DOLLARS.show(stored, 6)} in the run. {self._why_it_differs()}"
             )
         return world.history
+
+    def _why_it_differs(self) -> str:
+        if names := made_since(self._contents.corrections, self.scenario):
+            changes = "; ".join(CORRECTIONS[name].description for name in names)
+            return f"An error has been corrected since then: {changes}. Run result.scenario again."
+        versions = ", ".join(f"{name} {n}" for name, n in self._contents.versions.items())
+        return (
+            f"That used {versions}. Use those versions and the same classes of your own, which "
+            "must draw only from self.stream(...)."
+        )
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Store the result in a new folder, or over an earlier result if ``overwrite`` is set."""

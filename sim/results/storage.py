@@ -12,6 +12,7 @@ import pandas as pd
 
 from depositsim.agents.machinery.errors import InputError
 from depositsim.scenarios.document.nested import Document
+from depositsim.scenarios.document.versions import migrated
 from depositsim.scenarios.sources.bank_table import BankTable, with_every_column
 from depositsim.scenarios.tables.notes import Note
 
@@ -38,6 +39,8 @@ class Contents:
     input_banks: BankTable
     input_loans: pd.DataFrame
     versions: dict[str, str]
+    corrections: tuple[str, ...]
+    """Those that the code which made it already had."""
 
 
 def check_destination(folder: Path, overwrite: bool, resume: bool = False) -> None:
@@ -120,9 +123,12 @@ def read(folder: Path) -> Contents:
             extra=own.rename(columns=lambda heading: heading.removeprefix(_EXTRA)),
         )
         versions = {"depositsim": manifest["package_version"], "numpy": manifest["numpy_version"]}
-        return Contents(
-            manifest["scenario"], manifest["seed"], paths, fund, banks, table, loans, versions
+        scenario, corrections = (
+            migrated(manifest["scenario"]),
+            tuple(manifest.get("corrections", ())),
         )
+        tables = paths, fund, banks, table, loans
+        return Contents(scenario, manifest["seed"], *tables, versions, corrections)
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:
@@ -155,6 +161,7 @@ def _write_files(contents: Contents, folder: Path) -> None:
         "format_version": FORMAT,
         "package_version": contents.versions["depositsim"],
         "numpy_version": contents.versions["numpy"],
+        "corrections": contents.corrections,
         "seed": contents.seed,
         "paths": len(contents.paths),
         "scenario": contents.scenario,

@@ -9,6 +9,7 @@ import joblib
 from depositsim.arguments import check_scenario, whole_number
 from depositsim.results.record import Record, Records
 from depositsim.running.checkpoints import Checkpoints
+from depositsim.running.memory import check_memory
 from depositsim.running.progress import progress
 from depositsim.running.workers import Block, finished
 from depositsim.scenarios.scenario import Scenario
@@ -44,6 +45,8 @@ def simulate(
     paths = max(s.paths for s in scenarios) if asked is None else whole_number("paths", asked, 1)
     seed = whole_number("seed", effort.get("seed", 0), 0)
     workers = joblib.cpu_count() if cores is None else whole_number("workers", cores, 1)
+    if enough is None:  # Otherwise the number is only a cap.
+        check_memory(paths, max(s.years for s in scenarios) * by_year)
     plans = [
         [range(paths)[start : start + s.block_size] for start in range(0, paths, s.block_size)]
         for s in scenarios

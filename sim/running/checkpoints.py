@@ -14,6 +14,7 @@ import numpy as np
 
 from depositsim.agents.machinery.agent import Agent
 from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.kernel_cache import source_digest
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.state import is_built_in
 from depositsim.results import storage
@@ -43,6 +44,7 @@ def identity(scenario: Scenario, seed: int) -> dict[str, Any]:
     banks = repr((scenario.roster.banks, scenario.loans)).encode()
     facts = {
         "the checkpoint format": FORMAT,
+        "the code of the rules": source_digest(),
         "the seed": seed,
         "the banks": hashlib.sha256(banks).hexdigest(),
     }

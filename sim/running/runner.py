@@ -12,6 +12,7 @@ from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import FRACTION
 from depositsim.arguments import check_scenario, whole_number
 from depositsim.results import storage, tables
+from depositsim.results.corrections import CORRECTIONS
 from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import Metric
 from depositsim.results.record import Record, Records
@@ -115,6 +116,7 @@ def _result(record: Record, scenario: Scenario, seed: int) -> Result:
         scenario.bank_table,
         pd.DataFrame(list(scenario.loans), columns=list(Loan._fields)),
         software(),
+        tuple(CORRECTIONS),
     )
     return Result(contents, scenario)
 

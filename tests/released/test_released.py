@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import depositsim as ds
+from depositsim.results.corrections import made_since
 
 HERE = Path(__file__).parent
 WRITER = runpy.run_path(HERE / "write.py")
@@ -32,8 +33,11 @@ def numbers_of(result):
 
 @pytest.mark.parametrize(("file", "numbers"), stored("scenarios"))
 def test_a_whole_stored_scenario_gives_its_old_numbers(file, numbers):
-    result = WRITER["small"](ds.load(f"{file}.toml"))
-    assert numbers_of(result) == pytest.approx(numbers, rel=1e-9)
+    scenario = ds.load(f"{file}.toml")
+    found, numbers = numbers_of(WRITER["small"](scenario)), dict(numbers)
+    if made_since((), scenario) == ["pool-members"]:
+        assert 0.98 < found.pop("expected_failures") / numbers.pop("expected_failures") < 1
+    assert found == pytest.approx(numbers, rel=1e-9)
 
 
 @pytest.mark.parametrize(("folder", "numbers"), stored("results"))

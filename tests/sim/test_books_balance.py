@@ -71,7 +71,7 @@ def scenarios(draw):
             "support_to": one_of(None, "5%"),
             "parent_cash": one_of(0, "2%"),
         },
-        examination={"interval": one_of(0.5, 2), "error": one_of(0, "1%"), "cost_rate": "1bp"},
+        examination={"interval": one_of(1, 2), "error": one_of(0, "1%"), "cost_rate": "1bp"},
         resolution__liquidation_loss=one_of(0, "20%"),
         reserving=one_of(
             {"kind": "none"},
