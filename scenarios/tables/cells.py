@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
@@ -35,6 +36,11 @@ def clean(cell: object) -> str:
     return (shielded[1] or shielded[2]) if shielded else text
 
 
+def are_numbers(column: "pd.Series[Any]") -> bool:
+    """Say whether a column is typed as numbers, as in Parquet, and so needs no interpreting."""
+    return pd.api.types.is_float_dtype(column) or pd.api.types.is_integer_dtype(column)
+
+
 def texts(table: Table, heading: str) -> "pd.Series[str]":
     """Return a column as text, with blank cells missing."""
     return _column(table, heading, lambda text: None if _is_blank(text) else text)
@@ -45,6 +51,8 @@ def identifiers(table: Table, heading: str, required: bool = False) -> "pd.Serie
 
     Where an id is ``required``, NA is one like any other; elsewhere it means that there is none.
     """
+    if pd.api.types.is_integer_dtype(column := table.cells[heading]):
+        return column.astype("string")
     return _column(
         table,
         heading,
@@ -63,8 +71,12 @@ def flags(table: Table, heading: str) -> "pd.Series[bool]":
 
 
 def _column(table: Table, heading: str, read: Callable[[str], str | None]) -> "pd.Series[str]":
-    values = [read(clean(cell)) for cell in table.cells[heading].tolist()]
-    return pd.Series(values, index=table.cells.index, dtype="string")
+    column = table.cells[heading]
+    if isinstance(column.dtype, pd.StringDtype):
+        places, distinct = column.factorize(use_na_sentinel=False)
+        values = pd.array([read(clean(cell)) for cell in distinct.tolist()], dtype="string")
+        return pd.Series(values.take(places), index=column.index)
+    return pd.Series([read(clean(c)) for c in column.tolist()], index=column.index, dtype="string")
 
 
 def _is_blank(text: str) -> bool:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from depositsim.scenarios.tables import cells
 from depositsim.scenarios.tables.stated_units import CURRENCY
@@ -90,15 +91,21 @@ def currencies(table: Table, headings: Iterable[str]) -> set[str]:
     found: set[str] = set()
     for heading in headings:
         found.update(re.findall(rf"(?<![A-Za-z]){CURRENCY}(?![A-Z]|[a-z]{{3}})", heading))
-        text = " ".join(map(str, table.cells[heading].tolist()))
-        found.update(_CURRENCY.findall(text.translate(_WITHOUT_DIGITS)))
+        if not cells.are_numbers(column := table.cells[heading]):
+            text = " ".join(map(str, column.tolist()))
+            found.update(_CURRENCY.findall(text.translate(_WITHOUT_DIGITS)))
     return found
 
 
-def _sort_out(table: Table, heading: str) -> tuple[list[float], dict[int, str]]:
+def _sort_out(table: Table, heading: str) -> tuple[NDArray[np.float64], dict[int, str]]:
     """Return the numbers that need no interpreting, and by position the text of the others."""
-    values, written = [math.nan] * len(table.cells), {}
-    for position, cell in enumerate(table.cells[heading].tolist()):
+    column = table.cells[heading]
+    if cells.are_numbers(column):
+        values = column.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        if not np.isinf(values).any():
+            return values, {}
+    values, written = np.full(len(column), np.nan), {}
+    for position, cell in enumerate(column.tolist()):
         typed = isinstance(cell, float | Decimal)
         if math.isfinite(cell) if typed else _WHOLE.fullmatch(str(cell)):
             values[position] = float(cell)
