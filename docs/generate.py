@@ -21,7 +21,7 @@ from depositsim.agents.machinery.state import is_built_in
 from depositsim.cli.main import app
 from depositsim.scenarios.document.nested import to_value
 from depositsim.scenarios.document.toml_writer import summary_line, toml_value
-from depositsim.scenarios.sources.bank_columns import COLUMNS
+from depositsim.scenarios.sources.bank_columns import COLUMNS, EITHER_WAY
 
 GENERATED = "<!-- Written by `make docs`. Change the declarations, not this page. -->"
 PLAIN_TYPES = {bool: "true or false", int: "whole number", float: "number", str: "text"}
@@ -193,13 +193,20 @@ def bank_columns():
     def sources(formulas):
         dated = formulas if isinstance(formulas, dict) else {"0": formulas}
         each = (
-            f"From {day}: " * (day > "1") + ", ".join(map(code, in_force))
+            f"From {day}: " * (day > "1") + ", ".join(code(str(each)) for each in in_force)
             for day, in_force in dated.items()
         )
         return ". ".join(each)
 
+    def fields(column):
+        percents = (f"{code(p.field)} in % of {p.of}" for p in column.percents)
+        return ", ".join(filter(None, [sources(column.fdic), *percents]))
+
+    def effect(column):
+        return column.bias.capitalize() if column.holding or column.bias != EITHER_WAY else ""
+
     rows = [
-        [code(c.name), c.description, sources(c.fdic), "Required" if c.required else c.absent]
+        [code(c.name), c.description, fields(c), "Required" if c.required else c.absent, effect(c)]
         for c in COLUMNS.values()
     ]
     yield "## A table of banks"
@@ -207,7 +214,7 @@ def bank_columns():
         "Under these names, money is in dollars; under the FDIC's, in thousands. Of several "
         "sources, each bank takes the first that it reports. [Data](data.md) explains the rest."
     )
-    yield table(["Name", "Meaning", "FDIC fields", "If absent"], rows)
+    yield table(["Name", "Meaning", "FDIC fields", "If absent", "Which"], rows)
     yield "### Call Report items"
     rows = [[code(c.name), sources(c.ffiec)] for c in COLUMNS.values() if c.ffiec]
     yield table(["Name", "Items"], rows)

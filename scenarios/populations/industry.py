@@ -13,6 +13,7 @@ from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.units import DOLLARS, FRACTION, LargeSum, Rate, Share
 from depositsim.scenarios.populations import grouping
+from depositsim.scenarios.populations.gaps import Gap, gaps_in
 from depositsim.scenarios.populations.mergers import Merger, ScheduledMerger, arrange_mergers
 from depositsim.scenarios.sources.bank_columns import COLUMNS, FLOWS, HOLDINGS, Column
 from depositsim.scenarios.sources.bank_table import BankTable
@@ -28,6 +29,8 @@ class Roster:
     notes: tuple[Note, ...]
     share_of_table: float
     """Their share of the book assets in the table that they came from."""
+    gaps: tuple[Gap, ...] = ()
+    """The figures that the table lacked."""
 
     @property
     def count(self) -> int:
@@ -114,9 +117,12 @@ class Industry(Parameters):
         """Return the banks of a table, ready to become agents."""
         banks, notes = table.frame.assign(row=range(len(table.frame))), Notes(table.notes)
         if self.traded_only and (traded := banks["market_equity"].notna()).any():
-            notes.add("left out", banks[~traded], "no market data, by industry.traded_only")
+            notes.add("left out", banks[~traded], "no market data, by industry.traded_only", banks)
             banks = banks[traded].copy()
         share_of_table = banks["assets"].sum() / table.frame["assets"].sum()
+        insured, stand_in = self._insured_deposits(banks, notes)
+        gaps = tuple(gaps_in(banks, table, stand_in))
+        banks["insured_deposits"] = insured
         self._fill_gaps(banks, notes)
         if not banks["insured_deposits"].sum() > 0:
             raise InputError(
@@ -130,7 +136,7 @@ class Industry(Parameters):
             for heading, column in table.extra.items()
         }
         profiles = (_profile(place, row, extra) for place, row in enumerate(rows))
-        return Roster(tuple(profiles), later, tuple(notes), share_of_table)
+        return Roster(tuple(profiles), later, tuple(notes), share_of_table, gaps)
 
     def _regroup(self, banks: pd.DataFrame) -> tuple[pd.DataFrame, tuple[ScheduledMerger, ...]]:
         """Size classes are fixed before any merger, so a merger promotes no third party."""
@@ -145,24 +151,33 @@ class Industry(Parameters):
         return banks.assign(rank=grouping.ranks(banks).fillna(len(banks))), later
 
     def _fill_gaps(self, banks: pd.DataFrame, notes: Notes) -> None:
-        self._settle_insured_deposits(banks, notes)
         typical = dict(self.typical_bank)
         if banks["loans"].notna().any():
-            notes.add("assumed", banks[banks["loans"].isna()], "the loans of industry.typical_bank")
+            notes.add(
+                "assumed", banks[banks["loans"].isna()], "the loans of industry.typical_bank", banks
+            )
         lending = (banks["loans"] / banks["assets"] / (typical["loans"] or 1)).fillna(1)
         for item in (name for name in HOLDINGS if not COLUMNS[name].inferred):
             usual = typical.get(item, 0.0) * (lending if item.endswith("_loans") else 1)
+            if item not in FLOWS:
+                beyond = (banks[item] < 0) | (banks[item] > banks["assets"])
+                notes.add("repaired", banks[beyond], f"{item} kept between 0 and assets", banks)
             banks[item] = banks[item].fillna(usual * banks["assets"])
             if item not in FLOWS:
                 banks[item] = banks[item].clip(0, banks["assets"])
         if banks["tier1_capital"].notna().any():
-            notes.add("assumed", banks[banks["tier1_capital"].isna()], "tier 1 capital is equity")
+            notes.add(
+                "assumed", banks[banks["tier1_capital"].isna()], "tier 1 capital is equity", banks
+            )
         banks["tier1_capital"] = banks["tier1_capital"].fillna(banks["equity"])
         banks["members"] = banks["members"].fillna(1)
         banks["pooled"] = banks["members"] > 1
         banks["holding_company"] = banks["holding_company"].mask(banks["pooled"])
 
-    def _settle_insured_deposits(self, banks: pd.DataFrame, notes: Notes) -> None:
+    def _insured_deposits(
+        self, banks: pd.DataFrame, notes: Notes
+    ) -> "tuple[pd.Series[float], str]":
+        """Return each bank's insured deposits, and in words what stood in for those unreported."""
         domestic, insured = banks["deposits"] - banks["foreign_deposits"], banks["insured_deposits"]
         unreported = insured.isna() & (domestic > 0)
         tilt = (banks["assets"] / 1e9) ** self.insured_size_elasticity
@@ -180,13 +195,14 @@ class Industry(Parameters):
                     f"to {DOLLARS.show(most)} insured. Check the figure and its date."
                 )
             share = brentq(lambda share: filled(share).sum() - total, 0, everything)
-        insured = filled(share)
+        insured, stand_in = filled(share), ""
         if unreported.any():
             average = FRACTION.show(insured[unreported].sum() / domestic[unreported].sum())
             reason = f"{average} of domestic deposits insured, by industry.{key}"
-            notes.add("assumed", banks[unreported], reason)
+            notes.add("assumed", banks[unreported], reason, banks)
+            stand_in = f"{average} of domestic deposits (industry.{key})"
         movable = domestic - insured if self.coverage_change > 0 else insured
-        banks["insured_deposits"] = insured + self.coverage_change * movable
+        return insured + self.coverage_change * movable, stand_in
 
 
 def _profile(position: int, row: dict[Hashable, Any], extra: dict[str, list[Any]]) -> Profile:

@@ -5,11 +5,27 @@ The readers, ``inspect``, listed and synthetic banks, ``industry.typical_bank``,
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from depositsim.scenarios.sources import call_report
 
 NONE = "None"
+
+EITHER_WAY = "may push the answer either way"
+_FEWER_FAILURES = "understates failures and the fund's loss"
+_ALL_ALIKE = "hides the riskiest lenders, and so tends to understate failures"
+_ALL_LIQUID = "hides the least liquid banks, and so tends to understate runs"
+
+
+class Percent(NamedTuple):
+    """An FDIC field that gives a column in percent of another figure. A zero is unreported."""
+
+    field: str
+    of: Literal["assets", "deposits", "domestic deposits"]
+    caveat: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.field}, in % of {self.of}"
 
 
 @dataclass(frozen=True)
@@ -34,6 +50,10 @@ class Column:
     """The default of the ratio to assets that stands in for it, in ``industry.typical_bank``."""
     inferred: bool = False
     """Whether a holding that is absent stays None, for a rule to infer. It may be negative."""
+    percents: tuple[Percent, ...] = ()
+    """What it is worked out from, for a bank that reports none of the FDIC's amounts."""
+    bias: str = EITHER_WAY
+    """What its absence does to the answer, in words that follow "which"."""
 
     @property
     def is_money(self) -> bool:
@@ -77,6 +97,8 @@ _DECLARED = (
         call_report.INSURED_DEPOSITS,
         absent="`industry.insured_share` of domestic deposits, or what makes up "
         "`industry.insured_deposits`",
+        percents=(Percent("ESTINS", "domestic deposits"), Percent("IDDEPINR", "deposits")),
+        bias="overstates the fund's loss if too high, and understates it if too low",
     ),
     Column(
         "foreign_deposits",
@@ -84,6 +106,7 @@ _DECLARED = (
         "Deposits in foreign offices",
         ("DEPFOR", "DEP - DEPDOM"),
         ("RCFN2200",),
+        bias="overstates the fund's loss at banks with foreign offices",
     ),
     Column(
         "secured_debt",
@@ -91,8 +114,16 @@ _DECLARED = (
         "Borrowing against pledged assets",
         ("FREPP + OTHBFHLB", "OTHBFHLB"),
         call_report.SECURED_DEBT,
+        bias="understates the fund's loss",
     ),
-    Column("subordinated_debt", "money", "Debt that ranks after all other", ("SUBND",), ("3200",)),
+    Column(
+        "subordinated_debt",
+        "money",
+        "Debt that ranks after all other",
+        ("SUBND",),
+        ("3200",),
+        bias="can overstate the fund's loss",
+    ),
     Column(
         "tier1_capital",
         "money",
@@ -100,6 +131,10 @@ _DECLARED = (
         ("RBCT1", "RBCT1J"),
         ("8274",),
         absent="Equity",
+        percents=(
+            Percent("RBC1AAJ", "assets", "is approximate, as the ratio is over average assets"),
+        ),
+        bias="closes banks with goodwill too late, and those with unrealised losses too early",
     ),
     Column(
         "market_equity",
@@ -116,6 +151,7 @@ _DECLARED = (
         _TYPICAL,
         holding=True,
         typical=0.08,
+        bias=_ALL_LIQUID,
     ),
     Column(
         "securities",
@@ -126,16 +162,18 @@ _DECLARED = (
         _TYPICAL,
         holding=True,
         typical=0.2,
+        bias=_ALL_LIQUID,
     ),
     Column(
         "loans",
         "money",
         "Loans, before the allowance for losses",
-        ("LNLSGR",),
+        ("LNLSGR", "LNLSNET + LNATRES"),
         ("B528 + 5369",),
         _TYPICAL,
         holding=True,
         typical=0.66,
+        bias=_ALL_ALIKE,
     ),
     Column(
         "construction_loans",
@@ -146,6 +184,7 @@ _DECLARED = (
         _TYPICAL,
         holding=True,
         typical=0.05,
+        bias=_ALL_ALIKE,
     ),
     Column(
         "commercial_property_loans",
@@ -156,6 +195,7 @@ _DECLARED = (
         _TYPICAL,
         holding=True,
         typical=0.16,
+        bias=_ALL_ALIKE,
     ),
     Column(
         "mortgage_loans",
@@ -166,6 +206,7 @@ _DECLARED = (
         _TYPICAL,
         holding=True,
         typical=0.17,
+        bias=_ALL_ALIKE,
     ),
     Column(
         "business_loans",
@@ -176,6 +217,7 @@ _DECLARED = (
         _TYPICAL,
         holding=True,
         typical=0.09,
+        bias=_ALL_ALIKE,
     ),
     Column("card_loans", "money", "Credit card loans", ("LNCRCD",), ("B538",), holding=True),
     Column(
@@ -184,6 +226,7 @@ _DECLARED = (
         "Deposits placed by brokers",
         ("BRO",),
         ("2365",),
+        bias="makes funding look steadier than it is",
         holding=True,
     ),
     Column(
@@ -201,32 +244,36 @@ _DECLARED = (
         "money",
         "Loans that earn no interest",
         ("NALNLS", "NCLNLS - P9LNLS", "NCLNLS - P9ASSET", "NCLNLS"),
-        ("1403",),
+        ("1403", call_report.NONACCRUAL),
         holding=True,
+        bias=_FEWER_FAILURES,
     ),
     Column(
         "past_due_loans",
         "money",
         "Loans 90 days late and still accruing",
         ("P9LNLS", "P9ASSET"),
-        ("1407",),
+        ("1407", call_report.PAST_DUE),
         holding=True,
+        bias=_FEWER_FAILURES,
     ),
     Column(
         "early_past_due_loans",
         "money",
         "Loans 30 to 89 days late",
         ("P3LNLS", "P3ASSET"),
-        ("1406",),
+        ("1406", call_report.EARLY_PAST_DUE),
         holding=True,
+        bias=_FEWER_FAILURES,
     ),
     Column(
         "restructured_loans",
         "money",
         "Loans whose terms were eased",
         ("RSLNLTOT", "RSLNLS"),
-        ("HK25",),
+        ("HK25", call_report.RESTRUCTURED),
         holding=True,
+        bias=_FEWER_FAILURES,
     ),
     Column(
         "foreclosed_property",
@@ -235,6 +282,7 @@ _DECLARED = (
         ("ORE",),
         ("2150",),
         holding=True,
+        bias=_FEWER_FAILURES,
     ),
     Column(
         "net_charge_offs",
@@ -243,6 +291,7 @@ _DECLARED = (
         ("NTLNLS",),
         ("4635 - 4605",),
         holding=True,
+        bias=_FEWER_FAILURES,
     ),
     Column(
         "net_income",
@@ -253,6 +302,7 @@ _DECLARED = (
         _TYPICAL,
         holding=True,
         typical=0.01,
+        bias="hides the banks that are losing money, and so tends to understate failures",
     ),
     Column(
         "operating_income",

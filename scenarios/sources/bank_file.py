@@ -4,29 +4,26 @@ from pathlib import Path
 
 import pandas as pd
 
-from depositsim.scenarios.sources import fdic, ffiec
+from depositsim.scenarios.sources import fdic, ffiec, not_banks
 from depositsim.scenarios.sources.bank_columns import (
     COLUMNS,
-    FLOWS,
     MONEY_COLUMNS,
     OTHER_COLUMNS,
     REQUIRED,
 )
 from depositsim.scenarios.sources.bank_table import BankTable, checked_banks
-from depositsim.scenarios.sources.formulas import fields_in, first_given
+from depositsim.scenarios.sources.fdic_figures import FdicFigures
+from depositsim.scenarios.sources.income_periods import annualise
 from depositsim.scenarios.sources.read_options import ANY_DATE, ReadOptions
-from depositsim.scenarios.sources.report_dates import annualised, chosen_date
+from depositsim.scenarios.sources.report_dates import chosen_date
 from depositsim.scenarios.tables import cells
 from depositsim.scenarios.tables.dates import dates
 from depositsim.scenarios.tables.headings import FDIC_MONEY_UNIT, Columns
-from depositsim.scenarios.tables.numbers import read_numbers
 from depositsim.scenarios.tables.other_columns import as_written
 from depositsim.scenarios.tables.reader import Source, open_table
 from depositsim.scenarios.tables.table import Table, folded, setting, stem
 
 HEADINGS = (*COLUMNS, *fdic.BANK_FIELDS)
-
-_SUM_WITHIN = 1e-6
 
 
 def read_banks(source: Source, options: ReadOptions | None = None) -> BankTable:
@@ -41,6 +38,10 @@ def banks_in(table: Table, options: ReadOptions) -> BankTable:
     """Read and check the banks in a table that is already open."""
     if table.heading("IDRSSD") and not table.heading("ASSET", "assets", *options.columns.values()):
         raise table.error("this is one file of an FFIEC download. Name its folder or zip file.")
+    id = table.heading(*filter(None, [options.columns.get("id")]), "CERT", *_plain_names("id"))
+    assets = table.heading(*filter(None, [options.columns.get("assets")]), "assets", "ASSET")
+    if id and assets:
+        table = not_banks.without_percentages(table, id, assets)
     return _Reading(table, options).banks()
 
 
@@ -49,30 +50,32 @@ class _Reading:
         self.table, self.options, self.notes = table, options, table.notes
         self.columns = columns = Columns(table, options)
         self.headings = {c: heading for c in COLUMNS if (heading := self._locate(c))}
-        self.formulas = {c: f for c, f in fdic.MONEY_FORMULAS.items() if c not in self.headings}
-        names = fields_in(formula for each in self.formulas.values() for formula in each)
-        self.fields = {name: heading for name in names if (heading := self.table.heading(name))}
+        self.figures = FdicFigures(columns, self.headings)
         for column in REQUIRED:
-            fields = (*fdic.TEXT_FIELDS.get(column, ()), *self.formulas.get(column, ()))
-            if column not in self.headings and not self.fields.keys() & set(fields):
+            fields = (*fdic.TEXT_FIELDS.get(column, ()), *self.figures.formulas.get(column, ()))
+            if column not in self.headings and not self.figures.fields.keys() & set(fields):
                 raise columns.missing(column, *fields)
 
     def banks(self) -> BankTable:
         money = [heading for column, heading in self.headings.items() if column in MONEY_COLUMNS]
-        self.columns.settle_money({h: _implied_unit(h) for h in (*money, *self.fields.values())})
+        money += self.figures.fields.values()
+        self.columns.settle_money({heading: _implied_unit(heading) for heading in money})
         banks = pd.DataFrame({c: self._read(c, h) for c, h in self.headings.items()})
-        self._add_fdic_money(banks)
-        self._add_insured_percent(banks)
-        banks = self._insured_only(self._on_one_date(banks))
+        self.figures.add_to(banks)
+        banks = self._banks_only(banks)
         self._note_double_counts(banks)
         unused = self.columns.unused(COLUMNS)
-        frame = checked_banks(Table(self.table.source, banks), self.notes)
+        banks = annualise(banks, self.columns, self.headings, self.options.income_period)
+        frame = checked_banks(Table(self.table.source, banks), self.notes, self.options)
+        # Of a bank's rows, the one that was kept is the first with figures.
+        banks = banks.dropna(subset="assets").drop_duplicates("id")
+        banks = banks[pd.Index(frame["id"]).get_indexer(pd.Index(banks["id"])) >= 0]
+        self.figures.note_doubts(banks)
         read = tuple((c, self.columns.read[c]) for c in COLUMNS if c in self.columns.read)
-        extra = as_written(self.table, unused).loc[banks.index].set_axis(pd.Index(banks["id"]))
-        notes = tuple(self.notes)
-        return BankTable(
-            frame, self.table.source, False, notes, read, unused, extra.loc[frame["id"]]
-        )
+        kept = [h for h in self.table.cells if stem(str(h)) in map(folded, fdic.KEPT_AS_WRITTEN)]
+        extra = as_written(self.table, [*unused, *map(str, kept)]).loc[banks.index]
+        extra = extra.set_axis(pd.Index(frame["id"]))
+        return BankTable(frame, self.table.source, False, tuple(self.notes), read, unused, extra)
 
     def _locate(self, column: str) -> str | None:
         if column in self.options.columns and not self.columns.own(column):
@@ -85,7 +88,11 @@ class _Reading:
         if column in OTHER_COLUMNS:
             return self.columns.fractions(heading)
         if column == "report_date":
-            return dates(self.table, heading, stem(heading) == "repdte").dt.strftime("%Y-%m-%d")
+            return (
+                dates(self.table, heading, stem(heading) == "repdte")
+                .dt.strftime("%Y-%m-%d")
+                .astype("string")
+            )
         if column == "charter":
             return cells.texts(self.table, heading).str.upper()
         if column.endswith("name"):
@@ -96,43 +103,17 @@ class _Reading:
             return ids.mask(zeros)
         return ids
 
-    def _field(self, name: str) -> "pd.Series[float] | None":
-        if name not in self.fields:
-            return None
-        self.columns.use(self.fields[name])
-        amounts = self.columns.money(self.fields[name])
-        return amounts.mask(amounts == 0) if name in fdic.ZERO_IS_UNREPORTED else amounts
-
-    def _add_fdic_money(self, banks: pd.DataFrame) -> None:
-        for column, formulas in self.formulas.items():
-            if (found := first_given(formulas, self._field)) is None:
-                continue
-            amounts, words = found
-            signed = COLUMNS[column].inferred or " - " not in words
-            banks[column] = amounts if signed else amounts.clip(lower=0)
-            words += self.columns.in_units(self.fields[words.split()[0].rstrip(",")])
-            if column in FLOWS and "report_date" in banks:
-                banks[column] = annualised(amounts, banks["report_date"])
-                words += ", annualised"
-            elif column in FLOWS:
-                self.notes.assume("with no REPDTE, income and charge-offs are for a whole year")
-            self.columns.read[column] = words
-
-    def _add_insured_percent(self, banks: pd.DataFrame) -> None:
-        heading = self.table.heading(fdic.INSURED_PERCENT)
-        if heading is None or "insured_deposits" in self.headings:
-            return
-        self.columns.use(heading)
-        percent = read_numbers(self.table, heading, percent=1)
-        if 0 < percent.max() <= 1:
-            # A spreadsheet stores a cell formatted as a percentage as a fraction.
-            raise self.table.error(f"{heading} is never over 1. Give it in percent: 65 for 65%.")
-        given = banks.reindex(columns=["insured_deposits", "foreign_deposits"])
-        domestic = banks["deposits"] - given["foreign_deposits"].fillna(0)
-        estimate = domestic * percent.mask(percent == 0) / 100
-        banks["insured_deposits"] = given["insured_deposits"].fillna(estimate)
-        words = [self.columns.read.get("insured_deposits"), f"{heading}, in % of domestic deposits"]
-        self.columns.read["insured_deposits"] = ", or else ".join(filter(None, words))
+    def _banks_only(self, banks: pd.DataFrame) -> pd.DataFrame:
+        banks = not_banks.without_subtotals(banks, self.notes)
+        if heading := self.table.heading(fdic.STILL_OPEN):
+            self.columns.use(heading)
+            banks = not_banks.still_open(banks, self.table, heading)
+        banks = self._on_one_date(banks)
+        if stem(heading := self.headings.get("charter", "")) == "bkclass":
+            return not_banks.insured_only(banks, heading, self.notes)
+        if "equity" in self.headings or self.options.strict:
+            return banks
+        return not_banks.without_branches(banks, self.notes)
 
     def _on_one_date(self, banks: pd.DataFrame) -> pd.DataFrame:
         wanted = self.options.report_date
@@ -154,29 +135,14 @@ class _Reading:
         self.notes.add("left out", banks[~kept], f"not for {chosen}, by the option report_date")
         return banks[kept]
 
-    def _insured_only(self, banks: pd.DataFrame) -> pd.DataFrame:
-        heading = self.headings.get("charter")
-        if heading is None or stem(heading) != "bkclass":
-            return banks
-        for code, reason in fdic.NOT_INSURED_BANKS.items():
-            self.notes.add(
-                "left out", banks[banks["charter"].isin([code])], f"{heading} {code}, {reason}"
-            )
-        return banks[~banks["charter"].isin(list(fdic.NOT_INSURED_BANKS))]
-
     def _note_double_counts(self, banks: pd.DataFrame) -> None:
         if heading := self.table.heading(fdic.PARENT_BANK):
             self.columns.use(heading)
             parents = cells.identifiers(self.table, heading).loc[banks.index]
             owned = parents.isin(banks["id"].dropna()) & parents.ne(banks["id"]).fillna(False)
             reason = f"a bank of its own, though also in its parent bank's figures ({heading})"
-            self.notes.add("assumed", banks[owned], reason)
-        sizes = banks[["assets", "deposits"]]
-        is_sum = ((2 * sizes - sizes.sum()).abs() <= _SUM_WITHIN * sizes).all(axis="columns")
-        if len(banks) > 2:
-            self.notes.add(
-                "assumed", banks[is_sum], "a bank, though it is the sum of all the others"
-            )
+            self.notes.add("assumed", banks[owned], reason, banks)
+        not_banks.note_likely_totals(banks, self.notes)
 
 
 def _plain_names(column: str) -> tuple[str, ...]:

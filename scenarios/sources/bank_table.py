@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.machinery.units import DOLLARS
-from depositsim.scenarios.sources.bank_columns import COLUMNS, REQUIRED
+from depositsim.scenarios.sources.bank_columns import COLUMNS
+from depositsim.scenarios.sources.odd_rows import refuse_odd_rows, without_odd_rows
+from depositsim.scenarios.sources.read_options import ReadOptions
 from depositsim.scenarios.tables.notes import Note, Notes
 from depositsim.scenarios.tables.table import Table
 
 MARKET_COLUMNS = ("market_equity", "equity_volatility", "equity_beta")
-
-# Reports are rounded and sometimes amended in part. A gap up to this share of assets is mended.
-_ROUNDING = 0.001
+BLANK_IS_ZERO = ("foreign_deposits", "secured_debt", "subordinated_debt")
+"""The agencies leave these blank for a bank that has none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +30,11 @@ class BankTable:
     extra: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The source's other columns as they were written, by bank id, for a user's own agents."""
 
+    @property
+    def was_read(self) -> bool:
+        """Whether it is a user's table, and not generated or written out in a scenario."""
+        return bool(self.columns_read)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, BankTable):
             return False
@@ -43,17 +48,27 @@ def with_every_column(banks: pd.DataFrame) -> pd.DataFrame:
     return banks.reindex(columns=list(COLUMNS)).astype(types)
 
 
-def checked_banks(table: Table, notes: Notes) -> pd.DataFrame:
-    """Return a table of plain columns in dollars, complete and consistent, or refuse it."""
-    banks = with_every_column(table.cells)
-    _refuse_impossible(Table(table.source, banks))
+def checked_banks(table: Table, notes: Notes, options: ReadOptions | None = None) -> pd.DataFrame:
+    """Return a table of plain columns in dollars, complete and consistent, or refuse it.
+
+    Banks that come with no ``options`` were not read from a file, so none of them may be odd.
+    """
+    whole = Table(table.source, with_every_column(table.cells), notes=notes)
+    members = whole.cells["members"].fillna(1)
+    whole.refuse((members < 1) | (members % 1 != 0), "members must be a whole number, from 1.")
+    refuse_bad_risk(whole)
+    if options is None or options.strict:
+        refuse_odd_rows(whole)
+        banks = whole.cells
+    else:
+        banks = without_odd_rows(whole)
     empty = banks["assets"] == 0
     notes.add("left out", banks[empty], "no assets")
     banks = banks[~empty].copy()
     if banks.empty:
         raise table.error("there are no banks in it. It needs a row for each insured bank.")
     banks["name"] = banks["name"].fillna("Bank " + banks["id"])
-    _fit_liabilities(banks, notes)
+    _fit_liabilities(Table(table.source, banks, notes=notes), bool(options and options.strict))
     return banks.reset_index(drop=True)
 
 
@@ -67,48 +82,24 @@ def refuse_bad_risk(table: Table) -> None:
             table.refuse(wrong, f"{column} is out of range. Write a fraction: 0.25 for 25%.")
 
 
-def _refuse_impossible(table: Table) -> None:
-    banks = table.cells
-    for column in REQUIRED:
-        table.refuse(banks[column].isna(), f"{column} is blank. Fill it in, or remove the row.")
-    if (repeated := banks["id"].duplicated()).any():
-        id = banks["id"][repeated].iloc[0]
-        table.refuse(
-            repeated,
-            f"duplicate id {id}, first used in row {banks.index[banks['id'] == id][0]}. "
-            "Give each bank one row and its own id.",
-        )
-    for column in ("assets", "deposits", "insured_deposits"):
-        table.refuse(banks[column] < 0, f"{column} is negative. Correct it, or remove the row.")
-    members = banks["members"].fillna(1)
-    table.refuse((members < 1) | (members % 1 != 0), "members must be a whole number, from 1.")
-    refuse_bad_risk(table)
-    if (over := banks["deposits"] + banks["equity"] > banks["assets"] * (1 + _ROUNDING)).any():
-        deposits, assets, equity = (
-            DOLLARS.show(banks[c][over].iloc[0], digits=5) for c in ("deposits", "assets", "equity")
-        )
-        table.refuse(
-            over,
-            f"deposits of {deposits} exceed liabilities, which are assets of {assets} less equity "
-            f"of {equity}. Check the three figures and that they share a unit.",
-        )
-
-
-def _fit_liabilities(banks: pd.DataFrame, notes: Notes) -> None:
+def _fit_liabilities(table: Table, strict: bool) -> None:
     """Cut each part of a bank's liabilities to fit within the whole that it belongs to."""
+    banks = table.cells
+
+    def repair(rows: "pd.Series[bool]", fault: str, remedy: str) -> None:
+        table.refuse(rows & strict, f"{fault}. Correct it, or turn the option strict off.")
+        table.notes.add("repaired", banks[rows], remedy, banks)
 
     def cap(column: str, most: "pd.Series[float]", whole: str) -> None:
         over = banks[column] > most + 1e-12 * banks["assets"]
-        notes.add("repaired", banks[over], f"{column} cut to {whole}")
+        repair(over, f"{column} is more than {whole}", f"{column} cut to {whole}")
         banks[column] = np.minimum(banks[column], most)
 
     cap("equity", banks["assets"], "assets")
     liabilities = banks["assets"] - banks["equity"]
     cap("deposits", liabilities, "liabilities")
-    for column in ("foreign_deposits", "secured_debt", "subordinated_debt"):
-        if banks[column].isna().all():
-            notes.append(Note("assumed", len(banks), f"no {column}, as none are given"))
-        notes.add("repaired", banks[banks[column] < 0], f"negative {column} set to 0")
+    for column in BLANK_IS_ZERO:
+        repair(banks[column] < 0, f"{column} is negative", f"negative {column} set to 0")
         banks[column] = banks[column].fillna(0.0).clip(lower=0)
     cap("foreign_deposits", banks["deposits"], "deposits")
     cap("insured_deposits", banks["deposits"] - banks["foreign_deposits"], "domestic deposits")

@@ -27,7 +27,7 @@ LONGEST_WAIT_SECONDS = 120
 TIMEOUT_SECONDS = 60
 
 _FIRST_QUARTER = date(1984, 3, 31)
-_FAILURE_FIELDS = (*fdic.FAILURE_FIELDS.values(), "QBFDEP", "RESTYPE1", "CHCLASS1", "CITYST")
+_FAILURE_FIELDS = (*fdic.FAILURE_FIELDS.values(), "QBFDEP", fdic.TRANSACTION, "CHCLASS1", "CITYST")
 _THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
 
 
@@ -147,6 +147,8 @@ class BankFind:
                 wait = min(max(wait, int(asked) if asked.isdecimal() else 0), LONGEST_WAIT_SECONDS)
             elif not answer.is_success:
                 raise self._error(_refusal(answer))
+            elif answer.text.lstrip("\ufeff \t\r\n").startswith("<"):
+                raise self._error(_web_page(answer))
             else:
                 with suppress(ValueError):
                     rows, total = records_in(page := answer.json())
@@ -157,6 +159,16 @@ class BankFind:
             f"{len(WAITS_SECONDS) + 1} tries failed, the last with {fault}. Check the connection "
             "and --url, or try again later."
         )
+
+
+def _web_page(answer: httpx.Response) -> str:
+    # The query is dropped from the address, as it may hold the key.
+    address = answer.url.copy_with(username=None, password=None, query=None, fragment=None)
+    how = f"it redirected to {address}, which is" if answer.history else "it answered with"
+    return (
+        f"{how} an HTML page and not BankFind's JSON. The service may have moved, or a network "
+        "may want you to sign in. Open the address in a browser, and check --url."
+    )
 
 
 def _refusal(answer: httpx.Response) -> str:

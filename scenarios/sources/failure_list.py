@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from depositsim.scenarios.sources.fdic import FAILURE_FIELDS
+from depositsim.scenarios.sources.fdic import FAILURE_FIELDS, KEPT_OPEN, TRANSACTION
+from depositsim.scenarios.sources.odd_rows import MOST_LEFT_OUT
 from depositsim.scenarios.sources.read_options import ReadOptions
 from depositsim.scenarios.tables import cells
 from depositsim.scenarios.tables.dates import dates
@@ -69,17 +70,39 @@ def failures_in(table: Table, options: ReadOptions) -> FailureTable:
         frame[column] = columns.amounts(column, money[column]) if column in money else float("nan")
     frame["fund"] = columns.text(find("fund")).str.upper()
     frame["assistance"] = cells.flags(table, kind) if (kind := find("assistance")) else False
-    frame = _checked(table, frame, when)
+    if "assistance" not in options.columns and (heading := table.heading(TRANSACTION)):
+        _mark_assistance(frame, columns, heading)
+    frame = _checked(table, frame, when, options.strict)
     unused = columns.unused(("assets", "cost", "assistance"))
     read = tuple((column, columns.read[column]) for column in frame if column in columns.read)
     return FailureTable(frame, table.source, tuple(table.notes), read, unused)
 
 
-def _checked(table: Table, events: pd.DataFrame, date_heading: str) -> pd.DataFrame:
+def _mark_assistance(events: pd.DataFrame, columns: Columns, heading: str) -> None:
+    columns.use(heading)
+    kept_open = columns.text(heading).str.upper().isin(KEPT_OPEN)
+    codes = f"{heading} of {' or '.join(KEPT_OPEN)}"
+    if marked_by := columns.read.get("assistance"):
+        reason = f"assistance, by {codes}, though {marked_by} says failure"
+        columns.table.notes.add(
+            "repaired", events[kept_open & ~events["assistance"]], reason, events
+        )
+    columns.read["assistance"] = ", or ".join(filter(None, [marked_by, codes]))
+    events["assistance"] |= kept_open
+
+
+def _checked(table: Table, events: pd.DataFrame, date_heading: str, strict: bool) -> pd.DataFrame:
     if events.empty:
         raise table.error("there are no failures in it. It needs a row for each.")
-    table.refuse(events["date"].isna(), f"{date_heading} is blank. Fill it in, or remove the row.")
-    table.refuse(events["assets"] < 0, "assets is negative. Correct it, or leave it blank.")
+    undated, negative = events["date"].isna(), events["assets"] < 0
+    sizes = events["assets"].abs()
+    odd = undated | negative
+    if strict or odd.mean() > MOST_LEFT_OUT or sizes[odd].sum() > MOST_LEFT_OUT * sizes.sum():
+        table.refuse(undated, f"{date_heading} is blank. Fill it in, or remove the row.")
+        table.refuse(negative, "assets is negative. Correct it, or leave it blank.")
+    table.notes.add("left out", events[undated], f"{date_heading} is blank", events)
+    table.notes.add("repaired", events[negative], "negative assets made blank")
+    events["assets"] = events["assets"].mask(negative)
     repeated = events["id"].notna() & table.cells.astype(str).duplicated()
     table.notes.add("left out", events[repeated], "the same as an earlier row in every cell")
-    return events[~repeated].reset_index(drop=True)
+    return events[~repeated & ~undated].reset_index(drop=True)

@@ -6,7 +6,8 @@ from depositsim.scenarios.sources.formulas import fields_in
 TEXT_FIELDS = {name: COLUMNS[name].fdic for name in TEXT_COLUMNS}
 MONEY_FORMULAS = {name: COLUMNS[name].fdic for name in MONEY_COLUMNS}
 ZERO_IS_UNREPORTED = ("DEPINS", "RBCT1", "RBCT1J")
-INSURED_PERCENT = "ESTINS"
+PERCENT_FIELDS = tuple(percent.field for column in COLUMNS.values() for percent in column.percents)
+STILL_OPEN = "ACTIVE"
 PARENT_BANK = "PARCERT"
 NOT_INSURED_BANKS = {
     "NC": "not insured",
@@ -16,10 +17,12 @@ NOT_INSURED_BANKS = {
 BANK_FIELDS = (
     *(field for fields in TEXT_FIELDS.values() for field in fields),
     *fields_in(formula for formulas in MONEY_FORMULAS.values() for formula in formulas),
-    INSURED_PERCENT,
+    *PERCENT_FIELDS,
     PARENT_BANK,
 )
-"""Every field that the bank reader can use."""
+"""Every field of ``financials`` that the bank reader can use."""
+KEPT_AS_WRITTEN = ("LNLSNET", "LNATRES", "RBC1AAJ", "IDDEPINR", STILL_OPEN)
+"""Fields that are read but are no column of ours, and so stay among a bank's extra columns."""
 
 FAILURE_FIELDS = {
     "id": "CERT",
@@ -30,3 +33,6 @@ FAILURE_FIELDS = {
     "fund": "SAVR",
     "assistance": "RESTYPE",
 }
+TRANSACTION = "RESTYPE1"
+KEPT_OPEN = ("A/A", "OBAM")
+"""The transactions that are assistance. Some exports mark them as failures all the same."""

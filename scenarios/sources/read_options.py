@@ -1,5 +1,7 @@
 """What a user can say about how a file of banks, failures or loans is to be read."""
 
+from typing import Literal
+
 from pydantic import Field, field_validator
 
 from depositsim.agents.machinery.errors import suggest
@@ -27,6 +29,13 @@ class ReadOptions(TableOptions):
 
     report_date: str | None = Field(
         default=None, description="The date to keep, of several in a bank table; any keeps them all"
+    )
+    income_period: Literal["year", "year_to_date", "quarter"] | None = Field(
+        default=None,
+        description="year, year_to_date or quarter: what income and charge-offs are for",
+    )
+    strict: bool = Field(
+        default=False, description="Refuse a faulty row, rather than repair it or leave it out"
     )
 
     @field_validator("columns")

@@ -13,6 +13,12 @@ from depositsim.scenarios.tables.table import Table
 MISSING = frozenset({"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "<na>", "nat", "."})
 """What programs and people write in a cell that has no value, in lower case."""
 
+NOT_REPORTED = frozenset(
+    {"ni", "nr", "n/r", "n.r.", "nd", "n/d", "n.d.", "conf", "..", "...", "\u2026", ":"}
+    | {"not reported", "not available", "unreported", "confidential"}
+)
+"""What agencies write in place of a figure. In a column of text these are words like any other."""
+
 DASHES = frozenset({"-", "--", "\u2013", "\u2014"})
 
 # Terminal colour codes, characters of no width, and halves of characters.

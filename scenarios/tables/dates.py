@@ -23,6 +23,8 @@ _TIME = re.compile(r"(?:[t ]|, )\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z
 _NOISE = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?<=\d)(?:st|nd|rd|th)\b")
 _FDIC_SPELLING = re.compile(r"[1-9]\d?/[1-9]\d?/\d{4}")
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
+# 2019.1 is not among these: it may be a quarter, or October without its last digit.
+_WHOLE_MONTH = re.compile(r"(\d\d?|[a-z]{3,})[-/. ]+(\d{4})|(\d{4})[-/ m](\d\d|[a-z]{3,})")
 _SHORT_YEAR = re.compile(r"(?!.*\d{4}).*\D\d\d")
 
 
@@ -48,6 +50,8 @@ def dates(table: Table, heading: str, from_fdic: bool = False) -> "pd.Series[pd.
             )
     if any(map(_SERIAL.fullmatch, readings)):
         table.notes.assume(f"{heading} counts days as spreadsheets do, from 1900")
+    if any(_WHOLE_MONTH.fullmatch(_trimmed(text)) for text in readings):
+        table.notes.assume(f"a month in {heading} stands for its last day")
     if any(_SHORT_YEAR.fullmatch(_trimmed(text)) for text in readings):
         table.notes.assume(f"a two-digit year in {heading} is this year or one of the 99 before")
     days = {text: found[order].isoformat() for text, found in readings.items()}
@@ -55,7 +59,7 @@ def dates(table: Table, heading: str, from_fdic: bool = False) -> "pd.Series[pd.
 
 
 def one_date(value: object) -> date:
-    """Return a date given by itself, as in an option. A quarter stands for its last day."""
+    """Return a date given by itself, as in an option. A quarter or month stands for its end."""
     found = set(_readings(str(value)).values())
     if len(found) != 1 or _SERIAL.fullmatch(str(value)):
         raise ValueError(f"{value} is not a clear date. Write it like 2024-12-31 or 2024Q4.")
@@ -64,7 +68,11 @@ def one_date(value: object) -> date:
 
 def quarter_end(year: int, quarter: int) -> date:
     """Return the last day of a calendar quarter."""
-    return date(year, 3 * quarter, calendar.monthrange(year, 3 * quarter)[1])
+    return _month_end(year, 3 * quarter)
+
+
+def _month_end(year: int, month: int) -> date:
+    return date(year, month, calendar.monthrange(year, month)[1])
 
 
 def _order(
@@ -109,6 +117,8 @@ def _read(text: str, order: str) -> date:
         return _SPREADSHEET_EPOCH + timedelta(days=int(text[:5]))
     if packed := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", plain_id(text)):
         return date(*map(int, packed.groups()))
+    if whole := _WHOLE_MONTH.fullmatch(text):
+        return _month_end(int(whole[2] or whole[3]), _month(whole[1] or whole[4]))
     if re.fullmatch(r"\d\d-\d\d-\d\d", text):
         raise ValueError(text)  # The year could as well be first as last.
     match re.findall(r"\d+|[^\W\d]+", text):

@@ -1,4 +1,4 @@
-"""Splitting text into rows, at commas, semicolons, tabs or bars."""
+"""Splitting text into rows, at commas, semicolons, tabs, bars or carets."""
 
 import csv
 import io
@@ -11,7 +11,7 @@ from depositsim.agents.machinery.errors import InputError
 from depositsim.scenarios.tables import limits
 from depositsim.scenarios.tables.layout import Row, find_header
 
-_SEPARATORS = ",;\t|"
+_SEPARATORS = ",;\t|^"
 _SAMPLE = 1_000_000
 _OPEN_QUOTE = "a quotation mark opens a cell and is not closed. Close it, or remove it."
 

@@ -61,6 +61,7 @@ def table_in(source: str, rows: Sequence[Row], known: frozenset[str], notes: Not
     _drop_totals_and_headers(body, rows[position], notes)
     while not header[-1]:
         header.pop()
+    captions += _take_subheadings(body, len(header), notes)
     _refuse_ragged(source, body, len(header), len(rows[position]))
     cells = [row[: len(header)] for row in body.values()]
     frame = pd.DataFrame(cells, index=list(body), columns=header, dtype=object)
@@ -89,6 +90,20 @@ def _take_footnotes(body: dict[int, Row], headings: int, notes: Notes) -> list[s
             break
         lone.pop(0)
     return [_filled(body.pop(number))[0] for number in lone]
+
+
+def _take_subheadings(body: dict[int, Row], headings: int, notes: Notes) -> list[str]:
+    """Remove words that stand alone on a line above other rows, such as "By type of bank"."""
+    numbers = [
+        number
+        for number, row in list(body.items())[:-1]
+        if len(row) == 1 and headings > 2 and not re.search(r"[\d,;\t|^]", str(row[0]))
+    ]
+    texts = [str(body.pop(number)[0]).strip() for number in numbers]
+    if texts:
+        reason = f"subheadings, from {texts[0]!r} in row {numbers[0]}"
+        notes.append(Note("left out", len(texts), reason))
+    return texts
 
 
 def _drop_totals_and_headers(body: dict[int, Row], header: Row, notes: Notes) -> None:

@@ -20,23 +20,48 @@ class Note:
     reason: str
     examples: tuple[str, ...] = ()
     """Ids of the first few rows."""
+    share_of_assets: float | None = None
+    """Their share of the table's assets, where that is known."""
+    column: str | None = None
+    """The column that this leaves in doubt. A run that depends on the column warns of it."""
 
     def __str__(self) -> str:
         more = ", ..." if self.count > len(self.examples) else ""
         ids = f" (id {', '.join(self.examples)}{more})" if self.examples else ""
         rows = f", {self.count:,} row{'s' * (self.count != 1)}" if self.count else ""
-        return f"{self.action}{rows}: {self.reason}{ids}"
+        share = f" with {of_assets(self.share_of_assets)}" if self.share_of_assets else ""
+        return f"{self.action}{rows}{share}: {self.reason}{ids}"
+
+
+def of_assets(share: float) -> str:
+    """Return a share of assets in words. A small one is never rounded to nothing."""
+    if share < 0.0001:
+        return "under 0.01% of assets"
+    return f"{100 * share:.{3 if share > 0.99 else 2}g}% of assets"
 
 
 class Notes(list[Note]):
     """The notes on one table."""
 
-    def add(self, action: Action, rows: pd.DataFrame, reason: str) -> None:
-        """Note what was done to these rows, if there are any."""
-        if len(rows):
-            self.append(Note(action, len(rows), reason, tuple(rows["id"].dropna()[:_EXAMPLES])))
+    def add(
+        self,
+        action: Action,
+        rows: pd.DataFrame,
+        reason: str,
+        among: pd.DataFrame | None = None,
+        column: str | None = None,
+    ) -> None:
+        """Note what was done to these rows, if any, and their share of the assets of ``among``."""
+        if rows.empty:
+            return
+        share = None
+        if among is not None and rows["assets"].notna().any():
+            total = among["assets"].abs().sum()
+            share = float(rows["assets"].abs().sum() / total) if total else None
+        examples = tuple(rows["id"].dropna()[:_EXAMPLES])
+        self.append(Note(action, len(rows), reason, examples, share, column))
 
-    def assume(self, reason: str) -> None:
+    def assume(self, reason: str, column: str | None = None) -> None:
         """Note, once, something that was taken to be so of the whole file."""
-        if (note := Note("assumed", 0, reason)) not in self:
+        if (note := Note("assumed", 0, reason, column=column)) not in self:
             self.append(note)

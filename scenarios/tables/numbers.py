@@ -20,6 +20,7 @@ from depositsim.scenarios.tables.stated_units import CURRENCY
 from depositsim.scenarios.tables.table import Table, setting
 
 _MARKS = {"point": ".", "comma": ","}
+_FIRST_CELLS = 10
 _WHOLE = re.compile(r"-?\d{1,300}", re.ASCII)
 _CURRENCY = re.compile(CURRENCY)
 _DRESSED = re.compile(
@@ -58,6 +59,11 @@ def read_numbers(table: Table, heading: str, percent: float | None = None) -> "p
     A cell that ends in % is multiplied by ``percent``, and is refused if that is not given.
     """
     values, written = _sort_out(table, heading)
+    for position, text in list(written.items()):
+        if text.lower() in cells.NOT_REPORTED:
+            table.notes.assume(
+                f"{written.pop(position)!r} stands for a figure that is not reported"
+            )
     figures = {position: _figure(text) for position, text in written.items()}
     rows = table.cells.index
     for position, figure in figures.items():
@@ -84,6 +90,13 @@ def holds_numbers(table: Table, heading: str) -> bool:
     """Say whether any cell in a column is a number."""
     values, written = _sort_out(table, heading)
     return not np.isnan(values).all() or any(_figure(text).values for text in written.values())
+
+
+def starts_with_words(table: Table, heading: str) -> bool:
+    """Say whether a column's first cells are enough to show that it is text."""
+    first = (cells.clean(cell) for cell in table.cells[heading].head(_FIRST_CELLS).tolist())
+    blank = cells.MISSING | cells.NOT_REPORTED
+    return any(text.lower() not in blank and not _figure(text).values for text in first)
 
 
 def currencies(table: Table, headings: Iterable[str]) -> set[str]:

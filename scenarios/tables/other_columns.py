@@ -8,7 +8,7 @@ import pandas as pd
 from depositsim.agents.machinery.errors import InputError
 from depositsim.scenarios.tables import cells
 from depositsim.scenarios.tables.notes import Notes
-from depositsim.scenarios.tables.numbers import read_numbers
+from depositsim.scenarios.tables.numbers import read_numbers, starts_with_words
 from depositsim.scenarios.tables.table import Table
 
 
@@ -25,8 +25,12 @@ def as_written(table: Table, headings: Sequence[str]) -> pd.DataFrame:
 def _column(table: Table, heading: str) -> "pd.Series[float] | pd.Series[str]":
     if pd.api.types.is_numeric_dtype(table.cells[heading]):
         return table.cells[heading].astype(float)
+    if starts_with_words(table, heading):
+        return cells.texts(table, heading)
     apart = replace(table, notes=Notes(), marks_seen=dict(table.marks_seen))
     try:
-        return read_numbers(apart, heading, percent=0.01)
+        numbers = read_numbers(apart, heading, percent=0.01)
     except InputError:
         return cells.texts(table, heading)
+    # With no figure beside it, ND is as likely North Dakota as "no data".
+    return cells.texts(table, heading) if apart.notes and numbers.isna().all() else numbers

@@ -87,7 +87,8 @@ def test_a_rounding_gap_is_mended(file):
 def test_a_negative_borrowing_is_set_to_nothing(file):
     table = read_banks(file("CERT,ASSET,EQ,DEP,FREPP\n1,100,10,80,-3\n"))
     assert table.frame["secured_debt"].item() == 0
-    assert "repaired, 1 row: negative secured_debt set to 0 (id 1)" in map(str, table.notes)
+    note = "repaired, 1 row with 100% of assets: negative secured_debt set to 0 (id 1)"
+    assert note in map(str, table.notes)
 
 
 @pytest.mark.parametrize(

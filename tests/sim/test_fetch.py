@@ -135,9 +135,23 @@ def test_a_local_address_is_not_sent_to_a_proxy(cli, service, monkeypatch):
 def test_passing_faults_are_waited_out_for_longer_each_time(cli, service):
     cut_short = (200, '{"meta"', {"Content-Length": 99})
     service.faults = [None, (503, ""), "hang up", (429, "", {"Retry-After": 30}), cut_short]
-    service.faults.append((200, "<html>Back soon"))
+    service.faults.append((200, "Back soon"))
     assert cli(*FETCH, "--json").json["rows"] == 5
     assert service.waits == [0, 0.4, 1, 2, 30, 8, 16, 0.4]
+
+
+def test_a_web_page_in_place_of_data_is_named_at_once(cli, service, tmp_path):
+    service.faults = [(200, "\n<!DOCTYPE html><title>Sign in</title>")]
+    ended = cli(*FETCH)
+    assert (ended.status, service.waits, list(tmp_path.iterdir())) == (2, [0], [])
+    assert "it answered with an HTML page" in ended.err
+
+
+def test_a_redirect_to_a_web_page_says_where_to_but_not_the_key(cli, service):
+    service.faults = [(302, "", {"Location": "/moved?api_key=a%2Bb"}), (200, "<html>Moved")]
+    ended = cli(*FETCH, "--api-key", "a+b")
+    assert (ended.status, service.waits) == (2, [0])
+    assert f"redirected to {service.url}/moved, which is an HTML page" in ended.err
 
 
 def test_a_key_is_sent_but_never_shown(cli, service, monkeypatch):

@@ -1,0 +1,59 @@
+"""The figures that a table of banks lacks, and what stands in for them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from depositsim.scenarios.sources.bank_columns import COLUMNS, NONE, Column
+from depositsim.scenarios.sources.bank_table import BLANK_IS_ZERO, BankTable
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A column that some banks lack."""
+
+    column: str
+    banks: int
+    share_of_assets: float
+    stand_in: str
+    """What was used in its place."""
+    effect: str
+    """What that does to the answer."""
+
+
+def gaps_in(banks: pd.DataFrame, table: BankTable, insured_stand_in: str) -> Iterator[Gap]:
+    """Yield the gaps in these banks of a table, before any is filled.
+
+    Only a table that was read has gaps. In one that was generated or written out in a scenario,
+    what is absent is meant to be.
+    """
+    if not table.was_read:
+        return
+    # A note on a column and on no rows says that its figures are within another column.
+    elsewhere = {note.column for note in table.notes if not note.count}
+    for name, column in COLUMNS.items():
+        if name not in elsewhere and (lacking := _lacking(banks, table, column)).any():
+            share = float(banks["assets"][lacking].sum() / banks["assets"].sum())
+            stand_in = insured_stand_in if name == "insured_deposits" else _stand_in(column)
+            yield Gap(name, int(lacking.sum()), share, stand_in, column.bias)
+
+
+def _lacking(banks: pd.DataFrame, table: BankTable, column: Column) -> "pd.Series[bool]":
+    blank = banks[column.name].isna()
+    if column.name == "insured_deposits":
+        return blank & (banks["deposits"] > banks["foreign_deposits"])
+    if column.name == "tier1_capital":
+        return blank & banks["market_equity"].isna()
+    if column.name in BLANK_IS_ZERO:
+        return pd.Series(column.name not in dict(table.columns_read), index=banks.index)
+    return blank & column.holding
+
+
+def _stand_in(column: Column) -> str:
+    if column.absent == NONE:
+        return "zero"
+    if column.typical is not None:
+        return "the ratio in industry.typical_bank"
+    words = column.absent[0].lower() + column.absent[1:]
+    return f"a figure {words}" if column.inferred else words
