@@ -6,7 +6,7 @@ from depositsim import plots
 from depositsim.app import widgets
 from depositsim.app.case import Case
 from depositsim.plots.style import unseen
-from depositsim.presentation import displays, narrative
+from depositsim.presentation import displays, doubts, narrative, notebook
 from depositsim.presentation.assumptions import assumptions
 from depositsim.presentation.displays import Display
 from depositsim.results.metrics import metric
@@ -37,6 +37,8 @@ def results(case: Case) -> None:
     for column, (name, label) in zip(st.columns(len(_HEADLINES)), _HEADLINES.items(), strict=True):
         show, value, change = metric(name).show, found["b"][name], found["difference"][name]
         column.metric(label, show(value), show(change) if change else None, delta_color="off")
+    if warnings := notebook.warnings(result.scenario):
+        st.html(warnings)
     if not case.changes:
         widgets.say(narrative.answer(result), "Move a slider to set your policy beside this one.")
         tail = result.scenario.report.tail
@@ -79,7 +81,7 @@ def files(case: Case) -> None:
     beside = f" Keep {case.upload.name} in the same folder." if case.upload else ""
     widgets.say(f"The scenario holds your changes. This command gives the same numbers.{beside}")
     st.code(f"depositsim run {file} --seed {case.seed}", language=None)
-    widgets.say(*map(str, scenario.roster.notes))
+    widgets.say(*doubts.notes(scenario))
     rows = assumptions(scenario).to_numpy().tolist()
     widgets.table(Display("Every assumption", ["Key", "Value", "Meaning", "Basis"], rows, left=4))
     # Made now, and last. Each rerun makes Streamlit forget a file that waits for its click.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -13,12 +13,32 @@ from depositsim.cli.options import AsJson
 from depositsim.cli.read_options import Reading, read_options
 
 if TYPE_CHECKING:
+    from depositsim.scenarios.populations.gaps import Gap
     from depositsim.scenarios.sources.bank_table import BankTable
     from depositsim.scenarios.sources.failure_list import FailureTable
     from depositsim.scenarios.tables.notes import Note
 
-    Summary = tuple[dict[str, int | str | None], dict[str, float], tuple[Note, ...]]
-    """Counts and dates; sums of money; notes."""
+
+_TOTALS = {
+    "total_equity": ["equity"],
+    "total_deposits": ["deposits"],
+    "total_loans": ["loans"],
+    "noncurrent_loans": ["nonaccrual_loans", "past_due_loans"],
+    "nonaccrual_loans": ["nonaccrual_loans"],
+    "past_due_loans": ["past_due_loans"],
+    "total_securities": ["securities"],
+    "unrealised_losses": ["unrealised_losses"],
+    "tier1_capital": ["tier1_capital"],
+    "yearly_net_income": ["net_income"],
+}
+"""Sums of what the file gives, with nothing standing in for what it does not."""
+
+
+class _Summary(NamedTuple):
+    facts: dict[str, int | str | None]
+    money: dict[str, float]
+    notes: tuple[Note, ...]
+    gaps: tuple[Gap, ...] = ()
 
 
 def inspect(
@@ -28,24 +48,27 @@ def inspect(
     reading: Reading = None,
     as_json: AsJson = False,
 ) -> None:
-    """Say what was read from a file, and what was left out, repaired or assumed."""
+    """Say what was read from a file, and what was missing, left out, repaired or assumed."""
     from depositsim.agents.machinery.units import DOLLARS
     from depositsim.scenarios.sources.any_file import read_either
     from depositsim.scenarios.sources.bank_table import BankTable
 
     table = read_either(file, read_options(reading))
-    facts, money, notes = _banks(table) if isinstance(table, BankTable) else _failures(table)
+    summary = _banks(table) if isinstance(table, BankTable) else _failures(table)
+    facts, money, notes, gaps = summary
     if as_json:
         how = {"columns": dict(table.columns_read), "columns_unused": table.columns_unused}
         kind = "banks" if isinstance(table, BankTable) else "failures"
-        output.print_json(
-            {"kind": kind, **facts, **money, **how, "notes": list(map(asdict, notes))}
-        )
+        told = {"notes": list(map(asdict, notes)), "missing": list(map(asdict, gaps))}
+        why = {"insured_deposits_note": _why_insured_differs(gaps)} if kind == "banks" else {}
+        output.print_json({"kind": kind, **facts, **money, **why, **how, **told})
         return
     output.heading(table.source, first=True)
     figures = {k: f"{v:,}" if isinstance(v, int) else v or "n/a" for k, v in facts.items()}
     figures |= {k: DOLLARS.show(v, 5) for k, v in money.items()}
-    output.table(["", "Read"], ((k.replace("_", " ").capitalize(), v) for k, v in figures.items()))
+    labels = (key.replace("_", " ").replace("tier1", "tier 1").capitalize() for key in figures)
+    output.table(["", "Read"], zip(labels, figures.values(), strict=True))
+    _print_gaps(summary)
     output.heading("Columns")
     output.table(["Used as", "Read from"], table.columns_read, left=2)
     if table.columns_unused:
@@ -55,7 +78,27 @@ def inspect(
         output.say(str(note), indent="  ")
 
 
-def _banks(table: BankTable) -> Summary:
+def _why_insured_differs(gaps: tuple[Gap, ...]) -> str | None:
+    if all(gap.column != "insured_deposits" for gap in gaps):
+        return None
+    return (
+        "Insured deposits that are not reported are put here at the default of "
+        "industry.insured_share. A scenario sets its own share, so the total in a run may differ."
+    )
+
+
+def _print_gaps(summary: _Summary) -> None:
+    from depositsim.presentation.doubts import sentences
+
+    if why := _why_insured_differs(summary.gaps):
+        output.say(why)
+    if summary.gaps:
+        output.heading("Missing (a run warns of those that its rules depend on)")
+    for sentence in sentences(summary.gaps):
+        output.say(sentence, indent="  ")
+
+
+def _banks(table: BankTable) -> _Summary:
     from depositsim.scenarios.populations.industry import Industry
 
     roster = Industry().roster(table)
@@ -66,14 +109,17 @@ def _banks(table: BankTable) -> Summary:
     }
     money = {
         "total_assets": roster.total_assets,
-        "total_equity": table.frame["equity"].sum(),
-        "total_deposits": table.frame["deposits"].sum(),
         "insured_deposits": roster.insured_deposits,
+        "insured_deposits_reported": table.frame["insured_deposits"].sum(min_count=1),
+        **{
+            key: table.frame[parts].sum(min_count=1).sum(min_count=1)
+            for key, parts in _TOTALS.items()
+        },
     }
-    return facts, money, roster.notes
+    return _Summary(facts, money, roster.notes, roster.gaps)
 
 
-def _failures(table: FailureTable) -> Summary:
+def _failures(table: FailureTable) -> _Summary:
     events = table.frame
     failed = events[~events["assistance"]]
     facts: dict[str, int | str | None] = {
@@ -89,4 +135,4 @@ def _failures(table: FailureTable) -> Summary:
         "failed_assets": failed["assets"].sum(min_count=1),
         "cost_of_failures": failed["cost"].sum(min_count=1),
     }
-    return facts, money, table.notes
+    return _Summary(facts, money, table.notes)

@@ -89,20 +89,37 @@ def _after_saving(out: Path, as_json: bool) -> None:
 
 
 def print_caveats(scenario: Scenario) -> None:
+    """Warn of missing figures, and then say what else the answer rests on."""
+    _print_warnings(scenario)
+    _print_notes(scenario)
+
+
+def _print_warnings(scenario: Scenario) -> None:
+    from depositsim.presentation import doubts
+
+    if lines := doubts.warnings(scenario):
+        output.heading(doubts.HEADING)
+        for line in lines:
+            output.say(line, indent="  ")
+
+
+def _print_notes(scenario: Scenario) -> None:
     """Say which inputs are not published figures, and what was done to the banks' table."""
-    from depositsim.presentation import narrative
+    from depositsim.presentation import doubts, narrative
 
     if lines := narrative.caveats(scenario):
         output.heading("Inputs that are not published figures ('depositsim show' explains each)")
         for line in lines:
             output.say(line, indent="  ")
-    if scenario.roster.notes:
+    if notes := doubts.notes(scenario):
         output.heading("In reading the banks")
-        for note in scenario.roster.notes:
-            output.say(str(note), indent="  ")
+        for note in notes:
+            output.say(note, indent="  ")
 
 
 def _print_json(result: Result, metric: str) -> None:
+    from depositsim.presentation import doubts
+
     scenario, summary = result.scenario, result.summary([*result.summary().index, metric])
     output.print_json(
         {
@@ -113,11 +130,13 @@ def _print_json(result: Result, metric: str) -> None:
             "banks": scenario.roster.count,
             "synthetic": scenario.bank_table.synthetic,
             "worst_path": result.worst_path,
+            "warnings": doubts.warnings(scenario),
             "metrics": summary[["value", "low", "high"]].to_dict("index"),
             "companies": output.records(result.companies.head(100)),
             "by_year": output.records(result.by_year().reset_index()),
             "inputs": {key: dict(label) for key, label in scenario.inputs.items()},
             "notes": [asdict(note) for note in scenario.roster.notes],
+            "missing": [asdict(gap) for gap in scenario.roster.gaps],
         }
     )
 
@@ -132,7 +151,8 @@ def _print_summary(result: Result, metric: str) -> None:
     output.say(narrative.answer(result))
     if scenario.importance.is_on:
         output.say(narrative.method(result))
+    _print_warnings(scenario)
     output.display(displays.estimates(result, metric))
     for shown in (*displays.details(result), *displays.costliest(result, _SHOWN)):
         output.display(shown)
-    print_caveats(scenario)
+    _print_notes(scenario)

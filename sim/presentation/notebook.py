@@ -2,9 +2,10 @@
 
 from depositsim.agents.machinery.html import card, table
 from depositsim.history.history import BankHistory, CompanyHistory, History
-from depositsim.presentation import displays, narrative, story
+from depositsim.presentation import displays, doubts, narrative, story
 from depositsim.presentation.displays import Display
 from depositsim.results.result import Result
+from depositsim.scenarios.scenario import Scenario
 
 _MOST_ROWS = 13
 
@@ -13,17 +14,17 @@ def of_result(result: Result) -> str:
     """Return the answer in words, and the estimates."""
     scenario = result.scenario
     words = narrative.industry(scenario), narrative.answer(result)
-    unpublished = card("", {}, *narrative.caveats(scenario))
-    return card(
-        narrative.heading(scenario), {}, *words, more=html(displays.estimates(result)) + unpublished
-    )
+    unpublished = card("", {}, *narrative.caveats(scenario), *_reading(scenario))
+    more = warnings(scenario) + html(displays.estimates(result)) + unpublished
+    return card(narrative.heading(scenario), {}, *words, more=more)
 
 
 def of_history(history: History) -> str:
     """Return the fund's ledger."""
     title = f"{history.scenario.name}: path {history.path}"
     words = narrative.industry(history.scenario), story.NO_FORECAST
-    return card(title, {}, *words, more=html(_abridged(displays.fund_ledger(history))))
+    more = warnings(history.scenario) + html(_abridged(displays.fund_ledger(history)))
+    return card(title, {}, *words, more=more)
 
 
 def of_bank(bank: BankHistory) -> str:
@@ -36,9 +37,22 @@ def of_company(company: CompanyHistory) -> str:
     return html(_abridged(displays.company_ledger(company)))
 
 
+def warnings(scenario: Scenario) -> str:
+    """Return a box of the warnings about a scenario's banks, or nothing if there are none."""
+    if not (lines := doubts.warnings(scenario)):
+        return ""
+    style = "border-left:4px solid #E69F00;padding-left:1em"
+    return f'<div style="{style}">{card(doubts.HEADING, {}, *lines)}</div>'
+
+
 def html(display: Display) -> str:
     """Return a table under its title."""
     return card(display.title, {}, more=table(*display[1:]))
+
+
+def _reading(scenario: Scenario) -> list[str]:
+    notes = doubts.notes(scenario) if doubts.warnings(scenario) else []
+    return [f"In reading the banks: {note}" for note in notes]
 
 
 def _abridged(display: Display) -> Display:

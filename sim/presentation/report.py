@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from depositsim import plots
 from depositsim.agents.machinery.errors import InputError
 from depositsim.plots import style
-from depositsim.presentation import displays, narrative, story
+from depositsim.presentation import displays, doubts, narrative, story
 from depositsim.presentation.assumptions import assumptions
 from depositsim.results.result import Result
 from depositsim.scenarios.tables.writer import check_file, write_bytes
@@ -71,7 +71,9 @@ def page(result: Result, path: int | None = None) -> str:
         riskiest=[*displays.likeliest(result, _RISKIEST), *displays.costliest(result, _RISKIEST)],
         path=_one_path(result, path),
         caveats=narrative.caveats(scenario),
-        notes=scenario.roster.notes,
+        warning_heading=doubts.HEADING,
+        warnings=doubts.warnings(scenario),
+        notes=doubts.notes(scenario),
         assumptions=list(settings.groupby(tables, sort=False)),
     )
 

@@ -20,6 +20,32 @@ def test_inspect_knows_a_failure_list_and_leaves_assistance_out_of_its_totals(cl
     assert "Not used: FIN" in prose
 
 
+def test_inspect_adds_up_what_is_given_and_lists_what_is_not(cli, tmp_path):
+    (tmp_path / "b.csv").write_text(
+        "CERT,ASSET,EQ,DEP,LNLSGR,NALNLS,P9LNLS\n1,300,30,200,150,4,1\n2,100,10,80,,2,0\n"
+    )
+    read = cli("inspect", "b.csv", "--json").json
+    totals = [read[key] for key in ("total_loans", "noncurrent_loans", "tier1_capital")]
+    assert totals == [150e3, 7e3, None]
+    gap = next(gap for gap in read["missing"] if gap["column"] == "loans")
+    assert (gap["banks"], gap["share_of_assets"]) == (1, 0.25)
+    assert "No loans for 1 bank with 25% of assets" in cli("inspect", "b.csv").prose
+
+
+def test_inspect_says_why_a_run_may_have_other_insured_deposits(cli, tmp_path):
+    (tmp_path / "b.csv").write_text("CERT,ASSET,EQ,DEP,DEPINS\n1,300,30,200,90\n2,150,9,100,\n")
+    read = cli("inspect", "b.csv", "--json").json
+    assert (read["insured_deposits_reported"], read["insured_deposits"]) == (90e3, 90e3 + 65e3)
+    assert "the total in a run may differ" in read["insured_deposits_note"]
+    assert read["insured_deposits_note"] in cli("inspect", "b.csv").prose
+
+
+def test_strict_reading_is_an_option(cli, tmp_path):
+    (tmp_path / "b.csv").write_text("CERT,ASSET,EQ,DEP\n1,100,10,91\n2,900,90,700\n")
+    assert cli("inspect", "b.csv", "--json").json["banks"] == 2
+    assert "row 2: deposits of" in cli("inspect", "b.csv", "--read", "strict=true").err
+
+
 def test_the_option_that_a_message_names_works_on_either_kind_of_command(cli, tmp_path):
     (tmp_path / "b.csv").write_text("id;date;2024;equity;deposits\n1;x;1,234;0;1\n")
     options = ["columns.assets=2024", "money_unit=1k", "decimal_mark=point"]

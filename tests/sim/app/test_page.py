@@ -36,6 +36,14 @@ def test_every_view_of_a_changed_scenario_is_shown(start, name):
         assert app.get("html")
 
 
+def test_a_missing_figure_is_warned_of_beside_the_results(start, tmp_path):
+    (tmp_path / "b.csv").write_text("id,assets,equity,deposits\na,1e8,1e7,8e7\n")
+    text = 'extends = "one-bank"\n[population]\nkind = "file"\npath = "b.csv"\n'
+    (tmp_path / "mine.toml").write_text(text)
+    shown = [html.proto.body for html in start(tmp_path / "mine.toml").get("html")]
+    assert any("No insured_deposits for 1 bank with 100% of assets" in html for html in shown)
+
+
 def test_sliders_go_back_to_the_baseline(start):
     app = start("one-bank")
     baseline = app.metric[3].value

@@ -1,0 +1,73 @@
+"""What is missing or doubtful in a table of banks, where the answer depends on it."""
+
+from collections.abc import Iterable
+
+from depositsim.agents.machinery.parts import Part
+from depositsim.scenarios.populations.gaps import Gap
+from depositsim.scenarios.scenario import Scenario
+from depositsim.scenarios.tables.notes import Note, of_assets
+
+HEADING = "Warning: the answer depends on figures that are missing or in doubt"
+
+_ALWAYS_READ = ("assets", "insured_deposits")
+_TRIVIAL = 0.01
+"""The share of assets under which a gap or a doubt earns no warning."""
+_MOST_WARNINGS = 4
+
+
+def warnings(scenario: Scenario) -> list[str]:
+    """Return the few sentences that belong beside the headline."""
+    told, others = _divided(scenario)
+    if not others:
+        return list(told)
+    columns = ", ".join(dict.fromkeys(c for each in others.values() for c in each))
+    return [*told, f"Also missing or in doubt: {columns}. The notes on reading the banks say more."]
+
+
+def notes(scenario: Scenario) -> list[str]:
+    """Return the rest: what was done in reading the banks, and what the warnings only name."""
+    told, others = _divided(scenario)
+    routine = (str(note) for note in scenario.roster.notes if _sentence(note) not in told | others)
+    return [*others, *routine]
+
+
+def sentences(gaps: Iterable[Gap]) -> dict[str, list[str]]:
+    """Return a sentence for each set of gaps that are alike, with their columns."""
+    alike: dict[tuple[int, str, str, str], list[str]] = {}
+    for gap in gaps:
+        key = gap.banks, of_assets(gap.share_of_assets), gap.stand_in, gap.effect
+        alike.setdefault(key, []).append(gap.column)
+    return {
+        f"No {_either(columns)} for {banks:,} bank{'s' * (banks != 1)} with {share}. "
+        f"{stand_in[0].upper()}{stand_in[1:]} stands in, which {effect}.": columns
+        for (banks, share, stand_in, effect), columns in alike.items()
+    }
+
+
+def _either(columns: list[str]) -> str:
+    return " or ".join(filter(None, [", ".join(columns[:-1]), columns[-1]]))
+
+
+def _sentence(note: Note) -> str:
+    return f"{str(note)[0].upper()}{str(note)[1:]}."
+
+
+def _divided(scenario: Scenario) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+    """Return the sentences to tell in full, and the others, each with its columns."""
+    read = _columns_read(scenario)
+
+    def matters(about: Gap | Note) -> bool:
+        return about.column in read and (about.share_of_assets or 0) >= _TRIVIAL
+
+    found = {_sentence(n): [str(n.column)] for n in filter(matters, scenario.roster.notes)}
+    found |= sentences(filter(matters, scenario.roster.gaps))
+    ranked = sorted(found.items(), key=lambda item: min(map(read.index, item[1])))
+    told = _MOST_WARNINGS - (len(ranked) > _MOST_WARNINGS)
+    return dict(ranked[:told]), dict(ranked[told:])
+
+
+def _columns_read(scenario: Scenario) -> list[str]:
+    """Return what the rules depend on, those that a script brings in too. The dynamics' lead."""
+    each = (scenario, *scenario.policies.values())
+    parts = (part for rules in each for _, part in rules if isinstance(part, Part))
+    return [*_ALWAYS_READ, *(column for part in parts for column in part.reads())]
