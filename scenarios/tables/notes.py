@@ -55,7 +55,7 @@ class Notes(list[Note]):
         if rows.empty:
             return
         share = None
-        if among is not None and rows["assets"].notna().any():
+        if among is not None and "assets" in rows and rows["assets"].notna().any():
             total = among["assets"].abs().sum()
             share = float(rows["assets"].abs().sum() / total) if total else None
         examples = tuple(rows["id"].dropna()[:_EXAMPLES])
