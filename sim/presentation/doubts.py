@@ -38,7 +38,7 @@ def sentences(gaps: Iterable[Gap]) -> dict[str, list[str]]:
         key = gap.banks, of_assets(gap.share_of_assets), gap.stand_in, gap.effect
         alike.setdefault(key, []).append(gap.column)
     return {
-        f"No {_either(columns)} for {banks:,} bank{'s' * (banks != 1)} with {share}. "
+        f"No {_either(columns)} for {_banks(banks, share)}. "
         f"{stand_in[0].upper()}{stand_in[1:]} stands in, which {effect}.": columns
         for (banks, share, stand_in, effect), columns in alike.items()
     }
@@ -49,7 +49,13 @@ def _either(columns: list[str]) -> str:
 
 
 def _sentence(note: Note) -> str:
-    return f"{str(note)[0].upper()}{str(note)[1:]}."
+    if note.action != "assumed":
+        return f"{str(note)[0].upper()}{str(note)[1:]}."
+    return f"For {_banks(note.count, of_assets(note.share_of_assets or 0))}: {note.reason}."
+
+
+def _banks(count: int, share: str) -> str:
+    return f"{count:,} bank{'s' * (count != 1)} with {share}"
 
 
 def _divided(scenario: Scenario) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
