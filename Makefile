@@ -8,7 +8,7 @@ SOURCES := $(sort $(shell find agents regulators scenarios sim -type f -not -pat
 LISTING := $(firstword $(shell echo $(SOURCES) | cksum))
 INSTALLED := $(VENV)/.installed-$(LISTING)
 
-.PHONY: run app course test test-notebooks test-oldest test-wheel lint format docs bench validate calibrate install clean
+.PHONY: run app course test test-notebooks test-oldest test-wheel lint format docs bench estimates validate install clean
 
 run: install
 	@rm -f results/us-banks/report.html
@@ -61,9 +61,21 @@ format: $(VENV)/.extra-lint install
 bench: install
 	$(BIN)/python benchmarks/bench.py $(ONLY)
 
-# DATA is a folder of the FDIC's files, laid out as docs/validation.md says.
-validate calibrate: install
-	$(BIN)/python validation/$@.py $(DATA)
+# DATA is a folder of public files, laid out as docs/validation.md says.
+FAILURES = --failures $(DATA)/failures/api_failures_1934_2026.csv
+HISTORY = --macro $(DATA)/macro/2026_Final_Historic_Domestic.csv
+BACKTEST = $(BIN)/depositsim backtest us-banks $(DATA)/panel $(FAILURES)
+YEARS = --first-year 1996 --last-year 2022
+
+estimates: install
+	$(BIN)/depositsim fit banks $(DATA)/panel $(FAILURES) $(HISTORY) --extends none --overwrite \
+		--out scenarios/bundled/estimates/banks.toml
+
+validate: install
+	$(BACKTEST) $(YEARS) --plot docs/backtest.png --overwrite
+	$(BACKTEST) $(YEARS) --refit half $(HISTORY)
+	$(BACKTEST) $(YEARS) --refit real-time $(HISTORY)
+	$(BACKTEST) --years 1 --last-year 2024 --only unscripted
 
 install: $(INSTALLED)
 

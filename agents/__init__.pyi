@@ -8,6 +8,7 @@ from .books.standing import Score as Score
 from .dynamics.base import Dynamics as Dynamics
 from .dynamics.compound_poisson import CompoundPoissonDynamics as CompoundPoissonDynamics
 from .dynamics.credit import CreditDynamics as CreditDynamics
+from .dynamics.estimated import EstimatedDynamics as EstimatedDynamics
 from .dynamics.historical import HistoricalDynamics as HistoricalDynamics
 from .dynamics.lognormal import LognormalDynamics as LognormalDynamics
 from .economy import Economy as Economy

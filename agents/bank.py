@@ -38,6 +38,12 @@ class Run(NamedTuple):
         withdrawn: Paths = self.withdrawn[nearest] * (self.paths[nearest] == paths)
         return withdrawn
 
+    def joined(self, paths: Indices, withdrawn: Paths) -> Run:
+        """Return this run with another, on other paths."""
+        paths, withdrawn = np.r_[self.paths, paths], np.r_[self.withdrawn, withdrawn]
+        order = paths.argsort()
+        return Run(paths[order], withdrawn[order])
+
 
 class Bank(Replaceable):
     """A bank: a balance sheet, a portfolio, and a standing with the regulator.
@@ -93,8 +99,12 @@ class Bank(Replaceable):
     @property
     @recorded(column="status")
     def _status(self) -> str:
-        """Open, failed, or stopped because the fund's insolvency has ended the path."""
-        return "open" if self.active[0] else "failed" if self.failed[0] else "stopped"
+        """Open, failed, bought, or stopped because the fund's insolvency has ended the path."""
+        if self.active[0] or self.failed[0]:
+            return "open" if self.active[0] else "failed"
+        return (
+            "bought" if self.standing.bought is not None and self.standing.bought[0] else "stopped"
+        )
 
     @property
     @recorded(column="holding_company")
@@ -148,7 +158,7 @@ class Bank(Replaceable):
         *,
         dividends: Paths | float = 0.0,
         growth: float = 0.0,
-        borrowing: float = 0.0,
+        borrowing: Paths | float = 0.0,
         asset_return: Paths | float = 0.0,
         interest: float = 0.0,
     ) -> None:
@@ -166,7 +176,7 @@ class Bank(Replaceable):
             sheet.liabilities,
             per_path(dividends, paths),
             (floor is not None, floor or 0.0, self.profile.capital_adjustment),
-            (float(growth), float(borrowing), float(interest)),
+            (float(growth), per_path(borrowing, paths), float(interest)),
             per_path(asset_return, paths),
             self.active,
             standing.may_pay_dividends,
@@ -232,7 +242,7 @@ class Bank(Replaceable):
         (paths,) = where.nonzero()
         self.active, self.failed = self.active.copy(), self.failed.copy()
         self.active[paths], self.failed[paths] = False, True
-        sold = self.portfolio.securities_sold
+        sold, bad = self.portfolio.securities_sold, self.portfolio.bad_loans
         estate = Estate(
             self.profile.position,
             paths,
@@ -241,6 +251,7 @@ class Bank(Replaceable):
             withdrawn=None if self.run is None else self.run.on(paths),
             securities_sold=sold[paths] if isinstance(sold, np.ndarray) else None,
             joint_with=joint_with,
+            bad_loans=bad[paths] if isinstance(bad, np.ndarray) else None,
         )
         self.model.unresolved.append(estate)
 

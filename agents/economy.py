@@ -7,6 +7,9 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from pydantic import Field, model_validator
 
+from depositsim.agents.books.failures import Estates
+from depositsim.agents.books.profile import Profile
+from depositsim.agents.conditions import Conditions, ConditionSettings, Record, Year
 from depositsim.agents.machinery.agent import Agent, Surroundings
 from depositsim.agents.machinery.arrays import Indices, Paths
 from depositsim.agents.machinery.errors import suggest
@@ -15,6 +18,8 @@ from depositsim.agents.machinery.importance import Importance, Tilt
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.state import Entry, recorded
 from depositsim.agents.machinery.units import Rate, Share, percent
+from depositsim.agents.macro import MacroSettings
+from depositsim.agents.rates import RateSettings, marked_down
 
 T = TypeVar("T")
 
@@ -53,6 +58,13 @@ class EconomySettings(Parameters):
     securities_turnover: Share = Field(
         default=0.25, description="Share of securities that matures in a year, and ends its loss"
     )
+    conditions: ConditionSettings | None = Field(
+        default=None, description="Crises that build and fade; if unset, each crisis year is alike"
+    )
+    rates: RateSettings | None = Field(
+        default=None, description="Interest rates revalue loans too; if unset, only securities move"
+    )
+    macro: MacroSettings | None = Field(default=None, description="What --macro needs")
 
     @model_validator(mode="after")
     def _is_a_markov_chain(self) -> Self:
@@ -78,6 +90,21 @@ class EconomySettings(Parameters):
                 )
 
     @property
+    def record(self) -> Record | None:
+        """The real years that are known."""
+        return self.conditions and self.conditions.record
+
+    def years_before(self, report_year: int | None) -> list[Year]:
+        """Return the real years that lead up to the start, if they are known."""
+        if self.conditions is None or self.conditions.record is None:
+            return []
+        return self.conditions.record.up_to(self.conditions.start_year or report_year)
+
+    def regime_of(self, crisis: bool) -> str:
+        """Return the regime that stands for a crisis, or for a calm year."""
+        return self.regimes[-1 if crisis else 0]
+
+    @property
     def price_of_risk(self) -> float:
         """Expected log growth beyond the risk-free rate, per unit of market volatility."""
         if self.market_volatility == 0:
@@ -93,13 +120,21 @@ class Economy(Agent):
     securities_loss = Entry[Paths](
         "How far securities' market value is below their book value", "rate"
     )
+    stress = Entry[Paths]("The stress on all banks: 0 in calm years, and 1 in the worst on record")
+    rate_change = Entry[Paths]("This period's change in long-term interest rates", "rate")
 
     def __init__(
-        self, model: Surroundings, settings: EconomySettings, importance: Importance
+        self,
+        model: Surroundings,
+        settings: EconomySettings,
+        importance: Importance,
+        report_year: int | None = None,
     ) -> None:
         super().__init__(model, "economy")
         self.settings = settings
-        first = settings.regimes.index(settings.initial_regime or settings.regimes[0])
+        past = settings.years_before(report_year)
+        known = settings.regime_of(bool(past) and past[-1].crisis)
+        first = settings.regimes.index(settings.initial_regime or known)
         self.regime: Indices = self.on_every_path(first).astype(np.intp)
         """The current regime, as a position in ``settings.regimes``."""
         self.market_shock = self.on_every_path(0)
@@ -107,7 +142,18 @@ class Economy(Agent):
         """Whether that shock is a period's share of a year's scripted one, and no random draw."""
         self.deflator = self.on_every_path(1)
         """Today's price of a dollar paid now on this path. Its mean is the discount factor."""
-        self.securities_loss = self.on_every_path(0)
+        changes, turnover = [year.rate_change for year in past], settings.securities_turnover
+        self._opening_loss = settings.rates.loss_after(changes, turnover) if settings.rates else 0.0
+        self.securities_loss = self.on_every_path(self._opening_loss)
+        self.rate_change, self.stress = self.on_every_path(0), self.on_every_path(0)
+        self._conditions = None
+        if settings.conditions is not None:
+            self._conditions = Conditions(
+                settings.conditions, past, self.stream("severity").normal()
+            )
+            self.stress = self._conditions.stress
+        self.loan_losses: Paths | None = None
+        """What all banks have lost on loans so far, where their dynamics count it."""
         self.securities_sold = self.on_every_path(0)
         """What banks have sold in runs this period."""
         self.securities_retained = (1 - settings.securities_turnover) ** model.clock.dt
@@ -144,13 +190,18 @@ class Economy(Agent):
         regime: str | None = None,
         market_shock: float | None = None,
         securities_loss: float | None = None,
+        stress: float | None = None,
+        rate_change: float | None = None,
     ) -> None:
         """Draw the period's regime and shocks. Any that is given is forced instead."""
-        clock, settings = self.model.clock, self.settings
+        clock = self.model.clock
         self._this_period.clear()
         if clock.starts_year:
             self._this_year.clear()
             self._draw_regime(regime)
+            if self._conditions is not None:
+                self._conditions.advance(self.regime > 0, self.stream("severity").normal(), stress)
+                self.stress = self._conditions.stress
         market = self._draw("market", self.tilt.settings.market_shift, market_shock is None)
         forced = (
             None if market_shock is None else self.on_every_path(market_shock * math.sqrt(clock.dt))
@@ -158,19 +209,57 @@ class Economy(Agent):
         self.market_shock = market if forced is None else forced
         self.market_is_forced = forced is not None
         self.deflator = self.deflator * self._period_deflator(priced=forced is None)
-        self.securities_shock = self._draw(
-            "securities", self.tilt.settings.securities_shift, securities_loss is None
-        )
-        self.securities_sold = self.on_every_path(0)
-        self.securities_loss = self.securities_loss * self.securities_retained
-        spread = settings.securities_volatility * math.sqrt(clock.dt)
-        self.mark_down(-np.expm1(spread * self.securities_shock - spread**2 / 2))
-        if securities_loss is not None:
-            self.securities_loss = self.on_every_path(securities_loss)
+        self._move_rates(securities_loss, rate_change)
 
-    def mark_down(self, fall: Paths) -> None:
+    def _move_rates(self, forced_loss: float | None, yearly_change: float | None) -> None:
+        settings, dt = self.settings, self.model.clock.dt
+        drawn = forced_loss is None and yearly_change is None
+        self.securities_shock = self._draw("securities", self.tilt.settings.securities_shift, drawn)
+        self.securities_sold = self.on_every_path(0)
+        before = self.securities_loss = self.securities_loss * self.securities_retained
+        if forced_loss is not None:
+            self.securities_loss = self.on_every_path(forced_loss)
+        elif yearly_change is not None and settings.rates is not None:
+            self.mark_down(settings.rates.price_fall(yearly_change * dt))
+        else:
+            spread = settings.securities_volatility * math.sqrt(dt)
+            self.mark_down(-np.expm1(spread * self.securities_shock - spread**2 / 2))
+        if settings.rates is not None:
+            fall = np.log((1 - before) / (1 - self.securities_loss))
+            self.rate_change = fall / settings.rates.securities_duration
+            if forced_loss is None:
+                self.securities_loss = np.maximum(self.securities_loss, -settings.rates.most_gain)
+
+    def mark_down(self, fall: Paths | float) -> None:
         """Lower the price of securities by a fraction."""
-        self.securities_loss = self.securities_loss + (1 - self.securities_loss) * fall
+        self.securities_loss = marked_down(self.securities_loss, fall)
+
+    def exposure(self, bank: Profile) -> tuple[float, float, float]:
+        """Return what a bank's market value depends on, besides the common loss on securities.
+
+        First is how far its own securities are further under water, which fades as they mature.
+        Second is its loans, as securities of equal risk over assets. Last is what to add to its
+        equity before taking those losses off: regulatory capital has not yet taken any of them.
+        """
+        rates, held = self.settings.rates, bank.holdings
+        if rates is None:
+            return 0.0, 0.0, min(bank.capital_adjustment, 0.0)
+        own_fall = 0.0
+        if held.unrealised_losses is not None and held.securities:
+            left = self.securities_retained**self.model.clock.period
+            own_fall = (
+                min(held.unrealised_losses / held.securities, 0.5) - self._opening_loss
+            ) * left
+        return own_fall, rates.long_loans(held), bank.capital_adjustment
+
+    def written_down(self, estates: Estates) -> Estates:
+        """Return estates at market value."""
+        loss = self.securities_loss[estates.paths]
+        if self.settings.rates is None:
+            return estates.less(estates.securities * loss)
+        own_fall, long_loans, adjustment = estates.each(self.exposure).T
+        on_loans = long_loans * (estates.balance_sheet.assets + estates.withdrawn) * loss
+        return estates.less(estates.securities * (loss + own_fall) + on_loans - adjustment)
 
     def required_return(self, market_risk: float) -> float:
         """Return the CAPM's yearly log growth for an asset with this much market volatility."""

@@ -148,8 +148,7 @@ class Fund(Replaceable):
         self.owed_by_banks = self.on_every_path(0)
         self.opening_ratio = self.reserve_ratio
         """The reserve ratio when the books last closed."""
-        self.years_opening_balance = self.balance
-        """The balance when this year began."""
+        self._years_opening_balance = self.balance
         self.years_premiums = self.on_every_path(0)
         """The premiums of this year's earlier periods."""
         self._years_below: dict[float, Paths] = {}
@@ -181,6 +180,11 @@ class Fund(Replaceable):
     def insolvent(self) -> Mask:
         """Where the fund is insolvent now."""
         return self.balance < self.settings.insolvent_below
+
+    @property
+    def years_opening_balance(self) -> Paths:
+        """The balance when this year began."""
+        return self.balance if self.model.clock.starts_year else self._years_opening_balance
 
     @property
     def period_return(self) -> Paths:
@@ -254,6 +258,7 @@ class Fund(Replaceable):
 
     def step(self) -> None:
         """Close the period's books."""
+        self._years_opening_balance = self.years_opening_balance
         ledger = self.pending
         ledger.investment_income = self._income()
         self.assets = self.assets + ledger.net_flow + ledger.investment_income
@@ -274,8 +279,6 @@ class Fund(Replaceable):
             self._years_below[level] = (years + clock.dt) * still_below
         self.opening_ratio = ratio
         self.years_premiums = (self.years_premiums + self.ledger.premiums) * (not clock.ends_year)
-        if clock.ends_year:
-            self.years_opening_balance = self.balance
 
     def _income(self) -> Paths:
         """Return i * cash + (i / 2) * cash flow: flows come mid-period (Sheehan 1998, eq. 6)."""

@@ -93,8 +93,11 @@ class HoldingCompany(Replaceable):
         """The parent's cash and its banks that have not failed, consolidated."""
         assets, claims = self.cash, np.zeros((len(CLAIMS), len(self.cash)))
         for bank in self.banks:
-            assets = assets + bank.balance_sheet.assets * ~bank.failed
-            claims += bank.balance_sheet.claims * ~bank.failed
+            gone = (
+                bank.failed if bank.standing.bought is None else bank.failed | bank.standing.bought
+            )
+            assets = assets + bank.balance_sheet.assets * ~gone
+            claims += bank.balance_sheet.claims * ~gone
         return BalanceSheet.of(assets, claims)
 
     @property

@@ -1,5 +1,6 @@
 """Runs by uninsured depositors."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
 
@@ -10,9 +11,10 @@ from depositsim.agents.bank import Bank, Run
 from depositsim.agents.books.balance_sheet import UNINSURED, capital_ratio
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.machinery.arrays import Indices, Mask, Paths
-from depositsim.agents.machinery.kernels import at, kernel, per_path
+from depositsim.agents.machinery.kernels import at, happens, kernel, per_path
+from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.units import Rate, Share
+from depositsim.agents.machinery.units import LargeSum, Rate, Share
 
 
 class Runs(Part):
@@ -22,6 +24,9 @@ class Runs(Part):
     def strike(self, bank: Bank) -> None:
         """Let depositors withdraw, once the period's business is done."""
 
+    def spread(self, banks: Sequence[Bank]) -> None:
+        """Let depositors react to the period's other runs, once every bank has faced its own."""
+
 
 class NoRuns(Runs):
     """Depositors stay."""
@@ -30,6 +35,20 @@ class NoRuns(Runs):
 
     def strike(self, bank: Bank) -> None:
         pass
+
+
+class RunChance(Parameters):
+    """The yearly chance that worried depositors do run, as a logit."""
+
+    constant: float = Field(description="Log odds at a $1bn bank that could just meet the run")
+    fragility: float = Field(
+        ge=0, description="Per unit of log(what would leave / what it can pay)"
+    )
+    size: float = Field(default=0.0, description="Per unit of log(assets / $1bn), up to $100bn")
+    spread: float = Field(
+        default=0.0, ge=0, le=20, description="Added at large banks, once a run has felled one"
+    )
+    large_from: LargeSum = Field(default=10e9, gt=0, description="Assets of such a bank")
 
 
 class UninsuredRuns(Runs):
@@ -54,9 +73,10 @@ class UninsuredRuns(Runs):
     loan_collateral: Share = Field(
         default=0.3, description="What can be borrowed in a run, over loans"
     )
+    chance: RunChance | None = Field(default=None, description="If unset, they always run")
 
     def reads(self) -> Sequence[str]:
-        return "insured_deposits", "cash", "securities"
+        return "insured_deposits", "cash", "securities", *("mortgage_loans",) * bool(self.chance)
 
     def check(self, banks: Sequence[Profile]) -> None:
         if any(bank.pooled for bank in banks):
@@ -65,35 +85,58 @@ class UninsuredRuns(Runs):
             )
 
     def strike(self, bank: Bank) -> None:
-        sheet, portfolio, economy = bank.balance_sheet, bank.portfolio, bank.model.economy
-        held, active = portfolio.start, bank.active
+        portfolio = bank.portfolio
         if not isinstance(portfolio.securities_sold, np.ndarray):
             portfolio.securities_sold = bank.on_every_path(portfolio.securities_sold)
-        panics, sold = np.empty(len(active)), portfolio.securities_sold
-        intangibles = min(bank.profile.capital_adjustment, 0.0)
+        draw = None if self.chance is None else bank.stream("run").uniform()
+        self._face(bank, bank.active, bank.model.economy.securities_retained, draw)
+
+    def spread(self, banks: Sequence[Bank]) -> None:
+        if self.chance is None or not self.chance.spread:
+            return
+        large = [bank for bank in banks if bank.profile.assets >= self.chance.large_from]
+        draws = [bank.stream("second run").uniform() for bank in large]
+        alarmed = np.zeros(len(banks[0].active), dtype=bool)
+        for bank in large:
+            if bank.run is not None:
+                alarmed[bank.run.paths] |= bank.failed[bank.run.paths]
+        for bank, draw in zip(large, draws, strict=True) if alarmed.any() else ():
+            exposed = alarmed & bank.active
+            if bank.run is not None:
+                exposed[bank.run.paths] = False
+            self._face(bank, exposed, 1.0, draw, self.chance.spread)
+
+    def _face(
+        self, bank: Bank, where: Mask, retained: float, draw: Paths | None, alarm: float = 0.0
+    ) -> None:
+        sheet, portfolio, economy = bank.balance_sheet, bank.portfolio, bank.model.economy
+        held, panics, sold = portfolio.start, np.empty(len(where)), portfolio.securities_sold
+        assert isinstance(sold, np.ndarray)
+        own_fall, long_loans, adjustment = economy.exposure(bank.profile)
+        price_fall = economy.securities_loss
         if not _alarm(
             panics,
             sheet.assets,
             sheet.liabilities,
-            (intangibles, held.securities, economy.securities_retained),
+            (adjustment, held.securities, own_fall, long_loans, retained),
             (self.bad_loan_discount, self.start_below, self.width),
             sold,
-            economy.securities_loss,
-            per_path(portfolio.bad_loans, len(active)),
-            active,
+            price_fall,
+            per_path(portfolio.bad_loans, len(where)),
+            where,
         ):
             return
+        runnable = self.runoff * sheet.share_of(UNINSURED)
+        liquidity = held.cash, held.securities, own_fall, self.loan_collateral * held.loans
+        state = panics, sheet.assets, sheet.liabilities, runnable, liquidity, sold, price_fall
+        if draw is not None and (chance := self.chance) is not None:
+            usual = chance.constant + chance.size * bank.profile.log_size + alarm
+            if not _keep_runs(*state, (usual, chance.fragility, bank.model.clock.dt), draw):
+                return
         paths, withdrawn, realised, illiquid, any_illiquid = _pay_out(
-            panics,
-            sheet.assets,
-            sheet.liabilities,
-            self.runoff * sheet.share_of(UNINSURED),
-            (held.cash, held.securities, self.loan_collateral * held.loans),
-            sold,
-            economy.securities_loss,
-            economy.securities_sold,
+            *state, economy.securities_sold
         )
-        bank.run = Run(paths, withdrawn)
+        bank.run = Run(paths, withdrawn) if bank.run is None else bank.run.joined(paths, withdrawn)
         bank.pay("securities_sales", realised)
         if any_illiquid:
             bank.close(illiquid)
@@ -101,16 +144,22 @@ class UninsuredRuns(Runs):
 
 @kernel
 def hidden_loss(
-    securities: float, sold: float, price_fall: float, bad_loans: float, discount: float
+    securities: float, price_fall: float, on_loans: float, bad_loans: float, discount: float
 ) -> float:
-    """Return what depositors take off the books, over assets, for securities and for bad loans."""
-    return securities * (1 - sold) * price_fall + discount * bad_loans
+    """Return what depositors take off the books, over assets, for rates and for bad loans."""
+    return securities * price_fall + on_loans + discount * bad_loans
 
 
 @kernel
 def panic(market_ratio: float, start_below: float, width: float) -> float:
     """Return how far a run has gone, from 0 to 1: (start_below - market ratio) / width."""
     return min(max((start_below - market_ratio) * (1 / width), 0.0), 1.0)
+
+
+@kernel
+def fragility(demand: float, cash: float, saleable: float, collateral: float) -> float:
+    """Return log(what a run would take / what the bank can pay). Above 0, the run is fatal."""
+    return math.log(max(demand, 1e-9) / max(cash + saleable + collateral, 1e-3))
 
 
 @kernel
@@ -124,7 +173,7 @@ def _alarm(
     panics: Paths,
     assets: Paths,
     liabilities: Paths,
-    bank: tuple[float, float, float],
+    bank: tuple[float, float, float, float, float],
     depositors: tuple[float, float, float],
     sold: Paths,
     price_fall: Paths,
@@ -132,16 +181,42 @@ def _alarm(
     active: Mask,
 ) -> bool:
     """Set each path's panic, and say whether there is any."""
-    intangibles, securities, retained = bank
+    adjustment, securities, own_fall, long_loans, retained = bank
     discount, start_below, width = depositors
     alarmed = 0
     for i in range(len(active)):
         sold[i] *= retained
-        hidden = hidden_loss(securities, sold[i], price_fall[i], at(bad_loans, i), discount)
-        market_ratio = capital_ratio(assets[i], liabilities[i], intangibles) - hidden
+        unsold, on_loans = securities * (1 - sold[i]), long_loans * price_fall[i]
+        hidden = hidden_loss(unsold, price_fall[i] + own_fall, on_loans, at(bad_loans, i), discount)
+        market_ratio = capital_ratio(assets[i], liabilities[i], adjustment) - hidden
         panics[i] = panic(market_ratio, start_below, width) * active[i]
         alarmed += panics[i] > 0
     return alarmed > 0
+
+
+@kernel
+def _keep_runs(
+    panics: Paths,
+    assets: Paths,
+    liabilities: Paths,
+    runnable: Paths | float,
+    liquidity: tuple[float, float, float, float],
+    sold: Paths,
+    price_fall: Paths,
+    odds: tuple[float, float, float],
+    draw: Paths,
+) -> bool:
+    """Calm the paths on which worried depositors stay after all, and say whether any runs."""
+    (cash, securities, own_fall, collateral), (usual, slope, dt), runs = liquidity, odds, False
+    for i in range(len(panics)):
+        if panics[i] > 0:
+            demand = panics[i] * at(runnable, i) * liabilities[i] / assets[i]
+            saleable = securities * (1 - (1 - sold[i]) * (price_fall[i] + own_fall))
+            log_odds = usual + slope * fragility(demand, cash, saleable, collateral)
+            # The yearly chance is this period's, compounded.
+            panics[i] *= happens(log_odds, draw[i] if dt == 1 else 1 - (1 - draw[i]) ** (1 / dt))
+            runs |= panics[i] > 0
+    return runs
 
 
 @kernel
@@ -150,20 +225,20 @@ def _pay_out(
     assets: Paths,
     liabilities: Paths,
     runnable: Paths | float,
-    liquidity: tuple[float, float, float],
+    liquidity: tuple[float, float, float, float],
     sold: Paths,
     price_fall: Paths,
     market_sales: Paths,
 ) -> tuple[Indices, Paths, Paths, Mask, bool]:
     """Meet the run. Ratios are over assets, but for ``runnable``, which is over liabilities."""
-    cash, securities, collateral = liquidity
+    cash, securities, own_fall, collateral = liquidity
     paths = np.flatnonzero(panics)
     withdrawn, realised = np.empty(len(paths)), np.zeros(len(panics))
     illiquid = np.zeros(len(panics), dtype=np.bool_)
     for entry in range(len(paths)):
         i = int(paths[entry])
         demand = panics[i] * at(runnable, i) * liabilities[i]
-        book, unrealised = securities * assets[i], (1 - sold[i]) * price_fall[i]
+        book, unrealised = securities * assets[i], (1 - sold[i]) * (price_fall[i] + own_fall)
         saleable = book * (1 - unrealised)
         means = (cash + collateral) * assets[i] + saleable
         part_sold = share_sold(demand, cash * assets[i], saleable)

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from functools import partial
+from pathlib import Path
 
 import flat_numpy
 import numpy as np
@@ -18,6 +19,7 @@ import rules
 import depositsim as ds
 
 ROUNDS = 5
+FIRST_RELEASE = Path(__file__).with_name("us-banks-0.1.toml")
 
 
 def timed(work):
@@ -57,6 +59,7 @@ def floor(block, blocks):
 def models():
     """One core: Ruud's rules on 4,338 banks three ways, the floor, and the full us-banks."""
     scenario, full = rules.scenario(), ds.load("us-banks")
+    first = ds.load(FIRST_RELEASE)
     figures = rules.rules_of(scenario), rules.banks_of(scenario)
     a_path = scenario.roster.count * scenario.years
     rivals = {
@@ -67,6 +70,7 @@ def models():
     jobs = {
         "depositsim": (a_run(scenario, 10_000), a_path * 10_000),
         "the floor": (partial(floor, 4000, 100_000), 4000 * 100_000),
+        "us-banks 0.1": (a_run(first, 2000), first.roster.count * first.years * 2000),
         "us-banks": (a_run(full, 2000), full.roster.count * full.years * 2000),
         **{name: (partial(f, *figures, n), a_path * n) for name, (f, n) in rivals.items()},
     }
@@ -89,8 +93,8 @@ def models():
 
 
 def scaling():
-    """us-banks on two workers against one, and with ten times the banks or the paths."""
-    scenario = ds.load("us-banks", changes={"years": 3})
+    """us-banks 0.1 on two workers against one, and with ten times the banks or the paths."""
+    scenario = ds.load(FIRST_RELEASE, changes={"years": 3})
     seconds, _ = in_turn({workers: a_run(scenario, 8000, workers) for workers in (1, 2)})
     print(f"  two workers: {times(seconds[1] / seconds[2])} one")
     small = scenario.replace(
@@ -143,8 +147,8 @@ def memory():
 
 
 def rare_events(plain_paths=100_000, tilted_paths=8000):
-    """An insolvency of about 1 in 3,000 in us-banks, by plain and by importance sampling."""
-    scenario = ds.load("us-banks", changes={"fund.initial_ratio": "2.3%"})
+    """An insolvency of about 1 in 3,000 in us-banks 0.1, by plain and by importance sampling."""
+    scenario = ds.load(FIRST_RELEASE, changes={"fund.initial_ratio": "2.3%"})
     effort = {"progress": False}
     ds.run(scenario.replace({"years": 1}), **effort)
     pilot_time, tilted = timed(lambda: ds.tilted(scenario, **effort))

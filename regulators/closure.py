@@ -1,13 +1,18 @@
 """When the regulator closes a bank."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
+from typing import TypeAlias
 
+import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.holding_company import HoldingCompany
-from depositsim.agents.machinery.arrays import Mask
+from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.kernels import at, happens, kernel, per_path
+from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import Rate
 
@@ -18,6 +23,39 @@ class Closure(Part):
     @abstractmethod
     def closes(self, institution: Bank | HoldingCompany) -> Mask:
         """Say on which paths a bank just examined, or a company judged as one, is closed."""
+
+    @property
+    def can_wait(self) -> bool:
+        """Whether some closures come only in the year after the examination."""
+        return False
+
+    def closes_this_year(self, bank: Bank, judged: Bank | HoldingCompany) -> Mask | None:
+        """As a year begins, say where what is known of a bank leads to its closure, if it can."""
+        return None
+
+
+class ClosureHazard(Parameters):
+    """The chance that a bank is closed in the year after an examination, as a logit."""
+
+    constant: float = Field(description="Log odds at the threshold, before the terms below")
+    capital: float = Field(le=0, description="Per unit of capital ratio above it, up to 10%")
+    bad_loans: float = Field(default=0.0, description="Per unit of log(bad loans + 0.2% of assets)")
+    losses: float = Field(default=0.0, description="Per unit of net loss over assets, up to 5%")
+    stress: float = Field(default=0.0, description="Per unit of the year's stress")
+    construction: float = Field(default=0.0, description="Per unit of stress x construction loans")
+    size: float = Field(default=0.0, description="Per unit of log(assets / $1bn), up to $100bn")
+    common_spread: float = Field(
+        default=0.0,
+        ge=0,
+        le=3,
+        description="Standard deviation of a yearly shock to all banks' log odds",
+    )
+    at_once_below: Rate = Field(
+        default=0.04,
+        ge=0,
+        le=1,
+        description="A bank this far below the threshold is closed at once",
+    )
 
 
 class ThresholdClosure(Closure):
@@ -31,9 +69,71 @@ class ThresholdClosure(Closure):
         le=0.2,
         description="Close at or below this; -9% is liabilities of 1.09 times assets",
     )
+    hazard: ClosureHazard | None = Field(
+        default=None,
+        description="Closure then comes in the next year, and by chance to stronger banks too",
+    )
 
     def reads(self) -> Sequence[str]:
-        return ("tier1_capital",)
+        return "tier1_capital", *(("nonaccrual_loans", "net_income") if self.hazard else ())
 
     def closes(self, institution: Bank | HoldingCompany) -> Mask:
-        return institution.observed_capital_ratio <= self.capital_ratio
+        grace = 0.0 if self.hazard is None else self.hazard.at_once_below
+        return institution.observed_capital_ratio <= self.capital_ratio - grace
+
+    @property
+    def can_wait(self) -> bool:
+        return self.hazard is not None
+
+    def closes_this_year(self, bank: Bank, judged: Bank | HoldingCompany) -> Mask | None:
+        if (h := self.hazard) is None:
+            return None
+        portfolio, paths, economy = bank.portfolio, len(bank.active), bank.model.economy
+        strictness = economy.shared(
+            "strictness",
+            lambda: h.common_spread * economy.stream("closure").normal() - h.common_spread**2 / 2,
+        )
+        constant = h.constant + h.size * bank.profile.log_size
+        return _doomed(
+            judged.observed_capital_ratio,
+            per_path(portfolio.bad_loans, paths),
+            per_path(portfolio.net_income, paths),
+            economy.stress,
+            strictness,
+            (self.capital_ratio, portfolio.start.construction_loans),
+            (constant, h.capital, h.bad_loans, h.losses, h.stress, h.construction),
+            bank.stream("closure").uniform(),
+        )
+
+
+_Terms: TypeAlias = tuple[float, float, float, float, float, float]
+
+
+@kernel
+def hazard_terms(
+    headroom: float, bad_loans: float, net_income: float, stress: float, construction: float
+) -> _Terms:
+    """Return what each coefficient of the hazard multiplies. Ratios are over assets."""
+    capital, loss = min(max(headroom, -0.02), 0.1), min(max(-net_income, 0.0), 0.05)
+    return 1.0, capital, math.log(bad_loans + 0.002), loss, stress, stress * construction
+
+
+@kernel
+def _doomed(
+    capital_ratio: Paths,
+    bad_loans: Paths | float,
+    net_income: Paths | float,
+    stress: Paths,
+    strictness: Paths,
+    bank: tuple[float, float],
+    b: _Terms,
+    draw: Paths,
+) -> Mask:
+    threshold, construction = bank
+    doomed = np.empty(len(draw), dtype=np.bool_)
+    for i in range(len(draw)):
+        headroom = capital_ratio[i] - threshold
+        x = hazard_terms(headroom, at(bad_loans, i), at(net_income, i), stress[i], construction)
+        log_odds = b[0] + b[1] * x[1] + b[2] * x[2] + b[3] * x[3] + b[4] * x[4] + b[5] * x[5]
+        doomed[i] = headroom <= 0 or happens(log_odds + strictness[i], draw[i])
+    return doomed

@@ -68,9 +68,7 @@ class Receiver:
                 np.bincount(new_paths, securities, self._shape[1]).astype(np.float64)
             )
             dumped = len(estates.paths)
-            estates = estates.less(
-                estates.securities * world.economy.securities_loss[estates.paths]
-            )
+            estates = world.economy.written_down(estates)
             receivership = self._share_out(resolution, closed, estates)
             if not self._interbank.connected:
                 break
@@ -126,6 +124,7 @@ class Receiver:
             balance_sheet=sheet,
             size=total(estates.size),
             withdrawn=total(estates.withdrawn),
+            bad_loans=total(estates.bad_loans),
         )
         together, alone = (
             resolution.resolve(joint).divided(unit, claims),

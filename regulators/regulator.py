@@ -78,6 +78,16 @@ class Regulator(Agent):
             bank.standing.score = None
             self._judge(bank, bank.active)
 
+    def act_on_findings(self) -> None:
+        """As a year begins, close the banks that their last examination has doomed."""
+        closure = self.rules.closure
+        for bank in self._examinable if closure.can_wait else ():
+            company = _consolidated_owner(bank)
+            doomed = closure.closes_this_year(bank, company or bank)
+            # A company that is judged as one goes by its first bank's draw.
+            if doomed is not None and (company is None or company.banks[0] is bank):
+                (company or bank).close(doomed)
+
     def supervise(self) -> None:
         """Examine and classify every bank that is due, and close those that fail the test."""
         examination, warning = self.rules.examination, self.rules.early_warning
@@ -185,7 +195,10 @@ class Regulator(Agent):
         )
         for bank in self.banks:
             sheet, terms = bank.balance_sheet, assessment.base_terms(bank)
-            _add_up(insured, base, sheet.liabilities, sheet.share_of(INSURED), *terms, bank.active)
+            covered = sheet.share_of(INSURED)
+            if (bought := bank.standing.bought) is not None:
+                covered = covered * ~bought  # Its buyers count them now.
+            _add_up(insured, base, sheet.liabilities, covered, *terms, bank.active)
         self.fund.insure(insured)
         self.fund.assessment_base = base
 

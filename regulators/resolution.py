@@ -31,16 +31,29 @@ class Resolution(Part):
     liquidation_size_elasticity: float = Field(
         default=0.0, ge=-1, le=0, description="Above $1bn it is times (assets / $1bn) to this power"
     )
+    bad_loan_loss: float = Field(
+        default=0.0, ge=0, le=2, description="Further loss on each dollar of bad loans"
+    )
+    construction_loss: Share = Field(
+        default=0.0, description="And on each dollar of construction loans"
+    )
 
     def proceeds(self, estates: Estates) -> Paths:
         """Return what the receiver gets. Cash paid out in a run takes none of the loss with it."""
         assets = estates.balance_sheet.assets
+        if self.bad_loan_loss or self.construction_loss:
+            construction = (
+                estates.each(lambda bank: bank.holdings.construction_loans) * estates.size
+            )
+            on_loans = (
+                self.bad_loan_loss * estates.bad_loans + self.construction_loss * construction
+            )
+            assets = np.maximum(assets - on_loans, 0)
         if not self.liquidation_loss:
             return assets
         scale = estates.each(lambda bank: max(bank.size, 1) ** self.liquidation_size_elasticity)
-        proceeds: Paths = np.maximum(
-            assets - self.liquidation_loss * scale * (assets + estates.withdrawn), 0
-        )
+        whole = estates.balance_sheet.assets + estates.withdrawn
+        proceeds: Paths = np.maximum(assets - self.liquidation_loss * scale * whole, 0)
         return proceeds
 
     @abstractmethod

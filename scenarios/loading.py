@@ -15,6 +15,7 @@ from depositsim.scenarios.catalogue import bundled_files
 from depositsim.scenarios.document.labels import changed
 from depositsim.scenarios.document.nested import UNSET, Document, nested
 from depositsim.scenarios.document.versions import migrated
+from depositsim.scenarios.macro_script import following
 from depositsim.scenarios.scenario import Scenario, build
 from depositsim.scenarios.tables import limits
 from depositsim.scenarios.tables.encodings import decode
@@ -45,6 +46,7 @@ def load(
     *,
     banks: FileName | pd.DataFrame | None = None,
     changes: Mapping[str, Any] | None = None,
+    macro: FileName | pd.DataFrame | None = None,
 ) -> Scenario:
     """Load a scenario by its bundled name or its path.
 
@@ -52,6 +54,8 @@ def load(
         scenario: A name from ``bundled()``, a TOML file, or a dict laid out like such a file.
         banks: A file or DataFrame of banks, to use in place of the scenario's own.
         changes: Keys to change before anything is read or checked, as for ``Scenario.replace``.
+        macro: A Federal Reserve scenario file for the economy to follow. It sets the horizon too,
+            unless ``changes`` does.
     """
     if isinstance(scenario, Mapping):
         source, document = "the scenario", _extended(dict(scenario), "the scenario", Path(), ())
@@ -62,7 +66,8 @@ def load(
         path = None if isinstance(banks, pd.DataFrame) else os.fspath(banks)
         document = changed(document, {"population": {"kind": "file", "path": path}})
     document = changed(document, nested(changes or {}))
-    return build(document, source, banks if isinstance(banks, pd.DataFrame) else None)
+    loaded = build(document, source, banks if isinstance(banks, pd.DataFrame) else None)
+    return loaded if macro is None else following(loaded, macro, "years" in (changes or {}))
 
 
 def _locate(name: str, folder: Path) -> Path:

@@ -9,7 +9,7 @@ import pandas as pd
 from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.dynamics import compound_poisson, credit, historical  # noqa: F401
+from depositsim.agents.dynamics import compound_poisson, credit, estimated, historical  # noqa: F401
 from depositsim.agents.dynamics.base import Dynamics
 from depositsim.agents.dynamics.lognormal import LognormalDynamics
 from depositsim.agents.economy import EconomySettings
@@ -24,6 +24,7 @@ from depositsim.agents.machinery.own_parameters import OwnParameters, parameters
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import Rate
+from depositsim.agents.purchases import Purchases
 from depositsim.agents.runs import NoRuns, Runs
 from depositsim.regulators.assessment import schedule, scored  # noqa: F401 (registers the kinds)
 from depositsim.regulators.assessment.aggregate import FlatAssessment
@@ -60,6 +61,9 @@ class Reporting(Parameters):
     by_year: bool = Field(default=False, description="Print losses and fair value year by year")
     sliders: tuple[str, ...] = Field(
         default=(), description="Keys that the app offers first; the assessment's if there are none"
+    )
+    evidence: str = Field(
+        default="", description="How far the model has been tested; shown beside the headline"
     )
     tail: Rate = Field(
         default=0.99, gt=0, lt=1, description="Banks' tail costs are over the paths beyond this"
@@ -104,6 +108,7 @@ class Scenario(Parameters):
     economy: EconomySettings = EconomySettings()
     dynamics: Dynamics = LognormalDynamics()
     runs: Runs = NoRuns()
+    purchases: Purchases = Purchases()
     contagion: ContagionSettings = ContagionSettings()
     holding_companies: CompanySettings = CompanySettings()
     examination: Examination = Examination()
@@ -150,6 +155,12 @@ class Scenario(Parameters):
         if self._roster is None:
             self._roster = self.industry.roster(self.bank_table)
         return self._roster
+
+    @property
+    def report_year(self) -> int | None:
+        """The calendar year whose end is nearest to the date of the banks' figures."""
+        dates = self.bank_table.frame["report_date"].dropna()
+        return None if dates.empty else (pd.Timestamp(dates.max()) - pd.Timedelta(days=182)).year
 
     @property
     def loans(self) -> tuple[Loan, ...]:
@@ -255,6 +266,7 @@ class Scenario(Parameters):
             if event.regime is not None and event.regime not in regimes:
                 hint = suggest(event.regime, regimes)
                 raise key_error(f"script.{number}.regime", f"there is no such regime. {hint}")
+            event.check(self.economy, f"script.{number}")
         if self.assessment.needs_scores and isinstance(self.early_warning, NoEarlyWarning):
             raise key_error(
                 "assessment.kind",

@@ -4,15 +4,18 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
+from depositsim.agents.economy import EconomySettings
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.units import Rate
 from depositsim.scenarios.document.nested import OWN_TABLES
 
 _LONGEST_HORIZON = 1000
+_FORCES = ("regime", "market_shock", "securities_loss", "stress", "rate_change")
 
 POLICIES = (
     "dynamics",
     "runs",
+    "purchases",
     "examination",
     "categories",
     "early_warning",
@@ -37,6 +40,16 @@ class ScriptedEvent(Parameters):
     securities_loss: Rate | None = Field(
         default=None, ge=-0.9, le=0.9, description="Securities are worth this much less than book"
     )
+    stress: float | None = Field(
+        default=None, ge=-1, le=5, description="The stress on all banks; 1 is the worst on record"
+    )
+    rate_change: Rate | None = Field(
+        default=None, ge=-0.1, le=0.1, description="Long-term rates rise this much a year"
+    )
+    relive: int | None = Field(
+        default=None,
+        description="Conditions are those of this calendar year, and of those that follow it",
+    )
     fail: str | None = Field(default=None, description="Id or name of a bank that fails outright")
     loss_rate: Rate = Field(
         default=0.0, ge=-0.5, le=1, description="Its liabilities less assets then, over its assets"
@@ -51,8 +64,8 @@ class ScriptedEvent(Parameters):
             raise key_error(
                 "year", "years count from 1, the first simulated. This is no such year."
             )
-        lasting = (self.regime, self.market_shock, self.securities_loss)
-        if self.until is not None and (self.changes or lasting == (None, None, None)):
+        lasts = any(getattr(self, force) is not None for force in (*_FORCES, "relive"))
+        if self.until is not None and (self.changes or not lasts):
             raise key_error(
                 "until",
                 "only a regime or a shock can end. To undo changes, change back in a later event.",
@@ -68,3 +81,28 @@ class ScriptedEvent(Parameters):
     def covers(self, year: int) -> bool:
         """Say whether the event is in force in a year."""
         return self.year <= year <= (self.until or self.year)
+
+    def check(self, economy: EconomySettings, key: str) -> None:
+        """Refuse what this economy cannot be made to do."""
+        for force, table in (("stress", "conditions"), ("rate_change", "rates")):
+            if getattr(self, force) is not None and getattr(economy, table) is None:
+                raise key_error(f"{key}.{force}", f"this needs the table economy.{table}. Set it.")
+        if self.relive is None:
+            return
+        known = economy.record.years if economy.record else range(0)
+        if (
+            self.relive not in known
+            or self.relive + (self.until or self.year) - self.year not in known
+        ):
+            holds = f"holds {known[0]} to {known[-1]}" if known else "is unset: extend us-banks"
+            raise key_error(
+                f"{key}.relive", f"not every year is known. economy.conditions.record {holds}."
+            )
+
+    def forces(self, year: int, economy: EconomySettings) -> dict[str, Any]:
+        """Return what it forces on the economy in a year that it covers."""
+        forced = {}
+        if self.relive is not None and economy.record is not None:
+            forced = economy.record.of(self.relive + year - self.year)._asdict()
+            forced["regime"] = economy.regime_of(forced.pop("crisis"))
+        return forced | {n: getattr(self, n) for n in _FORCES if getattr(self, n) is not None}

@@ -26,3 +26,5 @@ from .world import World as World
 
 __version__: str
 from .history.history import CompanyHistory as CompanyHistory
+from .scenarios.estimation.banks.fit import fit_banks as fit_banks
+from .studies.backtest import backtest as backtest

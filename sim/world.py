@@ -80,7 +80,7 @@ class World(mesa.Model):  # type: ignore[misc]
         """Every failure so far; within ``run``, those of the last year."""
         self.clock = Clock(scenario.steps_per_year)
         self.sampling = Sampling(seed, held, scenario.block_size)
-        self.economy = Economy(self, scenario.economy, scenario.importance)
+        self.economy = Economy(self, scenario.economy, scenario.importance, scenario.report_year)
         self.ownership = Ownership()
         self.banks = [
             (BankPool if profile.pooled else scenario.bank_class)(self, profile)
@@ -116,8 +116,12 @@ class World(mesa.Model):  # type: ignore[misc]
         self._begin_period()
         self.economy.step(**self._forced_on_economy())
         self._follow_script()
+        if self.clock.starts_year:
+            self.regulator.act_on_findings()
+            self.rules.purchases.make(self.banks)
         for bank in self.banks:
             bank.step()
+        self.rules.runs.spread(self.banks)
         for company in self.companies:
             company.step()
         self.regulator.supervise()
@@ -180,9 +184,11 @@ class World(mesa.Model):  # type: ignore[misc]
         return companies
 
     def _forced_on_economy(self) -> dict[str, Any]:
-        events = [event for event in self.config.script if event.covers(math.ceil(self.clock.year))]
-        forces = ("regime", "market_shock", "securities_loss")
-        return {n: getattr(e, n) for e in events for n in forces if getattr(e, n) is not None}
+        year, forced = math.ceil(self.clock.year), {}
+        for event in self.config.script:
+            if event.covers(year):
+                forced |= event.forces(year, self.config.economy)
+        return forced
 
     def _follow_script(self) -> None:
         """Change the rules, merge companies and fell banks, as a year that calls for it begins."""

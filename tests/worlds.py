@@ -29,6 +29,8 @@ def stormy(**changes):
         "population.concentration": [{"largest": 3, "share": "50%"}],
         "population.banks_per_company": 3.0,
         "dynamics.default_rate": {"calm": "4%", "crisis": "6%"},
+        "dynamics.loss_given_default": "50%",
+        "dynamics.new_equity": {"calm": "25%", "crisis": 0},
         "years": 6,
         "block_size": 16,
         "paths": 40,

@@ -7,7 +7,7 @@ are resolved together, as one table.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,6 +35,8 @@ class Estate(NamedTuple):
     securities_sold: Paths | None = None
     joint_with: int | None = None
     """The first bank of the company that it was closed as one with."""
+    bad_loans: Paths | None = None
+    """Over assets; those that the bank started with, if not given."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,7 @@ class Estates:
     withdrawn: Paths
     securities: Paths
     """The book value of securities that were not sold in a run."""
+    bad_loans: Paths = field(default_factory=lambda: np.zeros(1))
 
     @classmethod
     def join(cls, estates: Sequence[Estate], roster: Sequence[Profile]) -> Estates:
@@ -67,6 +70,8 @@ class Estates:
         held = np.repeat([roster[e.bank].holdings.securities for e in estates], lengths)
         sold = column([estate.securities_sold for estate in estates], 0.0)
         securities = held * (1 - sold) * sheet.assets
+        at_start = np.repeat([roster[e.bank].holdings.bad_loans for e in estates], lengths)
+        bad_loans = column([estate.bad_loans for estate in estates], at_start) * sheet.assets
         withdrawn = column([estate.withdrawn for estate in estates], 0.0)
         withdrawn = np.minimum(withdrawn, np.minimum(sheet.uninsured_deposits, sheet.assets))
         sheet.assets = sheet.assets - withdrawn
@@ -74,11 +79,12 @@ class Estates:
         banks = np.repeat([estate.bank for estate in estates], lengths)
         paths = np.concatenate([estate.paths for estate in estates])
         counts = column([estate.counts for estate in estates], 1.0)
-        return cls(roster, banks, paths, sheet, size, counts, withdrawn, securities)
+        return cls(roster, banks, paths, sheet, size, counts, withdrawn, securities, bad_loans)
 
     def each(self, fact: Callable[[Profile], Any]) -> NDArray[Any]:
         """Return a fact about each entry's bank."""
-        return np.array([fact(profile) for profile in self.roster])[self.banks]
+        banks, entries = np.unique(self.banks, return_inverse=True)
+        return np.array([fact(self.roster[bank]) for bank in banks.tolist() or [0]])[entries]
 
     def less(self, losses: Paths) -> Estates:
         """Return the estates with their assets written down."""
@@ -87,7 +93,8 @@ class Estates:
 
     def select(self, entries: Indices) -> Estates:
         """Return some of the entries."""
-        columns = (self.size, self.counts, self.withdrawn, self.securities)
+        bad_loans = np.broadcast_to(self.bad_loans, self.size.shape)
+        columns = (self.size, self.counts, self.withdrawn, self.securities, bad_loans)
         where = (self.banks[entries], self.paths[entries], self.balance_sheet.on(entries))
         return Estates(self.roster, *where, *(column[entries] for column in columns))
 

@@ -1,5 +1,8 @@
 """The state of a bank's assets."""
 
+import math
+from typing import Any
+
 import numpy as np
 
 from depositsim.agents.books.profile import Holdings
@@ -17,6 +20,9 @@ class Portfolio:
     net_income = Entry[Paths | float](
         "The last period's net income at a yearly rate, over assets", "rate", "return_on_assets"
     )
+    earning_power = Entry[Paths | float](
+        "Yearly income before loan losses and tax, over assets, under estimated dynamics", "rate"
+    )
     securities_sold = Entry[Paths | float]()
     """The share of its securities whose fall in price the bank has already realised."""
 
@@ -27,8 +33,9 @@ class Portfolio:
             start.net_income,
             0.0,
         )
-        self.year: tuple[Paths, Paths] | None = None
-        """The bank's own shock and its opening bad loans, while a year of short periods lasts."""
+        self.year: tuple[Any, ...] | None = None
+        """What the dynamics drew for the year, while a year of short periods lasts."""
+        self.earning_power = math.nan if start.operating_income is None else start.operating_income
 
     @property
     def nonaccrual_loans(self) -> Paths | float:

@@ -1,5 +1,6 @@
 """What is known of a bank before the simulation starts."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -99,3 +100,13 @@ class Profile:
     def size(self) -> float:
         """Assets in $bn, of the average member if it is a pool. Size effects are powers of this."""
         return self.assets / self.members / 1e9
+
+    @property
+    def log_size(self) -> float:
+        """Its size as the chances of closure and of a run take it."""
+        return capped_log_size(self.size)
+
+
+def capped_log_size(size: float) -> float:
+    """Return the log of assets in $bn, within $1bn and $100bn. Too few larger banks have failed."""
+    return math.log(min(max(size, 1.0), 100.0))

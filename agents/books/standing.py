@@ -61,6 +61,8 @@ class Standing:
         self.capital_ratio, self.category = capital_ratio, np.zeros(len(free), dtype=np.int8)
         self.may_grow, self.may_pay_dividends, self.examined = free, free.copy(), ~free
         self.score: Score | None = None
+        self.bought: Mask | None = None
+        """Where another bank has taken over its business, if that can happen."""
         self.dividend_floor: float | None = None
         """The capital ratio that a dividend must leave, if there is one."""
 

@@ -37,7 +37,7 @@ def operate(
     liabilities: Paths,
     dividends: Paths | float,
     limit: tuple[bool, float, float],
-    rates: tuple[float, float, float],
+    rates: tuple[float, Paths | float, float],
     asset_return: Paths | float,
     active: Mask,
     may_pay_dividends: Mask,
@@ -55,7 +55,7 @@ def operate(
             surplus = capital_surplus(assets[i], liabilities[i], adjustment, floor)
             due = min(due, cash_to_floor(surplus, floor))
         paid = payment(due, assets[i], active[i] & (may_pay_dividends[i] | (due < 0)))
-        grown, borrowed = growth * grows, liabilities[i] * borrowing * grows
+        grown, borrowed = growth * grows, liabilities[i] * at(borrowing, i) * grows
         invested = expanded(assets[i] - paid, grown, borrowed)
         owed = expanded(liabilities[i], grown, borrowed)
         earned, accrued = invested * at(asset_return, i) * active[i], owed * interest * active[i]

@@ -5,6 +5,7 @@ compiles the two as one. NumPy would make a pass over memory and a call from Pyt
 operator; this makes one of each. Set ``NUMBA_DISABLE_JIT=1`` to step through them as plain Python.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
@@ -52,3 +53,11 @@ def per_path(values: Paths | float, paths: int) -> Paths | float:
     if type(values) is np.ndarray and values.shape == (paths,):
         return values
     return np.broadcast_to(np.asarray(values, dtype=np.float64), paths).copy()
+
+
+@kernel
+def happens(log_odds: float, draw: float) -> bool:
+    """Say whether an event with these log odds happens, given a uniform draw."""
+    if log_odds < -5 and draw > 0.007:  # Most are far too unlikely to be worth an exponential.
+        return False
+    return draw * (1 + math.exp(-log_odds)) < 1

@@ -18,9 +18,13 @@ class Label(Parameters):
         "published", "reconstructed", "estimated", "calibrated", "synthetic", "assumed", "chosen"
     ] = Field(description="'chosen' marks a value that the user set over a labelled one")
     note: str = Field(default="", description="The source, or the method")
+    standard_error: float | None = Field(
+        default=None, ge=0, description="Of an estimate, in its own unit"
+    )
 
     def __str__(self) -> str:
-        return f"{self.basis}: {self.note}" if self.note else self.basis
+        error = "" if self.standard_error is None else f"standard error {self.standard_error:.2g}"
+        return ": ".join(filter(None, [self.basis, "; ".join(filter(None, [self.note, error]))]))
 
 
 def covers(labelled: str, key: str) -> bool:

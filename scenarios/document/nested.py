@@ -8,6 +8,7 @@ import numpy as np
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.parameters import Parameters, unit_of
 from depositsim.agents.machinery.parts import Part
+from depositsim.agents.machinery.state import is_built_in
 from depositsim.agents.machinery.units import Unit
 
 Document: TypeAlias = dict[str, Any]
@@ -55,8 +56,10 @@ def merged(base: Any, changes: Any, key: str = "") -> Any:
         return changes.tolist() if isinstance(changes, np.generic | np.ndarray) else changes
     if isinstance(base, list):
         return _merged_entries(base, changes, key)
-    if not isinstance(base, Mapping) or _changes_kind(base, changes):
+    if not isinstance(base, Mapping):
         base = {}
+    elif _changes_kind(base, changes):
+        base = _shared_keys(base, changes["kind"])
     for role, table in OWN_TABLES.items() if not key else ():
         if role in changes and _class_name(changes[role]) != _class_name(base.get(role)):
             base = {name: value for name, value in base.items() if name != table}
@@ -113,6 +116,17 @@ def _changes_kind(base: Mapping[str, Any], changes: Mapping[str, Any]) -> bool:
         return getattr(kind, "kind", kind)
 
     return "kind" in changes and name(changes["kind"]) != name(base.get("kind"))
+
+
+def _shared_keys(base: Mapping[str, Any], kind: object) -> dict[str, Any]:
+    """Return the keys that a part keeps. Only a simpler form of its own kind keeps any."""
+    for role in Part.__subclasses__():
+        old, new = (
+            role.kinds.classes.get(str(getattr(k, "kind", k))) for k in (base.get("kind"), kind)
+        )
+        if old and new and is_built_in(old) and issubclass(old, new):
+            return {key: value for key, value in base.items() if key in new.model_fields}
+    return {}
 
 
 def _merged_entries(base: list[Any], changes: Mapping[str, Any], key: str) -> list[Any]:

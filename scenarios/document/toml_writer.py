@@ -36,6 +36,26 @@ def fragment(tables: Mapping[str, Mapping[str, Any]]) -> str:
     return "\n\n".join("\n".join(lines) for lines in sections) + "\n"
 
 
+def document_text(document: Mapping[str, Any], prefix: str = "") -> str:
+    """Return a document as TOML with no comments. A key that holds None is left out."""
+    lines, later = [], []
+    for name, value in document.items():
+        key = prefix + _key(name)
+        if isinstance(value, Mapping) and value and (prefix != "inputs."):
+            later += [f"\n[{key}]\n", document_text(value, f"{key}.")]
+        elif (
+            isinstance(value, list)
+            and value
+            and isinstance(value[0], Mapping)
+            and len(toml_value(value[0])) > _WIDTH
+        ):
+            for entry in value:
+                later += [f"\n[[{key}]]\n", document_text(entry, f"{key}.")]
+        elif value is not None:
+            lines.append(_assignment(name, value) + "\n")
+    return "".join([*lines, *later])
+
+
 def summary_line(cls: type) -> str:
     """Return the first line of a class's docstring."""
     return (cls.__doc__ or "").strip().partition("\n")[0]

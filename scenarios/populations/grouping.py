@@ -60,8 +60,8 @@ def with_pool(banks: pd.DataFrame, members: "pd.Series[bool]") -> pd.DataFrame:
     count = int(inside["members"].sum())
     id = POOL_ID if not banks["id"].isin([POOL_ID]).any() else f"{POOL_ID} of {count}"
     pool = pool.assign(id=id, name=f"Pool of {count:,} banks", members=count, pooled=True)
-    pool[["holding_company", "holding_company_name"]] = None
-    return pd.concat([banks[~members], pool], ignore_index=True)
+    pool.loc[:, ["holding_company", "holding_company_name"]] = pd.NA
+    return pd.concat([banks[~members], pool.astype(banks.dtypes)], ignore_index=True)
 
 
 def _combined(banks: pd.DataFrame, groups: "pd.Series[str]") -> pd.DataFrame:

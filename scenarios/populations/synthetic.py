@@ -12,9 +12,11 @@ from scipy.interpolate import PchipInterpolator
 
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.by_regime import FORMS
+from depositsim.agents.machinery.errors import suggest
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
 from depositsim.scenarios.populations.base import Population
+from depositsim.scenarios.populations.copula import joint_ranks
 from depositsim.scenarios.sources.bank_columns import FLOWS, HOLDINGS
 from depositsim.scenarios.sources.bank_table import BankTable, checked_banks
 from depositsim.scenarios.tables.notes import Notes
@@ -23,9 +25,13 @@ from depositsim.scenarios.tables.table import Table
 Holding: TypeAlias = Literal[HOLDINGS]  # type: ignore[valid-type]
 T = TypeVar("T")
 Quartiles: TypeAlias = Annotated[
-    Annotated[T, Tag(FORMS[0])] | Annotated[tuple[T, T, T], Tag(FORMS[1])],
+    Annotated[T, Tag(FORMS[0])] | Annotated[tuple[T, ...], Tag(FORMS[1])],
     Discriminator(lambda value: FORMS[isinstance(value, list | tuple)]),
 ]
+
+QUARTILES = (0.25, 0.5, 0.75)
+LEVELS = (0.0005, 0.002, 0.01, 0.05, *QUARTILES, 0.95, 0.99, 0.998, 0.9995)
+"""The quantiles of a ratio whose tails matter."""
 
 _UPPER_QUARTILE = float(special.ndtri(0.75))
 
@@ -43,7 +49,7 @@ class Concentration(Parameters):
 
 
 class Tier(Parameters):
-    """Some banks' ratios, each as three quartiles or as one value for all."""
+    """Some banks' ratios, each as one value, three quartiles or eleven quantiles."""
 
     down_to_rank: int | None = Field(
         default=None, ge=1, description="Its smallest bank; unset in the last"
@@ -55,19 +61,39 @@ class Tier(Parameters):
         default=0.0, description="Secured debt over liabilities besides deposits"
     )
     holdings: dict[Holding, Quartiles[Rate]] = Field(
-        default={}, description="Items of the portfolio, over assets; dealt out independently"
+        default={}, description="Items of the portfolio, over assets"
     )
     equity_volatility: Quartiles[Share] | None = Field(
         default=None, description="Yearly volatility of the shares; equity is then at market value"
     )
     equity_beta: Quartiles[float] | None = Field(default=None, description="Their market beta")
+    correlations: dict[str, Annotated[float, Field(ge=-1, le=1)]] = Field(
+        default={},
+        description='Rank correlations of ratios or size, as in { "size loans" = 0.3 }',
+    )
 
     @model_validator(mode="after")
     def _quartiles_ascend(self) -> Self:
         for key, value in (*self, *((f"holdings.{k}", v) for k, v in self.holdings.items())):
-            if isinstance(value, tuple) and list(value) != sorted(value):
-                raise key_error(key, "give the lower quartile, the median, then the upper.")
+            if isinstance(value, tuple) and (
+                list(value) != sorted(value) or len(value) not in (len(QUARTILES), len(LEVELS))
+            ):
+                raise key_error(
+                    key,
+                    "give the lower quartile, the median, then the upper; or 11 rising quantiles.",
+                )
+        for pair in self.correlations:
+            if len(set(pair.split())) != 2:
+                raise key_error(f"correlations.{pair}", "name two ratios, with a space between.")
+            for name in set(pair.split()) - set(self.correlated):
+                raise key_error(f"correlations.{pair}", suggest(name, self.correlated))
         return self
+
+    @property
+    def correlated(self) -> list[str]:
+        """The names that a correlation may be between."""
+        shares = ["size", "capital_ratio", "deposit_share", "insured_share"]
+        return list(dict.fromkeys([*shares, *HOLDINGS]))
 
 
 class SyntheticPopulation(Population):
@@ -87,6 +113,11 @@ class SyntheticPopulation(Population):
     )
     insured_deposits: LargeSum | None = Field(
         default=None, gt=0, description="Scale every bank's insured deposits to this total"
+    )
+    report_date: str | None = Field(
+        default=None,
+        pattern=r"^\d{4}-\d\d-\d\d$",
+        description="The date that the banks stand for, such as 2025-12-31",
     )
     owned_share: Share = Field(
         default=0.0, description="Share of banks that have a holding company"
@@ -129,6 +160,7 @@ class SyntheticPopulation(Population):
                 banks[column] *= total / banks[column].sum()
         banks["id"] = [str(rank) for rank in range(1, self.banks + 1)]
         banks["name"] = "Synthetic Bank " + banks["id"]
+        banks["report_date"] = self.report_date
         banks["holding_company"] = self._owners(rng)
         banks["holding_company_name"] = "Synthetic Company " + banks["holding_company"]
         borrowed = banks["assets"] - banks["equity"] - banks["deposits"]
@@ -166,34 +198,49 @@ class SyntheticPopulation(Population):
 
 
 def _balance_sheets(tier: Tier, assets: Paths, rng: np.random.Generator) -> pd.DataFrame:
-    def spread(quartiles: float | tuple[float, ...], scale: _Scale = _LOG_ODDS) -> Paths:
-        """Return evenly spaced quantiles of a two-sided normal with these quartiles, shuffled."""
-        z = special.ndtri((rng.permutation(len(assets)) + 0.5) / len(assets)) / _UPPER_QUARTILE
+    joint = joint_ranks(tier.correlations, len(assets), rng)
+
+    def spread(name: str, scale: _Scale = _LOG_ODDS) -> Paths:
+        """Return evenly spaced quantiles of a ratio, in the order of its ranks.
+
+        Quartiles stand for a two-sided normal. Eleven quantiles are joined by straight lines.
+        """
+        quartiles = dict(tier.holdings).get(name, getattr(tier, name, None))
+        ranks = joint[name] if name in joint else rng.permutation(len(assets))
+        z = special.ndtri((ranks + 0.5) / len(assets)) / _UPPER_QUARTILE
         if not isinstance(quartiles, tuple):
             return np.full(len(assets), quartiles)
+        if len(quartiles) == len(LEVELS):
+            return np.interp(z, special.ndtri(LEVELS) / _UPPER_QUARTILE, quartiles)
         to_scale, back = scale
         lower, median, upper = to_scale(np.array(quartiles))
         return back(median + z * np.where(z < 0, median - lower, upper - median))
 
     banks = pd.DataFrame({"assets": assets, "secured_share": tier.secured_share})
-    banks["equity"] = assets * spread(tier.capital_ratio)
-    banks["deposits"] = (assets - banks["equity"]) * spread(tier.deposit_share)
-    banks["insured_deposits"] = banks["deposits"] * spread(tier.insured_share)
+    banks["equity"] = assets * spread("capital_ratio")
+    banks["deposits"] = (assets - banks["equity"]) * spread("deposit_share")
+    banks["insured_deposits"] = banks["deposits"] * spread("insured_share")
     if tier.equity_volatility is not None:
         banks["market_equity"] = banks["equity"]
-        banks["equity_volatility"] = spread(tier.equity_volatility)
+        banks["equity_volatility"] = spread("equity_volatility")
     if tier.equity_beta is not None:
-        banks["equity_beta"] = spread(tier.equity_beta, _LINEAR)
-    for item, quartiles in tier.holdings.items():
-        banks[item] = assets * spread(quartiles, _LINEAR if item in FLOWS else _ROOT)
+        banks["equity_beta"] = spread("equity_beta", _LINEAR)
+    for item in tier.holdings:
+        banks[item] = assets * spread(item, _LINEAR if item in FLOWS else _ROOT)
     return _within_assets(banks)
 
 
 def _within_assets(banks: pd.DataFrame) -> pd.DataFrame:
-    """Scale down holdings that were dealt out independently, so that parts fit in their whole."""
+    """Scale down holdings, so that parts fit in their whole."""
     wholes = {
         "assets": ["cash", "securities", "loans"],
-        "loans": ["construction_loans", "commercial_property_loans"],
+        "loans": [
+            "construction_loans",
+            "commercial_property_loans",
+            "mortgage_loans",
+            "business_loans",
+            "card_loans",
+        ],
     }
     for whole, parts in wholes.items():
         if whole in banks and (given := [part for part in parts if part in banks]):

@@ -58,7 +58,7 @@ def _changes(name: str, scenario: Scenario) -> dict[str, float | str]:
     for key in (keys[name] for name in (*usual, *more)):
         value = above.select_slider(
             plain(key.name),
-            sliders.notches(key, scenario.roster.insured_deposits),
+            sliders.positions(key, scenario),
             key.value,
             format_func=key.show,
             key=f"{group} {key.name} {key.value}",

@@ -6,7 +6,7 @@ from depositsim.agents.machinery.parameters import allows
 from depositsim.scenarios.document.keys import Key, keys_of
 from depositsim.scenarios.scenario import Scenario
 
-_NOT_OF_THE_WORLD = ("format", "paths", "block_size", "importance", "report")
+_NOT_OF_THE_WORLD = ("format", "paths", "block_size", "importance", "report", "inputs")
 _REACH, _NOTCHES = 3, 30
 _IN_A_DECADE = (1, 1.5, 2, 3, 4, 5, 7)
 
@@ -55,6 +55,12 @@ def notches(key: Key, insured_deposits: float) -> list[float]:
     # A value that only looks the same as the key's own would make two notches with one label.
     own = key.show(key.value)
     return sorted({key.value, *(x for x in allowed if key.show(x) != own)})
+
+
+def positions(key: Key, scenario: Scenario) -> list[float]:
+    """Return a slider's notches, less any interval that is shorter than a period."""
+    least = 1 / scenario.steps_per_year if key.name == "examination.interval" else -math.inf
+    return [x for x in notches(key, scenario.roster.insured_deposits) if x >= least]
 
 
 def _round_step(least: float) -> float:

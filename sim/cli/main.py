@@ -14,6 +14,7 @@ from depositsim.cli import (
     fetch,
     fit,
     inspect,
+    panel,
     replicate,
     report,
     run,
@@ -42,6 +43,8 @@ app.command()(studies.solve)
 app.command()(replicate.replicate)
 app.add_typer(fit.app, name="fit")
 fit.app.command()(early_warning.early_warning)
+fit.app.command()(panel.banks)
+app.command()(panel.backtest)
 app.command()(early_warning.score)
 app.command()(inspect.inspect)
 app.add_typer(fetch.app, name="fetch")

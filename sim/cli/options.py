@@ -22,6 +22,9 @@ ScenarioName = Annotated[
 Banks = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Use these banks in place of the scenario's.")
 ]
+Macro = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Follow this Federal Reserve scenario file.")
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key: assessment.max_rate=17bp."),
@@ -62,11 +65,13 @@ Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is th
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON, in dollars and fractions.")]
 
 
-def load_scenario(name: str, banks: Path | None, settings: list[str] | None) -> Scenario:
+def load_scenario(
+    name: str, banks: Path | None, settings: list[str] | None, macro: Path | None = None
+) -> Scenario:
     """Return the scenario that a command line describes."""
     from depositsim.scenarios.loading import load
 
-    return load(name, banks=banks, changes=changes_from(settings))
+    return load(name, banks=banks, changes=changes_from(settings), macro=macro)
 
 
 def table_writer(file: Path | None, overwrite: bool) -> Callable[[pd.DataFrame], None]:

@@ -23,6 +23,7 @@ _SHOWN = 5
 def run(
     name: options.ScenarioName,
     banks: options.Banks = None,
+    macro: options.Macro = None,
     settings: options.Settings = None,
     paths: options.PathCount = None,
     seed: options.Seed = 0,
@@ -44,14 +45,16 @@ def run(
     as_json: options.AsJson = False,
 ) -> None:
     """Simulate a scenario and summarise what happens to the fund."""
+    from depositsim.results.rehearsal import rehearsed
     from depositsim.results.storage import check_destination
     from depositsim.running import importance_sampling, runner
 
-    scenario = options.load_scenario(name, banks, settings)
+    scenario = options.load_scenario(name, banks, settings, macro)
     if out is not None and not resume:
         check_destination(out, overwrite)
     try:
         if importance:
+            rehearsed([metric], [scenario])
             scenario = importance_sampling.tilted(
                 scenario, seed=seed, workers=workers, scheduler=scheduler
             )
@@ -149,6 +152,9 @@ def _print_summary(result: Result, metric: str) -> None:
     output.say(narrative.industry(scenario))
     output.say("")
     output.say(narrative.answer(result))
+    if scenario.report.evidence:
+        output.say("")
+        output.say(scenario.report.evidence)
     if scenario.importance.is_on:
         output.say(narrative.method(result))
     _print_warnings(scenario)

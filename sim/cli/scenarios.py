@@ -1,7 +1,7 @@
 """The ``list`` and ``show`` commands."""
 
 from depositsim.cli import output
-from depositsim.cli.options import AsJson, Banks, Code, ScenarioName, Settings, load_scenario
+from depositsim.cli.options import AsJson, Banks, Code, Macro, ScenarioName, Settings, load_scenario
 from depositsim.scenarios.catalogue import bundled
 
 
@@ -17,6 +17,7 @@ def list_scenarios(as_json: AsJson = False) -> None:
 def show(
     name: ScenarioName,
     banks: Banks = None,
+    macro: Macro = None,
     settings: Settings = None,
     code: Code = None,
     as_json: AsJson = False,
@@ -24,7 +25,7 @@ def show(
     """Print a scenario whole, as commented TOML that you can save and edit."""
     from depositsim.scenarios.document.nested import to_document
 
-    scenario = load_scenario(name, banks, settings)
+    scenario = load_scenario(name, banks, settings, macro)
     if as_json:
         output.print_json(to_document(scenario))
     else:

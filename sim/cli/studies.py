@@ -21,6 +21,7 @@ def sweep(
     vary: Annotated[list[str], typer.Option(metavar="KEY=A,B,C", help="A key and its values.")],
     metrics: Metrics = None,
     banks: options.Banks = None,
+    macro: options.Macro = None,
     settings: options.Settings = None,
     paths: options.PathCount = None,
     seed: options.Seed = 0,
@@ -36,7 +37,7 @@ def sweep(
     from depositsim.scenarios.document.keys import look_up
     from depositsim.studies.sweep import sweep as run_sweep
 
-    scenario = options.load_scenario(name, banks, settings)
+    scenario = options.load_scenario(name, banks, settings, macro)
     pairs = [split_pair(text, "--vary", "assessment.max_rate=12bp,23bp") for text in vary]
     grid = {key: _values(values) for key, values in pairs}
     if len(grid) < len(pairs):
@@ -82,6 +83,7 @@ def compare(
     ] = None,
     metrics: Metrics = None,
     banks: options.Banks = None,
+    macro: options.Macro = None,
     settings: options.Settings = None,
     paths: options.PathCount = None,
     seed: options.Seed = 0,
@@ -101,8 +103,8 @@ def compare(
         raise InputError(
             "There is nothing to compare with. Name a second scenario, or use --change."
         )
-    a = options.load_scenario(first, banks, settings)
-    b = a if second is None else options.load_scenario(second, banks, settings)
+    a = options.load_scenario(first, banks, settings, macro)
+    b = a if second is None else options.load_scenario(second, banks, settings, macro)
     b = b.replace(changes_from(changes))
     write = options.table_writer(out, overwrite)
     found = run_comparison(
@@ -133,6 +135,7 @@ def solve(
     target: Annotated[str, typer.Option(metavar="METRIC=VALUE", help="insolvency_probability=5%")],
     between: Annotated[str | None, typer.Option(metavar="LOW,HIGH", help="Look only here.")] = None,
     banks: options.Banks = None,
+    macro: options.Macro = None,
     settings: options.Settings = None,
     paths: options.PathCount = None,
     seed: options.Seed = 0,
@@ -145,7 +148,7 @@ def solve(
     from depositsim.scenarios.document.keys import look_up
     from depositsim.studies.solve import solve as find_value
 
-    scenario = options.load_scenario(name, banks, settings)
+    scenario = options.load_scenario(name, banks, settings, macro)
     metric, goal = split_pair(target, "--target", "insolvency_probability=5%")
     ends: Any = None if between is None else tuple(_values(between))
     found = find_value(

@@ -55,6 +55,10 @@ def of_bank(bank: Bank, before: Row, now: Row) -> Iterator[Event]:
 
     if now["holding_company"] != before["holding_company"] and bank.owner is not None:
         yield event("merged", f"now belongs to {bank.owner.name}")
+    if now["status"] == "bought" != before["status"]:
+        yield event("bought", "is bought, and its deposits pass to other banks")
+    if (sudden := -now.get("sudden_losses", 0)) > 0:
+        yield event("sudden loss", f"suddenly loses {DOLLARS.show(sudden)}", sudden)
     if now["withdrawn"] > 0:
         sold = -now.get("securities_sales", 0)
         loss = f", and loses {DOLLARS.show(sold)} selling securities" if sold > 0 else ""

@@ -143,7 +143,7 @@ class History:
         id = find(id_or_name, names.items(), "holding company")
         parent = self.companies[self.companies["id"] == id].set_index("year")
         owned = self.banks[self.banks["holding_company"] == id]
-        standing = owned[owned["status"] != "failed"].assign(open_banks=1)
+        standing = owned[~owned["status"].isin(["failed", "bought"])].assign(open_banks=1)
         frame = standing.groupby("year")[["open_banks", *_CONSOLIDATED]].sum()
         frame = frame.reindex(parent.index, fill_value=0)
         frame[_CONSOLIDATED] = frame[_CONSOLIDATED].add(parent["cash"], axis="index")

@@ -1,3 +1,4 @@
+from .backtests import backtest as backtest
 from .fits import cost_surface as cost_surface
 from .fits import distributions as distributions
 from .fits import regimes as regimes

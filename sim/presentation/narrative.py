@@ -1,5 +1,7 @@
 """A result in plain words."""
 
+from collections import Counter
+
 import pandas as pd
 
 from depositsim.agents.machinery.units import DOLLARS, percent
@@ -7,6 +9,8 @@ from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.result import Result
 from depositsim.results.warning_outcomes import CELLS
 from depositsim.scenarios.scenario import Scenario
+
+_MOST_NAMED = 3
 
 
 def counted(count: float, noun: str, plural: str = "") -> str:
@@ -80,11 +84,23 @@ def caveats(scenario: Scenario) -> list[str]:
     for key, label in scenario.inputs.items():
         if label.basis != "published":
             keys.setdefault(label.basis, []).append(key)
-    lines = [f"{basis.capitalize()}: {', '.join(named)}." for basis, named in keys.items()]
+    lines = [f"{basis.capitalize()}: {_listed(named)}." for basis, named in keys.items()]
     years = {e.year for e in scenario.script} | {m.year for m in scenario.industry.mergers}
     if late := sorted(year for year in years if year > scenario.years):
         lines.append(f"Not reached: what is scripted for year {', '.join(map(str, late))}.")
     return lines
+
+
+def _listed(keys: list[str]) -> str:
+    """Name the keys. Where one table has many of them, count those instead."""
+    tables = Counter(key.partition(".")[0] for key in keys)
+    names = (
+        f"{tables[table]} keys of {table}"
+        if tables[table := key.partition(".")[0]] > _MOST_NAMED
+        else key
+        for key in keys
+    )
+    return ", ".join(dict.fromkeys(names))
 
 
 def telling(values: "pd.Series[float]") -> list[str]:

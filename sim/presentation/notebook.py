@@ -13,7 +13,7 @@ _MOST_ROWS = 13
 def of_result(result: Result) -> str:
     """Return the answer in words, and the estimates."""
     scenario = result.scenario
-    words = narrative.industry(scenario), narrative.answer(result)
+    words = narrative.industry(scenario), narrative.answer(result), scenario.report.evidence
     unpublished = card("", {}, *narrative.caveats(scenario), *_reading(scenario))
     more = warnings(scenario) + html(displays.estimates(result)) + unpublished
     return card(narrative.heading(scenario), {}, *words, more=more)

@@ -17,6 +17,7 @@ _NOTABLE_FALL = 0.05
 _COUNTED = {
     "downgraded": ("is downgraded", "are downgraded"),
     "dividend stopped": ("must stop its dividend", "must stop their dividends"),
+    "bought": ("is bought", "are bought"),
     "run": ("suffers a run", "suffer runs"),
     "supported": ("is rescued by its company", "are rescued by their companies"),
     "interbank loss": ("loses on loans to failed banks", "lose on loans to failed banks"),
@@ -64,7 +65,11 @@ def fate(bank: BankHistory) -> str:
     """Say how a bank's history ends."""
     frame = bank.while_open
     year = f"in year {frame.index[-1]:.4g}"
-    endings = {"failed": f"It fails {year}.", "stopped": f"The path stops {year}."}
+    endings = {
+        "failed": f"It fails {year}.",
+        "bought": f"It is bought {year}.",
+        "stopped": f"The path stops {year}.",
+    }
     return endings.get(frame["status"].iloc[-1], "It is open at the end.")
 
 

@@ -98,6 +98,12 @@ def _classified(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
     return outcomes
 
 
+def _loan_loss_rate(paths: pd.DataFrame) -> "pd.Series[float]":
+    if "loan_loss_rate" not in paths:
+        raise InputError('loan_loss_rate needs dynamics.kind = "estimated", as in us-banks.')
+    return paths["loan_loss_rate"]
+
+
 def _industry_fair_value(paths: pd.DataFrame) -> "pd.Series[float]":
     return paths["industry_fair_value" if "industry_fair_value" in paths else "fair_value"]
 
@@ -156,6 +162,9 @@ METRICS = {
         "A path's loss a year, over insured deposits",
         "ratio",
         _ratio("failure_losses", "insured_years"),
+    ),
+    "loan_loss_rate": Metric(
+        "All banks' loan losses, over their loans at the start", "ratio", _loan_loss_rate
     ),
     "systemic_cost": Metric(
         "Expected cost to banks of protecting the uninsured", "dollars", _column("systemic_cost")
@@ -248,7 +257,10 @@ def metric(name: str) -> Metric:
 
 def needs_more(name: str) -> bool:
     """Say whether a metric is one that only some scenarios have."""
-    return name.startswith(("caused_by_", "classifi")) or name.partition(".")[0] in OWN_STATES
+    return (
+        name.startswith(("caused_by_", "classifi", "loan_loss"))
+        or name.partition(".")[0] in OWN_STATES
+    )
 
 
 def described(name: str) -> Metric:
@@ -273,7 +285,7 @@ def usual_metrics(ratios: Sequence[float], paths: pd.DataFrame) -> list[str]:
         "expected_loss": [f"loss_quantile_{level}" for level in levels]
         + [f"expected_shortfall_{level}" for level in levels if level > 50],
     }
-    unusual = ["survival_probability"]
+    unusual = ["survival_probability", *{"loan_loss_rate"}.difference(paths.columns)]
     if "classification_cost" not in paths:
         unusual += ["classification_cost", *CELLS]
     if "industry_fair_value" not in paths:

@@ -137,6 +137,10 @@ class _Tally:
         for failures in world.regulator.failures:
             single = failures.estates.each(lambda bank: float(not bank.pooled))
             self.open_banks -= failures.by_path(single, self.n)
+        if world.rules.purchases.chance and world.clock.starts_year:
+            self.open_banks = sum(
+                (b.active for b in world.banks if b not in self.pools), np.zeros(self.n)
+            )
         totals["insured_years"] += fund.insured_deposits * world.clock.dt * was_active
         totals["base_years"] += fund.assessment_base * world.clock.dt
         expenses = ledger.examination_costs + ledger.operating_costs
@@ -165,6 +169,11 @@ class _Tally:
             **classification_table(self.world, self.losses, self.warnings),
             **self._own_states(),
         }
+        if (lost := self.world.economy.loan_losses) is not None:
+            loans = sum(
+                bank.holdings.loans * bank.assets for bank in self.world.config.roster.banks
+            )
+            paths["loan_loss_rate"] = lost / (loans or np.inf)
         if self.world.config.importance.is_on:
             paths["weight"] = self.world.economy.tilt.weight
         years = self.years or [{}]

@@ -12,6 +12,7 @@ PROGRAM = """
 import sys
 from depositsim.agents.machinery import kernel_cache, kernels
 kernel_cache.PACKAGES = kernels.PACKAGES = ("rules",)
+kernel_cache.source_digest.cache_clear()
 from rules.outer import outer
 print(outer(eval(sys.argv[1])), sum(outer._cache_hits.values()))
 """

@@ -16,7 +16,13 @@ def test_categories_change_at_the_ratios_in_the_regulation():
 
 @pytest.mark.parametrize(
     ("interval", "steps", "years"),
-    [(1, 1, [1, 2, 3]), (3, 1, [3]), (1.5, 1, [2, 3]), (1.5, 4, [1.5, 3]), (0.25, 1, [1, 2, 3])],
+    [
+        (1, 1, [1, 2, 3]),
+        (3, 1, [3]),
+        (1.5, 1, [2, 3]),
+        (1.5, 4, [1.5, 3]),
+        (0.5, 2, [0.5, 1, 1.5, 2, 2.5, 3]),
+    ],
 )
 def test_banks_are_examined_as_each_interval_ends(interval, steps, years):
     world = after(still(examination__interval=interval, steps_per_year=steps), 3 * steps)

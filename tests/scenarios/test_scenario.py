@@ -80,7 +80,7 @@ def test_an_entry_of_a_list_is_reached_by_position():
         ("years", True, "true and false"),
         ("years", 2.5, "years"),
         ("fund", 3, "this is a table"),
-        ("format", 2, "Upgrade"),
+        ("format", 3, "Upgrade"),
         ("population.tiers.0.capital_ratio", [0.2, 0.1, 0.3], "lower quartile"),
         ("population.concentration.0.share", "1%", "smaller share"),
     ],

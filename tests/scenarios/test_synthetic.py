@@ -17,7 +17,7 @@ def test_the_industry_has_the_shape_asked_for(us):
         assert share == pytest.approx(point.share, abs=1e-3)
     small = banks.iloc[300:]
     quartiles = (small["equity"] / small["assets"]).quantile([0.25, 0.5, 0.75])
-    assert quartiles.tolist() == pytest.approx([0.095, 0.108, 0.13], abs=1e-4)
+    assert quartiles.tolist() == pytest.approx(us.population.tiers[-1].capital_ratio[4:7], abs=1e-4)
     assert banks["holding_company"].notna().mean() == pytest.approx(0.83, abs=1e-3)
 
 
@@ -32,4 +32,26 @@ def test_it_resembles_the_real_industry_of_2025(us, real_data):
 def test_fewer_banks_are_the_largest_of_the_same_shape(us):
     assets = us.replace({"population.banks": 1000}).bank_table.frame["assets"]
     assert (len(assets), assets.sum()) == (1000, pytest.approx(25.257e12))
-    assert assets.max() / assets.sum() == pytest.approx(0.1486 / 0.9551)
+    shares = {point.largest: point.share for point in us.population.concentration}
+    assert assets.max() / assets.sum() == pytest.approx(shares[1] / shares[1000])
+
+
+def test_ratios_have_the_tails_and_the_rank_correlations_asked_for():
+    tails = [0.01, 0.02, 0.03, 0.05, 0.08, 0.09, 0.1, 0.2, 0.4, 0.5, 0.6]
+    tier = {"capital_ratio": tails, "deposit_share": 0.9, "insured_share": [0.5, 0.6, 0.7]}
+    tier["correlations"] = {"size insured_share": -0.5, "capital_ratio insured_share": 0.3}
+    sizes = {"total_assets": "$1tn", "concentration": [{"largest": 100, "share": "50%"}]}
+    population = {"kind": "synthetic", "banks": 5000, "tiers": [tier], **sizes}
+    banks = ds.load({"population": population}).bank_table.frame
+    capital, insured = (
+        banks["equity"] / banks["assets"],
+        banks["insured_deposits"] / banks["deposits"],
+    )
+    assert capital.quantile([0.01, 0.05, 0.99]).tolist() == pytest.approx(
+        [0.03, 0.05, 0.4], rel=0.01
+    )
+    found = [insured.corr(other, "spearman") for other in (banks["assets"], capital)]
+    assert found == pytest.approx([-0.5, 0.3], abs=4 / np.sqrt(5000))
+    tier["correlations"] = {"size loan": 0.1}
+    with pytest.raises(ds.InputError, match="Did you mean 'loans'"):
+        ds.load({"population": population})

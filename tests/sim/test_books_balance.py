@@ -21,6 +21,15 @@ EVERYTHING = {
         {"year": 2, "fail": "A", "loss_rate": "20%", "changes": {"examination.interval": 1}}
     ],
 }
+ESTIMATED = EVERYTHING | {
+    "dynamics": {"kind": "estimated", "default_rate": "15%", "growth": "5%", "shrinkage": 2}
+    | {"new_equity": "30%", "tax_rate": "20%", "earnings_payout": "40%", "sudden_chance": "10%"},
+    "runs": EVERYTHING["runs"]
+    | {"chance": {"constant": 0, "fragility": 1, "spread": 2, "large_from": "$100"}},
+    "closure__hazard": {"constant": 0, "capital": -50},
+    "economy__rates": {},
+    "purchases__chance": "20%",
+}
 HISTORICAL = {
     "kind": "historical",
     "growth": "3%",
@@ -63,6 +72,7 @@ def scenarios(draw):
             {"dynamics": {"volatility": "6%", "growth": "4%", "dividend_yield": "8%"}},
             {"dynamics": HISTORICAL} | one_of(preferring, protecting),
             EVERYTHING,
+            ESTIMATED,
             EVERYTHING | {"resolution__systemic_above": "$500", "resolution__creditor_flight": 0.5},
             {"dynamics": HISTORICAL, "industry__pool_rest": True} | one_of(preferring, protecting),
         ),

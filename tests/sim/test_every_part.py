@@ -24,6 +24,26 @@ HISTORY = {"all": {"failure_rates": ["4%", "20%"], "loss_rates": ["10%", "30%"]}
 BY_CATEGORY = ["10bp", "20bp", "30bp", "40bp", "50bp"]
 LOGIT = {"kind": "ordered_logit", "first_boundary": "3%", "later_boundary": "1%"}
 POOL = {"industry.pool_rest": True}
+CYCLE = {"economy.conditions": {"calm_spread": 0.1}, "economy.initial_regime": "crisis"}
+KINDS_OF_LOAN = dict.fromkeys(["cards", "business", "construction", "other", "size"], "20bp")
+ESTIMATED = {
+    "default_rate": "3%",
+    "construction_weight": 3,
+    "mix_drift": "20%",
+    "market_loading": 0.2,
+    "growth": "3%",
+    "shrinkage": 1,
+    "new_equity": "20%",
+    "earnings_volatility": "30bp",
+    "sudden_chance": "2%",
+    "sudden_loss": "5%",
+    "earnings_memory": "50%",
+    "loss_rates": KINDS_OF_LOAN,
+    "stressed_loss_rates": KINDS_OF_LOAN,
+}
+HAZARD = {"hazard": {"constant": 0, "capital": -60, "stress": 1}}
+RUNS = {"start_below": "6%", "width": "8%", "loan_collateral": "5%"}
+CHANCE = {"chance": {"constant": 0, "fragility": 1, "spread": 2, "large_from": "$1bn"}}
 
 # Each kind of part, set so that all of it is at work, with whatever else that takes.
 PARTS = {
@@ -41,6 +61,7 @@ PARTS = {
         },
         {},
     ),
+    ("dynamics", "estimated"): (ESTIMATED, CYCLE),
     ("dynamics", "historical"): (
         {"size_classes": {**HISTORY, "large": HISTORY["all"]}},
         {**POOL, "industry.size_classes": {"large": 4}},
@@ -57,7 +78,7 @@ PARTS = {
         POOL,
     ),
     ("runs", "none"): ({}, {}),
-    ("runs", "uninsured"): ({"start_below": "6%", "width": "8%", "loan_collateral": "5%"}, {}),
+    ("runs", "uninsured"): (RUNS, {}),
     ("early_warning", "none"): ({}, {}),
     ("early_warning", "ordered_logit"): (
         LOGIT,
@@ -108,6 +129,8 @@ def a_world(changes):
             "nonaccrual_loans": size * 0.005 * n,
             "past_due_loans": size * 0.004,
             "holding_company": n // 2,
+            "card_loans": size * 0.03,
+            "brokered_deposits": size * 0.1,
         }
         for n, (size, capital) in enumerate(
             zip(1e9 * np.geomspace(8, 0.5, 8), np.linspace(0.09, 0.035, 8), strict=True)
@@ -239,6 +262,19 @@ def test_every_key_of_a_part_changes_some_result_or_is_refused(role, kind):
     assert idle_keys(with_part(role, kind, **watched), role) == []
 
 
+@pytest.mark.parametrize(
+    ("table", "changes"),
+    [
+        ("closure", {"closure": HAZARD, "dynamics": {"kind": "estimated", **ESTIMATED}, **CYCLE}),
+        ("runs", {"runs": {"kind": "uninsured", **RUNS, **CHANCE, "start_below": "15%"}}),
+        ("economy.conditions", {"dynamics": {"kind": "estimated", **ESTIMATED}, **CYCLE}),
+        ("economy.rates", {"economy.rates": {}}),
+    ],
+)
+def test_every_key_of_an_optional_table_changes_some_result(table, changes):
+    assert idle_keys(a_world(changes), table) == []
+
+
 BUSY = {
     "dynamics": {"kind": "credit", **PARTS["dynamics", "credit"][0], "property_weight": 2},
     "runs": {"kind": "uninsured", **PARTS["runs", "uninsured"][0]},
@@ -247,6 +283,7 @@ BUSY = {
     "assessment": {"kind": "by_class", "rates": BY_CATEGORY[:3]},
     "holding_companies": {"support_to": "5%", "parent_cash": "0.2%"},
     "contagion": {"generated_share": "10%"},
+    "purchases": {"chance": "10%", "weakness": 2, "largest": "$5bn"},
     "importance": {"market_shift": -0.5},
 }
 OTHERWISE = [
@@ -255,7 +292,8 @@ OTHERWISE = [
         "assessment": {"kind": "schedule", **PARTS["assessment", "schedule"][0]},
         "closure.capital_ratio": 0,
         "dynamics.dividend_yield": "30%",
-    }
+    },
+    {"dynamics": {"kind": "estimated", **ESTIMATED}, "economy.rates": {}},
 ]
 TABLES = [
     name

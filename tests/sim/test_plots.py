@@ -35,6 +35,12 @@ def flat_rates():
     return ds.sweep(still(bank(assets=100e6, equity=10e6)), grid, paths=2, **QUIET)
 
 
+def a_backtest():
+    panel = {year: pd.DataFrame([bank("A"), bank("B")]) for year in (2000, 2001, 2002)}
+    failures = pd.DataFrame({"id": ["B"], "date": ["2002-06-30"], "cost": [5]})
+    return ds.backtest(still(), panel, failures, years=1, paths=4, **QUIET)
+
+
 @pytest.fixture(scope="module")
 def subjects(flat_rates):
     rng = np.random.default_rng(0)
@@ -54,6 +60,7 @@ def subjects(flat_rates):
         "bank": history.bank("A"),
         "balance_sheet": history.bank("A"),
         "flows": history,
+        "backtest": a_backtest(),
         "state": history.bank("A"),
         "who_lost": history,
         "sweep": flat_rates,

@@ -18,6 +18,11 @@ def test_notches_keep_within_an_open_bound():
     assert notches("one-bank", "examination.interval")[0] == 0.1
 
 
+def test_no_interval_on_offer_is_shorter_than_a_period():
+    scenario = ds.load("one-bank")
+    assert sliders.positions(look_up(scenario, "examination.interval"), scenario)[0] == 1
+
+
 def test_notches_from_zero_rise_by_ratios_to_the_limit():
     found = notches("jarrow-2006", "assessment.loss_elasticity")
     assert (found[:3], found[-1]) == ([0, 0.1, 0.15], 100)

@@ -8,6 +8,7 @@ from depositsim.presentation import doubts
 from worlds import quietly
 
 BAD_LOANS = ["nonaccrual_loans", "past_due_loans", "foreclosed_property"]
+NO_HAZARD = {"closure.hazard": None}
 NO_BAD_LOANS = (
     "No nonaccrual_loans, past_due_loans or foreclosed_property for 3 banks with 100% of assets. "
     "Zero stands in, which understates failures and the fund's loss."
@@ -20,6 +21,7 @@ def whole():
     shares = {"assets": 1, "equity": 0.1, "deposits": 0.8, "insured_deposits": 0.5, "loans": 0.6}
     shares |= {"tier1_capital": 0.09, "cash": 0.1, "securities": 0.2, "construction_loans": 0.05}
     shares |= dict.fromkeys(["foreign_deposits", "secured_debt", *BAD_LOANS], 0.01)
+    shares |= dict.fromkeys(["mortgage_loans", "business_loans", "card_loans", "net_income"], 0.01)
     return pd.DataFrame(
         [
             {"id": id, **{column: share * assets for column, share in shares.items()}}
@@ -45,7 +47,7 @@ def test_synthetic_and_listed_banks_have_no_gaps(name):
 def test_only_rules_that_read_a_column_warn_of_it(whole):
     lacking = whole.drop(columns=BAD_LOANS)
     assert warnings(lacking) == [NO_BAD_LOANS]
-    assert warnings(lacking, dynamics={"kind": "lognormal"}) == []
+    assert warnings(lacking, dynamics={"kind": "lognormal"}, **NO_HAZARD) == []
 
 
 def test_a_rule_that_a_script_brings_in_counts(whole):

@@ -114,7 +114,7 @@ def test_an_assumption_has_its_nearest_label():
     rows = assumptions(ds.load("us-banks", changes={"dynamics.payout": "10%"})).set_index("key")
     assert rows.loc["dynamics.workout"].tolist()[::2] == ["50%", "assumed"]
     assert rows.loc["dynamics.payout", "basis"] == "chosen"
-    assert "crisis is calibrated" in rows.loc["dynamics.default_rate", "basis"]
+    assert "crisis is estimated: standard error" in rows.loc["dynamics.default_rate", "basis"]
 
 
 def test_everything_shows_itself_in_a_notebook_with_text_as_text():

@@ -1,0 +1,127 @@
+"""The stress that all banks share: crises that build, peak and fade, and the years on record."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.parameters import Parameters, key_error
+from depositsim.agents.machinery.units import Rate, Share
+
+# A crisis that is under way is taken to be at most this severe, however its last year read.
+_MOST_INFERRED = 2.0
+
+
+class Year(NamedTuple):
+    """The common conditions of one real year."""
+
+    crisis: bool
+    stress: float
+    market_shock: float
+    rate_change: float
+
+
+class Record(Parameters):
+    """The common conditions of real years, one entry for each."""
+
+    first_year: int = Field(description="The calendar year of the first entries")
+    stress: tuple[float, ...] = Field(
+        min_length=1, description="1 is the worst year, and 0 a calm one"
+    )
+    market_shock: tuple[float, ...] = Field(
+        description="The rest of what banks shared, in standard deviations"
+    )
+    rate_change: tuple[Rate, ...] = Field(
+        default=(), description="The change in long-term interest rates"
+    )
+    crisis_years: tuple[int, ...] = Field(
+        default=(), description="The years that count as a crisis"
+    )
+
+    @model_validator(mode="after")
+    def _has_each_year(self) -> Self:
+        for key, values in (
+            ("market_shock", self.market_shock),
+            ("rate_change", self.rate_change or self.stress),
+        ):
+            if len(values) != len(self.stress):
+                raise key_error(
+                    key, f"give one entry for each of the {len(self.stress)} in stress."
+                )
+        return self
+
+    @property
+    def years(self) -> range:
+        """The calendar years that it holds."""
+        return range(self.first_year, self.first_year + len(self.stress))
+
+    def of(self, year: int) -> Year:
+        """Return one year."""
+        n = self.years.index(year)
+        rate_change = self.rate_change[n] if self.rate_change else 0.0
+        return Year(year in self.crisis_years, self.stress[n], self.market_shock[n], rate_change)
+
+    def up_to(self, year: int | None) -> list[Year]:
+        """Return the years that lead up to a year-end, or none if that one is not known."""
+        return [self.of(n) for n in self.years if year in self.years and n <= year]
+
+
+class ConditionSettings(Parameters):
+    """Stress with a memory. Every regime but the first is a crisis."""
+
+    peak_year: float = Field(
+        default=2.5, ge=0.5, le=10, description="Age at which a crisis is worst"
+    )
+    sharpness: float = Field(default=3.0, gt=0, le=30, description="How fast it builds and fades")
+    memory: Share = Field(default=0.4, description="Least share of last year's stress that remains")
+    severity: float = Field(default=1.0, ge=0, le=5, description="Median stress at a crisis's peak")
+    severity_spread: float = Field(
+        default=0.3, ge=0, le=1.5, description="Standard deviation of its log"
+    )
+    calm_spread: float = Field(
+        default=0.0,
+        ge=0,
+        le=1,
+        description="Standard deviation of the shock to stress in a calm year",
+    )
+    start_year: int | None = Field(
+        default=None, description="Start from the end of this year; the banks' report date if unset"
+    )
+    record: Record | None = Field(default=None, description="Real years, to start from or relive")
+
+
+def crisis_shape(age: Paths, peak_year: float, sharpness: float) -> Paths:
+    """Return a crisis's stress over its severity: (x exp(1 - x))^sharpness, at x = age / peak."""
+    x = age / peak_year
+    shape: Paths = (x * np.exp(1 - x)) ** sharpness
+    return shape
+
+
+class Conditions:
+    """The age and the severity of each path's crisis."""
+
+    def __init__(self, settings: ConditionSettings, past: list[Year], shock: Paths) -> None:
+        self._settings = settings
+        self._age, self._severity = np.zeros((2, len(shock)))
+        self.stress = np.zeros(len(shock))
+        for year in past:
+            self.advance(np.full(len(shock), year.crisis), shock, year.stress)
+
+    def advance(self, in_crisis: Mask, shock: Paths, forced: float | None) -> None:
+        """Move on a year: in a crisis, stress = max(memory x last year's, severity x shape(age)).
+
+        In a calm year it is memory x last year's, plus a shock.
+        Severity is drawn as a crisis begins. A forced year shows what it is likely to be.
+        """
+        settings, surprise = self._settings, np.exp(self._settings.severity_spread * shock)
+        self._age = (self._age + 1) * in_crisis
+        shape = crisis_shape(self._age, settings.peak_year, settings.sharpness)
+        if forced is None:
+            self._severity = np.where(self._age == 1, settings.severity * surprise, self._severity)
+            fading = settings.memory * self.stress
+            calm = fading + settings.calm_spread * shock
+            self.stress = np.where(in_crisis, np.maximum(fading, self._severity * shape), calm)
+        else:
+            self._severity = np.clip(forced / np.maximum(shape, 1e-9), 0, _MOST_INFERRED) * surprise
+            self.stress = np.full(len(shape), forced)

@@ -1,0 +1,395 @@
+"""Banks that keep real books, by equations that ``fit banks`` estimates from real ones."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from depositsim.agents.bank import Bank
+from depositsim.agents.books.balance_sheet import capital_surplus
+from depositsim.agents.dynamics.credit import CreditDynamics, log_shock, new_bad_loans, risky_loans
+from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.kernels import at, kernel
+from depositsim.agents.machinery.parameters import Parameters
+from depositsim.agents.machinery.units import Rate, Share
+
+EARNING_POWER = (-0.03, 0.1)
+"""Income before loan losses is held within these. Beyond them are new banks and trust companies."""
+
+
+class StressedDefaults(Parameters):
+    """Further bad loans in a year, for each unit of stress and each dollar of the item."""
+
+    construction: float = Field(default=0.0, ge=0, le=2, description="Construction loans")
+    property: float = Field(default=0.0, ge=0, le=2, description="Other commercial property loans")
+    brokered: float = Field(
+        default=0.0, ge=0, le=2, description="Brokered deposits, which mark risky lenders"
+    )
+    bad: float = Field(default=0.0, ge=0, le=2, description="Loans that are bad already")
+
+
+class LossRates(Parameters):
+    """Yearly losses on each kind of loan, besides those on loans that were booked as bad."""
+
+    cards: Share = Field(default=0.0, description="Credit cards")
+    business: Share = Field(default=0.0, description="Commercial and industrial loans")
+    construction: Share = Field(default=0.0, description="Construction loans")
+    other: Share = Field(default=0.0, description="All other loans")
+    size: Share = Field(
+        default=0.0, description="More on every loan, per unit of log(assets / $1bn)"
+    )
+
+    def of(
+        self, loans: float, cards: float, business: float, construction: float, log_size: float
+    ) -> float:
+        """Return a bank's loss over its assets."""
+        other = max(loans - cards - business - construction, 0.0)
+        by_kind = self.cards * cards + self.business * business + self.construction * construction
+        return by_kind + self.other * other + self.size * log_size * loans
+
+
+class _Year(NamedTuple):
+    """What a year holds for a bank. The first four are over assets."""
+
+    bad_loan_change: Paths
+    loan_losses: Paths
+    income: Paths
+    growth: Paths
+    dividends: Paths
+    sudden_loss: Paths | None
+
+
+class EstimatedDynamics(CreditDynamics):
+    """Credit dynamics with each bank's own earning power, losses by kind of loan, and stress.
+
+    The equations are the functions below. A year is drawn as it begins, and shorter periods take
+    equal shares of it. Dividends and new equity follow the year's result.
+    """
+
+    kind = "estimated"
+
+    stress_loading: float = Field(
+        default=0.0, ge=-3, le=3, description="Rise in the log of new bad loans, per unit of stress"
+    )
+    stressed_defaults: StressedDefaults = StressedDefaults()
+    provisioning: Share = Field(
+        default=0.0, description="Share of new bad loans that is lost at once"
+    )
+    stressed_loss_given_default: Share = Field(
+        default=0.0, description="More of a settled loan that is lost, per unit of stress"
+    )
+    loss_rates: LossRates = LossRates()
+    stressed_loss_rates: LossRates = Field(
+        default=LossRates(), description="More, per unit of stress"
+    )
+    loss_dispersion: float = Field(
+        default=0.0,
+        ge=0,
+        le=3,
+        description="Standard deviation of the log of a $1bn bank's loan losses",
+    )
+    earnings_memory: Share = Field(
+        default=0.0, description="Share of a bank's gap from the margin that lasts a year"
+    )
+    card_margin: Rate = Field(
+        default=0.0, ge=-0.5, le=0.5, description="Further margin on credit cards"
+    )
+    bad_loan_drag: Rate = Field(
+        default=0.0, ge=-0.5, le=0.5, description="Income forgone on each dollar of bad loans"
+    )
+    earnings_volatility: Rate = Field(
+        default=0.0, ge=0, le=0.1, description="Yearly shock to a $1bn bank's earning power"
+    )
+    tax_rate: Share = Field(
+        default=0.0, description="Share of a profit that tax and other items take"
+    )
+    tax_relief: Share = Field(default=0.0, description="Share of a loss that they make good")
+    earnings_payout: Share = Field(
+        default=0.0, description="Share of a year's profit that is paid out"
+    )
+    shrinkage: float = Field(
+        default=0.0, ge=0, le=20, description="Fall in growth, per unit of net loss over assets"
+    )
+    sudden_chance: Share = Field(
+        default=0.0, description="Yearly chance of a fraud or another sudden loss"
+    )
+    sudden_loss: Share = Field(default=0.2, description="What it costs a $1bn bank, over assets")
+    sudden_size_elasticity: float = Field(
+        default=0.0, ge=-1, le=0, description="Above $1bn it is times (assets / $1bn) to this power"
+    )
+
+    def reads(self) -> Sequence[str]:
+        return *super().reads(), "construction_loans", "business_loans", "card_loans", "net_income"
+
+    def advance(self, bank: Bank) -> None:
+        clock, portfolio, economy = bank.model.clock, bank.portfolio, bank.model.economy
+        year, dt = portfolio.year, clock.dt
+        if clock.starts_year or not isinstance(year, _Year):
+            year = self._draw_year(bank)
+        portfolio.year = None if clock.ends_year else year
+        if economy.loan_losses is None:
+            economy.loan_losses = bank.on_every_path(0)
+        earlier = None if bank.entries is None else bank.entries.pop("earnings", None)
+        net_income = year.income if dt == 1 else year.income * dt
+        bank.operate(
+            dividends=year.dividends if dt == 1 else year.dividends * dt,
+            borrowing=year.growth if dt == 1 else (1 + year.growth) ** dt - 1,
+            asset_return=net_income,
+        )
+        flows = year.bad_loan_change, year.loan_losses, year.income
+        stocks = *portfolio.in_motion(len(bank.active)), economy.loan_losses
+        _book(stocks, flows, bank.balance_sheet.assets, bank.active, dt)
+        if bank.entries is not None:
+            _itemise(bank, year, dt, earlier)
+        if year.sudden_loss is not None and clock.starts_year:
+            bank.pay("sudden_losses", year.sudden_loss * bank.balance_sheet.assets)
+
+    def _draw_year(self, bank: Bank) -> _Year:
+        economy, sheet, portfolio = bank.model.economy, bank.balance_sheet, bank.portfolio
+        held, size, paths = portfolio.start, max(bank.profile.size, 1.0), len(bank.active)
+        loan_risk, new_equity, common_shock = economy.shared(
+            (id(self), "year"),
+            lambda: (*self._in_this_regime(economy), self._common_shock(bank)),
+            all_year=True,
+        )
+        spread, construction = size**self.dispersion_size_elasticity, self._construction(bank)
+        kinds = held.loans, held.card_loans, held.business_loans, construction, math.log(size)
+        stressed = self.stressed_defaults
+        exposure = (
+            stressed.construction * construction
+            + stressed.property * held.commercial_property_loans
+            + stressed.brokered * held.brokered_deposits
+        )
+        loan_shock = _lognormal(bank, "loans", self.dispersion * spread)
+        loan_shock *= common_shock
+        losses = _lognormal(bank, "loan losses", self.loss_dispersion * spread)
+        bad_loan_change = _loan_year(
+            losses,
+            portfolio.in_motion(paths)[0],
+            loan_shock,
+            economy.stress,
+            loan_risk,
+            (held.loans, construction, held.commercial_property_loans, exposure, stressed.bad),
+            (
+                max(held.loans, held.bad_loans),
+                self.workout,
+                self.loss_given_default,
+                self.stressed_loss_given_default,
+                self.provisioning,
+            ),
+            (self.loss_rates.of(*kinds), self.stressed_loss_rates.of(*kinds)),
+        )
+        margin = self.margin + self.card_margin * held.card_loans
+        income, draw = bank.stream("earnings").normal(), bank.stream("shareholders").uniform()
+        _income_year(
+            income,
+            self._earning_power(bank, margin),
+            portfolio.in_motion(paths)[0] + bad_loan_change,
+            losses,
+            (margin, self.earnings_memory, self.bad_loan_drag, self.earnings_volatility * spread),
+            (self.tax_rate, self.tax_relief),
+            bank.active,
+        )
+        # The top of the draw's range stands for a sudden loss, and the bottom for new equity.
+        struck = draw.max() >= 1 - self.sudden_chance
+        sudden = (
+            self.sudden_loss * size**self.sudden_size_elasticity * (draw >= 1 - self.sudden_chance)
+            if struck
+            else None
+        )
+        policy = (
+            bank.profile.capital_adjustment,
+            self.capital_target,
+            self.payout,
+            self.earnings_payout,
+        )
+        growth = _capital_year(
+            draw,
+            sheet.assets,
+            sheet.liabilities,
+            income,
+            policy,
+            new_equity,
+            (self.growth, self.shrinkage),
+        )
+        return _Year(bad_loan_change, losses, income, growth, draw, sudden)
+
+    def _common_shock(self, bank: Bank) -> Paths:
+        """Return the factor on all banks' new bad loans: exp(loading x stress - c M - c^2 / 2)."""
+        economy, c = bank.model.economy, self.market_loading
+        # The first period's shock stands for the year. A scripted one is a share of the year's.
+        periods = bank.model.clock.steps_per_year if economy.market_is_forced else 1
+        market = economy.market_shock * math.sqrt(periods)
+        return np.exp(self.stress_loading * economy.stress - c * market - c**2 / 2)
+
+    def _earning_power(self, bank: Bank, margin: float) -> Paths:
+        """Return income before loan losses and tax. A table without it gives it by net income."""
+        portfolio, held = bank.portfolio, bank.portfolio.start
+        if not isinstance(portfolio.earning_power, np.ndarray):
+            start = held.operating_income
+            if start is None:
+                kinds = (
+                    held.loans,
+                    held.card_loans,
+                    held.business_loans,
+                    held.construction_loans,
+                    0.0,
+                )
+                usual_losses = self.loss_rates.of(*kinds) + self.loss_given_default * held.bad_loans
+                kept = 1 - (self.tax_rate if held.net_income > 0 else self.tax_relief)
+                start = held.net_income / kept + usual_losses if kept else margin
+            low, high = EARNING_POWER
+            portfolio.earning_power = bank.on_every_path(min(max(start, low), high))
+        power: Paths = portfolio.earning_power  # type: ignore[assignment]
+        return power
+
+
+@kernel
+def loan_losses(
+    new: float, settled: float, provisioning: float, loss_given_default: float, by_kind: float
+) -> float:
+    """Return expected losses: provisioning x new + loss given default x settled + by kind."""
+    return max(provisioning * new + loss_given_default * settled + by_kind, 0.0)
+
+
+@kernel
+def earning_power(
+    last: float, margin: float, memory: float, drag: float, bad_loans: float
+) -> float:
+    """Return income before losses: margin + memory x (last - margin) - drag x bad loans."""
+    return margin + memory * (last - margin) - drag * bad_loans
+
+
+@kernel
+def after_tax(profit: float, tax_rate: float, relief: float) -> float:
+    """Return net income."""
+    return profit * (1 - (tax_rate if profit > 0 else relief))
+
+
+@kernel
+def dividend(profit: float, surplus: float, earnings_payout: float, payout: float) -> float:
+    """Return a year's dividend: a share of any profit, and a share of capital above the target."""
+    return earnings_payout * max(profit, 0.0) + payout * max(surplus, 0.0)
+
+
+@kernel
+def funding_growth(growth: float, shrinkage: float, net_income: float) -> float:
+    """Return a year's growth in funding. A bank that loses money shrinks, by 30% at most."""
+    return max(growth + shrinkage * min(net_income, 0.0), min(growth, -0.3))
+
+
+def _lognormal(bank: Bank, purpose: str, s: float) -> Paths:
+    shock = bank.stream(purpose).normal()
+    _log_shocks(shock, s)
+    return np.exp(shock, out=shock)
+
+
+def _itemise(bank: Bank, year: _Year, dt: float, earlier: Paths | None) -> None:
+    """Split the period's earnings for the history. Any posted earlier stay as they are."""
+    assert bank.entries is not None
+    del bank.entries["earnings"]
+    invested = bank.balance_sheet.assets / (1 + year.income * dt) * bank.active * dt
+    income, losses = bank.portfolio.earning_power * invested, year.loan_losses * invested
+    bank.note("income", income)
+    bank.note("loan_losses", -losses)
+    bank.note("tax_and_other", (year.income * invested) - income + losses)
+    if earlier is not None:
+        bank.note("earnings", earlier)
+
+
+@kernel
+def _log_shocks(shock: Paths, s: float) -> None:
+    for i in range(len(shock)):
+        shock[i] = log_shock(shock[i], 0.0, s, 0.0)
+
+
+@kernel
+def _loan_year(
+    losses: Paths,
+    bad_loans: Paths,
+    shock: Paths,
+    stress: Paths,
+    loan_risk: tuple[Paths | float, ...],
+    mix: tuple[float, float, float, float, float],
+    terms: tuple[float, float, float, float, float],
+    loss_rates: tuple[float, float],
+) -> Paths:
+    """Turn the shocks in ``losses`` into losses, and ``shock`` into the change in bad loans."""
+    default_rate, construction_weight, property_weight, persistence = loan_risk
+    loans, construction, property_loans, exposure, relapse = mix
+    all_loans, workout, usual_loss, stressed_loss, provisioning = terms
+    for i in range(len(losses)):
+        bad = bad_loans[i]
+        risky = risky_loans(
+            loans, construction, at(construction_weight, i), property_loans, at(property_weight, i)
+        )
+        usual = new_bad_loans(at(default_rate, i), risky, at(persistence, i), bad, shock[i])
+        stressed = (exposure + relapse * bad) * stress[i] * shock[i]
+        troubled = min(bad + max(usual + stressed, 0.0), all_loans)
+        loss_given_default = usual_loss + stressed_loss * stress[i]
+        by_kind = loss_rates[0] + loss_rates[1] * stress[i]
+        expected = loan_losses(
+            troubled - bad, workout * troubled, provisioning, loss_given_default, by_kind
+        )
+        losses[i] = min(expected * losses[i], all_loans / 2)
+        shock[i] = (1 - workout) * troubled - bad
+    return shock
+
+
+@kernel
+def _income_year(
+    income: Paths,
+    power: Paths,
+    bad_loans: Paths,
+    losses: Paths,
+    earning: tuple[float, float, float, float],
+    tax: tuple[float, float],
+    active: Mask,
+) -> None:
+    """Move earning power on a year, and turn the shocks in ``income`` into net income."""
+    margin, memory, drag, volatility = earning
+    for i in range(len(income)):
+        last = power[i]
+        now = earning_power(last, margin, memory, drag, bad_loans[i]) + volatility * income[i]
+        power[i] = now if active[i] else last
+        income[i] = after_tax(now - losses[i], tax[0], tax[1])
+
+
+@kernel
+def _capital_year(
+    draw: Paths,
+    assets: Paths,
+    liabilities: Paths,
+    income: Paths,
+    policy: tuple[float, float, float, float],
+    new_equity: Paths | float,
+    growing: tuple[float, float],
+) -> Paths:
+    """Turn the draws into dividends, and return growth. Investors meet all or none of a need."""
+    adjustment, target, payout, earnings_payout = policy
+    growth = np.empty(len(draw))
+    for i in range(len(draw)):
+        profit = income[i] * assets[i]
+        surplus = capital_surplus(assets[i], liabilities[i], adjustment, target) + min(profit, 0.0)
+        raises = (surplus < 0) & (draw[i] < at(new_equity, i))
+        draw[i] = dividend(profit, surplus, earnings_payout, payout) + surplus * raises
+        growth[i] = funding_growth(growing[0], growing[1], income[i])
+    return growth
+
+
+@kernel
+def _book(
+    stocks: tuple[Paths, Paths, Paths],
+    flows: tuple[Paths, Paths, Paths],
+    assets: Paths,
+    active: Mask,
+    dt: float,
+) -> None:
+    (bad_loans, net_income, all_losses), (bad_loan_change, losses, income) = stocks, flows
+    for i in range(len(active)):
+        earlier = net_income[i]
+        bad_loans[i] += bad_loan_change[i] * dt * active[i]
+        net_income[i] = income[i] if active[i] else earlier
+        all_losses[i] += losses[i] * dt * assets[i] / (1 + income[i] * dt) * active[i]

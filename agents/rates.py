@@ -1,0 +1,55 @@
+"""What a change in interest rates does to the value of each bank's securities and long loans."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+from pydantic import Field
+
+from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.machinery.parameters import Parameters
+from depositsim.agents.machinery.units import Share
+
+Ratio = TypeVar("Ratio", float, Paths)
+
+
+class RateSettings(Parameters):
+    """One path of long-term rates. An asset loses its duration times each rise in them."""
+
+    securities_duration: float = Field(
+        default=5.6, gt=0, le=30, description="Of securities, in years"
+    )
+    mortgage_duration: float = Field(default=7.3, ge=0, le=30, description="Of home mortgages")
+    property_duration: float = Field(
+        default=3.0, ge=0, le=30, description="Of commercial property loans"
+    )
+    other_duration: float = Field(default=1.3, ge=0, le=30, description="Of all other loans")
+    most_gain: Share = Field(
+        default=0.03, description="Most that securities can be worth over cost, as borrowers prepay"
+    )
+
+    def long_loans(self, held: Any) -> Any:
+        """Return the securities that would lose as much as a bank's loans do, over its assets."""
+        other = held.loans - held.mortgage_loans - held.commercial_property_loans
+        weighted = (
+            self.mortgage_duration * held.mortgage_loans
+            + self.property_duration * held.commercial_property_loans
+            + self.other_duration * other * (other > 0)
+        )
+        return weighted / self.securities_duration
+
+    def price_fall(self, rate_change: float) -> float:
+        """Return what securities lose by a change in rates: 1 - exp(-duration x change)."""
+        return -math.expm1(-self.securities_duration * rate_change)
+
+    def loss_after(self, rate_changes: Iterable[float], turnover: float) -> float:
+        """Return the unrealised loss on securities that some years' changes leave."""
+        loss = 0.0
+        for change in rate_changes:
+            loss = max(marked_down(loss * (1 - turnover), self.price_fall(change)), -self.most_gain)
+        return loss
+
+
+def marked_down(loss: Ratio, fall: Ratio | float) -> Ratio:
+    """Return the loss on securities after a further fall in their price."""
+    return loss + (1 - loss) * fall

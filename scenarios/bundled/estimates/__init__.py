@@ -1,0 +1,1 @@
+"""Estimates that bundled scenarios extend."""

@@ -1,0 +1,98 @@
+"""The law of the common conditions: how often crises come, their shape, and the economy's part."""
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from depositsim.agents.conditions import crisis_shape
+from depositsim.scenarios.estimation.banks.panel import Panel
+from depositsim.scenarios.estimation.banks.regressions import (
+    Coefficient,
+    Estimates,
+    least_squares,
+    under,
+)
+
+_FIRST_MODERN_YEAR = 1980
+_CRISIS_FAILURES = 0.0025
+_BRIDGE = ("house_prices", "property_prices", "unemployment")
+_FEWEST_YEARS = 10
+
+
+def years_of_many_failures(panel: Panel) -> "pd.Series[bool]":
+    """Say of each year since 1980 whether its failures passed 0.25% of the panel's first banks."""
+    first = min(max(int(panel.failures["year"].min()), _FIRST_MODERN_YEAR), panel.years[1])
+    years = range(first, panel.last_known + 1)
+    counts = panel.failures["year"].value_counts().reindex(years, fill_value=0)
+    return counts > _CRISIS_FAILURES * panel.banks_at_start
+
+
+def fit_transitions(panel: Panel, years: pd.DataFrame) -> Estimates:
+    """Count how often years of many failures begin and end.
+
+    The failure list reaches further back than the panel, so for the US it takes in the 1980s.
+    """
+    crisis = years_of_many_failures(panel).to_numpy()
+    if crisis.all() or not crisis.any():
+        crisis = years["crisis"].to_numpy()
+    estimates = {}
+    for row, before in enumerate((~crisis[:-1], crisis[:-1])):
+        moves, seen = max((before & (crisis[1:] != crisis[:-1])).sum(), 1), max(before.sum(), 2)
+        p = round(float(moves / seen), 3)
+        error = np.sqrt(p * (1 - p) / seen)
+        estimates[f"{row}.{1 - row}"], estimates[f"{row}.{row}"] = (
+            Coefficient(p, error),
+            Coefficient(1 - p, error),
+        )
+    return under("economy.transitions", dict(sorted(estimates.items())))
+
+
+def fit_shape(years: pd.DataFrame) -> Estimates:
+    """Fit a crisis's shape to the worst one in the panel, and how its stress then faded."""
+    stress, crisis = years["stress"].to_numpy(), years["crisis"].to_numpy()
+    peak = int(stress.argmax())
+    start = max((n + 1 for n in range(peak) if not crisis[n]), default=0)
+    end = min((n + 1 for n in range(peak, len(stress)) if not crisis[n]), default=len(stress))
+    seen, ages = stress[start:end], np.arange(1.0, end - start + 1)
+    if len(seen) < 4:
+        return {}
+    (peak_year, sharpness, severity), covariance = optimize.curve_fit(
+        lambda age, peak_year, sharpness, severity: (
+            severity * crisis_shape(age, peak_year, sharpness)
+        ),
+        ages,
+        seen,
+        [2.5, 3.0, 1.0],
+        bounds=([0.5, 0.1, 0.1], [10.0, 30.0, 5.0]),
+    )
+    found = zip(
+        ("peak_year", "sharpness", "severity"),
+        (peak_year, sharpness, severity),
+        np.sqrt(np.diag(covariance)),
+        strict=True,
+    )
+    after = {"memory": stress[peak : end - 1]}
+    memory = least_squares(stress[peak + 1 : end], after, positive=after)
+    shocks = (stress[1:] - memory["memory"].value * stress[:-1])[~crisis[1:]]
+    spread = float(np.sqrt(np.mean(shocks**2))) if len(shocks) else 0.0
+    memory["calm_spread"] = Coefficient(spread, spread / np.sqrt(2 * max(len(shocks), 1)))
+    return under("economy.conditions", {name: Coefficient(*pair) for name, *pair in found} | memory)
+
+
+def fit_macro(years: pd.DataFrame, macro: pd.DataFrame, duration: float) -> Estimates:
+    """Fit the volatility of securities and, given enough years, the bridge from the economy."""
+    spread = float(macro["rate_change"].std(ddof=0))
+    estimates = {
+        "economy.securities_volatility": Coefficient(
+            spread, spread / np.sqrt(2 * len(macro))
+        ).times(duration)
+    }
+    if len(years) >= _FEWEST_YEARS:
+        terms = {
+            "constant": 1.0,
+            "last_stress": years["stress"].shift(fill_value=0.0),
+            **macro[list(_BRIDGE)],
+        }
+        for name in ("stress", "market_shock"):
+            estimates |= under(f"economy.macro.{name}", least_squares(years[name], terms))
+    return estimates

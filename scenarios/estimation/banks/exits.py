@@ -1,0 +1,151 @@
+"""How banks leave: by a run, a sudden loss, closure or a purchase.
+
+A failure is put down to a run if the bank looked healthy and could not have met one; to a sudden
+loss if it looked healthy in a calm year; and otherwise to closure.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from depositsim.agents import runs as run_rules
+from depositsim.agents.books.profile import capped_log_size
+from depositsim.agents.rates import RateSettings
+from depositsim.regulators.closure import ThresholdClosure, hazard_terms
+from depositsim.regulators.examination import category
+from depositsim.scenarios.estimation.banks.regressions import (
+    Coefficient,
+    Estimates,
+    common_spread,
+    fitted,
+    least_squares,
+    logit,
+    proportion,
+    under,
+)
+from depositsim.scenarios.scenario import Scenario
+
+_HEALTHY_CAPITAL, _HEALTHY_BAD_LOANS = 0.05, 0.04
+_HAZARD = ("constant", "capital", "bad_loans", "losses", "stress", "construction")
+# Each is several times any plausible slope, and matters only where there are few failures.
+_HAZARD_PRIOR = {
+    "capital": 200.0,
+    "bad_loans": 5.0,
+    "losses": 100.0,
+    "stress": 5.0,
+    "construction": 20.0,
+    "size": 2.5,
+}
+_RUN_PRIOR = {"fragility": 5.0, "size": 2.5, "spread": 2.5}
+
+
+def with_causes(banks: pd.DataFrame, base: Scenario) -> pd.DataFrame:
+    """Add each bank's fragility, and the cause of each failure."""
+    healthy = (banks["capital"] > _HEALTHY_CAPITAL) & (banks["bad_loans"] < _HEALTHY_BAD_LOANS)
+    fragility = _fragility(banks, base)
+    runnable = healthy & (fragility > 0)
+    cause = np.select([runnable, healthy & ~banks["crisis"]], ["run", "sudden"], "closure")
+    return banks.assign(
+        fragility=fragility, runnable=runnable, cause=np.where(banks["failed"], cause, "")
+    )
+
+
+def _fragility(banks: pd.DataFrame, base: Scenario) -> "pd.Series[float]":
+    """Return it at the rates of the year's end. It is NaN where insured deposits are not known."""
+    rule, rates = base.runs, base.economy.rates or RateSettings()
+    assert isinstance(rule, run_rules.UninsuredRuns)
+    b = banks.dropna(subset="insured_deposits")
+    fall = b["securities_loss"]
+    hidden = np.vectorize(run_rules.hidden_loss, otypes=[float])(
+        b["securities"], fall, rates.long_loans(b) * fall, b["bad_loans"], rule.bad_loan_discount
+    )
+    panic = np.vectorize(run_rules.panic, otypes=[float])(
+        b["capital"] - hidden, rule.start_below, rule.width
+    )
+    uninsured = b["deposits"] - b["foreign_deposits"] - b["insured_deposits"]
+    means = b["cash"], b["securities"] * (1 - fall), rule.loan_collateral * b["loans"]
+    found = np.vectorize(run_rules.fragility, otypes=[float])(
+        panic * rule.runoff * uninsured, *means
+    )
+    return pd.Series(found, index=b.index).reindex(banks.index)
+
+
+def fit_runs(banks: pd.DataFrame, large_from: float) -> Estimates:
+    """Fit the chance of a run among the banks that could not meet one. Empty if none failed so.
+
+    A year's first large failure is a first round. The other large banks then face a second.
+    """
+    exposed = banks[banks["runnable"]]
+    ran, large = exposed["cause"] == "run", exposed["assets"] >= large_from
+    if not ran.any():
+        return {}
+    first = exposed.index.isin(
+        exposed[ran & large].sort_values("date").drop_duplicates("year").index
+    )
+    again = large & ~first & exposed["year"].isin(exposed.loc[first, "year"])
+    rounds = pd.concat(
+        [exposed.assign(ran=ran & ~again, spread=0.0), exposed[again].assign(ran=ran, spread=1.0)]
+    )
+    terms = {
+        "constant": 1.0,
+        "fragility": rounds["fragility"],
+        "size": (rounds["assets"] / 1e9).map(capped_log_size),
+        "spread": rounds["spread"],
+    }
+    found = logit(rounds["ran"], terms, _RUN_PRIOR)
+    while wrong := [name for name in ("fragility", "spread") if found[name].value < 0]:
+        terms[wrong[0]] = 0.0
+        found = logit(rounds["ran"], terms, _RUN_PRIOR) | {
+            n: Coefficient(0.0) for n, x in terms.items() if np.isscalar(x) and not x
+        }
+    return under("runs.chance", found)
+
+
+def fit_closure(banks: pd.DataFrame, base: Scenario) -> Estimates:
+    """Fit the chance of closure within a year, among the banks that are above the threshold."""
+    assert isinstance(base.closure, ThresholdClosure)
+    threshold = base.closure.capital_ratio
+    b = banks[banks["cause"].isin(["", "closure"]) & (banks["capital"] > threshold)]
+    columns = np.vectorize(hazard_terms, otypes=[float] * len(_HAZARD))(
+        b["capital"] - threshold,
+        b["bad_loans"],
+        b["net_income"],
+        b["stress"],
+        b["construction_loans"],
+    )
+    terms = dict(zip(_HAZARD, columns, strict=True)) | {
+        "size": (b["assets"] / 1e9).map(capped_log_size)
+    }
+    found = logit(b["failed"], terms, _HAZARD_PRIOR)
+    counts = b.assign(chance=special.expit(fitted(found, terms, len(b)))).groupby("year")
+    found["common_spread"] = common_spread(
+        counts["failed"].sum().to_numpy(), counts["chance"].sum().to_numpy()
+    )
+    return under("closure.hazard", found)
+
+
+def fit_other_exits(banks: pd.DataFrame, base: Scenario) -> Estimates:
+    """Return the chances of a sudden loss, of a purchase, and of failure by capital category."""
+    calm = banks[~banks["crisis"]]
+    for_sale = banks[~banks["failed"] & (banks["assets"] <= base.purchases.largest)]
+    terms = {
+        "chance": 1.0,
+        "weakness": (base.purchases.weak_below - for_sale["capital"].clip(lower=0)).clip(lower=0),
+    }
+    limits = base.categories
+    found = np.vectorize(category, otypes=[int])(
+        banks["capital"], limits.well, limits.adequate, limits.significant, limits.critical
+    )
+    return {
+        "dynamics.sudden_chance": proportion(calm["cause"] == "sudden", calm["year"]),
+        **under(
+            "purchases",
+            least_squares(for_sale["next_assets"].isna(), terms, for_sale["year"], positive=terms),
+        ),
+        **{
+            f"reserving.failure_probabilities.{n}": proportion(
+                banks.loc[found == n, "failed"], banks.loc[found == n, "year"]
+            )
+            for n in range(5)
+        },
+    }

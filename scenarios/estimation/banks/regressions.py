@@ -1,0 +1,150 @@
+"""The estimators that the equations share. Standard errors allow for common shocks."""
+
+import warnings
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+
+from depositsim.agents.machinery.arrays import Paths
+
+
+class Coefficient(NamedTuple):
+    """An estimate. The error is NaN for one that is at a bound, or that has no formula for it."""
+
+    value: float
+    error: float = float("nan")
+
+    def times(self, factor: float) -> "Coefficient":
+        """Return it in another unit."""
+        return Coefficient(self.value * factor, self.error * abs(factor))
+
+
+Estimates: TypeAlias = dict[str, Coefficient]
+Terms: TypeAlias = Mapping[str, Any]
+
+
+def design(terms: Terms, rows: int) -> pd.DataFrame:
+    """Return the terms as a table. A number stands for a constant column."""
+    return pd.DataFrame(
+        {name: np.broadcast_to(np.asarray(x, float), rows) for name, x in terms.items()}
+    )
+
+
+def least_squares(
+    y: ArrayLike,
+    terms: Terms,
+    years: ArrayLike | None = None,
+    weights: ArrayLike = 1.0,
+    positive: Collection[str] = (),
+) -> Estimates:
+    """Fit a line, with errors clustered by year. A ``positive`` term that is not is left at 0."""
+    import statsmodels.api as sm
+
+    y = np.asarray(y, float)
+    x = design(terms, len(y))
+    kept, found = list(x.columns[x.any()]), {}
+    clustered = years is not None and len(np.unique(years)) > 1 and len(y) > len(kept)
+    while kept:
+        model = sm.WLS(y, x[kept], np.broadcast_to(weights, len(y)))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # With as many terms as years, the errors are NaN.
+            fit = (
+                model.fit()
+                if not clustered
+                else model.fit(cov_type="cluster", cov_kwds={"groups": np.asarray(years)})
+            )
+            wrong = [name for name in kept if name in positive and fit.params[name] < 0]
+            if not wrong:
+                found = {name: Coefficient(fit.params[name], fit.bse[name]) for name in kept}
+                break
+            kept.remove(min(wrong, key=lambda name: fit.tvalues[name]))
+    return {name: found.get(name, Coefficient(0.0)) for name in terms}
+
+
+def fitted(estimates: Estimates, terms: Terms, rows: int) -> Paths:
+    """Return the values of a fitted line."""
+    values: Paths = design(terms, rows).to_numpy() @ [estimates[name].value for name in terms]
+    return values
+
+
+def logit(happened: ArrayLike, terms: Terms, prior: Mapping[str, float]) -> Estimates:
+    """Fit a logit, with a normal prior of mean 0 and a given deviation on some slopes.
+
+    A weak prior keeps the estimates finite where events are very few.
+    """
+    y = np.asarray(happened, float)
+    x = design(terms, len(y)).to_numpy()
+    precision = np.array([prior.get(name, 1e3) ** -2.0 for name in terms])
+
+    def loss(b: Paths) -> tuple[float, Paths]:
+        index = x @ b
+        misfit = np.logaddexp(0, index).sum() - y @ index + precision @ b**2 / 2
+        return misfit, x.T @ (special.expit(index) - y) + precision * b
+
+    def curvature(b: Paths) -> Paths:
+        p = special.expit(x @ b)
+        hessian: Paths = (x.T * (p * (1 - p))) @ x + np.diag(precision)
+        return hessian
+
+    b = optimize.minimize(
+        loss, np.zeros(len(terms)), jac=True, hess=curvature, method="trust-exact"
+    ).x
+    errors = np.sqrt(np.diag(np.linalg.inv(curvature(b))))
+    return {name: Coefficient(*pair) for name, *pair in zip(terms, b, errors, strict=True)}
+
+
+def lognormal_spread(
+    y: Paths, mean: Paths, log_size: Paths, elasticity: float | None = None
+) -> tuple[Coefficient, Coefficient]:
+    """Fit s and e, where y / mean is lognormal with mean 1 and spread s x size^e.
+
+    Only the upper tail fells banks, so outcomes below the mean count only as being below it.
+    """
+    from statsmodels.tools.numdiff import approx_hess
+
+    above, excess = y > mean, np.log(np.maximum(y, mean) / mean)
+
+    def loss(p: Paths) -> float:
+        s = p[0] * np.exp((p[1] if elasticity is None else elasticity) * log_size)
+        z = excess / s + s / 2
+        return float(
+            (z[above] ** 2 / 2 + np.log(s[above])).sum() - special.log_ndtr(z[~above]).sum()
+        )
+
+    bounds = [(0.01, 3.0), (-1.0, 0.0)][: 2 if elasticity is None else 1]
+    p = optimize.minimize(lambda p: loss(p) / len(y), [1.0, -0.05][: len(bounds)], bounds=bounds).x
+    errors = np.sqrt(np.abs(np.diag(np.linalg.pinv(approx_hess(p, loss)))))
+    found = [Coefficient(*pair) for pair in zip(p, errors, strict=True)]
+    return found[0], found[1] if elasticity is None else Coefficient(elasticity)
+
+
+def common_spread(counts: Paths, expected: Paths) -> Coefficient:
+    """Fit the spread of a lognormal factor, of mean 1, on each year's expected Poisson count."""
+    z, weights = np.polynomial.hermite_e.hermegauss(150)
+
+    def loss(s: float) -> float:
+        means = np.outer(expected, np.exp(s * z - s**2 / 2))
+        each = special.xlogy(counts[:, np.newaxis], means) - means
+        return -float(special.logsumexp(each, b=weights, axis=1).sum())
+
+    s, step = optimize.minimize_scalar(loss, bounds=(0, 2), method="bounded").x, 0.01
+    curvature = (loss(s + step) - 2 * loss(s) + loss(s - step)) / step**2
+    return Coefficient(s, curvature**-0.5 if curvature > 0 else np.nan)
+
+
+def proportion(happened: "pd.Series[bool]", years: "pd.Series[int]") -> Coefficient:
+    """Return the share of rows in which something happened."""
+    return (
+        least_squares(happened, {"share": 1.0}, years)["share"]
+        if len(happened)
+        else Coefficient(0.0)
+    )
+
+
+def under(prefix: str, estimates: Estimates) -> Estimates:
+    """Return estimates as the keys of one table."""
+    return {f"{prefix}.{name}": estimate for name, estimate in estimates.items()}

@@ -1,0 +1,162 @@
+"""The ``fit banks`` and ``backtest`` commands, which work on a panel of yearly bank files."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from depositsim.cli import options, output
+from depositsim.cli.early_warning import ReadingFailures
+from depositsim.cli.read_options import Reading, read_options
+
+if TYPE_CHECKING:
+    from depositsim.studies.backtest import Backtest
+
+Folder = Annotated[
+    Path, typer.Argument(metavar="PANEL", help="A folder with a bank file for each year-end.")
+]
+Failures = Annotated[Path, typer.Option(metavar="FILE", help="A list of failures.")]
+History = Annotated[
+    Path | None,
+    typer.Option("--macro", metavar="FILE", help="The Federal Reserve's quarterly history."),
+]
+
+
+def banks(
+    panel: Folder,
+    failures: Failures,
+    macro: History = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.toml", help="Save the estimates as a scenario.")
+    ] = None,
+    extends: Annotated[
+        str, typer.Option(metavar="SCENARIO", help="What that file extends, or none.")
+    ] = "us-banks",
+    overwrite: options.Overwrite = False,
+    reading: Reading = None,
+    reading_failures: ReadingFailures = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Estimate how banks earn, lose, pay out, fail and are bought."""
+    from depositsim.scenarios.estimation.banks.fit import fit_banks
+    from depositsim.scenarios.tables.writer import check_file
+
+    if out is not None:
+        check_file(out, overwrite, (".toml",))
+    how = {"reading": read_options(reading), "reading_failures": read_options(reading_failures)}
+    fit, parent = (
+        fit_banks(panel, failures, macro=macro, **how),
+        None if extends == "none" else extends,
+    )
+    if out is not None:
+        fit.save(out, extends=parent, overwrite=overwrite)
+    if as_json:
+        tables = {
+            "estimates": fit.estimates.to_dict("index"),
+            "conditions": output.records(fit.conditions.rename_axis("year").reset_index()),
+        }
+        output.print_json(
+            {"sample": fit.sample, **tables, "notes": fit.notes, "toml": fit.to_toml(parent)}
+        )
+        return
+    output.heading(f"Estimated from {fit.sample}", first=True)
+    rows = (
+        (key, f"{value:.4g}", f"{error:.2g}".replace("nan", "n/a"))
+        for key, value, error in fit.estimates.itertuples()
+    )
+    output.table(["Key", "Estimate", "Standard error"], rows)
+    for note in fit.notes:
+        output.say(note)
+    output.heading(f"Wrote {out}." if out else "To use these, save them with --out FILE.toml.")
+
+
+def backtest(
+    name: options.ScenarioName,
+    panel: Folder,
+    failures: Failures,
+    years: Annotated[int, typer.Option(metavar="N", help="How far to look ahead.")] = 3,
+    first_year: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="The first year-end.")
+    ] = None,
+    last_year: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="The last year-end.")
+    ] = None,
+    only: Annotated[
+        str | None, typer.Option(metavar="relived|unscripted", help="Leave the other out.")
+    ] = None,
+    refit: Annotated[
+        str | None,
+        typer.Option(metavar="half|real-time", help="Estimate the banks without what is tested."),
+    ] = None,
+    macro: History = None,
+    settings: options.Settings = None,
+    paths: Annotated[int, typer.Option(metavar="N", help="Histories from each year-end.")] = 1000,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    out: options.TableFile = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the bands: .png or .svg.")
+    ] = None,
+    overwrite: options.Overwrite = False,
+    reading: Reading = None,
+    reading_failures: ReadingFailures = None,
+    code: options.Code = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Run a scenario from each year-end of a panel, and score it against what happened."""
+    from depositsim.presentation import backtests
+    from depositsim.scenarios.tables.writer import check_file
+    from depositsim.studies.backtest import backtest as run_backtest
+
+    scenario, write = (
+        options.load_scenario(name, None, settings),
+        options.table_writer(out, overwrite),
+    )
+    if plot is not None:
+        check_file(plot, overwrite, (".png", ".svg"))
+    how: dict[str, Any] = {"only": only, "refit": refit}
+    test = run_backtest(
+        scenario,
+        panel,
+        failures,
+        years=years,
+        first_year=first_year,
+        last_year=last_year,
+        **how,
+        macro=macro,
+        reading=read_options(reading),
+        reading_failures=read_options(reading_failures),
+        paths=paths,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+    )
+    write(test.years)
+    if plot is not None:
+        backtests.write_plot(test, plot, overwrite)
+    if as_json:
+        _print_json(test)
+        return
+    output.heading(
+        f"{test.name}: {years} year{'s' * (years > 1)} ahead, on {paths:,} paths", first=True
+    )
+    for display in backtests.tables(test):
+        output.display(display)
+    for note in test.notes:
+        output.say(note)
+
+
+def _print_json(test: Backtest) -> None:
+    output.print_json(
+        {
+            "scenario": test.name,
+            "horizon": test.horizon,
+            "scores": test.scores.to_dict("index"),
+            "years": output.records(test.years),
+            "calibration": output.records(test.calibration.reset_index()),
+            "notes": test.notes,
+        }
+    )
