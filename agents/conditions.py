@@ -64,7 +64,9 @@ class Record(Parameters):
 
     def up_to(self, year: int | None) -> list[Year]:
         """Return the years that lead up to a year-end, or none if that one is not known."""
-        return [self.of(n) for n in self.years if year in self.years and n <= year]
+        if year is None or year not in self.years:
+            return []
+        return [self.of(n) for n in range(self.first_year, year + 1)]
 
 
 class ConditionSettings(Parameters):

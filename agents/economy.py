@@ -92,7 +92,7 @@ class EconomySettings(Parameters):
     @property
     def record(self) -> Record | None:
         """The real years that are known."""
-        return self.conditions and self.conditions.record
+        return None if self.conditions is None else self.conditions.record
 
     def years_before(self, report_year: int | None) -> list[Year]:
         """Return the real years that lead up to the start, if they are known."""

@@ -16,7 +16,7 @@ class Response(Parameters):
 
     def at(self, values: dict[str, float]) -> float:
         """Return its value, given a figure under the name of each slope."""
-        return sum(slope * values.get(name, 1.0) for name, slope in self)  # type: ignore[no-any-return]
+        return sum(slope * values.get(name, 1.0) for name, slope in self)
 
 
 class MacroSettings(Parameters):

@@ -197,7 +197,7 @@ class Regulator(Agent):
             sheet, terms = bank.balance_sheet, assessment.base_terms(bank)
             covered = sheet.share_of(INSURED)
             if (bought := bank.standing.bought) is not None:
-                covered = covered * ~bought  # Its buyers count them now.
+                covered = np.where(bought, 0.0, covered)  # Its buyers count them now.
             _add_up(insured, base, sheet.liabilities, covered, *terms, bank.active)
         self.fund.insure(insured)
         self.fund.assessment_base = base

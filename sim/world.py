@@ -184,7 +184,7 @@ class World(mesa.Model):  # type: ignore[misc]
         return companies
 
     def _forced_on_economy(self) -> dict[str, Any]:
-        year, forced = math.ceil(self.clock.year), {}
+        year, forced = math.ceil(self.clock.year), dict[str, Any]()
         for event in self.config.script:
             if event.covers(year):
                 forced |= event.forces(year, self.config.economy)

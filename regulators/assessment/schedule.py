@@ -66,7 +66,8 @@ class ScheduleAssessment(Assessment):
             return gap * fund.insured_deposits / self.restoration_years
         shortfall = self.minimum_ratio * fund.insured_deposits - fund.projected_balance
         years_left = self.restoration_years - fund.years_below(self.minimum_ratio)
-        return np.maximum(shortfall, 0) * (gap > 0) / np.maximum(years_left, fund.model.clock.dt)
+        due: Paths = np.maximum(shortfall, 0) * (gap > 0)
+        return due / np.maximum(years_left, fund.model.clock.dt)
 
 
 @kernel

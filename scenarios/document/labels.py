@@ -32,6 +32,11 @@ def covers(labelled: str, key: str) -> bool:
     return f"{key}.".startswith(f"{labelled}.")
 
 
+def _overlap(labelled: str, key: str) -> bool:
+    """Say whether a label is for a key, for a table that holds it, or for an entry of its list."""
+    return covers(labelled, key) or covers(key, labelled)
+
+
 def changed(base: Document, changes: Mapping[str, Any]) -> Document:
     """Lay changes over a scenario's document, and let no label outlive the value it was for."""
     result: Document = merged(base, {k: v for k, v in changes.items() if k != "inputs"})
@@ -45,12 +50,12 @@ def changed(base: Document, changes: Mapping[str, Any]) -> Document:
     def outdated(labelled: str) -> bool:
         held, holds = (any(covers(labelled, key) for key in keys) for keys in (before, after))
         gone = held and not holds
-        return gone or labelled in altered or any(covers(part, labelled) for part in swapped)
+        return gone or any(covers(key, labelled) for key in (*altered, *swapped))
 
     labels = {labelled: label for labelled, label in inherited.items() if not outdated(labelled)}
     for key in altered:
-        was_labelled = any(covers(labelled, key) for labelled in inherited)
-        explained = any(covers(labelled, key) for labelled in (*own, *swapped))
+        was_labelled = any(_overlap(labelled, key) for labelled in inherited)
+        explained = any(_overlap(labelled, key) for labelled in (*own, *swapped))
         if was_labelled and not explained and after[key] is not None:
             labels[key] = {"basis": "chosen"}
     return {**result, "inputs": {**labels, **own}}

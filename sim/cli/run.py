@@ -91,13 +91,8 @@ def _after_saving(out: Path, as_json: bool) -> None:
         print(f"Warning: {report} is older than this result. Renew it: {cure}", file=sys.stderr)
 
 
-def print_caveats(scenario: Scenario) -> None:
-    """Warn of missing figures, and then say what else the answer rests on."""
-    _print_warnings(scenario)
-    _print_notes(scenario)
-
-
-def _print_warnings(scenario: Scenario) -> None:
+def print_warnings(scenario: Scenario) -> None:
+    """Warn of missing figures that the answer depends on."""
     from depositsim.presentation import doubts
 
     if lines := doubts.warnings(scenario):
@@ -106,7 +101,7 @@ def _print_warnings(scenario: Scenario) -> None:
             output.say(line, indent="  ")
 
 
-def _print_notes(scenario: Scenario) -> None:
+def print_caveats(scenario: Scenario) -> None:
     """Say which inputs are not published figures, and what was done to the banks' table."""
     from depositsim.presentation import doubts, narrative
 
@@ -157,8 +152,8 @@ def _print_summary(result: Result, metric: str) -> None:
         output.say(scenario.report.evidence)
     if scenario.importance.is_on:
         output.say(narrative.method(result))
-    _print_warnings(scenario)
+    print_warnings(scenario)
     output.display(displays.estimates(result, metric))
     for shown in (*displays.details(result), *displays.costliest(result, _SHOWN)):
         output.display(shown)
-    _print_notes(scenario)
+    print_caveats(scenario)

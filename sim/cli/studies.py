@@ -7,7 +7,7 @@ import typer
 
 from depositsim.agents.machinery.errors import InputError
 from depositsim.cli import options, output
-from depositsim.cli.run import print_caveats
+from depositsim.cli.run import print_caveats, print_warnings
 from depositsim.scenarios.document.assignments import changes_from, read_value, split_pair
 
 Metrics = Annotated[
@@ -68,6 +68,7 @@ def sweep(
     output.heading(
         f"{scenario.name}: {paths or scenario.paths:,} paths each, with 95% intervals", first=True
     )
+    print_warnings(scenario)
     output.table([*grid, *names], rows, left=len(grid))
     print_caveats(scenario)
 
@@ -122,6 +123,7 @@ def compare(
         else "shocks that differ with their periods"
     )
     output.say(f"They meet {same}, on {paths:,} paths.")
+    print_warnings(b)
     shown = metrics or {*telling(found["a"]), *telling(found["b"])}
     output.display(displays.comparison(found[found.index.isin(shown)], "A", "B", "B - A"))
     print_caveats(b)
@@ -170,6 +172,7 @@ def solve(
     output.say(
         f"This brings {metric} to {goal} in {scenario.name} (95% interval: {low} to {high})."
     )
+    print_warnings(scenario)
     print_caveats(scenario)
 
 

@@ -9,6 +9,7 @@ import typer
 from depositsim.agents.machinery.errors import InputError
 from depositsim.cli import output
 from depositsim.cli.options import AsJson, Code, PathNumber, ResultFolder
+from depositsim.cli.run import print_warnings
 
 if TYPE_CHECKING:
     from depositsim.history.history import BankHistory, CompanyHistory, History
@@ -45,6 +46,7 @@ def trace(
     output.heading(f"{history.scenario.name}: path {history.path}{worst}", first=True)
     output.say(narrative.industry(history.scenario))
     output.say(story.NO_FORECAST)
+    print_warnings(history.scenario)
     output.display(displays.fund_ledger(history))
     if one is not None:
         output.display(displays.bank_ledger(one))

@@ -138,9 +138,9 @@ class _Tally:
             single = failures.estates.each(lambda bank: float(not bank.pooled))
             self.open_banks -= failures.by_path(single, self.n)
         if world.rules.purchases.chance and world.clock.starts_year:
-            self.open_banks = sum(
-                (b.active for b in world.banks if b not in self.pools), np.zeros(self.n)
-            )
+            self.open_banks = fund.on_every_path(0)
+            for bank in world.banks:
+                self.open_banks += bank.active & (not bank.profile.pooled)
         totals["insured_years"] += fund.insured_deposits * world.clock.dt * was_active
         totals["base_years"] += fund.assessment_base * world.clock.dt
         expenses = ledger.examination_costs + ledger.operating_costs

@@ -23,6 +23,6 @@ def within_factor(forecast: "pd.Series[float]", real: "pd.Series[float]", factor
 
 def by_decile(banks: pd.DataFrame) -> pd.DataFrame:
     """Return the expected and real failures in each tenth of the banks, the riskiest last."""
-    decile = np.ceil(10 * banks["chance"].rank(method="first", pct=True)).astype(int)
+    decile = -(-10 * banks["chance"].rank(method="first").astype(int) // len(banks))
     sums = {"banks": ("failed", "size"), "expected": ("chance", "sum"), "real": ("failed", "sum")}
     return banks.groupby(decile.rename("decile")).agg(**sums)

@@ -213,3 +213,11 @@ def test_every_key_of_the_first_us_banks_can_still_be_set(project):
         "us-banks", changes={"dynamics.kind": "credit", "dynamics.default_rate.crisis": "2%"}
     )
     assert plain.dynamics.margin == ds.load("us-banks").dynamics.margin
+
+
+def test_us_banks_can_be_given_one_regime_and_loses_the_labels_of_the_old_ones():
+    one = {"economy.regimes": ["normal"], "economy.transitions": [[1]], "population.banks": 20}
+    by_regime = ("default_rate", "persistence", "construction_weight", "new_equity")
+    scenario = ds.load("us-banks", changes=one | {f"dynamics.{key}": 0.01 for key in by_regime})
+    assert scenario.inputs["economy.transitions"].basis == "chosen"
+    assert set(after(scenario, 2).history.fund["regime"]) == {"normal"}

@@ -47,8 +47,14 @@ def fit_costs(banks: pd.DataFrame, panel: Panel, base: Scenario) -> Estimates:
 
     start, low, high = np.transpose(list(_KEYS.values()))
     weights = (estates.size / 1e9) ** 0.25 * usual
-    fit = optimize.least_squares(lambda x: weights * (cost(x) - real), start, bounds=(low, high))
-    bread, scores = np.linalg.pinv(fit.jac.T @ fit.jac), fit.jac * fit.fun[:, np.newaxis]
+
+    def misfit(values: Paths) -> Paths:
+        errors: Paths = weights * (cost(values) - real)
+        return errors
+
+    fit = optimize.least_squares(misfit, start, bounds=(low, high))
+    slopes = np.asarray(fit.jac, dtype=np.float64)
+    bread, scores = np.linalg.pinv(slopes.T @ slopes), slopes * fit.fun[:, np.newaxis]
     errors = np.sqrt(np.abs(np.diag(bread @ scores.T @ scores @ bread)))
     found = {key: Coefficient(*pair) for key, *pair in zip(_KEYS, fit.x, errors, strict=True)}
     insured = estates.balance_sheet.insured_deposits

@@ -76,7 +76,10 @@ def fit_shape(years: pd.DataFrame) -> Estimates:
     shocks = (stress[1:] - memory["memory"].value * stress[:-1])[~crisis[1:]]
     spread = float(np.sqrt(np.mean(shocks**2))) if len(shocks) else 0.0
     memory["calm_spread"] = Coefficient(spread, spread / np.sqrt(2 * max(len(shocks), 1)))
-    return under("economy.conditions", {name: Coefficient(*pair) for name, *pair in found} | memory)
+    return under(
+        "economy.conditions",
+        {name: Coefficient(float(x), float(e)) for name, x, e in found} | memory,
+    )
 
 
 def fit_macro(years: pd.DataFrame, macro: pd.DataFrame, duration: float) -> Estimates:

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.dynamics.estimated import EARNING_POWER, funding_growth
+from depositsim.agents.dynamics.estimated import EARNING_POWER
+from depositsim.agents.dynamics.estimated_equations import funding_growth
 from depositsim.scenarios.estimation.banks.loans import size_weights
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,

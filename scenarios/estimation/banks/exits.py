@@ -67,7 +67,7 @@ def _fragility(banks: pd.DataFrame, base: Scenario) -> "pd.Series[float]":
     found = np.vectorize(run_rules.fragility, otypes=[float])(
         panic * rule.runoff * uninsured, *means
     )
-    return pd.Series(found, index=b.index).reindex(banks.index)
+    return pd.Series(found, index=b.index, dtype=float).reindex(banks.index)
 
 
 def fit_runs(banks: pd.DataFrame, large_from: float) -> Estimates:

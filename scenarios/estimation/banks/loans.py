@@ -124,8 +124,7 @@ _KINDS = {"cards": "card", "business": "business", "construction": "construction
 
 def size_weights(banks: pd.DataFrame) -> Paths:
     """Count a large bank for more than a small one, but for far less than its assets."""
-    weights: Paths = np.exp(banks["log_size"].to_numpy() / 4)
-    return weights
+    return np.exp(np.asarray(banks["log_size"] / 4, dtype=np.float64))
 
 
 def _weights(mean: Paths) -> Paths:
@@ -134,5 +133,5 @@ def _weights(mean: Paths) -> Paths:
 
 
 def _solve(y: Paths, x: Paths, weights: Paths) -> Paths:
-    b: Paths = np.linalg.lstsq((x.T * weights) @ x, (x.T * weights) @ y, rcond=None)[0]
-    return b
+    weighted = x.T * weights
+    return np.linalg.lstsq(weighted @ x, weighted @ y, rcond=None)[0].astype(np.float64)

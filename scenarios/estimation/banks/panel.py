@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -86,7 +86,7 @@ class Panel:
             now, then = (_ratios(self.tables[n].frame) for n in (year, year + 1))
             failed = self.failures_of(year, 1).set_index("id")
             later = then.add_prefix("next_").reindex(now.index)
-            facts = {"failed": now.index.isin(failed.index), "year": year + 1}
+            facts: dict[str, Any] = {"failed": now.index.isin(failed.index), "year": year + 1}
             rows.append(now.join(later).assign(**facts, date=failed["date"], cost=failed["cost"]))
         return pd.concat(rows).reset_index()
 

@@ -115,8 +115,11 @@ def lognormal_spread(
             (z[above] ** 2 / 2 + np.log(s[above])).sum() - special.log_ndtr(z[~above]).sum()
         )
 
+    def mean_loss(p: Paths) -> float:
+        return loss(p) / len(y)
+
     bounds = [(0.01, 3.0), (-1.0, 0.0)][: 2 if elasticity is None else 1]
-    p = optimize.minimize(lambda p: loss(p) / len(y), [1.0, -0.05][: len(bounds)], bounds=bounds).x
+    p = optimize.minimize(mean_loss, [1.0, -0.05][: len(bounds)], bounds=bounds).x
     errors = np.sqrt(np.abs(np.diag(np.linalg.pinv(approx_hess(p, loss)))))
     found = [Coefficient(*pair) for pair in zip(p, errors, strict=True)]
     return found[0], found[1] if elasticity is None else Coefficient(elasticity)
