@@ -27,5 +27,9 @@ def joint_ranks(
     root = np.linalg.cholesky((vectors * np.maximum(values, 1e-3)) @ vectors.T)
     normals = rng.standard_normal((len(names), banks))
     normals[0] = special.ndtri((np.arange(banks, 0, -1) - 0.5) / banks)
+    if banks > len(names):
+        # Among few banks, chance alone would tie the draws together (Iman and Conover 1982).
+        apart, triangle = np.linalg.qr((normals - normals.mean(axis=1, keepdims=True)).T)
+        normals = (apart * np.sign(np.diag(triangle))).T
     ranks = (root @ normals).argsort(axis=1).argsort(axis=1)
     return dict(zip(names, ranks, strict=True))

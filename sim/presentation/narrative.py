@@ -82,7 +82,8 @@ def caveats(scenario: Scenario) -> list[str]:
     """Return a line for each kind of input that is not a published figure."""
     keys: dict[str, list[str]] = {}
     for key, label in scenario.inputs.items():
-        if label.basis != "published":
+        table = scenario.inputs.get(key.rpartition(".")[0])
+        if label.basis != "published" and (table is None or table.basis != label.basis):
             keys.setdefault(label.basis, []).append(key)
     lines = [f"{basis.capitalize()}: {_listed(named)}." for basis, named in keys.items()]
     years = {e.year for e in scenario.script} | {m.year for m in scenario.industry.mergers}

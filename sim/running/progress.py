@@ -21,13 +21,15 @@ def progress(total: int | None, wanted: bool) -> Iterator[Advance]:
         with _notebook_line(total) as advance:
             yield advance
         return
+    if not (wanted and console.is_terminal):
+        yield lambda paths: None
+        return
     with Progress(
         *Progress.get_default_columns(),
         MofNCompleteColumn(),
         console=console,
         transient=True,
         redirect_stdout=False,
-        disable=not (wanted and console.is_terminal),
     ) as bar:
         yield partial(bar.advance, bar.add_task(_TITLE, total=total))
 

@@ -82,6 +82,7 @@ def _tier(rows: pd.DataFrame) -> dict[str, Any]:
     if len(rows) >= _FEWEST_FOR_CORRELATIONS:
         ranked = ratios.assign(size=rows["size"]).corr("spearman")
         pairs = {f"{a} {b}": float(ranked[a][b]) for a, b in combinations(ranked.columns, 2)}
-        least = max(_LEAST_CORRELATION, 2 / np.sqrt(len(rows)))
-        tier["correlations"] = {pair: round(x, 2) for pair, x in pairs.items() if abs(x) >= least}
+        tier["correlations"] = {
+            pair: round(x, 2) for pair, x in pairs.items() if abs(x) >= _LEAST_CORRELATION
+        }
     return tier
