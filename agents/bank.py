@@ -170,12 +170,15 @@ class Bank(Replaceable):
         """
         sheet, standing, paths = self.balance_sheet, self.standing, len(self.active)
         entries = _UNRECORDED if self.entries is None else np.zeros((len(OPERATIONS), paths))
-        floor = standing.dividend_floor
+        dividends = per_path(dividends, paths)
+        if (floor := standing.dividend_floor) is not None:
+            dividends = transactions.limit_dividends(
+                dividends, sheet.assets, sheet.liabilities, self.profile.capital_adjustment, floor
+            )
         sheet.assets, sheet.liabilities = transactions.operate(
             sheet.assets,
             sheet.liabilities,
-            per_path(dividends, paths),
-            (floor is not None, floor or 0.0, self.profile.capital_adjustment),
+            dividends,
             (float(growth), per_path(borrowing, paths), float(interest)),
             per_path(asset_return, paths),
             self.active,

@@ -32,11 +32,22 @@ def assessment_base(liabilities: float, share: float, deduction: float) -> float
 
 
 @kernel
+def limit_dividends(
+    dividends: Paths | float, assets: Paths, liabilities: Paths, adjustment: float, floor: float
+) -> Paths:
+    """Return as much of the dividends as leaves the capital ratio at the floor or above."""
+    allowed = np.empty(len(assets))
+    for i in range(len(assets)):
+        surplus = capital_surplus(assets[i], liabilities[i], adjustment, floor)
+        allowed[i] = min(at(dividends, i), cash_to_floor(surplus, floor))
+    return allowed
+
+
+@kernel
 def operate(
     assets: Paths,
     liabilities: Paths,
     dividends: Paths | float,
-    limit: tuple[bool, float, float],
     rates: tuple[float, Paths | float, float],
     asset_return: Paths | float,
     active: Mask,
@@ -46,14 +57,10 @@ def operate(
 ) -> tuple[Paths, Paths]:
     """Return assets and liabilities after a period's business, at rates as in ``Bank.operate``."""
     growth, borrowing, interest = rates
-    limited, floor, adjustment = limit
     new_assets, new_liabilities = np.empty(len(active)), np.empty(len(active))
     recorded = entries.shape[1] > 0
     for i in range(len(active)):
         due, grows = at(dividends, i), active[i] & may_grow[i]
-        if limited:
-            surplus = capital_surplus(assets[i], liabilities[i], adjustment, floor)
-            due = min(due, cash_to_floor(surplus, floor))
         paid = payment(due, assets[i], active[i] & (may_pay_dividends[i] | (due < 0)))
         grown, borrowed = growth * grows, liabilities[i] * at(borrowing, i) * grows
         invested = expanded(assets[i] - paid, grown, borrowed)
