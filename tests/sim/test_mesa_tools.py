@@ -63,7 +63,9 @@ def test_a_world_of_many_paths_says_that_it_has_no_collector():
 
 def test_batch_run_varies_a_key_and_each_iteration_can_be_repeated():
     runs = batch({"scenario": "one-bank", "assessment.rate": ["10bp", "1%"]}, iterations=3)
-    assert (len(runs), runs["balance"].nunique(), set(runs["year"])) == (6, 6, {10})
+    # Balances may tie: a bank that survives pays the same premiums whatever it earns.
+    assert (len(runs), set(runs["year"])) == (6, {10})
+    assert runs.groupby("assessment.rate")["world_seed"].nunique().tolist() == [3, 3]
     for run in runs.to_dict("records"):
         world = ds.World(
             "one-bank", seed=run["world_seed"], **{"assessment.rate": run["assessment.rate"]}
