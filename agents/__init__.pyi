@@ -5,6 +5,8 @@ from .books.failures import Failures as Failures
 from .books.failures import Receivership as Receivership
 from .books.standing import Category as Category
 from .books.standing import Score as Score
+from .choice.base import RiskChoice as RiskChoice
+from .choice.shareholder_value import ShareholderValue as ShareholderValue
 from .dynamics.base import Dynamics as Dynamics
 from .dynamics.compound_poisson import CompoundPoissonDynamics as CompoundPoissonDynamics
 from .dynamics.credit import CreditDynamics as CreditDynamics

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from depositsim.agents.holding_company import HoldingCompany
 
 _UNRECORDED = np.empty((len(OPERATIONS), 0))
+_NO_PARENT = np.empty(0)
 
 
 class Run(NamedTuple):
@@ -72,6 +73,7 @@ class Bank(Replaceable):
         self.entries: dict[str, Paths] | None = None
         """Changes in equity by cause, kept only while a history is being recorded."""
         self._premium_rate: Paths | float = 0.0
+        self._upstream = _NO_PARENT
         self._start_states()
 
     def __repr__(self) -> str:
@@ -95,6 +97,11 @@ class Bank(Replaceable):
     def owner(self) -> HoldingCompany | None:
         """The holding company, unless the bank is independent."""
         return self.model.ownership.owner_of(self)
+
+    @property
+    def _gone(self) -> Mask:
+        """Where the bank has failed or been bought."""
+        return self.failed if self.standing.bought is None else self.failed | self.standing.bought
 
     @property
     @recorded(column="status")
@@ -148,8 +155,9 @@ class Bank(Replaceable):
         return [record for record in records if len(record.cost)]
 
     def step(self) -> None:
-        """Earn, grow, pay dividends and take losses for one period, then face the depositors."""
+        """Choose a risk; earn, grow, pay dividends and take losses; then face the depositors."""
         rules = self.model.rules
+        rules.risk_choice.act(self)
         rules.dynamics.advance(self)
         rules.runs.strike(self)
 
@@ -184,6 +192,7 @@ class Bank(Replaceable):
             self.active,
             standing.may_pay_dividends,
             standing.may_grow,
+            self._upstream,
             entries,
         )
         if self.entries is not None:
@@ -239,24 +248,48 @@ class Bank(Replaceable):
 
     def close(self, where: Mask, size: Paths | None = None, joint_with: int | None = None) -> None:
         """Fail on these paths, and leave an estate. The balance sheet moves no more."""
+        for estate in self._estates(where, size, joint_with):
+            self.active, self.failed = self.active.copy(), self.failed.copy()
+            self.active[estate.paths], self.failed[estate.paths] = False, True
+            self.model.unresolved.append(estate)
+
+    def _estates(
+        self, where: Mask, size: Paths | None = None, joint_with: int | None = None
+    ) -> list[Estate]:
+        """Return what closure would leave on these paths: one estate, or none if it is not open."""
         where = where & self.active
         if not np.count_nonzero(where):
-            return
-        (paths,) = where.nonzero()
-        self.active, self.failed = self.active.copy(), self.failed.copy()
-        self.active[paths], self.failed[paths] = False, True
-        sold, bad = self.portfolio.securities_sold, self.portfolio.bad_loans
+            return []
+        (paths,), portfolio = where.nonzero(), self.portfolio
+        sold, bad, written_off = (
+            x[paths] if isinstance(x, np.ndarray) else None
+            for x in (portfolio.securities_sold, portfolio.bad_loans, portfolio.written_off)
+        )
         estate = Estate(
             self.profile.position,
             paths,
             self.balance_sheet.on(paths),
             size=None if size is None else size[paths],
             withdrawn=None if self.run is None else self.run.on(paths),
-            securities_sold=sold[paths] if isinstance(sold, np.ndarray) else None,
+            securities_sold=sold,
             joint_with=joint_with,
-            bad_loans=bad[paths] if isinstance(bad, np.ndarray) else None,
+            bad_loans=bad,
+            written_off=written_off,
         )
-        self.model.unresolved.append(estate)
+        return [estate]
+
+    def _sell(self, paths: Indices) -> None:
+        """Pass to a buyer on these paths. The balance sheet moves no more."""
+        standing = self.standing
+        bought = np.zeros_like(self.active) if standing.bought is None else standing.bought.copy()
+        bought[paths] = True
+        standing.bought = bought
+        self.halt(bought)
+
+    def _remit(self, paths: Indices, amounts: Paths) -> None:
+        """Hand the parent, if it keeps books, what a sale or a receiver leaves for shareholders."""
+        if len(self._upstream):
+            self._upstream[paths] += np.maximum(amounts, 0)
 
     def halt(self, where: Mask) -> None:
         """Do no more business on these paths."""

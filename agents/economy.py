@@ -181,6 +181,12 @@ class Economy(Agent):
         return self.settings.regimes[int(self.regime[0])]
 
     @property
+    def usual_stress(self) -> Paths:
+        """The stress that banks plan for, as a column by regime: half a usual crisis's peak."""
+        conditions, crises = self.settings.conditions, np.arange(len(self.settings.regimes)) > 0
+        return np.where(crises[:, np.newaxis], conditions.severity / 2 if conditions else 0.0, 0.0)
+
+    @property
     def discount_factor(self) -> float:
         """Today's price of a dollar paid now for certain."""
         return float((1 + self.settings.risk_free_rate) ** -self.model.clock.year)
@@ -261,7 +267,7 @@ class Economy(Agent):
         on_loans = long_loans * (estates.balance_sheet.assets + estates.withdrawn) * loss
         return estates.less(estates.securities * (loss + own_fall) + on_loans - adjustment)
 
-    def required_return(self, market_risk: float) -> float:
+    def required_return(self, market_risk: Paths | float) -> Paths | float:
         """Return the CAPM's yearly log growth for an asset with this much market volatility."""
         return self._log_risk_free_rate + market_risk * self._price_of_risk
 
@@ -276,6 +282,11 @@ class Economy(Agent):
             known = self._this_year[id(parameter)] = values[self.regime], parameter
         current: Paths = known[0]
         return current
+
+    def by_regime(self, parameter: float | Mapping[str, float]) -> Paths:
+        """Return a parameter's values as a column, with a row for each regime."""
+        each = parameter if isinstance(parameter, Mapping) else {}
+        return np.array([[each.get(name, parameter)] for name in self.settings.regimes], float)
 
     def shared(self, key: Hashable, compute: Callable[[], T], all_year: bool = False) -> T:
         """Return something that many banks face alike, computing it once a period, or a year."""

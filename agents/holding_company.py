@@ -9,21 +9,26 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
+from depositsim.agents.books import parent_finance
 from depositsim.agents.books.balance_sheet import (
     CLAIMS,
+    SUBORDINATED,
     BalanceSheet,
     capital_surplus,
     cash_to_floor,
 )
+from depositsim.agents.books.failures import Estate
+from depositsim.agents.books.parent import Opening, ParentSettings, ParentSheet
 from depositsim.agents.machinery.agent import Replaceable, Surroundings
 from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.html import sums
 from depositsim.agents.machinery.kernels import at, kernel
 from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.state import Entry
+from depositsim.agents.machinery.state import Entry, recorded
 from depositsim.agents.machinery.units import Rate
 
 _SPARE, _SHORT = 1.0, -1.0
+_UNRECORDED = np.empty((len(parent_finance.FLOWS), 0))
 
 
 class CompanySettings(Parameters):
@@ -46,11 +51,16 @@ class CompanySettings(Parameters):
         description="Banks fail alone; or sister banks repay the fund's loss; or a company's "
         "banks are examined, closed and resolved as one",
     )
+    parent: ParentSettings | None = Field(
+        default=None,
+        description="Parents have debt and other assets; if unset, they have only cash",
+    )
 
 
 class HoldingCompany(Replaceable):
-    """Owns banks, holds some cash of its own, and moves capital to a bank that needs it."""
+    """Owns banks, keeps books of its own, and moves capital to a bank that needs it."""
 
+    _books = ("parent_sheet",)
     _parameter_table = "company_parameters"
 
     cash = Entry[Paths]("The parent's own cash", "money")
@@ -69,6 +79,11 @@ class HoldingCompany(Replaceable):
         self.name = name
         self.settings = settings
         self.cash = self.on_every_path(cash)
+        opening = Opening.of([bank.profile for bank in banks], cash, settings.parent)
+        self.parent_sheet = ParentSheet(self, opening)
+        # Its banks add to this as they pay. It is empty if their dividends just pass through.
+        self._received = np.zeros(0 if settings.parent is None else len(self.cash))
+        self._taken_over_by: HoldingCompany | None = None
         for bank in banks:
             self.acquire(bank)
         self._start_states()
@@ -80,6 +95,7 @@ class HoldingCompany(Replaceable):
         return {
             "banks": ", ".join(bank.profile.name for bank in self.banks) or "none",
             **sums(self, "cash"),
+            **sums(self.parent_sheet, "stakes", "other_assets", "debt"),
             **sums(self.balance_sheet, "assets", "liabilities", "equity"),
         }
 
@@ -90,15 +106,24 @@ class HoldingCompany(Replaceable):
 
     @property
     def balance_sheet(self) -> BalanceSheet:
-        """The parent's cash and its banks that have not failed, consolidated."""
-        assets, claims = self.cash, np.zeros((len(CLAIMS), len(self.cash)))
+        """The parent and the banks that it still owns, consolidated. Its debt ranks last."""
+        assets = self.cash + self.parent_sheet.other_assets
+        claims = np.zeros((len(CLAIMS), len(self.cash)))
+        claims[SUBORDINATED] = self.parent_sheet.debt
         for bank in self.banks:
-            gone = (
-                bank.failed if bank.standing.bought is None else bank.failed | bank.standing.bought
-            )
-            assets = assets + bank.balance_sheet.assets * ~gone
-            claims += bank.balance_sheet.claims * ~gone
+            assets = assets + bank.balance_sheet.assets * ~bank._gone
+            claims += bank.balance_sheet.claims * ~bank._gone
         return BalanceSheet.of(assets, claims)
+
+    @property
+    @recorded(column="status")
+    def _status(self) -> str:
+        """Open, defaulted, merged into another company, or left with no bank."""
+        if self._taken_over_by is not None:
+            return "merged"
+        if self.parent_sheet.defaulted[0]:
+            return "defaulted"
+        return "without banks" if all(bank._gone[0] for bank in self.banks) else "open"
 
     @property
     def observed_capital_ratio(self) -> Paths:
@@ -120,30 +145,78 @@ class HoldingCompany(Replaceable):
     def acquire(self, bank: Bank) -> None:
         """Become a bank's owner."""
         self.model.ownership.assign(bank, self)
+        bank._upstream = self._received
 
     def merge(self, target: HoldingCompany) -> None:
-        """Take over another company's banks and cash. It stays in the world, owning nothing."""
+        """Take over another company's banks, assets and debt. It stays, owning nothing."""
         for bank in target.banks:
             self.acquire(bank)
-        cash, target.cash = target.cash, self.on_every_path(0)
-        self.cash = self.cash + cash
+        ours, theirs, cash = self.parent_sheet, target.parent_sheet, target.cash
+        self._post("merger", cash)
+        target._post("merger", -cash)
+        self._received += target._received
+        ours.other_assets, ours.debt = (
+            ours.other_assets + theirs.other_assets,
+            ours.debt + theirs.debt,
+        )
+        ours.opening += theirs.opening
+        theirs.other_assets, theirs.debt, target._received[:] = 0.0, 0.0, 0.0
+        target._taken_over_by = self
 
     def step(self) -> None:
-        """Support each weak bank that can be saved."""
-        if (floor := self.settings.support_to) is None:
+        """Support each weak bank that can be saved, and bail in debt for one that is failing."""
+        banks, parent = self.banks, self.settings.parent
+        if (floor := self.settings.support_to) is not None:
+            for bank in banks:
+                need, anywhere = _beyond(floor, bank, _SHORT)
+                if anywhere:
+                    self._support(
+                        bank, need, [other for other in banks if other is not bank], floor
+                    )
+        if parent is not None and parent.bail_in_below is not None:
+            for bank in banks:
+                if (failing := bank.active & (bank.capital_ratio <= parent.bail_in_below)).any():
+                    self._bail_in(bank, failing, parent)
+
+    def _settle(self) -> None:
+        """As a period ends, take in the banks' dividends, serve the debt, and pay shareholders."""
+        if (parent := self.settings.parent) is None:
             return
-        banks = self.banks
-        for bank in banks:
-            need, anywhere = _beyond(floor, bank, _SHORT)
-            if anywhere:
-                self._support(bank, need, [sister for sister in banks if sister is not bank], floor)
+        sheet, paths, dt = self.parent_sheet, len(self.cash), self.model.clock.dt
+        stakes, owns = np.zeros(paths), np.zeros(paths, dtype=bool)
+        for bank in self.banks:
+            books = bank.balance_sheet
+            parent_finance.add_stake(stakes, owns, books.assets, books.liabilities, bank.active)
+        entries = _UNRECORDED if sheet.entries is None else np.zeros((len(_UNRECORDED), paths))
+        parent_finance.settle(
+            (self.cash, sheet.other_assets, sheet.debt, sheet.defaulted),
+            self._received,
+            stakes,
+            owns,
+            self.model.fund.active,
+            sheet.opening[:],  # A plain tuple is quicker to pass.
+            (parent.interest_rate * dt, parent.other_return * dt, parent.funding_limit),
+            entries,
+        )
+        if sheet.entries is not None:
+            for cause, amount in zip(parent_finance.FLOWS, entries, strict=True):
+                sheet.note(cause, amount)
 
     def close(self, where: Mask) -> None:
         """Fail as one on these paths. The parent's cash goes into the estate."""
         banks = self.banks
         for bank in banks if (where & self.active).any() else ():
-            self.cash = self.cash + bank.pay("parent_cash", -self.cash * where)
+            self._post("support", bank.pay("parent_cash", -self.cash * where))
             bank.close(where, joint_with=banks[0].profile.position)
+
+    def _estates(self, where: Mask) -> list[Estate]:
+        """Return what closing as one would leave on these paths, the parent's cash included."""
+        lead, cash = self.banks[0].profile.position, self.cash.copy()
+        estates = [estate for bank in self.banks for estate in bank._estates(where, None, lead)]
+        for estate in estates:
+            estate.balance_sheet.assets += cash[estate.paths]
+            cash[estate.paths] = 0
+        return estates
 
     def honour_guarantee(self, claim: Paths) -> Paths:
         """Have the banks still open pay a claim, pro rata, up to their equity. Return the sum."""
@@ -151,11 +224,46 @@ class HoldingCompany(Replaceable):
         return self._levy("cross_guarantee", claim, means)
 
     def _support(self, bank: Bank, need: Paths, sisters: list[Bank], floor: float) -> None:
-        """Meet the whole need, from cash and then from sisters' spare capital, or give nothing."""
+        """Meet the whole need or give nothing: from cash, sisters' capital, then investors."""
         spare = {sister: _beyond(floor, sister, _SPARE)[0] for sister in sisters}
-        self.cash, from_cash, still_needed = _rescue(need, self.cash, sum(spare.values(), 0.0))
+        means: Paths | float = sum(spare.values(), 0.0)
+        if (parent := self.settings.parent) is not None and parent.rescue_capital:
+            raised = self._raise_capital(np.maximum(need - self.cash - means, 0), parent)
+            bank.post("support", raised)
+            need = np.where(raised > 0, self.cash + means, need)
+        from_cash, still_needed = _rescue(need, self.cash, means)
         from_sisters = self._levy("support", still_needed, spare) if spare else None
+        self._post("support", -from_cash)
         bank.post("support", from_cash if from_sisters is None else from_cash + from_sisters)
+
+    def _raise_capital(self, gap: Paths, parent: ParentSettings) -> Paths:
+        """Return what investors put up for a rescue: all of the gap, or nothing."""
+        sheet = self.parent_sheet
+        funded = parent_finance.can_raise_funds(sheet.stakes, sheet.equity, parent.funding_limit)
+        raised: Paths = gap * (
+            funded & ~sheet.defaulted & (gap <= parent.rescue_capital * sheet.equity)
+        )
+        sheet.note("new_capital", raised)
+        sheet.note("support", -raised)
+        return raised
+
+    def _bail_in(self, bank: Bank, where: Mask, parent: ParentSettings) -> None:
+        """Turn long-term debt into shares, and give the bank the assets that the debt had funded.
+
+        Debt that already funds the stakes was spent long ago, so converting it frees nothing.
+        """
+        sheet = self.parent_sheet
+        most = np.minimum(parent.long_term_share * sheet.debt, sheet.other_assets + self.cash)
+        amount = np.minimum(_beyond(parent.bail_in_to, bank, _SHORT)[0], most) * where
+        in_kind = np.minimum(amount, sheet.other_assets)
+        sheet.debt, sheet.other_assets = sheet.debt - amount, sheet.other_assets - in_kind
+        self._post("support", -np.minimum(amount - in_kind, self.cash))
+        sheet.note("bailed_in", amount)
+        bank.post("bail_in", amount)
+
+    def _post(self, cause: str, amount: Paths) -> None:
+        self.cash = self.cash + amount
+        self.parent_sheet.note(cause, amount)
 
     def _levy(self, cause: str, amount: Paths, means: dict[Bank, Paths]) -> Paths:
         nothing = self.on_every_path(0)
@@ -190,8 +298,8 @@ def _cash_to_floor(
 
 
 @kernel
-def _rescue(need: Paths, cash: Paths, spare: Paths | float) -> tuple[Paths, Paths, Paths]:
+def _rescue(need: Paths, cash: Paths, spare: Paths | float) -> tuple[Paths, Paths]:
     from_cash, from_sisters = np.empty(len(need)), np.empty(len(need))
     for i in range(len(need)):
         from_cash[i], from_sisters[i] = rescue(need[i], cash[i], at(spare, i))
-    return cash - from_cash, from_cash, from_sisters
+    return from_cash, from_sisters

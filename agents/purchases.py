@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.machinery.arrays import Indices, share
+from depositsim.agents.books.balance_sheet import BalanceSheet
+from depositsim.agents.machinery.arrays import share
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
 
@@ -51,7 +52,9 @@ class Purchases(Parameters):
         expansion, has_buyer = share(for_sale, staying), staying > 0
         for bank in single:
             if (paths := offers.get(bank)) is not None and len(paths):
-                _sell(bank, paths[has_buyer[paths] & bank.active[paths]])
+                paths = paths[has_buyer[paths] & bank.active[paths]]
+                bank._remit(paths, bank.balance_sheet.equity[paths])
+                bank._sell(paths)
             sheet, factor = bank.balance_sheet, expansion * bank.active
             if bank.entries is not None:
                 bank.note("purchases", sheet.equity * factor)
@@ -59,9 +62,14 @@ class Purchases(Parameters):
             sheet.assets, sheet.liabilities = sheet.assets * factor, sheet.liabilities * factor
 
 
-def _sell(bank: Bank, paths: Indices) -> None:
-    standing = bank.standing
-    bought = np.zeros_like(bank.active) if standing.bought is None else standing.bought.copy()
-    bought[paths] = True
-    standing.bought = bought
-    bank.halt(bought)
+def absorb(acquirer: Bank, target: Bank) -> None:
+    """Make two banks into one where both are open, so that they then fail as one."""
+    both, ours, theirs = (
+        acquirer.active & target.active,
+        acquirer.balance_sheet,
+        target.balance_sheet,
+    )
+    acquirer.note("merger", theirs.equity * both)
+    joined = BalanceSheet.of(ours.assets + theirs.assets * both, ours.claims + theirs.claims * both)
+    ours.assets, ours.liabilities, ours.mix = joined.assets, joined.liabilities, joined.mix
+    target._sell(both.nonzero()[0])

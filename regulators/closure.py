@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 from pydantic import Field
+from scipy import special
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.holding_company import HoldingCompany
@@ -80,6 +81,20 @@ class ThresholdClosure(Closure):
     def closes(self, institution: Bank | HoldingCompany) -> Mask:
         grace = 0.0 if self.hazard is None else self.hazard.at_once_below
         return institution.observed_capital_ratio <= self.capital_ratio - grace
+
+    def chance(self, bank: Bank, error: float) -> Paths:
+        """Return the chance that an examination with this error ends in closure, in a calm year."""
+        headroom = bank.observed_capital_ratio - self.capital_ratio
+        found_short: Paths = (
+            special.ndtr(-headroom / error) if error else np.heaviside(-headroom, 1)
+        )
+        if (h := self.hazard) is None:
+            return found_short
+        held = bank.portfolio.start
+        terms = np.array([hazard_terms(room, held.bad_loans, 0.0, 0.0, 0.0) for room in headroom])
+        log_odds = terms[:, :3] @ (h.constant, h.capital, h.bad_loans)
+        by_chance: Paths = special.expit(log_odds + h.size * bank.profile.log_size)
+        return found_short + (1 - found_short) * by_chance
 
     @property
     def can_wait(self) -> bool:

@@ -38,7 +38,7 @@ class Receiver:
             interbank,
             reassess,
         )
-        self._roster = [bank.profile for bank in banks]
+        self.roster = [bank.profile for bank in banks]
         self._shape = (len(banks), len(world.sampling.paths))
 
     def resolve(self, resolution: Resolution) -> list[Failures]:
@@ -48,8 +48,19 @@ class Receiver:
         while self._world.unresolved:
             closed, estates, receivership = self._clear(resolution)
             recovered = self._call_guarantees(closed, receivership.cost)
+            for position in np.unique(estates.banks[receivership.to_shareholders > 0]):
+                own = estates.banks == position
+                self._banks[position]._remit(estates.paths[own], receivership.to_shareholders[own])
             rounds.append(Failures(self._world.clock.period, estates, receivership, recovered))
         return rounds
+
+    def cost_of(self, resolution: Resolution, closed: list[Estate]) -> Paths:
+        """Return what some estates would cost the fund on each path, with no knock-on losses."""
+        if not closed:
+            return np.zeros(self._shape[1])
+        estates = self._world.economy.written_down(Estates.join(closed, self.roster))
+        cost = self._share_out(resolution, closed, estates).cost
+        return np.bincount(estates.paths, cost, self._shape[1]).astype(np.float64)
 
     def _clear(self, resolution: Resolution) -> tuple[list[Estate], Estates, Receivership]:
         """Find the greatest clearing payments, by Eisenberg and Noe's (2001) fictitious defaults.
@@ -62,7 +73,7 @@ class Receiver:
         while world.unresolved:
             closed += world.unresolved
             world.unresolved.clear()
-            estates = Estates.join(closed, self._roster)
+            estates = Estates.join(closed, self.roster)
             new_paths, securities = estates.paths[dumped:], estates.securities[dumped:]
             self._interbank.dump(
                 np.bincount(new_paths, securities, self._shape[1]).astype(np.float64)
@@ -125,6 +136,7 @@ class Receiver:
             size=total(estates.size),
             withdrawn=total(estates.withdrawn),
             bad_loans=total(estates.bad_loans),
+            written_off=total(estates.written_off),
         )
         together, alone = (
             resolution.resolve(joint).divided(unit, claims),

@@ -10,6 +10,8 @@ from depositsim.agents.books.balance_sheet import INSURED
 from depositsim.agents.books.failures import Failures
 from depositsim.agents.books.standing import Category, Score
 from depositsim.agents.books.transactions import assessment_base
+from depositsim.agents.choice.outlook import Table
+from depositsim.agents.choice.prospects import Prospects
 from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.interbank import Interbank
@@ -20,6 +22,7 @@ from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.closure import Closure
 from depositsim.regulators.early_warning.supervision import EarlyWarning
 from depositsim.regulators.examination import CapitalCategories, Examination
+from depositsim.regulators.foresight import foresee
 from depositsim.regulators.receiver import Receiver
 from depositsim.regulators.reserving import Reserving
 from depositsim.regulators.resolution import Resolution
@@ -79,14 +82,46 @@ class Regulator(Agent):
             self._judge(bank, bank.active)
 
     def act_on_findings(self) -> None:
-        """As a year begins, close the banks that their last examination has doomed."""
-        closure = self.rules.closure
+        """As a year begins, close the banks that their last examination has doomed.
+
+        Any that it found critically undercapitalised, and that stays open, books its hidden losses.
+        """
+        closure, resolution = self.rules.closure, self.rules.resolution
         for bank in self._examinable if closure.can_wait else ():
             company = _consolidated_owner(bank)
             doomed = closure.closes_this_year(bank, company or bank)
             # A company that is judged as one goes by its first bank's draw.
             if doomed is not None and (company is None or company.banks[0] is bank):
                 (company or bank).close(doomed)
+        for bank in self._examinable if resolution.unbooked_share else ():
+            if (loss := resolution.unbooked_loss(bank)) is not None:
+                bank.portfolio.written_off += bank.pay("unbooked_losses", loss)
+        for bank in self._examinable if self.rules.assessment.sees_risk else ():
+            coming = self.model.rules.dynamics.coming_losses(bank)
+            bank.standing.opening_ratio = bank.observed_capital_ratio - coming
+
+    def foresee(self, bank: Bank) -> tuple[Prospects, Table]:
+        """Return a bank's prospects under the rules, and its premium over its liabilities."""
+        return foresee(bank, self.rules, self._receiver.roster)
+
+    def unresolved_loss(self) -> Paths:
+        """Return what it would cost the fund to close the banks that are insolvent and open.
+
+        Their equity is taken after the losses that they have yet to book. Nothing is closed.
+        """
+        resolution, estates = self.rules.resolution, []
+        shortfalls: dict[Bank | HoldingCompany, Paths] = {}
+        for bank in self._examinable:
+            sheet, unbooked = bank.balance_sheet, resolution.unbooked_loss(bank)
+            on_bad_loans = resolution.bad_loan_loss * bank.portfolio.bad_loans * sheet.assets
+            short = on_bad_loans + (0.0 if unbooked is None else unbooked) - sheet.equity
+            company = _consolidated_owner(bank)
+            so_far = shortfalls.get(company or bank, 0.0 if company is None else -company.cash)
+            shortfalls[company or bank] = so_far + short * bank.active
+        for institution, short in shortfalls.items():
+            if (short > 0).any():
+                estates += institution._estates(short > 0)
+        return self._receiver.cost_of(resolution, estates)
 
     def supervise(self) -> None:
         """Examine and classify every bank that is due, and close those that fail the test."""

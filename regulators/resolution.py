@@ -16,6 +16,8 @@ from depositsim.agents.books.balance_sheet import (
     UNINSURED,
 )
 from depositsim.agents.books.failures import Estates, Receivership
+from depositsim.agents.books.profile import Profile
+from depositsim.agents.books.standing import Category
 from depositsim.agents.machinery.arrays import Paths, share
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
@@ -30,6 +32,10 @@ class Resolution(Part):
     )
     liquidation_size_elasticity: float = Field(
         default=0.0, ge=-1, le=0, description="Above $1bn it is times (assets / $1bn) to this power"
+    )
+    unbooked_share: Share = Field(
+        default=0.0,
+        description="Share of that loss which the books had not yet shown, and no delay avoids",
     )
     bad_loan_loss: float = Field(
         default=0.0, ge=0, le=2, description="Further loss on each dollar of bad loans"
@@ -51,10 +57,28 @@ class Resolution(Part):
             assets = np.maximum(assets - on_loans, 0)
         if not self.liquidation_loss:
             return assets
-        scale = estates.each(lambda bank: max(bank.size, 1) ** self.liquidation_size_elasticity)
-        whole = estates.balance_sheet.assets + estates.withdrawn
-        proceeds: Paths = np.maximum(assets - self.liquidation_loss * scale * whole, 0)
+        whole = estates.balance_sheet.assets + estates.withdrawn + estates.written_off
+        loss = np.maximum(estates.each(self._loss_rate) * whole - estates.written_off, 0)
+        proceeds: Paths = np.maximum(assets - loss, 0)
         return proceeds
+
+    def unbooked_loss(self, bank: Bank) -> Paths | None:
+        """Return what an open bank has yet to book, if it does on any path.
+
+        One that was found critically undercapitalised is as weak as those whose failures the loss
+        is measured on, so its books hide as much. They do so once.
+        """
+        critical = bank.standing.category == Category.CRITICALLY_UNDERCAPITALISED.value
+        if not (self.unbooked_share and np.count_nonzero(critical := critical & bank.active)):
+            return None
+        rate = self.unbooked_share * self._loss_rate(bank.profile)
+        loss: Paths = (
+            rate * bank.balance_sheet.assets * critical * (bank.portfolio.written_off == 0)
+        )
+        return loss
+
+    def _loss_rate(self, bank: Profile) -> float:
+        return float(self.liquidation_loss * max(bank.size, 1) ** self.liquidation_size_elasticity)
 
     @abstractmethod
     def resolve(self, estates: Estates) -> Receivership:

@@ -9,6 +9,8 @@ import pandas as pd
 from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
 
 from depositsim.agents.bank import Bank
+from depositsim.agents.choice import shareholder_value  # noqa: F401 (registers the kind)
+from depositsim.agents.choice.base import FixedRisk, RiskChoice
 from depositsim.agents.dynamics import compound_poisson, credit, estimated, historical  # noqa: F401
 from depositsim.agents.dynamics.base import Dynamics
 from depositsim.agents.dynamics.lognormal import LognormalDynamics
@@ -20,13 +22,14 @@ from depositsim.agents.machinery.by_regime import RegimeTable
 from depositsim.agents.machinery.errors import InputError, suggest
 from depositsim.agents.machinery.html import card, table
 from depositsim.agents.machinery.importance import Importance
+from depositsim.agents.machinery.memo import Memo
 from depositsim.agents.machinery.own_parameters import OwnParameters, parameters_of
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import Rate
 from depositsim.agents.purchases import Purchases
 from depositsim.agents.runs import NoRuns, Runs
-from depositsim.regulators.assessment import schedule, scored  # noqa: F401 (registers the kinds)
+from depositsim.regulators.assessment import fair, schedule, scored  # noqa: F401 (registers the kinds)
 from depositsim.regulators.assessment.aggregate import FlatAssessment
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.closure import Closure, ThresholdClosure
@@ -107,6 +110,7 @@ class Scenario(Parameters):
     industry: Industry = Industry()
     economy: EconomySettings = EconomySettings()
     dynamics: Dynamics = LognormalDynamics()
+    risk_choice: RiskChoice = FixedRisk()
     runs: Runs = NoRuns()
     purchases: Purchases = Purchases()
     contagion: ContagionSettings = ContagionSettings()
@@ -129,6 +133,7 @@ class Scenario(Parameters):
     _loans: tuple[Loan, ...] | None = PrivateAttr(None)
     _insured_before_change: float | None = PrivateAttr(None)
     _policies: dict[int, "Scenario"] | None = PrivateAttr(None)
+    _memo: Memo = PrivateAttr(default_factory=Memo)
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name}: {self.roster.count:,} banks, {self.years} years>"
@@ -198,6 +203,14 @@ class Scenario(Parameters):
             self._policies = policies
         return self._policies
 
+    @property
+    def banks_choose(self) -> bool:
+        """Whether banks choose their risk, in any year."""
+        return any(
+            rules.dynamics.offers_risk and not isinstance(rules.risk_choice, FixedRisk)
+            for rules in (self, *self.policies.values())
+        )
+
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """Return a copy with some keys changed, such as ``{"assessment.max_rate": "17bp"}``.
 
@@ -213,6 +226,7 @@ class Scenario(Parameters):
     @field_validator(
         "population",
         "dynamics",
+        "risk_choice",
         "runs",
         "early_warning",
         "closure",
@@ -271,6 +285,12 @@ class Scenario(Parameters):
             raise key_error(
                 "assessment.kind",
                 f'{self.assessment.kind} needs scores. Set early_warning.kind = "ordered_logit".',
+            )
+        if self.assessment.sees_risk and not self.dynamics.offers_risk:
+            raise key_error(
+                "assessment.kind",
+                f"{self.assessment.kind} prices a bank's risk, which these dynamics do not "
+                "describe. Use lognormal, credit or estimated dynamics.",
             )
         if self.examination.interval * self.steps_per_year < 1 - 1e-9:
             raise key_error(

@@ -14,6 +14,7 @@ _FORCES = ("regime", "market_shock", "securities_loss", "stress", "rate_change")
 
 POLICIES = (
     "dynamics",
+    "risk_choice",
     "runs",
     "purchases",
     "examination",

@@ -22,6 +22,7 @@ from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.html import card
 from depositsim.agents.machinery.streams import Sampling
 from depositsim.agents.pool import BankPool
+from depositsim.agents.purchases import absorb
 from depositsim.arguments import check_scenario, whole_number
 from depositsim.history.history import History
 from depositsim.history.recorder import Recorder
@@ -127,6 +128,8 @@ class World(mesa.Model):  # type: ignore[misc]
         self.regulator.supervise()
         self.regulator.resolve()
         self.regulator.assess()
+        for company in self.companies:
+            company._settle()
         self.fund.step()
         self._end_period()
 
@@ -179,7 +182,8 @@ class World(mesa.Model):  # type: ignore[misc]
         for id, banks in owned.items():
             name, cash = banks[0].profile.holding_company_name or f"Company {id}", 0.0
             for bank in banks:
-                cash += settings.parent_cash * bank.profile.assets
+                assumed = settings.parent_cash * bank.profile.assets
+                cash += bank.profile.parent.get("parent_cash", assumed)
             companies.append(self.config.company_class(self, id, name, settings, banks, cash))
         return companies
 
@@ -231,7 +235,11 @@ class World(mesa.Model):  # type: ignore[misc]
             id, settings = parent_of_independent(acquirer.id), self.config.holding_companies
             buyer = self.config.company_class(self, id, acquirer.profile.name, settings, [acquirer])
             self.companies.append(buyer)
+        joining = [target] if target.owner is None else list(target.owner.banks)
         if target.owner is None:
             buyer.acquire(target)
         else:
             buyer.merge(target.owner)
+        if self.config.industry.consolidate:
+            for heir, bank in itertools.product(buyer.banks[: -len(joining)], joining):
+                absorb(heir, bank)

@@ -37,6 +37,8 @@ class Estate(NamedTuple):
     """The first bank of the company that it was closed as one with."""
     bad_loans: Paths | None = None
     """Over assets; those that the bank started with, if not given."""
+    written_off: Paths | None = None
+    """The part of the loss in liquidation that the bank had booked already."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,7 @@ class Estates:
     securities: Paths
     """The book value of securities that were not sold in a run."""
     bad_loans: Paths = field(default_factory=lambda: np.zeros(1))
+    written_off: Paths = field(default_factory=lambda: np.zeros(1))
 
     @classmethod
     def join(cls, estates: Sequence[Estate], roster: Sequence[Profile]) -> Estates:
@@ -79,7 +82,9 @@ class Estates:
         banks = np.repeat([estate.bank for estate in estates], lengths)
         paths = np.concatenate([estate.paths for estate in estates])
         counts = column([estate.counts for estate in estates], 1.0)
-        return cls(roster, banks, paths, sheet, size, counts, withdrawn, securities, bad_loans)
+        written_off = column([estate.written_off for estate in estates], 0.0)
+        columns = size, counts, withdrawn, securities, bad_loans, written_off
+        return cls(roster, banks, paths, sheet, *columns)
 
     def each(self, fact: Callable[[Profile], Any]) -> NDArray[Any]:
         """Return a fact about each entry's bank."""
@@ -93,8 +98,8 @@ class Estates:
 
     def select(self, entries: Indices) -> Estates:
         """Return some of the entries."""
-        bad_loans = np.broadcast_to(self.bad_loans, self.size.shape)
-        columns = (self.size, self.counts, self.withdrawn, self.securities, bad_loans)
+        optional = (np.broadcast_to(x, self.size.shape) for x in (self.bad_loans, self.written_off))
+        columns = (self.size, self.counts, self.withdrawn, self.securities, *optional)
         where = (self.banks[entries], self.paths[entries], self.balance_sheet.on(entries))
         return Estates(self.roster, *where, *(column[entries] for column in columns))
 

@@ -23,6 +23,11 @@ class Portfolio:
     earning_power = Entry[Paths | float](
         "Yearly income before loan losses and tax, over assets, under estimated dynamics", "rate"
     )
+    risk = Entry[Paths | float]("The risk that it has chosen; 1 is usual", column="chosen_risk")
+    spread = Entry[Paths | float]()
+    """What its uninsured creditors charge for that risk in a year, over its liabilities."""
+    written_off = Entry[Paths | float]()
+    """Hidden losses that it has had to book, which a receiver then does not take again."""
     securities_sold = Entry[Paths | float]()
     """The share of its securities whose fall in price the bank has already realised."""
 
@@ -33,6 +38,7 @@ class Portfolio:
             start.net_income,
             0.0,
         )
+        self.risk, self.spread, self.written_off = 1.0, 0.0, 0.0
         self.year: tuple[Any, ...] | None = None
         """What the dynamics drew for the year, while a year of short periods lasts."""
         self.earning_power = math.nan if start.operating_income is None else start.operating_income

@@ -95,6 +95,8 @@ class Profile:
     pooled: bool
     extra: Mapping[str, Any] = field(default_factory=dict, compare=False)
     """Its other columns, by heading. Banks that are added up have those of the largest."""
+    parent: Mapping[str, float] = field(default_factory=dict, compare=False)
+    """Those of its parent's figures that the table gives. One of a company's banks has them all."""
 
     @property
     def size(self) -> float:

@@ -60,6 +60,8 @@ class Standing:
         free = np.ones(len(capital_ratio), dtype=bool)
         self.capital_ratio, self.category = capital_ratio, np.zeros(len(free), dtype=np.int8)
         self.may_grow, self.may_pay_dividends, self.examined = free, free.copy(), ~free
+        self.opening_ratio: Paths = capital_ratio
+        """For a premium that sees risk: the ratio that the year began with, less coming losses."""
         self.score: Score | None = None
         self.bought: Mask | None = None
         """Where another bank has taken over its business, if that can happen."""

@@ -53,9 +53,13 @@ def operate(
     active: Mask,
     may_pay_dividends: Mask,
     may_grow: Mask,
+    upstream: Paths,
     entries: Paths,
 ) -> tuple[Paths, Paths]:
-    """Return assets and liabilities after a period's business, at rates as in ``Bank.operate``."""
+    """Return assets and liabilities after a period's business, at rates as in ``Bank.operate``.
+
+    Dividends are added to ``upstream``, unless it is empty.
+    """
     growth, borrowing, interest = rates
     new_assets, new_liabilities = np.empty(len(active)), np.empty(len(active))
     recorded = entries.shape[1] > 0
@@ -71,6 +75,9 @@ def operate(
             entries[0, i] = -max(paid, 0.0)
             entries[1, i] = (assets[i] - paid - liabilities[i]) * grown - min(paid, 0.0)
             entries[2, i], entries[3, i] = earned, -accrued
+    for i in range(len(upstream)):
+        allowed = active[i] & may_pay_dividends[i]
+        upstream[i] += payment(max(at(dividends, i), 0.0), assets[i], allowed)
     return new_assets, new_liabilities
 
 

@@ -2,18 +2,32 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from typing import ClassVar
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.profile import Profile
+from depositsim.agents.choice.outlook import Outlook, Table
+from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.parts import Part
 
 
 class Dynamics(Part):
     """How banks earn, grow, pay dividends and take losses."""
 
+    offers_risk: ClassVar[bool] = False
+    """Whether a bank's chosen risk, ``portfolio.risk``, has any effect. It needs an outlook."""
+
     @abstractmethod
     def advance(self, bank: Bank) -> None:
         """Move one bank's balance sheet through one period."""
+
+    def outlook(self, bank: Bank, levels: Table) -> Outlook:
+        """Return the year that a bank expects in each regime, at each of these levels of risk."""
+        raise NotImplementedError(f"{type(self).__name__} offers risk, so it needs an outlook.")
+
+    def coming_losses(self, bank: Bank) -> Paths | float:
+        """Return the losses that a bank already knows it will book this year, over its assets."""
+        return 0.0
 
 
 def refuse_pools(banks: Sequence[Profile]) -> None:

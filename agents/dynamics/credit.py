@@ -1,8 +1,8 @@
 """Banks at book value, whose loans go bad."""
 
 import math
-from collections.abc import Sequence
-from typing import Annotated, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 from pydantic import Field
@@ -10,6 +10,7 @@ from pydantic import Field
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import capital_surplus
 from depositsim.agents.books.profile import Profile
+from depositsim.agents.choice.outlook import Outlook, Table
 from depositsim.agents.dynamics.base import Dynamics, refuse_pools
 from depositsim.agents.economy import Economy
 from depositsim.agents.machinery.arrays import Mask, Paths
@@ -19,6 +20,9 @@ from depositsim.agents.machinery.units import Rate, Share
 
 _LoanRisk: TypeAlias = tuple[Paths | float, ...]
 """The default rate, the two weights and the persistence, in each path's regime."""
+
+InRegime: TypeAlias = Callable[[float | Mapping[str, float]], Paths | float]
+"""Gives a parameter's value on each path, or in each regime."""
 
 
 class CreditDynamics(Dynamics):
@@ -33,6 +37,7 @@ class CreditDynamics(Dynamics):
     """
 
     kind = "credit"
+    offers_risk = True
 
     margin: Rate = Field(
         default=0.015, ge=-0.1, le=0.2, description="Yearly income before loan losses, over assets"
@@ -86,6 +91,9 @@ class CreditDynamics(Dynamics):
         default=0.0,
         description="Share of a shortfall from the target that investors put up in a year",
     )
+    investors_leave_below: Rate | None = Field(
+        default=None, ge=-1, le=0.5, description="Capital ratio below which they put up nothing"
+    )
 
     def reads(self) -> Sequence[str]:
         weighted = {
@@ -113,7 +121,8 @@ class CreditDynamics(Dynamics):
         _advance_loans(
             bad_loans, income, opening_bad_loans, shock, loan_risk, mix, terms, bank.active, dt
         )
-        policy = bank.profile.capital_adjustment, self.capital_target, self.payout
+        gamble = self._gamble(bank, shock)
+        policy = bank.profile.capital_adjustment, self.capital_target, self.payout, self._last_call
         dividends = shock  # It is spent, and filling it again is quicker than making an array.
         _dividends(dividends, sheet.assets, sheet.liabilities, policy, new_equity, dt)
         bank.operate(
@@ -121,6 +130,65 @@ class CreditDynamics(Dynamics):
             borrowing=clock.per_period(self.growth),
             asset_return=income if dt == 1 else income * dt,
         )
+        if gamble is not None:
+            bank.post("risk_taking", gamble * dt * sheet.assets)
+
+    def outlook(self, bank: Bank, levels: Table) -> Outlook:
+        economy = bank.model.economy
+        construction, stress = bank.portfolio.start.construction_loans, economy.usual_stress
+        expected = self._expected_loss(bank, economy.by_regime, construction, stress)
+        return Outlook(
+            1 + self._kept_margin + (levels - 1) * expected,
+            np.asarray(-levels * expected),
+            np.array(self._loss_spread(bank)),
+            self.payout,
+            self.capital_target,
+        )
+
+    def coming_losses(self, bank: Bank) -> Paths | float:
+        return self.loss_given_default * self.workout * bank.portfolio.bad_loans
+
+    @property
+    def _last_call(self) -> float:
+        return -math.inf if self.investors_leave_below is None else self.investors_leave_below
+
+    @property
+    def _kept_margin(self) -> float:
+        return self.margin
+
+    def _loss_spread(self, bank: Bank) -> float:
+        """Return the standard deviation of the log of a year's losses."""
+        return math.hypot(self.dispersion * self._size_effect(bank), self.market_loading)
+
+    def _size_effect(self, bank: Bank) -> float:
+        return float(max(bank.profile.size, 1.0) ** self.dispersion_size_elasticity)
+
+    def _expected_loss(
+        self, bank: Bank, value: InRegime, construction: float, stress: Paths
+    ) -> Paths | float:
+        """Return what a year's newly soured loans are expected to cost, over assets."""
+        return self.loss_given_default * self._expected_bad_loans(bank, value, construction)
+
+    def _expected_bad_loans(
+        self, bank: Bank, value: InRegime, construction: float
+    ) -> Paths | float:
+        held = bank.portfolio.start
+        weights = value(self.construction_weight), value(self.property_weight)
+        risky = risky_loans(
+            held.loans, construction, weights[0], held.commercial_property_loans, weights[1]
+        )
+        expected: Paths | float = value(self.default_rate) * risky
+        return expected
+
+    def _gamble(self, bank: Bank, shock: Paths) -> Paths | None:
+        """Return the year's result of lending at more or less than the usual risk, over assets."""
+        if not isinstance(risk := bank.portfolio.risk, np.ndarray):
+            return None
+        economy = bank.model.economy
+        expected = self._expected_loss(
+            bank, economy.current, self._construction(bank), economy.stress
+        )
+        return risky_lending(risk, expected, shock)
 
     def _in_this_regime(self, economy: Economy) -> tuple[_LoanRisk, Paths | float]:
         risk = self.default_rate, self.construction_weight, self.property_weight, self.persistence
@@ -148,7 +216,7 @@ class CreditDynamics(Dynamics):
         as one year's factor does. A scripted shock has no spread: it is the year's, all year.
         """
         economy, steps, c = bank.model.economy, bank.model.clock.steps_per_year, self.market_loading
-        s = self.dispersion * max(bank.profile.size, 1) ** self.dispersion_size_elasticity
+        s = self.dispersion * self._size_effect(bank)
         market = economy.market_shock
         if steps > 1:
             own_shock = own_shock.copy()
@@ -160,17 +228,25 @@ class CreditDynamics(Dynamics):
         return np.exp(own_shock, out=own_shock)
 
 
+def risky_lending(risk: Paths, expected_loss: Paths | float, shock: Paths) -> Paths:
+    """Return (risk - 1) x expected loss x (1 - shock): further yield, less further losses.
+
+    The yield just pays for the losses on average, so more risk alone earns nothing.
+    """
+    return (risk - 1) * expected_loss * (1 - shock)
+
+
 @kernel
 def risky_loans(
     loans: float,
     construction: float,
-    construction_weight: float,
+    construction_weight: Paths | float,
     property_loans: float,
-    property_weight: float,
-) -> float:
+    property_weight: Paths | float,
+) -> Any:
     """Return loans weighted by their risk, over assets. Ordinary loans count once."""
     extra_construction = (construction_weight - 1) * construction
-    return max(loans + extra_construction + (property_weight - 1) * property_loans, 0.0)
+    return np.maximum(loans + extra_construction + (property_weight - 1) * property_loans, 0.0)
 
 
 @kernel
@@ -197,6 +273,12 @@ def net_income(margin: float, loss_given_default: float, workout: float, trouble
 def dividend(surplus: float, payout: float, new_equity: float) -> float:
     """Return a year's dividend from capital above the target. New equity is a negative one."""
     return (payout if surplus > 0 else new_equity) * surplus
+
+
+@kernel
+def finds_investors(surplus: float, assets: float, target: float, last_call: float) -> bool:
+    """Say whether the capital ratio, which is target + surplus / assets, is high enough."""
+    return not surplus < (last_call - target) * assets
 
 
 @kernel
@@ -237,11 +319,12 @@ def _dividends(
     flow: Paths,
     assets: Paths,
     liabilities: Paths,
-    policy: tuple[float, float, float],
+    policy: tuple[float, float, float, float],
     new_equity: Paths | float,
     dt: float,
 ) -> None:
-    adjustment, target, payout = policy
+    adjustment, target, payout, last_call = policy
     for i in range(len(assets)):
         surplus = capital_surplus(assets[i], liabilities[i], adjustment, target)
-        flow[i] = dividend(surplus, payout, at(new_equity, i)) * dt
+        investors = at(new_equity, i) * finds_investors(surplus, assets[i], target, last_call)
+        flow[i] = dividend(surplus, payout, investors) * dt

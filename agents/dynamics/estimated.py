@@ -9,7 +9,7 @@ from pydantic import Field
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.dynamics import estimated_equations as equations
-from depositsim.agents.dynamics.credit import CreditDynamics
+from depositsim.agents.dynamics.credit import CreditDynamics, InRegime
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import Rate, Share
@@ -58,6 +58,7 @@ class _Year(NamedTuple):
     growth: Paths
     dividends: Paths
     sudden_loss: Paths | None
+    gamble: Paths | None
 
 
 class EstimatedDynamics(CreditDynamics):
@@ -142,6 +143,8 @@ class EstimatedDynamics(CreditDynamics):
         equations.book(stocks, flows, bank.balance_sheet.assets, bank.active, dt)
         if bank.entries is not None:
             _itemise(bank, year, dt, earlier)
+        if year.gamble is not None:
+            bank.post("risk_taking", year.gamble * dt * bank.balance_sheet.assets)
         if year.sudden_loss is not None and clock.starts_year:
             bank.pay("sudden_losses", year.sudden_loss * bank.balance_sheet.assets)
 
@@ -153,24 +156,25 @@ class EstimatedDynamics(CreditDynamics):
             lambda: (*self._in_this_regime(economy), self._common_shock(bank)),
             all_year=True,
         )
-        spread, construction = size**self.dispersion_size_elasticity, self._construction(bank)
-        kinds = held.loans, held.card_loans, held.business_loans, construction, math.log(size)
-        stressed = self.stressed_defaults
-        exposure = (
-            stressed.construction * construction
-            + stressed.property * held.commercial_property_loans
-            + stressed.brokered * held.brokered_deposits
-        )
+        spread, construction = self._size_effect(bank), self._construction(bank)
+        kinds, exposure = self._lending(bank, construction)
         loan_shock = _lognormal(bank, "loans", self.dispersion * spread)
         loan_shock *= common_shock
         losses = _lognormal(bank, "loan losses", self.loss_dispersion * spread)
+        gamble = self._gamble(bank, losses)
         bad_loan_change = equations.loan_year(
             losses,
             portfolio.in_motion(paths)[0],
             loan_shock,
             economy.stress,
             loan_risk,
-            (held.loans, construction, held.commercial_property_loans, exposure, stressed.bad),
+            (
+                held.loans,
+                construction,
+                held.commercial_property_loans,
+                exposure,
+                self.stressed_defaults.bad,
+            ),
             (
                 max(held.loans, held.bad_loans),
                 self.workout,
@@ -203,6 +207,7 @@ class EstimatedDynamics(CreditDynamics):
             self.capital_target,
             self.payout,
             self.earnings_payout,
+            self._last_call,
         )
         growth = equations.capital_year(
             draw,
@@ -213,7 +218,38 @@ class EstimatedDynamics(CreditDynamics):
             new_equity,
             (self.growth, self.shrinkage),
         )
-        return _Year(bad_loan_change, losses, income, growth, draw, sudden)
+        return _Year(bad_loan_change, losses, income, growth, draw, sudden, gamble)
+
+    def _lending(
+        self, bank: Bank, construction: float
+    ) -> tuple[tuple[float, float, float, float, float], float]:
+        """Return what the loss rates apply to, and the further bad loans per unit of stress."""
+        held, stressed = bank.portfolio.start, self.stressed_defaults
+        log_size = math.log(max(bank.profile.size, 1.0))
+        exposure = (
+            stressed.construction * construction
+            + stressed.property * held.commercial_property_loans
+            + stressed.brokered * held.brokered_deposits
+        )
+        return (held.loans, held.card_loans, held.business_loans, construction, log_size), exposure
+
+    @property
+    def _kept_margin(self) -> float:
+        return self.margin * (1 - self.tax_rate) * (1 - self.earnings_payout)
+
+    def _loss_spread(self, bank: Bank) -> float:
+        return self.loss_dispersion * self._size_effect(bank)
+
+    def _expected_loss(
+        self, bank: Bank, value: InRegime, construction: float, stress: Paths
+    ) -> Paths:
+        (kinds, exposure), stress = self._lending(bank, construction), np.maximum(stress, 0)
+        new = self._expected_bad_loans(bank, value, construction) + exposure * stress
+        lost = (
+            self.provisioning + self.loss_given_default + self.stressed_loss_given_default * stress
+        )
+        by_kind = self.loss_rates.of(*kinds) + self.stressed_loss_rates.of(*kinds) * stress
+        return lost * new + by_kind
 
     def _common_shock(self, bank: Bank) -> Paths:
         """Return the factor on all banks' new bad loans: exp(loading x stress - c M - c^2 / 2)."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from depositsim.agents.books.balance_sheet import capital_surplus
-from depositsim.agents.dynamics.credit import log_shock, new_bad_loans, risky_loans
+from depositsim.agents.dynamics.credit import finds_investors, log_shock, new_bad_loans, risky_loans
 from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.kernels import at, kernel
 
@@ -107,17 +107,19 @@ def capital_year(
     assets: Paths,
     liabilities: Paths,
     income: Paths,
-    policy: tuple[float, float, float, float],
+    policy: tuple[float, float, float, float, float],
     new_equity: Paths | float,
     growing: tuple[float, float],
 ) -> Paths:
     """Turn the draws into dividends, and return growth. Investors meet all or none of a need."""
-    adjustment, target, payout, earnings_payout = policy
+    adjustment, target, payout, earnings_payout, last_call = policy
     growth = np.empty(len(draw))
     for i in range(len(draw)):
         profit = income[i] * assets[i]
-        surplus = capital_surplus(assets[i], liabilities[i], adjustment, target) + min(profit, 0.0)
+        opening = capital_surplus(assets[i], liabilities[i], adjustment, target)
+        surplus = opening + min(profit, 0.0)
         raises = (surplus < 0) & (draw[i] < at(new_equity, i))
+        raises &= finds_investors(opening, assets[i], target, last_call)
         draw[i] = dividend(profit, surplus, earnings_payout, payout) + surplus * raises
         growth[i] = funding_growth(growing[0], growing[1], income[i])
     return growth

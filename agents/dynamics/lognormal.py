@@ -10,6 +10,7 @@ from pydantic import Field
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import capital_ratio
 from depositsim.agents.books.profile import Profile
+from depositsim.agents.choice.outlook import Outlook, Table
 from depositsim.agents.dynamics.base import Dynamics, refuse_pools
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.by_regime import ByRegime
@@ -21,6 +22,7 @@ class LognormalDynamics(Dynamics):
     """Lognormal assets with a market factor; weak banks gamble (Ruud 2007)."""
 
     kind = "lognormal"
+    offers_risk = True
 
     volatility: Rate = Field(
         default=0.03,
@@ -80,24 +82,34 @@ class LognormalDynamics(Dynamics):
             interest=clock.per_period(bank.model.economy.settings.risk_free_rate),
         )
 
+    def outlook(self, bank: Bank, levels: Table) -> Outlook:
+        economy = bank.model.economy
+        volatility, b = self._risk(bank.profile, economy.settings.market_volatility)
+        s = math.sqrt(volatility**2 - b**2) * economy.by_regime(self.own_risk_scale)
+        growth = np.exp(economy.by_regime(self.excess_return))
+        return Outlook(0.0, growth, levels * np.hypot(b, s), self.dividend_yield)
+
     def asset_return(self, bank: Bank) -> Paths:
         """Draw the period's return on assets, R, by ``log_return``.
 
         M is the market's shock and Z the bank's own. b is beta times the market's volatility, s the
         rest of the bank's volatility, and mu the expected log growth: the CAPM's, plus the excess.
-        A gamble raises s alone, so it earns no risk premium.
+        A gamble raises s alone, so it earns no risk premium. A chosen risk multiplies b and s.
         """
         economy, sheet = bank.model.economy, bank.balance_sheet
         volatility, b = self._risk(bank.profile, economy.settings.market_volatility)
         usual = math.sqrt(volatility**2 - b**2)
         gamblers = math.sqrt((self.gamble_multiplier * volatility) ** 2 - b**2)
         growth = bank.stream("assets").normal()
+        risk_scale, risk = economy.current(self.own_risk_scale), bank.portfolio.risk
+        if isinstance(risk, np.ndarray):
+            risk_scale = risk_scale * risk
         _log_returns(
             sheet.assets,
             sheet.liabilities,
             (bank.profile.capital_adjustment, self.gamble_below, usual, gamblers),
-            (b, economy.required_return(b), bank.model.clock.dt),
-            economy.current(self.own_risk_scale),
+            (b * risk, economy.required_return(b * risk), bank.model.clock.dt),
+            risk_scale,
             economy.current(self.excess_return),
             economy.market_shock,
             growth,
@@ -134,7 +146,7 @@ def _log_returns(
     assets: Paths,
     liabilities: Paths,
     gambling: tuple[float, float, float, float],
-    pricing: tuple[float, float, float],
+    pricing: tuple[Paths | float, Paths | float, float],
     risk_scale: Paths | float,
     excess_return: Paths | float,
     market_shock: Paths,
@@ -146,5 +158,5 @@ def _log_returns(
     for i in range(len(own_shock)):
         gambles = capital_ratio(assets[i], liabilities[i], adjustment) <= gamble_below
         s = (gamblers_risk if gambles else usual_risk) * at(risk_scale, i)
-        mu = required_return + at(excess_return, i)
-        own_shock[i] = log_return(mu, b, s, market_shock[i], own_shock[i], dt)
+        mu = at(required_return, i) + at(excess_return, i)
+        own_shock[i] = log_return(mu, at(b, i), s, market_shock[i], own_shock[i], dt)

@@ -17,12 +17,18 @@ from depositsim.agents.machinery.state import State, copy_states, is_built_in, s
 from depositsim.agents.machinery.streams import Sampling, Stream
 
 if TYPE_CHECKING:
+    from depositsim.agents.bank import Bank
     from depositsim.agents.books.failures import Estate, Failures
     from depositsim.agents.books.ownership import Ownership
+    from depositsim.agents.choice.base import RiskChoice
+    from depositsim.agents.choice.outlook import Table
+    from depositsim.agents.choice.prospects import Prospects
     from depositsim.agents.dynamics.base import Dynamics
     from depositsim.agents.economy import Economy
+    from depositsim.agents.fund import Fund
     from depositsim.agents.machinery.arrays import Paths
     from depositsim.agents.machinery.clock import Clock
+    from depositsim.agents.machinery.memo import Memo
     from depositsim.agents.runs import Runs
 
 
@@ -30,7 +36,16 @@ class Behaviour(Protocol):
     """The parts of a scenario that banks and their depositors act by."""
 
     dynamics: Dynamics
+    risk_choice: RiskChoice
     runs: Runs
+    _memo: Memo
+
+
+class Supervisor(Protocol):
+    """What a bank may ask of its regulator."""
+
+    def foresee(self, bank: Bank) -> tuple[Prospects, Table]:
+        """Return a bank's prospects under the rules, and its premium over its liabilities."""
 
 
 class Surroundings(Protocol):
@@ -46,6 +61,14 @@ class Surroundings(Protocol):
     @property
     def rules(self) -> Behaviour:
         """The rules in force."""
+
+    @property
+    def regulator(self) -> Supervisor:
+        """Who applies them."""
+
+    @property
+    def fund(self) -> Fund:
+        """The deposit insurance fund."""
 
 
 class _IdCounters(WeakKeyDictionary[object, Iterator[int]]):

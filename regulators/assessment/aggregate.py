@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
+from depositsim.agents.choice.prospects import Prospects
 from depositsim.agents.fund import Fund
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.parameters import Parameters
@@ -39,6 +40,9 @@ class FlatAssessment(Assessment):
         # Free cover, as in a valuation, then costs no pass over the banks.
         free = self.rate == 0 and type(self) is FlatAssessment
         return 0.0 if free else super().rate_for(bank, fund)
+
+    def quote(self, bank: Bank, year: Prospects) -> float:
+        return self.rate
 
 
 class Rebate(Parameters):
@@ -85,6 +89,9 @@ class FirreaAssessment(Assessment):
         )
         return instalment(premium - self._rebate(balance, fund.insured_deposits), fund)
 
+    def quote(self, bank: Bank, year: Prospects) -> float:
+        return self.min_rate
+
     def _rebate(self, balance: Paths, insured_deposits: Paths) -> Paths | float:
         total: Paths | float = 0.0
         lower_share = 0.0
@@ -99,7 +106,7 @@ class CountercyclicalAssessment(Assessment):
 
         P = kappa * max(C / C0, 1) ** -beta * (1 + L) ** -gamma          (equation 26)
 
-    C is the opening balance, C0 the balance at the start, and L the year's loss in ``loss_unit``s.
+    C is the opening balance, C0 the benchmark, and L the year's loss in ``loss_unit``s.
     """
 
     kind = "countercyclical"
@@ -108,7 +115,10 @@ class CountercyclicalAssessment(Assessment):
         ge=0, description="The industry's yearly premium before rebates (kappa)"
     )
     size_elasticity: float = Field(
-        default=0.0, ge=0, le=100, description="Rebate for a fund above its start (beta)"
+        default=0.0, ge=0, le=100, description="Rebate for a fund above the benchmark (beta)"
+    )
+    benchmark: LargeSum | None = Field(
+        default=None, gt=0, description="That benchmark (C0); the fund's starting balance if unset"
     )
     loss_elasticity: float = Field(
         default=0.0, ge=0, le=100, description="Rebate for the year's losses (gamma)"
@@ -118,7 +128,7 @@ class CountercyclicalAssessment(Assessment):
     )
 
     def premium_due(self, fund: Fund) -> Paths:
-        start, balance = fund.initial_balance, fund.years_opening_balance
+        start, balance = self.benchmark or fund.initial_balance, fund.years_opening_balance
         size = np.maximum(balance / start, 1) if start > 0 else 1.0
         loss = np.maximum(fund.recent_losses(this_year=True), 0) / self.loss_unit
         bill = self.premium * size**-self.size_elasticity * (1 + loss) ** -self.loss_elasticity

@@ -9,6 +9,8 @@ from pydantic import Field
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import INSURED, UNINSURED
 from depositsim.agents.books.profile import Profile
+from depositsim.agents.choice.outlook import Table
+from depositsim.agents.choice.prospects import Prospects
 from depositsim.agents.fund import Fund
 from depositsim.agents.machinery.arrays import Paths, share
 from depositsim.agents.machinery.parts import Part
@@ -22,6 +24,8 @@ class Assessment(Part):
 
     needs_scores: ClassVar[bool] = False
     """Whether the rule reads the scores of an early-warning model."""
+    sees_risk: ClassVar[bool] = False
+    """Whether it goes by a bank's chosen risk, and by the capital that it began the year with."""
 
     base: Literal["domestic_deposits", "insured_deposits", "liabilities", "assets_less_capital"] = (
         Field(default="domestic_deposits", description="What premiums are charged on")
@@ -42,6 +46,18 @@ class Assessment(Part):
             "the industry's rate",
             lambda: share(np.asarray(self.premium_due(fund)), fund.assessment_base),
         )
+
+    def quote(self, bank: Bank, year: Prospects) -> Table | float:
+        """Return the rate that a bank expects, when it chooses its risk.
+
+        The bank has a path for each capital ratio. A rule that quotes nothing sways no choice.
+        """
+        return 0.0
+
+    def base_share(self, bank: Bank) -> Paths:
+        """Return a bank's base over its liabilities."""
+        part, deduction = self.base_terms(bank)
+        return np.maximum(part - deduction / np.maximum(bank.balance_sheet.liabilities, 1e-9), 1e-9)
 
     def base_terms(self, bank: Bank) -> tuple[Paths | float, float]:
         """Return the share of a bank's liabilities that is in its base, and a sum to deduct."""

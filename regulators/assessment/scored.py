@@ -1,5 +1,6 @@
 """Premiums that go by an early-warning model's scores (Wang 1991, chapter 2)."""
 
+from abc import abstractmethod
 from typing import Annotated, TypeAlias
 
 import numpy as np
@@ -7,6 +8,8 @@ from pydantic import Field
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.standing import SOUND, Score
+from depositsim.agents.choice.outlook import Table
+from depositsim.agents.choice.prospects import Prospects
 from depositsim.agents.fund import Fund
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.units import Rate, Share
@@ -20,11 +23,23 @@ def _score(bank: Bank) -> Score:
     return bank.standing.score
 
 
-class ClassAssessment(Assessment):
+class ScoredAssessment(Assessment):
+    """A rate that goes by a bank's score, whatever the state of the fund."""
+
+    needs_scores = True
+
+    @abstractmethod
+    def rate_for(self, bank: Bank, fund: Fund) -> Paths:
+        """Return one bank's premium over its base."""
+
+    def quote(self, bank: Bank, year: Prospects) -> Table:
+        return self.rate_for(bank, bank.model.fund)
+
+
+class ClassAssessment(ScoredAssessment):
     """Charge a rate for each early-warning class."""
 
     kind = "by_class"
-    needs_scores = True
 
     rates: tuple[Premium, Premium, Premium] = Field(
         description="For banks expected to fail in year 1, to fail later, and to survive"
@@ -34,14 +49,13 @@ class ClassAssessment(Assessment):
         return np.array(self.rates).take(_score(bank).warning)
 
 
-class RiskIndexAssessment(Assessment):
+class RiskIndexAssessment(ScoredAssessment):
     """Charge double where the FDIC's 1986 index is positive and the examiners are worried.
 
     The proposal asked for a CAMEL rating of 3 or worse. A warning stands in for that.
     """
 
     kind = "risk_index"
-    needs_scores = True
 
     normal_rate: Premium = Field(default=1 / 1200, description="For most banks")
     risky_rate: Premium = Field(default=1 / 600, description="For those of above-normal risk")
@@ -52,11 +66,10 @@ class RiskIndexAssessment(Assessment):
         return np.where(risky, self.risky_rate, self.normal_rate)
 
 
-class ExpectedCostAssessment(Assessment):
+class ExpectedCostAssessment(ScoredAssessment):
     """Charge each bank its chance of failing within a year, times the cost if it does."""
 
     kind = "expected_cost"
-    needs_scores = True
 
     loss_rate: Share = Field(description="Expected cost of a failure, over the base")
     min_rate: Premium = Field(default=0.0, description="Least that a bank is charged")

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Self, TypeAlias
+from typing import Literal, Self, TypeAlias
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -13,6 +13,9 @@ from depositsim.agents.machinery.parameters import Parameters, key_error
 
 Ratios: TypeAlias = Mapping[str, Paths | float]
 """Banks' ratios, under the names of the slopes."""
+
+Further: TypeAlias = Literal["total_capital", "business_loans", "restructured", "charge_offs"]
+"""The variables that Wang (1991, table 4) tried and dropped."""
 
 _NO_LOANS = 1e-9
 
@@ -33,6 +36,9 @@ class OrderedLogit(Parameters):
 
     intercepts: tuple[float, ...] = Field(min_length=1, description="One for each year, rising")
     slopes: Slopes
+    further: dict[Further, float] = Field(
+        default={}, description="Slopes of the other ratios in Wang's table 4"
+    )
 
     @model_validator(mode="after")
     def _intercepts_rise(self) -> Self:
@@ -42,7 +48,7 @@ class OrderedLogit(Parameters):
 
     def fails_within(self, ratios: Ratios) -> Paths:
         """Return the chance of failing within each number of years: a row per year."""
-        index = sum(slope * ratios[name] for name, slope in self.slopes)
+        index = sum(slope * ratios[name] for name, slope in (*self.slopes, *self.further.items()))
         chances: Paths = special.expit(np.add.outer(self.intercepts, index))
         return chances
 
@@ -65,6 +71,33 @@ def ratios(
         "past_due": np.minimum(past_due / np.maximum(loans, _NO_LOANS), 1),
         "income": income,
     }
+
+
+def further_ratios(
+    *,
+    capital: Paths,
+    loans: Paths | float,
+    subordinated_debt: Paths | float,
+    business_loans: Paths | float,
+    restructured_loans: Paths | float,
+    net_charge_offs: Paths | float,
+) -> Ratios:
+    """Return the ratios that ``Further`` names, from figures over assets."""
+    return {
+        "total_capital": capital + subordinated_debt,
+        "business_loans": business_loans / np.maximum(loans, _NO_LOANS),
+        "restructured": restructured_loans,
+        "charge_offs": net_charge_offs / np.maximum(loans, _NO_LOANS),
+    }
+
+
+FURTHER_COLUMNS: dict[Further, str] = {
+    "total_capital": "subordinated_debt",
+    "business_loans": "business_loans",
+    "restructured": "restructured_loans",
+    "charge_offs": "net_charge_offs",
+}
+"""The column of the bank table that each of them needs."""
 
 
 def _published(intercepts: tuple[float, ...], *slopes: float) -> OrderedLogit:

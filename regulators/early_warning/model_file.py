@@ -8,15 +8,16 @@ from typing import Any
 from depositsim.agents.machinery.errors import InputError, suggest
 from depositsim.regulators.early_warning.logit import PUBLISHED, OrderedLogit
 
-FORMAT = 1
-"""The version of the model format that this release writes, and the newest that it reads."""
+FORMAT = 2
+"""The newest version of the model format. A model with no further slopes is written as 1."""
 
 _LARGEST_FILE = 1_000_000
 
 
 def model_text(model: OrderedLogit, about: Mapping[str, Any]) -> str:
     """Return a model's file. ``about`` says how it was fitted, and is not read back."""
-    document = {"format_version": FORMAT, "model": model.model_dump(), "about": about}
+    version, content = FORMAT if model.further else 1, model.model_dump(exclude_defaults=True)
+    document = {"format_version": version, "model": content, "about": about}
     return json.dumps(document, indent=2) + "\n"
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from depositsim.agents.bank import Bank
+from depositsim.agents.books.balance_sheet import SUBORDINATED
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.books.standing import IMMINENT, LATER, Score
 from depositsim.agents.machinery.arrays import Mask, Paths
@@ -91,7 +92,8 @@ class LogitEarlyWarning(EarlyWarning):
         return load_model(value) if isinstance(value, str) else value
 
     def reads(self) -> Sequence[str]:
-        return "loans", "nonaccrual_loans", "past_due_loans", "net_income"
+        further = (logit.FURTHER_COLUMNS[name] for name in self.model.further)
+        return "loans", "nonaccrual_loans", "past_due_loans", "net_income", *further
 
     def check(self, banks: Sequence[Profile]) -> None:
         if any(bank.pooled for bank in banks):
@@ -113,9 +115,24 @@ class LogitEarlyWarning(EarlyWarning):
             past_due=portfolio.past_due_loans,
             income=portfolio.net_income,
         )
+        if self.model.further:
+            ratios = {**ratios, **_further_ratios(bank)}
         chances = self.model.fails_within(ratios)
         warning = classification.classify(chances, self.first_boundary, self.later_boundary)
         return Score(warning, chances[0], risk_index(bank))
+
+
+def _further_ratios(bank: Bank) -> logit.Ratios:
+    """Return those ratios. All but capital stay as the bank started."""
+    held = bank.portfolio.start
+    return logit.further_ratios(
+        capital=bank.observed_capital_ratio,
+        loans=held.loans,
+        subordinated_debt=bank.profile.claims[SUBORDINATED] / bank.profile.assets,
+        business_loans=held.business_loans,
+        restructured_loans=held.restructured_loans,
+        net_charge_offs=held.net_charge_offs,
+    )
 
 
 def risk_index(bank: Bank) -> Paths:

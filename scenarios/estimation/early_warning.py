@@ -2,7 +2,9 @@
 
 import os
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -45,15 +47,30 @@ class EarlyWarningFit(LogitFit):
     unscored: pd.DataFrame
     """The banks that were left out: id, name and reason."""
 
+    @property
+    def against_binary(self) -> pd.DataFrame:
+        """Each model's errors on the first year's failures, at two boundaries (Wang's table 7)."""
+        failed, rows = self.evaluation.year_of_failure == 1, []
+        fits: dict[str, LogitFit] = {"ordered": self}
+        if not isinstance(self.binary, str):
+            fits["binary"] = self.binary
+        for boundary, (name, fit) in product((0.1, 0.2), fits.items()):
+            flagged = fit.evaluation.fails_within[0] >= boundary
+            counts = flagged & failed, ~flagged & failed, flagged & ~failed
+            rows.append((boundary, name, *(int(each.sum()) for each in counts)))
+        return pd.DataFrame(rows, columns=["boundary", "model", "caught", "missed", "false_alarms"])
+
     def fragment(self, costs: ArrayLike = 0.2) -> str:
         """Return TOML that gives a scenario's regulator this model, at its cheapest boundaries."""
         best, banks = self.evaluation.boundaries(costs), len(self.evaluation.year_of_failure)
         rule = {"kind": "ordered_logit", "first_boundary": best.first, "later_boundary": best.later}
+        further = {name: round(b, 6) for name, b in self.model.further.items()}
         return fragment(
             {
                 "early_warning": {**rule, "costs": cost_matrix(costs).tolist()},
                 "early_warning.model": {"intercepts": [round(a, 6) for a in self.model.intercepts]},
                 "early_warning.model.slopes": {name: round(b, 6) for name, b in self.model.slopes},
+                **({"early_warning.model.further": further} if further else {}),
                 "inputs": {
                     "early_warning": {"basis": "estimated", "note": f"from {banks:,} banks"}
                 },
@@ -76,6 +93,7 @@ def fit_early_warning(
     failures: Source,
     *,
     horizon: int = 3,
+    also: Sequence[str] = (),
     as_of: str | None = None,
     reading: ReadOptions | None = None,
     reading_failures: ReadOptions | None = None,
@@ -86,13 +104,15 @@ def fit_early_warning(
         banks: A table of banks, with loans, bad loans and income.
         failures: A list of failures that covers the horizon.
         horizon: How many years.
+        also: Further variables to try: ``total_capital``, ``business_loans``, ``restructured``
+            or ``charge_offs``.
         as_of: The banks' date, if their table has none.
         reading: How to read the banks' file.
         reading_failures: How to read the list of failures.
     """
     if not isinstance(horizon, int) or not 1 <= horizon <= _LONGEST_HORIZON:
         raise InputError(f"horizon: give a whole number of years from 1 to {_LONGEST_HORIZON}.")
-    sample = read_sample(banks, reading)
+    sample = read_sample(banks, reading, [also] if isinstance(also, str) else also)
     years = years_to_failure(sample.banks, failures, horizon, as_of, reading_failures)
     try:
         ordered = _fit(sample.ratios, years, horizon)
@@ -133,8 +153,11 @@ def _fit(ratios: pd.DataFrame, years: Paths, horizon: int) -> LogitFit:
     table = pd.DataFrame({"estimate": np.r_[intercepts, slopes]}, pd.Index(names, name="term"))
     table["standard_error"] = np.sqrt(np.diag(jacobian @ covariance @ jacobian.T))
     table["t"] = table["estimate"] / table["standard_error"]
-    by_name = Slopes.model_validate(dict(zip(ratios.columns, slopes.tolist(), strict=True)))
-    fitted = OrderedLogit(intercepts=tuple(intercepts.tolist()), slopes=by_name)
+    further = dict(zip(ratios.columns, slopes.tolist(), strict=True))
+    usual = {name: further.pop(name) for name in Slopes.model_fields}
+    fitted = OrderedLogit.model_validate(
+        {"intercepts": intercepts.tolist(), "slopes": usual, "further": further}
+    )
     chances = fitted.fails_within({name: ratios[name].to_numpy() for name in ratios.columns})
     return LogitFit(fitted, table, float(fit.llf), Evaluation(chances, years))
 

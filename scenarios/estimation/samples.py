@@ -1,13 +1,15 @@
 """Banks' ratios at one date, and what then became of each."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.errors import InputError, suggest
 from depositsim.regulators.early_warning import logit
+from depositsim.scenarios.sources.bank_columns import COLUMNS
 from depositsim.scenarios.sources.bank_file import read_banks
 from depositsim.scenarios.sources.failure_list import read_failures
 from depositsim.scenarios.sources.read_options import ReadOptions
@@ -36,12 +38,18 @@ class Sample:
         return {name: self.ratios[name].to_numpy() for name in self.ratios.columns}
 
 
-def read_sample(source: Source, reading: ReadOptions | None) -> Sample:
-    """Work out Wang's ratios for a table of banks. Capital is equity."""
+def read_sample(source: Source, reading: ReadOptions | None, further: Iterable[str] = ()) -> Sample:
+    """Work out Wang's ratios for a table of banks, and any further ones. Capital is equity."""
+    further, needed = list(dict.fromkeys(further)), dict(_NEEDED)
+    columns = {str(name): column for name, column in logit.FURTHER_COLUMNS.items()}
+    for name in further:
+        if name not in columns:
+            raise InputError(f"also: there is no variable {name!r}. {suggest(name, columns)}")
+        needed[columns[name]] = " or ".join(COLUMNS[columns[name]].fdic)
     table = read_banks(source, reading)
     banks = table.frame
     reasons = pd.Series("", index=banks.index).mask(banks["loans"] <= 0, "no loans")
-    for column, fields in _NEEDED.items():
+    for column, fields in needed.items():
         if banks[column].isna().all():
             raise InputError(
                 f"{table.source}: the model needs {column} (FDIC field {fields}). Add the column."
@@ -63,7 +71,13 @@ def read_sample(source: Source, reading: ReadOptions | None) -> Sample:
         past_due=over_assets("past_due_loans"),
         income=over_assets("net_income"),
     )
-    return Sample(table.source, banks, pd.DataFrame(dict(ratios)), unscored.reset_index(drop=True))
+    others = logit.further_ratios(
+        capital=over_assets("equity"),
+        loans=over_assets("loans"),
+        **{column: over_assets(column) for column in columns.values()},
+    )
+    frame = pd.DataFrame({**ratios, **{name: others[name] for name in further}})
+    return Sample(table.source, banks, frame, unscored.reset_index(drop=True))
 
 
 def years_to_failure(

@@ -148,7 +148,7 @@ def score(
         reading_failures: How to read the list of failures.
     """
     chosen = model if isinstance(model, OrderedLogit) else load_model(os.fspath(model))
-    sample = read_sample(banks, reading)
+    sample = read_sample(banks, reading, chosen.further)
     chances = chosen.fails_within(sample.columns())
     columns = {f"fails_within_{years}y": p for years, p in enumerate(chances, 1)}
     table = sample.banks[["id", "name"]].assign(**columns)

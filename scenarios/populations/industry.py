@@ -12,10 +12,15 @@ from depositsim.agents.books.profile import Extra, Holdings, Profile
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.units import DOLLARS, FRACTION, LargeSum, Rate, Share
-from depositsim.scenarios.populations import grouping
+from depositsim.scenarios.populations import grouping, parents
 from depositsim.scenarios.populations.gaps import Gap, gaps_in
-from depositsim.scenarios.populations.mergers import Merger, ScheduledMerger, arrange_mergers
-from depositsim.scenarios.sources.bank_columns import COLUMNS, FLOWS, HOLDINGS, Column
+from depositsim.scenarios.populations.mergers import (
+    Merger,
+    PastMerger,
+    ScheduledMerger,
+    arrange_mergers,
+)
+from depositsim.scenarios.sources.bank_columns import COLUMNS, FLOWS, HOLDINGS, OF_PARENT, Column
 from depositsim.scenarios.sources.bank_table import BankTable
 from depositsim.scenarios.tables.notes import Note, Notes
 
@@ -31,6 +36,7 @@ class Roster:
     """Their share of the book assets in the table that they came from."""
     gaps: tuple[Gap, ...] = ()
     """The figures that the table lacked."""
+    past_mergers: tuple[PastMerger, ...] = ()
 
     @property
     def count(self) -> int:
@@ -94,6 +100,9 @@ class Industry(Parameters):
         default=False, description="If any bank has market data, leave out those that have none"
     )
     consolidate: bool = Field(default=False, description="Add up each company's banks into one")
+    all_owned: bool = Field(
+        default=False, description="Every bank has a holding company, a consolidated one included"
+    )
     size_classes: dict[str, Annotated[int, Field(ge=1)]] = Field(
         default={}, description="Each size class, with the rank by assets of its smallest bank"
     )
@@ -105,11 +114,12 @@ class Industry(Parameters):
     def _is_consistent(self) -> Self:
         if self.rest in self.size_classes:
             raise key_error("rest", f"{self.rest!r} is in size_classes too. Pick another name.")
-        if (self.consolidate or self.pool_rest) and any(merger.year for merger in self.mergers):
+        regroups = (self.consolidate or self.pool_rest) and not self.all_owned
+        if regroups and any(merger.year for merger in self.mergers):
             raise key_error(
                 "mergers",
-                "consolidate and pool_rest regroup the banks before the start, so mergers must "
-                "come before it too. Leave out their year.",
+                "consolidate and pool_rest leave no companies to merge after the start. Leave out "
+                "the mergers' year, or set industry.all_owned = true.",
             )
         return self
 
@@ -129,26 +139,39 @@ class Industry(Parameters):
                 f"{table.source}: no bank has insured deposits, so there is no reserve ratio. "
                 "Give insured_deposits, or set industry.insured_share."
             )
-        banks, later = self._regroup(grouping.at_market_value(banks))
+        banks = parents.with_figures_once(grouping.at_market_value(banks), table.source)
+        banks, past, later = self._regroup(banks)
         rows = banks.astype(object).where(banks.notna(), None).to_dict("records")
         extra = {
             str(heading): [None if cell is pd.NA else cell for cell in column.tolist()]
             for heading, column in table.extra.items()
         }
         profiles = (_profile(place, row, extra) for place, row in enumerate(rows))
-        return Roster(tuple(profiles), later, tuple(notes), share_of_table, gaps)
+        return Roster(tuple(profiles), later, tuple(notes), share_of_table, gaps, past)
 
-    def _regroup(self, banks: pd.DataFrame) -> tuple[pd.DataFrame, tuple[ScheduledMerger, ...]]:
+    def _regroup(
+        self, banks: pd.DataFrame
+    ) -> tuple[pd.DataFrame, tuple[PastMerger, ...], tuple[ScheduledMerger, ...]]:
         """Size classes are fixed before any merger, so a merger promotes no third party."""
         if self.consolidate:
             banks = grouping.consolidated(banks)
         banks["size_class"] = grouping.size_classes(banks, self.size_classes, self.rest)
-        later = arrange_mergers(self.mergers, banks)
+        past, later = arrange_mergers(self.mergers, banks)
         if self.consolidate:
-            banks = grouping.consolidated(banks).assign(holding_company=None)
+            owners = banks.set_index("id")["holding_company"]
+            banks = grouping.consolidated(banks)
+            later = tuple(merger.among(banks, owners) for merger in later)
+            banks = banks if self.all_owned else banks.assign(holding_company=None)
         if self.pool_rest:
             banks = grouping.with_pool(banks, banks["size_class"] == self.rest)
-        return banks.assign(rank=grouping.ranks(banks).fillna(len(banks))), later
+        single = set(banks.loc[~banks["pooled"], "id"])
+        for id in {id for merger in later for id in (merger.acquirer, merger.target)} - single:
+            raise InputError(
+                f"industry.mergers: bank {id} is in the pool, so it cannot merge after the start. "
+                "Leave out the year, or widen industry.size_classes."
+            )
+        banks = parents.with_a_parent_each(banks) if self.all_owned else banks
+        return banks.assign(rank=grouping.ranks(banks).fillna(len(banks))), past, later
 
     def _fill_gaps(self, banks: pd.DataFrame, notes: Notes) -> None:
         typical = dict(self.typical_bank)
@@ -232,4 +255,5 @@ def _profile(position: int, row: dict[Hashable, Any], extra: dict[str, list[Any]
         members=int(row["members"]),
         pooled=row["pooled"],
         extra=Extra(extra, int(row["row"])),
+        parent={name: row[name] for name in OF_PARENT if row[name] is not None},
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 from pydantic import Field
@@ -23,15 +24,35 @@ class Merger(Parameters):
 
 @dataclass(frozen=True)
 class ScheduledMerger:
-    """A merger during the simulation. Each side is given as the id of one of its banks."""
+    """A merger that is to be. Each side is given as the id of one of its banks."""
 
     year: int
     acquirer: str
     target: str
 
+    def among(self, companies: pd.DataFrame, owners: "pd.Series[str]") -> "ScheduledMerger":
+        """Return it between consolidated rows, given the owner of each bank that went into them."""
+        ids = (
+            companies.dropna(subset="holding_company").set_index("holding_company")["id"].to_dict()
+        )
+        sides = (ids.get(owners[bank], bank) for bank in (self.acquirer, self.target))
+        return ScheduledMerger(self.year, *sides)
 
-def arrange_mergers(mergers: Sequence[Merger], banks: pd.DataFrame) -> tuple[ScheduledMerger, ...]:
-    """Carry out in the table the mergers that come before the start, and return the others."""
+
+class PastMerger(NamedTuple):
+    """A merger before the start."""
+
+    company: str
+    """The id of the company that came of it."""
+    target: str
+    """The name of what was taken over."""
+    assets: float
+
+
+def arrange_mergers(
+    mergers: Sequence[Merger], banks: pd.DataFrame
+) -> tuple[tuple[PastMerger, ...], tuple[ScheduledMerger, ...]]:
+    """Carry out in the table the mergers that come before the start. Return them and the others."""
     ordered = sorted(enumerate(mergers), key=lambda numbered: numbered[1].year)
     parties = [
         [
@@ -40,7 +61,7 @@ def arrange_mergers(mergers: Sequence[Merger], banks: pd.DataFrame) -> tuple[Sch
         ]
         for number, merger in ordered
     ]
-    future, scheduled = banks.copy(), []
+    future, past, scheduled = banks.copy(), [], []
     for (number, merger), (acquirer, target) in zip(ordered, parties, strict=True):
         if _family(future, acquirer).equals(_family(future, target)):
             raise InputError(
@@ -49,10 +70,16 @@ def arrange_mergers(mergers: Sequence[Merger], banks: pd.DataFrame) -> tuple[Sch
             )
         _merge(future, acquirer, target)
         if merger.year == 0:
+            taken = banks[_family(banks, target)]
+            name = taken["holding_company_name"].fillna(taken["name"]).iloc[0]
+            past.append((acquirer, name, float(taken["assets"].sum())))
             _merge(banks, acquirer, target)
         else:
             scheduled.append(ScheduledMerger(merger.year, acquirer, target))
-    return tuple(scheduled)
+    owners = dict(zip(banks["id"], banks["holding_company"], strict=True))
+    return tuple(PastMerger(owners[bank], name, size) for bank, name, size in past), tuple(
+        scheduled
+    )
 
 
 def parent_of_independent(bank_id: str) -> str:

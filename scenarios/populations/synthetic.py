@@ -93,6 +93,7 @@ class Tier(Parameters):
     def correlated(self) -> list[str]:
         """The names that a correlation may be between."""
         shares = ["size", "capital_ratio", "deposit_share", "insured_share"]
+        shares += ["equity_volatility", "equity_beta"]
         return list(dict.fromkeys([*shares, *HOLDINGS]))
 
 

@@ -322,6 +322,18 @@ _DECLARED = (
         ("JJ33", "4230"),
         absent="Not used in a run",
     ),
+    Column(
+        "parent_cash", "money", "The owner's own cash", absent="`holding_companies.parent_cash`"
+    ),
+    Column(
+        "parent_other_assets",
+        "money",
+        "Its assets besides cash and banks",
+        absent="`holding_companies.parent.other_assets`",
+    ),
+    Column(
+        "parent_debt", "money", "What it owes", absent="`holding_companies.parent.double_leverage`"
+    ),
     Column("asset_volatility", "rate", "Yearly volatility of assets", absent="The dynamics' own"),
     Column("asset_beta", "number", "Their market beta", absent="The dynamics' own"),
     Column("equity_volatility", "number", "Yearly volatility of the shares", absent="Not used"),
@@ -337,3 +349,5 @@ FLOWS = tuple(c.name for c in _DECLARED if c.unit == "money a year")
 """The agencies give these for the year to date."""
 HOLDINGS = tuple(c.name for c in _DECLARED if c.holding)
 REQUIRED = tuple(c.name for c in _DECLARED if c.required)
+OF_PARENT = tuple(c.name for c in _DECLARED if c.name.startswith("parent_"))
+"""A company's figures, which stand on any or all of its banks' rows."""

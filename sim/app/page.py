@@ -8,7 +8,7 @@ from depositsim.agents.machinery.errors import InputError
 from depositsim.app import path_views, result_views, sidebar, widgets
 from depositsim.presentation import narrative
 
-_VIEWS = ("Results", "Year by year", "One bank", "Files and assumptions")
+_VIEWS = ("Results", "Year by year", "One bank", "One company", "Files and assumptions")
 
 
 def show(first: str) -> None:
@@ -24,6 +24,8 @@ def show(first: str) -> None:
         path_views.year_by_year(path_views.chosen_history(case))
     elif view == "One bank":
         path_views.one_bank(path_views.chosen_history(case))
+    elif view == "One company":
+        path_views.one_company(path_views.chosen_history(case))
     else:
         result_views.files(case)
 

@@ -8,7 +8,7 @@ from depositsim import plots
 from depositsim.agents.machinery.units import DOLLARS, percent
 from depositsim.app import widgets
 from depositsim.app.case import Case
-from depositsim.history.history import History
+from depositsim.history.history import BankHistory, CompanyHistory, History
 from depositsim.plots.style import unseen
 from depositsim.presentation import displays, story
 from depositsim.presentation.displays import Display
@@ -98,12 +98,39 @@ def one_bank(history: History) -> None:
         widgets.plots(bank.plot(unseen()), plots.balance_sheet(bank, ax=unseen()))
     left, right = st.columns(2)
     with left:
-        rows = [
-            (f"{year:.4g}", " ".join(lines))
-            for year, lines in story.chapters(history, bank).items()
-        ]
-        widgets.table(Display("What happened", ["Year", ""], rows, left=2))
+        _events(history, bank)
     if id in costs:
         with right:
             widgets.plot(plots.who_lost(history, id, ax=unseen()))
     widgets.table(displays.bank_ledger(bank))
+
+
+def one_company(history: History) -> None:
+    """Show any holding company's life on a path. Those whose banks cost most come first."""
+    if history.companies.empty:
+        widgets.say("No bank in this scenario has a holding company.")
+        return
+    names = dict(zip(history.companies["id"], history.companies["name"], strict=True))
+    failed = history.failures.merge(history.banks[["year", "id", "holding_company"]])
+    costs = failed.groupby("holding_company")["cost"].sum().sort_values(ascending=False)
+    id = st.selectbox(
+        "Holding company (type to search)",
+        list(dict.fromkeys([*costs.index, *names])),
+        format_func=lambda id: f"{names[id]} (id {id})",
+        key=f"company in {history.scenario.name}",
+    )
+    company = history.company(id)
+    widgets.say(f"{story.company_fate(company)} {story.NO_FORECAST}", title=company.name)
+    left, right = st.columns(2)
+    with left:
+        widgets.plot(company.plot(unseen()))
+    with right:
+        _events(history, company)
+    for ledger in displays.company_ledgers(company):
+        widgets.table(ledger)
+
+
+def _events(history: History, agent: BankHistory | CompanyHistory) -> None:
+    chapters = story.chapters(history, agent)
+    rows = [(f"{year:.4g}", " ".join(lines)) for year, lines in chapters.items()]
+    widgets.table(Display("What happened", ["Year", ""], rows, left=2))

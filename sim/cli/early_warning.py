@@ -39,6 +39,13 @@ def early_warning(
     failures: Annotated[Path, typer.Option(metavar="FILE", help="A list of failures.")],
     out: Annotated[Path | None, typer.Option(metavar="MODEL", help="Save the model here.")] = None,
     horizon: Annotated[int, typer.Option(metavar="YEARS", help="How far to foresee.")] = 3,
+    also: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="VARIABLE",
+            help="Add total_capital, business_loans, restructured or charge_offs.",
+        ),
+    ] = None,
     costs: Costs = "0.2",
     as_of: AsOf = None,
     overwrite: Overwrite = False,
@@ -55,6 +62,7 @@ def early_warning(
         banks,
         failures,
         horizon=horizon,
+        also=also or (),
         as_of=as_of,
         reading=read_options(reading),
         reading_failures=read_options(reading_failures),
@@ -65,6 +73,7 @@ def early_warning(
     if as_json:
         beside = binary if isinstance(binary, str) else _logit_data(binary)
         data = {**_logit_data(fit), **_evaluation_data(fit.evaluation, matrix), "binary": beside}
+        data["against_binary"] = output.records(fit.against_binary)
         output.print_json(
             {**data, "unscored": output.records(fit.unscored), "fragment": fit.fragment(matrix)}
         )
@@ -76,6 +85,9 @@ def early_warning(
         _print_logit(
             f"One-year binary logit, AUC {binary.evaluation.by_horizon['auc'][1]:.3f}", binary
         )
+        output.heading("The two models on the first year's failures")
+        headings = ["Boundary", "Model", "Caught", "Missed", "False alarms"]
+        output.table(headings, fit.against_binary.itertuples(index=False), left=2)
     _print_evaluation(fit.evaluation, matrix)
     _print_unscored(fit.unscored)
     print_fragment(fit.fragment(matrix), "wang-1991")

@@ -20,7 +20,8 @@ def trace(
     path: PathNumber = None,
     bank: Annotated[str | None, typer.Option(metavar="ID", help="A bank's id or name.")] = None,
     company: Annotated[
-        str | None, typer.Option(metavar="ID", help="A holding company's id or name.")
+        str | None,
+        typer.Option(metavar="ID", help="A holding company's id or name, or its bank's id."),
     ] = None,
     everything: Annotated[bool, typer.Option("--all", help="Print every event.")] = False,
     code: Code = None,
@@ -52,7 +53,9 @@ def trace(
         output.display(displays.bank_ledger(one))
         output.say(story.fate(one))
     if owner is not None:
-        output.display(displays.company_ledger(owner))
+        for ledger in displays.company_ledgers(owner):
+            output.display(ledger)
+        output.say(story.company_fate(owner))
     abridged = not (one or owner) and not everything
     output.heading("What happened" + " (--all tells every event)" * abridged)
     chapters = story.chapters(history, one or owner, everything)

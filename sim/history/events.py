@@ -6,9 +6,14 @@ from typing import Any, NamedTuple, TypeAlias
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import CLAIMS
 from depositsim.agents.books.standing import Category
+from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.machinery.units import DOLLARS, percent
+from depositsim.scenarios.populations.mergers import PastMerger
 
 Row: TypeAlias = Mapping[str, Any]
+
+_HIGH_RISK = 1.5
+"""The chosen risk from which a history speaks of a gamble."""
 
 _SEVERITY = {category.label: category.value for category in Category}
 CREDITORS = (
@@ -22,7 +27,7 @@ CREDITORS = (
 
 
 class Event(NamedTuple):
-    """Something that happened. Events of the economy and the fund have no bank id."""
+    """Something that happened. Only a bank's events have an id, and only a parent's a company."""
 
     year: float
     id: str | None
@@ -30,6 +35,7 @@ class Event(NamedTuple):
     event: str
     amount: float | None
     detail: str
+    company: str | None = None
 
 
 def of_economy(before: Row, now: Row) -> Iterator[Event]:
@@ -56,7 +62,16 @@ def of_bank(bank: Bank, before: Row, now: Row) -> Iterator[Event]:
     if now["holding_company"] != before["holding_company"] and bank.owner is not None:
         yield event("merged", f"now belongs to {bank.owner.name}")
     if now["status"] == "bought" != before["status"]:
-        yield event("bought", "is bought, and its deposits pass to other banks")
+        yield event("bought", "is bought, and its deposits pass to its buyers")
+    risk, earlier = now["chosen_risk"], before["chosen_risk"]
+    if risk >= _HIGH_RISK > earlier:
+        yield event("gambles", f"takes {risk:.1f} times its usual risk")
+    elif earlier >= _HIGH_RISK > risk:
+        yield event("stops gambling", f"cuts back to {risk:.1f} times its usual risk")
+    if (hidden := -now.get("unbooked_losses", 0)) > 0:
+        yield event(
+            "hidden loss", f"books {DOLLARS.show(hidden)} of losses that it had hidden", hidden
+        )
     if (sudden := -now.get("sudden_losses", 0)) > 0:
         yield event("sudden loss", f"suddenly loses {DOLLARS.show(sudden)}", sudden)
     if now["withdrawn"] > 0:
@@ -68,6 +83,11 @@ def of_bank(bank: Bank, before: Row, now: Row) -> Iterator[Event]:
         yield event("supported", f"receives {DOLLARS.show(support)} from its company", support)
     elif support < 0:
         yield event("gave support", f"gives {DOLLARS.show(-support)} to a sister bank", -support)
+    if (bailed_in := now.get("bail_in", 0)) > 0:
+        detail = (
+            f"is recapitalised with {DOLLARS.show(bailed_in)} by a bail-in of its parent's debt"
+        )
+        yield event("recapitalised", detail, bailed_in)
     if now["examined"]:
         found = f"{percent(now['observed_capital_ratio'])}, {now['category']}"
         yield event("examined", f"is examined: capital ratio {found}")
@@ -86,6 +106,39 @@ def of_bank(bank: Bank, before: Row, now: Row) -> Iterator[Event]:
             yield event("dividend resumed", "may pay dividends again")
         else:
             yield event("dividend stopped", "is barred from paying dividends")
+
+
+def of_past_merger(company: HoldingCompany, merger: PastMerger) -> Event:
+    """Return a merger that came before the start."""
+    detail = f"has taken over {merger.target}, with assets of {DOLLARS.show(merger.assets)}"
+    return Event(0, None, company.name, "merged", merger.assets, detail, company.id)
+
+
+def of_company(company: HoldingCompany, before: Row, now: Row) -> Iterator[Event]:
+    """Yield what happened to a parent in a period. A merger is an event for both sides."""
+    show, changed = DOLLARS.show, now["status"] != before["status"]
+
+    def event(kind: str, detail: str, amount: float | None = None) -> Event:
+        return Event(now["year"], None, company.name, kind, amount, detail, company.id)
+
+    if changed and (buyer := company._taken_over_by) is not None:
+        yield event("merged", f"is taken over by {buyer.name}")
+        yield Event(
+            now["year"], None, buyer.name, "merged", None, f"takes over {company.name}", buyer.id
+        )
+    if (raised := now.get("new_capital", 0)) > 0:
+        yield event("raised capital", f"raises {show(raised)} of new capital", raised)
+    if (converted := now.get("bailed_in", 0)) > 0:
+        yield event("bail-in", f"has {show(converted)} of its debt turned into shares", converted)
+    if changed and now["status"] == "defaulted":
+        loss, living = (
+            now.get("creditors_loss", 0.0),
+            " while its banks live" * bool(company.active[0]),
+        )
+        outcome = f"lose {show(loss)}" if loss else "take it over"
+        yield event("defaulted", f"defaults{living}, and its creditors {outcome}", loss)
+    elif changed and now["status"] == "without banks":
+        yield event("without banks", "has no bank left")
 
 
 def of_failure(failure: Row) -> Iterator[Event]:

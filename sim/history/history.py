@@ -64,9 +64,9 @@ class CompanyHistory:
     id: str
     name: str
     frame: pd.DataFrame
-    """By year: its own states, and its cash and open banks together."""
+    """By year: the consolidated company, the parent's own books, and each flow of its cash."""
     events: pd.DataFrame
-    """What happened to its banks, while it owned them."""
+    """What happened to it, and to its banks while it owned them."""
     columns: Declared
 
     def __repr__(self) -> str:
@@ -75,9 +75,16 @@ class CompanyHistory:
     def _repr_html_(self) -> str:
         return views.notebook.of_company(self)
 
-    def plot(self, ax: Axes | None = None, *, state: str = "equity") -> Axes:
-        """Draw the consolidated equity, or any column named."""
-        return views.plots.state(self, state, ax=ax)
+    @property
+    def while_open(self) -> pd.DataFrame:
+        """The frame, up to the period in which the company is left with no bank."""
+        return self.frame[self.frame["open_banks"].shift(fill_value=1) > 0]
+
+    def plot(self, ax: Axes | None = None, *, state: str | None = None) -> Axes:
+        """Draw the parent's assets against its debt, with its events, or any column named."""
+        if state is not None:
+            return views.plots.state(self, state, ax=ax)
+        return views.plots.company(self, ax=ax)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -138,17 +145,24 @@ class History:
         )
 
     def company(self, id_or_name: str | int) -> CompanyHistory:
-        """Return the company with this id, or this name, or a name that alone holds this text."""
+        """Return the company with this id or name, or else the owner of the bank with this id."""
         names = dict(zip(self.companies["id"], self.companies["name"], strict=True))
+        owners = self.banks.loc[self.banks["id"] == str(id_or_name), "holding_company"].dropna()
+        if str(id_or_name) not in names and len(owners):
+            id_or_name = owners.iloc[0]
         id = find(id_or_name, names.items(), "holding company")
         parent = self.companies[self.companies["id"] == id].set_index("year")
         owned = self.banks[self.banks["holding_company"] == id]
         standing = owned[~owned["status"].isin(["failed", "bought"])].assign(open_banks=1)
         frame = standing.groupby("year")[["open_banks", *_CONSOLIDATED]].sum()
         frame = frame.reindex(parent.index, fill_value=0)
-        frame[_CONSOLIDATED] = frame[_CONSOLIDATED].add(parent["cash"], axis="index")
+        own_assets = parent["cash"] + parent["other_assets"]
+        frame["assets"] += own_assets
+        frame["equity"] += own_assets - parent["debt"]
         frame = frame.join(parent.drop(columns=["id", "name"]))
-        events = self.events.merge(owned[["year", "id"]])
+        whose = pd.MultiIndex.from_frame(self.events[["year", "id"]])
+        of_its_banks = whose.isin(pd.MultiIndex.from_frame(owned[["year", "id"]]))
+        events = self.events[of_its_banks | (self.events["company"] == id)].reset_index(drop=True)
         columns = {
             **{n: self.columns["banks"][n] for n in _CONSOLIDATED},
             **self.columns["companies"],

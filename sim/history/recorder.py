@@ -59,8 +59,12 @@ class Recorder:
         self._companies: list[Row] = []
         self._failures: list[Row] = []
         self._events: list[events.Event] = []
-        self._latest: dict[Bank, Row] = {}
+        self._latest: dict[Bank | HoldingCompany, Row] = {}
         self._layouts: dict[type, Layout] = {}
+        companies = {company.id: company for company in world.companies}
+        for merger in world.config.roster.past_mergers:
+            if merger.company in companies:
+                self._events.append(events.of_past_merger(companies[merger.company], merger))
         self.record()
 
     @property
@@ -88,10 +92,8 @@ class Recorder:
             self._banks.append(row)
             self._latest[bank] = row
             bank.entries = {}
-        self._companies += (
-            {"year": year, "id": company.id, "name": company.name, **self._row(company)}
-            for company in world.companies
-        )
+        for company in world.companies:
+            self._record_company(company, year)
         for failure in self._failure_rows():
             self._failures.append(failure)
             self._events += events.of_failure(failure)
@@ -102,9 +104,11 @@ class Recorder:
     def history(self) -> History:
         """Return what has been recorded."""
         world, banks = self._world, pd.DataFrame(self._banks)
-        declared = self._declared(world.banks)
-        causes = [name for name in banks.columns[2:] if name not in declared]
-        banks[causes] = banks[causes].fillna(0.0)
+        companies = pd.DataFrame(self._companies or {"year": [], "id": [], "name": []})
+        declared, of_companies = self._declared(world.banks), self._declared(world.companies)
+        for table, states in ((banks, declared), (companies, of_companies)):
+            causes = [name for name in table.columns if name not in (*states, "year", "id", "name")]
+            table[causes] = table[causes].fillna(0.0)
         return History(
             world.config,
             world.sampling.paths.start,
@@ -112,13 +116,22 @@ class Recorder:
             banks=banks,
             failures=pd.DataFrame(self._failures, columns=_FAILURE_COLUMNS),
             events=pd.DataFrame(self._events, columns=events.Event._fields),
-            companies=pd.DataFrame(self._companies or {"year": [], "id": [], "name": []}),
+            companies=companies,
             columns={
                 "banks": declared,
-                "companies": self._declared(world.companies),
+                "companies": of_companies,
                 "fund": self._declared([world.economy, world.fund]),
             },
         )
+
+    def _record_company(self, company: HoldingCompany, year: float) -> None:
+        sheet = company.parent_sheet
+        row = {"year": year, "id": company.id, "name": company.name, **self._row(company)}
+        _add_flows(row, {cause: amount.item() for cause, amount in (sheet.entries or {}).items()})
+        if (before := self._latest.get(company)) is not None:
+            self._events += events.of_company(company, before, row)
+        self._companies.append(row)
+        self._latest[company], sheet.entries = row, {}
 
     def _year(self) -> float:
         clock = self._world.clock
@@ -166,4 +179,8 @@ def _explain_equity(bank: Bank, before: Row, row: Row) -> None:
     unexplained = row["equity"] - before["equity"] - sum(posted.values())
     if abs(unexplained) > 1e-9 * before["assets"]:
         posted["other"] = posted.get("other", 0.0) + unexplained
-    row.update({f"{c}_change" if c in row else c: amount + 0.0 for c, amount in posted.items()})
+    _add_flows(row, posted)
+
+
+def _add_flows(row: Row, flows: dict[str, float]) -> None:
+    row.update({f"{c}_change" if c in row else c: amount + 0.0 for c, amount in flows.items()})

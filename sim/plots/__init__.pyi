@@ -4,6 +4,7 @@ from .fits import distributions as distributions
 from .fits import regimes as regimes
 from .histories import balance_sheet as balance_sheet
 from .histories import bank as bank
+from .histories import company as company
 from .histories import flows as flows
 from .histories import state as state
 from .histories import who_lost as who_lost

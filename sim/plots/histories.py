@@ -23,8 +23,17 @@ _MARKS = {
     "supported": ("^", style.GREEN, 8),
     "downgraded": ("v", style.ORANGE, 9),
     "dividend stopped": ("s", style.PURPLE, 12),
+    "gambles": ("*", style.PURPLE, 14),
+    "recapitalised": ("P", style.GREEN, 11),
     "run": ("o", "black", 17),
     "closed": ("x", style.RED, 11),
+}
+_COMPANY_MARKS = {
+    "merged": ("D", "black", 9),
+    "raised capital": ("^", style.GREEN, 8),
+    "bail-in": ("P", style.PURPLE, 11),
+    "a bank is closed": ("x", style.RED, 11),
+    "defaulted": ("o", style.RED, 17),
 }
 
 
@@ -46,12 +55,7 @@ def bank(trajectory: BankHistory, *, ax: Axes | None = None) -> Axes:
     style.level(ax, 100 * scenario.categories.adequate, "dividends stop", below=True)
     if isinstance(scenario.closure, ThresholdClosure):
         style.level(ax, 100 * scenario.closure.capital_ratio, "closure", style.RED, below=True)
-    for event, (marker, colour, size) in _MARKS.items():
-        years = trajectory.events.loc[trajectory.events["event"] == event, "year"].unique()
-        if len(years):
-            ax.plot(
-                ratio.loc[years], marker, color=colour, ms=size, mfc="none", mew=1.5, label=event
-            )
+    _mark(ax, ratio, trajectory.events, _MARKS)
     ax.margins(y=0.1)
     span = max(frame.index[-1], 1)
     ax.set_xlim(-0.02 * span, 1.17 * span)  # Room for the thresholds' names.
@@ -59,6 +63,38 @@ def bank(trajectory: BankHistory, *, ax: Axes | None = None) -> Axes:
     ax.set_xticks([year for year in ax.get_xticks() if 0 <= year <= span])
     style.legend(ax)
     return ax
+
+
+def company(trajectory: CompanyHistory, *, ax: Axes | None = None) -> Axes:
+    """Draw a parent's assets against its debt, with its events. The gap is its equity."""
+    style.expect(trajectory, CompanyHistory, "one company's history, from history.company(...)")
+    frame, scenario = trajectory.while_open, trajectory.scenario
+    held = {"stakes": style.BLUE, "other_assets": style.SKY, "cash": style.GREEN}
+    total = frame[list(held)].sum(axis="columns")
+    unit, size = style.money_unit(total)
+    ax = style.axes(ax, f"{style.short(trajectory.name, 40)}: the parent", "Year", unit, scenario)
+    names = {"stakes": "stakes in its banks", "other_assets": "other assets"}
+    layers = [(names.get(name, name), frame[name] / size, colour) for name, colour in held.items()]
+    style.stack(ax, frame.index, layers, 0.8 / scenario.steps_per_year)
+    if frame["debt"].any():
+        ax.plot(frame["debt"] / size, ".-", color=style.ORANGE, label="debt")
+    events = trajectory.events.replace({"event": {"closed": "a bank is closed"}})
+    _mark(ax, total / size, events[events["year"].isin(frame.index)], _COMPANY_MARKS)
+    ax.use_sticky_edges = False
+    ax.margins(y=0.08)
+    style.by_year(ax)
+    style.legend(ax)
+    return ax
+
+
+def _mark(
+    ax: Axes, line: "pd.Series[float]", events: pd.DataFrame, marks: dict[str, tuple[str, str, int]]
+) -> None:
+    for event, (marker, colour, size) in marks.items():
+        if len(years := events.loc[events["event"] == event, "year"].unique()):
+            ax.plot(
+                line.loc[years], marker, color=colour, ms=size, mfc="none", mew=1.5, label=event
+            )
 
 
 def state(

@@ -13,6 +13,8 @@ from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.result import Result
 from depositsim.results.warning_outcomes import CELLS
 
+_NOT_CASH = ("bailed_in", "creditors_loss")
+
 
 class Display(NamedTuple):
     """A titled table. Its first ``left`` columns are text, and the others are figures."""
@@ -131,23 +133,39 @@ def bank_ledger(bank: BankHistory) -> Display:
     ledger = causes.assign(
         Equity=frame["equity"], Assets=frame["assets"], Capital=frame["capital_ratio"].map(percent)
     ).pipe(_with_own_states, frame, bank.columns)
+    if (frame["chosen_risk"] != 1).any():
+        ledger["Risk"] = frame["chosen_risk"].map("{:.2f}".format)
     return _in_one_unit(f"{bank.name} (id {bank.id}): changes in equity", ledger, "Equity")
 
 
 def company_ledger(company: CompanyHistory) -> Display:
-    """Return a company's cash, and its open banks together."""
-    frame = company.frame
+    """Return a parent's own balance sheet, and the company's consolidated assets."""
+    frame = company.while_open
     ledger = (
         frame[[]]
         .assign(
             Banks=frame["open_banks"].map(str),
-            Cash=frame["cash"],
-            Equity=frame["equity"],
-            Assets=frame["assets"],
+            **{_heading(name): frame[name] for name in ("cash", "stakes", "other_assets", "debt")},
+            **{"Equity": frame["parent_equity"], "Group assets": frame["assets"]},
+            **{"Double leverage": frame["double_leverage"].map(_leverage)},
         )
         .pipe(_with_own_states, frame, company.columns)
     )
-    return _in_one_unit(f"{company.name} (id {company.id}), consolidated", ledger, "Equity")
+    return _in_one_unit(f"{company.name} (id {company.id}): the parent's books", ledger, "Stakes")
+
+
+def company_ledgers(company: CompanyHistory) -> Iterator[Display]:
+    """Yield that, and then each change in the parent's cash, if there is any."""
+    yield company_ledger(company)
+    frame = company.while_open
+    flows = frame.drop(columns=[*company.columns, "open_banks", *_NOT_CASH], errors="ignore")
+    if (moved := flows.any()).any():
+        ledger = flows.loc[:, moved].rename(columns=_heading).assign(Cash=frame["cash"])
+        yield _in_one_unit("Changes in the parent's cash", ledger, str(ledger.abs().max().idxmax()))
+
+
+def _leverage(ratio: float) -> str:
+    return "n/a" if pd.isna(ratio) else percent(ratio, 0)
 
 
 def _heading(column: str) -> str:

@@ -4,6 +4,7 @@ from collections import Counter
 
 import pandas as pd
 
+from depositsim.agents.choice.base import FixedRisk
 from depositsim.agents.machinery.units import DOLLARS, percent
 from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.result import Result
@@ -86,6 +87,13 @@ def caveats(scenario: Scenario) -> list[str]:
         if label.basis != "published" and (table is None or table.basis != label.basis):
             keys.setdefault(label.basis, []).append(key)
     lines = [f"{basis.capitalize()}: {_listed(named)}." for basis, named in keys.items()]
+    if not isinstance(scenario.risk_choice, FixedRisk) and not scenario.dynamics.offers_risk:
+        lines.append("Not used: risk_choice, as these dynamics give banks no risk to choose.")
+    unused = {name for bank in scenario.roster.banks for name in bank.parent} - {"parent_cash"}
+    if unused and scenario.holding_companies.parent is None:
+        lines.append(
+            f"Not used: {', '.join(sorted(unused))}, as holding_companies.parent is unset."
+        )
     years = {e.year for e in scenario.script} | {m.year for m in scenario.industry.mergers}
     if late := sorted(year for year in years if year > scenario.years):
         lines.append(f"Not reached: what is scripted for year {', '.join(map(str, late))}.")
@@ -108,6 +116,9 @@ def telling(values: "pd.Series[float]") -> list[str]:
     """Return the usual metrics, less those that say nothing here or have a table of their own."""
     idle = {
         "fair_value": values["fair_value"] == values["expected_loss"],
+        **dict.fromkeys(
+            ["unresolved_loss", "loss_with_unresolved"], not values.get("unresolved_loss")
+        ),
         "systemic_cost": values["systemic_cost"] == 0,
         "monitoring_cost": values["monitoring_cost"] == 0,
         "effective_rate": values["expected_premiums"] == 0,

@@ -33,8 +33,9 @@ def of_bank(bank: BankHistory) -> str:
 
 
 def of_company(company: CompanyHistory) -> str:
-    """Return a company's ledger."""
-    return html(_abridged(displays.company_ledger(company)))
+    """Return a company's ledgers, and its fate."""
+    ledgers = "".join(html(_abridged(ledger)) for ledger in displays.company_ledgers(company))
+    return ledgers + card("", {}, story.company_fate(company))
 
 
 def warnings(scenario: Scenario) -> str:

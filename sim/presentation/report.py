@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
+import pandas as pd
 from matplotlib.axes import Axes
 
 from depositsim import plots
@@ -94,9 +95,15 @@ def _one_path(result: Result, path: int | None) -> dict[str, Any]:
         pictures.append(
             _picture(partial(plots.who_lost, history), "Who bore the failures' losses.")
         )
+    owner = None
     if len(single := failures[~failures["pooled"].astype(bool)]):
         bank = history.bank(single["id"].iloc[single["cost"].argmax()])
         pictures.append(_picture(bank.plot, "The bank whose failure cost the fund most."))
+        if pd.notna(id := bank.while_open["holding_company"].iloc[-1]):
+            company = history.company(id)
+            caption = f"The company that owned it. {story.company_fate(company)}"
+            pictures.append(_picture(company.plot, caption))
+            owner = displays.company_ledger(company)
     worst = history.path == result.worst_path
     return {
         "title": "The worst path" if worst else f"Path {history.path}",
@@ -106,7 +113,7 @@ def _one_path(result: Result, path: int | None) -> dict[str, Any]:
         "pictures": pictures,
         "years": {year: told[year] for year in range(first, min(first + _YEARS_TOLD, len(told)))},
         "abridged": len(told) - 1 > _YEARS_TOLD,
-        "ledger": displays.fund_ledger(history),
+        "ledgers": [displays.fund_ledger(history), *filter(None, [owner])],
     }
 
 

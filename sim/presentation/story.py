@@ -8,6 +8,7 @@ import pandas as pd
 from depositsim.agents.machinery.units import DOLLARS, percent
 from depositsim.history.history import BankHistory, CompanyHistory, History
 from depositsim.presentation.narrative import counted
+from depositsim.scenarios.sources.bank_columns import OF_PARENT
 
 NO_FORECAST = "This is one simulated history, and no forecast for any bank."
 
@@ -15,12 +16,18 @@ _CLOSURES_TOLD = 3
 _FEW_BANKS = 3
 _NOTABLE_FALL = 0.05
 _COUNTED = {
-    "downgraded": ("is downgraded", "are downgraded"),
-    "dividend stopped": ("must stop its dividend", "must stop their dividends"),
-    "bought": ("is bought", "are bought"),
-    "run": ("suffers a run", "suffer runs"),
-    "supported": ("is rescued by its company", "are rescued by their companies"),
-    "interbank loss": ("loses on loans to failed banks", "lose on loans to failed banks"),
+    "downgraded": ("bank is downgraded", "banks are downgraded"),
+    "dividend stopped": ("bank must stop its dividend", "banks must stop their dividends"),
+    "gambles": ("bank starts to gamble", "banks start to gamble"),
+    "bought": ("bank is bought", "banks are bought"),
+    "run": ("bank suffers a run", "banks suffer runs"),
+    "supported": ("bank is rescued by its company", "banks are rescued by their companies"),
+    "recapitalised": ("bank gets capital from a bail-in", "banks get capital from bail-ins"),
+    "interbank loss": (
+        "bank loses on loans to failed banks",
+        "banks lose on loans to failed banks",
+    ),
+    "defaulted": ("parent company defaults", "parent companies default"),
 }
 
 
@@ -43,7 +50,7 @@ def years(history: History) -> dict[int, list[str]]:
     told = {0: [f"The fund starts with {_position(start)}."]}
     for year in books.index[1:]:
         row, happened = books.loc[year], events[np.ceil(events["year"]) == year]
-        of_the_fund = happened["id"].isna()
+        of_the_fund = happened["id"].isna() & happened["company"].isna()
         told[year] = [
             *_economy(history, books.loc[year - 1], row),
             *_counts(history, happened),
@@ -73,6 +80,26 @@ def fate(bank: BankHistory) -> str:
     return endings.get(frame["status"].iloc[-1], "It is open at the end.")
 
 
+def company_fate(company: CompanyHistory) -> str:
+    """Say how a company's history ends, and where its parent's figures come from."""
+    status, scenario = company.frame["status"], company.scenario
+    year = f"in year {(status == status.iloc[-1]).idxmax():.4g}"
+    endings = {
+        "defaulted": f"It defaults {year}.",
+        "merged": f"It is taken over {year}.",
+        "without banks": f"It is left with no bank {year}.",
+    }
+    banks = [bank for bank in scenario.roster.banks if bank.holding_company == company.id]
+    lacking = [name for name in OF_PARENT if not all(name in bank.parent for bank in banks)]
+    if scenario.holding_companies.parent is None:
+        basis = "In this scenario a parent has no debt, and passes its banks' dividends on."
+    elif lacking:
+        basis = f"The parent's starting figures are assumed ({', '.join(lacking)})."
+    else:
+        basis = "The parent's starting figures are from the bank table."
+    return f"{endings.get(status.iloc[-1], 'It is open at the end.')} {basis}"
+
+
 def _sentences(
     history: History,
     events: pd.DataFrame,
@@ -80,11 +107,13 @@ def _sentences(
     everything: bool = False,
 ) -> list[str]:
     """Tell some events. Of many banks' events, only mergers and the costliest closures are told."""
-    shown, closures = events["id"].isna(), events[events["event"] == "closed"]
+    shown = events["id"].isna() & events["company"].isna()
+    closures = events[events["event"] == "closed"]
     untold = closures.iloc[:0]
     if bank is not None:
-        own = bank.events.loc[bank.events["year"].isin(events["year"]), "id"]
-        shown |= events["id"].isin(own)
+        own = bank.events[bank.events["year"].isin(events["year"])]
+        for whose in ("id", "company"):
+            shown |= events[whose].isin(own[whose].dropna())
     elif everything:
         shown |= True
     else:
@@ -116,11 +145,9 @@ def _economy(
 
 
 def _counts(history: History, events: pd.DataFrame) -> Iterator[str]:
-    banks = events.groupby("event")["id"].nunique()
+    agents = events["id"].fillna(events["company"]).groupby(events["event"]).nunique()
     clauses = [
-        counted(banks[event], f"bank {one}", f"banks {several}")
-        for event, (one, several) in _COUNTED.items()
-        if event in banks
+        counted(agents[event], *words) for event, words in _COUNTED.items() if event in agents
     ]
     if clauses and not _has_few_banks(history):
         yield f"{'; '.join(clauses)}."

@@ -87,21 +87,30 @@ def _ratio(part: str, whole: str) -> Callable[[pd.DataFrame], Paths]:
 _effective_rate = _ratio("premiums", "base_years")
 
 
-def _classified(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
+_CLASSES = "an early-warning model, and as many years as it foresees"
+_NEEDS = {
+    "loan_loss_rate": 'dynamics.kind = "estimated", as in us-banks',
+    "unresolved_loss": "single banks, and a run made with version 0.2 or later",
+    "chosen_risk": 'banks that choose, as with risk_choice.kind = "shareholder_value"',
+    "years_insolvent": "a run made with version 0.2 or later",
+    "insolvent_by_top_ten": "industry.size_classes",
+    **dict.fromkeys(["classification_cost", *CELLS], _CLASSES),
+}
+"""The columns that only some runs have, and what each takes."""
+
+_STANDS_ON = {
+    "loss_with_unresolved": "unresolved_loss",
+    "insolvency_per_top_ten_failure": "insolvent_by_top_ten",
+}
+
+
+def _if_any(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
     def outcomes(paths: pd.DataFrame) -> "pd.Series[float]":
         if name not in paths:
-            raise InputError(
-                f"{name} needs an early-warning model, and as many years as it foresees."
-            )
+            raise InputError(f"{name} needs {_NEEDS[name]}.")
         return paths[name]
 
     return outcomes
-
-
-def _loan_loss_rate(paths: pd.DataFrame) -> "pd.Series[float]":
-    if "loan_loss_rate" not in paths:
-        raise InputError('loan_loss_rate needs dynamics.kind = "estimated", as in us-banks.')
-    return paths["loan_loss_rate"]
 
 
 def _industry_fair_value(paths: pd.DataFrame) -> "pd.Series[float]":
@@ -117,6 +126,22 @@ def _caused_by(size_class: str, paths: pd.DataFrame) -> "pd.Series[float]":
         raise InputError(f"There is no size class {size_class!r}. {suggest(size_class, known)}")
     caused = (paths["insolvency_class"] == size_class).astype(float)
     return caused.where(paths["insolvent_at"].notna())
+
+
+def _failures_in(size_class: str, paths: pd.DataFrame) -> "pd.Series[float]":
+    known = [
+        name.removeprefix("failures_in_") for name in paths.filter(like="failures_in_").columns
+    ]
+    if size_class not in known:
+        raise InputError(f"There is no size class {size_class!r}. {suggest(size_class, known)}")
+    return paths[f"failures_in_{size_class}"]
+
+
+def _per_top_ten_failure(paths: pd.DataFrame) -> "pd.Series[float]":
+    caused = _if_any("insolvent_by_top_ten")(paths)
+    return caused / float(
+        np.average(paths["failures_in_top_ten"], weights=weights_of(paths)) or np.nan
+    )
 
 
 def _own_state(name: str, paths: pd.DataFrame) -> "pd.Series[float]":
@@ -142,6 +167,16 @@ METRICS = {
     "years_to_insolvency": Metric(
         "If insolvent: years until then", "years", _column("insolvent_at")
     ),
+    "years_insolvent": Metric(
+        "If insolvent: years spent so",
+        "years",
+        lambda paths: _if_any("years_insolvent")(paths).where(paths["insolvent_at"].notna()),
+    ),
+    "insolvency_per_top_ten_failure": Metric(
+        "Insolvencies that a top-ten failure brings on, per such failure",
+        "probability",
+        _per_top_ten_failure,
+    ),
     "insolvency_depth": Metric(
         "If insolvent: deepest deficit, over insured deposits",
         "ratio",
@@ -155,6 +190,15 @@ METRICS = {
         "Failures over the banks at the start", "probability", _column("failed_share")
     ),
     "expected_loss": Metric("Expected loss to the fund", "dollars", _column("failure_losses")),
+    "unresolved_loss": Metric(
+        "Cost of closing the insolvent banks left open", "dollars", _if_any("unresolved_loss")
+    ),
+    "loss_with_unresolved": Metric(
+        "Expected loss, with that cost",
+        "dollars",
+        lambda paths: paths["failure_losses"] + _if_any("unresolved_loss")(paths),
+    ),
+    "chosen_risk": Metric("Risk that banks choose; 1 is usual", "number", _if_any("chosen_risk")),
     "yearly_failure_rate": Metric(
         "A path's failures a year, over its open banks", "ratio", _ratio("failures", "bank_years")
     ),
@@ -164,7 +208,7 @@ METRICS = {
         _ratio("failure_losses", "insured_years"),
     ),
     "loan_loss_rate": Metric(
-        "All banks' loan losses, over their loans at the start", "ratio", _loan_loss_rate
+        "All banks' loan losses, over their loans at the start", "ratio", _if_any("loan_loss_rate")
     ),
     "systemic_cost": Metric(
         "Expected cost to banks of protecting the uninsured", "dollars", _column("systemic_cost")
@@ -191,11 +235,11 @@ METRICS = {
         "Expected reserve ratio at the end", "ratio", _column("final_reserve_ratio")
     ),
     "classification_cost": Metric(
-        "Total cost of the early-warning classes", "count", _classified("classification_cost")
+        "Total cost of the early-warning classes", "count", _if_any("classification_cost")
     ),
     **{
         cell: Metric(
-            f"Banks put in class {cell[-3]} that were in {cell[-1]}", "count", _classified(cell)
+            f"Banks put in class {cell[-3]} that were in {cell[-1]}", "count", _if_any(cell)
         )
         for cell in CELLS
     },
@@ -225,6 +269,10 @@ def metric(name: str) -> Metric:
             "probability",
             partial(_caused_by, size_class),
             estimates.probability,
+        )
+    if (size_class := name.removeprefix("failures_in_")) != name:
+        return Metric(
+            f"Expected failures in {size_class}", "count", partial(_failures_in, size_class)
         )
     if name.partition(".")[0] in OWN_STATES:
         return Metric(f"{name} at the end", "number", partial(_own_state, name))
@@ -258,7 +306,8 @@ def metric(name: str) -> Metric:
 def needs_more(name: str) -> bool:
     """Say whether a metric is one that only some scenarios have."""
     return (
-        name.startswith(("caused_by_", "classifi", "loan_loss"))
+        _STANDS_ON.get(name, name) in _NEEDS
+        or name.startswith(("caused_by_", "failures_in_"))
         or name.partition(".")[0] in OWN_STATES
     )
 
@@ -285,9 +334,9 @@ def usual_metrics(ratios: Sequence[float], paths: pd.DataFrame) -> list[str]:
         "expected_loss": [f"loss_quantile_{level}" for level in levels]
         + [f"expected_shortfall_{level}" for level in levels if level > 50],
     }
-    unusual = ["survival_probability", *{"loan_loss_rate"}.difference(paths.columns)]
-    if "classification_cost" not in paths:
-        unusual += ["classification_cost", *CELLS]
+    lacking = set(_NEEDS).difference(paths.columns)
+    unusual = ["survival_probability", "years_insolvent", "insolvency_per_top_ten_failure"]
+    unusual += [name for name in METRICS if _STANDS_ON.get(name, name) in lacking]
     if "industry_fair_value" not in paths:
         unusual += ["industry_fair_value", "industry_total_cost"]
     return [n for name in METRICS if name not in unusual for n in (name, *following.get(name, ()))]

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from depositsim.agents.fund import ENTRIES
-from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.state import own_columns
 from depositsim.agents.pool import BankPool
 from depositsim.results.attribution import Losses, bank_sums
@@ -71,6 +71,15 @@ class Records:
         return Record(paths, years, self._whole.banks)
 
 
+def size_groups(scenario: Scenario) -> dict[str, Mask]:
+    """Return which banks are in each size class, and in the top ten; nothing for a single class."""
+    banks = scenario.roster.banks
+    if len(names := dict.fromkeys(bank.size_class for bank in banks)) == 1:
+        return {}
+    groups = {name: np.array([bank.size_class == name for bank in banks]) for name in names}
+    return {"top_ten": np.array([bank.rank <= 10 and not bank.pooled for bank in banks]), **groups}
+
+
 def simulate_block(scenario: Scenario, seed: int, paths: range, by_year: bool) -> Record:
     """Run a world over some paths to the horizon."""
     with without_garbage_collection():
@@ -112,6 +121,9 @@ class _Tally:
         self.years: list[Columns] | None = [] if by_year else None
         self.cause = np.full(len(fund.assets), -1)
         self.losses: list[Losses] = []
+        self.groups = size_groups(world.config)
+        self.risk = np.zeros((2, self.n)) if world.config.banks_choose else None
+        """Assets times their chosen risk, and assets, added up over open banks and periods."""
         self._end_year()
 
     def add_period(self) -> None:
@@ -141,6 +153,8 @@ class _Tally:
             self.open_banks = fund.on_every_path(0)
             for bank in world.banks:
                 self.open_banks += bank.active & (not bank.profile.pooled)
+        self._note_failures_by_size()
+        totals["years_insolvent"] += (fund.insolvent & was_active) * world.clock.dt
         totals["insured_years"] += fund.insured_deposits * world.clock.dt * was_active
         totals["base_years"] += fund.assessment_base * world.clock.dt
         expenses = ledger.examination_costs + ledger.operating_costs
@@ -148,6 +162,8 @@ class _Tally:
         for name, lowest in self.lowest.items():
             np.minimum(lowest, getattr(fund, name), out=lowest)
         self._note_cause_of_insolvency()
+        if self.risk is not None:
+            self._note_risk(self.risk)
         self.losses += [
             Losses.of(failures, economy.deflator) for failures in world.regulator.failures
         ]
@@ -174,6 +190,10 @@ class _Tally:
                 bank.holdings.loans * bank.assets for bank in self.world.config.roster.banks
             )
             paths["loan_loss_rate"] = lost / (loans or np.inf)
+        if len(self.pools) < len(self.world.banks):
+            paths["unresolved_loss"] = self.world.regulator.unresolved_loss()
+        if self.risk is not None:
+            paths["chosen_risk"] = share(self.risk[0], self.risk[1], otherwise=1.0)
         if self.world.config.importance.is_on:
             paths["weight"] = self.world.economy.tilt.weight
         years = self.years or [{}]
@@ -182,6 +202,26 @@ class _Tally:
 
     def _members(self) -> Paths | float:
         return sum((pool.members for pool in self.pools), 0.0)
+
+    def _note_failures_by_size(self) -> None:
+        """Count failures in each size class and in the top ten, if there are several classes."""
+        for name, members in self.groups.items():
+            total = self.totals[f"failures_in_{name}"]
+            for failures in self.world.regulator.failures:
+                estates = failures.estates
+                total += failures.by_path(estates.counts * members[estates.banks], self.n)
+
+    def _note_risk(self, totals: Paths) -> None:
+        """Count the banks that did business in this period, those that then failed included."""
+        for bank in self.world.banks:
+            held = bank.balance_sheet.assets * bank.active
+            totals += held * bank.portfolio.risk, held
+        for estates in (failures.estates for failures in self.world.regulator.failures):
+            for position in np.unique(estates.banks):
+                own = estates.banks == position
+                paths, size = estates.paths[own], estates.size[own]
+                risk = np.broadcast_to(self.world.banks[position].portfolio.risk, self.n)[paths]
+                totals[:, paths] += size * risk, size
 
     def _own_states(self) -> Columns:
         world, config, sums = self.world, self.world.config, {}

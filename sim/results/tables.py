@@ -5,7 +5,7 @@ import pandas as pd
 
 from depositsim.results.attribution import tail_costs
 from depositsim.results.estimates import Z, effective_paths, wilson_interval
-from depositsim.results.record import Record
+from depositsim.results.record import Record, size_groups
 from depositsim.scenarios.scenario import Scenario
 
 _BY_BANK = {"failure_probability": "failures", "expected_cost": "cost", "fair_value": "fair_value"}
@@ -22,6 +22,7 @@ def path_table(record: Record, scenario: Scenario) -> pd.DataFrame:
     if len(classes) > 1:
         codes = np.array([*(classes.index(bank.size_class) for bank in banks), -1])
         paths["insolvency_class"] = pd.Categorical.from_codes(codes[position], pd.Index(classes))
+        paths["insolvent_by_top_ten"] = np.append(size_groups(scenario)["top_ten"], False)[position]
     share = scenario.population.share_of_industry * scenario.roster.share_of_table
     if share < 1:
         paths["industry_fair_value"] = paths["fair_value"] / share

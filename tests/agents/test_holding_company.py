@@ -99,7 +99,7 @@ def test_a_merger_moves_every_bank_and_the_cash():
     merger = {"acquirer": "H", "target": "K", "year": 1}
     world = after(still(*rows, industry__mergers=[merger], holding_companies__parent_cash="1%"))
     assert [(len(c.banks), c.cash.item()) for c in world.companies] == [(3, 3), (0, 0)]
-    assert list(world.history.events.query("event == 'merged'")["id"]) == ["B", "C"]
+    assert list(world.history.events.query("event == 'merged'")["id"].dropna()) == ["B", "C"]
 
 
 @pytest.mark.parametrize(

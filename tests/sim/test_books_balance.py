@@ -30,6 +30,7 @@ ESTIMATED = EVERYTHING | {
     "economy__rates": {},
     "purchases__chance": "20%",
 }
+PARENT = {"other_assets": "5%", "rescue_capital": "50%", "bail_in_below": "2%"}
 HISTORICAL = {
     "kind": "historical",
     "growth": "3%",
@@ -80,7 +81,10 @@ def scenarios(draw):
             "liability": one_of("separate", "cross_guarantee", "consolidated"),
             "support_to": one_of(None, "5%"),
             "parent_cash": one_of(0, "2%"),
+            "parent": one_of(None, {}, PARENT),
         },
+        risk_choice={"kind": one_of("fixed", "shareholder_value")},
+        resolution__unbooked_share=one_of(0, "50%"),
         examination={"interval": one_of(1, 2), "error": one_of(0, "1%"), "cost_rate": "1bp"},
         resolution__liquidation_loss=one_of(0, "20%"),
         reserving=one_of(
@@ -115,8 +119,10 @@ def periods(scenario, seed):
         opening = {bank: bank.balance_sheet.equity for bank in world.banks}
         opening["owed"] = world.fund.owed_by_banks
         opening["fund"] = world.fund.balance
-        opening["cash"] = total(company.cash for company in world.companies)
-        for each in world.banks:
+        for company in world.companies:
+            sheet = company.parent_sheet
+            opening[company] = company.cash.copy(), sheet.other_assets.copy(), sheet.debt.copy()
+        for each in (*world.banks, *(company.parent_sheet for company in world.companies)):
             each.entries = {}
         world.step()
         yield world, opening
@@ -159,11 +165,33 @@ def test_what_banks_pay_the_fund_receives(scenario, seed):
 
 
 @any_world
-def test_support_only_moves_money_within_a_company(scenario, seed):
+def test_a_parents_cash_and_debt_move_by_its_entries(scenario, seed):
     for world, opening in periods(scenario, seed):
-        cash = total(company.cash for company in world.companies)
-        same(posted(world, "support") + posted(world, "parent_cash"), opening["cash"] - cash)
-        assert (cash >= 0).all()
+        for company in world.companies:
+            sheet, (cash, _, debt) = company.parent_sheet, opening[company]
+            flows = dict(sheet.entries)
+            bailed_in, _ = flows.pop("bailed_in", 0), flows.pop("creditors_loss", 0)
+            same(company.cash, cash + total(flows.values()))
+            same(sheet.debt, (debt + flows.get("borrowing", 0) - bailed_in) * ~sheet.defaulted)
+            assert min(company.cash.min(), sheet.other_assets.min(), sheet.debt.min()) >= -1e-8
+
+
+@any_world
+def test_what_a_parent_gives_its_banks_they_get_and_what_they_pay_it_gets(scenario, seed):
+    for world, opening in periods(scenario, seed):
+        for company in world.companies:
+            sheet, (_, other_assets, _) = company.parent_sheet, opening[company]
+
+            def at_banks(*causes, banks=company.banks):
+                return total(bank.entries.get(cause, 0) for bank in banks for cause in causes)
+
+            in_kind = other_assets - sheet.entries.get("investment", 0) - sheet.other_assets
+            given = in_kind - sheet.entries.get("support", 0)
+            alive = ~sheet.defaulted
+            same(at_banks("support", "parent_cash", "bail_in")[alive], given[alive])
+            if company.settings.parent is not None:
+                whole = np.all([bank.active for bank in company.banks], axis=0)
+                same(sheet.entries["from_banks"][whole], -at_banks("dividends")[whole])
 
 
 @any_world
@@ -175,7 +203,9 @@ def test_resolution_hands_out_exactly_what_the_receivership_holds(scenario, seed
         to_creditors = over_failures(world, lambda f: f.receivership.payouts.sum(axis=0))
         to_owners = over_failures(world, lambda f: f.receivership.to_shareholders)
         same(to_creditors + to_owners, over_failures(world, lambda f: f.receivership.proceeds))
-        same((to_creditors + to_owners)[fled == 0], (1 - lost) * seized[fled == 0])
+        booked = over_failures(world, lambda f: f.estates.written_off)
+        plain = (fled == 0) & (booked == 0)
+        same((to_creditors + to_owners)[plain], (1 - lost) * seized[plain])
         for receivership in (failures.receivership for failures in world.regulator.failures):
             if scenario.resolution.kind == "depositor_preference":
                 assert (receivership.payouts[0] + receivership.systemic_cost >= -1e-8).all()

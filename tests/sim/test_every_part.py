@@ -43,6 +43,8 @@ ESTIMATED = {
 }
 HAZARD = {"hazard": {"constant": 0, "capital": -60, "stress": 1}}
 RUNS = {"start_below": "6%", "width": "8%", "loan_collateral": "5%"}
+PARENT = {"rescue_capital": "10%", "bail_in_below": "2%", "other_assets": "4%"}
+PARENT |= {"funding_limit": "120%"}
 CHANCE = {"chance": {"constant": 0, "fragility": 1, "spread": 2, "large_from": "$1bn"}}
 
 # Each kind of part, set so that all of it is at work, with whatever else that takes.
@@ -58,6 +60,7 @@ PARTS = {
             "mix_drift": "20%",
             "market_loading": 0.2,
             "growth": "3%",
+            "new_equity": "10%",
         },
         {},
     ),
@@ -71,12 +74,14 @@ PARTS = {
             "failures_per_year": 2,
             "size_shape": 1,
             "size_scale": "$50m",
-            "size_cap": "$1bn",
+            "size_cap": "$3bn",
             "loss_shape": 1.5,
             "loss_scale": 0.2,
         },
         POOL,
     ),
+    ("risk_choice", "fixed"): ({}, {}),
+    ("risk_choice", "shareholder_value"): ({}, {}),
     ("runs", "none"): ({}, {}),
     ("runs", "uninsured"): (RUNS, {}),
     ("early_warning", "none"): ({}, {}),
@@ -115,6 +120,7 @@ PARTS = {
         },
         {},
     ),
+    ("assessment", "fair"): ({"min_rate": "2bp"}, {}),
     ("assessment", "by_class"): ({"rates": BY_CATEGORY[:3]}, {"early_warning": LOGIT}),
     ("assessment", "risk_index"): ({}, {"early_warning": LOGIT}),
     ("assessment", "expected_cost"): ({"loss_rate": "20%"}, {"early_warning": LOGIT}),
@@ -259,6 +265,7 @@ def idle_keys(scenario, table):
 @pytest.mark.parametrize(("role", "kind"), PARTS)
 def test_every_key_of_a_part_changes_some_result_or_is_refused(role, kind):
     watched = {"steps_per_year": 2} if kind == "ordered_logit" else {}
+    watched |= {"closure.capital_ratio": 0} if role == "resolution" else {}
     assert idle_keys(with_part(role, kind, **watched), role) == []
 
 
@@ -269,6 +276,10 @@ def test_every_key_of_a_part_changes_some_result_or_is_refused(role, kind):
         ("runs", {"runs": {"kind": "uninsured", **RUNS, **CHANCE, "start_below": "15%"}}),
         ("economy.conditions", {"dynamics": {"kind": "estimated", **ESTIMATED}, **CYCLE}),
         ("economy.rates", {"economy.rates": {}}),
+        (
+            "holding_companies.parent",
+            {"holding_companies": {"support_to": "5%", "parent_cash": "0.5%", "parent": PARENT}},
+        ),
     ],
 )
 def test_every_key_of_an_optional_table_changes_some_result(table, changes):
@@ -294,6 +305,7 @@ OTHERWISE = [
         "dynamics.dividend_yield": "30%",
     },
     {"dynamics": {"kind": "estimated", **ESTIMATED}, "economy.rates": {}},
+    {"industry.consolidate": True},
 ]
 TABLES = [
     name

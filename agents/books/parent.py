@@ -1,0 +1,122 @@
+"""A parent company's own books, apart from its banks'."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from depositsim.agents.books.profile import Profile
+from depositsim.agents.machinery.arrays import Mask, Paths, share
+from depositsim.agents.machinery.parameters import Parameters
+from depositsim.agents.machinery.state import Entry, recorded
+from depositsim.agents.machinery.units import Rate, Share
+
+if TYPE_CHECKING:
+    from depositsim.agents.holding_company import HoldingCompany
+
+
+class ParentSettings(Parameters):
+    """How parents are funded. A bank table's own figures take the place of the first two."""
+
+    double_leverage: Rate = Field(
+        default=1.15, ge=1, le=5, description="A parent's stakes in its banks, over its equity"
+    )
+    other_assets: Share = Field(
+        default=0.01, description="Its assets besides cash and banks, over its banks' assets"
+    )
+    interest_rate: Share = Field(default=0.05, description="Yearly interest on its debt")
+    other_return: Share = Field(default=0.05, description="Yearly return on its other assets")
+    funding_limit: Rate = Field(
+        default=2.0,
+        ge=1,
+        le=100,
+        description="Double leverage beyond which nobody lends or invests",
+    )
+    rescue_capital: Share = Field(
+        default=0.0, description="Most that it can raise to support a bank, over its equity"
+    )
+    long_term_share: Share = Field(
+        default=0.8, description="Share of its debt that is long-term, and can be bailed in"
+    )
+    bail_in_below: Rate | None = Field(
+        default=None,
+        ge=-1,
+        le=0.2,
+        description="A bank's capital ratio at which that happens; never, if unset",
+    )
+    bail_in_to: Rate = Field(
+        default=0.08, ge=0, le=0.5, description="Capital ratio that a bail-in aims to restore"
+    )
+
+
+class Opening(NamedTuple):
+    """What a parent starts with. It tries to keep these proportions."""
+
+    stakes: float = 0.0
+    cash: float = 0.0
+    other_assets: float = 0.0
+    debt: float = 0.0
+
+    def __add__(self, other: Opening) -> Opening:  # type: ignore[override]
+        return Opening(*(a + b for a, b in zip(self, other, strict=True)))
+
+    @classmethod
+    def of(cls, banks: Sequence[Profile], cash: float, settings: ParentSettings | None) -> Opening:
+        """Return the figures that the banks' table gives, with assumed ones for the rest."""
+        stakes = [max(bank.assets - sum(bank.claims), 0.0) for bank in banks]
+        if settings is None or not banks:
+            return cls(sum(stakes, 0.0), float(cash))
+        other, debt, assets = 0.0, 0.0, sum(bank.assets for bank in banks)
+        for bank, stake in zip(banks, stakes, strict=True):
+            given = bank.parent
+            own = given.get("parent_other_assets", settings.other_assets * bank.assets)
+            held = stake + own + cash * bank.assets / assets
+            other += own
+            debt += given.get("parent_debt", held - stake / settings.double_leverage)
+        return cls(sum(stakes), float(cash), other, debt)
+
+
+class ParentSheet:
+    """The parent alone: cash, stakes in its banks and other assets, against debt and equity."""
+
+    other_assets = Entry[Paths]("The parent's assets besides cash and banks", "money")
+    debt = Entry[Paths]("What the parent owes", "money")
+    defaulted = Entry[Mask]()
+    """Where the parent has defaulted, and its creditors have taken it over."""
+
+    def __init__(self, company: HoldingCompany, opening: Opening) -> None:
+        self._company, self.opening = company, opening
+        self.other_assets = company.on_every_path(opening.other_assets)
+        self.debt = company.on_every_path(opening.debt)
+        self.defaulted = np.zeros(len(self.debt), dtype=bool)
+        self.entries: dict[str, Paths] | None = None
+        """The period's flows by cause, kept only while a history is being recorded."""
+
+    @property
+    @recorded("money")
+    def stakes(self) -> Paths:
+        """The equity of the banks that the parent still owns; an insolvent one counts as 0."""
+        stakes = np.zeros(len(self.debt))
+        for bank in self._company.banks:
+            stakes += np.maximum(bank.balance_sheet.equity, 0) * ~bank._gone
+        return stakes
+
+    @property
+    @recorded("money", "parent_equity")
+    def equity(self) -> Paths:
+        """The parent's cash, stakes and other assets, less its debt."""
+        return self._company.cash + self.stakes + self.other_assets - self.debt
+
+    @property
+    @recorded("rate")
+    def double_leverage(self) -> Paths:
+        """Its stakes over its equity; blank if it has no equity."""
+        return share(self.stakes, np.maximum(self.equity, 0), otherwise=np.nan)
+
+    def note(self, cause: str, amount: Paths) -> None:
+        """Name a flow, if a history is being recorded."""
+        if self.entries is not None:
+            self.entries[cause] = self.entries.get(cause, 0.0) + amount

@@ -1,0 +1,1 @@
+"""Banks that choose their risk."""

@@ -1,0 +1,60 @@
+"""The rules as a bank foresees them: what would befall it at each capital ratio."""
+
+import copy
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from depositsim.agents.bank import Bank
+from depositsim.agents.books.balance_sheet import INSURED, BalanceSheet
+from depositsim.agents.books.failures import Estate, Estates
+from depositsim.agents.books.portfolio import Portfolio
+from depositsim.agents.books.profile import Profile
+from depositsim.agents.books.standing import Standing
+from depositsim.agents.choice.outlook import Table
+from depositsim.agents.choice.prospects import Prospects, capital_grid
+from depositsim.regulators.closure import ThresholdClosure
+
+if TYPE_CHECKING:
+    from depositsim.regulators.regulator import Rulebook
+
+
+def foresee(bank: Bank, rules: "Rulebook", roster: Sequence[Profile]) -> tuple[Prospects, Table]:
+    """Return a bank's prospects, and the premium that goes with them, over its liabilities.
+
+    They follow from its starting figures and the rules alone, so they hold on every path.
+    """
+    closure, behaviour = rules.closure, bank.model.rules
+    if not isinstance(closure, ThresholdClosure):  # The rule is a user's, so the bank guesses.
+        closure = ThresholdClosure(capital_ratio=min(rules.categories.critical, 0.2))
+    ratios, levels = capital_grid(closure.capital_ratio), behaviour.risk_choice.levels
+    twin = _twin(bank, ratios, rules)
+    sheet, everywhere = twin.balance_sheet, np.arange(len(ratios))
+    estate = Estate(bank.profile.position, everywhere, sheet)
+    receivership = rules.resolution.resolve(Estates.join([estate], roster))
+    examined = min(1 / rules.examination.interval, 1)
+    prospects = Prospects(
+        ratios,
+        levels,
+        behaviour.dynamics.outlook(bank, levels),
+        behaviour.risk_choice.cost_of(levels),
+        twin.standing.may_pay_dividends.astype(np.float64),
+        examined * closure.chance(twin, rules.examination.error),
+        receivership.to_shareholders / sheet.liabilities,
+        np.delete(receivership.losses, INSURED, axis=0).sum(axis=0) / sheet.liabilities,
+        receivership.cost / sheet.liabilities,
+    )
+    return prospects, rules.assessment.quote(twin, prospects) * rules.assessment.base_share(twin)
+
+
+def _twin(bank: Bank, ratios: Table, rules: "Rulebook") -> Bank:
+    """Return the bank as it started, but with a path for each capital ratio, just examined."""
+    twin, claims = copy.copy(bank), np.array(bank.profile.claims)[:, np.newaxis]
+    claims = claims if claims.any() else claims + 1
+    twin.balance_sheet = BalanceSheet.of(claims.sum() / (1 - ratios), claims)
+    twin.portfolio, twin.standing = Portfolio(bank.profile.holdings), Standing(ratios)
+    rules.categories.classify(twin.standing)
+    if rules.assessment.needs_scores:
+        twin.standing.score = rules.early_warning.score(twin)
+    return twin
