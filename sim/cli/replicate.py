@@ -24,31 +24,45 @@ def replicate(
     overwrite: options.Overwrite = False,
     as_json: options.AsJson = False,
 ) -> None:
-    """Set the papers' printed results beside simulated ones, cell by cell."""
+    """Set the papers' printed results beside simulated ones, cell by cell and effect by effect."""
+    from depositsim.studies.replicate import EFFECT, scores
     from depositsim.studies.replicate import replicate as run_papers
 
     write = options.table_writer(out, overwrite)
-    found = run_papers(paper, paths=paths, seed=seed, workers=workers, scheduler=scheduler)
-    write(found)
-    cells, further = found[found["agrees"].notna()], found[found["agrees"].isna()]
+    found = run_papers(
+        paper, effects=True, paths=paths, seed=seed, workers=workers, scheduler=scheduler
+    )
+    is_effect, is_judged, totals = found["table"] == EFFECT, found["agrees"].notna(), scores(found)
+    write(found[~is_effect])
     if as_json:
-        output.print_json({"cells": output.records(cells), "further": output.records(further)})
+        tables = {
+            "cells": found[is_judged & ~is_effect],
+            "further": found[~is_judged],
+            "effects": found[is_effect],
+            "scores": totals.reset_index(),
+        }
+        output.print_json({name: output.records(table) for name, table in tables.items()})
         return
     for number, (name, rows) in enumerate(found.groupby("paper", sort=False)):
         output.heading(str(name), first=number == 0)
         _print_cells(rows)
     output.heading("Agreement")
-    totals = cells.groupby("paper", sort=False).agg(
-        agree=("agrees", "sum"), cells=("id", "size"), calibrated=("calibrated", "sum")
+    groups = {"cells": "Cells", "effects": "Effects", "calibrated": "Calibrated cells"}
+    output.table(
+        ["Paper", *groups.values()],
+        (
+            (name, *(f"{n[f'{g}_agree']} of {n[g]}" if n[g] else "" for g in groups))
+            for name, n in totals.iterrows()
+        ),
     )
-    output.table(["Paper", "Agree", "Cells", "Calibrated"], totals.itertuples())
+    output.say("Calibrated cells test nothing, so they are counted apart.")
     output.say("Some inputs are reconstructed or synthetic: 'depositsim show PAPER' labels each.")
 
 
 def _print_cells(cells: pd.DataFrame) -> None:
     def verdict(cell: pd.Series[Any]) -> str:
         words = {"True": "agrees", "False": "MISS"}.get(str(cell["agrees"]), "for comparison")
-        return f"{words}, calibrated" if cell["calibrated"] else words
+        return words + ", calibrated" * cell["calibrated"]
 
     output.table(
         ["Table", "Case", "Measure", "Unit", "Published", "Simulated", ""],
@@ -63,9 +77,9 @@ def _print_cells(cells: pd.DataFrame) -> None:
         ),
         left=4,
     )
-    missed = cells[~cells["agrees"].fillna(True) & (cells["note"] != "")]
-    for case, note in dict(zip(missed["case"], missed["note"], strict=True)).items():
-        output.say(f"On the miss at {case}: {note}")
+    noted = cells[~cells["agrees"].fillna(False) & (cells["note"] != "")].drop_duplicates("case")
+    for case, agrees, note in noted[["case", "agrees", "note"]].to_numpy():
+        output.say(f"On {'the miss at ' * (agrees is False)}{case}: {note}")
 
 
 def _digits(published: float, simulated: float) -> int:

@@ -109,7 +109,7 @@ def trade_off(
 def replication(cells: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """Draw each cell that ``replicate`` judges: the simulated figure against the published one."""
     _check_table(cells, {"published", "simulated", "agrees"}, "the table that replicate returns")
-    cells = cells[cells["agrees"].notna()]
+    cells = cells[cells["agrees"].notna() & (cells["table"] != "effect")]
     agrees, fitted = cells["agrees"].astype(bool), cells["calibrated"]
     units = ", ".join(dict.fromkeys(cells["unit"]))
     title = (
@@ -117,6 +117,7 @@ def replication(cells: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     )
     if cells["paper"].nunique() > 2:
         title = f"{agrees.sum()} of {len(cells)} published cells agree"
+    title += f", {fitted.sum()} by calibration" * bool(fitted.any())
     ax = style.axes(ax, title, f"Published ({units})", f"Simulated ({units})")
     kinds = (
         ("agrees", agrees & ~fitted, "o", style.BLUE),
