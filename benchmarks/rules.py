@@ -9,7 +9,8 @@ import depositsim as ds
 
 
 def scenario(banks=4338):
-    return ds.load("ruud-2007", changes={"population.banks": banks})
+    # The rival scripts have no companies, which change no number.
+    return ds.load("ruud-2007", changes={"population.banks": banks, "industry.all_owned": False})
 
 
 def rules_of(scenario):

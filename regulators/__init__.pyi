@@ -2,7 +2,6 @@ from .assessment.aggregate import CountercyclicalAssessment as CountercyclicalAs
 from .assessment.aggregate import FirreaAssessment as FirreaAssessment
 from .assessment.aggregate import FlatAssessment as FlatAssessment
 from .assessment.base import Assessment as Assessment
-from .assessment.fair import FairAssessment as FairAssessment
 from .assessment.schedule import ScheduleAssessment as ScheduleAssessment
 from .assessment.scored import ClassAssessment as ClassAssessment
 from .assessment.scored import ExpectedCostAssessment as ExpectedCostAssessment

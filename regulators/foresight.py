@@ -25,9 +25,7 @@ def foresee(bank: Bank, rules: "Rulebook", roster: Sequence[Profile]) -> tuple[P
 
     They follow from its starting figures and the rules alone, so they hold on every path.
     """
-    closure, behaviour = rules.closure, bank.model.rules
-    if not isinstance(closure, ThresholdClosure):  # The rule is a user's, so the bank guesses.
-        closure = ThresholdClosure(capital_ratio=min(rules.categories.critical, 0.2))
+    closure, behaviour = _as_threshold(bank, rules), bank.model.rules
     ratios, levels = capital_grid(closure.capital_ratio), behaviour.risk_choice.levels
     twin = _twin(bank, ratios, rules)
     sheet, everywhere = twin.balance_sheet, np.arange(len(ratios))
@@ -45,7 +43,24 @@ def foresee(bank: Bank, rules: "Rulebook", roster: Sequence[Profile]) -> tuple[P
         np.delete(receivership.losses, INSURED, axis=0).sum(axis=0) / sheet.liabilities,
         receivership.cost / sheet.liabilities,
     )
-    return prospects, rules.assessment.quote(twin, prospects) * rules.assessment.base_share(twin)
+    premium = rules.assessment.quote(twin) * rules.assessment.base_share(twin)
+    pricing = rules.assessment.risk_pricing
+    return prospects, premium if pricing is None else premium + pricing.charge(prospects)
+
+
+def _as_threshold(bank: Bank, rules: "Rulebook") -> ThresholdClosure:
+    """Return the closure rule as a threshold. That of a user's own rule is found by trying it."""
+    if isinstance(rules.closure, ThresholdClosure):
+        return rules.closure
+    ratios = np.arange(-1000, 201) / 1000
+    twin = _twin(bank, ratios, rules)
+    # Cut off from the world, a rule cannot draw numbers or make the plan depend on one path.
+    twin.__dict__.update(active=np.ones(len(ratios), dtype=bool), model=None, _streams={})
+    try:
+        threshold = ratios[rules.closure.closes(twin)].max(initial=-1)
+    except (AttributeError, IndexError, ValueError):
+        threshold = min(rules.categories.critical, 0.2)
+    return ThresholdClosure(capital_ratio=float(threshold))
 
 
 def _twin(bank: Bank, ratios: Table, rules: "Rulebook") -> Bank:

@@ -11,7 +11,7 @@ from depositsim.agents.books.failures import Failures
 from depositsim.agents.books.standing import Category, Score
 from depositsim.agents.books.transactions import assessment_base
 from depositsim.agents.choice.outlook import Table
-from depositsim.agents.choice.prospects import Prospects
+from depositsim.agents.choice.prospects import Chart, Prospects
 from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.interbank import Interbank
@@ -19,6 +19,7 @@ from depositsim.agents.machinery.agent import Agent, Surroundings
 from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.kernels import at, kernel
 from depositsim.regulators.assessment.base import Assessment
+from depositsim.regulators.assessment.risk_pricing import RiskPricing
 from depositsim.regulators.closure import Closure
 from depositsim.regulators.early_warning.supervision import EarlyWarning
 from depositsim.regulators.examination import CapitalCategories, Examination
@@ -96,7 +97,7 @@ class Regulator(Agent):
         for bank in self._examinable if resolution.unbooked_share else ():
             if (loss := resolution.unbooked_loss(bank)) is not None:
                 bank.portfolio.written_off += bank.pay("unbooked_losses", loss)
-        for bank in self._examinable if self.rules.assessment.sees_risk else ():
+        for bank in self._examinable if self.rules.assessment.risk_pricing else ():
             coming = self.model.rules.dynamics.coming_losses(bank)
             bank.standing.opening_ratio = bank.observed_capital_ratio - coming
 
@@ -175,6 +176,8 @@ class Regulator(Agent):
         premiums = self.on_every_path(0)
         for bank in self.banks:
             rate = assessment.rate_for(bank, fund)
+            if assessment.risk_pricing is not None:
+                rate = rate + self._price_of_risk(bank, assessment.risk_pricing)
             if isinstance(rate, np.ndarray) or rate:
                 bank.pay_premium(rate, dt, *assessment.base_terms(bank), premiums)
             else:
@@ -182,6 +185,19 @@ class Regulator(Agent):
         fund.pending.premiums += premiums
         if fund.owed_by_banks.any():
             self._collect_special_assessment()
+
+    def _price_of_risk(self, bank: Bank, pricing: RiskPricing) -> Paths:
+        """Return the rate for the capital that a bank began the year with, and the risk it took."""
+
+        def chart() -> Chart:
+            year, _ = self.foresee(bank)
+            return Chart(pricing.charge(year), year.levels, year.ratios)
+
+        charges = self.model.rules._memo.get((RiskPricing, bank.id), chart)
+        due = charges.at(
+            self.model.economy.regime, bank.standing.opening_ratio, bank.portfolio.risk
+        )
+        return due / self.rules.assessment.base_share(bank)
 
     def _collect_special_assessment(self) -> None:
         """Charge what the resolution rule allows, until protecting the uninsured is paid for."""

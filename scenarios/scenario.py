@@ -29,7 +29,7 @@ from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import Rate
 from depositsim.agents.purchases import Purchases
 from depositsim.agents.runs import NoRuns, Runs
-from depositsim.regulators.assessment import fair, schedule, scored  # noqa: F401 (registers the kinds)
+from depositsim.regulators.assessment import schedule, scored  # noqa: F401 (registers the kinds)
 from depositsim.regulators.assessment.aggregate import FlatAssessment
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.closure import Closure, ThresholdClosure
@@ -286,11 +286,11 @@ class Scenario(Parameters):
                 "assessment.kind",
                 f'{self.assessment.kind} needs scores. Set early_warning.kind = "ordered_logit".',
             )
-        if self.assessment.sees_risk and not self.dynamics.offers_risk:
+        if self.assessment.risk_pricing is not None and not self.dynamics.offers_risk:
             raise key_error(
-                "assessment.kind",
-                f"{self.assessment.kind} prices a bank's risk, which these dynamics do not "
-                "describe. Use lognormal, credit or estimated dynamics.",
+                "assessment.risk_pricing",
+                "these dynamics do not describe a bank's risk. Unset it, or use lognormal, credit "
+                "or estimated dynamics.",
             )
         if self.examination.interval * self.steps_per_year < 1 - 1e-9:
             raise key_error(

@@ -6,7 +6,6 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.choice.prospects import Prospects
 from depositsim.agents.fund import Fund
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.parameters import Parameters
@@ -41,7 +40,7 @@ class FlatAssessment(Assessment):
         free = self.rate == 0 and type(self) is FlatAssessment
         return 0.0 if free else super().rate_for(bank, fund)
 
-    def quote(self, bank: Bank, year: Prospects) -> float:
+    def quote(self, bank: Bank) -> float:
         return self.rate
 
 
@@ -89,7 +88,7 @@ class FirreaAssessment(Assessment):
         )
         return instalment(premium - self._rebate(balance, fund.insured_deposits), fund)
 
-    def quote(self, bank: Bank, year: Prospects) -> float:
+    def quote(self, bank: Bank) -> float:
         return self.min_rate
 
     def _rebate(self, balance: Paths, insured_deposits: Paths) -> Paths | float:

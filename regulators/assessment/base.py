@@ -9,11 +9,10 @@ from pydantic import Field
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import INSURED, UNINSURED
 from depositsim.agents.books.profile import Profile
-from depositsim.agents.choice.outlook import Table
-from depositsim.agents.choice.prospects import Prospects
 from depositsim.agents.fund import Fund
 from depositsim.agents.machinery.arrays import Paths, share
 from depositsim.agents.machinery.parts import Part
+from depositsim.regulators.assessment.risk_pricing import RiskPricing
 
 
 class Assessment(Part):
@@ -24,11 +23,12 @@ class Assessment(Part):
 
     needs_scores: ClassVar[bool] = False
     """Whether the rule reads the scores of an early-warning model."""
-    sees_risk: ClassVar[bool] = False
-    """Whether it goes by a bank's chosen risk, and by the capital that it began the year with."""
 
     base: Literal["domestic_deposits", "insured_deposits", "liabilities", "assets_less_capital"] = (
         Field(default="domestic_deposits", description="What premiums are charged on")
+    )
+    risk_pricing: RiskPricing | None = Field(
+        default=None, description="A further premium that sees each bank's risk; none if unset"
     )
 
     def check(self, banks: Sequence[Profile]) -> None:
@@ -47,7 +47,7 @@ class Assessment(Part):
             lambda: share(np.asarray(self.premium_due(fund)), fund.assessment_base),
         )
 
-    def quote(self, bank: Bank, year: Prospects) -> Table | float:
+    def quote(self, bank: Bank) -> Paths | float:
         """Return the rate that a bank expects, when it chooses its risk.
 
         The bank has a path for each capital ratio. A rule that quotes nothing sways no choice.

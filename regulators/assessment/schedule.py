@@ -7,8 +7,6 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.choice.outlook import Table
-from depositsim.agents.choice.prospects import Prospects
 from depositsim.agents.fund import Fund
 from depositsim.agents.machinery.arrays import Paths, share
 from depositsim.agents.machinery.kernels import kernel
@@ -52,8 +50,8 @@ class ScheduleAssessment(Assessment):
         rates = bank.model.economy.shared("the schedule", lambda: self._rates(fund))
         return _by_category(rates, bank.standing.category)
 
-    def quote(self, bank: Bank, year: Prospects) -> Table:
-        rates: Table = np.minimum(np.take(self.rates[0], bank.standing.category), self.max_rate)
+    def quote(self, bank: Bank) -> Paths:
+        rates: Paths = np.minimum(np.take(self.rates[0], bank.standing.category), self.max_rate)
         return rates
 
     def _rates(self, fund: Fund) -> Paths:

@@ -8,8 +8,6 @@ from pydantic import Field
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.standing import SOUND, Score
-from depositsim.agents.choice.outlook import Table
-from depositsim.agents.choice.prospects import Prospects
 from depositsim.agents.fund import Fund
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.units import Rate, Share
@@ -32,7 +30,7 @@ class ScoredAssessment(Assessment):
     def rate_for(self, bank: Bank, fund: Fund) -> Paths:
         """Return one bank's premium over its base."""
 
-    def quote(self, bank: Bank, year: Prospects) -> Table:
+    def quote(self, bank: Bank) -> Paths:
         return self.rate_for(bank, bank.model.fund)
 
 

@@ -64,7 +64,7 @@ class EarlyWarningFit(LogitFit):
         """Return TOML that gives a scenario's regulator this model, at its cheapest boundaries."""
         best, banks = self.evaluation.boundaries(costs), len(self.evaluation.year_of_failure)
         rule = {"kind": "ordered_logit", "first_boundary": best.first, "later_boundary": best.later}
-        further = {name: round(b, 6) for name, b in self.model.further.items()}
+        further = {str(name): round(b, 6) for name, b in self.model.further.items()}
         return fragment(
             {
                 "early_warning": {**rule, "costs": cost_matrix(costs).tolist()},

@@ -62,7 +62,7 @@ def replicate(
 def _print_cells(cells: pd.DataFrame) -> None:
     def verdict(cell: pd.Series[Any]) -> str:
         words = {"True": "agrees", "False": "MISS"}.get(str(cell["agrees"]), "for comparison")
-        return words + ", calibrated" * cell["calibrated"]
+        return f"{words}, calibrated" if cell["calibrated"] else words
 
     output.table(
         ["Table", "Case", "Measure", "Unit", "Published", "Simulated", ""],

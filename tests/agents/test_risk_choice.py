@@ -74,13 +74,13 @@ def test_a_large_franchise_makes_a_bank_careful_until_it_is_insolvent():
 
 @pytest.mark.parametrize("equity", [1, 4])
 def test_a_fair_premium_that_sees_the_risk_removes_the_gain_from_gambling(equity):
-    fair = {"assessment": {"kind": "fair", "max_rate": 1}}
+    fair = {"assessment.risk_pricing.max_rate": 1}
     assert chosen(one_audit(equity).replace(fair)) == pytest.approx((1, equity), abs=1e-3)
     assert best(equity)[0] > 1.5
 
 
 def test_a_fair_premium_pays_for_the_funds_losses():
-    changes = {"assessment": {"kind": "fair"}, "block_size": 100_000, "economy.risk_free_rate": 0}
+    changes = {"assessment.risk_pricing": {}, "block_size": 100_000, "economy.risk_free_rate": 0}
     scenario = one_audit().replace({"risk_choice": {"kind": "fixed"}, **changes})
     paths = quietly(scenario, paths=100_000).by_path
     gap = paths["premiums"] - paths["failure_losses"]
@@ -128,8 +128,8 @@ def test_under_credit_dynamics_the_shares_are_worth_what_the_bank_expects():
 
 def test_banks_respond_when_the_rules_change_in_mid_run():
     script = [
-        {"year": 2, "changes": {"assessment": {"kind": "fair", "max_rate": 1}}},
-        {"year": 3, "changes": {"assessment": {"kind": "flat"}}},
+        {"year": 2, "changes": {"assessment.risk_pricing.max_rate": 1}},
+        {"year": 3, "changes": {"assessment.risk_pricing": "unset"}},
         {"year": 4, "changes": {"risk_choice": {"kind": "fixed"}}},
     ]
     world = ds.World(
@@ -161,19 +161,24 @@ def test_a_choice_of_ones_own_that_makes_no_sense_is_refused():
 
 
 def test_a_bank_can_plan_under_a_closure_rule_of_ones_own():
-    class AtTwoPercent(Closure):
+    class Lenient(Closure):
         def closes(self, institution):
-            return institution.observed_capital_ratio <= 0.02
+            return institution.observed_capital_ratio <= -0.02
 
-    own = one_audit().replace({"closure": AtTwoPercent()})
-    assert chosen(own) == chosen(one_audit(closure="2%"))
+    class Capricious(Closure):
+        def closes(self, institution):
+            return institution.stream("whim").uniform() < 0.1
+
+    for rule, expected in ((Lenient(), "-2%"), (Capricious(), "2%")):
+        own = one_audit(franchise="3%").replace({"closure": rule})
+        assert chosen(own) == chosen(one_audit(closure=expected, franchise="3%"))
 
 
 def test_dynamics_with_no_risk_to_choose_say_so_and_cannot_be_priced(cli):
     changes = ["--set", "risk_choice.kind=shareholder_value", "--paths", 20]
     assert "Not used: risk_choice" in cli("run", "jarrow-2006", *changes).prose
     with pytest.raises(ds.InputError, match="lognormal, credit or estimated"):
-        ds.load("jarrow-2006", changes={"assessment": {"kind": "fair"}})
+        ds.load("jarrow-2006", changes={"assessment.risk_pricing": {}})
 
 
 @pytest.mark.parametrize(
@@ -187,7 +192,7 @@ def test_dynamics_with_no_risk_to_choose_say_so_and_cannot_be_priced(cli):
             -1,
         ),
         ("chosen_risk", {}, {"industry.coverage_change": 1}, 1),
-        ("chosen_risk", {}, {"assessment.kind": "fair"}, -1),
+        ("chosen_risk", {}, {"assessment.risk_pricing.multiple": 1}, -1),
     ],
 )
 def test_the_classrooms_lessons_on_moral_hazard(metric, both, change, sign):

@@ -120,7 +120,6 @@ PARTS = {
         },
         {},
     ),
-    ("assessment", "fair"): ({"min_rate": "2bp"}, {}),
     ("assessment", "by_class"): ({"rates": BY_CATEGORY[:3]}, {"early_warning": LOGIT}),
     ("assessment", "risk_index"): ({}, {"early_warning": LOGIT}),
     ("assessment", "expected_cost"): ({"loss_rate": "20%"}, {"early_warning": LOGIT}),
@@ -276,6 +275,7 @@ def test_every_key_of_a_part_changes_some_result_or_is_refused(role, kind):
         ("runs", {"runs": {"kind": "uninsured", **RUNS, **CHANCE, "start_below": "15%"}}),
         ("economy.conditions", {"dynamics": {"kind": "estimated", **ESTIMATED}, **CYCLE}),
         ("economy.rates", {"economy.rates": {}}),
+        ("assessment.risk_pricing", {"assessment.risk_pricing": {}}),
         (
             "holding_companies.parent",
             {"holding_companies": {"support_to": "5%", "parent_cash": "0.5%", "parent": PARENT}},

@@ -1,4 +1,5 @@
 import json
+import tomllib
 
 import numpy as np
 import pandas as pd
@@ -176,3 +177,34 @@ def test_the_real_failures_of_2009_to_2011(real_data):
     assert refitted.evaluation.by_horizon["failures"].tolist() == [139, 139 + 157, 139 + 157 + 92]
     assert round(refitted.log_likelihood, 1) == -1266.9
     assert round(refitted.evaluation.by_horizon["auc"][1], 3) == 0.976
+
+
+def test_a_further_variable_is_fitted_stored_and_used(sample, tmp_path):
+    """Business loans are made to tell the first year's failures, and nothing else is changed."""
+    banks, failures, _, year = sample
+    mix = np.random.default_rng(1).uniform(0, 0.5, len(banks)) + 0.2 * (year == 0)
+    banks = banks.assign(business_loans=mix * banks["loans"])
+    fit = ds.fit_early_warning(banks, failures, also=["business_loans"])
+    assert fit.coefficients.loc["business_loans", "t"] > 10
+    fit.save(tmp_path / "model.json")
+    assert json.loads((tmp_path / "model.json").read_text())["format_version"] == 2
+    scored = ds.score(banks, tmp_path / "model.json").banks.set_index("id")["fails_within_1y"]
+    assert scored["1"] == pytest.approx(fit.evaluation.fails_within[0, 0])
+    rule = {"early_warning": tomllib.loads(fit.fragment())["early_warning"]}
+    world = ds.World(ds.load("wang-1991", banks=banks.head(3), changes=rule))
+    assert world.bank(1).standing.score.failure_probability == pytest.approx(scored["1"], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "fault"), [("restructured", "needs restructured_loans"), ("roa", "no variable")]
+)
+def test_a_further_variable_that_cannot_be_had_is_refused(sample, name, fault):
+    with pytest.raises(ds.InputError, match=fault):
+        ds.fit_early_warning(*sample[:2], also=[name])
+
+
+def test_the_two_models_errors_are_counted_as_in_wangs_table_7(fit, sample):
+    row = fit.against_binary.set_index(["boundary", "model"]).loc[0.2, "ordered"]
+    flagged, failed = special.expit(INTERCEPTS[0] + sample[2] @ SLOPES) >= 0.2, sample[3] == 0
+    assert row["caught"] + row["missed"] == failed.sum()
+    assert row["false_alarms"] == pytest.approx((flagged & ~failed).sum(), rel=0.1)

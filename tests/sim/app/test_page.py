@@ -8,7 +8,7 @@ from streamlit.testing.v1 import AppTest
 
 from depositsim.app.case import Case, Upload
 
-VIEWS = ("Results", "Year by year", "One bank", "Files and assumptions")
+VIEWS = ("Results", "Year by year", "One bank", "One company", "Files and assumptions")
 
 
 @pytest.fixture
@@ -24,7 +24,9 @@ def labelled(widgets, label):
     return next(widget for widget in widgets if widget.label.replace("\\", "") == label)
 
 
-@pytest.mark.parametrize("name", ["one-bank", "sheehan-1998", "jarrow-2006", "oshinsky-1999"])
+@pytest.mark.parametrize(
+    "name", ["one-bank", "classroom", "sheehan-1998", "jarrow-2006", "oshinsky-1999"]
+)
 def test_every_view_of_a_changed_scenario_is_shown(start, name):
     app = start(name)
     slider = app.select_slider[0]

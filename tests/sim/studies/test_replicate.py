@@ -2,21 +2,26 @@ import numpy as np
 import pytest
 
 import depositsim as ds
-from depositsim.studies.replicate import Measure
-from worlds import quietly
+from depositsim.studies.replicate import Measure, papers, printed
+from worlds import one_failure, quietly
 
 
 @pytest.mark.parametrize(
-    ("paper", "cells", "least", "calibrated"),
+    ("paper", "cells", "least", "calibrated", "effects"),
     [
-        ("sheehan-1998", 212, 210, 0),
-        ("oshinsky-1999", 38, 35, 1),
-        ("jarrow-2006", 32, 32, 0),
-        ("ruud-2007", 13, 12, 2),
+        ("sheehan-1998", 212, 212, 0, 5),
+        ("oshinsky-1999", 38, 36, 1, 5),
+        ("jarrow-2006", 32, 32, 0, 7),
+        ("ruud-2007", 13, 13, 2, 3),
     ],
 )
-def test_a_papers_tables_are_reproduced(cli, paper, cells, least, calibrated):
-    found = cli("replicate", paper, "--json").json["cells"]
+def test_a_papers_tables_are_reproduced(cli, paper, cells, least, calibrated, effects):
+    output = cli("replicate", paper, "--json").json
+    found, (scores,) = output["cells"], output["scores"]
+    assert (scores["cells"], scores["calibrated"]) == (cells - calibrated, calibrated)
+    assert (
+        sum(effect["agrees"] for effect in output["effects"]) == scores["effects_agree"] >= effects
+    )
     assert len({cell["id"] for cell in found}) == cells
     assert sum(cell["agrees"] for cell in found) >= least
     assert sum(cell["calibrated"] for cell in found) == calibrated
@@ -33,6 +38,64 @@ def test_probabilities_agree_within_three_standard_errors_of_1000_paths(
 ):
     measure = Measure(metric="insolvency_probability", unit="percent", rule="sampling")
     assert measure.agrees(published, simulated) == agrees
+
+
+@pytest.mark.parametrize("name", papers())
+def test_a_model_in_which_nothing_changes_fails_every_effect(name):
+    paper = printed(name)
+    assert not any(paper.shows(effect, 0) for effect in paper.effects)
+    assert not any(paper.shows(effect, -paper.published(effect)) for effect in paper.effects)
+    assert all(paper.shows(effect, paper.published(effect)) for effect in paper.effects)
+
+
+def test_ruuds_banks_fail_the_effects_if_they_cannot_gamble(monkeypatch):
+    never = {"dynamics.gamble_below": -1}
+    monkeypatch.setattr(
+        "depositsim.studies.replicate.load", lambda name: ds.load(name, changes=never)
+    )
+    found = ds.replicate("ruud-2007", effects=True, paths=500, workers=1, progress=False)
+    assert found.query("table == 'effect'")["agrees"].tolist() == [False] * 4
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "sheehan-1998-banks",
+        "oshinsky-1999",
+        "oshinsky-1999-banks",
+        "jarrow-2006-banks",
+        "ruud-2007",
+    ],
+)
+def test_a_trace_tells_a_banks_road_to_failure_and_its_owners(cli, name):
+    small = ["--set=population.banks=120", "--set=years=12"] * name.endswith("banks")
+    cli("run", name, *small, "--set=block_size=100", "--paths=100", "--workers=1", "--out=r")
+    failed = next(f["id"] for f in cli("trace", "r", "--json").json["failures"] if not f["pooled"])
+    assert "It fails in year" in cli("trace", "r", "--bank", failed).prose
+    told = cli("trace", "r", "--company", failed).prose
+    assert "the parent's books" in told
+    assert f"Bank {failed} is closed" in told
+
+
+@pytest.mark.parametrize("name", ["sheehan-1998", "oshinsky-1999", "jarrow-2006"])
+def test_a_companion_has_the_papers_rules_and_the_banks_of_today(name):
+    paper, companion, today = map(ds.load, (name, f"{name}-banks", "us-banks"))
+    assert (companion.dynamics, companion.closure) == (today.dynamics, today.closure)
+    assert (companion.years, companion.reserving) == (paper.years, paper.reserving)
+    assert type(companion.assessment) is type(paper.assessment)
+
+
+def test_oshinskys_failures_by_class_add_up_and_the_top_ten_can_be_spared():
+    paths = quietly(ds.load("oshinsky-1999-no-top-ten"), paths=300).by_path
+    by_class = paths[[f"failures_in_{name}" for name in ("top_25", "next_75", "others")]]
+    assert np.allclose(by_class.sum(axis=1), paths["failures"])
+    assert paths["failures_in_top_ten"].sum() == 0 < paths["failures_in_top_25"].sum()
+
+
+def test_years_insolvent_counts_the_years_until_premiums_refill_the_fund():
+    # The failure takes $22.5m from $18m, and the other bank pays $2.4m a year.
+    result = quietly(one_failure(years=4, fund__initial_balance="$18m"), paths=2)
+    assert result.estimate("years_insolvent").value == 1
 
 
 def test_wangs_three_totals_are_exact():
@@ -89,3 +152,22 @@ def test_firrea_and_reserving_run_on_ruuds_banks():
     assert min(fund["premiums"].sum(), fund["loss_reserve"].sum()) > 0
     assert np.allclose(fund["premiums"], due)
     assert np.allclose(fund["loss_reserve"], fund["failure_losses"], atol=1e-3)
+
+
+def test_jarrows_loss_rates_can_fall_with_size():
+    def failures(**changes):
+        world = ds.World("jarrow-2006", **changes)
+        world.step()
+        return world.history.failures
+
+    flat, falling = failures(), failures(**{"dynamics.loss_size_elasticity": -0.5})
+    size = np.maximum(flat["failed_assets"] / 1e9, 1)
+    assert size.max() > 1
+    assert np.allclose(falling["cost"], flat["cost"] / size**0.5)
+
+
+def test_jarrows_benchmark_can_differ_from_the_opening_fund():
+    changes = {"assessment.benchmark": "$20bn", "assessment.size_elasticity": 1}
+    world = ds.World("jarrow-2006", **changes)
+    world.step()
+    assert world.fund.ledger.premiums.item() == pytest.approx(2.6e9 / 2)
