@@ -9,6 +9,7 @@ import numpy as np
 from depositsim.agents.books import transactions
 from depositsim.agents.books.balance_sheet import CLAIMS, BalanceSheet, capital_ratio
 from depositsim.agents.books.failures import Estate, Failures
+from depositsim.agents.books.near_misses import NearMisses
 from depositsim.agents.books.portfolio import Portfolio
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.books.standing import Category, Standing
@@ -74,6 +75,7 @@ class Bank(Replaceable):
         """Changes in equity by cause, kept only while a history is being recorded."""
         self._premium_rate: Paths | float = 0.0
         self._upstream = _NO_PARENT
+        self._near_misses: NearMisses | None = None
         self._start_states()
 
     def __repr__(self) -> str:
@@ -82,7 +84,7 @@ class Bank(Replaceable):
     def _facts(self) -> dict[str, str]:
         return {
             "status": shares(self.failed, ("open", "failed")),
-            **sums(self.balance_sheet, "assets", *CLAIMS, "equity"),
+            **sums(self.model.money, self.balance_sheet, "assets", *CLAIMS, "equity"),
             "capital ratio": percent(self.capital_ratio.mean()),
             "last found to be": shares(self.standing.category, [c.label for c in Category]),
             "owner": "none" if self.owner is None else self.owner.name,
@@ -237,6 +239,7 @@ class Bank(Replaceable):
     def collapse(self, chance: Paths | float, loss_rate: Paths | float) -> None:
         """Fail outright with this chance, short of liabilities by ``loss_rate`` of assets."""
         hit = (self.stream("collapse").uniform() < chance) & self.active
+        self._might_fail(chance, hit, loss_rate)
         if np.count_nonzero(hit):
             self.ruin(hit, loss_rate)
 
@@ -258,14 +261,29 @@ class Bank(Replaceable):
     ) -> list[Estate]:
         """Return what closure would leave on these paths: one estate, or none if it is not open."""
         where = where & self.active
-        if not np.count_nonzero(where):
-            return []
-        (paths,), portfolio = where.nonzero(), self.portfolio
+        return (
+            [self._estate(where.nonzero()[0], size, joint_with)] if np.count_nonzero(where) else []
+        )
+
+    def _might_fail(
+        self, chance: Paths | float, drawn: Mask, loss_rate: Paths | float | None = None
+    ) -> None:
+        """If the bank is being priced, note a chance of ruin at a loss rate, or else of closure."""
+        if (near_misses := self._near_misses) is None:
+            return
+        paths, size = near_misses.pick(chance * self.active, drawn), self.balance_sheet.assets
+        near_misses.estates.append(estate := self._estate(paths, size))
+        if loss_rate is not None:
+            sheet, short = estate.balance_sheet, (loss_rate * size)[paths]
+            sheet.assets = np.maximum(sheet.liabilities - short, 0)
+
+    def _estate(self, paths: Indices, size: Paths | None, joint_with: int | None = None) -> Estate:
+        portfolio = self.portfolio
         sold, bad, written_off = (
             x[paths] if isinstance(x, np.ndarray) else None
             for x in (portfolio.securities_sold, portfolio.bad_loans, portfolio.written_off)
         )
-        estate = Estate(
+        return Estate(
             self.profile.position,
             paths,
             self.balance_sheet.on(paths),
@@ -276,7 +294,6 @@ class Bank(Replaceable):
             bad_loans=bad,
             written_off=written_off,
         )
-        return [estate]
 
     def _sell(self, paths: Indices) -> None:
         """Pass to a buyer on these paths. The balance sheet moves no more."""

@@ -152,6 +152,8 @@ class Economy(Agent):
                 settings.conditions, past, self.stream("severity").normal()
             )
             self.stress = self._conditions.stress
+        self.credit_factor: Paths | None = None
+        """The shock that rated banks last shared."""
         self.loan_losses: Paths | None = None
         """What all banks have lost on loans so far, where their dynamics count it."""
         self.securities_sold = self.on_every_path(0)
@@ -179,6 +181,15 @@ class Economy(Agent):
     def _regime_name(self) -> str:
         """The economy's regime."""
         return self.settings.regimes[int(self.regime[0])]
+
+    @property
+    def years_market_shock(self) -> Paths:
+        """In a year's first period, the shock that stands for the year.
+
+        A drawn one is standard normal as it is. A scripted one is a share of the year's.
+        """
+        periods = self.model.clock.steps_per_year if self.market_is_forced else 1
+        return self.market_shock * math.sqrt(periods)
 
     @property
     def usual_stress(self) -> Paths:

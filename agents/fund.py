@@ -7,15 +7,17 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from depositsim.agents.books.balance_sheet import INSURED
 from depositsim.agents.books.failures import Failures
+from depositsim.agents.books.liquidity import Backstop, Liquidity
 from depositsim.agents.machinery.agent import Replaceable, Surroundings
-from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.by_regime import ByRegime
 from depositsim.agents.machinery.html import shares, sums
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.state import Entry, columns_of, recorded
 from depositsim.agents.machinery.units import LargeSum, Money, Rate, Share, percent
+
+_NO_LIMIT = Backstop()
 
 
 class FundSettings(Parameters):
@@ -60,6 +62,9 @@ class FundSettings(Parameters):
     recovery_schedule: tuple[Share, ...] = Field(
         default=(1.0,),
         description="Shares of recoveries that arrive at once, after one year, and so on",
+    )
+    backstop: Backstop | None = Field(
+        default=None, description="If unset, the fund borrows freely at its investment return"
     )
 
     @model_validator(mode="after")
@@ -106,7 +111,7 @@ class Fund(Replaceable):
     Until the books close, ``balance`` is the opening balance and ``pending`` holds the entries.
     """
 
-    _books = ("ledger",)
+    _books = ("ledger", "liquidity")
     _parameter_table = "fund_parameters"
 
     assets = Entry[Paths]("Cash, and what is still to be recovered", "money")
@@ -143,6 +148,7 @@ class Fund(Replaceable):
         """Where the path has not stopped."""
         self.receivables = self.on_every_path(0)
         """Recoveries and special assessments to come. They are assets, and earn nothing."""
+        self.liquidity = Liquidity(self.assets)
         self._initial_insured_deposits = insured_deposits
         self._due: dict[int, Paths] = {}
         self.owed_by_banks = self.on_every_path(0)
@@ -155,10 +161,10 @@ class Fund(Replaceable):
         self._start_states()
 
     def _facts(self) -> dict[str, str]:
-        entries = sums(self.ledger, *ENTRIES)
+        entries = sums(self.model.money, self.ledger, *ENTRIES)
         return {
             "status": shares(self.insolvent, ("solvent", "insolvent")),
-            **sums(self, "assets", "loss_reserve", "balance", "insured_deposits"),
+            **sums(self.model.money, self, "assets", "loss_reserve", "balance", "insured_deposits"),
             "reserve ratio": percent(self.reserve_ratio.mean()),
             **{f"last period's {entry}": amount for entry, amount in entries.items()},
         }
@@ -212,6 +218,14 @@ class Fund(Replaceable):
             total += failures.by_path(failures.cost * counted, len(total))
         return total
 
+    def levy_rate(self) -> Paths | None:
+        """Return the further yearly premium while the fund is in debt, if its backstop sets one."""
+        backstop = self.settings.backstop
+        if backstop is None or not backstop.levy:
+            return None
+        to_repay = share(self.liquidity.borrowing / self.model.clock.dt, self.assessment_base)
+        return np.minimum(to_repay, backstop.levy)
+
     def years_below(self, ratio: float) -> Paths:
         """Return how long ago the books first closed below a reserve ratio, in the present spell.
 
@@ -223,6 +237,7 @@ class Fund(Replaceable):
         """Start with a loss reserve, and the assets to match. The balance does not change."""
         self.loss_reserve = reserve
         self.assets = self.initial_balance + self.loss_reserve
+        self.liquidity = Liquidity(self.assets)
 
     def bear(self, failures: Failures) -> None:
         """Take the cost of some failures."""
@@ -231,8 +246,10 @@ class Fund(Replaceable):
         self.owed_by_banks = self.owed_by_banks + failures.by_path(
             receivership.systemic_cost, paths
         )
+        recoveries = failures.by_path(receivership.to_recover, paths)
+        paid = np.maximum(receivership.cost + receivership.systemic_cost, 0)
+        self.liquidity.outlays += failures.by_path(paid, paths) + recoveries
         for years, part in enumerate(self.settings.recovery_schedule[1:], 1):
-            recoveries = failures.by_path(np.maximum(receivership.payouts[INSURED], 0), paths)
             period = clock.period + years * clock.steps_per_year
             self._due[period] = self._due.get(period, 0.0) + part * recoveries
 
@@ -265,6 +282,8 @@ class Fund(Replaceable):
         self.loss_reserve = self.loss_reserve + ledger.reserve_change
         self.receivables = self._still_to_come()
         self._due.pop(self.model.clock.period, None)
+        line = (self.settings.backstop or _NO_LIMIT).line(self.insured_deposits)
+        self.liquidity.close(self.assets - self.receivables, line)
         if self.settings.stops_when_insolvent:
             self.active = self.active & ~self.insolvent
         first_time = self.insolvent & np.isnan(self.insolvent_at)
@@ -284,7 +303,11 @@ class Fund(Replaceable):
         """Return i * cash + (i / 2) * cash flow: flows come mid-period (Sheehan 1998, eq. 6)."""
         cash = self.assets - self.receivables
         cash_flow = self.pending.net_flow - (self._still_to_come() - self.receivables)
-        income: Paths = self.period_return * (cash + cash_flow / 2)
+        held, rate = cash + cash_flow / 2, self.period_return
+        if (backstop := self.settings.backstop) is not None:
+            owed = self.model.clock.per_period(backstop.interest_rate) * self.active
+            rate = np.where(held < 0, owed, rate)
+        income: Paths = rate * held
         return income
 
     def _still_to_come(self) -> Paths:

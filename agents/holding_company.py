@@ -94,9 +94,9 @@ class HoldingCompany(Replaceable):
     def _facts(self) -> dict[str, str]:
         return {
             "banks": ", ".join(bank.profile.name for bank in self.banks) or "none",
-            **sums(self, "cash"),
-            **sums(self.parent_sheet, "stakes", "other_assets", "debt"),
-            **sums(self.balance_sheet, "assets", "liabilities", "equity"),
+            **sums(self.model.money, self, "cash"),
+            **sums(self.model.money, self.parent_sheet, "stakes", "other_assets", "debt"),
+            **sums(self.model.money, self.balance_sheet, "assets", "liabilities", "equity"),
         }
 
     @property

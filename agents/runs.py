@@ -40,11 +40,11 @@ class NoRuns(Runs):
 class RunChance(Parameters):
     """The yearly chance that worried depositors do run, as a logit."""
 
-    constant: float = Field(description="Log odds at a $1bn bank that could just meet the run")
+    constant: float = Field(description="Log odds at a bank of size 1 that could just meet the run")
     fragility: float = Field(
         ge=0, description="Per unit of log(what would leave / what it can pay)"
     )
-    size: float = Field(default=0.0, description="Per unit of log(assets / $1bn), up to $100bn")
+    size: float = Field(default=0.0, description="Per unit of log(size), up to size 100")
     spread: float = Field(
         default=0.0, ge=0, le=20, description="Added at large banks, once a run has felled one"
     )

@@ -2,7 +2,9 @@ from .assessment.aggregate import CountercyclicalAssessment as CountercyclicalAs
 from .assessment.aggregate import FirreaAssessment as FirreaAssessment
 from .assessment.aggregate import FlatAssessment as FlatAssessment
 from .assessment.base import Assessment as Assessment
+from .assessment.formula import SmallBankAssessment as SmallBankAssessment
 from .assessment.schedule import ScheduleAssessment as ScheduleAssessment
+from .assessment.scorecard import ScorecardAssessment as ScorecardAssessment
 from .assessment.scored import ClassAssessment as ClassAssessment
 from .assessment.scored import ExpectedCostAssessment as ExpectedCostAssessment
 from .assessment.scored import RiskIndexAssessment as RiskIndexAssessment

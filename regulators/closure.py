@@ -44,7 +44,7 @@ class ClosureHazard(Parameters):
     losses: float = Field(default=0.0, description="Per unit of net loss over assets, up to 5%")
     stress: float = Field(default=0.0, description="Per unit of the year's stress")
     construction: float = Field(default=0.0, description="Per unit of stress x construction loans")
-    size: float = Field(default=0.0, description="Per unit of log(assets / $1bn), up to $100bn")
+    size: float = Field(default=0.0, description="Per unit of log(size), up to size 100")
     common_spread: float = Field(
         default=0.0,
         ge=0,
@@ -109,7 +109,7 @@ class ThresholdClosure(Closure):
             lambda: h.common_spread * economy.stream("closure").normal() - h.common_spread**2 / 2,
         )
         constant = h.constant + h.size * bank.profile.log_size
-        return _doomed(
+        log_odds = _log_odds(
             judged.observed_capital_ratio,
             per_path(portfolio.bad_loans, paths),
             per_path(portfolio.net_income, paths),
@@ -117,8 +117,11 @@ class ThresholdClosure(Closure):
             strictness,
             (self.capital_ratio, portfolio.start.construction_loans),
             (constant, h.capital, h.bad_loans, h.losses, h.stress, h.construction),
-            bank.stream("closure").uniform(),
         )
+        doomed = _doomed(log_odds, bank.stream("closure").uniform())
+        if bank._near_misses is not None and judged is bank:
+            bank._might_fail(special.expit(log_odds), doomed & bank.active)
+        return doomed
 
 
 _Terms: TypeAlias = tuple[float, float, float, float, float, float]
@@ -134,7 +137,7 @@ def hazard_terms(
 
 
 @kernel
-def _doomed(
+def _log_odds(
     capital_ratio: Paths,
     bad_loans: Paths | float,
     net_income: Paths | float,
@@ -142,13 +145,20 @@ def _doomed(
     strictness: Paths,
     bank: tuple[float, float],
     b: _Terms,
-    draw: Paths,
-) -> Mask:
+) -> Paths:
     threshold, construction = bank
-    doomed = np.empty(len(draw), dtype=np.bool_)
-    for i in range(len(draw)):
+    log_odds = np.empty(len(stress))
+    for i in range(len(stress)):
         headroom = capital_ratio[i] - threshold
         x = hazard_terms(headroom, at(bad_loans, i), at(net_income, i), stress[i], construction)
-        log_odds = b[0] + b[1] * x[1] + b[2] * x[2] + b[3] * x[3] + b[4] * x[4] + b[5] * x[5]
-        doomed[i] = headroom <= 0 or happens(log_odds + strictness[i], draw[i])
+        index = b[0] + b[1] * x[1] + b[2] * x[2] + b[3] * x[3] + b[4] * x[4] + b[5] * x[5]
+        log_odds[i] = math.inf if headroom <= 0 else index + strictness[i]
+    return log_odds
+
+
+@kernel
+def _doomed(log_odds: Paths, draw: Paths) -> Mask:
+    doomed = np.empty(len(draw), dtype=np.bool_)
+    for i in range(len(draw)):
+        doomed[i] = happens(log_odds[i], draw[i])
     return doomed

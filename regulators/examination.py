@@ -58,7 +58,7 @@ class Examination(Parameters):
 
 
 class CapitalCategories(Parameters):
-    """The capital ratios that part the categories (12 CFR 324.403, the leverage test)."""
+    """The capital ratios that part the categories of prompt corrective action."""
 
     well: Rate = Field(default=0.05, ge=-1, le=0.5, description="Well capitalised from here")
     adequate: Rate = Field(

@@ -54,13 +54,10 @@ class Receiver:
             rounds.append(Failures(self._world.clock.period, estates, receivership, recovered))
         return rounds
 
-    def cost_of(self, resolution: Resolution, closed: list[Estate]) -> Paths:
-        """Return what some estates would cost the fund on each path, with no knock-on losses."""
-        if not closed:
-            return np.zeros(self._shape[1])
+    def cost_of(self, resolution: Resolution, closed: list[Estate]) -> tuple[Estates, Paths]:
+        """Return some estates, and what each entry would cost the fund with no knock-on losses."""
         estates = self._world.economy.written_down(Estates.join(closed, self.roster))
-        cost = self._share_out(resolution, closed, estates).cost
-        return np.bincount(estates.paths, cost, self._shape[1]).astype(np.float64)
+        return estates, self._share_out(resolution, closed, estates).cost
 
     def _clear(self, resolution: Resolution) -> tuple[list[Estate], Estates, Receivership]:
         """Find the greatest clearing payments, by Eisenberg and Noe's (2001) fictitious defaults.

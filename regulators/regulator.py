@@ -7,7 +7,7 @@ import numpy as np
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import INSURED
-from depositsim.agents.books.failures import Failures
+from depositsim.agents.books.failures import Estate, Estates, Failures
 from depositsim.agents.books.standing import Category, Score
 from depositsim.agents.books.transactions import assessment_base
 from depositsim.agents.choice.outlook import Table
@@ -122,7 +122,14 @@ class Regulator(Agent):
         for institution, short in shortfalls.items():
             if (short > 0).any():
                 estates += institution._estates(short > 0)
-        return self._receiver.cost_of(resolution, estates)
+        if not estates:
+            return self.on_every_path(0)
+        joined, costs = self.cost_of(estates)
+        return np.bincount(joined.paths, costs, len(self.fund.active)).astype(np.float64)
+
+    def cost_of(self, estates: list[Estate]) -> tuple[Estates, Paths]:
+        """Return some estates as one table, and what each entry would cost the fund now."""
+        return self._receiver.cost_of(self.rules.resolution, estates)
 
     def supervise(self) -> None:
         """Examine and classify every bank that is due, and close those that fail the test."""
@@ -173,11 +180,13 @@ class Regulator(Agent):
         fund.pending.operating_costs += overhead * dt * fund.active
         fund.set_loss_reserve(self.rules.reserving.reserve(fund, self.banks))
         # Held back until all have paid, so that no bank's rate depends on its place in the queue.
-        premiums = self.on_every_path(0)
+        premiums, levy = self.on_every_path(0), fund.levy_rate()
         for bank in self.banks:
             rate = assessment.rate_for(bank, fund)
             if assessment.risk_pricing is not None:
                 rate = rate + self._price_of_risk(bank, assessment.risk_pricing)
+            if levy is not None:
+                rate = rate + levy
             if isinstance(rate, np.ndarray) or rate:
                 bank.pay_premium(rate, dt, *assessment.base_terms(bank), premiums)
             else:
@@ -220,6 +229,8 @@ class Regulator(Agent):
             pairs = ((getattr(score, n), getattr(standing.score, n)) for n in Score.__slots__)
             score = Score(*(np.where(where, new, old) for new, old in pairs))
         standing.score = score
+        if standing.first_score is None:
+            standing.first_score = float(score.failure_probability[0])
         standing.may_pay_dividends &= ~warning.warned(score, warning.stop_dividends)
         standing.may_grow &= ~warning.warned(score, warning.stop_growth)
 

@@ -2,6 +2,8 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
@@ -18,9 +20,16 @@ from depositsim.agents.books.balance_sheet import (
 from depositsim.agents.books.failures import Estates, Receivership
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.books.standing import Category
-from depositsim.agents.machinery.arrays import Paths, share
+from depositsim.agents.machinery.arrays import Mask, Paths, share
+from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
+
+_RANKS = {
+    "deposits_first": ([INSURED, UNINSURED], [FOREIGN, OTHER]),
+    "insured_first": ([INSURED], [UNINSURED], [FOREIGN, OTHER]),
+    "equal": ([INSURED, UNINSURED, FOREIGN, OTHER],),
+}
 
 
 class Resolution(Part):
@@ -31,7 +40,7 @@ class Resolution(Part):
         description="Share of a failed bank's assets lost in selling them, and in costs",
     )
     liquidation_size_elasticity: float = Field(
-        default=0.0, ge=-1, le=0, description="Above $1bn it is times (assets / $1bn) to this power"
+        default=0.0, ge=-1, le=0, description="Above size 1 it is times size to this power"
     )
     unbooked_share: Share = Field(
         default=0.0,
@@ -89,6 +98,20 @@ class Resolution(Part):
         return None
 
 
+class Sale(Parameters):
+    """A buyer takes over a failed bank's deposits, and the fund pays only the shortfall."""
+
+    when: Literal["cheaper", "always"] = Field(
+        default="cheaper", description="Sell where that costs no more than a payout, or always"
+    )
+    premium: Share = Field(
+        default=0.0, description="What the buyer pays for the business, over the bank's deposits"
+    )
+    takes_uninsured: bool = Field(
+        default=True, description="The buyer takes all domestic deposits, at the fund's expense"
+    )
+
+
 class DepositorPreference(Resolution):
     """Pay secured debt, domestic deposits, general creditors, then subordinated debt.
 
@@ -99,6 +122,12 @@ class DepositorPreference(Resolution):
 
     kind = "depositor_preference"
 
+    ranking: Literal["deposits_first", "insured_first", "equal"] = Field(
+        default="deposits_first",
+        description="The fund's claim is level with other deposits, before them, or level with all "
+        "senior debt",
+    )
+    sale: Sale | None = Field(default=None, description="If unset, insured depositors are paid out")
     creditor_flight: Share = Field(
         default=0.0,
         description="Share of foreign deposits and other debt that is secured before failure",
@@ -117,13 +146,31 @@ class DepositorPreference(Resolution):
         return "insured_deposits", "secured_debt", "foreign_deposits"
 
     def resolve(self, estates: Estates) -> Receivership:
-        claims, proceeds = estates.balance_sheet.claims, self.proceeds(estates)
-        general = [FOREIGN, OTHER]
+        proceeds, systemic = self.proceeds(estates), np.zeros(len(estates.size), dtype=bool)
+        if (threshold := self.systemic_above) is not None:
+            systemic = estates.each(lambda bank: bank.assets / bank.members >= threshold)
+        payout = self._share_out(estates, proceeds, systemic)
+        if (sale := self.sale) is None:
+            return payout
+        price = sale.premium * estates.balance_sheet.domestic_deposits
+        sold = self._share_out(estates, proceeds + price, systemic)
+        if sale.takes_uninsured:
+            gap = sold.losses[UNINSURED]
+            sold.payouts[UNINSURED] += gap
+            sold.payouts[INSURED] -= gap
+        sells = (sold.cost <= payout.cost + 1e-12 * estates.size) | (sale.when == "always")
+        pairs = zip(
+            vars(replace(sold, sold=np.ones(1))).values(), vars(payout).values(), strict=True
+        )
+        return Receivership(*(np.where(sells, *pair) for pair in pairs))
+
+    def _share_out(self, estates: Estates, proceeds: Paths, systemic: Mask) -> Receivership:
+        claims, general = estates.balance_sheet.claims, [FOREIGN, OTHER]
         fled = self.creditor_flight * claims[general]
         claims[general] -= fled
         claims[SECURED] += fled.sum(axis=0)
         payouts, left = np.empty_like(claims), proceeds
-        for rank in ([SECURED], [INSURED, UNINSURED], general, [SUBORDINATED]):
+        for rank in ([SECURED], *_RANKS[self.ranking], [SUBORDINATED]):
             owed = claims[rank].sum(axis=0)
             paid = np.minimum(left, owed)
             payouts[rank] = claims[rank] * share(paid, owed)
@@ -133,12 +180,9 @@ class DepositorPreference(Resolution):
         payouts[general] += repaid
         payouts[SECURED] -= repaid.sum(axis=0)
         claims = estates.balance_sheet.claims
-        protection = np.zeros_like(proceeds)
-        if (threshold := self.systemic_above) is not None:
-            systemic = estates.each(lambda bank: bank.assets / bank.members >= threshold)
-            protection = (claims[UNINSURED] - payouts[UNINSURED]) * systemic
-            payouts[UNINSURED] += protection
-            payouts[INSURED] -= protection
+        protection = (claims[UNINSURED] - payouts[UNINSURED]) * systemic
+        payouts[UNINSURED] += protection
+        payouts[INSURED] -= protection
         return Receivership(proceeds, claims, payouts, left, systemic_cost=protection)
 
     def special_assessment(self, bank: Bank) -> Paths | None:

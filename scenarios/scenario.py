@@ -14,6 +14,7 @@ from depositsim.agents.choice.base import FixedRisk, RiskChoice
 from depositsim.agents.dynamics import compound_poisson, credit, estimated, historical  # noqa: F401
 from depositsim.agents.dynamics.base import Dynamics
 from depositsim.agents.dynamics.lognormal import LognormalDynamics
+from depositsim.agents.dynamics.rated import RatedDynamics
 from depositsim.agents.economy import EconomySettings
 from depositsim.agents.fund import Fund, FundSettings
 from depositsim.agents.holding_company import CompanySettings, HoldingCompany
@@ -26,10 +27,10 @@ from depositsim.agents.machinery.memo import Memo
 from depositsim.agents.machinery.own_parameters import OwnParameters, parameters_of
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.units import Rate
+from depositsim.agents.machinery.units import Currency, Rate, Unit, money_in
 from depositsim.agents.purchases import Purchases
 from depositsim.agents.runs import NoRuns, Runs
-from depositsim.regulators.assessment import schedule, scored  # noqa: F401 (registers the kinds)
+from depositsim.regulators.assessment import formula, schedule, scorecard, scored  # noqa: F401 (registers the kinds)
 from depositsim.regulators.assessment.aggregate import FlatAssessment
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.closure import Closure, ThresholdClosure
@@ -89,6 +90,9 @@ class Scenario(Parameters):
     name: str = Field(default="unnamed", description="A short name")
     title: str = Field(default="", description="What the scenario is, in one line")
     source: str = Field(default="", description="The work that it follows")
+    currency: Currency = Field(
+        default="$", description="What sums are printed in, unless the banks' table states its own"
+    )
     years: int = Field(default=10, ge=1, le=1000, description="The horizon")
     steps_per_year: int = Field(default=1, ge=1, le=365, description="Periods in a year")
     paths: int = Field(default=2000, ge=1, description="Paths to run when no number is asked for")
@@ -153,6 +157,11 @@ class Scenario(Parameters):
         if self._table is None:
             self._table = self.population.table()
         return self._table
+
+    @property
+    def money(self) -> Unit:
+        """How this scenario's sums are written for people: ``money.show(4e10)``."""
+        return money_in(self.population.currency or self.bank_table.currency or self.currency)
 
     @property
     def roster(self) -> Roster:
@@ -221,7 +230,7 @@ class Scenario(Parameters):
 
     def to_toml(self) -> str:
         """Return the whole scenario as commented TOML that loads back as the same scenario."""
-        return toml_text(self, self.inputs)
+        return toml_text(self, self.inputs, self.money)
 
     @field_validator(
         "population",
@@ -286,6 +295,12 @@ class Scenario(Parameters):
                 "assessment.kind",
                 f'{self.assessment.kind} needs scores. Set early_warning.kind = "ordered_logit".',
             )
+        sources = self.dynamics.probability_from if isinstance(self.dynamics, RatedDynamics) else ()
+        if "early_warning" in sources and isinstance(self.early_warning, NoEarlyWarning):
+            raise key_error(
+                "dynamics.probability_from",
+                'early_warning needs a model. Set early_warning.kind = "ordered_logit".',
+            )
         if self.assessment.risk_pricing is not None and not self.dynamics.offers_risk:
             raise key_error(
                 "assessment.risk_pricing",
@@ -336,8 +351,9 @@ def build(
     if like is not None and scenario.roster is like.roster and like.contagion == scenario.contagion:
         loans = like.loans
     scenario._loans = loans
-    if scenario.industry.coverage_change:
-        unchanged = scenario.industry.model_copy(update={"coverage_change": 0.0})
+    industry = scenario.industry
+    if industry.coverage_change or (industry.cover is not None and industry.cover.changes):
+        unchanged = industry.model_copy(update={"coverage_change": 0.0, "cover": None})
         scenario._insured_before_change = unchanged.roster(scenario.bank_table).insured_deposits
     _check_against_banks(scenario, source)
     return scenario

@@ -28,3 +28,4 @@ __version__: str
 from .history.history import CompanyHistory as CompanyHistory
 from .scenarios.estimation.banks.fit import fit_banks as fit_banks
 from .studies.backtest import backtest as backtest
+from .studies.sensitivity import sensitivity as sensitivity

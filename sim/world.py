@@ -74,6 +74,7 @@ class World(mesa.Model):  # type: ignore[misc]
         self._scenario = None
         self._agent_ids = itertools.count(1)
         self.config = scenario
+        self.money = scenario.money
         self.rules = scenario
         """The scenario as its script has changed it so far."""
         self.unresolved: list[Estate] = []

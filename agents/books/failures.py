@@ -118,6 +118,16 @@ class Receivership:
     to_shareholders: Paths
     systemic_cost: Paths
     """The part of the insured row's loss that a special assessment will repay."""
+    sold: Paths = field(default_factory=lambda: np.zeros(1))
+    """1 where a buyer took the deposits, so that the fund paid only its loss; 0 for a payout."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sold", np.broadcast_to(self.sold, self.proceeds.shape))
+
+    @property
+    def to_recover(self) -> Paths:
+        """What the fund pays out at once beyond its loss, and gets back from the estate."""
+        return np.maximum(self.payouts[INSURED], 0) * (1 - self.sold)
 
     @property
     def losses(self) -> Paths:
@@ -142,7 +152,7 @@ class Receivership:
         payouts, to_shareholders = joint.payouts * by_class, joint.to_shareholders * overall
         proceeds = payouts.sum(axis=0) + to_shareholders
         systemic_cost = joint.systemic_cost * by_class[INSURED]
-        return Receivership(proceeds, claims, payouts, to_shareholders, systemic_cost)
+        return Receivership(proceeds, claims, payouts, to_shareholders, systemic_cost, joint.sold)
 
 
 @dataclass(frozen=True, eq=False)

@@ -97,11 +97,16 @@ class Profile:
     """Its other columns, by heading. Banks that are added up have those of the largest."""
     parent: Mapping[str, float] = field(default_factory=dict, compare=False)
     """Those of its parent's figures that the table gives. One of a company's banks has them all."""
+    reference_size: float = 1e9
+    """The assets of the bank that the scenario's size effects are measured from."""
+    rating: str | None = None
+    figures: Mapping[str, float] = field(default_factory=dict, compare=False)
+    """Those that the table gives of its other known figures, such as ``default_probability``."""
 
     @property
     def size(self) -> float:
-        """Assets in $bn, of the average member if it is a pool. Size effects are powers of this."""
-        return self.assets / self.members / 1e9
+        """Assets over the reference size, of the average member if it is a pool."""
+        return self.assets / self.members / self.reference_size
 
     @property
     def log_size(self) -> float:
@@ -110,5 +115,5 @@ class Profile:
 
 
 def capped_log_size(size: float) -> float:
-    """Return the log of assets in $bn, within $1bn and $100bn. Too few larger banks have failed."""
+    """Return the log of a size, held within 1 and 100. Too few larger banks have failed."""
     return math.log(min(max(size, 1.0), 100.0))

@@ -63,6 +63,8 @@ class Standing:
         self.opening_ratio: Paths = capital_ratio
         """For a premium that sees risk: the ratio that the year began with, less coming losses."""
         self.score: Score | None = None
+        self.first_score: float | None = None
+        """The chance of failing within a year that the first early-warning model gave it."""
         self.bought: Mask | None = None
         """Where another bank has taken over its business, if that can happen."""
         self.dividend_floor: float | None = None

@@ -110,3 +110,22 @@ def pay_premium(
         left[i] = assets[i] - paid
         receipts[i] += paid
     return left
+
+
+@kernel
+def add_up_premiums(
+    sums: Paths,
+    liabilities: Paths,
+    share: Paths | float,
+    deduction: float,
+    rate: Paths | float,
+    active: Mask,
+    weight: Paths,
+) -> None:
+    """Add an open bank's base, and then its premium, to two sums over the weighted paths."""
+    base_years, premiums = 0.0, 0.0
+    for i in range(len(active)):
+        base = assessment_base(liabilities[i], at(share, i), deduction) * active[i] * weight[i]
+        base_years, premiums = base_years + base, premiums + at(rate, i) * base
+    sums[0] += base_years
+    sums[1] += premiums

@@ -26,7 +26,7 @@ class CompoundPoissonDynamics(SteadyDynamics):
     loss_shape: float = Field(gt=0.1, le=100, description="Weibull shape of the loss over assets")
     loss_scale: float = Field(gt=0, le=1, description="Weibull scale of the loss over assets")
     loss_size_elasticity: float = Field(
-        default=0.0, ge=-1, le=0, description="Above $1bn it is times (assets / $1bn) to this power"
+        default=0.0, ge=-1, le=0, description="Above size 1 it is times size to this power"
     )
 
     def check(self, banks: Sequence[Profile]) -> None:
@@ -55,7 +55,9 @@ class CompoundPoissonDynamics(SteadyDynamics):
                 self.size(uniforms[order, 0, paths]),
                 self.loss(uniforms[order, 1, paths]),
             )
-            loss_rate *= np.maximum(size / 1e9, 1) ** self.loss_size_elasticity
+            loss_rate *= (
+                np.maximum(size / bank.profile.reference_size, 1) ** self.loss_size_elasticity
+            )
             bank.lose_members(paths, size, loss_rate, counts=np.ones(len(paths)))
 
     def size(self, u: Paths) -> Paths:

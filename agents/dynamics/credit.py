@@ -62,10 +62,11 @@ class CreditDynamics(Dynamics):
         default=0.0, description="New bad loans in a year for each dollar that is bad already"
     )
     dispersion: Annotated[float, Field(ge=0, le=3)] = Field(
-        default=0.8, description="Standard deviation of the log of a $1bn bank's new bad loans (s)"
+        default=0.8,
+        description="Standard deviation of the log of a size 1 bank's new bad loans (s)",
     )
     dispersion_size_elasticity: float = Field(
-        default=0.0, ge=-1, le=0, description="Above $1bn it is times (assets / $1bn) to this power"
+        default=0.0, ge=-1, le=0, description="Above size 1 it is times size to this power"
     )
     market_loading: float = Field(
         default=0.0,

@@ -36,9 +36,7 @@ class LossRates(Parameters):
     business: Share = Field(default=0.0, description="Commercial and industrial loans")
     construction: Share = Field(default=0.0, description="Construction loans")
     other: Share = Field(default=0.0, description="All other loans")
-    size: Share = Field(
-        default=0.0, description="More on every loan, per unit of log(assets / $1bn)"
-    )
+    size: Share = Field(default=0.0, description="More on every loan, per unit of log(size)")
 
     def of(
         self, loans: float, cards: float, business: float, construction: float, log_size: float
@@ -88,7 +86,7 @@ class EstimatedDynamics(CreditDynamics):
         default=0.0,
         ge=0,
         le=3,
-        description="Standard deviation of the log of a $1bn bank's loan losses",
+        description="Standard deviation of the log of a size 1 bank's loan losses",
     )
     earnings_memory: Share = Field(
         default=0.0, description="Share of a bank's gap from the margin that lasts a year"
@@ -100,7 +98,7 @@ class EstimatedDynamics(CreditDynamics):
         default=0.0, ge=-0.5, le=0.5, description="Income forgone on each dollar of bad loans"
     )
     earnings_volatility: Rate = Field(
-        default=0.0, ge=0, le=0.1, description="Yearly shock to a $1bn bank's earning power"
+        default=0.0, ge=0, le=0.1, description="Yearly shock to a size 1 bank's earning power"
     )
     tax_rate: Share = Field(
         default=0.0, description="Share of a profit that tax and other items take"
@@ -115,9 +113,11 @@ class EstimatedDynamics(CreditDynamics):
     sudden_chance: Share = Field(
         default=0.0, description="Yearly chance of a fraud or another sudden loss"
     )
-    sudden_loss: Share = Field(default=0.2, description="What it costs a $1bn bank, over assets")
+    sudden_loss: Share = Field(
+        default=0.2, description="What it costs a bank of size 1, over assets"
+    )
     sudden_size_elasticity: float = Field(
-        default=0.0, ge=-1, le=0, description="Above $1bn it is times (assets / $1bn) to this power"
+        default=0.0, ge=-1, le=0, description="Above size 1 it is times size to this power"
     )
 
     def reads(self) -> Sequence[str]:
@@ -254,9 +254,7 @@ class EstimatedDynamics(CreditDynamics):
     def _common_shock(self, bank: Bank) -> Paths:
         """Return the factor on all banks' new bad loans: exp(loading x stress - c M - c^2 / 2)."""
         economy, c = bank.model.economy, self.market_loading
-        # The first period's shock stands for the year. A scripted one is a share of the year's.
-        periods = bank.model.clock.steps_per_year if economy.market_is_forced else 1
-        market = economy.market_shock * math.sqrt(periods)
+        market = economy.years_market_shock
         return np.exp(self.stress_loading * economy.stress - c * market - c**2 / 2)
 
     def _earning_power(self, bank: Bank, margin: float) -> Paths:

@@ -28,13 +28,13 @@ class LognormalDynamics(Dynamics):
         default=0.03,
         ge=0,
         le=1,
-        description="Yearly volatility of the assets of a $1bn bank whose table gives none",
+        description="Yearly volatility of the assets of a bank of size 1 whose table gives none",
     )
     volatility_size_elasticity: float = Field(
         default=0.0,
         ge=-1,
         le=1,
-        description="That volatility is times (assets / $1bn) to this power",
+        description="That volatility is times size to this power",
     )
     beta: float = Field(
         default=0.1,

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from depositsim.agents.machinery.arrays import Paths
     from depositsim.agents.machinery.clock import Clock
     from depositsim.agents.machinery.memo import Memo
+    from depositsim.agents.machinery.units import Unit
     from depositsim.agents.runs import Runs
 
 
@@ -52,6 +53,7 @@ class Surroundings(Protocol):
     """What an agent may ask of the world that it lives in."""
 
     clock: Clock
+    money: Unit
     sampling: Sampling
     economy: Economy
     ownership: Ownership

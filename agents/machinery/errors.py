@@ -1,7 +1,7 @@
 """The error for bad input."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _MOST_LISTED = 15
 
@@ -21,3 +21,8 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     listed = list(by_folded.values())
     more = ", ..." if len(listed) > _MOST_LISTED else "."
     return f"Choose from: {', '.join(listed[:_MOST_LISTED])}{more}"
+
+
+def listed(items: Sequence[str], most: int = 8) -> str:
+    """Return the first few of some things for a message, and how many more there are."""
+    return "; ".join(items[:most]) + f"; and {len(items) - most:,} more" * (len(items) > most)

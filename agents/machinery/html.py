@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 from numpy.typing import ArrayLike
 
-from depositsim.agents.machinery.units import DOLLARS, percent
+from depositsim.agents.machinery.units import Unit, percent
 
 
 def card(title: str, facts: Mapping[str, str], *paragraphs: str, more: str = "") -> str:
@@ -34,10 +34,10 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]], left: int =
     return f"<table>{head}<tbody>{''.join(line('td', row) for row in rows)}</tbody></table>"
 
 
-def sums(holder: object, *names: str) -> dict[str, str]:
+def sums(money: Unit, holder: object, *names: str) -> dict[str, str]:
     """Return the mean over paths of each of these sums of money, unless it is nothing."""
     means = {name: float(np.mean(getattr(holder, name))) for name in names}
-    return {name.replace("_", " "): DOLLARS.show(x) for name, x in means.items() if x}
+    return {name.replace("_", " "): money.show(x) for name, x in means.items() if x}
 
 
 def shares(choices: ArrayLike, names: Sequence[str]) -> str:

@@ -5,14 +5,18 @@ import numbers
 import re
 from abc import ABC, abstractmethod
 from decimal import Decimal
+from functools import cache
 from typing import Annotated, ClassVar, TypeAlias
 
 from pydantic import BeforeValidator, Field
 
+CURRENCY_SIGN = r"[A-Z]{0,2}\$|[€£¥₹₩₦₱₽₺₪₫฿]|[A-Z]{3}|kr\.?|zł"
+"""A currency as it may stand before a sum: its sign, or its three-letter code."""
+
 _QUANTITY = re.compile(
-    r"(?P<sign>[+-]?)\s*(?P<currency>[$€£¥₹]?)\s*"
-    r"(?P<number>-?(?:[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?|\d[\d_]*\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?)"
-    r"\s*(?P<suffix>[a-z%]*)"
+    rf"(?P<sign>[+-]?)\s*(?P<currency>{CURRENCY_SIGN})?\s*"
+    r"(?P<number>-?(?:[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?|\d[\d_]*\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)"
+    r"\s*(?P<suffix>[a-zA-Z%]*)"
 )
 
 
@@ -22,23 +26,23 @@ class Unit(ABC):
     label: ClassVar[str]
     name: ClassVar[str]
     examples: ClassVar[str]
-    currency: ClassVar[str] = ""
+    currency = ""
     powers_of_ten: ClassVar[dict[str, int]]
 
     def read(self, value: object) -> float:
-        """Return the plain number: a fraction, or dollars."""
+        """Return the plain number: a fraction, or a sum of money. No currency is converted."""
         if isinstance(value, numbers.Real) and not isinstance(value, bool):
             return float(value)
-        match = _QUANTITY.fullmatch(value.strip().lower()) if isinstance(value, str) else None
+        match = _QUANTITY.fullmatch(value.strip()) if isinstance(value, str) else None
         if (
             match is None
-            or match["suffix"] not in self.powers_of_ten
-            or (match["currency"] and not self.currency)
+            or match["suffix"].lower() not in self.powers_of_ten
+            or (match["currency"] and self.label != "money")
         ):
             raise ValueError(f"{value!r} is not {self.name}. Write it like {self.examples}.")
         # Decimal, so that "23bp" is the very same float as 0.0023.
         number = Decimal(re.sub("[,_]", "", match["number"]))
-        amount = float(number.scaleb(self.powers_of_ten[match["suffix"]]))
+        amount = float(number.scaleb(self.powers_of_ten[match["suffix"].lower()]))
         return -amount if match["sign"] == "-" else amount
 
     def write(self, value: float) -> str:
@@ -72,11 +76,10 @@ class _Fraction(Unit):
         return "bp" if 0 < size < 0.01 else "%"
 
 
-class _Dollars(Unit):
+class _Money(Unit):
     label = "money"
     name = "an amount of money"
     examples = '"$40bn", "$250m" or "$1.5tn"'
-    currency = "$"
     powers_of_ten: ClassVar = {
         "": 0,
         "k": 3,
@@ -92,13 +95,27 @@ class _Dollars(Unit):
         "trillion": 12,
     }
 
+    def __init__(self, currency: str) -> None:
+        self.currency = currency + " " * currency[-1:].isalpha()
+
+    def scale(self, size: float) -> tuple[str, float]:
+        name, worth = super().scale(size)
+        return name.strip() or "units", worth
+
     def _suffix(self, size: float) -> str:
         larger_first = ("tn", "bn", "m", "k")
         return next((s for s in larger_first if size >= 10 ** self.powers_of_ten[s]), "")
 
 
+@cache
+def money_in(currency: str) -> Unit:
+    """Return money as it is written in a currency, such as "€" or "NGN"."""
+    return _Money(currency)
+
+
 FRACTION = _Fraction()
-DOLLARS = _Dollars()
+DOLLARS = money_in("$")
+"""The unit that money is declared in. To show a sum, use its scenario's ``money``."""
 
 
 def percent(value: float, decimals: int = 2) -> str:
@@ -109,7 +126,7 @@ def percent(value: float, decimals: int = 2) -> str:
 def is_bare(value: object) -> bool:
     """Say whether a value is a number with no unit, as a number or as text."""
     if isinstance(value, str):
-        match = _QUANTITY.fullmatch(value.strip().lower())
+        match = _QUANTITY.fullmatch(value.strip())
         return match is not None and not match["currency"] and not match["suffix"]
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
@@ -146,3 +163,19 @@ Money: TypeAlias = Annotated[float, DOLLARS, BeforeValidator(DOLLARS.read)]
 
 LargeSum: TypeAlias = Annotated[float, DOLLARS, BeforeValidator(_read_large_sum)]
 """Money on the scale of an industry, where a small bare number is a forgotten unit."""
+
+
+def currency_in(text: object) -> str | None:
+    """Return the currency that a sum such as "€1m" is written in, if it has one."""
+    match = _QUANTITY.fullmatch(text.strip()) if isinstance(text, str) else None
+    return match and match["currency"]
+
+
+def _read_currency(text: object) -> object:
+    if isinstance(text, str) and text and not re.fullmatch(CURRENCY_SIGN, text):
+        raise ValueError(f'{text!r} is no currency. Give a sign such as "€", or a code: "NGN".')
+    return text
+
+
+Currency: TypeAlias = Annotated[str, BeforeValidator(_read_currency)]
+"""A currency's sign or code; or nothing, for plain numbers."""

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.fund import Fund
-from depositsim.agents.machinery.arrays import Paths, share
+from depositsim.agents.machinery.arrays import Indices, Paths, share
 from depositsim.agents.machinery.kernels import kernel
 from depositsim.agents.machinery.units import Rate
 from depositsim.regulators.assessment.base import Assessment
@@ -56,12 +56,16 @@ class ScheduleAssessment(Assessment):
 
     def _rates(self, fund: Fund) -> Paths:
         """Return a row per category and a column per path, going by the opening balance."""
-        ratio = fund.opening_ratio
-        row = (ratio >= self.target_ratio).astype(int) + (ratio >= self.target_ratio + self.step)
-        restoration = share(self._restoration(fund), fund.assessment_base)
-        extra = restoration + self.special_rate * (ratio < 0)
+        row, extra = self._step_and_extra(fund)
         rates: Paths = np.minimum(np.array(self.rates)[row].T + extra, self.max_rate)
         return np.ascontiguousarray(rates)
+
+    def _step_and_extra(self, fund: Fund) -> tuple[Indices, Paths]:
+        """Return the row of the schedule that is in force, and what every bank pays on top."""
+        ratio = fund.opening_ratio
+        row = np.digitize(ratio, (self.target_ratio, self.target_ratio + self.step))
+        restoration = share(self._restoration(fund), fund.assessment_base)
+        return row, restoration + self.special_rate * (ratio < 0)
 
     def _restoration(self, fund: Fund) -> Paths:
         """Return the yearly surcharge in dollars, which is nothing unless the fund opened short."""

@@ -108,7 +108,8 @@ class LogitEarlyWarning(EarlyWarning):
     def score(self, bank: Bank) -> Score:
         portfolio = bank.portfolio
         ratios = logit.ratios(
-            assets=bank.balance_sheet.assets,
+            # Its size term is in dollars, in which the reference size is a billion.
+            assets=bank.balance_sheet.assets * (1e9 / bank.profile.reference_size),
             capital=bank.observed_capital_ratio,
             loans=portfolio.start.loans,
             nonaccrual=portfolio.nonaccrual_loans,

@@ -1,7 +1,7 @@
 """What a dotted key holds in a scenario, and how it is declared."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pydantic.fields import FieldInfo
@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 from depositsim.agents.machinery.errors import InputError, suggest
 from depositsim.agents.machinery.parameters import Parameters, range_of, unit_of
 from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.units import Unit
+from depositsim.agents.machinery.units import DOLLARS, Unit
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,8 @@ class Key:
     name: str
     value: Any
     field: FieldInfo
+    money: Unit = DOLLARS
+    """How its value is shown, if that is a sum."""
 
     @property
     def unit(self) -> Unit | None:
@@ -47,7 +49,8 @@ class Key:
             return f"[{', '.join(self.show(item, digits) for item in value)}]"
         if not isinstance(value, float):
             return "unset" if value is None else str(getattr(value, "kind", value))
-        return f"{value:,.{digits}g}" if self.unit is None else self.unit.show(value, digits)
+        unit = self.money if self.unit is DOLLARS else self.unit
+        return f"{value:,.{digits}g}" if unit is None else unit.show(value, digits)
 
 
 def keys_of(value: Any, prefix: str = "", field: FieldInfo | None = None) -> Iterator[Key]:
@@ -67,4 +70,4 @@ def look_up(parameters: Parameters, name: str) -> Key:
     keys = {key.name: key for key in keys_of(parameters)}
     if name not in keys:
         raise InputError(f"{name}: there is no such key. {suggest(name, keys)}")
-    return keys[name]
+    return replace(keys[name], money=getattr(parameters, "money", DOLLARS))

@@ -9,7 +9,7 @@ from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.parameters import Parameters, unit_of
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.state import is_built_in
-from depositsim.agents.machinery.units import Unit
+from depositsim.agents.machinery.units import DOLLARS, Unit
 
 Document: TypeAlias = dict[str, Any]
 
@@ -20,13 +20,20 @@ OWN_TABLES = {f"{agent}_class": f"{agent}_parameters" for agent in ("bank", "com
 """Each key that names an agent's class, with the table of that class's own parameters."""
 
 # Two ways to say one thing: setting either takes back the other.
-_ALTERNATIVES = {"initial_balance": "initial_ratio", "initial_ratio": "initial_balance"}
+_ALTERNATIVES = {
+    "fund.initial_balance": "initial_ratio",
+    "fund.initial_ratio": "initial_balance",
+    "fund.backstop.limit": "limit_ratio",
+    "fund.backstop.limit_ratio": "limit",
+}
 
 
-def to_document(parameters: Parameters, *, keep_classes: bool = False) -> Document:
+def to_document(
+    parameters: Parameters, *, keep_classes: bool = False, money: Unit = DOLLARS
+) -> Document:
     """Return every value that is set, with its unit. Classes become names unless they are kept."""
     document = {
-        key: to_value(getattr(parameters, key), unit_of(field), keep_classes)
+        key: to_value(getattr(parameters, key), unit_of(field), keep_classes, money)
         for key, field in type(parameters).model_fields.items()
         if getattr(parameters, key) is not None
     }
@@ -35,17 +42,23 @@ def to_document(parameters: Parameters, *, keep_classes: bool = False) -> Docume
     return document
 
 
-def to_value(value: Any, unit: Unit | None, keep_classes: bool = False) -> Any:
+def to_value(
+    value: Any, unit: Unit | None, keep_classes: bool = False, money: Unit = DOLLARS
+) -> Any:
     """Return one key's value as a document holds it."""
     if isinstance(value, Parameters):
-        return to_document(value, keep_classes=keep_classes)
+        return to_document(value, keep_classes=keep_classes, money=money)
     if isinstance(value, Mapping):
-        return {key: to_value(item, unit, keep_classes) for key, item in value.items()}
+        return {key: to_value(item, unit, keep_classes, money) for key, item in value.items()}
     if isinstance(value, tuple | list):
-        return [to_value(item, unit, keep_classes) for item in value]
+        return [to_value(item, unit, keep_classes, money) for item in value]
     if isinstance(value, type) and not keep_classes:
         return value.__name__
-    return unit.write(value) if unit is not None and isinstance(value, float) else value
+    if unit is None or not isinstance(value, float):
+        return value
+    # A small sum with no sign at all would be refused, as one whose unit was forgotten.
+    in_own_currency = unit is DOLLARS and (money.currency or not 0 < abs(value) < 1000)
+    return (money if in_own_currency else unit).write(value)
 
 
 def merged(base: Any, changes: Any, key: str = "") -> Any:
@@ -71,8 +84,8 @@ def merged(base: Any, changes: Any, key: str = "") -> Any:
                 result[name] = None
         elif name != "kind" or name not in base or isinstance(value, type):
             result[name] = merged(base.get(name), value, f"{key}{name}.")
-            if key == "fund." and name in _ALTERNATIVES and _ALTERNATIVES[name] not in changes:
-                result.pop(_ALTERNATIVES[name], None)
+            if (other := _ALTERNATIVES.get(key + name)) and other not in changes:
+                result.pop(other, None)
     return result
 
 
@@ -119,12 +132,17 @@ def _changes_kind(base: Mapping[str, Any], changes: Mapping[str, Any]) -> bool:
 
 
 def _shared_keys(base: Mapping[str, Any], kind: object) -> dict[str, Any]:
-    """Return the keys that a part keeps. Only a simpler form of its own kind keeps any."""
+    """Return the keys that a part keeps. Only a simpler or a fuller form of its kind keeps any."""
     for role in Part.__subclasses__():
         old, new = (
             role.kinds.classes.get(str(getattr(k, "kind", k))) for k in (base.get("kind"), kind)
         )
-        if old and new and is_built_in(old) and issubclass(old, new):
+        if (
+            old
+            and new
+            and is_built_in(old)
+            and (issubclass(old, new) or (is_built_in(new) and issubclass(new, old)))
+        ):
             return {key: value for key, value in base.items() if key in new.model_fields}
     return {}
 

@@ -8,15 +8,16 @@ from itertools import starmap
 from typing import Any
 
 from depositsim.agents.machinery.parameters import Parameters
+from depositsim.agents.machinery.units import Unit
 from depositsim.scenarios.document.labels import Label
 from depositsim.scenarios.document.nested import to_document
 
 _WIDTH = 100
 
 
-def toml_text(parameters: Parameters, labels: Mapping[str, Label]) -> str:
+def toml_text(parameters: Parameters, labels: Mapping[str, Label], money: Unit) -> str:
     """Return every key with its description, and its label if it has one."""
-    return "\n".join(_table(parameters, "", labels)).strip() + "\n"
+    return "\n".join(_table(parameters, "", labels, money)).strip() + "\n"
 
 
 def toml_value(value: Any) -> str:
@@ -61,8 +62,10 @@ def summary_line(cls: type) -> str:
     return (cls.__doc__ or "").strip().partition("\n")[0]
 
 
-def _table(parameters: Parameters, prefix: str, labels: Mapping[str, Label]) -> Iterator[str]:
-    document = to_document(parameters)
+def _table(
+    parameters: Parameters, prefix: str, labels: Mapping[str, Label], money: Unit
+) -> Iterator[str]:
+    document = to_document(parameters, money=money)
     if "kind" in document:
         yield f"kind = {toml_value(document['kind'])}"
     later: list[str] = []
@@ -75,22 +78,24 @@ def _table(parameters: Parameters, prefix: str, labels: Mapping[str, Label]) -> 
             if k.startswith(key + ".")
         ]
         if isinstance(value, Parameters):
-            later += _section(key, value, labels)
+            later += _section(key, value, labels, money)
         elif isinstance(value, dict) and any(isinstance(v, Label) for v in value.values()):
             later += ["", *_comments(about), f"[{key}]"]
             later += [f"{_key(k)} = {toml_value(v)}" for k, v in document[name].items()]
         elif isinstance(value, dict) and any(isinstance(v, Parameters) for v in value.values()):
             for entry, inner in value.items():
-                later += _section(f"{key}.{_key(entry)}", inner, labels)
+                later += _section(f"{key}.{_key(entry)}", inner, labels, money)
         else:
             yield from _comments(about)
             yield f"# {name} is unset" if value is None else _assignment(name, document[name])
     yield from later
 
 
-def _section(key: str, parameters: Parameters, labels: Mapping[str, Label]) -> list[str]:
+def _section(
+    key: str, parameters: Parameters, labels: Mapping[str, Label], money: Unit
+) -> list[str]:
     about = [summary_line(type(parameters)), f"[{labels[key]}]" if key in labels else ""]
-    return ["", *_comments(about), f"[{key}]", *_table(parameters, f"{key}.", labels)]
+    return ["", *_comments(about), f"[{key}]", *_table(parameters, f"{key}.", labels, money)]
 
 
 def _assignment(name: str, value: Any) -> str:

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from pydantic import Field
 
 from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.units import Rate
+from depositsim.agents.machinery.units import Currency, Rate
 from depositsim.scenarios.sources.bank_table import BankTable
 
 
@@ -14,6 +14,9 @@ class Population(Part):
 
     share_of_industry: Rate = Field(
         default=1.0, gt=0, le=1, description="These banks' share of all assets, to extrapolate by"
+    )
+    currency: Currency | None = Field(
+        default=None, description="That of these banks' figures; if unset, what their table states"
     )
 
     @abstractmethod

@@ -7,8 +7,14 @@ import pandas as pd
 
 from depositsim.scenarios.sources.bank_columns import MONEY_COLUMNS
 
-_SUMMED = list(MONEY_COLUMNS)
-_AVERAGED = ["asset_volatility", "asset_beta"]
+_SUMMED = [*MONEY_COLUMNS, "large_accounts"]
+_AVERAGED = [
+    "asset_volatility",
+    "asset_beta",
+    "default_probability",
+    "examiner_rating",
+    "asset_growth",
+]
 
 POOL_ID = "pool"
 

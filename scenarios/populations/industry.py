@@ -13,6 +13,7 @@ from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.units import DOLLARS, FRACTION, LargeSum, Rate, Share
 from depositsim.scenarios.populations import grouping, parents
+from depositsim.scenarios.populations.cover import Cover
 from depositsim.scenarios.populations.gaps import Gap, gaps_in
 from depositsim.scenarios.populations.mergers import (
     Merger,
@@ -20,7 +21,14 @@ from depositsim.scenarios.populations.mergers import (
     ScheduledMerger,
     arrange_mergers,
 )
-from depositsim.scenarios.sources.bank_columns import COLUMNS, FLOWS, HOLDINGS, OF_PARENT, Column
+from depositsim.scenarios.sources.bank_columns import (
+    COLUMNS,
+    FIGURES,
+    FLOWS,
+    HOLDINGS,
+    OF_PARENT,
+    Column,
+)
 from depositsim.scenarios.sources.bank_table import BankTable
 from depositsim.scenarios.tables.notes import Note, Notes
 
@@ -76,6 +84,9 @@ class TypicalBank(create_model("Ratios", __base__=Parameters, **_TYPICAL)):  # t
 class Industry(Parameters):
     """What is assumed of the banks, and done to them, whichever table they come from."""
 
+    reference_size: LargeSum = Field(
+        default=1e9, gt=0, description="Assets of a bank of size 1, from which size effects run"
+    )
     insured_share: Share = Field(
         default=0.65,
         description="Insured over domestic deposits, for a bank whose table does not say",
@@ -87,7 +98,7 @@ class Industry(Parameters):
         default=0.0,
         ge=-0.5,
         le=0,
-        description="Either share is times (assets / $1bn) to this power",
+        description="Either share is times size to this power",
     )
     coverage_change: Rate = Field(
         default=0.0,
@@ -95,6 +106,7 @@ class Industry(Parameters):
         le=1,
         description="Share of uninsured deposits to cover; if negative, of insured ones to drop",
     )
+    cover: Cover | None = Field(default=None, description="Cover as a limit in money")
     typical_bank: TypicalBank = TypicalBank()
     traded_only: bool = Field(
         default=False, description="If any bank has market data, leave out those that have none"
@@ -146,7 +158,9 @@ class Industry(Parameters):
             str(heading): [None if cell is pd.NA else cell for cell in column.tolist()]
             for heading, column in table.extra.items()
         }
-        profiles = (_profile(place, row, extra) for place, row in enumerate(rows))
+        profiles = (
+            _profile(place, row, extra, self.reference_size) for place, row in enumerate(rows)
+        )
         return Roster(tuple(profiles), later, tuple(notes), share_of_table, gaps, past)
 
     def _regroup(
@@ -203,7 +217,7 @@ class Industry(Parameters):
         """Return each bank's insured deposits, and in words what stood in for those unreported."""
         domestic, insured = banks["deposits"] - banks["foreign_deposits"], banks["insured_deposits"]
         unreported = insured.isna() & (domestic > 0)
-        tilt = (banks["assets"] / 1e9) ** self.insured_size_elasticity
+        tilt = (banks["assets"] / self.reference_size) ** self.insured_size_elasticity
 
         def filled(share: float) -> "pd.Series[float]":
             return insured.fillna((share * tilt).clip(upper=1) * domestic)
@@ -224,11 +238,17 @@ class Industry(Parameters):
             reason = f"{average} of domestic deposits insured, by industry.{key}"
             notes.add("assumed", banks[unreported], reason, banks)
             stand_in = f"{average} of domestic deposits (industry.{key})"
+        if self.cover is not None and self.cover.changes:
+            insured = (domestic - self.cover.uninsured(banks, domestic - insured, notes)).clip(
+                lower=0
+            )
         movable = domestic - insured if self.coverage_change > 0 else insured
         return insured + self.coverage_change * movable, stand_in
 
 
-def _profile(position: int, row: dict[Hashable, Any], extra: dict[str, list[Any]]) -> Profile:
+def _profile(
+    position: int, row: dict[Hashable, Any], extra: dict[str, list[Any]], reference_size: float
+) -> Profile:
     borrowed = row["assets"] - row["equity"] - row["deposits"]
     claims = (
         row["insured_deposits"],
@@ -256,4 +276,7 @@ def _profile(position: int, row: dict[Hashable, Any], extra: dict[str, list[Any]
         pooled=row["pooled"],
         extra=Extra(extra, int(row["row"])),
         parent={name: row[name] for name in OF_PARENT if row[name] is not None},
+        reference_size=reference_size,
+        rating=row["rating"],
+        figures={name: row[name] for name in FIGURES if row[name] is not None},
     )

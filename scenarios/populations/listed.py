@@ -45,6 +45,7 @@ class ListedPopulation(Population):
     kind = "listed"
 
     banks: tuple[ListedBank, ...] = Field(min_length=1, description="The banks")
+    synthetic: bool = Field(default=False, description="Whether results should call them so")
 
     def table(self) -> BankTable:
         rows = pd.DataFrame(
@@ -54,4 +55,4 @@ class ListedPopulation(Population):
         frame = checked_banks(Table("population.banks", rows), notes)
         own = pd.DataFrame([bank.extra or {} for bank in self.banks], index=pd.Index(rows["id"]))
         extra = as_written(Table("population.banks", own), list(own.columns)).loc[frame["id"]]
-        return BankTable(frame, "listed in the scenario", notes=tuple(notes), extra=extra)
+        return BankTable(frame, "listed in the scenario", self.synthetic, tuple(notes), extra=extra)

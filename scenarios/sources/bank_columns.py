@@ -71,6 +71,7 @@ _DECLARED = (
     Column("holding_company", "text", "Id of the owner", ("RSSDHCR",), absent="Independent"),
     Column("holding_company_name", "text", "Its name", ("NAMEHCR",), absent="Company and the id"),
     Column("charter", "text", "The class of charter", ("BKCLASS",), absent="Blank"),
+    Column("rating", "text", "A credit rating, or another grade", absent="Not rated"),
     Column("report_date", "text", "The date of the figures", ("REPDTE",), absent="Blank"),
     Column("assets", "money", "Total assets", ("ASSET",), ("2170",), required=True),
     Column(
@@ -221,6 +222,24 @@ _DECLARED = (
     ),
     Column("card_loans", "money", "Credit card loans", ("LNCRCD",), ("B538",), holding=True),
     Column(
+        "apartment_loans",
+        "money",
+        "Loans on homes for five families or more",
+        ("LNREMULT",),
+        ("1460",),
+        holding=True,
+    ),
+    Column("agricultural_loans", "money", "Loans to farmers", ("LNAG",), ("1590",), holding=True),
+    Column(
+        "consumer_loans",
+        "money",
+        "Loans to consumers, besides cards",
+        ("LNCON - LNCRCD",),
+        ("B539 + K137 + K207", "B539 + 2011"),
+        holding=True,
+    ),
+    Column("leases", "money", "Lease financing", ("LS",), ("2165", "F162 + F163"), holding=True),
+    Column(
         "brokered_deposits",
         "money",
         "Deposits placed by brokers",
@@ -334,6 +353,34 @@ _DECLARED = (
     Column(
         "parent_debt", "money", "What it owes", absent="`holding_companies.parent.double_leverage`"
     ),
+    Column(
+        "risk_weighted_assets", "money", "Assets by their risk", ("RWAJT",), ("A223",), "Not used"
+    ),
+    Column(
+        "large_account_balances",
+        "money",
+        "All the money in accounts over the limit of cover",
+        ffiec=("F051 + F047",),
+        absent="Uninsured deposits, plus the limit for each such account",
+    ),
+    Column(
+        "large_accounts",
+        "number",
+        "How many such accounts there are",
+        ffiec=("F052 + F048",),
+        absent="`industry.cover.tail_exponent`",
+    ),
+    Column(
+        "special_deposits",
+        "money",
+        "Uninsured money in the class of accounts that has its own limit",
+        absent="`industry.cover.special_share`",
+    ),
+    Column("default_probability", "rate", "Yearly chance of failing", absent="From the rating"),
+    Column(
+        "examiner_rating", "number", "From 1, the best, to 5", absent="From the capital category"
+    ),
+    Column("asset_growth", "rate", "Over the last year", absent="Too little to be charged for"),
     Column("asset_volatility", "rate", "Yearly volatility of assets", absent="The dynamics' own"),
     Column("asset_beta", "number", "Their market beta", absent="The dynamics' own"),
     Column("equity_volatility", "number", "Yearly volatility of the shares", absent="Not used"),
@@ -351,3 +398,5 @@ HOLDINGS = tuple(c.name for c in _DECLARED if c.holding)
 REQUIRED = tuple(c.name for c in _DECLARED if c.required)
 OF_PARENT = tuple(c.name for c in _DECLARED if c.name.startswith("parent_"))
 """A company's figures, which stand on any or all of its banks' rows."""
+FIGURES = ("default_probability", "risk_weighted_assets", "examiner_rating", "asset_growth")
+"""What banks carry in ``profile.figures``, where the table gives it."""

@@ -75,7 +75,8 @@ class _Reading:
         kept = [h for h in self.table.cells if stem(str(h)) in map(folded, fdic.KEPT_AS_WRITTEN)]
         extra = as_written(self.table, [*unused, *map(str, kept)]).loc[banks.index]
         extra = extra.set_axis(pd.Index(frame["id"]))
-        return BankTable(frame, self.table.source, False, tuple(self.notes), read, unused, extra)
+        found = tuple(self.notes), read, unused, extra, self.columns.currency
+        return BankTable(frame, self.table.source, False, *found)
 
     def _locate(self, column: str) -> str | None:
         if column in self.options.columns and not self.columns.own(column):

@@ -15,6 +15,13 @@ MARKET_COLUMNS = ("market_equity", "equity_volatility", "equity_beta")
 BLANK_IS_ZERO = ("foreign_deposits", "secured_debt", "subordinated_debt")
 """The agencies leave these blank for a bank that has none."""
 
+_RANGES = {
+    "default_probability": (0, 1, "Write a fraction, or add a % sign: 0.025 or 2.5%."),
+    "examiner_rating": (1, 5, "It runs from 1 to 5."),
+    "asset_growth": (-1, 10, "Write a fraction, or add a % sign: 0.16 or 16%."),
+    "large_accounts": (0, np.inf, "It is a count."),
+}
+
 
 @dataclass(frozen=True, eq=False)
 class BankTable:
@@ -29,6 +36,8 @@ class BankTable:
     columns_unused: tuple[str, ...] = ()
     extra: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The source's other columns as they were written, by bank id, for a user's own agents."""
+    currency: str | None = None
+    """The sign or code that the source puts on its sums, if it has one."""
 
     @property
     def was_read(self) -> bool:
@@ -57,6 +66,9 @@ def checked_banks(table: Table, notes: Notes, options: ReadOptions | None = None
     members = whole.cells["members"].fillna(1)
     whole.refuse((members < 1) | (members % 1 != 0), "members must be a whole number, from 1.")
     refuse_bad_risk(whole)
+    for column, (low, high, cure) in _RANGES.items():
+        values = whole.cells[column]
+        whole.refuse((values < low) | (values > high), f"{column} is out of range. {cure}")
     if options is None or options.strict:
         refuse_odd_rows(whole)
         banks = whole.cells

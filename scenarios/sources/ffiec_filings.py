@@ -16,6 +16,7 @@ from depositsim.scenarios.tables.numbers import read_numbers
 from depositsim.scenarios.tables.table import Table
 
 _KEY, _CERT, _NAME = "IDRSSD", "FDIC Certificate Number", "Financial Institution Name"
+_COUNT = "large_accounts"
 
 
 class Filings:
@@ -52,6 +53,8 @@ class Filings:
                 if column in FLOWS:
                     banks[column] = annualised(banks[column], banks["report_date"])
                     read[column] += ", annualised"
+        if found := first_given(call_report.in_force(COLUMNS[_COUNT].ffiec, self.day), self._item):
+            banks[_COUNT], read[_COUNT] = found
         # Only the form for banks with foreign offices has the item.
         read.setdefault("foreign_deposits", "0, as no filer has RCFN2200")
         uncertified = banks["id"].fillna("0") == "0"

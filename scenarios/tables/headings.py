@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 
 from depositsim.agents.machinery.errors import InputError, suggest
-from depositsim.agents.machinery.units import DOLLARS
+from depositsim.agents.machinery.units import DOLLARS, money_in
 from depositsim.scenarios.tables import cells
 from depositsim.scenarios.tables.notes import Note
 from depositsim.scenarios.tables.numbers import currencies, read_numbers
@@ -29,6 +29,8 @@ class Columns:
         self.table, self.options = table, options
         self.read: dict[str, str] = {}
         """Each of our columns, with how it was read."""
+        self.currency: str | None = None
+        """The sign or code of the table's money, if it states one."""
         self._used: set[str] = set()
         self._units: dict[str, float] = {}
 
@@ -123,7 +125,7 @@ class Columns:
 
     def in_units(self, heading: str) -> str:
         """Return the words for a money column's unit."""
-        return f", in units of {DOLLARS.write(self._units[heading])}"
+        return f", in units of {money_in(self.currency or '$').write(self._units[heading])}"
 
     def amounts(self, column: str, heading: str) -> "pd.Series[float]":
         """Return one of our columns of money, and record its unit."""
@@ -164,8 +166,9 @@ class Columns:
         if len(codes) > 1 or len(signs) > 1:
             named = " and ".join(sorted(found))
             raise self.table.error(f"money is in {named}. Convert it to one currency.")
-        if foreign := found - {"$", "US$", "USD"}:
-            self.table.notes.assume(f"all money is in {min(foreign)}, for which results print $")
+        if found:
+            dollars = not found - {"$", "US$", "USD"}
+            self.currency = "$" if dollars else max(found, key=lambda name: (len(name), name))
 
     def _about(self, *names: str) -> list[str]:
         """Return the headings of columns that describe the money in the others."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from depositsim import plots
-from depositsim.agents.machinery.units import DOLLARS, percent
+from depositsim.agents.machinery.units import percent
 from depositsim.app import widgets
 from depositsim.app.case import Case
 from depositsim.history.history import BankHistory, CompanyHistory, History
@@ -68,7 +68,7 @@ def _weakest(history: History, year: int) -> None:
     now = banks[(banks["year"] == year) & (banks["status"] == "open") & banks["id"].isin(names)]
     columns = ["id", "category", "assets", "capital_ratio"]
     rows = [
-        (names[id], category, DOLLARS.show(assets), percent(ratio))
+        (names[id], category, history.scenario.money.show(assets), percent(ratio))
         for id, category, assets, ratio in now.nsmallest(_WEAKEST, "capital_ratio")[
             columns
         ].to_numpy()

@@ -1,5 +1,7 @@
 """The views of a whole run: the result beside the baseline, and the files to take away."""
 
+from functools import partial
+
 import streamlit as st
 
 from depositsim import plots
@@ -34,8 +36,10 @@ def results(case: Case) -> None:
         ),
     ]
     found = differences(baseline.by_path, result.by_path, (), names)
+    found.attrs["currency"] = result.scenario.money.currency.strip()
     for column, (name, label) in zip(st.columns(len(_HEADLINES)), _HEADLINES.items(), strict=True):
-        show, value, change = metric(name).show, found["b"][name], found["difference"][name]
+        show = partial(metric(name).show, money=result.scenario.money)
+        value, change = found["b"][name], found["difference"][name]
         column.metric(label, show(value), show(change) if change else None, delta_color="off")
     if warnings := notebook.warnings(result.scenario):
         st.html(warnings)

@@ -1,6 +1,7 @@
 """Which keys can be sliders, and their notches. All of it comes from the keys' declarations."""
 
 import math
+from dataclasses import replace
 
 from depositsim.agents.machinery.parameters import allows
 from depositsim.scenarios.document.keys import Key, keys_of
@@ -14,7 +15,7 @@ _IN_A_DECADE = (1, 1.5, 2, 3, 4, 5, 7)
 def numbers(scenario: Scenario) -> dict[str, Key]:
     """Return each key that holds one number, and is no entry of a list."""
     return {
-        key.name: key
+        key.name: replace(key, money=scenario.money)
         for key in keys_of(scenario)
         if type(key.value) in (int, float)
         and key.name.partition(".")[0] not in _NOT_OF_THE_WORLD

@@ -49,7 +49,7 @@ def inspect(
     as_json: AsJson = False,
 ) -> None:
     """Say what was read from a file, and what was missing, left out, repaired or assumed."""
-    from depositsim.agents.machinery.units import DOLLARS
+    from depositsim.agents.machinery.units import money_in
     from depositsim.scenarios.sources.any_file import read_either
     from depositsim.scenarios.sources.bank_table import BankTable
 
@@ -65,7 +65,7 @@ def inspect(
         return
     output.heading(table.source, first=True)
     figures = {k: f"{v:,}" if isinstance(v, int) else v or "n/a" for k, v in facts.items()}
-    figures |= {k: DOLLARS.show(v, 5) for k, v in money.items()}
+    figures |= {k: money_in(table.currency or "$").show(v, 5) for k, v in money.items()}
     labels = (key.replace("_", " ").replace("tier1", "tier 1").capitalize() for key in figures)
     output.table(["", "Read"], zip(labels, figures.values(), strict=True))
     _print_gaps(summary)

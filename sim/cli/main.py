@@ -19,6 +19,7 @@ from depositsim.cli import (
     report,
     run,
     scenarios,
+    sensitivity,
     studies,
     trace,
 )
@@ -40,6 +41,7 @@ app.command()(report.app)
 app.command()(studies.sweep)
 app.command()(studies.compare)
 app.command()(studies.solve)
+app.command()(sensitivity.sensitivity)
 app.command()(replicate.replicate)
 app.add_typer(fit.app, name="fit")
 fit.app.command()(early_warning.early_warning)

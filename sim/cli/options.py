@@ -45,6 +45,9 @@ PathNumber = Annotated[
 TableFile = Annotated[
     Path | None, typer.Option("--out", metavar="FILE", help="Also write the table: .csv or .xlsx.")
 ]
+ReportFile = Annotated[
+    Path | None, typer.Option("--report", metavar="FILE.html", help="Also write a one-file report.")
+]
 
 
 def _load_code(files: list[Path] | None) -> None:
@@ -62,7 +65,9 @@ Code = Annotated[
     ),
 ]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is there already.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON, in dollars and fractions.")]
+AsJson = Annotated[
+    bool, typer.Option("--json", help="Print only JSON, in plain sums and fractions.")
+]
 
 
 def load_scenario(

@@ -32,8 +32,8 @@ def export(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="summary, by_year, banks, companies, assumptions, by_path or fund. By default a "
-            "CSV file holds the first, and a workbook the first five.",
+            help="summary, by_year, banks, companies, assumptions, prices, by_path or fund. By "
+            "default a CSV file holds the first, and a workbook the first six.",
         ),
     ] = None,
     overwrite: options.Overwrite = False,

@@ -131,6 +131,8 @@ def _print_json(result: Result, metric: str) -> None:
             "warnings": doubts.warnings(scenario),
             "metrics": summary[["value", "low", "high"]].to_dict("index"),
             "companies": output.records(result.companies.head(100)),
+            "currency": scenario.money.currency.strip(),
+            "prices": output.records(result.prices.head(100)),
             "by_year": output.records(result.by_year().reset_index()),
             "inputs": {key: dict(label) for key, label in scenario.inputs.items()},
             "notes": [asdict(note) for note in scenario.roster.notes],
@@ -146,7 +148,7 @@ def _print_summary(result: Result, metric: str) -> None:
     output.heading(narrative.heading(scenario), first=True)
     output.say(narrative.industry(scenario))
     output.say("")
-    output.say(narrative.answer(result))
+    output.say(f"{narrative.answer(result)} {narrative.cash(result)}")
     if scenario.report.evidence:
         output.say("")
         output.say(scenario.report.evidence)

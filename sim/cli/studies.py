@@ -28,13 +28,13 @@ def sweep(
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     out: options.TableFile = None,
+    report: options.ReportFile = None,
     overwrite: options.Overwrite = False,
     code: options.Code = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Run every combination of some keys' values, on the same shocks."""
-    from depositsim.results.metrics import metric
-    from depositsim.scenarios.document.keys import look_up
+    from depositsim.presentation import displays
     from depositsim.studies.sweep import sweep as run_sweep
 
     scenario = options.load_scenario(name, banks, settings, macro)
@@ -45,7 +45,15 @@ def sweep(
     names = metrics or (None if as_json else _SWEEP_METRICS)
     write = options.table_writer(out, overwrite)
     found = run_sweep(
-        scenario, grid, metrics=names, paths=paths, seed=seed, workers=workers, scheduler=scheduler
+        scenario,
+        grid,
+        metrics=names,
+        paths=paths,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+        report=report,
+        overwrite=overwrite,
     )
     plain = found.assign(**{key: found[key].map(_as_data) for key in grid})
     write(plain)
@@ -54,22 +62,12 @@ def sweep(
             {"paths": paths or scenario.paths, "seed": seed, "rows": output.records(plain)}
         )
         return
-    assert names is not None
-    names = list(dict.fromkeys(names))
     first = scenario.replace({key: values[0] for key, values in grid.items()})
-    rows = []
-    for start in range(0, len(found), len(names)):
-        case = found.iloc[start : start + len(names)]
-        cells = [look_up(first, key).show(case[key].tolist()[0]) for key in grid]
-        for _, row in case.iterrows():
-            value, low, high = map(metric(row["metric"]).show, row[["value", "low", "high"]])
-            cells.append(f"{value} ({low} to {high})")
-        rows.append(cells)
     output.heading(
         f"{scenario.name}: {paths or scenario.paths:,} paths each, with 95% intervals", first=True
     )
     print_warnings(scenario)
-    output.table([*grid, *names], rows, left=len(grid))
+    output.display(displays.sweep(found, first))
     print_caveats(scenario)
 
 
@@ -91,6 +89,7 @@ def compare(
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     out: options.TableFile = None,
+    report: options.ReportFile = None,
     overwrite: options.Overwrite = False,
     code: options.Code = None,
     as_json: options.AsJson = False,
@@ -109,7 +108,15 @@ def compare(
     b = b.replace(changes_from(changes))
     write = options.table_writer(out, overwrite)
     found = run_comparison(
-        a, b, metrics=metrics, paths=paths, seed=seed, workers=workers, scheduler=scheduler
+        a,
+        b,
+        metrics=metrics,
+        paths=paths,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+        report=report,
+        overwrite=overwrite,
     )
     write(found)
     paths = paths or max(a.paths, b.paths)
@@ -143,6 +150,8 @@ def solve(
     seed: options.Seed = 0,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    report: options.ReportFile = None,
+    overwrite: options.Overwrite = False,
     code: options.Code = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -163,6 +172,8 @@ def solve(
         seed=seed,
         workers=workers,
         scheduler=scheduler,
+        report=report,
+        overwrite=overwrite,
     )
     if as_json:
         output.print_json({"keys": keys, "metric": metric, "seed": seed, **found._asdict()})
@@ -179,7 +190,7 @@ def solve(
 def _values(text: str) -> list[Any]:
     """Read values parted by commas. Lists and quoted text may hold commas of their own."""
 
-    if re.search(r"(^|,)\s*\$\d{1,3},\d{3}[a-z]", text):
+    if re.search(r"(^|,)\s*[$€£¥₹₦]\d{1,3},\d{3}[a-z]", text):
         raise InputError(f"{text}: commas part the values here. Write $1206m, not $1,206m.")
     values = read_value(f"[{text}]")
     return values if isinstance(values, list) else [read_value(part) for part in text.split(",")]

@@ -7,7 +7,7 @@ from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import CLAIMS
 from depositsim.agents.books.standing import Category
 from depositsim.agents.holding_company import HoldingCompany
-from depositsim.agents.machinery.units import DOLLARS, percent
+from depositsim.agents.machinery.units import Unit, percent
 from depositsim.scenarios.populations.mergers import PastMerger
 
 Row: TypeAlias = Mapping[str, Any]
@@ -45,16 +45,26 @@ def of_economy(before: Row, now: Row) -> Iterator[Event]:
         yield Event(now["year"], None, "The economy", "regime changed", None, detail)
 
 
-def of_fund(before: Row, now: Row) -> Iterator[Event]:
-    """Yield the fund's becoming insolvent, or solvent again."""
+def of_fund(before: Row, now: Row, money: Unit, backstop: bool) -> Iterator[Event]:
+    """Yield the fund's becoming insolvent, or solvent again, and its use of any backstop."""
     if now["insolvent"] != before["insolvent"]:
         state = "insolvent" if now["insolvent"] else "solvent again"
-        detail = f"is {state}, with a balance of {DOLLARS.show(now['balance'])}"
+        detail = f"is {state}, with a balance of {money.show(now['balance'])}"
         yield Event(now["year"], None, "The fund", state, now["balance"], detail)
+    if (
+        backstop
+        and now["peak_borrowing"] > before["borrowing"]
+        and (now["failures"] or not before["borrowing"])
+    ):
+        detail = f"draws on its backstop, and owes up to {money.show(now['peak_borrowing'])}"
+        yield Event(now["year"], None, "The fund", "borrowed", now["peak_borrowing"], detail)
+    if backstop and now["peak_borrowing"] > 0 == now["borrowing"]:
+        yield Event(now["year"], None, "The fund", "repaid", None, "has repaid its backstop")
 
 
 def of_bank(bank: Bank, before: Row, now: Row) -> Iterator[Event]:
     """Yield what happened to a bank in a period, short of failure."""
+    money = bank.model.money
 
     def event(kind: str, detail: str, amount: float | None = None) -> Event:
         return Event(now["year"], bank.id, bank.profile.name, kind, amount, detail)
@@ -70,31 +80,29 @@ def of_bank(bank: Bank, before: Row, now: Row) -> Iterator[Event]:
         yield event("stops gambling", f"cuts back to {risk:.1f} times its usual risk")
     if (hidden := -now.get("unbooked_losses", 0)) > 0:
         yield event(
-            "hidden loss", f"books {DOLLARS.show(hidden)} of losses that it had hidden", hidden
+            "hidden loss", f"books {money.show(hidden)} of losses that it had hidden", hidden
         )
     if (sudden := -now.get("sudden_losses", 0)) > 0:
-        yield event("sudden loss", f"suddenly loses {DOLLARS.show(sudden)}", sudden)
+        yield event("sudden loss", f"suddenly loses {money.show(sudden)}", sudden)
     if now["withdrawn"] > 0:
         sold = -now.get("securities_sales", 0)
-        loss = f", and loses {DOLLARS.show(sold)} selling securities" if sold > 0 else ""
-        detail = f"pays out {DOLLARS.show(now['withdrawn'])} to fleeing depositors{loss}"
+        loss = f", and loses {money.show(sold)} selling securities" if sold > 0 else ""
+        detail = f"pays out {money.show(now['withdrawn'])} to fleeing depositors{loss}"
         yield event("run", detail, now["withdrawn"])
     if (support := now.get("support", 0)) > 0:
-        yield event("supported", f"receives {DOLLARS.show(support)} from its company", support)
+        yield event("supported", f"receives {money.show(support)} from its company", support)
     elif support < 0:
-        yield event("gave support", f"gives {DOLLARS.show(-support)} to a sister bank", -support)
+        yield event("gave support", f"gives {money.show(-support)} to a sister bank", -support)
     if (bailed_in := now.get("bail_in", 0)) > 0:
-        detail = (
-            f"is recapitalised with {DOLLARS.show(bailed_in)} by a bail-in of its parent's debt"
-        )
+        detail = f"is recapitalised with {money.show(bailed_in)} by a bail-in of its parent's debt"
         yield event("recapitalised", detail, bailed_in)
     if now["examined"]:
         found = f"{percent(now['observed_capital_ratio'])}, {now['category']}"
         yield event("examined", f"is examined: capital ratio {found}")
     if (paid := -now.get("cross_guarantee", 0)) > 0:
-        yield event("cross-guarantee", f"pays {DOLLARS.show(paid)} for a failed sister bank", paid)
+        yield event("cross-guarantee", f"pays {money.show(paid)} for a failed sister bank", paid)
     if (lost := -now.get("interbank_losses", 0)) > 0:
-        yield event("interbank loss", f"loses {DOLLARS.show(lost)} on loans to failed banks", lost)
+        yield event("interbank loss", f"loses {money.show(lost)} on loans to failed banks", lost)
     if now["warning"] != before["warning"]:
         yield event("reclassified", f"is put in the early-warning class '{now['warning']}'")
     if now["category"] != before["category"]:
@@ -110,13 +118,15 @@ def of_bank(bank: Bank, before: Row, now: Row) -> Iterator[Event]:
 
 def of_past_merger(company: HoldingCompany, merger: PastMerger) -> Event:
     """Return a merger that came before the start."""
-    detail = f"has taken over {merger.target}, with assets of {DOLLARS.show(merger.assets)}"
+    detail = (
+        f"has taken over {merger.target}, with assets of {company.model.money.show(merger.assets)}"
+    )
     return Event(0, None, company.name, "merged", merger.assets, detail, company.id)
 
 
 def of_company(company: HoldingCompany, before: Row, now: Row) -> Iterator[Event]:
     """Yield what happened to a parent in a period. A merger is an event for both sides."""
-    show, changed = DOLLARS.show, now["status"] != before["status"]
+    show, changed = company.model.money.show, now["status"] != before["status"]
 
     def event(kind: str, detail: str, amount: float | None = None) -> Event:
         return Event(now["year"], None, company.name, kind, amount, detail, company.id)
@@ -141,27 +151,27 @@ def of_company(company: HoldingCompany, before: Row, now: Row) -> Iterator[Event
         yield event("without banks", "has no bank left")
 
 
-def of_failure(failure: Row) -> Iterator[Event]:
+def of_failure(failure: Row, money: Unit) -> Iterator[Event]:
     """Yield a closure, and who lost what by it."""
 
     def event(kind: str, detail: str, amount: float) -> Event:
         return Event(failure["year"], failure["id"], failure["name"], kind, amount, detail)
 
     cost = failure["cost"]
-    outcome = f"the fund {'loses' if cost >= 0 else 'gains'} {DOLLARS.show(abs(cost))}"
-    size = DOLLARS.show(failure["failed_assets"])
-    what = "is closed, with"
+    outcome = f"the fund {'loses' if cost >= 0 else 'gains'} {money.show(abs(cost))}"
+    size = money.show(failure["failed_assets"])
+    what = "is closed and sold, with" if failure["sold"] else "is closed, with"
     if failure["pooled"]:
         what = "loses a bank with" if failure["banks"] == 1 else "loses banks with"
     yield event("closed", f"{what} assets of {size}; {outcome}", cost)
     negligible = 1e-9 * failure["failed_assets"]
     for claim, creditors in zip(CLAIMS[1:], CREDITORS[1:], strict=True):
         if (loss := failure[f"{claim}_loss"]) > negligible:
-            yield event("loss", f"costs {creditors} {DOLLARS.show(loss)}", loss)
+            yield event("loss", f"costs {creditors} {money.show(loss)}", loss)
     if (protection := failure["systemic_cost"]) > negligible:
         detail = (
-            f"has its uninsured depositors protected, which costs banks {DOLLARS.show(protection)}"
+            f"has its uninsured depositors protected, which costs banks {money.show(protection)}"
         )
         yield event("systemic exception", detail, protection)
     if (left := failure["to_shareholders"]) > negligible:
-        yield event("surplus", f"leaves its shareholders {DOLLARS.show(left)}", left)
+        yield event("surplus", f"leaves its shareholders {money.show(left)}", left)

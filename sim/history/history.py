@@ -123,7 +123,7 @@ class History:
         """Return that table by whole years: flows are added up, and the rest is at year end."""
         fund = self.while_running
         how = {name: "sum" if name in ("failures", *ENTRIES) else "last" for name in fund.columns}
-        how["market_shock"] = "mean"
+        how |= {"market_shock": "mean", "peak_borrowing": "max"}
         years = fund.groupby(np.ceil(fund.index).astype(int)).agg(how)
         years["market_shock"] *= self.scenario.steps_per_year**0.5
         return years

@@ -36,6 +36,7 @@ _FAILURE_COLUMNS = [
     ),
     *(f"{claim}_loss" for claim in CLAIMS[1:]),  # Insured depositors lose nothing.
     "to_shareholders",
+    "sold",
 ]
 
 
@@ -96,9 +97,10 @@ class Recorder:
             self._record_company(company, year)
         for failure in self._failure_rows():
             self._failures.append(failure)
-            self._events += events.of_failure(failure)
+            self._events += events.of_failure(failure, world.money)
         if self._fund:
-            self._events += events.of_fund(self._fund[-1], fund)
+            backstop = world.fund.settings.backstop is not None
+            self._events += events.of_fund(self._fund[-1], fund, world.money, backstop)
         self._fund.append(fund)
 
     def history(self) -> History:
@@ -165,6 +167,7 @@ class Recorder:
                 "from_affiliates": failures.from_affiliates,
                 **{f"{c}_loss": loss for c, loss in zip(CLAIMS, receivership.losses, strict=True)},
                 "to_shareholders": receivership.to_shareholders,
+                "sold": receivership.sold > 0,
             }
             for entry in range(len(estates.paths)):
                 rows.append(

@@ -10,8 +10,10 @@ from .histories import state as state
 from .histories import who_lost as who_lost
 from .networks import exposures as exposures
 from .networks import ownership as ownership
+from .rankings import tornado as tornado
 from .results import fan as fan
 from .results import losses as losses
+from .studies import comparison as comparison
 from .studies import replication as replication
 from .studies import sweep as sweep
 from .studies import trade_off as trade_off

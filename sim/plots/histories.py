@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 
 from depositsim.agents.books.balance_sheet import CLAIMS
 from depositsim.agents.machinery.errors import InputError, suggest
-from depositsim.agents.machinery.units import DOLLARS
 from depositsim.history.events import CREDITORS
 from depositsim.history.history import BankHistory, CompanyHistory, History
 from depositsim.plots import style
@@ -71,7 +70,7 @@ def company(trajectory: CompanyHistory, *, ax: Axes | None = None) -> Axes:
     frame, scenario = trajectory.while_open, trajectory.scenario
     held = {"stakes": style.BLUE, "other_assets": style.SKY, "cash": style.GREEN}
     total = frame[list(held)].sum(axis="columns")
-    unit, size = style.money_unit(total)
+    unit, size = style.money_unit(total, scenario.money)
     ax = style.axes(ax, f"{style.short(trajectory.name, 40)}: the parent", "Year", unit, scenario)
     names = {"stakes": "stakes in its banks", "other_assets": "other assets"}
     layers = [(names.get(name, name), frame[name] / size, colour) for name, colour in held.items()]
@@ -114,7 +113,8 @@ def state(
     if name not in (numeric := frame.select_dtypes(["number", "bool"]).columns):
         raise InputError(f"There is no column of numbers {name!r}. {suggest(name, numeric)}")
     values, unit = frame[name].astype(float), declared and declared.unit
-    label, size = style.money_unit(values) if unit == "money" else ("%", 0.01) if unit else ("", 1)
+    scales = {"money": style.money_unit(values, trajectory.scenario.money), "rate": ("%", 0.01)}
+    label, size = scales.get(unit or "", ("", 1))
     words = name.replace("_", " ")
     axis = ", ".join(filter(None, [words.capitalize(), label]))
     ax = style.axes(ax, f"{whose}: {words}", "Year", axis, trajectory.scenario)
@@ -127,7 +127,7 @@ def balance_sheet(trajectory: BankHistory, *, ax: Axes | None = None) -> Axes:
     """Draw how a bank's assets are funded in each period. Negative equity hangs below zero."""
     style.expect(trajectory, BankHistory, _A_BANK)
     frame, scenario = trajectory.while_open, trajectory.scenario
-    unit, size = style.money_unit(frame["assets"])
+    unit, size = style.money_unit(frame["assets"], scenario.money)
     ax = style.axes(ax, f"{style.short(trajectory.name, 40)}: its funding", "Year", unit, scenario)
     colours = (style.BLUE, style.SKY, style.PURPLE, style.GREY, style.PALE, style.ORANGE)
     layers = zip((*CLAIMS, "equity"), (*colours, style.GREEN), strict=True)
@@ -154,7 +154,9 @@ def flows(history: History, *, ax: Axes | None = None) -> Axes:
         ("expenses", -years["examination_costs"] - years["operating_costs"], style.GREY),
         ("loss reserve", -years["reserve_change"], style.PURPLE),
     ]
-    unit, size = style.money_unit([*fund["balance"], *years["failure_losses"]])
+    unit, size = style.money_unit(
+        [*fund["balance"], *years["failure_losses"]], history.scenario.money
+    )
     ax = style.axes(ax, f"The fund on path {history.path}", "Year", unit, history.scenario)
     # A year's bar stands at its end, or amid its periods if there are several.
     years.index -= 0.5 * (history.scenario.steps_per_year > 1)
@@ -210,7 +212,8 @@ def who_lost(history: History, bank: str | int | None = None, *, ax: Axes | None
         or name in ("insured depositors", *CREDITORS[:2])
     }
     amounts = np.array([*shown.values()])
-    unit, size = style.money_unit(amounts)
+    money = history.scenario.money
+    unit, size = style.money_unit(amounts, money)
     ax = style.axes(
         ax,
         f"Who lost: {whose}",
@@ -220,7 +223,7 @@ def who_lost(history: History, bank: str | int | None = None, *, ax: Axes | None
     )
     colours = [style.RED if name == "the fund" else style.SKY for name in shown]
     bars = ax.barh(list(shown), amounts / size, 0.6, color=colours)
-    ax.bar_label(bars, [DOLLARS.show(x) for x in amounts], padding=3, size=9, parse_math=False)
+    ax.bar_label(bars, [money.show(x) for x in amounts], padding=3, size=9, parse_math=False)
     ax.margins(x=0.15)
     ax.invert_yaxis()
     return ax

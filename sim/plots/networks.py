@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.units import DOLLARS
 from depositsim.arguments import whole_number
 from depositsim.plots import style
 from depositsim.world import World
@@ -33,13 +32,18 @@ def ownership(world: World, largest: int = 8, *, ax: Axes | None = None) -> Axes
         banks = sorted(company.banks, key=lambda bank: -bank.profile.assets)
         rows = row + np.arange(min(len(banks), _NAMED_BANKS))
         ax.plot(0, rows.mean(), "s", color=style.GREY, label=None if row else "company")
-        _name(ax, company.name, assets[company], (0, rows.mean()), -1)
+        _name(ax, company.name, world.money.show(assets[company]), (0, rows.mean()), -1)
         for bank, y in zip(banks, rows, strict=False):
             places[bank] = (1, y)
             ax.plot([0, 1], [rows.mean(), y], color=style.GREY, linewidth=0.7, zorder=0)
             more = len(banks) - len(rows) if y == rows[-1] else 0
             _name(
-                ax, bank.profile.name, bank.profile.assets, (1, y), 1, f"; {more} more" * (more > 0)
+                ax,
+                bank.profile.name,
+                world.money.show(bank.profile.assets),
+                (1, y),
+                1,
+                f"; {more} more" * (more > 0),
             )
         row = rows[-1] + 1.4
     _draw_banks(ax, places, 150)
@@ -62,7 +66,9 @@ def exposures(world: World, largest: int = 16, *, ax: Axes | None = None) -> Axe
     loans = [(a, b, loan["amount"]) for a, b, loan in graph.subgraph(ids).edges(data=True)]
     widest = max((amount for *_, amount in loans), default=0.0)
     invented = "Invented loans" if world.config.contagion.exposures is None else "Loans"
-    title = f"{invented} among {len(ids)} of {len(volume):,} banks, up to {DOLLARS.show(widest)}"
+    title = (
+        f"{invented} among {len(ids)} of {len(volume):,} banks, up to {world.money.show(widest)}"
+    )
     ax = _blank(ax, title, world)
     angles = np.linspace(0, 2 * np.pi, len(ids), endpoint=False)
     places = {id: (np.sin(a), np.cos(a)) for id, a in zip(ids, angles, strict=True)}
@@ -73,7 +79,13 @@ def exposures(world: World, largest: int = 16, *, ax: Axes | None = None) -> Axe
     for id, (x, y) in places.items():
         profile = by_id[id].profile
         beside = (x, y + 0.14 * np.sign(y) * (abs(x) < 0.1))
-        _name(ax, profile.name, profile.assets, beside, 0 if abs(x) < 0.1 else int(np.sign(x)))
+        _name(
+            ax,
+            profile.name,
+            world.money.show(profile.assets),
+            beside,
+            0 if abs(x) < 0.1 else int(np.sign(x)),
+        )
     _draw_banks(ax, {by_id[id]: place for id, place in places.items()}, 300)
     ax.set(xlim=(-2.6, 2.6), ylim=(-1.25, 1.25))
     return ax
@@ -86,11 +98,11 @@ def _blank(ax: Axes | None, title: str, world: World) -> Axes:
 
 
 def _name(
-    ax: Axes, name: str, assets: float, place: tuple[float, float], side: int, more: str = ""
+    ax: Axes, name: str, assets: str, place: tuple[float, float], side: int, more: str = ""
 ) -> None:
     """Write a name on the left of a place (-1), on it (0) or on its right (1)."""
     ax.annotate(
-        f"{style.short(name, 26)}, {DOLLARS.show(assets)}{more}",
+        f"{style.short(name, 26)}, {assets}{more}",
         place,
         (11 * side, 0),
         textcoords="offset points",

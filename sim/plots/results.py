@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.units import DOLLARS, FRACTION, percent
+from depositsim.agents.machinery.units import FRACTION, percent
 from depositsim.plots import style
 from depositsim.results import estimates
 from depositsim.results.metrics import weights_of
@@ -49,7 +49,8 @@ def losses(result: Result, level: float | str = 0.99, *, ax: Axes | None = None)
     if not 0 < level < 1:
         raise InputError('level: give a share between 0 and 1, such as 0.99 or "99%".')
     loss, weights = result.by_path["failure_losses"].to_numpy(), weights_of(result.by_path)
-    unit, size = style.money_unit(loss)
+    money = result.scenario.money
+    unit, size = style.money_unit(loss, money)
     years = result.scenario.years
     ax = style.axes(
         ax,
@@ -70,13 +71,13 @@ def losses(result: Result, level: float | str = 0.99, *, ax: Axes | None = None)
     if not np.ptp(loss):
         left += width / 2  # Every path loses the same, which is mostly nothing.
         ax.set(xlim=(cut / size - 0.5, cut / size + 0.5), xticks=[cut / size])
-    worst = f"the worst {100 * (1 - level):.6g}%, beyond {DOLLARS.show(cut)}"
+    worst = f"the worst {100 * (1 - level):.6g}%, beyond {money.show(cut)}"
     for part, colour, label in ((~tail, style.SKY, None), (tail, style.RED, worst)):
         if part.any():
             bars = left[part] / size, shares[part], width / size
             ax.bar(*bars, align="edge", color=colour, label=label)
     mean = result.estimate("expected_loss").value
-    ax.axvline(mean / size, color="black", lw=1, ls="--", label=f"mean, {DOLLARS.show(mean)}")
+    ax.axvline(mean / size, color="black", lw=1, ls="--", label=f"mean, {money.show(mean)}")
     ax.set_yscale("log")
     ax.set_ylim(min(ax.get_ylim()[0], 50), min(ax.get_ylim()[1], 120))
     style.plain_log(ax.yaxis)

@@ -11,7 +11,7 @@ from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
 from depositsim.agents.machinery.errors import InputError, suggest
-from depositsim.agents.machinery.units import DOLLARS, FRACTION
+from depositsim.agents.machinery.units import FRACTION, Unit
 from depositsim.plots import style
 from depositsim.results import metrics
 
@@ -24,7 +24,10 @@ def sweep(
 ) -> Axes:
     """Draw a metric over a sweep: a curve with its interval for one key, a heat map for two."""
     rows, keys = _rows_for(table, metric)
-    about, (label, size) = metrics.described(metric), _scale(metric, rows["value"])
+    about, (label, size) = (
+        metrics.described(metric),
+        axis_of(metric, rows["value"], metrics.money_of(table)),
+    )
     if len(keys) == 2:
         ax = style.axes(ax, _title(about.description, table), keys[1], keys[0])
         down, across = (list(dict.fromkeys(rows[key])) for key in keys)
@@ -45,7 +48,7 @@ def sweep(
             ax.text(
                 j,
                 i,
-                about.show(value),
+                about.show(value, metrics.money_of(table)),
                 ha="center",
                 va="center",
                 size=8,
@@ -79,7 +82,10 @@ def trade_off(
     """Draw one metric against another as a sweep's last key varies, a curve for each first key."""
     (across, keys), (up, _) = _rows_for(table, x), _rows_for(table, y)
     points = across.merge(up, on=keys, suffixes=("_x", "_y"))
-    (x_label, x_size), (y_label, y_size) = _scale(x, across["value"]), _scale(y, up["value"])
+    (x_label, x_size), (y_label, y_size) = (
+        axis_of(x, across["value"], metrics.money_of(table)),
+        axis_of(y, up["value"], metrics.money_of(table)),
+    )
     ax = style.axes(ax, _title(f"As {keys[-1]} varies", table), x_label, y_label)
     curves = points.groupby(keys[0], sort=False) if len(keys) == 2 else [(None, points)]
     looks = zip(itertools.cycle(style.COLOURS), itertools.cycle(style.LINES))
@@ -103,6 +109,23 @@ def trade_off(
             )
     ax.margins(0.08)
     style.legend(ax, keys[0])
+    return ax
+
+
+def comparison(
+    table: pd.DataFrame, metric: str = "insolvency_probability", *, ax: Axes | None = None
+) -> Axes:
+    """Draw a metric under A and under B, with the interval of the change on B's bar."""
+    _check_table(table, {"a", "b", "low", "high"}, "the table that compare returns")
+    if metric not in table.index:
+        raise InputError(f"The comparison has no {metric!r}. {suggest(metric, table.index)}")
+    a, b, low, high = (float(table[name][metric]) for name in ("a", "b", "low", "high"))
+    label, size = axis_of(metric, pd.Series([a, b]), metrics.money_of(table))
+    ax = style.axes(ax, _title(metrics.described(metric).description, table), label, "")
+    ax.barh(["B", "A"], [b / size, a / size], 0.5, color=[style.ORANGE, style.BLUE])
+    ends = (a + low) / size, (a + high) / size
+    ax.hlines(0, *ends, color="black", linewidth=2, label="A plus the change's 95% interval")
+    style.legend(ax)
     return ax
 
 
@@ -168,13 +191,13 @@ def _title(text: str, table: pd.DataFrame) -> str:
     return style.labelled(text, table.attrs.get("synthetic", False))
 
 
-def _scale(metric: str, values: "pd.Series[float]") -> tuple[str, float]:
+def axis_of(metric: str, values: "pd.Series[float]", money: Unit) -> tuple[str, float]:
     """Return the label of a metric's axis, and the size of its unit."""
     about = metrics.described(metric)
     if about.unit in ("years", "count", "number"):
         return about.description, 1
     if about.unit == "dollars":
-        unit, size = style.money_unit(values)
+        unit, size = style.money_unit(values, money)
     else:
         unit, size = FRACTION.scale(1 if about.unit == "probability" else values.abs().max())
     return f"{about.description}, {unit}", size
@@ -182,7 +205,7 @@ def _scale(metric: str, values: "pd.Series[float]") -> tuple[str, float]:
 
 def _writer(table: pd.DataFrame, key: str) -> Callable[[Any], str]:
     """Return what writes a key's values, in the unit that the sweep noted."""
-    unit = {unit.label: unit for unit in (FRACTION, DOLLARS)}.get(
+    unit = {unit.label: unit for unit in (FRACTION, metrics.money_of(table))}.get(
         table.attrs.get("units", {}).get(key)
     )
 

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.units import DOLLARS
+from depositsim.agents.machinery.units import DOLLARS, Unit
 
 if TYPE_CHECKING:
     from depositsim.scenarios.scenario import Scenario
@@ -69,9 +69,9 @@ def short(name: str, most: int = _LONGEST_NAME) -> str:
     return name if len(name) <= most else name[: most - 3].rstrip() + "..."
 
 
-def money_unit(amounts: ArrayLike) -> tuple[str, float]:
+def money_unit(amounts: ArrayLike, money: Unit = DOLLARS) -> tuple[str, float]:
     """Return the name and size of the unit in which the largest amount reads well."""
-    return DOLLARS.scale(np.nanmax(np.abs(np.asarray(amounts, dtype=float)), initial=0) / 2)
+    return money.scale(np.nanmax(np.abs(np.asarray(amounts, dtype=float)), initial=0) / 2)
 
 
 def by_year(ax: Axes) -> None:

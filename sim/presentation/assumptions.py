@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from depositsim.agents.machinery.parameters import Parameters
+from depositsim.agents.machinery.units import Unit
 from depositsim.scenarios.document.labels import covers
 from depositsim.scenarios.document.nested import to_document
 from depositsim.scenarios.document.toml_writer import summary_line, toml_value
@@ -16,7 +17,7 @@ _ABOUT_THE_FILE = ("format", "name", "title", "source", "inputs")
 def assumptions(scenario: Scenario) -> pd.DataFrame:
     """Return a row for each key that is set: its value, its meaning and its label."""
     rows = []
-    for key, value, meaning in _settings(scenario, ""):
+    for key, value, meaning in _settings(scenario, "", scenario.money):
         if key.partition(".")[0] not in _ABOUT_THE_FILE:
             over = [labelled for labelled in scenario.inputs if covers(labelled, key)]
             labels = [str(scenario.inputs[max(over, key=len)])] if over else []
@@ -29,20 +30,20 @@ def assumptions(scenario: Scenario) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["key", "value", "meaning", "basis"])
 
 
-def _settings(parameters: Parameters, prefix: str) -> Iterator[tuple[str, str, str]]:
-    document = to_document(parameters)
+def _settings(parameters: Parameters, prefix: str, money: Unit) -> Iterator[tuple[str, str, str]]:
+    document = to_document(parameters, money=money)
     if "kind" in document:
         yield f"{prefix}kind", document["kind"], summary_line(type(parameters))
     for name, field in type(parameters).model_fields.items():
         value = getattr(parameters, name)
         entries = dict(enumerate(value)) if isinstance(value, tuple) else value
         if isinstance(value, Parameters):
-            yield from _settings(value, f"{prefix}{name}.")
+            yield from _settings(value, f"{prefix}{name}.", money)
         elif isinstance(entries, Mapping) and all(
             isinstance(e, Parameters) for e in entries.values()
         ):
             for entry, inner in entries.items():
-                yield from _settings(inner, f"{prefix}{name}.{entry}.")
+                yield from _settings(inner, f"{prefix}{name}.{entry}.", money)
         elif value is not None:
             yield (
                 f"{prefix}{name}",

@@ -6,12 +6,15 @@ from typing import NamedTuple
 import pandas as pd
 
 from depositsim.agents.books.standing import WARNINGS
-from depositsim.agents.machinery.units import DOLLARS, FRACTION, percent
+from depositsim.agents.machinery.units import FRACTION, Unit, percent
 from depositsim.history.history import BankHistory, CompanyHistory, Declared, History
 from depositsim.presentation.narrative import counted, telling
-from depositsim.results.metrics import metric, tail_is_seen
+from depositsim.results.estimates import Estimate
+from depositsim.results.metrics import described, metric, money_of, tail_is_seen
 from depositsim.results.result import Result
 from depositsim.results.warning_outcomes import CELLS
+from depositsim.scenarios.document.keys import look_up
+from depositsim.scenarios.scenario import Scenario
 
 _NOT_CASH = ("bailed_in", "creditors_loss")
 
@@ -29,7 +32,8 @@ def estimates(result: Result, also: str | None = None) -> Display:
     """Return each metric that says something, and any other named, with its interval."""
     rows, names = [], telling(result.summary()["value"])
     for name, row in result.summary([*names, also] if also else names).iterrows():
-        value, low, high = map(metric(str(name)).show, row[["value", "low", "high"]])
+        measure, money = metric(str(name)), result.scenario.money
+        value, low, high = (measure.show(x, money) for x in row[["value", "low", "high"]])
         rows.append((row["description"], value, f"{low} to {high}".replace("n/a to n/a", "n/a")))
     years, paths = counted(result.scenario.years, "year"), counted(result.paths, "path")
     title = f"Over {years} ({paths}, seed {result.seed})"
@@ -46,7 +50,7 @@ def details(result: Result) -> Iterator[Display]:
         yield Display(
             "Year by year",
             ["Year", "Expected loss", "Up to then", "Fair value of that term"],
-            [(year, *map(DOLLARS.show, row)) for year, row in years.iterrows()],
+            [(year, *map(result.scenario.money.show, row)) for year, row in years.iterrows()],
         )
 
 
@@ -83,23 +87,64 @@ def likeliest(result: Result, most: int) -> Iterator[Display]:
         yield banks
 
 
+def prices(result: Result, most: int) -> Iterator[Display]:
+    """Yield the price list of the largest banks, if there are several and the result has one."""
+    if len(result.banks) == 1 or "priced_cost" not in result.banks:
+        return
+    table, show = result.prices, result.scenario.money.show
+    rows = [
+        (
+            bank["name"],
+            show(bank["insured_deposits"]),
+            *(_bp(x) for x in (bank["charged_bp"], bank["expected_loss_bp"], bank["tail_bp"])),
+            percent(bank["share_of_tail"], 1),
+            show(bank["subsidy"]) + " *" * (bank["priced_by"] == "floor"),
+        )
+        for bank in table.head(most).to_dict("records")
+    ]
+    whose = f"the {most} largest banks" if len(table) > most else "each bank"
+    headings = ["Insured", "Charged", "Expected loss", "Tail", "Share of tail", "Yearly subsidy"]
+    yield Display(f"Prices for {whose}, in basis points a year", ["Bank", *headings], rows)
+
+
+def _bp(rate: float) -> str:
+    return "n/a" if pd.isna(rate) else f"{rate:z,.1f}" if not 0 < rate < 1 else f"{rate:.2g}"
+
+
 def _ranked(result: Result, title: str, by: str, most: int) -> Display | None:
     banks = result.banks[result.banks[by] > 0].nlargest(most, by)
     if len(result.banks) == 1 or banks.empty:
         return None
     figures = banks[["id", "name", "assets", "failure_probability", "expected_cost"]].to_numpy()
-    rows = [
-        (id, name, DOLLARS.show(a), percent(p), DOLLARS.show(c)) for id, name, a, p, c in figures
-    ]
+    show = result.scenario.money.show
+    rows = [(id, name, show(a), percent(p), show(c)) for id, name, a, p, c in figures]
     return Display(title, ["Id", "Bank", "Assets", "Fails", "Cost"], rows, left=2)
+
+
+def sweep(found: pd.DataFrame, scenario: Scenario) -> Display:
+    """Return what ``sweep`` found: a row for each case, and a column for each metric."""
+    keys = list(found.columns[: list(found.columns).index("metric")])
+    names, rows = list(dict.fromkeys(found["metric"])), dict[tuple[str, ...], dict[str, str]]()
+    shown = {key: look_up(scenario, key).show for key in keys}
+    for row in found.to_dict("records"):
+        case = tuple(shown[key](row[key]) for key in keys)
+        figures = Estimate(row["value"], row["low"], row["high"])
+        rows.setdefault(case, {})[row["metric"]] = with_interval(row["metric"], figures, scenario)
+    cells = [(*case, *(each.get(name, "n/a") for name in names)) for case, each in rows.items()]
+    return Display("", [*keys, *names], cells, left=len(keys))
+
+
+def with_interval(name: str, estimate: Estimate, scenario: Scenario) -> str:
+    """Return a metric's value, with its interval in brackets."""
+    return "{} ({} to {})".format(*(described(name).show(x, scenario.money) for x in estimate))
 
 
 def comparison(found: pd.DataFrame, a: str, b: str, change: str) -> Display:
     """Return what ``compare`` found, under these headings."""
     rows = []
     for name, row in found.iterrows():
-        measure = metric(str(name))
-        *values, low, high = map(measure.show, row)
+        measure = described(str(name))
+        *values, low, high = (measure.show(x, money_of(found)) for x in row)
         rows.append((measure.description, *values, f"{low} to {high}"))
     return Display("", ["", a, b, change, "95% interval"], rows)
 
@@ -120,9 +165,11 @@ def fund_ledger(history: History) -> Display:
             Balance=fund["balance"],
             Ratio=fund["reserve_ratio"].map(percent),
         )
-        .pipe(_with_own_states, fund, history.columns.get("fund", {}))
+        .pipe(_with_own_states, fund, history.columns.get("fund", {}), history.scenario.money)
     )
-    return _in_one_unit("The fund", ledger, scale_by="Balance")
+    if history.scenario.fund.backstop is not None and fund["peak_borrowing"].any():
+        ledger = ledger.assign(**{"Most owed": fund["peak_borrowing"], "Owed": fund["borrowing"]})
+    return _in_one_unit("The fund", ledger, "Balance", history.scenario.money)
 
 
 def bank_ledger(bank: BankHistory) -> Display:
@@ -132,10 +179,12 @@ def bank_ledger(bank: BankHistory) -> Display:
     causes = causes.loc[:, causes.any()].rename(columns=_heading)
     ledger = causes.assign(
         Equity=frame["equity"], Assets=frame["assets"], Capital=frame["capital_ratio"].map(percent)
-    ).pipe(_with_own_states, frame, bank.columns)
+    ).pipe(_with_own_states, frame, bank.columns, bank.scenario.money)
     if (frame["chosen_risk"] != 1).any():
         ledger["Risk"] = frame["chosen_risk"].map("{:.2f}".format)
-    return _in_one_unit(f"{bank.name} (id {bank.id}): changes in equity", ledger, "Equity")
+    return _in_one_unit(
+        f"{bank.name} (id {bank.id}): changes in equity", ledger, "Equity", bank.scenario.money
+    )
 
 
 def company_ledger(company: CompanyHistory) -> Display:
@@ -149,9 +198,14 @@ def company_ledger(company: CompanyHistory) -> Display:
             **{"Equity": frame["parent_equity"], "Group assets": frame["assets"]},
             **{"Double leverage": frame["double_leverage"].map(_leverage)},
         )
-        .pipe(_with_own_states, frame, company.columns)
+        .pipe(_with_own_states, frame, company.columns, company.scenario.money)
     )
-    return _in_one_unit(f"{company.name} (id {company.id}): the parent's books", ledger, "Stakes")
+    return _in_one_unit(
+        f"{company.name} (id {company.id}): the parent's books",
+        ledger,
+        "Stakes",
+        company.scenario.money,
+    )
 
 
 def company_ledgers(company: CompanyHistory) -> Iterator[Display]:
@@ -161,7 +215,12 @@ def company_ledgers(company: CompanyHistory) -> Iterator[Display]:
     flows = frame.drop(columns=[*company.columns, "open_banks", *_NOT_CASH], errors="ignore")
     if (moved := flows.any()).any():
         ledger = flows.loc[:, moved].rename(columns=_heading).assign(Cash=frame["cash"])
-        yield _in_one_unit("Changes in the parent's cash", ledger, str(ledger.abs().max().idxmax()))
+        yield _in_one_unit(
+            "Changes in the parent's cash",
+            ledger,
+            str(ledger.abs().max().idxmax()),
+            company.scenario.money,
+        )
 
 
 def _leverage(ratio: float) -> str:
@@ -172,9 +231,11 @@ def _heading(column: str) -> str:
     return column.replace("_", " ").capitalize()
 
 
-def _with_own_states(ledger: pd.DataFrame, frame: pd.DataFrame, columns: Declared) -> pd.DataFrame:
+def _with_own_states(
+    ledger: pd.DataFrame, frame: pd.DataFrame, columns: Declared, money: Unit
+) -> pd.DataFrame:
     """Add the states that a user's class declares, as text in their own units."""
-    writers = {"money": DOLLARS.show, "rate": FRACTION.show, None: _plain}
+    writers = {"money": money.show, "rate": FRACTION.show, None: _plain}
     own = [frame[n].map(writers[c.unit]).rename(_heading(n)) for n, c in columns.items() if c.own]
     return pd.concat([ledger, *own], axis="columns")
 
@@ -183,9 +244,9 @@ def _plain(value: float) -> str:
     return ("yes" if value else "no") if isinstance(value, bool) else f"{value:z,.6g}"
 
 
-def _in_one_unit(title: str, frame: pd.DataFrame, scale_by: str) -> Display:
+def _in_one_unit(title: str, frame: pd.DataFrame, scale_by: str, money: Unit) -> Display:
     """Return a table by year whose float columns are money."""
-    unit, size = DOLLARS.scale(frame.iloc[:, list(frame.columns).index(scale_by)].abs().max() / 10)
+    unit, size = money.scale(frame.iloc[:, list(frame.columns).index(scale_by)].abs().max() / 10)
     cells = frame.map(lambda cell: f"{cell / size:z,.1f}" if isinstance(cell, float) else cell)
     rows = [[f"{year:.4g}", *row] for year, row in zip(cells.index, cells.to_numpy(), strict=True)]
     return Display(f"{title}, in {unit}", ["Year", *cells.columns], rows)

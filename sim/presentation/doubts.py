@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 
 from depositsim.agents.machinery.parts import Part
+from depositsim.agents.machinery.units import DOLLARS, money_in
+from depositsim.scenarios.document.keys import keys_of
 from depositsim.scenarios.populations.gaps import Gap
 from depositsim.scenarios.scenario import Scenario
 from depositsim.scenarios.tables.notes import Note, of_assets
@@ -18,10 +20,14 @@ _MOST_WARNINGS = 4
 def warnings(scenario: Scenario) -> list[str]:
     """Return the few sentences that belong beside the headline."""
     told, others = _divided(scenario)
+    first = [*_in_two_currencies(scenario), *told]
     if not others:
-        return list(told)
+        return first
     columns = ", ".join(dict.fromkeys(c for each in others.values() for c in each))
-    return [*told, f"Also missing or in doubt: {columns}. The notes on reading the banks say more."]
+    return [
+        *first,
+        f"Also missing or in doubt: {columns}. The notes on reading the banks say more.",
+    ]
 
 
 def notes(scenario: Scenario) -> list[str]:
@@ -42,6 +48,19 @@ def sentences(gaps: Iterable[Gap]) -> dict[str, list[str]]:
         f"{stand_in[0].upper()}{stand_in[1:]} stands in, which {effect}.": columns
         for (banks, share, stand_in, effect), columns in alike.items()
     }
+
+
+def _in_two_currencies(scenario: Scenario) -> list[str]:
+    """Warn of sums that were written for one currency, and now meet banks in another."""
+    written, found = money_in(scenario.currency).currency, scenario.money.currency
+    if not written or written == found:
+        return []
+    sums = (key for key in keys_of(scenario) if key.unit is DOLLARS and key.value)
+    names = ", ".join(key.name for key in sums if not key.name.startswith("population."))
+    return [
+        f"The banks are in {found.strip()}, but the scenario is in {written.strip()}, and nothing "
+        f'is converted. Check {names}. Then set currency = "{found.strip()}".'
+    ]
 
 
 def _either(columns: list[str]) -> str:

@@ -16,6 +16,7 @@ _TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "banks": lambda result: result.banks,
     "companies": lambda result: result.companies,
     "assumptions": lambda result: assumptions(result.scenario),
+    "prices": lambda result: result.prices,
     "by_path": lambda result: result.by_path,
     "fund": lambda result: result.fund,
 }
@@ -28,7 +29,8 @@ def export(result: Result, file: Path, table: str | None, overwrite: bool) -> No
     if table not in (None, *_TABLES):
         raise InputError(f"There is no table {table!r}. {suggest(str(table), _TABLES)}")
     if table is None and file.suffix.lower() == ".xlsx":
-        sheets = {name: get(result) for name, get in _TABLES.items() if name not in _LONG}
+        left_out = (*_LONG, *["prices"] * ("priced_cost" not in result.banks))
+        sheets = {name: get(result) for name, get in _TABLES.items() if name not in left_out}
         write_workbook(sheets, file, overwrite)
     else:
         write_table(_TABLES[table or "summary"](result), file, overwrite)

@@ -5,13 +5,14 @@ from collections import Counter
 import pandas as pd
 
 from depositsim.agents.choice.base import FixedRisk
-from depositsim.agents.machinery.units import DOLLARS, percent
+from depositsim.agents.machinery.units import percent
 from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.result import Result
 from depositsim.results.warning_outcomes import CELLS
 from depositsim.scenarios.scenario import Scenario
 
 _MOST_NAMED = 3
+_OF_BORROWING = ("peak_borrowing", "borrowing_quantile_99", "borrowing_quantile_99.9")
 
 
 def counted(count: float, noun: str, plural: str = "") -> str:
@@ -32,8 +33,8 @@ def industry(scenario: Scenario) -> str:
     return (
         f"{banks}{f' and {companies}' if roster.holding_companies else ''}"
         f"{'' if table.synthetic else f' ({table.source})'}, with "
-        f"{DOLLARS.show(roster.total_assets)} of assets and "
-        f"{DOLLARS.show(roster.insured_deposits)} of insured deposits."
+        f"{scenario.money.show(roster.total_assets)} of assets and "
+        f"{scenario.money.show(roster.insured_deposits)} of insured deposits."
     )
 
 
@@ -41,7 +42,7 @@ def answer(result: Result) -> str:
     """Return what the run says of the fund, in a few sentences."""
     start, chance = result.fund.iloc[0], result.estimate("insolvency_probability")
     show = metric("insolvency_probability").show
-    horizon = counted(result.scenario.years, "year")
+    money, horizon = result.scenario.money, counted(result.scenario.years, "year")
     risk = (
         f"It becomes insolvent within {horizon} with a chance of {show(chance.value)} "
         f"(95% interval: {show(chance.low)} to {show(chance.high)})."
@@ -50,12 +51,12 @@ def answer(result: Result) -> str:
         f"probably under {show(chance.high)}."
     )
     failures = metric("expected_failures").show(result.estimate("expected_failures").value)
-    loss = DOLLARS.show(result.estimate("expected_loss").value)
+    loss = money.show(result.estimate("expected_loss").value)
     return (
-        f"The fund starts with {DOLLARS.show(start['balance'])}, or "
+        f"The fund starts with {money.show(start['balance'])}, or "
         f"{percent(start['reserve_ratio'])} of insured deposits. {risk} On average {failures} "
         f"banks fail, at a cost to the fund of {loss}, "
-        f"and banks pay {DOLLARS.show(result.estimate('expected_premiums').value)} in premiums."
+        f"and banks pay {money.show(result.estimate('expected_premiums').value)} in premiums."
     )
 
 
@@ -66,7 +67,34 @@ def tail(result: Result) -> str:
     if not (tail_is_seen(result.by_path, level) and loss.value > 0):
         return ""
     odds = f"1 in {1 / (1 - level):,.0f}" if level > 0.9 else percent(1 - level, 0)
-    return f"There is a {odds} chance that the cost is over {DOLLARS.show(loss.value)}."
+    return (
+        f"There is a {odds} chance that the cost is over {result.scenario.money.show(loss.value)}."
+    )
+
+
+def cash(result: Result) -> str:
+    """Return a sentence on the fund's line of credit, or nothing if it never draws on one."""
+    if "peak_borrowing" not in result.by_path or not result.by_path["peak_borrowing"].any():
+        return ""
+    names = "borrowing_probability", "line_exceeded_probability"
+    draws, exceeds = (metric(name).show(result.estimate(name).value) for name in names)
+    return (
+        f"A fund can be solvent and still short of cash. This one has to borrow with a chance of "
+        f"{draws}, and needs more than its line of credit with a chance of {exceeds}."
+    )
+
+
+def about_prices(result: Result) -> str:
+    """Say how to read a price list."""
+    scenario = result.scenario
+    base = scenario.assessment.base.replace("_", " ")
+    return (
+        f"Rates are on each bank's {base}. The tail rate is its mean cost on the worst "
+        f"{100 * (1 - scenario.report.tail):.6g}% of paths. Its subsidy is what it would pay if "
+        "the same premiums were shared by expected loss, less what it does pay. So banks with a "
+        "negative one subsidise the others. A star marks a bank that never failed, and whose cost "
+        "is only a floor that the number of paths sets."
+    )
 
 
 def method(result: Result) -> str:
@@ -119,6 +147,7 @@ def telling(values: "pd.Series[float]") -> list[str]:
         **dict.fromkeys(
             ["unresolved_loss", "loss_with_unresolved"], not values.get("unresolved_loss")
         ),
+        **dict.fromkeys(_OF_BORROWING, not values.get("peak_borrowing")),
         "systemic_cost": values["systemic_cost"] == 0,
         "monitoring_cost": values["monitoring_cost"] == 0,
         "effective_rate": values["expected_premiums"] == 0,

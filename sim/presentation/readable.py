@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from depositsim.agents.machinery.errors import InputError
-from depositsim.results.metrics import described
+from depositsim.results.metrics import described, money_of
 
 _IN_THE_METRICS_UNIT = ("value", "a", "b", "difference", "low", "high")
 
@@ -19,7 +19,7 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"readable takes a DataFrame, not {type(table).__name__}.")
     names = _metric_names(table)
-    written = table.copy()
+    written, money = table.copy(), money_of(table)
     for position, (heading, column) in enumerate(table.items()):
         if not pd.api.types.is_float_dtype(column):
             if column.hasnans:
@@ -27,7 +27,7 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
             continue
         figures = column.to_numpy(float, na_value=math.nan)
         if names and heading in _IN_THE_METRICS_UNIT:
-            cells = [described(name).show(x) for name, x in zip(names, figures, strict=True)]
+            cells = [described(name).show(x, money) for name, x in zip(names, figures, strict=True)]
         else:
             cells = [_plain(x) for x in figures]
         written.isetitem(position, pd.array(cells, dtype=object))

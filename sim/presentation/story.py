@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.machinery.units import DOLLARS, percent
+from depositsim.agents.machinery.units import Unit, percent
 from depositsim.history.history import BankHistory, CompanyHistory, History
 from depositsim.presentation.narrative import counted
 from depositsim.scenarios.sources.bank_columns import OF_PARENT
@@ -47,7 +47,7 @@ def years(history: History) -> dict[int, list[str]]:
     """Return each year's account of the economy, the banks and the fund, from year 0."""
     books = history.by_year()
     start, events = books.iloc[0], history.events[history.events["event"] != "regime changed"]
-    told = {0: [f"The fund starts with {_position(start)}."]}
+    told = {0: [f"The fund starts with {_position(start, history.scenario.money)}."]}
     for year in books.index[1:]:
         row, happened = books.loc[year], events[np.ceil(events["year"]) == year]
         of_the_fund = happened["id"].isna() & happened["company"].isna()
@@ -55,7 +55,7 @@ def years(history: History) -> dict[int, list[str]]:
             *_economy(history, books.loc[year - 1], row),
             *_counts(history, happened),
             *_sentences(history, happened[~of_the_fund]),
-            *_books(row),
+            *_books(row, history.scenario.money),
             *_sentences(history, happened[of_the_fund]),
         ]
     if len(history.while_running) < len(history.fund):
@@ -124,7 +124,7 @@ def _sentences(
         f"{name} {detail}." for name, detail in events.loc[shown, ["name", "detail"]].to_numpy()
     ]
     if len(untold):
-        cost = DOLLARS.show(untold["amount"].sum())
+        cost = history.scenario.money.show(untold["amount"].sum())
         lines.append(f"{counted(len(untold), 'more closure costs', 'more closures cost')} {cost}.")
     return lines
 
@@ -153,8 +153,8 @@ def _counts(history: History, events: pd.DataFrame) -> Iterator[str]:
         yield f"{'; '.join(clauses)}."
 
 
-def _books(year: "pd.Series[float]") -> Iterator[str]:
-    show, failures, premiums = DOLLARS.show, year["failures"], year["premiums"]
+def _books(year: "pd.Series[float]", money: Unit) -> Iterator[str]:
+    show, failures, premiums = money.show, year["failures"], year["premiums"]
     if failures:
         how_many = (
             "under one bank fails"
@@ -176,10 +176,8 @@ def _books(year: "pd.Series[float]") -> Iterator[str]:
             if change > 0
             else f"The fund releases {show(-change)} from its loss reserve."
         )
-    yield f"The fund ends the year with {_position(year)}."
+    yield f"The fund ends the year with {_position(year, money)}."
 
 
-def _position(year: "pd.Series[float]") -> str:
-    return (
-        f"{DOLLARS.show(year['balance'])}, or {percent(year['reserve_ratio'])} of insured deposits"
-    )
+def _position(year: "pd.Series[float]", money: Unit) -> str:
+    return f"{money.show(year['balance'])}, or {percent(year['reserve_ratio'])} of insured deposits"

@@ -11,7 +11,7 @@ import pandas as pd
 
 from depositsim.agents.machinery.arrays import Paths, share
 from depositsim.agents.machinery.errors import InputError, suggest
-from depositsim.agents.machinery.units import DOLLARS, FRACTION, percent
+from depositsim.agents.machinery.units import DOLLARS, FRACTION, Unit, money_in, percent
 from depositsim.results import estimates
 from depositsim.results.estimates import Estimate, Sample, Statistic
 from depositsim.results.record import OWN_STATES
@@ -42,10 +42,10 @@ class Metric:
         """Return the statistic of those outcomes."""
         return self.statistic(*self.sample(paths))
 
-    def show(self, value: float) -> str:
+    def show(self, value: float, money: Unit = DOLLARS) -> str:
         """Return a value of this metric for people."""
         if self.unit == "dollars":
-            return DOLLARS.show(value)
+            return money.show(value)
         if self.unit == "probability":
             return percent(value, 3 if 0 < min(abs(value), 1 - value) < 0.001 else 2)
         if self.unit == "ratio":
@@ -92,6 +92,7 @@ _NEEDS = {
     "loan_loss_rate": 'dynamics.kind = "estimated", as in us-banks',
     "unresolved_loss": "single banks, and a run made with version 0.2 or later",
     "chosen_risk": 'banks that choose, as with risk_choice.kind = "shareholder_value"',
+    **dict.fromkeys(["peak_borrowing", "line_exceeded"], "the table fund.backstop"),
     "years_insolvent": "a run made with version 0.2 or later",
     "insolvent_by_top_ten": "industry.size_classes",
     **dict.fromkeys(["classification_cost", *CELLS], _CLASSES),
@@ -99,6 +100,8 @@ _NEEDS = {
 """The columns that only some runs have, and what each takes."""
 
 _STANDS_ON = {
+    "borrowing_probability": "peak_borrowing",
+    "line_exceeded_probability": "line_exceeded",
     "loss_with_unresolved": "unresolved_loss",
     "insolvency_per_top_ten_failure": "insolvent_by_top_ten",
 }
@@ -185,6 +188,21 @@ METRICS = {
     "insolvency_deficit": Metric(
         "If insolvent: deepest deficit", "dollars", _if_insolvent("lowest_balance")
     ),
+    "borrowing_probability": Metric(
+        "Chance that the fund has to borrow",
+        "probability",
+        lambda paths: _if_any("peak_borrowing")(paths) > 0,
+        estimates.probability,
+    ),
+    "line_exceeded_probability": Metric(
+        "Chance that its line of credit is not enough",
+        "probability",
+        _if_any("line_exceeded"),
+        estimates.probability,
+    ),
+    "peak_borrowing": Metric(
+        "Expected peak of its borrowing", "dollars", _if_any("peak_borrowing")
+    ),
     "expected_failures": Metric("Expected bank failures", "count", _column("failures")),
     "failure_probability": Metric(
         "Failures over the banks at the start", "probability", _column("failed_share")
@@ -249,9 +267,12 @@ _EXAMPLES = (
     "below_50bp",
     "failures_quantile_50",
     "loss_quantile_99",
+    "borrowing_quantile_99",
     "expected_shortfall_99",
 )
-_TAIL = re.compile(r"(loss_quantile|expected_shortfall|failures_quantile)_(\d{1,2}(?:\.\d+)?)")
+_TAIL = re.compile(
+    r"(loss_quantile|expected_shortfall|failures_quantile|borrowing_quantile)_(\d{1,2}(?:\.\d+)?)"
+)
 
 
 def below(ratio: float) -> str:
@@ -296,6 +317,9 @@ def metric(name: str) -> Metric:
             "expected_shortfall": Metric(
                 f"Mean loss on the worst {worst}", "dollars", losses, shortfall
             ),
+            "borrowing_quantile": Metric(
+                f"Borrowing exceeded on {worst}", "dollars", _if_any("peak_borrowing"), quantile
+            ),
             "failures_quantile": Metric(
                 f"Failures exceeded on {worst}", "count", _column("failures"), quantile
             ),
@@ -307,7 +331,7 @@ def needs_more(name: str) -> bool:
     """Say whether a metric is one that only some scenarios have."""
     return (
         _STANDS_ON.get(name, name) in _NEEDS
-        or name.startswith(("caused_by_", "failures_in_"))
+        or name.startswith(("caused_by_", "failures_in_", "borrowing_"))
         or name.partition(".")[0] in OWN_STATES
     )
 
@@ -331,6 +355,7 @@ def usual_metrics(ratios: Sequence[float], paths: pd.DataFrame) -> list[str]:
     following = {
         "insolvency_probability": [below(ratio) for ratio in ratios],
         "insolvency_deficit": [f"caused_by_{name}" for name in _size_classes(paths)],
+        "peak_borrowing": [f"borrowing_quantile_{level}" for level in levels if level >= 99],
         "expected_loss": [f"loss_quantile_{level}" for level in levels]
         + [f"expected_shortfall_{level}" for level in levels if level > 50],
     }
@@ -340,3 +365,8 @@ def usual_metrics(ratios: Sequence[float], paths: pd.DataFrame) -> list[str]:
     if "industry_fair_value" not in paths:
         unusual += ["industry_fair_value", "industry_total_cost"]
     return [n for name in METRICS if name not in unusual for n in (name, *following.get(name, ()))]
+
+
+def money_of(table: pd.DataFrame) -> Unit:
+    """Return the money that a study's table is in."""
+    return money_in(table.attrs.get("currency", "$"))

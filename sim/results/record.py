@@ -14,7 +14,8 @@ from depositsim.agents.fund import ENTRIES
 from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.state import own_columns
 from depositsim.agents.pool import BankPool
-from depositsim.results.attribution import Losses, bank_sums
+from depositsim.results.attribution import Losses, bank_sums, by_bank_and_path
+from depositsim.results.pricing import PriceTally
 from depositsim.results.warning_outcomes import classification_table, starting_warnings
 from depositsim.scenarios.scenario import Scenario
 from depositsim.world import World
@@ -121,6 +122,7 @@ class _Tally:
         self.years: list[Columns] | None = [] if by_year else None
         self.cause = np.full(len(fund.assets), -1)
         self.losses: list[Losses] = []
+        self.prices = PriceTally(world) if by_year else None
         self.groups = size_groups(world.config)
         self.risk = np.zeros((2, self.n)) if world.config.banks_choose else None
         """Assets times their chosen risk, and assets, added up over open banks and periods."""
@@ -161,6 +163,10 @@ class _Tally:
         totals["monitoring_cost"] += economy.discount_factor * expenses
         for name, lowest in self.lowest.items():
             np.minimum(lowest, getattr(fund, name), out=lowest)
+        if fund.settings.backstop is not None:
+            np.maximum(totals["peak_borrowing"], fund.liquidity.peak, out=totals["peak_borrowing"])
+        if self.prices is not None:
+            self.prices.add_period()
         self._note_cause_of_insolvency()
         if self.risk is not None:
             self._note_risk(self.risk)
@@ -192,13 +198,19 @@ class _Tally:
             paths["loan_loss_rate"] = lost / (loans or np.inf)
         if len(self.pools) < len(self.world.banks):
             paths["unresolved_loss"] = self.world.regulator.unresolved_loss()
+        if fund.settings.backstop is not None:
+            paths["line_exceeded"] = fund.liquidity.line_exceeded
         if self.risk is not None:
             paths["chosen_risk"] = share(self.risk[0], self.risk[1], otherwise=1.0)
         if self.world.config.importance.is_on:
             paths["weight"] = self.world.economy.tilt.weight
         years = self.years or [{}]
         by_year = {name: np.stack([year[name] for year in years], axis=1) for name in years[0]}
-        return Record(paths, by_year, bank_sums(self.world, self.losses, paths["failure_losses"]))
+        tables, losses = by_bank_and_path(self.world, self.losses), paths["failure_losses"]
+        banks = bank_sums(self.world, tables, losses)
+        if self.prices is not None:
+            banks |= self.prices.record(losses, tables["cost"])
+        return Record(paths, by_year, banks)
 
     def _members(self) -> Paths | float:
         return sum((pool.members for pool in self.pools), 0.0)

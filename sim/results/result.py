@@ -11,13 +11,14 @@ import pandas as pd
 from depositsim import views
 from depositsim.agents.interbank import Loan
 from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.units import DOLLARS, FRACTION, read_rate
+from depositsim.agents.machinery.units import FRACTION, read_rate
 from depositsim.arguments import whole_number
 from depositsim.history.history import History
 from depositsim.results import storage
 from depositsim.results.corrections import CORRECTIONS, made_since
 from depositsim.results.estimates import Estimate, mean
 from depositsim.results.metrics import below, weights_of, worst_first
+from depositsim.results.pricing import price_list
 from depositsim.results.record import without_garbage_collection
 from depositsim.results.storage import Contents
 from depositsim.results.summaries import Outcome, Wanted, measures, summarise
@@ -94,6 +95,11 @@ class Result:
         return companies.sort_values("tail_cost", ascending=False, kind="stable", ignore_index=True)
 
     @property
+    def prices(self) -> pd.DataFrame:
+        """A row per bank, largest first: what it is charged, what it costs, and its subsidy."""
+        return price_list(self.banks, self._contents.scenario["years"])
+
+    @property
     def worst_path(self) -> int:
         """The path on which the reserve ratio falls lowest; of those within 1bp, the costliest."""
         return int(worst_first(self.by_path)[0])
@@ -120,7 +126,10 @@ class Result:
         that never happened.
         """
         ratios = tuple(map(FRACTION.read, self._contents.scenario["report"]["ratios"]))
-        return summarise(self.by_path, ratios, metrics)
+        table, stored = summarise(self.by_path, ratios, metrics), self._contents
+        stated = stored.scenario["population"].get("currency") or stored.input_banks.currency
+        table.attrs["currency"] = stated or stored.scenario.get("currency", "$")
+        return table
 
     def by_year(self) -> pd.DataFrame:
         """Return each year's expected loss, their running sum, and the fair value of that term."""
@@ -153,9 +162,10 @@ class Result:
             float(self.by_path["final_balance"].iloc[path]),
         )
         if abs(replayed - stored) > 1e-9 * world.fund.insured_deposits.item():
+            show = world.money.show
             raise InputError(
-                f"Path {path} does not replay: the fund ends at {DOLLARS.show(replayed, 6)}, but "
-                f"ended at {DOLLARS.show(stored, 6)} in the run. {self._why_it_differs()}"
+                f"Path {path} does not replay: the fund ends at {show(replayed, 6)}, but "
+                f"ended at {show(stored, 6)} in the run. {self._why_it_differs()}"
             )
         return world.history
 
@@ -184,8 +194,8 @@ class Result:
     ) -> None:
         """Write tables as .csv, .csv.gz or .xlsx.
 
-        ``table`` is summary, by_year, banks, companies, assumptions, by_path or fund. With none, a
-        CSV file holds the summary and a workbook holds the first five.
+        ``table`` is summary, by_year, banks, companies, assumptions, prices, by_path or fund. With
+        none, a CSV file holds the summary and a workbook holds all but the last two.
         """
         views.export.export(self, Path(file), table, overwrite)
 

@@ -121,6 +121,7 @@ def read(folder: Path) -> Contents:
             notes,
             columns_read,
             extra=own.rename(columns=lambda heading: heading.removeprefix(_EXTRA)),
+            currency=about.get("currency"),
         )
         versions = {"depositsim": manifest["package_version"], "numpy": manifest["numpy_version"]}
         scenario, corrections = (
@@ -168,6 +169,7 @@ def _write_files(contents: Contents, folder: Path) -> None:
         "input_banks": {
             "source": table.source,
             "synthetic": table.synthetic,
+            "currency": table.currency,
             "notes": [asdict(note) for note in table.notes],
             "columns_read": dict(table.columns_read),
         },

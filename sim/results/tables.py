@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from depositsim.results.attribution import tail_costs
+from depositsim.results.attribution import tail_weights
 from depositsim.results.estimates import Z, effective_paths, wilson_interval
+from depositsim.results.pricing import price_columns
 from depositsim.results.record import Record, size_groups
 from depositsim.scenarios.scenario import Scenario
 
@@ -87,11 +88,11 @@ def bank_table(record: Record, scenario: Scenario) -> pd.DataFrame:
                 np.clip(x, 0, np.where(members == 1, 1, np.inf)) for x in (mean, low, high)
             )
         banks[[column, f"{column}_low", f"{column}_high"]] = np.transpose([mean, low, high])
-    banks["tail_cost"] = tail_costs(
-        sums["cost_by_band"],
+    in_tail = tail_weights(
         record.paths["failure_losses"],
         np.ones(n) if weights is None else weights,
         scenario.roster.insured_deposits,
         scenario.report.tail,
     )
-    return banks
+    banks["tail_cost"] = sums["cost_by_band"] @ in_tail / n
+    return banks.assign(**price_columns(sums, banks, n, in_tail))

@@ -5,16 +5,24 @@ from typing import Unpack
 
 import pandas as pd
 
+from depositsim import views
 from depositsim.results.estimates import paired_difference
 from depositsim.results.rehearsal import rehearsed
 from depositsim.results.summaries import Wanted, measures, summarise
 from depositsim.running.blocks import Effort
 from depositsim.scenarios.scenario import Scenario
+from depositsim.studies.reporting import ReportFile, page_writer
 from depositsim.studies.trials import outcomes
 
 
 def compare(
-    a: Scenario, b: Scenario, *, metrics: Wanted | None = None, **effort: Unpack[Effort]
+    a: Scenario,
+    b: Scenario,
+    *,
+    metrics: Wanted | None = None,
+    report: ReportFile = None,
+    overwrite: bool = False,
+    **effort: Unpack[Effort],
 ) -> pd.DataFrame:
     """Run two scenarios on the same random numbers, and measure what B changes.
 
@@ -24,16 +32,23 @@ def compare(
         a: The baseline.
         b: The alternative.
         metrics: Names, or functions of your own; by default the usual ones that both can tell.
+        report: An HTML file to write the study to.
+        overwrite: Whether that may replace a file.
         effort: ``paths``, ``seed``, ``workers`` and the like, as for ``run``.
 
     Returns:
         A row for each metric: ``a``, ``b``, the ``difference`` B - A, and its ``low`` and ``high``.
     """
     rehearsed(metrics, [a, b])
+    write = page_writer(report, overwrite)
     if isinstance(a, Scenario) and isinstance(b, Scenario) and a.block_size != b.block_size:
         b = b.replace({"block_size": a.block_size})
     first, second = outcomes([a, b], effort)
-    return differences(first, second, [*a.report.ratios, *b.report.ratios], metrics)
+    table = differences(first, second, [*a.report.ratios, *b.report.ratios], metrics)
+    table.attrs["currency"] = a.money.currency.strip()
+    table.attrs["synthetic"] = a.bank_table.synthetic or b.bank_table.synthetic
+    write(lambda: views.study_reports.of_comparison(a, b, table, len(first), effort.get("seed", 0)))
+    return table
 
 
 def differences(

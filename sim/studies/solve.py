@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Unpack
 
+from depositsim import views
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import DOLLARS, FRACTION
 from depositsim.results.estimates import UNKNOWN, Estimate
@@ -13,7 +15,9 @@ from depositsim.results.summaries import Outcome
 from depositsim.running.blocks import Effort
 from depositsim.scenarios.document.keys import Key, look_up
 from depositsim.scenarios.scenario import Scenario
+from depositsim.studies.reporting import ReportFile, page_writer
 from depositsim.studies.roots import crossing
+from depositsim.studies.sweep import as_sweep
 from depositsim.studies.trials import outcomes
 
 _FEWEST_EVENTS = 5
@@ -29,6 +33,8 @@ def solve(
     metric: str | Outcome = "insolvency_probability",
     target: float | str,
     between: tuple[float | str, float | str] | None = None,
+    report: ReportFile = None,
+    overwrite: bool = False,
     **effort: Unpack[Effort],
 ) -> Estimate:
     """Find the value of a key at which a metric meets a target, on fixed random numbers.
@@ -39,6 +45,8 @@ def solve(
         metric: The name of a metric, or a function of your own.
         target: What the metric should be, such as ``"5%"`` or ``"$1,206m"``.
         between: Where to look; anywhere in the key's range by default.
+        report: An HTML file to write the study to.
+        overwrite: Whether that may replace a file.
         effort: ``paths``, ``seed``, ``workers`` and the like, as for ``run``. For a rare
             event, the default number of paths is raised until 30 of them should meet it.
 
@@ -53,6 +61,7 @@ def solve(
     goal = _read_target(name, measure, target)
     if measure.is_share_of_paths and not scenario.importance.is_on:
         effort["paths"] = _enough_paths(goal, effort.get("paths"), scenario)
+    write = page_writer(report, overwrite)
     search = _Search(scenario, keys, measure, goal, effort)
     bounds = _bounds(scenario, keys, between)
     start, step = _first_guess(scenario, keys[0], bounds)
@@ -68,6 +77,7 @@ def solve(
     low, high = min(value, *found, value), max(value, *found, value)
     if len(found) < len(ends):
         low, high = (end if end != value else math.nan for end in (low, high))
+    write(lambda: search.page(name, Estimate(value, low, high)))
     return Estimate(value, low, high)
 
 
@@ -96,9 +106,23 @@ class _Search:
 
         return crossing(gap, self.tried, start, step, bounds, self.keys[0].whole)
 
+    def page(self, metric: str, found: Estimate) -> str:
+        """Return the report of a search that has ended."""
+        names, effort = [key.name for key in self.keys], self.effort
+        rows = [
+            {names[0]: value, "metric": metric, **estimate._asdict()}
+            for value, estimate in sorted(self.tried.items())
+            if not math.isnan(estimate.value)
+        ]
+        solved = self.scenario.replace({key.name: key.write(found.value) for key in self.keys})
+        trials, paths = as_sweep(rows, solved, names[:1]), effort.get("paths") or solved.paths
+        return views.study_reports.of_solution(
+            solved, names, metric, self.goal, found, trials, paths, effort.get("seed", 0)
+        )
+
     def why_not(self, metric: str) -> str:
         """Say how near the values that were tried came."""
-        key, show = self.keys[0], self.measure.show
+        key, show = self.keys[0], partial(self.measure.show, money=self.scenario.money)
         known = {x: e.value for x, e in self.tried.items() if not math.isnan(e.value)}
         if not known:
             return str(self.refusal or f"{metric} has no value here, whatever {key.name} is.")

@@ -7,12 +7,14 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from depositsim import views
 from depositsim.agents.machinery.errors import InputError
 from depositsim.results.rehearsal import rehearsed
 from depositsim.results.summaries import Wanted, summarise
 from depositsim.running.blocks import Effort
 from depositsim.scenarios.document.keys import look_up
 from depositsim.scenarios.scenario import Scenario
+from depositsim.studies.reporting import ReportFile, page_writer
 from depositsim.studies.trials import outcomes
 
 _MOST_CASES = 10_000
@@ -23,6 +25,8 @@ def sweep(
     vary: Mapping[str, Iterable[Any]],
     *,
     metrics: Wanted | None = None,
+    report: ReportFile = None,
+    overwrite: bool = False,
     **effort: Unpack[Effort],
 ) -> pd.DataFrame:
     """Run every combination of some keys' values, on the same random numbers.
@@ -31,6 +35,8 @@ def sweep(
         scenario: What the other keys are.
         vary: The values of each key, such as ``{"assessment.max_rate": ["12bp", "23bp"]}``.
         metrics: Names, or functions of your own; the usual ones by default.
+        report: An HTML file to write the study to.
+        overwrite: Whether that may replace a file.
         effort: ``paths``, ``seed``, ``workers`` and the like, as for ``run``.
 
     Returns:
@@ -49,13 +55,23 @@ def sweep(
     cases = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     variants = [scenario.replace(case) for case in cases]
     rehearsed(metrics, [variants[0], variants[-1]])
-    rows = []
+    write, rows = page_writer(report, overwrite), []
     for paths, variant in zip(outcomes(variants, effort), variants, strict=True):
         keys = {key: look_up(variant, key).value for key in grid}
         summary = summarise(paths, variant.report.ratios, metrics)[["value", "low", "high"]]
         rows += [{**keys, "metric": name, **row} for name, row in summary.to_dict("index").items()]
-    table = pd.DataFrame(rows)
-    units = {key: look_up(variants[0], key).unit for key in grid}
-    table.attrs["units"] = {key: unit.label for key, unit in units.items() if unit is not None}
+    table = as_sweep(rows, variants[0], grid)
     table.attrs["synthetic"] = any(variant.bank_table.synthetic for variant in variants)
+    write(
+        lambda: views.study_reports.of_sweep(variants[0], table, len(paths), effort.get("seed", 0))
+    )
+    return table
+
+
+def as_sweep(rows: list[dict[Any, Any]], scenario: Scenario, keys: Iterable[str]) -> pd.DataFrame:
+    """Return rows as a table that knows its keys' units, its currency and its kind of banks."""
+    table, units = pd.DataFrame(rows), {key: look_up(scenario, key).unit for key in keys}
+    table.attrs["units"] = {key: unit.label for key, unit in units.items() if unit is not None}
+    table.attrs["currency"] = scenario.money.currency.strip()
+    table.attrs["synthetic"] = scenario.bank_table.synthetic
     return table

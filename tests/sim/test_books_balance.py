@@ -30,6 +30,11 @@ ESTIMATED = EVERYTHING | {
     "economy__rates": {},
     "purchases__chance": "20%",
 }
+RATED = {
+    "dynamics": {"kind": "rated", "grades": {"C": "30%"}, "loss_dispersion": 1},
+    "resolution__ranking": "insured_first",
+    "resolution__sale": {"takes_uninsured": False},
+}
 PARENT = {"other_assets": "5%", "rescue_capital": "50%", "bail_in_below": "2%"}
 HISTORICAL = {
     "kind": "historical",
@@ -53,6 +58,7 @@ def banks(draw, id):
         foreign_deposits=foreign,
         secured_debt=secured,
         subordinated_debt=junior,
+        rating="C",
         holding_company=draw(st.sampled_from([None, "H", "H", "K"])),
     )
 
@@ -74,6 +80,7 @@ def scenarios(draw):
             {"dynamics": HISTORICAL} | one_of(preferring, protecting),
             EVERYTHING,
             ESTIMATED,
+            RATED,
             EVERYTHING | {"resolution__systemic_above": "$500", "resolution__creditor_flight": 0.5},
             {"dynamics": HISTORICAL, "industry__pool_rest": True} | one_of(preferring, protecting),
         ),
@@ -84,6 +91,7 @@ def scenarios(draw):
             "parent": one_of(None, {}, PARENT),
         },
         risk_choice={"kind": one_of("fixed", "shareholder_value")},
+        fund__backstop=one_of(None, {"levy": "1%", "interest_rate": "9%"}),
         resolution__unbooked_share=one_of(0, "50%"),
         examination={"interval": one_of(1, 2), "error": one_of(0, "1%"), "cost_rate": "1bp"},
         resolution__liquidation_loss=one_of(0, "20%"),
@@ -220,3 +228,11 @@ def test_the_funds_change_is_the_sum_of_its_entries(scenario, seed):
         spent = ledger.failure_losses + ledger.examination_costs + ledger.operating_costs
         change = ledger.premiums + ledger.investment_income - spent - ledger.reserve_change
         same(world.fund.balance - opening["fund"], change)
+
+
+@any_world
+def test_the_funds_cash_less_its_debt_is_its_assets_less_what_is_still_to_come(scenario, seed):
+    for world, _ in periods(scenario, seed):
+        fund, liquidity = world.fund, world.fund.liquidity
+        same(liquidity.cash - liquidity.borrowing, fund.assets - fund.receivables)
+        assert (liquidity.peak >= liquidity.borrowing).all()

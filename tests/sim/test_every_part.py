@@ -45,6 +45,16 @@ HAZARD = {"hazard": {"constant": 0, "capital": -60, "stress": 1}}
 RUNS = {"start_below": "6%", "width": "8%", "loan_collateral": "5%"}
 PARENT = {"rescue_capital": "10%", "bail_in_below": "2%", "other_assets": "4%"}
 PARENT |= {"funding_limit": "120%"}
+SCHEDULE = {
+    "rates": [BY_CATEGORY, ["5bp"] * 5, ["1bp"] * 5],
+    "target_ratio": "1.1%",
+    "step": "10bp",
+    "minimum_ratio": "1%",
+    "special_rate": "5bp",
+}
+CAPITAL = {"measure": "capital_ratio", "best": 0.1, "worst": 0.02}
+LENDING = {"measure": "loans", "best": 0.3, "worst": 0.9}
+COVER = {"present_limit": "$100k", "limit": "$200k", "special_limit": "$1m"}
 CHANCE = {"chance": {"constant": 0, "fragility": 1, "spread": 2, "large_from": "$1bn"}}
 
 # Each kind of part, set so that all of it is at work, with whatever else that takes.
@@ -80,6 +90,10 @@ PARTS = {
         },
         POOL,
     ),
+    ("dynamics", "rated"): (
+        {"grades": {"B": "10%"}, "loss_dispersion": 0.5, "degrees_of_freedom": 5},
+        {f"population.banks.{n}.rating": "B" for n in range(8)},
+    ),
     ("risk_choice", "fixed"): ({}, {}),
     ("risk_choice", "shareholder_value"): ({}, {}),
     ("runs", "none"): ({}, {}),
@@ -111,13 +125,15 @@ PARTS = {
         {},
     ),
     ("assessment", "schedule"): (
-        {
-            "rates": [BY_CATEGORY, ["5bp"] * 5, ["1bp"] * 5],
-            "target_ratio": "1.1%",
-            "step": "10bp",
-            "minimum_ratio": "1%",
-            "special_rate": "5bp",
-        },
+        SCHEDULE,
+        {},
+    ),
+    ("assessment", "small_bank_formula"): (
+        {**SCHEDULE, "small_below": "$3bn"},
+        {"industry.typical_bank.net_income": "50bp"},
+    ),
+    ("assessment", "scorecard"): (
+        {"indicators": [CAPITAL, LENDING], "min_rate": "2bp", "max_rate": "30bp"},
         {},
     ),
     ("assessment", "by_class"): ({"rates": BY_CATEGORY[:3]}, {"early_warning": LOGIT}),
@@ -275,6 +291,9 @@ def test_every_key_of_a_part_changes_some_result_or_is_refused(role, kind):
         ("runs", {"runs": {"kind": "uninsured", **RUNS, **CHANCE, "start_below": "15%"}}),
         ("economy.conditions", {"dynamics": {"kind": "estimated", **ESTIMATED}, **CYCLE}),
         ("economy.rates", {"economy.rates": {}}),
+        ("industry.cover", {"industry.cover": COVER}),
+        ("resolution.sale", {"resolution.sale": {"premium": "2%"}}),
+        ("fund.backstop", {"fund.backstop": {"limit_ratio": "5%", "levy": "20bp"}}),
         ("assessment.risk_pricing", {"assessment.risk_pricing": {}}),
         (
             "holding_companies.parent",
@@ -305,7 +324,7 @@ OTHERWISE = [
         "dynamics.dividend_yield": "30%",
     },
     {"dynamics": {"kind": "estimated", **ESTIMATED}, "economy.rates": {}},
-    {"industry.consolidate": True},
+    {"industry.consolidate": True, "resolution.liquidation_size_elasticity": -0.3},
 ]
 TABLES = [
     name

@@ -65,6 +65,8 @@ def subjects(flat_rates):
         "who_lost": history,
         "sweep": flat_rates,
         "trade_off": flat_rates,
+        "comparison": ds.compare(one_failure(), one_failure(years=3), paths=4, **QUIET),
+        "tornado": ds.sensitivity(one_failure(), keys=["assessment"], paths=4, **QUIET),
         "replication": ds.replicate("wang-1991", **QUIET),
         "regimes": ds.fit_regimes(series),
         "distributions": ds.fit_sizes(banks),

@@ -75,14 +75,14 @@ def test_a_caption_that_agrees_is_no_obstacle(banks):
 
 
 def test_one_foreign_currency_is_noted_and_two_are_refused(banks):
-    assert "in EUR" in banks("id,assets (EUR),equity,deposits\n1,10,€1,8\n").notes[0].reason
+    assert banks("id,assets (EUR),equity,deposits\n1,10,€1,8\n").currency == "EUR"
     with pytest.raises(ds.InputError, match="money is in £ and €"):
         banks("id,assets,equity,deposits\n1,€10,1,8\n2,£10,1,8\n")
 
 
 def test_a_currency_column_must_name_one_currency(banks):
     text = "id,assets,equity,deposits,currency\n1,$10,1,8,CAD\n2,$10,1,8,{}\n"
-    assert "in CAD" in banks(text.format("CAD")).notes[0].reason
+    assert banks(text.format("CAD")).currency == "CAD"
     with pytest.raises(ds.InputError, match="CAD and USD"):
         banks(text.format("USD"))
 

@@ -1,0 +1,145 @@
+"""Banks with a probability of default, which fail together (Vasicek 2002; Bennett 2001)."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal, TypeAlias
+
+import numpy as np
+from pydantic import Field, field_validator
+from scipy import special
+
+from depositsim.agents.bank import Bank
+from depositsim.agents.books.profile import Profile
+from depositsim.agents.dynamics import symbol
+from depositsim.agents.dynamics.steady import SteadyDynamics
+from depositsim.agents.machinery.arrays import Paths, share
+from depositsim.agents.machinery.errors import listed
+from depositsim.agents.machinery.units import Share
+
+Source: TypeAlias = Literal[
+    "default_probability", "rating", "early_warning", "risk_weighted_assets"
+]
+
+
+class RatedDynamics(SteadyDynamics):
+    """Each bank fails with its own probability, and all share one shock.
+
+    It fails in a year if sqrt(rho) F + sqrt(1 - rho) Z is below the quantile of its probability.
+    F is common and Z its own. Under Student's t, the quantile is times a common random scale.
+    """
+
+    kind = "rated"
+
+    probability_from: tuple[Source, ...] = Field(
+        default=("default_probability", "rating", "risk_weighted_assets"),
+        min_length=1,
+        description="Each bank's probability comes from the first of these that it has",
+    )
+    grades: dict[str, Share] = Field(
+        default={}, description="The yearly chance of failing for each rating"
+    )
+    correlation: Share = Field(default=0.2, description="Of two banks' shocks (rho)")
+    degrees_of_freedom: float | None = Field(
+        default=None, ge=1, le=1000, description="Of Student's t; the shocks are Gaussian if unset"
+    )
+    memory: Share = Field(
+        default=0.0, description="Correlation of the common shock with last year's"
+    )
+    loss_rate: Share = Field(
+        default=0.2, description="Mean share of its liabilities that a failed bank cannot pay"
+    )
+    loss_dispersion: float = Field(
+        default=0.0, ge=0, le=5, description="Standard deviation of the probit of that share"
+    )
+    loss_correlation: Share = Field(
+        default=0.0, description="Share of its variance that comes from the common shock"
+    )
+
+    @field_validator("grades")
+    @classmethod
+    def _later_spelling_wins(cls, grades: dict[str, float]) -> dict[str, float]:
+        return {name.strip().upper(): chance for name, chance in grades.items()}
+
+    def check(self, banks: Sequence[Profile]) -> None:
+        sources = {bank.id: self._source(bank) for bank in banks}
+        if lacking := [bank for bank in banks if sources[bank.id] is None]:
+            named = listed([f"{bank.name} (id {bank.id})" for bank in lacking])
+            raise ValueError(
+                f"there is no probability of failing for {named}. "
+                f"Give one of: {', '.join(self.probability_from)}."
+            )
+        rated = (bank for bank in banks if sources[bank.id] == "rating")
+        if unknown := [bank for bank in rated if _grade(bank) not in self.grades]:
+            named = listed([f"{bank.rating!r} at {bank.name} (id {bank.id})" for bank in unknown])
+            raise ValueError(
+                f"grades has no probability for {named}. "
+                f"Add the grade, or correct the rating. It has: {', '.join(self.grades) or 'none'}."
+            )
+
+    def probability(self, bank: Bank) -> float:
+        """Return a bank's yearly chance of failing. It stays as it starts."""
+        profile, source = bank.profile, self._source(bank.profile)
+        if source == "rating":
+            return self.grades[_grade(profile)]
+        if source == "early_warning":
+            assert bank.standing.first_score is not None, "such a scenario needs a model"
+            return bank.standing.first_score
+        if source == "risk_weighted_assets":
+            capital = profile.assets - sum(profile.claims) + profile.capital_adjustment
+            weight = profile.figures[source] / profile.assets
+            return symbol.failure_probability(weight, capital / profile.assets)
+        return profile.figures["default_probability"]
+
+    def draw_failures(self, bank: Bank) -> None:
+        world, sheet = bank.model, bank.balance_sheet
+        factor, scale = world.economy.shared("rated", lambda: self._common(bank), all_year=True)
+        quantile = world.rules._memo.get((RatedDynamics, bank.id), lambda: self._quantile(bank))
+        chance = conditional_default(quantile * scale, factor, self.correlation)
+        if world.clock.steps_per_year > 1:
+            chance = 1 - (1 - chance) ** world.clock.dt
+        own = bank.stream("loss rate").normal()
+        loss: Paths | float = self.loss_rate
+        if self.loss_dispersion:
+            loss = loss_given_failure(
+                self.loss_rate, self.loss_dispersion, self.loss_correlation, factor, own
+            )
+        bank.collapse(chance, loss * share(sheet.liabilities, sheet.assets))
+
+    def _source(self, bank: Profile) -> Source | None:
+        has = {*bank.figures, "early_warning", *(["rating"] if bank.rating is not None else [])}
+        return next((source for source in self.probability_from if source in has), None)
+
+    def _quantile(self, bank: Bank) -> float:
+        chance, freedom = self.probability(bank), self.degrees_of_freedom
+        gaussian = freedom is None or chance in (0, 1)
+        return float(special.ndtri(chance) if gaussian else special.stdtrit(freedom, chance))
+
+    def _common(self, bank: Bank) -> tuple[Paths, Paths | float]:
+        """Return the year's common shock F, and the scale sqrt(chi-square / degrees of freedom)."""
+        economy, freedom = bank.model.economy, self.degrees_of_freedom
+        factor, earlier = economy.years_market_shock, economy.credit_factor
+        if earlier is not None:
+            factor = self.memory * earlier + math.sqrt(1 - self.memory**2) * factor
+        economy.credit_factor, draw = factor, economy.stream("common scale").uniform()
+        if freedom is None:
+            return factor, 1.0
+        return factor, np.sqrt(special.chdtri(freedom, draw + 2.0**-54) / freedom)
+
+
+def conditional_default(threshold: Paths | float, factor: Paths, rho: float) -> Paths:
+    """Return the chance of failing, given F: N((threshold - sqrt(rho) F) / sqrt(1 - rho))."""
+    chance: Paths = special.ndtr(
+        (threshold - math.sqrt(rho) * factor) / math.sqrt(max(1 - rho, 1e-24))
+    )
+    return chance
+
+
+def loss_given_failure(mean: float, s: float, r: float, factor: Paths, own: Paths) -> Paths:
+    """Return N(G(mean) sqrt(1 + s^2) + s (sqrt(1 - r) Z - sqrt(r) F)), which has that mean."""
+    shock = math.sqrt(1 - r) * own - math.sqrt(r) * factor
+    loss: Paths = special.ndtr(special.ndtri(mean) * math.sqrt(1 + s**2) + s * shock)
+    return loss
+
+
+def _grade(bank: Profile) -> str:
+    return (bank.rating or "").strip().upper().replace("\u2212", "-").replace("\u2013", "-")

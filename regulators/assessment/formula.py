@@ -1,0 +1,125 @@
+"""The FDIC's formula for small banks (12 CFR 327.16)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from depositsim.agents.bank import Bank
+from depositsim.agents.books.profile import Holdings
+from depositsim.agents.fund import Fund
+from depositsim.agents.machinery.arrays import Indices, Paths
+from depositsim.agents.machinery.units import LargeSum, Share
+from depositsim.regulators.assessment.schedule import ScheduleAssessment
+
+_MULTIPLIERS = np.array(
+    [
+        [9.352, -1.264, -0.720, 0.942, 0.533, 0.264, 0.061, 0.081, 1.519],
+        [6.188, -1.217, -0.694, 0.907, 0.513, 0.254, 0.059, 0.078, 1.463],
+        [4.870, -1.123, -0.640, 0.837, 0.474, 0.235, 0.054, 0.072, 1.350],
+    ]
+)
+"""A row for each step of the schedule: the constant, then one for each of ``Measures``."""
+
+_RANGES = np.array(
+    [[(5, 18), (8, 32), (18, 32)], [(2, 14), (5, 28), (14, 28)], [(1, 13), (4, 25), (13, 25)]]
+)
+"""By step, the least and most for ratings of 1 or 2, of 3, and of 4 or 5 (12 CFR 327.10)."""
+
+_LOAN_WEIGHTS = {
+    "construction_loans": 4.4966,
+    "business_loans": 1.5985,
+    "leases": 1.4975,
+    "consumer_loans": 1.4560,
+    "apartment_loans": 0.8848,
+    "commercial_property_loans": 0.7286,
+    "mortgage_loans": 0.6974,
+    "agricultural_loans": 0.24,
+}
+_BY_CATEGORY = np.array([1.0, 3.0, 4.0, 5.0, 5.0])
+"""The best rating that a bank in each capital category is taken to have."""
+
+
+class Measures(NamedTuple):
+    """What the formula reads. The first six are in percent."""
+
+    leverage: Paths | float
+    income_before_tax: Paths | float
+    nonperforming: Paths | float
+    foreclosed: Paths | float
+    brokered: float
+    growth: float
+    loan_mix: float
+    rating: Paths | float
+
+
+def basis_points(bank: Measures, step: Indices | int) -> Paths:
+    """Return the rate: a constant plus each measure times its multiplier, within the range."""
+    terms = bank._replace(
+        income_before_tax=np.clip(bank.income_before_tax, -25, 3),
+        brokered=max(bank.brokered - 10, 0),
+        growth=max(bank.growth - 10, 0),
+    )
+    rate = sum(m * x for m, x in zip(_MULTIPLIERS[step].T, (1, *terms), strict=True))
+    held: Paths = np.clip(rate, *_RANGES[step, np.digitize(bank.rating, (2.5, 3.5))].T)
+    return held
+
+
+def loan_mix(held: Holdings) -> float:
+    """Return the index: each kind of loan, in percent of assets, times its weight."""
+    return float(sum(100 * getattr(held, kind) * weight for kind, weight in _LOAN_WEIGHTS.items()))
+
+
+class SmallBankAssessment(ScheduleAssessment):
+    """The schedule, but with small banks' rates from the FDIC's formula (12 CFR 327.16)."""
+
+    kind = "small_bank_formula"
+
+    small_below: LargeSum = Field(
+        default=10e9, gt=0, description="The formula is for banks that start with fewer assets"
+    )
+    usual_rating: float = Field(
+        default=2.0, ge=1, le=5, description="Examiners' rating, for a bank whose table has none"
+    )
+    tax_rate: Share = Field(
+        default=0.21, lt=1, description="Turns a net profit into income before tax"
+    )
+
+    def reads(self) -> Sequence[str]:
+        return (
+            "tier1_capital",
+            "net_income",
+            "nonaccrual_loans",
+            "brokered_deposits",
+            *_LOAN_WEIGHTS,
+        )
+
+    def rate_for(self, bank: Bank, fund: Fund) -> Paths:
+        if bank.profile.assets >= self.small_below:
+            return super().rate_for(bank, fund)
+        step, extra = bank.model.economy.shared("the step", lambda: self._step_and_extra(fund))
+        first_year = bank.model.clock.year <= 1
+        return np.minimum(self._rate(bank, step, first_year) + extra, self.max_rate)
+
+    def quote(self, bank: Bank) -> Paths:
+        if bank.profile.assets >= self.small_below:
+            return super().quote(bank)
+        return np.minimum(self._rate(bank, 0, first_year=False), self.max_rate)
+
+    def _rate(self, bank: Bank, step: Indices | int, first_year: bool) -> Paths:
+        portfolio, figures = bank.portfolio, bank.profile.figures
+        income = np.maximum(portfolio.net_income, portfolio.net_income / (1 - self.tax_rate))
+        late = portfolio.nonaccrual_loans + portfolio.past_due_loans
+        rating = figures.get("examiner_rating", self.usual_rating)
+        measures = Measures(
+            100 * bank.observed_capital_ratio,
+            100 * income,
+            100 * late,
+            100 * (portfolio.bad_loans - late),
+            100 * portfolio.start.brokered_deposits,
+            100 * figures.get("asset_growth", 0.0) * first_year,
+            loan_mix(portfolio.start),
+            np.maximum(rating, _BY_CATEGORY[bank.standing.category]),
+        )
+        return basis_points(measures, step) / 10_000

@@ -1,0 +1,73 @@
+"""Deposit cover as a limit in money."""
+
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from depositsim.agents.machinery.parameters import Parameters, key_error
+from depositsim.agents.machinery.units import Money, Share
+from depositsim.scenarios.tables.notes import Notes
+
+_THINNEST_TAIL = 5.0
+"""The greatest exponent. A few accounts just over the limit would give any at all."""
+
+
+class Cover(Parameters):
+    """A new limit for each account. Balances over the present limit follow a Pareto law."""
+
+    present_limit: Money | None = Field(
+        default=None, gt=0, description="The limit under which the table's deposits are insured"
+    )
+    limit: Money | None = Field(default=None, gt=0, description="The new one; no change if unset")
+    special_limit: Money | None = Field(
+        default=None, gt=0, description="That of one class of accounts, such as businesses'"
+    )
+    special_share: Share = Field(
+        default=0.25, description="Their share of uninsured money, where the table does not say"
+    )
+    tail_exponent: float = Field(
+        default=1.21, gt=1, le=_THINNEST_TAIL, description="Where it has no count of large accounts"
+    )
+
+    @model_validator(mode="after")
+    def _starts_from_a_limit(self) -> Self:
+        if self.changes and self.present_limit is None:
+            raise key_error("present_limit", "a new limit needs the present one. Set it.")
+        return self
+
+    @property
+    def changes(self) -> bool:
+        """Whether any new limit is set."""
+        return self.limit is not None or self.special_limit is not None
+
+    def uninsured(
+        self, banks: pd.DataFrame, before: "pd.Series[float]", notes: Notes
+    ) -> "pd.Series[float]":
+        """Return what stays uninsured: before x (present limit / limit)^(a - 1).
+
+        The exponent a is mean / (mean - present limit), for the mean account over that limit.
+        """
+        assert self.present_limit is not None
+        covered = self.present_limit * banks["large_accounts"].where(banks["large_accounts"] > 0)
+        beyond = (banks["large_account_balances"] - covered).fillna(before)
+        exponent = (1 + covered / beyond.clip(lower=0)).clip(upper=_THINNEST_TAIL)
+        reason = (
+            "the sizes of accounts, by industry.cover.tail_exponent, for want of large_accounts"
+        )
+        notes.add(
+            "assumed", banks[exponent.isna() & (before > 0)], reason, banks, "insured_deposits"
+        )
+        special = np.minimum(banks["special_deposits"].fillna(self.special_share * before), before)
+        if self.special_limit is not None:
+            reason = "special_deposits, by industry.cover.special_share"
+            lacking = banks[banks["special_deposits"].isna() & (before > 0)]
+            notes.add("assumed", lacking, reason, banks, "insured_deposits")
+        usual = self.limit or self.present_limit
+        left, left_of_special = (
+            (self.present_limit / limit) ** (exponent.fillna(self.tail_exponent) - 1)
+            for limit in (usual, self.special_limit or usual)
+        )
+        after: pd.Series[float] = (before - special) * left + special * left_of_special
+        return after

@@ -1,0 +1,64 @@
+"""What every HTML report has. A page needs no other file, and no network."""
+
+import base64
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple
+
+import jinja2
+from matplotlib.axes import Axes
+
+from depositsim.plots import style
+from depositsim.presentation import doubts, narrative
+from depositsim.presentation.assumptions import assumptions
+from depositsim.scenarios.scenario import Scenario
+from depositsim.scenarios.tables.writer import check_file, write_bytes
+
+
+class Picture(NamedTuple):
+    """A plot as a data URL, and what it shows."""
+
+    source: str
+    caption: str
+
+
+def picture(draw: Callable[..., Axes], caption: str) -> Picture:
+    """Return what a function draws on the axes that it is given."""
+    drawing = base64.b64encode(style.drawn(draw(ax=style.unseen()), "svg")).decode()
+    return Picture(f"data:image/svg+xml;base64,{drawing}", caption)
+
+
+def render(template: str, scenario: Scenario, seed: int, **content: object) -> str:
+    """Return a page, with the scenario's warnings and every one of its assumptions."""
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    settings = assumptions(scenario)
+    groups = settings["key"].str.extract(r"^([^.]*)\.", expand=False).fillna("the run")
+    return templates.get_template(template).render(
+        scenario=scenario,
+        seed=seed,
+        version=version("depositsim"),
+        industry=narrative.industry(scenario),
+        caveats=narrative.caveats(scenario),
+        warning_heading=doubts.HEADING,
+        warnings=doubts.warnings(scenario),
+        notes=doubts.notes(scenario),
+        assumptions=list(settings.groupby(groups, sort=False)),
+        **content,
+    )
+
+
+def check_page(file: Path, overwrite: bool) -> None:
+    """Refuse a file that a page cannot be written to, before any work is spent."""
+    check_file(file, overwrite, (".html", ".htm"))
+
+
+def write_page(page: str, file: Path, overwrite: bool) -> None:
+    """Write a page."""
+    write_bytes(page.encode(errors="replace"), file, overwrite)

@@ -1,0 +1,174 @@
+"""A comparison, a sweep, a solution or a ranking of inputs, in words and as one HTML page."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from functools import partial
+
+import pandas as pd
+
+from depositsim import plots
+from depositsim.presentation import displays, narrative
+from depositsim.presentation.assumptions import assumptions
+from depositsim.presentation.displays import Display
+from depositsim.presentation.pages import Picture, picture, render
+from depositsim.results.estimates import Estimate
+from depositsim.results.metrics import described
+from depositsim.scenarios.document.keys import look_up
+from depositsim.scenarios.scenario import Scenario
+from depositsim.studies.sensitivity import Sensitivity
+
+_HEADLINES = ("insolvency_probability", "expected_loss", "expected_premiums")
+_MOST_PLOTS = 3
+
+
+def of_comparison(a: Scenario, b: Scenario, found: pd.DataFrame, paths: int, seed: int) -> str:
+    """Return the page for ``compare``. Its assumptions are B's."""
+    names = _leading(list(found.index))
+    values = pd.concat([assumptions(s).set_index("key")["value"] for s in (a, b)], axis="columns")
+    changed = [row for row in values.fillna("unset").itertuples() if row[1] != row[2]]
+    usual = {"fair_value", "systemic_cost", "monitoring_cost", "expected_premiums"} <= {
+        *found.index
+    }
+    shown = (
+        {*narrative.telling(found["a"]), *narrative.telling(found["b"])} if usual else found.index
+    )
+    return _page(
+        b,
+        f"B against A: {b.name}" + f" and {a.name}" * (a.name != b.name),
+        [_change(name, found.to_dict("index")[name], b) for name in names],
+        [
+            picture(partial(plots.comparison, found, name), described(name).description)
+            for name in names
+        ],
+        [
+            Display("What differs", ["Key", "A", "B"], changed, left=3),
+            displays.comparison(found[found.index.isin(shown)], "A", "B", "B - A"),
+        ],
+        paths,
+        seed,
+    )
+
+
+def of_sweep(scenario: Scenario, found: pd.DataFrame, paths: int, seed: int) -> str:
+    """Return the page for ``sweep``. The scenario is that of its first case."""
+    keys = list(found.columns[: list(found.columns).index("metric")])
+    names = list(dict.fromkeys(found["metric"]))
+    names = names if len(names) <= 2 * _MOST_PLOTS else _leading(names)
+    answer = []
+    for name in names:
+        values, measure = found.loc[found["metric"] == name, "value"], described(name)
+        low, high = (measure.show(x, scenario.money) for x in (values.min(), values.max()))
+        answer.append(f"{measure.description}: from {low} to {high}.")
+    drawn = names if sum(found[key].astype(str).nunique() > 1 for key in keys) <= 2 else []
+    return _page(
+        scenario,
+        f"{scenario.name}, as {' and '.join(keys)} {'varies' if len(keys) == 1 else 'vary'}",
+        answer,
+        [picture(partial(plots.sweep, found, name), described(name).description) for name in drawn],
+        [displays.sweep(found[found["metric"].isin(names)], scenario)],
+        paths,
+        seed,
+    )
+
+
+def of_solution(
+    scenario: Scenario,
+    keys: Sequence[str],
+    metric: str,
+    goal: float,
+    found: Estimate,
+    trials: pd.DataFrame,
+    paths: int,
+    seed: int,
+) -> str:
+    """Return the page for ``solve``. The scenario has the value that was found."""
+    value, low, high = map(look_up(scenario, keys[0]).show, found)
+    measure = described(metric)
+    answer = (
+        f"With {' and '.join(keys)} at {value} (95% interval: {low} to {high}), "
+        f"{metric} is {measure.show(goal, scenario.money)}."
+    )
+    return _page(
+        scenario,
+        f"{scenario.name}: solving for {' and '.join(keys)}",
+        [answer],
+        [picture(partial(plots.sweep, trials, metric), "The values that were tried.")],
+        [displays.sweep(trials, scenario)._replace(title="The values that were tried")],
+        paths,
+        seed,
+    )
+
+
+def of_sensitivity(found: Sensitivity) -> str:
+    """Return the page for ``sensitivity``."""
+    caption = "Each input is moved down and up alone, on the same random numbers."
+    title = f"{found.scenario.name}: what matters most for {found.metric}"
+    tables = [ranking(found, len(found.inputs))]
+    pictures = [picture(found.plot, caption)]
+    return _page(found.scenario, title, about(found), pictures, tables, found.paths, found.seed)
+
+
+def about(found: Sensitivity) -> list[str]:
+    """Return what a ranking of inputs says, in a few sentences."""
+    show = partial(described(found.metric).show, money=found.scenario.money)
+    (value, low, high), wider = found.estimate, found.with_estimation_error
+    lines = [f"{found.metric} is {show(value)} (95% interval: {show(low)} to {show(high)})."]
+    if found.inputs["standard_error"].notna().any():
+        lines.append(
+            f"With the error in the estimated inputs below, the interval is {show(wider.low)} to "
+            f"{show(wider.high)}. That leaves out the assumed inputs, and the model's own error."
+        )
+    else:
+        lines.append(
+            "No input below has a standard error, so that is the simulation's error alone."
+        )
+    if not found.inputs["swing"].any():
+        lines.append("No input moves it on these paths. Use more paths, or another metric.")
+    return lines
+
+
+def ranking(found: Sensitivity, most: int) -> Display:
+    """Return the inputs that move a metric most."""
+    show = partial(described(found.metric).show, money=found.scenario.money)
+    rows = [
+        (
+            *(key, row["basis"], row["range"]),
+            *(show(row[end]) for end in ("down", "up", "swing")),
+            f"{show(row['low'])} to {show(row['high'])}",
+        )
+        for key, row in found.inputs.head(most).iterrows()
+    ]
+    headings = ["Input", "Basis", "Range", "Moved down", "Moved up", "Swing", "95% interval"]
+    return Display(
+        f"{len(rows)} of {len(found.inputs)} inputs, by their effect", headings, rows, left=3
+    )
+
+
+def _leading(names: list[str]) -> list[str]:
+    return [name for name in _HEADLINES if name in names] or names[:_MOST_PLOTS]
+
+
+def _change(name: str, row: Mapping[Hashable, float], scenario: Scenario) -> str:
+    show = partial(described(name).show, money=scenario.money)
+    a, b, change, low, high = (show(row[n]) for n in ("a", "b", "difference", "low", "high"))
+    doubt = " That may be luck." * bool(row["low"] < 0 < row["high"])
+    return (
+        f"{described(name).description}: {a} under A and {b} under B, a change of {change} "
+        f"(95% interval: {low} to {high}).{doubt}"
+    )
+
+
+def _page(
+    scenario: Scenario,
+    title: str,
+    answer: list[str],
+    pictures: list[Picture],
+    tables: list[Display],
+    paths: int,
+    seed: int,
+) -> str:
+    method = (
+        f"Each case has {narrative.counted(paths, 'simulated path')}, on the same random numbers. "
+        "Intervals cover the simulation's error, and not the model's."
+    )
+    content = {"title": title, "answer": answer, "pictures": pictures, "tables": tables}
+    return render("study.html", scenario, seed, method=method, **content)
