@@ -271,7 +271,10 @@ class Bank(Replaceable):
         """If the bank is being priced, note a chance of ruin at a loss rate, or else of closure."""
         if (near_misses := self._near_misses) is None:
             return
-        paths, size = near_misses.pick(chance * self.active, drawn), self.balance_sheet.assets
+        paths, size = (
+            near_misses.pick(np.where(self.active, chance, 0.0), drawn),
+            self.balance_sheet.assets,
+        )
         near_misses.estates.append(estate := self._estate(paths, size))
         if loss_rate is not None:
             sheet, short = estate.balance_sheet, (loss_rate * size)[paths]

@@ -127,7 +127,8 @@ class Receivership:
     @property
     def to_recover(self) -> Paths:
         """What the fund pays out at once beyond its loss, and gets back from the estate."""
-        return np.maximum(self.payouts[INSURED], 0) * (1 - self.sold)
+        paid_out: Paths = np.maximum(self.payouts[INSURED], 0) * (1 - self.sold)
+        return paid_out
 
     @property
     def losses(self) -> Paths:

@@ -111,8 +111,9 @@ class RatedDynamics(SteadyDynamics):
 
     def _quantile(self, bank: Bank) -> float:
         chance, freedom = self.probability(bank), self.degrees_of_freedom
-        gaussian = freedom is None or chance in (0, 1)
-        return float(special.ndtri(chance) if gaussian else special.stdtrit(freedom, chance))
+        if freedom is None or chance in (0, 1):
+            return float(special.ndtri(chance))
+        return float(special.stdtrit(freedom, chance))
 
     def _common(self, bank: Bank) -> tuple[Paths, Paths | float]:
         """Return the year's common shock F, and the scale sqrt(chi-square / degrees of freedom)."""

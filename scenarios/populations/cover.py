@@ -42,14 +42,16 @@ class Cover(Parameters):
         """Whether any new limit is set."""
         return self.limit is not None or self.special_limit is not None
 
-    def uninsured(
-        self, banks: pd.DataFrame, before: "pd.Series[float]", notes: Notes
+    def insured(
+        self, banks: pd.DataFrame, insured: "pd.Series[float]", notes: Notes
     ) -> "pd.Series[float]":
-        """Return what stays uninsured: before x (present limit / limit)^(a - 1).
+        """Return insured deposits, once the uninsured are times (present limit / limit)^(a - 1).
 
-        The exponent a is mean / (mean - present limit), for the mean account over that limit.
+        The exponent a is mean / (mean - present limit), for the mean account over that limit. A
+        lower limit cannot cut any account's cover by more than in proportion.
         """
         assert self.present_limit is not None
+        before = banks["deposits"] - banks["foreign_deposits"] - insured
         covered = self.present_limit * banks["large_accounts"].where(banks["large_accounts"] > 0)
         beyond = (banks["large_account_balances"] - covered).fillna(before)
         exponent = (1 + covered / beyond.clip(lower=0)).clip(upper=_THINNEST_TAIL)
@@ -69,5 +71,7 @@ class Cover(Parameters):
             (self.present_limit / limit) ** (exponent.fillna(self.tail_exponent) - 1)
             for limit in (usual, self.special_limit or usual)
         )
-        after: pd.Series[float] = (before - special) * left + special * left_of_special
-        return after
+        after = (before - special) * left + special * left_of_special
+        least = insured * min(min(usual, self.special_limit or usual) / self.present_limit, 1)
+        covered_now: pd.Series[float] = (insured + before - after).clip(lower=least)
+        return covered_now

@@ -239,9 +239,7 @@ class Industry(Parameters):
             notes.add("assumed", banks[unreported], reason, banks)
             stand_in = f"{average} of domestic deposits (industry.{key})"
         if self.cover is not None and self.cover.changes:
-            insured = (domestic - self.cover.uninsured(banks, domestic - insured, notes)).clip(
-                lower=0
-            )
+            insured = self.cover.insured(banks, insured, notes)
         movable = domestic - insured if self.coverage_change > 0 else insured
         return insured + self.coverage_change * movable, stand_in
 

@@ -65,7 +65,9 @@ def inspect(
         return
     output.heading(table.source, first=True)
     figures = {k: f"{v:,}" if isinstance(v, int) else v or "n/a" for k, v in facts.items()}
-    figures |= {k: money_in(table.currency or "$").show(v, 5) for k, v in money.items()}
+    figures |= {
+        k: money_in(getattr(table, "currency", None) or "$").show(v, 5) for k, v in money.items()
+    }
     labels = (key.replace("_", " ").replace("tier1", "tier 1").capitalize() for key in figures)
     output.table(["", "Read"], zip(labels, figures.values(), strict=True))
     _print_gaps(summary)

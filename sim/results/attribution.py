@@ -74,7 +74,9 @@ def tail_weights(losses: Paths, weights: Paths, insured_deposits: float, level: 
     losses, weights = losses[order], weights[order]
     inside = np.clip(tail - (np.cumsum(weights) - weights), 0, weights)
     band = band_of(losses, insured_deposits)
-    beyond, whole = (np.bincount(band, losses * w, BANDS) for w in (inside, weights))
+    beyond, whole = (
+        np.bincount(band, losses * w, BANDS).astype(np.float64) for w in (inside, weights)
+    )
     above_the_cut = np.arange(BANDS) > band[inside > 0].min(initial=BANDS)
     return share(beyond, whole, otherwise=above_the_cut * 1.0) / (1 - level)
 

@@ -1,5 +1,7 @@
 """What each bank costs the fund and what it pays, as rates on its assessment base."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -58,7 +60,7 @@ class PriceTally:
 
 def price_columns(
     sums: dict[str, Paths], banks: pd.DataFrame, paths: int, in_tail: Paths
-) -> dict[str, Paths | pd.Categorical]:
+) -> dict[str, Any]:
     """Return what a result keeps for the price list: means over the paths, for each bank.
 
     A bank that never failed, by rules that state no chance, is counted as having had half a failure

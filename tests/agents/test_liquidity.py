@@ -29,7 +29,7 @@ def test_a_solvent_fund_can_need_more_than_its_line():
     found = quietly(payout(loss="1%"), paths=2).summary()["value"]
     names = ["insolvency_probability", "peak_borrowing", "line_exceeded_probability"]
     assert found[names].tolist() == pytest.approx([0, 7.6e9, 1])
-    wider = payout(loss="1%", fund__backstop__limit_ratio="20%")
+    wider = payout(loss="1%").replace({"fund.backstop.limit_ratio": "20%"})
     assert quietly(wider, paths=2).estimate("line_exceeded_probability").value == 0
 
 

@@ -17,10 +17,13 @@ def covered(figures=None, **cover):
 def test_a_count_of_large_accounts_gives_the_shape():
     # 1,600 accounts hold $400m beyond the limit, so their mean is $500k and the exponent is 2.
     assert covered({"large_accounts": 1600}, limit="$1m") == pytest.approx(400 + 300)
-    assert covered({"large_accounts": 1600}, limit="$200k") == pytest.approx(400 - 100)
-    assert covered({"large_accounts": 1600}, limit="$10k") == 0
     with_balances = {"large_accounts": 1600, "large_account_balances": 12e8}
     assert covered(with_balances, limit="$1m") == pytest.approx(400 + 200)
+
+
+def test_a_lower_limit_cuts_cover_at_most_in_proportion():
+    assert covered(limit="$125k", tail_exponent=1.5) == pytest.approx(800 - 400 * 2**0.5)
+    assert covered(limit="$25k", tail_exponent=1.5) == pytest.approx(40)
 
 
 @pytest.mark.parametrize(("limit", "share"), [("$250k", 0), ("$500k", 0.137), ("$1m", 0.256)])

@@ -16,7 +16,7 @@ FEW = {"population.banks": 25}
 CASES = {
     "rated-banks": {},
     "us-banks": FEW | {"industry.cover.limit": "$1m", "assessment.kind": "small_bank_formula"},
-    "classroom": FEW | {"assessment.risk_pricing": {}},
+    "classroom": {"assessment.risk_pricing": {}},
     "wang-1991-acting": {"population.concentration": [], "population.banks": 25},
     "ruud-2007": FEW | {"dynamics.volatility_size_elasticity": -0.1},
     "oshinsky-1999": {},
