@@ -82,7 +82,7 @@ def test_a_pages_commands_run_in_turn(page, cli, a_users_files):
 def less_work(words):
     if words[0] not in ("run", "sweep", "compare", "solve"):
         return []
-    if words[1] == "us-banks" and "--banks" not in words:
+    if words[1].endswith("-banks") and words[1] != "rated-banks" and "--banks" not in words:
         few = ["population.banks=40", "population.concentration=[]", "population.total_assets=$1tn"]
         return ["--paths=500", "--workers=1", *(f"--set={change}" for change in few)]
     return ["--paths=1000", "--workers=1"]

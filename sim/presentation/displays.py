@@ -132,9 +132,10 @@ def bank_ledger(bank: BankHistory) -> Display:
     causes = causes.loc[:, causes.any()].rename(columns=_heading)
     ledger = causes.assign(
         Equity=frame["equity"], Assets=frame["assets"], Capital=frame["capital_ratio"].map(percent)
-    ).pipe(_with_own_states, frame, bank.columns)
+    )
     if (frame["chosen_risk"] != 1).any():
         ledger["Risk"] = frame["chosen_risk"].map("{:.2f}".format)
+    ledger = _with_own_states(ledger, frame, bank.columns)
     return _in_one_unit(f"{bank.name} (id {bank.id}): changes in equity", ledger, "Equity")
 
 

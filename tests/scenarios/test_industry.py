@@ -45,7 +45,7 @@ def test_a_merger_leaves_its_class_one_short():
 
 
 def test_regrouped_banks_cannot_merge_later():
-    with pytest.raises(ds.InputError, match="Leave out their year"):
+    with pytest.raises(ds.InputError, match="Leave out the mergers' year"):
         stratified(industry__mergers=[{"acquirer": "b", "target": "A", "year": 2}])
 
 

@@ -59,6 +59,7 @@ def subjects(flat_rates):
         "losses": result,
         "bank": history.bank("A"),
         "balance_sheet": history.bank("A"),
+        "company": world.history.company("A"),
         "flows": history,
         "backtest": a_backtest(),
         "state": history.bank("A"),

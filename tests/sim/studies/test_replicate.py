@@ -157,7 +157,7 @@ def test_firrea_and_reserving_run_on_ruuds_banks():
 def test_jarrows_loss_rates_can_fall_with_size():
     def failures(**changes):
         world = ds.World("jarrow-2006", **changes)
-        world.step()
+        world.run_model()
         return world.history.failures
 
     flat, falling = failures(), failures(**{"dynamics.loss_size_elasticity": -0.5})
