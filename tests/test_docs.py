@@ -80,12 +80,12 @@ def test_a_pages_commands_run_in_turn(page, cli, a_users_files):
 
 
 def less_work(words):
-    if words[0] not in ("run", "sweep", "compare", "solve"):
+    if words[0] not in ("run", "sweep", "compare", "solve", "sensitivity"):
         return []
-    if words[1] == "us-banks" and "--banks" not in words:
+    if words[1].endswith("-banks") and words[1] != "rated-banks" and "--banks" not in words:
         few = ["population.banks=40", "population.concentration=[]", "population.total_assets=$1tn"]
         return ["--paths=500", "--workers=1", *(f"--set={change}" for change in few)]
-    return ["--paths=1000", "--workers=1"]
+    return ["--paths=1000", "--workers=1", *["--set=block_size=1000"] * (words[1] == "rated-banks")]
 
 
 @pytest.fixture
@@ -96,6 +96,11 @@ def a_users_files(tmp_path):
     banks = pd.DataFrame({"CERT": ids, "ASSET": assets, "EQ": assets / 10, "DEP": assets * 0.8})
     banks.to_csv(tmp_path / "financials.csv.gz", index=False)
     banks.to_csv(tmp_path / "financials_20251231.csv", index=False)
+    banks.to_csv(tmp_path / "financials_20260331.csv.gz", index=False)
+    sample = ds.load("rated-banks").bank_table.frame
+    sums = sample[["assets", "equity", "deposits", "insured_deposits"]] / 1e6
+    sums.columns = [f"{name.replace('_', ' ')} (€m)" for name in sums]
+    sample[["id", "name", "rating"]].join(sums).to_excel(tmp_path / "rated.xlsx", index=False)
     panel = pd.concat([banks.assign(REPDTE=day) for day in (20231231, 20241231)])
     panel.to_csv(tmp_path / "panel.csv", index=False)
     market = {"id": ids, "market_equity": 150 * assets, "equity_volatility": 0.3, "equity_beta": 1}

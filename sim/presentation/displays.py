@@ -179,11 +179,12 @@ def bank_ledger(bank: BankHistory) -> Display:
     causes = causes.loc[:, causes.any()].rename(columns=_heading)
     ledger = causes.assign(
         Equity=frame["equity"], Assets=frame["assets"], Capital=frame["capital_ratio"].map(percent)
-    ).pipe(_with_own_states, frame, bank.columns, bank.scenario.money)
+    )
     if (frame["chosen_risk"] != 1).any():
         ledger["Risk"] = frame["chosen_risk"].map("{:.2f}".format)
+    money, title = bank.scenario.money, f"{bank.name} (id {bank.id}): changes in equity"
     return _in_one_unit(
-        f"{bank.name} (id {bank.id}): changes in equity", ledger, "Equity", bank.scenario.money
+        title, _with_own_states(ledger, frame, bank.columns, money), "Equity", money
     )
 
 
