@@ -96,7 +96,8 @@ def a_users_files(tmp_path):
     banks = pd.DataFrame({"CERT": ids, "ASSET": assets, "EQ": assets / 10, "DEP": assets * 0.8})
     banks.to_csv(tmp_path / "financials.csv.gz", index=False)
     banks.to_csv(tmp_path / "financials_20251231.csv", index=False)
-    banks.to_csv(tmp_path / "financials_20260331.csv.gz", index=False)
+    thinner = banks.assign(EQ=assets / 20, DEP=assets * 0.9)  # So that the fund is needed.
+    thinner.to_csv(tmp_path / "financials_20260331.csv.gz", index=False)
     sample = ds.load("rated-banks").bank_table.frame
     sums = sample[["assets", "equity", "deposits", "insured_deposits"]] / 1e6
     sums.columns = [f"{name.replace('_', ' ')} (€m)" for name in sums]

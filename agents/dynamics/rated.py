@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field
 from scipy import special
 
 from depositsim.agents.bank import Bank
@@ -55,11 +55,6 @@ class RatedDynamics(SteadyDynamics):
         default=0.0, description="Share of its variance that comes from the common shock"
     )
 
-    @field_validator("grades")
-    @classmethod
-    def _later_spelling_wins(cls, grades: dict[str, float]) -> dict[str, float]:
-        return {name.strip().upper(): chance for name, chance in grades.items()}
-
     def check(self, banks: Sequence[Profile]) -> None:
         sources = {bank.id: self._source(bank) for bank in banks}
         if lacking := [bank for bank in banks if sources[bank.id] is None]:
@@ -69,7 +64,7 @@ class RatedDynamics(SteadyDynamics):
                 f"Give one of: {', '.join(self.probability_from)}."
             )
         rated = (bank for bank in banks if sources[bank.id] == "rating")
-        if unknown := [bank for bank in rated if _grade(bank) not in self.grades]:
+        if unknown := [bank for bank in rated if self._graded(bank) is None]:
             named = listed([f"{bank.rating!r} at {bank.name} (id {bank.id})" for bank in unknown])
             raise ValueError(
                 f"grades has no probability for {named}. "
@@ -80,7 +75,7 @@ class RatedDynamics(SteadyDynamics):
         """Return a bank's yearly chance of failing. It stays as it starts."""
         profile, source = bank.profile, self._source(bank.profile)
         if source == "rating":
-            return self.grades[_grade(profile)]
+            return self._graded(profile) or 0.0
         if source == "early_warning":
             assert bank.standing.first_score is not None, "such a scenario needs a model"
             return bank.standing.first_score
@@ -104,6 +99,12 @@ class RatedDynamics(SteadyDynamics):
                 self.loss_rate, self.loss_dispersion, self.loss_correlation, factor, own
             )
         bank.collapse(chance, loss * share(sheet.liabilities, sheet.assets))
+
+    def _graded(self, bank: Profile) -> float | None:
+        """Return the chance for a bank's rating. Of two spellings of a grade, the later holds."""
+        return {_plain(grade): chance for grade, chance in self.grades.items()}.get(
+            _plain(bank.rating)
+        )
 
     def _source(self, bank: Profile) -> Source | None:
         has = {*bank.figures, "early_warning", *(["rating"] if bank.rating is not None else [])}
@@ -142,5 +143,5 @@ def loss_given_failure(mean: float, s: float, r: float, factor: Paths, own: Path
     return loss
 
 
-def _grade(bank: Profile) -> str:
-    return (bank.rating or "").strip().upper().replace("\u2212", "-").replace("\u2013", "-")
+def _plain(grade: str | None) -> str:
+    return (grade or "").strip().upper().replace("\u2212", "-").replace("\u2013", "-")

@@ -86,7 +86,7 @@ def test_bad_input_is_refused_and_nothing_is_written(cli, saved, tmp_path, argum
 def test_a_workbook_has_a_sheet_for_each_table_and_no_formula(cli, saved):
     assert cli("export", saved, "--out", "all.xlsx").status == 0
     book = openpyxl.load_workbook("all.xlsx")
-    assert book.sheetnames == ["summary", "by_year", "banks", "companies", "assumptions"]
+    assert book.sheetnames == ["summary", "by_year", "banks", "companies", "assumptions", "prices"]
     assert (book["banks"]["B2"].value, book["banks"]["B2"].data_type) == (MARKUP, "s")
     assert {row[0]: row[1] for row in book["summary"].values}["expected_loss"] == 22.5e6
 
