@@ -8,7 +8,7 @@ SOURCES := $(sort $(shell find agents regulators scenarios sim -type f -not -pat
 LISTING := $(firstword $(shell echo $(SOURCES) | cksum))
 INSTALLED := $(VENV)/.installed-$(LISTING)
 
-.PHONY: run app course test test-notebooks test-oldest test-wheel lint format docs bench estimates validate install clean
+.PHONY: run app course test test-slow test-notebooks test-oldest test-wheel lint format docs bench estimates validate install clean
 
 run: install
 	@rm -f results/us-banks/report.html
@@ -22,7 +22,11 @@ course: $(VENV)/.extra-notebooks install
 	$(BIN)/jupyter lab notebooks
 
 test: $(VENV)/.extra-test install
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto -m "not slow"
+
+# The papers' tables, the manual's commands, the app in a browser, long runs and the larger fits.
+test-slow: $(VENV)/.extra-test install
+	$(BIN)/pytest -q -n auto -m slow
 
 test-notebooks: $(VENV)/.extra-test install
 	$(BIN)/pytest -q --nbmake notebooks

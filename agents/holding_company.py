@@ -14,20 +14,17 @@ from depositsim.agents.books.balance_sheet import (
     CLAIMS,
     SUBORDINATED,
     BalanceSheet,
-    capital_surplus,
-    cash_to_floor,
 )
 from depositsim.agents.books.failures import Estate
 from depositsim.agents.books.parent import Opening, ParentSettings, ParentSheet
 from depositsim.agents.machinery.agent import Replaceable, Surroundings
 from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.html import sums
-from depositsim.agents.machinery.kernels import at, kernel
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.state import Entry, recorded
 from depositsim.agents.machinery.units import Rate
+from depositsim.agents.support import bail_in, levy, support
 
-_SPARE, _SHORT = 1.0, -1.0
 _UNRECORDED = np.empty((len(parent_finance.FLOWS), 0))
 
 
@@ -168,15 +165,11 @@ class HoldingCompany(Replaceable):
         banks, parent = self.banks, self.settings.parent
         if (floor := self.settings.support_to) is not None:
             for bank in banks:
-                need, anywhere = _beyond(floor, bank, _SHORT)
-                if anywhere:
-                    self._support(
-                        bank, need, [other for other in banks if other is not bank], floor
-                    )
+                support(self, bank, floor)
         if parent is not None and parent.bail_in_below is not None:
             for bank in banks:
                 if (failing := bank.active & (bank.capital_ratio <= parent.bail_in_below)).any():
-                    self._bail_in(bank, failing, parent)
+                    bail_in(self, bank, failing, parent)
 
     def _settle(self) -> None:
         """As a period ends, take in the banks' dividends, serve the debt, and pay shareholders."""
@@ -221,85 +214,8 @@ class HoldingCompany(Replaceable):
     def honour_guarantee(self, claim: Paths) -> Paths:
         """Have the banks still open pay a claim, pro rata, up to their equity. Return the sum."""
         means = {b: np.maximum(b.balance_sheet.equity, 0) * b.active for b in self.banks}
-        return self._levy("cross_guarantee", claim, means)
-
-    def _support(self, bank: Bank, need: Paths, sisters: list[Bank], floor: float) -> None:
-        """Meet the whole need or give nothing: from cash, sisters' capital, then investors."""
-        spare = {sister: _beyond(floor, sister, _SPARE)[0] for sister in sisters}
-        means: Paths | float = sum(spare.values(), 0.0)
-        if (parent := self.settings.parent) is not None and parent.rescue_capital:
-            raised = self._raise_capital(np.maximum(need - self.cash - means, 0), parent)
-            bank.post("support", raised)
-            need = np.where(raised > 0, self.cash + means, need)
-        from_cash, still_needed = _rescue(need, self.cash, means)
-        from_sisters = self._levy("support", still_needed, spare) if spare else None
-        self._post("support", -from_cash)
-        bank.post("support", from_cash if from_sisters is None else from_cash + from_sisters)
-
-    def _raise_capital(self, gap: Paths, parent: ParentSettings) -> Paths:
-        """Return what investors put up for a rescue: all of the gap, or nothing."""
-        sheet = self.parent_sheet
-        funded = parent_finance.can_raise_funds(sheet.stakes, sheet.equity, parent.funding_limit)
-        raised: Paths = gap * (
-            funded & ~sheet.defaulted & (gap <= parent.rescue_capital * sheet.equity)
-        )
-        sheet.note("new_capital", raised)
-        sheet.note("support", -raised)
-        return raised
-
-    def _bail_in(self, bank: Bank, where: Mask, parent: ParentSettings) -> None:
-        """Turn long-term debt into shares, and give the bank the assets that the debt had funded.
-
-        Debt that already funds the stakes was spent long ago, so converting it frees nothing.
-        """
-        sheet = self.parent_sheet
-        most = np.minimum(parent.long_term_share * sheet.debt, sheet.other_assets + self.cash)
-        amount = np.minimum(_beyond(parent.bail_in_to, bank, _SHORT)[0], most) * where
-        in_kind = np.minimum(amount, sheet.other_assets)
-        sheet.debt, sheet.other_assets = sheet.debt - amount, sheet.other_assets - in_kind
-        self._post("support", -np.minimum(amount - in_kind, self.cash))
-        sheet.note("bailed_in", amount)
-        bank.post("bail_in", amount)
+        return levy("cross_guarantee", claim, means)
 
     def _post(self, cause: str, amount: Paths) -> None:
         self.cash = self.cash + amount
         self.parent_sheet.note(cause, amount)
-
-    def _levy(self, cause: str, amount: Paths, means: dict[Bank, Paths]) -> Paths:
-        nothing = self.on_every_path(0)
-        fraction = np.minimum(share(amount, sum(means.values(), nothing)), 1)
-        return sum((bank.pay(cause, fraction * most) for bank, most in means.items()), nothing)
-
-
-@kernel
-def rescue(need: float, cash: float, spare: float) -> tuple[float, float]:
-    """Return what comes from the parent's cash and from sisters: the whole need, or nothing."""
-    given = need * (need <= cash + spare)
-    from_cash = min(given, cash)
-    return from_cash, given - from_cash
-
-
-def _beyond(floor: float, bank: Bank, side: float) -> tuple[Paths, bool]:
-    """Return the cash that a bank can spare, or is short of, and whether there is any."""
-    sheet, adjustment = bank.balance_sheet, bank.profile.capital_adjustment
-    return _cash_to_floor(sheet.assets, sheet.liabilities, adjustment, floor, bank.active, side)
-
-
-@kernel
-def _cash_to_floor(
-    assets: Paths, liabilities: Paths, adjustment: float, floor: float, active: Mask, side: float
-) -> tuple[Paths, bool]:
-    cash, anywhere = np.empty(len(active)), False
-    for i in range(len(active)):
-        surplus = capital_surplus(assets[i], liabilities[i], adjustment, floor)
-        cash[i] = cash_to_floor(side * surplus, floor) * active[i]
-        anywhere |= cash[i] > 0
-    return cash, anywhere
-
-
-@kernel
-def _rescue(need: Paths, cash: Paths, spare: Paths | float) -> tuple[Paths, Paths]:
-    from_cash, from_sisters = np.empty(len(need)), np.empty(len(need))
-    for i in range(len(need)):
-        from_cash[i], from_sisters[i] = rescue(need[i], cash[i], at(spare, i))
-    return from_cash, from_sisters

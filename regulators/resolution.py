@@ -143,7 +143,8 @@ class DepositorPreference(Resolution):
     )
 
     def reads(self) -> Sequence[str]:
-        return "insured_deposits", "secured_debt", "foreign_deposits"
+        foreign = ["foreign_deposits"] * (self.ranking != "equal")
+        return "insured_deposits", "secured_debt", *foreign
 
     def resolve(self, estates: Estates) -> Receivership:
         proceeds, systemic = self.proceeds(estates), np.zeros(len(estates.size), dtype=bool)

@@ -33,6 +33,7 @@ def examples(language):
 
 
 @pytest.mark.parametrize("code", examples("python"))
+@pytest.mark.slow
 def test_a_python_example_runs(code, monkeypatch, tmp_path):
     load = ds.load
     fewer = {"us-banks": {"population.banks": 30}}
@@ -62,6 +63,7 @@ def test_links_lead_to_pages_and_headings(page):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if "```sh" in p.read_text("utf-8")], ids=stem)
+@pytest.mark.slow
 def test_a_pages_commands_run_in_turn(page, cli, a_users_files):
     """On fewer paths and banks. Those that need a network or a server are only parsed."""
     script = "".join(re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.S))

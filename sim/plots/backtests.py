@@ -13,7 +13,9 @@ def backtest(test: Backtest, of: str = "failures", *, ax: Axes | None = None) ->
     if of not in ("failures", "cost"):
         raise InputError(f'of: give "failures" or "cost", not {of!r}.')
     unit, size = (
-        ("Failures", 1.0) if of == "failures" else style.money_unit(test.years["cost_high"])
+        ("Failures", 1.0)
+        if of == "failures"
+        else style.money_unit(test.years["cost_high"], test.money)
     )
     ahead = f"the next {test.horizon} years" if test.horizon > 1 else "the next year"
     title = f"{style.short(test.name, 30)}: {of} in {ahead}"

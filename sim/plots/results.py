@@ -7,7 +7,7 @@ from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import FRACTION, percent
 from depositsim.plots import style
 from depositsim.results import estimates
-from depositsim.results.metrics import weights_of
+from depositsim.results.outcomes import weights_of
 from depositsim.results.result import Result
 
 _BANDS = ((0.5, "#7fb8d8"), (0.9, "#b3d5e8"), (0.98, "#dcebf4"))

@@ -6,7 +6,7 @@ from typing import Literal
 
 from matplotlib.figure import Figure
 
-from depositsim.agents.machinery.units import DOLLARS, percent
+from depositsim.agents.machinery.units import percent
 from depositsim.plots import style
 from depositsim.presentation.displays import Display
 from depositsim.scenarios.tables.writer import write_bytes
@@ -25,7 +25,7 @@ def _auc(figure: float) -> str:
     return f"{figure:.3f}".replace("nan", "n/a")
 
 
-_SCORES: dict[str, tuple[str, Callable[[float], str]]] = {
+_SCORES: dict[str, tuple[str, Callable[[float], str] | None]] = {
     "year_ends": ("Year-ends", _count),
     "failures_within_2x": ("Failures: the median is within a factor of 2", _count),
     "failures_in_band": ("Failures: the 90% band holds the real count", _count),
@@ -33,16 +33,17 @@ _SCORES: dict[str, tuple[str, Callable[[float], str]]] = {
     "failures_crps_of_repeating": ("Failures: CRPS of the years before, again", _decimal),
     "cost_within_2x": ("Cost: the median is within a factor of 2", _count),
     "cost_in_band": ("Cost: the 90% band holds the real cost", _count),
-    "cost_crps": ("Cost: CRPS", DOLLARS.show),
-    "cost_crps_of_repeating": ("Cost: CRPS of the years before, again", DOLLARS.show),
-    "mean_cost": ("Cost: mean forecast", DOLLARS.show),
-    "mean_real_cost": ("Cost: real mean", DOLLARS.show),
+    "cost_crps": ("Cost: CRPS", None),
+    "cost_crps_of_repeating": ("Cost: CRPS of the years before, again", None),
+    "mean_cost": ("Cost: mean forecast", None),
+    "mean_real_cost": ("Cost: real mean", None),
     "highest_cost_percentile": (
         "Cost: highest percentile that a real one reached",
         lambda p: percent(p, 1),
     ),
     "auc": ("AUC, over all banks and year-ends", _auc),
 }
+"""Each score's label, and how it is written. None stands for a sum of money."""
 
 
 def tables(test: Backtest) -> Iterator[Display]:
@@ -55,9 +56,9 @@ def tables(test: Backtest) -> Iterator[Display]:
                 "{} ({} to {})".format(
                     *(_count(y[f"failures_{n}"]) for n in ("median", "low", "high"))
                 ),
-                DOLLARS.show(y["real_cost"]),
+                test.money.show(y["real_cost"]),
                 "{} ({} to {})".format(
-                    *(DOLLARS.show(y[f"cost_{n}"], 2) for n in ("median", "low", "high"))
+                    *(test.money.show(y[f"cost_{n}"], 2) for n in ("median", "low", "high"))
                 ),
                 _auc(y["auc"]),
             )
@@ -81,7 +82,10 @@ def tables(test: Backtest) -> Iterator[Display]:
             for tenth in deciles.index.unique("decile")
         ],
     )
-    lines = [(label, *map(show, scores[name])) for name, (label, show) in _SCORES.items()]
+    lines = [
+        (label, *map(show or test.money.show, scores[name]))
+        for name, (label, show) in _SCORES.items()
+    ]
     yield Display("Scores", ["", *map(str.capitalize, modes)], lines)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import DOLLARS, money_in
+from depositsim.regulators.closure import Closure
 from depositsim.scenarios.document.keys import keys_of
 from depositsim.scenarios.populations.gaps import Gap
 from depositsim.scenarios.scenario import Scenario
@@ -95,4 +96,6 @@ def _columns_read(scenario: Scenario) -> list[str]:
     """Return what the rules depend on, those that a script brings in too. The dynamics' lead."""
     each = (scenario, *scenario.policies.values())
     parts = (part for rules in each for _, part in rules if isinstance(part, Part))
+    if all(r.examination.interval > scenario.years and not r.closure.can_wait for r in each):
+        parts = (part for part in parts if not isinstance(part, Closure))  # It is never applied.
     return [*_ALWAYS_READ, *(column for part in parts for column in part.reads())]

@@ -9,11 +9,12 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.machinery.arrays import Paths, share
+from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.errors import InputError, suggest
 from depositsim.agents.machinery.units import DOLLARS, FRACTION, Unit, money_in, percent
-from depositsim.results import estimates
+from depositsim.results import estimates, outcomes
 from depositsim.results.estimates import Estimate, Sample, Statistic
+from depositsim.results.outcomes import weights_of
 from depositsim.results.record import OWN_STATES
 from depositsim.results.warning_outcomes import CELLS
 
@@ -56,11 +57,6 @@ class Metric:
         return "n/a" if np.isnan(value) else f"{value:z,.{places}f}"
 
 
-def weights_of(paths: pd.DataFrame) -> Paths | None:
-    """Return the paths' weights, if they were drawn by importance sampling."""
-    return paths["weight"].to_numpy() if "weight" in paths else None
-
-
 def worst_first(paths: pd.DataFrame) -> "pd.Index[int]":
     """Return the paths' numbers by how low the reserve ratio falls, and then by their cost.
 
@@ -70,88 +66,6 @@ def worst_first(paths: pd.DataFrame) -> "pd.Index[int]":
     lowest = paths["lowest_reserve_ratio"]
     keys = pd.DataFrame({"low": (lowest - lowest.min()) // 1e-4, "cost": -paths["failure_losses"]})
     return keys.sort_values(["low", "cost"], kind="stable").index
-
-
-def _column(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
-    return lambda paths: paths[name]
-
-
-def _if_insolvent(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
-    return lambda paths: -paths[name].where(paths["insolvent_at"].notna())
-
-
-def _ratio(part: str, whole: str) -> Callable[[pd.DataFrame], Paths]:
-    return lambda paths: share(paths[part].to_numpy(), paths[whole].to_numpy())
-
-
-_effective_rate = _ratio("premiums", "base_years")
-
-
-_CLASSES = "an early-warning model, and as many years as it foresees"
-_NEEDS = {
-    "loan_loss_rate": 'dynamics.kind = "estimated", as in us-banks',
-    "unresolved_loss": "single banks, and a run made with version 0.2 or later",
-    "chosen_risk": 'banks that choose, as with risk_choice.kind = "shareholder_value"',
-    **dict.fromkeys(["peak_borrowing", "line_exceeded"], "the table fund.backstop"),
-    "years_insolvent": "a run made with version 0.2 or later",
-    "insolvent_by_top_ten": "industry.size_classes",
-    **dict.fromkeys(["classification_cost", *CELLS], _CLASSES),
-}
-"""The columns that only some runs have, and what each takes."""
-
-_STANDS_ON = {
-    "borrowing_probability": "peak_borrowing",
-    "line_exceeded_probability": "line_exceeded",
-    "loss_with_unresolved": "unresolved_loss",
-    "insolvency_per_top_ten_failure": "insolvent_by_top_ten",
-}
-
-
-def _if_any(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
-    def outcomes(paths: pd.DataFrame) -> "pd.Series[float]":
-        if name not in paths:
-            raise InputError(f"{name} needs {_NEEDS[name]}.")
-        return paths[name]
-
-    return outcomes
-
-
-def _industry_fair_value(paths: pd.DataFrame) -> "pd.Series[float]":
-    return paths["industry_fair_value" if "industry_fair_value" in paths else "fair_value"]
-
-
-def _size_classes(paths: pd.DataFrame) -> list[str]:
-    return list(paths["insolvency_class"].cat.categories) if "insolvency_class" in paths else []
-
-
-def _caused_by(size_class: str, paths: pd.DataFrame) -> "pd.Series[float]":
-    if size_class not in (known := _size_classes(paths)):
-        raise InputError(f"There is no size class {size_class!r}. {suggest(size_class, known)}")
-    caused = (paths["insolvency_class"] == size_class).astype(float)
-    return caused.where(paths["insolvent_at"].notna())
-
-
-def _failures_in(size_class: str, paths: pd.DataFrame) -> "pd.Series[float]":
-    known = [
-        name.removeprefix("failures_in_") for name in paths.filter(like="failures_in_").columns
-    ]
-    if size_class not in known:
-        raise InputError(f"There is no size class {size_class!r}. {suggest(size_class, known)}")
-    return paths[f"failures_in_{size_class}"]
-
-
-def _per_top_ten_failure(paths: pd.DataFrame) -> "pd.Series[float]":
-    caused = _if_any("insolvent_by_top_ten")(paths)
-    return caused / float(
-        np.average(paths["failures_in_top_ten"], weights=weights_of(paths)) or np.nan
-    )
-
-
-def _own_state(name: str, paths: pd.DataFrame) -> "pd.Series[float]":
-    if name not in paths:
-        known = [column for column in paths.columns if column.partition(".")[0] in OWN_STATES]
-        raise InputError(f"No class of your own declares {name!r}. {suggest(name, known)}")
-    return paths[name]
 
 
 METRICS = {
@@ -168,96 +82,114 @@ METRICS = {
         estimates.probability,
     ),
     "years_to_insolvency": Metric(
-        "If insolvent: years until then", "years", _column("insolvent_at")
+        "If insolvent: years until then", "years", outcomes.column("insolvent_at")
     ),
     "years_insolvent": Metric(
         "If insolvent: years spent so",
         "years",
-        lambda paths: _if_any("years_insolvent")(paths).where(paths["insolvent_at"].notna()),
+        lambda paths: outcomes.if_any("years_insolvent")(paths).where(
+            paths["insolvent_at"].notna()
+        ),
     ),
     "insolvency_per_top_ten_failure": Metric(
         "Insolvencies that a top-ten failure brings on, per such failure",
         "probability",
-        _per_top_ten_failure,
+        outcomes.per_top_ten_failure,
     ),
     "insolvency_depth": Metric(
         "If insolvent: deepest deficit, over insured deposits",
         "ratio",
-        _if_insolvent("lowest_reserve_ratio"),
+        outcomes.if_insolvent("lowest_reserve_ratio"),
     ),
     "insolvency_deficit": Metric(
-        "If insolvent: deepest deficit", "dollars", _if_insolvent("lowest_balance")
+        "If insolvent: deepest deficit", "dollars", outcomes.if_insolvent("lowest_balance")
     ),
     "borrowing_probability": Metric(
         "Chance that the fund has to borrow",
         "probability",
-        lambda paths: _if_any("peak_borrowing")(paths) > 0,
+        lambda paths: outcomes.if_any("peak_borrowing")(paths) > 0,
         estimates.probability,
     ),
     "line_exceeded_probability": Metric(
         "Chance that its line of credit is not enough",
         "probability",
-        _if_any("line_exceeded"),
+        outcomes.if_any("line_exceeded"),
         estimates.probability,
     ),
     "peak_borrowing": Metric(
-        "Expected peak of its borrowing", "dollars", _if_any("peak_borrowing")
+        "Expected peak of its borrowing", "dollars", outcomes.if_any("peak_borrowing")
     ),
-    "expected_failures": Metric("Expected bank failures", "count", _column("failures")),
+    "expected_failures": Metric("Expected bank failures", "count", outcomes.column("failures")),
     "failure_probability": Metric(
-        "Failures over the banks at the start", "probability", _column("failed_share")
+        "Failures over the banks at the start", "probability", outcomes.column("failed_share")
     ),
-    "expected_loss": Metric("Expected loss to the fund", "dollars", _column("failure_losses")),
+    "expected_loss": Metric(
+        "Expected loss to the fund", "dollars", outcomes.column("failure_losses")
+    ),
     "unresolved_loss": Metric(
-        "Cost of closing the insolvent banks left open", "dollars", _if_any("unresolved_loss")
+        "Cost of closing the insolvent banks left open",
+        "dollars",
+        outcomes.if_any("unresolved_loss"),
     ),
     "loss_with_unresolved": Metric(
         "Expected loss, with that cost",
         "dollars",
-        lambda paths: paths["failure_losses"] + _if_any("unresolved_loss")(paths),
+        lambda paths: paths["failure_losses"] + outcomes.if_any("unresolved_loss")(paths),
     ),
-    "chosen_risk": Metric("Risk that banks choose; 1 is usual", "number", _if_any("chosen_risk")),
+    "chosen_risk": Metric(
+        "Risk that banks choose; 1 is usual", "number", outcomes.if_any("chosen_risk")
+    ),
     "yearly_failure_rate": Metric(
-        "A path's failures a year, over its open banks", "ratio", _ratio("failures", "bank_years")
+        "A path's failures a year, over its open banks",
+        "ratio",
+        outcomes.ratio("failures", "bank_years"),
     ),
     "yearly_loss_rate": Metric(
         "A path's loss a year, over insured deposits",
         "ratio",
-        _ratio("failure_losses", "insured_years"),
+        outcomes.ratio("failure_losses", "insured_years"),
     ),
     "loan_loss_rate": Metric(
-        "All banks' loan losses, over their loans at the start", "ratio", _if_any("loan_loss_rate")
+        "All banks' loan losses, over their loans at the start",
+        "ratio",
+        outcomes.if_any("loan_loss_rate"),
     ),
     "systemic_cost": Metric(
-        "Expected cost to banks of protecting the uninsured", "dollars", _column("systemic_cost")
+        "Expected cost to banks of protecting the uninsured",
+        "dollars",
+        outcomes.column("systemic_cost"),
     ),
-    "fair_value": Metric("Fair value of the guarantee", "dollars", _column("fair_value")),
+    "fair_value": Metric("Fair value of the guarantee", "dollars", outcomes.column("fair_value")),
     "monitoring_cost": Metric(
-        "Present value of the fund's expenses", "dollars", _column("monitoring_cost")
+        "Present value of the fund's expenses", "dollars", outcomes.column("monitoring_cost")
     ),
     "industry_fair_value": Metric(
-        "Fair value, extrapolated to the whole industry", "dollars", _industry_fair_value
+        "Fair value, extrapolated to the whole industry", "dollars", outcomes.industry_fair_value
     ),
     "industry_total_cost": Metric(
         "That and the fund's expenses together",
         "dollars",
-        lambda paths: _industry_fair_value(paths) + paths["monitoring_cost"],
+        lambda paths: outcomes.industry_fair_value(paths) + paths["monitoring_cost"],
     ),
-    "expected_premiums": Metric("Expected premiums", "dollars", _column("premiums")),
-    "effective_rate": Metric("Yearly premium over the assessment base", "ratio", _effective_rate),
+    "expected_premiums": Metric("Expected premiums", "dollars", outcomes.column("premiums")),
+    "effective_rate": Metric(
+        "Yearly premium over the assessment base", "ratio", outcomes.effective_rate
+    ),
     "effective_rate_spread": Metric(
-        "Its standard deviation across paths", "ratio", _effective_rate, estimates.spread
+        "Its standard deviation across paths", "ratio", outcomes.effective_rate, estimates.spread
     ),
-    "final_balance": Metric("Expected balance at the end", "dollars", _column("final_balance")),
+    "final_balance": Metric(
+        "Expected balance at the end", "dollars", outcomes.column("final_balance")
+    ),
     "final_reserve_ratio": Metric(
-        "Expected reserve ratio at the end", "ratio", _column("final_reserve_ratio")
+        "Expected reserve ratio at the end", "ratio", outcomes.column("final_reserve_ratio")
     ),
     "classification_cost": Metric(
-        "Total cost of the early-warning classes", "count", _if_any("classification_cost")
+        "Total cost of the early-warning classes", "count", outcomes.if_any("classification_cost")
     ),
     **{
         cell: Metric(
-            f"Banks put in class {cell[-3]} that were in {cell[-1]}", "count", _if_any(cell)
+            f"Banks put in class {cell[-3]} that were in {cell[-1]}", "count", outcomes.if_any(cell)
         )
         for cell in CELLS
     },
@@ -288,15 +220,15 @@ def metric(name: str) -> Metric:
         return Metric(
             f"If insolvent: largest failure then was in {size_class}",
             "probability",
-            partial(_caused_by, size_class),
+            partial(outcomes.caused_by, size_class),
             estimates.probability,
         )
     if (size_class := name.removeprefix("failures_in_")) != name:
         return Metric(
-            f"Expected failures in {size_class}", "count", partial(_failures_in, size_class)
+            f"Expected failures in {size_class}", "count", partial(outcomes.failures_in, size_class)
         )
     if name.partition(".")[0] in OWN_STATES:
-        return Metric(f"{name} at the end", "number", partial(_own_state, name))
+        return Metric(f"{name} at the end", "number", partial(outcomes.own_state, name))
     if match := re.fullmatch(r"below_(-?\d+(?:\.\d+)?(?:bp|%))", name):
         ratio = FRACTION.read(match[1])
         return Metric(
@@ -310,7 +242,7 @@ def metric(name: str) -> Metric:
         quantile = partial(estimates.quantile, level=level)
         shortfall, losses = (
             partial(estimates.expected_shortfall, level=level),
-            _column("failure_losses"),
+            outcomes.column("failure_losses"),
         )
         return {
             "loss_quantile": Metric(f"Loss exceeded on {worst}", "dollars", losses, quantile),
@@ -318,10 +250,13 @@ def metric(name: str) -> Metric:
                 f"Mean loss on the worst {worst}", "dollars", losses, shortfall
             ),
             "borrowing_quantile": Metric(
-                f"Borrowing exceeded on {worst}", "dollars", _if_any("peak_borrowing"), quantile
+                f"Borrowing exceeded on {worst}",
+                "dollars",
+                outcomes.if_any("peak_borrowing"),
+                quantile,
             ),
             "failures_quantile": Metric(
-                f"Failures exceeded on {worst}", "count", _column("failures"), quantile
+                f"Failures exceeded on {worst}", "count", outcomes.column("failures"), quantile
             ),
         }[match[1]]
     raise InputError(f"There is no metric {name!r}. {suggest(name, [*METRICS, *_EXAMPLES])}")
@@ -330,7 +265,7 @@ def metric(name: str) -> Metric:
 def needs_more(name: str) -> bool:
     """Say whether a metric is one that only some scenarios have."""
     return (
-        _STANDS_ON.get(name, name) in _NEEDS
+        outcomes.STANDS_ON.get(name, name) in outcomes.NEEDS
         or name.startswith(("caused_by_", "failures_in_", "borrowing_"))
         or name.partition(".")[0] in OWN_STATES
     )
@@ -341,7 +276,7 @@ def described(name: str) -> Metric:
     try:
         return metric(name)
     except InputError:
-        return Metric(name.replace("_", " ").capitalize(), "number", _column(name))
+        return Metric(name.replace("_", " ").capitalize(), "number", outcomes.column(name))
 
 
 def tail_is_seen(paths: pd.DataFrame, level: float) -> bool:
@@ -354,14 +289,14 @@ def usual_metrics(ratios: Sequence[float], paths: pd.DataFrame) -> list[str]:
     levels = [level for level in (50, 95, 99, 99.9) if tail_is_seen(paths, level / 100)]
     following = {
         "insolvency_probability": [below(ratio) for ratio in ratios],
-        "insolvency_deficit": [f"caused_by_{name}" for name in _size_classes(paths)],
+        "insolvency_deficit": [f"caused_by_{name}" for name in outcomes.size_classes(paths)],
         "peak_borrowing": [f"borrowing_quantile_{level}" for level in levels if level >= 99],
         "expected_loss": [f"loss_quantile_{level}" for level in levels]
         + [f"expected_shortfall_{level}" for level in levels if level > 50],
     }
-    lacking = set(_NEEDS).difference(paths.columns)
+    lacking = set(outcomes.NEEDS).difference(paths.columns)
     unusual = ["survival_probability", "years_insolvent", "insolvency_per_top_ten_failure"]
-    unusual += [name for name in METRICS if _STANDS_ON.get(name, name) in lacking]
+    unusual += [name for name in METRICS if outcomes.STANDS_ON.get(name, name) in lacking]
     if "industry_fair_value" not in paths:
         unusual += ["industry_fair_value", "industry_total_cost"]
     return [n for name in METRICS if name not in unusual for n in (name, *following.get(name, ()))]

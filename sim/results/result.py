@@ -17,7 +17,8 @@ from depositsim.history.history import History
 from depositsim.results import storage
 from depositsim.results.corrections import CORRECTIONS, made_since
 from depositsim.results.estimates import Estimate, mean
-from depositsim.results.metrics import below, weights_of, worst_first
+from depositsim.results.metrics import below, worst_first
+from depositsim.results.outcomes import weights_of
 from depositsim.results.pricing import price_list
 from depositsim.results.record import without_garbage_collection
 from depositsim.results.storage import Contents

@@ -12,6 +12,7 @@ import pandas as pd
 from depositsim import views
 from depositsim.agents.dynamics.estimated import EstimatedDynamics
 from depositsim.agents.machinery.errors import InputError, suggest
+from depositsim.agents.machinery.units import DOLLARS, Unit
 from depositsim.arguments import check_scenario, whole_number
 from depositsim.results.record import Record
 from depositsim.running.blocks import Effort, simulate
@@ -39,7 +40,7 @@ _BAND = {"low": 0.05, "median": 0.5, "high": 0.95}
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """What a scenario foresaw from each year-end, beside what happened. Costs are in dollars."""
+    """What a scenario foresaw from each year-end, beside what happened."""
 
     name: str
     horizon: int
@@ -48,6 +49,8 @@ class Backtest:
     banks: pd.DataFrame
     """A row for each mode, year-end and bank: its chance of failing, and whether it did."""
     notes: tuple[str, ...]
+    money: Unit = DOLLARS
+    """How its costs are written."""
 
     @property
     def scores(self) -> pd.DataFrame:
@@ -160,7 +163,12 @@ def backtest(
     )
     table = pd.DataFrame(rows).sort_values(["mode", "year"], ignore_index=True)
     return Backtest(
-        scenario.name, horizon, table, pd.concat(banks, ignore_index=True), tuple(notes)
+        scenario.name,
+        horizon,
+        table,
+        pd.concat(banks, ignore_index=True),
+        tuple(notes),
+        cases[0].scenario.money,
     )
 
 

@@ -59,6 +59,7 @@ def test_inspect_gives_the_totals(cli, small):
     assert "65% of domestic deposits insured" in cli("inspect", "banks.csv").prose
 
 
+@pytest.mark.slow
 def test_every_listed_scenario_is_shown_as_toml_that_loads_back(cli, tmp_path):
     names = [entry["name"] for entry in cli("list", "--json").json["scenarios"]]
     assert "us-banks" in names

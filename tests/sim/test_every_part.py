@@ -196,6 +196,7 @@ FLOWS = ["failures", "failure_losses", "premiums", "investment_income", "reserve
 
 
 @pytest.mark.parametrize(("role", "kind"), PARTS)
+@pytest.mark.slow
 def test_a_years_outcome_agrees_at_1_4_and_12_steps(role, kind):
     """Means agree within four standard errors, plus 5% for what falls earlier in the year.
 
@@ -334,6 +335,7 @@ TABLES = [
 
 
 @pytest.mark.parametrize("table", TABLES)
+@pytest.mark.slow
 def test_every_other_key_changes_some_result_or_is_refused(table):
     idle = set(idle_keys(a_world(BUSY), table))
     for changes in OTHERWISE if idle else ():

@@ -16,7 +16,10 @@ from pandas.testing import assert_frame_equal
 import depositsim as ds
 from worlds import quietly, stormy
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"),
+]
 
 LONG = ["run", "sheehan-1998", "--set", "block_size=100", "--paths", "6000", "--out", "out"]
 

@@ -209,6 +209,7 @@ if __name__ == "__main__":
 """
 
 
+@pytest.mark.slow
 def test_the_command_line_runs_and_traces_a_users_class(tmp_path):
     def command(line):
         arguments = [sys.executable, "-m", "depositsim", *line.split()]

@@ -13,6 +13,8 @@ from depositsim.scenarios.document.nested import leaves
 from depositsim.scenarios.estimation.banks.regressions import common_spread
 from worlds import after
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def fit():

@@ -5,6 +5,8 @@ import pytest
 import depositsim as ds
 from worlds import quietly
 
+pytestmark = pytest.mark.slow
+
 
 def history(values, heading="loss_bp"):
     return pd.DataFrame({"year": np.arange(len(values)) + 1934, heading: values})

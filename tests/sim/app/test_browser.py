@@ -15,6 +15,8 @@ import depositsim as ds
 from depositsim.results.metrics import metric
 from worlds import bank, quietly, still
 
+pytestmark = pytest.mark.slow
+
 PATIENCE = 120_000
 MARKUP = "<img src=x onerror=document.title=1> $1 and $2 *Bank*"
 

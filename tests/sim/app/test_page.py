@@ -27,6 +27,7 @@ def labelled(widgets, label):
 @pytest.mark.parametrize(
     "name", ["one-bank", "classroom", "sheehan-1998", "jarrow-2006", "oshinsky-1999"]
 )
+@pytest.mark.slow
 def test_every_view_of_a_changed_scenario_is_shown(start, name):
     app = start(name)
     slider = app.select_slider[0]

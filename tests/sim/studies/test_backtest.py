@@ -9,6 +9,8 @@ import panels
 from depositsim.studies.scoring_rules import crps
 from worlds import bank, quietly, still
 
+pytestmark = pytest.mark.slow
+
 QUIET = {"workers": 1, "progress": False}
 
 

@@ -15,6 +15,7 @@ from worlds import one_failure, quietly
         ("ruud-2007", 13, 13, 2, 3),
     ],
 )
+@pytest.mark.slow
 def test_a_papers_tables_are_reproduced(cli, paper, cells, least, calibrated, effects):
     output = cli("replicate", paper, "--json").json
     found, (scores,) = output["cells"], output["scores"]
@@ -67,6 +68,7 @@ def test_ruuds_banks_fail_the_effects_if_they_cannot_gamble(monkeypatch):
         "ruud-2007",
     ],
 )
+@pytest.mark.slow
 def test_a_trace_tells_a_banks_road_to_failure_and_its_owners(cli, name):
     small = ["--set=population.banks=120", "--set=years=12"] * name.endswith("banks")
     cli("run", name, *small, "--set=block_size=100", "--paths=100", "--workers=1", "--out=r")

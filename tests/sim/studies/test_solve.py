@@ -75,6 +75,7 @@ def test_a_target_that_cannot_be_met_says_why(key, options, message):
         ("assessment.premium", "fund.initial_balance=$31bn", 5e9),
     ],
 )
+@pytest.mark.slow
 def test_solve_recovers_jarrows_table_4(cli, key, setting, published):
     target = ["--target", "insolvency_probability=5%", "--workers", 1]
     found = cli("solve", "jarrow-2006", "--for", key, "--set", setting, *target, "--json").json
