@@ -24,7 +24,6 @@ from depositsim.agents.machinery.units import percent
 if TYPE_CHECKING:
     from depositsim.agents.holding_company import HoldingCompany
 
-_UNRECORDED = np.empty((len(OPERATIONS), 0))
 _NO_PARENT = np.empty(0)
 
 
@@ -179,15 +178,16 @@ class Bank(Replaceable):
         assets by as many dollars.
         """
         sheet, standing, paths = self.balance_sheet, self.standing, len(self.active)
-        entries = _UNRECORDED if self.entries is None else np.zeros((len(OPERATIONS), paths))
-        dividends = per_path(dividends, paths)
+        entries = None if self.entries is None else np.zeros((len(OPERATIONS), paths))
+        assets, liabilities, dividends = sheet.assets, sheet.liabilities, per_path(dividends, paths)
         if (floor := standing.dividend_floor) is not None:
-            dividends = transactions.limit_dividends(
-                dividends, sheet.assets, sheet.liabilities, self.profile.capital_adjustment, floor
-            )
-        sheet.assets, sheet.liabilities = transactions.operate(
-            sheet.assets,
-            sheet.liabilities,
+            due, dividends, adjustment = dividends, np.empty(paths), self.profile.capital_adjustment
+            transactions.limit_dividends(dividends, due, assets, liabilities, adjustment, floor)
+        after = np.empty(paths), np.empty(paths)
+        transactions.operate(
+            *after,
+            assets,
+            liabilities,
             dividends,
             (float(growth), per_path(borrowing, paths), float(interest)),
             per_path(asset_return, paths),
@@ -197,16 +197,17 @@ class Bank(Replaceable):
             self._upstream,
             entries,
         )
-        if self.entries is not None:
+        sheet.assets, sheet.liabilities = after
+        if entries is not None:
             for cause, amount in zip(OPERATIONS, entries, strict=True):
                 self.note(cause, amount)
 
     def pay(self, cause: str, amount: Paths | float) -> Paths:
         """Pay out of assets, as far as they reach, and return what was paid."""
-        sheet = self.balance_sheet
-        sheet.assets, paid = transactions.pay(
-            sheet.assets, per_path(amount, len(self.active)), self.active
-        )
+        sheet, paths = self.balance_sheet, len(self.active)
+        left, paid = np.empty(paths), np.empty(paths)
+        transactions.pay(left, paid, sheet.assets, per_path(amount, paths), self.active)
+        sheet.assets = left
         if self.entries is not None:
             self.note(cause, -paid)
         return paid
@@ -222,9 +223,11 @@ class Bank(Replaceable):
         """Pay a yearly rate on an assessment base, for ``dt`` years, into a running total."""
         sheet, before = self.balance_sheet, self.balance_sheet.assets
         rate = self._premium_rate = per_path(rate, len(receipts))
-        sheet.assets = transactions.pay_premium(
-            before, sheet.liabilities, rate, dt, share, deduction, self.active, receipts
+        left = np.empty(len(before))
+        transactions.pay_premium(
+            left, before, sheet.liabilities, rate, dt, share, deduction, self.active, receipts
         )
+        sheet.assets = left
         if self.entries is not None:
             self.note("premiums", sheet.assets - before)
 
@@ -260,10 +263,8 @@ class Bank(Replaceable):
         self, where: Mask, size: Paths | None = None, joint_with: int | None = None
     ) -> list[Estate]:
         """Return what closure would leave on these paths: one estate, or none if it is not open."""
-        where = where & self.active
-        return (
-            [self._estate(where.nonzero()[0], size, joint_with)] if np.count_nonzero(where) else []
-        )
+        (paths,) = (where & self.active).nonzero()
+        return [self._estate(paths, size, joint_with)] if len(paths) else []
 
     def _might_fail(
         self, chance: Paths | float, drawn: Mask, loss_rate: Paths | float | None = None
@@ -281,30 +282,25 @@ class Bank(Replaceable):
             sheet.assets = np.maximum(sheet.liabilities - short, 0)
 
     def _estate(self, paths: Indices, size: Paths | None, joint_with: int | None = None) -> Estate:
-        portfolio = self.portfolio
-        sold, bad, written_off = (
-            x[paths] if isinstance(x, np.ndarray) else None
-            for x in (portfolio.securities_sold, portfolio.bad_loans, portfolio.written_off)
-        )
+        portfolio, members = self.portfolio, self.profile.members
         return Estate(
             self.profile.position,
             paths,
             self.balance_sheet.on(paths),
-            size=None if size is None else size[paths],
-            withdrawn=None if self.run is None else self.run.on(paths),
-            securities_sold=sold,
-            joint_with=joint_with,
-            bad_loans=bad,
-            written_off=written_off,
+            None if size is None else size[paths],
+            None if members == 1 or self.profile.pooled else np.full(len(paths), float(members)),
+            None if self.run is None else self.run.on(paths),
+            _on(paths, portfolio.securities_sold),
+            joint_with,
+            _on(paths, portfolio.bad_loans),
+            _on(paths, portfolio.written_off),
         )
 
-    def _sell(self, paths: Indices) -> None:
+    def _sell(self, where: Mask) -> None:
         """Pass to a buyer on these paths. The balance sheet moves no more."""
         standing = self.standing
-        bought = np.zeros_like(self.active) if standing.bought is None else standing.bought.copy()
-        bought[paths] = True
-        standing.bought = bought
-        self.halt(bought)
+        standing.bought = where if standing.bought is None else standing.bought | where
+        self.halt(where)
 
     def _remit(self, paths: Indices, amounts: Paths) -> None:
         """Hand the parent, if it keeps books, what a sale or a receiver leaves for shareholders."""
@@ -319,3 +315,7 @@ class Bank(Replaceable):
         """Name a change in equity that was made directly, if a history is being recorded."""
         if self.entries is not None:
             self.entries[cause] = self.entries.get(cause, 0.0) + amount
+
+
+def _on(paths: Indices, values: Paths | float) -> Paths | None:
+    return values[paths] if isinstance(values, np.ndarray) else None

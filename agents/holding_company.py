@@ -25,8 +25,6 @@ from depositsim.agents.machinery.state import Entry, recorded
 from depositsim.agents.machinery.units import Rate
 from depositsim.agents.support import bail_in, levy, support
 
-_UNRECORDED = np.empty((len(parent_finance.FLOWS), 0))
-
 
 class CompanySettings(Parameters):
     """What holding companies do for their banks, and how far they answer for them."""
@@ -180,9 +178,12 @@ class HoldingCompany(Replaceable):
         for bank in self.banks:
             books = bank.balance_sheet
             parent_finance.add_stake(stakes, owns, books.assets, books.liabilities, bank.active)
-        entries = _UNRECORDED if sheet.entries is None else np.zeros((len(_UNRECORDED), paths))
+        entries = None if sheet.entries is None else np.zeros((len(parent_finance.FLOWS), paths))
         parent_finance.settle(
-            (self.cash, sheet.other_assets, sheet.debt, sheet.defaulted),
+            self.cash,
+            sheet.other_assets,
+            sheet.debt,
+            sheet.defaulted,
             self._received,
             stakes,
             owns,
@@ -191,7 +192,7 @@ class HoldingCompany(Replaceable):
             (parent.interest_rate * dt, parent.other_return * dt, parent.funding_limit),
             entries,
         )
-        if sheet.entries is not None:
+        if entries is not None:
             for cause, amount in zip(parent_finance.FLOWS, entries, strict=True):
                 sheet.note(cause, amount)
 

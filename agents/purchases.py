@@ -6,8 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import BalanceSheet
-from depositsim.agents.machinery.arrays import share
+from depositsim.agents.books.balance_sheet import INSURED, BalanceSheet
+from depositsim.agents.machinery.arrays import Mask, Paths, share
+from depositsim.agents.machinery.kernels import at, kernel
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
 
@@ -37,29 +38,81 @@ class Purchases(Parameters):
         single = [bank for bank in banks if not bank.profile.pooled]
         if not (self.chance and single):
             return
-        for_sale, staying, offers = single[0].on_every_path(0), single[0].on_every_path(0), {}
+        for_sale, staying, offers = single[0].on_every_path(0), single[0].on_every_path(0), []
+        paths, terms = len(staying), (self.chance, self.weakness, self.weak_below)
         for bank in single:
-            insured = bank.balance_sheet.insured_deposits * bank.active
-            if bank.profile.assets <= self.largest:
-                shortfall = np.maximum(
-                    self.weak_below - np.maximum(bank.observed_capital_ratio, 0), 0
-                )
-                chance = self.chance + self.weakness * shortfall
-                (offers[bank],) = (bank.stream("purchase").uniform() < chance).nonzero()
-                for_sale[offers[bank]] += insured[offers[bank]]
-                insured[offers[bank]] = 0
-            staying += insured
+            sheet, offered = bank.balance_sheet, np.empty(paths, dtype=bool)
+            small = bank.profile.assets_each <= self.largest
+            draw = bank.stream("purchase").uniform() if small else np.full(paths, np.inf)
+            books = sheet.liabilities, sheet.share_of(INSURED), bank.standing.capital_ratio
+            _offer(offered, for_sale, staying, *books, bank.active, draw, terms)
+            offers.append(offered)
         expansion, has_buyer = share(for_sale, staying), staying > 0
-        for bank in single:
-            if (paths := offers.get(bank)) is not None and len(paths):
-                paths = paths[has_buyer[paths] & bank.active[paths]]
-                bank._remit(paths, bank.balance_sheet.equity[paths])
-                bank._sell(paths)
-            sheet, factor = bank.balance_sheet, expansion * bank.active
+        for bank, sold in zip(single, offers, strict=True):
+            sheet, after = bank.balance_sheet, (np.empty(paths), np.empty(paths))
+            before = sheet.assets, sheet.liabilities
+            if _change_hands(
+                *after, *before, sold, bank.active, has_buyer, expansion, bank._upstream
+            ):
+                bank._sell(sold)
             if bank.entries is not None:
-                bank.note("purchases", sheet.equity * factor)
-            factor += 1
-            sheet.assets, sheet.liabilities = sheet.assets * factor, sheet.liabilities * factor
+                bank.note("purchases", sheet.equity * (expansion * bank.active))
+            sheet.assets, sheet.liabilities = after
+
+
+@kernel
+def chance_of_sale(capital_ratio: float, usual: float, weakness: float, weak_below: float) -> float:
+    """Return a bank's yearly chance of being bought: usual + weakness x its shortfall."""
+    return usual + weakness * max(weak_below - max(capital_ratio, 0.0), 0.0)
+
+
+@kernel
+def _offer(
+    offered: Mask,
+    for_sale: Paths,
+    staying: Paths,
+    liabilities: Paths,
+    insured_share: Paths | float,
+    capital_ratio: Paths,
+    active: Mask,
+    draw: Paths,
+    terms: tuple[float, float, float],
+) -> None:
+    """Say where a bank is for sale, and add its insured deposits to one total or the other."""
+    usual, weakness, weak_below = terms
+    for i in range(len(active)):
+        offered[i] = (
+            draw[i] < chance_of_sale(capital_ratio[i], usual, weakness, weak_below)
+        ) & active[i]
+    for i in range(len(active)):
+        insured, leaves = at(insured_share, i) * liabilities[i] * active[i], offered[i]
+        for_sale[i] += insured * leaves
+        staying[i] += insured * (not leaves)
+
+
+@kernel
+def _change_hands(
+    new_assets: Paths,
+    new_liabilities: Paths,
+    assets: Paths,
+    liabilities: Paths,
+    sold: Mask,
+    active: Mask,
+    has_buyer: Mask,
+    expansion: Paths,
+    upstream: Paths,
+) -> bool:
+    """Sell a bank for its equity where there is a buyer, or expand it. Say whether any is sold."""
+    sales = 0
+    for i in range(len(active)):
+        sold[i] &= has_buyer[i]
+        sales += sold[i]
+    for i in range(len(active)):
+        factor = expansion[i] * (active[i] & (not sold[i])) + 1
+        new_assets[i], new_liabilities[i] = assets[i] * factor, liabilities[i] * factor
+    for i in range(len(upstream)):
+        upstream[i] += max(assets[i] - liabilities[i], 0.0) * sold[i]
+    return sales > 0
 
 
 def absorb(acquirer: Bank, target: Bank) -> None:
@@ -72,4 +125,4 @@ def absorb(acquirer: Bank, target: Bank) -> None:
     acquirer.note("merger", theirs.equity * both)
     joined = BalanceSheet.of(ours.assets + theirs.assets * both, ours.claims + theirs.claims * both)
     ours.assets, ours.liabilities, ours.mix = joined.assets, joined.liabilities, joined.mix
-    target._sell(both.nonzero()[0])
+    target._sell(both)

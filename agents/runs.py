@@ -11,7 +11,15 @@ from depositsim.agents.bank import Bank, Run
 from depositsim.agents.books.balance_sheet import UNINSURED, capital_ratio
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.machinery.arrays import Indices, Mask, Paths
-from depositsim.agents.machinery.kernels import at, happens, kernel, per_path
+from depositsim.agents.machinery.kernels import (
+    REMOTE_CHANCE,
+    REMOTE_LOG_ODDS,
+    at,
+    happens,
+    kernel,
+    per_path,
+    places,
+)
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
@@ -94,7 +102,7 @@ class UninsuredRuns(Runs):
     def spread(self, banks: Sequence[Bank]) -> None:
         if self.chance is None or not self.chance.spread:
             return
-        large = [bank for bank in banks if bank.profile.assets >= self.chance.large_from]
+        large = [bank for bank in banks if bank.profile.assets_each >= self.chance.large_from]
         draws = [bank.stream("second run").uniform() for bank in large]
         alarmed = np.zeros(len(banks[0].active), dtype=bool)
         for bank in large:
@@ -133,8 +141,11 @@ class UninsuredRuns(Runs):
             usual = chance.constant + chance.size * bank.profile.log_size + alarm
             if not _keep_runs(*state, (usual, chance.fragility, bank.model.clock.dt), draw):
                 return
-        paths, withdrawn, realised, illiquid, any_illiquid = _pay_out(
-            *state, economy.securities_sold
+        (paths,) = (panics > 0).nonzero()
+        withdrawn, realised = np.empty(len(paths)), np.zeros(len(where))
+        illiquid = np.zeros(len(where), dtype=bool)
+        any_illiquid = _pay_out(
+            *state, economy.securities_sold, paths, withdrawn, realised, illiquid
         )
         bank.run = Run(paths, withdrawn) if bank.run is None else bank.run.joined(paths, withdrawn)
         bank.pay("securities_sales", realised)
@@ -159,7 +170,13 @@ def panic(market_ratio: float, start_below: float, width: float) -> float:
 @kernel
 def fragility(demand: float, cash: float, saleable: float, collateral: float) -> float:
     """Return log(what a run would take / what the bank can pay). Above 0, the run is fatal."""
-    return math.log(max(demand, 1e-9) / max(cash + saleable + collateral, 1e-3))
+    return math.log(strain(demand, cash, saleable, collateral))
+
+
+@kernel
+def strain(demand: float, cash: float, saleable: float, collateral: float) -> float:
+    """Return what a run would take, over what the bank can pay."""
+    return max(demand, 1e-9) / max(cash + saleable + collateral, 1e-3)
 
 
 @kernel
@@ -208,14 +225,21 @@ def _keep_runs(
 ) -> bool:
     """Calm the paths on which worried depositors stay after all, and say whether any runs."""
     (cash, securities, own_fall, collateral), (usual, slope, dt), runs = liquidity, odds, False
+    possible, remote = np.empty(len(panics), dtype=np.bool_), REMOTE_LOG_ODDS - usual
+    safe_below = math.exp(min(remote / max(slope, 1e-9), 100.0))
+    ratio = np.empty(len(panics))
     for i in range(len(panics)):
-        if panics[i] > 0:
-            demand = panics[i] * at(runnable, i) * liabilities[i] / assets[i]
-            saleable = securities * (1 - (1 - sold[i]) * (price_fall[i] + own_fall))
-            log_odds = usual + slope * fragility(demand, cash, saleable, collateral)
-            # The yearly chance is this period's, compounded.
-            panics[i] *= happens(log_odds, draw[i] if dt == 1 else 1 - (1 - draw[i]) ** (1 / dt))
-            runs |= panics[i] > 0
+        demand = panics[i] * at(runnable, i) * liabilities[i] / assets[i]
+        saleable = securities * (1 - (1 - sold[i]) * (price_fall[i] + own_fall))
+        ratio[i] = strain(demand, cash, saleable, collateral)
+    for i in range(len(panics)):
+        possible[i] = (panics[i] > 0) & ~((ratio[i] < safe_below) & (draw[i] > REMOTE_CHANCE))
+        panics[i] *= possible[i]
+    for i in places(possible):
+        # The yearly chance is this period's, compounded.
+        yearly = draw[i] if dt == 1 else 1 - (1 - draw[i]) ** (1 / dt)
+        panics[i] *= happens(usual + slope * math.log(ratio[i]), yearly)
+        runs |= panics[i] > 0
     return runs
 
 
@@ -229,12 +253,16 @@ def _pay_out(
     sold: Paths,
     price_fall: Paths,
     market_sales: Paths,
-) -> tuple[Indices, Paths, Paths, Mask, bool]:
-    """Meet the run. Ratios are over assets, but for ``runnable``, which is over liabilities."""
-    cash, securities, own_fall, collateral = liquidity
-    paths = np.flatnonzero(panics)
-    withdrawn, realised = np.empty(len(paths)), np.zeros(len(panics))
-    illiquid = np.zeros(len(panics), dtype=np.bool_)
+    paths: Indices,
+    withdrawn: Paths,
+    realised: Paths,
+    illiquid: Mask,
+) -> bool:
+    """Meet the run, and say whether it is fatal anywhere.
+
+    Ratios are over assets, but for ``runnable``, which is over liabilities.
+    """
+    (cash, securities, own_fall, collateral), fatal = liquidity, False
     for entry in range(len(paths)):
         i = int(paths[entry])
         demand = panics[i] * at(runnable, i) * liabilities[i]
@@ -246,4 +274,5 @@ def _pay_out(
         realised[i] = part_sold * book * unrealised
         sold[i] += part_sold * (1 - sold[i])
         market_sales[i] += part_sold * book
-    return paths, withdrawn, realised, illiquid, bool(illiquid[paths].any())
+        fatal |= demand > means
+    return fatal

@@ -31,7 +31,9 @@ def support(company: HoldingCompany, bank: Bank, floor: float) -> None:
         raised = _raise_capital(company, np.maximum(need - company.cash - means, 0), parent)
         bank.post("support", raised)
         need = np.where(raised > 0, company.cash + means, need)
-    from_cash, still_needed = _rescue(need, company.cash, means)
+    from_cash, still_needed = np.empty(len(need)), np.empty(len(need))
+    if not _rescue(from_cash, still_needed, need, company.cash, means) and bank.entries is None:
+        return
     from_sisters = levy("support", still_needed, spare) if spare else None
     company._post("support", -from_cash)
     bank.post("support", from_cash if from_sisters is None else from_cash + from_sisters)
@@ -82,24 +84,35 @@ def rescue(need: float, cash: float, spare: float) -> tuple[float, float]:
 def _beyond(floor: float, bank: Bank, side: float) -> tuple[Paths, bool]:
     """Return the cash that a bank can spare, or is short of, and whether there is any."""
     sheet, adjustment = bank.balance_sheet, bank.profile.capital_adjustment
-    return _cash_to_floor(sheet.assets, sheet.liabilities, adjustment, floor, bank.active, side)
+    cash, books = np.empty(len(bank.active)), (sheet.assets, sheet.liabilities, adjustment)
+    return cash, _cash_to_floor(cash, *books, floor, bank.active, side)
 
 
 @kernel
 def _cash_to_floor(
-    assets: Paths, liabilities: Paths, adjustment: float, floor: float, active: Mask, side: float
-) -> tuple[Paths, bool]:
-    cash, anywhere = np.empty(len(active)), False
+    cash: Paths,
+    assets: Paths,
+    liabilities: Paths,
+    adjustment: float,
+    floor: float,
+    active: Mask,
+    side: float,
+) -> bool:
+    found = 0
     for i in range(len(active)):
         surplus = capital_surplus(assets[i], liabilities[i], adjustment, floor)
         cash[i] = cash_to_floor(side * surplus, floor) * active[i]
-        anywhere |= cash[i] > 0
-    return cash, anywhere
+        found += cash[i] > 0
+    return found > 0
 
 
 @kernel
-def _rescue(need: Paths, cash: Paths, spare: Paths | float) -> tuple[Paths, Paths]:
-    from_cash, from_sisters = np.empty(len(need)), np.empty(len(need))
+def _rescue(
+    from_cash: Paths, from_sisters: Paths, need: Paths, cash: Paths, spare: Paths | float
+) -> bool:
+    """Set what comes from each source, and say whether anything does."""
+    found = 0
     for i in range(len(need)):
         from_cash[i], from_sisters[i] = rescue(need[i], cash[i], at(spare, i))
-    return from_cash, from_sisters
+        found += (from_cash[i] != 0) | (from_sisters[i] != 0)
+    return found > 0

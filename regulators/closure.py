@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from pydantic import Field
@@ -12,7 +12,15 @@ from scipy import special
 from depositsim.agents.bank import Bank
 from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.machinery.arrays import Mask, Paths
-from depositsim.agents.machinery.kernels import at, happens, kernel, per_path
+from depositsim.agents.machinery.kernels import (
+    REMOTE_CHANCE,
+    REMOTE_LOG_ODDS,
+    at,
+    happens,
+    kernel,
+    per_path,
+    places,
+)
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import Rate
@@ -90,8 +98,8 @@ class ThresholdClosure(Closure):
         )
         if (h := self.hazard) is None:
             return found_short
-        held = bank.portfolio.start
-        terms = np.array([hazard_terms(room, held.bad_loans, 0.0, 0.0, 0.0) for room in headroom])
+        bad = log_bad_loans(bank.portfolio.start.bad_loans)
+        terms = np.array([hazard_terms(room, bad, 0.0, 0.0, 0.0) for room in headroom])
         log_odds = terms[:, :3] @ (h.constant, h.capital, h.bad_loans)
         by_chance: Paths = special.expit(log_odds + h.size * bank.profile.log_size)
         return found_short + (1 - found_short) * by_chance
@@ -109,16 +117,19 @@ class ThresholdClosure(Closure):
             lambda: h.common_spread * economy.stream("closure").normal() - h.common_spread**2 / 2,
         )
         constant = h.constant + h.size * bank.profile.log_size
-        log_odds = _log_odds(
+        log_odds, doomed = np.empty(paths), np.empty(paths, dtype=bool)
+        _hazard(
+            log_odds,
+            doomed,
             judged.observed_capital_ratio,
-            per_path(portfolio.bad_loans, paths),
+            log_bad_loans(per_path(portfolio.bad_loans, paths)),
             per_path(portfolio.net_income, paths),
             economy.stress,
             strictness,
             (self.capital_ratio, portfolio.start.construction_loans),
             (constant, h.capital, h.bad_loans, h.losses, h.stress, h.construction),
+            bank.stream("closure").uniform(),
         )
-        doomed = _doomed(log_odds, bank.stream("closure").uniform())
         if bank._near_misses is not None and judged is bank:
             bank._might_fail(special.expit(log_odds), doomed & bank.active)
         return doomed
@@ -127,38 +138,41 @@ class ThresholdClosure(Closure):
 _Terms: TypeAlias = tuple[float, float, float, float, float, float]
 
 
+def log_bad_loans(bad_loans: Any) -> Any:
+    """Return log(bad loans + 0.2%), over assets. NumPy takes logs faster than a kernel does."""
+    return np.log(bad_loans + 0.002)
+
+
 @kernel
 def hazard_terms(
-    headroom: float, bad_loans: float, net_income: float, stress: float, construction: float
+    headroom: float, log_bad: float, net_income: float, stress: float, construction: float
 ) -> _Terms:
     """Return what each coefficient of the hazard multiplies. Ratios are over assets."""
     capital, loss = min(max(headroom, -0.02), 0.1), min(max(-net_income, 0.0), 0.05)
-    return 1.0, capital, math.log(bad_loans + 0.002), loss, stress, stress * construction
+    return 1.0, capital, log_bad, loss, stress, stress * construction
 
 
 @kernel
-def _log_odds(
+def _hazard(
+    log_odds: Paths,
+    doomed: Mask,
     capital_ratio: Paths,
-    bad_loans: Paths | float,
+    log_bad: Paths | float,
     net_income: Paths | float,
     stress: Paths,
     strictness: Paths,
     bank: tuple[float, float],
     b: _Terms,
-) -> Paths:
+    draw: Paths,
+) -> None:
     threshold, construction = bank
-    log_odds = np.empty(len(stress))
     for i in range(len(stress)):
         headroom = capital_ratio[i] - threshold
-        x = hazard_terms(headroom, at(bad_loans, i), at(net_income, i), stress[i], construction)
+        x = hazard_terms(headroom, at(log_bad, i), at(net_income, i), stress[i], construction)
         index = b[0] + b[1] * x[1] + b[2] * x[2] + b[3] * x[3] + b[4] * x[4] + b[5] * x[5]
-        log_odds[i] = math.inf if headroom <= 0 else index + strictness[i]
-    return log_odds
-
-
-@kernel
-def _doomed(log_odds: Paths, draw: Paths) -> Mask:
-    doomed = np.empty(len(draw), dtype=np.bool_)
+        index += strictness[i]
+        log_odds[i] = math.inf if headroom <= 0 else index
     for i in range(len(draw)):
+        doomed[i] = (log_odds[i] >= REMOTE_LOG_ODDS) | (draw[i] <= REMOTE_CHANCE)
+    for i in places(doomed):
         doomed[i] = happens(log_odds[i], draw[i])
-    return doomed

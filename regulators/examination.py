@@ -53,7 +53,7 @@ class Examination(Parameters):
         """Observe a bank's capital ratio on some paths, and add the cost to a running total."""
         sheet, adjustment = bank.balance_sheet, bank.profile.capital_adjustment
         seen, terms = bank.standing.capital_ratio, (adjustment, self.error)
-        prices = (self.fixed_cost, self.cost_rate)
+        prices = (self.fixed_cost * bank.profile.members, self.cost_rate)
         _examine(seen, costs, sheet.assets, sheet.liabilities, terms, prices, noise, where)
 
 

@@ -250,17 +250,13 @@ class Regulator(Agent):
         A failed bank's insured deposits pass to a buyer and stay insured, so they still count, at
         their last value. Only open banks are assessed.
         """
-        insured, base, assessment = (
-            self.on_every_path(0),
-            self.on_every_path(0),
-            self.rules.assessment,
-        )
+        insured, base = self.on_every_path(0), self.on_every_path(0)
+        assessment, nowhere = self.rules.assessment, np.zeros(len(base), dtype=bool)
         for bank in self.banks:
             sheet, terms = bank.balance_sheet, assessment.base_terms(bank)
-            covered = sheet.share_of(INSURED)
-            if (bought := bank.standing.bought) is not None:
-                covered = np.where(bought, 0.0, covered)  # Its buyers count them now.
-            _add_up(insured, base, sheet.liabilities, covered, *terms, bank.active)
+            covered, bought = sheet.share_of(INSURED), bank.standing.bought
+            gone = nowhere if bought is None else bought  # Its buyers count them now.
+            _add_up(insured, base, sheet.liabilities, covered, *terms, bank.active, gone)
         self.fund.insure(insured)
         self.fund.assessment_base = base
 
@@ -279,7 +275,8 @@ def _add_up(
     base_share: Paths | float,
     deduction: float,
     active: Mask,
+    bought: Mask,
 ) -> None:
     for i in range(len(active)):
-        insured[i] += at(insured_share, i) * liabilities[i]
+        insured[i] += at(insured_share, i) * liabilities[i] * (not bought[i])
         base[i] += assessment_base(liabilities[i], at(base_share, i), deduction) * active[i]

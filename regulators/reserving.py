@@ -89,4 +89,4 @@ def _add_expected(
     active: Mask,
 ) -> None:
     for i in range(len(total)):
-        total[i] += rates[category[i]] * at(insured_share, i) * liabilities[i] * active[i]
+        total[i] += rates[np.uint8(category[i])] * at(insured_share, i) * liabilities[i] * active[i]

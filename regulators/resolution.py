@@ -25,6 +25,7 @@ from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
 
+_CRITICAL = np.int8(Category.CRITICALLY_UNDERCAPITALISED)
 _RANKS = {
     "deposits_first": ([INSURED, UNINSURED], [FOREIGN, OTHER]),
     "insured_first": ([INSURED], [UNINSURED], [FOREIGN, OTHER]),
@@ -77,7 +78,7 @@ class Resolution(Part):
         One that was found critically undercapitalised is as weak as those whose failures the loss
         is measured on, so its books hide as much. They do so once.
         """
-        critical = bank.standing.category == Category.CRITICALLY_UNDERCAPITALISED.value
+        critical = bank.standing.category == _CRITICAL
         if not (self.unbooked_share and np.count_nonzero(critical := critical & bank.active)):
             return None
         rate = self.unbooked_share * self._loss_rate(bank.profile)
@@ -149,7 +150,7 @@ class DepositorPreference(Resolution):
     def resolve(self, estates: Estates) -> Receivership:
         proceeds, systemic = self.proceeds(estates), np.zeros(len(estates.size), dtype=bool)
         if (threshold := self.systemic_above) is not None:
-            systemic = estates.each(lambda bank: bank.assets / bank.members >= threshold)
+            systemic = estates.each(lambda bank: bank.assets_each >= threshold)
         payout = self._share_out(estates, proceeds, systemic)
         if (sale := self.sale) is None:
             return payout
@@ -187,8 +188,11 @@ class DepositorPreference(Resolution):
         return Receivership(proceeds, claims, payouts, left, systemic_cost=protection)
 
     def special_assessment(self, bank: Bank) -> Paths | None:
-        over = bank.balance_sheet.uninsured_deposits - self.special_exemption
-        return self.special_rate * np.maximum(over, 0) if over.max() > 0 else None
+        uninsured, profile = bank.balance_sheet.uninsured_deposits, bank.profile
+        exempt = self.special_exemption * (1 if profile.pooled else profile.members)
+        if not np.count_nonzero(uninsured > exempt):
+            return None
+        return self.special_rate * np.maximum(uninsured - exempt, 0)
 
 
 class WholeBankResolution(Resolution):

@@ -1,5 +1,6 @@
 """How a parent pays its way. Each equation is for one path, and the last loop applies them."""
 
+import math
 from typing import Any
 
 from depositsim.agents.books.balance_sheet import Amount
@@ -53,52 +54,49 @@ def add_stake(stakes: Paths, owns: Mask, assets: Paths, liabilities: Paths, acti
 
 @kernel
 def settle(
-    sheet: tuple[Paths, Paths, Paths, Mask],
+    cash: Paths,
+    other_assets: Paths,
+    debt: Paths,
+    defaulted: Mask,
     received: Paths,
     stakes: Paths,
     owns: Mask,
     running: Mask,
     opening: tuple[float, float, float, float],
     terms: tuple[float, float, float],
-    entries: Paths,
+    entries: Paths | None,
 ) -> None:
     """Book a parent's period.
 
     If it is short of cash it raises the rest or, if nobody will invest, defaults. One with no bank
     left sells its other assets, and repays its debt or defaults.
     """
-    cash, other_assets, debt, defaulted = sheet
     first_stakes, first_cash, first_other, first_debt = opening
     interest_rate, other_return, funding_limit = terms
     for i in range(len(cash)):
-        if not running[i]:
-            continue
-        income, interest = other_return * other_assets[i], interest_rate * debt[i]
-        held = cash[i] + received[i] + income - interest
-        equity = held + stakes[i] + other_assets[i] - debt[i]
-        funded = can_raise_funds(stakes[i], equity, funding_limit)
-        if not owns[i]:
-            borrowed, invested, paid, fails = -debt[i], -other_assets[i], equity, equity < 0
-        else:
-            scale = stakes[i] / first_stakes * (not defaulted[i]) if first_stakes else 0.0
-            buffer = first_cash * max(scale, 1.0) * (not defaulted[i])
-            debt_gap, asset_gap = (
-                first_debt * scale - debt[i],
-                first_other * scale - other_assets[i],
-            )
-            borrowed, invested, paid = finance(held - buffer, debt_gap, asset_gap, funded)
-            fails = held < 0 and not funded
+        had, others, owed, came, stake = cash[i], other_assets[i], debt[i], received[i], stakes[i]
+        has_banks, sound, goes_on = owns[i], not defaulted[i], running[i]
+        income, interest = other_return * others, interest_rate * owed
+        held = had + came + income - interest
+        equity = held + stake + others - owed
+        funded = can_raise_funds(stake, equity, funding_limit)
+        scale = stake / (first_stakes or math.inf) * sound
+        spare = held - first_cash * max(scale, 1.0) * sound
+        gaps = first_debt * scale - owed, first_other * scale - others
+        borrowed, invested, paid = finance(spare, gaps[0], gaps[1], funded)
+        fails = (held < 0) & (not funded)
+        if not has_banks:
+            borrowed, invested, paid, fails = -owed, -others, equity, equity < 0
         if fails:
             borrowed, invested, paid = 0.0, 0.0, 0.0
-        left = held + borrowed - invested - paid
-        raised = max(-left, 0.0) * (owns[i] and not fails)
-        cash[i] = (left + raised) * (owns[i] and not fails)
-        other_assets[i] = (other_assets[i] + invested) * (not fails)
-        debt[i] = (debt[i] + borrowed) * (not fails)
-        defaulted[i] |= fails
-        if entries.shape[1]:
-            flows = received[i], income, -interest, borrowed, -invested, raised, -paid
+        left, lives = held + borrowed - invested - paid, has_banks & (not fails)
+        raised = max(-left, 0.0) * lives
+        cash[i] = (left + raised) * lives if goes_on else had
+        other_assets[i] = (others + invested) * (not fails) if goes_on else others
+        debt[i] = (owed + borrowed) * (not fails) if goes_on else owed
+        defaulted[i], received[i] = (not sound) | (fails & goes_on), came * (not goes_on)
+        if entries is not None and goes_on:
+            flows = came, income, -interest, borrowed, -invested, raised, -paid
             for row in range(len(flows)):
                 entries[row, i] = flows[row]
             entries[-2, i], entries[-1, i] = -held * fails, max(-equity, 0.0) * fails
-        received[i] = 0.0

@@ -104,6 +104,11 @@ class Profile:
     """Those that the table gives of its other known figures, such as ``default_probability``."""
 
     @property
+    def assets_each(self) -> float:
+        """The assets of each bank that it stands for."""
+        return self.assets / self.members
+
+    @property
     def size(self) -> float:
         """Assets over the reference size, of the average member if it is a pool."""
         return self.assets / self.members / self.reference_size

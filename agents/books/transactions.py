@@ -1,9 +1,7 @@
 """How a bank's business and its payments move its balance sheet.
 
-Each equation is for one path. The loops below apply them to every path, and return new arrays.
+Each equation is for one path. The loops below apply them to every path, and fill new arrays.
 """
-
-import numpy as np
 
 from depositsim.agents.books.balance_sheet import capital_surplus, cash_to_floor
 from depositsim.agents.machinery.arrays import Mask, Paths
@@ -32,19 +30,30 @@ def assessment_base(liabilities: float, share: float, deduction: float) -> float
 
 
 @kernel
+def allowed_dividend(due: float, surplus: float, floor: float) -> float:
+    """Return as much of a dividend as leaves the capital ratio at the floor or above."""
+    return min(due, cash_to_floor(surplus, floor))
+
+
+@kernel
 def limit_dividends(
-    dividends: Paths | float, assets: Paths, liabilities: Paths, adjustment: float, floor: float
-) -> Paths:
-    """Return as much of the dividends as leaves the capital ratio at the floor or above."""
-    allowed = np.empty(len(assets))
+    allowed: Paths,
+    dividends: Paths | float,
+    assets: Paths,
+    liabilities: Paths,
+    adjustment: float,
+    floor: float,
+) -> None:
+    """Set the dividends that are allowed."""
     for i in range(len(assets)):
         surplus = capital_surplus(assets[i], liabilities[i], adjustment, floor)
-        allowed[i] = min(at(dividends, i), cash_to_floor(surplus, floor))
-    return allowed
+        allowed[i] = allowed_dividend(at(dividends, i), surplus, floor)
 
 
 @kernel
 def operate(
+    new_assets: Paths,
+    new_liabilities: Paths,
     assets: Paths,
     liabilities: Paths,
     dividends: Paths | float,
@@ -54,45 +63,45 @@ def operate(
     may_pay_dividends: Mask,
     may_grow: Mask,
     upstream: Paths,
-    entries: Paths,
-) -> tuple[Paths, Paths]:
-    """Return assets and liabilities after a period's business, at rates as in ``Bank.operate``.
+    entries: Paths | None,
+) -> None:
+    """Set assets and liabilities after a period's business, at rates as in ``Bank.operate``.
 
     Dividends are added to ``upstream``, unless it is empty.
     """
     growth, borrowing, interest = rates
-    new_assets, new_liabilities = np.empty(len(active)), np.empty(len(active))
-    recorded = entries.shape[1] > 0
     for i in range(len(active)):
-        due, grows = at(dividends, i), active[i] & may_grow[i]
-        paid = payment(due, assets[i], active[i] & (may_pay_dividends[i] | (due < 0)))
-        grown, borrowed = growth * grows, liabilities[i] * at(borrowing, i) * grows
-        invested = expanded(assets[i] - paid, grown, borrowed)
-        owed = expanded(liabilities[i], grown, borrowed)
+        due, grows, held, debt = (
+            at(dividends, i),
+            active[i] & may_grow[i],
+            assets[i],
+            liabilities[i],
+        )
+        paid = payment(due, held, active[i] & (may_pay_dividends[i] | (due < 0)))
+        grown, borrowed = growth * grows, debt * at(borrowing, i) * grows
+        invested, owed = expanded(held - paid, grown, borrowed), expanded(debt, grown, borrowed)
         earned, accrued = invested * at(asset_return, i) * active[i], owed * interest * active[i]
         new_assets[i], new_liabilities[i] = invested + earned, owed + accrued
-        if recorded:
+        if entries is not None:
             entries[0, i] = -max(paid, 0.0)
-            entries[1, i] = (assets[i] - paid - liabilities[i]) * grown - min(paid, 0.0)
+            entries[1, i] = (held - paid - debt) * grown - min(paid, 0.0)
             entries[2, i], entries[3, i] = earned, -accrued
     for i in range(len(upstream)):
         allowed = active[i] & may_pay_dividends[i]
         upstream[i] += payment(max(at(dividends, i), 0.0), assets[i], allowed)
-    return new_assets, new_liabilities
 
 
 @kernel
-def pay(assets: Paths, amount: Paths | float, active: Mask) -> tuple[Paths, Paths]:
-    """Return the assets that are left, and what was paid."""
-    left, paid = np.empty(len(active)), np.empty(len(active))
+def pay(left: Paths, paid: Paths, assets: Paths, amount: Paths | float, active: Mask) -> None:
+    """Set the assets that are left, and what was paid."""
     for i in range(len(active)):
         paid[i] = payment(at(amount, i), assets[i], active[i])
         left[i] = assets[i] - paid[i]
-    return left, paid
 
 
 @kernel
 def pay_premium(
+    left: Paths,
     assets: Paths,
     liabilities: Paths,
     rate: Paths | float,
@@ -101,15 +110,13 @@ def pay_premium(
     deduction: float,
     active: Mask,
     receipts: Paths,
-) -> Paths:
-    """Add a period's premium to the receipts, and return the assets that are left."""
-    left = np.empty(len(active))
+) -> None:
+    """Add a period's premium to the receipts, and set the assets that are left."""
     for i in range(len(active)):
         base = assessment_base(liabilities[i], at(share, i), deduction)
         paid = payment(at(rate, i) * dt * base, assets[i], active[i])
         left[i] = assets[i] - paid
         receipts[i] += paid
-    return left
 
 
 @kernel

@@ -140,7 +140,7 @@ class EstimatedDynamics(CreditDynamics):
         )
         flows = year.bad_loan_change, year.loan_losses, year.income
         stocks = *portfolio.in_motion(len(bank.active)), economy.loan_losses
-        equations.book(stocks, flows, bank.balance_sheet.assets, bank.active, dt)
+        equations.book(*stocks, *flows, bank.balance_sheet.assets, bank.active, dt)
         if bank.entries is not None:
             _itemise(bank, year, dt, earlier)
         if year.gamble is not None:
@@ -158,14 +158,15 @@ class EstimatedDynamics(CreditDynamics):
         )
         spread, construction = self._size_effect(bank), self._construction(bank)
         kinds, exposure = self._lending(bank, construction)
-        loan_shock = _lognormal(bank, "loans", self.dispersion * spread)
-        loan_shock *= common_shock
+        bad_loans, _ = portfolio.in_motion(paths)
+        bad_loan_change = _lognormal(bank, "loans", self.dispersion * spread)
         losses = _lognormal(bank, "loan losses", self.loss_dispersion * spread)
         gamble = self._gamble(bank, losses)
-        bad_loan_change = equations.loan_year(
+        equations.loan_year(
             losses,
-            portfolio.in_motion(paths)[0],
-            loan_shock,
+            bad_loans,
+            bad_loan_change,
+            common_shock,
             economy.stress,
             loan_risk,
             (
@@ -189,19 +190,17 @@ class EstimatedDynamics(CreditDynamics):
         equations.income_year(
             income,
             self._earning_power(bank, margin),
-            portfolio.in_motion(paths)[0] + bad_loan_change,
+            bad_loans,
+            bad_loan_change,
             losses,
             (margin, self.earnings_memory, self.bad_loan_drag, self.earnings_volatility * spread),
             (self.tax_rate, self.tax_relief),
             bank.active,
         )
         # The top of the draw's range stands for a sudden loss, and the bottom for new equity.
-        struck = draw.max() >= 1 - self.sudden_chance
-        sudden = (
-            self.sudden_loss * size**self.sudden_size_elasticity * (draw >= 1 - self.sudden_chance)
-            if struck
-            else None
-        )
+        struck, sudden = draw >= 1 - self.sudden_chance, None
+        if np.count_nonzero(struck):
+            sudden = self.sudden_loss * size**self.sudden_size_elasticity * struck
         policy = (
             bank.profile.capital_adjustment,
             self.capital_target,
@@ -209,7 +208,8 @@ class EstimatedDynamics(CreditDynamics):
             self.earnings_payout,
             self._last_call,
         )
-        growth = equations.capital_year(
+        equations.capital_year(
+            growth := np.empty(paths),
             draw,
             sheet.assets,
             sheet.liabilities,

@@ -1,7 +1,5 @@
 """The equations of estimated dynamics, each for one path, and the loops that apply them to all."""
 
-import numpy as np
-
 from depositsim.agents.books.balance_sheet import capital_surplus
 from depositsim.agents.dynamics.credit import finds_investors, log_shock, new_bad_loans, risky_loans
 from depositsim.agents.machinery.arrays import Mask, Paths
@@ -54,23 +52,24 @@ def loan_year(
     losses: Paths,
     bad_loans: Paths,
     shock: Paths,
+    common_shock: Paths,
     stress: Paths,
     loan_risk: tuple[Paths | float, ...],
     mix: tuple[float, float, float, float, float],
     terms: tuple[float, float, float, float, float],
     loss_rates: tuple[float, float],
-) -> Paths:
+) -> None:
     """Turn the shocks in ``losses`` into losses, and ``shock`` into the change in bad loans."""
     default_rate, construction_weight, property_weight, persistence = loan_risk
     loans, construction, property_loans, exposure, relapse = mix
     all_loans, workout, usual_loss, stressed_loss, provisioning = terms
     for i in range(len(losses)):
-        bad = bad_loans[i]
+        bad, factor = bad_loans[i], shock[i] * common_shock[i]
         risky = risky_loans(
             loans, construction, at(construction_weight, i), property_loans, at(property_weight, i)
         )
-        usual = new_bad_loans(at(default_rate, i), risky, at(persistence, i), bad, shock[i])
-        stressed = (exposure + relapse * bad) * stress[i] * shock[i]
+        usual = new_bad_loans(at(default_rate, i), risky, at(persistence, i), bad, factor)
+        stressed = (exposure + relapse * bad) * stress[i] * factor
         troubled = min(bad + max(usual + stressed, 0.0), all_loans)
         loss_given_default = usual_loss + stressed_loss * stress[i]
         by_kind = loss_rates[0] + loss_rates[1] * stress[i]
@@ -79,7 +78,6 @@ def loan_year(
         )
         losses[i] = min(expected * losses[i], all_loans / 2)
         shock[i] = (1 - workout) * troubled - bad
-    return shock
 
 
 @kernel
@@ -87,6 +85,7 @@ def income_year(
     income: Paths,
     power: Paths,
     bad_loans: Paths,
+    bad_loan_change: Paths,
     losses: Paths,
     earning: tuple[float, float, float, float],
     tax: tuple[float, float],
@@ -95,14 +94,15 @@ def income_year(
     """Move earning power on a year, and turn the shocks in ``income`` into net income."""
     margin, memory, drag, volatility = earning
     for i in range(len(income)):
-        last = power[i]
-        now = earning_power(last, margin, memory, drag, bad_loans[i]) + volatility * income[i]
+        last, bad = power[i], bad_loans[i] + bad_loan_change[i]
+        now = earning_power(last, margin, memory, drag, bad) + volatility * income[i]
         power[i] = now if active[i] else last
         income[i] = after_tax(now - losses[i], tax[0], tax[1])
 
 
 @kernel
 def capital_year(
+    growth: Paths,
     draw: Paths,
     assets: Paths,
     liabilities: Paths,
@@ -110,10 +110,9 @@ def capital_year(
     policy: tuple[float, float, float, float, float],
     new_equity: Paths | float,
     growing: tuple[float, float],
-) -> Paths:
-    """Turn the draws into dividends, and return growth. Investors meet all or none of a need."""
+) -> None:
+    """Turn the draws into dividends, and set growth. Investors meet all or none of a need."""
     adjustment, target, payout, earnings_payout, last_call = policy
-    growth = np.empty(len(draw))
     for i in range(len(draw)):
         profit = income[i] * assets[i]
         opening = capital_surplus(assets[i], liabilities[i], adjustment, target)
@@ -122,19 +121,21 @@ def capital_year(
         raises &= finds_investors(opening, assets[i], target, last_call)
         draw[i] = dividend(profit, surplus, earnings_payout, payout) + surplus * raises
         growth[i] = funding_growth(growing[0], growing[1], income[i])
-    return growth
 
 
 @kernel
 def book(
-    stocks: tuple[Paths, Paths, Paths],
-    flows: tuple[Paths, Paths, Paths],
+    bad_loans: Paths,
+    net_income: Paths,
+    all_losses: Paths,
+    bad_loan_change: Paths,
+    losses: Paths,
+    income: Paths,
     assets: Paths,
     active: Mask,
     dt: float,
 ) -> None:
     """Carry a period's share of the year into the bank's ratios and the industry's losses."""
-    (bad_loans, net_income, all_losses), (bad_loan_change, losses, income) = stocks, flows
     for i in range(len(active)):
         earlier = net_income[i]
         bad_loans[i] += bad_loan_change[i] * dt * active[i]

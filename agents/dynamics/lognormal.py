@@ -75,8 +75,10 @@ class LognormalDynamics(Dynamics):
 
     def advance(self, bank: Bank) -> None:
         sheet, clock = bank.balance_sheet, bank.model.clock
+        dividends = np.empty(len(bank.active))
+        _dividends(dividends, sheet.assets, sheet.liabilities, self.dividend_yield * clock.dt)
         bank.operate(
-            dividends=_dividends(sheet.assets, sheet.liabilities, self.dividend_yield * clock.dt),
+            dividends=dividends,
             growth=clock.per_period(self.growth),
             asset_return=self.asset_return(bank),
             interest=clock.per_period(bank.model.economy.settings.risk_free_rate),
@@ -134,11 +136,9 @@ def log_return(mu: float, b: float, s: float, market: float, own: float, dt: flo
 
 
 @kernel
-def _dividends(assets: Paths, liabilities: Paths, dividend_yield: float) -> Paths:
-    dividends = np.empty(len(assets))
+def _dividends(dividends: Paths, assets: Paths, liabilities: Paths, dividend_yield: float) -> None:
     for i in range(len(assets)):
         dividends[i] = dividend_yield * max(assets[i] - liabilities[i], 0.0)
-    return dividends
 
 
 @kernel

@@ -2,7 +2,8 @@
 
 An equation is a short function of numbers, for one path. A thin loop over paths calls it, and Numba
 compiles the two as one. NumPy would make a pass over memory and a call from Python for each
-operator; this makes one of each. Set ``NUMBA_DISABLE_JIT=1`` to step through them as plain Python.
+operator; this makes one of each. Loops fill arrays that their callers make, as returning one takes
+as long as a thousand paths' work. Set ``NUMBA_DISABLE_JIT=1`` to step through them as plain Python.
 """
 
 import math
@@ -14,7 +15,7 @@ import numba
 import numpy as np
 from numba.extending import overload
 
-from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.arrays import Indices, Mask, Paths
 from depositsim.agents.machinery.kernel_cache import PACKAGES, KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -22,7 +23,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def kernel(function: F) -> F:
     """Compile a function. There is no fast-math, so a path's bits do not depend on its block."""
-    compiled = numba.njit(error_model="numpy")(function)
+    compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True)(function)
     if function.__module__.startswith(PACKAGES):
         with suppress(
             RuntimeError
@@ -55,9 +56,21 @@ def per_path(values: Paths | float, paths: int) -> Paths | float:
     return np.broadcast_to(np.asarray(values, dtype=np.float64), paths).copy()
 
 
+REMOTE_LOG_ODDS, REMOTE_CHANCE = -5.0, 0.007
+"""Below these log odds, only a draw under this chance is worth an exponential."""
+
+
 @kernel
 def happens(log_odds: float, draw: float) -> bool:
     """Say whether an event with these log odds happens, given a uniform draw."""
-    if log_odds < -5 and draw > 0.007:  # Most are far too unlikely to be worth an exponential.
-        return False
     return draw * (1 + math.exp(-log_odds)) < 1
+
+
+@kernel
+def places(where: Mask) -> Indices:
+    """Return the few paths where something holds, so that slow work is done on those alone."""
+    found, count = np.empty(len(where) + 1, dtype=np.intp), 0
+    for i in range(len(where)):
+        found[np.uintp(count)] = i
+        count += where[i]
+    return found[:count]

@@ -5,6 +5,7 @@ distribution function from a table with 128 steps in each halving of the tail pr
 error is under 1e-5 everywhere. With 32 bits a number, they reach 6.3 standard deviations.
 """
 
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -16,6 +17,7 @@ from depositsim.agents.machinery.kernels import kernel
 
 State: TypeAlias = NDArray[np.uint64]
 
+_WORD = 0xFFFFFFFF
 _STEP_BITS = 7
 # A float's bits, read as an integer, give its octave and then its place in it: a ready-made index.
 _SPARE_BITS = 52 - _STEP_BITS
@@ -28,26 +30,59 @@ LINES = np.column_stack([_QUANTILES[:-1] - _SLOPES * _KNOTS[:-1], _SLOPES])
 
 def seeded(seed: int, *key: int) -> State:
     """Return the state of a new generator, independent of that for any other seed or key."""
-    # The words that NumPy would assemble from a seed and a spawn key, which it does slowly.
-    count = max(-(-seed.bit_length() // 32), 4)
-    entropy = np.array([*(seed >> 32 * n & 0xFFFFFFFF for n in range(count)), *key], np.uint32)
-    # As SFC64 seeds itself: three words and a counter, run for twelve rounds.
     state = np.empty(4, dtype=np.uint64)
-    state[:3], state[3] = np.random.SeedSequence(entropy).generate_state(3, np.uint64), 1
-    _words(state, 12)
+    _seed(np.array([*_as_words(seed), *key], np.int64), state)
     return state
 
 
-def uniforms(state: State, size: int) -> Paths:
-    """Draw numbers in [0, 1), the same as NumPy's generator would."""
-    return (_words(state, size) >> np.uint64(11)) * 2.0**-53
+@lru_cache(maxsize=16)
+def _as_words(seed: int) -> list[int]:
+    return [seed >> 32 * n & _WORD for n in range(max(-(-seed.bit_length() // 32), 4))]
 
 
-def normals(state: State, size: int) -> Paths:
-    """Draw standard normal numbers."""
-    drawn = np.empty(size)
-    _fill_with_normals(state, LINES, drawn)
-    return drawn
+@kernel
+def _scrambled(word: int, salt: int, step: int) -> tuple[int, int]:
+    """Return a word's hash, and the next salt."""
+    following = salt * step & _WORD
+    word = (word ^ salt) * following & _WORD
+    return word ^ word >> 16, following
+
+
+@kernel
+def _seed(entropy: NDArray[np.int64], state: State) -> None:
+    """Seed as NumPy's SeedSequence would, by O'Neill's (2015) mixing, in a tenth of the time."""
+    pool, salt = [0, 0, 0, 0], 0x43B0D7E5
+    for place in range(4):
+        pool[place], salt = _scrambled(int(entropy[place]), salt, 0x931E8875)
+    for source in range(len(entropy)):
+        for place in range(4):
+            if place != source:
+                word = pool[source] if source < 4 else int(entropy[source])
+                word, salt = _scrambled(word, salt, 0x931E8875)
+                word = 0xCA01F9DD * pool[place] - 0x4973F715 * word & _WORD
+                pool[place] = word ^ word >> 16
+    salt = 0x8B51F9DD
+    for place in range(3):
+        low, salt = _scrambled(pool[2 * place % 4], salt, 0x58F38DED)
+        high, salt = _scrambled(pool[(2 * place + 1) % 4], salt, 0x58F38DED)
+        state[place] = np.uint64(high) << np.uint64(32) | np.uint64(low)
+    # As SFC64 starts itself: three words and a counter, run for twelve rounds.
+    state[3] = 1
+    _words(state, 12)
+
+
+@kernel
+def fill_with_uniforms(state: State, size: int, first: int, kept: Paths) -> None:
+    """Draw ``size`` numbers in [0, 1), as NumPy's generator would, and keep some from ``first``."""
+    words = _words(state, size)[first:]
+    for i in range(len(kept)):
+        kept[i] = np.int64(words[i] >> np.uint64(11)) * 2.0**-53
+
+
+@kernel
+def fill_with_normals(state: State, size: int, first: int, kept: Paths, lines: Paths) -> None:
+    """Draw ``size`` standard normal numbers, and keep some from ``first``."""
+    invert(_words(state, size // 2 + 1).view(np.uint32)[first : first + len(kept)], lines, kept)
 
 
 @kernel
@@ -61,11 +96,6 @@ def _words(state: State, count: int) -> State:
         counter += np.uint64(1)
     state[0], state[1], state[2], state[3] = a, b, c, counter
     return words
-
-
-@kernel
-def _fill_with_normals(state: State, lines: Paths, drawn: Paths) -> None:
-    invert(_words(state, len(drawn) // 2 + 1).view(np.uint32)[: len(drawn)], lines, drawn)
 
 
 @kernel

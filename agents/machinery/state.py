@@ -83,7 +83,7 @@ class State(Generic[T]):
         values, name = holder.__dict__, self.name
         old = values.get(name)
         if type(old) is _ARRAY:
-            alike = type(value) is _ARRAY and value.dtype == old.dtype and value.shape == old.shape
+            alike = type(value) is _ARRAY and value.dtype is old.dtype and value.shape == old.shape
             if not alike and old.ndim == 1:
                 values[name] = np.broadcast_to(np.asarray(value, old.dtype), old.shape).copy()
                 return

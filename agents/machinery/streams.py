@@ -5,13 +5,19 @@ paths that its world holds. So path k meets the same shocks alone as among thous
 """
 
 import hashlib
-from collections.abc import Callable
+import struct
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.random_numbers import State, normals, seeded, uniforms
+from depositsim.agents.machinery.random_numbers import (
+    LINES,
+    fill_with_normals,
+    fill_with_uniforms,
+    seeded,
+)
 
 
 @dataclass(frozen=True)
@@ -22,12 +28,17 @@ class Sampling:
     paths: range
     block_size: int
 
-    def blocks(self) -> list[tuple[int, slice]]:
-        """Return each block that the paths touch, with their positions in it."""
+    @cached_property
+    def blocks(self) -> list[tuple[int, int, slice | None]]:
+        """Each block that the paths touch, its first path that is held, and where those go."""
         first, end, size = self.paths.start, self.paths.stop, self.block_size
+        touched = range(first // size, (end - 1) // size + 1)
+        if len(touched) == 1:
+            return [(touched[0], first % size, None)]
+        starts = [max(block * size, first) for block in touched]
         return [
-            (block, slice(max(first - block * size, 0), min(end - block * size, size)))
-            for block in range(first // size, (end - 1) // size + 1)
+            (block, start % size, slice(start - first, (block + 1) * size - first))
+            for block, start in zip(touched, starts, strict=True)
         ]
 
 
@@ -38,24 +49,29 @@ class Stream:
     policies meet the same shocks, and any path can be replayed alone.
     """
 
+    __slots__ = ("_block_size", "_blocks", "_paths")
+
     def __init__(self, sampling: Sampling, *names: str) -> None:
         digest = hashlib.blake2b("\0".join(names).encode(), digest_size=16).digest()
-        words = np.frombuffer(digest, dtype="<u4").tolist()
-        self._block_size = sampling.block_size
+        words = struct.unpack("<4I", digest)
+        self._paths, self._block_size = len(sampling.paths), sampling.block_size
         self._blocks = [
-            (seeded(sampling.seed, block, *words), kept) for block, kept in sampling.blocks()
+            (seeded(sampling.seed, block, *words), first, place)
+            for block, first, place in sampling.blocks
         ]
 
     def normal(self) -> Paths:
         """Draw a standard normal number for each path."""
-        return self._draw(normals)
+        drawn = np.empty(self._paths)
+        for state, first, place in self._blocks:
+            fill_with_normals(
+                state, self._block_size, first, drawn[place] if place else drawn, LINES
+            )
+        return drawn
 
     def uniform(self) -> Paths:
         """Draw a number in [0, 1) for each path."""
-        return self._draw(uniforms)
-
-    def _draw(self, method: Callable[[State, int], Paths]) -> Paths:
-        if len(self._blocks) == 1:
-            generator, kept = self._blocks[0]
-            return method(generator, self._block_size)[kept]
-        return np.concatenate([method(g, self._block_size)[kept] for g, kept in self._blocks])
+        drawn = np.empty(self._paths)
+        for state, first, place in self._blocks:
+            fill_with_uniforms(state, self._block_size, first, drawn[place] if place else drawn)
+        return drawn

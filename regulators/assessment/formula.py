@@ -96,14 +96,14 @@ class SmallBankAssessment(ScheduleAssessment):
         )
 
     def rate_for(self, bank: Bank, fund: Fund) -> Paths:
-        if bank.profile.assets >= self.small_below:
+        if bank.profile.assets_each >= self.small_below:
             return super().rate_for(bank, fund)
         step, extra = bank.model.economy.shared("the step", lambda: self._step_and_extra(fund))
         first_year = bank.model.clock.year <= 1
         return np.minimum(self._rate(bank, step, first_year) + extra, self.max_rate)
 
     def quote(self, bank: Bank) -> Paths:
-        if bank.profile.assets >= self.small_below:
+        if bank.profile.assets_each >= self.small_below:
             return super().quote(bank)
         return np.minimum(self._rate(bank, 0, first_year=False), self.max_rate)
 

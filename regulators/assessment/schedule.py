@@ -48,7 +48,9 @@ class ScheduleAssessment(Assessment):
 
     def rate_for(self, bank: Bank, fund: Fund) -> Paths:
         rates = bank.model.economy.shared("the schedule", lambda: self._rates(fund))
-        return _by_category(rates, bank.standing.category)
+        picked = np.empty(len(bank.active))
+        _by_category(picked, rates, bank.standing.category)
+        return picked
 
     def quote(self, bank: Bank) -> Paths:
         rates: Paths = np.minimum(np.take(self.rates[0], bank.standing.category), self.max_rate)
@@ -79,8 +81,6 @@ class ScheduleAssessment(Assessment):
 
 
 @kernel
-def _by_category(rates: Paths, category: NDArray[np.int8]) -> Paths:
-    picked = np.empty(len(category))
+def _by_category(picked: Paths, rates: Paths, category: NDArray[np.int8]) -> None:
     for i in range(len(category)):
-        picked[i] = rates[category[i], i]
-    return picked
+        picked[i] = rates[np.uint8(category[i]), i]

@@ -2,7 +2,23 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from depositsim.agents.machinery.random_numbers import LINES, invert, normals, seeded, uniforms
+from depositsim.agents.machinery.random_numbers import (
+    LINES,
+    fill_with_normals,
+    fill_with_uniforms,
+    invert,
+    seeded,
+)
+
+
+def uniforms(state, size):
+    fill_with_uniforms(state, size, 0, drawn := np.empty(size))
+    return drawn
+
+
+def normals(state, size):
+    fill_with_normals(state, size, 0, drawn := np.empty(size), LINES)
+    return drawn
 
 
 def quantiles(bits):
@@ -12,9 +28,10 @@ def quantiles(bits):
 
 
 @pytest.mark.parametrize("seed", [0, 7, 2**62 + 5, 2**140])
-def test_uniform_numbers_are_those_of_numpys_generator(seed):
-    numpys = np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(1, 2))))
-    state = seeded(seed, 1, 2)
+@pytest.mark.parametrize("key", [(1, 2), (0, 2**32 - 1, 5, 3_000_000_000, 9)])
+def test_uniform_numbers_are_those_of_numpys_generator(seed, key):
+    numpys = np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
+    state = seeded(seed, *key)
     assert np.array_equal(np.r_[uniforms(state, 300), uniforms(state, 700)], numpys.random(1000))
 
 

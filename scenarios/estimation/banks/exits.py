@@ -11,7 +11,7 @@ from scipy import special
 from depositsim.agents import runs as run_rules
 from depositsim.agents.books.profile import capped_log_size
 from depositsim.agents.rates import RateSettings
-from depositsim.regulators.closure import ThresholdClosure, hazard_terms
+from depositsim.regulators.closure import ThresholdClosure, hazard_terms, log_bad_loans
 from depositsim.regulators.examination import category
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
@@ -108,7 +108,7 @@ def fit_closure(banks: pd.DataFrame, base: Scenario) -> Estimates:
     b = banks[banks["cause"].isin(["", "closure"]) & (banks["capital"] > threshold)]
     columns = np.vectorize(hazard_terms, otypes=[float] * len(_HAZARD))(
         b["capital"] - threshold,
-        b["bad_loans"],
+        log_bad_loans(b["bad_loans"]),
         b["net_income"],
         b["stress"],
         b["construction_loans"],
