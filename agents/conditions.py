@@ -110,6 +110,11 @@ class Conditions:
         for year in past:
             self.advance(np.full(len(shock), year.crisis), shock, year.stress)
 
+    def begins(self, in_crisis: Mask) -> Mask:
+        """Say where the coming year is a crisis's first."""
+        begins: Mask = in_crisis & (self._age == 0)
+        return begins
+
     def advance(self, in_crisis: Mask, shock: Paths, forced: float | None) -> None:
         """Move on a year: in a crisis, stress = max(memory x last year's, severity x shape(age)).
 

@@ -160,6 +160,8 @@ class Economy(Agent):
         """What banks have sold in runs this period."""
         self.securities_retained = (1 - settings.securities_turnover) ** model.clock.dt
         self.securities_shock = self.on_every_path(0)
+        self.severity_shock = self.on_every_path(0)
+        """The draw that set the severity of a crisis which began in this period; otherwise 0."""
         self.tilt = Tilt(importance, self.stream("tilt").uniform())
         self._chains = np.array(
             [settings.transitions, importance.transitions or settings.transitions]
@@ -216,9 +218,9 @@ class Economy(Agent):
         if clock.starts_year:
             self._this_year.clear()
             self._draw_regime(regime)
-            if self._conditions is not None:
-                self._conditions.advance(self.regime > 0, self.stream("severity").normal(), stress)
-                self.stress = self._conditions.stress
+        self.severity_shock = self.on_every_path(0)
+        if clock.starts_year and self._conditions is not None:
+            self._move_stress(self._conditions, stress)
         market = self._draw("market", self.tilt.settings.market_shift, market_shock is None)
         forced = (
             None if market_shock is None else self.on_every_path(market_shock * math.sqrt(clock.dt))
@@ -227,6 +229,15 @@ class Economy(Agent):
         self.market_is_forced = forced is not None
         self.deflator = self.deflator * self._period_deflator(priced=forced is None)
         self._move_rates(securities_loss, rate_change)
+
+    def _move_stress(self, conditions: Conditions, forced: float | None) -> None:
+        shock, begins = self.stream("severity").normal(), conditions.begins(self.regime > 0)
+        if forced is None:
+            if shift := self.tilt.settings.severity_shift:
+                shock = self.tilt.shifted(shock, shift * begins)
+            self.severity_shock = shock * begins
+        conditions.advance(self.regime > 0, shock, forced)
+        self.stress = conditions.stress
 
     def _move_rates(self, forced_loss: float | None, yearly_change: float | None) -> None:
         settings, dt = self.settings, self.model.clock.dt

@@ -7,7 +7,6 @@ import json
 import platform
 import subprocess
 import sys
-import time
 from functools import partial
 from pathlib import Path
 
@@ -15,39 +14,12 @@ import flat_numpy
 import numpy as np
 import plain_mesa
 import rules
+from studies import coverage, solving
+from timing import a_run, in_turn, timed, times
 
 import depositsim as ds
 
-ROUNDS = 5
 FIRST_RELEASE = Path(__file__).with_name("us-banks-0.1.toml")
-
-
-def timed(work):
-    """Return the time in seconds, and the outcome."""
-    start = time.perf_counter()
-    outcome = work()
-    return time.perf_counter() - start, outcome
-
-
-def in_turn(jobs):
-    """Time each job once a round, so that a machine whose speed drifts treats all alike."""
-    seconds, outcomes = {name: np.empty(ROUNDS) for name in jobs}, {}
-    for turn in range(ROUNDS):
-        for name, work in jobs.items():
-            seconds[name][turn], outcomes[name] = timed(work)
-    return seconds, outcomes
-
-
-def times(ratios):
-    """Return the median of the rounds' ratios, and their range."""
-    return "{:.2f} x ({:.2f} to {:.2f})".format(*np.quantile(ratios, [0.5, 0, 1]))
-
-
-def a_run(scenario, paths, workers=1):
-    """Return a run to time, with set-up and results included but compiling not."""
-    effort = {"workers": workers, "progress": False}
-    ds.run(scenario.replace({"years": 1}), paths=workers * scenario.block_size, **effort)
-    return partial(ds.run, scenario, paths=paths, **effort)
 
 
 def floor(block, blocks):
@@ -118,8 +90,8 @@ def scaling():
         print(f"  ten times the {more}: {times(ratios)} the time")
 
 
-WORKERS_PEAK = """
-import re, resource, sys
+PEAK = """
+import re, resource, sys, tempfile
 from pathlib import Path
 import depositsim as ds
 from depositsim.results.record import simulate_block
@@ -128,22 +100,35 @@ def peak():
     if sys.platform == "linux":  # There, getrusage starts from the parent's peak.
         return 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())[1])
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-
+"""
+A_WORKER = """
 scenario = ds.load("us-banks")
 size = scenario.block_size
-for block in range(int(sys.argv[1])):
+for block in range(10):
     simulate_block(scenario, 0, range(block * size, (block + 1) * size), True)
     print(peak())
 """
+THE_MAIN_PROCESS = """
+few = {"banks": 10, "total_assets": "$100bn", "concentration": []}
+scenario = ds.load("us-banks", changes={"population": few, "block_size": 5000})
+with tempfile.TemporaryDirectory() as folder:
+    result = ds.run(scenario, paths=1_000_000, workers=2, out=folder, progress=False)
+    result.summary(), result.by_year(), result.report(Path(folder, "report.html"))
+print(peak())
+"""
+
+
+def peaks(script):
+    """Return the megabytes that a fresh process reports."""
+    done = subprocess.run([sys.executable, "-c", PEAK + script], capture_output=True, check=True)
+    return [json.loads(line) / 1e6 for line in done.stdout.splitlines()]
 
 
 def memory():
-    """The peak memory of a process that does a worker's job, block after block of us-banks."""
-    done = subprocess.run(
-        [sys.executable, "-c", WORKERS_PEAK, "10"], capture_output=True, check=True
-    )
-    peaks = [json.loads(line) / 1e6 for line in done.stdout.splitlines()]
-    print(f"  {peaks[0]:.0f} MB after one block, and {peaks[-1] / peaks[0]:.2f} x that after ten")
+    """Peak memory: of a worker on us-banks, and of the main process on a million of its paths."""
+    first, *_, last = peaks(A_WORKER)
+    print(f"  a worker: {first:.0f} MB after one block, and {last / first:.2f} x that after ten")
+    print(f"  the main process, with ten banks, to its report: {peaks(THE_MAIN_PROCESS)[0]:.0f} MB")
 
 
 def rare_events(plain_paths=100_000, tilted_paths=8000):
@@ -170,7 +155,7 @@ def rare_events(plain_paths=100_000, tilted_paths=8000):
 
 if __name__ == "__main__":
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}")
-    for part in (models, scaling, memory, rare_events):
+    for part in (models, scaling, memory, rare_events, solving, coverage):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             print(part.__doc__, flush=True)
             part()

@@ -27,6 +27,9 @@ class Importance(Parameters):
     securities_shift: ByRegime[_Shift] = Field(
         default=0.0, description="The same for the shock to the price of securities"
     )
+    severity_shift: _Shift = Field(
+        default=0.0, description="The same for the shock that sets a new crisis's severity"
+    )
 
     @property
     def is_on(self) -> bool:

@@ -1,7 +1,7 @@
 """From a table of banks to the agents of a world."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, Self
 
 import pandas as pd
@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 
 from depositsim.agents.books.profile import Extra, Holdings, Profile
 from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.memo import Memo
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.units import DOLLARS, FRACTION, LargeSum, Rate, Share
 from depositsim.scenarios.populations import grouping, parents
@@ -45,6 +46,7 @@ class Roster:
     gaps: tuple[Gap, ...] = ()
     """The figures that the table lacked."""
     past_mergers: tuple[PastMerger, ...] = ()
+    memo: Memo = field(default_factory=Memo, init=False, repr=False)
 
     @property
     def count(self) -> int:

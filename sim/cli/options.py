@@ -34,6 +34,9 @@ PathCount = Annotated[
     typer.Option("--paths", metavar="N", help="How many histories; the scenario's if not given."),
 ]
 Seed = Annotated[int, typer.Option(metavar="S", help="The same seed gives the same numbers.")]
+Shortcuts = Annotated[
+    bool, typer.Option(help="Use importance sampling, and a sample of the banks, where they help.")
+]
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Processes; one per core by default.")
 ]

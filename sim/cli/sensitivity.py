@@ -23,6 +23,7 @@ def sensitivity(
     change: Annotated[
         str, typer.Option(metavar="SHARE", help="How far an input with no standard error moves.")
     ] = "25%",
+    shortcuts: options.Shortcuts = True,
     banks: options.Banks = None,
     macro: options.Macro = None,
     settings: options.Settings = None,
@@ -56,6 +57,7 @@ def sensitivity(
         change=change,
         report=report,
         overwrite=overwrite,
+        shortcuts=shortcuts,
         paths=paths,
         seed=seed,
         workers=workers,

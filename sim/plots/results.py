@@ -19,11 +19,11 @@ def fan(result: Result, *, ax: Axes | None = None) -> Axes:
     style.expect(result, Result, "the result of run")
     scenario = result.scenario
     ax = style.axes(ax, "The reserve ratio", "Year", "Fund, % of insured deposits", scenario)
-    ratios = 100 * result.fund["reserve_ratio"].to_numpy().reshape(result.paths, -1)
+    ratios = result._by_path_and_year("reserve_ratio")
     years, weights = np.arange(ratios.shape[1]), weights_of(result.by_path)
 
     def at(level: float) -> list[float]:
-        return [estimates.quantile(year, weights, level=level).value for year in ratios.T]
+        return [100 * estimates.quantile(year, weights, level=level).value for year in ratios.T]
 
     ax.plot(years, at(0.5), color=style.BLUE, label="median")
     for share, shade in _BANDS:

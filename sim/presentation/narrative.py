@@ -40,7 +40,8 @@ def industry(scenario: Scenario) -> str:
 
 def answer(result: Result) -> str:
     """Return what the run says of the fund, in a few sentences."""
-    start, chance = result.fund.iloc[0], result.estimate("insolvency_probability")
+    start = {name: result._by_path_and_year(name)[0, 0] for name in ("balance", "reserve_ratio")}
+    chance = result.estimate("insolvency_probability")
     show = metric("insolvency_probability").show
     money, horizon = result.scenario.money, counted(result.scenario.years, "year")
     risk = (

@@ -79,6 +79,7 @@ def of_solution(
     trials: pd.DataFrame,
     paths: int,
     seed: int,
+    shortcuts: str,
 ) -> str:
     """Return the page for ``solve``. The scenario has the value that was found."""
     value, low, high = map(look_up(scenario, keys[0]).show, found)
@@ -95,6 +96,7 @@ def of_solution(
         [displays.sweep(trials, scenario)._replace(title="The values that were tried")],
         paths,
         seed,
+        shortcuts,
     )
 
 
@@ -121,6 +123,8 @@ def about(found: Sensitivity) -> list[str]:
         lines.append(
             "No input below has a standard error, so that is the simulation's error alone."
         )
+    if found.shortcuts:
+        lines.append(found.shortcuts.strip())
     if not found.inputs["swing"].any():
         lines.append("No input moves it on these paths. Use more paths, or another metric.")
     return lines
@@ -131,7 +135,7 @@ def ranking(found: Sensitivity, most: int) -> Display:
     show = partial(described(found.metric).show, money=found.scenario.money)
     rows = [
         (
-            *(key, row["basis"], row["range"]),
+            *(f"{key}{' (sample)' * bool(row['on_sample'])}", row["basis"], row["range"]),
             *(show(row[end]) for end in ("down", "up", "swing")),
             f"{show(row['low'])} to {show(row['high'])}",
         )
@@ -165,10 +169,11 @@ def _page(
     tables: list[Display],
     paths: int,
     seed: int,
+    shortcuts: str = "",
 ) -> str:
     method = (
         f"Each case has {narrative.counted(paths, 'simulated path')}, on the same random numbers. "
-        "Intervals cover the simulation's error, and not the model's."
+        f"Intervals cover the simulation's error, and not the model's.{shortcuts}"
     )
     content = {"title": title, "answer": answer, "pictures": pictures, "tables": tables}
     return render("study.html", scenario, seed, method=method, **content)

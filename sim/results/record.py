@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from depositsim.agents.books.profile import Profile
 from depositsim.agents.fund import ENTRIES
 from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.state import own_columns
@@ -24,7 +25,7 @@ Columns: TypeAlias = dict[str, NDArray[Any]]
 
 _OF_FAILURES = ("failures", "failed_assets", "systemic_cost", "fair_value")
 _SHOCKS = ("market_shock", "securities_shock")
-FLOWS = (*_SHOCKS, *_OF_FAILURES, *ENTRIES)
+FLOWS = (*_SHOCKS, "severity_shock", *_OF_FAILURES, *ENTRIES)
 STOCKS = ("assets", "loss_reserve", "insured_deposits", "assessment_base")
 OWN_STATES = ("banks", "companies", "fund")
 """Whose states a path's row sums at the horizon, if a user declares any: ``banks.visits``."""
@@ -107,12 +108,17 @@ def without_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
+def _single(bank: Profile) -> float:
+    """Return how many banks that fail on their own a row of the roster stands for."""
+    return 0.0 if bank.pooled else float(bank.members)
+
+
 class _Tally:
     def __init__(self, world: World, by_year: bool) -> None:
         self.world = world
         fund = world.fund
         self.active, self.pools = fund.active, [b for b in world.banks if isinstance(b, BankPool)]
-        self.open_banks = fund.on_every_path(len(world.banks) - len(self.pools))
+        self.open_banks = fund.on_every_path(sum(_single(bank.profile) for bank in world.banks))
         self.members = self._members()
         self.n = len(fund.assets)
         self.warnings = starting_warnings(world)
@@ -142,6 +148,7 @@ class _Tally:
         flows["fair_value"] = economy.deflator * ledger.failure_losses
         for shock in _SHOCKS:
             flows[shock] = getattr(economy, shock) * world.clock.dt**0.5
+        flows["severity_shock"] = economy.severity_shock
         for name, flow in flows.items():
             self.year[name] += flow
         for name in (*_OF_FAILURES, "failure_losses", "premiums"):
@@ -149,12 +156,12 @@ class _Tally:
         totals["bank_years"] += (self.open_banks + self.members) * world.clock.dt * was_active
         self.members = self._members()
         for failures in world.regulator.failures:
-            single = failures.estates.each(lambda bank: float(not bank.pooled))
-            self.open_banks -= failures.by_path(single, self.n)
+            self.open_banks -= failures.by_path(failures.estates.each(_single), self.n)
         if world.rules.purchases.chance and world.clock.starts_year:
-            self.open_banks = fund.on_every_path(0)
-            for bank in world.banks:
-                self.open_banks += bank.active & (not bank.profile.pooled)
+            counts = np.array([_single(bank.profile) for bank in world.banks])
+            self.open_banks = np.einsum(
+                "b,bp", counts, np.array([bank.active for bank in world.banks])
+            )
         self._note_failures_by_size()
         totals["years_insolvent"] += (fund.insolvent & was_active) * world.clock.dt
         totals["insured_years"] += fund.insured_deposits * world.clock.dt * was_active

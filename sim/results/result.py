@@ -10,6 +10,7 @@ import pandas as pd
 
 from depositsim import views
 from depositsim.agents.interbank import Loan
+from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import FRACTION, read_rate
 from depositsim.arguments import whole_number
@@ -71,7 +72,11 @@ class Result:
     @property
     def fund(self) -> pd.DataFrame:
         """A row per path and year: the fund's ledger and position. Year 0 is the start."""
-        return self._contents.fund
+        return self._contents.fund.frame
+
+    def _by_path_and_year(self, column: str) -> Paths:
+        """Return one column of ``fund``, without reading the others of a large result."""
+        return self._contents.fund.by_year(column, self.paths)
 
     @property
     def banks(self) -> pd.DataFrame:
@@ -135,8 +140,7 @@ class Result:
     def by_year(self) -> pd.DataFrame:
         """Return each year's expected loss, their running sum, and the fair value of that term."""
         loss, value = (
-            self.fund[name].to_numpy().reshape(self.paths, -1).T[1:]
-            for name in ("failure_losses", "fair_value")
+            self._by_path_and_year(name).T[1:] for name in ("failure_losses", "fair_value")
         )
         outcomes = {
             "expected_loss": iter(loss),

@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from depositsim.agents.machinery.errors import InputError
+from depositsim.results.fund_table import MOST_ROWS, FundTable
 from depositsim.scenarios.document.nested import Document
 from depositsim.scenarios.document.versions import migrated
 from depositsim.scenarios.sources.bank_table import BankTable, with_every_column
@@ -24,7 +25,8 @@ UNFINISHED = "unfinished"
 
 _MANIFEST = "manifest.json"
 _EXTRA = "extra:"
-_TABLES = ("paths", "fund", "banks", "input_banks", "input_loans")
+_FRAMES = ("paths", "banks", "input_banks", "input_loans")
+_TABLES = (*_FRAMES, "fund")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,7 @@ class Contents:
     scenario: Document
     seed: int
     paths: pd.DataFrame
-    fund: pd.DataFrame
+    fund: FundTable
     banks: pd.DataFrame
     input_banks: BankTable
     input_loans: pd.DataFrame
@@ -107,9 +109,8 @@ def read(folder: Path) -> Contents:
                 f"{folder}: this result is in format {manifest['format_version']}, and this "
                 f"depositsim reads up to {FORMAT}. Upgrade depositsim."
             )
-        paths, fund, banks, inputs, loans = (
-            pd.read_parquet(folder / f"{t}.parquet") for t in _TABLES
-        )
+        paths, banks, inputs, loans = (pd.read_parquet(folder / f"{t}.parquet") for t in _FRAMES)
+        fund = FundTable.open(folder / "fund.parquet")
         about = manifest["input_banks"]
         notes = tuple(Note(**{**n, "examples": tuple(n["examples"])}) for n in about["notes"])
         columns_read = tuple(about["columns_read"].items())
@@ -155,9 +156,10 @@ def _holds_result(folder: Path) -> bool:
 def _write_files(contents: Contents, folder: Path) -> None:
     table = contents.input_banks
     inputs = table.frame.join(table.extra.add_prefix(_EXTRA).reset_index(drop=True))
-    frames = (contents.paths, contents.fund, contents.banks, inputs, contents.input_loans)
-    for name, frame in zip(_TABLES, frames, strict=True):
-        frame.to_parquet(folder / f"{name}.parquet")
+    frames = (contents.paths, contents.banks, inputs, contents.input_loans)
+    for name, frame in zip(_FRAMES, frames, strict=True):
+        frame.to_parquet(folder / f"{name}.parquet", row_group_size=MOST_ROWS)
+    contents.fund.write(folder / "fund.parquet")
     manifest = {
         "format_version": FORMAT,
         "package_version": contents.versions["depositsim"],

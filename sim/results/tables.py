@@ -14,7 +14,7 @@ _BY_BANK = {"failure_probability": "failures", "expected_cost": "cost", "fair_va
 
 def path_table(record: Record, scenario: Scenario) -> pd.DataFrame:
     """Return a row per path: its totals over the horizon, and the fund's low points."""
-    paths = pd.DataFrame(record.paths).rename_axis("path")
+    paths = pd.DataFrame(record.paths, copy=False).rename_axis("path")
     paths["failed_share"] = paths["failures"] / scenario.roster.count
     banks, position = scenario.roster.banks, record.paths["insolvency_bank"]
     paths["insolvency_bank"] = pd.Categorical.from_codes(position, pd.Index([b.id for b in banks]))
@@ -30,12 +30,12 @@ def path_table(record: Record, scenario: Scenario) -> pd.DataFrame:
     return paths
 
 
-def fund_table(record: Record, scenario: Scenario) -> pd.DataFrame:
+def fund_table(record: Record, scenario: Scenario, first_path: int) -> pd.DataFrame:
     """Return a row per path and year: the fund's ledger and position. Year 0 is the start."""
     paths, years = record.years["regime"].shape
     fund = pd.DataFrame(
         {
-            "path": np.repeat(np.arange(paths), years),
+            "path": np.repeat(first_path + np.arange(paths), years),
             "year": np.tile(np.arange(years), paths),
             **{name: values.ravel() for name, values in record.years.items()},
         },

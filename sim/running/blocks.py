@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from typing import TypedDict
 
 import joblib
@@ -31,11 +32,13 @@ def simulate(
     by_year: bool = False,
     checkpoints: Checkpoints | None = None,
     enough: Callable[[Records], bool] | None = None,
+    take_years: Callable[[Record, int], None] | None = None,
 ) -> Generator[Record]:
     """Yield each scenario's record, all on the same random numbers.
 
     With one scenario, finished blocks can be kept in ``checkpoints``, and the run can stop as soon
     as there are ``enough``. Blocks are judged in order, so it stops alike on any workers.
+    ``take_years`` is given each block and its first path, and the record then keeps no years.
     """
     for unknown in set(effort) - set(Effort.__annotations__):
         raise TypeError(f"unexpected keyword argument {unknown!r}")
@@ -46,7 +49,7 @@ def simulate(
     seed = whole_number("seed", effort.get("seed", 0), 0)
     workers = joblib.cpu_count() if cores is None else whole_number("workers", cores, 1)
     if enough is None:  # Otherwise the number is only a cap.
-        check_memory(paths, max(s.years for s in scenarios) * by_year)
+        check_memory(paths, max(s.years for s in scenarios) * (by_year and not take_years))
     plans = [
         [range(paths)[start : start + s.block_size] for start in range(0, paths, s.block_size)]
         for s in scenarios
@@ -67,6 +70,9 @@ def simulate(
                 record = checkpoints.load(block) if checkpoints and block in kept else next(fresh)
                 if checkpoints and block not in kept:
                     checkpoints.keep(block, record)
+                if take_years is not None:
+                    take_years(record, block.start)
+                    record = replace(record, years={})
                 records.add(record)
                 advance(len(block))
                 if enough is not None and enough(records):

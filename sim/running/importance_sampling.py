@@ -4,16 +4,20 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from depositsim.agents.dynamics.rated import RatedDynamics
 from depositsim.agents.machinery.errors import InputError
 from depositsim.arguments import check_scenario, whole_number
 from depositsim.results.record import Record
 from depositsim.running.blocks import Effort, simulate
+from depositsim.running.stand_in import stand_in
 from depositsim.scenarios.scenario import Scenario
 
 _ROUNDS, _PILOT_PATHS, _ELITE = 6, 1000, 0.05
 # The true chain and a shift of zero count as this many years seen, so no tilt rests on a few paths.
-_PRIOR_YEARS = 20
+_PRIOR_YEARS, _PRIOR_CRISES = 20, 3
 _PILOT_SEEDS = 2**62
+# The fit suits the commonest road to insolvency. In full, it would leave other roads heavy weights.
+_STRENGTH = 0.7
 
 
 def tilted(scenario: Scenario, **effort: Unpack[Effort]) -> Scenario:
@@ -28,29 +32,46 @@ def tilted(scenario: Scenario, **effort: Unpack[Effort]) -> Scenario:
         effort: As for ``run``. ``paths`` is for each pilot round, and is 1,000 by default.
     """
     check_scenario(scenario)
-    economy = scenario.economy
-    if len(economy.regimes) == 1 and not (
-        economy.market_volatility or economy.securities_volatility
-    ):
+    if not can_tilt(scenario):
         raise InputError(
             "importance: this economy has no regimes and no market, so nothing to tilt."
         )
-    seed, paths = (
-        whole_number("seed", effort.get("seed", 0), 0),
-        effort.get("paths") or _PILOT_PATHS,
-    )
     for pilot in range(_ROUNDS):
-        pilots_effort: Effort = {
-            **effort,
-            "paths": paths,
-            "seed": _PILOT_SEEDS + _ROUNDS * seed + pilot,
-        }
-        small = scenario.replace({"block_size": min(scenario.block_size, paths)})
-        (record,) = simulate([small], pilots_effort, by_year=True)
-        scenario = scenario.replace({"importance": _fitted(record, scenario)})
+        trial = pilot_effort(effort, pilot, effort.get("paths") or _PILOT_PATHS)
+        small = scenario.replace({"block_size": min(scenario.block_size, trial["paths"] or 1)})
+        (record,) = simulate([stand_in(small)], trial, by_year=True)
+        scenario = scenario.replace({"importance": (fitted := _fitted(record, scenario))})
         if np.isfinite(record.paths["insolvent_at"]).mean() >= _ELITE:
             break
-    return scenario
+    return scenario.replace({"importance": _tempered(fitted, scenario)})
+
+
+def can_tilt(scenario: Scenario) -> bool:
+    """Say whether the banks share any shock."""
+    economy, rated = scenario.economy, isinstance(scenario.dynamics, RatedDynamics)
+    markets = economy.market_volatility or economy.securities_volatility
+    return len(economy.regimes) > 1 or bool(markets) or rated
+
+
+def pilot_effort(effort: Effort, pilot: int, paths: int) -> Effort:
+    """Return the effort of a pilot round, whose paths are apart from those of the real run."""
+    seed = whole_number("seed", effort.get("seed", 0), 0)
+    return {**effort, "paths": paths, "seed": _PILOT_SEEDS + _ROUNDS * seed + pilot}
+
+
+def _tempered(tilt: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
+    """Go only part of the way from the true law, if both crises and rates can ruin the fund."""
+    economy = scenario.economy
+    if len(economy.regimes) == 1 or not economy.securities_volatility:
+        return tilt
+    true = np.array(economy.transitions)
+    chain = true + _STRENGTH * (np.array(tilt["transitions"]) - true)
+    shifts = {
+        key: {regime: round(_STRENGTH * shift, 3) for regime, shift in tilt[key].items()}
+        for key in ("market_shift", "securities_shift")
+    }
+    severity = round(_STRENGTH * tilt["severity_shift"], 3)
+    return {"transitions": chain.tolist(), "severity_shift": severity, **shifts}
 
 
 def _fitted(record: Record, scenario: Scenario) -> dict[str, Any]:
@@ -73,7 +94,12 @@ def _fitted(record: Record, scenario: Scenario) -> dict[str, Any]:
         total = np.bincount(regime.ravel(), (counted * years[shock][:, 1:]).ravel(), len(names))
         return dict(zip(names, np.clip(total / seen, -5, 5).round(3).tolist(), strict=True))
 
+    conditions, begins = scenario.economy.conditions, counted * ((before == 0) & (regime > 0))
+    severity = (begins * years["severity_shock"][:, 1:]).sum() / (begins.sum() + _PRIOR_CRISES)
     return {
+        "severity_shift": round(float(severity), 3)
+        if conditions and conditions.severity_spread
+        else 0.0,
         "transitions": (moves / moves.sum(axis=1, keepdims=True)).tolist(),
         "market_shift": shift("market_shock"),
         "securities_shift": shift("securities_shock"),

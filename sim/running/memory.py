@@ -4,7 +4,7 @@ import os
 
 from depositsim.agents.machinery.errors import InputError
 
-_BYTES_A_ROW = 200
+_BYTES_A_ROW = 300
 """Of the table of paths, and of the table of paths and years."""
 _IF_UNKNOWN = 10**12
 

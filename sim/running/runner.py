@@ -14,6 +14,7 @@ from depositsim.arguments import check_scenario, whole_number
 from depositsim.results import storage, tables
 from depositsim.results.corrections import CORRECTIONS
 from depositsim.results.estimates import Estimate
+from depositsim.results.fund_table import FundRows, FundTable
 from depositsim.results.metrics import Metric
 from depositsim.results.record import Record, Records
 from depositsim.results.rehearsal import rehearsed
@@ -25,7 +26,7 @@ from depositsim.running.workers import software
 from depositsim.scenarios.document.nested import to_document
 from depositsim.scenarios.scenario import Scenario
 
-# The default cap on a run to a precision. Ten years of this many paths take about 4 GB.
+# The default cap on a run to a precision. Ten years of this many paths take about 3 GB of disk.
 _MOST_PATHS, _MOST_PATH_YEARS = 2_000_000, 20_000_000
 
 
@@ -91,8 +92,13 @@ def run(
     effort = Effort(
         paths=planned, seed=seed, workers=workers, scheduler=scheduler, progress=progress
     )
-    (record,) = simulate([scenario], effort, by_year=True, checkpoints=checkpoints, enough=enough)
-    result = _result(record, scenario, seed)
+    years = FundRows()
+
+    def take_years(block: Record, first_path: int) -> None:
+        years.add(tables.fund_table(block, scenario, first_path))
+
+    (record,) = simulate([scenario], effort, True, checkpoints, enough, take_years)
+    result = _result(record, years.table(), scenario, seed)
     if out is not None and checkpoints is not None:
         try:
             result.save(out, overwrite=True)
@@ -106,12 +112,12 @@ def run(
     return result
 
 
-def _result(record: Record, scenario: Scenario, seed: int) -> Result:
+def _result(record: Record, fund: FundTable, scenario: Scenario, seed: int) -> Result:
     contents = storage.Contents(
         to_document(scenario),
         seed,
         tables.path_table(record, scenario),
-        tables.fund_table(record, scenario),
+        fund,
         tables.bank_table(record, scenario),
         scenario.bank_table,
         pd.DataFrame(list(scenario.loans), columns=list(Loan._fields)),

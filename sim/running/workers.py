@@ -17,6 +17,7 @@ from depositsim.running.pickling import Parcel
 from depositsim.scenarios.scenario import Scenario
 
 _MOST_LOSSES_IN_A_ROW = 3
+_MOST_ROWS_WAITING = 600_000
 _SECONDS_TO_CONNECT, _SECONDS_FOR_A_WORKER = 5, 30
 
 _Task: TypeAlias = tuple[Any, int, range, bool]
@@ -60,7 +61,8 @@ def _on_this_machine(blocks: Sequence[Block], workers: int) -> Generator[Record]
         pool = joblib.Parallel(n_jobs=workers, return_as="generator", batch_size=1)
         records = None
         try:
-            records = pool(joblib.delayed(simulate_block)(*task) for task in _tasks(blocks[done:]))
+            batch = _tasks(blocks[done : done + _at_once(blocks[done], workers)])
+            records = pool(joblib.delayed(simulate_block)(*task) for task in batch)
             for record in records:
                 done, losses = done + 1, 0
                 yield record
@@ -74,6 +76,12 @@ def _on_this_machine(blocks: Sequence[Block], workers: int) -> Generator[Record]
                 warnings.simplefilter("ignore")  # joblib remarks on the tasks that are abandoned.
                 if records is not None:
                     records.close()
+
+
+def _at_once(block: Block, workers: int) -> int:
+    """Return how many blocks to hand out together. Their records wait here until they are taken."""
+    rows = len(block.paths) * (1 + block.scenario.years * block.by_year)
+    return workers * max(_MOST_ROWS_WAITING // (rows * workers), 2)
 
 
 def _on_cluster(blocks: Sequence[Block], address: str) -> Generator[Record]:

@@ -1,29 +1,30 @@
 """The value of a key at which a metric meets a target."""
 
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Unpack
 
 from depositsim import views
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import DOLLARS, FRACTION
-from depositsim.results.estimates import UNKNOWN, Estimate
+from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import Metric
 from depositsim.results.rehearsal import rehearsed
 from depositsim.results.summaries import Outcome
 from depositsim.running.blocks import Effort
+from depositsim.running.importance_sampling import pilot_effort
+from depositsim.running.stand_in import has_stand_in
 from depositsim.scenarios.document.keys import Key, look_up
 from depositsim.scenarios.scenario import Scenario
 from depositsim.studies.reporting import ReportFile, page_writer
-from depositsim.studies.roots import crossing
+from depositsim.studies.search import Search
+from depositsim.studies.shortcuts import PILOT_PATHS, Plan, described, might_tilt, planned, tilt_for
 from depositsim.studies.sweep import as_sweep
-from depositsim.studies.trials import outcomes
 
 _FEWEST_EVENTS = 5
 _USUAL_EVENTS = 30
-# A gap under this share of the metric's own margin of error is not worth another run.
-_CLOSE_ENOUGH = 0.1
+# Pilots pay for themselves only at chances below these, with a sample of the banks and without.
+_RARE_ON_SAMPLE, _RARE = 0.02, 0.003
 
 
 def solve(
@@ -33,6 +34,7 @@ def solve(
     metric: str | Outcome = "insolvency_probability",
     target: float | str,
     between: tuple[float | str, float | str] | None = None,
+    shortcuts: bool = True,
     report: ReportFile = None,
     overwrite: bool = False,
     **effort: Unpack[Effort],
@@ -45,6 +47,7 @@ def solve(
         metric: The name of a metric, or a function of your own.
         target: What the metric should be, such as ``"5%"`` or ``"$1,206m"``.
         between: Where to look; anywhere in the key's range by default.
+        shortcuts: Whether to use importance sampling, and a sample of the banks, where they help.
         report: An HTML file to write the study to.
         overwrite: Whether that may replace a file.
         effort: ``paths``, ``seed``, ``workers`` and the like, as for ``run``. For a rare
@@ -59,95 +62,49 @@ def solve(
         raise InputError("key: give one key, or several that share a unit.")
     ((name, measure),) = rehearsed([metric], [scenario]).items()
     goal = _read_target(name, measure, target)
+    paths_are_given = effort.get("paths") is not None
     if measure.is_share_of_paths and not scenario.importance.is_on:
         effort["paths"] = _enough_paths(goal, effort.get("paths"), scenario)
     write = page_writer(report, overwrite)
-    search = _Search(scenario, keys, measure, goal, effort)
     bounds = _bounds(scenario, keys, between)
     start, step = _first_guess(scenario, keys[0], bounds)
-    value = search.meet(lambda estimate: estimate.value, start, step, bounds)
+    plan, on_sample = Plan(scenario, effort), shortcuts and has_stand_in(scenario)
+
+    def searching(plan: Plan, on_sample: bool) -> Search:
+        return Search(plan, keys, measure, goal, bounds, on_sample)
+
+    rare = min(goal, 1 - goal) <= (_RARE_ON_SAMPLE if on_sample else _RARE)
+    if shortcuts and rare and might_tilt(scenario, measure):
+        # The tilt must suit the answer, so a rough answer comes first.
+        pilots = Plan(tilt_for(scenario, effort), pilot_effort(effort, -2, PILOT_PATHS))
+        rough = searching(pilots, on_sample)
+        if (near := rough.meet(start, step)) is not None:
+            plan = planned(plan, tilt_for(rough.case(near), effort), paths_are_given)
+            start, step = near, rough.fine_step(near, step)
+    full, search = searching(plan, False), searching(plan, on_sample)
+    value = search.meet_checked(full, start, step) if on_sample else None
     if value is None:
-        raise InputError(search.why_not(name))
-    step = step if keys[0].whole else max(abs(value), step) / 20
-    ends = [
-        search.meet(lambda estimate: estimate.low, value, step, bounds),
-        search.meet(lambda estimate: estimate.high, value, step, bounds),
+        search, value = full, full.meet(start, step)
+    if value is None:
+        raise InputError(full.why_not(name))
+    found = search.interval(value, step)
+    write(lambda: _page(search, scenario, name, found))
+    return found
+
+
+def _page(search: Search, scenario: Scenario, metric: str, found: Estimate) -> str:
+    names, effort = [key.name for key in search.keys], search.plan.effort
+    rows = [
+        {names[0]: value, "metric": metric, **search.at(value)._asdict()}
+        for value, estimate in sorted(search.tried.items())
+        if not math.isnan(estimate.value)
     ]
-    found = [end for end in ends if end is not None]
-    low, high = min(value, *found, value), max(value, *found, value)
-    if len(found) < len(ends):
-        low, high = (end if end != value else math.nan for end in (low, high))
-    write(lambda: search.page(name, Estimate(value, low, high)))
-    return Estimate(value, low, high)
-
-
-class _Search:
-    def __init__(
-        self, scenario: Scenario, keys: list[Key], measure: Metric, goal: float, effort: Effort
-    ) -> None:
-        self.scenario, self.keys, self.effort = scenario, keys, effort
-        self.measure, self.goal = measure, goal
-        self.tried: dict[float, Estimate] = {}
-        self.refusal: InputError | None = None
-
-    def meet(
-        self,
-        part: Callable[[Estimate], float],
-        start: float,
-        step: float,
-        bounds: tuple[float, float],
-    ) -> float | None:
-        """Return where one part of the estimate meets the goal."""
-
-        def gap(value: float) -> float:
-            estimate = self._estimate(value)
-            miss = part(estimate) - self.goal
-            return 0.0 if abs(miss) <= _CLOSE_ENOUGH * (estimate.high - estimate.low) / 2 else miss
-
-        return crossing(gap, self.tried, start, step, bounds, self.keys[0].whole)
-
-    def page(self, metric: str, found: Estimate) -> str:
-        """Return the report of a search that has ended."""
-        names, effort = [key.name for key in self.keys], self.effort
-        rows = [
-            {names[0]: value, "metric": metric, **estimate._asdict()}
-            for value, estimate in sorted(self.tried.items())
-            if not math.isnan(estimate.value)
-        ]
-        solved = self.scenario.replace({key.name: key.write(found.value) for key in self.keys})
-        trials, paths = as_sweep(rows, solved, names[:1]), effort.get("paths") or solved.paths
-        return views.study_reports.of_solution(
-            solved, names, metric, self.goal, found, trials, paths, effort.get("seed", 0)
-        )
-
-    def why_not(self, metric: str) -> str:
-        """Say how near the values that were tried came."""
-        key, show = self.keys[0], partial(self.measure.show, money=self.scenario.money)
-        known = {x: e.value for x, e in self.tried.items() if not math.isnan(e.value)}
-        if not known:
-            return str(self.refusal or f"{metric} has no value here, whatever {key.name} is.")
-        if max(known.values()) == min(known.values()):
-            return (
-                f"{key.name} has no effect on {metric}, which stays at {show(max(known.values()))} "
-                f"from {key.show(min(known))} to {key.show(max(known))}. Solve for another key."
-            )
-        nearest = min(known, key=lambda x: abs(known[x] - self.goal))
-        return (
-            f"No value of {key.name} from {key.show(min(known))} to {key.show(max(known))} brings "
-            f"{metric} to {show(self.goal)}. The nearest is {show(known[nearest])}, at "
-            f"{key.show(nearest)}. Change the target, or solve for another key."
-        )
-
-    def _estimate(self, value: float) -> Estimate:
-        if value not in self.tried:
-            try:
-                variant = self.scenario.replace({key.name: key.write(value) for key in self.keys})
-            except InputError as error:
-                self.refusal, self.tried[value] = error, UNKNOWN
-            else:
-                (paths,) = outcomes([variant], self.effort)
-                self.tried[value] = self.measure.estimate(paths)
-        return self.tried[value]
+    solved = scenario.replace({key.name: key.write(found.value) for key in search.keys})
+    trials, paths = as_sweep(rows, solved, names[:1]), effort.get("paths") or solved.paths
+    method = paths, effort.get("seed", 0), described(search.plan, search.on_sample)
+    return views.study_reports.of_solution(
+        solved, names, metric, search.goal, found, trials, *method
+    )
 
 
 def _numeric(scenario: Scenario, name: str) -> Key:

@@ -324,7 +324,7 @@ OTHERWISE = [
         "closure.capital_ratio": 0,
         "dynamics.dividend_yield": "30%",
     },
-    {"dynamics": {"kind": "estimated", **ESTIMATED}, "economy.rates": {}},
+    {"dynamics": {"kind": "estimated", **ESTIMATED}, "economy.rates": {}, "economy.conditions": {}},
     {"industry.consolidate": True, "resolution.liquidation_size_elasticity": -0.3},
 ]
 TABLES = [

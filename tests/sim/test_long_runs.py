@@ -136,6 +136,16 @@ def test_a_cluster_gives_the_local_numbers_even_when_a_worker_dies(tmp_path):
         assert_frame_equal(ds.sweep(stormy(), vary, **there), ds.sweep(stormy(), vary, workers=1))
         goal = {"key": "fund.initial_ratio", "metric": "final_reserve_ratio", "target": "1%"}
         assert ds.solve(stormy(), **goal, **there) == ds.solve(stormy(), **goal, workers=1)
+        many = stormy(population__banks=800, years=1)
+        assert ds.solve(many, **goal, **there) == ds.solve(many, **goal, workers=1)
+        inputs = {
+            "metric": "expected_loss",
+            "keys": ["dynamics.stressed_defaults", "closure.capital_ratio"],
+        }
+        remote, local = (
+            ds.sensitivity(many, **inputs, **where) for where in (there, {"workers": 1})
+        )
+        assert_frame_equal(remote.inputs, local.inputs)
 
 
 @pytest.mark.parametrize("command", [["run"], ["sweep", "--vary", "years=1,2"]])

@@ -106,7 +106,7 @@ def test_us_banks_restores_a_fund_in_deficit_within_eight_calm_years():
 
 def test_too_many_paths_are_refused_with_the_memory_that_they_need(cli):
     ended = cli("run", "one-bank", "--paths", 2_000_000_000)
-    assert (ended.status, "about 4,400 GB of memory" in ended.err) == (2, True)
+    assert (ended.status, "about 600 GB of memory" in ended.err) == (2, True)
     assert "GB" in cli("sweep", "one-bank", "--vary", "years=1,2", "--paths", 10**12).err
 
 

@@ -1,0 +1,125 @@
+"""Trying values of a key until a metric meets a goal."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from depositsim.agents.machinery.errors import InputError
+from depositsim.results.estimates import UNKNOWN, Estimate
+from depositsim.results.metrics import Metric
+from depositsim.running.stand_in import stand_in
+from depositsim.scenarios.document.keys import Key
+from depositsim.scenarios.scenario import Scenario
+from depositsim.studies.roots import crossing
+from depositsim.studies.shortcuts import Plan
+from depositsim.studies.trials import outcomes
+
+# A gap under this share of the metric's own margin of error is not worth another run.
+_CLOSE_ENOUGH = 0.1
+_MOST_CHECKS = 4
+_VALUE, _LOW, _HIGH = range(3)
+
+
+class Search:
+    """A metric as a function of some keys' common value, on fixed random numbers."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        keys: list[Key],
+        measure: Metric,
+        goal: float,
+        bounds: tuple[float, float],
+        on_sample: bool = False,
+    ) -> None:
+        self.plan, self.keys, self.measure, self.goal = plan, keys, measure, goal
+        self.bounds, self.on_sample = bounds, on_sample
+        self.tried: dict[float, Estimate] = {}
+        self._refusal: InputError | None = None
+        self._corrected: Callable[[Estimate], Estimate] = lambda estimate: estimate
+
+    def case(self, value: float) -> Scenario:
+        """Return the scenario with the keys at a value."""
+        return self.plan.scenario.replace({key.name: key.write(value) for key in self.keys})
+
+    def at(self, value: float) -> Estimate:
+        """Return the metric at a value, running it if that has not been done."""
+        if value not in self.tried:
+            try:
+                case = self.case(value)
+            except InputError as error:
+                self._refusal, self.tried[value] = error, UNKNOWN
+            else:
+                (paths,) = outcomes([stand_in(case) if self.on_sample else case], self.plan.effort)
+                self.tried[value] = self.measure.estimate(paths)
+        return self._corrected(self.tried[value])
+
+    def meet(self, start: float, step: float, part: int = _VALUE) -> float | None:
+        """Return where the estimate, or one end of its interval, meets the goal."""
+
+        def gap(value: float) -> float:
+            estimate = self.at(value)
+            miss = estimate[part] - self.goal
+            return 0.0 if abs(miss) <= _CLOSE_ENOUGH * (estimate.high - estimate.low) / 2 else miss
+
+        return crossing(gap, self.tried, start, step, self.bounds, self.keys[0].whole)
+
+    def meet_checked(self, full: "Search", start: float, step: float) -> float | None:
+        """Meet the goal on the sample, as corrected by all the banks; ``None`` if that fails.
+
+        All the banks are run at the sample's answer, and the sample's curve is moved to pass
+        through their result. That is repeated until their own interval holds the goal.
+        """
+        value = self.meet(start, step)
+        for _ in range(_MOST_CHECKS):
+            if value is None or math.isnan((check := full.at(value)).value):
+                return None
+            self.at(value)
+            self._corrected = _moving(self.tried[value], check, self.measure.is_share_of_paths)
+            value = self.meet(value, self.fine_step(value, step))
+            if check.low <= self.goal <= check.high:
+                return value
+        return None
+
+    def interval(self, value: float, step: float) -> Estimate:
+        """Return a solution, between those at which the ends of the metric's interval meet it."""
+        ends = [self.meet(value, self.fine_step(value, step), part) for part in (_LOW, _HIGH)]
+        found = [end for end in ends if end is not None]
+        low, high = min(value, *found, value), max(value, *found, value)
+        if len(found) < len(ends):
+            low, high = (end if end != value else math.nan for end in (low, high))
+        return Estimate(value, low, high)
+
+    def fine_step(self, value: float, step: float) -> float:
+        """Return a step for looking close to a value."""
+        return step if self.keys[0].whole else max(abs(value), step) / 20
+
+    def why_not(self, metric: str) -> str:
+        """Say how near the values that were tried came."""
+        key, show = self.keys[0], partial(self.measure.show, money=self.plan.scenario.money)
+        known = {x: e.value for x, e in self.tried.items() if not math.isnan(e.value)}
+        if not known:
+            return str(self._refusal or f"{metric} has no value here, whatever {key.name} is.")
+        if max(known.values()) == min(known.values()):
+            return (
+                f"{key.name} has no effect on {metric}, which stays at {show(max(known.values()))} "
+                f"from {key.show(min(known))} to {key.show(max(known))}. Solve for another key."
+            )
+        nearest = min(known, key=lambda x: abs(known[x] - self.goal))
+        return (
+            f"No value of {key.name} from {key.show(min(known))} to {key.show(max(known))} brings "
+            f"{metric} to {show(self.goal)}. The nearest is {show(known[nearest])}, at "
+            f"{key.show(nearest)}. Change the target, or solve for another key."
+        )
+
+
+def _moving(old: Estimate, new: Estimate, is_chance: bool) -> Callable[[Estimate], Estimate]:
+    """Return the shift that takes one estimate to another. A chance moves in its log odds."""
+    if is_chance and all(0 < x < 1 for x in (*old, *new)):
+        odds = special.logit(new) - special.logit(old)
+        return lambda estimate: Estimate(*special.expit(special.logit(estimate) + odds).tolist())
+    shift = np.subtract(new, old)
+    return lambda estimate: Estimate(*(estimate + shift).tolist())

@@ -1,0 +1,66 @@
+"""Deciding whether importance sampling would make a study of insolvency cheaper."""
+
+import math
+from typing import NamedTuple
+
+from depositsim.results.estimates import Z
+from depositsim.results.metrics import METRICS, Metric
+from depositsim.running.blocks import Effort
+from depositsim.running.importance_sampling import can_tilt, pilot_effort, tilted
+from depositsim.running.stand_in import has_stand_in, stand_in
+from depositsim.scenarios.scenario import Scenario
+from depositsim.studies.trials import outcomes
+
+PILOT_PATHS = 2000
+_INSOLVENCY, _SURVIVAL = METRICS["insolvency_probability"], METRICS["survival_probability"]
+_LEAST_GAIN, _FEWEST_PATHS = 1.5, 2000
+# A pilot seldom meets the heaviest weights, and so overstates a gain. It counts to this power.
+_CAUTION = 2 / 3
+_JUDGING_ROUND = 2**40
+
+
+class Plan(NamedTuple):
+    """How a study's cases are run."""
+
+    scenario: Scenario
+    effort: Effort
+    tilted: bool = False
+    """Whether the study has added importance sampling."""
+
+
+def might_tilt(scenario: Scenario, measure: Metric) -> bool:
+    """Say whether the metric is one that a tilt aims at, and the user has set none."""
+    aimed_at = measure is _INSOLVENCY or measure is _SURVIVAL
+    return aimed_at and can_tilt(scenario) and not scenario.importance.is_on
+
+
+def tilt_for(scenario: Scenario, effort: Effort) -> Scenario:
+    """Return the scenario tilted by two series of pilots, the second refining the first."""
+    for series in (1, 2):
+        seed = pilot_effort(effort, series * _JUDGING_ROUND, PILOT_PATHS)
+        scenario = tilted(scenario, **seed)
+    return scenario
+
+
+def planned(plain: Plan, tilt: Scenario, paths_are_given: bool) -> Plan:
+    """Return a plan with a scenario's tilt if a pilot shows that it pays, or else the plain one.
+
+    Unless they are given, the paths are cut to those that the plain plan's precision needs.
+    """
+    paths = PILOT_PATHS * (4 if has_stand_in(tilt) else 1)
+    (pilot,) = outcomes([stand_in(tilt)], pilot_effort(plain.effort, -1, paths))
+    chance, _, high = _INSOLVENCY.estimate(pilot)
+    gain = chance * (1 - chance) / paths / ((high - chance) / Z) ** 2 if high > chance else 0.0
+    if gain < _LEAST_GAIN:
+        return plain
+    usual, block = plain.effort.get("paths") or plain.scenario.paths, plain.scenario.block_size
+    needed = math.ceil(max(usual / gain**_CAUTION, _FEWEST_PATHS) / block) * block
+    effort: Effort = {**plain.effort, "paths": usual if paths_are_given else min(needed, usual)}
+    return Plan(plain.scenario.replace({"importance": tilt.importance}), effort, tilted=True)
+
+
+def described(plan: Plan, sampled: bool) -> str:
+    """Return what a report says of the shortcuts that were taken."""
+    tilt = " Bad years were drawn more often, and the paths weighted to undo that."
+    sample = " Most cases ran on a weighted sample of the banks, and were corrected by runs of all."
+    return tilt * plan.tilted + sample * sampled
