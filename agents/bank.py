@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from depositsim.agents.books import transactions
-from depositsim.agents.books.balance_sheet import CLAIMS, BalanceSheet, capital_ratio
+from depositsim.agents.books.balance_sheet import (
+    CLAIMS,
+    INSURED,
+    UNINSURED,
+    BalanceSheet,
+    capital_ratio,
+)
 from depositsim.agents.books.failures import Estate, Failures
 from depositsim.agents.books.near_misses import NearMisses
 from depositsim.agents.books.portfolio import Portfolio
@@ -306,6 +312,14 @@ class Bank(Replaceable):
         """Hand the parent, if it keeps books, what a sale or a receiver leaves for shareholders."""
         if len(self._upstream):
             self._upstream[paths] += np.maximum(amounts, 0)
+
+    def _change_cover(self, profile: Profile) -> None:
+        """Take the profile of a new cover, and divide domestic deposits as it does."""
+        sheet, (insured, uninsured, *_) = self.balance_sheet, profile.claims
+        self.profile, mix, covered = profile, sheet.mix.copy(), insured / (insured + uninsured or 1)
+        domestic = mix[INSURED] + mix[UNINSURED]
+        mix[INSURED], mix[UNINSURED] = domestic * covered, domestic * (1 - covered)
+        sheet.mix = mix
 
     def halt(self, where: Mask) -> None:
         """Do no more business on these paths."""

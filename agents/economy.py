@@ -145,6 +145,8 @@ class Economy(Agent):
         changes, turnover = [year.rate_change for year in past], settings.securities_turnover
         self._opening_loss = settings.rates.loss_after(changes, turnover) if settings.rates else 0.0
         self.securities_loss = self.on_every_path(self._opening_loss)
+        self.opening_securities_loss = self.securities_loss
+        """What it was when this period began."""
         self.rate_change, self.stress = self.on_every_path(0), self.on_every_path(0)
         self._conditions = None
         if settings.conditions is not None:
@@ -215,6 +217,7 @@ class Economy(Agent):
         """Draw the period's regime and shocks. Any that is given is forced instead."""
         clock = self.model.clock
         self._this_period.clear()
+        self.opening_securities_loss = self.securities_loss
         if clock.starts_year:
             self._this_year.clear()
             self._draw_regime(regime)
@@ -279,6 +282,12 @@ class Economy(Agent):
                 min(held.unrealised_losses / held.securities, 0.5) - self._opening_loss
             ) * left
         return own_fall, rates.long_loans(held), bank.capital_adjustment
+
+    def unrealised_loss(self, bank: Profile, sold: Paths | float, common_loss: Paths) -> Paths:
+        """Return what a bank's books do not show of a loss on securities, over its assets."""
+        own_fall, long_loans, _ = self.exposure(bank)
+        unsold = bank.holdings.securities * (1 - sold)
+        return unsold * (common_loss + own_fall) + long_loans * common_loss
 
     def written_down(self, estates: Estates) -> Estates:
         """Return estates at market value."""

@@ -253,6 +253,11 @@ class Fund(Replaceable):
             period = clock.period + years * clock.steps_per_year
             self._due[period] = self._due.get(period, 0.0) + part * recoveries
 
+    def assist(self, cash: Paths) -> None:
+        """Give cash to a bank that stays open. It counts among the losses on failures."""
+        self.pending.failure_losses += cash
+        self.liquidity.outlays += cash
+
     def receive_special_assessment(self, amount: Paths) -> None:
         """Turn part of what banks owe into cash. The balance does not change."""
         self.owed_by_banks = np.maximum(self.owed_by_banks - amount, 0)

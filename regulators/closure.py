@@ -42,6 +42,10 @@ class Closure(Part):
         """As a year begins, say where what is known of a bank leads to its closure, if it can."""
         return None
 
+    def assistance(self, bank: Bank) -> Paths | None:
+        """As a year begins, return the cash that the fund gives a bank, if the rule can wait."""
+        return None
+
 
 class ClosureHazard(Parameters):
     """The chance that a bank is closed in the year after an examination, as a logit."""

@@ -78,6 +78,7 @@ class Regulator(Agent):
     def adopt(self, rules: Rulebook) -> None:
         """Work by these rules from now on, and apply them to what is known of each bank."""
         self.rules = rules
+        self._receiver.roster = [bank.profile for bank in self.banks]
         for bank in self._examinable:
             bank.standing.score = None
             self._judge(bank, bank.active)
@@ -94,12 +95,19 @@ class Regulator(Agent):
             # A company that is judged as one goes by its first bank's draw.
             if doomed is not None and (company is None or company.banks[0] is bank):
                 (company or bank).close(doomed)
+            if (cash := closure.assistance(bank)) is not None and cash.any():
+                self._assist(bank, cash)
         for bank in self._examinable if resolution.unbooked_share else ():
             if (loss := resolution.unbooked_loss(bank)) is not None:
                 bank.portfolio.written_off += bank.pay("unbooked_losses", loss)
         for bank in self._examinable if self.rules.assessment.risk_pricing else ():
             coming = self.model.rules.dynamics.coming_losses(bank)
             bank.standing.opening_ratio = bank.observed_capital_ratio - coming
+
+    def _assist(self, bank: Bank, cash: Paths) -> None:
+        before = bank.capital_ratio
+        self.fund.assist(-bank.pay("assistance", -cash))
+        self._reassess(bank, before, cash > 0)
 
     def foresee(self, bank: Bank) -> tuple[Prospects, Table]:
         """Return a bank's prospects under the rules, and its premium over its liabilities."""
@@ -235,7 +243,7 @@ class Regulator(Agent):
         standing.may_grow &= ~warning.warned(score, warning.stop_growth)
 
     def _reassess(self, bank: Bank, ratio_before: Paths, where: Mask) -> None:
-        """Act at once on a loss that the regulator itself has passed to a bank."""
+        """Act at once on a loss or a gain that the regulator itself has passed to a bank."""
         if bank.profile.pooled:
             return
         where = where & bank.active

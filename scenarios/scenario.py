@@ -30,6 +30,7 @@ from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import Currency, Rate, Unit, money_in
 from depositsim.agents.purchases import Purchases
 from depositsim.agents.runs import NoRuns, Runs
+from depositsim.regulators import discretion  # noqa: F401 (registers the kind)
 from depositsim.regulators.assessment import formula, schedule, scorecard, scored  # noqa: F401 (registers the kinds)
 from depositsim.regulators.assessment.aggregate import FlatAssessment
 from depositsim.regulators.assessment.base import Assessment

@@ -1,5 +1,6 @@
 """Events that a scenario forces in given years."""
 
+from collections.abc import Mapping
 from typing import Any, Self
 
 from pydantic import Field, model_validator
@@ -7,6 +8,7 @@ from pydantic import Field, model_validator
 from depositsim.agents.economy import EconomySettings
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.units import Rate
+from depositsim.scenarios.document.labels import covers
 from depositsim.scenarios.document.nested import OWN_TABLES
 
 _LONGEST_HORIZON = 1000
@@ -24,9 +26,23 @@ POLICIES = (
     "resolution",
     "reserving",
     "assessment",
+    "industry.cover",
+    "industry.coverage_change",
     *OWN_TABLES.values(),
 )
-"""The tables that can change during a simulation."""
+"""The tables and keys that can change during a simulation."""
+
+
+def why_fixed(changes: Mapping[str, Any], prefix: str = "") -> tuple[str, str] | None:
+    """Return the first of some changes that cannot be made during a simulation, and the reason."""
+    for name, value in changes.items():
+        key = f"{prefix}{name}"
+        if key == "industry" and isinstance(value, Mapping):
+            if refused := why_fixed(value, "industry."):
+                return refused
+        elif not any(covers(policy, key) for policy in POLICIES):
+            return key, f"this cannot change during a simulation. These can: {', '.join(POLICIES)}."
+    return None
 
 
 class ScriptedEvent(Parameters):
@@ -71,12 +87,8 @@ class ScriptedEvent(Parameters):
                 "until",
                 "only a regime or a shock can end. To undo changes, change back in a later event.",
             )
-        for key in self.changes:
-            if key.partition(".")[0] not in POLICIES:
-                raise key_error(
-                    f"changes.{key}",
-                    f"this cannot change during a simulation. These can: {', '.join(POLICIES)}.",
-                )
+        if refused := why_fixed(self.changes):
+            raise key_error(f"changes.{refused[0]}", refused[1])
         return self
 
     def covers(self, year: int) -> bool:

@@ -1,6 +1,7 @@
 from . import plots as plots
 from .agents.bank import Bank as Bank
 from .agents.machinery.errors import InputError as InputError
+from .game.game import Game as Game
 from .history.history import BankHistory as BankHistory
 from .history.history import History as History
 from .presentation.readable import readable as readable

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from depositsim import plots as plots
+    from depositsim.presentation import debriefs as debriefs
     from depositsim.presentation import export as export
     from depositsim.presentation import notebook as notebook
     from depositsim.presentation import pages as pages
@@ -20,6 +21,6 @@ else:
     def __getattr__(name: str) -> object:
         if name == "plots":
             return import_module("depositsim.plots")
-        if name in ("export", "notebook", "pages", "report", "story", "study_reports"):
+        if name in ("debriefs", "export", "notebook", "pages", "report", "story", "study_reports"):
             return import_module(f"depositsim.presentation.{name}")
         raise AttributeError(name)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 import mesa
@@ -30,6 +31,7 @@ from depositsim.regulators.regulator import Regulator
 from depositsim.scenarios.loading import load
 from depositsim.scenarios.populations.mergers import parent_of_independent
 from depositsim.scenarios.scenario import Scenario
+from depositsim.scenarios.script import why_fixed
 from depositsim.scenarios.tables.identifiers import find
 
 
@@ -76,7 +78,10 @@ class World(mesa.Model):  # type: ignore[misc]
         self.config = scenario
         self.money = scenario.money
         self.rules = scenario
-        """The scenario as its script has changed it so far."""
+        """The scenario as its script and ``adopt`` have changed it so far."""
+        self._adopted: list[dict[str, Any]] = []
+        self._next_rules: Scenario | None = None
+        self._follows_script_alone = True
         self.unresolved: list[Estate] = []
         self.failures: list[Failures] = []
         """Every failure so far; within ``run``, those of the last year."""
@@ -117,6 +122,7 @@ class World(mesa.Model):  # type: ignore[misc]
         """Live through one period."""
         self._begin_period()
         self.economy.step(**self._forced_on_economy())
+        self._change_rules()
         self._follow_script()
         if self.clock.starts_year:
             self.regulator.act_on_findings()
@@ -133,6 +139,20 @@ class World(mesa.Model):  # type: ignore[misc]
             company._settle()
         self.fund.step()
         self._end_period()
+
+    def adopt(self, changes: Mapping[str, Any]) -> None:
+        """Change the rules from the next period on, as a script's ``changes`` do.
+
+        The past stays as it was, and the same shocks lie ahead. If the script changes a key in the
+        same period, this change prevails.
+        """
+        if not isinstance(changes, Mapping):
+            raise InputError('changes: give keys and values, as in {"assessment.rate": "10bp"}.')
+        if refused := why_fixed(changes):
+            raise InputError(": ".join(refused))
+        self._next_rules = (self._next_rules or self.rules).replace({**changes, "script": []})
+        self._adopted.append(dict(changes))
+        self._follows_script_alone = False
 
     def bank(self, id_or_name: str | int) -> Bank:
         """Return the bank with this id, or this name, or a name that alone holds this text."""
@@ -195,14 +215,30 @@ class World(mesa.Model):  # type: ignore[misc]
                 forced |= event.forces(year, self.config.economy)
         return forced
 
+    def _change_rules(self) -> None:
+        """Put in force what the script has for this period, and then what has been adopted."""
+        year, rules = math.ceil(self.clock.year), self._next_rules or self.rules
+        if self.clock.starts_year and year in self.config.policies:
+            rules = self.config.policies[year]
+            if not self._follows_script_alone:
+                scripted = [e.changes for e in self.config.script if e.year == year and e.changes]
+                rules = self.rules
+                for changes in (*scripted, *self._adopted):
+                    rules = rules.replace({**changes, "script": []})
+        self._next_rules, self._adopted = None, []
+        if rules is self.rules:
+            return
+        if rules.industry != self.rules.industry:
+            for bank, profile in zip(self.banks, rules.roster.banks, strict=True):
+                bank._change_cover(profile)
+        self.rules = rules
+        self.regulator.adopt(rules)
+
     def _follow_script(self) -> None:
-        """Change the rules, merge companies and fell banks, as a year that calls for it begins."""
+        """Merge companies and fell banks, as a year that calls for it begins."""
         if not self.clock.starts_year:
             return
         year = math.ceil(self.clock.year)
-        if year in self.config.policies:
-            self.rules = self.config.policies[year]
-            self.regulator.adopt(self.rules)
         for merger in self.config.roster.mergers:
             if merger.year == year:
                 self._merge(self.bank(merger.acquirer), self.bank(merger.target))

@@ -4,6 +4,7 @@ import math
 import numbers
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import cache
 from typing import Annotated, ClassVar, TypeAlias
@@ -47,7 +48,9 @@ class Unit(ABC):
 
     def write(self, value: float) -> str:
         """Return text that reads back as exactly this value."""
-        suffix = self._suffix(abs(value))
+        return self._with(self._suffix(abs(value)), value)
+
+    def _with(self, suffix: str, value: float) -> str:
         number = Decimal(repr(abs(float(value)))).scaleb(-self.powers_of_ten[suffix]).normalize()
         return f"{'-' if value < 0 else ''}{self.currency}{number:f}{suffix}"
 
@@ -56,6 +59,12 @@ class Unit(ABC):
         if not math.isfinite(value):
             return "n/a"
         return self.write(float(f"{value:.{digits}g}"))
+
+    def show_all(self, values: Iterable[float], digits: int = 3) -> list[str]:
+        """Return values that belong together, such as an interval's, in the largest one's unit."""
+        rounded = [float(f"{value:.{digits}g}") for value in values]
+        suffix = self._suffix(max((abs(x) for x in rounded if math.isfinite(x)), default=0))
+        return [self._with(suffix, x) if math.isfinite(x) else "n/a" for x in rounded]
 
     def scale(self, size: float) -> tuple[str, float]:
         """Return the name and the worth of the unit that this size is written in: ("$bn", 1e9)."""

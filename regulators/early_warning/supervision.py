@@ -109,7 +109,8 @@ class LogitEarlyWarning(EarlyWarning):
         portfolio = bank.portfolio
         ratios = logit.ratios(
             # Its size term is in dollars, in which the reference size is a billion.
-            assets=bank.balance_sheet.assets * (1e9 / bank.profile.reference_size),
+            assets=bank.balance_sheet.assets
+            * (1e9 / bank.profile.reference_size / bank.profile.members),
             capital=bank.observed_capital_ratio,
             loans=portfolio.start.loans,
             nonaccrual=portfolio.nonaccrual_loans,

@@ -1,6 +1,6 @@
 """What a dotted key holds in a scenario, and how it is declared."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -51,6 +51,12 @@ class Key:
             return "unset" if value is None else str(getattr(value, "kind", value))
         unit = self.money if self.unit is DOLLARS else self.unit
         return f"{value:,.{digits}g}" if unit is None else unit.show(value, digits)
+
+    def show_all(self, values: Iterable[float], digits: int = 4) -> list[str]:
+        """Return values that belong together, such as a solution and its interval, in one unit."""
+        if (unit := self.money if self.unit is DOLLARS else self.unit) is not None:
+            return unit.show_all(values, digits)
+        return [self.show(value, digits) for value in values]
 
 
 def keys_of(value: Any, prefix: str = "", field: FieldInfo | None = None) -> Iterator[Key]:

@@ -10,6 +10,7 @@ import typer
 
 from depositsim.agents.machinery.errors import InputError
 from depositsim.cli import (
+    debrief,
     early_warning,
     fetch,
     fit,
@@ -38,6 +39,7 @@ app.command()(trace.trace)
 app.command()(report.report)
 app.command()(report.export)
 app.command()(report.app)
+app.command()(debrief.debrief)
 app.command()(studies.sweep)
 app.command()(studies.compare)
 app.command()(studies.solve)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from depositsim.results.result import Result
     from depositsim.scenarios.scenario import Scenario
 
-_SHOWN = 5
+_SHOWN, _MOST_WARNINGS = 5, 3
 
 
 def run(
@@ -41,6 +41,9 @@ def run(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the result here.")] = None,
     overwrite: options.Overwrite = False,
     resume: Annotated[bool, typer.Option("--resume", help="Go on with the run in DIR.")] = False,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Print every figure, the costliest banks and all notes.")
+    ] = False,
     code: options.Code = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -75,7 +78,7 @@ def run(
         kept = " Finished blocks are kept: run again with --resume." if out else ""
         print(f"Stopped.{kept}", file=sys.stderr)
         raise typer.Exit(130) from None
-    (_print_json if as_json else _print_summary)(result, metric)
+    (_print_json if as_json else _print_all if everything else _print_answer)(result, metric)
     for remark in remarks:
         print(f"Warning: {remark.message}", file=sys.stderr)
     if out is not None:
@@ -91,11 +94,11 @@ def _after_saving(out: Path, as_json: bool) -> None:
         print(f"Warning: {report} is older than this result. Renew it: {cure}", file=sys.stderr)
 
 
-def print_warnings(scenario: Scenario) -> None:
+def print_warnings(scenario: Scenario, most: int = 4) -> None:
     """Warn of missing figures that the answer depends on."""
     from depositsim.presentation import doubts
 
-    if lines := doubts.warnings(scenario):
+    if lines := doubts.warnings(scenario, most):
         output.heading(doubts.HEADING)
         for line in lines:
             output.say(line, indent="  ")
@@ -141,7 +144,25 @@ def _print_json(result: Result, metric: str) -> None:
     )
 
 
-def _print_summary(result: Result, metric: str) -> None:
+def _print_answer(result: Result, metric: str) -> None:
+    from depositsim.presentation import displays, narrative
+
+    scenario = result.scenario
+    output.heading(narrative.heading(scenario), first=True)
+    output.say(narrative.industry(scenario))
+    output.say("")
+    output.say(narrative.answer(result))
+    output.say("")
+    tilted = [narrative.method(result)] * scenario.importance.is_on
+    output.say(" ".join([narrative.main_caveat(scenario), *tilted, *narrative.unused(scenario)]))
+    print_warnings(scenario, _MOST_WARNINGS)
+    output.display(displays.estimates(result, metric, brief=True))
+    notes = narrative.counted(len(scenario.roster.notes), "note")
+    more = f", and {notes} on reading the banks" * bool(scenario.roster.notes)
+    output.say(f"--all prints every figure{more}.")
+
+
+def _print_all(result: Result, metric: str) -> None:
     from depositsim.presentation import displays, narrative
 
     scenario = result.scenario

@@ -157,6 +157,7 @@ def solve(
     as_json: options.AsJson = False,
 ) -> None:
     """Find the fund, premium or other number that meets a target."""
+    from depositsim.presentation import narrative
     from depositsim.scenarios.document.keys import look_up
     from depositsim.studies.solve import solve as find_value
 
@@ -180,13 +181,15 @@ def solve(
     if as_json:
         output.print_json({"keys": keys, "metric": metric, "seed": seed, **found._asdict()})
         return
-    value, low, high = map(look_up(scenario, keys[0]).show, found)
-    output.heading(f"{' = '.join(keys)} = {value}", first=True)
-    output.say(
-        f"This brings {metric} to {goal} in {scenario.name} (95% interval: {low} to {high})."
-    )
+    value, low, high = look_up(scenario, keys[0]).show_all(found)
+    output.heading(narrative.heading(scenario), first=True)
+    output.say(narrative.industry(scenario))
     print_warnings(scenario)
-    print_caveats(scenario)
+    output.say("")
+    output.say(narrative.main_caveat(scenario))
+    output.say("")
+    output.say(f"To bring {metric} to {goal}:")
+    output.heading(f"{' = '.join(keys)} = {value} (95% interval: {low} to {high})", first=True)
 
 
 def _values(text: str) -> list[Any]:

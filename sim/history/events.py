@@ -93,6 +93,8 @@ def of_bank(bank: Bank, before: Row, now: Row) -> Iterator[Event]:
         yield event("supported", f"receives {money.show(support)} from its company", support)
     elif support < 0:
         yield event("gave support", f"gives {money.show(-support)} to a sister bank", -support)
+    if (given := now.get("assistance", 0)) > 0:
+        yield event("assisted", f"is given {money.show(given)} by the fund", given)
     if (bailed_in := now.get("bail_in", 0)) > 0:
         detail = f"is recapitalised with {money.show(bailed_in)} by a bail-in of its parent's debt"
         yield event("recapitalised", detail, bailed_in)

@@ -16,6 +16,17 @@ from depositsim.results.warning_outcomes import CELLS
 from depositsim.scenarios.document.keys import look_up
 from depositsim.scenarios.scenario import Scenario
 
+_MAIN = (
+    "insolvency_probability",
+    "expected_failures",
+    "expected_loss",
+    "loss_quantile_99",
+    "unresolved_loss",
+    "fair_value",
+    "expected_premiums",
+    "final_reserve_ratio",
+    "classification_cost",
+)
 _NOT_CASH = ("bailed_in", "creditors_loss")
 
 
@@ -28,12 +39,13 @@ class Display(NamedTuple):
     left: int = 1
 
 
-def estimates(result: Result, also: str | None = None) -> Display:
-    """Return each metric that says something, and any other named, with its interval."""
+def estimates(result: Result, also: str | None = None, brief: bool = False) -> Display:
+    """Return each metric that says something, or the main ones, and any other that is named."""
     rows, names = [], telling(result.summary()["value"])
+    names = [name for name in names if not brief or name in _MAIN]
     for name, row in result.summary([*names, also] if also else names).iterrows():
         measure, money = metric(str(name)), result.scenario.money
-        value, low, high = (measure.show(x, money) for x in row[["value", "low", "high"]])
+        value, low, high = measure.show_all(row[["value", "low", "high"]], money)
         rows.append((row["description"], value, f"{low} to {high}".replace("n/a to n/a", "n/a")))
     years, paths = counted(result.scenario.years, "year"), counted(result.paths, "path")
     title = f"Over {years} ({paths}, seed {result.seed})"
@@ -136,7 +148,7 @@ def sweep(found: pd.DataFrame, scenario: Scenario) -> Display:
 
 def with_interval(name: str, estimate: Estimate, scenario: Scenario) -> str:
     """Return a metric's value, with its interval in brackets."""
-    return "{} ({} to {})".format(*(described(name).show(x, scenario.money) for x in estimate))
+    return "{} ({} to {})".format(*described(name).show_all(estimate, scenario.money))
 
 
 def comparison(found: pd.DataFrame, a: str, b: str, change: str) -> Display:
@@ -144,8 +156,9 @@ def comparison(found: pd.DataFrame, a: str, b: str, change: str) -> Display:
     rows = []
     for name, row in found.iterrows():
         measure = described(str(name))
-        *values, low, high = (measure.show(x, money_of(found)) for x in row)
-        rows.append((measure.description, *values, f"{low} to {high}"))
+        sides = measure.show_all(row.iloc[:2], money_of(found))
+        difference, low, high = measure.show_all(row.iloc[2:], money_of(found))
+        rows.append((measure.description, *sides, difference, f"{low} to {high}"))
     return Display("", ["", a, b, change, "95% interval"], rows)
 
 

@@ -18,9 +18,9 @@ _TRIVIAL = 0.01
 _MOST_WARNINGS = 4
 
 
-def warnings(scenario: Scenario) -> list[str]:
+def warnings(scenario: Scenario, most: int = _MOST_WARNINGS) -> list[str]:
     """Return the few sentences that belong beside the headline."""
-    told, others = _divided(scenario)
+    told, others = _divided(scenario, most)
     first = [*_in_two_currencies(scenario), *told]
     if not others:
         return first
@@ -78,7 +78,9 @@ def _banks(count: int, share: str) -> str:
     return f"{count:,} bank{'s' * (count != 1)} with {share}"
 
 
-def _divided(scenario: Scenario) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+def _divided(
+    scenario: Scenario, most: int = _MOST_WARNINGS
+) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
     """Return the sentences to tell in full, and the others, each with its columns."""
     read = _columns_read(scenario)
 
@@ -88,7 +90,7 @@ def _divided(scenario: Scenario) -> tuple[dict[str, list[str]], dict[str, list[s
     found = {_sentence(n): [str(n.column)] for n in filter(matters, scenario.roster.notes)}
     found |= sentences(filter(matters, scenario.roster.gaps))
     ranked = sorted(found.items(), key=lambda item: min(map(read.index, item[1])))
-    told = _MOST_WARNINGS - (len(ranked) > _MOST_WARNINGS)
+    told = most - (len(ranked) > most)
     return dict(ranked[:told]), dict(ranked[told:])
 
 

@@ -108,6 +108,29 @@ def method(result: Result) -> str:
     )
 
 
+def main_caveat(scenario: Scenario) -> str:
+    """Return how far the scenario has been tested, or else what kind of inputs it rests on."""
+    bases = sorted({label.basis for label in scenario.inputs.values()} - {"published"})
+    kinds = " or ".join(filter(None, [", ".join(bases[:-1]), *bases[-1:]]))
+    return scenario.report.evidence or (
+        f"Some inputs are {kinds}: 'depositsim show' labels each. " * bool(bases)
+        + "Intervals cover the simulation's error, and not the model's."
+    )
+
+
+def title(scenario: Scenario) -> str:
+    """Return what was run: the banks, their date if they are real, and the horizon."""
+    table, dates = scenario.bank_table, scenario.bank_table.frame["report_date"].dropna()
+    banks = counted(scenario.roster.count, "synthetic bank" if table.synthetic else "bank")
+    dated = "" if table.synthetic or dates.empty else f" as of {pd.Timestamp(dates.max()):%B %Y}"
+    return f"The fund that insures {banks}{dated}, over {counted(scenario.years, 'year')}"
+
+
+def unused(scenario: Scenario) -> list[str]:
+    """Return a line for each thing that the scenario sets to no effect."""
+    return [line for line in caveats(scenario) if line.startswith("Not ")]
+
+
 def caveats(scenario: Scenario) -> list[str]:
     """Return a line for each kind of input that is not a published figure."""
     keys: dict[str, list[str]] = {}

@@ -22,6 +22,7 @@ _COUNTED = {
     "bought": ("bank is bought", "banks are bought"),
     "run": ("bank suffers a run", "banks suffer runs"),
     "supported": ("bank is rescued by its company", "banks are rescued by their companies"),
+    "assisted": ("bank is assisted by the fund", "banks are assisted by the fund"),
     "recapitalised": ("bank gets capital from a bail-in", "banks get capital from bail-ins"),
     "interbank loss": (
         "bank loses on loans to failed banks",

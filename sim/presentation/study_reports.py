@@ -56,7 +56,7 @@ def of_sweep(scenario: Scenario, found: pd.DataFrame, paths: int, seed: int) -> 
     answer = []
     for name in names:
         values, measure = found.loc[found["metric"] == name, "value"], described(name)
-        low, high = (measure.show(x, scenario.money) for x in (values.min(), values.max()))
+        low, high = measure.show_all((values.min(), values.max()), scenario.money)
         answer.append(f"{measure.description}: from {low} to {high}.")
     drawn = names if sum(found[key].astype(str).nunique() > 1 for key in keys) <= 2 else []
     return _page(
@@ -82,7 +82,7 @@ def of_solution(
     shortcuts: str,
 ) -> str:
     """Return the page for ``solve``. The scenario has the value that was found."""
-    value, low, high = map(look_up(scenario, keys[0]).show, found)
+    value, low, high = look_up(scenario, keys[0]).show_all(found)
     measure = described(metric)
     answer = (
         f"With {' and '.join(keys)} at {value} (95% interval: {low} to {high}), "
@@ -111,13 +111,13 @@ def of_sensitivity(found: Sensitivity) -> str:
 
 def about(found: Sensitivity) -> list[str]:
     """Return what a ranking of inputs says, in a few sentences."""
-    show = partial(described(found.metric).show, money=found.scenario.money)
-    (value, low, high), wider = found.estimate, found.with_estimation_error
-    lines = [f"{found.metric} is {show(value)} (95% interval: {show(low)} to {show(high)})."]
+    show = partial(described(found.metric).show_all, money=found.scenario.money)
+    value, low, high, *wider = show([*found.estimate, *found.with_estimation_error[1:]])
+    lines = [f"{found.metric} is {value} (95% interval: {low} to {high})."]
     if found.inputs["standard_error"].notna().any():
         lines.append(
-            f"With the error in the estimated inputs below, the interval is {show(wider.low)} to "
-            f"{show(wider.high)}. That leaves out the assumed inputs, and the model's own error."
+            f"With the error in the estimated inputs below, the interval is {wider[0]} to "
+            f"{wider[1]}. That leaves out the assumed inputs, and the model's own error."
         )
     else:
         lines.append(
@@ -132,15 +132,12 @@ def about(found: Sensitivity) -> list[str]:
 
 def ranking(found: Sensitivity, most: int) -> Display:
     """Return the inputs that move a metric most."""
-    show = partial(described(found.metric).show, money=found.scenario.money)
-    rows = [
-        (
-            *(f"{key}{' (sample)' * bool(row['on_sample'])}", row["basis"], row["range"]),
-            *(show(row[end]) for end in ("down", "up", "swing")),
-            f"{show(row['low'])} to {show(row['high'])}",
-        )
-        for key, row in found.inputs.head(most).iterrows()
-    ]
+    show, rows = partial(described(found.metric).show_all, money=found.scenario.money), []
+    for key, row in found.inputs.head(most).iterrows():
+        name = f"{key}{' (sample)' * bool(row['on_sample'])}"
+        swing, low, high = show(row[["swing", "low", "high"]])
+        moved = show(row[["down", "up"]])
+        rows.append((name, row["basis"], row["range"], *moved, swing, f"{low} to {high}"))
     headings = ["Input", "Basis", "Range", "Moved down", "Moved up", "Swing", "95% interval"]
     return Display(
         f"{len(rows)} of {len(found.inputs)} inputs, by their effect", headings, rows, left=3
@@ -152,8 +149,9 @@ def _leading(names: list[str]) -> list[str]:
 
 
 def _change(name: str, row: Mapping[Hashable, float], scenario: Scenario) -> str:
-    show = partial(described(name).show, money=scenario.money)
-    a, b, change, low, high = (show(row[n]) for n in ("a", "b", "difference", "low", "high"))
+    show = partial(described(name).show_all, money=scenario.money)
+    a, b = show([row["a"], row["b"]])
+    change, low, high = show([row["difference"], row["low"], row["high"]])
     doubt = " That may be luck." * bool(row["low"] < 0 < row["high"])
     return (
         f"{described(name).description}: {a} under A and {b} under B, a change of {change} "

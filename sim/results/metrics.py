@@ -1,7 +1,7 @@
 """The measures of a run, by name."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal, TypeAlias
@@ -55,6 +55,12 @@ class Metric:
             return f"{value:z,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
         places = 0 if value == 0 else 1 if abs(value) >= 1 else 3
         return "n/a" if np.isnan(value) else f"{value:z,.{places}f}"
+
+    def show_all(self, values: Iterable[float], money: Unit = DOLLARS) -> list[str]:
+        """Return values that belong together, such as an estimate and its interval, in one unit."""
+        if unit := {"dollars": money, "ratio": FRACTION}.get(self.unit):
+            return unit.show_all(values)
+        return [self.show(value) for value in values]
 
 
 def worst_first(paths: pd.DataFrame) -> "pd.Index[int]":

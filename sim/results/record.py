@@ -151,7 +151,7 @@ class _Tally:
         flows["severity_shock"] = economy.severity_shock
         for name, flow in flows.items():
             self.year[name] += flow
-        for name in (*_OF_FAILURES, "failure_losses", "premiums"):
+        for name in (*_OF_FAILURES, "failure_losses", "premiums", "examination_costs"):
             totals[name] += flows[name]
         totals["bank_years"] += (self.open_banks + self.members) * world.clock.dt * was_active
         self.members = self._members()

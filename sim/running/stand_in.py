@@ -22,6 +22,7 @@ def has_stand_in(scenario: Scenario) -> bool:
         and all(map(is_built_in, classes))
         and not (scenario.loans or roster.mergers)
         and not any(bank.pooled for bank in roster.banks)
+        and all(rules.industry == scenario.industry for rules in cases)
         and not any(event.fail for event in scenario.script)
     )
 

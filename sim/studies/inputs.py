@@ -44,7 +44,9 @@ class Input:
             return f"{share:.0%} each way"
         key = look_up(scenario, self.keys[0].name)
         ends = (self.moved(way, share)[key.name] for way in (-1, 1))
-        return " to ".join(key.show(key.unit.read(x) if key.unit else x, 3) for x in ends)
+        return " to ".join(
+            key.show_all([key.unit.read(x) if key.unit else float(x) for x in ends], 3)
+        )
 
 
 def uncertain_inputs(scenario: Scenario, only: Sequence[str] | None) -> list[Input]:

@@ -1,0 +1,1 @@
+"""Playing the regulator, a year at a time."""
