@@ -25,18 +25,30 @@ class Year(NamedTuple):
 class Record(Parameters):
     """The common conditions of real years, one entry for each."""
 
-    first_year: int = Field(description="The calendar year of the first entries")
+    first_year: int = Field(
+        title="First year on record",
+        description="First calendar year in the record of real conditions",
+    )
     stress: tuple[float, ...] = Field(
-        min_length=1, description="1 is the worst year, and 0 a calm one"
+        min_length=1,
+        title="Stress on record",
+        description="Stress on banks in each year on record: 1 in the worst year, and "
+        "0 in a calm one",
     )
     market_shock: tuple[float, ...] = Field(
-        description="The rest of what banks shared, in standard deviations"
+        title="Market shocks on record",
+        description="Shock that banks shared besides stress in each year on record, "
+        "in standard deviations",
     )
     rate_change: tuple[Rate, ...] = Field(
-        default=(), description="The change in long-term interest rates"
+        default=(),
+        title="Rate changes on record",
+        description="Change in long-term interest rates in each year on record",
     )
     crisis_years: tuple[int, ...] = Field(
-        default=(), description="The years that count as a crisis"
+        default=(),
+        title="Crisis years on record",
+        description="Calendar years on record that count as a crisis",
     )
 
     @model_validator(mode="after")
@@ -47,7 +59,7 @@ class Record(Parameters):
         ):
             if len(values) != len(self.stress):
                 raise key_error(
-                    key, f"give one entry for each of the {len(self.stress)} in stress."
+                    key, f"give one entry for each of the {len(self.stress)} years in stress."
                 )
         return self
 
@@ -73,24 +85,56 @@ class ConditionSettings(Parameters):
     """Stress with a memory. Every regime but the first is a crisis."""
 
     peak_year: float = Field(
-        default=2.5, ge=0.5, le=10, description="Age at which a crisis is worst"
+        default=2.5,
+        ge=0.5,
+        le=10,
+        title="Years to a crisis's peak",
+        description="Years from the start of a crisis to its peak of stress",
     )
-    sharpness: float = Field(default=3.0, gt=0, le=30, description="How fast it builds and fades")
-    memory: Share = Field(default=0.4, description="Least share of last year's stress that remains")
-    severity: float = Field(default=1.0, ge=0, le=5, description="Median stress at a crisis's peak")
+    sharpness: float = Field(
+        default=3.0,
+        gt=0,
+        le=30,
+        title="Sharpness of a crisis",
+        description="How fast a crisis builds and fades: a higher value gives a narrower peak",
+    )
+    memory: Share = Field(
+        default=0.4,
+        title="Persistence of stress",
+        description="Share of last year's stress that carries over; a crisis can "
+        "raise stress above it",
+    )
+    severity: float = Field(
+        default=1.0,
+        ge=0,
+        le=5,
+        title="Crisis severity",
+        description="Median stress at a crisis's peak, where 1 is the worst year on record",
+    )
     severity_spread: float = Field(
-        default=0.3, ge=0, le=1.5, description="Standard deviation of its log"
+        default=0.3,
+        ge=0,
+        le=1.5,
+        title="Spread of crisis severity",
+        description="How much crises differ: the standard deviation of the log of "
+        "their peak stress",
     )
     calm_spread: float = Field(
         default=0.0,
         ge=0,
         le=1,
+        title="Stress volatility in calm years",
         description="Standard deviation of the shock to stress in a calm year",
     )
     start_year: int | None = Field(
-        default=None, description="Start from the end of this year; the banks' report date if unset"
+        default=None,
+        title="Starting calendar year",
+        description="Calendar year whose closing conditions start the run; the banks' "
+        "report date if unset",
     )
-    record: Record | None = Field(default=None, description="Real years, to start from or relive")
+    record: Record | None = Field(
+        default=None, description="Conditions in real years, which a run can start from or relive"
+    )
 
 
 def crisis_shape(age: Paths, peak_year: float, sharpness: float) -> Paths:

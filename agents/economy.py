@@ -28,10 +28,14 @@ class EconomySettings(Parameters):
     """A Markov chain of regimes, and one market factor."""
 
     regimes: tuple[str, ...] = Field(
-        default=("normal",), min_length=1, max_length=100, description="Names of the regimes"
+        default=("normal",),
+        min_length=1,
+        max_length=100,
+        description="Names of the economy's regimes, such as calm and crisis",
     )
     transitions: tuple[tuple[Share, ...], ...] = Field(
         default=((1.0,),),
+        title="Chance of regime change",
         description="Yearly chance of moving from each regime (row) to each (column)",
     )
     initial_regime: str | None = Field(
@@ -41,22 +45,36 @@ class EconomySettings(Parameters):
         default=0.0,
         ge=-0.05,
         le=0.5,
-        description="Yearly interest on banks' liabilities; discount rate",
+        title="Risk-free rate",
+        description="Yearly risk-free rate: the discount rate, and what banks pay "
+        "under lognormal dynamics",
     )
     market_premium: Rate = Field(
         default=0.0,
         ge=0,
         le=0.25,
+        title="Market risk premium",
         description="The market's expected return less the risk-free rate",
     )
     market_volatility: Rate = Field(
-        default=0.0, ge=0, le=1, description="Yearly volatility of the market"
+        default=0.0,
+        ge=0,
+        le=1,
+        title="Market volatility",
+        description="Yearly volatility of the market",
     )
     securities_volatility: Rate = Field(
-        default=0.0, ge=0, le=0.2, description="Yearly volatility of the price of banks' securities"
+        default=0.0,
+        ge=0,
+        le=0.2,
+        title="Volatility of securities prices",
+        description="Yearly volatility of the price of banks' securities",
     )
     securities_turnover: Share = Field(
-        default=0.25, description="Share of securities that matures in a year, and ends its loss"
+        default=0.25,
+        title="Securities maturing each year",
+        description="Share of securities that matures in a year, which ends the "
+        "unrealised loss on them",
     )
     conditions: ConditionSettings | None = Field(
         default=None, description="Crises that build and fade; if unset, each crisis year is alike"
@@ -64,7 +82,11 @@ class EconomySettings(Parameters):
     rates: RateSettings | None = Field(
         default=None, description="Interest rates revalue loans too; if unset, only securities move"
     )
-    macro: MacroSettings | None = Field(default=None, description="What --macro needs")
+    macro: MacroSettings | None = Field(
+        default=None,
+        description="How banks' conditions respond to house prices and unemployment; "
+        "--macro needs this",
+    )
 
     @model_validator(mode="after")
     def _is_a_markov_chain(self) -> Self:

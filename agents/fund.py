@@ -25,46 +25,74 @@ class FundSettings(Parameters):
 
     initial_balance: LargeSum | None = Field(
         default=None,
-        description="Balance at the start, net of the loss reserve; or set initial_ratio",
+        title="Starting fund balance",
+        description="Fund balance at the start, net of the loss reserve; or set initial_ratio",
     )
     initial_ratio: Rate | None = Field(
         default=None,
         ge=-0.2,
         le=0.2,
-        description="Balance at the start, over insured deposits before any change of coverage",
+        title="Starting reserve ratio",
+        description="Fund balance at the start, over insured deposits before any "
+        "change of coverage",
     )
     initial_loss_reserve: Rate = Field(
-        default=0.0, ge=0, le=0.1, description="Loss reserve at the start, over insured deposits"
+        default=0.0,
+        ge=0,
+        le=0.1,
+        title="Starting loss reserve",
+        description="Loss reserve at the start, over insured deposits",
     )
     opens_with_reserve: bool = Field(
         default=False,
-        description="If that is 0, start with the loss reserve that the reserving rule calls for",
+        description="Start with the loss reserve that the reserving rule calls for, if "
+        "initial_loss_reserve is 0",
     )
     investment_return: ByRegime[Annotated[Rate, Field(ge=-0.2, le=0.5)]] = Field(
-        default=0.0, description="Yearly return on the fund's cash, and cost of its debt"
+        default=0.0,
+        title="Fund's investment return",
+        description="Yearly return on the fund's cash, and the cost of its debt if it "
+        "has no backstop",
     )
     operating_cost: Money = Field(
-        default=0.0, ge=0, description="Yearly expenses, besides examinations"
+        default=0.0,
+        ge=0,
+        title="Fixed operating cost",
+        description="The fund's fixed yearly expenses, besides examinations",
     )
     operating_cost_rate: Rate = Field(
-        default=0.0, ge=0, le=0.01, description="More of them, over insured deposits"
+        default=0.0,
+        ge=0,
+        le=0.01,
+        title="Operating cost rate",
+        description="The fund's yearly expenses on top of the fixed ones, over insured deposits",
     )
     insolvent_below: LargeSum = Field(
-        default=0.0, description="Balance under which the fund is insolvent"
+        default=0.0,
+        title="Insolvent below balance of",
+        description="Balance under which the fund is insolvent",
     )
-    stops_when_insolvent: bool = Field(default=False, description="Insolvency ends the path")
+    stops_when_insolvent: bool = Field(
+        default=False, description="Stop simulating a path once the fund is insolvent on it"
+    )
     insured_deposit_growth: Rate | None = Field(
         default=None,
         ge=-0.5,
         le=0.5,
-        description="A yearly trend that they follow whoever fails; the banks' own sum if unset",
+        title="Insured deposit growth",
+        description="Yearly growth of insured deposits, whoever fails; if unset, they "
+        "are summed over banks",
     )
     recovery_schedule: tuple[Share, ...] = Field(
         default=(1.0,),
-        description="Shares of recoveries that arrive at once, after one year, and so on",
+        title="Timing of recoveries",
+        description="Shares of recoveries from failed banks that arrive at once, "
+        "after one year, and so on",
     )
     backstop: Backstop | None = Field(
-        default=None, description="If unset, the fund borrows freely at its investment return"
+        default=None,
+        description="The fund's line of credit; if unset, it borrows freely at its "
+        "investment return",
     )
 
     @model_validator(mode="after")
@@ -89,7 +117,7 @@ class Ledger:
     investment_income = Entry[Paths]("The return on the fund's cash", "money")
     failure_losses = Entry[Paths]("The cost of failures", "money")
     examination_costs = Entry[Paths]("The cost of examinations", "money")
-    operating_costs = Entry[Paths]("Other expenses", "money")
+    operating_costs = Entry[Paths]("The fund's expenses besides examinations", "money")
     reserve_change = Entry[Paths]("What is added to the loss reserve", "money")
 
     def __init__(self, paths: int) -> None:
@@ -114,8 +142,8 @@ class Fund(Replaceable):
     _books = ("ledger", "liquidity")
     _parameter_table = "fund_parameters"
 
-    assets = Entry[Paths]("Cash, and what is still to be recovered", "money")
-    loss_reserve = Entry[Paths]("What is held against future failures", "money")
+    assets = Entry[Paths]("The fund's cash, plus recoveries still to come", "money")
+    loss_reserve = Entry[Paths]("What the fund sets aside for future failures", "money")
     insured_deposits = Entry[Paths]("The deposits that the fund covers", "money")
     owed_by_banks = Entry[Paths](
         "The cost of protecting uninsured depositors that banks have yet to repay", "money"
@@ -172,19 +200,19 @@ class Fund(Replaceable):
     @property
     @recorded("money")
     def balance(self) -> Paths:
-        """Assets less the loss reserve."""
+        """The fund's assets less its loss reserve."""
         return self.assets - self.loss_reserve
 
     @property
     @recorded("rate")
     def reserve_ratio(self) -> Paths:
-        """The balance over insured deposits."""
+        """The fund's balance over insured deposits."""
         return self.balance / self.insured_deposits
 
     @property
     @recorded()
     def insolvent(self) -> Mask:
-        """Where the fund is insolvent now."""
+        """Whether the fund is insolvent now."""
         return self.balance < self.settings.insolvent_below
 
     @property

@@ -33,12 +33,14 @@ class CompanySettings(Parameters):
         default=None,
         ge=0,
         le=0.5,
+        title="Support banks to capital of",
         description="Capital ratio that a company restores a weaker bank to; no support if unset",
     )
     parent_cash: Rate = Field(
         default=0.0,
         ge=0,
         le=0.5,
+        title="Parents' starting cash",
         description="A parent's own cash at the start, over its banks' assets",
     )
     liability: Literal["separate", "cross_guarantee", "consolidated"] = Field(

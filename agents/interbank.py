@@ -23,18 +23,37 @@ class ContagionSettings(Parameters):
     """Loans between banks, and fire sales. Both are off until they are set."""
 
     exposures: str | None = Field(
-        default=None, description="A file of lender, borrower and amount, in dollars"
+        default=None,
+        description="File of loans between banks, with columns lender, borrower and "
+        "amount, in dollars",
     )
     generated_share: Share = Field(
-        default=0.0, description="With no file: invent loans for this share of each bank's claim"
+        default=0.0,
+        title="Interbank share of borrowing",
+        description="Share of each bank's liability (see claim) owed to other banks, if no file "
+        "gives the loans",
     )
-    lenders: int = Field(default=3, ge=1, le=100, description="Lenders drawn for each borrower")
-    seed: int = Field(default=0, ge=0, description="Draws the invented loans")
+    lenders: int = Field(
+        default=3,
+        ge=1,
+        le=100,
+        title="Lenders per borrower",
+        description="Number of lenders drawn for each borrower, when interbank loans are generated",
+    )
+    seed: int = Field(
+        default=0,
+        ge=0,
+        title="Seed for interbank loans",
+        description="Random seed for the generated loans between banks",
+    )
     claim: Literal["other_debt", "uninsured_deposits"] = Field(
-        default="other_debt", description="The borrower's class of liability that the loans are in"
+        default="other_debt",
+        description="Class of the borrower's liabilities that loans between banks belong to",
     )
     fire_sale_impact: Share = Field(
-        default=0.0, description="Fall in the price of securities if banks sold all that they hold"
+        default=0.0,
+        title="Fire sale price impact",
+        description="Fall in the price of securities if banks sold all that they hold",
     )
 
 

@@ -27,10 +27,11 @@ class Purchases(Parameters):
         default=0.0,
         ge=0,
         le=100,
-        description="Further chance, per unit of capital ratio below that",
+        description="Rise in the yearly chance of being bought, per unit of capital "
+        "ratio below weak_below",
     )
     largest: LargeSum = Field(
-        default=50e9, gt=0, description="Banks that start larger are never bought"
+        default=50e9, gt=0, description="Starting assets above which a bank is never bought"
     )
 
     def make(self, banks: Sequence[Bank]) -> None:

@@ -17,15 +17,42 @@ class RateSettings(Parameters):
     """One path of long-term rates. An asset loses its duration times each rise in them."""
 
     securities_duration: float = Field(
-        default=5.6, gt=0, le=30, description="Of securities, in years"
+        default=5.6,
+        gt=0,
+        le=30,
+        title="Duration of securities",
+        description="Duration of securities in years: the percent of value lost when "
+        "rates rise one point",
     )
-    mortgage_duration: float = Field(default=7.3, ge=0, le=30, description="Of home mortgages")
+    mortgage_duration: float = Field(
+        default=7.3,
+        ge=0,
+        le=30,
+        title="Duration of home mortgages",
+        description="Duration of home mortgages in years: the percent of value lost when rates "
+        "rise one point",
+    )
     property_duration: float = Field(
-        default=3.0, ge=0, le=30, description="Of commercial property loans"
+        default=3.0,
+        ge=0,
+        le=30,
+        title="Duration of property loans",
+        description="Duration of commercial property loans in years: the percent lost when rates "
+        "rise one point",
     )
-    other_duration: float = Field(default=1.3, ge=0, le=30, description="Of all other loans")
+    other_duration: float = Field(
+        default=1.3,
+        ge=0,
+        le=30,
+        title="Duration of other loans",
+        description="Duration in years of loans other than home mortgages and "
+        "commercial property loans",
+    )
     most_gain: Share = Field(
-        default=0.03, description="Most that securities can be worth over cost, as borrowers prepay"
+        default=0.03,
+        title="Highest gain on securities",
+        description="Highest unrealised gain on securities, over their cost: "
+        "borrowers prepay as rates fall",
     )
 
     def long_loans(self, held: Any) -> Any:

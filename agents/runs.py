@@ -48,15 +48,38 @@ class NoRuns(Runs):
 class RunChance(Parameters):
     """The yearly chance that worried depositors do run, as a logit."""
 
-    constant: float = Field(description="Log odds at a bank of size 1 that could just meet the run")
+    constant: float = Field(
+        title="Baseline odds of a run",
+        description="Log odds of a run in a year, at a bank of the reference size "
+        "that could just meet it",
+    )
     fragility: float = Field(
-        ge=0, description="Per unit of log(what would leave / what it can pay)"
+        ge=0,
+        title="Fragility effect on runs",
+        description="Rise in the log odds of a run, per unit of log(withdrawals / "
+        "what the bank can pay)",
     )
-    size: float = Field(default=0.0, description="Per unit of log(size), up to size 100")
+    size: float = Field(
+        default=0.0,
+        title="Size effect on runs",
+        description="Rise in the log odds of a run, per unit of log(assets / "
+        "reference size), up to 100 times",
+    )
     spread: float = Field(
-        default=0.0, ge=0, le=20, description="Added at large banks, once a run has felled one"
+        default=0.0,
+        ge=0,
+        le=20,
+        title="Spread of runs between banks",
+        description="Rise in the log odds of a run at large banks, once a run has "
+        "closed another large bank",
     )
-    large_from: LargeSum = Field(default=10e9, gt=0, description="Assets of such a bank")
+    large_from: LargeSum = Field(
+        default=10e9,
+        gt=0,
+        title="Runs spread from assets of",
+        description="Assets from which a bank counts as large, so that runs spread to "
+        "it and from it",
+    )
 
 
 class UninsuredRuns(Runs):
@@ -69,19 +92,39 @@ class UninsuredRuns(Runs):
     kind = "uninsured"
 
     start_below: Rate = Field(
-        default=0.03, ge=-0.5, le=0.5, description="Market-value capital ratio where a run begins"
+        default=0.03,
+        ge=-0.5,
+        le=0.5,
+        title="Runs start at capital of",
+        description="Capital ratio, at market value, below which uninsured depositors start to run",
     )
     width: Rate = Field(
-        default=0.04, gt=0, le=1, description="It is in full flight this much further down"
+        default=0.04,
+        gt=0,
+        le=1,
+        title="Capital fall to full run",
+        description="Further fall in the capital ratio that takes a run from its "
+        "start to its full size",
     )
-    runoff: Share = Field(default=1.0, description="Share of uninsured deposits that then leaves")
+    runoff: Share = Field(
+        default=1.0,
+        title="Withdrawals in a full run",
+        description="Share of uninsured deposits that leaves in a full run",
+    )
     bad_loan_discount: Share = Field(
-        default=0.0, description="What depositors take off the value of a bad loan"
+        default=0.0,
+        title="Depositors' bad loan discount",
+        description="Share of a bad loan's value that depositors write off when they judge a bank",
     )
     loan_collateral: Share = Field(
-        default=0.3, description="What can be borrowed in a run, over loans"
+        default=0.3,
+        title="Emergency borrowing against loans",
+        description="Most that a bank can borrow to meet a run, as a share of its loans",
     )
-    chance: RunChance | None = Field(default=None, description="If unset, they always run")
+    chance: RunChance | None = Field(
+        default=None,
+        description="Makes runs a matter of chance; if unset, worried depositors always run",
+    )
 
     def reads(self) -> Sequence[str]:
         return "insured_deposits", "cash", "securities", *("mortgage_loans",) * bool(self.chance)

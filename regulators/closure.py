@@ -46,24 +46,59 @@ class Closure(Part):
 class ClosureHazard(Parameters):
     """The chance that a bank is closed in the year after an examination, as a logit."""
 
-    constant: float = Field(description="Log odds at the threshold, before the terms below")
-    capital: float = Field(le=0, description="Per unit of capital ratio above it, up to 10%")
-    bad_loans: float = Field(default=0.0, description="Per unit of log(bad loans + 0.2% of assets)")
-    losses: float = Field(default=0.0, description="Per unit of net loss over assets, up to 5%")
-    stress: float = Field(default=0.0, description="Per unit of the year's stress")
-    construction: float = Field(default=0.0, description="Per unit of stress x construction loans")
-    size: float = Field(default=0.0, description="Per unit of log(size), up to size 100")
+    constant: float = Field(
+        title="Baseline odds of closure",
+        description="Log odds of closure in a year for a bank at the closure "
+        "threshold, before other effects",
+    )
+    capital: float = Field(
+        le=0,
+        title="Capital effect on closure",
+        description="Change in the log odds of closure, per unit of capital ratio above the "
+        "threshold, to 10%",
+    )
+    bad_loans: float = Field(
+        default=0.0,
+        title="Bad loan effect on closure",
+        description="Rise in the log odds of closure, per unit of log(bad loans over "
+        "assets + 0.2%)",
+    )
+    losses: float = Field(
+        default=0.0,
+        title="Loss effect on closure",
+        description="Rise in the log odds of closure, per unit of net loss over assets, up to 5%",
+    )
+    stress: float = Field(
+        default=0.0,
+        title="Stress effect on closure",
+        description="Rise in the log odds of closure, per unit of the year's stress",
+    )
+    construction: float = Field(
+        default=0.0,
+        title="Construction effect on closure",
+        description="Rise in the log odds of closure, per unit of stress times "
+        "construction loans over assets",
+    )
+    size: float = Field(
+        default=0.0,
+        title="Size effect on closure",
+        description="Rise in the log odds of closure, per unit of log(assets / reference size), "
+        "up to 100 times",
+    )
     common_spread: float = Field(
         default=0.0,
         ge=0,
         le=3,
-        description="Standard deviation of a yearly shock to all banks' log odds",
+        title="Common shock to closures",
+        description="Standard deviation of a yearly shock to all banks' log odds of closure",
     )
     at_once_below: Rate = Field(
         default=0.04,
         ge=0,
         le=1,
-        description="A bank this far below the threshold is closed at once",
+        title="Shortfall for immediate closure",
+        description="How far a bank's capital ratio must be below the closure threshold for "
+        "immediate closure",
     )
 
 
@@ -76,11 +111,14 @@ class ThresholdClosure(Closure):
         default=0.02,
         ge=-1,
         le=0.2,
-        description="Close at or below this; -9% is liabilities of 1.09 times assets",
+        title="Close banks at capital of",
+        description="Measured capital ratio at or below which a bank is closed; a "
+        "negative one is forbearance",
     )
     hazard: ClosureHazard | None = Field(
         default=None,
-        description="Closure then comes in the next year, and by chance to stronger banks too",
+        description="Delays closure to the year after an examination, and lets stronger banks "
+        "fail by chance",
     )
 
     def reads(self) -> Sequence[str]:

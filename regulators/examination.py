@@ -20,21 +20,32 @@ from depositsim.agents.machinery.units import Money, Rate
 class Examination(Parameters):
     """How often the regulator looks at each bank, how well it sees, and what that costs."""
 
-    interval: float = Field(default=1.0, gt=0, le=1000, description="Years between examinations")
+    interval: float = Field(
+        default=1.0,
+        gt=0,
+        le=1000,
+        title="Years between examinations",
+        description="Years between examinations",
+    )
     error: Rate = Field(
         default=0.0,
         ge=0,
         le=0.2,
+        title="Examiners' measurement error",
         description="Standard deviation of the error in a measured capital ratio",
     )
     fixed_cost: Money = Field(
-        default=0.0, ge=0, description="Cost to the fund of examining one bank"
+        default=0.0,
+        ge=0,
+        title="Fixed cost per examination",
+        description="Cost to the fund of examining one bank",
     )
     cost_rate: Rate = Field(
         default=0.0,
         ge=0,
         le=0.01,
-        description="Further cost of an examination, over the bank's assets",
+        title="Examination cost rate",
+        description="Cost of an examination on top of the fixed cost, over the bank's assets",
     )
 
     def is_due(self, clock: Clock) -> bool:
@@ -60,21 +71,37 @@ class Examination(Parameters):
 class CapitalCategories(Parameters):
     """The capital ratios that part the categories of prompt corrective action."""
 
-    well: Rate = Field(default=0.05, ge=-1, le=0.5, description="Well capitalised from here")
+    well: Rate = Field(
+        default=0.05,
+        ge=-1,
+        le=0.5,
+        title="Well capitalised from",
+        description="Capital ratio at or above which a bank is well capitalised",
+    )
     adequate: Rate = Field(
         default=0.04,
         ge=-1,
         le=0.5,
-        description="Adequately capitalised from here: may pay dividends",
+        title="Adequately capitalised from",
+        description="Capital ratio at or above which a bank is adequately "
+        "capitalised, and may pay dividends",
     )
     significant: Rate = Field(
-        default=0.03, ge=-1, le=0.5, description="Significantly undercapitalised below this"
+        default=0.03,
+        ge=-1,
+        le=0.5,
+        title="Significantly undercapitalised below",
+        description="Capital ratio below which a bank is significantly undercapitalised",
     )
     critical: Rate = Field(
-        default=0.02, ge=-1, le=0.5, description="Critically undercapitalised at or below this"
+        default=0.02,
+        ge=-1,
+        le=0.5,
+        title="Critically undercapitalised at",
+        description="Capital ratio at or below which a bank is critically undercapitalised",
     )
     may_grow_if: Literal["well", "adequate"] = Field(
-        default="well", description="The least that a bank must be capitalised in order to grow"
+        default="well", description="Lowest capital category in which a bank may grow"
     )
     limits_dividends: bool = Field(
         default=False, description="A dividend may not leave a bank undercapitalised"

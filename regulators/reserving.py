@@ -59,9 +59,15 @@ class ExpectedLossReserving(Reserving):
     kind = "expected_loss"
 
     failure_probabilities: tuple[Share, Share, Share, Share, Share] = Field(
-        description="Chance of failing within a year in each category, from well capitalised down"
+        title="Failure chances for reserving",
+        description="Chance of failing within a year in each capital category, from well "
+        "capitalised down",
     )
-    loss_rate: Share = Field(description="Expected cost of a failure, over insured deposits")
+    loss_rate: Share = Field(
+        title="Loss rate for reserving",
+        description="Expected cost of a failure, over the bank's insured deposits, as "
+        "used to set the reserve",
+    )
 
     def reserve(self, fund: Fund, banks: Sequence[Bank]) -> Paths:
         expected_rate = np.array(self.failure_probabilities) * self.loss_rate

@@ -38,20 +38,36 @@ class Resolution(Part):
 
     liquidation_loss: Share = Field(
         default=0.0,
-        description="Share of a failed bank's assets lost in selling them, and in costs",
+        title="Liquidation loss",
+        description="Share of a failed bank's assets lost in selling them and in costs, at the "
+        "reference size",
     )
     liquidation_size_elasticity: float = Field(
-        default=0.0, ge=-1, le=0, description="Above size 1 it is times size to this power"
+        default=0.0,
+        ge=-1,
+        le=0,
+        title="Size effect on liquidation",
+        description="Elasticity of the liquidation loss rate to a bank's assets, above the "
+        "reference size",
     )
     unbooked_share: Share = Field(
         default=0.0,
-        description="Share of that loss which the books had not yet shown, and no delay avoids",
+        title="Hidden share of losses",
+        description="Share of the liquidation loss that a critically undercapitalised "
+        "bank bears even if open",
     )
     bad_loan_loss: float = Field(
-        default=0.0, ge=0, le=2, description="Further loss on each dollar of bad loans"
+        default=0.0,
+        ge=0,
+        le=2,
+        title="Receiver's bad loan loss",
+        description="Extra loss in a receivership on each dollar of the failed bank's bad loans",
     )
     construction_loss: Share = Field(
-        default=0.0, description="And on each dollar of construction loans"
+        default=0.0,
+        title="Receiver's construction loan loss",
+        description="Extra loss in a receivership on each dollar of the failed bank's "
+        "construction loans",
     )
 
     def proceeds(self, estates: Estates) -> Paths:
@@ -103,10 +119,14 @@ class Sale(Parameters):
     """A buyer takes over a failed bank's deposits, and the fund pays only the shortfall."""
 
     when: Literal["cheaper", "always"] = Field(
-        default="cheaper", description="Sell where that costs no more than a payout, or always"
+        default="cheaper",
+        description="When a failed bank is sold: only if that costs no more than a "
+        "payout, or always",
     )
     premium: Share = Field(
-        default=0.0, description="What the buyer pays for the business, over the bank's deposits"
+        default=0.0,
+        title="Buyer's premium on deposits",
+        description="What a buyer pays for a failed bank's business, over its domestic deposits",
     )
     takes_uninsured: bool = Field(
         default=True, description="The buyer takes all domestic deposits, at the fund's expense"
@@ -125,22 +145,39 @@ class DepositorPreference(Resolution):
 
     ranking: Literal["deposits_first", "insured_first", "equal"] = Field(
         default="deposits_first",
-        description="The fund's claim is level with other deposits, before them, or level with all "
-        "senior debt",
+        description="Rank of the fund's claim: level with other deposits, ahead of them, or level "
+        "with all senior debt",
     )
-    sale: Sale | None = Field(default=None, description="If unset, insured depositors are paid out")
+    sale: Sale | None = Field(
+        default=None,
+        description="Sale of failed banks to a buyer; if unset, insured depositors are paid out",
+    )
     creditor_flight: Share = Field(
         default=0.0,
-        description="Share of foreign deposits and other debt that is secured before failure",
+        title="Creditor flight before failure",
+        description="Share of foreign deposits and other debt that becomes secured "
+        "before a bank fails",
     )
     systemic_above: LargeSum | None = Field(
-        default=None, ge=0, description="The exception covers banks that start with these assets"
+        default=None,
+        ge=0,
+        title="Systemic from assets of",
+        description="Starting assets from which a failed bank's uninsured depositors "
+        "are protected too",
     )
     special_rate: Rate = Field(
-        default=0.001344, ge=0, le=0.05, description="Yearly special assessment, until it is repaid"
+        default=0.001344,
+        ge=0,
+        le=0.05,
+        title="Special assessment rate",
+        description="Yearly charge on uninsured deposits, until the cost of "
+        "protecting them is repaid",
     )
     special_exemption: LargeSum = Field(
-        default=5e9, ge=0, description="Uninsured deposits that each bank has free of it"
+        default=5e9,
+        ge=0,
+        title="Special assessment exemption",
+        description="Uninsured deposits at each bank that are exempt from the special assessment",
     )
 
     def reads(self) -> Sequence[str]:

@@ -60,7 +60,9 @@ class Reporting(Parameters):
     """What summaries and the app show besides the usual."""
 
     ratios: tuple[Annotated[Rate, Field(ge=-0.2, le=0.2)], ...] = Field(
-        default=(), description="Report the chance that the reserve ratio ever falls below each"
+        default=(),
+        description="Reserve ratios for which to report the chance that the fund ever "
+        "falls below them",
     )
     by_year: bool = Field(default=False, description="Print losses and fair value year by year")
     sliders: tuple[str, ...] = Field(
@@ -70,12 +72,20 @@ class Reporting(Parameters):
         default="", description="How far the model has been tested; shown beside the headline"
     )
     tail: Rate = Field(
-        default=0.99, gt=0, lt=1, description="Banks' tail costs are over the paths beyond this"
+        default=0.99,
+        gt=0,
+        lt=1,
+        description="Quantile of the fund's loss beyond which paths count towards "
+        "each bank's tail cost",
     )
 
 
 def _own_parameters(of: str) -> Any:
-    return Field(default=None, validate_default=True, description=f"Those that {of} declares")
+    return Field(
+        default=None,
+        validate_default=True,
+        description=f"Values of the parameters that {of} declares",
+    )
 
 
 class Scenario(Parameters):
@@ -87,20 +97,27 @@ class Scenario(Parameters):
     format: int = Field(
         default=FORMAT, ge=1, le=FORMAT, description="Version of the scenario format"
     )
-    name: str = Field(default="unnamed", description="A short name")
+    name: str = Field(default="unnamed", description="A short name for the scenario")
     title: str = Field(default="", description="What the scenario is, in one line")
-    source: str = Field(default="", description="The work that it follows")
+    source: str = Field(default="", description="The paper or other work that the scenario follows")
     currency: Currency = Field(
-        default="$", description="What sums are printed in, unless the banks' table states its own"
+        default="$",
+        description="Currency that sums are printed in, unless the banks' table states its own",
     )
-    years: int = Field(default=10, ge=1, le=1000, description="The horizon")
+    years: int = Field(
+        default=10,
+        ge=1,
+        le=1000,
+        title="Years to simulate",
+        description="Number of years that each path is simulated for",
+    )
     steps_per_year: int = Field(default=1, ge=1, le=365, description="Periods in a year")
     paths: int = Field(default=2000, ge=1, description="Paths to run when no number is asked for")
     block_size: int = Field(
         default=1000,
         ge=1,
         le=1_000_000,
-        description="Paths simulated at once; sets memory and the draws",
+        description="Paths simulated at once; changing it changes memory use and the random draws",
     )
     bank_class: type[Bank] = Field(default=Bank, description="The class of the bank agents")
     company_class: type[HoldingCompany] = Field(
@@ -127,7 +144,9 @@ class Scenario(Parameters):
     reserving: Reserving = NoReserving()
     assessment: Assessment = FlatAssessment()
     fund: FundSettings = FundSettings()
-    script: tuple[ScriptedEvent, ...] = Field(default=(), description="Events that are forced")
+    script: tuple[ScriptedEvent, ...] = Field(
+        default=(), description="Events that are forced to happen on every path, in given years"
+    )
     importance: Importance = Importance()
     report: Reporting = Reporting()
     inputs: dict[str, Label] = Field(default={}, description="Where inputs come from, by key")

@@ -32,30 +32,68 @@ POLICIES = (
 class ScriptedEvent(Parameters):
     """What is made to happen, on every path, in a year or a run of years."""
 
-    year: int = Field(ge=1, description="The year, from 1")
-    until: int | None = Field(default=None, ge=1, description="The last year, if it lasts several")
-    regime: str | None = Field(default=None, description="The economy is in this regime")
+    year: int = Field(
+        ge=1,
+        title="Year of the event",
+        description="Year in which the event happens or starts; the first simulated year is 1",
+    )
+    until: int | None = Field(
+        default=None,
+        ge=1,
+        title="Last year of the event",
+        description="Last year of the event, if it lasts several",
+    )
+    regime: str | None = Field(
+        default=None, description="Regime that the economy is forced into during the event"
+    )
     market_shock: float | None = Field(
-        default=None, ge=-10, le=10, description="The market's shock, in standard deviations"
+        default=None,
+        ge=-10,
+        le=10,
+        title="Scripted market shock",
+        description="Market shock during the event, in standard deviations; a "
+        "negative one is bad for banks",
     )
     securities_loss: Rate | None = Field(
-        default=None, ge=-0.9, le=0.9, description="Securities are worth this much less than book"
+        default=None,
+        ge=-0.9,
+        le=0.9,
+        title="Scripted loss on securities",
+        description="Share by which securities' market value is below their book "
+        "value during the event",
     )
     stress: float | None = Field(
-        default=None, ge=-1, le=5, description="The stress on all banks; 1 is the worst on record"
+        default=None,
+        ge=-1,
+        le=5,
+        title="Scripted stress",
+        description="Stress on all banks during the event; 1 is the worst year on record",
     )
     rate_change: Rate | None = Field(
-        default=None, ge=-0.1, le=0.1, description="Long-term rates rise this much a year"
+        default=None,
+        ge=-0.1,
+        le=0.1,
+        title="Scripted interest rate rise",
+        description="Rise in long-term interest rates in each year of the event",
     )
     relive: int | None = Field(
         default=None,
-        description="Conditions are those of this calendar year, and of those that follow it",
+        title="Calendar year to relive",
+        description="Calendar year whose conditions the event replays; a longer event goes on to "
+        "the next years",
     )
     fail: str | None = Field(default=None, description="Id or name of a bank that fails outright")
     loss_rate: Rate = Field(
-        default=0.0, ge=-0.5, le=1, description="Its liabilities less assets then, over its assets"
+        default=0.0,
+        ge=-0.5,
+        le=1,
+        title="Loss in scripted failure",
+        description="Liabilities less assets of the bank that the event makes fail, "
+        "over its assets",
     )
-    changes: dict[str, Any] = Field(default={}, description="Keys that change from this year on")
+    changes: dict[str, Any] = Field(
+        default={}, description="Keys that take new values from the event's year on"
+    )
 
     @model_validator(mode="after")
     def _can_happen(self) -> Self:

@@ -66,11 +66,11 @@ class BalanceSheet:
     mix: Entry[Paths] = Entry()  # noqa: RUF009
 
     insured_deposits = _Claim("Deposits that the fund covers")
-    uninsured_deposits = _Claim("Other deposits in domestic offices")
+    uninsured_deposits = _Claim("Domestic deposits that the fund does not cover")
     foreign_deposits = _Claim("Deposits in foreign offices")
     secured_debt = _Claim("Borrowing against pledged assets")
     other_debt = _Claim("What general creditors are owed")
-    subordinated_debt = _Claim("Debt that ranks after all other")
+    subordinated_debt = _Claim("Debt that is repaid last in a failure")
 
     def __init__(self, assets: Paths, liabilities: Paths, mix: Paths) -> None:
         self.assets, self.liabilities, self.mix = assets, liabilities, mix

@@ -14,14 +14,30 @@ from depositsim.agents.machinery.units import LargeSum, Rate, Share
 class Backstop(Parameters):
     """A line of credit, drawn when the fund's cash runs out and repaid as cash comes in."""
 
-    limit: LargeSum | None = Field(default=None, ge=0, description="The line; or set limit_ratio")
+    limit: LargeSum | None = Field(
+        default=None,
+        ge=0,
+        title="Credit line limit",
+        description="Most that the fund may borrow, as a sum of money; or set limit_ratio",
+    )
     limit_ratio: Share | None = Field(
         default=None,
-        description="The line over insured deposits; there is no limit if neither is set",
+        title="Credit line ratio",
+        description="Most that the fund may borrow, over insured deposits; no limit if this and "
+        "limit are unset",
     )
-    interest_rate: Rate = Field(default=0.03, ge=0, le=1, description="Yearly, on what is drawn")
+    interest_rate: Rate = Field(
+        default=0.03,
+        ge=0,
+        le=1,
+        title="Credit line interest rate",
+        description="Yearly interest on what the fund borrows from its line of credit",
+    )
     levy: Share = Field(
-        default=0.0, description="Further yearly premium, over the base, until the line is repaid"
+        default=0.0,
+        title="Levy to repay borrowing",
+        description="Extra yearly premium, over the assessment base, until the fund's "
+        "borrowing is repaid",
     )
 
     @model_validator(mode="after")
@@ -40,11 +56,9 @@ class Backstop(Parameters):
 class Liquidity:
     """What the fund can spend, and what it has had to borrow."""
 
-    cash = Entry[Paths](
-        "The fund's assets less what is still to be recovered, if positive", "money"
-    )
+    cash = Entry[Paths]("The fund's cash: its assets less recoveries to come, if positive", "money")
     borrowing = Entry[Paths]("What the fund owes as the period ends", "money")
-    peak = Entry[Paths]("The most that it owed in the period", "money", "peak_borrowing")
+    peak = Entry[Paths]("The most that the fund owed in the period", "money", "peak_borrowing")
 
     def __init__(self, cash: Paths) -> None:
         self.outlays = np.zeros(len(cash))

@@ -22,33 +22,58 @@ class ParentSettings(Parameters):
     """How parents are funded. A bank table's own figures take the place of the first two."""
 
     double_leverage: Rate = Field(
-        default=1.15, ge=1, le=5, description="A parent's stakes in its banks, over its equity"
+        default=1.15,
+        ge=1,
+        le=5,
+        title="Parents' double leverage",
+        description="A parent's stakes in its banks, over its own equity, at the start",
     )
     other_assets: Share = Field(
-        default=0.01, description="Its assets besides cash and banks, over its banks' assets"
+        default=0.01,
+        title="Parents' other assets",
+        description="A parent's assets besides cash and banks, over its banks' assets",
     )
-    interest_rate: Share = Field(default=0.05, description="Yearly interest on its debt")
-    other_return: Share = Field(default=0.05, description="Yearly return on its other assets")
+    interest_rate: Share = Field(
+        default=0.05,
+        title="Interest on parents' debt",
+        description="Yearly interest rate on a parent company's debt",
+    )
+    other_return: Share = Field(
+        default=0.05,
+        title="Return on parents' other assets",
+        description="Yearly return on a parent's assets besides cash and banks",
+    )
     funding_limit: Rate = Field(
         default=2.0,
         ge=1,
         le=100,
-        description="Double leverage beyond which nobody lends or invests",
+        title="Parents' funding limit",
+        description="Double leverage above which a parent can raise no new debt or equity",
     )
     rescue_capital: Share = Field(
-        default=0.0, description="Most that it can raise to support a bank, over its equity"
+        default=0.0,
+        title="Capital raised for rescues",
+        description="Most that a parent can raise to support a bank, over the parent's equity",
     )
     long_term_share: Share = Field(
-        default=0.8, description="Share of its debt that is long-term, and can be bailed in"
+        default=0.8,
+        title="Parents' long-term debt share",
+        description="Share of a parent's debt that is long-term, and so can be bailed in",
     )
     bail_in_below: Rate | None = Field(
         default=None,
         ge=-1,
         le=0.2,
-        description="A bank's capital ratio at which that happens; never, if unset",
+        title="Bail in at capital of",
+        description="A bank's capital ratio at or below which its parent's debt is bailed in; "
+        "never if unset",
     )
     bail_in_to: Rate = Field(
-        default=0.08, ge=0, le=0.5, description="Capital ratio that a bail-in aims to restore"
+        default=0.08,
+        ge=0,
+        le=0.5,
+        title="Capital after a bail-in",
+        description="Capital ratio that a bail-in aims to restore",
     )
 
 
@@ -113,7 +138,7 @@ class ParentSheet:
     @property
     @recorded("rate")
     def double_leverage(self) -> Paths:
-        """Its stakes over its equity; blank if it has no equity."""
+        """The parent's stakes in its banks, over its equity; blank if it has no equity."""
         return share(self.stakes, np.maximum(self.equity, 0), otherwise=np.nan)
 
     def note(self, cause: str, amount: Paths) -> None:

@@ -23,7 +23,7 @@ class Portfolio:
     earning_power = Entry[Paths | float](
         "Yearly income before loan losses and tax, over assets, under estimated dynamics", "rate"
     )
-    risk = Entry[Paths | float]("The risk that it has chosen; 1 is usual", column="chosen_risk")
+    risk = Entry[Paths | float]("The bank's chosen risk; 1 is usual", column="chosen_risk")
     spread = Entry[Paths | float]()
     """What its uninsured creditors charge for that risk in a year, over its liabilities."""
     written_off = Entry[Paths | float]()

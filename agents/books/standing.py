@@ -51,10 +51,11 @@ class Standing:
         "The capital ratio that the last examination found", "rate", "observed_capital_ratio"
     )
     category = Entry[NDArray[np.int8]](
-        "The capital category that it found", labels=[category.label for category in Category]
+        "The capital category that the last examination found",
+        labels=[category.label for category in Category],
     )
     may_grow = Entry[Mask]("Whether the regulator lets the bank grow")
-    may_pay_dividends = Entry[Mask]("Whether the regulator lets it pay dividends")
+    may_pay_dividends = Entry[Mask]("Whether the regulator lets the bank pay dividends")
 
     def __init__(self, capital_ratio: Paths) -> None:
         free = np.ones(len(capital_ratio), dtype=bool)

@@ -39,23 +39,52 @@ class ShareholderValue(RiskChoice):
 
     kind = "shareholder_value"
 
-    least: float = Field(default=0.5, ge=0, le=1, description="Least risk that a bank can take")
-    most: float = Field(default=4.0, ge=1, le=MOST_RISK, description="Most that it can take")
+    least: float = Field(
+        default=0.5,
+        ge=0,
+        le=1,
+        title="Lowest risk allowed",
+        description="Lowest risk that a bank can choose, as a multiple of its usual risk",
+    )
+    most: float = Field(
+        default=4.0,
+        ge=1,
+        le=MOST_RISK,
+        title="Highest risk allowed",
+        description="Highest risk that a bank can choose, as a multiple of its usual risk",
+    )
     cost: Rate = Field(
         default=0.001,
         ge=0,
         le=0.05,
-        description="Yearly return on assets that is lost, times (risk - 1) squared",
+        title="Cost of unusual risk",
+        description="Cost of unusual risk: the yearly return on assets falls by this "
+        "times (risk - 1) squared",
     )
     franchise: Share = Field(
-        default=0.03, description="What an open bank is worth beyond its equity, over liabilities"
+        default=0.03,
+        title="Franchise value",
+        description="Franchise value: what an open bank is worth beyond its equity, "
+        "over its liabilities",
     )
-    horizon: int = Field(default=3, ge=1, le=50, description="Years that shareholders look ahead")
+    horizon: int = Field(
+        default=3,
+        ge=1,
+        le=50,
+        title="Shareholders' horizon in years",
+        description="Years that shareholders look ahead when they choose their bank's risk",
+    )
     discipline: Share = Field(
-        default=1.0, description="Share of their expected loss that uninsured creditors charge for"
+        default=1.0,
+        title="Market discipline",
+        description="Share of uninsured creditors' expected loss that they charge the "
+        "bank as a spread",
     )
     most_spread: Share = Field(
-        default=0.05, description="Most that they charge in a year, over all the bank's liabilities"
+        default=0.05,
+        title="Highest creditors' spread",
+        description="Highest yearly spread that uninsured creditors charge, over all "
+        "the bank's liabilities",
     )
 
     @model_validator(mode="after")
@@ -63,7 +92,9 @@ class ShareholderValue(RiskChoice):
         if self.least == self.most:
             raise key_error("most", 'it equals least, which leaves no choice. Set kind = "fixed".')
         if self.cost_of(self.levels).max() >= 1:
-            raise key_error("cost", "the most risk would cost all of a bank's assets. Lower one.")
+            raise key_error(
+                "cost", "the highest risk would cost all of a bank's assets. Lower cost or most."
+            )
         return self
 
     @property

@@ -19,14 +19,48 @@ class CompoundPoissonDynamics(SteadyDynamics):
 
     kind = "compound_poisson"
 
-    failures_per_year: float = Field(ge=0, le=2000, description="Mean number of failures")
-    size_shape: float = Field(gt=0.1, le=100, description="Frechet shape of failed banks' assets")
-    size_scale: LargeSum = Field(gt=0, description="Frechet scale of failed banks' assets")
-    size_cap: LargeSum = Field(gt=0, description="Assets of the largest bank that can fail")
-    loss_shape: float = Field(gt=0.1, le=100, description="Weibull shape of the loss over assets")
-    loss_scale: float = Field(gt=0, le=1, description="Weibull scale of the loss over assets")
+    failures_per_year: float = Field(
+        ge=0, le=2000, title="Failures a year", description="Mean number of bank failures in a year"
+    )
+    size_shape: float = Field(
+        gt=0.1,
+        le=100,
+        title="Shape of failure sizes",
+        description="Frechet shape of failed banks' assets: a lower value makes huge "
+        "failures likelier",
+    )
+    size_scale: LargeSum = Field(
+        gt=0,
+        title="Scale of failure sizes",
+        description="Frechet scale of failed banks' assets: a higher value makes "
+        "failed banks larger",
+    )
+    size_cap: LargeSum = Field(
+        gt=0,
+        title="Largest possible failure",
+        description="Assets of the largest bank that can fail",
+    )
+    loss_shape: float = Field(
+        gt=0.1,
+        le=100,
+        title="Shape of loss rates",
+        description="Weibull shape of a failure's loss over assets: a lower value "
+        "spreads losses wider",
+    )
+    loss_scale: float = Field(
+        gt=0,
+        le=1,
+        title="Scale of loss rates",
+        description="Weibull scale of a failure's loss over assets: losses rise in "
+        "proportion to it",
+    )
     loss_size_elasticity: float = Field(
-        default=0.0, ge=-1, le=0, description="Above size 1 it is times size to this power"
+        default=0.0,
+        ge=-1,
+        le=0,
+        title="Size effect on loss rates",
+        description="Elasticity of a failure's loss rate to the bank's assets, above the "
+        "reference size",
     )
 
     def check(self, banks: Sequence[Profile]) -> None:

@@ -21,22 +21,50 @@ EARNING_POWER = (-0.03, 0.1)
 class StressedDefaults(Parameters):
     """Further bad loans in a year, for each unit of stress and each dollar of the item."""
 
-    construction: float = Field(default=0.0, ge=0, le=2, description="Construction loans")
-    property: float = Field(default=0.0, ge=0, le=2, description="Other commercial property loans")
-    brokered: float = Field(
-        default=0.0, ge=0, le=2, description="Brokered deposits, which mark risky lenders"
+    construction: float = Field(
+        default=0.0,
+        ge=0,
+        le=2,
+        description="Extra bad loans a year per dollar of construction loans, per unit of stress",
     )
-    bad: float = Field(default=0.0, ge=0, le=2, description="Loans that are bad already")
+    property: float = Field(
+        default=0.0,
+        ge=0,
+        le=2,
+        description="Extra bad loans a year per dollar of other commercial property loans, per "
+        "unit of stress",
+    )
+    brokered: float = Field(
+        default=0.0,
+        ge=0,
+        le=2,
+        description="Extra bad loans a year per dollar of brokered deposits, per unit of stress",
+    )
+    bad: float = Field(
+        default=0.0,
+        ge=0,
+        le=2,
+        description="Extra bad loans a year per dollar of loans that are bad already, "
+        "per unit of stress",
+    )
 
 
 class LossRates(Parameters):
     """Yearly losses on each kind of loan, besides those on loans that were booked as bad."""
 
-    cards: Share = Field(default=0.0, description="Credit cards")
-    business: Share = Field(default=0.0, description="Commercial and industrial loans")
-    construction: Share = Field(default=0.0, description="Construction loans")
-    other: Share = Field(default=0.0, description="All other loans")
-    size: Share = Field(default=0.0, description="More on every loan, per unit of log(size)")
+    cards: Share = Field(default=0.0, description="Yearly loss rate on credit card loans")
+    business: Share = Field(
+        default=0.0, description="Yearly loss rate on commercial and industrial loans"
+    )
+    construction: Share = Field(default=0.0, description="Yearly loss rate on construction loans")
+    other: Share = Field(
+        default=0.0,
+        description="Yearly loss rate on loans other than card, business and construction loans",
+    )
+    size: Share = Field(
+        default=0.0,
+        description="Extra yearly loss rate on all loans, per unit of log(assets / reference size)",
+    )
 
     def of(
         self, loans: float, cards: float, business: float, construction: float, log_size: float
@@ -76,48 +104,70 @@ class EstimatedDynamics(CreditDynamics):
         default=0.0, description="Share of new bad loans that is lost at once"
     )
     stressed_loss_given_default: Share = Field(
-        default=0.0, description="More of a settled loan that is lost, per unit of stress"
+        default=0.0,
+        description="Rise in the share of a settled bad loan that is lost, per unit of stress",
     )
     loss_rates: LossRates = LossRates()
     stressed_loss_rates: LossRates = Field(
-        default=LossRates(), description="More, per unit of stress"
+        default=LossRates(),
+        description="Rise in each yearly loss rate on loans, per unit of stress",
     )
     loss_dispersion: float = Field(
         default=0.0,
         ge=0,
         le=3,
-        description="Standard deviation of the log of a size 1 bank's loan losses",
+        description="Standard deviation of the log of a bank's loan losses, at the reference size",
     )
     earnings_memory: Share = Field(
-        default=0.0, description="Share of a bank's gap from the margin that lasts a year"
+        default=0.0,
+        description="Share of the gap between a bank's income and the usual margin that lasts "
+        "into next year",
     )
     card_margin: Rate = Field(
-        default=0.0, ge=-0.5, le=0.5, description="Further margin on credit cards"
+        default=0.0,
+        ge=-0.5,
+        le=0.5,
+        description="Extra yearly income on each dollar of credit card loans",
     )
     bad_loan_drag: Rate = Field(
         default=0.0, ge=-0.5, le=0.5, description="Income forgone on each dollar of bad loans"
     )
     earnings_volatility: Rate = Field(
-        default=0.0, ge=0, le=0.1, description="Yearly shock to a size 1 bank's earning power"
+        default=0.0,
+        ge=0,
+        le=0.1,
+        description="Standard deviation of the yearly shock to income over assets, at the "
+        "reference size",
     )
     tax_rate: Share = Field(
         default=0.0, description="Share of a profit that tax and other items take"
     )
-    tax_relief: Share = Field(default=0.0, description="Share of a loss that they make good")
+    tax_relief: Share = Field(
+        default=0.0, description="Share of a bank's loss that tax relief and other items make good"
+    )
     earnings_payout: Share = Field(
-        default=0.0, description="Share of a year's profit that is paid out"
+        default=0.0, description="Share of a year's profit that is paid out as dividends"
     )
     shrinkage: float = Field(
-        default=0.0, ge=0, le=20, description="Fall in growth, per unit of net loss over assets"
+        default=0.0,
+        ge=0,
+        le=20,
+        description="Fall in a bank's yearly growth, per unit of net loss over assets",
     )
     sudden_chance: Share = Field(
         default=0.0, description="Yearly chance of a fraud or another sudden loss"
     )
     sudden_loss: Share = Field(
-        default=0.2, description="What it costs a bank of size 1, over assets"
+        default=0.2,
+        description="Cost of a fraud or another sudden loss, over assets, at a bank of the "
+        "reference size",
     )
     sudden_size_elasticity: float = Field(
-        default=0.0, ge=-1, le=0, description="Above size 1 it is times size to this power"
+        default=0.0,
+        ge=-1,
+        le=0,
+        description="Elasticity of a sudden loss's share of assets to bank size, above the "
+        "reference size",
     )
 
     def reads(self) -> Sequence[str]:

@@ -27,11 +27,20 @@ class ClassHistory(Parameters):
     """What befell one size class of banks, in each year of each regime."""
 
     failure_rates: ByRegime[_FailureRates] = Field(
-        description="Share of the class that failed in each year; of its assets, for a pool"
+        title="Historical failure rates",
+        description="Share of the size class that failed in each year; a share of its "
+        "assets, for a pool",
     )
-    scale: float = Field(default=1.0, ge=0, le=100, description="Multiplies the failure rates")
+    scale: float = Field(
+        default=1.0,
+        ge=0,
+        le=100,
+        title="Failure rate multiplier",
+        description="Multiplier on every historical failure rate of the size class",
+    )
     loss_rates: ByRegime[_LossRates] = Field(
-        description="Liabilities less assets of failed banks, over their assets before failure"
+        title="Historical loss rates",
+        description="Liabilities less assets of failed banks, over their assets before failure",
     )
     paired: bool = Field(
         default=False, description="Take the loss rate from the same year as the failure rate"
@@ -45,7 +54,9 @@ class ClassHistory(Parameters):
             )
 
         if self.paired and lengths(self.failure_rates) != lengths(self.loss_rates):
-            raise key_error("loss_rates", "to be paired, there must be one for each failure rate.")
+            raise key_error(
+                "loss_rates", "paired is true, so give one loss rate for each failure rate."
+            )
         return self
 
     def draw(self, economy: Economy, name: str) -> tuple[Paths, Paths]:
@@ -61,11 +72,18 @@ class HistoricalDynamics(SteadyDynamics):
 
     kind = "historical"
 
-    spared_largest: int = Field(default=0, ge=0, description="This many largest banks never fail")
+    spared_largest: int = Field(
+        default=0,
+        ge=0,
+        title="Largest banks spared",
+        description="Number of the largest banks that never fail",
+    )
     replace_failed: bool = Field(
         default=False, description="New banks take the place of a pool's failed members"
     )
-    size_classes: dict[str, ClassHistory] = Field(description="A history for each size class")
+    size_classes: dict[str, ClassHistory] = Field(
+        description="Historical failure and loss rates for each size class"
+    )
 
     def check(self, banks: Sequence[Profile]) -> None:
         if missing := {bank.size_class for bank in banks} - set(self.size_classes):

@@ -28,46 +28,61 @@ class LognormalDynamics(Dynamics):
         default=0.03,
         ge=0,
         le=1,
-        description="Yearly volatility of the assets of a bank of size 1 whose table gives none",
+        title="Asset volatility",
+        description="Yearly asset volatility at the reference size, for a bank whose "
+        "table gives none",
     )
     volatility_size_elasticity: float = Field(
         default=0.0,
         ge=-1,
         le=1,
-        description="That volatility is times size to this power",
+        title="Size effect on volatility",
+        description="Elasticity of asset volatility to bank size, for a bank whose "
+        "table gives no volatility",
     )
     beta: float = Field(
         default=0.1,
         ge=-5,
         le=5,
+        title="Asset beta",
         description="Market beta of the assets of a bank whose table gives none",
     )
     excess_return: ByRegime[Annotated[Rate, Field(ge=-1, le=1)]] = Field(
-        default=0.0, description="Yearly log return on assets beyond what the CAPM gives"
+        default=0.0,
+        title="Excess return on assets",
+        description="Yearly log return on assets beyond what the CAPM gives",
     )
     own_risk_scale: ByRegime[Annotated[float, Field(ge=0, le=20)]] = Field(
-        default=1.0, description="Multiplies the risk that is not the market's"
+        default=1.0,
+        title="Bank-specific risk multiplier",
+        description="Multiplier on a bank's own asset volatility, the part that is "
+        "not due to the market",
     )
     growth: Rate = Field(
         default=0.0,
         ge=-0.5,
         le=0.5,
+        title="Bank growth rate",
         description="Yearly inflow of funds to a well capitalised bank",
     )
     dividend_yield: Share = Field(
-        default=0.0, description="Yearly dividends over equity, unless the bank is undercapitalised"
+        default=0.0,
+        title="Dividend yield",
+        description="Yearly dividends over equity, unless the bank is undercapitalised",
     )
     gamble_below: Rate = Field(
         default=0.04,
         ge=-1,
         le=0.5,
+        title="Gamble at capital of",
         description="True capital ratio at or below which a bank gambles",
     )
     gamble_multiplier: float = Field(
         default=1.0,
         ge=1,
         le=10,
-        description="Multiplies the asset volatility of a bank that gambles",
+        title="Gamblers' volatility multiplier",
+        description="Multiplier on the asset volatility of a bank that gambles",
     )
 
     def check(self, banks: Sequence[Profile]) -> None:

@@ -33,26 +33,51 @@ class RatedDynamics(SteadyDynamics):
     probability_from: tuple[Source, ...] = Field(
         default=("default_probability", "rating", "risk_weighted_assets"),
         min_length=1,
-        description="Each bank's probability comes from the first of these that it has",
+        description="Sources of a bank's chance of failing, in order: the first that "
+        "the bank has is used",
     )
     grades: dict[str, Share] = Field(
-        default={}, description="The yearly chance of failing for each rating"
+        default={},
+        title="Failure chance by rating",
+        description="The yearly chance of failing for each rating",
     )
-    correlation: Share = Field(default=0.2, description="Of two banks' shocks (rho)")
+    correlation: Share = Field(
+        default=0.2,
+        title="Correlation between banks",
+        description="Correlation between any two banks' shocks: a higher value "
+        "clusters failures (rho)",
+    )
     degrees_of_freedom: float | None = Field(
-        default=None, ge=1, le=1000, description="Of Student's t; the shocks are Gaussian if unset"
+        default=None,
+        ge=1,
+        le=1000,
+        title="Degrees of freedom",
+        description="Degrees of freedom of Student's t shocks: fewer give fatter "
+        "tails; Gaussian if unset",
     )
     memory: Share = Field(
-        default=0.0, description="Correlation of the common shock with last year's"
+        default=0.0,
+        title="Persistence of common shocks",
+        description="Correlation of the common shock with last year's",
     )
     loss_rate: Share = Field(
-        default=0.2, description="Mean share of its liabilities that a failed bank cannot pay"
+        default=0.2,
+        title="Mean loss in a failure",
+        description="Mean share of a failed bank's liabilities that it cannot pay",
     )
     loss_dispersion: float = Field(
-        default=0.0, ge=0, le=5, description="Standard deviation of the probit of that share"
+        default=0.0,
+        ge=0,
+        le=5,
+        title="Dispersion of failure losses",
+        description="How much failed banks' loss rates vary: the standard deviation "
+        "of their probit",
     )
     loss_correlation: Share = Field(
-        default=0.0, description="Share of its variance that comes from the common shock"
+        default=0.0,
+        title="Correlation of failure losses",
+        description="Share of the variance in the probit of loss rates that comes "
+        "from the common shock",
     )
 
     def check(self, banks: Sequence[Profile]) -> None:

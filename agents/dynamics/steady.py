@@ -12,7 +12,13 @@ from depositsim.agents.machinery.units import Rate
 class SteadyDynamics(Dynamics):
     """Failures are drawn directly. Survivors earn back what they paid, and grow at a fixed rate."""
 
-    growth: Rate = Field(default=0.0, ge=-0.5, le=0.5, description="Yearly growth of survivors")
+    growth: Rate = Field(
+        default=0.0,
+        ge=-0.5,
+        le=0.5,
+        title="Bank growth rate",
+        description="Yearly growth of the banks that survive",
+    )
 
     def advance(self, bank: Bank) -> None:
         sheet, owed_at_start = bank.balance_sheet, sum(bank.profile.claims)

@@ -19,16 +19,23 @@ class Importance(Parameters):
     """Importance sampling. It changes the precision of estimates, and not what they estimate."""
 
     transitions: tuple[tuple[Share, ...], ...] | None = Field(
-        default=None, description="Draw regimes from this chain, in place of the economy's"
+        default=None,
+        description="Transition matrix that regimes are sampled from, in place of the economy's",
     )
     market_shift: ByRegime[_Shift] = Field(
-        default=0.0, description="Add this many standard deviations to a year's market shock"
+        default=0.0,
+        description="Standard deviations added to a year's market shock, to sample "
+        "bad years more often",
     )
     securities_shift: ByRegime[_Shift] = Field(
-        default=0.0, description="The same for the shock to the price of securities"
+        default=0.0,
+        description="Standard deviations added to a year's shock to securities "
+        "prices, when sampling",
     )
     severity_shift: _Shift = Field(
-        default=0.0, description="The same for the shock that sets a new crisis's severity"
+        default=0.0,
+        description="Standard deviations added to the shock that sets a new crisis's "
+        "severity, when sampling",
     )
 
     @property

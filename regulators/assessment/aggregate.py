@@ -29,7 +29,11 @@ class FlatAssessment(Assessment):
     kind = "flat"
 
     rate: Rate = Field(
-        default=0.0, ge=0, le=0.05, description="Yearly premium over the assessment base"
+        default=0.0,
+        ge=0,
+        le=0.05,
+        title="Flat premium rate",
+        description="Yearly premium over the assessment base",
     )
 
     def premium_due(self, fund: Fund) -> Paths:
@@ -47,8 +51,17 @@ class FlatAssessment(Assessment):
 class Rebate(Parameters):
     """What is paid back of the balance above a reserve ratio."""
 
-    above: Rate = Field(ge=0, le=0.2, description="The reserve ratio")
-    share: Share = Field(description="Share of the excess, up to the next rebate's ratio")
+    above: Rate = Field(
+        ge=0,
+        le=0.2,
+        title="Rebate above reserve ratio",
+        description="Reserve ratio above which the fund pays part of its balance back to banks",
+    )
+    share: Share = Field(
+        title="Share of excess rebated",
+        description="Share of the balance above the rebate's ratio that is paid back, "
+        "up to the next rebate's",
+    )
 
 
 class FirreaAssessment(Assessment):
@@ -61,21 +74,42 @@ class FirreaAssessment(Assessment):
     kind = "firrea"
 
     target_ratio: Rate = Field(
-        default=0.0125, ge=0, le=0.2, description="Fund balance aimed for, over insured deposits"
+        default=0.0125,
+        ge=0,
+        le=0.2,
+        title="Target reserve ratio",
+        description="Target reserve ratio: premiums are set to bring the fund up to it",
     )
     max_rate: Rate = Field(
-        default=0.0023, ge=0, le=0.05, description="Most that is charged in a year, over the base"
+        default=0.0023,
+        ge=0,
+        le=0.05,
+        title="Highest premium rate",
+        description="Highest yearly premium, over the assessment base, however low the fund falls",
     )
     looks_at: Literal["opening_balance", "projected_balance"] = Field(
-        default="opening_balance", description="Which balance is held against the target"
+        default="opening_balance",
+        description="Which balance is compared with the target: the year's opening "
+        "one, or the projected one",
     )
     min_rate: Rate = Field(
-        default=0.0, ge=0, le=0.05, description="Least that is charged in a year"
+        default=0.0,
+        ge=0,
+        le=0.05,
+        title="Lowest premium rate",
+        description="Lowest yearly premium, over the assessment base, charged even "
+        "above the target",
     )
     years_to_target: float = Field(
-        default=1.0, ge=1, le=100, description="A year's premium is the shortfall over this"
+        default=1.0,
+        ge=1,
+        le=100,
+        title="Years to reach target",
+        description="Years over which premiums spread the fund's shortfall from its target",
     )
-    rebates: tuple[Rebate, ...] = Field(default=(), description="Dividends from a large fund")
+    rebates: tuple[Rebate, ...] = Field(
+        default=(), description="Rebates paid to banks when the reserve ratio is high"
+    )
 
     def premium_due(self, fund: Fund) -> Paths:
         balance = fund.years_opening_balance
@@ -111,19 +145,38 @@ class CountercyclicalAssessment(Assessment):
     kind = "countercyclical"
 
     premium: LargeSum = Field(
-        ge=0, description="The industry's yearly premium before rebates (kappa)"
+        ge=0,
+        title="Industry premium before rebates",
+        description="The industry's yearly premium before rebates (kappa)",
     )
     size_elasticity: float = Field(
-        default=0.0, ge=0, le=100, description="Rebate for a fund above the benchmark (beta)"
+        default=0.0,
+        ge=0,
+        le=100,
+        title="Rebate for a large fund",
+        description="Elasticity with which premiums fall as the fund grows above its "
+        "benchmark (beta)",
     )
     benchmark: LargeSum | None = Field(
-        default=None, gt=0, description="That benchmark (C0); the fund's starting balance if unset"
+        default=None,
+        gt=0,
+        title="Benchmark fund balance",
+        description="Fund balance above which premiums are cut (C0); the starting balance if unset",
     )
     loss_elasticity: float = Field(
-        default=0.0, ge=0, le=100, description="Rebate for the year's losses (gamma)"
+        default=0.0,
+        ge=0,
+        le=100,
+        title="Rebate for losses",
+        description="Elasticity with which premiums fall as 1 + the year's losses in "
+        "loss units rises (gamma)",
     )
     loss_unit: LargeSum = Field(
-        default=10e9, gt=0, description="The unit that losses are counted in"
+        default=10e9,
+        gt=0,
+        title="Unit of losses",
+        description="Unit in which the loss rebate counts the year's losses: a larger "
+        "one weakens the rebate",
     )
 
     def premium_due(self, fund: Fund) -> Paths:

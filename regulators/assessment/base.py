@@ -25,10 +25,14 @@ class Assessment(Part):
     """Whether the rule reads the scores of an early-warning model."""
 
     base: Literal["domestic_deposits", "insured_deposits", "liabilities", "assets_less_capital"] = (
-        Field(default="domestic_deposits", description="What premiums are charged on")
+        Field(
+            default="domestic_deposits", description="Assessment base: what premiums are charged on"
+        )
     )
     risk_pricing: RiskPricing | None = Field(
-        default=None, description="A further premium that sees each bank's risk; none if unset"
+        default=None,
+        description="An extra premium based on the fund's expected loss on each bank; "
+        "none if unset",
     )
 
     def check(self, banks: Sequence[Profile]) -> None:

@@ -13,10 +13,18 @@ class RiskPricing(Parameters):
     """Each bank also pays the fund's expected loss on it, given its capital and its chosen risk."""
 
     multiple: float = Field(
-        default=1.0, ge=0, le=100, description="Of that loss; 1 is a fair price"
+        default=1.0,
+        ge=0,
+        le=100,
+        title="Risk premium multiple",
+        description="Multiple of the fund's expected loss on a bank that the bank "
+        "pays; 1 is a fair price",
     )
     max_rate: Share = Field(
-        default=0.01, description="Most that this adds, over a bank's liabilities"
+        default=0.01,
+        title="Highest risk-based charge",
+        description="Highest yearly charge for a bank's risk, over its liabilities, "
+        "on top of its premium",
     )
 
     def charge(self, year: Prospects) -> Table:

@@ -27,24 +27,57 @@ class ScheduleAssessment(Assessment):
     kind = "schedule"
 
     target_ratio: Rate = Field(
-        default=0.02, ge=0, le=0.2, description="Reserve ratio from which the second row applies"
+        default=0.02,
+        ge=0,
+        le=0.2,
+        title="Target reserve ratio",
+        description="Target reserve ratio: premiums fall once the fund reaches it",
     )
     step: Rate = Field(
-        default=0.005, ge=0, le=0.2, description="The third row applies this much further up"
+        default=0.005,
+        ge=0,
+        le=0.2,
+        title="Step to lowest premiums",
+        description="Rise in the reserve ratio above the target at which premiums "
+        "fall a second time",
     )
     rates: tuple[_ByCategory, _ByCategory, _ByCategory] = Field(
-        description="Three rows, each with a rate per capital category, from well capitalised down"
+        title="Premium rate schedule",
+        description="Rates by capital category, best first, in rows for below target, "
+        "at it, and a step above",
     )
     minimum_ratio: Rate = Field(
-        default=0.0135, ge=0, le=0.2, description="Reserve ratio below which the fund is restored"
+        default=0.0135,
+        ge=0,
+        le=0.2,
+        title="Minimum reserve ratio",
+        description="Minimum reserve ratio: below it, every bank pays a surcharge to "
+        "restore the fund",
     )
-    restoration_years: float = Field(default=8.0, ge=1, le=100, description="Time allowed for that")
+    restoration_years: float = Field(
+        default=8.0,
+        ge=1,
+        le=100,
+        title="Years to restore the fund",
+        description="Years over which a surcharge makes up the fund's shortfall from "
+        "its minimum ratio",
+    )
     keeps_deadline: bool = Field(
         default=False,
-        description="Spread the shortfall over the time that is left, and not over all of it anew",
+        description="Restore the fund by a fixed deadline; if false, the restoration "
+        "period keeps starting anew",
     )
-    special_rate: Premium = Field(default=0.0, description="Added while the balance is negative")
-    max_rate: Premium = Field(default=0.0042, description="Most that a bank is charged in all")
+    special_rate: Premium = Field(
+        default=0.0,
+        title="Surcharge while in deficit",
+        description="Extra yearly premium, over the assessment base, while the fund's "
+        "balance is negative",
+    )
+    max_rate: Premium = Field(
+        default=0.0042,
+        title="Highest premium rate",
+        description="Highest yearly rate that the schedule charges a bank, surcharges included",
+    )
 
     def rate_for(self, bank: Bank, fund: Fund) -> Paths:
         rates = bank.model.economy.shared("the schedule", lambda: self._rates(fund))

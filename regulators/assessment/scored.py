@@ -40,7 +40,9 @@ class ClassAssessment(ScoredAssessment):
     kind = "by_class"
 
     rates: tuple[Premium, Premium, Premium] = Field(
-        description="For banks expected to fail in year 1, to fail later, and to survive"
+        title="Premium by warning class",
+        description="Yearly premium rates for banks expected to fail in year 1, to fail later, "
+        "and to survive",
     )
 
     def rate_for(self, bank: Bank, fund: Fund) -> Paths:
@@ -55,8 +57,16 @@ class RiskIndexAssessment(ScoredAssessment):
 
     kind = "risk_index"
 
-    normal_rate: Premium = Field(default=1 / 1200, description="For most banks")
-    risky_rate: Premium = Field(default=1 / 600, description="For those of above-normal risk")
+    normal_rate: Premium = Field(
+        default=1 / 1200,
+        title="Normal premium rate",
+        description="Yearly premium rate for banks of normal risk",
+    )
+    risky_rate: Premium = Field(
+        default=1 / 600,
+        title="Premium for risky banks",
+        description="Yearly premium rate for banks with a positive risk index and an early warning",
+    )
 
     def rate_for(self, bank: Bank, fund: Fund) -> Paths:
         score = _score(bank)
@@ -69,9 +79,20 @@ class ExpectedCostAssessment(ScoredAssessment):
 
     kind = "expected_cost"
 
-    loss_rate: Share = Field(description="Expected cost of a failure, over the base")
-    min_rate: Premium = Field(default=0.0, description="Least that a bank is charged")
-    max_rate: Premium = Field(default=0.01, description="Most that a bank is charged")
+    loss_rate: Share = Field(
+        title="Loss rate for pricing",
+        description="Expected cost of a failure, over the assessment base, as used to set premiums",
+    )
+    min_rate: Premium = Field(
+        default=0.0,
+        title="Lowest premium rate",
+        description="Lowest yearly premium that a bank pays, over its assessment base",
+    )
+    max_rate: Premium = Field(
+        default=0.01,
+        title="Highest premium rate",
+        description="Highest yearly premium that a bank pays, over its assessment base",
+    )
 
     def rate_for(self, bank: Bank, fund: Fund) -> Paths:
         return np.clip(

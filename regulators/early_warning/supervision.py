@@ -29,12 +29,15 @@ class EarlyWarning(Part):
     """Scoring banks at each examination, and what a warning then brings on them."""
 
     examine_closely: _Whom = Field(
-        default="nobody", description="Warned banks that are examined in every period"
+        default="nobody",
+        description="Which early-warning classes of bank are examined in every period",
     )
     stop_dividends: _Whom = Field(
-        default="nobody", description="Warned banks that may pay no dividends"
+        default="nobody", description="Which early-warning classes of bank may pay no dividends"
     )
-    stop_growth: _Whom = Field(default="nobody", description="Warned banks that may not grow")
+    stop_growth: _Whom = Field(
+        default="nobody", description="Which early-warning classes of bank may not grow"
+    )
 
     @abstractmethod
     def score(self, bank: Bank) -> Score | None:
@@ -74,16 +77,29 @@ class LogitEarlyWarning(EarlyWarning):
         description='"wang-1985", "wang-1986", a fitted model\'s file, or the coefficients',
     )
     first_boundary: Share = Field(
-        default=0.14, description="Chance of failing in year 1 from which a bank is in that class"
+        default=0.14,
+        title="First-year warning threshold",
+        description="Chance of failing within a year at which a bank is classed as "
+        "failing in year 1",
     )
     later_boundary: Share = Field(
-        default=0.10, description="Chance of failing in the later years from which it is in theirs"
+        default=0.10,
+        title="Later-year warning threshold",
+        description="Chance of failing after year 1, within the horizon, at which a bank is "
+        "classed as failing later",
     )
     cost_ratio: float = Field(
-        default=0.2, ge=0, le=100, description="A false alarm's cost over a missed failure's"
+        default=0.2,
+        ge=0,
+        le=100,
+        title="False alarm cost ratio",
+        description="Cost of a false alarm, over the cost of a missed failure",
     )
     costs: tuple[_Costs, _Costs, _Costs] | None = Field(
-        default=None, description="A row per predicted class, in place of cost_ratio's matrix"
+        default=None,
+        title="Costs of misclassification",
+        description="Cost of each predicted class (row) for each outcome (column), in "
+        "place of cost_ratio",
     )
 
     @field_validator("model", mode="before")

@@ -16,10 +16,15 @@ class Label(Parameters):
 
     basis: Literal[
         "published", "reconstructed", "estimated", "calibrated", "synthetic", "assumed", "chosen"
-    ] = Field(description="'chosen' marks a value that the user set over a labelled one")
-    note: str = Field(default="", description="The source, or the method")
+    ] = Field(
+        description="Kind of source for a value; 'chosen' marks one that the user set "
+        "over a labelled one"
+    )
+    note: str = Field(default="", description="Source of the value, or the method that gave it")
     standard_error: float | None = Field(
-        default=None, ge=0, description="Of an estimate, in its own unit"
+        default=None,
+        ge=0,
+        description="Standard error of an estimated value, in the value's own unit",
     )
 
     def __str__(self) -> str:

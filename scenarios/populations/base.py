@@ -13,10 +13,15 @@ class Population(Part):
     """Where the banks come from."""
 
     share_of_industry: Rate = Field(
-        default=1.0, gt=0, le=1, description="These banks' share of all assets, to extrapolate by"
+        default=1.0,
+        gt=0,
+        le=1,
+        description="The simulated banks' share of the industry's assets, used to "
+        "extrapolate fair value",
     )
     currency: Currency | None = Field(
-        default=None, description="That of these banks' figures; if unset, what their table states"
+        default=None,
+        description="Currency of the banks' figures; if unset, the one that their table states",
     )
 
     @abstractmethod

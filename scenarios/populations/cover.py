@@ -18,23 +18,46 @@ class Cover(Parameters):
     """A new limit for each account. Balances over the present limit follow a Pareto law."""
 
     present_limit: Money | None = Field(
-        default=None, gt=0, description="The limit under which the table's deposits are insured"
+        default=None,
+        gt=0,
+        title="Present coverage limit",
+        description="Coverage limit per account under which the bank table's insured "
+        "deposits were reported",
     )
-    limit: Money | None = Field(default=None, gt=0, description="The new one; no change if unset")
+    limit: Money | None = Field(
+        default=None,
+        gt=0,
+        title="New coverage limit",
+        description="New coverage limit per account; no change if unset",
+    )
     special_limit: Money | None = Field(
-        default=None, gt=0, description="That of one class of accounts, such as businesses'"
+        default=None,
+        gt=0,
+        title="Limit for special accounts",
+        description="Separate coverage limit for one class of accounts, such as businesses'",
     )
     special_share: Share = Field(
-        default=0.25, description="Their share of uninsured money, where the table does not say"
+        default=0.25,
+        title="Share in special accounts",
+        description="Share of uninsured deposits that is in special accounts, where "
+        "the table does not say",
     )
     tail_exponent: float = Field(
-        default=1.21, gt=1, le=_THINNEST_TAIL, description="Where it has no count of large accounts"
+        default=1.21,
+        gt=1,
+        le=_THINNEST_TAIL,
+        title="Tail of account sizes",
+        description="Pareto exponent of account sizes, for a bank whose table has no count of "
+        "large accounts",
     )
 
     @model_validator(mode="after")
     def _starts_from_a_limit(self) -> Self:
         if self.changes and self.present_limit is None:
-            raise key_error("present_limit", "a new limit needs the present one. Set it.")
+            raise key_error(
+                "present_limit",
+                "a new limit needs the present one. Set it to the limit now in force.",
+            )
         return self
 
     @property

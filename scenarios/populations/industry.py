@@ -71,7 +71,11 @@ class Roster:
 
 def _typical_ratio(column: Column) -> tuple[Any, Any]:
     kind = Annotated[Rate, Field(ge=-0.2, le=0.2)] if column.name in FLOWS else Share
-    return kind, Field(default=column.typical, description=column.description)
+    return kind, Field(
+        default=column.typical,
+        title=f"Typical bank's {column.name.replace('_', ' ')}",
+        description=f"{column.description}, over assets, where the table does not say",
+    )
 
 
 _TYPICAL: dict[str, Any] = {
@@ -87,28 +91,43 @@ class Industry(Parameters):
     """What is assumed of the banks, and done to them, whichever table they come from."""
 
     reference_size: LargeSum = Field(
-        default=1e9, gt=0, description="Assets of a bank of size 1, from which size effects run"
+        default=1e9,
+        gt=0,
+        title="Reference bank size",
+        description="Assets of a bank of size 1: every effect of size is measured "
+        "from this reference",
     )
     insured_share: Share = Field(
         default=0.65,
+        title="Insured share of deposits",
         description="Insured over domestic deposits, for a bank whose table does not say",
     )
     insured_deposits: LargeSum | None = Field(
-        default=None, gt=0, description="In place of that share: the one that gives this total"
+        default=None,
+        gt=0,
+        title="Total insured deposits",
+        description="The industry's insured deposits; if set, insured_share is solved "
+        "to give this total",
     )
     insured_size_elasticity: float = Field(
         default=0.0,
         ge=-0.5,
         le=0,
-        description="Either share is times size to this power",
+        title="Size effect on insured share",
+        description="Elasticity of the insured share of deposits to bank size, where "
+        "the table does not say",
     )
     coverage_change: Rate = Field(
         default=0.0,
         ge=-1,
         le=1,
-        description="Share of uninsured deposits to cover; if negative, of insured ones to drop",
+        title="Change in coverage",
+        description="Share of uninsured deposits that gains cover; if negative, of "
+        "insured ones that loses it",
     )
-    cover: Cover | None = Field(default=None, description="Cover as a limit in money")
+    cover: Cover | None = Field(
+        default=None, description="A change of coverage, given as a new limit per account"
+    )
     typical_bank: TypicalBank = TypicalBank()
     traded_only: bool = Field(
         default=False, description="If any bank has market data, leave out those that have none"
@@ -118,10 +137,19 @@ class Industry(Parameters):
         default=False, description="Every bank has a holding company, a consolidated one included"
     )
     size_classes: dict[str, Annotated[int, Field(ge=1)]] = Field(
-        default={}, description="Each size class, with the rank by assets of its smallest bank"
+        default={},
+        title="Last rank in size class",
+        description="Each size class, with the rank by assets of its smallest bank",
     )
-    rest: str = Field(default="all", description="The size class of the banks that remain")
-    pool_rest: bool = Field(default=False, description="Follow those banks in total, as one pool")
+    rest: str = Field(
+        default="all",
+        description="Name of the size class for banks that are in none of size_classes",
+    )
+    pool_rest: bool = Field(
+        default=False,
+        description="Simulate the banks that are in none of size_classes as one pool, "
+        "not one by one",
+    )
     mergers: tuple[Merger, ...] = Field(default=(), description="Mergers of holding companies")
 
     @model_validator(mode="after")

@@ -44,8 +44,12 @@ class ListedPopulation(Population):
 
     kind = "listed"
 
-    banks: tuple[ListedBank, ...] = Field(min_length=1, description="The banks")
-    synthetic: bool = Field(default=False, description="Whether results should call them so")
+    banks: tuple[ListedBank, ...] = Field(
+        min_length=1, description="The banks, each written out with its own figures"
+    )
+    synthetic: bool = Field(
+        default=False, description="Whether results should label these banks as synthetic"
+    )
 
     def table(self) -> BankTable:
         rows = pd.DataFrame(

@@ -15,10 +15,17 @@ from depositsim.scenarios.tables.identifiers import find, plain_id
 class Merger(Parameters):
     """One company takes over another. A bank stands for its owner, or for itself if it has none."""
 
-    acquirer: str = Field(description="Id or name of a holding company, or of one of its banks")
-    target: str = Field(description="The same, for the company that is taken over")
+    acquirer: str = Field(
+        description="Id or name of the holding company that buys, or of one of its banks"
+    )
+    target: str = Field(
+        description="Id or name of the holding company that is taken over, or of one of its banks"
+    )
     year: int = Field(
-        default=0, ge=0, description="At the start of this year; 0 is before the simulation"
+        default=0,
+        ge=0,
+        title="Year of the merger",
+        description="Year at whose start the merger takes place; 0 is before the simulation",
     )
 
 

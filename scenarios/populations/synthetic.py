@@ -44,15 +44,22 @@ _LINEAR: _Scale = (np.asarray, np.asarray)
 class Concentration(Parameters):
     """The share of all assets that the largest banks hold."""
 
-    largest: int = Field(ge=1, description="How many banks, from the top")
-    share: Share = Field(description="Their share of the industry's assets")
+    largest: int = Field(
+        ge=1,
+        description="Number of banks, counted from the largest, whose share of assets is given",
+    )
+    share: Share = Field(
+        description="Share of the industry's assets that the given number of largest banks hold"
+    )
 
 
 class Tier(Parameters):
     """Some banks' ratios, each as one value, three quartiles or eleven quantiles."""
 
     down_to_rank: int | None = Field(
-        default=None, ge=1, description="Its smallest bank; unset in the last"
+        default=None,
+        ge=1,
+        description="Rank by assets of the tier's smallest bank; unset in the last tier",
     )
     capital_ratio: Quartiles[Share] = Field(description="Equity over assets")
     deposit_share: Quartiles[Share] = Field(description="Domestic deposits over liabilities")
@@ -66,7 +73,9 @@ class Tier(Parameters):
     equity_volatility: Quartiles[Share] | None = Field(
         default=None, description="Yearly volatility of the shares; equity is then at market value"
     )
-    equity_beta: Quartiles[float] | None = Field(default=None, description="Their market beta")
+    equity_beta: Quartiles[float] | None = Field(
+        default=None, description="Market beta of the banks' shares"
+    )
     correlations: dict[str, Annotated[float, Field(ge=-1, le=1)]] = Field(
         default={},
         description='Rank correlations of ratios or size, as in { "size loans" = 0.3 }',
@@ -102,13 +111,19 @@ class SyntheticPopulation(Population):
 
     kind = "synthetic"
 
-    banks: Annotated[int, Field(le=1_000_000)] = Field(ge=1, description="How many banks")
-    total_assets: LargeSum = Field(gt=0, description="Their assets together")
+    banks: Annotated[int, Field(le=1_000_000)] = Field(
+        ge=1, description="Number of banks to generate"
+    )
+    total_assets: LargeSum = Field(gt=0, description="Total assets of all the generated banks")
     concentration: tuple[Concentration, ...] = Field(
         default=(),
-        description="Points that sizes are fitted through; banks are of one size without any",
+        description="Asset shares of the largest banks, which sizes are fitted to; "
+        "equal sizes if none",
     )
-    tiers: tuple[Tier, ...] = Field(min_length=1, description="Ratios by size, largest first")
+    tiers: tuple[Tier, ...] = Field(
+        min_length=1,
+        description="Balance sheet ratios for each tier of banks by size, largest first",
+    )
     domestic_deposits: LargeSum | None = Field(
         default=None, gt=0, description="Scale every bank's deposits to this total"
     )
@@ -124,10 +139,12 @@ class SyntheticPopulation(Population):
         default=0.0, description="Share of banks that have a holding company"
     )
     banks_per_company: float = Field(
-        default=1.0, ge=1, description="Mean number that a company owns"
+        default=1.0, ge=1, description="Mean number of banks that a holding company owns"
     )
     seed: int = Field(
-        default=0, ge=0, description="Deals the ratios out; a run's own seed does not"
+        default=0,
+        ge=0,
+        description="Random seed for generating the banks, separate from the seed of a run",
     )
 
     @model_validator(mode="after")

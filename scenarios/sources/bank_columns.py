@@ -69,7 +69,13 @@ _DECLARED = (
         "name", "text", "What the bank is called", ("NAMEFULL", "NAME"), absent="Bank and the id"
     ),
     Column("holding_company", "text", "Id of the owner", ("RSSDHCR",), absent="Independent"),
-    Column("holding_company_name", "text", "Its name", ("NAMEHCR",), absent="Company and the id"),
+    Column(
+        "holding_company_name",
+        "text",
+        "Name of the owner",
+        ("NAMEHCR",),
+        absent="Company and the id",
+    ),
     Column("charter", "text", "The class of charter", ("BKCLASS",), absent="Blank"),
     Column("rating", "text", "A credit rating, or another grade", absent="Not rated"),
     Column("report_date", "text", "The date of the figures", ("REPDTE",), absent="Blank"),
@@ -120,7 +126,7 @@ _DECLARED = (
     Column(
         "subordinated_debt",
         "money",
-        "Debt that ranks after all other",
+        "Debt that is repaid last in a failure",
         ("SUBND",),
         ("3200",),
         bias="can overstate the fund's loss",
@@ -347,14 +353,22 @@ _DECLARED = (
     Column(
         "parent_other_assets",
         "money",
-        "Its assets besides cash and banks",
+        "The owner's assets besides cash and banks",
         absent="`holding_companies.parent.other_assets`",
     ),
     Column(
-        "parent_debt", "money", "What it owes", absent="`holding_companies.parent.double_leverage`"
+        "parent_debt",
+        "money",
+        "What the owner owes",
+        absent="`holding_companies.parent.double_leverage`",
     ),
     Column(
-        "risk_weighted_assets", "money", "Assets by their risk", ("RWAJT",), ("A223",), "Not used"
+        "risk_weighted_assets",
+        "money",
+        "Assets weighted by their risk",
+        ("RWAJT",),
+        ("A223",),
+        "Not used",
     ),
     Column(
         "large_account_balances",
@@ -366,7 +380,7 @@ _DECLARED = (
     Column(
         "large_accounts",
         "number",
-        "How many such accounts there are",
+        "Number of accounts over the limit of cover",
         ffiec=("F052 + F048",),
         absent="`industry.cover.tail_exponent`",
     ),
@@ -378,14 +392,24 @@ _DECLARED = (
     ),
     Column("default_probability", "rate", "Yearly chance of failing", absent="From the rating"),
     Column(
-        "examiner_rating", "number", "From 1, the best, to 5", absent="From the capital category"
+        "examiner_rating",
+        "number",
+        "Examiners' rating, from 1 (best) to 5",
+        absent="From the capital category",
     ),
-    Column("asset_growth", "rate", "Over the last year", absent="Too little to be charged for"),
+    Column(
+        "asset_growth",
+        "rate",
+        "Growth of assets over the last year",
+        absent="Too little to be charged for",
+    ),
     Column("asset_volatility", "rate", "Yearly volatility of assets", absent="The dynamics' own"),
-    Column("asset_beta", "number", "Their market beta", absent="The dynamics' own"),
+    Column("asset_beta", "number", "Market beta of assets", absent="The dynamics' own"),
     Column("equity_volatility", "number", "Yearly volatility of the shares", absent="Not used"),
-    Column("equity_beta", "number", "Their market beta", absent="Not used"),
-    Column("members", "number", "More than one makes the row a pool of banks", absent="1"),
+    Column("equity_beta", "number", "Market beta of the shares", absent="Not used"),
+    Column(
+        "members", "number", "Number of banks in the row; more than one makes it a pool", absent="1"
+    ),
 )
 
 COLUMNS = {column.name: column for column in _DECLARED}

@@ -28,11 +28,12 @@ class ReadOptions(TableOptions):
     """Settles what a table leaves open."""
 
     report_date: str | None = Field(
-        default=None, description="The date to keep, of several in a bank table; any keeps them all"
+        default=None,
+        description='Report date to keep, if the bank table has several; "any" keeps them all',
     )
     income_period: Literal["year", "year_to_date", "quarter"] | None = Field(
         default=None,
-        description="year, year_to_date or quarter: what income and charge-offs are for",
+        description="Period that income and charge-offs cover: year, year_to_date or quarter",
     )
     strict: bool = Field(
         default=False, description="Refuse a faulty row, rather than repair it or leave it out"
@@ -44,7 +45,7 @@ class ReadOptions(TableOptions):
         ours = (*COLUMNS, *_OTHER_TABLES_COLUMNS)
         for column in columns:
             if column not in ours:
-                reason = "there is no such column. Ours goes on the left, and your heading right."
+                reason = "there is no such column. Write our column's name = your heading."
                 raise key_error(column, f"{reason} {suggest(column, ours)}")
         return columns
 

@@ -14,22 +14,28 @@ class TableOptions(Parameters):
     money_unit: Money | None = Field(
         default=None,
         gt=0,
-        description="What 1 stands for; $1k under FDIC names and $1 under plain ones if unset",
+        description="Unit of the table's sums; if unset, $1k under FDIC headings and "
+        "$1 under plain ones",
     )
     columns: dict[str, str] = Field(
         default={}, description='Your own heading for a column: { assets = "Total assets" }'
     )
     decimal_mark: Literal["point", "comma"] | None = Field(
-        default=None, description="point or comma; told from the numbers if unset"
+        default=None,
+        description="Decimal mark of the table, point or comma; inferred from the numbers if unset",
     )
     date_order: Literal["day_first", "month_first"] | None = Field(
-        default=None, description="day_first or month_first; told from the dates if unset"
+        default=None,
+        description="Order of the table's dates, day_first or month_first; inferred "
+        "from them if unset",
     )
     encoding: str | None = Field(
-        default=None, description="Of text that is not Unicode or cp1252, such as cp1251"
+        default=None,
+        description="Text encoding of a file that is not Unicode or cp1252, such as cp1251",
     )
     sheet: str | None = Field(
-        default=None, description="Of a workbook; the one that has the columns if unset"
+        default=None,
+        description="Workbook sheet to read; if unset, the one that has the columns needed",
     )
 
     @field_validator("encoding")

@@ -82,17 +82,17 @@ METRICS = {
         estimates.probability,
     ),
     "years_to_insolvency": Metric(
-        "If insolvent: years until then", "years", outcomes.column("insolvent_at")
+        "If insolvent: years until insolvency", "years", outcomes.column("insolvent_at")
     ),
     "years_insolvent": Metric(
-        "If insolvent: years spent so",
+        "If insolvent: years spent insolvent",
         "years",
         lambda paths: outcomes.if_any("years_insolvent")(paths).where(
             paths["insolvent_at"].notna()
         ),
     ),
     "insolvency_per_top_ten_failure": Metric(
-        "Insolvencies that a top-ten failure brings on, per such failure",
+        "Chance that a top-ten failure makes the fund insolvent",
         "probability",
         outcomes.per_top_ten_failure,
     ),
@@ -111,17 +111,17 @@ METRICS = {
         estimates.probability,
     ),
     "line_exceeded_probability": Metric(
-        "Chance that its line of credit is not enough",
+        "Chance that the fund exceeds its line of credit",
         "probability",
         outcomes.if_any("line_exceeded"),
         estimates.probability,
     ),
     "peak_borrowing": Metric(
-        "Expected peak of its borrowing", "dollars", outcomes.if_any("peak_borrowing")
+        "Expected peak borrowing by the fund", "dollars", outcomes.if_any("peak_borrowing")
     ),
     "expected_failures": Metric("Expected bank failures", "count", outcomes.column("failures")),
     "failure_probability": Metric(
-        "Failures over the banks at the start", "probability", outcomes.column("failed_share")
+        "Share of the starting banks that fail", "probability", outcomes.column("failed_share")
     ),
     "expected_loss": Metric(
         "Expected loss to the fund", "dollars", outcomes.column("failure_losses")
@@ -132,7 +132,7 @@ METRICS = {
         outcomes.if_any("unresolved_loss"),
     ),
     "loss_with_unresolved": Metric(
-        "Expected loss, with that cost",
+        "Expected loss, counting insolvent banks left open",
         "dollars",
         lambda paths: paths["failure_losses"] + outcomes.if_any("unresolved_loss")(paths),
     ),
@@ -140,12 +140,12 @@ METRICS = {
         "Risk that banks choose; 1 is usual", "number", outcomes.if_any("chosen_risk")
     ),
     "yearly_failure_rate": Metric(
-        "A path's failures a year, over its open banks",
+        "Annual failure rate",
         "ratio",
         outcomes.ratio("failures", "bank_years"),
     ),
     "yearly_loss_rate": Metric(
-        "A path's loss a year, over insured deposits",
+        "Annual loss to the fund, over insured deposits",
         "ratio",
         outcomes.ratio("failure_losses", "insured_years"),
     ),
@@ -167,7 +167,7 @@ METRICS = {
         "Fair value, extrapolated to the whole industry", "dollars", outcomes.industry_fair_value
     ),
     "industry_total_cost": Metric(
-        "That and the fund's expenses together",
+        "Industry fair value plus the fund's expenses",
         "dollars",
         lambda paths: outcomes.industry_fair_value(paths) + paths["monitoring_cost"],
     ),
@@ -176,20 +176,27 @@ METRICS = {
         "Yearly premium over the assessment base", "ratio", outcomes.effective_rate
     ),
     "effective_rate_spread": Metric(
-        "Its standard deviation across paths", "ratio", outcomes.effective_rate, estimates.spread
+        "Standard deviation of the premium rate across paths",
+        "ratio",
+        outcomes.effective_rate,
+        estimates.spread,
     ),
     "final_balance": Metric(
-        "Expected balance at the end", "dollars", outcomes.column("final_balance")
+        "Expected fund balance at the end", "dollars", outcomes.column("final_balance")
     ),
     "final_reserve_ratio": Metric(
         "Expected reserve ratio at the end", "ratio", outcomes.column("final_reserve_ratio")
     ),
     "classification_cost": Metric(
-        "Total cost of the early-warning classes", "count", outcomes.if_any("classification_cost")
+        "Total cost of early-warning misclassification",
+        "count",
+        outcomes.if_any("classification_cost"),
     ),
     **{
         cell: Metric(
-            f"Banks put in class {cell[-3]} that were in {cell[-1]}", "count", outcomes.if_any(cell)
+            f"Banks with warning class {cell[-3]} and actual class {cell[-1]}",
+            "count",
+            outcomes.if_any(cell),
         )
         for cell in CELLS
     },
@@ -218,7 +225,7 @@ def metric(name: str) -> Metric:
         return METRICS[name]
     if (size_class := name.removeprefix("caused_by_")) != name:
         return Metric(
-            f"If insolvent: largest failure then was in {size_class}",
+            f"If insolvent: chance that the largest failure was in {size_class}",
             "probability",
             partial(outcomes.caused_by, size_class),
             estimates.probability,

@@ -99,7 +99,11 @@ def test_a_papers_worst_path_replays_with_each_failure(name):
         ("jarrow-2006", {"population.banks.0.members": 5}, "more than the industry's 5 banks"),
         ("oshinsky-1999", {"industry.rest": "minnows"}, "no history for minnows"),
         ("oshinsky-1999", {"reserving.except_size_classes": ["top25"]}, "Did you mean 'top_25'"),
-        ("sheehan-1998", {"dynamics.size_classes.all.paired": True}, "one for each failure rate"),
+        (
+            "sheehan-1998",
+            {"dynamics.size_classes.all.paired": True},
+            "one loss rate for each failure rate",
+        ),
         ("sheehan-1998", {"fund.recovery_schedule": [0.5, 0.4]}, "must sum to 1"),
     ],
 )
