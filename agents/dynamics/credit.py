@@ -236,7 +236,8 @@ class CreditDynamics(Dynamics):
         expected = self._expected_loss(
             bank, economy.current, self._construction(bank), economy.stress
         )
-        return risky_lending(risk, expected, shock)
+        # Otherwise one freak year could take every asset that the bank has.
+        return np.maximum(risky_lending(risk, expected, shock), -bank.portfolio.start.loans / 2)
 
     def _in_this_regime(self, economy: Economy) -> tuple[_LoanRisk, Paths | float]:
         risk = self.default_rate, self.construction_weight, self.property_weight, self.persistence

@@ -50,9 +50,9 @@ class Unit(ABC):
         """Return text that reads back as exactly this value."""
         return self._with(self._suffix(abs(value)), value)
 
-    def _with(self, suffix: str, value: float) -> str:
+    def _with(self, suffix: str, value: float, grouping: str = "") -> str:
         number = Decimal(repr(abs(float(value)))).scaleb(-self.powers_of_ten[suffix]).normalize()
-        return f"{'-' if value < 0 else ''}{self.currency}{number:f}{suffix}"
+        return f"{'-' if value < 0 else ''}{self.currency}{number:{grouping}f}{suffix}"
 
     def show(self, value: float, digits: int = 3) -> str:
         """Return the value rounded for people."""
@@ -61,10 +61,15 @@ class Unit(ABC):
         return self.write(float(f"{value:.{digits}g}"))
 
     def show_all(self, values: Iterable[float], digits: int = 3) -> list[str]:
-        """Return values that belong together, such as an interval's, in the largest one's unit."""
+        """Return values that belong together, such as an interval's, in one unit.
+
+        It is that of the smallest, unless the largest would then need five digits.
+        """
         rounded = [float(f"{value:.{digits}g}") for value in values]
-        suffix = self._suffix(max((abs(x) for x in rounded if math.isfinite(x)), default=0))
-        return [self._with(suffix, x) if math.isfinite(x) else "n/a" for x in rounded]
+        sizes = [abs(x) for x in rounded if x and math.isfinite(x)] or [0.0]
+        fits = max(sizes) < 10_000 * self.scale(min(sizes))[1]
+        suffix = self._suffix(min(sizes) if fits else max(sizes))
+        return [self._with(suffix, x, ",") if math.isfinite(x) else "n/a" for x in rounded]
 
     def scale(self, size: float) -> tuple[str, float]:
         """Return the name and the worth of the unit that this size is written in: ("$bn", 1e9)."""

@@ -21,6 +21,8 @@ class Key:
     field: FieldInfo
     money: Unit = DOLLARS
     """How its value is shown, if that is a sum."""
+    entry: str = ""
+    """Which entry of a list or a table it is, or belongs to."""
 
     @property
     def unit(self) -> Unit | None:
@@ -59,16 +61,20 @@ class Key:
         return [self.show(value, digits) for value in values]
 
 
-def keys_of(value: Any, prefix: str = "", field: FieldInfo | None = None) -> Iterator[Key]:
+def keys_of(
+    value: Any, prefix: str = "", field: FieldInfo | None = None, entry: str = ""
+) -> Iterator[Key]:
     """Yield every key below a value, tables and entries of lists included."""
     if isinstance(value, Part):
         yield Key(f"{prefix}kind", value.kind, FieldInfo(annotation=str))
     if isinstance(value, Parameters | Mapping | tuple):
+        declares = isinstance(value, Parameters)
         for name, inner in enumerate(value) if isinstance(value, tuple) else dict(value).items():
             own = type(value).model_fields[str(name)] if isinstance(value, Parameters) else field
             assert own is not None
-            yield Key(f"{prefix}{name}", inner, own)
-            yield from keys_of(inner, f"{prefix}{name}.", own)
+            which = entry if declares else name if isinstance(name, str) else f"no. {name + 1}"
+            yield Key(f"{prefix}{name}", inner, own, DOLLARS, which)
+            yield from keys_of(inner, f"{prefix}{name}.", own, which)
 
 
 def look_up(parameters: Parameters, name: str) -> Key:

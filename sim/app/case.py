@@ -1,29 +1,63 @@
 """What the user has asked for, and the work that answers it, each piece done once."""
 
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import streamlit as st
+from pydantic import ValidationError
 
 from depositsim.agents.machinery.errors import InputError
+from depositsim.app import sliders
 from depositsim.history.history import History
 from depositsim.presentation.report import page
 from depositsim.results.result import Result
 from depositsim.running.runner import run
-from depositsim.scenarios.document.assignments import changes_from
 from depositsim.scenarios.document.nested import to_document
+from depositsim.scenarios.document.validation_errors import input_error
 from depositsim.scenarios.loading import load
 from depositsim.scenarios.scenario import Scenario, build
+from depositsim.scenarios.sources.bank_file import HEADINGS
+from depositsim.scenarios.sources.read_options import ReadOptions
+from depositsim.scenarios.tables.reader import open_table
 
 
 @dataclass(frozen=True)
 class Upload:
-    """A file of banks, and the lines that say how to read it."""
+    """A file of banks, and the keys of ``population`` that say how to read it."""
 
     name: str
     data: bytes
-    reading: tuple[str, ...]
+    reading: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def headings(self) -> list[str]:
+        """The headings of its table."""
+        return _headings(self)
+
+    @contextmanager
+    def on_disk(self) -> Iterator[Path]:
+        """Give a passing copy of the file. Errors name it as its owner knows it."""
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, "banks" + "".join(Path(self.name).suffixes[-2:]))
+            file.write_bytes(self.data)
+            try:
+                yield file
+            except InputError as error:
+                raise InputError(str(error).replace(str(file), self.name)) from None
+
+
+@st.cache_resource(max_entries=8, show_spinner=False)
+def _headings(upload: Upload) -> list[str]:
+    wanted = {key: x for key, x in upload.reading if key in ("sheet", "encoding")}
+    try:
+        options = ReadOptions.model_validate(wanted)
+    except ValidationError as error:
+        raise input_error(error, upload.name) from None
+    with upload.on_disk() as file:
+        return [heading for heading in open_table(file, HEADINGS, options).cells.columns if heading]
 
 
 @dataclass(frozen=True)
@@ -62,6 +96,10 @@ class Case:
         """The run's report, as a page."""
         return _report(self)
 
+    def positions(self, key: str) -> list[float]:
+        """Return the notches of a key's slider."""
+        return _positions(self.name, self.upload, key)
+
     def history(self, path: int) -> History:
         """Return one path of the run."""
         return _history(self, path)
@@ -71,14 +109,9 @@ class Case:
 def _loaded(name: str, upload: Upload | None) -> Scenario:
     if upload is None:
         return load(name)
-    reading = changes_from([f"population.{x.removeprefix('population.')}" for x in upload.reading])
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "banks" + "".join(Path(upload.name).suffixes[-2:]))
-        file.write_bytes(upload.data)
-        try:
-            scenario = load(name, banks=file, changes=reading)
-        except InputError as error:
-            raise InputError(str(error).replace(str(file), upload.name)) from None
+    with upload.on_disk() as file:
+        reading = {f"population.{key}": value for key, value in upload.reading}
+        scenario = load(name, banks=file, changes=reading)
     # The copy is gone, so the scenario names the file as its owner knows it.
     document = to_document(scenario, keep_classes=True)
     document["population"]["path"] = upload.name
@@ -99,3 +132,9 @@ def _history(case: Case, path: int) -> History:
 @st.cache_resource(max_entries=4, show_spinner="Writing the report...")
 def _report(case: Case) -> str:
     return page(case.result)
+
+
+@st.cache_resource(max_entries=256, show_spinner=False)
+def _positions(name: str, upload: Upload | None, key: str) -> list[float]:
+    scenario = _loaded(name, upload)
+    return sliders.positions(sliders.numbers(scenario)[key], scenario)

@@ -5,9 +5,10 @@ import sys
 import streamlit as st
 
 from depositsim.agents.machinery.errors import InputError
-from depositsim.app import path_views, result_views, sidebar, widgets
+from depositsim.app import game_views, path_views, result_views, sidebar, upload, widgets
 from depositsim.presentation import narrative
 
+_MODES = ("Explore a scenario", "Play the regulator")
 _VIEWS = ("Results", "Year by year", "One bank", "One company", "Files and assumptions")
 
 
@@ -15,9 +16,14 @@ def show(first: str) -> None:
     """Lay out the page. Only the chosen view is worked out."""
     with st.sidebar:
         st.header("depositsim", anchor=False)
+        playing = st.radio("What to do", _MODES, label_visibility="collapsed") == _MODES[1]
+    if playing:
+        game_views.play()
+        return
+    with st.sidebar:
         case = sidebar.controls(first)
     widgets.say(narrative.industry(case.loaded), title=narrative.heading(case.loaded))
-    view = st.radio("View", _VIEWS, horizontal=True, label_visibility="collapsed")
+    view = st.radio("View", _VIEWS, horizontal=True, label_visibility="collapsed", key="view")
     if view == "Results":
         result_views.results(case)
     elif view == "Year by year":
@@ -36,4 +42,4 @@ if __name__ == "__main__":
     try:
         show(sys.argv[1])
     except InputError as error:
-        st.error(widgets.plain(str(error)))
+        st.error(widgets.plain(upload.for_the_page(str(error))))

@@ -1,17 +1,16 @@
 """The views of one path: a year at a time, and bank by bank."""
 
-from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
-from depositsim import plots
 from depositsim.agents.machinery.units import percent
-from depositsim.app import widgets
+from depositsim.app import charts, widgets
 from depositsim.app.case import Case
 from depositsim.history.history import BankHistory, CompanyHistory, History
-from depositsim.plots.style import unseen
 from depositsim.presentation import displays, story
 from depositsim.presentation.displays import Display
+from depositsim.presentation.headlines import headlines
 from depositsim.results.metrics import worst_first
 
 _RANKS = {"The worst": 0.0, "A bad one, 1 in 20": 0.05, "A middling one": 0.5}
@@ -22,7 +21,10 @@ def chosen_history(case: Case) -> History:
     """Ask which path to show. Paths are ranked in the baseline, so a slider keeps the same one."""
     left, right = st.columns([3, 1])
     pick = left.radio(
-        "Which history, going by the baseline", [*_RANKS, "By number"], horizontal=True, key="pick"
+        "Which of the simulated histories? They are ranked before any slider is moved",
+        [*_RANKS, "By number"],
+        horizontal=True,
+        key="pick",
     )
     if pick in _RANKS:
         ranking = worst_first(case.baseline.result.by_path)
@@ -53,13 +55,19 @@ def year_by_year(history: History) -> None:
     left, right = st.columns([2, 3])
     with left:
         st.subheader(f"Year {year} of {last}", anchor=False)
-        widgets.say(*told[year])
+        widgets.news(headlines(history).get(year, told[0]))
+        with st.expander("The year in detail"):
+            widgets.say(*told[year])
+        widgets.chart(charts.flows(history, year))
     with right:
-        ax = plots.flows(replace(history, fund=history.fund.loc[:year]), ax=unseen())
-        ax.set_xlim(-0.5, last + 0.5)
-        widgets.plot(ax)
-    _weakest(history, year)
+        widgets.system(charts.system(history, year), "system", partial(_open_bank, history))
+        st.caption("Click a bank to open it.")
+        _weakest(history, year)
     widgets.say(story.NO_FORECAST)
+
+
+def _open_bank(history: History, id: str) -> None:
+    st.session_state.update({"view": "One bank", f"bank in {history.scenario.name}": id})
 
 
 def _weakest(history: History, year: int) -> None:
@@ -92,16 +100,16 @@ def one_bank(history: History) -> None:
     bank = history.bank(id)
     if roster[id].pooled:
         widgets.say("This is a pool of many banks, which are followed only in total.")
-        widgets.plot(plots.balance_sheet(bank, ax=unseen()))
+        widgets.chart(charts.funding(bank))
     else:
         widgets.say(f"{story.fate(bank)} {story.NO_FORECAST}", title=bank.name)
-        widgets.plots(bank.plot(unseen()), plots.balance_sheet(bank, ax=unseen()))
+        widgets.side_by_side(charts.capital(bank), charts.funding(bank))
     left, right = st.columns(2)
     with left:
         _events(history, bank)
     if id in costs:
         with right:
-            widgets.plot(plots.who_lost(history, id, ax=unseen()))
+            widgets.chart(charts.who_lost(history, id))
     widgets.table(displays.bank_ledger(bank))
 
 
@@ -123,7 +131,7 @@ def one_company(history: History) -> None:
     widgets.say(f"{story.company_fate(company)} {story.NO_FORECAST}", title=company.name)
     left, right = st.columns(2)
     with left:
-        widgets.plot(company.plot(unseen()))
+        widgets.chart(charts.parent(company))
     with right:
         _events(history, company)
     for ledger in displays.company_ledgers(company):

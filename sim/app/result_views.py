@@ -2,12 +2,11 @@
 
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
-from depositsim import plots
-from depositsim.app import widgets
+from depositsim.app import charts, sliders, widgets
 from depositsim.app.case import Case
-from depositsim.plots.style import unseen
 from depositsim.presentation import displays, doubts, narrative, notebook
 from depositsim.presentation.assumptions import assumptions
 from depositsim.presentation.displays import Display
@@ -45,9 +44,8 @@ def results(case: Case) -> None:
         st.html(warnings)
     if not case.changes:
         widgets.say(narrative.answer(result), "Move a slider to set your policy beside this one.")
-        tail = result.scenario.report.tail
-        widgets.plots(plots.fan(result, ax=unseen()), plots.losses(result, tail, ax=unseen()))
-        widgets.table(displays.estimates(result))
+        widgets.side_by_side(charts.fan(result), charts.losses(result))
+        widgets.table(displays.estimates(result, brief=True))
     else:
         _side_by_side(case)
         shown = found[found[["a", "b"]].any(axis=1)]
@@ -57,21 +55,22 @@ def results(case: Case) -> None:
         )
     for display in (*displays.details(result), *displays.likeliest(result, _RISKIEST)):
         widgets.table(display)
-    widgets.say(narrative.method(result), *narrative.caveats(result.scenario))
+    widgets.say(narrative.method(result), result.scenario.report.evidence)
+    with st.expander("Every figure, and the inputs that are not published ones"):
+        widgets.table(displays.estimates(result))
+        widgets.say(*narrative.caveats(result.scenario))
 
 
 def _side_by_side(case: Case) -> None:
     runs = {"Baseline": case.baseline.result, "Your policy": case.result}
     for column, (title, run) in zip(st.columns(2), runs.items(), strict=True):
         keys = (look_up(run.scenario, name) for name, _ in case.changes)
-        settings = ", ".join(f"{key.name} = {key.show(key.value)}" for key in keys)
+        settings = " ".join(f"{sliders.label(key)}: {key.show(key.value)}." for key in keys)
         with column:
             widgets.say(settings, narrative.answer(run), title=title)
-    fans = [plots.fan(run, ax=unseen()) for run in runs.values()]
-    ends = [end for fan in fans for end in fan.get_ylim()]
-    for fan in fans:
-        fan.set_ylim(min(ends), max(ends))
-    widgets.plots(*fans)
+    ratios = pd.concat(map(charts.fan_table, runs.values())).drop(columns="year")
+    ends = min(ratios.min().min(), 0), ratios.max().max()
+    widgets.side_by_side(*(charts.fan(run, ends) for run in runs.values()))
 
 
 def files(case: Case) -> None:

@@ -1,8 +1,10 @@
 """Which keys can be sliders, and their notches. All of it comes from the keys' declarations."""
 
 import math
+from bisect import bisect_left
 from dataclasses import replace
 
+from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.parameters import allows
 from depositsim.scenarios.document.keys import Key, keys_of
 from depositsim.scenarios.scenario import Scenario
@@ -59,9 +61,30 @@ def notches(key: Key, insured_deposits: float) -> list[float]:
 
 
 def positions(key: Key, scenario: Scenario) -> list[float]:
-    """Return a slider's notches, less any interval that is shorter than a period."""
-    least = 1 / scenario.steps_per_year if key.name == "examination.interval" else -math.inf
-    return [x for x in notches(key, scenario.roster.insured_deposits) if x >= least]
+    """Return a slider's notches, less those at either end that the scenario would refuse."""
+
+    def refused(value: float) -> bool:
+        try:
+            scenario.replace({key.name: key.write(value)})
+        except InputError:
+            return True
+        return False
+
+    every = notches(key, scenario.roster.insured_deposits)
+    own = every.index(key.value)
+    below, above = (
+        side if not (side and refused(side[-1])) else side[: bisect_left(side, True, key=refused)]
+        for side in (every[:own][::-1], every[own + 1 :])
+    )
+    return [*below[::-1], key.value, *above]
+
+
+def label(key: Key) -> str:
+    """Return a slider's name in plain words. An entry of a table says which one it is."""
+    *tables, name = key.name.replace("_", " ").split(".")
+    if key.field.title is None:
+        return f"{', '.join(tables)}: {name}".removeprefix(": ").capitalize()
+    return key.field.title + f" ({key.entry})" * bool(key.entry)
 
 
 def _round_step(least: float) -> float:

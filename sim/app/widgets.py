@@ -1,14 +1,13 @@
-"""Putting text, tables and plots on the page. Users' text is never taken for markup."""
+"""Putting text, tables and charts on the page. Users' text is never taken for markup."""
 
 import re
-from typing import cast
+from collections.abc import Callable, Sequence
+from html import escape
 
 import streamlit as st
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from depositsim.agents.machinery.html import card
-from depositsim.plots import style
+from depositsim.app.charts import PICKED, Chart
 from depositsim.presentation import notebook
 from depositsim.presentation.displays import Display
 
@@ -16,7 +15,7 @@ STYLE = """<style>
 .stHtml table { border-collapse: collapse; width: 100%; font-size: .9rem; }
 .stHtml th, .stHtml td { padding: .2rem .6rem; border-bottom: 1px solid #e6e6e6; }
 .stMainBlockContainer { padding: 3rem 2.5rem; }
-.stSidebar .stSlider { margin-bottom: -.7rem; }
+.news { font-size: 1.1rem; font-weight: 600; padding-left: 1.2rem; }
 </style>"""
 
 
@@ -35,14 +34,27 @@ def table(display: Display) -> None:
     st.html(notebook.html(display))
 
 
-def plot(ax: Axes) -> None:
-    """Show a plot that was drawn on ``unseen`` axes."""
-    st.image(style.drawn(ax, "png"), width="stretch")
+def chart(drawn: Chart) -> None:
+    """Show a chart."""
+    st.altair_chart(drawn, width="stretch")
 
 
-def plots(left: Axes, right: Axes) -> None:
-    """Show two side by side."""
-    for column, ax in zip(st.columns(2), (left, right), strict=True):
-        cast(Figure, ax.figure).set_figwidth(6)
-        with column:
-            plot(ax)
+def side_by_side(left: Chart, right: Chart) -> None:
+    """Show two charts."""
+    for column, drawn in zip(st.columns(2), (left, right), strict=True):
+        column.altair_chart(drawn, width="stretch")
+
+
+def system(drawn: Chart, key: str, picked: Callable[[str], None]) -> None:
+    """Show the picture of all banks, and pass on the id of one that is clicked."""
+
+    def clicked() -> None:
+        for point in st.session_state[key]["selection"].get(PICKED) or ():
+            picked(str(point["id"]))
+
+    st.altair_chart(drawn, width="stretch", key=key, on_select=clicked, selection_mode=PICKED)
+
+
+def news(lines: Sequence[str]) -> None:
+    """Show some headlines."""
+    st.html(f"<ul class='news'>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -12,7 +13,7 @@ from pydantic import ValidationError
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import INSURED, UNINSURED
-from depositsim.agents.books.standing import SOUND, WARNINGS, Category
+from depositsim.agents.books.standing import Category
 from depositsim.agents.machinery.errors import InputError
 from depositsim.arguments import whole_number
 from depositsim.game import saved
@@ -78,6 +79,7 @@ class Game:
 
         ``capital`` is what the last examination found, and ``market_capital`` is that less any
         unrealised loss. A bank is ``weak`` if the second is 5% or less.
+        ``failure_risk`` is the early-warning model's chance that it fails within a year.
         """
         rows = [self._seen(bank) for bank in self._world.banks]
         table = pd.DataFrame(rows).set_index("id")
@@ -184,7 +186,7 @@ class Game:
             economy.unrealised_loss(bank.profile, sold, economy.securities_loss).item(), 0
         )
         insured, uninsured = sheet.claims[[INSURED, UNINSURED], 0]
-        warning = SOUND if standing.score is None else standing.score.warning.item()
+        score = standing.score
         return {
             "id": bank.id,
             "name": bank.profile.name,
@@ -194,7 +196,7 @@ class Game:
             "category": Category(standing.category.item()).label,
             "bad_loans": (bank.on_every_path(0) + bank.portfolio.bad_loans).item(),
             "uninsured": uninsured / (insured + uninsured or 1),
-            "warning": WARNINGS[warning],
+            "failure_risk": math.nan if score is None else score.failure_probability.item(),
             "weak": capital - unrealised <= _WEAK,
         }
 

@@ -1,4 +1,5 @@
 from .backtests import backtest as backtest
+from .banking_system import system as system
 from .fits import cost_surface as cost_surface
 from .fits import distributions as distributions
 from .fits import regimes as regimes

@@ -46,7 +46,9 @@ def bank(trajectory: BankHistory, *, ax: Axes | None = None) -> Axes:
             "plots.flows(history) shows what its failures cost."
         )
     ax = style.axes(ax, style.short(trajectory.name), "Year", "Capital, % of assets", scenario)
-    ratio, seen = 100 * frame["capital_ratio"], 100 * frame["observed_capital_ratio"]
+    ratio, seen = (
+        100 * frame[n].clip(lower=-1) for n in ("capital_ratio", "observed_capital_ratio")
+    )
     ax.plot(ratio, color=style.BLUE, label="true ratio")
     if frame["examined"].any():
         ax.plot(seen[frame["examined"]], ".", color=style.GREY, label="as examined")
@@ -197,20 +199,7 @@ def who_lost(history: History, bank: str | int | None = None, *, ax: Axes | None
             )
     if failures.empty:
         raise InputError(f"No bank fails on path {history.path}, so nobody loses.")
-    others = zip(CLAIMS[1:], CREDITORS[1:], strict=True)
-    lost = {
-        "insured depositors": 0.0,
-        "the fund": failures["cost"].sum(),
-        **{creditors: failures[f"{claim}_loss"].sum() for claim, creditors in others},
-        "sister banks": failures["from_affiliates"].sum(),
-        "banks, by special assessment": failures["systemic_cost"].sum(),
-    }
-    shown = {
-        name: float(loss)
-        for name, loss in lost.items()
-        if abs(loss) > 1e-9 * failures["failed_assets"].sum()
-        or name in ("insured depositors", *CREDITORS[:2])
-    }
+    shown = losers(failures)
     amounts = np.array([*shown.values()])
     money = history.scenario.money
     unit, size = style.money_unit(amounts, money)
@@ -227,3 +216,21 @@ def who_lost(history: History, bank: str | int | None = None, *, ax: Axes | None
     ax.margins(x=0.15)
     ax.invert_yaxis()
     return ax
+
+
+def losers(failures: pd.DataFrame) -> dict[str, float]:
+    """Return who lost what by some failures. Depositors and the fund are always named."""
+    others = zip(CLAIMS[1:], CREDITORS[1:], strict=True)
+    lost = {
+        "insured depositors": 0.0,
+        "the fund": failures["cost"].sum(),
+        **{creditors: failures[f"{claim}_loss"].sum() for claim, creditors in others},
+        "sister banks": failures["from_affiliates"].sum(),
+        "banks, by special assessment": failures["systemic_cost"].sum(),
+    }
+    return {
+        name: float(loss)
+        for name, loss in lost.items()
+        if abs(loss) > 1e-9 * failures["failed_assets"].sum()
+        or name in ("insured depositors", *CREDITORS[:2])
+    }

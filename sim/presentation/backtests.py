@@ -58,7 +58,7 @@ def tables(test: Backtest) -> Iterator[Display]:
                 ),
                 test.money.show(y["real_cost"]),
                 "{} ({} to {})".format(
-                    *(test.money.show(y[f"cost_{n}"], 2) for n in ("median", "low", "high"))
+                    *test.money.show_all([y[f"cost_{n}"] for n in ("median", "low", "high")], 2)
                 ),
                 _auc(y["auc"]),
             )

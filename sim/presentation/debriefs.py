@@ -49,7 +49,8 @@ def policies(debrief: Debrief) -> list[str]:
     )
     return [
         f"{YOUR_RULE}: your premium, cover and examinations in each year, with the rule that best "
-        f"fits your decisions. It closes banks at {percent(rule.capital_ratio, 1)} {capital}{assists}.",
+        f"fits your decisions. It closes banks at {percent(rule.capital_ratio, 1)} {capital}"
+        f"{assists}.",
         f"{SENSIBLE}: {debrief.case.sensible}",
         ABOUT_COST,
     ]
@@ -64,13 +65,18 @@ def hidden(debrief: Debrief) -> list[str]:
     banks = history.banks[history.banks["status"] == "open"]
     missed = ((banks["capital_ratio"] <= 0.02) & (banks["observed_capital_ratio"] > 0.02)).sum()
     return [
-        f"{counted(gamblers, 'bank')} gambled at some time, by taking half as much risk again as "
-        "usual, or more. No examination shows that.",
-        f"{counted(missed, 'time')}, a bank's true capital was 2% or less while your figures "
-        "showed more.",
-        f"You leave {counted(len(holes), 'open bank')} with negative equity"
-        + f", {money.show(-holes.sum())} in all" * bool(len(holes))
-        + ".",
+        f"{counted(gamblers, 'bank')} gambled at some time, by taking at least one and a half "
+        "times the usual risk. No examination shows that."
+        if gamblers
+        else "No bank gambled.",
+        f"On {counted(missed, 'occasion')}, a bank's true capital was 2% or less while your "
+        "figures showed more."
+        if missed
+        else "Your examiners never missed a bank whose true capital was 2% or less.",
+        f"You leave {counted(len(holes), 'open bank')} with negative equity, "
+        f"{money.show(-holes.sum())} in all."
+        if len(holes)
+        else "You leave no open bank with negative equity.",
     ]
 
 

@@ -1,19 +1,24 @@
 """What every HTML report has. A page needs no other file, and no network."""
 
 import base64
+import re
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
 import jinja2
+from markupsafe import escape
 from matplotlib.axes import Axes
 
 from depositsim.plots import style
 from depositsim.presentation import doubts, narrative
 from depositsim.presentation.assumptions import assumptions
+from depositsim.scenarios.document.keys import keys_of
 from depositsim.scenarios.scenario import Scenario
 from depositsim.scenarios.tables.writer import check_file, write_bytes
+
+_FILES = ("population.path", "population.market_data", "contagion.exposures")
 
 
 class Picture(NamedTuple):
@@ -40,7 +45,7 @@ def render(template: str, scenario: Scenario, seed: int, **content: object) -> s
     )
     settings = assumptions(scenario)
     groups = settings["key"].str.extract(r"^([^.]*)\.", expand=False).fillna("the run")
-    return templates.get_template(template).render(
+    page = templates.get_template(template).render(
         scenario=scenario,
         seed=seed,
         version=version("depositsim"),
@@ -52,6 +57,17 @@ def render(template: str, scenario: Scenario, seed: int, **content: object) -> s
         assumptions=list(settings.groupby(groups, sort=False)),
         **content,
     )
+    for folder in _folders(scenario):
+        for written in (folder, folder.replace("\\", "\\\\")):  # The second is as TOML has it.
+            page = page.replace(str(escape(written)), "")
+    return page
+
+
+def _folders(scenario: Scenario) -> list[str]:
+    """Return the folders of the scenario's files, longest first. A page names files alone."""
+    named = [key.value for key in keys_of(scenario) if key.name in _FILES and key.value]
+    folders = {re.match(r".*[/\\](?=[^/\\])|", name)[0] for name in named}  # type: ignore[index]
+    return sorted((each for each in folders if re.search(r"\w", each)), key=len, reverse=True)
 
 
 def check_page(file: Path, overwrite: bool) -> None:

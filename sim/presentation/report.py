@@ -2,19 +2,31 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from depositsim import plots
 from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.units import percent
 from depositsim.presentation import displays, narrative, story
+from depositsim.presentation.headlines import headlines
 from depositsim.presentation.pages import check_page, picture, render, write_page
 from depositsim.results.result import Result
 
 _RISKIEST = 10
 _PRICED = 30
 _YEARS_TOLD = 10
+
+
+class _Year(NamedTuple):
+    """One entry of the timeline."""
+
+    number: int
+    reserve_ratio: str
+    in_deficit: bool
+    headlines: list[str]
+    detail: list[str]
 
 
 def write_report(result: Result, file: Path, path: int | None, overwrite: bool) -> None:
@@ -30,6 +42,7 @@ def page(result: Result, path: int | None = None) -> str:
         "report.html",
         scenario,
         result.seed,
+        title=narrative.title(scenario),
         answer=narrative.answer(result),
         tail=narrative.tail(result),
         cash=narrative.cash(result),
@@ -66,6 +79,10 @@ def _one_path(result: Result, path: int | None) -> dict[str, Any]:
     lowest = story.low_point(history)
     first = max(min(lowest - _YEARS_TOLD + 3, len(told) - _YEARS_TOLD), 1)
     pictures = [picture(partial(plots.flows, history), "What went into the fund and out of it.")]
+    news, ratios = headlines(history), history.by_year()["reserve_ratio"]
+    if len(history.scenario.roster.banks) > 1:
+        caption = "The banks at the fund's low point, sized by assets. A frame marks one owner."
+        pictures.append(picture(partial(plots.system, history, lowest), caption))
     if len(failures := history.failures):
         pictures.append(picture(partial(plots.who_lost, history), "Who bore the failures' losses."))
     owner = None
@@ -84,7 +101,10 @@ def _one_path(result: Result, path: int | None) -> dict[str, Any]:
         "about": f"On path {history.path}, the reserve ratio falls lowest. " * worst
         + story.NO_FORECAST,
         "pictures": pictures,
-        "years": {year: told[year] for year in range(first, min(first + _YEARS_TOLD, len(told)))},
+        "years": [
+            _Year(year, percent(ratios[year]), ratios[year] < 0, news[year], told[year])
+            for year in range(first, min(first + _YEARS_TOLD, len(told)))
+        ],
         "abridged": len(told) - 1 > _YEARS_TOLD,
         "ledgers": [displays.fund_ledger(history), *filter(None, [owner])],
     }

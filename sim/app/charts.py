@@ -1,0 +1,263 @@
+"""Charts that answer to the mouse. Streamlit serves their scripts itself."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from depositsim.agents.books.balance_sheet import CLAIMS
+from depositsim.history.history import BankHistory, CompanyHistory, History
+from depositsim.plots import banking_system, style
+from depositsim.plots.histories import losers
+from depositsim.results import estimates
+from depositsim.results.outcomes import weights_of
+from depositsim.results.result import Result
+from depositsim.scenarios.scenario import Scenario
+
+Chart = Any
+"""Altair's charts, layered or not."""
+
+PICKED = "picked"
+_HEIGHT = 300
+_LEGEND = alt.Legend(orient="bottom", title=None, columns=4, labelLimit=200)
+_QUANTILES = {"0.5%": 0.005, "5%": 0.05, "25%": 0.25, "median": 0.5, "75%": 0.75}
+_QUANTILES |= {"95%": 0.95, "99.5%": 0.995}
+
+
+def system(history: History, year: float, capital: "pd.Series[float] | None" = None) -> Chart:
+    """Return every bank in a year. A click picks one."""
+    banks, owners = banking_system.tiles(history, year, capital)
+    colours = banking_system.palette(history.scenario)
+    colours = {k: c for n, (k, c) in enumerate(colours.items()) if n < 5 or k in {*banks["health"]}}
+    banks["size"] = banks["assets"].map(history.scenario.money.show)
+    place: dict[str, Any] = {
+        "x": alt.X("left", axis=None, scale=alt.Scale(domain=[0, banking_system.WIDTH])),
+        "y": alt.Y("bottom", axis=None, scale=alt.Scale(domain=[banking_system.HEIGHT, 0])),
+        "x2": "right",
+        "y2": "top",
+    }
+    hover = alt.selection_point(name="hover", fields=["id"], on="pointerover", empty=False)
+    frames = alt.Chart(owners.reset_index(drop=True)).mark_rect(
+        filled=False, stroke=style.GREY, aria=False
+    )
+    tiles = (
+        alt.Chart(banks)
+        .mark_rect(cornerRadius=2, cursor="pointer", stroke="black")
+        .encode(
+            **place,
+            color=_colour("health", colours).legend(orient="bottom", title=None),
+            strokeWidth=alt.when(hover).then(alt.value(2)).otherwise(alt.value(0)),
+            description="name",
+            tooltip=[
+                alt.Tooltip("name", title="Bank"),
+                alt.Tooltip("owner", title="Owner"),
+                alt.Tooltip("size", title="Assets"),
+                alt.Tooltip("capital", title="Capital", format=".1%"),
+            ],
+        )
+        .add_params(hover, alt.selection_point(name=PICKED, fields=["id"]))
+    )
+    title = f"The banks in year {year:g}, sized by assets. A frame marks one owner"
+    return _titled(frames.encode(**place) + tiles, title, history.scenario).properties(height=400)
+
+
+def fan(result: Result, domain: tuple[float, float] | None = None) -> Chart:
+    """Return the spread of the reserve ratio in each year."""
+    table = fan_table(result)
+    scale = alt.Scale(domain=domain) if domain else alt.Scale()
+    base = alt.Chart(table).encode(x=_years())
+    y = {"title": "Fund, over insured deposits", "axis": alt.Axis(format=".1%"), "scale": scale}
+    names = list(_QUANTILES)
+    bands = [
+        base.mark_area(opacity=0.2, color=style.BLUE).encode(y=alt.Y(f"q{n}", **y), y2=f"q{6 - n}")
+        for n in range(3)
+    ]
+    tips = [alt.Tooltip(f"q{n}", title=names[n], format=".2%") for n in reversed(range(7))]
+    median = base.mark_line(color=style.BLUE).encode(y="q3")
+    chart = alt.layer(*bands, median, _level(0, "empty"), _cursor(base, tips))
+    return _titled(chart, "The reserve ratio: 50, 90 and 99% of paths", result.scenario)
+
+
+def fan_table(result: Result) -> pd.DataFrame:
+    """Return the quantiles that the fan draws, by year."""
+    ratios, weights = result._by_path_and_year("reserve_ratio"), weights_of(result.by_path)
+    columns = {
+        f"q{n}": [estimates.quantile(year, weights, level=level).value for year in ratios.T]
+        for n, level in enumerate(_QUANTILES.values())
+    }
+    return pd.DataFrame(columns).rename_axis("year").reset_index()
+
+
+def losses(result: Result) -> Chart:
+    """Return the chance that the fund's loss is over each amount."""
+    loss, weights = result.by_path["failure_losses"].to_numpy(), weights_of(result.by_path)
+    unit, size = style.money_unit(loss, result.scenario.money)
+    amounts = np.linspace(min(loss.min(), 0), loss.max(), 100, endpoint=False)
+    chances = [np.average(loss > x, weights=weights) for x in amounts]
+    table = pd.DataFrame({"loss": amounts / size, "chance": chances}).query("chance > 0")
+    base = alt.Chart(table).encode(x=alt.X("loss:Q", title=f"Loss over the whole horizon, {unit}"))
+    y = alt.Y("chance:Q", title="Chance of a greater loss").scale(type="log").axis(format="~%")
+    tips = [
+        alt.Tooltip("loss:Q", title=f"Loss, {unit}", format=",.3r"),
+        alt.Tooltip("chance:Q", title="Chance of more", format=".2%"),
+    ]
+    chart = base.mark_line(color=style.RED).encode(y=y) + _cursor(base, tips, "loss")
+    return _titled(chart, "What failures cost the fund", result.scenario)
+
+
+def flows(history: History, until: int) -> Chart:
+    """Return what went into and out of the fund up to a year, with its balance."""
+    books = history.by_year().loc[:until]
+    parts = {
+        "premiums": (books["premiums"], style.BLUE),
+        "investment income": (books["investment_income"], style.SKY),
+        "losses": (-books["failure_losses"], style.RED),
+        "expenses": (-books["examination_costs"] - books["operating_costs"], style.GREY),
+        "set aside or released": (-books["reserve_change"], style.ORANGE),
+    }
+    return _stack("The fund", parts, ("balance", books["balance"]), history.scenario)
+
+
+def funding(bank: BankHistory) -> Chart:
+    """Return how a bank's assets are funded."""
+    colours = style.BLUE, style.SKY, style.PURPLE, style.GREY, style.PALE, style.ORANGE, style.GREEN
+    frame, named = bank.while_open, zip((*CLAIMS, "equity"), colours, strict=True)
+    parts = {name.replace("_", " "): (frame[name], colour) for name, colour in named}
+    return _stack("Its funding", parts, ("assets", frame["assets"]), bank.scenario)
+
+
+def parent(company: CompanyHistory) -> Chart:
+    """Return a parent's assets against its debt."""
+    frame = company.while_open
+    parts = {
+        "stakes in its banks": (frame["stakes"], style.BLUE),
+        "other assets": (frame["other_assets"], style.SKY),
+        "cash": (frame["cash"], style.GREEN),
+    }
+    return _stack("The parent", parts, ("debt", frame["debt"]), company.scenario)
+
+
+def capital(bank: BankHistory, truth: bool = True) -> Chart:
+    """Return a bank's capital ratio as examined, and with the ``truth``, its events too."""
+    frame, categories = bank.while_open, bank.scenario.categories
+    lines = {"true ratio": frame["capital_ratio"]} if truth else {}
+    lines |= {"as examined": frame["observed_capital_ratio"], "bad loans": frame["bad_loan_ratio"]}
+    table = pd.DataFrame(lines).clip(lower=-1).rename_axis("year").reset_index()
+    tips = [alt.Tooltip(name, format=".2%") for name in lines]
+    if truth:
+        events = bank.events[bank.events["event"] != "examined"].groupby("year")["event"]
+        table["events"] = table["year"].map(events.agg(lambda x: ", ".join(x.unique()))).fillna("")
+        tips.append(alt.Tooltip("events"))
+    base = alt.Chart(table).encode(x=_years())
+    colours = {"true ratio": style.BLUE, "as examined": style.GREY, "bad loans": style.ORANGE}
+    drawn = (
+        base.transform_fold(list(lines))
+        .mark_line(point=True)
+        .encode(
+            y=alt.Y("value:Q", title="Over assets").axis(format="%"),
+            color=_colour("key", {name: colours[name] for name in lines}),
+        )
+    )
+    levels = _level(categories.well, "well capitalised"), _level(categories.critical, "critical")
+    return _titled(alt.layer(*levels, drawn, _cursor(base, tips)), "Its capital", bank.scenario)
+
+
+def who_lost(history: History, id: str) -> Chart:
+    """Return who bore the loss of a bank's failure."""
+    lost = losers(history.failures[history.failures["id"] == id])
+    return bars("Who lost, beyond the shareholders", lost, "the fund", history.scenario)
+
+
+def bars(title: str, sums: Mapping[Any, float], marked: str, scenario: Scenario) -> Chart:
+    """Return a bar for each of some sums of money, with one picked out."""
+    unit, size = style.money_unit(list(sums.values()), scenario.money)
+    table = pd.DataFrame({"who": list(sums), "amount": np.array(list(sums.values())) / size})
+    chart = (
+        alt.Chart(table)
+        .mark_bar()
+        .encode(
+            x=alt.X("amount", title=unit),
+            y=alt.Y("who", sort=None, title=None).axis(labelLimit=200),
+            color=alt.when(who=marked).then(alt.value(style.RED)).otherwise(alt.value(style.SKY)),
+            tooltip=[
+                alt.Tooltip("who", title=" "),
+                alt.Tooltip("amount", title=unit, format=",.3r"),
+            ],
+        )
+    )
+    return _titled(chart, title, scenario).properties(height=260)
+
+
+def luck(costs: pd.DataFrame, yours: float, scenario: Scenario) -> Chart:
+    """Return each policy's cost on every other history, against the player's on their own."""
+    unit, size = style.money_unit(costs.to_numpy(), scenario.money)
+    table = (costs / size).melt(var_name="policy", value_name="cost")
+    ticks = (
+        alt.Chart(table)
+        .mark_tick(opacity=0.2, color=style.BLUE)
+        .encode(
+            x=alt.X("cost", title=f"Cost, {unit}"),
+            y=alt.Y("policy", sort=list(costs), title=None).axis(labelLimit=200),
+            tooltip=alt.Tooltip("cost", title=unit, format=",.3r"),
+        )
+    )
+    own = alt.Chart(pd.DataFrame({"cost": [yours / size]})).mark_rule(color=style.RED, size=2)
+    title = "Each tick is another history. The red line is your game"
+    return _titled(ticks + own.encode(x="cost"), title, scenario).properties(height=260)
+
+
+def _stack(
+    title: str,
+    parts: Mapping[str, tuple["pd.Series[float]", str]],
+    line: tuple[str, "pd.Series[float]"],
+    scenario: Scenario,
+) -> Chart:
+    """Return bars of money by year, with one line over them."""
+    shown = {name: part for name, part in parts.items() if part[0].any()}
+    table = pd.DataFrame({name: values for name, (values, _) in shown.items()} | dict([line]))
+    unit, size = style.money_unit(table.to_numpy(), scenario.money)
+    table = (table / size).rename_axis("year").reset_index()
+    periods = scenario.years * (1 if (table["year"] % 1 == 0).all() else scenario.steps_per_year)
+    base = alt.Chart(table).encode(
+        x=_years().scale(domain=[-0.5, scenario.years + 0.5], nice=False)
+    )
+    colour = _colour("key", {name: c for name, (_, c) in shown.items()} | {line[0]: "black"})
+    y = alt.Y("value:Q", title=unit)
+    stacked = base.transform_fold(list(shown)).mark_bar(size=min(240 / periods, 24))
+    over = base.transform_fold([line[0]]).mark_line(point=True)
+    tips = [alt.Tooltip(name, title=f"{name}, {unit}", format=",.3r") for name in table.columns[1:]]
+    layers = [each.encode(y=y, color=colour) for each in (stacked, over)][not shown :]
+    return _titled(alt.layer(*layers, _cursor(base, tips)), title, scenario)
+
+
+def _cursor(base: Chart, tips: list[alt.Tooltip], field: str = "year") -> Chart:
+    """Return a line that follows the mouse, and shows the figures where it stands."""
+    near = alt.selection_point(nearest=True, on="pointerover", fields=[field], empty=False)
+    year = [alt.Tooltip("year", title="Year")] * (field == "year")
+    opacity = alt.when(near).then(alt.value(0.5)).otherwise(alt.value(0))
+    rule = base.mark_rule(color=style.GREY).encode(opacity=opacity, tooltip=[*year, *tips])
+    return rule.add_params(near)
+
+
+def _level(value: float, label: str) -> Chart:
+    at = alt.Chart(pd.DataFrame({"level": [value], "label": [label]})).encode(y="level")
+    name = at.mark_text(align="left", dx=3, dy=-6, color=style.GREY, fontSize=10)
+    return at.mark_rule(strokeDash=[2, 3], color=style.GREY) + name.encode(
+        x=alt.value(0), text="label"
+    )
+
+
+def _years() -> alt.X:
+    return alt.X("year:Q", title="Year").axis(tickMinStep=1, format="d")
+
+
+def _colour(field: str, colours: Mapping[str, str]) -> alt.Color:
+    scale = alt.Scale(domain=list(colours), range=list(colours.values()))
+    return alt.Color(f"{field}:N", scale=scale, legend=_LEGEND)
+
+
+def _titled(chart: Chart, title: str, scenario: Scenario) -> Chart:
+    text = style.labelled(title, scenario.bank_table.synthetic)
+    return chart.properties(title=alt.Title(text, fontSize=14), height=_HEIGHT + 60)

@@ -1,0 +1,94 @@
+"""A user's own table of banks, and the controls that say how to read it."""
+
+import re
+from dataclasses import replace
+
+import streamlit as st
+
+from depositsim.agents.machinery.errors import InputError
+from depositsim.app.case import Upload
+from depositsim.scenarios.sources.bank_columns import COLUMNS, REQUIRED
+
+_AUTOMATIC = "as the file says"
+_MAIN = (*REQUIRED, "name", "insured_deposits")
+_OPTIONS = {
+    "money_unit": (
+        "Money is in",
+        {"units": "1", "thousands": "1k", "millions": "1m", "billions": "1bn"},
+    ),
+    "decimal_mark": ("Decimal mark", {"point": "point", "comma": "comma"}),
+    "date_order": ("Dates have the", {"day first": "day_first", "month first": "month_first"}),
+    "income_period": (
+        "Income is for the",
+        {"year": "year", "year to date": "year_to_date", "quarter": "quarter"},
+    ),
+}
+_TYPED = {"sheet": "Sheet", "encoding": "Text encoding", "report_date": "Report date"}
+_ADVICE = re.compile(r"--read ([\w.]+)(?:=(\S+))? \(in a scenario, [^)]*\)")
+
+
+def controls() -> Upload | None:
+    """Offer an upload, and once there is one, the means to map its columns."""
+    with st.expander("Your own banks"):
+        file = st.file_uploader(
+            "A table with each bank's id, assets, equity and deposits, or an FDIC download",
+            help="It is read on this computer, and sent nowhere.",
+        )
+        if file is None:
+            return None
+        upload, columns = Upload(file.name, file.getvalue()), st.container()
+        with st.expander("How to read it"):
+            upload = replace(upload, reading=tuple(_options()))
+        with columns:
+            return replace(upload, reading=(*upload.reading, *_mapping(upload)))
+
+
+def _options() -> list[tuple[str, str]]:
+    chosen = [
+        (key, values.get(st.selectbox(label, [_AUTOMATIC, *values])))
+        for key, (label, values) in _OPTIONS.items()
+    ]
+    typed = [(key, st.text_input(label, placeholder=_AUTOMATIC)) for key, label in _TYPED.items()]
+    return [(key, value) for key, value in (*chosen, *typed) if value]
+
+
+def _mapping(upload: Upload) -> list[tuple[str, str]]:
+    """Ask which heading holds each of our columns. Those that are recognised need no answer."""
+    try:
+        headings = upload.headings
+    except InputError:
+        return []  # Loading it says why.
+    st.caption("Say which heading holds each figure, unless it is found by itself.")
+    rows = st.container()
+    more = st.multiselect(
+        "Other figures", [c for c in COLUMNS if c not in _MAIN], format_func=_named
+    )
+    chosen = {
+        column: rows.selectbox(
+            _named(column),
+            headings,
+            index=None,
+            placeholder="find it by its name",
+            help=COLUMNS[column].description,
+            key=f"{column} in {upload.name}",
+        )
+        for column in (*_MAIN, *more)
+    }
+    return [(f"columns.{column}", heading) for column, heading in chosen.items() if heading]
+
+
+def _named(column: str) -> str:
+    return column.replace("_", " ").capitalize()
+
+
+def for_the_page(message: str) -> str:
+    """Return a message with the page's own controls in place of advice for the command line."""
+
+    def control(advice: re.Match[str]) -> str:
+        key, _, column = advice[1].partition(".")
+        label = (
+            _named(column) if column else _OPTIONS[key][0] if key in _OPTIONS else _TYPED.get(key)
+        )
+        return f"the box '{label}', under 'Your own banks'" if label else advice[0]
+
+    return _ADVICE.sub(control, message)

@@ -1,0 +1,132 @@
+"""The whole system in one picture: banks sized by assets, coloured by health, grouped by owner."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import squarify
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.patches import Patch
+
+from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.units import percent
+from depositsim.history.history import History
+from depositsim.plots import style
+from depositsim.scenarios.scenario import Scenario
+
+WIDTH, HEIGHT = 100.0, 50.0
+CORNERS = ["left", "right", "bottom", "top"]
+_STRONG = 0.03
+"""How far above well capitalised a bank must be to have the darkest blue."""
+_GAP = 0.3
+
+
+def palette(scenario: Scenario) -> dict[str, str]:
+    """Return each state of health with its colour, from best to worst."""
+    well, critical = scenario.categories.well, scenario.categories.critical
+    strong, sound, weak = (
+        percent(x, 1).replace(".0", "") for x in (well + _STRONG, well, critical)
+    )
+    return {
+        f"capital over {strong}": style.BLUE,
+        f"{sound} to {strong}": style.SKY,
+        f"{weak} to {sound}": style.ORANGE,
+        f"{weak} or less": style.RED,
+        "failed": "#333333",
+        "bought": style.PALE,
+        "a pool of banks": style.GREEN,
+    }
+
+
+def tiles(
+    history: History, year: float, capital: "pd.Series[float] | None" = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return a rectangle for each bank in a year, and one for each owner of several.
+
+    A bank keeps its place from year to year, and its area is in proportion to its assets.
+    ``capital`` gives ratios by id, in place of the true ones.
+    """
+    scenario, now = history.scenario, history.banks[history.banks["year"] == year].set_index("id")
+    if now.empty:
+        last = history.banks["year"].max()
+        raise InputError(f"year: this history has no year {year}. Choose from 0 to {last:g}.")
+    facts = [(b.id, b.name, b.assets, b.pooled) for b in scenario.roster.banks]
+    banks = pd.DataFrame(facts, columns=["id", "name", "start", "pooled"]).set_index("id")
+    banks = banks.join(now[["assets", "status", "holding_company"]])
+    banks["capital"] = now["capital_ratio"] if capital is None else capital
+    names = dict(zip(history.companies["id"], history.companies["name"], strict=True))
+    banks["owner"] = banks["holding_company"].map(names).fillna("independent")
+    group = ("company " + banks["holding_company"].astype("string")).fillna(
+        "bank " + banks.index.to_series()
+    )
+    owners = _laid_out(banks["start"].groupby(group).sum(), 0, WIDTH, 0, HEIGHT)
+    owners = _shrunk(owners, (1 - _GAP / np.sqrt(_area(owners))).clip(lower=0.85))
+    cells, shared = owners.loc[group].set_axis(banks.index), group[group.duplicated(keep=False)]
+    for owner, ids in shared.groupby(shared).groups.items():
+        cells.loc[ids] = _laid_out(banks.loc[ids, "start"], *owners.loc[str(owner)])
+    growth, is_open = banks["assets"] / banks["start"], banks["status"].isin(["open", "stopped"])
+    filled = (growth / (growth[is_open].max() if is_open.any() else 1)).clip(0.05, 1)
+    banks[CORNERS] = _shrunk(cells, 0.96 * np.sqrt(filled))
+    banks["health"] = _health(banks, is_open, scenario)
+    banks["capital"] = banks["capital"].where(is_open)
+    shown = ["name", "owner", "assets", "capital", "health", *CORNERS]
+    return banks[shown].reset_index(), owners.loc[shared.unique()]
+
+
+def _health(banks: pd.DataFrame, is_open: "pd.Series[bool]", scenario: Scenario) -> Any:
+    well, critical = scenario.categories.well, scenario.categories.critical
+    band = sum(banks["capital"] <= limit for limit in (well + _STRONG, well, critical))
+    labels = np.array(list(palette(scenario)))
+    return np.select(
+        [banks["pooled"], is_open], [labels[-1], labels[band]], banks["status"].astype(str)
+    )
+
+
+def _laid_out(
+    sizes: "pd.Series[float]", left: float, right: float, bottom: float, top: float
+) -> pd.DataFrame:
+    """Fill a rectangle with near-squares (Bruls, Huizing and van Wijk 2000), largest first."""
+    sizes, width, height = (
+        sizes.sort_values(ascending=False, kind="stable"),
+        right - left,
+        top - bottom,
+    )
+    areas = squarify.normalize_sizes(sizes.tolist(), width, height)
+    found = pd.DataFrame(squarify.squarify(areas, left, bottom, width, height), sizes.index)
+    edges = found["x"], found["x"] + found["dx"], found["y"], found["y"] + found["dy"]
+    return pd.DataFrame(dict(zip(CORNERS, edges, strict=True)))
+
+
+def _area(cells: pd.DataFrame) -> "pd.Series[float]":
+    return (cells["right"] - cells["left"]) * (cells["top"] - cells["bottom"])
+
+
+def _shrunk(cells: pd.DataFrame, scale: Any) -> pd.DataFrame:
+    """Return rectangles with their sides scaled about their centres."""
+    x = (cells["right"] - cells["left"]) * (1 - scale) / 2
+    y = (cells["top"] - cells["bottom"]) * (1 - scale) / 2
+    return cells + pd.DataFrame(dict(zip(CORNERS, (x, -x, y, -y), strict=True)))
+
+
+def system(history: History, year: float = 0, *, ax: Axes | None = None) -> Axes:
+    """Draw every bank in a year: sized by assets, coloured by capital, and framed by owner."""
+    style.expect(history, History, "a history, from result.replay(...)")
+    banks, owners = tiles(history, year)
+    ax = style.axes(ax, f"The banks in year {year:g}", "", "", history.scenario)
+    colours = palette(history.scenario)
+    ax.add_collection(PolyCollection(_outlines(owners), fc="none", ec=style.GREY, lw=0.7))
+    ax.add_collection(PolyCollection(_outlines(banks), fc=banks["health"].map(colours), lw=0))
+    ax.set(xlim=(0, WIDTH), ylim=(HEIGHT, 0))
+    ax.set_axis_off()
+    present = [
+        Patch(color=c, label=name) for name, c in colours.items() if name in {*banks["health"]}
+    ]
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 6}
+    ax.legend(handles=present, frameon=False, fontsize=9, handlelength=1, columnspacing=1, **place)
+    return ax
+
+
+def _outlines(cells: pd.DataFrame) -> Any:
+    around = ["left", "bottom", "right", "bottom", "right", "top", "left", "top"]
+    return cells[around].to_numpy().reshape(-1, 4, 2)
