@@ -8,11 +8,11 @@ SOURCES := $(sort $(shell find agents regulators scenarios sim -type f -not -pat
 LISTING := $(firstword $(shell echo $(SOURCES) | cksum))
 INSTALLED := $(VENV)/.installed-$(LISTING)
 
-.PHONY: run app course test test-slow test-notebooks test-oldest test-wheel lint format docs bench estimates validate install clean
+.PHONY: run app course handouts test test-slow test-notebooks test-oldest test-wheel lint format docs site bench estimates validate install clean
 
 run: install
 	@rm -f results/us-banks/report.html
-	$(BIN)/depositsim run us-banks --out results/us-banks --overwrite
+	$(BIN)/depositsim run us-banks --paths 2000 --out results/us-banks --overwrite
 	$(BIN)/depositsim report results/us-banks
 
 app: $(VENV)/.extra-app install
@@ -21,11 +21,14 @@ app: $(VENV)/.extra-app install
 course: $(VENV)/.extra-notebooks install
 	$(BIN)/jupyter lab notebooks
 
+handouts: $(BIN)/python
+	$(BIN)/python notebooks/handouts.py build/handouts
+
 test: $(VENV)/.extra-test install
 	$(BIN)/pytest -q -n auto -m "not slow"
 
 # The papers' tables, the manual's commands, the app in a browser, long runs and the larger fits.
-test-slow: $(VENV)/.extra-test install
+test-slow: $(VENV)/.extra-test $(VENV)/.extra-docs install
 	$(BIN)/pytest -q -n auto -m slow
 
 test-notebooks: $(VENV)/.extra-test install
@@ -37,7 +40,8 @@ test-oldest:
 	sed -n 's/^    \([a-z-]*\)>=\([0-9.]*\).*/\1==\2/p' setup.cfg > build/oldest/constraints.txt
 	rm -rf build/lib
 	build/oldest/bin/pip install --quiet --constraint build/oldest/constraints.txt '.[test]'
-	build/oldest/bin/pytest -q -n auto --ignore tests/test_docs.py
+	build/oldest/bin/pytest -q -n auto --ignore tests/test_docs.py \
+		--ignore tests/sim/studies/test_replicate.py --ignore tests/sim/test_every_part.py
 
 # The main job from a wheel, as a user gets it, and the tests that depend on Mesa's version.
 test-wheel:
@@ -51,6 +55,12 @@ test-wheel:
 docs: $(VENV)/.extra-test install
 	$(BIN)/python docs/generate.py
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python notebooks/refresh.py
+	$(MAKE) site
+
+# The manual as it stands, with no page or lesson worked out afresh.
+site: $(VENV)/.extra-docs install
+	rm -rf build/site
+	$(BIN)/sphinx-build -W -E -q -c docs/site -d build/doctrees . build/site
 
 lint: $(VENV)/.extra-lint install
 	$(BIN)/ruff check .

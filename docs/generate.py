@@ -1,6 +1,7 @@
 """Write the manual's reference pages from the declarations: python docs/generate.py"""
 
 import math
+import runpy
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
@@ -19,11 +20,13 @@ from depositsim.agents.machinery.parameters import (
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.state import is_built_in
 from depositsim.cli.main import app
+from depositsim.game.cases import CASES
 from depositsim.scenarios.document.nested import to_value
 from depositsim.scenarios.document.toml_writer import summary_line, toml_value
 from depositsim.scenarios.sources.bank_columns import COLUMNS, EITHER_WAY
 
 GENERATED = "<!-- Written by `make docs`. Change the declarations, not this page. -->"
+COPIED = "<!-- Copied by `make docs`. Change the page in sim/game/cases. -->"
 PLAIN_TYPES = {bool: "true or false", int: "whole number", float: "number", str: "text"}
 
 
@@ -245,18 +248,25 @@ def pages():
         "command-line.md": command_line(),
         "columns.md": columns(),
     }
-    return {name: "\n\n".join(blocks) + "\n" for name, blocks in parts.items()}
+    api = runpy.run_path(str(Path(__file__).with_name("api.py")))["page"]()
+    cases = {f"cases/{name}.md": f"{COPIED}\n\n{case.background}" for name, case in CASES.items()}
+    written = {name: "\n\n".join(blocks) + "\n" for name, blocks in parts.items()}
+    return written | cases | {"api.md": api}
 
 
 def draw_picture(file):
-    """Draw the README's picture: the fund over many paths, and one bank on the worst."""
+    """Draw the README's picture: a crisis among the banks, one of them, and the fund."""
     import matplotlib.pyplot as plt
 
     result = ds.run(ds.load("classroom"))
     history = result.replay()
-    figure, (left, right) = plt.subplots(1, 2, figsize=(12, 4), layout="constrained")
-    ds.plots.fan(result, ax=left)
-    history.bank(history.failures.nlargest(1, "cost")["id"].item()).plot(right)
+    figure = plt.figure(figsize=(13, 6), layout="constrained")
+    axes = figure.subplot_mosaic("AB;AC", width_ratios=(3, 2))
+    failures = history.failures
+    year = failures["year"].median().round()
+    ds.plots.system(history, year, ax=axes["A"])
+    history.bank(failures[failures["year"] <= year]["id"].iloc[-1]).plot(axes["B"])
+    ds.plots.fan(result, ax=axes["C"])
     figure.savefig(file, dpi=110)
 
 

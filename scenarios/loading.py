@@ -23,7 +23,7 @@ from depositsim.scenarios.tables.files import read_bytes
 
 FileName: TypeAlias = str | os.PathLike[str]
 
-_FILE_KEYS = (
+FILE_KEYS = (
     ("population", "path"),
     ("population", "market_data"),
     ("contagion", "exposures"),
@@ -95,7 +95,7 @@ def _document(path: Path, descendants: tuple[Path, ...]) -> Document:
     cure = "Gather the changes into fewer files."
     limits.refuse_over(limits.EXTENDS_DEPTH, len(descendants), "levels of extends", str(path), cure)
     document.setdefault("name", path.stem)
-    for table, key in _FILE_KEYS:
+    for table, key in FILE_KEYS:
         name = settings.get(key) if isinstance(settings := document.get(table), dict) else None
         if isinstance(name, str) and name not in (*PUBLISHED, UNSET):
             document[table][key] = str(_beside(path.parent, name, f"{path}: {table}.{key}: "))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import mesa
@@ -55,6 +55,9 @@ class World(mesa.Model):  # type: ignore[misc]
         kwargs: Keys of the scenario to change, which is how Mesa's tools pass their parameters.
     """
 
+    _only_banks: Collection[str] | None = None
+    """The ids of the banks whose history is kept, if it is not kept of all."""
+
     def __init__(
         self,
         scenario: Scenario | str,
@@ -101,7 +104,7 @@ class World(mesa.Model):  # type: ignore[misc]
             scenario.contagion, scenario.loans, scenario.roster.banks, self.economy
         )
         self.regulator = Regulator(self, scenario, self.banks, self.fund, self.interbank)
-        self._recorder = Recorder(self) if len(held) == 1 else None
+        self._recorder = Recorder(self, self._only_banks) if len(held) == 1 else None
         self._own_collector = self._collector = None
         if self._recorder is not None:
             self._own_collector = self._collector = mesa_tools.fund_collector(
@@ -251,7 +254,7 @@ class World(mesa.Model):  # type: ignore[misc]
         self.clock.period += 1
         if self._recorder is not None:
             # Rules update arrays in place, and a collector may be holding last period's.
-            for agent in (*self.banks, *self.companies, self.fund):
+            for agent in (*self._recorder.banks, *self._recorder.companies, self.fund):
                 agent._copy_states()
 
     def _end_period(self) -> None:

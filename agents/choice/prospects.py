@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from depositsim.agents.choice.outlook import Outlook, Table
 from depositsim.agents.machinery.arrays import Indices, Paths
@@ -99,5 +99,5 @@ class Chart:
             for x, grid in ((risk, self.levels), (ratio, self.ratios))
         )
         where = np.broadcast_arrays(regime, level, column)
-        read: Paths = ndimage.map_coordinates(self.values, where, order=1, mode="nearest")
+        read: Paths = scipy.ndimage.map_coordinates(self.values, where, order=1, mode="nearest")
         return read

@@ -165,7 +165,6 @@ class CreditDynamics(Dynamics):
         mix = held.loans, self._construction(bank), held.commercial_property_loans
         terms = max(held.loans, held.bad_loans), self.workout, self.loss_given_default, self.margin
         shock = self._shock(bank, own_shock)
-        # With yearly periods the first and third are one array, whose entries are read first.
         _advance_loans(
             bad_loans, income, opening_bad_loans, shock, loan_risk, mix, terms, bank.active, dt
         )
@@ -247,7 +246,7 @@ class CreditDynamics(Dynamics):
         """Return the bank's own shock for this year, and the bad loans that the year began with."""
         clock, portfolio = bank.model.clock, bank.portfolio
         if clock.steps_per_year == 1:
-            return bank.stream("loans").normal(), bad_loans
+            return bank.stream("loans").normal(), bad_loans.copy()
         if clock.starts_year or portfolio.year is None:
             portfolio.year = bank.stream("loans").normal(), bad_loans.copy()
         return portfolio.year

@@ -6,7 +6,8 @@ which the Basel formula gives its risk-weighted assets. It fails if its losses p
 
 import math
 
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 _LOSS_GIVEN_DEFAULT, _MATURITY, _SCALING = 0.45, 2.5, 1.06
 _ONE_IN_A_THOUSAND = float(special.ndtri(0.999))
@@ -30,7 +31,7 @@ def borrowers_default_probability(risk_weight: float) -> float:
     low, high = _RISING
     if gap(low) >= 0 or gap(high) <= 0:
         return low if gap(low) >= 0 else high
-    return float(optimize.brentq(gap, low, high, xtol=1e-14))
+    return float(scipy.optimize.brentq(gap, low, high, xtol=1e-14))
 
 
 def failure_probability(risk_weight: float, capital_ratio: float) -> float:

@@ -6,7 +6,7 @@ error is under 1e-5 everywhere. With 32 bits a number, they reach 6.3 standard d
 """
 
 from functools import lru_cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,9 +74,13 @@ def _seed(entropy: NDArray[np.int64], state: State) -> None:
 @kernel
 def fill_with_uniforms(state: State, size: int, first: int, kept: Paths) -> None:
     """Draw ``size`` numbers in [0, 1), as NumPy's generator would, and keep some from ``first``."""
-    words = _words(state, size)[first:]
+    _words(state, first)
+    a, b, c, counter = state[0], state[1], state[2], state[3]
     for i in range(len(kept)):
-        kept[i] = np.int64(words[i] >> np.uint64(11)) * 2.0**-53
+        word, a, b, c, counter = _next_word(a, b, c, counter)
+        kept[i] = np.int64(word >> np.uint64(11)) * 2.0**-53
+    state[0], state[1], state[2], state[3] = a, b, c, counter
+    _words(state, size - first - len(kept))
 
 
 @kernel
@@ -86,14 +90,19 @@ def fill_with_normals(state: State, size: int, first: int, kept: Paths, lines: P
 
 
 @kernel
+def _next_word(a: Any, b: Any, c: Any, counter: Any) -> tuple[Any, Any, Any, Any, Any]:
+    """Return SFC64's next 64 bits, and its state after them."""
+    word, turned = a + b + counter, (c << np.uint64(24)) | (c >> np.uint64(40))
+    a, b = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3))
+    return word, a, b, turned + word, counter + np.uint64(1)
+
+
+@kernel
 def _words(state: State, count: int) -> State:
     a, b, c, counter = state[0], state[1], state[2], state[3]
     words = np.empty(count, dtype=np.uint64)
     for i in range(count):
-        word = words[i] = a + b + counter
-        turned = (c << np.uint64(24)) | (c >> np.uint64(40))
-        a, b, c = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), turned + word
-        counter += np.uint64(1)
+        words[i], a, b, c, counter = _next_word(a, b, c, counter)
     state[0], state[1], state[2], state[3] = a, b, c, counter
     return words
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any, Self
 
 import pandas as pd
+import scipy
 from pydantic import Field, create_model, model_validator
-from scipy.optimize import brentq
 
 from depositsim.agents.books.profile import Extra, Holdings, Profile
 from depositsim.agents.machinery.errors import InputError
@@ -261,7 +261,7 @@ class Industry(Parameters):
                     f"industry.insured_deposits: these banks can have from {DOLLARS.show(least)} "
                     f"to {DOLLARS.show(most)} insured. Check the figure and its date."
                 )
-            share = brentq(lambda share: filled(share).sum() - total, 0, everything)
+            share = scipy.optimize.brentq(lambda share: filled(share).sum() - total, 0, everything)
         insured, stand_in = filled(share), ""
         if unreported.any():
             average = FRACTION.show(insured[unreported].sum() / domestic[unreported].sum())

@@ -6,9 +6,9 @@ from typing import Annotated, Literal, Self, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
+import scipy
 from pydantic import Discriminator, Field, Tag, model_validator
 from scipy import special
-from scipy.interpolate import PchipInterpolator
 
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.by_regime import FORMS
@@ -202,7 +202,9 @@ class SyntheticPopulation(Population):
         ranks, shares = self._curve()
         if len(ranks) == 2:
             return np.full(self.banks, self.total_assets / self.banks)
-        cumulative = PchipInterpolator(np.log1p(ranks), shares)(np.log1p(np.arange(self.banks + 1)))
+        cumulative = scipy.interpolate.PchipInterpolator(np.log1p(ranks), shares)(
+            np.log1p(np.arange(self.banks + 1))
+        )
         sizes: Paths = np.sort(np.diff(cumulative))[::-1] / cumulative[-1] * self.total_assets
         return sizes
 

@@ -13,6 +13,9 @@ from depositsim.cli.run import print_warnings
 
 if TYPE_CHECKING:
     from depositsim.history.history import BankHistory, CompanyHistory, History
+    from depositsim.scenarios.scenario import Scenario
+
+_FEW_BANKS = 10
 
 
 def trace(
@@ -37,7 +40,8 @@ def trace(
     result = open_result(folder)
     if bank is not None:
         bank = find(bank, zip(result.banks["id"], result.banks["name"], strict=True))
-    history = result.replay(path)
+    tells_all = (everything or as_json) and bank is None and company is None
+    history = result._replay(path, None if tells_all else _needed(result.scenario, bank, company))
     one = None if bank is None else history.bank(bank)
     owner = None if company is None else history.company(company)
     if as_json:
@@ -65,6 +69,23 @@ def trace(
         output.say(f"Year {year:.4g}")
         for line in lines:
             output.say(line, indent="  ")
+
+
+def _needed(scenario: Scenario, bank: str | None, company: str | None) -> set[str] | None:
+    """Return the banks whose own history will be told, or ``None`` for all."""
+    banks = scenario.roster.banks
+    if len(banks) <= _FEW_BANKS or scenario.roster.mergers:
+        return None
+    if company is None:
+        return set() if bank is None else {bank}
+    wanted = company.casefold()
+    owners = {
+        each.holding_company
+        for each in banks
+        if company in (each.id, each.holding_company)
+        or wanted in (each.holding_company_name or f"Company {each.holding_company}").casefold()
+    } - {None}
+    return {each.id for each in banks if each.holding_company in owners} or None
 
 
 def _print_json(history: History, kind: str, agent: BankHistory | CompanyHistory | None) -> None:

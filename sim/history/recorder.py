@@ -1,6 +1,6 @@
 """Writing down a one-path world, period by period."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from operator import attrgetter
 from typing import Any, Protocol
 
@@ -53,8 +53,12 @@ class Recordable(Surroundings, Protocol):
 class Recorder:
     """Takes a row from each agent at the start and after every period, as its class declares."""
 
-    def __init__(self, world: Recordable) -> None:
+    def __init__(self, world: Recordable, only: Collection[str] | None = None) -> None:
+        """``only`` has ids of banks. The others, and their owners, then get no rows or events."""
         self._world = world
+        self.banks = [bank for bank in world.banks if only is None or bank.id in only]
+        owners = dict.fromkeys(bank.owner for bank in self.banks if bank.owner is not None)
+        self.companies = world.companies if only is None else list(owners)
         self._fund: list[Row] = []
         self._banks: list[Row] = []
         self._companies: list[Row] = []
@@ -85,7 +89,7 @@ class Recorder:
         }
         if self._fund:
             self._events += events.of_economy(self._fund[-1], fund)
-        for bank in world.banks:
+        for bank in self.banks:
             row, before = {"year": year, "id": bank.id, **self._row(bank)}, self._latest.get(bank)
             if before is not None:
                 _explain_equity(bank, before, row)
@@ -93,7 +97,7 @@ class Recorder:
             self._banks.append(row)
             self._latest[bank] = row
             bank.entries = {}
-        for company in world.companies:
+        for company in self.companies:
             self._record_company(company, year)
         for failure in self._failure_rows():
             self._failures.append(failure)
@@ -105,7 +109,7 @@ class Recorder:
 
     def history(self) -> History:
         """Return what has been recorded."""
-        world, banks = self._world, pd.DataFrame(self._banks)
+        world, banks = self._world, pd.DataFrame(self._banks or {"year": [], "id": []})
         companies = pd.DataFrame(self._companies or {"year": [], "id": [], "name": []})
         declared, of_companies = self._declared(world.banks), self._declared(world.companies)
         for table, states in ((banks, declared), (companies, of_companies)):

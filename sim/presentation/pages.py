@@ -14,11 +14,9 @@ from matplotlib.axes import Axes
 from depositsim.plots import style
 from depositsim.presentation import doubts, narrative
 from depositsim.presentation.assumptions import assumptions
-from depositsim.scenarios.document.keys import keys_of
+from depositsim.scenarios.loading import FILE_KEYS
 from depositsim.scenarios.scenario import Scenario
 from depositsim.scenarios.tables.writer import check_file, write_bytes
-
-_FILES = ("population.path", "population.market_data", "contagion.exposures")
 
 
 class Picture(NamedTuple):
@@ -65,7 +63,8 @@ def render(template: str, scenario: Scenario, seed: int, **content: object) -> s
 
 def _folders(scenario: Scenario) -> list[str]:
     """Return the folders of the scenario's files, longest first. A page names files alone."""
-    named = [key.value for key in keys_of(scenario) if key.name in _FILES and key.value]
+    values = (getattr(getattr(scenario, table), key, None) for table, key in FILE_KEYS)
+    named = [value for value in values if isinstance(value, str)]
     folders = {re.match(r".*[/\\](?=[^/\\])|", name)[0] for name in named}  # type: ignore[index]
     return sorted((each for each in folders if re.search(r"\w", each)), key=len, reverse=True)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Collection
 from itertools import accumulate, starmap
 from pathlib import Path
 
@@ -26,6 +27,14 @@ from depositsim.results.storage import Contents
 from depositsim.results.summaries import Outcome, Wanted, measures, summarise
 from depositsim.scenarios.scenario import Scenario, build
 from depositsim.world import World
+
+
+class _Replay(World):
+    def __init__(
+        self, scenario: Scenario, seed: int, path: int, only: Collection[str] | None
+    ) -> None:
+        self._only_banks = only
+        super().__init__(scenario, seed=seed, first_path=path)
 
 
 class Result:
@@ -156,11 +165,15 @@ class Result:
 
     def replay(self, path: int | None = None) -> History:
         """Live one path again, the worst by default, with every bank and every event."""
+        return self._replay(path, None)
+
+    def _replay(self, path: int | None, only: Collection[str] | None) -> History:
+        """Keep the history of only some banks, which takes half the time in a large industry."""
         path = self.worst_path if path is None else whole_number("path", path, 0)
         if path >= self.paths:
             raise InputError(f"path: there is no path {path}. Choose from 0 to {self.paths - 1}.")
         with without_garbage_collection():
-            world = World(self.scenario, seed=self.seed, first_path=path)
+            world = _Replay(self.scenario, self.seed, path, only)
             world.run_model()
         replayed, stored = (
             world.fund.balance.item(),
