@@ -70,7 +70,7 @@ def _mapping(upload: Upload) -> list[tuple[str, str]]:
             index=None,
             placeholder="find it by its name",
             help=COLUMNS[column].description,
-            key=f"{column} in {upload.name}",
+            key=f"{column} among {headings}",
         )
         for column in (*_MAIN, *more)
     }

@@ -56,7 +56,7 @@ def tiles(
     banks = banks.join(now[["assets", "status", "holding_company"]])
     banks["capital"] = now["capital_ratio"] if capital is None else capital
     names = dict(zip(history.companies["id"], history.companies["name"], strict=True))
-    banks["owner"] = banks["holding_company"].map(names).fillna("independent")
+    banks["owner"] = [names.get(id, "independent") for id in banks["holding_company"]]
     group = ("company " + banks["holding_company"].astype("string")).fillna(
         "bank " + banks.index.to_series()
     )

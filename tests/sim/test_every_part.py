@@ -104,6 +104,7 @@ PARTS = {
         {"assessment": {"kind": "by_class", "rates": BY_CATEGORY[:3]}},
     ),
     ("closure", "threshold"): ({}, {}),
+    ("closure", "discretion"): ({"capital_ratio": "3.7%", "assist_below": "5%"}, {}),
     ("resolution", "depositor_preference"): (
         {"liquidation_loss": "10%", "systemic_above": "$3bn", "special_exemption": "$100m"},
         {},

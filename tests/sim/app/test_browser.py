@@ -12,6 +12,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import depositsim as ds
+from depositsim.agents.machinery.units import DOLLARS
+from depositsim.presentation.debriefs import verdict
 from depositsim.results.metrics import metric
 from worlds import bank, quietly, still
 
@@ -87,9 +89,11 @@ def test_a_class_moves_a_slider_steps_a_year_and_opens_a_bank(page, app):
     page.get_by_role("button", name="Next year").click()
     expect(page.get_by_role("heading", name="Year 1 of 15")).to_be_visible()
     ratio = history.fund.loc[1, "reserve_ratio"]
+    page.get_by_text("The year in detail").click()
     expect(page.get_by_text("The fund ends the year with")).to_contain_text(f"{ratio:z.2%}")
 
-    page.get_by_text("One bank", exact=True).click()
+    tile(page, "Synthetic Bank 5").click()
+    expect(page.get_by_text("Synthetic Bank 5 (id 5): changes in equity")).to_be_visible()
     page.get_by_role("combobox", name="Bank (type to search)").fill("Bank 37")
     page.keyboard.press("Enter")
     expect(page.get_by_text("Synthetic Bank 37 (id 37): changes in equity")).to_be_visible()
@@ -101,11 +105,73 @@ def test_a_class_moves_a_slider_steps_a_year_and_opens_a_bank(page, app):
     with page.expect_download() as download:
         page.get_by_role("button", name="Download a report").click()
     assert shown(changed) in download.value.path().read_text()
+    assert_stayed_on_loopback(page, app)
 
+
+def test_a_student_plays_a_case_saves_it_and_replays_it(page, app, tmp_path):
+    """The page is held to a game that makes the same decisions from a script."""
+    game, spared = ds.Game("2023"), ds.Game("2023")
+    fund = page.get_by_test_id("stMetricValue").first
+
+    def play(**decisions):
+        page.get_by_role("button", name=f"Play year {game.year + 1}").click()
+        game.play(**decisions)
+        if not game.over:
+            expect(page.get_by_role("heading", name=f"year {game.year} of 6")).to_be_visible()
+            expect(fund).to_have_text(DOLLARS.show(game.fund["balance"].iloc[-1]))
+
+    def saved():
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Save the game").click()
+        return download.value.path()
+
+    page.goto(f"http://127.0.0.1:{app}")
+    page.get_by_text("Play the regulator").click()
+    page.get_by_text("The runs of 2023").click()
+    expect(page.get_by_text("Silicon Valley Bank")).to_be_visible()
+    page.get_by_role("button", name="Start").click()
+    for _ in range(2):
+        play()
+    name = game.banks["name"].iloc[0]
+    tile(page, name).click()
+    expect(page.get_by_text("Status: open.")).to_be_visible()
+    page.get_by_role("radiogroup", name=f"Decision on {name}", exact=True).get_by_text(
+        "Close"
+    ).click()
+    play(close=name)
+    expect(page.get_by_text("Status: failed.")).to_be_visible()
+
+    for _ in range(3):
+        spared.play()
+    file = saved()
+    stored = ds.Game.open(file).fund["balance"]
+    assert (stored == spared.fund["balance"]).tolist() == [True, True, True, False]
+
+    page.get_by_role("button", name="Leave this game").click()
+    expect(page.get_by_role("button", name="Start")).to_be_visible()
+    upload = page.locator("input[type=file]")
+    upload.set_input_files({"name": "g.json", "mimeType": "text/plain", "buffer": b"{}"})
+    expect(page.get_by_role("alert")).to_contain_text("g.json: this is no saved game")
+    upload.set_input_files(file)
+    expect(page.get_by_role("heading", name="year 3 of 6")).to_be_visible()
+    while not game.over:
+        play()
+    expect(page.get_by_text(verdict(game.debrief())[0])).to_be_visible()
+    expect(page.get_by_role("heading", name="What was hidden")).to_be_visible()
+    assert page.get_by_test_id("stException").count() == 0
+    assert_stayed_on_loopback(page, app)
+
+
+def tile(page, name):
+    """A bank in the picture of the system, once the page has stopped redrawing it."""
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    return page.locator(f'svg path[aria-label="{name}"]')
+
+
+def assert_stayed_on_loopback(page, port):
     assert {url.scheme for url in page.asked} >= {"http", "ws"}
-    assert {url.netloc for url in page.asked if url.scheme not in ("data", "blob")} == {
-        f"127.0.0.1:{app}"
-    }
+    places = {url.netloc for url in page.asked if url.scheme not in ("data", "blob")}
+    assert places == {f"127.0.0.1:{port}"}
 
 
 def test_a_bad_upload_is_a_message_and_a_good_one_runs(page, app):
@@ -115,9 +181,16 @@ def test_a_bad_upload_is_a_message_and_a_good_one_runs(page, app):
 
     page.goto(f"http://127.0.0.1:{app}")
     page.get_by_text("Your own banks").click()
-    upload("id,assets,deposits\n1,9e9,8e9\n")
+    upload("id,assets,Eigenkapital,deposits\n1,9e9,7e8,8e9\n")
     expect(page.get_by_role("alert")).to_contain_text("mine.csv: ")
-    expect(page.get_by_role("alert")).to_contain_text("equity")
+    expect(page.get_by_role("alert")).to_contain_text("the box 'Equity'")
+    page.get_by_role("combobox", name="Equity").fill("Eigenkapital")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("the box 'Money is in'")
+    page.get_by_text("How to read it").click()
+    page.get_by_role("combobox", name="Money is in").fill("units")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("1 bank (mine.csv), with $9bn of assets")).to_be_visible()
     upload(f"id,name,assets,equity,deposits\n1,{MARKUP},9e9,3e8,8e9\n2,B,1e9,1e8,8e8\n")
     expect(page.get_by_text("2 banks (mine.csv), with $10bn of assets")).to_be_visible()
     expect(page.get_by_role("cell", name=MARKUP, exact=True)).to_be_visible()
@@ -136,10 +209,10 @@ def test_the_report_shows_its_pictures_and_asks_for_nothing(page, tmp_path):
         tmp_path / "r.html"
     )
     page.goto((tmp_path / "r.html").as_uri())
-    expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
+    expect(page.locator("#scenario")).to_contain_text(MARKUP)
     expect(page.get_by_role("cell", name=MARKUP, exact=True).first).to_be_visible()
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-    assert (len(widths), min(widths) > 0) == (5, True)
+    assert (len(widths), min(widths) > 0) == (6, True)
     page.locator("summary", has_text="dynamics").click()
     expect(page.get_by_role("row", name="volatility 5%")).to_be_visible()
     assert [url.scheme for url in page.asked if url.scheme != "data"] == ["file"]

@@ -7,7 +7,11 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from depositsim.app.case import Case, Upload
+from depositsim.regulators.assessment.aggregate import FlatAssessment
+from depositsim.regulators.examination import CapitalCategories
 
+RATE = FlatAssessment.model_fields["rate"].title
+WELL, ADEQUATE = (CapitalCategories.model_fields[name].title for name in ("well", "adequate"))
 VIEWS = ("Results", "Year by year", "One bank", "One company", "Files and assumptions")
 
 
@@ -50,7 +54,7 @@ def test_a_missing_figure_is_warned_of_beside_the_results(start, tmp_path):
 def test_sliders_go_back_to_the_baseline(start):
     app = start("one-bank")
     baseline = app.metric[3].value
-    labelled(app.select_slider, "assessment.rate").set_value(0.0).run()
+    labelled(app.select_slider, RATE).set_value(0.0).run()
     assert (app.metric[3].value, app.metric[3].delta) == ("$0", f"-{baseline}")
     labelled(app.button, "Back to the baseline").click().run()
     assert (app.metric[3].value, app.metric[3].delta) == (baseline, "")
@@ -58,8 +62,9 @@ def test_sliders_go_back_to_the_baseline(start):
 
 def test_sliders_that_contradict_each_other_give_a_message(start):
     app = start("one-bank")
-    app.multiselect[0].select("categories.well").run()
-    labelled(app.select_slider, "categories.well").set_value(0.01).run()
+    app.multiselect[0].select("categories.well").select("categories.adequate").run()
+    labelled(app.select_slider, WELL).set_value(0.04).run()
+    labelled(app.select_slider, ADEQUATE).set_value(0.05).run()
     assert "well >= adequate" in app.error[0].value.replace("\\", "")
     assert not app.exception
     labelled(app.button, "Back to the baseline").click().run()
@@ -70,13 +75,16 @@ def test_a_lecturers_file_picks_the_sliders(start, tmp_path):
     file = tmp_path / "mine.toml"
     file.write_text('extends = "one-bank"\nreport.sliders = ["dynamics.growth", "dynamics.groth"]')
     app = start(file)
-    assert labelled(app.select_slider, "dynamics.growth").value == 0
+    assert app.select_slider[1].value == 0
+    assert "growth" in app.select_slider[1].label.lower()
     assert "groth" in app.warning[0].value
 
 
 def test_an_upload_is_read_as_told_and_keeps_its_own_name():
     data = b"id;assets;equity;deposits\n1;1.000;100;800\n"
-    case = Case("classroom", Upload("My banks.csv", data, ("money_unit=1m", "decimal_mark=comma")))
+    case = Case(
+        "classroom", Upload("My banks.csv", data, (("money_unit", "1m"), ("decimal_mark", "comma")))
+    )
     assert case.scenario.roster.total_assets == 1e9
     assert 'path = "My banks.csv"' in case.scenario.to_toml()
 

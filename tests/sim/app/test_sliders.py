@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import depositsim as ds
@@ -38,3 +39,31 @@ def test_every_number_has_a_slider_with_distinct_labels(name):
         found = sliders.notches(key, scenario.roster.insured_deposits)
         assert key.value in found
         assert len({key.show(x) for x in found}) == len(found) > 1, key.name
+
+
+@pytest.mark.parametrize("name", ds.bundled())
+def test_every_scenario_picks_its_sliders_and_they_have_plain_labels(name):
+    scenario = ds.load(name)
+    keys = [sliders.numbers(scenario)[key] for key in sliders.usual(scenario)]
+    assert scenario.report.sliders
+    assert all(key.field.title for key in keys)
+    assert len({sliders.label(key) for key in keys}) == len(keys)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name", ["one-bank", "classroom", "sheehan-1998", "oshinsky-1999", "jarrow-2006", "rated-banks"]
+)
+def test_every_position_of_a_scenarios_own_sliders_runs(name):
+    scenario = ds.load(name, changes={"years": 1, "block_size": 4, "risk_choice.kind": "fixed"})
+    for key in (sliders.numbers(scenario)[key] for key in sliders.usual(scenario)):
+        for value in sliders.positions(key, scenario):
+            world = ds.World(scenario.replace({key.name: key.write(value)}), paths=4)
+            world.step()
+            assert np.isfinite(world.fund.reserve_ratio).all(), (key.name, value)
+
+
+def test_a_slider_stops_where_another_key_would_refuse_it():
+    scenario = ds.load("one-bank")
+    found = sliders.positions(look_up(scenario, "categories.adequate"), scenario)
+    assert (found[0], found[-1]) == (0.03, 0.05)
