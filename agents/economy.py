@@ -259,7 +259,7 @@ class Economy(Agent):
         shock, begins = self.stream("severity").normal(), conditions.begins(self.regime > 0)
         if forced is None:
             if shift := self.tilt.settings.severity_shift:
-                shock = self.tilt.shifted(shock, shift * begins)
+                shock = self.tilt.shifted(shock, np.where(begins, shift, 0.0))
             self.severity_shock = shock * begins
         conditions.advance(self.regime > 0, shock, forced)
         self.stress = conditions.stress

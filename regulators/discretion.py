@@ -89,11 +89,13 @@ class DiscretionaryClosure(ThresholdClosure):
         else:
             return None
         gap = np.maximum(self.assist_to - self._found(bank, bank, at_market_value=True), 0)
-        return gap * bank.balance_sheet.assets / (1 - self.assist_to) * wanted
+        cash: Paths = gap * bank.balance_sheet.assets / (1 - self.assist_to) * wanted
+        return cash
 
     @staticmethod
     def _found(bank: Bank, judged: Bank | HoldingCompany, at_market_value: bool) -> Paths:
         """Return last year's capital ratio. An unrealised gain does not count."""
         economy, sold = bank.model.economy, bank.portfolio.securities_sold
         unrealised = economy.unrealised_loss(bank.profile, sold, economy.opening_securities_loss)
-        return judged.observed_capital_ratio - np.maximum(unrealised, 0) * at_market_value
+        found: Paths = judged.observed_capital_ratio - np.maximum(unrealised, 0) * at_market_value
+        return found

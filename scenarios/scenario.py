@@ -372,7 +372,9 @@ def build(
         loans = like.loans
     scenario._loans = loans
     industry = scenario.industry
-    if industry.coverage_change or (industry.cover is not None and industry.cover.changes):
+    if like is not None and scenario.roster is like.roster:
+        scenario._insured_before_change = like._insured_before_change
+    elif industry.coverage_change or (industry.cover is not None and industry.cover.changes):
         unchanged = industry.model_copy(update={"coverage_change": 0.0, "cover": None})
         scenario._insured_before_change = unchanged.roster(scenario.bank_table).insured_deposits
     _check_against_banks(scenario, source)

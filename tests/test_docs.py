@@ -87,6 +87,8 @@ def less_work(words):
     if words[1].endswith("-banks") and words[1] != "rated-banks" and "--banks" not in words:
         few = ["population.banks=40", "population.concentration=[]", "population.total_assets=$1tn"]
         return ["--paths=500", "--workers=1", *(f"--set={change}" for change in few)]
+    if "survival_probability=99.9%" in words:
+        return ["--paths=5000", "--workers=1", "--set=years=2"]
     return ["--paths=1000", "--workers=1", *["--set=block_size=1000"] * (words[1] == "rated-banks")]
 
 

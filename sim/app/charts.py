@@ -47,7 +47,9 @@ def system(history: History, year: float, capital: "pd.Series[float] | None" = N
         .mark_rect(cornerRadius=2, cursor="pointer", stroke="black")
         .encode(
             **place,
-            color=_colour("health", colours).legend(orient="bottom", title=None),
+            color=_colour("health", colours).legend(
+                orient="bottom", title=None, symbolStrokeWidth=0
+            ),
             strokeWidth=alt.when(hover).then(alt.value(2)).otherwise(alt.value(0)),
             description="name",
             tooltip=[
@@ -68,7 +70,11 @@ def fan(result: Result, domain: tuple[float, float] | None = None) -> Chart:
     table = fan_table(result)
     scale = alt.Scale(domain=domain) if domain else alt.Scale()
     base = alt.Chart(table).encode(x=_years())
-    y = {"title": "Fund, over insured deposits", "axis": alt.Axis(format=".1%"), "scale": scale}
+    y: dict[str, Any] = {
+        "title": "Fund, over insured deposits",
+        "axis": alt.Axis(format=".1%"),
+        "scale": scale,
+    }
     names = list(_QUANTILES)
     bands = [
         base.mark_area(opacity=0.2, color=style.BLUE).encode(y=alt.Y(f"q{n}", **y), y2=f"q{6 - n}")
@@ -199,7 +205,7 @@ def luck(costs: pd.DataFrame, yours: float, scenario: Scenario) -> Chart:
         .mark_tick(opacity=0.2, color=style.BLUE)
         .encode(
             x=alt.X("cost", title=f"Cost, {unit}"),
-            y=alt.Y("policy", sort=list(costs), title=None).axis(labelLimit=200),
+            y=alt.Y("policy", sort=list(costs.columns), title=None).axis(labelLimit=200),
             tooltip=alt.Tooltip("cost", title=unit, format=",.3r"),
         )
     )

@@ -61,7 +61,7 @@ def _choose() -> None:
     with st.sidebar:
         case = CASES[st.radio("Case", list(CASES), format_func=lambda name: CASES[name].title)]
         shared = "Players with the same seed meet the same shocks."
-        st.number_input("Seed", 0, 10**9, key="game seed", help=shared)
+        st.number_input("Seed", 0, 10**9, 1, key="game seed", help=shared)
         begin = partial(_begin, lambda: Game(case.name, st.session_state["game seed"]))
         st.button("Start", type="primary", on_click=begin)
         st.file_uploader("Or open a saved game", key="saved game", on_change=_open)
@@ -138,6 +138,7 @@ def _year(game: Game) -> None:
     figures = {
         "The fund": money.show(now["balance"]),
         "Reserve ratio": percent(now["reserve_ratio"]),
+        "Set aside for weak banks": money.show(now["loss_reserve"]),
         "Failures so far": f"{books['failures'].sum():.0f}",
         "Losses so far": money.show(books["failure_losses"].sum()),
     }

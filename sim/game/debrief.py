@@ -23,7 +23,8 @@ from depositsim.world import World
 
 YOU, YOUR_RULE, SENSIBLE = "You", "Your play, as a rule", "A sensible policy"
 NOTHING, CLOSE_ALL = "Do nothing", "Close every weak bank"
-_NEVER, _ALL_THE_WEAK = Habits(-0.5), Habits(0.05, None, True)
+_ALL_THE_WEAK = Habits(0.05, None, True).changes
+_NEVER = {"closure.capital_ratio": -1, "closure.orders.close": ()}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,8 +69,8 @@ def debrief(
         now = Levers.model_validate(dict(now) | case.sensible_changes.get(year, {}))
         sensible.append(now)
     policies = {
-        YOUR_RULE: _following(scenario, levers, rule),
-        SENSIBLE: _following(scenario, sensible, Habits()),
+        YOUR_RULE: _following(scenario, levers, rule.changes),
+        SENSIBLE: _following(scenario, sensible, Habits().changes),
         NOTHING: _following(scenario, [opening], _NEVER),
         CLOSE_ALL: _following(scenario, [opening], _ALL_THE_WEAK),
     }
@@ -85,9 +86,9 @@ def debrief(
     return Debrief(case, seed, history, *tables, rule, is_standard)
 
 
-def _following(scenario: Scenario, levers: Sequence[Levers], rule: Habits) -> Scenario:
+def _following(scenario: Scenario, levers: Sequence[Levers], rule: dict[str, Any]) -> Scenario:
     """Return the scenario with a script that sets each year's levers, and follows a rule."""
-    events: list[Any] = [{"year": 1, "changes": levers[0].changes | rule.changes}]
+    events: list[Any] = [{"year": 1, "changes": levers[0].changes | rule}]
     for year, (before, now) in enumerate(pairwise(levers), 2):
         if now != before:
             events.append({"year": year, "changes": now.changes})

@@ -48,10 +48,12 @@ class Game:
         self._turns: list[Turn] = []
         self._balances: list[float] = []
         self._decisions = self.banks.iloc[:0].assign(year=0, decision="")
-        assert scenario.industry.cover is not None
+        cover = scenario.industry.cover
+        assert cover is not None
+        assert cover.present_limit is not None
         self._opening = Levers(
             premium=getattr(scenario.assessment, "rate", 0.0),
-            cover=scenario.industry.cover.present_limit,
+            cover=cover.present_limit,
             examination="usual",
         )
 

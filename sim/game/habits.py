@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-_RATIOS = np.arange(-100, 11) / 200
-"""The thresholds that are tried: from -50% to 5%, in half points."""
+_RATIOS = np.arange(-200, 11) / 200
+"""The thresholds that are tried: from -100% to 5%, in half points."""
 _BY_LAW = 0.02
 
 

@@ -61,8 +61,8 @@ def tiles(
         "bank " + banks.index.to_series()
     )
     owners = _laid_out(banks["start"].groupby(group).sum(), 0, WIDTH, 0, HEIGHT)
-    owners = _shrunk(owners, (1 - _GAP / np.sqrt(_area(owners))).clip(lower=0.85))
-    cells, shared = owners.loc[group].set_axis(banks.index), group[group.duplicated(keep=False)]
+    owners = _shrunk(owners, (1 - _GAP / _area(owners) ** 0.5).clip(lower=0.85))
+    cells, shared = owners.reindex(group).set_axis(banks.index), group[group.duplicated(keep=False)]
     for owner, ids in shared.groupby(shared).groups.items():
         cells.loc[ids] = _laid_out(banks.loc[ids, "start"], *owners.loc[str(owner)])
     growth, is_open = banks["assets"] / banks["start"], banks["status"].isin(["open", "stopped"])
@@ -122,7 +122,7 @@ def system(history: History, year: float = 0, *, ax: Axes | None = None) -> Axes
     present = [
         Patch(color=c, label=name) for name, c in colours.items() if name in {*banks["health"]}
     ]
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 6}
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 6}
     ax.legend(handles=present, frameon=False, fontsize=9, handlelength=1, columnspacing=1, **place)
     return ax
 

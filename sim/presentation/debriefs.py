@@ -20,8 +20,9 @@ def verdict(debrief: Debrief) -> list[str]:
     money, costs = debrief.history.scenario.money, debrief.same_shocks["cost"]
     yours, sensible = money.show_all([costs[YOU], costs[SENSIBLE]])
     harder = (debrief.costs[SENSIBLE] > costs[SENSIBLE]).mean()
-    gap = debrief.other_histories.loc[YOUR_RULE, ["extra_cost", "extra_low", "extra_high"]]
-    extra, low, high = money.show_all([abs(gap.iloc[0]), *sorted(gap.iloc[1:].abs())])
+    gap = debrief.other_histories.to_dict("index")[YOUR_RULE]
+    ends = sorted(abs(gap[end]) for end in ("extra_low", "extra_high"))
+    extra, low, high = money.show_all([abs(gap["extra_cost"]), *ends])
     skill = (
         "about the same as the sensible policy"
         if gap["extra_low"] <= 0 <= gap["extra_high"]

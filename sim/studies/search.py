@@ -38,6 +38,8 @@ class Search:
         self.plan, self.keys, self.measure, self.goal = plan, keys, measure, goal
         self.bounds, self.on_sample = bounds, on_sample
         self.tried: dict[float, Estimate] = {}
+        self.out_of_reach = False
+        """Whether all the banks have confirmed that no value meets the goal."""
         self._refusal: InputError | None = None
         self._corrected: Callable[[Estimate], Estimate] = lambda estimate: estimate
 
@@ -75,14 +77,27 @@ class Search:
         """
         value = self.meet(start, step)
         for _ in range(_MOST_CHECKS):
-            if value is None or math.isnan((check := full.at(value)).value):
+            anchor = self._nearest() if value is None else value
+            if anchor is None or math.isnan((check := full.at(anchor)).value):
                 return None
-            self.at(value)
-            self._corrected = _moving(self.tried[value], check, self.measure.is_share_of_paths)
-            value = self.meet(value, self.fine_step(value, step))
-            if check.low <= self.goal <= check.high:
+            self.at(anchor)
+            self._corrected = _moving(self.tried[anchor], check, self.measure.is_share_of_paths)
+            missed, value = value is None, self.meet(anchor, self.fine_step(anchor, step))
+            if missed and value is None:
+                self.out_of_reach = True
+                return None
+            if value is not None and check.low <= self.goal <= check.high:
                 return value
         return None
+
+    def _known(self) -> dict[float, float]:
+        return {x: self.at(x).value for x, e in self.tried.items() if not math.isnan(e.value)}
+
+    def _nearest(self) -> float | None:
+        """Return the value that came nearest to the goal, unless none had any effect."""
+        known = self._known()
+        varies = len(set(known.values())) > 1
+        return min(known, key=lambda x: abs(known[x] - self.goal)) if varies else None
 
     def interval(self, value: float, step: float) -> Estimate:
         """Return a solution, between those at which the ends of the metric's interval meet it."""
@@ -100,15 +115,14 @@ class Search:
     def why_not(self, metric: str) -> str:
         """Say how near the values that were tried came."""
         key, show = self.keys[0], partial(self.measure.show, money=self.plan.scenario.money)
-        known = {x: e.value for x, e in self.tried.items() if not math.isnan(e.value)}
+        known = self._known()
         if not known:
             return str(self._refusal or f"{metric} has no value here, whatever {key.name} is.")
-        if max(known.values()) == min(known.values()):
+        if (nearest := self._nearest()) is None:
             return (
                 f"{key.name} has no effect on {metric}, which stays at {show(max(known.values()))} "
                 f"from {key.show(min(known))} to {key.show(max(known))}. Solve for another key."
             )
-        nearest = min(known, key=lambda x: abs(known[x] - self.goal))
         return (
             f"No value of {key.name} from {key.show(min(known))} to {key.show(max(known))} brings "
             f"{metric} to {show(self.goal)}. The nearest is {show(known[nearest])}, at "

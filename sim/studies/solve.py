@@ -83,10 +83,10 @@ def solve(
             start, step = near, rough.fine_step(near, step)
     full, search = searching(plan, False), searching(plan, on_sample)
     value = search.meet_checked(full, start, step) if on_sample else None
-    if value is None:
+    if value is None and not search.out_of_reach:
         search, value = full, full.meet(start, step)
     if value is None:
-        raise InputError(full.why_not(name))
+        raise InputError(search.why_not(name))
     found = search.interval(value, step)
     write(lambda: _page(search, scenario, name, found))
     return found

@@ -40,6 +40,7 @@ def test_a_sensible_policy_beats_doing_nothing_and_closing_every_weak_bank(case,
     assert same[YOU] == pytest.approx(same[SENSIBLE])
     assert others[YOUR_RULE] == pytest.approx(others[SENSIBLE])
     assert found["is_standard"]
+    assert case != "1980s" or others[NOTHING]["failures"] == 0  # Its depositors never run.
 
 
 def test_a_saved_game_replays_and_goes_on(begun, tmp_path):
@@ -167,3 +168,8 @@ def test_a_damaged_or_foreign_file_gets_a_clear_message(begun, cli, tmp_path, da
     assert (ended.status, ended.err.count("\n")) == (2, 1)
     assert "g.json" in ended.err
     assert message in ended.err
+
+
+def test_a_game_that_was_saved_in_format_1_replays(project):
+    game = ds.Game.open(project / "tests/released/game-format-1.json")
+    assert (game.case, game.year, game.fund["failures"].sum() > 0) == ("1980s", 2, True)

@@ -110,7 +110,7 @@ def test_a_class_moves_a_slider_steps_a_year_and_opens_a_bank(page, app):
 
 def test_a_student_plays_a_case_saves_it_and_replays_it(page, app, tmp_path):
     """The page is held to a game that makes the same decisions from a script."""
-    game, spared = ds.Game("2023"), ds.Game("2023")
+    game, spared = ds.Game("2023", seed=1), ds.Game("2023", seed=1)
     fund = page.get_by_test_id("stMetricValue").first
 
     def play(**decisions):

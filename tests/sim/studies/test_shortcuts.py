@@ -121,3 +121,9 @@ def test_with_both_shortcuts_the_interval_holds_the_exact_answer_about_19_times_
     goal = {"key": "fund.initial_balance", **studies.TARGET, **HERE}
     found = [ds.solve(scenario, **goal, seed=seed) for seed in range(12)]
     assert sum(low <= truth <= high for _, low, high in found) >= stats.binom.ppf(0.001, 12, 0.95)
+
+
+def test_a_target_out_of_reach_is_refused_with_all_the_banks_nearest_figure(industry):
+    most = quietly(industry.replace({"assessment.rate": "5%"})).estimate("expected_premiums").value
+    with pytest.raises(ds.InputError, match=f"nearest is .{most / 1e6:.0f}m, at 5%"):
+        ds.solve(industry, "assessment.rate", metric="expected_premiums", target="$1tn", **HERE)
