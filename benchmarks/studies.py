@@ -61,7 +61,7 @@ def intervals(scenario, keys, seeds):
     """Return what solve finds with each seed."""
     return joblib.Parallel(-1)(
         joblib.delayed(ds.solve)(scenario, keys, **TARGET, seed=seed, workers=1, progress=False)
-        for seed in range(seeds)
+        for seed in range(100, 100 + seeds)
     )
 
 

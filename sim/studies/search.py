@@ -56,7 +56,7 @@ class Search:
                 self._refusal, self.tried[value] = error, UNKNOWN
             else:
                 (paths,) = outcomes([stand_in(case) if self.on_sample else case], self.plan.effort)
-                self.tried[value] = self.measure.estimate(paths)
+                self.tried[value] = self.plan.estimate(self.measure, self.measure.sample(paths))
         return self._corrected(self.tried[value])
 
     def meet(self, start: float, step: float, part: int = _VALUE) -> float | None:

@@ -121,7 +121,7 @@ def sensitivity(
     }
     table = pd.DataFrame.from_dict(about, orient="index").join(effects).rename_axis("input")
     table = table.sort_values("swing", key=abs, ascending=False, kind="stable")
-    estimate = measure.statistic(*usual)
+    estimate = plan.estimate(measure, usual)
     wider = _widened(estimate, table, measure.unit == "probability", bool((usual[0] >= 0).all()))
     run = len(usual[0]), effort.get("seed", 0)
     found = Sensitivity(

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from depositsim.results.estimates import Z
+from depositsim.results.estimates import Estimate, Sample, Z
 from depositsim.results.metrics import METRICS, Metric
 from depositsim.running.blocks import Effort
 from depositsim.running.importance_sampling import can_tilt, pilot_effort, tilted
@@ -26,6 +26,18 @@ class Plan(NamedTuple):
     effort: Effort
     tilted: bool = False
     """Whether the study has added importance sampling."""
+
+    def estimate(self, measure: Metric, sample: Sample) -> Estimate:
+        """Return a metric. Under our tilt, its interval allows for one more of the heaviest paths.
+
+        A few heavy weights can carry much of a rare event's variance, and a run often misses them.
+        """
+        (happened, weights), (value, low, high) = sample, measure.statistic(*sample)
+        if not self.tilted or weights is None:
+            return Estimate(value, low, high)
+        heaviest = Z * weights[happened == (value < 0.5)].max(initial=0) / len(weights)
+        below, above = (math.hypot(end - value, heaviest) for end in (low, high))
+        return Estimate(value, max(value - below, 0.0), min(value + above, 1.0))
 
 
 def might_tilt(scenario: Scenario, measure: Metric) -> bool:

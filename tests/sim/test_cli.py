@@ -33,14 +33,14 @@ def test_a_single_path_has_values_but_no_intervals(cli, small):
 
 
 def test_synthetic_and_assumed_inputs_are_labelled(cli):
-    prose = cli("run", "us-banks", "--paths", 2, "--set", "years=1").prose
+    prose = cli("run", "us-banks", "--paths", 2, "--set", "years=1", "--all").prose
     assert "4,338 synthetic banks" in prose
     assert "Synthetic: population." in prose
     assert "Assumed: economy" in prose
 
 
 def test_trace_tells_a_banks_story_with_its_name_as_plain_text(cli, small, tmp_path):
-    assert "Frail Bank" in cli("run", *small, "--out", "out").out
+    assert "Frail Bank" in cli("run", *small, "--out", "out", "--all").out
     assert pd.read_parquet(tmp_path / "out/banks.parquet")["id"].tolist() == ["628", "9"]
     story = cli("trace", "out", "--bank", 628).out
     assert "[bold]Big[/red]" in story

@@ -61,6 +61,7 @@ def subjects(flat_rates):
         "balance_sheet": history.bank("A"),
         "company": world.history.company("A"),
         "flows": history,
+        "system": history,
         "backtest": a_backtest(),
         "state": history.bank("A"),
         "who_lost": history,

@@ -128,7 +128,7 @@ def test_a_folder_of_other_files_is_never_written_to(result, tmp_path):
 
 
 def test_a_failed_write_leaves_things_as_they_were(result, saved, monkeypatch):
-    def full_disk(*_):
+    def full_disk(*_, **__):
         raise OSError("No space left on device")
 
     before = sorted(saved.parent.rglob("*"))

@@ -5,8 +5,10 @@ from scipy import stats
 
 import depositsim as ds
 from depositsim.agents import Bank
+from depositsim.results.metrics import metric
 from depositsim.running.stand_in import has_stand_in, stand_in
 from depositsim.scenarios.populations.sample import sampled
+from depositsim.studies.shortcuts import Plan
 from worlds import bank, quietly, still, stormy
 
 HERE = {"workers": 1, "progress": False}
@@ -127,3 +129,13 @@ def test_a_target_out_of_reach_is_refused_with_all_the_banks_nearest_figure(indu
     most = quietly(industry.replace({"assessment.rate": "5%"})).estimate("expected_premiums").value
     with pytest.raises(ds.InputError, match=f"nearest is .{most / 1e6:.0f}m, at 5%"):
         ds.solve(industry, "assessment.rate", metric="expected_premiums", target="$1tn", **HERE)
+
+
+def test_our_own_tilt_allows_for_one_more_of_the_heaviest_events(industry):
+    happened, weights = np.r_[np.ones(100), np.zeros(900)], np.r_[2, np.full(99, 0.1), np.ones(900)]
+    chance = metric("insolvency_probability")
+    plain, ours = (Plan(industry, {}, on).estimate(chance, (happened, weights)) for on in (0, 1))
+    assert ours.value == plain.value
+    assert (ours.high - ours.value) ** 2 - (plain.high - plain.value) ** 2 == pytest.approx(
+        (1.96 * 2 / 1000) ** 2, rel=1e-3
+    )
