@@ -1,6 +1,5 @@
 """The game: choosing a case, and playing it a year at a time."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -40,8 +39,6 @@ _RULES = (
 def play() -> None:
     """Show the game that is under way, or else the cases."""
     game: Game | None = st.session_state.get("game")
-    if trouble := st.session_state.pop("trouble", None):
-        st.error(widgets.plain(trouble))
     if game is None:
         _choose()
         return
@@ -61,33 +58,32 @@ def _choose() -> None:
     with st.sidebar:
         case = CASES[st.radio("Case", list(CASES), format_func=lambda name: CASES[name].title)]
         shared = "Players with the same seed meet the same shocks."
-        st.number_input("Seed", 0, 10**9, 1, key="game seed", help=shared)
-        begin = partial(_begin, lambda: Game(case.name, st.session_state["game seed"]))
-        st.button("Start", type="primary", on_click=begin)
-        st.file_uploader("Or open a saved game", key="saved game", on_change=_open)
+        seed = st.number_input("Seed", 0, 10**9, 1, help=shared)
+        start = st.button("Start", type="primary")
+        file = st.file_uploader("Or open a saved game", key=_key("saved"))
+    # Not in callbacks, which Streamlit may call again once the game has begun.
+    if start:
+        _begin(Game(case.name, seed))
+    elif file is not None:
+        try:
+            _begin(Game._from_bytes(file.getvalue(), file.name))
+        except InputError as error:
+            st.error(widgets.plain(str(error)))
     left, right = st.columns([2, 1], gap="large")
     left.markdown(case.background)
     with right:
         widgets.say(_RULES, title="How to play")
 
 
-def _open() -> None:
-    if (file := st.session_state["saved game"]) is not None:
-        _begin(lambda: Game._from_bytes(file.getvalue(), file.name))
-
-
-def _begin(make: Callable[[], Game]) -> None:
-    try:
-        game, number = make(), st.session_state.get("games", 0) + 1
-    except InputError as error:
-        st.session_state["trouble"] = str(error)
-    else:
-        st.session_state.update({"game": game, "games": number, "game bank": None})
+def _begin(game: Game) -> None:
+    number = st.session_state.get("games", 0) + 1
+    st.session_state.update({"games": number, "game bank": None, "game": game})
+    st.rerun()
 
 
 def _key(*names: object) -> str:
     """Return a control's key, which no earlier game has used."""
-    return " ".join(map(str, ("game", st.session_state["games"], *names)))
+    return " ".join(map(str, ("game", st.session_state.get("games", 0), *names)))
 
 
 def _levers(game: Game) -> None:
@@ -123,7 +119,7 @@ def _next_year(game: Game, year: int) -> None:
     if game.year != year:  # A second click on the same button.
         return
     state, weak = st.session_state, game.banks.query("weak").index
-    levers = {name: state[_key(name)] for name in ("premium", "cover", "examination")}
+    levers = {name: state.get(_key(name)) for name in ("premium", "cover", "examination")}
     close, assist = (
         [id for id in weak if state.get(_key(year, id)) == decision]
         for decision in ("Close", "Assist")
