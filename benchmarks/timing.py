@@ -7,7 +7,7 @@ import numpy as np
 
 import depositsim as ds
 
-ROUNDS = 5
+ROUNDS = 3
 
 
 def timed(work):

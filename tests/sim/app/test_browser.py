@@ -92,8 +92,7 @@ def test_a_class_moves_a_slider_steps_a_year_and_opens_a_bank(page, app):
     page.get_by_text("The year in detail").click()
     expect(page.get_by_text("The fund ends the year with")).to_contain_text(f"{ratio:z.2%}")
 
-    tile(page, "Synthetic Bank 5").click()
-    expect(page.get_by_text("Synthetic Bank 5 (id 5): changes in equity")).to_be_visible()
+    click_bank(page, "Synthetic Bank 5", shows="Synthetic Bank 5 (id 5): changes in equity")
     page.get_by_role("combobox", name="Bank (type to search)").fill("Bank 37")
     page.keyboard.press("Enter")
     expect(page.get_by_text("Synthetic Bank 37 (id 37): changes in equity")).to_be_visible()
@@ -133,8 +132,7 @@ def test_a_student_plays_a_case_saves_it_and_replays_it(page, app, tmp_path):
     for _ in range(2):
         play()
     name = game.banks["name"].iloc[0]
-    tile(page, name).click()
-    expect(page.get_by_text("Status: open.")).to_be_visible()
+    click_bank(page, name, shows="Status: open.")
     page.get_by_role("radiogroup", name=f"Decision on {name}", exact=True).get_by_text(
         "Close"
     ).click()
@@ -162,10 +160,22 @@ def test_a_student_plays_a_case_saves_it_and_replays_it(page, app, tmp_path):
     assert_stayed_on_loopback(page, app)
 
 
-def tile(page, name):
-    """A bank in the picture of the system, once the page has stopped redrawing it."""
+def click_bank(page, name, shows):
+    """Click a bank in the picture. It is redrawn to fit the page, which can swallow a click."""
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-    return page.locator(f'svg path[aria-label="{name}"]')
+    tile, outcome = page.locator(f'svg path[aria-label="{name}"]'), page.get_by_text(shows)
+    tile.click()
+    try:
+        expect(outcome).to_be_visible(timeout=PATIENCE / 6)
+    except AssertionError:
+        if tile.count():
+            tile.click()
+        expect(outcome).to_be_visible()
+
+
+def choose(page, box, option):
+    page.get_by_role("combobox", name=box).click()
+    page.get_by_role("option", name=option, exact=True).click()
 
 
 def assert_stayed_on_loopback(page, port):
@@ -184,12 +194,10 @@ def test_a_bad_upload_is_a_message_and_a_good_one_runs(page, app):
     upload("id,assets,Eigenkapital,deposits\n1,9e9,7e8,8e9\n")
     expect(page.get_by_role("alert")).to_contain_text("mine.csv: ")
     expect(page.get_by_role("alert")).to_contain_text("the box 'Equity'")
-    page.get_by_role("combobox", name="Equity").fill("Eigenkapital")
-    page.keyboard.press("Enter")
+    choose(page, "Equity", "Eigenkapital")
     expect(page.get_by_role("alert")).to_contain_text("the box 'Money is in'")
     page.get_by_text("How to read it").click()
-    page.get_by_role("combobox", name="Money is in").fill("units")
-    page.keyboard.press("Enter")
+    choose(page, "Money is in", "units")
     expect(page.get_by_text("1 bank (mine.csv), with $9bn of assets")).to_be_visible()
     upload(f"id,name,assets,equity,deposits\n1,{MARKUP},9e9,3e8,8e9\n2,B,1e9,1e8,8e8\n")
     expect(page.get_by_text("2 banks (mine.csv), with $10bn of assets")).to_be_visible()
