@@ -21,19 +21,20 @@ _HEADLINES = {
     "expected_premiums": "Premiums",
 }
 _COMPARED = (*_HEADLINES, "fair_value", "monitoring_cost", "final_reserve_ratio")
+_WHERE_KNOWN = {
+    "loss_with_unresolved": "unresolved_loss",
+    "classification_cost": "classification_cost",
+}
+"""Further metrics to compare, each with the column that a run needs for it."""
 _RISKIEST = 5
 
 
 def results(case: Case) -> None:
     """Show what the run says, and what the sliders have changed."""
     baseline, result = case.baseline.result, case.result
-    names = [
-        *_COMPARED,
-        *(
-            ["classification_cost"]
-            * all("classification_cost" in r.by_path for r in (baseline, result))
-        ),
-    ]
+    names = list(_COMPARED)
+    for name, needed in _WHERE_KNOWN.items():
+        names += [name] * all(needed in run.by_path for run in (baseline, result))
     found = differences(baseline.by_path, result.by_path, (), names)
     found.attrs["currency"] = result.scenario.money.currency.strip()
     for column, (name, label) in zip(st.columns(len(_HEADLINES)), _HEADLINES.items(), strict=True):

@@ -9,6 +9,7 @@ from streamlit.testing.v1 import AppTest
 from depositsim.app.case import Case, Upload
 from depositsim.regulators.assessment.aggregate import FlatAssessment
 from depositsim.regulators.examination import CapitalCategories
+from depositsim.results.metrics import metric
 
 RATE = FlatAssessment.model_fields["rate"].title
 WELL, ADEQUATE = (CapitalCategories.model_fields[name].title for name in ("well", "adequate"))
@@ -56,6 +57,11 @@ def test_sliders_go_back_to_the_baseline(start):
     baseline = app.metric[3].value
     labelled(app.select_slider, RATE).set_value(0.0).run()
     assert (app.metric[3].value, app.metric[3].delta) == ("$0", f"-{baseline}")
+    with_unresolved = metric("loss_with_unresolved").description
+    assert any(
+        with_unresolved in html.proto.body and "Baseline" in html.proto.body
+        for html in app.get("html")
+    )
     labelled(app.button, "Back to the baseline").click().run()
     assert (app.metric[3].value, app.metric[3].delta) == (baseline, "")
 
