@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from depositsim.agents.books.balance_sheet import (
     INSURED,
     UNINSURED,
     BalanceSheet,
-    capital_ratio,
+    capital_ratios,
 )
 from depositsim.agents.books.failures import Estate, Failures
 from depositsim.agents.books.near_misses import NearMisses
@@ -62,16 +63,18 @@ class Bank(Replaceable):
 
     _books = ("balance_sheet", "portfolio", "standing")
     _parameter_table = "bank_parameters"
+    _cohort: Bank | None = None
+    """What steps the bank, if it is one of a cohort."""
 
     def __init__(self, model: Surroundings, profile: Profile) -> None:
         super().__init__(model, f"bank {profile.id}")
         self.profile = profile
         self.balance_sheet = BalanceSheet.of(
-            self.on_every_path(profile.assets), np.array(profile.claims)[:, np.newaxis]
+            self.on_every_path(profile.assets), np.array(profile.claims)[..., np.newaxis]
         )
         self.portfolio = Portfolio(profile.holdings)
         self.standing = Standing.unexamined(self.capital_ratio)
-        self.active: Mask = np.ones(len(model.sampling.paths), dtype=bool)
+        self.active: Mask = np.ones(self.balance_sheet.assets.shape, dtype=bool)
         """Where the bank is in business: it has not failed, and the path has not stopped."""
         self.failed: Mask = ~self.active
         self.run: Run | None = None
@@ -80,6 +83,7 @@ class Bank(Replaceable):
         """Changes in equity by cause, kept only while a history is being recorded."""
         self._premium_rate: Paths | float = 0.0
         self._upstream = _NO_PARENT
+        """What it has paid its parent in this period. Empty if dividends just pass through."""
         self._near_misses: NearMisses | None = None
         self._start_states()
 
@@ -147,8 +151,9 @@ class Bank(Replaceable):
     @recorded("rate")
     def capital_ratio(self) -> Paths:
         """True regulatory capital over assets. The regulator sees it only at examinations."""
-        sheet = self.balance_sheet
-        return capital_ratio(sheet.assets, sheet.liabilities, self.profile.capital_adjustment)
+        sheet, ratios = self.balance_sheet, np.empty(self.balance_sheet.assets.shape)
+        capital_ratios(ratios, sheet.assets, sheet.liabilities, self.profile.capital_adjustment)
+        return ratios
 
     @property
     def observed_capital_ratio(self) -> Paths:
@@ -183,8 +188,8 @@ class Bank(Replaceable):
         period. Growth expands the whole sheet, equity included. Borrowing expands liabilities, and
         assets by as many dollars.
         """
-        sheet, standing, paths = self.balance_sheet, self.standing, len(self.active)
-        entries = None if self.entries is None else np.zeros((len(OPERATIONS), paths))
+        sheet, standing, paths = self.balance_sheet, self.standing, self.active.shape
+        entries = None if self.entries is None else np.zeros((len(OPERATIONS), *paths))
         assets, liabilities, dividends = sheet.assets, sheet.liabilities, per_path(dividends, paths)
         if (floor := standing.dividend_floor) is not None:
             due, dividends, adjustment = dividends, np.empty(paths), self.profile.capital_adjustment
@@ -210,7 +215,7 @@ class Bank(Replaceable):
 
     def pay(self, cause: str, amount: Paths | float) -> Paths:
         """Pay out of assets, as far as they reach, and return what was paid."""
-        sheet, paths = self.balance_sheet, len(self.active)
+        sheet, paths = self.balance_sheet, self.active.shape
         left, paid = np.empty(paths), np.empty(paths)
         transactions.pay(left, paid, sheet.assets, per_path(amount, paths), self.active)
         sheet.assets = left
@@ -228,8 +233,8 @@ class Bank(Replaceable):
     ) -> None:
         """Pay a yearly rate on an assessment base, for ``dt`` years, into a running total."""
         sheet, before = self.balance_sheet, self.balance_sheet.assets
-        rate = self._premium_rate = per_path(rate, len(receipts))
-        left = np.empty(len(before))
+        rate = self._premium_rate = per_path(rate, before.shape)
+        left = np.empty(before.shape)
         transactions.pay_premium(
             left, before, sheet.liabilities, rate, dt, share, deduction, self.active, receipts
         )
@@ -260,16 +265,16 @@ class Bank(Replaceable):
 
     def close(self, where: Mask, size: Paths | None = None, joint_with: int | None = None) -> None:
         """Fail on these paths, and leave an estate. The balance sheet moves no more."""
-        for estate in self._estates(where, size, joint_with):
-            self.active, self.failed = self.active.copy(), self.failed.copy()
-            self.active[estate.paths], self.failed[estate.paths] = False, True
-            self.model.unresolved.append(estate)
+        if estates := self._estates(where, size, joint_with):
+            closing = where & self.active
+            self.active, self.failed = self.active ^ closing, self.failed | closing
+            self.model.unresolved += estates
 
     def _estates(
         self, where: Mask, size: Paths | None = None, joint_with: int | None = None
     ) -> list[Estate]:
         """Return what closure would leave on these paths: one estate, or none if it is not open."""
-        (paths,) = (where & self.active).nonzero()
+        (paths,) = (where & self.active).ravel().nonzero()
         return [self._estate(paths, size, joint_with)] if len(paths) else []
 
     def _might_fail(
@@ -288,19 +293,36 @@ class Bank(Replaceable):
             sheet.assets = np.maximum(sheet.liabilities - short, 0)
 
     def _estate(self, paths: Indices, size: Paths | None, joint_with: int | None = None) -> Estate:
-        portfolio, members = self.portfolio, self.profile.members
+        portfolio, run = self.portfolio, self.run
         return Estate(
-            self.profile.position,
-            paths,
+            *self._whose(paths),
             self.balance_sheet.on(paths),
-            None if size is None else size[paths],
-            None if members == 1 or self.profile.pooled else np.full(len(paths), float(members)),
-            None if self.run is None else self.run.on(paths),
+            _on(paths, size),
+            None if self.profile.pooled else self._fact_on(paths, self.profile.members),
+            None if run is None else run.on(paths),
             _on(paths, portfolio.securities_sold),
             joint_with,
-            _on(paths, portfolio.bad_loans),
+            None
+            if portfolio.bad_loans is portfolio.start.bad_loans
+            else _on(paths, portfolio.bad_loans),
             _on(paths, portfolio.written_off),
         )
+
+    def _whose(self, paths: Indices) -> tuple[int | Indices, Indices]:
+        """Return the place in the roster, and the path, of some entries in the bank's arrays."""
+        return self.profile.position, paths
+
+    def _fact_on(self, paths: Indices, fact: Any) -> Paths:
+        return np.full(len(paths), float(fact))
+
+    @property
+    def _in_rows(self) -> Sequence[tuple[Bank, Any]]:
+        """The banks that this agent steps, each with where its paths are in the agent's arrays."""
+        return [(self, ...)]
+
+    def _suffer(self, run: Run) -> None:
+        """Add to this period's run."""
+        self.run = run if self.run is None else self.run.joined(*run)
 
     def _sell(self, where: Mask) -> None:
         """Pass to a buyer on these paths. The balance sheet moves no more."""
@@ -331,5 +353,10 @@ class Bank(Replaceable):
             self.entries[cause] = self.entries.get(cause, 0.0) + amount
 
 
-def _on(paths: Indices, values: Paths | float) -> Paths | None:
-    return values[paths] if isinstance(values, np.ndarray) else None
+def together(banks: Sequence[Bank]) -> list[Bank]:
+    """Return what steps these banks, in order: each cohort once, and any other bank itself."""
+    return list(dict.fromkeys([bank._cohort or bank for bank in banks]))
+
+
+def _on(paths: Indices, values: Paths | float | None) -> Paths | None:
+    return values.take(paths) if isinstance(values, np.ndarray) else None

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from depositsim.agents.books.failures import Estates
-from depositsim.agents.books.profile import Profile
+from depositsim.agents.books.profile import Profile, per_bank
 from depositsim.agents.conditions import Conditions, ConditionSettings, Record, Year
 from depositsim.agents.machinery.agent import Agent, Surroundings
 from depositsim.agents.machinery.arrays import Indices, Paths
@@ -294,15 +294,16 @@ class Economy(Agent):
         Second is its loans, as securities of equal risk over assets. Last is what to add to its
         equity before taking those losses off: regulatory capital has not yet taken any of them.
         """
+        own_fall, long_loans, adjustment = per_bank(self._first_exposure, bank)
+        return own_fall * self.securities_retained**self.model.clock.period, long_loans, adjustment
+
+    def _first_exposure(self, bank: Profile) -> tuple[float, float, float]:
         rates, held = self.settings.rates, bank.holdings
         if rates is None:
             return 0.0, 0.0, min(bank.capital_adjustment, 0.0)
         own_fall = 0.0
         if held.unrealised_losses is not None and held.securities:
-            left = self.securities_retained**self.model.clock.period
-            own_fall = (
-                min(held.unrealised_losses / held.securities, 0.5) - self._opening_loss
-            ) * left
+            own_fall = min(held.unrealised_losses / held.securities, 0.5) - self._opening_loss
         return own_fall, rates.long_loans(held), bank.capital_adjustment
 
     def unrealised_loss(self, bank: Profile, sold: Paths | float, common_loss: Paths) -> Paths:

@@ -78,8 +78,6 @@ class HoldingCompany(Replaceable):
         self.cash = self.on_every_path(cash)
         opening = Opening.of([bank.profile for bank in banks], cash, settings.parent)
         self.parent_sheet = ParentSheet(self, opening)
-        # Its banks add to this as they pay. It is empty if their dividends just pass through.
-        self._received = np.zeros(0 if settings.parent is None else len(self.cash))
         self._taken_over_by: HoldingCompany | None = None
         for bank in banks:
             self.acquire(bank)
@@ -142,7 +140,8 @@ class HoldingCompany(Replaceable):
     def acquire(self, bank: Bank) -> None:
         """Become a bank's owner."""
         self.model.ownership.assign(bank, self)
-        bank._upstream = self._received
+        if self.settings.parent is not None and not len(bank._upstream):
+            bank._upstream = bank.on_every_path(0)
 
     def merge(self, target: HoldingCompany) -> None:
         """Take over another company's banks, assets and debt. It stays, owning nothing."""
@@ -151,13 +150,12 @@ class HoldingCompany(Replaceable):
         ours, theirs, cash = self.parent_sheet, target.parent_sheet, target.cash
         self._post("merger", cash)
         target._post("merger", -cash)
-        self._received += target._received
         ours.other_assets, ours.debt = (
             ours.other_assets + theirs.other_assets,
             ours.debt + theirs.debt,
         )
         ours.opening += theirs.opening
-        theirs.other_assets, theirs.debt, target._received[:] = 0.0, 0.0, 0.0
+        theirs.other_assets, theirs.debt = 0.0, 0.0
         target._taken_over_by = self
 
     def step(self) -> None:
@@ -175,18 +173,18 @@ class HoldingCompany(Replaceable):
         """As a period ends, take in the banks' dividends, serve the debt, and pay shareholders."""
         if (parent := self.settings.parent) is None:
             return
-        sheet, paths, dt = self.parent_sheet, len(self.cash), self.model.clock.dt
-        stakes, owns = np.zeros(paths), np.zeros(paths, dtype=bool)
+        sheet, paths, dt = self.parent_sheet, self.cash.shape, self.model.clock.dt
+        stakes, owns, received = np.zeros(paths), np.zeros(paths, dtype=bool), np.zeros(paths)
         for bank in self.banks:
-            books = bank.balance_sheet
-            parent_finance.add_stake(stakes, owns, books.assets, books.liabilities, bank.active)
-        entries = None if sheet.entries is None else np.zeros((len(parent_finance.FLOWS), paths))
+            books = bank.balance_sheet.assets, bank.balance_sheet.liabilities
+            parent_finance.add_bank(stakes, owns, received, *books, bank.active, bank._upstream)
+        entries = None if sheet.entries is None else np.zeros((len(parent_finance.FLOWS), *paths))
         parent_finance.settle(
             self.cash,
             sheet.other_assets,
             sheet.debt,
             sheet.defaulted,
-            self._received,
+            received,
             stakes,
             owns,
             self.model.fund.active,

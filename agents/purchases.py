@@ -9,6 +9,7 @@ from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import INSURED, BalanceSheet
 from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.kernels import at, kernel
+from depositsim.agents.machinery.loops import loop
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
 
@@ -39,18 +40,19 @@ class Purchases(Parameters):
         single = [bank for bank in banks if not bank.profile.pooled]
         if not (self.chance and single):
             return
-        for_sale, staying, offers = single[0].on_every_path(0), single[0].on_every_path(0), []
-        paths, terms = len(staying), (self.chance, self.weakness, self.weak_below)
+        economy, offers = single[0].model.economy, []
+        for_sale, staying = economy.on_every_path(0), economy.on_every_path(0)
         for bank in single:
-            sheet, offered = bank.balance_sheet, np.empty(paths, dtype=bool)
+            sheet, offered = bank.balance_sheet, np.empty(bank.active.shape, dtype=bool)
             small = bank.profile.assets_each <= self.largest
-            draw = bank.stream("purchase").uniform() if small else np.full(paths, np.inf)
+            terms = self.chance * small, self.weakness * small, self.weak_below
+            draw = bank.stream("purchase").uniform()
             books = sheet.liabilities, sheet.share_of(INSURED), bank.standing.capital_ratio
             _offer(offered, for_sale, staying, *books, bank.active, draw, terms)
             offers.append(offered)
         expansion, has_buyer = share(for_sale, staying), staying > 0
         for bank, sold in zip(single, offers, strict=True):
-            sheet, after = bank.balance_sheet, (np.empty(paths), np.empty(paths))
+            sheet, after = bank.balance_sheet, (np.empty(sold.shape), np.empty(sold.shape))
             before = sheet.assets, sheet.liabilities
             if _change_hands(
                 *after, *before, sold, bank.active, has_buyer, expansion, bank._upstream
@@ -67,7 +69,7 @@ def chance_of_sale(capital_ratio: float, usual: float, weakness: float, weak_bel
     return usual + weakness * max(weak_below - max(capital_ratio, 0.0), 0.0)
 
 
-@kernel
+@loop
 def _offer(
     offered: Mask,
     for_sale: Paths,
@@ -91,7 +93,7 @@ def _offer(
         staying[i] += insured * (not leaves)
 
 
-@kernel
+@loop
 def _change_hands(
     new_assets: Paths,
     new_liabilities: Paths,

@@ -10,7 +10,7 @@ from pydantic import Field
 from depositsim.agents.bank import Bank, Run
 from depositsim.agents.books.balance_sheet import UNINSURED, capital_ratio
 from depositsim.agents.books.profile import Profile
-from depositsim.agents.machinery.arrays import Indices, Mask, Paths
+from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.kernels import (
     REMOTE_CHANCE,
     REMOTE_LOG_ODDS,
@@ -20,6 +20,7 @@ from depositsim.agents.machinery.kernels import (
     per_path,
     places,
 )
+from depositsim.agents.machinery.loops import loop
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
@@ -161,7 +162,7 @@ class UninsuredRuns(Runs):
         self, bank: Bank, where: Mask, retained: float, draw: Paths | None, alarm: float = 0.0
     ) -> None:
         sheet, portfolio, economy = bank.balance_sheet, bank.portfolio, bank.model.economy
-        held, panics, sold = portfolio.start, np.empty(len(where)), portfolio.securities_sold
+        held, panics, sold = portfolio.start, np.empty(where.shape), portfolio.securities_sold
         assert isinstance(sold, np.ndarray)
         own_fall, long_loans, adjustment = economy.exposure(bank.profile)
         price_fall = economy.securities_loss
@@ -173,7 +174,7 @@ class UninsuredRuns(Runs):
             (self.bad_loan_discount, self.start_below, self.width),
             sold,
             price_fall,
-            per_path(portfolio.bad_loans, len(where)),
+            per_path(portfolio.bad_loans, where.shape),
             where,
         ):
             return
@@ -184,13 +185,10 @@ class UninsuredRuns(Runs):
             usual = chance.constant + chance.size * bank.profile.log_size + alarm
             if not _keep_runs(*state, (usual, chance.fragility, bank.model.clock.dt), draw):
                 return
-        (paths,) = (panics > 0).nonzero()
-        withdrawn, realised = np.empty(len(paths)), np.zeros(len(where))
-        illiquid = np.zeros(len(where), dtype=bool)
-        any_illiquid = _pay_out(
-            *state, economy.securities_sold, paths, withdrawn, realised, illiquid
-        )
-        bank.run = Run(paths, withdrawn) if bank.run is None else bank.run.joined(paths, withdrawn)
+        running, realised = panics > 0, np.zeros(where.shape)
+        illiquid, (paths,) = np.zeros(where.shape, dtype=bool), running.ravel().nonzero()
+        any_illiquid = _pay_out(*state, economy.securities_sold, running, realised, illiquid)
+        bank._suffer(Run(paths, panics.take(paths)))
         bank.pay("securities_sales", realised)
         if any_illiquid:
             bank.close(illiquid)
@@ -228,7 +226,7 @@ def share_sold(demand: float, cash: float, saleable: float) -> float:
     return min(max(demand - cash, 0.0) / saleable, 1.0) if saleable > 0 else 0.0
 
 
-@kernel
+@loop
 def _alarm(
     panics: Paths,
     assets: Paths,
@@ -254,7 +252,7 @@ def _alarm(
     return alarmed > 0
 
 
-@kernel
+@loop
 def _keep_runs(
     panics: Paths,
     assets: Paths,
@@ -286,7 +284,7 @@ def _keep_runs(
     return runs
 
 
-@kernel
+@loop
 def _pay_out(
     panics: Paths,
     assets: Paths,
@@ -296,24 +294,22 @@ def _pay_out(
     sold: Paths,
     price_fall: Paths,
     market_sales: Paths,
-    paths: Indices,
-    withdrawn: Paths,
+    running: Mask,
     realised: Paths,
     illiquid: Mask,
 ) -> bool:
-    """Meet the run, and say whether it is fatal anywhere.
+    """Meet the run, turn ``panics`` into withdrawals, and say whether it is fatal anywhere.
 
     Ratios are over assets, but for ``runnable``, which is over liabilities.
     """
     (cash, securities, own_fall, collateral), fatal = liquidity, False
-    for entry in range(len(paths)):
-        i = int(paths[entry])
+    for i in places(running):
         demand = panics[i] * at(runnable, i) * liabilities[i]
         book, unrealised = securities * assets[i], (1 - sold[i]) * (price_fall[i] + own_fall)
         saleable = book * (1 - unrealised)
         means = (cash + collateral) * assets[i] + saleable
         part_sold = share_sold(demand, cash * assets[i], saleable)
-        withdrawn[entry], illiquid[i] = min(demand, means), demand > means
+        panics[i], illiquid[i] = min(demand, means), demand > means
         realised[i] = part_sold * book * unrealised
         sold[i] += part_sold * (1 - sold[i])
         market_sales[i] += part_sold * book

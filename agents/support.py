@@ -12,6 +12,7 @@ from depositsim.agents.books.balance_sheet import capital_surplus, cash_to_floor
 from depositsim.agents.books.parent import ParentSettings
 from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.kernels import at, kernel
+from depositsim.agents.machinery.loops import loop
 
 if TYPE_CHECKING:
     from depositsim.agents.holding_company import HoldingCompany
@@ -31,7 +32,7 @@ def support(company: HoldingCompany, bank: Bank, floor: float) -> None:
         raised = _raise_capital(company, np.maximum(need - company.cash - means, 0), parent)
         bank.post("support", raised)
         need = np.where(raised > 0, company.cash + means, need)
-    from_cash, still_needed = np.empty(len(need)), np.empty(len(need))
+    from_cash, still_needed = np.empty(need.shape), np.empty(need.shape)
     if not _rescue(from_cash, still_needed, need, company.cash, means) and bank.entries is None:
         return
     from_sisters = levy("support", still_needed, spare) if spare else None
@@ -84,11 +85,11 @@ def rescue(need: float, cash: float, spare: float) -> tuple[float, float]:
 def _beyond(floor: float, bank: Bank, side: float) -> tuple[Paths, bool]:
     """Return the cash that a bank can spare, or is short of, and whether there is any."""
     sheet, adjustment = bank.balance_sheet, bank.profile.capital_adjustment
-    cash, books = np.empty(len(bank.active)), (sheet.assets, sheet.liabilities, adjustment)
+    cash, books = np.empty(bank.active.shape), (sheet.assets, sheet.liabilities, adjustment)
     return cash, _cash_to_floor(cash, *books, floor, bank.active, side)
 
 
-@kernel
+@loop
 def _cash_to_floor(
     cash: Paths,
     assets: Paths,
@@ -106,7 +107,7 @@ def _cash_to_floor(
     return found > 0
 
 
-@kernel
+@loop
 def _rescue(
     from_cash: Paths, from_sisters: Paths, need: Paths, cash: Paths, spare: Paths | float
 ) -> bool:

@@ -21,6 +21,7 @@ from depositsim.agents.machinery.kernels import (
     per_path,
     places,
 )
+from depositsim.agents.machinery.loops import loop
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import Rate
@@ -153,7 +154,7 @@ class ThresholdClosure(Closure):
     def closes_this_year(self, bank: Bank, judged: Bank | HoldingCompany) -> Mask | None:
         if (h := self.hazard) is None:
             return None
-        portfolio, paths, economy = bank.portfolio, len(bank.active), bank.model.economy
+        portfolio, paths, economy = bank.portfolio, bank.active.shape, bank.model.economy
         strictness = economy.shared(
             "strictness",
             lambda: h.common_spread * economy.stream("closure").normal() - h.common_spread**2 / 2,
@@ -172,8 +173,9 @@ class ThresholdClosure(Closure):
             (constant, h.capital, h.bad_loans, h.losses, h.stress, h.construction),
             bank.stream("closure").uniform(),
         )
-        if bank._near_misses is not None and judged is bank:
-            bank._might_fail(special.expit(log_odds), doomed & bank.active)
+        for each, row in bank._in_rows if judged is bank else ():
+            if each._near_misses is not None:
+                each._might_fail(special.expit(log_odds[row]), doomed[row] & each.active)
         return doomed
 
 
@@ -194,7 +196,7 @@ def hazard_terms(
     return 1.0, capital, log_bad, loss, stress, stress * construction
 
 
-@kernel
+@loop
 def _hazard(
     log_odds: Paths,
     doomed: Mask,

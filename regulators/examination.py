@@ -13,6 +13,7 @@ from depositsim.agents.books.standing import Standing
 from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.clock import Clock
 from depositsim.agents.machinery.kernels import at, kernel
+from depositsim.agents.machinery.loops import loop
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import Money, Rate
 
@@ -135,7 +136,7 @@ def category(
     )
 
 
-@kernel
+@loop
 def _examine(
     seen: Paths,
     costs: Paths,
@@ -155,7 +156,7 @@ def _examine(
         costs[i] += (fixed_cost + cost_rate * assets[i]) * where[i]
 
 
-@kernel
+@loop
 def _classify(
     seen: Paths,
     ratios: tuple[float, float, float, float],

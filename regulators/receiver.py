@@ -46,10 +46,9 @@ class Receiver:
         rounds = []
         self._interbank.dump(self._world.economy.securities_sold)
         while self._world.unresolved:
-            closed, estates, receivership = self._clear(resolution)
-            recovered = self._call_guarantees(closed, receivership.cost)
-            for position in np.unique(estates.banks[receivership.to_shareholders > 0]):
-                own = estates.banks == position
+            estates, receivership = self._clear(resolution)
+            recovered = self._call_guarantees(estates, receivership.cost)
+            for position, own in estates.by_bank(receivership.to_shareholders > 0):
                 self._banks[position]._remit(estates.paths[own], receivership.to_shareholders[own])
             rounds.append(Failures(self._world.clock.period, estates, receivership, recovered))
         return rounds
@@ -59,7 +58,7 @@ class Receiver:
         estates = self._world.economy.written_down(Estates.join(closed, self.roster))
         return estates, self._share_out(resolution, closed, estates).cost
 
-    def _clear(self, resolution: Resolution) -> tuple[list[Estate], Estates, Receivership]:
+    def _clear(self, resolution: Resolution) -> tuple[Estates, Receivership]:
         """Find the greatest clearing payments, by Eisenberg and Noe's (2001) fictitious defaults.
 
         Given who has failed, work out what each estate pays. Charge lenders their losses, close
@@ -91,7 +90,7 @@ class Receiver:
                 estates, before = at_market.less(further), further
                 receivership = self._share_out(resolution, closed, estates)
             charged = charged + self._charge_lenders(losses)
-        return closed, estates, receivership
+        return estates, receivership
 
     def _charge_lenders(self, losses: sparse.csr_array) -> sparse.csr_array:
         """Write down the lenders that are still open, and return what was written down."""
@@ -142,19 +141,18 @@ class Receiver:
         pairs = zip(vars(alone).values(), vars(together).values(), strict=True)
         return Receivership(*(np.where(lead < 0, *pair) for pair in pairs))
 
-    def _call_guarantees(self, closed: list[Estate], costs: Paths) -> Paths:
+    def _call_guarantees(self, estates: Estates, costs: Paths) -> Paths:
         """Bill each failed bank's sisters for the fund's loss, and return what they paid."""
-        recovered, start = np.zeros(len(costs)), 0
-        for estate in closed:
-            entries = slice(start, start := start + len(estate.paths))
-            company = self._banks[estate.bank].owner
+        recovered = np.zeros(len(costs))
+        for position, entries in estates.by_bank(costs > 0):
+            company = self._banks[position].owner
             if company is None or company.settings.liability != "cross_guarantee":
                 continue
-            claim = np.zeros(self._shape[1])
-            claim[estate.paths] = np.maximum(costs[entries], 0)
+            claim, paths = np.zeros(self._shape[1]), estates.paths[entries]
+            claim[paths] = costs[entries]
             before = {sister: sister.capital_ratio for sister in company.banks}
             paid = company.honour_guarantee(claim)
             for sister, ratio in before.items():
                 self._reassess(sister, ratio, paid > 0)
-            recovered[entries] = paid[estate.paths]
+            recovered[entries] = paid[paths]
         return recovered

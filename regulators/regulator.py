@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from depositsim.agents.bank import Bank
+from depositsim.agents.bank import Bank, together
 from depositsim.agents.books.balance_sheet import INSURED
 from depositsim.agents.books.failures import Estate, Estates, Failures
 from depositsim.agents.books.standing import Category, Score
@@ -17,7 +17,8 @@ from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.interbank import Interbank
 from depositsim.agents.machinery.agent import Agent, Surroundings
 from depositsim.agents.machinery.arrays import Mask, Paths, share
-from depositsim.agents.machinery.kernels import at, kernel
+from depositsim.agents.machinery.kernels import at
+from depositsim.agents.machinery.loops import loop
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.assessment.risk_pricing import RiskPricing
 from depositsim.regulators.closure import Closure
@@ -57,7 +58,7 @@ class Regulator(Agent):
         self.fund = fund
         self.failures: list[Failures] = []
         """The failures of the latest period."""
-        self._examinable = [bank for bank in banks if not bank.profile.pooled]
+        self._examinable = [bank for bank in together(banks) if not bank.profile.pooled]
         self._receiver = Receiver(model, banks, interbank, self._reassess)
         self.adopt(rules)
         self._measure_industry()
@@ -143,14 +144,13 @@ class Regulator(Agent):
         """Examine and classify every bank that is due, and close those that fail the test."""
         examination, warning = self.rules.examination, self.rules.early_warning
         routine = examination.is_due(self.model.clock)
-        nowhere = np.zeros(len(self.fund.active), dtype=bool)
         judged_as_one: dict[HoldingCompany, Mask] = {}
         for bank in self._examinable:
             # Drawn even when not due, so that regulators who examine more or less often compare.
             noise = examination.draw_noise(bank)
             due, score = bank.active, bank.standing.score
             if not routine:
-                bank.standing.examined = nowhere
+                bank.standing.examined = np.zeros(due.shape, dtype=bool)
                 if (
                     score is None
                     or not (due := due & warning.warned(score, warning.examine_closely)).any()
@@ -189,7 +189,7 @@ class Regulator(Agent):
         fund.set_loss_reserve(self.rules.reserving.reserve(fund, self.banks))
         # Held back until all have paid, so that no bank's rate depends on its place in the queue.
         premiums, levy = self.on_every_path(0), fund.levy_rate()
-        for bank in self.banks:
+        for bank in together(self.banks):
             rate = assessment.rate_for(bank, fund)
             if assessment.risk_pricing is not None:
                 rate = rate + self._price_of_risk(bank, assessment.risk_pricing)
@@ -219,8 +219,12 @@ class Regulator(Agent):
     def _collect_special_assessment(self) -> None:
         """Charge what the resolution rule allows, until protecting the uninsured is paid for."""
         resolution, fund, dt = self.rules.resolution, self.fund, self.model.clock.dt
-        dues = {bank: resolution.special_assessment(bank) for bank in self.banks}
-        most = {bank: due * dt * bank.active for bank, due in dues.items() if due is not None}
+        most: dict[Bank, Paths] = {}
+        for banks in together(self.banks):
+            if (due := resolution.special_assessment(banks)) is not None:
+                due = due * dt * banks.active
+                owes = np.asarray(due.any(axis=-1))
+                most |= {bank: due[row] for bank, row in banks._in_rows if owes[row]}
         available = sum(most.values(), self.on_every_path(0))
         fund.write_off((available == 0) & fund.active)
         needed = np.minimum(share(fund.owed_by_banks, available), 1)
@@ -260,7 +264,7 @@ class Regulator(Agent):
         """
         insured, base = self.on_every_path(0), self.on_every_path(0)
         assessment, nowhere = self.rules.assessment, np.zeros(len(base), dtype=bool)
-        for bank in self.banks:
+        for bank in together(self.banks):
             sheet, terms = bank.balance_sheet, assessment.base_terms(bank)
             covered, bought = sheet.share_of(INSURED), bank.standing.bought
             gone = nowhere if bought is None else bought  # Its buyers count them now.
@@ -274,7 +278,7 @@ def _consolidated_owner(bank: Bank) -> HoldingCompany | None:
     return owner if owner is not None and owner.settings.liability == "consolidated" else None
 
 
-@kernel
+@loop
 def _add_up(
     insured: Paths,
     base: Paths,

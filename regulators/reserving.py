@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from depositsim.agents.bank import Bank
+from depositsim.agents.bank import Bank, together
 from depositsim.agents.books.balance_sheet import INSURED
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.fund import Fund
 from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.errors import suggest
-from depositsim.agents.machinery.kernels import at, kernel
+from depositsim.agents.machinery.kernels import at
+from depositsim.agents.machinery.loops import loop
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import Share
 
@@ -72,7 +73,7 @@ class ExpectedLossReserving(Reserving):
     def reserve(self, fund: Fund, banks: Sequence[Bank]) -> Paths:
         expected_rate = np.array(self.failure_probabilities) * self.loss_rate
         total = fund.on_every_path(0)
-        for bank in banks:
+        for bank in together(banks):
             sheet, category = bank.balance_sheet, bank.standing.category
             _add_expected(
                 total,
@@ -85,7 +86,7 @@ class ExpectedLossReserving(Reserving):
         return total
 
 
-@kernel
+@loop
 def _add_expected(
     total: Paths,
     rates: Paths,

@@ -18,7 +18,7 @@ from depositsim.agents.books.balance_sheet import (
     UNINSURED,
 )
 from depositsim.agents.books.failures import Estates, Receivership
-from depositsim.agents.books.profile import Profile
+from depositsim.agents.books.profile import Profile, per_bank, scaled
 from depositsim.agents.books.standing import Category
 from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.parameters import Parameters
@@ -104,7 +104,7 @@ class Resolution(Part):
         return loss
 
     def _loss_rate(self, bank: Profile) -> float:
-        return float(self.liquidation_loss * max(bank.size, 1) ** self.liquidation_size_elasticity)
+        return self.liquidation_loss * per_bank(scaled, bank, self.liquidation_size_elasticity)
 
     @abstractmethod
     def resolve(self, estates: Estates) -> Receivership:

@@ -4,25 +4,22 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections import defaultdict
 from collections.abc import Collection, Mapping
 from typing import Any
 
 import mesa
 import numpy as np
 
-from depositsim import mesa_tools
-from depositsim.agents.bank import Bank
+from depositsim import casting, mesa_tools
+from depositsim.agents.bank import Bank, together
 from depositsim.agents.books.failures import Estate, Failures
 from depositsim.agents.books.ownership import Ownership
 from depositsim.agents.economy import Economy
-from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.interbank import Interbank
 from depositsim.agents.machinery.clock import Clock
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.html import card
 from depositsim.agents.machinery.streams import Sampling
-from depositsim.agents.pool import BankPool
 from depositsim.agents.purchases import absorb
 from depositsim.arguments import check_scenario, whole_number
 from depositsim.history.history import History
@@ -92,11 +89,8 @@ class World(mesa.Model):  # type: ignore[misc]
         self.sampling = Sampling(seed, held, scenario.block_size)
         self.economy = Economy(self, scenario.economy, scenario.importance, scenario.report_year)
         self.ownership = Ownership()
-        self.banks = [
-            (BankPool if profile.pooled else scenario.bank_class)(self, profile)
-            for profile in scenario.roster.banks
-        ]
-        self.companies = self._found_companies()
+        self.banks = casting.banks_of(self, scenario, self._only_banks)
+        self.companies = casting.companies_of(self, scenario, self.banks)
         self.fund = scenario.fund_class(
             self, scenario.fund, scenario.roster.insured_deposits, scenario._insured_before_change
         )
@@ -129,8 +123,8 @@ class World(mesa.Model):  # type: ignore[misc]
         self._follow_script()
         if self.clock.starts_year:
             self.regulator.act_on_findings()
-            self.rules.purchases.make(self.banks)
-        for bank in self.banks:
+            self.rules.purchases.make(together(self.banks))
+        for bank in together(self.banks):
             bank.step()
         self.rules.runs.spread(self.banks)
         for company in self.companies:
@@ -197,20 +191,6 @@ class World(mesa.Model):  # type: ignore[misc]
             vars(agent).clear()
         self.failures.clear()
 
-    def _found_companies(self) -> list[HoldingCompany]:
-        settings, owned = self.config.holding_companies, defaultdict[str, list[Bank]](list)
-        for bank in self.banks:
-            if bank.profile.holding_company is not None:
-                owned[bank.profile.holding_company].append(bank)
-        companies = []
-        for id, banks in owned.items():
-            name, cash = banks[0].profile.holding_company_name or f"Company {id}", 0.0
-            for bank in banks:
-                assumed = settings.parent_cash * bank.profile.assets
-                cash += bank.profile.parent.get("parent_cash", assumed)
-            companies.append(self.config.company_class(self, id, name, settings, banks, cash))
-        return companies
-
     def _forced_on_economy(self) -> dict[str, Any]:
         year, forced = math.ceil(self.clock.year), dict[str, Any]()
         for event in self.config.script:
@@ -261,13 +241,13 @@ class World(mesa.Model):  # type: ignore[misc]
         self.running = self.clock.year < self.config.years
         self.economy.tilt.in_force &= ~self.fund.insolvent
         if not self.fund.active.all():
-            for bank in self.banks:
+            for bank in together(self.banks):
                 bank.halt(~self.fund.active)
         if self._recorder is not None:
             self._recorder.record()
             if self._collector is self._own_collector:
                 self.datacollector.collect(self)
-        for bank in self.banks:
+        for bank in together(self.banks):
             bank.run = None  # Those who ran from a bank that has survived come back.
 
     def _merge(self, acquirer: Bank, target: Bank) -> None:
@@ -283,3 +263,16 @@ class World(mesa.Model):  # type: ignore[misc]
         if self.config.industry.consolidate:
             for heir, bank in itertools.product(buyer.banks[: -len(joining)], joining):
                 absorb(heir, bank)
+
+
+class SealedWorld(World):
+    """A world that only depositsim steps and looks into. So it may step its banks in cohorts.
+
+    ``only_banks`` has the ids of those whose history is wanted, or is None for all.
+    """
+
+    def __init__(
+        self, scenario: Scenario, seed: int, paths: range, only_banks: Collection[str] | None
+    ) -> None:
+        self._only_banks = only_banks
+        super().__init__(scenario, seed=seed, paths=len(paths), first_path=paths.start)

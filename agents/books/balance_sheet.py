@@ -10,6 +10,7 @@ import numpy as np
 
 from depositsim.agents.machinery.arrays import Indices, Paths, share
 from depositsim.agents.machinery.kernels import kernel
+from depositsim.agents.machinery.loops import loop
 from depositsim.agents.machinery.state import Entry, HistoryColumn, recorded
 
 CLAIMS = (
@@ -116,16 +117,26 @@ class BalanceSheet:
         return share
 
     def on(self, paths: Indices) -> BalanceSheet:
-        """Return a copy that holds only the given paths."""
-        mix = self.mix if self.mix.shape[1] == 1 else self.mix[:, paths]
-        return BalanceSheet(self.assets[paths], self.liabilities[paths], mix)
+        """Return a copy that holds only the given paths. A cohort's are counted row by row."""
+        mix = self.mix
+        if mix.ndim == 3:
+            mix = mix[:, paths // self.assets.shape[-1], 0]
+        elif mix.shape[1] > 1:
+            mix = mix[:, paths]
+        return BalanceSheet(self.assets.ravel()[paths], self.liabilities.ravel()[paths], mix)
 
 
 @kernel
-def capital_ratio(assets: Amount, liabilities: Amount, adjustment: float) -> Amount:
-    """Return regulatory capital over assets, for one path or for many."""
-    ratio: Amount = (assets - liabilities + adjustment) / np.maximum(assets, _NEXT_TO_NOTHING)
-    return ratio
+def capital_ratio(assets: float, liabilities: float, adjustment: float) -> float:
+    """Return regulatory capital over assets."""
+    return (assets - liabilities + adjustment) / max(assets, _NEXT_TO_NOTHING)
+
+
+@loop
+def capital_ratios(ratios: Paths, assets: Paths, liabilities: Paths, adjustment: float) -> None:
+    """Set the capital ratio on each path."""
+    for i in range(len(ratios)):
+        ratios[i] = capital_ratio(assets[i], liabilities[i], adjustment)
 
 
 @kernel

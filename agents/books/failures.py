@@ -6,8 +6,10 @@ are resolved together, as one table.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,14 +17,16 @@ from numpy.typing import NDArray
 
 from depositsim.agents.books.balance_sheet import INSURED, BalanceSheet
 from depositsim.agents.books.profile import Profile
-from depositsim.agents.machinery.arrays import Indices, Paths, share
+from depositsim.agents.machinery.arrays import Indices, Mask, Paths, share
+
+_AT_START = ("holdings.securities", "holdings.bad_loans")
 
 
 class Estate(NamedTuple):
     """What one bank leaves, on the paths where it fails in a period."""
 
-    bank: int
-    """Its place in the roster."""
+    bank: int | Indices
+    """Its place in the roster. A cohort gives that of each entry's bank."""
     paths: Indices
     """A pool can lose several banks on one path, so a path may appear more than once."""
     balance_sheet: BalanceSheet
@@ -70,16 +74,15 @@ class Estates:
 
         sheet = BalanceSheet.join([estate.balance_sheet for estate in estates])
         size = column([estate.size for estate in estates], sheet.assets)
-        held = np.repeat([roster[e.bank].holdings.securities for e in estates], lengths)
+        banks = np.concatenate([np.full(len(e.paths), e.bank) for e in estates])
+        held, at_start = _each(roster, banks, attrgetter(*_AT_START)).T
         sold = column([estate.securities_sold for estate in estates], 0.0)
         securities = held * (1 - sold) * sheet.assets
-        at_start = np.repeat([roster[e.bank].holdings.bad_loans for e in estates], lengths)
         bad_loans = column([estate.bad_loans for estate in estates], at_start) * sheet.assets
         withdrawn = column([estate.withdrawn for estate in estates], 0.0)
         withdrawn = np.minimum(withdrawn, np.minimum(sheet.uninsured_deposits, sheet.assets))
         sheet.assets = sheet.assets - withdrawn
         sheet.uninsured_deposits -= withdrawn
-        banks = np.repeat([estate.bank for estate in estates], lengths)
         paths = np.concatenate([estate.paths for estate in estates])
         counts = column([estate.counts for estate in estates], 1.0)
         written_off = column([estate.written_off for estate in estates], 0.0)
@@ -88,8 +91,17 @@ class Estates:
 
     def each(self, fact: Callable[[Profile], Any]) -> NDArray[Any]:
         """Return a fact about each entry's bank."""
-        banks, entries = np.unique(self.banks, return_inverse=True)
-        return np.array([fact(self.roster[bank]) for bank in banks.tolist() or [0]])[entries]
+        return _each(self.roster, self.banks, fact)
+
+    def by_bank(self, among: Mask) -> Iterator[tuple[int, Indices]]:
+        """Yield some of the entries in order, a bank's at a time, with its place in the roster."""
+        (entries,) = among.nonzero()
+        banks = self.banks[entries]
+        edges = np.flatnonzero(np.diff(banks, prepend=-1, append=-1))
+        for bank, (start, end) in zip(
+            banks[edges[:-1]].tolist(), pairwise(edges.tolist()), strict=True
+        ):
+            yield bank, entries[start:end]
 
     def less(self, losses: Paths) -> Estates:
         """Return the estates with their assets written down."""
@@ -102,6 +114,14 @@ class Estates:
         columns = (self.size, self.counts, self.withdrawn, self.securities, *optional)
         where = (self.banks[entries], self.paths[entries], self.balance_sheet.on(entries))
         return Estates(self.roster, *where, *(column[entries] for column in columns))
+
+
+def _each(
+    roster: Sequence[Profile], banks: Indices, fact: Callable[[Profile], Any]
+) -> NDArray[Any]:
+    present = np.bincount(banks, minlength=1) > 0
+    facts = [fact(roster[bank]) for bank in np.flatnonzero(present).tolist() or [0]]
+    return np.take(facts, (present.cumsum() - 1)[banks], axis=0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -116,7 +116,7 @@ class ParentSheet:
         self._company, self.opening = company, opening
         self.other_assets = company.on_every_path(opening.other_assets)
         self.debt = company.on_every_path(opening.debt)
-        self.defaulted = np.zeros(len(self.debt), dtype=bool)
+        self.defaulted = np.zeros(self.debt.shape, dtype=bool)
         self.entries: dict[str, Paths] | None = None
         """The period's flows by cause, kept only while a history is being recorded."""
 
@@ -124,7 +124,7 @@ class ParentSheet:
     @recorded("money")
     def stakes(self) -> Paths:
         """The equity of the banks that the parent still owns; an insolvent one counts as 0."""
-        stakes = np.zeros(len(self.debt))
+        stakes = np.zeros(self.debt.shape)
         for bank in self._company.banks:
             stakes += np.maximum(bank.balance_sheet.equity, 0) * ~bank._gone
         return stakes

@@ -6,6 +6,7 @@ from typing import Any
 from depositsim.agents.books.balance_sheet import Amount
 from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.kernels import kernel
+from depositsim.agents.machinery.loops import loop
 
 CASH_FLOWS = (
     "from_banks",
@@ -44,15 +45,25 @@ def finance(
     return borrowed - repaid, invested, spare - repaid
 
 
-@kernel
-def add_stake(stakes: Paths, owns: Mask, assets: Paths, liabilities: Paths, active: Mask) -> None:
-    """Add an open bank to its parent's totals."""
+@loop
+def add_bank(
+    stakes: Paths,
+    owns: Mask,
+    received: Paths,
+    assets: Paths,
+    liabilities: Paths,
+    active: Mask,
+    upstream: Paths,
+) -> None:
+    """Add a bank to its parent's totals, and take what it has paid up."""
     for i in range(len(stakes)):
         stakes[i] += max(assets[i] - liabilities[i], 0.0) * active[i]
         owns[i] |= active[i]
+        received[i] += upstream[i]
+        upstream[i] = 0.0
 
 
-@kernel
+@loop
 def settle(
     cash: Paths,
     other_assets: Paths,
@@ -94,7 +105,7 @@ def settle(
         cash[i] = (left + raised) * lives if goes_on else had
         other_assets[i] = (others + invested) * (not fails) if goes_on else others
         debt[i] = (owed + borrowed) * (not fails) if goes_on else owed
-        defaulted[i], received[i] = (not sound) | (fails & goes_on), came * (not goes_on)
+        defaulted[i] = (not sound) | (fails & goes_on)
         if entries is not None and goes_on:
             flows = came, income, -interest, borrowed, -invested, raised, -paid
             for row in range(len(flows)):

@@ -53,16 +53,14 @@ class Portfolio:
         """The part that is 90 days late and still accruing."""
         return self._part(self.start.past_due_loans, _USUAL_PAST_DUE)
 
-    def in_motion(self, paths: int) -> tuple[Paths, Paths]:
+    def in_motion(self, paths: int | tuple[int, ...]) -> tuple[Paths, Paths]:
         """Return bad loans and net income as arrays, for dynamics to update in place."""
-        if not isinstance(self.bad_loans, np.ndarray) or not isinstance(
-            self.net_income, np.ndarray
-        ):
-            self.bad_loans, self.net_income = (
-                np.full(paths, self.bad_loans),
-                np.full(paths, self.net_income),
-            )
-        return self.bad_loans, self.net_income
+        bad_loans, income = self.bad_loans, self.net_income
+        if bad_loans is self.start.bad_loans or not isinstance(bad_loans, np.ndarray):
+            self.bad_loans = bad_loans = np.full(paths, bad_loans)
+        if income is self.start.net_income or not isinstance(income, np.ndarray):
+            self.net_income = income = np.full(paths, income)
+        return bad_loans, income
 
     def _part(self, at_start: float, usual: float) -> Paths | float:
         return self.bad_loans * (at_start / self.start.bad_loans if self.start.bad_loans else usual)

@@ -1,11 +1,16 @@
 """What is known of a bank before the simulation starts."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
 
 from depositsim.agents.machinery.errors import InputError, suggest
+from depositsim.agents.machinery.memo import Memo
+
+T = TypeVar("T")
 
 
 class Holdings:
@@ -117,6 +122,55 @@ class Profile:
     def log_size(self) -> float:
         """Its size as the chances of closure and of a run take it."""
         return capped_log_size(self.size)
+
+
+class Columns:
+    """Several objects as one. Each of their numbers reads as a column, with a row for each."""
+
+    def __init__(self, rows: Sequence[Any]) -> None:
+        self.rows = rows
+
+    def __getattr__(self, name: str) -> Any:
+        vars(self)[name] = column = _column([getattr(row, name) for row in self.rows])
+        return column
+
+
+class Profiles(Columns):
+    """The profiles of a cohort's banks, as one."""
+
+    pooled = False
+
+    def __init__(self, rows: Sequence[Profile]) -> None:
+        super().__init__(rows)
+        self.holdings = Columns([row.holdings for row in rows])
+        self.claims = np.array([row.claims for row in rows]).T.copy()
+        self.id = f"{rows[0].id} to {rows[-1].id}"
+        self.position = slice(rows[0].position, rows[-1].position + 1)
+        self.facts = Memo()
+
+
+def per_bank(fact: Callable[..., T], bank: Profile | Profiles, *terms: Hashable) -> T:
+    """Return ``fact(bank, *terms)``. For a cohort, each number in it is a column.
+
+    So a rule can use ``if`` and ``math`` on starting figures, and each bank gets the very same
+    number in a cohort as alone.
+    """
+    if isinstance(bank, Profile):
+        return fact(bank, *terms)
+    columns: T = bank.facts.get(
+        (fact, *terms), lambda: _column([fact(b, *terms) for b in bank.rows])
+    )
+    return columns
+
+
+def _column(values: list[Any]) -> Any:
+    columns = np.array(values, dtype=np.float64).T[..., np.newaxis].copy()
+    return columns if columns.ndim == 2 else tuple(columns)
+
+
+def scaled(bank: Profile, elasticity: float) -> float:
+    """Return size ** elasticity, or 1 for a bank below the reference size."""
+    return float(max(bank.size, 1.0) ** elasticity)
 
 
 def capped_log_size(size: float) -> float:

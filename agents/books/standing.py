@@ -58,8 +58,8 @@ class Standing:
     may_pay_dividends = Entry[Mask]("Whether the regulator lets the bank pay dividends")
 
     def __init__(self, capital_ratio: Paths) -> None:
-        free = np.ones(len(capital_ratio), dtype=bool)
-        self.capital_ratio, self.category = capital_ratio, np.zeros(len(free), dtype=np.int8)
+        free = np.ones(capital_ratio.shape, dtype=bool)
+        self.capital_ratio, self.category = capital_ratio, np.zeros(free.shape, dtype=np.int8)
         self.may_grow, self.may_pay_dividends, self.examined = free, free.copy(), ~free
         self.opening_ratio: Paths = capital_ratio
         """For a premium that sees risk: the ratio that the year began with, less coming losses."""

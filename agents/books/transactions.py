@@ -6,6 +6,7 @@ Each equation is for one path. The loops below apply them to every path, and fil
 from depositsim.agents.books.balance_sheet import capital_surplus, cash_to_floor
 from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.kernels import at, kernel
+from depositsim.agents.machinery.loops import loop
 
 OPERATIONS = ("dividends", "new_capital", "earnings", "interest")
 """The causes of a change in equity that ``operate`` notes, a row for each."""
@@ -35,7 +36,7 @@ def allowed_dividend(due: float, surplus: float, floor: float) -> float:
     return min(due, cash_to_floor(surplus, floor))
 
 
-@kernel
+@loop
 def limit_dividends(
     allowed: Paths,
     dividends: Paths | float,
@@ -50,7 +51,7 @@ def limit_dividends(
         allowed[i] = allowed_dividend(at(dividends, i), surplus, floor)
 
 
-@kernel
+@loop
 def operate(
     new_assets: Paths,
     new_liabilities: Paths,
@@ -91,7 +92,7 @@ def operate(
         upstream[i] += payment(max(at(dividends, i), 0.0), assets[i], allowed)
 
 
-@kernel
+@loop
 def pay(left: Paths, paid: Paths, assets: Paths, amount: Paths | float, active: Mask) -> None:
     """Set the assets that are left, and what was paid."""
     for i in range(len(active)):
@@ -99,7 +100,7 @@ def pay(left: Paths, paid: Paths, assets: Paths, amount: Paths | float, active: 
         left[i] = assets[i] - paid[i]
 
 
-@kernel
+@loop
 def pay_premium(
     left: Paths,
     assets: Paths,
@@ -119,15 +120,15 @@ def pay_premium(
         receipts[i] += paid
 
 
-@kernel
+@loop
 def add_up_premiums(
-    sums: Paths,
     liabilities: Paths,
     share: Paths | float,
     deduction: float,
     rate: Paths | float,
     active: Mask,
     weight: Paths,
+    sums: Paths,
 ) -> None:
     """Add an open bank's base, and then its premium, to two sums over the weighted paths."""
     base_years, premiums = 0.0, 0.0

@@ -9,13 +9,14 @@ from pydantic import Field
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import capital_surplus
-from depositsim.agents.books.profile import Profile
+from depositsim.agents.books.profile import Profile, per_bank, scaled
 from depositsim.agents.choice.outlook import Outlook, Table
 from depositsim.agents.dynamics.base import Dynamics, refuse_pools
 from depositsim.agents.economy import Economy
 from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.by_regime import ByRegime
 from depositsim.agents.machinery.kernels import at, kernel
+from depositsim.agents.machinery.loops import loop
 from depositsim.agents.machinery.units import Rate, Share
 
 _LoanRisk: TypeAlias = tuple[Paths | float, ...]
@@ -157,13 +158,18 @@ class CreditDynamics(Dynamics):
     def advance(self, bank: Bank) -> None:
         clock, sheet, portfolio = bank.model.clock, bank.balance_sheet, bank.portfolio
         economy, held, dt = bank.model.economy, portfolio.start, clock.dt
-        bad_loans, income = portfolio.in_motion(len(bank.active))
+        bad_loans, income = portfolio.in_motion(bank.active.shape)
         loan_risk, new_equity = economy.shared(
             id(self), lambda: self._in_this_regime(economy), all_year=True
         )
         own_shock, opening_bad_loans = self._year(bank, bad_loans)
         mix = held.loans, self._construction(bank), held.commercial_property_loans
-        terms = max(held.loans, held.bad_loans), self.workout, self.loss_given_default, self.margin
+        terms = (
+            per_bank(all_loans, bank.profile),
+            self.workout,
+            self.loss_given_default,
+            self.margin,
+        )
         shock = self._shock(bank, own_shock)
         _advance_loans(
             bad_loans, income, opening_bad_loans, shock, loan_risk, mix, terms, bank.active, dt
@@ -208,7 +214,7 @@ class CreditDynamics(Dynamics):
         return math.hypot(self.dispersion * self._size_effect(bank), self.market_loading)
 
     def _size_effect(self, bank: Bank) -> float:
-        return float(max(bank.profile.size, 1.0) ** self.dispersion_size_elasticity)
+        return per_bank(scaled, bank.profile, self.dispersion_size_elasticity)
 
     def _expected_loss(
         self, bank: Bank, value: InRegime, construction: float, stress: Paths
@@ -276,6 +282,11 @@ class CreditDynamics(Dynamics):
         return np.exp(own_shock, out=own_shock)
 
 
+def all_loans(bank: Profile) -> float:
+    """Return the most that can be bad, over assets."""
+    return max(bank.holdings.loans, bank.holdings.bad_loans)
+
+
 def risky_lending(risk: Paths, expected_loss: Paths | float, shock: Paths) -> Paths:
     """Return (risk - 1) x expected loss x (1 - shock): further yield, less further losses.
 
@@ -329,13 +340,13 @@ def finds_investors(surplus: float, assets: float, target: float, last_call: flo
     return not surplus < (last_call - target) * assets
 
 
-@kernel
+@loop
 def _log_shocks(shock: Paths, market_shock: Paths, s: float, c: float) -> None:
     for i in range(len(shock)):
         shock[i] = log_shock(shock[i], market_shock[i], s, c)
 
 
-@kernel
+@loop
 def _advance_loans(
     bad_loans: Paths,
     income: Paths,
@@ -349,20 +360,20 @@ def _advance_loans(
 ) -> None:
     default_rate, construction_weight, property_weight, persistence = loan_risk
     loans, construction, property_loans = mix
-    all_loans, workout, loss_given_default, margin = terms
+    most_bad, workout, loss_given_default, margin = terms
     for i in range(len(active)):
         bad, earlier, opening = bad_loans[i], income[i], opening_bad_loans[i]
         risky = risky_loans(
             loans, construction, at(construction_weight, i), property_loans, at(property_weight, i)
         )
         new = new_bad_loans(at(default_rate, i), risky, at(persistence, i), opening, shock[i])
-        troubled = min(opening + new, all_loans)
+        troubled = min(opening + new, most_bad)
         bad_loans[i] = bad + ((1 - workout) * troubled - opening) * dt * active[i]
         earned = net_income(margin, loss_given_default, workout, troubled)
         income[i] = earned if active[i] else earlier
 
 
-@kernel
+@loop
 def _dividends(
     flow: Paths,
     assets: Paths,

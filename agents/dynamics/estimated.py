@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
+from depositsim.agents.books.profile import Profile, per_bank, scaled
 from depositsim.agents.dynamics import estimated_equations as equations
-from depositsim.agents.dynamics.credit import CreditDynamics, InRegime
+from depositsim.agents.dynamics.credit import CreditDynamics, InRegime, all_loans
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import Rate, Share
@@ -70,9 +71,9 @@ class LossRates(Parameters):
         self, loans: float, cards: float, business: float, construction: float, log_size: float
     ) -> float:
         """Return a bank's loss over its assets."""
-        other = max(loans - cards - business - construction, 0.0)
+        other = loans - cards - business - construction
         by_kind = self.cards * cards + self.business * business + self.construction * construction
-        return by_kind + self.other * other + self.size * log_size * loans
+        return by_kind + self.other * (other * (other > 0)) + self.size * log_size * loans
 
 
 class _Year(NamedTuple):
@@ -180,7 +181,7 @@ class EstimatedDynamics(CreditDynamics):
             year = self._draw_year(bank)
         portfolio.year = None if clock.ends_year else year
         if economy.loan_losses is None:
-            economy.loan_losses = bank.on_every_path(0)
+            economy.loan_losses = economy.on_every_path(0)
         earlier = None if bank.entries is None else bank.entries.pop("earnings", None)
         net_income = year.income if dt == 1 else year.income * dt
         bank.operate(
@@ -189,7 +190,7 @@ class EstimatedDynamics(CreditDynamics):
             asset_return=net_income,
         )
         flows = year.bad_loan_change, year.loan_losses, year.income
-        stocks = *portfolio.in_motion(len(bank.active)), economy.loan_losses
+        stocks = *portfolio.in_motion(bank.active.shape), economy.loan_losses
         equations.book(*stocks, *flows, bank.balance_sheet.assets, bank.active, dt)
         if bank.entries is not None:
             _itemise(bank, year, dt, earlier)
@@ -200,7 +201,7 @@ class EstimatedDynamics(CreditDynamics):
 
     def _draw_year(self, bank: Bank) -> _Year:
         economy, sheet, portfolio = bank.model.economy, bank.balance_sheet, bank.portfolio
-        held, size, paths = portfolio.start, max(bank.profile.size, 1.0), len(bank.active)
+        held, paths = portfolio.start, bank.active.shape
         loan_risk, new_equity, common_shock = economy.shared(
             (id(self), "year"),
             lambda: (*self._in_this_regime(economy), self._common_shock(bank)),
@@ -227,7 +228,7 @@ class EstimatedDynamics(CreditDynamics):
                 self.stressed_defaults.bad,
             ),
             (
-                max(held.loans, held.bad_loans),
+                per_bank(all_loans, bank.profile),
                 self.workout,
                 self.loss_given_default,
                 self.stressed_loss_given_default,
@@ -235,11 +236,11 @@ class EstimatedDynamics(CreditDynamics):
             ),
             (self.loss_rates.of(*kinds), self.stressed_loss_rates.of(*kinds)),
         )
-        margin = self.margin + self.card_margin * held.card_loans
+        margin = self._margin(bank.profile)
         income, draw = bank.stream("earnings").normal(), bank.stream("shareholders").uniform()
         equations.income_year(
             income,
-            self._earning_power(bank, margin),
+            self._earning_power(bank),
             bad_loans,
             bad_loan_change,
             losses,
@@ -248,9 +249,14 @@ class EstimatedDynamics(CreditDynamics):
             bank.active,
         )
         # The top of the draw's range stands for a sudden loss, and the bottom for new equity.
-        struck, sudden = draw >= 1 - self.sudden_chance, None
+        struck = draw >= 1 - self.sudden_chance
+        sudden: Paths | None = None
         if np.count_nonzero(struck):
-            sudden = self.sudden_loss * size**self.sudden_size_elasticity * struck
+            sudden = (
+                self.sudden_loss
+                * per_bank(scaled, bank.profile, self.sudden_size_elasticity)
+                * struck
+            )
         policy = (
             bank.profile.capital_adjustment,
             self.capital_target,
@@ -275,7 +281,7 @@ class EstimatedDynamics(CreditDynamics):
     ) -> tuple[tuple[float, float, float, float, float], float]:
         """Return what the loss rates apply to, and the further bad loans per unit of stress."""
         held, stressed = bank.portfolio.start, self.stressed_defaults
-        log_size = math.log(max(bank.profile.size, 1.0))
+        log_size = per_bank(_log_size, bank.profile)
         exposure = (
             stressed.construction * construction
             + stressed.property * held.commercial_property_loans
@@ -307,26 +313,30 @@ class EstimatedDynamics(CreditDynamics):
         market = economy.years_market_shock
         return np.exp(self.stress_loading * economy.stress - c * market - c**2 / 2)
 
-    def _earning_power(self, bank: Bank, margin: float) -> Paths:
-        """Return income before loan losses and tax. A table without it gives it by net income."""
-        portfolio, held = bank.portfolio, bank.portfolio.start
+    def _margin(self, bank: Profile) -> float:
+        return self.margin + self.card_margin * bank.holdings.card_loans
+
+    def _earning_power(self, bank: Bank) -> Paths:
+        """Return income before loan losses and tax."""
+        portfolio = bank.portfolio
         if not isinstance(portfolio.earning_power, np.ndarray):
-            start = held.operating_income
-            if start is None:
-                kinds = (
-                    held.loans,
-                    held.card_loans,
-                    held.business_loans,
-                    held.construction_loans,
-                    0.0,
-                )
-                usual_losses = self.loss_rates.of(*kinds) + self.loss_given_default * held.bad_loans
-                kept = 1 - (self.tax_rate if held.net_income > 0 else self.tax_relief)
-                start = held.net_income / kept + usual_losses if kept else margin
-            low, high = EARNING_POWER
-            portfolio.earning_power = bank.on_every_path(min(max(start, low), high))
+            portfolio.earning_power = bank.on_every_path(per_bank(self._first_power, bank.profile))
         power: Paths = portfolio.earning_power
         return power
+
+    def _first_power(self, bank: Profile) -> float:
+        """Return what earning power starts at. A table without it gives it by net income."""
+        held, (low, high) = bank.holdings, EARNING_POWER
+        if (start := held.operating_income) is None:
+            kinds = held.loans, held.card_loans, held.business_loans, held.construction_loans, 0.0
+            usual_losses = self.loss_rates.of(*kinds) + self.loss_given_default * held.bad_loans
+            kept = 1 - (self.tax_rate if held.net_income > 0 else self.tax_relief)
+            start = held.net_income / kept + usual_losses if kept else self._margin(bank)
+        return min(max(start, low), high)
+
+
+def _log_size(bank: Profile) -> float:
+    return math.log(max(bank.size, 1.0))
 
 
 def _lognormal(bank: Bank, purpose: str, s: float) -> Paths:

@@ -4,6 +4,7 @@ from depositsim.agents.books.balance_sheet import capital_surplus
 from depositsim.agents.dynamics.credit import finds_investors, log_shock, new_bad_loans, risky_loans
 from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.kernels import at, kernel
+from depositsim.agents.machinery.loops import loop
 
 
 @kernel
@@ -40,14 +41,14 @@ def funding_growth(growth: float, shrinkage: float, net_income: float) -> float:
     return max(growth + shrinkage * min(net_income, 0.0), min(growth, -0.3))
 
 
-@kernel
+@loop
 def log_shocks(shock: Paths, s: float) -> None:
     """Turn normal draws into the logs of shocks whose mean is one."""
     for i in range(len(shock)):
         shock[i] = log_shock(shock[i], 0.0, s, 0.0)
 
 
-@kernel
+@loop
 def loan_year(
     losses: Paths,
     bad_loans: Paths,
@@ -80,7 +81,7 @@ def loan_year(
         shock[i] = (1 - workout) * troubled - bad
 
 
-@kernel
+@loop
 def income_year(
     income: Paths,
     power: Paths,
@@ -100,7 +101,7 @@ def income_year(
         income[i] = after_tax(now - losses[i], tax[0], tax[1])
 
 
-@kernel
+@loop
 def capital_year(
     growth: Paths,
     draw: Paths,
@@ -123,7 +124,7 @@ def capital_year(
         growth[i] = funding_growth(growing[0], growing[1], income[i])
 
 
-@kernel
+@loop
 def book(
     bad_loans: Paths,
     net_income: Paths,

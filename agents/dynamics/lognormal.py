@@ -9,12 +9,13 @@ from pydantic import Field
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import capital_ratio
-from depositsim.agents.books.profile import Profile
+from depositsim.agents.books.profile import Profile, per_bank
 from depositsim.agents.choice.outlook import Outlook, Table
 from depositsim.agents.dynamics.base import Dynamics, refuse_pools
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.by_regime import ByRegime
 from depositsim.agents.machinery.kernels import at, kernel
+from depositsim.agents.machinery.loops import loop
 from depositsim.agents.machinery.units import Rate, Share
 
 
@@ -90,7 +91,7 @@ class LognormalDynamics(Dynamics):
 
     def advance(self, bank: Bank) -> None:
         sheet, clock = bank.balance_sheet, bank.model.clock
-        dividends = np.empty(len(bank.active))
+        dividends = np.empty(bank.active.shape)
         _dividends(dividends, sheet.assets, sheet.liabilities, self.dividend_yield * clock.dt)
         bank.operate(
             dividends=dividends,
@@ -101,8 +102,8 @@ class LognormalDynamics(Dynamics):
 
     def outlook(self, bank: Bank, levels: Table) -> Outlook:
         economy = bank.model.economy
-        volatility, b = self._risk(bank.profile, economy.settings.market_volatility)
-        s = math.sqrt(volatility**2 - b**2) * economy.by_regime(self.own_risk_scale)
+        b, usual, _ = self._risk(bank.profile, economy.settings.market_volatility)
+        s = usual * economy.by_regime(self.own_risk_scale)
         growth = np.exp(economy.by_regime(self.excess_return))
         return Outlook(0.0, growth, levels * np.hypot(b, s), self.dividend_yield)
 
@@ -114,9 +115,7 @@ class LognormalDynamics(Dynamics):
         A gamble raises s alone, so it earns no risk premium. A chosen risk multiplies b and s.
         """
         economy, sheet = bank.model.economy, bank.balance_sheet
-        volatility, b = self._risk(bank.profile, economy.settings.market_volatility)
-        usual = math.sqrt(volatility**2 - b**2)
-        gamblers = math.sqrt((self.gamble_multiplier * volatility) ** 2 - b**2)
+        b, usual, gamblers = per_bank(self._risk, bank.profile, economy.settings.market_volatility)
         growth = bank.stream("assets").normal()
         risk_scale, risk = economy.current(self.own_risk_scale), bank.portfolio.risk
         if isinstance(risk, np.ndarray):
@@ -135,13 +134,15 @@ class LognormalDynamics(Dynamics):
         growth -= 1
         return growth
 
-    def _risk(self, bank: Profile, market_volatility: float) -> tuple[float, float]:
-        """Return the bank's volatility, and the market's part of it, which cannot exceed it."""
+    def _risk(self, bank: Profile, market_volatility: float) -> tuple[float, float, float]:
+        """Return the market's part of a bank's volatility, and the rest: as usual, and gambling."""
         volatility = bank.asset_volatility
         if volatility is None:
             volatility = self.volatility * bank.size**self.volatility_size_elasticity
         beta = self.beta if bank.asset_beta is None else bank.asset_beta
-        return volatility, max(-volatility, min(beta * market_volatility, volatility))
+        b = max(-volatility, min(beta * market_volatility, volatility))
+        gambling = self.gamble_multiplier * volatility
+        return b, math.sqrt(volatility**2 - b**2), math.sqrt(gambling**2 - b**2)
 
 
 @kernel
@@ -150,13 +151,13 @@ def log_return(mu: float, b: float, s: float, market: float, own: float, dt: flo
     return (mu - (b**2 + s**2) / 2) * dt + (b * market + s * own) * math.sqrt(dt)
 
 
-@kernel
+@loop
 def _dividends(dividends: Paths, assets: Paths, liabilities: Paths, dividend_yield: float) -> None:
     for i in range(len(assets)):
         dividends[i] = dividend_yield * max(assets[i] - liabilities[i], 0.0)
 
 
-@kernel
+@loop
 def _log_returns(
     assets: Paths,
     liabilities: Paths,

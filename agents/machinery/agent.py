@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 from weakref import WeakKeyDictionary
 
@@ -88,7 +88,7 @@ class Agent(mesa.Agent):  # type: ignore[misc]
     _books: ClassVar[tuple[str, ...]] = ()
     """Attributes whose own states are part of the agent's history."""
 
-    def __init__(self, model: Surroundings, stable_id: str) -> None:
+    def __init__(self, model: Surroundings, stable_id: str | Sequence[str]) -> None:
         super().__init__(model)
         self._stable_id = stable_id
         self._streams: dict[str, Stream] = {}
@@ -141,7 +141,7 @@ class Replaceable(Agent):
     _parameter_table: ClassVar[str]
     """The scenario's table for the parameters that those classes declare."""
 
-    def __init_subclass__(cls, **kwargs: Any) -> None:
+    def __init_subclass__(cls, listed: bool = True, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
         if Replaceable in cls.__bases__:
             cls.classes = Registry()
@@ -149,4 +149,5 @@ class Replaceable(Agent):
         for name, member in vars(cls).items():
             if isinstance(member, State | Parameter) and any(name in vars(base) for base in ours):
                 raise TypeError(f"{ours[0].__name__} already uses the name {name!r}. Pick another.")
-        cls.classes.add(cls.__name__, cls)
+        if listed:
+            cls.classes.add(cls.__name__, cls)

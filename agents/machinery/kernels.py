@@ -47,13 +47,13 @@ def _compiled_at(values, path):  # type: ignore[no-untyped-def]
 overload(at)(_compiled_at)
 
 
-def per_path(values: Paths | float, paths: int) -> Paths | float:
-    """Return a caller's values in a form that a kernel can safely index."""
+def per_path(values: Paths | float, shape: tuple[int, ...]) -> Paths | float:
+    """Return a caller's values in a form that a loop over a bank or a cohort can safely index."""
     if type(values) is float:
         return values
-    if type(values) is np.ndarray and values.shape == (paths,):
+    if type(values) is np.ndarray and (values.shape == shape or len(shape) > 1):
         return values
-    return np.broadcast_to(np.asarray(values, dtype=np.float64), paths).copy()
+    return np.broadcast_to(np.asarray(values, dtype=np.float64), shape).copy()
 
 
 REMOTE_LOG_ODDS, REMOTE_CHANCE = -5.0, 0.007

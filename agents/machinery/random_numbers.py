@@ -14,6 +14,7 @@ from scipy import special
 
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.kernels import kernel
+from depositsim.agents.machinery.loops import Shared, loop
 
 State: TypeAlias = NDArray[np.uint64]
 
@@ -28,11 +29,13 @@ _SLOPES = np.diff(_QUANTILES) / np.diff(_KNOTS)
 LINES = np.column_stack([_QUANTILES[:-1] - _SLOPES * _KNOTS[:-1], _SLOPES])
 
 
-def seeded(seed: int, *key: int) -> State:
-    """Return the state of a new generator, independent of that for any other seed or key."""
-    state = np.empty(4, dtype=np.uint64)
-    _seed(np.array([*_as_words(seed), *key], np.int64), state)
-    return state
+def seeded(seed: int, block: int, keys: NDArray[np.uint32]) -> State:
+    """Return a new generator's state for each row of keys. All are independent of each other."""
+    states, start = np.empty((len(keys), 4), dtype=np.uint64), [*_as_words(seed), block]
+    entropy = np.empty((len(keys), len(start) + keys.shape[1]), dtype=np.int64)
+    entropy[:, : len(start)], entropy[:, len(start) :] = start, keys
+    _seed(entropy, states)
+    return states
 
 
 @lru_cache(maxsize=16)
@@ -48,7 +51,7 @@ def _scrambled(word: int, salt: int, step: int) -> tuple[int, int]:
     return word ^ word >> 16, following
 
 
-@kernel
+@loop
 def _seed(entropy: NDArray[np.int64], state: State) -> None:
     """Seed as NumPy's SeedSequence would, by O'Neill's (2015) mixing, in a tenth of the time."""
     pool, salt = [0, 0, 0, 0], 0x43B0D7E5
@@ -71,7 +74,7 @@ def _seed(entropy: NDArray[np.int64], state: State) -> None:
     _words(state, 12)
 
 
-@kernel
+@loop
 def fill_with_uniforms(state: State, size: int, first: int, kept: Paths) -> None:
     """Draw ``size`` numbers in [0, 1), as NumPy's generator would, and keep some from ``first``."""
     _words(state, first)
@@ -83,8 +86,8 @@ def fill_with_uniforms(state: State, size: int, first: int, kept: Paths) -> None
     _words(state, size - first - len(kept))
 
 
-@kernel
-def fill_with_normals(state: State, size: int, first: int, kept: Paths, lines: Paths) -> None:
+@loop
+def fill_with_normals(state: State, size: int, first: int, kept: Paths, lines: Shared) -> None:
     """Draw ``size`` standard normal numbers, and keep some from ``first``."""
     invert(_words(state, size // 2 + 1).view(np.uint32)[first : first + len(kept)], lines, kept)
 

@@ -5,7 +5,7 @@ paths that its world holds. So path k meets the same shocks alone as among thous
 """
 
 import hashlib
-import struct
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -49,29 +49,31 @@ class Stream:
     policies meet the same shocks, and any path can be replayed alone.
     """
 
-    __slots__ = ("_block_size", "_blocks", "_paths")
+    __slots__ = ("_block_size", "_blocks", "_rows", "_shape")
 
-    def __init__(self, sampling: Sampling, *names: str) -> None:
-        digest = hashlib.blake2b("\0".join(names).encode(), digest_size=16).digest()
-        words = struct.unpack("<4I", digest)
-        self._paths, self._block_size = len(sampling.paths), sampling.block_size
+    def __init__(self, sampling: Sampling, owner: str | Sequence[str], *names: str) -> None:
+        """Given several owners, as by a cohort, a draw has a row of each one's own numbers."""
+        owners = [owner] if isinstance(owner, str) else owner
+        self._rows = slice(None) if owners is owner else 0
+        texts = ("\0".join((each, *names)).encode() for each in owners)
+        digests = b"".join(hashlib.blake2b(text, digest_size=16).digest() for text in texts)
+        keys = np.frombuffer(digests, "<u4").reshape(len(owners), -1)
+        self._shape, self._block_size = (len(owners), len(sampling.paths)), sampling.block_size
         self._blocks = [
-            (seeded(sampling.seed, block, *words), first, place)
+            (seeded(sampling.seed, block, keys), first, place)
             for block, first, place in sampling.blocks
         ]
 
     def normal(self) -> Paths:
         """Draw a standard normal number for each path."""
-        drawn = np.empty(self._paths)
-        for state, first, place in self._blocks:
-            fill_with_normals(
-                state, self._block_size, first, drawn[place] if place else drawn, LINES
-            )
-        return drawn
+        return self._draw(fill_with_normals, LINES)
 
     def uniform(self) -> Paths:
         """Draw a number in [0, 1) for each path."""
-        drawn = np.empty(self._paths)
-        for state, first, place in self._blocks:
-            fill_with_uniforms(state, self._block_size, first, drawn[place] if place else drawn)
-        return drawn
+        return self._draw(fill_with_uniforms)
+
+    def _draw(self, fill: Callable[..., None], *tables: Paths) -> Paths:
+        drawn = np.empty(self._shape)
+        for states, first, place in self._blocks:
+            fill(states, self._block_size, first, drawn[:, place] if place else drawn, *tables)
+        return drawn[self._rows]

@@ -9,7 +9,7 @@ from pydantic import Field
 from depositsim.agents.bank import Bank
 from depositsim.agents.fund import Fund
 from depositsim.agents.machinery.arrays import Indices, Paths, share
-from depositsim.agents.machinery.kernels import kernel
+from depositsim.agents.machinery.loops import Shared, loop
 from depositsim.agents.machinery.units import Rate
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.assessment.scored import Premium
@@ -81,7 +81,7 @@ class ScheduleAssessment(Assessment):
 
     def rate_for(self, bank: Bank, fund: Fund) -> Paths:
         rates = bank.model.economy.shared("the schedule", lambda: self._rates(fund))
-        picked = np.empty(len(bank.active))
+        picked = np.empty(bank.active.shape)
         _by_category(picked, rates, bank.standing.category)
         return picked
 
@@ -113,7 +113,7 @@ class ScheduleAssessment(Assessment):
         return due / np.maximum(years_left, fund.model.clock.dt)
 
 
-@kernel
-def _by_category(picked: Paths, rates: Paths, category: NDArray[np.int8]) -> None:
+@loop
+def _by_category(picked: Paths, rates: Shared, category: NDArray[np.int8]) -> None:
     for i in range(len(category)):
         picked[i] = rates[np.uint8(category[i]), i]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from depositsim.agents.bank import together
 from depositsim.agents.books.near_misses import NearMisses
 from depositsim.agents.books.transactions import add_up_premiums
 from depositsim.agents.machinery.arrays import Indices, Paths, share
@@ -33,9 +34,10 @@ class PriceTally:
         """Count the period that has just ended."""
         world, misses = self.world, self.near_misses
         weight, assessment = world.economy.tilt.weight * world.clock.dt, world.rules.assessment
-        for bank, sums in zip(world.banks, self.sums, strict=True):
+        for bank in together(world.banks):
             base = bank.balance_sheet.liabilities, *assessment.base_terms(bank)
-            add_up_premiums(sums, *base, bank._premium_rate, bank.active, weight)
+            sums = self.sums[bank.profile.position]
+            add_up_premiums(*base, bank._premium_rate, bank.active, weight, sums)
         if any(map(len, misses.weights)):
             estates, costs = world.regulator.cost_of([e for e in misses.estates if len(e.paths)])
             self.entries.append(

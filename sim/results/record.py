@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from depositsim.agents.bank import together
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.fund import ENTRIES
 from depositsim.agents.machinery.arrays import Mask, Paths, share
@@ -19,7 +20,7 @@ from depositsim.results.attribution import Losses, bank_sums, by_bank_and_path
 from depositsim.results.pricing import PriceTally
 from depositsim.results.warning_outcomes import classification_table, starting_warnings
 from depositsim.scenarios.scenario import Scenario
-from depositsim.world import World
+from depositsim.world import SealedWorld, World
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
@@ -85,7 +86,7 @@ def size_groups(scenario: Scenario) -> dict[str, Mask]:
 def simulate_block(scenario: Scenario, seed: int, paths: range, by_year: bool) -> Record:
     """Run a world over some paths to the horizon."""
     with without_garbage_collection():
-        world = World(scenario, seed=seed, paths=len(paths), first_path=paths.start)
+        world = SealedWorld(scenario, seed, paths, only_banks=())
         try:
             tally = _Tally(world, by_year)
             while world.running:
@@ -160,7 +161,7 @@ class _Tally:
         if world.rules.purchases.chance and world.clock.starts_year:
             counts = np.array([_single(bank.profile) for bank in world.banks])
             self.open_banks = np.einsum(
-                "b,bp", counts, np.array([bank.active for bank in world.banks])
+                "b,bp", counts, np.vstack([bank.active for bank in together(world.banks)])
             )
         self._note_failures_by_size()
         totals["years_insolvent"] += (fund.insolvent & was_active) * world.clock.dt

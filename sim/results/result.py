@@ -26,15 +26,7 @@ from depositsim.results.record import without_garbage_collection
 from depositsim.results.storage import Contents
 from depositsim.results.summaries import Outcome, Wanted, measures, summarise
 from depositsim.scenarios.scenario import Scenario, build
-from depositsim.world import World
-
-
-class _Replay(World):
-    def __init__(
-        self, scenario: Scenario, seed: int, path: int, only: Collection[str] | None
-    ) -> None:
-        self._only_banks = only
-        super().__init__(scenario, seed=seed, first_path=path)
+from depositsim.world import SealedWorld
 
 
 class Result:
@@ -173,7 +165,7 @@ class Result:
         if path >= self.paths:
             raise InputError(f"path: there is no path {path}. Choose from 0 to {self.paths - 1}.")
         with without_garbage_collection():
-            world = _Replay(self.scenario, self.seed, path, only)
+            world = SealedWorld(self.scenario, self.seed, range(path, path + 1), only)
             world.run_model()
         replayed, stored = (
             world.fund.balance.item(),

@@ -31,7 +31,7 @@ def quantiles(bits):
 @pytest.mark.parametrize("key", [(1, 2), (0, 2**32 - 1, 5, 3_000_000_000, 9)])
 def test_uniform_numbers_are_those_of_numpys_generator(seed, key):
     numpys = np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
-    state = seeded(seed, *key)
+    (state,) = seeded(seed, key[0], np.array([key[1:]], np.uint32))
     assert np.array_equal(np.r_[uniforms(state, 300), uniforms(state, 700)], numpys.random(1000))
 
 
@@ -44,6 +44,6 @@ def test_the_table_is_within_1e_5_of_the_normal_quantile_right_into_the_tail():
 
 
 def test_draws_are_normal_and_independent():
-    drawn = normals(seeded(0), 1_000_001)
+    drawn = normals(seeded(0, 0, np.zeros((1, 4), np.uint32))[0], 1_000_001)
     assert stats.kstest(drawn, "norm").pvalue > 0.001
     assert abs(np.corrcoef(drawn[1:], drawn[:-1])[0, 1]) < 0.004

@@ -1,0 +1,115 @@
+"""Many banks stepped at once, so that Python's calls are made once for them all.
+
+A cohort is a bank whose arrays have a row for each of its members, and whose starting figures are
+columns. The same rules step it, and give each member the very numbers that it would get alone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+
+from depositsim.agents.bank import Bank, Run
+from depositsim.agents.books.balance_sheet import BalanceSheet
+from depositsim.agents.books.parent import Opening
+from depositsim.agents.books.portfolio import Portfolio
+from depositsim.agents.books.profile import Profile, Profiles
+from depositsim.agents.books.standing import Standing
+from depositsim.agents.holding_company import CompanySettings, HoldingCompany
+from depositsim.agents.machinery.agent import Agent, Surroundings
+from depositsim.agents.machinery.arrays import Indices, Paths
+from depositsim.agents.machinery.rows import Row, row_of
+
+
+class Cohort(Bank, listed=False):
+    """Banks that are next to each other in the roster. Its paths are counted row by row."""
+
+    def __init__(self, model: Surroundings, profiles: Sequence[Profile]) -> None:
+        self.shape = len(profiles), len(model.sampling.paths)
+        super().__init__(model, cast(Profile, Profiles(profiles)))
+        self.portfolio.earning_power = np.nan
+        self.members = [Member(self, row, profile) for row, profile in enumerate(profiles)]
+        self._stable_id = [cast(str, member._stable_id) for member in self.members]
+        self._rows = [(member, row) for row, member in enumerate(self.members)]
+
+    def on_every_path(self, value: float) -> Paths:
+        return np.full(self.shape, value, dtype=np.float64)
+
+    def _whose(self, paths: Indices) -> tuple[Indices, Indices]:
+        rows, paths = np.divmod(paths, self.shape[1])
+        return self.members[0].profile.position + rows, paths
+
+    def _fact_on(self, paths: Indices, fact: Any) -> Paths:
+        facts: Paths = fact.take(paths // self.shape[1])
+        return facts
+
+    @property
+    def _in_rows(self) -> Sequence[tuple[Bank, Any]]:
+        return self._rows
+
+
+class Member(Bank, listed=False):
+    """One bank of a cohort, for the rules that deal with a few banks by name."""
+
+    active, failed, _upstream = Row(), Row(), Row()
+
+    def __init__(self, cohort: Cohort, row: int, profile: Profile) -> None:
+        Agent.__init__(self, cohort.model, f"bank {profile.id}")
+        self._cohort = self._whole = cohort
+        self._row, self._table_shape, self._first = row, cohort.shape, row * cohort.shape[1]
+        self.profile, self.entries, self._near_misses = profile, None, None
+
+    @cached_property
+    def balance_sheet(self) -> BalanceSheet:  # type: ignore[override]
+        """Its row of the cohort's."""
+        return row_of(self._whole.balance_sheet, self._row, self._table_shape)
+
+    @cached_property
+    def portfolio(self) -> Portfolio:  # type: ignore[override]
+        """Its row of the cohort's."""
+        start = self.profile.holdings
+        return row_of(self._whole.portfolio, self._row, self._table_shape, start=start)
+
+    @cached_property
+    def standing(self) -> Standing:  # type: ignore[override]
+        """Its row of the cohort's."""
+        return row_of(self._whole.standing, self._row, self._table_shape)
+
+    @property
+    def run(self) -> Run | None:  # type: ignore[override]
+        """Its part of the cohort's."""
+        if (run := self._whole.run) is None:
+            return None
+        own = slice(*run.paths.searchsorted((self._first, self._first + self._table_shape[1])))
+        return (
+            Run(run.paths[own] - self._first, run.withdrawn[own]) if own.start < own.stop else None
+        )
+
+    def _suffer(self, run: Run) -> None:
+        self._whole._suffer(Run(run.paths + self._first, run.withdrawn))
+
+
+class Parents(HoldingCompany, listed=False):
+    """The companies that each own one bank of a cohort and no other, in the cohort's rows.
+
+    Any other row holds a shell that has defaulted and has nothing, and so can do nothing. A shell
+    throws away what its bank has paid up, so companies with several banks must settle first.
+    """
+
+    def __init__(
+        self, cohort: Cohort, settings: CompanySettings, openings: Sequence[Opening | None]
+    ) -> None:
+        self.shape = cohort.shape
+        super().__init__(cohort.model, f"of {cohort.members[0].id}", "Parents", settings)
+        columns = np.array([each or Opening() for each in openings]).T[..., np.newaxis].copy()
+        sheet = self.parent_sheet
+        sheet.opening = opening = Opening(*columns)
+        self.cash[:], sheet.other_assets[:], sheet.debt[:] = opening[1:]
+        sheet.defaulted[[each is None for each in openings]] = True
+        self.acquire(cohort)
+
+    def on_every_path(self, value: float) -> Paths:
+        return np.full(self.shape, value, dtype=np.float64)
