@@ -1,6 +1,6 @@
 """The regulator."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -28,6 +28,9 @@ from depositsim.regulators.foresight import foresee
 from depositsim.regulators.receiver import Receiver
 from depositsim.regulators.reserving import Reserving
 from depositsim.regulators.resolution import Resolution
+
+_BATCH = 8000
+"""How many hypothetical failures are worked out at once. More would not stay in the cache."""
 
 
 class Rulebook(Protocol):
@@ -119,22 +122,34 @@ class Regulator(Agent):
 
         Their equity is taken after the losses that they have yet to book. Nothing is closed.
         """
-        resolution, estates = self.rules.resolution, []
-        shortfalls: dict[Bank | HoldingCompany, Paths] = {}
+        total, batch, entries = self.on_every_path(0), list[Estate](), 0
+        for institution, short in self._shortfalls():
+            for estate in institution._estates(short > 0):
+                batch.append(estate)
+                entries += len(estate.paths)
+            if entries >= _BATCH:
+                self._add_costs(total, batch)
+                batch, entries = [], 0
+        if batch:
+            self._add_costs(total, batch)
+        return total
+
+    def _add_costs(self, total: Paths, estates: list[Estate]) -> None:
+        joined, costs = self.cost_of(estates)
+        np.add.at(total, joined.paths, costs)
+
+    def _shortfalls(self) -> Iterator[tuple[Bank | HoldingCompany, Paths]]:
+        """Yield what each open bank, or each company that is judged as one, lacks to be solvent."""
+        resolution, of_companies = self.rules.resolution, dict[HoldingCompany, Paths]()
         for bank in self._examinable:
             sheet, unbooked = bank.balance_sheet, resolution.unbooked_loss(bank)
-            on_bad_loans = resolution.bad_loan_loss * bank.portfolio.bad_loans * sheet.assets
-            short = on_bad_loans + (0.0 if unbooked is None else unbooked) - sheet.equity
-            company = _consolidated_owner(bank)
-            so_far = shortfalls.get(company or bank, 0.0 if company is None else -company.cash)
-            shortfalls[company or bank] = so_far + short * bank.active
-        for institution, short in shortfalls.items():
-            if (short > 0).any():
-                estates += institution._estates(short > 0)
-        if not estates:
-            return self.on_every_path(0)
-        joined, costs = self.cost_of(estates)
-        return np.bincount(joined.paths, costs, len(self.fund.active)).astype(np.float64)
+            hidden = resolution.bad_loan_loss * bank.portfolio.bad_loans * sheet.assets
+            short = (hidden if unbooked is None else hidden + unbooked) - sheet.equity
+            if (company := _consolidated_owner(bank)) is None:
+                yield bank, short
+            else:
+                of_companies[company] = of_companies.get(company, -company.cash) + short * bank.active
+        yield from of_companies.items()
 
     def cost_of(self, estates: list[Estate]) -> tuple[Estates, Paths]:
         """Return some estates as one table, and what each entry would cost the fund now."""

@@ -29,7 +29,7 @@ from depositsim.regulators.resolution import DepositorPreference, WholeBankResol
 from depositsim.scenarios.populations.base import Population
 from depositsim.scenarios.scenario import Scenario
 
-COHORT_ENTRIES = 32_000
+COHORT_ENTRIES = 64_000
 """A cohort's banks times its paths. With more, its arrays would not stay in the cache."""
 
 TAKE_COHORTS = {

@@ -86,13 +86,11 @@ class BalanceSheet:
     @classmethod
     def join(cls, sheets: Sequence[BalanceSheet]) -> Self:
         """Put sheets end to end."""
-        lengths, widths = np.array([(len(s.assets), s.mix.shape[1]) for s in sheets]).T
-        repeats = np.repeat(np.where(widths == 1, lengths, 1), widths)
-        return cls(
-            np.concatenate([sheet.assets for sheet in sheets]),
-            np.concatenate([sheet.liabilities for sheet in sheets]),
-            np.repeat(np.concatenate([sheet.mix for sheet in sheets], axis=1), repeats, axis=1),
-        )
+        assets, start = np.concatenate([sheet.assets for sheet in sheets]), 0
+        mix = np.empty((len(CLAIMS), len(assets)))
+        for sheet in sheets:
+            mix[:, start : (start := start + len(sheet.assets))] = sheet.mix
+        return cls(assets, np.concatenate([sheet.liabilities for sheet in sheets]), mix)
 
     @property
     def claims(self) -> Paths:
@@ -120,7 +118,7 @@ class BalanceSheet:
         """Return a copy that holds only the given paths. A cohort's are counted row by row."""
         mix = self.mix
         if mix.ndim == 3:
-            mix = mix[:, paths // self.assets.shape[-1], 0]
+            mix = mix[..., 0].take(paths // self.assets.shape[-1], axis=1)
         elif mix.shape[1] > 1:
             mix = mix[:, paths]
         return BalanceSheet(self.assets.ravel()[paths], self.liabilities.ravel()[paths], mix)

@@ -121,7 +121,8 @@ def _each(
 ) -> NDArray[Any]:
     present = np.bincount(banks, minlength=1) > 0
     facts = [fact(roster[bank]) for bank in np.flatnonzero(present).tolist() or [0]]
-    return np.take(facts, (present.cumsum() - 1)[banks], axis=0)
+    each: NDArray[Any] = np.take(facts, (present.cumsum() - 1)[banks], axis=0)
+    return each
 
 
 @dataclass(frozen=True, eq=False)

@@ -249,8 +249,7 @@ class EstimatedDynamics(CreditDynamics):
             bank.active,
         )
         # The top of the draw's range stands for a sudden loss, and the bottom for new equity.
-        struck = draw >= 1 - self.sudden_chance
-        sudden: Paths | None = None
+        struck, sudden = draw >= 1 - self.sudden_chance, None
         if np.count_nonzero(struck):
             sudden = (
                 self.sudden_loss
