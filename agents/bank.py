@@ -17,12 +17,12 @@ from depositsim.agents.books.balance_sheet import (
 )
 from depositsim.agents.books.failures import Estate, Failures
 from depositsim.agents.books.near_misses import NearMisses
-from depositsim.agents.books.portfolio import Portfolio
+from depositsim.agents.books.portfolio import Portfolio, has_moved
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.books.standing import Category, Standing
 from depositsim.agents.books.transactions import OPERATIONS
 from depositsim.agents.machinery.agent import Replaceable, Surroundings
-from depositsim.agents.machinery.arrays import Indices, Mask, Paths
+from depositsim.agents.machinery.arrays import Indices, Mask, Paths, by_cause, ledger
 from depositsim.agents.machinery.html import shares, sums
 from depositsim.agents.machinery.kernels import per_path
 from depositsim.agents.machinery.state import Overridable, recorded
@@ -63,8 +63,6 @@ class Bank(Replaceable):
 
     _books = ("balance_sheet", "portfolio", "standing")
     _parameter_table = "bank_parameters"
-    _cohort: Bank | None = None
-    """What steps the bank, if it is one of a cohort."""
 
     def __init__(self, model: Surroundings, profile: Profile) -> None:
         super().__init__(model, f"bank {profile.id}")
@@ -189,7 +187,7 @@ class Bank(Replaceable):
         assets by as many dollars.
         """
         sheet, standing, paths = self.balance_sheet, self.standing, self.active.shape
-        entries = None if self.entries is None else np.zeros((len(OPERATIONS), *paths))
+        entries = None if self.entries is None else ledger(OPERATIONS, paths)
         assets, liabilities, dividends = sheet.assets, sheet.liabilities, per_path(dividends, paths)
         if (floor := standing.dividend_floor) is not None:
             due, dividends, adjustment = dividends, np.empty(paths), self.profile.capital_adjustment
@@ -210,7 +208,7 @@ class Bank(Replaceable):
         )
         sheet.assets, sheet.liabilities = after
         if entries is not None:
-            for cause, amount in zip(OPERATIONS, entries, strict=True):
+            for cause, amount in by_cause(OPERATIONS, entries):
                 self.note(cause, amount)
 
     def pay(self, cause: str, amount: Paths | float) -> Paths:
@@ -293,7 +291,7 @@ class Bank(Replaceable):
             sheet.assets = np.maximum(sheet.liabilities - short, 0)
 
     def _estate(self, paths: Indices, size: Paths | None, joint_with: int | None = None) -> Estate:
-        portfolio, run = self.portfolio, self.run
+        portfolio, run, bad_loans = self.portfolio, self.run, self.portfolio.bad_loans
         return Estate(
             *self._whose(paths),
             self.balance_sheet.on(paths),
@@ -302,9 +300,7 @@ class Bank(Replaceable):
             None if run is None else run.on(paths),
             _on(paths, portfolio.securities_sold),
             joint_with,
-            None
-            if portfolio.bad_loans is portfolio.start.bad_loans
-            else _on(paths, portfolio.bad_loans),
+            bad_loans.take(paths) if has_moved(bad_loans, portfolio.start.bad_loans) else None,
             _on(paths, portfolio.written_off),
         )
 
@@ -343,6 +339,10 @@ class Bank(Replaceable):
         mix[INSURED], mix[UNINSURED] = domestic * covered, domestic * (1 - covered)
         sheet.mix = mix
 
+    def _end_period(self) -> None:
+        self.run = None  # Those who ran from a bank that has survived come back.
+        self._upstream.fill(0)
+
     def halt(self, where: Mask) -> None:
         """Do no more business on these paths."""
         self.active = self.active & ~where
@@ -351,11 +351,6 @@ class Bank(Replaceable):
         """Name a change in equity that was made directly, if a history is being recorded."""
         if self.entries is not None:
             self.entries[cause] = self.entries.get(cause, 0.0) + amount
-
-
-def together(banks: Sequence[Bank]) -> list[Bank]:
-    """Return what steps these banks, in order: each cohort once, and any other bank itself."""
-    return list(dict.fromkeys([bank._cohort or bank for bank in banks]))
 
 
 def _on(paths: Indices, values: Paths | float | None) -> Paths | None:

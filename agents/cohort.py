@@ -14,7 +14,7 @@ import numpy as np
 
 from depositsim.agents.bank import Bank, Run
 from depositsim.agents.books.balance_sheet import BalanceSheet
-from depositsim.agents.books.parent import Opening
+from depositsim.agents.books.parent import Opening, ParentSheet
 from depositsim.agents.books.portfolio import Portfolio
 from depositsim.agents.books.profile import Profile, Profiles
 from depositsim.agents.books.standing import Standing
@@ -24,19 +24,34 @@ from depositsim.agents.machinery.arrays import Indices, Paths
 from depositsim.agents.machinery.rows import Row, row_of
 
 
+class _OfEach:
+    """A column of a history that each member works out for itself."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, cohort: Any, owner: type) -> Any:
+        return cohort and [member and getattr(member, self._name) for member in cohort.members]
+
+
 class Cohort(Bank, listed=False):
     """Banks that are next to each other in the roster. Its paths are counted row by row."""
+
+    _status, _owners_id = _OfEach(), _OfEach()
 
     def __init__(self, model: Surroundings, profiles: Sequence[Profile]) -> None:
         self.shape = len(profiles), len(model.sampling.paths)
         super().__init__(model, cast(Profile, Profiles(profiles)))
-        self.portfolio.earning_power = np.nan
         self.members = [Member(self, row, profile) for row, profile in enumerate(profiles)]
         self._stable_id = [cast(str, member._stable_id) for member in self.members]
         self._rows = [(member, row) for row, member in enumerate(self.members)]
 
     def on_every_path(self, value: float) -> Paths:
         return np.full(self.shape, value, dtype=np.float64)
+
+    @property
+    def _withdrawn(self) -> Paths | float:
+        return 0.0 if self.run is None else self.run.on(np.arange(self.active.size))
 
     def _whose(self, paths: Indices) -> tuple[Indices, Indices]:
         rows, paths = np.divmod(paths, self.shape[1])
@@ -54,13 +69,13 @@ class Cohort(Bank, listed=False):
 class Member(Bank, listed=False):
     """One bank of a cohort, for the rules that deal with a few banks by name."""
 
-    active, failed, _upstream = Row(), Row(), Row()
+    active, failed, entries, _upstream, _premium_rate = Row(), Row(), Row(), Row(), Row()
 
     def __init__(self, cohort: Cohort, row: int, profile: Profile) -> None:
         Agent.__init__(self, cohort.model, f"bank {profile.id}")
         self._cohort = self._whole = cohort
         self._row, self._table_shape, self._first = row, cohort.shape, row * cohort.shape[1]
-        self.profile, self.entries, self._near_misses = profile, None, None
+        self.profile, self._near_misses = profile, None
 
     @cached_property
     def balance_sheet(self) -> BalanceSheet:  # type: ignore[override]
@@ -88,6 +103,12 @@ class Member(Bank, listed=False):
             Run(run.paths[own] - self._first, run.withdrawn[own]) if own.start < own.stop else None
         )
 
+    def note(self, cause: str, amount: Paths) -> None:
+        if self.entries is not None:
+            amounts = np.zeros(self._table_shape)
+            amounts[self._row] = amount
+            self._whole.note(cause, amounts)
+
     def _suffer(self, run: Run) -> None:
         self._whole._suffer(Run(run.paths + self._first, run.withdrawn))
 
@@ -95,21 +116,43 @@ class Member(Bank, listed=False):
 class Parents(HoldingCompany, listed=False):
     """The companies that each own one bank of a cohort and no other, in the cohort's rows.
 
-    Any other row holds a shell that has defaulted and has nothing, and so can do nothing. A shell
-    throws away what its bank has paid up, so companies with several banks must settle first.
+    Any other row holds a shell that has defaulted and has nothing, and so can do nothing.
     """
 
     def __init__(
         self, cohort: Cohort, settings: CompanySettings, openings: Sequence[Opening | None]
     ) -> None:
         self.shape = cohort.shape
-        super().__init__(cohort.model, f"of {cohort.members[0].id}", "Parents", settings)
+        super().__init__(cohort.model, f"of {cohort.id}", "Parents", settings)
         columns = np.array([each or Opening() for each in openings]).T[..., np.newaxis].copy()
-        sheet = self.parent_sheet
-        sheet.opening = opening = Opening(*columns)
-        self.cash[:], sheet.other_assets[:], sheet.debt[:] = opening[1:]
-        sheet.defaulted[[each is None for each in openings]] = True
+        sheet, shells = self.parent_sheet, [each is None for each in openings]
+        sheet.opening = Opening(*columns)
+        self.cash[:], sheet.other_assets[:], sheet.debt[:] = sheet.opening[1:]
+        sheet.defaulted[shells] = True
         self.acquire(cohort)
+        pairs = zip(cohort.members, shells, strict=True)
+        self.members = [None if shell else Parent(self, bank) for bank, shell in pairs]
 
     def on_every_path(self, value: float) -> Paths:
         return np.full(self.shape, value, dtype=np.float64)
+
+    _status = _OfEach()
+
+
+class Parent(HoldingCompany, listed=False):
+    """One of those companies."""
+
+    cash = Row()
+
+    def __init__(self, parents: Parents, bank: Member) -> None:
+        self.id, self.name = str(bank.profile.holding_company), bank.profile._owners_name
+        Agent.__init__(self, parents.model, f"company {self.id}")
+        self._cohort = self._whole = parents
+        self._row, self._table_shape = bank._row, parents.shape
+        self.settings, self._taken_over_by = parents.settings, None
+        self.model.ownership.assign(bank, self)
+
+    @cached_property
+    def parent_sheet(self) -> ParentSheet:  # type: ignore[override]
+        """Its row of the parents' books."""
+        return row_of(self._whole.parent_sheet, self._row, self._table_shape, _company=self)

@@ -18,7 +18,7 @@ from depositsim.agents.books.balance_sheet import (
 from depositsim.agents.books.failures import Estate
 from depositsim.agents.books.parent import Opening, ParentSettings, ParentSheet
 from depositsim.agents.machinery.agent import Replaceable, Surroundings
-from depositsim.agents.machinery.arrays import Mask, Paths, share
+from depositsim.agents.machinery.arrays import Mask, Paths, by_cause, ledger, share
 from depositsim.agents.machinery.html import sums
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.state import Entry, recorded
@@ -141,7 +141,8 @@ class HoldingCompany(Replaceable):
         """Become a bank's owner."""
         self.model.ownership.assign(bank, self)
         if self.settings.parent is not None and not len(bank._upstream):
-            bank._upstream = bank.on_every_path(0)
+            payer = bank._cohort or bank
+            payer._upstream = payer.on_every_path(0)
 
     def merge(self, target: HoldingCompany) -> None:
         """Take over another company's banks, assets and debt. It stays, owning nothing."""
@@ -178,7 +179,7 @@ class HoldingCompany(Replaceable):
         for bank in self.banks:
             books = bank.balance_sheet.assets, bank.balance_sheet.liabilities
             parent_finance.add_bank(stakes, owns, received, *books, bank.active, bank._upstream)
-        entries = None if sheet.entries is None else np.zeros((len(parent_finance.FLOWS), *paths))
+        entries = None if sheet.entries is None else ledger(parent_finance.FLOWS, paths)
         parent_finance.settle(
             self.cash,
             sheet.other_assets,
@@ -193,7 +194,7 @@ class HoldingCompany(Replaceable):
             entries,
         )
         if entries is not None:
-            for cause, amount in zip(parent_finance.FLOWS, entries, strict=True):
+            for cause, amount in by_cause(parent_finance.FLOWS, entries):
                 sheet.note(cause, amount)
 
     def close(self, where: Mask) -> None:

@@ -16,6 +16,7 @@ import plain_mesa
 import rules
 from studies import coverage, solving
 from timing import a_run, in_turn, timed, times
+from waits import waits
 
 import depositsim as ds
 
@@ -155,7 +156,7 @@ def rare_events(plain_paths=100_000, tilted_paths=8000):
 
 if __name__ == "__main__":
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}")
-    for part in (models, scaling, memory, rare_events, solving, coverage):
+    for part in (models, waits, scaling, memory, rare_events, solving, coverage):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             print(part.__doc__, flush=True)
             part()

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from depositsim.agents.bank import Bank, together
+from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import INSURED
 from depositsim.agents.books.failures import Estate, Estates, Failures
 from depositsim.agents.books.standing import Category, Score
@@ -15,7 +15,7 @@ from depositsim.agents.choice.prospects import Chart, Prospects
 from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.interbank import Interbank
-from depositsim.agents.machinery.agent import Agent, Surroundings
+from depositsim.agents.machinery.agent import Agent, Surroundings, together
 from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.kernels import at
 from depositsim.agents.machinery.loops import loop
@@ -148,7 +148,9 @@ class Regulator(Agent):
             if (company := _consolidated_owner(bank)) is None:
                 yield bank, short
             else:
-                of_companies[company] = of_companies.get(company, -company.cash) + short * bank.active
+                of_companies[company] = (
+                    of_companies.get(company, -company.cash) + short * bank.active
+                )
         yield from of_companies.items()
 
     def cost_of(self, estates: list[Estate]) -> tuple[Estates, Paths]:

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from depositsim.agents.bank import Bank, together
+from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import INSURED
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.fund import Fund
+from depositsim.agents.machinery.agent import together
 from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.errors import suggest
 from depositsim.agents.machinery.kernels import at

@@ -1,12 +1,10 @@
 """Making a world's banks and companies from its roster, in cohorts where that is safe."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from itertools import groupby
+from collections.abc import Sequence
 
-from depositsim.agents.bank import Bank, together
+from depositsim.agents.bank import Bank
 from depositsim.agents.books.parent import Opening
-from depositsim.agents.books.profile import Profile
 from depositsim.agents.choice.base import FixedRisk
 from depositsim.agents.cohort import Cohort, Parents
 from depositsim.agents.dynamics.credit import CreditDynamics
@@ -42,21 +40,17 @@ TAKE_COHORTS = {
 """The parts that may be given a cohort for a bank. Their subclasses may not."""
 
 
-def banks_of(world: Surroundings, scenario: Scenario, alone: Collection[str] | None) -> list[Bank]:
-    """Return the roster's banks. Those with these ids are in no cohort; nor is any, given None."""
+def banks_of(world: Surroundings, scenario: Scenario, in_cohorts: bool) -> list[Bank]:
+    """Return the roster's banks: in cohorts, if that is asked for and the rules allow."""
     size = COHORT_ENTRIES // len(world.sampling.paths)
-    if alone is None or size < 2 or len(world.sampling.blocks) > 1 or not suits_cohorts(scenario):
-        size = 1
-    banks: list[Bank] = []
-    for apart, neighbours in groupby(
-        scenario.roster.banks, lambda b: b.pooled or b.id in (alone or ())
-    ):
-        profiles, step = list(neighbours), 1 if apart else size
-        for start in range(0, len(profiles), step):
-            first, *others = some = profiles[start : start + step]
-            kind = BankPool if first.pooled else scenario.bank_class
-            banks += Cohort(world, some).members if others else [kind(world, first)]
-    return banks
+    in_cohorts &= size > 1 and len(world.sampling.blocks) == 1 and suits_cohorts(scenario)
+    profiles = scenario.roster.banks
+    if not in_cohorts:
+        return [
+            (BankPool if each.pooled else scenario.bank_class)(world, each) for each in profiles
+        ]
+    cohorts = (Cohort(world, profiles[n : n + size]) for n in range(0, len(profiles), size))
+    return [bank for cohort in cohorts for bank in cohort.members]
 
 
 def suits_cohorts(scenario: Scenario) -> bool:
@@ -64,12 +58,13 @@ def suits_cohorts(scenario: Scenario) -> bool:
     roles = scenario.bank_class, scenario.company_class, scenario.fund_class
     return (
         roles == (Bank, HoldingCompany, Fund)
+        and not any(bank.pooled for bank in scenario.roster.banks)
         and scenario.holding_companies.liability != "consolidated"
         and not (scenario.roster.mergers or scenario.roster.past_mergers)
         and all(
             rules.industry == scenario.industry
             and rules.assessment.risk_pricing is None
-            and all(_takes_cohorts(table) for _, table in rules if isinstance(table, Parameters))
+            and _takes_cohorts(rules)
             for rules in (scenario, *scenario.policies.values())
         )
     )
@@ -83,29 +78,31 @@ def companies_of(
     for bank in banks:
         if bank.profile.holding_company is not None:
             owned[bank.profile.holding_company].append(bank)
-    sole: dict[Bank, Opening] = {}
-    companies = []
-    for id, (first, *others) in owned.items():
-        profiles = [bank.profile for bank in (first, *others)]
-        cash = _cash(profiles, settings)
-        if first._cohort is not None and not others:
-            sole[first] = Opening.of(profiles, cash, settings.parent)
-        else:
-            name = first.profile.holding_company_name or f"Company {id}"
-            companies.append((id, name, settings, owned[id], cash))
-    cohorts = [cohort for cohort in together(banks) if isinstance(cohort, Cohort)]
-    parents = [Parents(c, settings, [*map(sole.get, c.members)]) for c in cohorts if owned]
-    return [*(scenario.company_class(world, *company) for company in companies), *parents]
+    sole = {
+        bank: Opening.of([bank.profile], _cash([bank], settings), settings.parent)
+        for bank, *sisters in owned.values()
+        if bank._cohort is not None and not sisters
+    }
+    for cohort in dict.fromkeys(bank._cohort for bank in sole):
+        Parents(cohort, settings, [sole.get(bank) for bank in cohort.members])
+    return [
+        own[0].owner
+        or scenario.company_class(
+            world, id, own[0].profile._owners_name, settings, own, _cash(own, settings)
+        )
+        for id, own in owned.items()
+    ]
 
 
 def _takes_cohorts(table: Parameters) -> bool:
     if isinstance(table, Population):  # It has done its work before there are any banks.
         return True
-    return type(table) in TAKE_COHORTS if isinstance(table, Part) else is_built_in(type(table))
+    known = type(table) in TAKE_COHORTS if isinstance(table, Part) else is_built_in(type(table))
+    return known and all(_takes_cohorts(x) for _, x in table if isinstance(x, Parameters))
 
 
-def _cash(banks: Sequence[Profile], settings: CompanySettings) -> float:
+def _cash(banks: Sequence[Bank], settings: CompanySettings) -> float:
     cash = 0.0
-    for bank in banks:
-        cash += bank.parent.get("parent_cash", settings.parent_cash * bank.assets)
+    for profile in (bank.profile for bank in banks):
+        cash += profile.parent.get("parent_cash", settings.parent_cash * profile.assets)
     return cash

@@ -11,11 +11,12 @@ import mesa
 import numpy as np
 
 from depositsim import casting, mesa_tools
-from depositsim.agents.bank import Bank, together
+from depositsim.agents.bank import Bank
 from depositsim.agents.books.failures import Estate, Failures
 from depositsim.agents.books.ownership import Ownership
 from depositsim.agents.economy import Economy
 from depositsim.agents.interbank import Interbank
+from depositsim.agents.machinery.agent import together
 from depositsim.agents.machinery.clock import Clock
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.html import card
@@ -54,6 +55,7 @@ class World(mesa.Model):  # type: ignore[misc]
 
     _only_banks: Collection[str] | None = None
     """The ids of the banks whose history is kept, if it is not kept of all."""
+    _sealed = False
 
     def __init__(
         self,
@@ -89,7 +91,7 @@ class World(mesa.Model):  # type: ignore[misc]
         self.sampling = Sampling(seed, held, scenario.block_size)
         self.economy = Economy(self, scenario.economy, scenario.importance, scenario.report_year)
         self.ownership = Ownership()
-        self.banks = casting.banks_of(self, scenario, self._only_banks)
+        self.banks = casting.banks_of(self, scenario, self._sealed)
         self.companies = casting.companies_of(self, scenario, self.banks)
         self.fund = scenario.fund_class(
             self, scenario.fund, scenario.roster.insured_deposits, scenario._insured_before_change
@@ -127,12 +129,12 @@ class World(mesa.Model):  # type: ignore[misc]
         for bank in together(self.banks):
             bank.step()
         self.rules.runs.spread(self.banks)
-        for company in self.companies:
+        for company in together(self.companies):
             company.step()
         self.regulator.supervise()
         self.regulator.resolve()
         self.regulator.assess()
-        for company in self.companies:
+        for company in together(self.companies):
             company._settle()
         self.fund.step()
         self._end_period()
@@ -232,7 +234,7 @@ class World(mesa.Model):  # type: ignore[misc]
 
     def _begin_period(self) -> None:
         self.clock.period += 1
-        if self._recorder is not None:
+        if self._recorder is not None and not self._sealed:
             # Rules update arrays in place, and a collector may be holding last period's.
             for agent in (*self._recorder.banks, *self._recorder.companies, self.fund):
                 agent._copy_states()
@@ -248,7 +250,7 @@ class World(mesa.Model):  # type: ignore[misc]
             if self._collector is self._own_collector:
                 self.datacollector.collect(self)
         for bank in together(self.banks):
-            bank.run = None  # Those who ran from a bank that has survived come back.
+            bank._end_period()
 
     def _merge(self, acquirer: Bank, target: Bank) -> None:
         if (buyer := acquirer.owner) is None:
@@ -270,6 +272,8 @@ class SealedWorld(World):
 
     ``only_banks`` has the ids of those whose history is wanted, or is None for all.
     """
+
+    _sealed = True
 
     def __init__(
         self, scenario: Scenario, seed: int, paths: range, only_banks: Collection[str] | None

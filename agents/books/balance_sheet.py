@@ -28,6 +28,8 @@ INSURED, UNINSURED, FOREIGN, SECURED, OTHER, SUBORDINATED = range(len(CLAIMS))
 # Stands in for assets of nothing, to give such a bank a very low ratio and not an undefined one.
 _NEXT_TO_NOTHING = 1e-9
 
+_ONE_MIX = (len(CLAIMS), 1)
+
 Amount = TypeVar("Amount", float, Paths)
 
 
@@ -111,7 +113,7 @@ class BalanceSheet:
     def share_of(self, row: int) -> Paths | float:
         """Return one class's share of liabilities."""
         mix = self.mix
-        share: Paths | float = mix.item(row) if mix.size == len(CLAIMS) else mix[row]
+        share: Paths | float = mix.item(row) if mix.shape == _ONE_MIX else mix[row]
         return share
 
     def on(self, paths: Indices) -> BalanceSheet:

@@ -5,7 +5,7 @@ from typing import Any
 
 from depositsim.agents.books.balance_sheet import Amount
 from depositsim.agents.machinery.arrays import Mask, Paths
-from depositsim.agents.machinery.kernels import kernel
+from depositsim.agents.machinery.kernels import kernel, note
 from depositsim.agents.machinery.loops import loop
 
 CASH_FLOWS = (
@@ -18,7 +18,7 @@ CASH_FLOWS = (
     "dividends",
     "to_creditors",
 )
-"""The causes of a change in a parent's cash that ``settle`` notes, a row for each."""
+"""The causes of a change in a parent's cash that ``settle`` notes, in order."""
 
 FLOWS = (*CASH_FLOWS, "creditors_loss")
 
@@ -55,12 +55,11 @@ def add_bank(
     active: Mask,
     upstream: Paths,
 ) -> None:
-    """Add a bank to its parent's totals, and take what it has paid up."""
+    """Add a bank, and what it has paid up, to its parent's totals."""
     for i in range(len(stakes)):
         stakes[i] += max(assets[i] - liabilities[i], 0.0) * active[i]
         owns[i] |= active[i]
         received[i] += upstream[i]
-        upstream[i] = 0.0
 
 
 @loop
@@ -108,6 +107,4 @@ def settle(
         defaulted[i] = (not sound) | (fails & goes_on)
         if entries is not None and goes_on:
             flows = came, income, -interest, borrowed, -invested, raised, -paid
-            for row in range(len(flows)):
-                entries[row, i] = flows[row]
-            entries[-2, i], entries[-1, i] = -held * fails, max(-equity, 0.0) * fails
+            note(entries, i, flows + (-held * fails, max(-equity, 0.0) * fails))  # noqa: RUF005

@@ -1,7 +1,7 @@
 """The state of a bank's assets."""
 
 import math
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -11,6 +11,11 @@ from depositsim.agents.machinery.state import Entry
 
 # Of a clean bank's first bad loans, the shares that are nonaccrual and past due.
 _USUAL_NONACCRUAL, _USUAL_PAST_DUE = 0.7, 0.2
+
+
+def has_moved(ratio: Paths | float, at_start: object) -> TypeGuard[Paths]:
+    """Say whether a ratio has a value on each path: a cohort's starting column has not."""
+    return isinstance(ratio, np.ndarray) and ratio is not at_start
 
 
 class Portfolio:
@@ -56,9 +61,9 @@ class Portfolio:
     def in_motion(self, paths: int | tuple[int, ...]) -> tuple[Paths, Paths]:
         """Return bad loans and net income as arrays, for dynamics to update in place."""
         bad_loans, income = self.bad_loans, self.net_income
-        if bad_loans is self.start.bad_loans or not isinstance(bad_loans, np.ndarray):
+        if not has_moved(bad_loans, self.start.bad_loans):
             self.bad_loans = bad_loans = np.full(paths, bad_loans)
-        if income is self.start.net_income or not isinstance(income, np.ndarray):
+        if not has_moved(income, self.start.net_income):
             self.net_income = income = np.full(paths, income)
         return bad_loans, income
 

@@ -109,6 +109,10 @@ class Profile:
     """Those that the table gives of its other known figures, such as ``default_probability``."""
 
     @property
+    def _owners_name(self) -> str:
+        return self.holding_company_name or f"Company {self.holding_company}"
+
+    @property
     def assets_each(self) -> float:
         """The assets of each bank that it stands for."""
         return self.assets / self.members

@@ -5,11 +5,11 @@ Each equation is for one path. The loops below apply them to every path, and fil
 
 from depositsim.agents.books.balance_sheet import capital_surplus, cash_to_floor
 from depositsim.agents.machinery.arrays import Mask, Paths
-from depositsim.agents.machinery.kernels import at, kernel
+from depositsim.agents.machinery.kernels import at, kernel, note
 from depositsim.agents.machinery.loops import loop
 
 OPERATIONS = ("dividends", "new_capital", "earnings", "interest")
-"""The causes of a change in equity that ``operate`` notes, a row for each."""
+"""The causes of a change in equity that ``operate`` notes, in order."""
 
 
 @kernel
@@ -84,9 +84,8 @@ def operate(
         earned, accrued = invested * at(asset_return, i) * active[i], owed * interest * active[i]
         new_assets[i], new_liabilities[i] = invested + earned, owed + accrued
         if entries is not None:
-            entries[0, i] = -max(paid, 0.0)
-            entries[1, i] = (held - paid - debt) * grown - min(paid, 0.0)
-            entries[2, i], entries[3, i] = earned, -accrued
+            new_capital = (held - paid - debt) * grown - min(paid, 0.0)
+            note(entries, i, (-max(paid, 0.0), new_capital, earned, -accrued))
     for i in range(len(upstream)):
         allowed = active[i] & may_pay_dividends[i]
         upstream[i] += payment(max(at(dividends, i), 0.0), assets[i], allowed)

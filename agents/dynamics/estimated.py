@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
+from depositsim.agents.books.portfolio import has_moved
 from depositsim.agents.books.profile import Profile, per_bank, scaled
 from depositsim.agents.dynamics import estimated_equations as equations
 from depositsim.agents.dynamics.credit import CreditDynamics, InRegime, all_loans
@@ -251,11 +252,8 @@ class EstimatedDynamics(CreditDynamics):
         # The top of the draw's range stands for a sudden loss, and the bottom for new equity.
         struck, sudden = draw >= 1 - self.sudden_chance, None
         if np.count_nonzero(struck):
-            sudden = (
-                self.sudden_loss
-                * per_bank(scaled, bank.profile, self.sudden_size_elasticity)
-                * struck
-            )
+            cost = self.sudden_loss * per_bank(scaled, bank.profile, self.sudden_size_elasticity)
+            sudden = np.multiply(cost, struck)
         policy = (
             bank.profile.capital_adjustment,
             self.capital_target,
@@ -318,10 +316,9 @@ class EstimatedDynamics(CreditDynamics):
     def _earning_power(self, bank: Bank) -> Paths:
         """Return income before loan losses and tax."""
         portfolio = bank.portfolio
-        if not isinstance(portfolio.earning_power, np.ndarray):
+        if not has_moved(portfolio.earning_power, portfolio.start.operating_income):
             portfolio.earning_power = bank.on_every_path(per_bank(self._first_power, bank.profile))
-        power: Paths = portfolio.earning_power
-        return power
+        return np.asarray(portfolio.earning_power)
 
     def _first_power(self, bank: Profile) -> float:
         """Return what earning power starts at. A table without it gives it by net income."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 from weakref import WeakKeyDictionary
 
 import mesa
@@ -140,6 +140,10 @@ class Replaceable(Agent):
     """The role's classes, by name."""
     _parameter_table: ClassVar[str]
     """The scenario's table for the parameters that those classes declare."""
+    _cohort: Any = None
+    """What steps the agent, if it is one of a cohort."""
+    _row = 0
+    """Its place in that."""
 
     def __init_subclass__(cls, listed: bool = True, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -151,3 +155,11 @@ class Replaceable(Agent):
                 raise TypeError(f"{ours[0].__name__} already uses the name {name!r}. Pick another.")
         if listed:
             cls.classes.add(cls.__name__, cls)
+
+
+R = TypeVar("R", bound=Replaceable)
+
+
+def together(agents: Sequence[R]) -> list[R]:
+    """Return what steps these agents, in order: each cohort once, and any other agent itself."""
+    return list(dict.fromkeys([agent._cohort or agent for agent in agents]))

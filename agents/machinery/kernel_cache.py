@@ -68,6 +68,10 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
                 if self._source not in file.name:
                     file.unlink(missing_ok=True)
 
+    def holds_any(self) -> bool:
+        """Say whether any compiled form of today's source is stored."""
+        return any(self._folder.glob(f"{self._name}.{self._source}.*.kernel"))
+
     def _file(self, signature: Any, codegen: Any) -> Path:
         about = str(signature), codegen.magic_tuple(), numba.__version__, sys.version
         key = hashlib.sha256(repr(about).encode()).hexdigest()[:16]

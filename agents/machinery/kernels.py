@@ -32,6 +32,12 @@ def kernel(function: F) -> F:
     return cast(F, compiled)
 
 
+def is_stored(compiled: Callable[..., Any]) -> bool:
+    """Say whether a kernel is on disk already, for any types."""
+    cache = getattr(compiled, "_cache", None)
+    return isinstance(cache, KernelCache) and cache.holds_any()
+
+
 def at(values: Paths | Mask | float, path: int) -> float:
     """Return one path's value of something that may be the same on every path."""
     return float(values[path] if isinstance(values, np.ndarray) else values)
@@ -54,6 +60,13 @@ def per_path(values: Paths | float, shape: tuple[int, ...]) -> Paths | float:
     if type(values) is np.ndarray and (values.shape == shape or len(shape) > 1):
         return values
     return np.broadcast_to(np.asarray(values, dtype=np.float64), shape).copy()
+
+
+@kernel
+def note(ledger: Paths, path: int, amounts: tuple[float, ...]) -> None:
+    """Enter a path's amounts, one for each of a ledger's causes."""
+    for cause in range(len(amounts)):
+        ledger[path * len(amounts) + cause] = amounts[cause]
 
 
 REMOTE_LOG_ODDS, REMOTE_CHANCE = -5.0, 0.007

@@ -75,7 +75,7 @@ def _reader(hint: Any) -> _Reader:
         return _row_or_entry
     if get_origin(hint) is tuple and ... not in get_args(hint):
         return tuple(map(_reader, get_args(hint)))
-    return _row if get_origin(hint) is np.ndarray else None
+    return _row if get_origin(hint) is np.ndarray or hint == Paths | None else None
 
 
 def _plain(readers: tuple[_Reader, ...]) -> tuple[Any, Any]:

@@ -25,7 +25,9 @@ class Row:
         return table.item(part._row) if is_column else table[..., part._row, :]
 
     def __set__(self, part: Any, value: Any) -> None:
-        table = np.full(part._table_shape, getattr(part._whole, self._name))
+        if (before := getattr(part._whole, self._name)) is value and type(value) is not np.ndarray:
+            return  # What is the same for all banks stays one value.
+        table = np.full(part._table_shape, before)
         table[part._row] = value
         setattr(part._whole, self._name, table)
 

@@ -82,8 +82,7 @@ def _needed(scenario: Scenario, bank: str | None, company: str | None) -> set[st
     owners = {
         each.holding_company
         for each in banks
-        if company in (each.id, each.holding_company)
-        or wanted in (each.holding_company_name or f"Company {each.holding_company}").casefold()
+        if company in (each.id, each.holding_company) or wanted in each._owners_name.casefold()
     } - {None}
     return {each.id for each in banks if each.holding_company in owners} or None
 

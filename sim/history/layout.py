@@ -1,10 +1,13 @@
 """The columns of an agent's history, gathered from its class and from its books."""
 
+from collections.abc import Sequence
+from itertools import repeat
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
+from depositsim.agents.cohort import Cohort, Parents
 from depositsim.agents.machinery.agent import Agent
 from depositsim.agents.machinery.state import HistoryColumn, columns_of
 
@@ -29,9 +32,16 @@ class Layout:
         self._read = attrgetter(*found, "unique_id")  # With two names or more it gives a tuple.
         self._labelled = [(name, c.labels) for name, c in self.columns.items() if c.labels]
 
-    def row(self, agent: Agent) -> dict[str, Any]:
-        """Return the plain values that they have in a world of one path."""
-        values = [x.item() if type(x) is np.ndarray else x for x in self._read(agent)]
+    def values(self, agent: Agent) -> Sequence[Sequence[Any]]:
+        """Return their plain values in a world of one path: a row, or one for each of a cohort."""
+        values = self._read(agent)
+        if not isinstance(agent, Cohort | Parents):
+            return [[x.item() if type(x) is np.ndarray else x for x in values]]
+        columns = (x.ravel().tolist() if type(x) is np.ndarray else x for x in values)
+        return list(zip(*(x if type(x) is list else repeat(x) for x in columns), strict=False))
+
+    def row(self, values: Sequence[Any]) -> dict[str, Any]:
+        """Return one agent's values by column, with words for the numbers that stand for them."""
         row = dict(zip(self.columns, values, strict=False))
         for name, labels in self._labelled:
             row[name] = labels[row[name]]

@@ -1,6 +1,6 @@
 """Writing down a one-path world, period by period."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from operator import attrgetter
 from typing import Any, Protocol
 
@@ -10,7 +10,7 @@ from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import CLAIMS
 from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
-from depositsim.agents.machinery.agent import Agent, Surroundings
+from depositsim.agents.machinery.agent import Agent, R, Surroundings, together
 from depositsim.agents.machinery.state import HistoryColumn
 from depositsim.history import events
 from depositsim.history.history import History
@@ -19,6 +19,7 @@ from depositsim.regulators.regulator import Regulator
 from depositsim.scenarios.scenario import Scenario
 
 Row = dict[str, Any]
+Flows = dict[str, float]
 
 _FACTS = ("id", "name", "size_class", "pooled")
 _FAILURE_COLUMNS = [
@@ -89,16 +90,17 @@ class Recorder:
         }
         if self._fund:
             self._events += events.of_economy(self._fund[-1], fund)
-        for bank in self.banks:
-            row, before = {"year": year, "id": bank.id, **self._row(bank)}, self._latest.get(bank)
+        for bank, state, flows in self._read(self.banks, lambda bank: bank):
+            row, before = {"year": year, "id": bank.id, **state}, self._latest.get(bank)
             if before is not None:
-                _explain_equity(bank, before, row)
+                _explain_equity(flows, before, row)
                 self._events += events.of_bank(bank, before, row)
             self._banks.append(row)
             self._latest[bank] = row
-            bank.entries = {}
-        for company in self.companies:
-            self._record_company(company, year)
+        for company, state, flows in self._read(self.companies, attrgetter("parent_sheet")):
+            self._record_company(
+                company, {"year": year, "id": company.id, "name": company.name, **state}, flows
+            )
         for failure in self._failure_rows():
             self._failures.append(failure)
             self._events += events.of_failure(failure, world.money)
@@ -130,21 +132,33 @@ class Recorder:
             },
         )
 
-    def _record_company(self, company: HoldingCompany, year: float) -> None:
-        sheet = company.parent_sheet
-        row = {"year": year, "id": company.id, "name": company.name, **self._row(company)}
-        _add_flows(row, {cause: amount.item() for cause, amount in (sheet.entries or {}).items()})
+    def _record_company(self, company: HoldingCompany, row: Row, flows: Flows) -> None:
+        _add_flows(row, flows)
         if (before := self._latest.get(company)) is not None:
             self._events += events.of_company(company, before, row)
         self._companies.append(row)
-        self._latest[company], sheet.entries = row, {}
+        self._latest[company] = row
 
     def _year(self) -> float:
         clock = self._world.clock
         return clock.period if clock.steps_per_year == 1 else clock.year
 
     def _row(self, agent: Agent) -> Row:
-        return self._layout(agent).row(agent)
+        layout = self._layout(agent)
+        return layout.row(*layout.values(agent))
+
+    def _read(
+        self, agents: Sequence[R], book: Callable[[R], Any]
+    ) -> Iterator[tuple[R, Row, Flows]]:
+        """Yield each agent with its state, and take from its book the flows that it has named."""
+        tables = {}
+        for whole in together(agents):
+            layout, named = self._layout(whole), book(whole).entries or {}
+            flows = {cause: amounts.ravel().tolist() for cause, amounts in named.items()}
+            tables[whole], book(whole).entries = (layout, layout.values(whole), flows), {}
+        for agent in agents:
+            (layout, values, flows), row = tables[agent._cohort or agent], agent._row
+            yield agent, layout.row(values[row]), {cause: x[row] for cause, x in flows.items()}
 
     def _declared(self, agents: Sequence[Agent]) -> dict[str, HistoryColumn]:
         kinds = {type(agent): agent for agent in agents}.values()
@@ -180,14 +194,13 @@ class Recorder:
         return rows
 
 
-def _explain_equity(bank: Bank, before: Row, row: Row) -> None:
+def _explain_equity(posted: Flows, before: Row, row: Row) -> None:
     """Add the causes of the change in equity. Whatever was not posted is ``other``."""
-    posted = {cause: amount.item() for cause, amount in (bank.entries or {}).items()}
     unexplained = row["equity"] - before["equity"] - sum(posted.values())
     if abs(unexplained) > 1e-9 * before["assets"]:
         posted["other"] = posted.get("other", 0.0) + unexplained
     _add_flows(row, posted)
 
 
-def _add_flows(row: Row, flows: dict[str, float]) -> None:
+def _add_flows(row: Row, flows: Flows) -> None:
     row.update({f"{c}_change" if c in row else c: amount + 0.0 for c, amount in flows.items()})

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.bank import together
 from depositsim.agents.books.near_misses import NearMisses
 from depositsim.agents.books.transactions import add_up_premiums
+from depositsim.agents.machinery.agent import together
 from depositsim.agents.machinery.arrays import Indices, Paths, share
 from depositsim.agents.machinery.errors import InputError
 from depositsim.results import attribution

@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from depositsim.agents.bank import together
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.fund import ENTRIES
+from depositsim.agents.machinery.agent import together
 from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.state import own_columns
 from depositsim.agents.pool import BankPool

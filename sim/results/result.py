@@ -160,7 +160,7 @@ class Result:
         return self._replay(path, None)
 
     def _replay(self, path: int | None, only: Collection[str] | None) -> History:
-        """Keep the history of only some banks, which takes half the time in a large industry."""
+        """Keep the history of only some banks, which is much quicker in a large industry."""
         path = self.worst_path if path is None else whole_number("path", path, 0)
         if path >= self.paths:
             raise InputError(f"path: there is no path {path}. Choose from 0 to {self.paths - 1}.")

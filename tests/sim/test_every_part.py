@@ -9,178 +9,24 @@ import pytest
 
 import depositsim as ds
 from depositsim.agents.machinery.parameters import Parameters, declared
-from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.state import is_built_in
 from depositsim.scenarios.document.keys import keys_of
+from parts import (
+    BY_CATEGORY,
+    CHANCE,
+    COVER,
+    CYCLE,
+    ESTIMATED,
+    HAZARD,
+    LOGIT,
+    PARENT,
+    PARTS,
+    ROLES,
+    RUNS,
+    a_world,
+    with_part,
+)
 from worlds import quietly
-
-ROLES = {
-    name: field.annotation
-    for name, field in ds.Scenario.model_fields.items()
-    if name != "population" and isinstance(field.annotation, type)
-    if issubclass(field.annotation, Part)
-}
-HISTORY = {"all": {"failure_rates": ["4%", "20%"], "loss_rates": ["10%", "30%"]}}
-BY_CATEGORY = ["10bp", "20bp", "30bp", "40bp", "50bp"]
-LOGIT = {"kind": "ordered_logit", "first_boundary": "3%", "later_boundary": "1%"}
-POOL = {"industry.pool_rest": True}
-CYCLE = {"economy.conditions": {"calm_spread": 0.1}, "economy.initial_regime": "crisis"}
-KINDS_OF_LOAN = dict.fromkeys(["cards", "business", "construction", "other", "size"], "20bp")
-ESTIMATED = {
-    "default_rate": "3%",
-    "construction_weight": 3,
-    "mix_drift": "20%",
-    "market_loading": 0.2,
-    "growth": "3%",
-    "shrinkage": 1,
-    "new_equity": "20%",
-    "earnings_volatility": "30bp",
-    "sudden_chance": "2%",
-    "sudden_loss": "5%",
-    "earnings_memory": "50%",
-    "loss_rates": KINDS_OF_LOAN,
-    "stressed_loss_rates": KINDS_OF_LOAN,
-}
-HAZARD = {"hazard": {"constant": 0, "capital": -60, "stress": 1}}
-RUNS = {"start_below": "6%", "width": "8%", "loan_collateral": "5%"}
-PARENT = {"rescue_capital": "10%", "bail_in_below": "2%", "other_assets": "4%"}
-PARENT |= {"funding_limit": "120%"}
-SCHEDULE = {
-    "rates": [BY_CATEGORY, ["5bp"] * 5, ["1bp"] * 5],
-    "target_ratio": "1.1%",
-    "step": "10bp",
-    "minimum_ratio": "1%",
-    "special_rate": "5bp",
-}
-CAPITAL = {"measure": "capital_ratio", "best": 0.1, "worst": 0.02}
-LENDING = {"measure": "loans", "best": 0.3, "worst": 0.9}
-COVER = {"present_limit": "$100k", "limit": "$200k", "special_limit": "$1m"}
-CHANCE = {"chance": {"constant": 0, "fragility": 1, "spread": 2, "large_from": "$1bn"}}
-
-# Each kind of part, set so that all of it is at work, with whatever else that takes.
-PARTS = {
-    ("dynamics", "lognormal"): (
-        {"volatility": "4%", "gamble_multiplier": 2, "dividend_yield": "5%", "growth": "3%"},
-        {},
-    ),
-    ("dynamics", "credit"): (
-        {
-            "default_rate": "5%",
-            "construction_weight": 3,
-            "mix_drift": "20%",
-            "market_loading": 0.2,
-            "growth": "3%",
-            "new_equity": "10%",
-        },
-        {},
-    ),
-    ("dynamics", "estimated"): (ESTIMATED, CYCLE),
-    ("dynamics", "historical"): (
-        {"size_classes": {**HISTORY, "large": HISTORY["all"]}},
-        {**POOL, "industry.size_classes": {"large": 4}},
-    ),
-    ("dynamics", "compound_poisson"): (
-        {
-            "failures_per_year": 2,
-            "size_shape": 1,
-            "size_scale": "$50m",
-            "size_cap": "$3bn",
-            "loss_shape": 1.5,
-            "loss_scale": 0.2,
-        },
-        POOL,
-    ),
-    ("dynamics", "rated"): (
-        {"grades": {"B": "10%"}, "loss_dispersion": 0.5, "degrees_of_freedom": 5},
-        {f"population.banks.{n}.rating": "B" for n in range(8)},
-    ),
-    ("risk_choice", "fixed"): ({}, {}),
-    ("risk_choice", "shareholder_value"): ({}, {}),
-    ("runs", "none"): ({}, {}),
-    ("runs", "uninsured"): (RUNS, {}),
-    ("early_warning", "none"): ({}, {}),
-    ("early_warning", "ordered_logit"): (
-        LOGIT,
-        {"assessment": {"kind": "by_class", "rates": BY_CATEGORY[:3]}},
-    ),
-    ("closure", "threshold"): ({}, {}),
-    ("closure", "discretion"): ({"capital_ratio": "3.7%", "assist_below": "5%"}, {}),
-    ("resolution", "depositor_preference"): (
-        {"liquidation_loss": "10%", "systemic_above": "$3bn", "special_exemption": "$100m"},
-        {},
-    ),
-    ("resolution", "whole_bank"): ({"liquidation_loss": "10%"}, {}),
-    ("reserving", "none"): ({}, {}),
-    ("reserving", "adaptive"): ({}, {}),
-    ("reserving", "expected_loss"): (
-        {"failure_probabilities": ["1%", "9%", "20%", "50%", "80%"], "loss_rate": "20%"},
-        {},
-    ),
-    ("assessment", "flat"): ({"rate": "10bp"}, {}),
-    ("assessment", "firrea"): (
-        {"max_rate": "50bp", "min_rate": "2bp", "rebates": [{"above": "1%", "share": "50%"}]},
-        {},
-    ),
-    ("assessment", "countercyclical"): (
-        {"premium": "$200m", "size_elasticity": 1, "loss_elasticity": 1, "loss_unit": "$1bn"},
-        {},
-    ),
-    ("assessment", "schedule"): (
-        SCHEDULE,
-        {},
-    ),
-    ("assessment", "small_bank_formula"): (
-        {**SCHEDULE, "small_below": "$3bn"},
-        {"industry.typical_bank.net_income": "50bp"},
-    ),
-    ("assessment", "scorecard"): (
-        {"indicators": [CAPITAL, LENDING], "min_rate": "2bp", "max_rate": "30bp"},
-        {},
-    ),
-    ("assessment", "by_class"): ({"rates": BY_CATEGORY[:3]}, {"early_warning": LOGIT}),
-    ("assessment", "risk_index"): ({}, {"early_warning": LOGIT}),
-    ("assessment", "expected_cost"): ({"loss_rate": "20%"}, {"early_warning": LOGIT}),
-}
-
-
-def a_world(changes):
-    """Eight banks in trouble, of several sizes, with owners and loans between them."""
-    banks = [
-        {"id": n, "assets": size, "equity": size * capital, "deposits": size * 0.8}
-        | {
-            "nonaccrual_loans": size * 0.005 * n,
-            "past_due_loans": size * 0.004,
-            "holding_company": n // 2,
-            "card_loans": size * 0.03,
-            "brokered_deposits": size * 0.1,
-        }
-        for n, (size, capital) in enumerate(
-            zip(1e9 * np.geomspace(8, 0.5, 8), np.linspace(0.09, 0.035, 8), strict=True)
-        )
-    ]
-    document = {
-        "population": {"kind": "listed", "banks": banks},
-        "block_size": 200,
-        "years": 3,
-        "economy": {
-            "regimes": ["calm", "crisis"],
-            "transitions": [[0.7, 0.3], [0.4, 0.6]],
-            "risk_free_rate": "3%",
-            "market_premium": "4%",
-            "market_volatility": "16%",
-            "securities_volatility": "5%",
-        },
-        "dynamics": {"kind": "lognormal", **PARTS["dynamics", "lognormal"][0]},
-        "resolution": {"liquidation_loss": "10%"},
-        "assessment": {"rate": "10bp"},
-        "fund": {"initial_ratio": "1.2%", "investment_return": "3%"},
-    }
-    return ds.load(document, changes=changes)
-
-
-def with_part(role, kind, **more):
-    settings, others = PARTS[role, kind]
-    return a_world({**others, role: {"kind": kind, **settings}, **more})
 
 
 def test_every_built_in_part_is_checked_here():
