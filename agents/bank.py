@@ -264,7 +264,7 @@ class Bank(Replaceable):
     def close(self, where: Mask, size: Paths | None = None, joint_with: int | None = None) -> None:
         """Fail on these paths, and leave an estate. The balance sheet moves no more."""
         if estates := self._estates(where, size, joint_with):
-            closing = where & self.active
+            closing = (where & self.active).astype(bool, copy=False)
             self.active, self.failed = self.active ^ closing, self.failed | closing
             self.model.unresolved += estates
 
@@ -339,7 +339,7 @@ class Bank(Replaceable):
         mix[INSURED], mix[UNINSURED] = domestic * covered, domestic * (1 - covered)
         sheet.mix = mix
 
-    def _end_period(self) -> None:
+    def _forget_the_period(self) -> None:
         self.run = None  # Those who ran from a bank that has survived come back.
         self._upstream.fill(0)
 

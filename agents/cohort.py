@@ -73,25 +73,29 @@ class Member(Bank, listed=False):
 
     def __init__(self, cohort: Cohort, row: int, profile: Profile) -> None:
         Agent.__init__(self, cohort.model, f"bank {profile.id}")
-        self._cohort = self._whole = cohort
-        self._row, self._table_shape, self._first = row, cohort.shape, row * cohort.shape[1]
+        self._stepped_by = self._whole = cohort
+        self._row_in_cohort, self._table_shape, self._first = (
+            row,
+            cohort.shape,
+            row * cohort.shape[1],
+        )
         self.profile, self._near_misses = profile, None
 
     @cached_property
     def balance_sheet(self) -> BalanceSheet:  # type: ignore[override]
         """Its row of the cohort's."""
-        return row_of(self._whole.balance_sheet, self._row, self._table_shape)
+        return row_of(self._whole.balance_sheet, self._row_in_cohort, self._table_shape)
 
     @cached_property
     def portfolio(self) -> Portfolio:  # type: ignore[override]
         """Its row of the cohort's."""
         start = self.profile.holdings
-        return row_of(self._whole.portfolio, self._row, self._table_shape, start=start)
+        return row_of(self._whole.portfolio, self._row_in_cohort, self._table_shape, start=start)
 
     @cached_property
     def standing(self) -> Standing:  # type: ignore[override]
         """Its row of the cohort's."""
-        return row_of(self._whole.standing, self._row, self._table_shape)
+        return row_of(self._whole.standing, self._row_in_cohort, self._table_shape)
 
     @property
     def run(self) -> Run | None:  # type: ignore[override]
@@ -99,14 +103,13 @@ class Member(Bank, listed=False):
         if (run := self._whole.run) is None:
             return None
         own = slice(*run.paths.searchsorted((self._first, self._first + self._table_shape[1])))
-        return (
-            Run(run.paths[own] - self._first, run.withdrawn[own]) if own.start < own.stop else None
-        )
+        paths = run.paths[own] - self._first
+        return Run(paths, run.withdrawn[own]) if len(paths) else None
 
     def note(self, cause: str, amount: Paths) -> None:
         if self.entries is not None:
             amounts = np.zeros(self._table_shape)
-            amounts[self._row] = amount
+            amounts[self._row_in_cohort] = amount
             self._whole.note(cause, amounts)
 
     def _suffer(self, run: Run) -> None:
@@ -118,6 +121,8 @@ class Parents(HoldingCompany, listed=False):
 
     Any other row holds a shell that has defaulted and has nothing, and so can do nothing.
     """
+
+    _status = _OfEach()
 
     def __init__(
         self, cohort: Cohort, settings: CompanySettings, openings: Sequence[Opening | None]
@@ -136,8 +141,6 @@ class Parents(HoldingCompany, listed=False):
     def on_every_path(self, value: float) -> Paths:
         return np.full(self.shape, value, dtype=np.float64)
 
-    _status = _OfEach()
-
 
 class Parent(HoldingCompany, listed=False):
     """One of those companies."""
@@ -147,12 +150,14 @@ class Parent(HoldingCompany, listed=False):
     def __init__(self, parents: Parents, bank: Member) -> None:
         self.id, self.name = str(bank.profile.holding_company), bank.profile._owners_name
         Agent.__init__(self, parents.model, f"company {self.id}")
-        self._cohort = self._whole = parents
-        self._row, self._table_shape = bank._row, parents.shape
+        self._stepped_by = self._whole = parents
+        self._row_in_cohort, self._table_shape = bank._row_in_cohort, parents.shape
         self.settings, self._taken_over_by = parents.settings, None
         self.model.ownership.assign(bank, self)
 
     @cached_property
     def parent_sheet(self) -> ParentSheet:  # type: ignore[override]
         """Its row of the parents' books."""
-        return row_of(self._whole.parent_sheet, self._row, self._table_shape, _company=self)
+        return row_of(
+            self._whole.parent_sheet, self._row_in_cohort, self._table_shape, _company=self
+        )

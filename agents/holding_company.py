@@ -141,7 +141,7 @@ class HoldingCompany(Replaceable):
         """Become a bank's owner."""
         self.model.ownership.assign(bank, self)
         if self.settings.parent is not None and not len(bank._upstream):
-            payer = bank._cohort or bank
+            payer = bank._stepped_by or bank
             payer._upstream = payer.on_every_path(0)
 
     def merge(self, target: HoldingCompany) -> None:

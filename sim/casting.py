@@ -81,17 +81,16 @@ def companies_of(
     sole = {
         bank: Opening.of([bank.profile], _cash([bank], settings), settings.parent)
         for bank, *sisters in owned.values()
-        if bank._cohort is not None and not sisters
+        if bank._stepped_by is not None and not sisters
     }
-    for cohort in dict.fromkeys(bank._cohort for bank in sole):
+    for cohort in dict.fromkeys(bank._stepped_by for bank in sole):
         Parents(cohort, settings, [sole.get(bank) for bank in cohort.members])
-    return [
-        own[0].owner
-        or scenario.company_class(
-            world, id, own[0].profile._owners_name, settings, own, _cash(own, settings)
-        )
-        for id, own in owned.items()
-    ]
+
+    def found(id: str, own: list[Bank]) -> HoldingCompany:
+        name, cash = own[0].profile._owners_name, _cash(own, settings)
+        return scenario.company_class(world, id, name, settings, own, cash)
+
+    return [own[0].owner or found(id, own) for id, own in owned.items()]
 
 
 def _takes_cohorts(table: Parameters) -> bool:

@@ -250,7 +250,7 @@ class World(mesa.Model):  # type: ignore[misc]
             if self._collector is self._own_collector:
                 self.datacollector.collect(self)
         for bank in together(self.banks):
-            bank._end_period()
+            bank._forget_the_period()
 
     def _merge(self, acquirer: Bank, target: Bank) -> None:
         if (buyer := acquirer.owner) is None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self, TypeVar, overload
+from typing import Self, overload
 
 import numpy as np
 
@@ -29,8 +29,6 @@ INSURED, UNINSURED, FOREIGN, SECURED, OTHER, SUBORDINATED = range(len(CLAIMS))
 _NEXT_TO_NOTHING = 1e-9
 
 _ONE_MIX = (len(CLAIMS), 1)
-
-Amount = TypeVar("Amount", float, Paths)
 
 
 class _Claim:

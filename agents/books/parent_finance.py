@@ -1,12 +1,13 @@
 """How a parent pays its way. Each equation is for one path, and the last loop applies them."""
 
 import math
-from typing import Any
+from typing import Any, TypeVar
 
-from depositsim.agents.books.balance_sheet import Amount
 from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.kernels import kernel, note
 from depositsim.agents.machinery.loops import loop
+
+Amount = TypeVar("Amount", float, Paths)
 
 CASH_FLOWS = (
     "from_banks",

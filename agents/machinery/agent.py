@@ -140,9 +140,9 @@ class Replaceable(Agent):
     """The role's classes, by name."""
     _parameter_table: ClassVar[str]
     """The scenario's table for the parameters that those classes declare."""
-    _cohort: Any = None
+    _stepped_by: Any = None
     """What steps the agent, if it is one of a cohort."""
-    _row = 0
+    _row_in_cohort = 0
     """Its place in that."""
 
     def __init_subclass__(cls, listed: bool = True, **kwargs: Any) -> None:
@@ -162,4 +162,4 @@ R = TypeVar("R", bound=Replaceable)
 
 def together(agents: Sequence[R]) -> list[R]:
     """Return what steps these agents, in order: each cohort once, and any other agent itself."""
-    return list(dict.fromkeys([agent._cohort or agent for agent in agents]))
+    return list(dict.fromkeys([agent._stepped_by or agent for agent in agents]))

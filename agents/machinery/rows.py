@@ -9,7 +9,7 @@ T = TypeVar("T")
 
 
 class Row:
-    """An attribute that is read from row ``_row`` of ``_whole``'s table, and written back to it.
+    """An attribute that is read from one row of ``_whole``'s table, and written back to it.
 
     Writing makes a new table, so that an array which was read earlier stays as it was.
     """
@@ -22,13 +22,13 @@ class Row:
         if type(table) is not np.ndarray or table.ndim < 2:
             return table
         is_column = table.ndim == 2 and table.shape != part._table_shape
-        return table.item(part._row) if is_column else table[..., part._row, :]
+        return table.item(part._row_in_cohort) if is_column else table[..., part._row_in_cohort, :]
 
     def __set__(self, part: Any, value: Any) -> None:
         if (before := getattr(part._whole, self._name)) is value and type(value) is not np.ndarray:
             return  # What is the same for all banks stays one value.
         table = np.full(part._table_shape, before)
-        table[part._row] = value
+        table[part._row_in_cohort] = value
         setattr(part._whole, self._name, table)
 
 
@@ -36,7 +36,7 @@ def row_of(book: T, row: int, shape: tuple[int, ...], **own: Any) -> T:
     """Return one bank's part of a cohort's book. Only the ``own`` attributes are not shared."""
     shared = tuple(name for name in vars(book) if name not in own)
     view: T = object.__new__(_view_class(type(book), shared))  # type: ignore[arg-type]
-    vars(view).update(own, _whole=book, _row=row, _table_shape=shape)
+    vars(view).update(own, _whole=book, _row_in_cohort=row, _table_shape=shape)
     return view
 
 

@@ -3,6 +3,7 @@
 Each command imports what it needs when it is called, so that ``--help`` and ``list`` are quick.
 """
 
+import atexit
 import gc
 import sys
 from typing import Annotated
@@ -76,6 +77,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input ends with one message and exit status 2."""
     # Imports and worlds make very many objects and few cycles, so searching for those can wait.
     gc.set_threshold(200_000)
+    atexit.register(gc.freeze)  # Nor need they be searched for on the way out.
     try:
         app(arguments, prog_name="depositsim")
     except InputError as error:

@@ -98,9 +98,8 @@ class Recorder:
             self._banks.append(row)
             self._latest[bank] = row
         for company, state, flows in self._read(self.companies, attrgetter("parent_sheet")):
-            self._record_company(
-                company, {"year": year, "id": company.id, "name": company.name, **state}, flows
-            )
+            row = {"year": year, "id": company.id, "name": company.name, **state}
+            self._record_company(company, row, flows)
         for failure in self._failure_rows():
             self._failures.append(failure)
             self._events += events.of_failure(failure, world.money)
@@ -157,7 +156,7 @@ class Recorder:
             flows = {cause: amounts.ravel().tolist() for cause, amounts in named.items()}
             tables[whole], book(whole).entries = (layout, layout.values(whole), flows), {}
         for agent in agents:
-            (layout, values, flows), row = tables[agent._cohort or agent], agent._row
+            (layout, values, flows), row = tables[agent._stepped_by or agent], agent._row_in_cohort
             yield agent, layout.row(values[row]), {cause: x[row] for cause, x in flows.items()}
 
     def _declared(self, agents: Sequence[Agent]) -> dict[str, HistoryColumn]:

@@ -5,6 +5,7 @@ A NaN outcome marks a path that is not counted, such as a solvent one in the dep
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
@@ -105,9 +106,11 @@ def quantile(outcomes: Paths, weights: Paths | None = None, *, level: float) -> 
     """Estimate a quantile, with an interval between two of the outcomes."""
     order, n = np.argsort(outcomes, kind="stable"), len(outcomes)
     if weights is None:
-        from scipy.stats import binom
-
-        below, above = (int(rank) for rank in binom.interval(CONFIDENCE, n, level))
+        # Binomial quantiles. SciPy's own take a second to import.
+        below, above = (
+            bisect_left(range(n), chance, key=lambda k: float(special.bdtr(k, n, level)))
+            for chance in ((1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2)
+        )
         places = [math.ceil(round(level * n, 9)) - 1, below - 1, above]
     else:
         # The weight above each outcome estimates its tail, and the tail's interval is inverted.

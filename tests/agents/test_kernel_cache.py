@@ -64,5 +64,7 @@ def test_our_own_kernels_are_kept_by_that_cache():
     from depositsim.agents.books.transactions import payment
 
     assert payment(5.0, 3.0, True) == 3
+    assert kernels.is_stored(payment)
+    assert not kernels.is_stored(kernels.kernel(kernels.per_path))
     folder = Path(payment._cache._folder)
     assert list(folder.glob("*.transactions.payment.*.kernel"))

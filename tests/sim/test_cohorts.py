@@ -1,5 +1,7 @@
 """Banks that are stepped in cohorts get the very numbers that they get one by one."""
 
+from itertools import starmap
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.machinery.agent import together
 from depositsim.regulators.closure import ThresholdClosure
 from depositsim.results.record import simulate_block
+from depositsim.running import first_run
 from depositsim.world import SealedWorld
 from parts import PARTS, ROLES, with_part
 from worlds import quietly, stormy
@@ -86,6 +89,14 @@ def test_a_replay_in_cohorts_tells_the_history_of_a_plain_world(name):
     for table in ("fund", "failures", "events", "banks", "companies"):
         ours, plain = getattr(replayed, table), getattr(world.history, table)
         pd.testing.assert_frame_equal(ours, plain, check_exact=True, check_like=True)
+
+
+def test_the_worker_that_compiles_backwards_gives_the_same_record(monkeypatch):
+    monkeypatch.setattr(first_run, "is_stored", lambda loop: False)
+    for scenario in (*map(storm, STORMS), *starmap(with_part, SUITED)):
+        block = scenario, 0, range(4), True
+        ours, usual = first_run.compile_and_simulate(*block), simulate_block(*block)
+        np.testing.assert_equal(vars(ours), vars(usual))
 
 
 class WatchfulClosure(ThresholdClosure):
