@@ -9,7 +9,7 @@ from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import INSURED, BalanceSheet
 from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.kernels import at, kernel
-from depositsim.agents.machinery.loops import loop
+from depositsim.agents.machinery.loops import Level, loop
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
 
@@ -75,7 +75,7 @@ def _offer(
     for_sale: Paths,
     staying: Paths,
     liabilities: Paths,
-    insured_share: Paths | float,
+    insured_share: Level,
     capital_ratio: Paths,
     active: Mask,
     draw: Paths,

@@ -20,7 +20,7 @@ from depositsim.agents.machinery.kernels import (
     per_path,
     places,
 )
-from depositsim.agents.machinery.loops import loop
+from depositsim.agents.machinery.loops import Level, loop
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
@@ -257,7 +257,7 @@ def _keep_runs(
     panics: Paths,
     assets: Paths,
     liabilities: Paths,
-    runnable: Paths | float,
+    runnable: Level,
     liquidity: tuple[float, float, float, float],
     sold: Paths,
     price_fall: Paths,
@@ -289,7 +289,7 @@ def _pay_out(
     panics: Paths,
     assets: Paths,
     liabilities: Paths,
-    runnable: Paths | float,
+    runnable: Level,
     liquidity: tuple[float, float, float, float],
     sold: Paths,
     price_fall: Paths,

@@ -38,7 +38,7 @@ def models():
     rivals = {
         "plain Mesa": (plain_mesa.simulate, 100),
         "flat NumPy": (flat_numpy.simulate, 3000),
-        "flat NumPy, tuned for cache": (partial(flat_numpy.simulate, at_once=8), 3000),
+        "flat NumPy, tuned for cache": (tuned := partial(flat_numpy.simulate, at_once=8), 3000),
     }
     jobs = {
         "depositsim": (a_run(scenario, 10_000), a_path * 10_000),
@@ -63,6 +63,10 @@ def models():
         print(f"    their failures and losses differ by {z[0]:.1f} and {z[1]:.1f} standard errors")
         if np.abs(z).max() > 4:
             sys.exit(f"{name} does not give depositsim's answer")
+    # These two are close, and three rounds cannot tell them apart on a busy host.
+    seconds, _ = in_turn({0: a_run(scenario, 5000), 1: partial(tuned, *figures, 5000)}, rounds=15)
+    gain = seconds[1] / seconds[0]
+    print(f"  against the tuned script alone: {times(gain)}, ahead in {(gain > 1).sum()} of 15")
 
 
 def scaling():

@@ -18,7 +18,7 @@ from depositsim.agents.interbank import Interbank
 from depositsim.agents.machinery.agent import Agent, Surroundings, together
 from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.kernels import at
-from depositsim.agents.machinery.loops import loop
+from depositsim.agents.machinery.loops import Level, loop
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.assessment.risk_pricing import RiskPricing
 from depositsim.regulators.closure import Closure
@@ -300,8 +300,8 @@ def _add_up(
     insured: Paths,
     base: Paths,
     liabilities: Paths,
-    insured_share: Paths | float,
-    base_share: Paths | float,
+    insured_share: Level,
+    base_share: Level,
     deduction: float,
     active: Mask,
     bought: Mask,

@@ -15,7 +15,7 @@ from depositsim.agents.machinery.agent import together
 from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.errors import suggest
 from depositsim.agents.machinery.kernels import at
-from depositsim.agents.machinery.loops import loop
+from depositsim.agents.machinery.loops import Level, loop
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import Share
 
@@ -92,7 +92,7 @@ def _add_expected(
     total: Paths,
     rates: Paths,
     category: NDArray[np.int8],
-    insured_share: Paths | float,
+    insured_share: Level,
     liabilities: Paths,
     active: Mask,
 ) -> None:

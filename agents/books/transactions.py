@@ -6,7 +6,7 @@ Each equation is for one path. The loops below apply them to every path, and fil
 from depositsim.agents.books.balance_sheet import capital_surplus, cash_to_floor
 from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.kernels import at, kernel, note
-from depositsim.agents.machinery.loops import loop
+from depositsim.agents.machinery.loops import Level, loop
 
 OPERATIONS = ("dividends", "new_capital", "earnings", "interest")
 """The causes of a change in equity that ``operate`` notes, in order."""
@@ -106,7 +106,7 @@ def pay_premium(
     liabilities: Paths,
     rate: Paths | float,
     dt: float,
-    share: Paths | float,
+    share: Level,
     deduction: float,
     active: Mask,
     receipts: Paths,
@@ -121,13 +121,13 @@ def pay_premium(
 
 @loop
 def add_up_premiums(
+    sums: Paths,
     liabilities: Paths,
-    share: Paths | float,
+    share: Level,
     deduction: float,
     rate: Paths | float,
     active: Mask,
     weight: Paths,
-    sums: Paths,
 ) -> None:
     """Add an open bank's base, and then its premium, to two sums over the weighted paths."""
     base_years, premiums = 0.0, 0.0

@@ -15,7 +15,7 @@ from depositsim.agents.dynamics.base import Dynamics, refuse_pools
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.by_regime import ByRegime
 from depositsim.agents.machinery.kernels import at, kernel
-from depositsim.agents.machinery.loops import loop
+from depositsim.agents.machinery.loops import Level, loop
 from depositsim.agents.machinery.units import Rate, Share
 
 
@@ -162,7 +162,7 @@ def _log_returns(
     assets: Paths,
     liabilities: Paths,
     gambling: tuple[float, float, float, float],
-    pricing: tuple[Paths | float, Paths | float, float],
+    pricing: tuple[Level, Level, float],
     risk_scale: Paths | float,
     excess_return: Paths | float,
     market_shock: Paths,

@@ -57,7 +57,7 @@ def per_path(values: Paths | float, shape: tuple[int, ...]) -> Paths | float:
     """Return a caller's values in a form that a loop over a bank or a cohort can safely index."""
     if type(values) is float:
         return values
-    if type(values) is np.ndarray and (values.shape == shape or len(shape) > 1):
+    if type(values) is np.ndarray and values.shape in (shape, shape[-1:]):
         return values
     return np.broadcast_to(np.asarray(values, dtype=np.float64), shape).copy()
 

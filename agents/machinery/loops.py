@@ -3,9 +3,8 @@
 A loop is written for one bank. Given a cohort's tables, with a row for each bank, it is run on each
 row in turn, all in one call from Python. Its annotations say what to make of a table:
 
-- for an array, the bank's row;
-- for a ``float``, the bank's entry in a column of shape (banks, 1);
-- for ``Paths | float``, either. The loop's first argument must then have an entry for each path.
+- for an array or ``Paths | float``, the bank's row;
+- for a ``float`` or ``Level``, the bank's entry in a column of shape (banks, 1).
 
 Whatever is no table, such as the market's shock or a running total, is passed to all banks alike.
 """
@@ -25,7 +24,10 @@ from depositsim.agents.machinery.kernels import F, kernel
 Shared: TypeAlias = Annotated[Paths, "shared"]
 """A table whose rows are not banks, and which a loop is given whole."""
 
-_Reader: TypeAlias = "Callable[[Any, int, Any], Any] | tuple[_Reader, ...] | None"
+Level: TypeAlias = Annotated[Paths | float, "level"]
+"""What can differ by path for a bank alone, but never for one in a cohort."""
+
+_Reader: TypeAlias = "Callable[[Any, int], Any] | tuple[_Reader, ...] | None"
 
 
 def loop(function: F) -> F:
@@ -49,33 +51,21 @@ def loop(function: F) -> F:
     return cast(F, kernel(for_all))
 
 
-def _row(table: Any, bank: int, first: Any) -> Any:
+def _row(table: Any, bank: int) -> Any:
     return table[bank]
 
 
-def _entry(column: Any, bank: int, first: Any) -> Any:
+def _entry(column: Any, bank: int) -> Any:
     return column[bank, 0]
-
-
-def _row_or_entry(table: Any, bank: int, first: Any) -> Any:
-    paths = first.shape[-1]
-    if table.shape[1] == paths:
-        return table[bank]
-    spread, entry = np.empty(paths), table[bank, 0]
-    for i in range(paths):
-        spread[i] = entry
-    return spread
 
 
 def _reader(hint: Any) -> _Reader:
     """Return how one bank's part is taken from a table that is passed for such an argument."""
-    if hint is float:
+    if hint in (float, Level):
         return _entry
-    if hint == Paths | float:
-        return _row_or_entry
     if get_origin(hint) is tuple and ... not in get_args(hint):
         return tuple(map(_reader, get_args(hint)))
-    return _row if get_origin(hint) is np.ndarray or hint == Paths | None else None
+    return _row if get_origin(hint) is np.ndarray or hint in (Paths | float, Paths | None) else None
 
 
 def _plain(readers: tuple[_Reader, ...]) -> tuple[Any, Any]:
@@ -86,12 +76,12 @@ def _plain(readers: tuple[_Reader, ...]) -> tuple[Any, Any]:
             return max(map(count, value, reader))
         return len(value) if reader and np.ndim(value) == 2 else 1
 
-    def part(value: Any, reader: _Reader, bank: int, first: Any) -> Any:
+    def part(value: Any, reader: _Reader, bank: int) -> Any:
         if isinstance(reader, tuple):
-            return tuple(part(*pair, bank, first) for pair in zip(value, reader, strict=True))
-        return reader(value, bank, first) if reader and np.ndim(value) == 2 else value
+            return tuple(part(*pair, bank) for pair in zip(value, reader, strict=True))
+        return reader(value, bank) if reader and np.ndim(value) == 2 else value
 
-    return count, lambda arguments, bank: part(arguments, readers, bank, arguments[0])
+    return count, lambda arguments, bank: part(arguments, readers, bank)
 
 
 def _compiled(readers: tuple[_Reader, ...]) -> tuple[Any, Any]:
@@ -109,16 +99,14 @@ def _compiled(readers: tuple[_Reader, ...]) -> tuple[Any, Any]:
 
     def of_bank(typing: Any, arguments: Any, bank: Any) -> Any:
         def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            others = values[1], builder.extract_value(values[0], 0)
-
             def part(kind: Any, value: Any, reader: _Reader) -> Any:
                 wanted = _type_of_part(kind, reader)
                 if isinstance(reader, tuple):
                     items = map(part, kind, cgutils.unpack_tuple(builder, value), reader)
                     return context.make_tuple(builder, wanted, list(items))
                 if _is_table(kind, reader):
-                    call = wanted(kind, bank, arguments[0])
-                    return context.compile_internal(builder, reader, call, (value, *others))
+                    call = wanted(kind, bank)
+                    return context.compile_internal(builder, reader, call, (value, values[1]))
                 context.nrt.incref(builder, kind, value)
                 return value
 

@@ -37,7 +37,7 @@ class PriceTally:
         for bank in together(world.banks):
             base = bank.balance_sheet.liabilities, *assessment.base_terms(bank)
             sums = self.sums[bank.profile.position]
-            add_up_premiums(*base, bank._premium_rate, bank.active, weight, sums)
+            add_up_premiums(sums, *base, bank._premium_rate, bank.active, weight)
         if any(map(len, misses.weights)):
             estates, costs = world.regulator.cost_of([e for e in misses.estates if len(e.paths)])
             self.entries.append(

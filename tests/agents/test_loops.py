@@ -5,7 +5,7 @@ import sys
 import numpy as np
 
 from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.kernels import at
+from depositsim.agents.machinery.kernels import at, per_path
 from depositsim.agents.machinery.loops import Shared, loop
 from worlds import quietly, stormy
 
@@ -32,7 +32,7 @@ def test_one_bank_is_given_its_arguments_as_they_are():
 
 def test_each_bank_of_a_cohort_gets_its_row_or_entry_and_shares_the_rest():
     paid, total, fees = np.empty((2, 3)), np.zeros(3), np.array([[10.0], [20.0]])
-    assert not charge(paid, total, (fees, np.array([[1.0], [2.0]])), SCALE, 22.0)
+    assert not charge(paid, total, (fees, per_path(fees / 10, (2, 3))), SCALE, 22.0)
     assert (paid.tolist(), total.tolist()) == ([[11, 12, 13], [22, 24, 26]], [33, 36, 39])
     assert charge(paid, total, (fees, np.array([[5.0, 0, 1], [-9, 1, 0]])), SCALE, 12.0)
     assert paid.tolist() == [[15, 10, 13], [11, 22, 20]]
