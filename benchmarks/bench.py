@@ -23,6 +23,10 @@ import depositsim as ds
 FIRST_RELEASE = Path(__file__).with_name("us-banks-0.1.toml")
 
 
+class OwnBank(ds.Bank):
+    """A user's class, whose banks are stepped one by one."""
+
+
 def floor(block, blocks):
     rng = np.random.Generator(np.random.SFC64(0))
     for _ in range(blocks):
@@ -32,7 +36,7 @@ def floor(block, blocks):
 def models():
     """One core: Ruud's rules on 4,338 banks three ways, the floor, and the full us-banks."""
     scenario, full = rules.scenario(), ds.load("us-banks")
-    first = ds.load(FIRST_RELEASE)
+    first, own = ds.load(FIRST_RELEASE), full.replace({"bank_class": OwnBank})
     figures = rules.rules_of(scenario), rules.banks_of(scenario)
     a_path = scenario.roster.count * scenario.years
     rivals = {
@@ -45,6 +49,7 @@ def models():
         "the floor": (partial(floor, 4000, 100_000), 4000 * 100_000),
         "us-banks 0.1": (a_run(first, 2000), first.roster.count * first.years * 2000),
         "us-banks": (a_run(full, 2000), full.roster.count * full.years * 2000),
+        "us-banks, one by one": (a_run(own, 1000), own.roster.count * own.years * 1000),
         **{name: (partial(f, *figures, n), a_path * n) for name, (f, n) in rivals.items()},
     }
     seconds, outcomes = in_turn({name: work for name, (work, _) in jobs.items()})

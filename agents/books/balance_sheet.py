@@ -115,9 +115,9 @@ class BalanceSheet:
         return share
 
     def on(self, paths: Indices) -> BalanceSheet:
-        """Return a copy that holds only the given paths. A cohort's are counted row by row."""
+        """Return a copy that holds only the given paths."""
         mix = self.mix
-        if mix.ndim == 3:
+        if mix.ndim == 3:  # A cohort's paths are counted row by row.
             mix = mix[..., 0].take(paths // self.assets.shape[-1], axis=1)
         elif mix.shape[1] > 1:
             mix = mix[:, paths]

@@ -46,7 +46,7 @@ def loop(function: F) -> F:
         return found
 
     for_all.__module__, for_all.__doc__ = function.__module__, function.__doc__
-    for_all.__name__ = for_all.__qualname__ = f"{function.__module__}.{function.__name__}"
+    for_all.__name__, for_all.__qualname__ = function.__name__, f"{function.__name__}.for_all"
     for_all.__code__ = for_all.__code__.replace(co_name=for_all.__name__)  # For profilers.
     return cast(F, kernel(for_all))
 
