@@ -48,7 +48,7 @@ class Receiver:
         while self._world.unresolved:
             estates, receivership = self._clear(resolution)
             recovered = self._call_guarantees(estates, receivership.cost)
-            for position, own in estates.by_bank(receivership.to_shareholders > 0):
+            for position, own in estates._by_bank(receivership.to_shareholders > 0):
                 self._banks[position]._remit(estates.paths[own], receivership.to_shareholders[own])
             rounds.append(Failures(self._world.clock.period, estates, receivership, recovered))
         return rounds
@@ -144,7 +144,7 @@ class Receiver:
     def _call_guarantees(self, estates: Estates, costs: Paths) -> Paths:
         """Bill each failed bank's sisters for the fund's loss, and return what they paid."""
         recovered = np.zeros(len(costs))
-        for position, entries in estates.by_bank(costs > 0):
+        for position, entries in estates._by_bank(costs > 0):
             company = self._banks[position].owner
             if company is None or company.settings.liability != "cross_guarantee":
                 continue

@@ -93,7 +93,7 @@ class Estates:
         """Return a fact about each entry's bank."""
         return _each(self.roster, self.banks, fact)
 
-    def by_bank(self, among: Mask) -> Iterator[tuple[int, Indices]]:
+    def _by_bank(self, among: Mask) -> Iterator[tuple[int, Indices]]:
         """Yield some of the entries in order, a bank's at a time, with its place in the roster."""
         (entries,) = among.nonzero()
         banks = self.banks[entries]

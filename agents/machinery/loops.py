@@ -3,8 +3,9 @@
 A loop is written for one bank. Given a cohort's tables, with a row for each bank, it is run on each
 row in turn, all in one call from Python. Its annotations say what to make of a table:
 
-- for an array or ``Paths | float``, the bank's row;
-- for a ``float`` or ``Level``, the bank's entry in a column of shape (banks, 1).
+- for a ``float`` or ``Level``, the bank's entry in a column of shape (banks, 1);
+- for ``Shared``, the whole table;
+- for anything else, the bank's row.
 
 Whatever is no table, such as the market's shock or a running total, is passed to all banks alike.
 """
@@ -65,21 +66,24 @@ def _reader(hint: Any) -> _Reader:
         return _entry
     if get_origin(hint) is tuple and ... not in get_args(hint):
         return tuple(map(_reader, get_args(hint)))
-    return _row if get_origin(hint) is np.ndarray or hint in (Paths | float, Paths | None) else None
+    return None if hint == Shared else _row
 
 
 def _plain(readers: tuple[_Reader, ...]) -> tuple[Any, Any]:
     """Return functions that count the banks in some arguments, and give one bank's arguments."""
 
+    def is_table(value: Any, reader: _Reader) -> bool:
+        return reader is not None and isinstance(value, np.ndarray) and value.ndim == 2
+
     def count(value: Any, reader: _Reader = readers) -> int:
         if isinstance(reader, tuple):
             return max(map(count, value, reader))
-        return len(value) if reader and np.ndim(value) == 2 else 1
+        return len(value) if is_table(value, reader) else 1
 
     def part(value: Any, reader: _Reader, bank: int) -> Any:
         if isinstance(reader, tuple):
             return tuple(part(*pair, bank) for pair in zip(value, reader, strict=True))
-        return reader(value, bank) if reader and np.ndim(value) == 2 else value
+        return reader(value, bank) if reader and is_table(value, reader) else value
 
     return count, lambda arguments, bank: part(arguments, readers, bank)
 
