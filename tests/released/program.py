@@ -10,6 +10,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import own_rules
 import typer
 
 import depositsim as ds
@@ -129,10 +130,20 @@ def own_world():
     return names, figures
 
 
+def names_on_books():
+    world = ds.World("classroom", paths=2)
+    world.step()
+    company, fund = world.companies[0], world.fund
+    for holder in (company.parent_sheet, company.balance_sheet, fund.ledger, fund.liquidity):
+        yield from (f"a {type(holder).__name__}.{n}" for n in dir(holder) if n[0] != "_")
+
+
 if __name__ == "__main__":
     import mesa
 
     MESAS = {*dir(model := mesa.Model()), *dir(mesa.Agent(model))}
     names, figures = own_world()
+    figures |= own_rules.figures(Path(__file__).parent / "b3e346b/scenarios/us-banks.toml")
     names += [*python_names(), *flags(typer.main.get_command(app)), *json_keys()]
+    names += names_on_books()
     print(json.dumps({"names": sorted(set(names)), "figures": figures}))

@@ -23,7 +23,7 @@ def stored(kind):
     return [
         pytest.param(folder / kind / name, numbers, id=f"{folder.name}-{name}")
         for folder, expected in RELEASES.items()
-        for name, numbers in expected[kind].items()
+        for name, numbers in expected.get(kind, {}).items()
     ]
 
 
@@ -35,7 +35,7 @@ def numbers_of(result):
 def test_a_whole_stored_scenario_gives_its_old_numbers(file, numbers):
     scenario = ds.load(f"{file}.toml")
     found, numbers = numbers_of(WRITER["small"](scenario)), dict(numbers)
-    if made_since((), scenario) == ["pool-members"]:
+    if file.parts[-3] == "22db252" and made_since((), scenario) == ["pool-members"]:
         assert 0.98 < found.pop("expected_failures") / numbers.pop("expected_failures") < 1
     assert found == pytest.approx(numbers, rel=1e-9)
 
@@ -49,6 +49,20 @@ def test_a_stored_result_opens_whole_and_replays(folder, numbers, tmp_path):
         assert result.replay(path).by_year()["balance"].iloc[-1] == pytest.approx(balances.iloc[-1])
     result.save(tmp_path / "again")
     assert ds.open_result(tmp_path / "again").by_path.equals(result.by_path)
+
+
+@pytest.mark.parametrize(("file", "totals"), stored("games"))
+def test_a_saved_game_replays(file, totals):
+    game = ds.Game.open(file)
+    assert game.over
+    assert game.fund.sum().to_dict() == pytest.approx(totals, rel=1e-9)
+
+
+def test_the_bundled_us_banks_of_a_release_is_the_one_that_it_had():
+    stored = ds.load(HERE / "b3e346b/scenarios/us-banks.toml")
+    few = WRITER["FEW"] | {"population.banks": 150, "name": stored.name, "title": stored.title}
+    bundled = ds.load("us-banks-0.2", changes=few)
+    assert bundled.replace({"inputs": None}).to_toml() == stored.replace({"inputs": None}).to_toml()
 
 
 @pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)

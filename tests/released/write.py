@@ -4,6 +4,7 @@ Run it with the release installed. It makes a new folder beside this file, from 
 """
 
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -24,6 +25,15 @@ RESULTS = {
     "jarrow-2006": {},
     "ruud-2007": {"population.banks": 20},
     "wang-1991-acting": {"population.banks": 40},
+    "us-banks-2023": FEW,
+    "us-banks-eu": FEW | ROUGH,
+    "rated-banks": {"years": 3},
+    "classroom": FEW | {"risk_choice.kind": "shareholder_value", "years": 5},
+}
+GAMES = {
+    "1980s": {"premium": "20bp", "examination": "light"},
+    "2008": {"cover": "$250k", "examination": "close"},
+    "2023": {"cover": "all"},
 }
 METRICS = ["expected_failures", "expected_loss", "expected_premiums", "final_balance"]
 
@@ -44,6 +54,7 @@ def invented_banks(count=600):
         "nonaccrual_loans": rng.uniform(0, 0.04, count),
         "past_due_loans": rng.uniform(0, 0.01, count),
         "net_income": rng.normal(0.005, 0.01, count),
+        "subordinated_debt": np.linspace(0, 0.02, count),
     }
     banks = pd.DataFrame({name: np.round(assets * ratio) for name, ratio in ratios.items()})
     banks = banks.assign(id=range(1, count + 1), assets=assets.round(), report_date="2008-12-31")
@@ -52,20 +63,36 @@ def invented_banks(count=600):
     return banks, pd.DataFrame({"id": banks["id"][year < 3], "date": dates})
 
 
+def played(case, levers):
+    """Return a whole game, in which the weakest bank is closed and the next one assisted."""
+    game = ds.Game(case, seed=3)
+    while not game.over:
+        weak = game.banks.query("weak").index
+        game.play(**levers if game.year == 1 else {}, close=weak[:1], assist=weak[1:2])
+    return game
+
+
 def main(folder):
     (folder / "scenarios").mkdir(parents=True)
-    numbers = {"scenarios": {}, "results": {}}
+    numbers = {"scenarios": {}, "results": {}, "games": {}}
     for name in ds.bundled():
         scenario = ds.load(name)
-        scenario = scenario.replace(FEW | {"population.banks": 150}) if "us-" in name else scenario
+        if "us-" in name or re.search(r"\d-banks", name):
+            scenario = scenario.replace(FEW | {"population.banks": 150})
         (folder / f"scenarios/{name}.toml").write_text(scenario.to_toml(), "utf-8")
         numbers["scenarios"][name] = small(scenario).summary(METRICS)["value"].to_dict()
     for name, changes in RESULTS.items():
         scenario = ds.load(name, changes=changes | {"block_size": 8})
         result = ds.run(scenario, paths=8, seed=2, workers=1, out=folder / "results" / name)
         numbers["results"][name] = result.summary(METRICS)["value"].to_dict()
+    (folder / "games").mkdir()
+    for case, levers in GAMES.items():
+        (game := played(case, levers)).save(folder / f"games/{case}.json")
+        numbers["games"][f"{case}.json"] = game.fund.sum().to_dict()
     banks, failures = invented_banks()
-    ds.fit_early_warning(banks, failures).save(folder / "early-warning.json")
+    ds.fit_early_warning(banks, failures, also=["total_capital"]).save(
+        folder / "early-warning.json"
+    )
     scores = ds.score(banks, str(folder / "early-warning.json")).banks
     numbers["scores"] = scores.select_dtypes("number").mean().to_dict()
     with tempfile.TemporaryDirectory() as scratch:

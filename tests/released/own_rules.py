@@ -1,0 +1,171 @@
+"""More of the user's program, written against release 0.2: a class of its own in every role.
+
+Never change what it does. Add to it instead.
+"""
+
+import numpy as np
+
+import depositsim as ds
+from depositsim import agents, regulators
+from depositsim.agents import Parameter, Receivership, Score, Share, State
+
+
+class AuditedBank(ds.Bank):
+    audit_chance: Share = Parameter("20%", "Yearly chance of an audit")
+    audits = State(0.0)
+    watched = State(False)
+    first_assets = State(lambda bank: bank.balance_sheet.assets, unit="money")
+
+    def __init__(self, model, profile):
+        super().__init__(model, profile)
+        # Names of its own, which a later release might want too.
+        self.size, self.gone, self.rows, self.upstream, self.sell, self.estate = range(6)
+
+    def step(self):
+        super().step()
+        audited = (self.stream("audit").uniform() < self.audit_chance) & self.active
+        self.audits += audited
+        self.watched = self.watched | (self.premium_rate > 0.001)
+        if self.profile.rank <= 3 and self.owner is not None:
+            self.pay("audits", 0.01 * self.portfolio.start.loans * self.first_assets * audited)
+        self.balance_sheet.assets -= 1e-4 * self.balance_sheet.assets * audited
+        self.balance_sheet.secured_debt = self.balance_sheet.secured_debt * (1 + 0.1 * audited)
+        self.standing.may_grow &= ~audited
+
+
+class GenerousCompany(agents.HoldingCompany):
+    gifts = State(0.0, unit="money")
+
+    def step(self):
+        super().step()
+        gift = np.minimum(self.cash, 0.001 * self.balance_sheet.assets) * self.banks[0].active
+        self.cash -= gift
+        self.gifts += gift + 0 * self.parent_sheet.stakes
+        self.banks[0].post("gift", gift)
+
+
+class CountingFund(agents.Fund):
+    weak_banks = State(0.0)
+
+    def step(self):
+        super().step()
+        self.weak_banks = sum((b.capital_ratio < 0.06) & b.active for b in self.model.banks)
+
+
+class Souring(agents.Dynamics):
+    def advance(self, bank):
+        portfolio, economy = bank.portfolio, bank.model.economy
+        bad_loans, income = portfolio.in_motion(len(bank.active))
+        bad_loans += 0.01 * bank.stream("loans").uniform() * bank.active
+        unrealised = economy.unrealised_loss(bank.profile, 0.0, economy.securities_loss)
+        income[:] = 0.01 - bad_loans - 0.1 * unrealised + 0 * economy.exposure(bank.profile)[1]
+        bank.operate(asset_return=income, growth=0.02, dividends=0.05 * np.maximum(bank.capital, 0))
+        bank.collapse(0.01, 0.2)
+
+
+class HarsherCredit(agents.CreditDynamics):
+    def advance(self, bank):
+        super().advance(bank)
+        bank.pay("fees", 0.1 * bank.portfolio.nonaccrual_loans * bank.balance_sheet.assets)
+
+
+class Desperate(agents.RiskChoice):
+    def choose(self, bank):
+        return np.where(bank.capital_ratio < 0.07, 3.0, 1.0)
+
+
+class Jittery(agents.UninsuredRuns):
+    def strike(self, bank):
+        super().strike(bank)
+        if bank.run is not None:
+            bank.pay("scare", 0.01 * bank.run.on(np.arange(len(bank.active))))
+
+    def spread(self, banks):
+        super().spread(banks)
+        banks[0].pay("publicity", 1e5 * sum(bank.failed for bank in banks))
+
+
+class CapitalWarning(regulators.EarlyWarning):
+    def score(self, bank):
+        weak = bank.observed_capital_ratio < 0.07
+        return Score(np.where(weak, 0, 2).astype(np.int8), 0.1 * weak, weak - 0.5)
+
+
+class Haircut(regulators.Resolution):
+    def resolve(self, estates):
+        builders = estates.each(lambda bank: bank.holdings.construction_loans)
+        estates = estates.less(0.5 * builders * estates.size + 0.1 * estates.bad_loans)
+        claims, proceeds = estates.balance_sheet.claims, self.proceeds(estates)
+        payouts = claims * np.minimum(proceeds / claims.sum(axis=0), 1)
+        left = proceeds - payouts.sum(axis=0)
+        return Receivership(proceeds, claims, payouts, left, np.zeros(len(proceeds)))
+
+
+class ByWatchList(regulators.Reserving):
+    def reserve(self, fund, banks):
+        weak = [(b.standing.category > 0) * b.balance_sheet.insured_deposits for b in banks]
+        return 0.05 * sum(each * bank.active for each, bank in zip(weak, banks, strict=True))
+
+
+class ByLoans(regulators.Assessment):
+    def rate_for(self, bank, fund):
+        return 0.002 * bank.profile.holdings.loans if bank.profile.size > 1 else 0.0005
+
+
+ROUGH = {
+    "population.concentration": [],
+    "population.banks": 12,
+    "population.total_assets": "$90bn",
+    "population.banks_per_company": 2.0,
+    "holding_companies.parent_cash": "1%",
+    "runs.start_below": "12%",
+    "runs.chance.constant": 0,
+    "runs.chance.large_from": "$1bn",
+    "dynamics.default_rate": "4%",
+    "years": 5,
+    "block_size": 20,
+}
+
+
+def cases(rough):
+    return {
+        "agents": {
+            "bank_class": AuditedBank,
+            "company_class": GenerousCompany,
+            "fund_class": CountingFund,
+        },
+        "dynamics": {"dynamics": Souring()},
+        "credit": {
+            "dynamics": HarsherCredit(default_rate="5%", mix_drift="10%", construction_weight=3)
+        },
+        "choice": {"risk_choice": Desperate()},
+        "runs": {"runs": Jittery(**dict(rough.runs))},
+        "warning": {"early_warning": CapitalWarning(stop_dividends="first_class")},
+        "resolution": {"resolution": Haircut(liquidation_loss="10%")},
+        "reserving": {"reserving": ByWatchList()},
+        "assessment": {"assessment": ByLoans()},
+    }
+
+
+def figures(released_us_banks):
+    """Return what each class leads to, under the rules that us-banks had in that release."""
+    rough, found = ds.load(released_us_banks, changes=ROUGH), {}
+    for name, changes in cases(rough).items():
+        result = ds.run(rough.replace(changes), paths=20, seed=3, workers=1, progress=False)
+        means = result.by_path.filter(regex=r"^(failure_losses|premiums|lowest_balance)|\.").mean()
+        found |= {f"{name}: {column}": mean for column, mean in means.items()}
+        found[f"{name}: equity"] = result.replay(4).banks["equity"].sum()
+    world = ds.World(rough, seed=3, paths=5)
+    world.step()
+    world.adopt({"industry.coverage_change": "50%", "risk_choice.kind": "shareholder_value"})
+    world.step()
+    bank, receipts = world.banks[0], np.zeros(5)
+    bank.pay_premium(0.01, 1.0, 0.5, 0.0, receipts)
+    plan = world.rules.risk_choice.plan(bank)
+    return found | {
+        "adopted: balance": world.fund.balance.sum(),
+        "adopted: receipts": receipts.sum(),
+        "adopted: planned risk": plan.risk.values.mean(),
+        "adopted: chance of closure": world.rules.closure.chance(bank, 0.05).sum(),
+        "adopted: stakes": sum(company.parent_sheet.stakes for company in world.companies).sum(),
+    }
