@@ -1,6 +1,6 @@
 from .bank import Bank as Bank
 from .books.balance_sheet import BalanceSheet as BalanceSheet
-from .books.failures import Estates as Estates
+from .books.estates import Estates as Estates
 from .books.failures import Failures as Failures
 from .books.failures import Receivership as Receivership
 from .books.standing import Category as Category

@@ -2,36 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import copy
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from depositsim.agents.books import transactions
 from depositsim.agents.books.balance_sheet import (
     CLAIMS,
-    INSURED,
-    UNINSURED,
     BalanceSheet,
-    capital_ratios,
+    assessment_base,
+    capital_ratio,
+    cash_to_floor,
 )
-from depositsim.agents.books.failures import Estate, Failures
-from depositsim.agents.books.near_misses import NearMisses
-from depositsim.agents.books.portfolio import Portfolio, has_moved
+from depositsim.agents.books.estates import ALONE, Estate
+from depositsim.agents.books.failures import Failures
+from depositsim.agents.books.parent_finance import remit
+from depositsim.agents.books.portfolio import Portfolio
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.books.standing import Category, Standing
-from depositsim.agents.books.transactions import OPERATIONS
 from depositsim.agents.machinery.agent import Replaceable, Surroundings
-from depositsim.agents.machinery.arrays import Indices, Mask, Paths, by_cause, ledger
+from depositsim.agents.machinery.arrays import (
+    Few,
+    Figure,
+    Indices,
+    Mask,
+    Paths,
+    is_nothing,
+    negative,
+    positive,
+)
 from depositsim.agents.machinery.html import shares, sums
-from depositsim.agents.machinery.kernels import per_path
-from depositsim.agents.machinery.state import Overridable, recorded
+from depositsim.agents.machinery.state import Overridable, State, recorded
 from depositsim.agents.machinery.units import percent
 
 if TYPE_CHECKING:
     from depositsim.agents.holding_company import HoldingCompany
-
-_NO_PARENT = np.empty(0)
 
 
 class Run(NamedTuple):
@@ -43,8 +48,7 @@ class Run(NamedTuple):
     def on(self, paths: Indices) -> Paths:
         """Return what was taken out on each of some paths."""
         nearest = self.paths[:-1].searchsorted(paths)
-        withdrawn: Paths = self.withdrawn[nearest] * (self.paths[nearest] == paths)
-        return withdrawn
+        return self.withdrawn[nearest] * (self.paths[nearest] == paths)
 
     def joined(self, paths: Indices, withdrawn: Paths) -> Run:
         """Return this run with another, on other paths."""
@@ -53,40 +57,39 @@ class Run(NamedTuple):
         return Run(paths[order], withdrawn[order])
 
 
-class Bank(Replaceable):
+class Bank(Replaceable, parameter_table="bank_parameters"):
     """A bank: a balance sheet, a portfolio, and a standing with the regulator.
 
     Subclass it and override ``step`` to change how banks behave. Move money with ``operate``,
     ``post`` and ``pay``: they leave closed banks alone and name each change in a history.
     Declare anything more that it keeps as a ``State``, and its settings as a ``Parameter``.
+
+    Given the profile of several banks, it is a cohort: its arrays have a row for each.
     """
 
-    _books = ("balance_sheet", "portfolio", "standing")
-    _parameter_table = "bank_parameters"
+    active = State[Mask]()
+    """Where the bank is in business: it has not failed, and the path has not stopped."""
+    failed = State[Mask]()
 
     def __init__(self, model: Surroundings, profile: Profile) -> None:
-        super().__init__(model, f"bank {profile.id}")
-        self.profile = profile
-        self.balance_sheet = BalanceSheet.of(
-            self.on_every_path(profile.assets), np.array(profile.claims)[..., np.newaxis]
-        )
-        self.portfolio = Portfolio(profile.holdings)
+        ids = [f"bank {row.id}" for row in profile.rows]
+        super().__init__(model, ids if len(ids) > 1 else ids[0])
+        self.profile, assets = profile, self.on_every_path(profile.assets)
+        claims = np.reshape(profile.claims, (len(CLAIMS), *assets.shape[:-1], 1))
+        self.balance_sheet = BalanceSheet.of(assets, claims)
+        self.portfolio = Portfolio(profile, assets.shape)
         self.standing = Standing.unexamined(self.capital_ratio)
-        self.active: Mask = np.ones(self.balance_sheet.assets.shape, dtype=bool)
-        """Where the bank is in business: it has not failed, and the path has not stopped."""
-        self.failed: Mask = ~self.active
+        self.active, self.failed = np.full(assets.shape, True), np.full(assets.shape, False)
         self.run: Run | None = None
         """This period's run, if there is one on any path."""
-        self.entries: dict[str, Paths] | None = None
+        self.entries: dict[str, Figure] | None = None
         """Changes in equity by cause, kept only while a history is being recorded."""
-        self._premium_rate: Paths | float = 0.0
-        self._upstream = _NO_PARENT
-        """What it has paid its parent in this period. Empty if dividends just pass through."""
-        self._near_misses: NearMisses | None = None
         self._start_states()
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__} {self.id}: {self.profile.name}>"
+        first, *others = self.profile.rows
+        more = f" and {len(others)} more" * bool(others)
+        return f"<{type(self).__name__} {first.id}: {first.name}{more}>"
 
     def _facts(self) -> dict[str, str]:
         return {
@@ -108,19 +111,10 @@ class Bank(Replaceable):
         return self.model.ownership.owner_of(self)
 
     @property
-    def _gone(self) -> Mask:
-        """Where the bank has failed or been bought."""
-        return self.failed if self.standing.bought is None else self.failed | self.standing.bought
-
-    @property
-    @recorded(column="status")
-    def _status(self) -> str:
+    @recorded(column="status", labels=("open", "failed", "bought", "stopped"))
+    def _status(self) -> Any:
         """Open, failed, bought, or stopped because the fund's insolvency has ended the path."""
-        if self.active[0] or self.failed[0]:
-            return "open" if self.active[0] else "failed"
-        return (
-            "bought" if self.standing.bought is not None and self.standing.bought[0] else "stopped"
-        )
+        return np.where(self.active, 0, np.where(self.failed, 1, 3 - self.standing.bought))
 
     @property
     @recorded(column="holding_company")
@@ -130,28 +124,28 @@ class Bank(Replaceable):
 
     @property
     @recorded("money", "withdrawn")
-    def _withdrawn(self) -> Paths | float:
+    def _withdrawn(self) -> Figure:
         """What depositors took out in this period's run."""
-        return 0.0 if self.run is None else self.run.withdrawn
+        if self.run is None:
+            return 0.0
+        return Few(self.active.shape, self.run.paths).spread(self.run.withdrawn)
 
     @Overridable
     @recorded("rate")
     def premium_rate(self) -> Paths:
         """The yearly rate that the bank last paid on its assessment base; 0 once it is closed."""
-        return np.where(self.active, self._premium_rate, 0.0)
+        return np.where(self.active, self.standing.premium_rate, 0.0)
 
     @property
     def capital(self) -> Paths:
         """Regulatory capital: equity, adjusted by the dollar gap that the bank started with."""
-        return self.balance_sheet.equity + self.profile.capital_adjustment
+        return self.balance_sheet.equity + self.portfolio.capital_adjustment
 
     @property
     @recorded("rate")
     def capital_ratio(self) -> Paths:
         """True regulatory capital over assets. The regulator sees it only at examinations."""
-        sheet, ratios = self.balance_sheet, np.empty(self.balance_sheet.assets.shape)
-        capital_ratios(ratios, sheet.assets, sheet.liabilities, self.profile.capital_adjustment)
-        return ratios
+        return capital_ratio(self.balance_sheet, self.portfolio.capital_adjustment)
 
     @property
     def observed_capital_ratio(self) -> Paths:
@@ -174,11 +168,11 @@ class Bank(Replaceable):
     def operate(
         self,
         *,
-        dividends: Paths | float = 0.0,
-        growth: float = 0.0,
-        borrowing: Paths | float = 0.0,
-        asset_return: Paths | float = 0.0,
-        interest: float = 0.0,
+        dividends: Figure = 0.0,
+        growth: Figure = 0.0,
+        borrowing: Figure = 0.0,
+        asset_return: Figure = 0.0,
+        interest: Figure = 0.0,
     ) -> None:
         """Do a period's business, in the order of the arguments, as the regulator allows.
 
@@ -186,76 +180,68 @@ class Bank(Replaceable):
         period. Growth expands the whole sheet, equity included. Borrowing expands liabilities, and
         assets by as many dollars.
         """
-        sheet, standing, paths = self.balance_sheet, self.standing, self.active.shape
-        entries = None if self.entries is None else ledger(OPERATIONS, paths)
-        assets, liabilities, dividends = sheet.assets, sheet.liabilities, per_path(dividends, paths)
+        sheet, standing, active = self.balance_sheet, self.standing, self.active
         if (floor := standing.dividend_floor) is not None:
-            due, dividends, adjustment = dividends, np.empty(paths), self.profile.capital_adjustment
-            transactions.limit_dividends(dividends, due, assets, liabilities, adjustment, floor)
-        after = np.empty(paths), np.empty(paths)
-        transactions.operate(
-            *after,
-            assets,
-            liabilities,
-            dividends,
-            (float(growth), per_path(borrowing, paths), float(interest)),
-            per_path(asset_return, paths),
-            self.active,
-            standing.may_pay_dividends,
-            standing.may_grow,
-            self._upstream,
-            entries,
+            dividends = np.minimum(dividends, cash_to_floor(surplus_over(self, floor), floor))
+        allowed = active & (standing.may_pay_dividends | (dividends < 0))
+        paid = np.minimum(dividends, sheet.assets) * allowed
+        remit(self, paid)
+        assets, liabilities, grows = (
+            sheet.assets - paid,
+            sheet.liabilities,
+            active & standing.may_grow,
         )
-        sheet.assets, sheet.liabilities = after
-        if entries is not None:
-            for cause, amount in by_cause(OPERATIONS, entries):
-                self.note(cause, amount)
+        if self.entries is not None:
+            self.note("dividends", -positive(paid))
+            self.note("new_capital", (assets - liabilities) * growth * grows - negative(paid))
+        if not is_nothing(growth):
+            factor = 1 + growth * grows
+            assets, liabilities = assets * factor, liabilities * factor
+        if not is_nothing(borrowing):
+            borrowed = sheet.liabilities * borrowing * grows
+            assets, liabilities = assets + borrowed, liabilities + borrowed
+        earned = assets * asset_return * active
+        sheet.assets = assets + earned
+        accrued = 0.0 if is_nothing(interest) else liabilities * interest * active
+        sheet.liabilities = liabilities if is_nothing(accrued) else liabilities + accrued
+        if self.entries is not None:
+            self.note("earnings", earned)
+            self.note("interest", -accrued)
 
-    def pay(self, cause: str, amount: Paths | float) -> Paths:
+    def pay(self, cause: str, amount: Figure) -> Paths:
         """Pay out of assets, as far as they reach, and return what was paid."""
-        sheet, paths = self.balance_sheet, self.active.shape
-        left, paid = np.empty(paths), np.empty(paths)
-        transactions.pay(left, paid, sheet.assets, per_path(amount, paths), self.active)
-        sheet.assets = left
+        sheet = self.balance_sheet
+        paid: Paths = np.minimum(amount, sheet.assets) * self.active
+        sheet.assets = sheet.assets - paid
         if self.entries is not None:
             self.note(cause, -paid)
         return paid
 
     def pay_premium(
-        self,
-        rate: Paths | float,
-        dt: float,
-        share: Paths | float,
-        deduction: float,
-        receipts: Paths,
+        self, rate: Figure, dt: float, share: Figure, deduction: Figure, receipts: Paths
     ) -> None:
         """Pay a yearly rate on an assessment base, for ``dt`` years, into a running total."""
-        sheet, before = self.balance_sheet, self.balance_sheet.assets
-        rate = self._premium_rate = per_path(rate, before.shape)
-        left = np.empty(before.shape)
-        transactions.pay_premium(
-            left, before, sheet.liabilities, rate, dt, share, deduction, self.active, receipts
-        )
-        sheet.assets = left
-        if self.entries is not None:
-            self.note("premiums", sheet.assets - before)
+        self.standing.premium_rate = rate
+        base = assessment_base(self.balance_sheet, share, deduction)
+        receipts += Bank.pay(self, "premiums", rate * dt * base)
 
     def waive_premium(self) -> None:
         """Pay nothing this period, which spares a pass over the paths."""
-        self._premium_rate = 0.0
+        self.standing.premium_rate = 0.0
 
-    def post(self, cause: str, amount: Paths | float) -> None:
+    def post(self, cause: str, amount: Figure) -> None:
         """Add to assets, or take from them if negative."""
         self.pay(cause, -amount)
 
-    def collapse(self, chance: Paths | float, loss_rate: Paths | float) -> None:
+    def collapse(self, chance: Figure, loss_rate: Figure) -> None:
         """Fail outright with this chance, short of liabilities by ``loss_rate`` of assets."""
         hit = (self.stream("collapse").uniform() < chance) & self.active
-        self._might_fail(chance, hit, loss_rate)
+        if self.model.near_misses.watches(self):
+            self.model.near_misses.note(self, chance, hit, loss_rate)
         if np.count_nonzero(hit):
             self.ruin(hit, loss_rate)
 
-    def ruin(self, where: Mask, loss_rate: Paths | float) -> None:
+    def ruin(self, where: Mask, loss_rate: Figure) -> None:
         """Fail outright on these paths, short of liabilities by ``loss_rate`` of assets."""
         size = self.balance_sheet.assets
         self.pay("losses", (self.balance_sheet.equity + loss_rate * size) * where)
@@ -263,95 +249,32 @@ class Bank(Replaceable):
 
     def close(self, where: Mask, size: Paths | None = None, joint_with: int | None = None) -> None:
         """Fail on these paths, and leave an estate. The balance sheet moves no more."""
-        if estates := self._estates(where, size, joint_with):
-            closing = (where & self.active).astype(bool, copy=False)
+        if few := Few.where(closing := np.logical_and(where, self.active)):
+            lead = ALONE if joint_with is None else joint_with
+            self.model.unresolved.append(Estate.of(self, few, size, lead))
             self.active, self.failed = self.active ^ closing, self.failed | closing
-            self.model.unresolved += estates
-
-    def _estates(
-        self, where: Mask, size: Paths | None = None, joint_with: int | None = None
-    ) -> list[Estate]:
-        """Return what closure would leave on these paths: one estate, or none if it is not open."""
-        (paths,) = (where & self.active).ravel().nonzero()
-        return [self._estate(paths, size, joint_with)] if len(paths) else []
-
-    def _might_fail(
-        self, chance: Paths | float, drawn: Mask, loss_rate: Paths | float | None = None
-    ) -> None:
-        """If the bank is being priced, note a chance of ruin at a loss rate, or else of closure."""
-        if (near_misses := self._near_misses) is None:
-            return
-        paths, size = (
-            near_misses.pick(np.where(self.active, chance, 0.0), drawn),
-            self.balance_sheet.assets,
-        )
-        near_misses.estates.append(estate := self._estate(paths, size))
-        if loss_rate is not None:
-            sheet, short = estate.balance_sheet, (loss_rate * size)[paths]
-            sheet.assets = np.maximum(sheet.liabilities - short, 0)
-
-    def _estate(self, paths: Indices, size: Paths | None, joint_with: int | None = None) -> Estate:
-        portfolio, run, bad_loans = self.portfolio, self.run, self.portfolio.bad_loans
-        return Estate(
-            *self._whose(paths),
-            self.balance_sheet.on(paths),
-            _on(paths, size),
-            None if self.profile.pooled else self._fact_on(paths, self.profile.members),
-            None if run is None else run.on(paths),
-            _on(paths, portfolio.securities_sold),
-            joint_with,
-            bad_loans.take(paths) if has_moved(bad_loans, portfolio.start.bad_loans) else None,
-            _on(paths, portfolio.written_off),
-        )
-
-    def _whose(self, paths: Indices) -> tuple[int | Indices, Indices]:
-        """Return the place in the roster, and the path, of some entries in the bank's arrays."""
-        return self.profile.position, paths
-
-    def _fact_on(self, paths: Indices, fact: Any) -> Paths:
-        return np.full(len(paths), float(fact))
-
-    @property
-    def _in_rows(self) -> Sequence[tuple[Bank, Any]]:
-        """The banks that this agent steps, each with where its paths are in the agent's arrays."""
-        return [(self, ...)]
-
-    def _suffer(self, run: Run) -> None:
-        """Add to this period's run."""
-        self.run = run if self.run is None else self.run.joined(*run)
-
-    def _sell(self, where: Mask) -> None:
-        """Pass to a buyer on these paths. The balance sheet moves no more."""
-        standing = self.standing
-        standing.bought = where if standing.bought is None else standing.bought | where
-        self.halt(where)
-
-    def _remit(self, paths: Indices, amounts: Paths) -> None:
-        """Hand the parent, if it keeps books, what a sale or a receiver leaves for shareholders."""
-        if len(self._upstream):
-            self._upstream[paths] += np.maximum(amounts, 0)
-
-    def _change_cover(self, profile: Profile) -> None:
-        """Take the profile of a new cover, and divide domestic deposits as it does."""
-        sheet, (insured, uninsured, *_) = self.balance_sheet, profile.claims
-        self.profile, mix, covered = profile, sheet.mix.copy(), insured / (insured + uninsured or 1)
-        domestic = mix[INSURED] + mix[UNINSURED]
-        mix[INSURED], mix[UNINSURED] = domestic * covered, domestic * (1 - covered)
-        sheet.mix = mix
-
-    def _forget_the_period(self) -> None:
-        self.run = None  # Those who ran from a bank that has survived come back.
-        self._upstream.fill(0)
 
     def halt(self, where: Mask) -> None:
         """Do no more business on these paths."""
         self.active = self.active & ~where
 
-    def note(self, cause: str, amount: Paths) -> None:
+    def note(self, cause: str, amount: Figure) -> None:
         """Name a change in equity that was made directly, if a history is being recorded."""
         if self.entries is not None:
             self.entries[cause] = self.entries.get(cause, 0.0) + amount
 
 
-def _on(paths: Indices, values: Paths | float | None) -> Paths | None:
-    return values.take(paths) if isinstance(values, np.ndarray) else None
+def surplus_over(bank: Bank, ratio: float) -> Paths:
+    """Return regulatory capital beyond a ratio to assets, in dollars. A shortfall is negative."""
+    sheet = bank.balance_sheet
+    return sheet.equity + bank.portfolio.capital_adjustment - ratio * sheet.assets
+
+
+def one_by_one(bank: Bank) -> list[Bank]:
+    """Return a copy of a cohort for each of its banks, good only for asking about its profile."""
+    if len(rows := bank.profile.rows) == 1:
+        return [bank]
+    copies = [copy.copy(bank) for _ in rows]
+    for each, profile in zip(copies, rows, strict=True):
+        each.profile = profile
+    return copies

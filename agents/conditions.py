@@ -140,8 +140,7 @@ class ConditionSettings(Parameters):
 def crisis_shape(age: Paths, peak_year: float, sharpness: float) -> Paths:
     """Return a crisis's stress over its severity: (x exp(1 - x))^sharpness, at x = age / peak."""
     x = age / peak_year
-    shape: Paths = (x * np.exp(1 - x)) ** sharpness
-    return shape
+    return (x * np.exp(1 - x)) ** sharpness
 
 
 class Conditions:
@@ -156,8 +155,7 @@ class Conditions:
 
     def begins(self, in_crisis: Mask) -> Mask:
         """Say where the coming year is a crisis's first."""
-        begins: Mask = in_crisis & (self._age == 0)
-        return begins
+        return in_crisis & (self._age == 0)
 
     def advance(self, in_crisis: Mask, shock: Paths, forced: float | None) -> None:
         """Move on a year: in a crisis, stress = max(memory x last year's, severity x shape(age)).

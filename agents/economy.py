@@ -7,16 +7,17 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from pydantic import Field, model_validator
 
-from depositsim.agents.books.failures import Estates
-from depositsim.agents.books.profile import Profile, per_bank
+from depositsim.agents.books.estates import Estates
+from depositsim.agents.books.portfolio import Portfolio
+from depositsim.agents.books.profile import Profile
 from depositsim.agents.conditions import Conditions, ConditionSettings, Record, Year
 from depositsim.agents.machinery.agent import Agent, Surroundings
-from depositsim.agents.machinery.arrays import Indices, Paths
+from depositsim.agents.machinery.arrays import Figure, Indices, Paths
 from depositsim.agents.machinery.errors import suggest
 from depositsim.agents.machinery.html import shares
 from depositsim.agents.machinery.importance import Importance, Tilt
 from depositsim.agents.machinery.parameters import Parameters, key_error
-from depositsim.agents.machinery.state import Entry, recorded
+from depositsim.agents.machinery.state import State, recorded
 from depositsim.agents.machinery.units import Rate, Share, percent
 from depositsim.agents.macro import MacroSettings
 from depositsim.agents.rates import RateSettings, marked_down
@@ -138,12 +139,14 @@ class EconomySettings(Parameters):
 class Economy(Agent):
     """Draws the regime once a year, and the market's shock every period."""
 
-    market_shock = Entry[Paths]("This period's shock to the market, in standard deviations")
-    securities_loss = Entry[Paths](
-        "How far securities' market value is below their book value", "rate"
+    market_shock = State(0.0, None, "This period's shock to the market, in standard deviations")
+    securities_loss = State(
+        0.0, "rate", "How far securities' market value is below their book value"
     )
-    stress = Entry[Paths]("The stress on all banks: 0 in calm years, and 1 in the worst on record")
-    rate_change = Entry[Paths]("This period's change in long-term interest rates", "rate")
+    stress = State(
+        0.0, None, "The stress on all banks: 0 in calm years, and 1 in the worst on record"
+    )
+    rate_change = State(0.0, "rate", "This period's change in long-term interest rates")
 
     def __init__(
         self,
@@ -153,15 +156,15 @@ class Economy(Agent):
         report_year: int | None = None,
     ) -> None:
         super().__init__(model, "economy")
+        self._start_states()
         self.settings = settings
         past = settings.years_before(report_year)
         known = settings.regime_of(bool(past) and past[-1].crisis)
         first = settings.regimes.index(settings.initial_regime or known)
         self.regime: Indices = self.on_every_path(first).astype(np.intp)
         """The current regime, as a position in ``settings.regimes``."""
-        self.market_shock = self.on_every_path(0)
         self.market_is_forced = False
-        """Whether that shock is a period's share of a year's scripted one, and no random draw."""
+        """Whether the market's shock is a period's share of a scripted one, and no random draw."""
         self.deflator = self.on_every_path(1)
         """Today's price of a dollar paid now on this path. Its mean is the discount factor."""
         changes, turnover = [year.rate_change for year in past], settings.securities_turnover
@@ -169,7 +172,6 @@ class Economy(Agent):
         self.securities_loss = self.on_every_path(self._opening_loss)
         self.opening_securities_loss = self.securities_loss
         """What it was when this period began."""
-        self.rate_change, self.stress = self.on_every_path(0), self.on_every_path(0)
         self._conditions = None
         if settings.conditions is not None:
             self._conditions = Conditions(
@@ -283,49 +285,44 @@ class Economy(Agent):
             if forced_loss is None:
                 self.securities_loss = np.maximum(self.securities_loss, -settings.rates.most_gain)
 
-    def mark_down(self, fall: Paths | float) -> None:
+    def mark_down(self, fall: Figure) -> None:
         """Lower the price of securities by a fraction."""
         self.securities_loss = marked_down(self.securities_loss, fall)
 
-    def exposure(self, bank: Profile) -> tuple[float, float, float]:
+    def exposure(self, bank: Portfolio | Profile) -> tuple[Figure, Figure, Figure]:
         """Return what a bank's market value depends on, besides the common loss on securities.
 
         First is how far its own securities are further under water, which fades as they mature.
         Second is its loans, as securities of equal risk over assets. Last is what to add to its
         equity before taking those losses off: regulatory capital has not yet taken any of them.
         """
-        own_fall, long_loans, adjustment = per_bank(self._first_exposure, bank)
-        return own_fall * self.securities_retained**self.model.clock.period, long_loans, adjustment
+        held = _portfolio_of(bank)
+        if (rates := self.settings.rates) is None:
+            return 0.0, 0.0, np.minimum(held.capital_adjustment, 0.0)
+        reported = np.minimum(held.start.loss_on_securities, 0.5)
+        at_start = np.where(np.isnan(reported), 0.0, reported - self._opening_loss)
+        own_fall = at_start * self.securities_retained**self.model.clock.period
+        return own_fall, rates.long_loans(held), held.capital_adjustment
 
-    def _first_exposure(self, bank: Profile) -> tuple[float, float, float]:
-        rates, held = self.settings.rates, bank.holdings
-        if rates is None:
-            return 0.0, 0.0, min(bank.capital_adjustment, 0.0)
-        own_fall = 0.0
-        if held.unrealised_losses is not None and held.securities:
-            own_fall = min(held.unrealised_losses / held.securities, 0.5) - self._opening_loss
-        return own_fall, rates.long_loans(held), bank.capital_adjustment
-
-    def unrealised_loss(self, bank: Profile, sold: Paths | float, common_loss: Paths) -> Paths:
+    def unrealised_loss(self, bank: Portfolio | Profile, sold: Figure, common_loss: Paths) -> Paths:
         """Return what a bank's books do not show of a loss on securities, over its assets."""
-        own_fall, long_loans, _ = self.exposure(bank)
-        unsold = bank.holdings.securities * (1 - sold)
-        return unsold * (common_loss + own_fall) + long_loans * common_loss
+        own_fall, long_loans, _ = self.exposure(held := _portfolio_of(bank))
+        return held.securities * (1 - sold) * (common_loss + own_fall) + long_loans * common_loss
 
     def written_down(self, estates: Estates) -> Estates:
         """Return estates at market value."""
         loss = self.securities_loss[estates.paths]
         if self.settings.rates is None:
             return estates.less(estates.securities * loss)
-        own_fall, long_loans, adjustment = estates.each(self.exposure).T
+        own_fall, long_loans, adjustment = self.exposure(estates.portfolio)
         on_loans = long_loans * (estates.balance_sheet.assets + estates.withdrawn) * loss
         return estates.less(estates.securities * (loss + own_fall) + on_loans - adjustment)
 
-    def required_return(self, market_risk: Paths | float) -> Paths | float:
+    def required_return(self, market_risk: Figure) -> Figure:
         """Return the CAPM's yearly log growth for an asset with this much market volatility."""
         return self._log_risk_free_rate + market_risk * self._price_of_risk
 
-    def current(self, parameter: float | Mapping[str, float]) -> Paths | float:
+    def current(self, parameter: float | Mapping[str, float]) -> Figure:
         """Return the value that a parameter has in each path's current regime."""
         if isinstance(parameter, float | int):
             return parameter
@@ -334,8 +331,7 @@ class Economy(Agent):
         if known is None:
             values = np.array([parameter[name] for name in self.settings.regimes], dtype=np.float64)
             known = self._this_year[id(parameter)] = values[self.regime], parameter
-        current: Paths = known[0]
-        return current
+        return known[0]
 
     def by_regime(self, parameter: float | Mapping[str, float]) -> Paths:
         """Return a parameter's values as a column, with a row for each regime."""
@@ -347,8 +343,7 @@ class Economy(Agent):
         store = self._this_year if all_year else self._this_period
         if key not in store:
             store[key] = compute()
-        value: T = store[key]
-        return value
+        return store[key]
 
     def _draw_regime(self, forced: str | None) -> None:
         draw, before = self.stream("regime").uniform(), self.regime
@@ -380,3 +375,8 @@ class Economy(Agent):
         p, dt = self._price_of_risk * priced, self.model.clock.dt
         drift = (self.required_return(0) + p**2 / 2) * dt
         return np.exp(-drift - p * math.sqrt(dt) * self.market_shock)
+
+
+def _portfolio_of(bank: Portfolio | Profile) -> Portfolio:
+    """A profile stands for the portfolio that the bank started with."""
+    return bank if isinstance(bank, Portfolio) else Portfolio(bank, ())

@@ -14,7 +14,7 @@ from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.by_regime import ByRegime
 from depositsim.agents.machinery.html import shares, sums
 from depositsim.agents.machinery.parameters import Parameters, key_error
-from depositsim.agents.machinery.state import Entry, columns_of, recorded
+from depositsim.agents.machinery.state import Book, State, columns_of, recorded
 from depositsim.agents.machinery.units import LargeSum, Money, Rate, Share, percent
 
 _NO_LIMIT = Backstop()
@@ -110,19 +110,15 @@ class FundSettings(Parameters):
         return self
 
 
-class Ledger:
+class Ledger(Book):
     """A period's entries, in dollars. The first two raise the balance and the others lower it."""
 
-    premiums = Entry[Paths]("Premiums, less rebates", "money")
-    investment_income = Entry[Paths]("The return on the fund's cash", "money")
-    failure_losses = Entry[Paths]("The cost of failures", "money")
-    examination_costs = Entry[Paths]("The cost of examinations", "money")
-    operating_costs = Entry[Paths]("The fund's expenses besides examinations", "money")
-    reserve_change = Entry[Paths]("What is added to the loss reserve", "money")
-
-    def __init__(self, paths: int) -> None:
-        for entry in ENTRIES:
-            setattr(self, entry, np.zeros(paths))
+    premiums = State(0.0, "money", "Premiums, less rebates")
+    investment_income = State(0.0, "money", "The return on the fund's cash")
+    failure_losses = State(0.0, "money", "The cost of failures")
+    examination_costs = State(0.0, "money", "The cost of examinations")
+    operating_costs = State(0.0, "money", "The fund's expenses besides examinations")
+    reserve_change = State(0.0, "money", "What is added to the loss reserve")
 
     @property
     def net_flow(self) -> Paths:
@@ -133,20 +129,17 @@ class Ledger:
 ENTRIES = tuple(column.name for column in columns_of(Ledger))
 
 
-class Fund(Replaceable):
+class Fund(Replaceable, parameter_table="fund_parameters"):
     """Takes in premiums, bears the cost of failures, and books both at the end of each period.
 
     Until the books close, ``balance`` is the opening balance and ``pending`` holds the entries.
     """
 
-    _books = ("ledger", "liquidity")
-    _parameter_table = "fund_parameters"
-
-    assets = Entry[Paths]("The fund's cash, plus recoveries still to come", "money")
-    loss_reserve = Entry[Paths]("What the fund sets aside for future failures", "money")
-    insured_deposits = Entry[Paths]("The deposits that the fund covers", "money")
-    owed_by_banks = Entry[Paths](
-        "The cost of protecting uninsured depositors that banks have yet to repay", "money"
+    assets = State[Paths](..., "money", "The fund's cash, plus recoveries still to come")
+    loss_reserve = State[Paths](..., "money", "What the fund sets aside for future failures")
+    insured_deposits = State[Paths](..., "money", "The deposits that the fund covers")
+    owed_by_banks = State[Paths](
+        ..., "money", "The cost of protecting uninsured depositors that banks have yet to repay"
     )
 
     def __init__(
@@ -167,8 +160,8 @@ class Fund(Replaceable):
         self.assessment_base = self.on_every_path(0)
         self.loss_reserve = settings.initial_loss_reserve * self.insured_deposits
         self.assets = self.initial_balance + self.loss_reserve
-        self.pending = Ledger(len(self.assets))
-        self.ledger = Ledger(len(self.assets))
+        self.pending = Ledger(self.assets.shape)
+        self.ledger = Ledger(self.assets.shape)
         """The entries of the last period that was booked."""
         self.insolvent_at = self.on_every_path(np.nan)
         """The year in which the fund first became insolvent; NaN where it has not."""
@@ -224,8 +217,7 @@ class Fund(Replaceable):
     def period_return(self) -> Paths:
         """The return on cash in this period."""
         yearly = self.model.economy.current(self.settings.investment_return)
-        i: Paths = ((1 + yearly) ** self.model.clock.dt - 1) * self.active
-        return i
+        return ((1 + yearly) ** self.model.clock.dt - 1) * self.active
 
     @property
     def projected_balance(self) -> Paths:
@@ -321,7 +313,7 @@ class Fund(Replaceable):
             self.active = self.active & ~self.insolvent
         first_time = self.insolvent & np.isnan(self.insolvent_at)
         self.insolvent_at = np.where(first_time, self.model.clock.year, self.insolvent_at)
-        self.ledger, self.pending = ledger, Ledger(len(self.assets))
+        self.ledger, self.pending = ledger, Ledger(self.assets.shape)
         self._turn_the_page()
 
     def _turn_the_page(self) -> None:
@@ -340,8 +332,7 @@ class Fund(Replaceable):
         if (backstop := self.settings.backstop) is not None:
             owed = self.model.clock.per_period(backstop.interest_rate) * self.active
             rate = np.where(held < 0, owed, rate)
-        income: Paths = rate * held
-        return income
+        return rate * held
 
     def _still_to_come(self) -> Paths:
         later = (due for period, due in self._due.items() if period > self.model.clock.period)

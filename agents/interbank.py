@@ -11,8 +11,10 @@ from pydantic import Field
 from scipy import sparse
 
 from depositsim.agents.books.balance_sheet import CLAIMS
-from depositsim.agents.books.failures import Estates, Receivership
+from depositsim.agents.books.estates import Estates
+from depositsim.agents.books.failures import Receivership
 from depositsim.agents.books.profile import Profile
+from depositsim.agents.books.totals import Total
 from depositsim.agents.economy import Economy
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.parameters import Parameters
@@ -85,6 +87,8 @@ class Interbank:
         self.graph.add_weighted_edges_from(edges, weight="amount")
         self.connected = bool(loans)
         self._settings, self._economy = settings, economy
+        self.sales = Total(len(economy.stress))
+        """The securities that banks are selling to meet this period's runs."""
         self._claim = CLAIMS.index(settings.claim)
         self._all_securities = sum(bank.holdings.securities * bank.assets for bank in roster)
         if self.connected:
@@ -101,6 +105,12 @@ class Interbank:
         unpaid = (receivership.losses[self._claim], (estates.banks, estates.paths))
         losses: sparse.csr_array = self._shares @ sparse.csr_array(unpaid, shape=shape)
         return losses
+
+    def dump_sales(self) -> None:
+        """Bring the period's sales in runs to market."""
+        self._economy.securities_sold += self.sales.sum()
+        self.sales = Total(len(self._economy.stress))
+        self.dump(self._economy.securities_sold)
 
     def dump(self, sold: Paths) -> None:
         """Lower the price of securities for what has been sold on each path."""

@@ -3,10 +3,10 @@
 import numpy as np
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.books.failures import Estate
+from depositsim.agents.books.estates import Estate
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.machinery.agent import Surroundings
-from depositsim.agents.machinery.arrays import Indices, Paths, share
+from depositsim.agents.machinery.arrays import Few, Figure, Indices, Paths, share
 
 
 class BankPool(Bank):
@@ -17,7 +17,7 @@ class BankPool(Bank):
         self.members = self.on_every_path(profile.members)
         """How many banks are left in the pool."""
 
-    def collapse(self, chance: Paths | float, loss_rate: Paths | float) -> None:
+    def collapse(self, chance: Figure, loss_rate: Figure) -> None:
         """Lose that share of the members, since so many banks make a chance a certainty."""
         chances, loss_rates, assets = np.broadcast_arrays(
             chance, loss_rate, self.balance_sheet.assets
@@ -35,10 +35,11 @@ class BankPool(Bank):
         live = self.active[paths]
         paths, size, loss_rate, counts = paths[live], size[live], loss_rate[live], counts[live]
         if paths.size:
-            sheet = self.balance_sheet.on(paths)
+            estate = Estate.of(self, Few(self.active.shape, paths))
+            sheet = estate.balance_sheet
             sheet.liabilities = size * share(sheet.liabilities, sheet.assets)
             sheet.assets = np.maximum(sheet.liabilities - loss_rate * size, 0)
-            self.model.unresolved.append(Estate(self.profile.position, paths, sheet, size, counts))
+            self.model.unresolved.append(estate._replace(size=size, counts=counts))
 
     def shrink(self, gone: Paths) -> None:
         """Take a share of the members off the balance sheet."""

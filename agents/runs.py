@@ -1,26 +1,26 @@
 """Runs by uninsured depositors."""
 
-import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from pydantic import Field
+from scipy import special
 
 from depositsim.agents.bank import Bank, Run
-from depositsim.agents.books.balance_sheet import UNINSURED, capital_ratio
+from depositsim.agents.books.balance_sheet import UNINSURED, BalanceSheet, capital_ratio
+from depositsim.agents.books.portfolio import Portfolio
 from depositsim.agents.books.profile import Profile
-from depositsim.agents.machinery.arrays import Mask, Paths
-from depositsim.agents.machinery.kernels import (
-    REMOTE_CHANCE,
-    REMOTE_LOG_ODDS,
-    at,
+from depositsim.agents.machinery.arrays import (
+    Few,
+    Figure,
+    Mask,
+    Paths,
     happens,
-    kernel,
-    per_path,
-    places,
+    positive,
+    share,
 )
-from depositsim.agents.machinery.loops import Level, loop
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
@@ -137,181 +137,108 @@ class UninsuredRuns(Runs):
             )
 
     def strike(self, bank: Bank) -> None:
-        portfolio = bank.portfolio
-        if not isinstance(portfolio.securities_sold, np.ndarray):
-            portfolio.securities_sold = bank.on_every_path(portfolio.securities_sold)
+        portfolio, retained = bank.portfolio, bank.model.economy.securities_retained
+        portfolio.securities_sold = np.asarray(portfolio.securities_sold * retained)
         draw = None if self.chance is None else bank.stream("run").uniform()
-        self._face(bank, bank.active, bank.model.economy.securities_retained, draw)
+        self._face(bank, bank.active, draw)
 
     def spread(self, banks: Sequence[Bank]) -> None:
         if self.chance is None or not self.chance.spread:
             return
-        large = [bank for bank in banks if bank.profile.assets_each >= self.chance.large_from]
-        draws = [bank.stream("second run").uniform() for bank in large]
-        alarmed = np.zeros(len(banks[0].active), dtype=bool)
-        for bank in large:
+        alarmed, second_round = np.zeros(len(banks[0].model.sampling.paths), dtype=bool), []
+        for bank in banks:
+            large = bank.portfolio.assets_each >= self.chance.large_from
+            if not np.any(may_be_large := "assets_each" in bank.portfolio.moved or large):
+                continue
+            with bank.stream("second run").only(may_be_large):
+                draw = bank.stream("second run").uniform()
+            exposed = bank.active & large
             if bank.run is not None:
-                alarmed[bank.run.paths] |= bank.failed[bank.run.paths]
-        for bank, draw in zip(large, draws, strict=True) if alarmed.any() else ():
-            exposed = alarmed & bank.active
-            if bank.run is not None:
-                exposed[bank.run.paths] = False
-            self._face(bank, exposed, 1.0, draw, self.chance.spread)
+                ran = Few(exposed.shape, bank.run.paths)
+                alarmed[ran.paths[ran.of(bank.failed & large)]] = True
+                exposed.put(ran.places, False)
+            second_round.append((bank, exposed, draw))
+        if alarmed.any():
+            for bank, exposed, draw in second_round:
+                self._face(bank, exposed & alarmed, draw, self.chance.spread)
 
-    def _face(
-        self, bank: Bank, where: Mask, retained: float, draw: Paths | None, alarm: float = 0.0
-    ) -> None:
-        sheet, portfolio, economy = bank.balance_sheet, bank.portfolio, bank.model.economy
-        held, panics, sold = portfolio.start, np.empty(where.shape), portfolio.securities_sold
-        assert isinstance(sold, np.ndarray)
-        own_fall, long_loans, adjustment = economy.exposure(bank.profile)
-        price_fall = economy.securities_loss
-        if not _alarm(
-            panics,
-            sheet.assets,
-            sheet.liabilities,
-            (adjustment, held.securities, own_fall, long_loans, retained),
-            (self.bad_loan_discount, self.start_below, self.width),
-            sold,
-            price_fall,
-            per_path(portfolio.bad_loans, where.shape),
-            where,
-        ):
-            return
-        runnable = self.runoff * sheet.share_of(UNINSURED)
-        liquidity = held.cash, held.securities, own_fall, self.loan_collateral * held.loans
-        state = panics, sheet.assets, sheet.liabilities, runnable, liquidity, sold, price_fall
-        if draw is not None and (chance := self.chance) is not None:
-            usual = chance.constant + chance.size * bank.profile.log_size + alarm
-            if not _keep_runs(*state, (usual, chance.fragility, bank.model.clock.dt), draw):
-                return
-        running, realised = panics > 0, np.zeros(where.shape)
-        illiquid, (paths,) = np.zeros(where.shape, dtype=bool), running.ravel().nonzero()
-        any_illiquid = _pay_out(*state, economy.securities_sold, running, realised, illiquid)
-        bank._suffer(Run(paths, panics.take(paths)))
-        bank.pay("securities_sales", realised)
-        if any_illiquid:
-            bank.close(illiquid)
+    def _face(self, bank: Bank, where: Mask, draw: Paths | None, alarm: float = 0.0) -> None:
+        """Find where depositors worry, then where they do run, and pay them there."""
+        sheet, held, economy = bank.balance_sheet, bank.portfolio, bank.model.economy
+        if draw is not None:
+            if (steps := bank.model.clock.steps_per_year) > 1:
+                draw = 1 - (1 - draw) ** steps  # The yearly chance is this period's, compounded.
+            where = where & (draw <= self._highest_chance(bank, alarm))
+        few = Few.where(where)
+        own_fall, long_loans, adjustment = map(few.of, economy.exposure(held))
+        loss, unsold = few.of(economy.securities_loss), 1 - few.of(held.securities_sold)
+        hidden = hidden_loss(
+            few.of(held.securities) * unsold,
+            loss + own_fall,
+            long_loans * loss,
+            few.of(held.bad_loans),
+            self.bad_loan_discount,
+        )
+        books = BalanceSheet(few.of(sheet.assets), few.of(sheet.liabilities), sheet.mix)
+        fear = panic(capital_ratio(books, adjustment) - hidden, self.start_below, self.width)
+        demand = fear * few.of(self.runoff * sheet.share_of(UNINSURED)) * books.liabilities
+        runs, unrealised = fear > 0, unsold * (loss + own_fall)
+        if draw is not None:
+            over_assets = demand / np.maximum(books.assets, 1e-9)
+            log_odds = self._log_odds(held, over_assets, unrealised, few.of)
+            runs &= happens(log_odds + alarm, few.of(draw))
+        if runs.any():
+            self._pay_out(bank, few.among(runs), demand[runs], unrealised[runs])
+
+    def _log_odds(
+        self, held: Portfolio, demand: Figure, unrealised: Figure, at: Callable[[Figure], Figure]
+    ) -> Any:
+        """Return the log odds that worried depositors run. ``at`` picks the entries in question."""
+        assert self.chance is not None
+        saleable, collateral = (
+            at(held.securities) * (1 - unrealised),
+            self.loan_collateral * held.loans,
+        )
+        weakness = fragility(demand, at(held.cash), saleable, at(collateral))
+        usual = self.chance.constant + self.chance.size * held.log_size
+        return at(usual) + self.chance.fragility * weakness
+
+    def _highest_chance(self, bank: Bank, alarm: float) -> Any:
+        """Return the chance of a run in a bank's worst case. Few draws are low enough to matter."""
+        sheet, held, economy = bank.balance_sheet, bank.portfolio, bank.model.economy
+        leverage = sheet.liabilities * bank.active / sheet.assets.clip(1e-9, np.inf)
+        demand = self.runoff * sheet.share_of(UNINSURED) * leverage.max(axis=-1, keepdims=True)
+        unrealised = positive(economy.securities_loss.max() + economy.exposure(held)[0])
+        return special.expit(self._log_odds(held, demand, unrealised, np.asarray) + alarm)
+
+    def _pay_out(self, bank: Bank, few: Few, demand: Paths, unrealised: Paths) -> None:
+        """Meet a run from cash, securities and borrowing. A bank that cannot is closed."""
+        held, assets = bank.portfolio, few.of(bank.balance_sheet.assets)
+        cash, book = few.of(held.cash), few.of(held.securities) * assets
+        saleable = book * (1 - unrealised)
+        means = (cash + self.loan_collateral * few.of(held.loans)) * assets + saleable
+        part_sold = np.clip(share(demand - cash * assets, positive(saleable)), 0, 1)
+        held.securities_sold += few.spread(part_sold * (1 - few.of(held.securities_sold)))
+        bank.model.interbank.sales.add(bank, few.spread(part_sold * book))
+        run = Run(few.places, np.minimum(demand, means))
+        bank.run = run if bank.run is None else bank.run.joined(*run)
+        bank.pay("securities_sales", few.spread(part_sold * book * unrealised))
+        if (illiquid := demand > means).any():
+            bank.close(few.spread(illiquid, elsewhere=False))
 
 
-@kernel
 def hidden_loss(
-    securities: float, price_fall: float, on_loans: float, bad_loans: float, discount: float
-) -> float:
+    securities: Figure, price_fall: Figure, on_loans: Figure, bad_loans: Figure, discount: float
+) -> Any:
     """Return what depositors take off the books, over assets, for rates and for bad loans."""
     return securities * price_fall + on_loans + discount * bad_loans
 
 
-@kernel
-def panic(market_ratio: float, start_below: float, width: float) -> float:
+def panic(market_ratio: Figure, start_below: float, width: float) -> Any:
     """Return how far a run has gone, from 0 to 1: (start_below - market ratio) / width."""
-    return min(max((start_below - market_ratio) * (1 / width), 0.0), 1.0)
+    return np.clip((start_below - market_ratio) * (1 / width), 0.0, 1.0)
 
 
-@kernel
-def fragility(demand: float, cash: float, saleable: float, collateral: float) -> float:
+def fragility(demand: Figure, cash: Figure, saleable: Figure, collateral: Figure) -> Any:
     """Return log(what a run would take / what the bank can pay). Above 0, the run is fatal."""
-    return math.log(strain(demand, cash, saleable, collateral))
-
-
-@kernel
-def strain(demand: float, cash: float, saleable: float, collateral: float) -> float:
-    """Return what a run would take, over what the bank can pay."""
-    return max(demand, 1e-9) / max(cash + saleable + collateral, 1e-3)
-
-
-@kernel
-def share_sold(demand: float, cash: float, saleable: float) -> float:
-    """Return the share of its securities that a bank sells, to meet the demand beyond its cash."""
-    return min(max(demand - cash, 0.0) / saleable, 1.0) if saleable > 0 else 0.0
-
-
-@loop
-def _alarm(
-    panics: Paths,
-    assets: Paths,
-    liabilities: Paths,
-    bank: tuple[float, float, float, float, float],
-    depositors: tuple[float, float, float],
-    sold: Paths,
-    price_fall: Paths,
-    bad_loans: Paths | float,
-    active: Mask,
-) -> bool:
-    """Set each path's panic, and say whether there is any."""
-    adjustment, securities, own_fall, long_loans, retained = bank
-    discount, start_below, width = depositors
-    alarmed = 0
-    for i in range(len(active)):
-        sold[i] *= retained
-        unsold, on_loans = securities * (1 - sold[i]), long_loans * price_fall[i]
-        hidden = hidden_loss(unsold, price_fall[i] + own_fall, on_loans, at(bad_loans, i), discount)
-        market_ratio = capital_ratio(assets[i], liabilities[i], adjustment) - hidden
-        panics[i] = panic(market_ratio, start_below, width) * active[i]
-        alarmed += panics[i] > 0
-    return alarmed > 0
-
-
-@loop
-def _keep_runs(
-    panics: Paths,
-    assets: Paths,
-    liabilities: Paths,
-    runnable: Level,
-    liquidity: tuple[float, float, float, float],
-    sold: Paths,
-    price_fall: Paths,
-    odds: tuple[float, float, float],
-    draw: Paths,
-) -> bool:
-    """Calm the paths on which worried depositors stay after all, and say whether any runs."""
-    (cash, securities, own_fall, collateral), (usual, slope, dt), runs = liquidity, odds, False
-    possible, remote = np.empty(len(panics), dtype=np.bool_), REMOTE_LOG_ODDS - usual
-    safe_below = math.exp(min(remote / max(slope, 1e-9), 100.0))
-    ratio = np.empty(len(panics))
-    for i in range(len(panics)):
-        demand = panics[i] * at(runnable, i) * liabilities[i] / assets[i]
-        saleable = securities * (1 - (1 - sold[i]) * (price_fall[i] + own_fall))
-        ratio[i] = strain(demand, cash, saleable, collateral)
-    for i in range(len(panics)):
-        possible[i] = (panics[i] > 0) & ~((ratio[i] < safe_below) & (draw[i] > REMOTE_CHANCE))
-        panics[i] *= possible[i]
-    for i in places(possible):
-        # The yearly chance is this period's, compounded.
-        yearly = draw[i] if dt == 1 else 1 - (1 - draw[i]) ** (1 / dt)
-        panics[i] *= happens(usual + slope * math.log(ratio[i]), yearly)
-        runs |= panics[i] > 0
-    return runs
-
-
-@loop
-def _pay_out(
-    panics: Paths,
-    assets: Paths,
-    liabilities: Paths,
-    runnable: Level,
-    liquidity: tuple[float, float, float, float],
-    sold: Paths,
-    price_fall: Paths,
-    market_sales: Paths,
-    running: Mask,
-    realised: Paths,
-    illiquid: Mask,
-) -> bool:
-    """Meet the run, turn ``panics`` into withdrawals, and say whether it is fatal anywhere.
-
-    Ratios are over assets, but for ``runnable``, which is over liabilities.
-    """
-    (cash, securities, own_fall, collateral), fatal = liquidity, False
-    for i in places(running):
-        demand = panics[i] * at(runnable, i) * liabilities[i]
-        book, unrealised = securities * assets[i], (1 - sold[i]) * (price_fall[i] + own_fall)
-        saleable = book * (1 - unrealised)
-        means = (cash + collateral) * assets[i] + saleable
-        part_sold = share_sold(demand, cash * assets[i], saleable)
-        panics[i], illiquid[i] = min(demand, means), demand > means
-        realised[i] = part_sold * book * unrealised
-        sold[i] += part_sold * (1 - sold[i])
-        market_sales[i] += part_sold * book
-        fatal |= demand > means
-    return fatal
+    return np.log(np.maximum(demand, 1e-9) / np.maximum(cash + saleable + collateral, 1e-3))

@@ -1,9 +1,8 @@
 """When the regulator closes a bank."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -11,17 +10,7 @@ from scipy import special
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.holding_company import HoldingCompany
-from depositsim.agents.machinery.arrays import Mask, Paths
-from depositsim.agents.machinery.kernels import (
-    REMOTE_CHANCE,
-    REMOTE_LOG_ODDS,
-    at,
-    happens,
-    kernel,
-    per_path,
-    places,
-)
-from depositsim.agents.machinery.loops import loop
+from depositsim.agents.machinery.arrays import Figure, Mask, Paths, happens
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import Rate
@@ -134,17 +123,22 @@ class ThresholdClosure(Closure):
         return institution.observed_capital_ratio <= self.capital_ratio - grace
 
     def chance(self, bank: Bank, error: float) -> Paths:
-        """Return the chance that an examination with this error ends in closure, in a calm year."""
+        """Return the chance that an examination with this error ends in closure.
+
+        It is the chance in a calm year, for a bank with the bad loans that this one started with.
+        """
         headroom = bank.observed_capital_ratio - self.capital_ratio
         found_short: Paths = (
             special.ndtr(-headroom / error) if error else np.heaviside(-headroom, 1)
         )
         if (h := self.hazard) is None:
             return found_short
-        bad = log_bad_loans(bank.portfolio.start.bad_loans)
-        terms = np.array([hazard_terms(room, bad, 0.0, 0.0, 0.0) for room in headroom])
-        log_odds = terms[:, :3] @ (h.constant, h.capital, h.bad_loans)
-        by_chance: Paths = special.expit(log_odds + h.size * bank.profile.log_size)
+        held = bank.portfolio
+        calm = hazard_terms(headroom, held.start.bad_loans, 0.0, 0.0, 0.0, held.log_size)
+        names = "constant", "capital", "bad_loans"  # The other terms are nothing, but for size.
+        terms = np.stack(np.broadcast_arrays(*(calm[name] for name in names)), axis=-1)
+        log_odds = terms @ [getattr(h, name) for name in names] + h.size * calm["size"]
+        by_chance: Paths = special.expit(log_odds)
         return found_short + (1 - found_short) * by_chance
 
     @property
@@ -154,69 +148,37 @@ class ThresholdClosure(Closure):
     def closes_this_year(self, bank: Bank, judged: Bank | HoldingCompany) -> Mask | None:
         if (h := self.hazard) is None:
             return None
-        portfolio, paths, economy = bank.portfolio, bank.active.shape, bank.model.economy
+        held, economy, near_misses = bank.portfolio, bank.model.economy, bank.model.near_misses
         strictness = economy.shared(
             "strictness",
             lambda: h.common_spread * economy.stream("closure").normal() - h.common_spread**2 / 2,
         )
-        constant = h.constant + h.size * bank.profile.log_size
-        log_odds, doomed = np.empty(paths), np.empty(paths, dtype=bool)
-        _hazard(
-            log_odds,
-            doomed,
-            judged.observed_capital_ratio,
-            log_bad_loans(per_path(portfolio.bad_loans, paths)),
-            per_path(portfolio.net_income, paths),
-            economy.stress,
-            strictness,
-            (self.capital_ratio, portfolio.start.construction_loans),
-            (constant, h.capital, h.bad_loans, h.losses, h.stress, h.construction),
-            bank.stream("closure").uniform(),
-        )
-        for each, row in bank._in_rows if judged is bank else ():
-            if each._near_misses is not None:
-                each._might_fail(special.expit(log_odds[row]), doomed[row] & each.active)
+        headroom = judged.observed_capital_ratio - self.capital_ratio
+        figures = held.bad_loans, held.net_income, economy.stress, held.construction_loans
+        terms = hazard_terms(headroom, *figures, held.log_size)
+        log_odds = sum((getattr(h, name) * term for name, term in terms.items()), strictness)
+        doomed = (headroom <= 0) | happens(log_odds, bank.stream("closure").uniform())
+        if judged is bank and near_misses.watches(bank):
+            chance = np.where(headroom <= 0, 1.0, special.expit(log_odds))
+            near_misses.note(bank, chance, doomed & bank.active)
         return doomed
 
 
-_Terms: TypeAlias = tuple[float, float, float, float, float, float]
-
-
-def log_bad_loans(bad_loans: Any) -> Any:
-    """Return log(bad loans + 0.2%), over assets. NumPy takes logs faster than a kernel does."""
-    return np.log(bad_loans + 0.002)
-
-
-@kernel
 def hazard_terms(
-    headroom: float, log_bad: float, net_income: float, stress: float, construction: float
-) -> _Terms:
+    headroom: Figure,
+    bad_loans: Figure,
+    net_income: Figure,
+    stress: Figure,
+    construction: Figure,
+    log_size: Figure,
+) -> dict[str, Any]:
     """Return what each coefficient of the hazard multiplies. Ratios are over assets."""
-    capital, loss = min(max(headroom, -0.02), 0.1), min(max(-net_income, 0.0), 0.05)
-    return 1.0, capital, log_bad, loss, stress, stress * construction
-
-
-@loop
-def _hazard(
-    log_odds: Paths,
-    doomed: Mask,
-    capital_ratio: Paths,
-    log_bad: Paths | float,
-    net_income: Paths | float,
-    stress: Paths,
-    strictness: Paths,
-    bank: tuple[float, float],
-    b: _Terms,
-    draw: Paths,
-) -> None:
-    threshold, construction = bank
-    for i in range(len(stress)):
-        headroom = capital_ratio[i] - threshold
-        x = hazard_terms(headroom, at(log_bad, i), at(net_income, i), stress[i], construction)
-        index = b[0] + b[1] * x[1] + b[2] * x[2] + b[3] * x[3] + b[4] * x[4] + b[5] * x[5]
-        index += strictness[i]
-        log_odds[i] = math.inf if headroom <= 0 else index
-    for i in range(len(draw)):
-        doomed[i] = (log_odds[i] >= REMOTE_LOG_ODDS) | (draw[i] <= REMOTE_CHANCE)
-    for i in places(doomed):
-        doomed[i] = happens(log_odds[i], draw[i])
+    return {
+        "constant": 1.0,
+        "capital": np.clip(headroom, -0.02, 0.1),
+        "bad_loans": np.log(bad_loans + 0.002),
+        "losses": np.clip(-net_income, 0.0, 0.05),
+        "stress": stress,
+        "construction": stress * construction,
+        "size": log_size,
+    }

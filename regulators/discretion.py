@@ -76,12 +76,13 @@ class DiscretionaryClosure(ThresholdClosure):
     def closes_this_year(self, bank: Bank, judged: Bank | HoldingCompany) -> Mask:
         if self.orders is not None:
             banks = [judged] if isinstance(judged, Bank) else judged.banks
-            return np.full_like(bank.active, any(b.id in self.orders.close for b in banks))
+            named = np.any([np.isin(b.id, self.orders.close) for b in banks], axis=0)
+            return np.full_like(bank.active, named)
         return self._found(bank, judged, self.at_market_value) <= self.capital_ratio
 
     def assistance(self, bank: Bank) -> Paths | None:
         if self.orders is not None:
-            wanted = bank.active & (bank.id in self.orders.assist)
+            wanted = bank.active & np.isin(bank.id, self.orders.assist)
         elif self.assist_below is not None:
             wanted = bank.active & (
                 self._found(bank, bank, self.at_market_value) <= self.assist_below
@@ -89,13 +90,11 @@ class DiscretionaryClosure(ThresholdClosure):
         else:
             return None
         gap = np.maximum(self.assist_to - self._found(bank, bank, at_market_value=True), 0)
-        cash: Paths = gap * bank.balance_sheet.assets / (1 - self.assist_to) * wanted
-        return cash
+        return gap * bank.balance_sheet.assets / (1 - self.assist_to) * wanted
 
     @staticmethod
     def _found(bank: Bank, judged: Bank | HoldingCompany, at_market_value: bool) -> Paths:
         """Return last year's capital ratio. An unrealised gain does not count."""
         economy, sold = bank.model.economy, bank.portfolio.securities_sold
-        unrealised = economy.unrealised_loss(bank.profile, sold, economy.opening_securities_loss)
-        found: Paths = judged.observed_capital_ratio - np.maximum(unrealised, 0) * at_market_value
-        return found
+        unrealised = economy.unrealised_loss(bank.portfolio, sold, economy.opening_securities_loss)
+        return judged.observed_capital_ratio - np.maximum(unrealised, 0) * at_market_value

@@ -8,12 +8,9 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import capital_ratio
 from depositsim.agents.books.standing import Standing
-from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.arrays import Figure, Mask, Paths
 from depositsim.agents.machinery.clock import Clock
-from depositsim.agents.machinery.kernels import at, kernel
-from depositsim.agents.machinery.loops import loop
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import Money, Rate
 
@@ -57,16 +54,18 @@ class Examination(Parameters):
         )
         return math.floor(now) > math.floor(before)
 
-    def draw_noise(self, bank: Bank) -> Paths | float:
+    def draw_noise(self, bank: Bank) -> Figure:
         """Draw this period's error for a bank, in standard deviations."""
         return bank.stream("examination").normal() if self.error else 0.0
 
-    def measure(self, bank: Bank, noise: Paths | float, where: Mask, costs: Paths) -> None:
-        """Observe a bank's capital ratio on some paths, and add the cost to a running total."""
-        sheet, adjustment = bank.balance_sheet, bank.profile.capital_adjustment
-        seen, terms = bank.standing.capital_ratio, (adjustment, self.error)
-        prices = (self.fixed_cost * bank.profile.members, self.cost_rate)
-        _examine(seen, costs, sheet.assets, sheet.liabilities, terms, prices, noise, where)
+    def measure(self, bank: Bank, noise: Figure, where: Mask) -> None:
+        """Observe a bank's capital ratio on some paths."""
+        measured = bank.capital_ratio + self.error * noise if self.error else bank.capital_ratio
+        bank.standing.capital_ratio = np.where(where, measured, bank.standing.capital_ratio)
+
+    def cost(self, bank: Bank) -> Paths:
+        """Return what it costs the fund to examine a bank."""
+        return self.fixed_cost * bank.profile.members + self.cost_rate * bank.balance_sheet.assets
 
 
 class CapitalCategories(Parameters):
@@ -116,57 +115,13 @@ class CapitalCategories(Parameters):
 
     def classify(self, standing: Standing) -> None:
         """Set a bank's category, and what it may do, by the ratio that was last observed."""
-        ratios = self.well, self.adequate, self.significant, self.critical
-        outcome = standing.category, standing.may_grow, standing.may_pay_dividends
-        grows_from = self.well if self.may_grow_if == "well" else self.adequate
-        _classify(standing.capital_ratio, ratios, grows_from, *outcome)
+        ratio = standing.capital_ratio
+        standing.category = self.category(ratio)
+        standing.may_grow = ratio >= (self.well if self.may_grow_if == "well" else self.adequate)
+        standing.may_pay_dividends = ratio >= self.adequate
         standing.dividend_floor = self.adequate if self.limits_dividends else None
 
-
-@kernel
-def category(
-    ratio: float, well: float, adequate: float, significant: float, critical: float
-) -> int:
-    """Return a capital ratio's category: how many of the four thresholds it falls short of."""
-    return (
-        int(ratio < well)
-        + int(ratio < adequate)
-        + int(ratio < significant)
-        + int(ratio <= critical)
-    )
-
-
-@loop
-def _examine(
-    seen: Paths,
-    costs: Paths,
-    assets: Paths,
-    liabilities: Paths,
-    terms: tuple[float, float],
-    prices: tuple[float, float],
-    noise: Paths | float,
-    where: Mask,
-) -> None:
-    (adjustment, error), (fixed_cost, cost_rate) = terms, prices
-    for i in range(len(seen)):
-        measured = capital_ratio(assets[i], liabilities[i], adjustment) + error * at(noise, i)
-        known = seen[i]
-        seen[i] = measured if where[i] else known
-    for i in range(len(costs) if fixed_cost or cost_rate else 0):
-        costs[i] += (fixed_cost + cost_rate * assets[i]) * where[i]
-
-
-@loop
-def _classify(
-    seen: Paths,
-    ratios: tuple[float, float, float, float],
-    grows_from: float,
-    categories: NDArray[np.int8],
-    may_grow: Mask,
-    may_pay_dividends: Mask,
-) -> None:
-    well, adequate, significant, critical = ratios
-    for i in range(len(seen)):
-        ratio = seen[i]
-        categories[i] = category(ratio, well, adequate, significant, critical)
-        may_grow[i], may_pay_dividends[i] = ratio >= grows_from, ratio >= adequate
+    def category(self, ratio: Paths) -> NDArray[np.int8]:
+        """Return a capital ratio's category: how many of the four thresholds it falls short of."""
+        short = (ratio <= self.critical).astype(np.int8) + (ratio < self.significant)
+        return short + (ratio < self.adequate) + (ratio < self.well)

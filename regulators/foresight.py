@@ -8,7 +8,7 @@ import numpy as np
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import INSURED, BalanceSheet
-from depositsim.agents.books.failures import Estate, Estates
+from depositsim.agents.books.estates import Estate, Estates
 from depositsim.agents.books.portfolio import Portfolio
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.books.standing import Standing
@@ -35,7 +35,7 @@ def foresee(bank: Bank, rules: "Rulebook", roster: Sequence[Profile]) -> tuple[P
     prospects = Prospects(
         ratios,
         levels,
-        behaviour.dynamics.outlook(bank, levels),
+        behaviour.dynamics.outlook(twin, levels),
         behaviour.risk_choice.cost_of(levels),
         twin.standing.may_pay_dividends.astype(np.float64),
         examined * closure.chance(twin, rules.examination.error),
@@ -55,7 +55,7 @@ def _as_threshold(bank: Bank, rules: "Rulebook") -> ThresholdClosure:
     ratios = np.arange(-1000, 201) / 1000
     twin = _twin(bank, ratios, rules)
     # Cut off from the world, a rule cannot draw numbers or make the plan depend on one path.
-    twin.__dict__.update(active=np.ones(len(ratios), dtype=bool), model=None, _streams={})
+    twin.__dict__.update(model=None, _streams={})
     try:
         threshold = ratios[rules.closure.closes(twin)].max(initial=-1)
     except (AttributeError, IndexError, ValueError):
@@ -68,7 +68,8 @@ def _twin(bank: Bank, ratios: Table, rules: "Rulebook") -> Bank:
     twin, claims = copy.copy(bank), np.array(bank.profile.claims)[:, np.newaxis]
     claims = claims if claims.any() else claims + 1
     twin.balance_sheet = BalanceSheet.of(claims.sum() / (1 - ratios), claims)
-    twin.portfolio, twin.standing = Portfolio(bank.profile.holdings), Standing(ratios)
+    twin.portfolio, twin.standing = Portfolio(bank.profile, ratios.shape), Standing(ratios)
+    twin.__dict__.update(active=np.ones(ratios.shape, dtype=bool), _array_shape=ratios.shape)
     rules.categories.classify(twin.standing)
     if rules.assessment.needs_scores:
         twin.standing.score = rules.early_warning.score(twin)

@@ -1,6 +1,6 @@
 """Resolving a period's failures, and those that they bring on in turn."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +8,13 @@ from scipy import sparse
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import BalanceSheet
-from depositsim.agents.books.failures import Estate, Estates, Failures, Receivership
+from depositsim.agents.books.estates import ALONE, Estate, Estates, end_to_end, in_order
+from depositsim.agents.books.failures import Failures, Receivership
+from depositsim.agents.books.parent_finance import remit
+from depositsim.agents.books.profiles import Roll
 from depositsim.agents.interbank import Interbank
 from depositsim.agents.machinery.agent import Surroundings
-from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.arrays import Few, Figure, Indices, Mask, Paths
 from depositsim.regulators.resolution import Resolution
 
 _MOST_ROUNDS = 10_000
@@ -32,25 +35,39 @@ class Receiver:
         interbank: Interbank,
         reassess: Callable[[Bank, Paths, Mask], None],
     ) -> None:
-        self._world, self._banks, self._interbank, self._reassess = (
-            world,
-            banks,
-            interbank,
-            reassess,
+        self._world, self._banks = world, banks
+        self._interbank, self._reassess = interbank, reassess
+        places = (
+            (profile.position, agent, row)
+            for agent, bank in enumerate(banks)
+            for row, profile in enumerate(bank.profile.rows)
         )
-        self.roster = [bank.profile for bank in banks]
-        self._shape = (len(banks), len(world.sampling.paths))
+        _, self._agent_of, self._row_of = np.array(sorted(places)).T
+        self._shape = (len(self._row_of), len(world.sampling.paths))
+        self.read_roster()
+
+    def read_roster(self) -> None:
+        """Take the banks' profiles as they now are."""
+        places = zip(self._agent_of.tolist(), self._row_of.tolist(), strict=True)
+        self.roster = Roll(self._banks[agent].profile.rows[row] for agent, row in places)
 
     def resolve(self, resolution: Resolution) -> list[Failures]:
         """Resolve every estate. A cross-guarantee can fell more banks, for another round."""
         rounds = []
-        self._interbank.dump(self._world.economy.securities_sold)
+        self._interbank.dump_sales()
         while self._world.unresolved:
-            estates, receivership = self._clear(resolution)
-            recovered = self._call_guarantees(estates, receivership.cost)
-            for position, own in estates._by_bank(receivership.to_shareholders > 0):
-                self._banks[position]._remit(estates.paths[own], receivership.to_shareholders[own])
-            rounds.append(Failures(self._world.clock.period, estates, receivership, recovered))
+            closed, estates, receivership = self._clear(resolution)
+            costs, left = receivership.cost, receivership.to_shareholders
+            recovered, order = np.zeros(len(costs)), in_order(closed)
+            places = order.argsort() / len(order)
+            for bank, few, entries in self._world.clock.in_turn(self._by_agent(closed, estates)):
+                recovered[entries] = self._call_guarantee(
+                    bank, few, costs[entries], places[entries]
+                )
+                if left[entries].any():
+                    remit(bank, few.spread(left[entries]))
+            failures = Failures(self._world.clock.period, estates, receivership, recovered)
+            rounds.append(failures.select(order) if len(closed) > 1 else failures)
         return rounds
 
     def cost_of(self, resolution: Resolution, closed: list[Estate]) -> tuple[Estates, Paths]:
@@ -58,7 +75,7 @@ class Receiver:
         estates = self._world.economy.written_down(Estates.join(closed, self.roster))
         return estates, self._share_out(resolution, closed, estates).cost
 
-    def _clear(self, resolution: Resolution) -> tuple[Estates, Receivership]:
+    def _clear(self, resolution: Resolution) -> tuple[list[Estate], Estates, Receivership]:
         """Find the greatest clearing payments, by Eisenberg and Noe's (2001) fictitious defaults.
 
         Given who has failed, work out what each estate pays. Charge lenders their losses, close
@@ -70,7 +87,8 @@ class Receiver:
             closed += world.unresolved
             world.unresolved.clear()
             estates = Estates.join(closed, self.roster)
-            new_paths, securities = estates.paths[dumped:], estates.securities[dumped:]
+            new = in_order(closed)[dumped:]
+            new_paths, securities = estates.paths[new], estates.securities[new]
             self._interbank.dump(
                 np.bincount(new_paths, securities, self._shape[1]).astype(np.float64)
             )
@@ -90,30 +108,30 @@ class Receiver:
                 estates, before = at_market.less(further), further
                 receivership = self._share_out(resolution, closed, estates)
             charged = charged + self._charge_lenders(losses)
-        return estates, receivership
+        return closed, estates, receivership
 
     def _charge_lenders(self, losses: sparse.csr_array) -> sparse.csr_array:
         """Write down the lenders that are still open, and return what was written down."""
-        lenders = np.flatnonzero(np.diff(losses.indptr)).tolist()
-        charged = losses.copy()
-        for lender in lenders:
-            bank, entries = self._banks[lender], slice(*losses.indptr[lender : lender + 2])
-            paths, loss = losses.indices[entries], np.zeros(self._shape[1])
-            loss[paths] = losses.data[entries]
-            ratio = bank.capital_ratio
-            paid = bank.pay("interbank_losses", loss)
-            charged.data[entries] = paid[paths]
-            self._reassess(bank, ratio, paid > 0)
-        return charged
+        owed, charged = losses.tocoo(), np.zeros(losses.nnz)
+        by_agent = self._agent_of[owed.row].argsort(kind="stable")
+        agents, starts = np.unique(self._agent_of[owed.row][by_agent], return_index=True)
+        for agent, entries in zip(
+            self._world.clock.in_turn(agents), np.split(by_agent, starts)[1:], strict=True
+        ):
+            bank = self._banks[agent]
+            few, ratio = self._at(bank, owed.row[entries], owed.col[entries]), bank.capital_ratio
+            paid = bank.pay("interbank_losses", few.spread(owed.data[entries]))
+            charged[entries] = few.of(paid)
+            self._pass_on(bank, ratio, paid > 0, bank.profile.position / self._shape[0])
+        return sparse.csr_array((charged, (owed.row, owed.col)), shape=self._shape)
 
     def _share_out(
         self, resolution: Resolution, closed: list[Estate], estates: Estates
     ) -> Receivership:
         """Resolve each estate alone, or with the others of a company that was closed as one."""
-        if all(estate.joint_with is None for estate in closed):
+        lead = end_to_end(closed, lambda estate: estate.joint_with, ALONE)
+        if (lead == ALONE).all():
             return resolution.resolve(estates)
-        leads = [-1 if estate.joint_with is None else estate.joint_with for estate in closed]
-        lead = np.repeat(leads, [len(estate.paths) for estate in closed])
         keys = np.where(lead < 0, -1 - np.arange(len(lead)), lead * self._shape[1] + estates.paths)
         largest_first = np.argsort(-estates.size, kind="stable")
         _, first, unit = np.unique(keys[largest_first], return_index=True, return_inverse=True)
@@ -134,25 +152,40 @@ class Receiver:
             bad_loans=total(estates.bad_loans),
             written_off=total(estates.written_off),
         )
-        together, alone = (
-            resolution.resolve(joint).divided(unit, claims),
-            resolution.resolve(estates),
-        )
-        pairs = zip(vars(alone).values(), vars(together).values(), strict=True)
-        return Receivership(*(np.where(lead < 0, *pair) for pair in pairs))
+        together = resolution.resolve(joint).divided(unit, claims)
+        return resolution.resolve(estates).where(lead == ALONE, together)
 
-    def _call_guarantees(self, estates: Estates, costs: Paths) -> Paths:
-        """Bill each failed bank's sisters for the fund's loss, and return what they paid."""
-        recovered = np.zeros(len(costs))
-        for position, entries in estates._by_bank(costs > 0):
-            company = self._banks[position].owner
-            if company is None or company.settings.liability != "cross_guarantee":
-                continue
-            claim, paths = np.zeros(self._shape[1]), estates.paths[entries]
-            claim[paths] = costs[entries]
-            before = {sister: sister.capital_ratio for sister in company.banks}
-            paid = company.honour_guarantee(claim)
-            for sister, ratio in before.items():
-                self._reassess(sister, ratio, paid > 0)
-            recovered[entries] = paid[paths]
-        return recovered
+    def _call_guarantee(self, bank: Bank, few: Few, costs: Paths, places: Paths) -> Figure:
+        """Bill a failed bank's sisters for the fund's loss, and return what they paid."""
+        company = bank.owner
+        if company is None or company.settings.liability != "cross_guarantee":
+            return 0.0
+        if not (costs > 0).any():
+            return 0.0
+        before = {sister: sister.capital_ratio for sister in company.banks}
+        paid = company.honour_guarantee(few.spread(np.maximum(costs, 0)))
+        for sister, ratio in before.items():
+            self._pass_on(sister, ratio, paid > 0, few.spread(places))
+        return paid.take(few.places)
+
+    def _pass_on(self, bank: Bank, ratio_before: Paths, where: Mask, place: Figure) -> None:
+        """Have a bank reassessed. If it is closed, that comes at this place in the turn."""
+        unresolved = self._world.unresolved
+        known = len(unresolved)
+        self._reassess(bank, ratio_before, where)
+        for n, estate in enumerate(unresolved[known:], known):
+            later = self._at(bank, estate.bank, estate.paths).of(place)
+            unresolved[n] = estate._replace(turn=estate.turn + later)
+
+    def _by_agent(
+        self, closed: list[Estate], estates: Estates
+    ) -> Iterator[tuple[Bank, Few, slice]]:
+        """Yield each estate's agent, and where its entries are in its arrays and in the table."""
+        end = 0
+        for estate in closed:
+            entries = slice(end, end := end + len(estate.paths))
+            bank = self._banks[self._agent_of[estates.banks[entries.start]]]
+            yield bank, self._at(bank, estates.banks[entries], estate.paths), entries
+
+    def _at(self, bank: Bank, positions: Indices | int, paths: Indices) -> Few:
+        return Few(bank.active.shape, self._row_of[positions] * self._shape[1] + paths)

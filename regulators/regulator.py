@@ -5,20 +5,20 @@ from typing import Protocol
 
 import numpy as np
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import INSURED
-from depositsim.agents.books.failures import Estate, Estates, Failures
+from depositsim.agents.bank import Bank, one_by_one
+from depositsim.agents.books.balance_sheet import assessment_base
+from depositsim.agents.books.estates import Estate, Estates
+from depositsim.agents.books.failures import Failures
+from depositsim.agents.books.profiles import ids_of
 from depositsim.agents.books.standing import Category, Score
-from depositsim.agents.books.transactions import assessment_base
+from depositsim.agents.books.totals import Total, bank_by_bank
 from depositsim.agents.choice.outlook import Table
 from depositsim.agents.choice.prospects import Chart, Prospects
 from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.interbank import Interbank
-from depositsim.agents.machinery.agent import Agent, Surroundings, together
-from depositsim.agents.machinery.arrays import Mask, Paths, share
-from depositsim.agents.machinery.kernels import at
-from depositsim.agents.machinery.loops import Level, loop
+from depositsim.agents.machinery.agent import Replaceable, Surroundings
+from depositsim.agents.machinery.arrays import Few, Figure, Mask, Paths, share
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.assessment.risk_pricing import RiskPricing
 from depositsim.regulators.closure import Closure
@@ -45,8 +45,12 @@ class Rulebook(Protocol):
     assessment: Assessment
 
 
-class Regulator(Agent):
-    """Examines banks, closes and resolves the weak, and sets the loss reserve and the premium."""
+class Regulator(Replaceable, parameter_table="regulator_parameters"):
+    """Examines banks, closes and resolves the weak, and sets the loss reserve and the premium.
+
+    Each period the world calls ``supervise``, ``resolve`` and ``assess``, and before the banks
+    begin a year it calls ``act_on_findings``. Subclass it and override any of them.
+    """
 
     def __init__(
         self,
@@ -61,18 +65,21 @@ class Regulator(Agent):
         self.fund = fund
         self.failures: list[Failures] = []
         """The failures of the latest period."""
-        self._examinable = [bank for bank in together(banks) if not bank.profile.pooled]
+        self._examinable = [bank for bank in banks if not bank.profile.pooled]
+        self._paths = len(model.sampling.paths)
+        self._bills = Total(self._paths)
         self._receiver = Receiver(model, banks, interbank, self._reassess)
         self.adopt(rules)
         self._measure_industry()
         if fund.settings.opens_with_reserve and not fund.settings.initial_loss_reserve:
             fund.open_with(rules.reserving.reserve(fund, banks))
+        self._start_states()
 
     def _facts(self) -> dict[str, str]:
         rules = ("early_warning", "closure", "resolution", "reserving", "assessment")
         counts = np.zeros(len(Category))
         for bank in self._examinable:
-            counts += np.bincount(bank.standing.category, bank.active, len(Category))
+            counts += np.bincount(bank.standing.category[bank.active], minlength=len(Category))
         found = zip(Category, counts / len(self.fund.active), strict=True)
         return {
             **{rule.replace("_", " "): getattr(self.rules, rule).kind for rule in rules},
@@ -82,7 +89,7 @@ class Regulator(Agent):
     def adopt(self, rules: Rulebook) -> None:
         """Work by these rules from now on, and apply them to what is known of each bank."""
         self.rules = rules
-        self._receiver.roster = [bank.profile for bank in self.banks]
+        self._receiver.read_roster()
         for bank in self._examinable:
             bank.standing.score = None
             self._judge(bank, bank.active)
@@ -92,26 +99,31 @@ class Regulator(Agent):
 
         Any that it found critically undercapitalised, and that stays open, books its hidden losses.
         """
-        closure, resolution = self.rules.closure, self.rules.resolution
-        for bank in self._examinable if closure.can_wait else ():
-            company = _consolidated_owner(bank)
-            doomed = closure.closes_this_year(bank, company or bank)
-            # A company that is judged as one goes by its first bank's draw.
-            if doomed is not None and (company is None or company.banks[0] is bank):
-                (company or bank).close(doomed)
-            if (cash := closure.assistance(bank)) is not None and cash.any():
-                self._assist(bank, cash)
-        for bank in self._examinable if resolution.unbooked_share else ():
+        resolution = self.rules.resolution
+        if self.rules.closure.can_wait:
+            gifts: dict[Bank, Paths] = {}
+            for bank in self.model.clock.in_turn(self._examinable):
+                self._close_or_assist(bank, gifts)
+            for cash in bank_by_bank(gifts):
+                self.fund.assist(cash)
+        for bank in self._examinable:
+            held = bank.portfolio
             if (loss := resolution.unbooked_loss(bank)) is not None:
-                bank.portfolio.written_off += bank.pay("unbooked_losses", loss)
-        for bank in self._examinable if self.rules.assessment.risk_pricing else ():
-            coming = self.model.rules.dynamics.coming_losses(bank)
-            bank.standing.opening_ratio = bank.observed_capital_ratio - coming
+                held.written_off = held.written_off + bank.pay("unbooked_losses", loss)
+            if self.rules.assessment.risk_pricing is not None:
+                coming = self.model.rules.dynamics.coming_losses(bank)
+                bank.standing.opening_ratio = bank.observed_capital_ratio - coming
 
-    def _assist(self, bank: Bank, cash: Paths) -> None:
-        before = bank.capital_ratio
-        self.fund.assist(-bank.pay("assistance", -cash))
-        self._reassess(bank, before, cash > 0)
+    def _close_or_assist(self, bank: Bank, gifts: dict[Bank, Paths]) -> None:
+        closure, company = self.rules.closure, _consolidated_owner(bank)
+        doomed = closure.closes_this_year(bank, company or bank)
+        # A company that is judged as one goes by its first bank's draw.
+        if doomed is not None and (company is None or company.banks[0] is bank):
+            (company or bank).close(doomed)
+        if (cash := closure.assistance(bank)) is not None and cash.any():
+            before = bank.capital_ratio
+            gifts[bank] = -bank.pay("assistance", -cash)
+            self._reassess(bank, before, cash > 0)
 
     def foresee(self, bank: Bank) -> tuple[Prospects, Table]:
         """Return a bank's prospects under the rules, and its premium over its liabilities."""
@@ -124,7 +136,7 @@ class Regulator(Agent):
         """
         total, batch, entries = self.on_every_path(0), list[Estate](), 0
         for institution, short in self._shortfalls():
-            for estate in institution._estates(short > 0):
+            for estate in _would_leave(institution, short > 0):
                 batch.append(estate)
                 entries += len(estate.paths)
             if entries >= _BATCH:
@@ -162,7 +174,7 @@ class Regulator(Agent):
         examination, warning = self.rules.examination, self.rules.early_warning
         routine = examination.is_due(self.model.clock)
         judged_as_one: dict[HoldingCompany, Mask] = {}
-        for bank in self._examinable:
+        for bank in self.model.clock.in_turn(self._examinable):
             # Drawn even when not due, so that regulators who examine more or less often compare.
             noise = examination.draw_noise(bank)
             due, score = bank.active, bank.standing.score
@@ -179,14 +191,22 @@ class Regulator(Agent):
                 bank.close(failing if routine else failing & due)
             else:
                 judged_as_one[company] = due | judged_as_one.get(company, False)
-        for company, due in judged_as_one.items():
+        for company, due in self.model.clock.in_turn(judged_as_one.items()):
             company.close(self.rules.closure.closes(company) & due)
+        self._pay_examiners()
 
-    def examine(self, bank: Bank, noise: Paths | float, where: Mask) -> None:
+    def examine(self, bank: Bank, noise: Figure, where: Mask) -> None:
         """Measure a bank's capital on these paths, at the fund's expense, and judge it anew."""
-        self.rules.examination.measure(bank, noise, where, self.fund.pending.examination_costs)
+        examination = self.rules.examination
+        examination.measure(bank, noise, where)
+        if examination.fixed_cost or examination.cost_rate:
+            self._bills.add(bank, examination.cost(bank) * where)
         self._judge(bank, where)
         bank.standing.examined = where
+
+    def _pay_examiners(self) -> None:
+        self.fund.pending.examination_costs += self._bills.sum()
+        self._bills = Total(self._paths)
 
     def resolve(self) -> None:
         """Resolve every failed bank, and any that this brings down in turn."""
@@ -198,6 +218,7 @@ class Regulator(Agent):
     def assess(self) -> None:
         """Set the loss reserve and the premium, and collect it from the banks."""
         fund, assessment, dt = self.fund, self.rules.assessment, self.model.clock.dt
+        self._pay_examiners()
         self._measure_industry()
         overhead = (
             fund.settings.operating_cost + fund.settings.operating_cost_rate * fund.insured_deposits
@@ -205,18 +226,20 @@ class Regulator(Agent):
         fund.pending.operating_costs += overhead * dt * fund.active
         fund.set_loss_reserve(self.rules.reserving.reserve(fund, self.banks))
         # Held back until all have paid, so that no bank's rate depends on its place in the queue.
-        premiums, levy = self.on_every_path(0), fund.levy_rate()
-        for bank in together(self.banks):
+        premiums, levy = Total(self._paths), fund.levy_rate()
+        for bank in self.banks:
             rate = assessment.rate_for(bank, fund)
             if assessment.risk_pricing is not None:
                 rate = rate + self._price_of_risk(bank, assessment.risk_pricing)
             if levy is not None:
                 rate = rate + levy
             if isinstance(rate, np.ndarray) or rate:
-                bank.pay_premium(rate, dt, *assessment.base_terms(bank), premiums)
+                paid = np.zeros(bank.active.shape)
+                bank.pay_premium(rate, dt, *assessment.base_terms(bank), paid)
+                premiums.add(bank, paid)
             else:
                 bank.waive_premium()
-        fund.pending.premiums += premiums
+        fund.pending.premiums += premiums.sum()
         if fund.owed_by_banks.any():
             self._collect_special_assessment()
 
@@ -224,10 +247,10 @@ class Regulator(Agent):
         """Return the rate for the capital that a bank began the year with, and the risk it took."""
 
         def chart() -> Chart:
-            year, _ = self.foresee(bank)
-            return Chart(pricing.charge(year), year.levels, year.ratios)
+            years = (self.foresee(each)[0] for each in one_by_one(bank))
+            return Chart.stacked([Chart(pricing.charge(y), y.levels, y.ratios) for y in years])
 
-        charges = self.model.rules._memo.get((RiskPricing, bank.id), chart)
+        charges = self.model.rules.memo.get((RiskPricing, ids_of(bank.profile)), chart)
         due = charges.at(
             self.model.economy.regime, bank.standing.opening_ratio, bank.portfolio.risk
         )
@@ -236,17 +259,18 @@ class Regulator(Agent):
     def _collect_special_assessment(self) -> None:
         """Charge what the resolution rule allows, until protecting the uninsured is paid for."""
         resolution, fund, dt = self.rules.resolution, self.fund, self.model.clock.dt
-        most: dict[Bank, Paths] = {}
-        for banks in together(self.banks):
-            if (due := resolution.special_assessment(banks)) is not None:
-                due = due * dt * banks.active
-                owes = np.asarray(due.any(axis=-1))
-                most |= {bank: due[row] for bank, row in banks._in_rows if owes[row]}
-        available = sum(most.values(), self.on_every_path(0))
+        most, limits = dict[Bank, Paths](), Total(self._paths)
+        for bank in self.banks:
+            yearly = resolution.special_assessment(bank)
+            if yearly is not None and (due := yearly * dt * bank.active).any():
+                most[bank] = due
+                limits.add(bank, due)
+        available = limits.sum()
         fund.write_off((available == 0) & fund.active)
         needed = np.minimum(share(fund.owed_by_banks, available), 1)
-        for bank, due in most.items():
-            fund.receive_special_assessment(bank.pay("special_assessment", needed * due))
+        paid = {bank: bank.pay("special_assessment", needed * due) for bank, due in most.items()}
+        for amount in bank_by_bank(paid):
+            fund.receive_special_assessment(amount)
 
     def _judge(self, bank: Bank, where: Mask) -> None:
         """Give a bank the standing that what was just observed on these paths calls for."""
@@ -254,12 +278,16 @@ class Regulator(Agent):
         self.rules.categories.classify(standing)
         if (score := warning.score(bank)) is None:
             return
-        if standing.score is not None:
-            pairs = ((getattr(score, n), getattr(standing.score, n)) for n in Score.__slots__)
-            score = Score(*(np.where(where, new, old) for new, old in pairs))
+        if (old := standing.score) is not None:
+            score = Score(
+                np.where(where, score.warning, old.warning),
+                np.where(where, score.failure_probability, old.failure_probability),
+                np.where(where, score.risk_index, old.risk_index),
+            )
         standing.score = score
         if standing.first_score is None:
-            standing.first_score = float(score.failure_probability[0])
+            first = score.failure_probability[..., :1]  # It is the same on every path.
+            standing.first_score = first.item() if first.size == 1 else first
         standing.may_pay_dividends &= ~warning.warned(score, warning.stop_dividends)
         standing.may_grow &= ~warning.warned(score, warning.stop_growth)
 
@@ -268,7 +296,8 @@ class Regulator(Agent):
         if bank.profile.pooled:
             return
         where = where & bank.active
-        bank.standing.capital_ratio += (bank.capital_ratio - ratio_before) * where
+        change = (bank.capital_ratio - ratio_before) * where
+        bank.standing.capital_ratio = bank.standing.capital_ratio + change
         self._judge(bank, where)
         institution = _consolidated_owner(bank) or bank
         institution.close(self.rules.closure.closes(institution) & where)
@@ -279,15 +308,15 @@ class Regulator(Agent):
         A failed bank's insured deposits pass to a buyer and stay insured, so they still count, at
         their last value. Only open banks are assessed.
         """
-        insured, base = self.on_every_path(0), self.on_every_path(0)
-        assessment, nowhere = self.rules.assessment, np.zeros(len(base), dtype=bool)
-        for bank in together(self.banks):
-            sheet, terms = bank.balance_sheet, assessment.base_terms(bank)
-            covered, bought = sheet.share_of(INSURED), bank.standing.bought
-            gone = nowhere if bought is None else bought  # Its buyers count them now.
-            _add_up(insured, base, sheet.liabilities, covered, *terms, bank.active, gone)
-        self.fund.insure(insured)
-        self.fund.assessment_base = base
+        insured, base = Total(self._paths), Total(self._paths)
+        for bank in self.banks:
+            sheet, terms = bank.balance_sheet, self.rules.assessment.base_terms(bank)
+            # The buyers of a bank that was bought count its deposits now.
+            covered, bought = sheet.insured_deposits, bank.standing.bought
+            insured.add(bank, covered * ~bought if bought.any() else covered)
+            base.add(bank, assessment_base(sheet, *terms) * bank.active)
+        self.fund.insure(insured.sum())
+        self.fund.assessment_base = base.sum()
 
 
 def _consolidated_owner(bank: Bank) -> HoldingCompany | None:
@@ -295,17 +324,16 @@ def _consolidated_owner(bank: Bank) -> HoldingCompany | None:
     return owner if owner is not None and owner.settings.liability == "consolidated" else None
 
 
-@loop
-def _add_up(
-    insured: Paths,
-    base: Paths,
-    liabilities: Paths,
-    insured_share: Level,
-    base_share: Level,
-    deduction: float,
-    active: Mask,
-    bought: Mask,
-) -> None:
-    for i in range(len(active)):
-        insured[i] += at(insured_share, i) * liabilities[i] * (not bought[i])
-        base[i] += assessment_base(liabilities[i], at(base_share, i), deduction) * active[i]
+def _would_leave(institution: Bank | HoldingCompany, where: Mask) -> Iterator[Estate]:
+    """Yield what closure would leave on these paths, a parent's cash included."""
+    if isinstance(institution, Bank):
+        if few := Few.where(where & institution.active):
+            yield Estate.of(institution, few)
+        return
+    cash, lead = institution.cash, institution.banks[0].profile.position
+    for bank in institution.banks:
+        if few := Few.where(where & bank.active):
+            estate = Estate.of(bank, few, joint_with=lead)
+            estate.balance_sheet.assets += few.of(cash)
+            cash = cash * ~bank.active
+            yield estate

@@ -4,18 +4,15 @@ from abc import abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import INSURED
 from depositsim.agents.books.profile import Profile
+from depositsim.agents.books.totals import Total
 from depositsim.agents.fund import Fund
-from depositsim.agents.machinery.agent import together
-from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.errors import suggest
-from depositsim.agents.machinery.kernels import at
-from depositsim.agents.machinery.loops import Level, loop
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import Share
 
@@ -73,28 +70,8 @@ class ExpectedLossReserving(Reserving):
 
     def reserve(self, fund: Fund, banks: Sequence[Bank]) -> Paths:
         expected_rate = np.array(self.failure_probabilities) * self.loss_rate
-        total = fund.on_every_path(0)
-        for bank in together(banks):
-            sheet, category = bank.balance_sheet, bank.standing.category
-            _add_expected(
-                total,
-                expected_rate,
-                category,
-                sheet.share_of(INSURED),
-                sheet.liabilities,
-                bank.active,
-            )
-        return total
-
-
-@loop
-def _add_expected(
-    total: Paths,
-    rates: Paths,
-    category: NDArray[np.int8],
-    insured_share: Level,
-    liabilities: Paths,
-    active: Mask,
-) -> None:
-    for i in range(len(total)):
-        total[i] += rates[np.uint8(category[i])] * at(insured_share, i) * liabilities[i] * active[i]
+        total = Total(len(fund.active))
+        for bank in banks:
+            sheet, rate = bank.balance_sheet, expected_rate.take(bank.standing.category)
+            total.add(bank, rate * sheet.share_of(INSURED) * sheet.liabilities * bank.active)
+        return total.sum()

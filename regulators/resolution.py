@@ -17,10 +17,11 @@ from depositsim.agents.books.balance_sheet import (
     SUBORDINATED,
     UNINSURED,
 )
-from depositsim.agents.books.failures import Estates, Receivership
-from depositsim.agents.books.profile import Profile, per_bank, scaled
+from depositsim.agents.books.estates import Estates
+from depositsim.agents.books.failures import Receivership
+from depositsim.agents.books.portfolio import Portfolio
 from depositsim.agents.books.standing import Category
-from depositsim.agents.machinery.arrays import Mask, Paths, share
+from depositsim.agents.machinery.arrays import Figure, Mask, Paths, share
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
@@ -74,9 +75,7 @@ class Resolution(Part):
         """Return what the receiver gets. Cash paid out in a run takes none of the loss with it."""
         assets = estates.balance_sheet.assets
         if self.bad_loan_loss or self.construction_loss:
-            construction = (
-                estates.each(lambda bank: bank.holdings.construction_loans) * estates.size
-            )
+            construction = estates.portfolio.construction_loans * estates.size
             on_loans = (
                 self.bad_loan_loss * estates.bad_loans + self.construction_loss * construction
             )
@@ -84,9 +83,8 @@ class Resolution(Part):
         if not self.liquidation_loss:
             return assets
         whole = estates.balance_sheet.assets + estates.withdrawn + estates.written_off
-        loss = np.maximum(estates.each(self._loss_rate) * whole - estates.written_off, 0)
-        proceeds: Paths = np.maximum(assets - loss, 0)
-        return proceeds
+        loss = np.maximum(self._loss_rate(estates.portfolio) * whole - estates.written_off, 0)
+        return np.maximum(assets - loss, 0)
 
     def unbooked_loss(self, bank: Bank) -> Paths | None:
         """Return what an open bank has yet to book, if it does on any path.
@@ -97,14 +95,11 @@ class Resolution(Part):
         critical = bank.standing.category == _CRITICAL
         if not (self.unbooked_share and np.count_nonzero(critical := critical & bank.active)):
             return None
-        rate = self.unbooked_share * self._loss_rate(bank.profile)
-        loss: Paths = (
-            rate * bank.balance_sheet.assets * critical * (bank.portfolio.written_off == 0)
-        )
-        return loss
+        rate = self.unbooked_share * self._loss_rate(bank.portfolio)
+        return rate * bank.balance_sheet.assets * critical * (bank.portfolio.written_off == 0)
 
-    def _loss_rate(self, bank: Profile) -> float:
-        return self.liquidation_loss * per_bank(scaled, bank, self.liquidation_size_elasticity)
+    def _loss_rate(self, held: Portfolio) -> Figure:
+        return self.liquidation_loss * held.size_effect(self.liquidation_size_elasticity)
 
     @abstractmethod
     def resolve(self, estates: Estates) -> Receivership:
@@ -187,7 +182,7 @@ class DepositorPreference(Resolution):
     def resolve(self, estates: Estates) -> Receivership:
         proceeds, systemic = self.proceeds(estates), np.zeros(len(estates.size), dtype=bool)
         if (threshold := self.systemic_above) is not None:
-            systemic = estates.each(lambda bank: bank.assets_each >= threshold)
+            systemic = systemic | (estates.portfolio.assets_each >= threshold)
         payout = self._share_out(estates, proceeds, systemic)
         if (sale := self.sale) is None:
             return payout
@@ -198,10 +193,7 @@ class DepositorPreference(Resolution):
             sold.payouts[UNINSURED] += gap
             sold.payouts[INSURED] -= gap
         sells = (sold.cost <= payout.cost + 1e-12 * estates.size) | (sale.when == "always")
-        pairs = zip(
-            vars(replace(sold, sold=np.ones(1))).values(), vars(payout).values(), strict=True
-        )
-        return Receivership(*(np.where(sells, *pair) for pair in pairs))
+        return replace(sold, sold=np.ones(1)).where(sells, payout)
 
     def _share_out(self, estates: Estates, proceeds: Paths, systemic: Mask) -> Receivership:
         claims, general = estates.balance_sheet.claims, [FOREIGN, OTHER]

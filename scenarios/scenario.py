@@ -37,6 +37,7 @@ from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.closure import Closure, ThresholdClosure
 from depositsim.regulators.early_warning.supervision import EarlyWarning, NoEarlyWarning
 from depositsim.regulators.examination import CapitalCategories, Examination
+from depositsim.regulators.regulator import Regulator
 from depositsim.regulators.reserving import NoReserving, Reserving
 from depositsim.regulators.resolution import DepositorPreference, Resolution
 from depositsim.scenarios.document.keys import keys_of
@@ -125,9 +126,13 @@ class Scenario(Parameters):
         default=HoldingCompany, description="The class of the holding companies"
     )
     fund_class: type[Fund] = Field(default=Fund, description="The class of the fund")
+    regulator_class: type[Regulator] = Field(
+        default=Regulator, description="The class of the regulator"
+    )
     bank_parameters: OwnParameters | None = _own_parameters("bank_class")
     company_parameters: OwnParameters | None = _own_parameters("company_class")
     fund_parameters: OwnParameters | None = _own_parameters("fund_class")
+    regulator_parameters: OwnParameters | None = _own_parameters("regulator_class")
     population: Population
     industry: Industry = Industry()
     economy: EconomySettings = EconomySettings()
@@ -155,7 +160,6 @@ class Scenario(Parameters):
     _table: BankTable | None = PrivateAttr(None)
     _roster: Roster | None = PrivateAttr(None)
     _loans: tuple[Loan, ...] | None = PrivateAttr(None)
-    _insured_before_change: float | None = PrivateAttr(None)
     _policies: dict[int, "Scenario"] | None = PrivateAttr(None)
     _memo: Memo = PrivateAttr(default_factory=Memo)
 
@@ -233,6 +237,11 @@ class Scenario(Parameters):
         return self._policies
 
     @property
+    def memo(self) -> Memo:
+        """What the rules have worked out from this scenario alone, such as each bank's plan."""
+        return self._memo
+
+    @property
     def banks_choose(self) -> bool:
         """Whether banks choose their risk, in any year."""
         return any(
@@ -251,6 +260,13 @@ class Scenario(Parameters):
     def to_toml(self) -> str:
         """Return the whole scenario as commented TOML that loads back as the same scenario."""
         return toml_text(self, self.inputs, self.money)
+
+    def _take(
+        self, table: BankTable | None, roster: Roster | None, loans: tuple[Loan, ...] | None
+    ) -> None:
+        """Use banks and loans that are at hand. Whatever is None is read when it is needed."""
+        self._table, self._roster, self._loans = table, roster, loans
+        self._policies, self._memo = None, Memo()
 
     @field_validator(
         "population",
@@ -361,24 +377,31 @@ def build(
         scenario = Scenario.model_validate(document)
     except ValidationError as error:
         raise input_error(error, source) from None
-    if isinstance(banks, BankTable):
-        scenario._table = banks
-    elif isinstance(banks, pd.DataFrame) and isinstance(scenario.population, FilePopulation):
-        scenario._table = scenario.population.table(banks)
-    elif like is not None and like.population == scenario.population:
-        scenario._table = like.bank_table
-        scenario._roster = like.roster if like.industry == scenario.industry else None
-    if like is not None and scenario.roster is like.roster and like.contagion == scenario.contagion:
-        loans = like.loans
-    scenario._loans = loans
-    industry = scenario.industry
-    if like is not None and scenario.roster is like.roster:
-        scenario._insured_before_change = like._insured_before_change
-    elif industry.coverage_change or (industry.cover is not None and industry.cover.changes):
-        unchanged = industry.model_copy(update={"coverage_change": 0.0, "cover": None})
-        scenario._insured_before_change = unchanged.roster(scenario.bank_table).insured_deposits
+    table, roster = banks if isinstance(banks, BankTable) else None, None
+    if isinstance(banks, pd.DataFrame) and isinstance(scenario.population, FilePopulation):
+        table = scenario.population.table(banks)
+    elif table is None and like is not None and like.population == scenario.population:
+        table = like.bank_table
+        if like.industry == scenario.industry:
+            roster = like.roster
+            loans = like.loans if like.contagion == scenario.contagion else loans
+    scenario._take(table, roster, loans)  # noqa: SLF001 (this is its constructor)
     _check_against_banks(scenario, source)
     return scenario
+
+
+def with_roster(scenario: Scenario, roster: Roster) -> Scenario:
+    """Return the same rules for other banks, which have no loans between them."""
+    other = scenario.model_copy()
+    other._take(scenario.bank_table, roster, ())  # noqa: SLF001
+    return other
+
+
+def classes_in(scenario: Scenario) -> set[Any]:
+    """Return the class of each agent, and of each rule that is ever in force."""
+    cases = scenario, *scenario.policies.values()
+    parts = {type(part) for rules in cases for _, part in rules if isinstance(part, Part)}
+    return {getattr(scenario, key) for key in OWN_TABLES} | parts - {type(scenario.population)}
 
 
 def _check_against_banks(scenario: Scenario, source: str) -> None:

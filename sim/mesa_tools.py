@@ -48,9 +48,9 @@ def refuse_unpacked(scenario: object) -> None:
         )
 
 
-def fund_collector(first_row: Mapping[str, Any]) -> Any:
-    """Return a collector of a world's seed and of each column of the fund's history."""
-    reporters = {name: partial(_latest, name) for name in first_row}
+def fund_collector(latest_row: Mapping[str, Any]) -> Any:
+    """Return a collector of a world's seed, and of each column of a row that is kept up to date."""
+    reporters = {name: partial(_latest, latest_row, name) for name in latest_row}
     return mesa.DataCollector(model_reporters={"world_seed": partial(_seed), **reporters})
 
 
@@ -58,8 +58,8 @@ def _seed(world: Any) -> int:
     return int(world.sampling.seed)
 
 
-def _latest(name: str, world: Any) -> Any:
-    return world._recorder.fund_row[name]
+def _latest(row: Mapping[str, Any], name: str, world: Any) -> Any:
+    return row[name]
 
 
 def in_plain_numbers(collector: Any) -> None:

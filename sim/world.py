@@ -12,11 +12,15 @@ import numpy as np
 
 from depositsim import casting, mesa_tools
 from depositsim.agents.bank import Bank
-from depositsim.agents.books.failures import Estate, Failures
+from depositsim.agents.books.estates import Estate
+from depositsim.agents.books.failures import Failures
+from depositsim.agents.books.near_misses import NearMisses
 from depositsim.agents.books.ownership import Ownership
+from depositsim.agents.books.parent_finance import settle
+from depositsim.agents.books.profiles import as_one, ids_of
 from depositsim.agents.economy import Economy
 from depositsim.agents.interbank import Interbank
-from depositsim.agents.machinery.agent import together
+from depositsim.agents.machinery.arrays import share
 from depositsim.agents.machinery.clock import Clock
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.html import card
@@ -25,7 +29,6 @@ from depositsim.agents.purchases import absorb
 from depositsim.arguments import check_scenario, whole_number
 from depositsim.history.history import History
 from depositsim.history.recorder import Recorder
-from depositsim.regulators.regulator import Regulator
 from depositsim.scenarios.loading import load
 from depositsim.scenarios.populations.mergers import parent_of_independent
 from depositsim.scenarios.scenario import Scenario
@@ -87,19 +90,20 @@ class World(mesa.Model):  # type: ignore[misc]
         self.unresolved: list[Estate] = []
         self.failures: list[Failures] = []
         """Every failure so far; within ``run``, those of the last year."""
+        self.near_misses = NearMisses()
         self.clock = Clock(scenario.steps_per_year)
         self.sampling = Sampling(seed, held, scenario.block_size)
         self.economy = Economy(self, scenario.economy, scenario.importance, scenario.report_year)
         self.ownership = Ownership()
-        self.banks = casting.banks_of(self, scenario, self._sealed)
-        self.companies = casting.companies_of(self, scenario, self.banks)
-        self.fund = scenario.fund_class(
-            self, scenario.fund, scenario.roster.insured_deposits, scenario._insured_before_change
-        )
+        self.banks, self.companies = casting.cast(self, scenario, in_cohorts=self._sealed)
+        insured = scenario.roster.insured_deposits, scenario.roster.insured_before_change
+        self.fund = scenario.fund_class(self, scenario.fund, *insured)
         self.interbank = Interbank(
             scenario.contagion, scenario.loans, scenario.roster.banks, self.economy
         )
-        self.regulator = Regulator(self, scenario, self.banks, self.fund, self.interbank)
+        self.regulator = scenario.regulator_class(
+            self, scenario, self.banks, self.fund, self.interbank
+        )
         self._recorder = Recorder(self, self._only_banks) if len(held) == 1 else None
         self._own_collector = self._collector = None
         if self._recorder is not None:
@@ -125,17 +129,17 @@ class World(mesa.Model):  # type: ignore[misc]
         self._follow_script()
         if self.clock.starts_year:
             self.regulator.act_on_findings()
-            self.rules.purchases.make(together(self.banks))
-        for bank in together(self.banks):
+            self.rules.purchases.make(self.banks)
+        for bank in self.clock.in_turn(self.banks):
             bank.step()
-        self.rules.runs.spread(self.banks)
-        for company in together(self.companies):
+        self.rules.runs.spread(self.clock.in_turn(self.banks))
+        for company in self.clock.in_turn(self.companies):
             company.step()
         self.regulator.supervise()
         self.regulator.resolve()
         self.regulator.assess()
-        for company in together(self.companies):
-            company._settle()
+        for company in self.companies:
+            settle(company)
         self.fund.step()
         self._end_period()
 
@@ -155,8 +159,9 @@ class World(mesa.Model):  # type: ignore[misc]
 
     def bank(self, id_or_name: str | int) -> Bank:
         """Return the bank with this id, or this name, or a name that alone holds this text."""
-        found = find(id_or_name, ((bank.id, bank.profile.name) for bank in self.banks))
-        return next(bank for bank in self.banks if bank.id == found)
+        banks = (row for bank in self.banks for row in bank.profile.rows)
+        found = find(id_or_name, ((row.id, row.name) for row in banks))
+        return next(bank for bank in self.banks if found in ids_of(bank.profile))
 
     @property
     def history(self) -> History:
@@ -214,8 +219,10 @@ class World(mesa.Model):  # type: ignore[misc]
         if rules is self.rules:
             return
         if rules.industry != self.rules.industry:
-            for bank, profile in zip(self.banks, rules.roster.banks, strict=True):
-                bank._change_cover(profile)
+            for bank in self.banks:
+                bank.profile = as_one([rules.roster.banks[b.position] for b in bank.profile.rows])
+                insured, uninsured, *_ = bank.profile.claims
+                bank.balance_sheet.insure(share(insured, insured + uninsured))
         self.rules = rules
         self.regulator.adopt(rules)
 
@@ -229,28 +236,26 @@ class World(mesa.Model):  # type: ignore[misc]
                 self._merge(self.bank(merger.acquirer), self.bank(merger.target))
         for event in self.config.script:
             if event.fail is not None and event.year == year:
-                bank = self.bank(event.fail)
+                bank = self.clock.in_turn(self.bank(event.fail))
                 bank.ruin(bank.active, event.loss_rate)
 
     def _begin_period(self) -> None:
         self.clock.period += 1
         if self._recorder is not None and not self._sealed:
-            # Rules update arrays in place, and a collector may be holding last period's.
-            for agent in (*self._recorder.banks, *self._recorder.companies, self.fund):
-                agent._copy_states()
+            self._recorder.let_go()
 
     def _end_period(self) -> None:
         self.running = self.clock.year < self.config.years
         self.economy.tilt.in_force &= ~self.fund.insolvent
         if not self.fund.active.all():
-            for bank in together(self.banks):
+            for bank in self.banks:
                 bank.halt(~self.fund.active)
         if self._recorder is not None:
             self._recorder.record()
             if self._collector is self._own_collector:
                 self.datacollector.collect(self)
-        for bank in together(self.banks):
-            bank._forget_the_period()
+        for bank in self.banks:
+            bank.run = None  # Those who ran from a bank that has survived come back.
 
     def _merge(self, acquirer: Bank, target: Bank) -> None:
         if (buyer := acquirer.owner) is None:

@@ -13,6 +13,7 @@ import typer
 
 import depositsim as ds
 from depositsim.cli.main import app
+from depositsim.world import SealedWorld
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -46,7 +47,7 @@ def test_a_python_example_runs(code, monkeypatch, tmp_path):
 
 @pytest.mark.parametrize("text", [p for p in examples("toml") if "path = " not in p.values[0]])
 def test_a_scenario_example_lives_through_a_year(text):
-    world = ds.World(ds.load(tomllib.loads(text)), paths=2)
+    world = SealedWorld(ds.load(tomllib.loads(text)), 0, range(2), only_banks=())
     world.step()
     assert (world.fund.insured_deposits > 0).all()
 

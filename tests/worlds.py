@@ -1,5 +1,7 @@
 """Small worlds whose outcomes can be worked out by hand."""
 
+from functools import cache
+
 import depositsim as ds
 
 
@@ -23,6 +25,11 @@ def still(*banks, **changes):
 
 def stormy(**changes):
     """Thirty synthetic banks under us-banks' rules, shaken hard enough to use every rule."""
+    return _stormy().replace({k.replace("__", "."): v for k, v in changes.items()})
+
+
+@cache
+def _stormy():
     rough = {
         "population.banks": 30,
         "population.total_assets": "$300bn",
@@ -35,9 +42,7 @@ def stormy(**changes):
         "block_size": 16,
         "paths": 40,
     }
-    return ds.load(
-        "us-banks", changes=rough | {k.replace("__", "."): v for k, v in changes.items()}
-    )
+    return ds.load("us-banks", changes=rough)
 
 
 def after(scenario, periods=1, paths=1, **options):

@@ -8,10 +8,16 @@ from typing import Self, overload
 
 import numpy as np
 
-from depositsim.agents.machinery.arrays import Indices, Paths, share
-from depositsim.agents.machinery.kernels import kernel
-from depositsim.agents.machinery.loops import loop
-from depositsim.agents.machinery.state import Entry, HistoryColumn, recorded
+from depositsim.agents.machinery.arrays import (
+    Few,
+    Figure,
+    Indices,
+    Paths,
+    is_nothing,
+    positive,
+    share,
+)
+from depositsim.agents.machinery.state import HistoryColumn, State, recorded
 
 CLAIMS = (
     "insured_deposits",
@@ -62,9 +68,9 @@ class BalanceSheet:
     for each class, and one column until a class is assigned on its own; then it has one per path.
     """
 
-    assets: Entry[Paths] = Entry("Total assets", "money")  # noqa: RUF009 (a descriptor)
-    liabilities: Entry[Paths] = Entry()  # noqa: RUF009
-    mix: Entry[Paths] = Entry()  # noqa: RUF009
+    assets: State[Paths] = State(..., "money", "Total assets")  # noqa: RUF009 (a descriptor)
+    liabilities: State[Paths] = State()  # noqa: RUF009
+    mix: Paths = None  # type: ignore[assignment]
 
     insured_deposits = _Claim("Deposits that the fund covers")
     uninsured_deposits = _Claim("Domestic deposits that the fund does not cover")
@@ -108,45 +114,40 @@ class BalanceSheet:
         """Assets less liabilities."""
         return self.assets - self.liabilities
 
-    def share_of(self, row: int) -> Paths | float:
+    def share_of(self, row: int) -> Figure:
         """Return one class's share of liabilities."""
         mix = self.mix
-        share: Paths | float = mix.item(row) if mix.shape == _ONE_MIX else mix[row]
-        return share
+        return mix.item(row) if mix.shape == _ONE_MIX else mix[row]
 
     def on(self, paths: Indices) -> BalanceSheet:
         """Return a copy that holds only the given paths."""
-        mix = self.mix
-        if mix.ndim == 3:  # A cohort's paths are counted row by row.
-            mix = mix[..., 0].take(paths // self.assets.shape[-1], axis=1)
-        elif mix.shape[1] > 1:
-            mix = mix[:, paths]
-        return BalanceSheet(self.assets.ravel()[paths], self.liabilities.ravel()[paths], mix)
+        few, mix = Few(self.assets.shape, paths), self.mix
+        if mix.shape != _ONE_MIX:
+            mix = np.array([few.of(row) for row in mix])
+        return BalanceSheet(few.of(self.assets), few.of(self.liabilities), mix)
+
+    def insure(self, covered: Figure) -> None:
+        """Divide domestic deposits anew, so that this share of them is insured."""
+        mix = self.mix.copy()
+        domestic = mix[INSURED] + mix[UNINSURED]
+        mix[INSURED], mix[UNINSURED] = domestic * covered, domestic * (1 - covered)
+        self.mix = mix
 
 
-@kernel
-def capital_ratio(assets: float, liabilities: float, adjustment: float) -> float:
-    """Return regulatory capital over assets."""
-    return (assets - liabilities + adjustment) / max(assets, _NEXT_TO_NOTHING)
+def capital_ratio(sheet: BalanceSheet, adjustment: Figure) -> Paths:
+    """Return regulatory capital, which is equity plus an adjustment, over assets."""
+    return (sheet.equity + adjustment) / sheet.assets.clip(_NEXT_TO_NOTHING, np.inf)
 
 
-@loop
-def capital_ratios(ratios: Paths, assets: Paths, liabilities: Paths, adjustment: float) -> None:
-    """Set the capital ratio on each path."""
-    for i in range(len(ratios)):
-        ratios[i] = capital_ratio(assets[i], liabilities[i], adjustment)
-
-
-@kernel
-def capital_surplus(assets: float, liabilities: float, adjustment: float, ratio: float) -> float:
-    """Return regulatory capital beyond a ratio to assets, in dollars. A shortfall is negative."""
-    return assets - liabilities + adjustment - ratio * assets
-
-
-@kernel
-def cash_to_floor(surplus: float, floor: float) -> float:
+def cash_to_floor(surplus: Paths, floor: float) -> Paths:
     """Return the cash that moves a bank to a capital ratio: surplus / (1 - floor).
 
     The divisor is there because cash changes assets as well as capital.
     """
-    return max(surplus, 0.0) * (1 / (1 - floor))
+    return positive(surplus) * (1 / (1 - floor))
+
+
+def assessment_base(sheet: BalanceSheet, share: Figure, deduction: Figure) -> Paths:
+    """Return what a premium is charged on: share x liabilities - deduction."""
+    covered = share * sheet.liabilities
+    return covered if is_nothing(deduction) else positive(covered - deduction)

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from depositsim.agents.machinery.arrays import Mask, Paths
 from depositsim.agents.machinery.parameters import Parameters, key_error
-from depositsim.agents.machinery.state import Entry
+from depositsim.agents.machinery.state import State
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
 
 
@@ -56,9 +56,13 @@ class Backstop(Parameters):
 class Liquidity:
     """What the fund can spend, and what it has had to borrow."""
 
-    cash = Entry[Paths]("The fund's cash: its assets less recoveries to come, if positive", "money")
-    borrowing = Entry[Paths]("What the fund owes as the period ends", "money")
-    peak = Entry[Paths]("The most that the fund owed in the period", "money", "peak_borrowing")
+    cash = State[Paths](
+        ..., "money", "The fund's cash: its assets less recoveries to come, if positive"
+    )
+    borrowing = State[Paths](..., "money", "What the fund owes as the period ends")
+    peak = State[Paths](
+        ..., "money", "The most that the fund owed in the period", column="peak_borrowing"
+    )
 
     def __init__(self, cash: Paths) -> None:
         self.outlays = np.zeros(len(cash))

@@ -6,24 +6,46 @@ draw are entered with a weight of -1. Adding all this to the sampled cost theref
 as it is, and takes away most of its noise. Nothing here changes any path.
 """
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from depositsim.agents.books.failures import Estate
-from depositsim.agents.machinery.arrays import Indices, Mask, Paths
+from depositsim.agents.books.estates import Estate
+from depositsim.agents.machinery.arrays import Few, Figure, Mask, Paths
+
+if TYPE_CHECKING:
+    from depositsim.agents.bank import Bank
 
 _PICKED = 16
 
 
 class NearMisses:
-    """A period's hypothetical estates, with a weight for each entry."""
+    """A period's hypothetical estates of the ``largest`` banks, with a weight for each entry."""
 
-    def __init__(self) -> None:
+    def __init__(self, largest: int = 0) -> None:
+        self.largest = largest
         self.estates: list[Estate] = []
         self.weights: list[Paths] = []
 
-    def pick(self, chance: Paths, drawn: Mask) -> Indices:
-        """Return the paths whose estate is to be added next, and keep their weights."""
-        total, (hits,) = chance.cumsum(), drawn.nonzero()
-        steps = (np.arange(_PICKED * bool(total[-1] > 0)) + 0.5) * (total[-1] / _PICKED)
-        self.weights.append(np.r_[np.full(len(steps), total[-1] / _PICKED), -np.ones(len(hits))])
-        return np.concatenate([total.searchsorted(steps), hits])
+    def watches(self, bank: Bank) -> bool:
+        """Say whether a bank, or any in a cohort, is being priced in this way."""
+        return any(row.rank <= self.largest for row in bank.profile.rows)
+
+    def note(
+        self, bank: Bank, chance: Figure, drawn: Mask, loss_rate: Figure | None = None
+    ) -> None:
+        """Note a watched bank's chance of ruin at a loss rate, or else of closure."""
+        paths, places = bank.active.shape[-1], []
+        so_far = np.where(bank.active, chance, 0.0).reshape(-1, paths).cumsum(axis=1)
+        for row in np.flatnonzero(bank.profile.rank <= self.largest):
+            each, hits = so_far[row, -1] / _PICKED, np.flatnonzero(drawn.reshape(-1, paths)[row])
+            steps = (np.arange(_PICKED if each > 0 else 0) + 0.5) * each
+            places += [row * paths + so_far[row].searchsorted(steps), row * paths + hits]
+            self.weights += [np.full(len(steps), each), -np.ones(len(hits))]
+        few, size = Few(bank.active.shape, np.concatenate(places)), bank.balance_sheet.assets
+        self.estates.append(estate := Estate.of(bank, few, size))
+        if loss_rate is not None:
+            sheet = estate.balance_sheet
+            sheet.assets = np.maximum(sheet.liabilities - few.of(loss_rate * size), 0)

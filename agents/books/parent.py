@@ -9,12 +9,13 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.books.profile import Profile
-from depositsim.agents.machinery.arrays import Mask, Paths, share
+from depositsim.agents.machinery.arrays import Figure, Paths, share
 from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.state import Entry, recorded
+from depositsim.agents.machinery.state import Book, State, recorded
 from depositsim.agents.machinery.units import Rate, Share
 
 if TYPE_CHECKING:
+    from depositsim.agents.bank import Bank
     from depositsim.agents.holding_company import HoldingCompany
 
 
@@ -80,17 +81,21 @@ class ParentSettings(Parameters):
 class Opening(NamedTuple):
     """What a parent starts with. It tries to keep these proportions."""
 
-    stakes: float = 0.0
-    cash: float = 0.0
-    other_assets: float = 0.0
-    debt: float = 0.0
+    stakes: Figure = 0.0
+    cash: Figure = 0.0
+    other_assets: Figure = 0.0
+    debt: Figure = 0.0
 
     def __add__(self, other: Opening) -> Opening:  # type: ignore[override]
         return Opening(*(a + b for a, b in zip(self, other, strict=True)))
 
     @classmethod
-    def of(cls, banks: Sequence[Profile], cash: float, settings: ParentSettings | None) -> Opening:
+    def of(cls, banks: Sequence[Profile], cash: Figure, settings: ParentSettings | None) -> Opening:
         """Return the figures that the banks' table gives, with assumed ones for the rest."""
+        if isinstance(cash, np.ndarray):  # A cohort's, with a row for each company.
+            rows = zip(cash.ravel().tolist(), *(bank.rows for bank in banks), strict=True)
+            each = [cls.of(owned, own_cash, settings) for own_cash, *owned in rows]
+            return cls(*np.array(each).T[..., np.newaxis])
         stakes = [max(bank.assets - sum(bank.claims), 0.0) for bank in banks]
         if settings is None or not banks:
             return cls(sum(stakes, 0.0), float(cash))
@@ -104,19 +109,24 @@ class Opening(NamedTuple):
         return cls(sum(stakes), float(cash), other, debt)
 
 
-class ParentSheet:
+class ParentSheet(Book):
     """The parent alone: cash, stakes in its banks and other assets, against debt and equity."""
 
-    other_assets = Entry[Paths]("The parent's assets besides cash and banks", "money")
-    debt = Entry[Paths]("What the parent owes", "money")
-    defaulted = Entry[Mask]()
+    other_assets = State(
+        lambda sheet: sheet.opening.other_assets,
+        "money",
+        "The parent's assets besides cash and banks",
+    )
+    debt = State(lambda sheet: sheet.opening.debt, "money", "What the parent owes")
+    defaulted = State(False)
     """Where the parent has defaulted, and its creditors have taken it over."""
 
     def __init__(self, company: HoldingCompany, opening: Opening) -> None:
         self._company, self.opening = company, opening
-        self.other_assets = company.on_every_path(opening.other_assets)
-        self.debt = company.on_every_path(opening.debt)
-        self.defaulted = np.zeros(self.debt.shape, dtype=bool)
+        super().__init__(company.cash.shape)
+        self.received: dict[Bank, Paths] = {}
+        """What each of its banks has paid up in this period."""
+        self.taken_over_by: HoldingCompany | None = None
         self.entries: dict[str, Paths] | None = None
         """The period's flows by cause, kept only while a history is being recorded."""
 
@@ -126,7 +136,9 @@ class ParentSheet:
         """The equity of the banks that the parent still owns; an insolvent one counts as 0."""
         stakes = np.zeros(self.debt.shape)
         for bank in self._company.banks:
-            stakes += np.maximum(bank.balance_sheet.equity, 0) * ~bank._gone
+            stakes += np.maximum(bank.balance_sheet.equity, 0) * ~(
+                bank.failed | bank.standing.bought
+            )
         return stakes
 
     @property
@@ -140,6 +152,11 @@ class ParentSheet:
     def double_leverage(self) -> Paths:
         """The parent's stakes in its banks, over its equity; blank if it has no equity."""
         return share(self.stakes, np.maximum(self.equity, 0), otherwise=np.nan)
+
+    def post(self, cause: str, amount: Paths) -> None:
+        """Add to the parent's cash, or take from it if negative."""
+        self._company.cash = self._company.cash + amount
+        self.note(cause, amount)
 
     def note(self, cause: str, amount: Paths) -> None:
         """Name a flow, if a history is being recorded."""

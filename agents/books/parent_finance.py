@@ -1,111 +1,105 @@
-"""How a parent pays its way. Each equation is for one path, and the last loop applies them."""
+"""How a parent pays its way."""
 
-import math
-from typing import Any, TypeVar
+from __future__ import annotations
 
-from depositsim.agents.machinery.arrays import Mask, Paths
-from depositsim.agents.machinery.kernels import kernel, note
-from depositsim.agents.machinery.loops import loop
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
-Amount = TypeVar("Amount", float, Paths)
+import numpy as np
 
-CASH_FLOWS = (
-    "from_banks",
-    "other_income",
-    "interest",
-    "borrowing",
-    "investment",
-    "new_capital",
-    "dividends",
-    "to_creditors",
-)
-"""The causes of a change in a parent's cash that ``settle`` notes, in order."""
+from depositsim.agents.machinery.arrays import Few, Figure, Mask, Paths, positive
 
-FLOWS = (*CASH_FLOWS, "creditors_loss")
+if TYPE_CHECKING:
+    from depositsim.agents.bank import Bank
+    from depositsim.agents.holding_company import HoldingCompany
 
 
-@kernel
-def can_raise_funds(stakes: Amount, equity: Amount, funding_limit: float) -> Any:
+def remit(bank: Bank, amount: Paths) -> None:
+    """Hand a bank's parent, if it keeps books, a dividend or what is left for shareholders."""
+    if (owner := bank.owner) is not None and owner.settings.parent is not None:
+        received, amount = owner.parent_sheet.received, positive(amount)
+        received[bank] = received[bank] + amount if bank in received else amount
+
+
+def can_raise_funds(stakes: Paths, equity: Paths, funding_limit: float) -> Mask:
     """Say whether anyone will lend or invest: only while stakes / equity is within the limit."""
     return (equity > 0) & (stakes <= funding_limit * equity)
 
 
-@kernel
 def finance(
-    spare: float, debt_gap: float, asset_gap: float, funded: bool
-) -> tuple[float, float, float]:
+    spare: Paths, debt_gap: Paths, asset_gap: Paths, funded: Mask
+) -> tuple[Paths, Paths, Paths]:
     """Return a parent's borrowing, investment and dividend.
 
     It borrows up to its usual debt, and buys other assets with that. If it owes more than usual,
     its spare cash repays debt first. Shareholders get the rest of the spare cash.
     """
-    borrowed = max(debt_gap, 0.0) * funded
-    invested = min(max(asset_gap, 0.0), borrowed)
-    spare = max(spare + borrowed - invested, 0.0)
-    repaid = min(max(-debt_gap, 0.0), spare)
+    borrowed = positive(debt_gap) * funded
+    invested = np.minimum(positive(asset_gap), borrowed)
+    spare = positive(spare + borrowed - invested)
+    repaid = np.minimum(positive(-debt_gap), spare)
     return borrowed - repaid, invested, spare - repaid
 
 
-@loop
-def add_bank(
-    stakes: Paths,
-    owns: Mask,
-    received: Paths,
-    assets: Paths,
-    liabilities: Paths,
-    active: Mask,
-    upstream: Paths,
-) -> None:
-    """Add a bank, and what it has paid up, to its parent's totals."""
-    for i in range(len(stakes)):
-        stakes[i] += max(assets[i] - liabilities[i], 0.0) * active[i]
-        owns[i] |= active[i]
-        received[i] += upstream[i]
+def settle(company: HoldingCompany) -> None:
+    """As a period ends, take in the banks' dividends, serve the debt, and pay shareholders.
 
-
-@loop
-def settle(
-    cash: Paths,
-    other_assets: Paths,
-    debt: Paths,
-    defaulted: Mask,
-    received: Paths,
-    stakes: Paths,
-    owns: Mask,
-    running: Mask,
-    opening: tuple[float, float, float, float],
-    terms: tuple[float, float, float],
-    entries: Paths | None,
-) -> None:
-    """Book a parent's period.
-
-    If it is short of cash it raises the rest or, if nobody will invest, defaults. One with no bank
-    left sells its other assets, and repays its debt or defaults.
+    A parent that is short of cash raises the rest or, if nobody will invest, defaults. One with no
+    bank left sells its other assets, and repays its debt or defaults.
     """
-    first_stakes, first_cash, first_other, first_debt = opening
-    interest_rate, other_return, funding_limit = terms
-    for i in range(len(cash)):
-        had, others, owed, came, stake = cash[i], other_assets[i], debt[i], received[i], stakes[i]
-        has_banks, sound, goes_on = owns[i], not defaulted[i], running[i]
-        income, interest = other_return * others, interest_rate * owed
-        held = had + came + income - interest
-        equity = held + stake + others - owed
-        funded = can_raise_funds(stake, equity, funding_limit)
-        scale = stake / (first_stakes or math.inf) * sound
-        spare = held - first_cash * max(scale, 1.0) * sound
-        gaps = first_debt * scale - owed, first_other * scale - others
-        borrowed, invested, paid = finance(spare, gaps[0], gaps[1], funded)
-        fails = (held < 0) & (not funded)
-        if not has_banks:
-            borrowed, invested, paid, fails = -owed, -others, equity, equity < 0
-        if fails:
-            borrowed, invested, paid = 0.0, 0.0, 0.0
-        left, lives = held + borrowed - invested - paid, has_banks & (not fails)
-        raised = max(-left, 0.0) * lives
-        cash[i] = (left + raised) * lives if goes_on else had
-        other_assets[i] = (others + invested) * (not fails) if goes_on else others
-        debt[i] = (owed + borrowed) * (not fails) if goes_on else owed
-        defaulted[i] = (not sound) | (fails & goes_on)
-        if entries is not None and goes_on:
-            flows = came, income, -interest, borrowed, -invested, raised, -paid
-            note(entries, i, flows + (-held * fails, max(-equity, 0.0) * fails))  # noqa: RUF005
+    if (terms := company.settings.parent) is None:
+        return
+    sheet, dt, banks = company.parent_sheet, company.model.clock.dt, company.banks
+    usual, others, debt, sound = sheet.opening, sheet.other_assets, sheet.debt, ~sheet.defaulted
+    received = _sum(sheet.received.pop(bank, 0.0) for bank in banks)
+    stakes = _sum(positive(bank.balance_sheet.equity) * bank.active for bank in banks)
+    income, interest = terms.other_return * dt * others, terms.interest_rate * dt * debt
+    held = company.cash + received + income - interest
+    equity = held + stakes + others - debt
+    funded = can_raise_funds(stakes, equity, terms.funding_limit)
+
+    scale = stakes / np.where(usual.stakes, usual.stakes, np.inf) * sound
+    spare = held - usual.cash * np.maximum(scale, 1.0) * sound if np.any(usual.cash) else held
+    gaps = usual.debt * scale - debt, usual.other_assets * scale - others
+    borrowed, invested, paid = finance(spare, *gaps, funded)
+
+    has_banks = company.active
+    fails = (has_banks & (held < 0) & ~funded) | (~has_banks & (equity < 0))
+    ends = Few.where(fails | (~has_banks & ((held != 0) | (others != 0) | (debt != 0))))
+    orderly = ~ends.of(fails)
+    for flow, last in (
+        (borrowed, -ends.of(debt)),
+        (invested, -ends.of(others)),
+        (paid, ends.of(equity)),
+    ):
+        flow.put(ends.places, last * orderly)
+    left = held + borrowed - invested - paid
+    cash, others, debt = positive(left), others + invested, debt + borrowed
+    for stock in cash, others, debt:
+        stock.put(ends.places, 0.0)
+
+    if not (running := company.model.fund.active).all():
+        cash = np.where(running, cash, company.cash)
+        others = np.where(running, others, sheet.other_assets)
+        debt, fails = np.where(running, debt, sheet.debt), fails & running
+    company.cash, sheet.other_assets, sheet.debt = cash, others, debt
+    sheet.defaulted = sheet.defaulted | fails
+    if sheet.entries is not None:
+        flows = {
+            "from_banks": received,
+            "other_income": income,
+            "interest": -interest,
+            "borrowing": borrowed,
+            "investment": -invested,
+            "new_capital": positive(-left) * (has_banks & ~fails),
+            "dividends": -paid,
+            "to_creditors": -held * fails,
+            "creditors_loss": positive(-equity) * fails,
+        }
+        for cause, amount in flows.items():
+            sheet.note(cause, amount * running)
+
+
+def _sum(amounts: Iterator[Figure]) -> Any:
+    """Add up from the first, which spares a pass for the many parents of one bank."""
+    return sum(amounts, next(amounts, 0.0))

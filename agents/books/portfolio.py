@@ -1,71 +1,150 @@
-"""The state of a bank's assets."""
+"""What a bank holds, how that is faring, and the other figures that rules judge it by."""
 
 import math
-from typing import Any, TypeGuard
+from typing import Any
 
 import numpy as np
 
-from depositsim.agents.books.profile import Holdings
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.state import Entry
+from depositsim.agents.books.profile import Profile, capped_log_size
+from depositsim.agents.machinery.arrays import Figure, Paths, share
+from depositsim.agents.machinery.state import Book, State
 
 # Of a clean bank's first bad loans, the shares that are nonaccrual and past due.
 _USUAL_NONACCRUAL, _USUAL_PAST_DUE = 0.7, 0.2
 
 
-def has_moved(ratio: Paths | float, at_start: object) -> TypeGuard[Paths]:
-    """Say whether a ratio has a value on each path: a cohort's starting column has not."""
-    return isinstance(ratio, np.ndarray) and ratio is not at_start
+class Portfolio(Book):
+    """Each figure is one number, or a cohort's column, until a rule gives it a value by path.
 
+    Rules read figures from here and not from the profile, so all of them see one that moves.
+    """
 
-class Portfolio:
-    """Ratios to assets that move with a bank's condition. Each is one number until it does."""
-
-    bad_loans = Entry[Paths | float]("Bad loans, over assets", "rate", "bad_loan_ratio")
-    net_income = Entry[Paths | float](
-        "The last period's net income at a yearly rate, over assets", "rate", "return_on_assets"
+    # These are over assets, and start as the bank table has them.
+    loans = State[Figure](..., "rate", "Loans, over assets", column="loan_ratio")
+    construction_loans = State[Figure](
+        ..., "rate", "Construction loans, over assets", column="construction_ratio"
     )
-    earning_power = Entry[Paths | float](
-        "Yearly income before loan losses and tax, over assets, under estimated dynamics", "rate"
+    commercial_property_loans = State[Figure](
+        ..., "rate", "Other commercial property loans, over assets", column="property_ratio"
     )
-    risk = Entry[Paths | float]("The bank's chosen risk; 1 is usual", column="chosen_risk")
-    spread = Entry[Paths | float]()
+    securities = State[Figure](..., "rate", "Securities, over assets", column="securities_ratio")
+    cash = State[Figure]()
+    mortgage_loans = State[Figure]()
+    business_loans = State[Figure]()
+    card_loans = State[Figure]()
+    apartment_loans = State[Figure]()
+    agricultural_loans = State[Figure]()
+    consumer_loans = State[Figure]()
+    leases = State[Figure]()
+    brokered_deposits = State[Figure]()
+    restructured_loans = State[Figure]()
+    net_charge_offs = State[Figure]()
+
+    bad_loans = State[Figure](..., "rate", "Bad loans, over assets", column="bad_loan_ratio")
+    net_income = State[Figure](
+        ...,
+        "rate",
+        "The last period's net income at a yearly rate, over assets",
+        column="return_on_assets",
+    )
+    earning_power = State[Figure](
+        ...,
+        "rate",
+        "Yearly income before loan losses and tax, over assets, under estimated dynamics",
+    )
+    risk = State[Figure](..., None, "The bank's chosen risk; 1 is usual", column="chosen_risk")
+    spread = State[Figure]()
     """What its uninsured creditors charge for that risk in a year, over its liabilities."""
-    written_off = Entry[Paths | float]()
+    written_off = State[Figure]()
     """Hidden losses that it has had to book, which a receiver then does not take again."""
-    securities_sold = Entry[Paths | float]()
+    securities_sold = State[Figure]()
     """The share of its securities whose fall in price the bank has already realised."""
+    assets_each = State[Figure]()
+    """The assets that size effects and size limits go by, for each bank that it stands for."""
+    capital_adjustment = State[Figure]()
+    """Regulatory capital less equity, in dollars."""
+    asset_volatility = State[Figure]()
+    asset_beta = State[Figure]()
+    """This and the volatility are NaN where the table gives none."""
 
-    def __init__(self, start: Holdings) -> None:
-        self.start = start
-        self.bad_loans, self.net_income, self.securities_sold = (
-            start.bad_loans,
-            start.net_income,
-            0.0,
-        )
-        self.risk, self.spread, self.written_off = 1.0, 0.0, 0.0
+    def __init__(self, profile: Profile, shape: tuple[int, ...]) -> None:
+        self.shape, self.start = shape, profile.holdings
+        self._reference_size = profile.reference_size
+        self._at_start: dict[str, Figure] = {
+            **{name: getattr(self.start, name) for name in (*MIX, "bad_loans", "net_income")},
+            "earning_power": _or_nan(self.start.operating_income),
+            "risk": 1.0,
+            "spread": 0.0,
+            "written_off": 0.0,
+            "securities_sold": 0.0,
+            "assets_each": profile.assets_each,
+            "capital_adjustment": profile.capital_adjustment,
+            "asset_volatility": _or_nan(profile.asset_volatility),
+            "asset_beta": _or_nan(profile.asset_beta),
+        }
+        vars(self).update(self._at_start)
         self.year: tuple[Any, ...] | None = None
         """What the dynamics drew for the year, while a year of short periods lasts."""
-        self.earning_power = math.nan if start.operating_income is None else start.operating_income
 
     @property
-    def nonaccrual_loans(self) -> Paths | float:
+    def moved(self) -> dict[str, Figure]:
+        """The figures that some rule has set since the start."""
+        now = vars(self)
+        return {name: now[name] for name, x in self._at_start.items() if now[name] is not x}
+
+    @property
+    def size(self) -> Figure:
+        """Its assets for size effects, over the reference size."""
+        return self.assets_each / self._reference_size
+
+    @property
+    def log_size(self) -> Figure:
+        """Its size as the chances of closure and of a run take it."""
+        return capped_log_size(self.size)
+
+    def size_effect(self, elasticity: float) -> Figure:
+        """Return size ** elasticity, or 1 for a bank below the reference size."""
+        return np.float_power(np.maximum(self.size, 1.0), elasticity)
+
+    @property
+    def nonaccrual_loans(self) -> Figure:
         """The part of the bad loans that no longer accrues interest."""
-        return self._part(self.start.nonaccrual_loans, _USUAL_NONACCRUAL)
+        start = self.start
+        return self.bad_loans * share(start.nonaccrual_loans, start.bad_loans, _USUAL_NONACCRUAL)
 
     @property
-    def past_due_loans(self) -> Paths | float:
+    def past_due_loans(self) -> Figure:
         """The part that is 90 days late and still accruing."""
-        return self._part(self.start.past_due_loans, _USUAL_PAST_DUE)
+        start = self.start
+        return self.bad_loans * share(start.past_due_loans, start.bad_loans, _USUAL_PAST_DUE)
 
     def in_motion(self, paths: int | tuple[int, ...]) -> tuple[Paths, Paths]:
         """Return bad loans and net income as arrays, for dynamics to update in place."""
-        bad_loans, income = self.bad_loans, self.net_income
-        if not has_moved(bad_loans, self.start.bad_loans):
-            self.bad_loans = bad_loans = np.full(paths, bad_loans)
-        if not has_moved(income, self.start.net_income):
-            self.net_income = income = np.full(paths, income)
-        return bad_loans, income
+        for name in ("bad_loans", "net_income"):
+            if type(figure := getattr(self, name)) is not np.ndarray:
+                setattr(self, name, np.full(paths, figure))
+        return np.asarray(self.bad_loans), np.asarray(self.net_income)
 
-    def _part(self, at_start: float, usual: float) -> Paths | float:
-        return self.bad_loans * (at_start / self.start.bad_loans if self.start.bad_loans else usual)
+
+MIX = (
+    "loans",
+    "construction_loans",
+    "commercial_property_loans",
+    "securities",
+    "cash",
+    "mortgage_loans",
+    "business_loans",
+    "card_loans",
+    "apartment_loans",
+    "agricultural_loans",
+    "consumer_loans",
+    "leases",
+    "brokered_deposits",
+    "restructured_loans",
+    "net_charge_offs",
+)
+"""The holdings that no built-in rule moves."""
+
+
+def _or_nan(figure: Figure | None) -> Figure:
+    return math.nan if figure is None else figure

@@ -1,14 +1,13 @@
 """What is known of a bank before the simulation starts."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from depositsim.agents.machinery.errors import InputError, suggest
-from depositsim.agents.machinery.memo import Memo
 
 T = TypeVar("T")
 
@@ -43,6 +42,12 @@ class Holdings:
     def bad_loans(self) -> float:
         """Nonaccrual loans, loans 90 days past due and foreclosed property."""
         return self.nonaccrual_loans + self.past_due_loans + self.foreclosed_property
+
+    @property
+    def loss_on_securities(self) -> float:
+        """The unrealised loss over the securities' book value; NaN if it is not reported."""
+        reported = self.unrealised_losses is not None and self.securities
+        return self.unrealised_losses / self.securities if reported else math.nan
 
 
 class MissingColumnError(InputError, KeyError):
@@ -109,8 +114,13 @@ class Profile:
     """Those that the table gives of its other known figures, such as ``default_probability``."""
 
     @property
-    def _owners_name(self) -> str:
-        return self.holding_company_name or f"Company {self.holding_company}"
+    def rows(self) -> "Sequence[Profile]":
+        """The profiles that it is made of: itself alone, where a cohort's has one for each bank."""
+        return (self,)
+
+    def each(self, fact: "Callable[[Profile], T]") -> T:
+        """Return ``fact(self)``. A cohort's profile returns a column, with each bank's."""
+        return fact(self)
 
     @property
     def assets_each(self) -> float:
@@ -125,58 +135,14 @@ class Profile:
     @property
     def log_size(self) -> float:
         """Its size as the chances of closure and of a run take it."""
-        return capped_log_size(self.size)
+        return float(capped_log_size(self.size))
 
 
-class Columns:
-    """Several objects as one. Each of their numbers reads as a column, with a row for each."""
-
-    def __init__(self, rows: Sequence[Any]) -> None:
-        self.rows = rows
-
-    def __getattr__(self, name: str) -> Any:
-        vars(self)[name] = column = _column([getattr(row, name) for row in self.rows])
-        return column
+def owners_name(bank: Profile) -> str:
+    """Return what a bank's holding company is called."""
+    return bank.holding_company_name or f"Company {bank.holding_company}"
 
 
-class Profiles(Columns):
-    """The profiles of a cohort's banks, as one."""
-
-    pooled = False
-
-    def __init__(self, rows: Sequence[Profile]) -> None:
-        super().__init__(rows)
-        self.holdings = Columns([row.holdings for row in rows])
-        self.claims = np.array([row.claims for row in rows]).T.copy()
-        self.id = f"{rows[0].id} to {rows[-1].id}"
-        self.position = slice(rows[0].position, rows[-1].position + 1)
-        self.facts = Memo()
-
-
-def per_bank(fact: Callable[..., T], bank: Profile | Profiles, *terms: Hashable) -> T:
-    """Return ``fact(bank, *terms)``. For a cohort, each number in it is a column.
-
-    So a rule can use ``if`` and ``math`` on starting figures, and each bank gets the very same
-    number in a cohort as alone.
-    """
-    if isinstance(bank, Profile):
-        return fact(bank, *terms)
-    columns: T = bank.facts.get(
-        (fact, *terms), lambda: _column([fact(b, *terms) for b in bank.rows])
-    )
-    return columns
-
-
-def _column(values: list[Any]) -> Any:
-    columns = np.array(values, dtype=np.float64).T[..., np.newaxis].copy()
-    return columns if columns.ndim == 2 else tuple(columns)
-
-
-def scaled(bank: Profile, elasticity: float) -> float:
-    """Return size ** elasticity, or 1 for a bank below the reference size."""
-    return float(max(bank.size, 1.0) ** elasticity)
-
-
-def capped_log_size(size: float) -> float:
+def capped_log_size(size: Any) -> Any:
     """Return the log of a size, held within 1 and 100. Too few larger banks have failed."""
-    return math.log(min(max(size, 1.0), 100.0))
+    return np.log(np.minimum(np.maximum(size, 1.0), 100.0))

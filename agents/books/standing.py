@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from depositsim.agents.machinery.arrays import Mask, Paths
-from depositsim.agents.machinery.state import Entry, recorded
+from depositsim.agents.machinery.arrays import Figure, Paths
+from depositsim.agents.machinery.state import Book, State, recorded
 
 
 class Category(IntEnum):
@@ -43,33 +43,38 @@ class Score:
     """The FDIC's index of 1986, which is positive for a risky bank."""
 
 
-class Standing:
-    """The outcome of a bank's last examination on each path. Its arrays are updated in place."""
+class Standing(Book):
+    """The outcome of a bank's last examination on each path."""
 
-    examined = Entry[Mask]("Whether the bank was examined in this period")
-    capital_ratio = Entry[Paths](
-        "The capital ratio that the last examination found", "rate", "observed_capital_ratio"
+    examined = State(False, description="Whether the bank was examined in this period")
+    capital_ratio = State[Paths](
+        ...,
+        "rate",
+        "The capital ratio that the last examination found",
+        column="observed_capital_ratio",
     )
-    category = Entry[NDArray[np.int8]](
-        "The capital category that the last examination found",
+    category = State[NDArray[np.int8]](
+        Category.WELL_CAPITALISED,
+        description="The capital category that the last examination found",
         labels=[category.label for category in Category],
     )
-    may_grow = Entry[Mask]("Whether the regulator lets the bank grow")
-    may_pay_dividends = Entry[Mask]("Whether the regulator lets the bank pay dividends")
+    may_grow = State(True, description="Whether the regulator lets the bank grow")
+    may_pay_dividends = State(True, description="Whether the regulator lets the bank pay dividends")
+    bought = State(False)
+    """Where another bank has taken over its business."""
 
     def __init__(self, capital_ratio: Paths) -> None:
-        free = np.ones(capital_ratio.shape, dtype=bool)
-        self.capital_ratio, self.category = capital_ratio, np.zeros(free.shape, dtype=np.int8)
-        self.may_grow, self.may_pay_dividends, self.examined = free, free.copy(), ~free
-        self.opening_ratio: Paths = capital_ratio
+        self.capital_ratio = capital_ratio
+        super().__init__(capital_ratio.shape)
+        self.opening_ratio = capital_ratio
         """For a premium that sees risk: the ratio that the year began with, less coming losses."""
         self.score: Score | None = None
-        self.first_score: float | None = None
+        self.first_score: Figure | None = None
         """The chance of failing within a year that the first early-warning model gave it."""
-        self.bought: Mask | None = None
-        """Where another bank has taken over its business, if that can happen."""
         self.dividend_floor: float | None = None
         """The capital ratio that a dividend must leave, if there is one."""
+        self.premium_rate: Figure = 0.0
+        """The yearly rate that it was last charged."""
 
     @classmethod
     def unexamined(cls, capital_ratio: Paths) -> Self:

@@ -6,7 +6,7 @@ import numpy as np
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.choice.outlook import Table
-from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.machinery.arrays import Few, Figure
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.parts import Part
 
@@ -17,7 +17,7 @@ class RiskChoice(Part):
     """How much risk each bank takes, as a multiple of what its dynamics give it."""
 
     @abstractmethod
-    def choose(self, bank: Bank) -> Paths | float:
+    def choose(self, bank: Bank) -> Figure:
         """As a year begins, return the bank's risk for it. 1 is usual, and 2 doubles its shocks."""
 
     @property
@@ -34,10 +34,10 @@ class RiskChoice(Part):
         portfolio, clock = bank.portfolio, bank.model.clock
         if clock.starts_year and bank.model.rules.dynamics.offers_risk:
             risk = np.where(bank.active, self.choose(bank), portfolio.risk)
-            if not ((risk >= 0) & (risk <= MOST_RISK)).all():
+            if wrong := Few.where(~((risk >= 0) & (risk <= MOST_RISK))):
                 raise InputError(
                     f"{type(self).__name__}.choose must return a risk from 0 to {MOST_RISK:g} on "
-                    f"every path. It did not for {bank.profile.name}."
+                    f"every path. It did not for {bank.profile.rows[wrong.rows[0]].name}."
                 )
             portfolio.risk = risk
         if isinstance(portfolio.risk, np.ndarray) and (cost := self.cost_of(portfolio.risk)).any():
@@ -57,5 +57,5 @@ class FixedRisk(RiskChoice):
         return np.ones(1)
 
     def act(self, bank: Bank) -> None:
-        if type(bank.portfolio.risk) is not float:  # A script has just ended the choice.
+        if isinstance(bank.portfolio.risk, np.ndarray):  # A script has just ended the choice.
             bank.portfolio.risk = np.where(bank.active, 1.0, bank.portfolio.risk)

@@ -35,13 +35,11 @@ class Outlook:
             for x in (self.base, self.scale, self.spread)
         )
         side, size = np.where(scale < 0, -1.0, 1.0), np.maximum(np.abs(scale), _TINY)
-        calls: Table = size * black((strikes - base) * side / size, spread, side)
-        return calls
+        return size * black((strikes - base) * side / size, spread, side)
 
 
 def black(strike: Table, spread: Table, side: Table) -> Table:
     """Return Black's value of a call on S (side 1) or a put (side -1): E[max(side (S - K), 0)]."""
     spread = np.maximum(spread, _TINY)
     d = spread / 2 - np.log(np.maximum(strike, _TINY**3)) / spread
-    value: Table = side * (special.ndtr(side * d) - strike * special.ndtr(side * (d - spread)))
-    return value
+    return side * (special.ndtr(side * d) - strike * special.ndtr(side * (d - spread)))

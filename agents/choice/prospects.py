@@ -1,13 +1,15 @@
 """What a year holds for a bank's shareholders and creditors, from any capital ratio."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import scipy
 
 from depositsim.agents.choice.outlook import Outlook, Table
-from depositsim.agents.machinery.arrays import Indices, Paths
+from depositsim.agents.machinery.arrays import Figure, Indices, Paths
 
 _STEP = 0.005
 _MOST_STEPS = 36
@@ -74,8 +76,7 @@ class Prospects:
         slopes = np.diff(outcome) / np.diff(self.assets)
         bends = np.diff(slopes, prepend=0.0)
         on_the_line = outcome[:, 0] - slopes[:, 0] * self.assets[0]
-        mean: Table = np.einsum("rlik,rk->rli", self._calls, bends) + on_the_line[:, None, None]
-        return mean
+        return np.einsum("rlik,rk->rli", self._calls, bends) + on_the_line[:, None, None]
 
     @cached_property
     def _calls(self) -> Table:
@@ -91,13 +92,28 @@ class Chart:
     values: Table
     levels: Table
     ratios: Table
+    first_rows: Indices | int = 0
+    """Where each bank's regimes start, if the table holds those of a cohort's banks end to end."""
 
-    def at(self, regime: Indices, ratio: Paths, risk: Paths | float = 1.0) -> Paths:
+    @classmethod
+    def stacked(cls, charts: Sequence[Self]) -> Self:
+        """Return one chart for a cohort, from those of its banks."""
+        if len(charts) == 1:
+            return charts[0]
+        first, ratios = charts[0], np.unique(np.concatenate([chart.ratios for chart in charts]))
+        regimes, levels = np.arange(len(first.values))[:, None, None], first.levels[:, None]
+        values = [
+            chart.values if len(chart.ratios) == len(ratios) else chart.at(regimes, ratios, levels)
+            for chart in charts
+        ]
+        first_rows = len(regimes) * np.arange(len(charts))[:, np.newaxis]
+        return cls(np.concatenate(values), first.levels, ratios, first_rows)
+
+    def at(self, regime: Indices, ratio: Paths, risk: Figure = 1.0) -> Paths:
         """Return each path's value."""
         level, column = (
             np.interp(x, grid, np.arange(len(grid)))
             for x, grid in ((risk, self.levels), (ratio, self.ratios))
         )
-        where = np.broadcast_arrays(regime, level, column)
-        read: Paths = scipy.ndimage.map_coordinates(self.values, where, order=1, mode="nearest")
-        return read
+        where = np.broadcast_arrays(self.first_rows + regime, level, column)
+        return scipy.ndimage.map_coordinates(self.values, where, order=1, mode="nearest")

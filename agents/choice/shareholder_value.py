@@ -5,7 +5,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from depositsim.agents.bank import Bank
+from depositsim.agents.bank import Bank, one_by_one
+from depositsim.agents.books.profiles import ids_of
 from depositsim.agents.choice.base import MOST_RISK, RiskChoice
 from depositsim.agents.choice.outlook import Table
 from depositsim.agents.choice.prospects import Chart, Prospects
@@ -118,12 +119,13 @@ class ShareholderValue(RiskChoice):
     def plan(self, bank: Bank) -> Plan:
         """Return a bank's plan under the rules in force. It is made once for a scenario."""
         world = bank.model
-        return world.rules._memo.get(
-            (type(self), bank.id),
-            lambda: self._solve(
-                *world.regulator.foresee(bank), np.array(world.economy.settings.transitions)
-            ),
-        )
+
+        def make() -> Plan:
+            chain = np.array(world.economy.settings.transitions)
+            plans = (self._solve(*world.regulator.foresee(b), chain) for b in one_by_one(bank))
+            return Plan(*map(Chart.stacked, zip(*plans, strict=True)))
+
+        return world.rules.memo.get((type(self), ids_of(bank.profile)), make)
 
     def _solve(self, year: Prospects, premium: Table, transitions: Table) -> Plan:
         """Work back from the horizon, a year at a time."""

@@ -97,8 +97,7 @@ class CompoundPoissonDynamics(SteadyDynamics):
     def size(self, u: Paths) -> Paths:
         """Return A = c ((c / cap)^a - ln(1 - u))^(-1 / a): Frechet, given A < cap (equation 23)."""
         a, c = self.size_shape, self.size_scale
-        size: Paths = c * ((c / self.size_cap) ** a - np.log1p(-u)) ** (-1 / a)
-        return size
+        return c * ((c / self.size_cap) ** a - np.log1p(-u)) ** (-1 / a)
 
     def loss(self, u: Paths) -> Paths:
         """Return l = c (-ln(1 - u))^(1 / a): Weibull (equation 24)."""

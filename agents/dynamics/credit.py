@@ -2,28 +2,27 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import capital_surplus
-from depositsim.agents.books.profile import Profile, per_bank, scaled
+from depositsim.agents.bank import Bank, surplus_over
+from depositsim.agents.books.profile import Profile
 from depositsim.agents.choice.outlook import Outlook, Table
 from depositsim.agents.dynamics.base import Dynamics, refuse_pools
-from depositsim.agents.economy import Economy
-from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.arrays import Figure, Mask, Paths, positive
 from depositsim.agents.machinery.by_regime import ByRegime
-from depositsim.agents.machinery.kernels import at, kernel
-from depositsim.agents.machinery.loops import loop
+from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import Rate, Share
 
-_LoanRisk: TypeAlias = tuple[Paths | float, ...]
-"""The default rate, the two weights and the persistence, in each path's regime."""
-
-InRegime: TypeAlias = Callable[[float | Mapping[str, float]], Paths | float]
+InRegime: TypeAlias = Callable[[float | Mapping[str, float]], Figure]
 """Gives a parameter's value on each path, or in each regime."""
+
+
+class _Year(NamedTuple):
+    own_shock: Paths
+    opening_bad_loans: Paths
 
 
 class CreditDynamics(Dynamics):
@@ -156,40 +155,30 @@ class CreditDynamics(Dynamics):
         refuse_pools(banks)
 
     def advance(self, bank: Bank) -> None:
-        clock, sheet, portfolio = bank.model.clock, bank.balance_sheet, bank.portfolio
-        economy, held, dt = bank.model.economy, portfolio.start, clock.dt
-        bad_loans, income = portfolio.in_motion(bank.active.shape)
-        loan_risk, new_equity = economy.shared(
-            id(self), lambda: self._in_this_regime(economy), all_year=True
-        )
-        own_shock, opening_bad_loans = self._year(bank, bad_loans)
-        mix = held.loans, self._construction(bank), held.commercial_property_loans
-        terms = (
-            per_bank(all_loans, bank.profile),
-            self.workout,
-            self.loss_given_default,
-            self.margin,
-        )
+        clock, economy, held = bank.model.clock, bank.model.economy, bank.portfolio
+        own_shock, bad = self._year(bank)
         shock = self._shock(bank, own_shock)
-        _advance_loans(
-            bad_loans, income, opening_bad_loans, shock, loan_risk, mix, terms, bank.active, dt
-        )
-        gamble = self._gamble(bank, shock)
-        policy = bank.profile.capital_adjustment, self.capital_target, self.payout, self._last_call
-        dividends = shock  # It is spent, and filling it again is quicker than making an array.
-        _dividends(dividends, sheet.assets, sheet.liabilities, policy, new_equity, dt)
+        usual = self._usual_defaults(bank, economy.current, self._construction(bank))
+        new = (usual + economy.current(self.persistence) * bad) * shock
+        troubled = np.minimum(bad + new, all_loans(bank))
+        change = (1 - self.workout) * troubled - bad
+        income = self.margin - self.loss_given_default * self.workout * troubled
+        held.bad_loans = held.bad_loans + change * clock.dt * bank.active
+        held.net_income = np.where(bank.active, income, held.net_income)
+
+        surplus = surplus_over(bank, self.capital_target)
+        investors = economy.current(self.new_equity) * self._finds_investors(bank, surplus)
         bank.operate(
-            dividends=dividends,
+            dividends=np.where(surplus > 0, self.payout, investors) * surplus * clock.dt,
             borrowing=clock.per_period(self.growth),
-            asset_return=income if dt == 1 else income * dt,
+            asset_return=income * clock.dt,
         )
-        if gamble is not None:
-            bank.post("risk_taking", gamble * dt * sheet.assets)
+        if (gamble := self._gamble(bank, shock)) is not None:
+            bank.post("risk_taking", gamble * clock.dt * bank.balance_sheet.assets)
 
     def outlook(self, bank: Bank, levels: Table) -> Outlook:
-        economy = bank.model.economy
-        construction, stress = bank.portfolio.start.construction_loans, economy.usual_stress
-        expected = self._expected_loss(bank, economy.by_regime, construction, stress)
+        economy, construction = bank.model.economy, bank.portfolio.construction_loans
+        expected = self._expected_loss(bank, economy.by_regime, construction, economy.usual_stress)
         return Outlook(
             1 + self._kept_margin + (levels - 1) * expected,
             np.asarray(-levels * expected),
@@ -198,192 +187,97 @@ class CreditDynamics(Dynamics):
             self.capital_target,
         )
 
-    def coming_losses(self, bank: Bank) -> Paths | float:
+    def coming_losses(self, bank: Bank) -> Figure:
         return self.loss_given_default * self.workout * bank.portfolio.bad_loans
 
-    @property
-    def _last_call(self) -> float:
-        return -math.inf if self.investors_leave_below is None else self.investors_leave_below
-
-    @property
-    def _kept_margin(self) -> float:
-        return self.margin
-
-    def _loss_spread(self, bank: Bank) -> float:
-        """Return the standard deviation of the log of a year's losses."""
-        return math.hypot(self.dispersion * self._size_effect(bank), self.market_loading)
-
-    def _size_effect(self, bank: Bank) -> float:
-        return per_bank(scaled, bank.profile, self.dispersion_size_elasticity)
-
-    def _expected_loss(
-        self, bank: Bank, value: InRegime, construction: float, stress: Paths
-    ) -> Paths | float:
-        """Return what a year's newly soured loans are expected to cost, over assets."""
-        return self.loss_given_default * self._expected_bad_loans(bank, value, construction)
-
-    def _expected_bad_loans(
-        self, bank: Bank, value: InRegime, construction: float
-    ) -> Paths | float:
-        held = bank.portfolio.start
-        weights = value(self.construction_weight), value(self.property_weight)
-        risky = risky_loans(
-            held.loans, construction, weights[0], held.commercial_property_loans, weights[1]
+    def _usual_defaults(self, bank: Bank, value: InRegime, construction: Figure) -> Figure:
+        """Return default rate x risky loans, over assets. Ordinary loans count once."""
+        held = bank.portfolio
+        risky = (
+            held.loans
+            + (value(self.construction_weight) - 1) * construction
+            + (value(self.property_weight) - 1) * held.commercial_property_loans
         )
-        expected: Paths | float = value(self.default_rate) * risky
-        return expected
+        return value(self.default_rate) * positive(risky)
 
-    def _gamble(self, bank: Bank, shock: Paths) -> Paths | None:
-        """Return the year's result of lending at more or less than the usual risk, over assets."""
-        if not isinstance(risk := bank.portfolio.risk, np.ndarray):
-            return None
-        economy = bank.model.economy
-        expected = self._expected_loss(
-            bank, economy.current, self._construction(bank), economy.stress
-        )
-        # Otherwise one freak year could take every asset that the bank has.
-        return np.maximum(risky_lending(risk, expected, shock), -bank.portfolio.start.loans / 2)
-
-    def _in_this_regime(self, economy: Economy) -> tuple[_LoanRisk, Paths | float]:
-        risk = self.default_rate, self.construction_weight, self.property_weight, self.persistence
-        return tuple(map(economy.current, risk)), economy.current(self.new_equity)
-
-    def _year(self, bank: Bank, bad_loans: Paths) -> tuple[Paths, Paths]:
-        """Return the bank's own shock for this year, and the bad loans that the year began with."""
-        clock, portfolio = bank.model.clock, bank.portfolio
-        if clock.steps_per_year == 1:
-            return bank.stream("loans").normal(), bad_loans.copy()
-        if clock.starts_year or portfolio.year is None:
-            portfolio.year = bank.stream("loans").normal(), bad_loans.copy()
-        return portfolio.year
-
-    def _construction(self, bank: Bank) -> float:
+    def _construction(self, bank: Bank) -> Figure:
         """Return the bank's riskiest loans. Today's mix says less and less about a later crisis."""
-        held, clock = bank.portfolio.start, bank.model.clock
+        held, clock = bank.portfolio, bank.model.clock
+        if not self.mix_drift:
+            return held.construction_loans
+        if "construction_loans" in held.moved:
+            raise InputError(
+                "dynamics.mix_drift: your own code moves construction_loans, and this would drift "
+                "them a second time, for loan losses alone. Set it to 0."
+            )
         kept: float = (1 - self.mix_drift) ** ((clock.period - 1) // clock.steps_per_year)
         return kept * held.construction_loans + (1 - kept) * self.long_run_construction * held.loans
 
+    def _year(self, bank: Bank) -> _Year:
+        """Return the bank's own shock for this year, and the bad loans that the year began with."""
+        clock, held, year = bank.model.clock, bank.portfolio, bank.portfolio.year
+        if clock.starts_year or not isinstance(year, _Year):
+            year = _Year(bank.stream("loans").normal(), bank.on_every_path(held.bad_loans))
+        held.year = None if clock.ends_year else year
+        return year
+
     def _shock(self, bank: Bank, own_shock: Paths) -> Paths:
-        """Return the lognormal factor, of mean one.
+        """Return the lognormal factor, of mean one: exp(s Z - c M - (s^2 + c^2) / 2).
 
         A short period's market shock gets a wider spread, such that the mean over a year varies
         as one year's factor does. A scripted shock has no spread: it is the year's, all year.
         """
         economy, steps, c = bank.model.economy, bank.model.clock.steps_per_year, self.market_loading
-        s = self.dispersion * self._size_effect(bank)
-        market = economy.market_shock
-        if steps > 1:
-            own_shock = own_shock.copy()
-            if economy.market_is_forced:
-                market = market * math.sqrt(steps)
-            else:
-                c = math.sqrt(math.log1p(steps * math.expm1(c**2)))
-        _log_shocks(own_shock, market, s, c)
-        return np.exp(own_shock, out=own_shock)
+        s, market = self.dispersion * self._size_effect(bank), economy.market_shock
+        if economy.market_is_forced:
+            market = market * math.sqrt(steps)
+        elif steps > 1:
+            c = math.sqrt(math.log1p(steps * math.expm1(c**2)))
+        return np.exp(s * own_shock - c * market - (s**2 + c**2) / 2)
+
+    def _finds_investors(self, bank: Bank, surplus: Paths) -> Mask | bool:
+        """Say where the capital ratio, which is target + surplus / assets, is high enough."""
+        if (lowest := self.investors_leave_below) is None:
+            return True
+        return surplus >= (lowest - self.capital_target) * bank.balance_sheet.assets
+
+    def _gamble(self, bank: Bank, shock: Paths) -> Paths | None:
+        """Return the year's result of lending at more or less than the usual risk, over assets."""
+        economy, held = bank.model.economy, bank.portfolio
+        if "risk" not in held.moved:
+            return None
+        expected = self._expected_loss(
+            bank, economy.current, self._construction(bank), economy.stress
+        )
+        # Otherwise one freak year could take every asset that the bank has.
+        return np.maximum(risky_lending(held.risk, expected, shock), -held.loans / 2)
+
+    def _expected_loss(
+        self, bank: Bank, value: InRegime, construction: Figure, stress: Paths
+    ) -> Figure:
+        """Return what a year's newly soured loans are expected to cost, over assets."""
+        return self.loss_given_default * self._usual_defaults(bank, value, construction)
+
+    @property
+    def _kept_margin(self) -> float:
+        return self.margin
+
+    def _loss_spread(self, bank: Bank) -> Figure:
+        """Return the standard deviation of the log of a year's losses, for one bank's outlook."""
+        return math.hypot(self.dispersion * self._size_effect(bank), self.market_loading)
+
+    def _size_effect(self, bank: Bank) -> Figure:
+        return bank.portfolio.size_effect(self.dispersion_size_elasticity)
 
 
-def all_loans(bank: Profile) -> float:
+def all_loans(bank: Bank) -> Figure:
     """Return the most that can be bad, over assets."""
-    return max(bank.holdings.loans, bank.holdings.bad_loans)
+    return np.maximum(bank.portfolio.loans, bank.portfolio.start.bad_loans)
 
 
-def risky_lending(risk: Paths, expected_loss: Paths | float, shock: Paths) -> Paths:
+def risky_lending(risk: Figure, expected_loss: Figure, shock: Paths) -> Paths:
     """Return (risk - 1) x expected loss x (1 - shock): further yield, less further losses.
 
     The yield just pays for the losses on average, so more risk alone earns nothing.
     """
     return (risk - 1) * expected_loss * (1 - shock)
-
-
-@kernel
-def risky_loans(
-    loans: float,
-    construction: float,
-    construction_weight: Paths | float,
-    property_loans: float,
-    property_weight: Paths | float,
-) -> Any:
-    """Return loans weighted by their risk, over assets. Ordinary loans count once."""
-    extra_construction = (construction_weight - 1) * construction
-    return np.maximum(loans + extra_construction + (property_weight - 1) * property_loans, 0.0)
-
-
-@kernel
-def log_shock(own: float, market: float, s: float, c: float) -> float:
-    """Return the log of a shock whose mean is one: s Z - c M - (s^2 + c^2) / 2."""
-    return s * own - c * market - (s**2 + c**2) / 2
-
-
-@kernel
-def new_bad_loans(
-    default_rate: float, risky: float, persistence: float, bad: float, shock: float
-) -> float:
-    """Return a year's new bad loans: (default rate x risky + persistence x bad) x shock."""
-    return (default_rate * risky + persistence * bad) * shock
-
-
-@kernel
-def net_income(margin: float, loss_given_default: float, workout: float, troubled: float) -> float:
-    """Return a year's income over assets: the margin, less the loss on settled loans."""
-    return margin - loss_given_default * workout * troubled
-
-
-@kernel
-def dividend(surplus: float, payout: float, new_equity: float) -> float:
-    """Return a year's dividend from capital above the target. New equity is a negative one."""
-    return (payout if surplus > 0 else new_equity) * surplus
-
-
-@kernel
-def finds_investors(surplus: float, assets: float, target: float, last_call: float) -> bool:
-    """Say whether the capital ratio, which is target + surplus / assets, is high enough."""
-    return not surplus < (last_call - target) * assets
-
-
-@loop
-def _log_shocks(shock: Paths, market_shock: Paths, s: float, c: float) -> None:
-    for i in range(len(shock)):
-        shock[i] = log_shock(shock[i], market_shock[i], s, c)
-
-
-@loop
-def _advance_loans(
-    bad_loans: Paths,
-    income: Paths,
-    opening_bad_loans: Paths,
-    shock: Paths,
-    loan_risk: _LoanRisk,
-    mix: tuple[float, float, float],
-    terms: tuple[float, float, float, float],
-    active: Mask,
-    dt: float,
-) -> None:
-    default_rate, construction_weight, property_weight, persistence = loan_risk
-    loans, construction, property_loans = mix
-    most_bad, workout, loss_given_default, margin = terms
-    for i in range(len(active)):
-        bad, earlier, opening = bad_loans[i], income[i], opening_bad_loans[i]
-        risky = risky_loans(
-            loans, construction, at(construction_weight, i), property_loans, at(property_weight, i)
-        )
-        new = new_bad_loans(at(default_rate, i), risky, at(persistence, i), opening, shock[i])
-        troubled = min(opening + new, most_bad)
-        bad_loans[i] = bad + ((1 - workout) * troubled - opening) * dt * active[i]
-        earned = net_income(margin, loss_given_default, workout, troubled)
-        income[i] = earned if active[i] else earlier
-
-
-@loop
-def _dividends(
-    flow: Paths,
-    assets: Paths,
-    liabilities: Paths,
-    policy: tuple[float, float, float, float],
-    new_equity: Paths | float,
-    dt: float,
-) -> None:
-    adjustment, target, payout, last_call = policy
-    for i in range(len(assets)):
-        surplus = capital_surplus(assets[i], liabilities[i], adjustment, target)
-        investors = at(new_equity, i) * finds_investors(surplus, assets[i], target, last_call)
-        flow[i] = dividend(surplus, payout, investors) * dt

@@ -1,18 +1,14 @@
 """Banks that keep real books, by equations that ``fit banks`` estimates from real ones."""
 
-import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.portfolio import has_moved
-from depositsim.agents.books.profile import Profile, per_bank, scaled
-from depositsim.agents.dynamics import estimated_equations as equations
+from depositsim.agents.bank import Bank, surplus_over
 from depositsim.agents.dynamics.credit import CreditDynamics, InRegime, all_loans
-from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.machinery.arrays import Figure, Paths, negative, over_banks, positive, share
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import Rate, Share
 
@@ -69,8 +65,8 @@ class LossRates(Parameters):
     )
 
     def of(
-        self, loans: float, cards: float, business: float, construction: float, log_size: float
-    ) -> float:
+        self, loans: Figure, cards: Figure, business: Figure, construction: Figure, log_size: Figure
+    ) -> Figure:
         """Return a bank's loss over its assets."""
         other = loans - cards - business - construction
         by_kind = self.cards * cards + self.business * business + self.construction * construction
@@ -92,8 +88,8 @@ class _Year(NamedTuple):
 class EstimatedDynamics(CreditDynamics):
     """Credit dynamics with each bank's own earning power, losses by kind of loan, and stress.
 
-    The equations are in ``estimated_equations``. A year is drawn as it begins, and shorter periods
-    take equal shares of it. Dividends and new equity follow the year's result.
+    A year is drawn as it begins, and shorter periods take equal shares of it. Dividends and new
+    equity follow the year's result.
     """
 
     kind = "estimated"
@@ -176,133 +172,118 @@ class EstimatedDynamics(CreditDynamics):
         return *super().reads(), "construction_loans", "business_loans", "card_loans", "net_income"
 
     def advance(self, bank: Bank) -> None:
-        clock, portfolio, economy = bank.model.clock, bank.portfolio, bank.model.economy
-        year, dt = portfolio.year, clock.dt
+        clock, held, sheet = bank.model.clock, bank.portfolio, bank.balance_sheet
+        year, dt = held.year, clock.dt
         if clock.starts_year or not isinstance(year, _Year):
             year = self._draw_year(bank)
-        portfolio.year = None if clock.ends_year else year
-        if economy.loan_losses is None:
-            economy.loan_losses = economy.on_every_path(0)
+        held.year = None if clock.ends_year else year
         earlier = None if bank.entries is None else bank.entries.pop("earnings", None)
-        net_income = year.income if dt == 1 else year.income * dt
         bank.operate(
-            dividends=year.dividends if dt == 1 else year.dividends * dt,
+            dividends=clock.part_of(year.dividends),
             borrowing=year.growth if dt == 1 else (1 + year.growth) ** dt - 1,
-            asset_return=net_income,
+            asset_return=clock.part_of(year.income),
         )
-        flows = year.bad_loan_change, year.loan_losses, year.income
-        stocks = *portfolio.in_motion(bank.active.shape), economy.loan_losses
-        equations.book(*stocks, *flows, bank.balance_sheet.assets, bank.active, dt)
-        if bank.entries is not None:
-            _itemise(bank, year, dt, earlier)
+        held.bad_loans = held.bad_loans + clock.part_of(year.bad_loan_change) * bank.active
+        held.net_income = np.where(bank.active, year.income, held.net_income)
+        _itemise(bank, year, earlier)
         if year.gamble is not None:
-            bank.post("risk_taking", year.gamble * dt * bank.balance_sheet.assets)
+            bank.post("risk_taking", year.gamble * dt * sheet.assets)
         if year.sudden_loss is not None and clock.starts_year:
-            bank.pay("sudden_losses", year.sudden_loss * bank.balance_sheet.assets)
+            bank.pay("sudden_losses", year.sudden_loss * sheet.assets)
 
     def _draw_year(self, bank: Bank) -> _Year:
-        economy, sheet, portfolio = bank.model.economy, bank.balance_sheet, bank.portfolio
-        held, paths = portfolio.start, bank.active.shape
-        loan_risk, new_equity, common_shock = economy.shared(
-            (id(self), "year"),
-            lambda: (*self._in_this_regime(economy), self._common_shock(bank)),
-            all_year=True,
-        )
-        spread, construction = self._size_effect(bank), self._construction(bank)
-        kinds, exposure = self._lending(bank, construction)
-        bad_loans, _ = portfolio.in_motion(paths)
-        bad_loan_change = _lognormal(bank, "loans", self.dispersion * spread)
-        losses = _lognormal(bank, "loan losses", self.loss_dispersion * spread)
-        gamble = self._gamble(bank, losses)
-        equations.loan_year(
-            losses,
-            bad_loans,
-            bad_loan_change,
-            common_shock,
-            economy.stress,
-            loan_risk,
-            (
-                held.loans,
-                construction,
-                held.commercial_property_loans,
-                exposure,
-                self.stressed_defaults.bad,
-            ),
-            (
-                per_bank(all_loans, bank.profile),
-                self.workout,
-                self.loss_given_default,
-                self.stressed_loss_given_default,
-                self.provisioning,
-            ),
-            (self.loss_rates.of(*kinds), self.stressed_loss_rates.of(*kinds)),
-        )
-        margin = self._margin(bank.profile)
-        income, draw = bank.stream("earnings").normal(), bank.stream("shareholders").uniform()
-        equations.income_year(
-            income,
-            self._earning_power(bank),
-            bad_loans,
-            bad_loan_change,
-            losses,
-            (margin, self.earnings_memory, self.bad_loan_drag, self.earnings_volatility * spread),
-            (self.tax_rate, self.tax_relief),
-            bank.active,
-        )
-        # The top of the draw's range stands for a sudden loss, and the bottom for new equity.
-        struck, sudden = draw >= 1 - self.sudden_chance, None
-        if np.count_nonzero(struck):
-            cost = self.sudden_loss * per_bank(scaled, bank.profile, self.sudden_size_elasticity)
-            sudden = np.multiply(cost, struck)
-        policy = (
-            bank.profile.capital_adjustment,
-            self.capital_target,
-            self.payout,
-            self.earnings_payout,
-            self._last_call,
-        )
-        equations.capital_year(
-            growth := np.empty(paths),
-            draw,
-            sheet.assets,
-            sheet.liabilities,
-            income,
-            policy,
-            new_equity,
-            (self.growth, self.shrinkage),
-        )
-        return _Year(bad_loan_change, losses, income, growth, draw, sudden, gamble)
+        """Loans go bad and bring losses, the bank earns, and its shareholders take or give."""
+        held, spread = bank.portfolio, self._size_effect(bank)
+        troubled = self._troubled_loans(bank, _lognormal(bank, "loans", self.dispersion * spread))
+        change = (1 - self.workout) * troubled - held.bad_loans
+        shock = _lognormal(bank, "loan losses", self.loss_dispersion * spread)
+        losses = np.minimum(self._loan_losses(bank, troubled) * shock, all_loans(bank) / 2)
 
-    def _lending(
-        self, bank: Bank, construction: float
-    ) -> tuple[tuple[float, float, float, float, float], float]:
-        """Return what the loss rates apply to, and the further bad loans per unit of stress."""
-        held, stressed = bank.portfolio.start, self.stressed_defaults
-        log_size = per_bank(_log_size, bank.profile)
-        exposure = (
+        last = self._last_earning_power(bank)
+        surprise = self.earnings_volatility * spread * bank.stream("earnings").normal()
+        power = self._earning_power(bank, last, held.bad_loans + change) + surprise
+        held.earning_power = np.where(bank.active, power, last)
+        income = self._after_tax(power - losses)
+
+        # The top of the draw's range stands for a sudden loss, and the bottom for new equity.
+        draw, sudden = bank.stream("shareholders").uniform(), None
+        if (struck := draw >= 1 - self.sudden_chance).any():
+            cost = self.sudden_loss * held.size_effect(self.sudden_size_elasticity)
+            sudden = np.multiply(cost, struck)
+        dividends = self._dividends(bank, income * bank.balance_sheet.assets, draw)
+        growth = funding_growth(self.growth, self.shrinkage, income)
+        return _Year(change, losses, income, growth, dividends, sudden, self._gamble(bank, shock))
+
+    def _troubled_loans(self, bank: Bank, own_shock: Paths) -> Paths:
+        """Return last year's bad loans plus new ones: (usual + stressed defaults) x the shocks."""
+        economy, bad = bank.model.economy, bank.portfolio.bad_loans
+        construction, shock = self._construction(bank), own_shock * self._common_shock(bank)
+        usual = self._usual_defaults(bank, economy.current, construction)
+        usual = usual + economy.current(self.persistence) * bad
+        stressed = self._exposure(bank, construction) + self.stressed_defaults.bad * bad
+        new = usual * shock + stressed * economy.stress * shock
+        return np.minimum(bad + positive(new), all_loans(bank))
+
+    def _loan_losses(self, bank: Bank, troubled: Paths) -> Paths:
+        """Return expected losses: provisioning x new + loss given default x settled + by kind."""
+        stress = bank.model.economy.stress
+        new, settled = troubled - bank.portfolio.bad_loans, self.workout * troubled
+        loss_given_default = self.loss_given_default + self.stressed_loss_given_default * stress
+        by_kind = self._losses_by_kind(bank, self._construction(bank), stress)
+        return positive(self.provisioning * new + loss_given_default * settled + by_kind)
+
+    def _earning_power(self, bank: Bank, last: Figure, bad_loans: Paths) -> Paths:
+        """Return income before losses: margin + memory x (last - margin) - drag x bad loans."""
+        margin = self._margin(bank)
+        return margin + self.earnings_memory * (last - margin) - self.bad_loan_drag * bad_loans
+
+    def _after_tax(self, profit: Paths) -> Paths:
+        return profit * np.where(profit > 0, 1 - self.tax_rate, 1 - self.tax_relief)
+
+    def _dividends(self, bank: Bank, profit: Paths, draw: Paths) -> Paths:
+        """Return a share of any profit and of capital above the target, less new equity.
+
+        Investors meet all of a shortfall or none of it.
+        """
+        opening = surplus_over(bank, self.capital_target)
+        surplus = opening + negative(profit)
+        paid = self.earnings_payout * positive(profit) + self.payout * positive(surplus)
+        willing = draw < bank.model.economy.current(self.new_equity)
+        raises = (surplus < 0) & willing & self._finds_investors(bank, opening)
+        return paid + surplus * raises
+
+    def _exposure(self, bank: Bank, construction: Figure) -> Figure:
+        """Return the further bad loans per unit of stress."""
+        held, stressed = bank.portfolio, self.stressed_defaults
+        return (
             stressed.construction * construction
             + stressed.property * held.commercial_property_loans
             + stressed.brokered * held.brokered_deposits
         )
-        return (held.loans, held.card_loans, held.business_loans, construction, log_size), exposure
+
+    def _losses_by_kind(self, bank: Bank, construction: Figure, stress: Paths) -> Paths:
+        held = bank.portfolio
+        log_size = np.log(np.maximum(held.size, 1.0))
+        kinds = held.loans, held.card_loans, held.business_loans, construction, log_size
+        return self.loss_rates.of(*kinds) + self.stressed_loss_rates.of(*kinds) * stress
 
     @property
     def _kept_margin(self) -> float:
         return self.margin * (1 - self.tax_rate) * (1 - self.earnings_payout)
 
-    def _loss_spread(self, bank: Bank) -> float:
+    def _loss_spread(self, bank: Bank) -> Figure:
         return self.loss_dispersion * self._size_effect(bank)
 
     def _expected_loss(
-        self, bank: Bank, value: InRegime, construction: float, stress: Paths
+        self, bank: Bank, value: InRegime, construction: Figure, stress: Paths
     ) -> Paths:
-        (kinds, exposure), stress = self._lending(bank, construction), np.maximum(stress, 0)
-        new = self._expected_bad_loans(bank, value, construction) + exposure * stress
+        stress = positive(stress)
+        new = self._usual_defaults(bank, value, construction)
+        new = new + self._exposure(bank, construction) * stress
         lost = (
             self.provisioning + self.loss_given_default + self.stressed_loss_given_default * stress
         )
-        by_kind = self.loss_rates.of(*kinds) + self.stressed_loss_rates.of(*kinds) * stress
-        return lost * new + by_kind
+        return lost * new + self._losses_by_kind(bank, construction, stress)
 
     def _common_shock(self, bank: Bank) -> Paths:
         """Return the factor on all banks' new bad loans: exp(loading x stress - c M - c^2 / 2)."""
@@ -310,45 +291,43 @@ class EstimatedDynamics(CreditDynamics):
         market = economy.years_market_shock
         return np.exp(self.stress_loading * economy.stress - c * market - c**2 / 2)
 
-    def _margin(self, bank: Profile) -> float:
-        return self.margin + self.card_margin * bank.holdings.card_loans
+    def _margin(self, bank: Bank) -> Figure:
+        return self.margin + self.card_margin * bank.portfolio.card_loans
 
-    def _earning_power(self, bank: Bank) -> Paths:
-        """Return income before loan losses and tax."""
-        portfolio = bank.portfolio
-        if not has_moved(portfolio.earning_power, portfolio.start.operating_income):
-            portfolio.earning_power = bank.on_every_path(per_bank(self._first_power, bank.profile))
-        return np.asarray(portfolio.earning_power)
-
-    def _first_power(self, bank: Profile) -> float:
-        """Return what earning power starts at. A table without it gives it by net income."""
-        held, (low, high) = bank.holdings, EARNING_POWER
-        if (start := held.operating_income) is None:
-            kinds = held.loans, held.card_loans, held.business_loans, held.construction_loans, 0.0
-            usual_losses = self.loss_rates.of(*kinds) + self.loss_given_default * held.bad_loans
-            kept = 1 - (self.tax_rate if held.net_income > 0 else self.tax_relief)
-            start = held.net_income / kept + usual_losses if kept else self._margin(bank)
-        return min(max(start, low), high)
+    def _last_earning_power(self, bank: Bank) -> Figure:
+        """Return last year's. A table that lacks it gives the first by way of net income."""
+        held, start = bank.portfolio, bank.portfolio.start
+        if "earning_power" in held.moved:
+            return held.earning_power
+        kinds = start.loans, start.card_loans, start.business_loans, start.construction_loans, 0.0
+        usual_losses = self.loss_rates.of(*kinds) + self.loss_given_default * start.bad_loans
+        kept = 1 - np.where(start.net_income > 0, self.tax_rate, self.tax_relief)
+        implied = np.where(kept, share(start.net_income, kept) + usual_losses, self._margin(bank))
+        reported = held.earning_power
+        return np.clip(np.where(np.isnan(reported), implied, reported), *EARNING_POWER)
 
 
-def _log_size(bank: Profile) -> float:
-    return math.log(max(bank.size, 1.0))
+def funding_growth(growth: float, shrinkage: float, net_income: Figure) -> Any:
+    """Return a year's growth in funding. A bank that loses money shrinks, by 30% at most."""
+    return (growth + shrinkage * negative(net_income)).clip(min(growth, -0.3), np.inf)
 
 
-def _lognormal(bank: Bank, purpose: str, s: float) -> Paths:
-    shock = bank.stream(purpose).normal()
-    equations.log_shocks(shock, s)
-    return np.exp(shock, out=shock)
+def _lognormal(bank: Bank, purpose: str, s: Figure) -> Paths:
+    """Draw a shock whose mean is one: exp(s Z - s^2 / 2)."""
+    return np.exp(s * bank.stream(purpose).normal() - s**2 / 2)
 
 
-def _itemise(bank: Bank, year: _Year, dt: float, earlier: Paths | None) -> None:
-    """Split the period's earnings for the history. Any posted earlier stay as they are."""
-    assert bank.entries is not None
-    del bank.entries["earnings"]
-    invested = bank.balance_sheet.assets / (1 + year.income * dt) * bank.active * dt
-    income, losses = bank.portfolio.earning_power * invested, year.loan_losses * invested
-    bank.note("income", income)
-    bank.note("loan_losses", -losses)
-    bank.note("tax_and_other", (year.income * invested) - income + losses)
-    if earlier is not None:
-        bank.note("earnings", earlier)
+def _itemise(bank: Bank, year: _Year, earlier: Figure | None) -> None:
+    """Add the period's loan losses to the industry's, and split its earnings for the history."""
+    economy, dt = bank.model.economy, bank.model.clock.dt
+    invested = bank.balance_sheet.assets / (1 / dt + year.income) * bank.active
+    losses, so_far = year.loan_losses * invested, economy.loan_losses
+    economy.loan_losses = over_banks(losses) + (0 if so_far is None else so_far)
+    if bank.entries is not None:
+        del bank.entries["earnings"]
+        income = bank.portfolio.earning_power * invested
+        bank.note("income", income)
+        bank.note("loan_losses", -losses)
+        bank.note("tax_and_other", year.income * invested - income + losses)
+        if earlier is not None:  # Posted by others in this period.
+            bank.note("earnings", earlier)

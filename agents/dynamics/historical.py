@@ -94,20 +94,23 @@ class HistoricalDynamics(SteadyDynamics):
 
     def draw_failures(self, bank: Bank) -> None:
         economy, clock, profile = bank.model.economy, bank.model.clock, bank.profile
-        name = profile.size_class
-        yearly, loss_rate = economy.shared(
-            ("history", name),
-            lambda: self.size_classes[name].draw(economy, name),
-            all_year=True,
-        )
-        if not profile.pooled and profile.rank <= self.spared_largest:
+        years = [self._year_of(economy, row.size_class) for row in profile.rows]
+        yearly, loss_rate = (np.reshape(x, bank.active.shape) for x in zip(*years, strict=True))
+        exposed = profile.pooled | (profile.rank > self.spared_largest)
+        if not np.any(exposed):
             return
         # Members that are replaced can fail again, so their losses add up and do not compound.
         compounds = clock.steps_per_year > 1 and not (profile.pooled and self.replace_failed)
         chance = 1 - (1 - yearly) ** clock.dt if compounds else yearly * clock.dt
-        bank.collapse(chance, loss_rate)
+        with bank.stream("collapse").only(exposed):
+            bank.collapse(chance * exposed, loss_rate)
         if isinstance(bank, BankPool) and not self.replace_failed:
             bank.shrink(chance)
+
+    def _year_of(self, economy: Economy, name: str) -> tuple[Paths, Paths]:
+        return economy.shared(
+            ("history", name), lambda: self.size_classes[name].draw(economy, name), all_year=True
+        )
 
 
 def _pick(years: _Years, economy: Economy, draw: Paths) -> Paths:
@@ -115,5 +118,4 @@ def _pick(years: _Years, economy: Economy, draw: Paths) -> Paths:
     lengths = np.array([len(values) for values in lists])
     starts = np.cumsum(lengths) - lengths
     position = starts[economy.regime] + (draw * lengths[economy.regime]).astype(np.intp)
-    picked: Paths = np.concatenate(lists)[position]
-    return picked
+    return np.concatenate(lists)[position]

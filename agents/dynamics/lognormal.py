@@ -8,14 +8,11 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import capital_ratio
-from depositsim.agents.books.profile import Profile, per_bank
+from depositsim.agents.books.profile import Profile
 from depositsim.agents.choice.outlook import Outlook, Table
 from depositsim.agents.dynamics.base import Dynamics, refuse_pools
-from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.machinery.arrays import Figure, Paths, positive
 from depositsim.agents.machinery.by_regime import ByRegime
-from depositsim.agents.machinery.kernels import at, kernel
-from depositsim.agents.machinery.loops import Level, loop
 from depositsim.agents.machinery.units import Rate, Share
 
 
@@ -90,11 +87,9 @@ class LognormalDynamics(Dynamics):
         refuse_pools(banks)
 
     def advance(self, bank: Bank) -> None:
-        sheet, clock = bank.balance_sheet, bank.model.clock
-        dividends = np.empty(bank.active.shape)
-        _dividends(dividends, sheet.assets, sheet.liabilities, self.dividend_yield * clock.dt)
+        equity, clock = bank.balance_sheet.equity, bank.model.clock
         bank.operate(
-            dividends=dividends,
+            dividends=self.dividend_yield * clock.dt * positive(equity),
             growth=clock.per_period(self.growth),
             asset_return=self.asset_return(bank),
             interest=clock.per_period(bank.model.economy.settings.risk_free_rate),
@@ -102,77 +97,36 @@ class LognormalDynamics(Dynamics):
 
     def outlook(self, bank: Bank, levels: Table) -> Outlook:
         economy = bank.model.economy
-        b, usual, _ = self._risk(bank.profile, economy.settings.market_volatility)
+        b, usual, _ = self._risk(bank)
         s = usual * economy.by_regime(self.own_risk_scale)
         growth = np.exp(economy.by_regime(self.excess_return))
         return Outlook(0.0, growth, levels * np.hypot(b, s), self.dividend_yield)
 
     def asset_return(self, bank: Bank) -> Paths:
-        """Draw the period's return on assets, R, by ``log_return``.
+        """Draw the period's return on assets, R.
+
+            ln(1 + R) = (mu - (b^2 + s^2) / 2) dt + (b M + s Z) sqrt(dt)
 
         M is the market's shock and Z the bank's own. b is beta times the market's volatility, s the
         rest of the bank's volatility, and mu the expected log growth: the CAPM's, plus the excess.
         A gamble raises s alone, so it earns no risk premium. A chosen risk multiplies b and s.
         """
-        economy, sheet = bank.model.economy, bank.balance_sheet
-        b, usual, gamblers = per_bank(self._risk, bank.profile, economy.settings.market_volatility)
-        growth = bank.stream("assets").normal()
-        risk_scale, risk = economy.current(self.own_risk_scale), bank.portfolio.risk
-        if isinstance(risk, np.ndarray):
-            risk_scale = risk_scale * risk
-        _log_returns(
-            sheet.assets,
-            sheet.liabilities,
-            (bank.profile.capital_adjustment, self.gamble_below, usual, gamblers),
-            (b * risk, economy.required_return(b * risk), bank.model.clock.dt),
-            risk_scale,
-            economy.current(self.excess_return),
-            economy.market_shock,
-            growth,
-        )
-        np.exp(growth, out=growth)
-        growth -= 1
-        return growth
+        economy, risk, dt = bank.model.economy, bank.portfolio.risk, bank.model.clock.dt
+        b, s, gamblers = self._risk(bank)
+        if self.gamble_multiplier > 1:
+            s = np.where(bank.capital_ratio <= self.gamble_below, gamblers, s)
+        b, s = b * risk, s * (economy.current(self.own_risk_scale) * risk)
+        mu = economy.required_return(b) + economy.current(self.excess_return)
+        shock = b * economy.market_shock + s * bank.stream("assets").normal()
+        drift = mu - (b**2 + s**2) * 0.5
+        return np.exp(drift + shock if dt == 1 else drift * dt + shock * math.sqrt(dt)) - 1
 
-    def _risk(self, bank: Profile, market_volatility: float) -> tuple[float, float, float]:
+    def _risk(self, bank: Bank) -> tuple[Figure, Figure, Figure]:
         """Return the market's part of a bank's volatility, and the rest: as usual, and gambling."""
-        volatility = bank.asset_volatility
-        if volatility is None:
-            volatility = self.volatility * bank.size**self.volatility_size_elasticity
-        beta = self.beta if bank.asset_beta is None else bank.asset_beta
-        b = max(-volatility, min(beta * market_volatility, volatility))
+        held, market = bank.portfolio, bank.model.economy.settings.market_volatility
+        usual = self.volatility * np.float_power(held.size, self.volatility_size_elasticity)
+        volatility = np.where(np.isnan(held.asset_volatility), usual, held.asset_volatility)
+        beta = np.where(np.isnan(held.asset_beta), self.beta, held.asset_beta)
+        b = np.maximum(-volatility, np.minimum(beta * market, volatility))
         gambling = self.gamble_multiplier * volatility
-        return b, math.sqrt(volatility**2 - b**2), math.sqrt(gambling**2 - b**2)
-
-
-@kernel
-def log_return(mu: float, b: float, s: float, market: float, own: float, dt: float) -> float:
-    """Return ln(1 + R) = (mu - (b^2 + s^2) / 2) dt + (b M + s Z) sqrt(dt)."""
-    return (mu - (b**2 + s**2) / 2) * dt + (b * market + s * own) * math.sqrt(dt)
-
-
-@loop
-def _dividends(dividends: Paths, assets: Paths, liabilities: Paths, dividend_yield: float) -> None:
-    for i in range(len(assets)):
-        dividends[i] = dividend_yield * max(assets[i] - liabilities[i], 0.0)
-
-
-@loop
-def _log_returns(
-    assets: Paths,
-    liabilities: Paths,
-    gambling: tuple[float, float, float, float],
-    pricing: tuple[Level, Level, float],
-    risk_scale: Paths | float,
-    excess_return: Paths | float,
-    market_shock: Paths,
-    own_shock: Paths,
-) -> None:
-    """Turn the bank's own shocks into its log returns."""
-    adjustment, gamble_below, usual_risk, gamblers_risk = gambling
-    b, required_return, dt = pricing
-    for i in range(len(own_shock)):
-        gambles = capital_ratio(assets[i], liabilities[i], adjustment) <= gamble_below
-        s = (gamblers_risk if gambles else usual_risk) * at(risk_scale, i)
-        mu = at(required_return, i) + at(excess_return, i)
-        own_shock[i] = log_return(mu, at(b, i), s, market_shock[i], own_shock[i], dt)
+        return b, np.sqrt(volatility**2 - b**2), np.sqrt(gambling**2 - b**2)

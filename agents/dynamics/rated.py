@@ -10,9 +10,10 @@ from scipy import special
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.profile import Profile
+from depositsim.agents.books.profiles import ids_of
 from depositsim.agents.dynamics import symbol
 from depositsim.agents.dynamics.steady import SteadyDynamics
-from depositsim.agents.machinery.arrays import Paths, share
+from depositsim.agents.machinery.arrays import Figure, Paths, share
 from depositsim.agents.machinery.errors import listed
 from depositsim.agents.machinery.units import Share
 
@@ -96,14 +97,18 @@ class RatedDynamics(SteadyDynamics):
                 f"Add the grade, or correct the rating. It has: {', '.join(self.grades) or 'none'}."
             )
 
-    def probability(self, bank: Bank) -> float:
+    def probability(self, bank: Bank) -> Figure:
         """Return a bank's yearly chance of failing. It stays as it starts."""
-        profile, source = bank.profile, self._source(bank.profile)
+        given, scored = bank.profile.each(self._given), bank.standing.first_score
+        return given if scored is None else np.where(np.isnan(given), scored, given)[()]
+
+    def _given(self, profile: Profile) -> float:
+        """Return the chance that a bank's figures give; NaN if early warning is to give it."""
+        source = self._source(profile)
         if source == "rating":
             return self._graded(profile) or 0.0
         if source == "early_warning":
-            assert bank.standing.first_score is not None, "such a scenario needs a model"
-            return bank.standing.first_score
+            return math.nan
         if source == "risk_weighted_assets":
             capital = profile.assets - sum(profile.claims) + profile.capital_adjustment
             weight = profile.figures[source] / profile.assets
@@ -113,12 +118,14 @@ class RatedDynamics(SteadyDynamics):
     def draw_failures(self, bank: Bank) -> None:
         world, sheet = bank.model, bank.balance_sheet
         factor, scale = world.economy.shared("rated", lambda: self._common(bank), all_year=True)
-        quantile = world.rules._memo.get((RatedDynamics, bank.id), lambda: self._quantile(bank))
+        quantile = world.rules.memo.get(
+            (RatedDynamics, ids_of(bank.profile)), lambda: self._quantile(bank)
+        )
         chance = conditional_default(quantile * scale, factor, self.correlation)
         if world.clock.steps_per_year > 1:
             chance = 1 - (1 - chance) ** world.clock.dt
         own = bank.stream("loss rate").normal()
-        loss: Paths | float = self.loss_rate
+        loss: Figure = self.loss_rate
         if self.loss_dispersion:
             loss = loss_given_failure(
                 self.loss_rate, self.loss_dispersion, self.loss_correlation, factor, own
@@ -135,13 +142,14 @@ class RatedDynamics(SteadyDynamics):
         has = {*bank.figures, "early_warning", *(["rating"] if bank.rating is not None else [])}
         return next((source for source in self.probability_from if source in has), None)
 
-    def _quantile(self, bank: Bank) -> float:
+    def _quantile(self, bank: Bank) -> Figure:
         chance, freedom = self.probability(bank), self.degrees_of_freedom
-        if freedom is None or chance in (0, 1):
-            return float(special.ndtri(chance))
-        return float(special.stdtrit(freedom, chance))
+        normal: Figure = special.ndtri(chance)
+        if freedom is None:
+            return normal
+        return np.where(np.isinf(normal), normal, special.stdtrit(freedom, chance))
 
-    def _common(self, bank: Bank) -> tuple[Paths, Paths | float]:
+    def _common(self, bank: Bank) -> tuple[Paths, Figure]:
         """Return the year's common shock F, and the scale sqrt(chi-square / degrees of freedom)."""
         economy, freedom = bank.model.economy, self.degrees_of_freedom
         factor, earlier = economy.years_market_shock, economy.credit_factor
@@ -153,19 +161,15 @@ class RatedDynamics(SteadyDynamics):
         return factor, np.sqrt(special.chdtri(freedom, draw + 2.0**-54) / freedom)
 
 
-def conditional_default(threshold: Paths | float, factor: Paths, rho: float) -> Paths:
+def conditional_default(threshold: Figure, factor: Paths, rho: float) -> Paths:
     """Return the chance of failing, given F: N((threshold - sqrt(rho) F) / sqrt(1 - rho))."""
-    chance: Paths = special.ndtr(
-        (threshold - math.sqrt(rho) * factor) / math.sqrt(max(1 - rho, 1e-24))
-    )
-    return chance
+    return special.ndtr((threshold - math.sqrt(rho) * factor) / math.sqrt(max(1 - rho, 1e-24)))
 
 
 def loss_given_failure(mean: float, s: float, r: float, factor: Paths, own: Paths) -> Paths:
     """Return N(G(mean) sqrt(1 + s^2) + s (sqrt(1 - r) Z - sqrt(r) F)), which has that mean."""
     shock = math.sqrt(1 - r) * own - math.sqrt(r) * factor
-    loss: Paths = special.ndtr(special.ndtri(mean) * math.sqrt(1 + s**2) + s * shock)
-    return loss
+    return special.ndtr(special.ndtri(mean) * math.sqrt(1 + s**2) + s * shock)
 
 
 def _plain(grade: str | None) -> str:

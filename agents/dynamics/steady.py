@@ -6,6 +6,7 @@ from pydantic import Field
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.dynamics.base import Dynamics
+from depositsim.agents.machinery.arrays import share
 from depositsim.agents.machinery.units import Rate
 
 
@@ -21,10 +22,9 @@ class SteadyDynamics(Dynamics):
     )
 
     def advance(self, bank: Bank) -> None:
-        sheet, owed_at_start = bank.balance_sheet, sum(bank.profile.claims)
-        if owed_at_start:
-            in_proportion = sheet.liabilities * (bank.profile.assets / owed_at_start)
-            bank.post("earnings", in_proportion - sheet.assets)
+        sheet, owed_at_start = bank.balance_sheet, bank.profile.each(lambda b: sum(b.claims))
+        in_proportion = sheet.liabilities * share(bank.profile.assets, owed_at_start)
+        bank.post("earnings", (in_proportion - sheet.assets) * (owed_at_start > 0))
         self.draw_failures(bank)
         if self.growth:
             bank.operate(growth=bank.model.clock.per_period(self.growth))

@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 from weakref import WeakKeyDictionary
 
 import mesa
 import numpy as np
 
 from depositsim.agents.machinery.html import card
-from depositsim.agents.machinery.own_parameters import Parameter
+from depositsim.agents.machinery.own_parameters import PARAMETER_TABLES, Parameter
 from depositsim.agents.machinery.parts import Registry
-from depositsim.agents.machinery.state import State, copy_states, is_built_in, states_of
+from depositsim.agents.machinery.state import State, is_built_in, states_of
 from depositsim.agents.machinery.streams import Sampling, Stream
 
 if TYPE_CHECKING:
     from depositsim.agents.bank import Bank
-    from depositsim.agents.books.failures import Estate, Failures
+    from depositsim.agents.books.estates import Estate
+    from depositsim.agents.books.failures import Failures
+    from depositsim.agents.books.near_misses import NearMisses
     from depositsim.agents.books.ownership import Ownership
     from depositsim.agents.choice.base import RiskChoice
     from depositsim.agents.choice.outlook import Table
@@ -26,7 +28,8 @@ if TYPE_CHECKING:
     from depositsim.agents.dynamics.base import Dynamics
     from depositsim.agents.economy import Economy
     from depositsim.agents.fund import Fund
-    from depositsim.agents.machinery.arrays import Paths
+    from depositsim.agents.interbank import Interbank
+    from depositsim.agents.machinery.arrays import Figure, Paths
     from depositsim.agents.machinery.clock import Clock
     from depositsim.agents.machinery.memo import Memo
     from depositsim.agents.machinery.units import Unit
@@ -39,7 +42,10 @@ class Behaviour(Protocol):
     dynamics: Dynamics
     risk_choice: RiskChoice
     runs: Runs
-    _memo: Memo
+
+    @property
+    def memo(self) -> Memo:
+        """What has been worked out from these rules."""
 
 
 class Supervisor(Protocol):
@@ -57,8 +63,10 @@ class Surroundings(Protocol):
     sampling: Sampling
     economy: Economy
     ownership: Ownership
+    interbank: Interbank
     unresolved: list[Estate]
     failures: list[Failures]
+    near_misses: NearMisses
 
     @property
     def rules(self) -> Behaviour:
@@ -85,23 +93,19 @@ class Agent(mesa.Agent):  # type: ignore[misc]
     _ids = _IdCounters()
 
     model: Surroundings
-    _books: ClassVar[tuple[str, ...]] = ()
-    """Attributes whose own states are part of the agent's history."""
 
     def __init__(self, model: Surroundings, stable_id: str | Sequence[str]) -> None:
+        """Given several ids, the agent is a cohort, and its arrays have a row for each."""
         super().__init__(model)
         self._stable_id = stable_id
+        rows = () if isinstance(stable_id, str) else (len(stable_id),)
+        self._array_shape = (*rows, len(model.sampling.paths))
         self._streams: dict[str, Stream] = {}
 
     def _start_states(self) -> None:
         """Allocate the declared states. A constructor does this last, as a start may read it."""
         for state in states_of(type(self)):
-            state.allocate(self, len(self.model.sampling.paths))
-
-    def _copy_states(self) -> None:
-        """Take fresh arrays, so that any which were handed out can change no more."""
-        for holder in (self, *(getattr(self, book) for book in self._books)):
-            copy_states(holder)
+            state.allocate(self, self._array_shape)
 
     def _repr_html_(self) -> str:
         paths, title = len(self.model.sampling.paths), repr(self).strip("<>")
@@ -126,11 +130,9 @@ class Agent(mesa.Agent):  # type: ignore[misc]
         """Return a stream for this period alone, from which any number of draws may be taken."""
         return Stream(self.model.sampling, self._stable_id, purpose, str(self.model.clock.period))
 
-    def on_every_path(self, value: float) -> Paths:
+    def on_every_path(self, value: Figure) -> Paths:
         """Return a new array that holds one value on each path."""
-        values = np.empty(len(self.model.sampling.paths))
-        values[:] = value
-        return values
+        return np.full(self._array_shape, value, np.float64)
 
 
 class Replaceable(Agent):
@@ -138,28 +140,16 @@ class Replaceable(Agent):
 
     classes: ClassVar[Registry[Any]]
     """The role's classes, by name."""
-    _parameter_table: ClassVar[str]
-    """The scenario's table for the parameters that those classes declare."""
-    _stepped_by: Any = None
-    """What steps the agent, if it is one of a cohort."""
-    _row_in_cohort = 0
-    """Its place in that."""
+    takes_cohorts: ClassVar[bool] = False
+    """Set this in your own class if its code accepts arrays with a row for each bank."""
 
-    def __init_subclass__(cls, listed: bool = True, **kwargs: Any) -> None:
+    def __init_subclass__(cls, parameter_table: str = "", **kwargs: Any) -> None:
+        """A role names the scenario's table for the parameters that its classes declare."""
         super().__init_subclass__(**kwargs)
         if Replaceable in cls.__bases__:
-            cls.classes = Registry()
+            cls.classes, PARAMETER_TABLES[cls] = Registry(), parameter_table
         ours = [base for base in cls.__mro__[1:] if is_built_in(base)]
         for name, member in vars(cls).items():
             if isinstance(member, State | Parameter) and any(name in vars(base) for base in ours):
                 raise TypeError(f"{ours[0].__name__} already uses the name {name!r}. Pick another.")
-        if listed:
-            cls.classes.add(cls.__name__, cls)
-
-
-R = TypeVar("R", bound=Replaceable)
-
-
-def together(agents: Sequence[R]) -> list[R]:
-    """Return what steps these agents, in order: each cohort once, and any other agent itself."""
-    return list(dict.fromkeys([agent._stepped_by or agent for agent in agents]))
+        cls.classes.add(cls.__name__, cls)

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, TypeVar, cast
+
+T = TypeVar("T")
 
 
 @dataclass
@@ -10,6 +13,8 @@ class Clock:
 
     steps_per_year: int = 1
     period: int = 0
+    turn: int = 0
+    """Counts the passes over the banks. Failures are listed by turn, then in the roster's order."""
 
     @cached_property
     def dt(self) -> float:
@@ -36,6 +41,15 @@ class Clock:
         """How much of the present year will have passed by the end of this period."""
         return ((self.period - 1) % self.steps_per_year + 1) / self.steps_per_year
 
+    def part_of(self, yearly: T) -> T:
+        """Return a period's share of a yearly amount."""
+        return yearly if self.steps_per_year == 1 else cast(Any, yearly) * self.dt
+
     def per_period(self, yearly_rate: float) -> float:
         """Return the rate for one period that compounds to the yearly one."""
         return float((1 + yearly_rate) ** self.dt - 1)
+
+    def in_turn(self, agents: T) -> T:
+        """Begin a pass over some agents, in which banks may fail."""
+        self.turn += 1
+        return agents

@@ -62,8 +62,7 @@ class Tilt:
     def weight(self) -> Paths:
         """Each path's true likelihood so far, over the one that it was drawn with."""
         ratio = np.exp(np.minimum(self._log_ratio, _AS_GOOD_AS_INFINITE))
-        weight: Paths = 1 / (1 + (1 - _UNTILTED) * (ratio - 1))
-        return weight
+        return 1 / (1 + (1 - _UNTILTED) * (ratio - 1))
 
     def shifted(self, shock: Paths, shift: Paths) -> Paths:
         """Return standard normal draws, moved on the chosen paths."""

@@ -25,5 +25,4 @@ class Memo:
         """Return a result, working it out the first time."""
         if key not in self._results:
             self._results[key] = compute()
-        result: T = self._results[key]
-        return result
+        return self._results[key]

@@ -1,4 +1,4 @@
-"""Parameters that a user's bank, company or fund declares, which become keys of the scenario."""
+"""Parameters that a user's own agent declares, which become keys of the scenario."""
 
 from __future__ import annotations
 
@@ -12,12 +12,15 @@ from pydantic import Field, create_model
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import DOLLARS, FRACTION, Money, Rate
 
+PARAMETER_TABLES: dict[type, str] = {}
+"""The scenario's table for each role's parameters."""
+
 
 class Parameter:
     """A setting of your own agent, which scenarios can set, store and sweep.
 
     Declare it in the class, as ``audit_chance: Share = Parameter("10%")``. It reads as the value in
-    force. Its key is ``bank_parameters.audit_chance``, or the like for a company or the fund.
+    force. Its key is ``bank_parameters.audit_chance``, or the like for another agent.
 
     Args:
         default: Its value unless the scenario sets another. With no annotation, it sets the type.
@@ -37,12 +40,12 @@ class Parameter:
     def __get__(self, agent: Any, owner: type) -> Any:
         if agent is None:
             return self
-        return getattr(getattr(agent.model.rules, agent._parameter_table), self._name)
+        return getattr(getattr(agent.model.rules, _table_of(agent)), self._name)
 
     def __set__(self, agent: Any, value: object) -> None:
         raise AttributeError(
             f"{self._name} is a Parameter, which the scenario sets as "
-            f"{agent._parameter_table}.{self._name}. For what changes in a run, declare a State."
+            f"{_table_of(agent)}.{self._name}. For what changes in a run, declare a State."
         )
 
     def field(self) -> tuple[Any, Any]:
@@ -52,6 +55,10 @@ class Parameter:
             self._default, description=self._description, validate_default=True, **self._limits
         )
         return stated or _type_of(self._default), about
+
+
+def _table_of(agent: object) -> str:
+    return next(table for role, table in PARAMETER_TABLES.items() if isinstance(agent, role))
 
 
 def _type_of(default: object) -> Any:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any, get_args
 
 from pydantic import (
@@ -72,6 +73,7 @@ def key_error(key: str, reason: str) -> PydanticCustomError:
     return PydanticCustomError("key", "{key}: {reason}", {"key": key, "reason": reason})
 
 
+@lru_cache(maxsize=4096)
 def declared(field: FieldInfo) -> list[Any]:
     """Return every type and marker in a field's declaration, however deeply nested."""
 

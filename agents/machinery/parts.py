@@ -46,6 +46,8 @@ class Part(Parameters):
 
     kind: ClassVar[str]
     kinds: ClassVar[Registry[Any]]
+    takes_cohorts: ClassVar[bool] = False
+    """Set this in your own part if its code accepts arrays with a row for each bank."""
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import TYPE_CHECKING, Any, Generic, Literal, Self, TypeAlias, TypeVar, overload
+from types import EllipsisType
+from typing import TYPE_CHECKING, Any, Generic, Literal, Self, TypeAlias, TypeVar, cast, overload
 
 import numpy as np
 
-from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.arrays import Figure, Mask, Paths
 
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 
-_ARRAY = np.ndarray
+_NUMBERS = int, float, np.number, np.bool_
 
 UnitName: TypeAlias = Literal["money", "rate"]
 
@@ -41,11 +42,12 @@ class State(Generic[T]):
 
     Args:
         start: A number; true or false; or a function that is given the new agent and returns one.
+            It is ``...`` for a built-in state that its constructor sets.
         unit: ``"money"`` or ``"rate"``, so that tables and plots can write it properly.
         description: What it means.
+        column: Its name in a history, if that is not its own.
+        labels: The words that it stands for, if it is a whole number from 0.
     """
-
-    column: HistoryColumn | None
 
     @overload
     def __init__(
@@ -54,17 +56,37 @@ class State(Generic[T]):
     @overload
     def __init__(
         self: State[Paths],
-        start: float | Callable[[Any], Paths | float],
+        start: float | Callable[[Any], Figure],
         unit: UnitName | None = None,
         description: str = "",
+        *,
+        column: str = "",
     ) -> None: ...
-    def __init__(self, start: Any, unit: UnitName | None = None, description: str = "") -> None:
-        if not (callable(start) or isinstance(start, int | float | np.number | np.bool_)):
+    @overload
+    def __init__(
+        self,
+        start: EllipsisType | int = ...,
+        unit: UnitName | None = None,
+        description: str = "",
+        *,
+        column: str = "",
+        labels: Sequence[str] = (),
+    ) -> None: ...
+    def __init__(
+        self,
+        start: Any = ...,
+        unit: UnitName | None = None,
+        description: str = "",
+        *,
+        column: str = "",
+        labels: Sequence[str] = (),
+    ) -> None:
+        if not (start is ... or callable(start) or isinstance(start, _NUMBERS)):
             raise TypeError(f"A State starts as a number, a bool or a function, not as {start!r}.")
         if unit not in (None, "money", "rate"):
             raise TypeError(f'A State\'s unit is "money", "rate" or None, not {unit!r}.')
         self.start = start
-        self.column = HistoryColumn(unit=unit, description=description)
+        self.column = HistoryColumn(column, unit, description, labels)
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
@@ -78,42 +100,43 @@ class State(Generic[T]):
         def __get__(self, holder: object, owner: type) -> T: ...
         def __get__(self, holder: object, owner: type) -> Self | T: ...
 
-    def __set__(self, holder: object, value: T | float) -> None:
-        """Keep an array's length and type, since compiled loops rely on both."""
-        values, name = holder.__dict__, self.name
-        old = values.get(name)
-        if type(old) is _ARRAY:
-            alike = type(value) is _ARRAY and value.dtype is old.dtype and value.shape == old.shape
-            if not alike and old.ndim == 1:
-                values[name] = np.broadcast_to(np.asarray(value, old.dtype), old.shape).copy()
-                return
-        values[name] = value
+    def __set__(self, holder: Any, value: T | float) -> None:
+        """Keep an array's shape and type. A single figure gets them with its first array."""
+        values, kept = holder.__dict__, cast(Any, value)
+        old = values.get(self.name)
+        if type(old) is np.ndarray:
+            if type(kept) is not np.ndarray or (kept.shape, kept.dtype) != (old.shape, old.dtype):
+                kept = np.full(old.shape, kept, old.dtype)
+        elif old is not None and isinstance(kept, np.ndarray):
+            kept = holder.on_every_path(kept)
+        values[self.name] = kept
 
-    def allocate(self, agent: object, paths: int) -> None:
-        """Give a new agent its starting value."""
+    def allocate(self, agent: Any, paths: int | tuple[int, ...]) -> None:
+        """Give a new agent, or a new book, its starting value."""
+        if self.start is ...:
+            if self.name not in vars(agent):
+                raise TypeError(f"The State {self.name!r} has no start. Give it one, such as 0.0.")
+            return
         if self.name in vars(agent):
             raise TypeError(
                 f"{type(agent).__name__} already uses the name {self.name!r}. Rename the State."
             )
         start = np.asarray(self.start(agent) if callable(self.start) else self.start)
-        kind = np.bool_ if start.dtype == np.bool_ else np.float64
-        setattr(agent, self.name, np.broadcast_to(start.astype(kind), paths).copy())
+        kind = bool if start.dtype == bool else np.int8 if self.column.labels else np.float64
+        setattr(agent, self.name, np.full(paths, start, kind))
 
 
-class Entry(State[T]):
-    """A state that its holder's constructor sets. It is recorded if it has a description."""
+class Book:
+    """Some of an agent's states that belong together, such as what examiners found in a bank."""
 
-    def __init__(
-        self,
-        description: str = "",
-        unit: UnitName | None = None,
-        column: str = "",
-        labels: Sequence[str | None] = (),
-    ) -> None:
-        self.column = HistoryColumn(column, unit, description, labels) if description else None
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.shape = shape
+        for state in states_of(type(self)):
+            state.allocate(self, shape)
 
-    def allocate(self, agent: object, paths: int) -> None:
-        pass
+    def on_every_path(self, value: Figure) -> Paths:
+        """Return a new array that holds a figure on each path."""
+        return np.full(self.shape, value, np.float64)
 
 
 def recorded(
@@ -158,13 +181,13 @@ def states_of(cls: type) -> tuple[State[Any], ...]:
 
 @per_class
 def columns_of(cls: type) -> tuple[HistoryColumn, ...]:
-    """Return the columns of history that a class declares or inherits."""
+    """Return a class's columns of history. A built-in state is one only if it is described."""
     columns = {}
     for base in cls.__mro__[::-1]:
         for name, member in vars(base).items():
             column = getattr(getattr(member, "fget", member), "column", None)
-            if isinstance(column, HistoryColumn):
-                own = not is_built_in(base)
+            own = not is_built_in(base)
+            if isinstance(column, HistoryColumn) and (own or column.description):
                 columns[name] = replace(column, name=column.name or name, attribute=name, own=own)
     return tuple(columns.values())
 

@@ -4,20 +4,18 @@ Paths come in fixed blocks, and a stream always draws for the whole of a block a
 paths that its world holds. So path k meets the same shocks alone as among thousands.
 """
 
-import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.random_numbers import (
-    LINES,
-    fill_with_normals,
-    fill_with_uniforms,
-    seeded,
-)
+from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.random_numbers import generator, normals
 
 
 @dataclass(frozen=True)
@@ -29,17 +27,9 @@ class Sampling:
     block_size: int
 
     @cached_property
-    def blocks(self) -> list[tuple[int, int, slice | None]]:
-        """Each block that the paths touch, its first path that is held, and where those go."""
-        first, end, size = self.paths.start, self.paths.stop, self.block_size
-        touched = range(first // size, (end - 1) // size + 1)
-        if len(touched) == 1:
-            return [(touched[0], first % size, None)]
-        starts = [max(block * size, first) for block in touched]
-        return [
-            (block, start % size, slice(start - first, (block + 1) * size - first))
-            for block, start in zip(touched, starts, strict=True)
-        ]
+    def blocks(self) -> range:
+        """The blocks that the paths touch."""
+        return range(self.paths[0] // self.block_size, self.paths[-1] // self.block_size + 1)
 
 
 class Stream:
@@ -49,31 +39,59 @@ class Stream:
     policies meet the same shocks, and any path can be replayed alone.
     """
 
-    __slots__ = ("_block_size", "_blocks", "_rows", "_shape")
-
     def __init__(self, sampling: Sampling, owner: str | Sequence[str], *names: str) -> None:
         """Given several owners, as by a cohort, a draw has a row of each one's own numbers."""
-        owners = [owner] if isinstance(owner, str) else owner
-        self._rows = slice(None) if owners is owner else 0
-        texts = ("\0".join((each, *names)).encode() for each in owners)
-        digests = b"".join(hashlib.blake2b(text, digest_size=16).digest() for text in texts)
-        keys = np.frombuffer(digests, "<u4").reshape(len(owners), -1)
-        self._shape, self._block_size = (len(owners), len(sampling.paths)), sampling.block_size
-        self._blocks = [
-            (seeded(sampling.seed, block, keys), first, place)
-            for block, first, place in sampling.blocks
-        ]
+        self._sampling, self._names = sampling, names
+        self._owners = [owner] if isinstance(owner, str) else owner
+        self._rows = 0 if isinstance(owner, str) else slice(None)
+        self._resting: Collection[int] = ()
+        self._generators: dict[int, np.random.Generator] = {}
 
     def normal(self) -> Paths:
         """Draw a standard normal number for each path."""
-        return self._draw(fill_with_normals, LINES)
+        size = self._sampling.block_size
+        words = self._room(count := size // 2 + 1, np.uint64)
+        for row, source in self._sources():
+            words[row] = source.bit_generator.random_raw(count)
+        return normals(self._held(words.view(np.uint32)[:, :size]))
 
     def uniform(self) -> Paths:
         """Draw a number in [0, 1) for each path."""
-        return self._draw(fill_with_uniforms)
+        drawn = self._room(self._sampling.block_size, np.float64)
+        for row, source in self._sources():
+            source.random(out=drawn[row])
+        held = self._held(drawn)
+        return held if held.size == drawn.size else held.copy()
 
-    def _draw(self, fill: Callable[..., None], *tables: Paths) -> Paths:
-        drawn = np.empty(self._shape)
-        for states, first, place in self._blocks:
-            fill(states, self._block_size, first, drawn[:, place] if place else drawn, *tables)
-        return drawn[self._rows]
+    @contextmanager
+    def only(self, owners: Mask | bool) -> Iterator[None]:
+        """Draw for just some of a cohort's rows. The others' uniform numbers read as 1."""
+        self._resting = set(np.flatnonzero(~np.broadcast_to(owners, (len(self._owners), 1))))
+        try:
+            yield
+        finally:
+            self._resting = ()
+
+    def _room(self, length: int, kind: type) -> NDArray[Any]:
+        """Return a table with a row for each owner's draws in each block."""
+        shape = len(self._owners) * len(self._sampling.blocks), length
+        return np.ones(shape, kind) if self._resting else np.empty(shape, kind)
+
+    def _sources(self) -> Iterable[tuple[int, np.random.Generator]]:
+        """Return each row of that table that is to be filled, with its generator."""
+        made, blocks = self._generators, self._sampling.blocks
+        if len(made) == len(self._owners) * len(blocks) and not self._resting:
+            return made.items()
+        wanted = []
+        for row, (owner, block) in enumerate(product(self._owners, blocks)):
+            if row // len(blocks) not in self._resting:
+                if row not in made:
+                    name = "\0".join((owner, *self._names))
+                    made[row] = generator(self._sampling.seed, block, name)
+                wanted.append((row, made[row]))
+        return wanted
+
+    def _held(self, table: NDArray[Any]) -> NDArray[Any]:
+        paths = self._sampling.paths
+        first = paths.start % self._sampling.block_size
+        return table.reshape(len(self._owners), -1)[self._rows, first : first + len(paths)]

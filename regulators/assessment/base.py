@@ -10,7 +10,7 @@ from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import INSURED, UNINSURED
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.fund import Fund
-from depositsim.agents.machinery.arrays import Paths, share
+from depositsim.agents.machinery.arrays import Figure, Paths, share
 from depositsim.agents.machinery.parts import Part
 from depositsim.regulators.assessment.risk_pricing import RiskPricing
 
@@ -40,18 +40,18 @@ class Assessment(Part):
         if rule.premium_due is Assessment.premium_due and rule.rate_for is Assessment.rate_for:
             raise ValueError(f"{rule.__name__} charges nothing. Give it premium_due or rate_for.")
 
-    def premium_due(self, fund: Fund) -> Paths | float:
+    def premium_due(self, fund: Fund) -> Figure:
         """Return the industry's premium in dollars, for open banks to share by their bases."""
         return 0.0
 
-    def rate_for(self, bank: Bank, fund: Fund) -> Paths | float:
+    def rate_for(self, bank: Bank, fund: Fund) -> Figure:
         """Return one bank's premium over its base."""
         return bank.model.economy.shared(
             "the industry's rate",
             lambda: share(np.asarray(self.premium_due(fund)), fund.assessment_base),
         )
 
-    def quote(self, bank: Bank) -> Paths | float:
+    def quote(self, bank: Bank) -> Figure:
         """Return the rate that a bank expects, when it chooses its risk.
 
         The bank has a path for each capital ratio. A rule that quotes nothing sways no choice.
@@ -63,11 +63,11 @@ class Assessment(Part):
         part, deduction = self.base_terms(bank)
         return np.maximum(part - deduction / np.maximum(bank.balance_sheet.liabilities, 1e-9), 1e-9)
 
-    def base_terms(self, bank: Bank) -> tuple[Paths | float, float]:
+    def base_terms(self, bank: Bank) -> tuple[Figure, Figure]:
         """Return the share of a bank's liabilities that is in its base, and a sum to deduct."""
         sheet = bank.balance_sheet
         if self.base == "assets_less_capital":
-            return 1.0, bank.profile.capital_adjustment
+            return 1.0, bank.portfolio.capital_adjustment
         if self.base == "liabilities":
             return 1.0, 0.0
         uninsured = sheet.share_of(UNINSURED) if self.base == "domestic_deposits" else 0.0

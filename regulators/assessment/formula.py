@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
-from depositsim.agents.books.profile import Holdings
+from depositsim.agents.books.portfolio import Portfolio
 from depositsim.agents.fund import Fund
-from depositsim.agents.machinery.arrays import Indices, Paths
+from depositsim.agents.machinery.arrays import Figure, Indices, Paths
 from depositsim.agents.machinery.units import LargeSum, Share
 from depositsim.regulators.assessment.schedule import ScheduleAssessment
 
@@ -44,31 +44,31 @@ _BY_CATEGORY = np.array([1.0, 3.0, 4.0, 5.0, 5.0])
 class Measures(NamedTuple):
     """What the formula reads. The first six are in percent."""
 
-    leverage: Paths | float
-    income_before_tax: Paths | float
-    nonperforming: Paths | float
-    foreclosed: Paths | float
-    brokered: float
-    growth: float
-    loan_mix: float
-    rating: Paths | float
+    leverage: Figure
+    income_before_tax: Figure
+    nonperforming: Figure
+    foreclosed: Figure
+    brokered: Figure
+    growth: Figure
+    loan_mix: Figure
+    rating: Figure
 
 
 def basis_points(bank: Measures, step: Indices | int) -> Paths:
     """Return the rate: a constant plus each measure times its multiplier, within the range."""
     terms = bank._replace(
         income_before_tax=np.clip(bank.income_before_tax, -25, 3),
-        brokered=max(bank.brokered - 10, 0),
-        growth=max(bank.growth - 10, 0),
+        brokered=np.maximum(bank.brokered - 10, 0),
+        growth=np.maximum(bank.growth - 10, 0),
     )
     rate = sum(m * x for m, x in zip(_MULTIPLIERS[step].T, (1, *terms), strict=True))
-    held: Paths = np.clip(rate, *_RANGES[step, np.digitize(bank.rating, (2.5, 3.5))].T)
-    return held
+    limits = _RANGES[step, np.digitize(bank.rating, (2.5, 3.5))]
+    return np.clip(rate, limits[..., 0], limits[..., 1])
 
 
-def loan_mix(held: Holdings) -> float:
+def loan_mix(held: Portfolio) -> Figure:
     """Return the index: each kind of loan, in percent of assets, times its weight."""
-    return float(sum(100 * getattr(held, kind) * weight for kind, weight in _LOAN_WEIGHTS.items()))
+    return sum((100 * getattr(held, kind) * weight for kind, weight in _LOAN_WEIGHTS.items()), 0.0)
 
 
 class SmallBankAssessment(ScheduleAssessment):
@@ -107,30 +107,30 @@ class SmallBankAssessment(ScheduleAssessment):
         )
 
     def rate_for(self, bank: Bank, fund: Fund) -> Paths:
-        if bank.profile.assets_each >= self.small_below:
-            return super().rate_for(bank, fund)
         step, extra = bank.model.economy.shared("the step", lambda: self._step_and_extra(fund))
-        first_year = bank.model.clock.year <= 1
-        return np.minimum(self._rate(bank, step, first_year) + extra, self.max_rate)
+        rate = self._rate(bank, step, first_year=bank.model.clock.year <= 1) + extra
+        return self._by_size(bank, rate, super().rate_for(bank, fund))
 
     def quote(self, bank: Bank) -> Paths:
-        if bank.profile.assets_each >= self.small_below:
-            return super().quote(bank)
-        return np.minimum(self._rate(bank, 0, first_year=False), self.max_rate)
+        return self._by_size(bank, self._rate(bank, 0, first_year=False), super().quote(bank))
+
+    def _by_size(self, bank: Bank, by_formula: Paths, by_schedule: Paths) -> Paths:
+        small = bank.portfolio.assets_each < self.small_below
+        return np.where(small, np.minimum(by_formula, self.max_rate), by_schedule)
 
     def _rate(self, bank: Bank, step: Indices | int, first_year: bool) -> Paths:
-        portfolio, figures = bank.portfolio, bank.profile.figures
+        portfolio, each = bank.portfolio, bank.profile.each
         income = np.maximum(portfolio.net_income, portfolio.net_income / (1 - self.tax_rate))
         late = portfolio.nonaccrual_loans + portfolio.past_due_loans
-        rating = figures.get("examiner_rating", self.usual_rating)
+        rating = each(lambda b: b.figures.get("examiner_rating", self.usual_rating))
         measures = Measures(
             100 * bank.observed_capital_ratio,
             100 * income,
             100 * late,
             100 * (portfolio.bad_loans - late),
-            100 * portfolio.start.brokered_deposits,
-            100 * figures.get("asset_growth", 0.0) * first_year,
-            loan_mix(portfolio.start),
+            100 * portfolio.brokered_deposits,
+            100 * each(lambda b: b.figures.get("asset_growth", 0.0)) * first_year,
+            loan_mix(portfolio),
             np.maximum(rating, _BY_CATEGORY[bank.standing.category]),
         )
         return basis_points(measures, step) / 10_000

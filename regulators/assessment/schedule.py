@@ -3,13 +3,11 @@
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.fund import Fund
 from depositsim.agents.machinery.arrays import Indices, Paths, share
-from depositsim.agents.machinery.loops import Shared, loop
 from depositsim.agents.machinery.units import Rate
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.assessment.scored import Premium
@@ -81,19 +79,16 @@ class ScheduleAssessment(Assessment):
 
     def rate_for(self, bank: Bank, fund: Fund) -> Paths:
         rates = bank.model.economy.shared("the schedule", lambda: self._rates(fund))
-        picked = np.empty(bank.active.shape)
-        _by_category(picked, rates, bank.standing.category)
-        return picked
+        paths, categories = rates.shape
+        return rates.take(categories * np.arange(paths) + bank.standing.category)
 
     def quote(self, bank: Bank) -> Paths:
-        rates: Paths = np.minimum(np.take(self.rates[0], bank.standing.category), self.max_rate)
-        return rates
+        return np.minimum(np.take(self.rates[0], bank.standing.category), self.max_rate)
 
     def _rates(self, fund: Fund) -> Paths:
-        """Return a row per category and a column per path, going by the opening balance."""
+        """Return a row per path and a column per category, going by the opening balance."""
         row, extra = self._step_and_extra(fund)
-        rates: Paths = np.minimum(np.array(self.rates)[row].T + extra, self.max_rate)
-        return np.ascontiguousarray(rates)
+        return np.minimum(np.array(self.rates)[row] + extra[:, None], self.max_rate)
 
     def _step_and_extra(self, fund: Fund) -> tuple[Indices, Paths]:
         """Return the row of the schedule that is in force, and what every bank pays on top."""
@@ -111,9 +106,3 @@ class ScheduleAssessment(Assessment):
         years_left = self.restoration_years - fund.years_below(self.minimum_ratio)
         due: Paths = np.maximum(shortfall, 0) * (gap > 0)
         return due / np.maximum(years_left, fund.model.clock.dt)
-
-
-@loop
-def _by_category(picked: Paths, rates: Shared, category: NDArray[np.int8]) -> None:
-    for i in range(len(category)):
-        picked[i] = rates[np.uint8(category[i]), i]

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from depositsim.agents.bank import Bank
+from depositsim.agents.books.portfolio import MIX
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.fund import Fund
 from depositsim.agents.machinery.arrays import Paths
@@ -22,7 +23,7 @@ _MOVING: dict[str, Callable[[Bank], Paths | float]] = {
     "bad_loan_ratio": lambda bank: bank.portfolio.bad_loans,
     "return_on_assets": lambda bank: bank.portfolio.net_income,
 }
-"""The measures that follow a bank through the run. Any other stays as its table gives it."""
+"""These follow a bank through the run, as its holdings do. Others stay as its table has them."""
 
 _Level: TypeAlias = Annotated[float, BeforeValidator(FRACTION.read)]
 
@@ -65,10 +66,13 @@ class Indicator(Parameters):
 
     def score(self, bank: Bank) -> Paths:
         """Return (level - best) / (worst - best), within 0 and 1."""
-        moving = _MOVING.get(self.measure)
-        level = self.level(bank.profile) if moving is None else moving(bank)
-        score: Paths = np.clip((level - self.best) / (self.worst - self.best), 0, 1)
-        return score
+        if self.measure in _MOVING:
+            level = _MOVING[self.measure](bank)
+        elif self.measure in MIX:
+            level = getattr(bank.portfolio, self.measure)
+        else:
+            level = bank.profile.each(self.level)
+        return np.clip((level - self.best) / (self.worst - self.best), 0, 1)
 
     def level(self, bank: Profile) -> float:
         """Return a bank's level in its table; NaN if it has none."""

@@ -77,8 +77,7 @@ class OrderedLogit(Parameters):
     def fails_within(self, ratios: Ratios) -> Paths:
         """Return the chance of failing within each number of years: a row per year."""
         index = sum(slope * ratios[name] for name, slope in (*self.slopes, *self.further.items()))
-        chances: Paths = special.expit(np.add.outer(self.intercepts, index))
-        return chances
+        return special.expit(np.add.outer(self.intercepts, index))
 
 
 def ratios(

@@ -128,7 +128,7 @@ class LogitEarlyWarning(EarlyWarning):
             assets=bank.balance_sheet.assets
             * (1e9 / bank.profile.reference_size / bank.profile.members),
             capital=bank.observed_capital_ratio,
-            loans=portfolio.start.loans,
+            loans=portfolio.loans,
             nonaccrual=portfolio.nonaccrual_loans,
             past_due=portfolio.past_due_loans,
             income=portfolio.net_income,
@@ -141,8 +141,8 @@ class LogitEarlyWarning(EarlyWarning):
 
 
 def _further_ratios(bank: Bank) -> logit.Ratios:
-    """Return those ratios. All but capital stay as the bank started."""
-    held = bank.portfolio.start
+    """Return those ratios. Subordinated debt keeps the share of assets that it started with."""
+    held = bank.portfolio
     return logit.further_ratios(
         capital=bank.observed_capital_ratio,
         loans=held.loans,
@@ -154,16 +154,13 @@ def _further_ratios(bank: Bank) -> logit.Ratios:
 
 
 def risk_index(bank: Bank) -> Paths:
-    """Return the FDIC's 1986 index (Wang 1991, chapter 2), whose ratios are in percent of assets.
-
-    Restructured loans and charge-offs stay at the figures that the bank started with.
-    """
+    """Return the FDIC's 1986 index (Wang 1991, chapter 2), on ratios in percent of assets."""
     portfolio = bank.portfolio
     return 0.818 + 100 * (
         -0.151 * bank.observed_capital_ratio
         + 0.211 * portfolio.past_due_loans
         + 0.265 * portfolio.nonaccrual_loans
-        + 0.177 * portfolio.start.restructured_loans
-        + 0.151 * portfolio.start.net_charge_offs
+        + 0.177 * portfolio.restructured_loans
+        + 0.151 * portfolio.net_charge_offs
         - 0.347 * portfolio.net_income
     )

@@ -1,7 +1,8 @@
 """Labels that say where a scenario's inputs come from."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from itertools import accumulate
 from typing import Any, Literal
 
 from pydantic import Field
@@ -48,14 +49,13 @@ def changed(base: Document, changes: Mapping[str, Any]) -> Document:
     inherited, own = base.get("inputs", {}), changes.get("inputs", {})
     if not isinstance(inherited, Mapping) or not isinstance(own, Mapping):
         return {**result, "inputs": own or inherited}
-    before, after = _comparable(base), _comparable(result)
-    altered = [key for key in after if after[key] != before.get(key)]
+    before, after = _leaves(base), _leaves(result)
+    altered = [key for key in after if not _same(after[key], before.get(key))]
     swapped = [key.removesuffix(".kind") for key in altered if key.endswith(".kind")]
+    gone, replaced = _within(before) - _within(after), {*altered, *swapped}
 
     def outdated(labelled: str) -> bool:
-        held, holds = (any(covers(labelled, key) for key in keys) for keys in (before, after))
-        gone = held and not holds
-        return gone or any(covers(key, labelled) for key in (*altered, *swapped))
+        return labelled in gone or not replaced.isdisjoint(_within([labelled]))
 
     labels = {labelled: label for labelled, label in inherited.items() if not outdated(labelled)}
     for key in altered:
@@ -66,9 +66,18 @@ def changed(base: Document, changes: Mapping[str, Any]) -> Document:
     return {**result, "inputs": {**labels, **own}}
 
 
-def _comparable(document: Document) -> dict[str, Any]:
+def _leaves(document: Document) -> dict[str, Any]:
     values = leaves({key: value for key, value in document.items() if key != "inputs"})
-    return {key: _plain(getattr(value, "kind", value)) for key, value in values.items()}
+    return {key: getattr(value, "kind", value) for key, value in values.items()}
+
+
+def _within(keys: Iterable[str]) -> set[str]:
+    """Return some keys, and every table that holds one."""
+    return {table for key in keys for table in accumulate(key.split("."), "{}.{}".format)}
+
+
+def _same(one: Any, other: Any) -> bool:
+    return one is other or bool(_plain(one) == _plain(other))
 
 
 def _plain(value: Any) -> Any:

@@ -16,7 +16,9 @@ Document: TypeAlias = dict[str, Any]
 UNSET = "unset"
 """As a value, takes back a key that was set earlier. TOML has no null."""
 
-OWN_TABLES = {f"{agent}_class": f"{agent}_parameters" for agent in ("bank", "company", "fund")}
+OWN_TABLES = {
+    f"{agent}_class": f"{agent}_parameters" for agent in ("bank", "company", "fund", "regulator")
+}
 """Each key that names an agent's class, with the table of that class's own parameters."""
 
 # Two ways to say one thing: setting either takes back the other.

@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Self
 
+import numpy as np
 import pandas as pd
 import scipy
 from pydantic import Field, create_model, model_validator
@@ -46,6 +47,8 @@ class Roster:
     gaps: tuple[Gap, ...] = ()
     """The figures that the table lacked."""
     past_mergers: tuple[PastMerger, ...] = ()
+    insured_before_change: float | None = None
+    """Their insured deposits under the present cover, if the scenario starts with another."""
     memo: Memo = field(default_factory=Memo, init=False, repr=False)
 
     @property
@@ -183,7 +186,9 @@ class Industry(Parameters):
             )
         banks = parents.with_figures_once(grouping.at_market_value(banks), table.source)
         banks, past, later = self._regroup(banks)
-        rows = banks.astype(object).where(banks.notna(), None).to_dict("records")
+        cells = banks.astype(object).where(banks.notna(), None).to_numpy().tolist()
+        headings = list(banks)
+        rows = (dict(zip(headings, row, strict=True)) for row in cells)
         extra = {
             str(heading): [None if cell is pd.NA else cell for cell in column.tolist()]
             for heading, column in table.extra.items()
@@ -191,7 +196,11 @@ class Industry(Parameters):
         profiles = (
             _profile(place, row, extra, self.reference_size) for place, row in enumerate(rows)
         )
-        return Roster(tuple(profiles), later, tuple(notes), share_of_table, gaps, past)
+        before = None
+        if self.coverage_change or (self.cover is not None and self.cover.changes):
+            unchanged = self.model_copy(update={"coverage_change": 0.0, "cover": None})
+            before = unchanged.roster(table).insured_deposits
+        return Roster(tuple(profiles), later, tuple(notes), share_of_table, gaps, past, before)
 
     def _regroup(
         self, banks: pd.DataFrame
@@ -223,15 +232,15 @@ class Industry(Parameters):
             notes.add(
                 "assumed", banks[banks["loans"].isna()], "the loans of industry.typical_bank", banks
             )
-        lending = (banks["loans"] / banks["assets"] / (typical["loans"] or 1)).fillna(1)
+        lending = (banks["loans"] / banks["assets"] / (typical["loans"] or 1)).fillna(1).to_numpy()
+        assets = banks["assets"].to_numpy()
         for item in (name for name in HOLDINGS if not COLUMNS[name].inferred):
             usual = typical.get(item, 0.0) * (lending if item.endswith("_loans") else 1)
-            if item not in FLOWS:
-                beyond = (banks[item] < 0) | (banks[item] > banks["assets"])
+            given = banks[item].to_numpy()
+            filled = np.where(np.isnan(given), usual * assets, given)
+            if item not in FLOWS and (beyond := (given < 0) | (given > assets)).any():
                 notes.add("repaired", banks[beyond], f"{item} kept between 0 and assets", banks)
-            banks[item] = banks[item].fillna(usual * banks["assets"])
-            if item not in FLOWS:
-                banks[item] = banks[item].clip(0, banks["assets"])
+            banks[item] = filled if item in FLOWS else filled.clip(0, assets)
         if banks["tier1_capital"].notna().any():
             notes.add(
                 "assumed", banks[banks["tier1_capital"].isna()], "tier 1 capital is equity", banks

@@ -29,7 +29,10 @@ def sampled(roster: Roster, largest: int = LARGEST, groups: int = GROUPS) -> Ros
         picked = rest[group[shares.searchsorted(rng.random())]]
         kept.append(_scaled(picked, float(assets[group].sum()), len(group)))
     kept.sort(key=lambda bank: bank.position)
-    return replace(roster, banks=tuple(replace(b, position=n) for n, b in enumerate(kept)))
+    sample = replace(roster, banks=tuple(replace(b, position=n) for n, b in enumerate(kept)))
+    if (before := roster.insured_before_change) is not None:
+        before = before * sample.insured_deposits / roster.insured_deposits
+    return replace(sample, insured_before_change=before)
 
 
 def _traits(banks: Sequence[Profile]) -> Paths:

@@ -13,7 +13,7 @@ from depositsim.plots import banking_system, style
 from depositsim.plots.histories import losers
 from depositsim.results import estimates
 from depositsim.results.outcomes import weights_of
-from depositsim.results.result import Result
+from depositsim.results.result import Result, by_path_and_year
 from depositsim.scenarios.scenario import Scenario
 
 Chart = Any
@@ -88,7 +88,7 @@ def fan(result: Result, domain: tuple[float, float] | None = None) -> Chart:
 
 def fan_table(result: Result) -> pd.DataFrame:
     """Return the quantiles that the fan draws, by year."""
-    ratios, weights = result._by_path_and_year("reserve_ratio"), weights_of(result.by_path)
+    ratios, weights = by_path_and_year(result, "reserve_ratio"), weights_of(result.by_path)
     columns = {
         f"q{n}": [estimates.quantile(year, weights, level=level).value for year in ratios.T]
         for n, level in enumerate(_QUANTILES.values())

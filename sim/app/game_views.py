@@ -10,7 +10,7 @@ from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import FRACTION, percent
 from depositsim.app import charts, debrief_view, widgets
 from depositsim.game.cases import CASES
-from depositsim.game.game import Game
+from depositsim.game.game import Game, as_bytes, behind, from_bytes
 from depositsim.game.moves import EXAMINATIONS
 from depositsim.history.history import History
 from depositsim.presentation.headlines import headlines
@@ -46,7 +46,7 @@ def play() -> None:
         if not game.over:
             _levers(game)
         name = f"game-{game.case}-seed-{game.seed}.json"
-        st.download_button("Save the game", game._as_bytes(), name, on_click="ignore")
+        st.download_button("Save the game", as_bytes(game), name, on_click="ignore")
         st.button("Leave this game", on_click=st.session_state.pop, args=("game", None))
     if game.over:
         debrief_view.show(game)
@@ -66,7 +66,7 @@ def _choose() -> None:
         _begin(Game(case.name, seed))
     elif file is not None:
         try:
-            _begin(Game._from_bytes(file.getvalue(), file.name))
+            _begin(from_bytes(file.getvalue(), file.name))
         except InputError as error:
             st.error(widgets.plain(str(error)))
     left, right = st.columns([2, 1], gap="large")
@@ -87,7 +87,8 @@ def _key(*names: object) -> str:
 
 
 def _levers(game: Game) -> None:
-    now, money = game._levers, game._world.money
+    world, now = behind(game)
+    money = world.money
     limits = sorted({*_LIMITS, *([] if isinstance(now.cover, str) else [now.cover])})
     st.select_slider(
         "Premium, on deposits",
@@ -128,7 +129,7 @@ def _next_year(game: Game, year: int) -> None:
 
 
 def _year(game: Game) -> None:
-    history, banks, books = game._world.history, game.banks, game.fund
+    history, banks, books = behind(game)[0].history, game.banks, game.fund
     money, now = history.scenario.money, books.iloc[-1]
     st.subheader(f"{CASES[game.case].title}: year {game.year} of {game.years}", anchor=False)
     figures = {
@@ -173,7 +174,7 @@ def _watch_list(game: Game, weak: pd.DataFrame) -> None:
     if weak.empty:
         widgets.say("No bank has 5% capital or less, as far as you know.")
         return
-    widths, money = [*_COLUMNS.values(), 3], game._world.money
+    widths, money = [*_COLUMNS.values(), 3], behind(game)[0].money
     for column, heading in zip(st.columns(widths), [*_COLUMNS, "Your decision"], strict=True):
         column.caption(heading)
     ratios = ("capital", "market_capital", "bad_loans", "uninsured", "failure_risk")

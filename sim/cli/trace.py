@@ -32,7 +32,7 @@ def trace(
 ) -> None:
     """Replay one path of a saved result, as a ledger and a list of events."""
     from depositsim.presentation import displays, narrative, story
-    from depositsim.results.result import open_result
+    from depositsim.results.result import open_result, replay_of
     from depositsim.scenarios.tables.identifiers import find
 
     if bank is not None and company is not None:
@@ -41,7 +41,9 @@ def trace(
     if bank is not None:
         bank = find(bank, zip(result.banks["id"], result.banks["name"], strict=True))
     tells_all = (everything or as_json) and bank is None and company is None
-    history = result._replay(path, None if tells_all else _needed(result.scenario, bank, company))
+    history = replay_of(
+        result, path, None if tells_all else _needed(result.scenario, bank, company)
+    )
     one = None if bank is None else history.bank(bank)
     owner = None if company is None else history.company(company)
     if as_json:
@@ -73,6 +75,8 @@ def trace(
 
 def _needed(scenario: Scenario, bank: str | None, company: str | None) -> set[str] | None:
     """Return the banks whose own history will be told, or ``None`` for all."""
+    from depositsim.agents.books.profile import owners_name
+
     banks = scenario.roster.banks
     if len(banks) <= _FEW_BANKS or scenario.roster.mergers:
         return None
@@ -82,7 +86,7 @@ def _needed(scenario: Scenario, bank: str | None, company: str | None) -> set[st
     owners = {
         each.holding_company
         for each in banks
-        if company in (each.id, each.holding_company) or wanted in each._owners_name.casefold()
+        if company in (each.id, each.holding_company) or wanted in owners_name(each).casefold()
     } - {None}
     return {each.id for each in banks if each.holding_company in owners} or None
 

@@ -154,38 +154,32 @@ class Game:
     def save(self, file: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Store the game so far as a .json file, to go on with it or to hand it in."""
         check_file(Path(file), overwrite, (".json",))
-        write_bytes(self._as_bytes(), Path(file), overwrite)
+        write_bytes(as_bytes(self), Path(file), overwrite)
 
     @classmethod
     def open(cls, file: str | os.PathLike[str]) -> Game:
         """Replay a saved game, and check that every year comes out as it did."""
-        return cls._from_bytes(saved.read(Path(file)), str(file))
+        return from_bytes(saved.read(Path(file)), str(file), cls)
 
-    def _as_bytes(self) -> bytes:
-        return saved.written(self.case, self.seed, self._world.config, self._turns, self._balances)
-
-    @classmethod
-    def _from_bytes(cls, data: bytes, source: str) -> Game:
+    def _resume(self, data: bytes, source: str) -> None:
         stored, scenario = saved.parsed(data, source)
-        game = cls.__new__(cls)
         try:
-            game._begin(stored.case, stored.seed, scenario)
+            self._begin(stored.case, stored.seed, scenario)
             for year in stored.years:
-                game.play(**dict(year.levers), close=year.close, assist=year.assist)
-                if abs(game._balances[-1] - year.balance) > 1e-9 * scenario.roster.insured_deposits:
-                    raise InputError(f"Year {game.year} does not end as the file says.")
+                self.play(**dict(year.levers), close=year.close, assist=year.assist)
+                if abs(self._balances[-1] - year.balance) > 1e-9 * scenario.roster.insured_deposits:
+                    raise InputError(f"Year {self.year} does not end as the file says.")
         except InputError as error:
             raise InputError(
                 f"{source}: this game does not replay. {error} The file has been edited, or needs "
                 f"the version that wrote it, depositsim {stored.package_version}."
             ) from None
-        return game
 
     def _seen(self, bank: Bank) -> dict[str, Any]:
         economy, sheet, standing = self._world.economy, bank.balance_sheet, bank.standing
         sold, capital = bank.portfolio.securities_sold, standing.capital_ratio.item()
         unrealised = max(
-            economy.unrealised_loss(bank.profile, sold, economy.securities_loss).item(), 0
+            economy.unrealised_loss(bank.portfolio, sold, economy.securities_loss).item(), 0
         )
         insured, uninsured = sheet.claims[[INSURED, UNINSURED], 0]
         score = standing.score
@@ -212,3 +206,23 @@ class Game:
                     f"bank with {_WEAK:.0%} capital or less can be closed or assisted."
                 )
         return tuple(dict.fromkeys(ids))
+
+
+# What the app needs of a game. These are functions, to keep them out of the public interface.
+
+
+def behind(game: Game) -> tuple[World, Levers]:
+    """Return a game's world, and how the levers are set."""
+    return game._world, game._levers  # noqa: SLF001
+
+
+def as_bytes(game: Game) -> bytes:
+    """Return what ``save`` writes."""
+    return saved.written(game.case, game.seed, game._world.config, game._turns, game._balances)  # noqa: SLF001
+
+
+def from_bytes(data: bytes, source: str, cls: type[Game] = Game) -> Game:
+    """Replay what ``save`` wrote."""
+    game = cls.__new__(cls)
+    game._resume(data, source)  # noqa: SLF001
+    return game

@@ -62,12 +62,12 @@ def of_fund(before: Row, now: Row, money: Unit, backstop: bool) -> Iterator[Even
         yield Event(now["year"], None, "The fund", "repaid", None, "has repaid its backstop")
 
 
-def of_bank(bank: Bank, before: Row, now: Row) -> Iterator[Event]:
+def of_bank(bank: Bank, name: str, before: Row, now: Row) -> Iterator[Event]:
     """Yield what happened to a bank in a period, short of failure."""
     money = bank.model.money
 
     def event(kind: str, detail: str, amount: float | None = None) -> Event:
-        return Event(now["year"], bank.id, bank.profile.name, kind, amount, detail)
+        return Event(now["year"], now["id"], name, kind, amount, detail)
 
     if now["holding_company"] != before["holding_company"] and bank.owner is not None:
         yield event("merged", f"now belongs to {bank.owner.name}")
@@ -118,22 +118,20 @@ def of_bank(bank: Bank, before: Row, now: Row) -> Iterator[Event]:
             yield event("dividend stopped", "is barred from paying dividends")
 
 
-def of_past_merger(company: HoldingCompany, merger: PastMerger) -> Event:
-    """Return a merger that came before the start."""
-    detail = (
-        f"has taken over {merger.target}, with assets of {company.model.money.show(merger.assets)}"
-    )
-    return Event(0, None, company.name, "merged", merger.assets, detail, company.id)
+def of_past_merger(name: str, merger: PastMerger, money: Unit) -> Event:
+    """Return a merger that came before the start, for the company of this name."""
+    detail = f"has taken over {merger.target}, with assets of {money.show(merger.assets)}"
+    return Event(0, None, name, "merged", merger.assets, detail, merger.company)
 
 
-def of_company(company: HoldingCompany, before: Row, now: Row) -> Iterator[Event]:
-    """Yield what happened to a parent in a period. A merger is an event for both sides."""
+def of_company(company: HoldingCompany, place: int, before: Row, now: Row) -> Iterator[Event]:
+    """Yield what happened to the parent at a place in a cohort. A merger is told of both sides."""
     show, changed = company.model.money.show, now["status"] != before["status"]
 
     def event(kind: str, detail: str, amount: float | None = None) -> Event:
-        return Event(now["year"], None, company.name, kind, amount, detail, company.id)
+        return Event(now["year"], None, now["name"], kind, amount, detail, now["id"])
 
-    if changed and (buyer := company._taken_over_by) is not None:
+    if changed and (buyer := company.parent_sheet.taken_over_by) is not None:
         yield event("merged", f"is taken over by {buyer.name}")
         yield Event(
             now["year"], None, buyer.name, "merged", None, f"takes over {company.name}", buyer.id
@@ -145,7 +143,7 @@ def of_company(company: HoldingCompany, before: Row, now: Row) -> Iterator[Event
     if changed and now["status"] == "defaulted":
         loss, living = (
             now.get("creditors_loss", 0.0),
-            " while its banks live" * bool(company.active[0]),
+            " while its banks live" * bool(company.active.flat[place]),
         )
         outcome = f"lose {show(loss)}" if loss else "take it over"
         yield event("defaulted", f"defaults{living}, and its creditors {outcome}", loss)

@@ -1,48 +1,62 @@
 """The columns of an agent's history, gathered from its class and from its books."""
 
-from collections.abc import Sequence
-from itertools import repeat
+from collections.abc import Collection
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
-from depositsim.agents.cohort import Cohort, Parents
+from depositsim.agents.bank import Bank
+from depositsim.agents.fund import Fund
+from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.machinery.agent import Agent
 from depositsim.agents.machinery.state import HistoryColumn, columns_of
 
+_BOOKS = {
+    Bank: ("balance_sheet", "portfolio", "standing"),
+    HoldingCompany: ("parent_sheet",),
+    Fund: ("ledger", "liquidity"),
+}
 _ADDED_TO_TABLES = ("year", "id", "name", "failures", "open_banks", "assets", "equity")
+_GIVE_WAY = {"loan_ratio", "construction_ratio", "property_ratio", "securities_ratio"}
+"""Our columns whose names a user's state keeps, since programs may have used them first."""
+
+
+def holders_of(agent: Agent) -> dict[str, object]:
+    """Return an agent's books and then the agent, each by the prefix of its attributes."""
+    books = next((names for role, names in _BOOKS.items() if isinstance(agent, role)), ())
+    return {f"{book}.": getattr(agent, book) for book in books} | {"": agent}
 
 
 class Layout:
     """The columns of one class of agent. A user's state with a name of ours starts with own_."""
 
-    def __init__(self, agent: Agent) -> None:
-        holders = {f"{book}.": getattr(agent, book) for book in agent._books} | {"": agent}
+    def __init__(self, agent: Agent, taken: Collection[str] = ()) -> None:
+        """``taken`` has the columns of other agents that share its table."""
         found = {
-            book + column.attribute: column
-            for book, holder in holders.items()
+            prefix + column.attribute: column
+            for prefix, holder in holders_of(agent).items()
             for column in columns_of(type(holder))
         }
+        yielded = _GIVE_WAY & {column.name for column in found.values() if column.own}
+        found = {key: c for key, c in found.items() if c.own or c.name not in yielded}
         ours = (*found.values(), *columns_of(type(agent.model.economy)))
-        taken = {*_ADDED_TO_TABLES, *(column.name for column in ours if not column.own)}
+        taken = {*taken, *_ADDED_TO_TABLES, *(column.name for column in ours if not column.own)}
         self.columns: dict[str, HistoryColumn] = {
             "own_" * (c.own and c.name in taken) + c.name: c for c in found.values()
         }
-        self._read = attrgetter(*found, "unique_id")  # With two names or more it gives a tuple.
-        self._labelled = [(name, c.labels) for name, c in self.columns.items() if c.labels]
+        self._readers = [attrgetter(attribute) for attribute in found]
 
-    def values(self, agent: Agent) -> Sequence[Sequence[Any]]:
-        """Return their plain values in a world of one path: a row, or one for each of a cohort."""
-        values = self._read(agent)
-        if not isinstance(agent, Cohort | Parents):
-            return [[x.item() if type(x) is np.ndarray else x for x in values]]
-        columns = (x.ravel().tolist() if type(x) is np.ndarray else x for x in values)
-        return list(zip(*(x if type(x) is list else repeat(x) for x in columns), strict=False))
+    def rows(self, agent: Agent, count: int = 1) -> list[dict[str, Any]]:
+        """Return the plain values in a world of one path: a row, or one for each of a cohort."""
+        columns = {}
+        for (name, column), read in zip(self.columns.items(), self._readers, strict=True):
+            values = plain(read(agent), count)
+            columns[name] = [column.labels[n] for n in values] if column.labels else values
+        return [{name: values[row] for name, values in columns.items()} for row in range(count)]
 
-    def row(self, values: Sequence[Any]) -> dict[str, Any]:
-        """Return one agent's values by column, with words for the numbers that stand for them."""
-        row = dict(zip(self.columns, values, strict=False))
-        for name, labels in self._labelled:
-            row[name] = labels[row[name]]
-        return row
+
+def plain(figure: Any, count: int) -> list[Any]:
+    """Return a figure of a one-path world as a plain value for each of an agent's rows."""
+    values = figure.ravel().tolist() if isinstance(figure, np.ndarray | np.generic) else [figure]
+    return values if len(values) == count else values * count

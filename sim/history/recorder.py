@@ -1,20 +1,23 @@
 """Writing down a one-path world, period by period."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from operator import attrgetter
 from typing import Any, Protocol
 
+import numpy as np
 import pandas as pd
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import CLAIMS
+from depositsim.agents.books.profile import owners_name
+from depositsim.agents.books.profiles import ids_of
 from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
-from depositsim.agents.machinery.agent import Agent, R, Surroundings, together
-from depositsim.agents.machinery.state import HistoryColumn
+from depositsim.agents.machinery.agent import Agent, Surroundings
+from depositsim.agents.machinery.state import HistoryColumn, copy_states
 from depositsim.history import events
 from depositsim.history.history import History
-from depositsim.history.layout import Layout
+from depositsim.history.layout import Layout, holders_of, plain
 from depositsim.regulators.regulator import Regulator
 from depositsim.scenarios.scenario import Scenario
 
@@ -56,27 +59,35 @@ class Recorder:
 
     def __init__(self, world: Recordable, only: Collection[str] | None = None) -> None:
         """``only`` has ids of banks. The others, and their owners, then get no rows or events."""
-        self._world = world
-        self.banks = [bank for bank in world.banks if only is None or bank.id in only]
-        owners = dict.fromkeys(bank.owner for bank in self.banks if bank.owner is not None)
-        self.companies = world.companies if only is None else list(owners)
+        self._world, self._all = world, only is None
+        roster = world.config.roster
+        self._profiles = {bank.id: bank for bank in roster.banks if only is None or bank.id in only}
+        self._owners = dict.fromkeys(
+            b.holding_company for b in self._profiles.values() if b.holding_company is not None
+        )
+        self.fund_row: Row = {}
+        """The latest row of the fund's table."""
         self._fund: list[Row] = []
         self._banks: list[Row] = []
         self._companies: list[Row] = []
         self._failures: list[Row] = []
         self._events: list[events.Event] = []
-        self._latest: dict[Bank | HoldingCompany, Row] = {}
+        self._latest: dict[tuple[str, str], Row] = {}
         self._layouts: dict[type, Layout] = {}
-        companies = {company.id: company for company in world.companies}
-        for merger in world.config.roster.past_mergers:
-            if merger.company in companies:
-                self._events.append(events.of_past_merger(companies[merger.company], merger))
+        names = {b.holding_company: owners_name(b) for b in reversed(roster.banks)}
+        for merger in roster.past_mergers:
+            if merger.company in names:
+                self._events.append(
+                    events.of_past_merger(names[merger.company], merger, world.money)
+                )
         self.record()
 
-    @property
-    def fund_row(self) -> Row:
-        """The latest row of the fund's table."""
-        return self._fund[-1]
+    def let_go(self) -> None:
+        """Give agents fresh arrays, as a collector may hold the old and users' code use ``+=``."""
+        world = self._world
+        for agent in (*world.banks, *world.companies, world.fund, world.regulator):
+            for holder in holders_of(agent).values():
+                copy_states(holder)
 
     def record(self) -> None:
         """Note the world as it stands, and what has changed."""
@@ -87,19 +98,12 @@ class Recorder:
             **self._row(world.economy),
             "failures": failed,
             **self._row(world.fund),
+            **self._row(world.regulator),
         }
         if self._fund:
             self._events += events.of_economy(self._fund[-1], fund)
-        for bank, state, flows in self._read(self.banks, lambda bank: bank):
-            row, before = {"year": year, "id": bank.id, **state}, self._latest.get(bank)
-            if before is not None:
-                _explain_equity(flows, before, row)
-                self._events += events.of_bank(bank, before, row)
-            self._banks.append(row)
-            self._latest[bank] = row
-        for company, state, flows in self._read(self.companies, attrgetter("parent_sheet")):
-            row = {"year": year, "id": company.id, "name": company.name, **state}
-            self._record_company(company, row, flows)
+        self._record_banks(year)
+        self._record_companies(year)
         for failure in self._failure_rows():
             self._failures.append(failure)
             self._events += events.of_failure(failure, world.money)
@@ -107,6 +111,7 @@ class Recorder:
             backstop = world.fund.settings.backstop is not None
             self._events += events.of_fund(self._fund[-1], fund, world.money, backstop)
         self._fund.append(fund)
+        self.fund_row.update(fund)
 
     def history(self) -> History:
         """Return what has been recorded."""
@@ -127,37 +132,58 @@ class Recorder:
             columns={
                 "banks": declared,
                 "companies": of_companies,
-                "fund": self._declared([world.economy, world.fund]),
+                "fund": self._declared([world.economy, world.fund, world.regulator]),
             },
         )
 
-    def _record_company(self, company: HoldingCompany, row: Row, flows: Flows) -> None:
-        _add_flows(row, flows)
-        if (before := self._latest.get(company)) is not None:
-            self._events += events.of_company(company, before, row)
-        self._companies.append(row)
-        self._latest[company] = row
+    def _record_banks(self, year: float) -> None:
+        found: dict[str, tuple[Bank, Row, Flows]] = {}
+        for bank in self._world.banks:
+            if self._profiles.keys() & (ids := ids_of(bank.profile)):
+                rows = self._read(bank, bank, len(ids))
+                found |= {id: (bank, *rows[n]) for n, id in enumerate(ids)}
+        for id, profile in self._profiles.items():
+            bank, state, flows = found[id]
+            row, before = {"year": year, "id": id, **state}, self._latest.get(("bank", id))
+            if before is not None:
+                _explain_equity(flows, before, row)
+                self._events += events.of_bank(bank, profile.name, before, row)
+            self._banks.append(row)
+            self._latest["bank", id] = row
+
+    def _record_companies(self, year: float) -> None:
+        found: dict[str, tuple[HoldingCompany, int, str, Row, Flows]] = {}
+        for company in self._world.companies:
+            ids, names = np.ravel(company.id).tolist(), np.ravel(company.name).tolist()
+            if self._all:  # A bank can found a company, to make a purchase.
+                self._owners |= dict.fromkeys(ids)
+            if any(id in self._owners for id in ids):
+                rows = self._read(company, company.parent_sheet, len(ids))
+                found |= {id: (company, n, names[n], *rows[n]) for n, id in enumerate(ids)}
+        for id in self._owners:
+            company, place, name, state, flows = found[id]
+            row = {"year": year, "id": id, "name": name, **state}
+            _add_flows(row, flows)
+            if (before := self._latest.get(("company", id))) is not None:
+                self._events += events.of_company(company, place, before, row)
+            self._companies.append(row)
+            self._latest["company", id] = row
 
     def _year(self) -> float:
         clock = self._world.clock
         return clock.period if clock.steps_per_year == 1 else clock.year
 
     def _row(self, agent: Agent) -> Row:
-        layout = self._layout(agent)
-        return layout.row(*layout.values(agent))
+        return self._layout(agent).rows(agent)[0]
 
-    def _read(
-        self, agents: Sequence[R], book: Callable[[R], Any]
-    ) -> Iterator[tuple[R, Row, Flows]]:
-        """Yield each agent with its state, and take from its book the flows that it has named."""
-        tables = {}
-        for whole in together(agents):
-            layout, named = self._layout(whole), book(whole).entries or {}
-            flows = {cause: amounts.ravel().tolist() for cause, amounts in named.items()}
-            tables[whole], book(whole).entries = (layout, layout.values(whole), flows), {}
-        for agent in agents:
-            (layout, values, flows), row = tables[agent._stepped_by or agent], agent._row_in_cohort
-            yield agent, layout.row(values[row]), {cause: x[row] for cause, x in flows.items()}
+    def _read(self, agent: Agent, book: Any, count: int) -> list[tuple[Row, Flows]]:
+        """Return the state in each of an agent's rows, and take the flows that its book names."""
+        named = {cause: plain(amounts, count) for cause, amounts in (book.entries or {}).items()}
+        book.entries = {}
+        return [
+            (state, {cause: amounts[row] for cause, amounts in named.items()})
+            for row, state in enumerate(self._layout(agent).rows(agent, count))
+        ]
 
     def _declared(self, agents: Sequence[Agent]) -> dict[str, HistoryColumn]:
         kinds = {type(agent): agent for agent in agents}.values()
@@ -165,7 +191,8 @@ class Recorder:
 
     def _layout(self, agent: Agent) -> Layout:
         if type(agent) not in self._layouts:
-            self._layouts[type(agent)] = Layout(agent)
+            beside = self._layout(self._world.fund).columns if isinstance(agent, Regulator) else ()
+            self._layouts[type(agent)] = Layout(agent, beside)
         return self._layouts[type(agent)]
 
     def _failure_rows(self) -> list[Row]:

@@ -8,7 +8,7 @@ from depositsim.agents.machinery.units import FRACTION, percent
 from depositsim.plots import style
 from depositsim.results import estimates
 from depositsim.results.outcomes import weights_of
-from depositsim.results.result import Result
+from depositsim.results.result import Result, by_path_and_year
 
 _BANDS = ((0.5, "#7fb8d8"), (0.9, "#b3d5e8"), (0.98, "#dcebf4"))
 _BINS = 50
@@ -19,7 +19,7 @@ def fan(result: Result, *, ax: Axes | None = None) -> Axes:
     style.expect(result, Result, "the result of run")
     scenario = result.scenario
     ax = style.axes(ax, "The reserve ratio", "Year", "Fund, % of insured deposits", scenario)
-    ratios = result._by_path_and_year("reserve_ratio")
+    ratios = by_path_and_year(result, "reserve_ratio")
     years, weights = np.arange(ratios.shape[1]), weights_of(result.by_path)
 
     def at(level: float) -> list[float]:

@@ -7,7 +7,7 @@ import pandas as pd
 from depositsim.agents.choice.base import FixedRisk
 from depositsim.agents.machinery.units import percent
 from depositsim.results.metrics import metric, tail_is_seen
-from depositsim.results.result import Result
+from depositsim.results.result import Result, by_path_and_year
 from depositsim.results.warning_outcomes import CELLS
 from depositsim.scenarios.scenario import Scenario
 
@@ -40,7 +40,7 @@ def industry(scenario: Scenario) -> str:
 
 def answer(result: Result) -> str:
     """Return what the run says of the fund, in a few sentences."""
-    start = {name: result._by_path_and_year(name)[0, 0] for name in ("balance", "reserve_ratio")}
+    start = {name: by_path_and_year(result, name)[0, 0] for name in ("balance", "reserve_ratio")}
     chance = result.estimate("insolvency_probability")
     show = metric("insolvency_probability").show
     money, horizon = result.scenario.money, counted(result.scenario.years, "year")

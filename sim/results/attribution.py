@@ -40,7 +40,7 @@ class Losses(NamedTuple):
 
 def by_bank_and_path(world: World, record: Sequence[Losses]) -> dict[str, ByBankAndPath]:
     """Return each bank's failures, costs and their values, on each of the world's paths."""
-    shape = (len(world.banks), len(world.sampling.paths))
+    shape = (len(world.config.roster.banks), len(world.sampling.paths))
 
     def column(name: str) -> NDArray[Any]:
         return np.concatenate([getattr(each, name) for each in record] or [np.zeros(0, np.intp)])

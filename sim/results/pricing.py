@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from depositsim.agents.books.balance_sheet import assessment_base
 from depositsim.agents.books.near_misses import NearMisses
-from depositsim.agents.books.transactions import add_up_premiums
-from depositsim.agents.machinery.agent import together
 from depositsim.agents.machinery.arrays import Indices, Paths, share
 from depositsim.agents.machinery.errors import InputError
 from depositsim.results import attribution
@@ -23,21 +22,19 @@ class PriceTally:
     """Adds up a block's premiums, bases and near misses, bank by bank."""
 
     def __init__(self, world: World) -> None:
-        self.world, self.near_misses = world, NearMisses()
-        self.sums = np.zeros((len(world.banks), 2))
+        self.world, world.near_misses = world, NearMisses(_WATCHED)
+        self.base_years, self.premiums = np.zeros((2, len(world.config.roster.banks)))
         self.entries: list[tuple[Indices, Indices, Paths, Paths]] = []
-        for bank in world.banks:
-            if bank.profile.rank <= _WATCHED and not bank.profile.pooled:
-                bank._near_misses = self.near_misses
 
     def add_period(self) -> None:
         """Count the period that has just ended."""
-        world, misses = self.world, self.near_misses
+        world, misses = self.world, self.world.near_misses
         weight, assessment = world.economy.tilt.weight * world.clock.dt, world.rules.assessment
-        for bank in together(world.banks):
-            base = bank.balance_sheet.liabilities, *assessment.base_terms(bank)
-            sums = self.sums[bank.profile.position]
-            add_up_premiums(sums, *base, bank._premium_rate, bank.active, weight)
+        for bank in world.banks:
+            base = assessment_base(bank.balance_sheet, *assessment.base_terms(bank)) * bank.active
+            rows, paid = np.ravel(bank.profile.position), bank.standing.premium_rate * base
+            self.base_years[rows] += np.einsum("...p,p", base, weight)
+            self.premiums[rows] += np.einsum("...p,p", paid, weight)
         if any(map(len, misses.weights)):
             estates, costs = world.regulator.cost_of([e for e in misses.estates if len(e.paths)])
             self.entries.append(
@@ -48,7 +45,7 @@ class PriceTally:
 
     def record(self, losses: Paths, costs: attribution.ByBankAndPath) -> dict[str, Paths]:
         """Return the sums, given each path's loss and each bank's sampled cost on it."""
-        world, banks = self.world, len(self.world.banks)
+        world, banks = self.world, len(self.base_years)
         by_band, watched = np.zeros((banks, attribution.BANDS)), np.zeros(banks)
         for bank, path, weight, cost in self.entries:
             # A near miss takes the place of whatever else befell the bank on that path.
@@ -56,7 +53,7 @@ class PriceTally:
             band = attribution.band_of(total, world.config.roster.insured_deposits)
             np.add.at(by_band, (bank, band), weight * cost * world.economy.tilt.weight[path])
             watched[bank] = 1
-        paid = {"base_years": self.sums[:, 0], "premiums": self.sums[:, 1]}
+        paid = {"base_years": self.base_years, "premiums": self.premiums}
         return {**paid, "near_misses_by_band": by_band, "watched": watched}
 
 

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.fund import ENTRIES
-from depositsim.agents.machinery.agent import together
-from depositsim.agents.machinery.arrays import Mask, Paths, share
+from depositsim.agents.machinery.arrays import Mask, Paths, over_banks, share
 from depositsim.agents.machinery.state import own_columns
 from depositsim.agents.pool import BankPool
 from depositsim.results.attribution import Losses, bank_sums, by_bank_and_path
@@ -28,7 +27,7 @@ _OF_FAILURES = ("failures", "failed_assets", "systemic_cost", "fair_value")
 _SHOCKS = ("market_shock", "securities_shock")
 FLOWS = (*_SHOCKS, "severity_shock", *_OF_FAILURES, *ENTRIES)
 STOCKS = ("assets", "loss_reserve", "insured_deposits", "assessment_base")
-OWN_STATES = ("banks", "companies", "fund")
+OWN_STATES = ("banks", "companies", "fund", "regulator")
 """Whose states a path's row sums at the horizon, if a user declares any: ``banks.visits``."""
 
 
@@ -85,7 +84,9 @@ def size_groups(scenario: Scenario) -> dict[str, Mask]:
 
 def simulate_block(scenario: Scenario, seed: int, paths: range, by_year: bool) -> Record:
     """Run a world over some paths to the horizon."""
-    with without_garbage_collection():
+    with without_garbage_collection(), np.errstate():
+        # With a longer buffer NumPy copies each column out to full size. errstate restores it.
+        np.setbufsize(512)
         world = SealedWorld(scenario, seed, paths, only_banks=())
         try:
             tally = _Tally(world, by_year)
@@ -119,7 +120,7 @@ class _Tally:
         self.world = world
         fund = world.fund
         self.active, self.pools = fund.active, [b for b in world.banks if isinstance(b, BankPool)]
-        self.open_banks = fund.on_every_path(sum(_single(bank.profile) for bank in world.banks))
+        self.open_banks = fund.on_every_path(sum(map(_single, world.config.roster.banks)))
         self.members = self._members()
         self.n = len(fund.assets)
         self.warnings = starting_warnings(world)
@@ -159,10 +160,8 @@ class _Tally:
         for failures in world.regulator.failures:
             self.open_banks -= failures.by_path(failures.estates.each(_single), self.n)
         if world.rules.purchases.chance and world.clock.starts_year:
-            counts = np.array([_single(bank.profile) for bank in world.banks])
-            self.open_banks = np.einsum(
-                "b,bp", counts, np.vstack([bank.active for bank in together(world.banks)])
-            )
+            each = (over_banks(np.multiply(b.profile.each(_single), b.active)) for b in world.banks)
+            self.open_banks = sum(each, fund.on_every_path(0))
         self._note_failures_by_size()
         totals["years_insolvent"] += (fund.insolvent & was_active) * world.clock.dt
         totals["insured_years"] += fund.insured_deposits * world.clock.dt * was_active
@@ -235,22 +234,19 @@ class _Tally:
         """Count the banks that did business in this period, those that then failed included."""
         for bank in self.world.banks:
             held = bank.balance_sheet.assets * bank.active
-            totals += held * bank.portfolio.risk, held
-        for estates in (failures.estates for failures in self.world.regulator.failures):
-            for position in np.unique(estates.banks):
-                own = estates.banks == position
-                paths, size = estates.paths[own], estates.size[own]
-                risk = np.broadcast_to(self.world.banks[position].portfolio.risk, self.n)[paths]
-                totals[:, paths] += size * risk, size
+            totals += over_banks(held * bank.portfolio.risk), over_banks(held)
+        for failures in self.world.regulator.failures:
+            size, risk = failures.estates.size, failures.estates.portfolio.risk
+            totals += failures.by_path(size * risk, self.n), failures.by_path(size, self.n)
 
     def _own_states(self) -> Columns:
         world, config, sums = self.world, self.world.config, {}
-        roles = config.bank_class, config.company_class, config.fund_class
-        groups = world.banks, world.companies, [world.fund]
+        roles = config.bank_class, config.company_class, config.fund_class, config.regulator_class
+        groups = world.banks, world.companies, [world.fund], [world.regulator]
         for whose, role, agents in zip(OWN_STATES, roles, groups, strict=True):
             for column in own_columns(role):
                 values = (getattr(a, column.attribute) for a in agents if isinstance(a, role))
-                sums[f"{whose}.{column.name}"] = sum(values, np.zeros(self.n))
+                sums[f"{whose}.{column.name}"] = sum(map(over_banks, values), np.zeros(self.n))
         return sums
 
     def _note_cause_of_insolvency(self) -> None:

@@ -75,10 +75,6 @@ class Result:
         """A row per path and year: the fund's ledger and position. Year 0 is the start."""
         return self._contents.fund.frame
 
-    def _by_path_and_year(self, column: str) -> Paths:
-        """Return one column of ``fund``, without reading the others of a large result."""
-        return self._contents.fund.by_year(column, self.paths)
-
     @property
     def banks(self) -> pd.DataFrame:
         """A row per bank: its chance of failing, its expected cost and its guarantee's value."""
@@ -141,7 +137,7 @@ class Result:
     def by_year(self) -> pd.DataFrame:
         """Return each year's expected loss, their running sum, and the fair value of that term."""
         loss, value = (
-            self._by_path_and_year(name).T[1:] for name in ("failure_losses", "fair_value")
+            by_path_and_year(self, name).T[1:] for name in ("failure_losses", "fair_value")
         )
         outcomes = {
             "expected_loss": iter(loss),
@@ -160,7 +156,6 @@ class Result:
         return self._replay(path, None)
 
     def _replay(self, path: int | None, only: Collection[str] | None) -> History:
-        """Keep the history of only some banks, which is much quicker in a large industry."""
         path = self.worst_path if path is None else whole_number("path", path, 0)
         if path >= self.paths:
             raise InputError(f"path: there is no path {path}. Choose from 0 to {self.paths - 1}.")
@@ -208,6 +203,16 @@ class Result:
         none, a CSV file holds the summary and a workbook holds all but the last two.
         """
         views.export.export(self, Path(file), table, overwrite)
+
+
+def by_path_and_year(result: Result, column: str) -> Paths:
+    """Return one column of ``result.fund``, without reading the others of a large result."""
+    return result._contents.fund.by_year(column, result.paths)  # noqa: SLF001
+
+
+def replay_of(result: Result, path: int | None, only: Collection[str] | None) -> History:
+    """Replay with the history of only some banks, which is much quicker in a large industry."""
+    return result._replay(path, only)  # noqa: SLF001
 
 
 def open_result(folder: str | os.PathLike[str]) -> Result:

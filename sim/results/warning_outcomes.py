@@ -17,8 +17,11 @@ CELLS = [f"classified_{i}_{j}" for i in (1, 2, 3) for j in (1, 2, 3)]
 
 def starting_warnings(world: World) -> Indices:
     """Return each bank's class before the first period, which is the same on every path."""
-    scores = (bank.standing.score for bank in world.banks)
-    return np.array([SOUND if s is None else s.warning[0] for s in scores], dtype=np.intp)
+    classes = np.full(len(world.config.roster.banks), SOUND, dtype=np.intp)
+    for bank in world.banks:
+        if (score := bank.standing.score) is not None:
+            classes[np.ravel(bank.profile.position)] = score.warning[..., 0]
+    return classes
 
 
 def classification_table(

@@ -6,22 +6,24 @@ import os
 import shutil
 import zipfile
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import IO, Any
 
 import numpy as np
 
+from depositsim import agents, regulators
 from depositsim.agents.machinery.agent import Agent
 from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.kernel_cache import source_digest
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.state import is_built_in
 from depositsim.results import storage
 from depositsim.results.record import Record
 from depositsim.running.workers import software
 from depositsim.scenarios.document.nested import leaves, to_document
-from depositsim.scenarios.scenario import Scenario
+from depositsim.scenarios.scenario import Scenario, classes_in
 
 FORMAT = 1
 """The version of the checkpoint format."""
@@ -44,22 +46,30 @@ def identity(scenario: Scenario, seed: int) -> dict[str, Any]:
     banks = repr((scenario.roster.banks, scenario.loans)).encode()
     facts = {
         "the checkpoint format": FORMAT,
-        "the code of the rules": source_digest(),
+        "the code of the rules": _source_digest(),
         "the seed": seed,
         "the banks": hashlib.sha256(banks).hexdigest(),
     }
     facts |= {f"the version of {name}": number for name, number in software().items()}
-    classes: list[type] = [scenario.bank_class, scenario.company_class, scenario.fund_class]
-    classes += [type(part) for _, part in scenario if isinstance(part, Part)]
     own = {
         base
-        for cls in classes
+        for cls in (*classes_in(scenario), type(scenario.population))
         for base in cls.__mro__
         if issubclass(base, Agent | Part) and not is_built_in(base)
     }
     facts |= {f"the code of {cls.__name__}": _code_digest(cls) for cls in own}
     about: dict[str, Any] = json.loads(json.dumps({**keys, **facts}))
     return {key: value for key, value in about.items() if key not in _UNIMPORTANT}
+
+
+@cache
+def _source_digest() -> str:
+    digest = hashlib.sha256()
+    for folder in (*agents.__path__, *regulators.__path__):
+        for file in sorted(Path(folder).rglob("*.py")):
+            with suppress(FileNotFoundError):  # An editable install's link to a deleted file.
+                digest.update(file.read_bytes())
+    return digest.hexdigest()[:16]
 
 
 def _code_digest(cls: type) -> str:

@@ -1,10 +1,8 @@
 """A cheap stand-in for a scenario of very many banks: the same rules, on a sample of them."""
 
-from depositsim.agents.machinery.memo import Memo
-from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.state import is_built_in
 from depositsim.scenarios.populations.sample import GROUPS, LARGEST, sampled
-from depositsim.scenarios.scenario import Scenario
+from depositsim.scenarios.scenario import Scenario, classes_in, with_roster
 
 _WORTH_IT_FROM = 4 * (LARGEST + GROUPS)
 
@@ -15,11 +13,9 @@ def has_stand_in(scenario: Scenario) -> bool:
     It cannot where banks are named or linked, or where a user's class may not allow for weights.
     """
     roster, cases = scenario.roster, (scenario, *scenario.policies.values())
-    parts = [type(part) for rules in cases for _, part in rules if isinstance(part, Part)]
-    classes = scenario.bank_class, scenario.company_class, scenario.fund_class, *parts
     return (
         len(roster.banks) >= _WORTH_IT_FROM
-        and all(map(is_built_in, classes))
+        and all(map(is_built_in, classes_in(scenario)))
         and not (scenario.loans or roster.mergers)
         and not any(bank.pooled for bank in roster.banks)
         and all(rules.industry == scenario.industry for rules in cases)
@@ -34,9 +30,5 @@ def stand_in(scenario: Scenario) -> Scenario:
     """
     if not has_stand_in(scenario):
         return scenario
-    small, roster = scenario.model_copy(), scenario.roster
-    small._roster = sample = roster.memo.get(sampled, lambda: sampled(roster))
-    if (before := scenario._insured_before_change) is not None:
-        small._insured_before_change = before * sample.insured_deposits / roster.insured_deposits
-    small._policies, small._memo = None, Memo()
-    return small
+    roster = scenario.roster
+    return with_roster(scenario, roster.memo.get(sampled, lambda: sampled(roster)))

@@ -6,14 +6,13 @@ from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import closing
 from importlib.metadata import version
-from itertools import chain, islice, repeat
+from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 import joblib
 
 from depositsim.agents.machinery.errors import InputError
 from depositsim.results.record import Record, simulate_block
-from depositsim.running.first_run import compile_and_simulate
 from depositsim.running.pickling import Parcel
 from depositsim.scenarios.scenario import Scenario
 
@@ -63,10 +62,7 @@ def _on_this_machine(blocks: Sequence[Block], workers: int) -> Generator[Record]
         records = None
         try:
             batch = _tasks(blocks[done : done + _at_once(blocks[done], workers)])
-            jobs = chain((simulate_block, compile_and_simulate), repeat(simulate_block))
-            records = pool(
-                joblib.delayed(job)(*task) for task, job in zip(batch, jobs, strict=False)
-            )
+            records = pool(joblib.delayed(simulate_block)(*task) for task in batch)
             for record in records:
                 done, losses = done + 1, 0
                 yield record

@@ -1,38 +1,37 @@
+import hashlib
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from depositsim.agents.machinery.random_numbers import (
-    LINES,
-    fill_with_normals,
-    fill_with_uniforms,
-    invert,
-    seeded,
-)
-
-
-def uniforms(state, size):
-    fill_with_uniforms(state, size, 0, drawn := np.empty(size))
-    return drawn
-
-
-def normals(state, size):
-    fill_with_normals(state, size, 0, drawn := np.empty(size), LINES)
-    return drawn
-
-
-def quantiles(bits):
-    drawn = np.empty(len(bits))
-    invert(bits, LINES, drawn)
-    return drawn
+from depositsim.agents.machinery.random_numbers import normals as quantiles
+from depositsim.agents.machinery.streams import Sampling, Stream
 
 
 @pytest.mark.parametrize("seed", [0, 7, 2**62 + 5, 2**140])
-@pytest.mark.parametrize("key", [(1, 2), (0, 2**32 - 1, 5, 3_000_000_000, 9)])
-def test_uniform_numbers_are_those_of_numpys_generator(seed, key):
-    numpys = np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
-    (state,) = seeded(seed, key[0], np.array([key[1:]], np.uint32))
-    assert np.array_equal(np.r_[uniforms(state, 300), uniforms(state, 700)], numpys.random(1000))
+@pytest.mark.parametrize("block", [0, 3])
+def test_uniform_numbers_are_those_that_numpy_spawns_for_the_block_and_the_name(seed, block):
+    name = np.frombuffer(hashlib.blake2b(b"bank 7\0run", digest_size=16).digest(), "<u4")
+    spawned = np.random.SeedSequence(seed, spawn_key=(block, *name.tolist()))
+    stream = Stream(Sampling(seed, range(500 * block, 500 * block + 500), 500), "bank 7", "run")
+    numpys = np.random.Generator(np.random.SFC64(spawned)).random(1000)
+    assert np.array_equal(np.r_[stream.uniform(), stream.uniform()], numpys)
+
+
+@pytest.mark.parametrize("draw", [Stream.uniform, Stream.normal])
+def test_each_row_of_a_cohort_has_its_banks_own_numbers_across_blocks(draw):
+    sampling = Sampling(1, range(3, 17), 7)
+    together, alone = Stream(sampling, ["a", "b"], "x"), [Stream(sampling, n, "x") for n in "ab"]
+    for _ in range(2):
+        assert np.array_equal(draw(together), [draw(each) for each in alone])
+
+
+def test_a_row_that_rests_keeps_its_place_in_its_stream():
+    sampling = Sampling(1, range(5), 5)
+    together, rested = Stream(sampling, ["a", "b"], "x"), Stream(sampling, "b", "x")
+    with together.only(np.array([[True], [False]])):
+        assert together.uniform()[1].tolist() == [1] * 5
+    assert np.array_equal(together.uniform()[1], rested.uniform())
 
 
 def test_the_table_is_within_1e_5_of_the_normal_quantile_right_into_the_tail():
@@ -44,6 +43,6 @@ def test_the_table_is_within_1e_5_of_the_normal_quantile_right_into_the_tail():
 
 
 def test_draws_are_normal_and_independent():
-    drawn = normals(seeded(0, 0, np.zeros((1, 4), np.uint32))[0], 1_000_001)
+    drawn = Stream(Sampling(0, range(1_000_001), 1_000_001), "economy").normal()
     assert stats.kstest(drawn, "norm").pvalue > 0.001
     assert abs(np.corrcoef(drawn[1:], drawn[:-1])[0, 1]) < 0.004

@@ -147,92 +147,88 @@ def over_failures(world, amount):
     return summed
 
 
-def any_world(test):
-    return settings(max_examples=100)(given(scenarios(), st.integers(0, 2**32))(test))
+def assets_are_liabilities_plus_the_equity_that_the_entries_add_up_to(world, opening):
+    for each in world.banks:
+        sheet = each.balance_sheet
+        equity = opening[each] + total(each.entries.values())
+        same(sheet.assets, total(getattr(sheet, claim) for claim in CLAIMS) + equity)
+        assert (sheet.assets >= 0).all()
 
 
-@any_world
-def test_assets_are_liabilities_plus_the_equity_that_the_entries_add_up_to(scenario, seed):
-    for world, opening in periods(scenario, seed):
-        for each in world.banks:
-            sheet = each.balance_sheet
-            equity = opening[each] + total(each.entries.values())
-            same(sheet.assets, total(getattr(sheet, claim) for claim in CLAIMS) + equity)
-            assert (sheet.assets >= 0).all()
+def what_banks_pay_the_fund_receives(world, opening):
+    newly_owed = over_failures(world, lambda failure: failure.receivership.systemic_cost)
+    written_off = world.fund.ledger.failure_losses - over_failures(world, lambda f: f.cost)
+    repaid = opening["owed"] + newly_owed - written_off - world.fund.owed_by_banks
+    same(-posted(world, "special_assessment"), repaid)
+    same(-posted(world, "premiums"), world.fund.ledger.premiums)
+    same(-posted(world, "cross_guarantee"), over_failures(world, lambda f: f.from_affiliates))
 
 
-@any_world
-def test_what_banks_pay_the_fund_receives(scenario, seed):
-    for world, opening in periods(scenario, seed):
-        newly_owed = over_failures(world, lambda failure: failure.receivership.systemic_cost)
-        written_off = world.fund.ledger.failure_losses - over_failures(world, lambda f: f.cost)
-        repaid = opening["owed"] + newly_owed - written_off - world.fund.owed_by_banks
-        same(-posted(world, "special_assessment"), repaid)
-        same(-posted(world, "premiums"), world.fund.ledger.premiums)
-        same(-posted(world, "cross_guarantee"), over_failures(world, lambda f: f.from_affiliates))
+def a_parents_cash_and_debt_move_by_its_entries(world, opening):
+    for company in world.companies:
+        sheet, (cash, _, debt) = company.parent_sheet, opening[company]
+        flows = dict(sheet.entries)
+        bailed_in, _ = flows.pop("bailed_in", 0), flows.pop("creditors_loss", 0)
+        same(company.cash, cash + total(flows.values()))
+        same(sheet.debt, (debt + flows.get("borrowing", 0) - bailed_in) * ~sheet.defaulted)
+        assert min(company.cash.min(), sheet.other_assets.min(), sheet.debt.min()) >= -1e-8
 
 
-@any_world
-def test_a_parents_cash_and_debt_move_by_its_entries(scenario, seed):
-    for world, opening in periods(scenario, seed):
-        for company in world.companies:
-            sheet, (cash, _, debt) = company.parent_sheet, opening[company]
-            flows = dict(sheet.entries)
-            bailed_in, _ = flows.pop("bailed_in", 0), flows.pop("creditors_loss", 0)
-            same(company.cash, cash + total(flows.values()))
-            same(sheet.debt, (debt + flows.get("borrowing", 0) - bailed_in) * ~sheet.defaulted)
-            assert min(company.cash.min(), sheet.other_assets.min(), sheet.debt.min()) >= -1e-8
+def what_a_parent_gives_its_banks_they_get_and_what_they_pay_it_gets(world, opening):
+    for company in world.companies:
+        sheet, (_, other_assets, _) = company.parent_sheet, opening[company]
+
+        def at_banks(*causes, banks=company.banks):
+            return total(bank.entries.get(cause, 0) for bank in banks for cause in causes)
+
+        in_kind = other_assets - sheet.entries.get("investment", 0) - sheet.other_assets
+        given = in_kind - sheet.entries.get("support", 0)
+        alive = ~sheet.defaulted
+        same(at_banks("support", "parent_cash", "bail_in")[alive], given[alive])
+        if company.settings.parent is not None:
+            whole = np.all([bank.active for bank in company.banks], axis=0)
+            same(sheet.entries["from_banks"][whole], -at_banks("dividends")[whole])
 
 
-@any_world
-def test_what_a_parent_gives_its_banks_they_get_and_what_they_pay_it_gets(scenario, seed):
-    for world, opening in periods(scenario, seed):
-        for company in world.companies:
-            sheet, (_, other_assets, _) = company.parent_sheet, opening[company]
-
-            def at_banks(*causes, banks=company.banks):
-                return total(bank.entries.get(cause, 0) for bank in banks for cause in causes)
-
-            in_kind = other_assets - sheet.entries.get("investment", 0) - sheet.other_assets
-            given = in_kind - sheet.entries.get("support", 0)
-            alive = ~sheet.defaulted
-            same(at_banks("support", "parent_cash", "bail_in")[alive], given[alive])
-            if company.settings.parent is not None:
-                whole = np.all([bank.active for bank in company.banks], axis=0)
-                same(sheet.entries["from_banks"][whole], -at_banks("dividends")[whole])
-
-
-@any_world
-def test_resolution_hands_out_exactly_what_the_receivership_holds(scenario, seed):
+def resolution_hands_out_exactly_what_the_receivership_holds(world, opening):
+    scenario = world.config
     lost = scenario.resolution.liquidation_loss
-    for world, _ in periods(scenario, seed):
-        seized = over_failures(world, lambda f: f.estates.balance_sheet.assets)
-        fled = over_failures(world, lambda f: f.estates.withdrawn)
-        to_creditors = over_failures(world, lambda f: f.receivership.payouts.sum(axis=0))
-        to_owners = over_failures(world, lambda f: f.receivership.to_shareholders)
-        same(to_creditors + to_owners, over_failures(world, lambda f: f.receivership.proceeds))
-        booked = over_failures(world, lambda f: f.estates.written_off)
-        plain = (fled == 0) & (booked == 0)
-        same((to_creditors + to_owners)[plain], (1 - lost) * seized[plain])
-        for receivership in (failures.receivership for failures in world.regulator.failures):
-            if scenario.resolution.kind == "depositor_preference":
-                assert (receivership.payouts[0] + receivership.systemic_cost >= -1e-8).all()
-                assert (receivership.payouts[1:] >= -1e-8).all()
-                assert (receivership.losses >= -1e-8).all()
+    seized = over_failures(world, lambda f: f.estates.balance_sheet.assets)
+    fled = over_failures(world, lambda f: f.estates.withdrawn)
+    to_creditors = over_failures(world, lambda f: f.receivership.payouts.sum(axis=0))
+    to_owners = over_failures(world, lambda f: f.receivership.to_shareholders)
+    same(to_creditors + to_owners, over_failures(world, lambda f: f.receivership.proceeds))
+    booked = over_failures(world, lambda f: f.estates.written_off)
+    plain = (fled == 0) & (booked == 0)
+    same((to_creditors + to_owners)[plain], (1 - lost) * seized[plain])
+    for receivership in (failures.receivership for failures in world.regulator.failures):
+        if scenario.resolution.kind == "depositor_preference":
+            assert (receivership.payouts[0] + receivership.systemic_cost >= -1e-8).all()
+            assert (receivership.payouts[1:] >= -1e-8).all()
+            assert (receivership.losses >= -1e-8).all()
 
 
-@any_world
-def test_the_funds_change_is_the_sum_of_its_entries(scenario, seed):
-    for world, opening in periods(scenario, seed):
-        ledger = world.fund.ledger
-        spent = ledger.failure_losses + ledger.examination_costs + ledger.operating_costs
-        change = ledger.premiums + ledger.investment_income - spent - ledger.reserve_change
-        same(world.fund.balance - opening["fund"], change)
+def the_funds_change_is_the_sum_of_its_entries(world, opening):
+    ledger = world.fund.ledger
+    spent = ledger.failure_losses + ledger.examination_costs + ledger.operating_costs
+    change = ledger.premiums + ledger.investment_income - spent - ledger.reserve_change
+    same(world.fund.balance - opening["fund"], change)
 
 
-@any_world
-def test_the_funds_cash_less_its_debt_is_its_assets_less_what_is_still_to_come(scenario, seed):
-    for world, _ in periods(scenario, seed):
-        fund, liquidity = world.fund, world.fund.liquidity
-        same(liquidity.cash - liquidity.borrowing, fund.assets - fund.receivables)
-        assert (liquidity.peak >= liquidity.borrowing).all()
+def the_funds_cash_less_its_debt_is_its_assets_less_what_is_still_to_come(world, opening):
+    fund, liquidity = world.fund, world.fund.liquidity
+    same(liquidity.cash - liquidity.borrowing, fund.assets - fund.receivables)
+    assert (liquidity.peak >= liquidity.borrowing).all()
+
+
+@settings(max_examples=100)
+@given(scenarios(), st.integers(0, 2**32))
+def test_every_identity_holds_after_every_period(scenario, seed):
+    for after in periods(scenario, seed):
+        assets_are_liabilities_plus_the_equity_that_the_entries_add_up_to(*after)
+        what_banks_pay_the_fund_receives(*after)
+        a_parents_cash_and_debt_move_by_its_entries(*after)
+        what_a_parent_gives_its_banks_they_get_and_what_they_pay_it_gets(*after)
+        resolution_hands_out_exactly_what_the_receivership_holds(*after)
+        the_funds_change_is_the_sum_of_its_entries(*after)
+        the_funds_cash_less_its_debt_is_its_assets_less_what_is_still_to_come(*after)

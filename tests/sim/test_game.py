@@ -7,6 +7,7 @@ from pandas.testing import assert_frame_equal
 import depositsim as ds
 from depositsim.game.cases import CASES
 from depositsim.game.debrief import CLOSE_ALL, NOTHING, SENSIBLE, YOU, YOUR_RULE
+from depositsim.game.game import as_bytes
 from depositsim.game.habits import Habits, habits
 from depositsim.presentation.headlines import headlines
 
@@ -163,7 +164,7 @@ def edited(*keys, to):
     ],
 )
 def test_a_damaged_or_foreign_file_gets_a_clear_message(begun, cli, tmp_path, damage, message):
-    (tmp_path / "g.json").write_bytes(damage(begun._as_bytes()))
+    (tmp_path / "g.json").write_bytes(damage(as_bytes(begun)))
     ended = cli("debrief", "g.json")
     assert (ended.status, ended.err.count("\n")) == (2, 1)
     assert "g.json" in ended.err

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import optimize
 
 from depositsim.agents.books.balance_sheet import BalanceSheet
-from depositsim.agents.books.failures import Estate, Estates
+from depositsim.agents.books.estates import Estate, Estates
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.rates import RateSettings
 from depositsim.scenarios.estimation.banks.panel import Panel
@@ -87,8 +87,6 @@ def _estates(failed: pd.DataFrame, panel: Panel, base: Scenario) -> Estates:
         for b in roster
     ]
     estates, rates = Estates.join(each, roster), base.economy.rates or RateSettings()
-    exposed = estates.securities + estates.size * estates.each(
-        lambda b: rates.long_loans(b.holdings)
-    )
-    adjustment = estates.each(lambda b: b.capital_adjustment)
+    exposed = estates.securities + estates.size * rates.long_loans(estates.portfolio)
+    adjustment = estates.portfolio.capital_adjustment
     return estates.less(exposed * failed["securities_loss"].to_numpy() - adjustment)

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.dynamics.estimated import EARNING_POWER
-from depositsim.agents.dynamics.estimated_equations import funding_growth
+from depositsim.agents.dynamics.estimated import EARNING_POWER, funding_growth
 from depositsim.scenarios.estimation.banks.loans import size_weights
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
@@ -56,7 +55,7 @@ def fit_capital(banks: pd.DataFrame, total_assets: "pd.Series[float]") -> Estima
     grown = (banks["next_assets"] / banks["assets"] - 1).clip(-0.5, 0.5)
     terms = {"constant": 1.0, "shrinkage": income.clip(upper=0)}
     shrinkage = least_squares(grown, terms, banks["year"], positive=["shrinkage"])["shrinkage"]
-    expected = np.array([funding_growth(growth.value, shrinkage.value, x) for x in income])
+    expected = funding_growth(growth.value, shrinkage.value, income.to_numpy())
     # Net of the growth that the model gives, so that its capital ratios move as real ones do.
     paid = (banks["capital"] + income - banks["next_capital"] * (1 + expected)).clip(-0.1, 0.1)
 

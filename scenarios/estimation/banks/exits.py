@@ -11,8 +11,7 @@ from scipy import special
 from depositsim.agents import runs as run_rules
 from depositsim.agents.books.profile import capped_log_size
 from depositsim.agents.rates import RateSettings
-from depositsim.regulators.closure import ThresholdClosure, hazard_terms, log_bad_loans
-from depositsim.regulators.examination import category
+from depositsim.regulators.closure import ThresholdClosure, hazard_terms
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
     Estimates,
@@ -26,7 +25,6 @@ from depositsim.scenarios.estimation.banks.regressions import (
 from depositsim.scenarios.scenario import Scenario
 
 _HEALTHY_CAPITAL, _HEALTHY_BAD_LOANS = 0.05, 0.04
-_HAZARD = ("constant", "capital", "bad_loans", "losses", "stress", "construction")
 # Each is several times any plausible slope, and matters only where there are few failures.
 _HAZARD_PRIOR = {
     "capital": 200.0,
@@ -55,18 +53,14 @@ def _fragility(banks: pd.DataFrame, base: Scenario) -> "pd.Series[float]":
     rule, rates = base.runs, base.economy.rates or RateSettings()
     assert isinstance(rule, run_rules.UninsuredRuns)
     b = banks.dropna(subset="insured_deposits")
-    fall = b["securities_loss"]
-    hidden = np.vectorize(run_rules.hidden_loss, otypes=[float])(
-        b["securities"], fall, rates.long_loans(b) * fall, b["bad_loans"], rule.bad_loan_discount
-    )
-    panic = np.vectorize(run_rules.panic, otypes=[float])(
-        b["capital"] - hidden, rule.start_below, rule.width
-    )
-    uninsured = b["deposits"] - b["foreign_deposits"] - b["insured_deposits"]
-    means = b["cash"], b["securities"] * (1 - fall), rule.loan_collateral * b["loans"]
-    found = np.vectorize(run_rules.fragility, otypes=[float])(
-        panic * rule.runoff * uninsured, *means
-    )
+    x = {str(name): column.to_numpy() for name, column in b.items()}
+    fall, discount = x["securities_loss"], rule.bad_loan_discount
+    on_loans = rates.long_loans(b).to_numpy() * fall
+    hidden = run_rules.hidden_loss(x["securities"], fall, on_loans, x["bad_loans"], discount)
+    panic = run_rules.panic(x["capital"] - hidden, rule.start_below, rule.width)
+    uninsured = x["deposits"] - x["foreign_deposits"] - x["insured_deposits"]
+    means = x["cash"], x["securities"] * (1 - fall), rule.loan_collateral * x["loans"]
+    found = run_rules.fragility(panic * rule.runoff * uninsured, *means)
     return pd.Series(found, index=b.index, dtype=float).reindex(banks.index)
 
 
@@ -89,7 +83,7 @@ def fit_runs(banks: pd.DataFrame, large_from: float) -> Estimates:
     terms = {
         "constant": 1.0,
         "fragility": rounds["fragility"],
-        "size": (rounds["assets"] / 1e9).map(capped_log_size),
+        "size": capped_log_size(rounds["assets"] / 1e9),
         "spread": rounds["spread"],
     }
     found = logit(rounds["ran"], terms, _RUN_PRIOR)
@@ -106,16 +100,10 @@ def fit_closure(banks: pd.DataFrame, base: Scenario) -> Estimates:
     assert isinstance(base.closure, ThresholdClosure)
     threshold = base.closure.capital_ratio
     b = banks[banks["cause"].isin(["", "closure"]) & (banks["capital"] > threshold)]
-    columns = np.vectorize(hazard_terms, otypes=[float] * len(_HAZARD))(
-        b["capital"] - threshold,
-        log_bad_loans(b["bad_loans"]),
-        b["net_income"],
-        b["stress"],
-        b["construction_loans"],
-    )
-    terms = dict(zip(_HAZARD, columns, strict=True)) | {
-        "size": (b["assets"] / 1e9).map(capped_log_size)
-    }
+    names = "capital", "bad_loans", "net_income", "stress", "construction_loans", "assets"
+    capital, bad, income, stress, construction, assets = (b[name].to_numpy() for name in names)
+    log_size = capped_log_size(assets / 1e9)
+    terms = hazard_terms(capital - threshold, bad, income, stress, construction, log_size)
     found = logit(b["failed"], terms, _HAZARD_PRIOR)
     counts = b.assign(chance=special.expit(fitted(found, terms, len(b)))).groupby("year")
     found["common_spread"] = common_spread(
@@ -132,10 +120,7 @@ def fit_other_exits(banks: pd.DataFrame, base: Scenario) -> Estimates:
         "chance": 1.0,
         "weakness": (base.purchases.weak_below - for_sale["capital"].clip(lower=0)).clip(lower=0),
     }
-    limits = base.categories
-    found = np.vectorize(category, otypes=[int])(
-        banks["capital"], limits.well, limits.adequate, limits.significant, limits.critical
-    )
+    found = base.categories.category(banks["capital"].to_numpy())
     return {
         "dynamics.sudden_chance": proportion(calm["cause"] == "sudden", calm["year"]),
         **under(

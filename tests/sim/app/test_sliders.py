@@ -29,9 +29,12 @@ def test_notches_from_zero_rise_by_ratios_to_the_limit():
     assert (found[:3], found[-1]) == ([0, 0.1, 0.15], 100)
 
 
-@pytest.mark.parametrize("name", ds.bundled())
-def test_every_number_has_a_slider_with_distinct_labels(name):
-    scenario = ds.load(name)
+@pytest.fixture(scope="module", params=ds.bundled())
+def scenario(request):
+    return ds.load(request.param)
+
+
+def test_every_number_has_a_slider_with_distinct_labels(scenario):
     keys = sliders.numbers(scenario)
     assert set(scenario.report.sliders) <= set(keys)
     assert len(sliders.usual(scenario)) >= 3
@@ -41,9 +44,7 @@ def test_every_number_has_a_slider_with_distinct_labels(name):
         assert len({key.show(x) for x in found}) == len(found) > 1, key.name
 
 
-@pytest.mark.parametrize("name", ds.bundled())
-def test_every_scenario_picks_its_sliders_and_they_have_plain_labels(name):
-    scenario = ds.load(name)
+def test_every_scenario_picks_its_sliders_and_they_have_plain_labels(scenario):
     keys = [sliders.numbers(scenario)[key] for key in sliders.usual(scenario)]
     assert scenario.report.sliders
     assert all(key.field.title for key in keys)

@@ -1,0 +1,167 @@
+"""What failed banks leave for the receiver, with an entry per failure and not per path."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from depositsim.agents.books.balance_sheet import BalanceSheet
+from depositsim.agents.books.portfolio import Portfolio
+from depositsim.agents.books.profile import Profile
+from depositsim.agents.books.profiles import picked
+from depositsim.agents.machinery.arrays import Few, Figure, Indices, Paths
+
+if TYPE_CHECKING:
+    from depositsim.agents.bank import Bank
+
+ALONE = -1
+"""Stands for no bank in ``joint_with``."""
+
+
+class Estate(NamedTuple):
+    """What one bank leaves, or one cohort, on the paths where it fails in a turn."""
+
+    bank: int | Indices
+    """Its place in the roster. A cohort gives that of each entry's bank."""
+    paths: Indices
+    """A pool can lose several banks on one path, so a path may appear more than once."""
+    balance_sheet: BalanceSheet
+    size: Paths | None = None
+    """Assets before the loss that brought it down; its assets now, if not given."""
+    counts: Figure = 1.0
+    """How many banks each entry stands for."""
+    withdrawn: Figure = 0.0
+    """Uninsured deposits that fled in a run, and are still on the sheet."""
+    moved: Mapping[str, Figure] = {}
+    """The figures of its portfolio that are no longer as they started."""
+    joint_with: int | Indices = ALONE
+    """The first bank of the company that it was closed as one with."""
+    turn: Figure = 0.0
+    """The clock's turn. A fraction more is a later place in that turn."""
+
+    @classmethod
+    def of(
+        cls, bank: Bank, few: Few, size: Paths | None = None, joint_with: int | Indices = ALONE
+    ) -> Estate:
+        """Return what a bank would leave at some entries."""
+        return cls(
+            few.of(bank.profile.position),
+            few.paths,
+            bank.balance_sheet.on(few.places),
+            few.of(size),
+            1.0 if bank.profile.pooled else few.of(bank.profile.members),
+            0.0 if bank.run is None else bank.run.on(few.places),
+            {name: few.of(figure) for name, figure in bank.portfolio.moved.items()},
+            few.of(joint_with),
+            bank.model.clock.turn,
+        )
+
+
+def end_to_end(
+    estates: Sequence[Estate], figure: Callable[[Estate], Any], otherwise: Any = 0.0
+) -> NDArray[Any]:
+    """Return a figure for each entry of some estates, with ``otherwise`` where it is None."""
+    values, end = np.full(sum(len(estate.paths) for estate in estates), otherwise), 0
+    for estate in estates:
+        start, end = end, end + len(estate.paths)
+        if (given := figure(estate)) is not None:
+            values[start:end] = given
+    return values
+
+
+def in_order(estates: Sequence[Estate]) -> Indices:
+    """Return their entries in the order in which the banks, taken one by one, would have failed."""
+    banks = end_to_end(estates, lambda estate: estate.bank, 0)
+    leads = end_to_end(estates, lambda estate: estate.joint_with, ALONE)
+    turns = end_to_end(estates, lambda estate: estate.turn)
+    return np.lexsort((np.where(leads == ALONE, banks, leads), turns))
+
+
+@dataclass(frozen=True, eq=False)
+class Estates:
+    """Many banks' estates, with an entry per failure. Deposits that fled are off the sheet."""
+
+    roster: Sequence[Profile]
+    banks: Indices
+    paths: Indices
+    balance_sheet: BalanceSheet
+    size: Paths
+    counts: Paths
+    withdrawn: Paths
+    securities: Paths
+    """The book value of securities that were not sold in a run."""
+    bad_loans: Paths = field(default_factory=lambda: np.zeros(1))
+    written_off: Paths = field(default_factory=lambda: np.zeros(1))
+    """The part of the loss in liquidation that the bank had booked already."""
+    portfolio: Portfolio = None  # type: ignore[assignment]
+    """Each bank's figures when it failed; those that it started with, if not given."""
+
+    def __post_init__(self) -> None:
+        if self.portfolio is None:
+            object.__setattr__(self, "portfolio", _portfolio(self.roster, self.banks))
+
+    @classmethod
+    def join(cls, estates: Sequence[Estate], roster: Sequence[Profile]) -> Estates:
+        """Put estates into one table."""
+        sheet = BalanceSheet.join([estate.balance_sheet for estate in estates])
+        banks = end_to_end(estates, lambda estate: estate.bank, 0)
+        held = _portfolio(roster, banks)
+        for name in {name for estate in estates for name in estate.moved}:
+            moved = end_to_end(estates, lambda e: e.moved.get(name), getattr(held, name))  # noqa: B023
+            setattr(held, name, moved)
+        assets, fled = sheet.assets, end_to_end(estates, lambda estate: estate.withdrawn)
+        withdrawn = np.minimum(fled, np.minimum(sheet.uninsured_deposits, assets))
+        sheet.assets = assets - withdrawn
+        sheet.uninsured_deposits -= withdrawn
+        return cls(
+            roster,
+            banks,
+            paths=np.concatenate([estate.paths for estate in estates]),
+            balance_sheet=sheet,
+            size=end_to_end(estates, lambda estate: estate.size, assets),
+            counts=end_to_end(estates, lambda estate: estate.counts),
+            withdrawn=withdrawn,
+            securities=held.securities * (1 - held.securities_sold) * assets,
+            bad_loans=held.bad_loans * assets,
+            written_off=held.on_every_path(held.written_off),
+            portfolio=held,
+        )
+
+    def each(self, fact: Callable[[Profile], Any]) -> NDArray[Any]:
+        """Return a fact about each entry's bank."""
+        return picked(self.roster, self.banks).each(fact)
+
+    def less(self, losses: Paths) -> Estates:
+        """Return the estates with their assets written down."""
+        assets = np.maximum(self.balance_sheet.assets - losses, 0)
+        return replace(self, balance_sheet=replace(self.balance_sheet, assets=assets))
+
+    def select(self, entries: Indices) -> Estates:
+        """Return some of the entries."""
+        few, held = Few(self.size.shape, entries), _portfolio(self.roster, self.banks[entries])
+        for name, figure in self.portfolio.moved.items():
+            setattr(held, name, few.of(figure))
+        columns = [
+            "banks",
+            "paths",
+            "size",
+            "counts",
+            "withdrawn",
+            "securities",
+            "bad_loans",
+            "written_off",
+        ]
+        return replace(
+            self,
+            balance_sheet=self.balance_sheet.on(entries),
+            portfolio=held,
+            **{name: few.of(getattr(self, name)) for name in columns},
+        )
+
+
+def _portfolio(roster: Sequence[Profile], banks: Indices) -> Portfolio:
+    return Portfolio(picked(roster, banks), banks.shape)
