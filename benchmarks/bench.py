@@ -19,12 +19,24 @@ from timing import a_run, in_turn, timed, times
 from waits import waits
 
 import depositsim as ds
+from depositsim.agents import State
 
 FIRST_RELEASE = Path(__file__).with_name("us-banks-0.1.toml")
 
 
 class OwnBank(ds.Bank):
     """A user's class, whose banks are stepped one by one."""
+
+
+class OptedInBank(ds.Bank):
+    """A user's class that takes cohorts."""
+
+    takes_cohorts = True
+    years_open = State(0.0)
+
+    def step(self):
+        super().step()
+        self.years_open += self.active
 
 
 def floor(block, blocks):
@@ -37,18 +49,20 @@ def models():
     """One core: Ruud's rules on 4,338 banks three ways, the floor, and the full us-banks."""
     scenario, full = rules.scenario(), ds.load("us-banks")
     first, own = ds.load(FIRST_RELEASE), full.replace({"bank_class": OwnBank})
+    opted = full.replace({"bank_class": OptedInBank})
     figures = rules.rules_of(scenario), rules.banks_of(scenario)
     a_path = scenario.roster.count * scenario.years
     rivals = {
         "plain Mesa": (plain_mesa.simulate, 100),
         "flat NumPy": (flat_numpy.simulate, 3000),
-        "flat NumPy, tuned for cache": (tuned := partial(flat_numpy.simulate, at_once=8), 3000),
+        "flat NumPy, tuned for cache": (partial(flat_numpy.simulate, at_once=8), 3000),
     }
     jobs = {
         "depositsim": (a_run(scenario, 10_000), a_path * 10_000),
         "the floor": (partial(floor, 4000, 100_000), 4000 * 100_000),
         "us-banks 0.1": (a_run(first, 2000), first.roster.count * first.years * 2000),
         "us-banks": (a_run(full, 2000), full.roster.count * full.years * 2000),
+        "us-banks, opted in": (a_run(opted, 2000), full.roster.count * full.years * 2000),
         "us-banks, one by one": (a_run(own, 1000), own.roster.count * own.years * 1000),
         **{name: (partial(f, *figures, n), a_path * n) for name, (f, n) in rivals.items()},
     }
@@ -59,6 +73,8 @@ def models():
         print(
             f"  {name}: {np.median(rate) / 1e6:.2f}m bank-years a second, {slower} the floor's time"
         )
+    for name in ("us-banks, opted in", "us-banks, one by one"):
+        print(f"  {name}: {times(rates['us-banks'] / rates[name])} the built-in bank's time")
     ours = outcomes["depositsim"].by_path[["failures", "failure_losses"]].to_numpy().T
     for name in rivals:
         theirs = outcomes[name]
@@ -68,10 +84,6 @@ def models():
         print(f"    their failures and losses differ by {z[0]:.1f} and {z[1]:.1f} standard errors")
         if np.abs(z).max() > 4:
             sys.exit(f"{name} does not give depositsim's answer")
-    # These two are close, and three rounds cannot tell them apart on a busy host.
-    seconds, _ = in_turn({0: a_run(scenario, 5000), 1: partial(tuned, *figures, 5000)}, rounds=15)
-    gain = seconds[1] / seconds[0]
-    print(f"  against the tuned script alone: {times(gain)}, ahead in {(gain > 1).sum()} of 15")
 
 
 def scaling():

@@ -32,7 +32,7 @@ def times(ratios):
 
 
 def a_run(scenario, paths, workers=1):
-    """Return a run to time, with set-up and results included but compiling not."""
+    """Return a run to time, with set-up and results included but imports not."""
     effort = {"workers": workers, "progress": False}
     ds.run(scenario.replace({"years": 1}), paths=workers * scenario.block_size, **effort)
     return partial(ds.run, scenario, paths=paths, **effort)

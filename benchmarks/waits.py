@@ -1,4 +1,4 @@
-"""The waits that people feel, against those of release 0.1, which is taken from git's history."""
+"""The waits that people feel, against those of release 0.2, which is taken from git's history."""
 
 import os
 import shutil
@@ -9,47 +9,48 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from timing import in_turn, timed, times
+from timing import in_turn, times
 
-RELEASE = "22db252"
-RUN = ("run", "us-banks", "--paths", "2000", "--out")
+RELEASE = "b3e346b"
+PROJECT = Path(__file__).parents[1]
 
 
 def waits():
-    """A trace, and what `make run` does with nothing compiled yet."""
+    """Whole commands, each version in a fresh environment of its own. It needs git and pip."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        fresh = {key: str(folder / "caches") for key in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR")}
-        today, released = partial(command, folder, fresh), _released(folder)
-        to_answer, _ = timed(lambda: today(*RUN, "today"))
-        to_report = to_answer + timed(lambda: today("report", "today"))[0]
-        released(*RUN, "released")
-        traces = {
-            "0.1": partial(released, "trace", "released"),
-            "the same result": partial(today, "trace", "released"),
-            "today's us-banks": partial(today, "trace", "today"),
+        versions = {"today": _installed(folder / "today", "HEAD")}
+        versions["release 0.2"] = _installed(folder / "release", RELEASE)
+        jobs = {
+            "make run's answer, just after an install": _first_answer,
+            "a warm run of us-banks": lambda python: _command(python, "run", "us-banks"),
+            "a trace": lambda python: _command(python, "trace", "out"),
         }
-        in_turn(traces, rounds=1)
-        seconds, _ = in_turn(traces)
-    unit = np.median(seconds["0.1"])
-    print(f"  release 0.1's trace: {unit:.1f} s")
-    for name in list(traces)[1:]:
-        print(f"  a trace of {name}: {times(seconds[name] / seconds['0.1'])} that")
-    for name, wait in ("answer", to_answer), ("report", to_report):
-        print(f"  to the first {name}: {wait:.0f} s, or {wait / unit:.1f} x that")
+        for job, work in jobs.items():
+            seconds, _ = in_turn({name: partial(work, python) for name, python in versions.items()})
+            today, released = seconds.values()
+            each = f"{np.median(today):.1f} s against {np.median(released):.1f} s"
+            print(f"  {job}: {each}, or {times(today / released)}", flush=True)
 
 
-def command(folder, environment, *arguments):
-    line = [sys.executable, "-m", "depositsim", *arguments]
-    subprocess.run(line, cwd=folder, env=os.environ | environment, capture_output=True, check=True)
+def _first_answer(python):
+    shutil.rmtree(python.parent / "compiled", ignore_errors=True)
+    _command(python, "run", "us-banks", "--paths", "2000", "--out", "out", "--overwrite")
 
 
-def _released(folder):
-    source, package = folder / "source", folder / "release" / "depositsim"
-    archive = ["git", "archive", "--output", folder / "source.tar", RELEASE]
-    subprocess.run(archive, cwd=Path(__file__).parents[1], check=True)
-    shutil.unpack_archive(folder / "source.tar", source)
-    shutil.copytree(source / "sim", package)
-    for part in ("agents", "regulators", "scenarios"):
-        shutil.copytree(source / part, package / part)
-    return partial(command, folder, {"PYTHONPATH": str(package.parent)})
+def _command(python, *arguments):
+    """Release 0.2 compiles its rules, and keeps them where this variable says."""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(python.parent / "compiled")}
+    line = [python, "-m", "depositsim", *arguments]
+    subprocess.run(line, cwd=python.parent, env=environment, capture_output=True, check=True)
+
+
+def _installed(folder, commit):
+    folder.mkdir()
+    run = partial(subprocess.run, capture_output=True, check=True)
+    run(["git", "archive", "--output", folder / "source.tar", commit], cwd=PROJECT)
+    shutil.unpack_archive(folder / "source.tar", folder / "source")
+    run([sys.executable, "-m", "venv", folder / "venv"])
+    python = folder / "venv" / ("Scripts" if os.name == "nt" else "bin") / "python"
+    run([python, "-m", "pip", "install", folder / "source"])
+    return python

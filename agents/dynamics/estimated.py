@@ -9,6 +9,7 @@ from pydantic import Field
 from depositsim.agents.bank import Bank, surplus_over
 from depositsim.agents.dynamics.credit import CreditDynamics, InRegime, all_loans
 from depositsim.agents.machinery.arrays import Figure, Paths, negative, over_banks, positive, share
+from depositsim.agents.machinery.by_regime import ByRegime
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import Rate, Share
 
@@ -94,6 +95,12 @@ class EstimatedDynamics(CreditDynamics):
 
     kind = "estimated"
 
+    new_equity: ByRegime[Share] = Field(
+        default=0.0,
+        title="New equity from investors",
+        description="Yearly chance that investors meet the whole of a bank's shortfall from its "
+        "capital target",
+    )
     stress_loading: float = Field(
         default=0.0, ge=-3, le=3, description="Rise in the log of new bad loans, per unit of stress"
     )

@@ -82,10 +82,64 @@ def test_a_years_outcome_agrees_at_1_4_and_12_steps(role, kind):
         assert gap[gap > 4 * error + 0.05 * yearly.mean().abs()].to_dict() == {}
 
 
+BY_HAND = {
+    "closure.hazard": HAZARD["hazard"],
+    "closure.orders": {"close": ["0"]},
+    "early_warning.costs": [[0, 1, 2], [1, 0, 1], [9, 1, 0]],
+    "dynamics.probability_from": ["default_probability"],
+    "economy.conditions": {},
+    "economy.initial_regime": "crisis",
+    "economy.rates": {},
+    "economy.regimes": ["crisis", "calm"],
+    "economy.transitions": [[0.1, 0.9], [0.1, 0.9]],
+    "fund.backstop": {},
+    "fund.recovery_schedule": [0.5, 0.5],
+    "holding_companies.parent": {},
+    "importance.transitions": [[0.1, 0.9], [0.1, 0.9]],
+    "industry.cover": COVER,
+    "industry.mergers": [{"acquirer": "0", "target": "7"}],
+    "industry.rest": "others",
+    "industry.size_classes": {"large": 2},
+    "reserving.except_size_classes": ["all"],
+    "resolution.sale": {"premium": "2%"},
+    "runs.chance": CHANCE["chance"],
+    "assessment.risk_pricing": {},
+    "assessment.indicators.0.measure": "bad_loan_ratio",
+    "assessment.indicators.1.measure": "securities",
+}
+"""Other values for the keys whose type suggests none."""
+
+NEED_MORE = {
+    "economy.conditions.record": "sim/studies/test_backtest.py",
+    "economy.conditions.start_year": "sim/studies/test_backtest.py",
+    "economy.macro": "scenarios/test_macro.py",
+    "contagion.exposures": "regulators/test_clearing.py",
+    "assessment.indicators.0.levels": "regulators/test_pricing.py",
+    "assessment.indicators.1.levels": "regulators/test_pricing.py",
+}
+"""Keys that do nothing without a file, a record or a column of words, with the tests that supply one."""
+
+
+def scaled(value, factor):
+    if isinstance(value, dict):
+        return {name: scaled(each, factor) for name, each in value.items()}
+    return [scaled(each, factor) for each in value] if isinstance(value, tuple) else value * factor
+
+
+def is_table(value):
+    """Say whether a value only holds keys, each of which is tried in its own right."""
+    parts = value.values() if isinstance(value, dict) else value if type(value) is tuple else ()
+    return isinstance(value, Parameters) or any(isinstance(part, Parameters) for part in parts)
+
+
 def other_values(key, scenario):
     """Yield values to try in place of a key's own."""
     types = declared(key.field)
-    if words := [word for x in types if get_origin(x) is Literal for word in get_args(x)]:
+    if key.name in BY_HAND:
+        yield BY_HAND[key.name]
+    elif isinstance(key.value, tuple | dict) and key.value:
+        yield from (scaled(key.value, factor) for factor in (1 / 3, 3))
+    elif words := [word for x in types if get_origin(x) is Literal for word in get_args(x)]:
         yield from (word for word in words if word != key.value)
     elif isinstance(key.value, bool):
         yield not key.value
@@ -110,6 +164,7 @@ def idle_keys(scenario, table):
 
     def matters(key):
         tried = [value for value in other_values(key, scenario) if value != key.value]
+        assert tried, f"{key.name} has no other value to try. Add one to BY_HAND."
         accepted = False
         for value in tried:
             with contextlib.suppress(ds.InputError):
@@ -120,7 +175,8 @@ def idle_keys(scenario, table):
 
     for key in keys_of(scenario):
         is_entry = key.name.rpartition(".")[2].isdigit()
-        if key.name.startswith(f"{table}.") and not is_entry and not matters(key):
+        apart = key.name.endswith(".kind") or key.name in NEED_MORE or is_table(key.value)
+        if key.name.startswith(f"{table}.") and not (is_entry or apart or matters(key)):
             idle.append(key.name)
     return idle
 

@@ -100,6 +100,8 @@ def deadly(marker, always=False):
     """A scenario whose second block kills its worker, the first time or every time."""
 
     class Deadly(ds.Bank):
+        takes_cohorts = True
+
         def step(self):
             if self.model.sampling.paths.start == 16 and (always or not os.path.exists(marker)):  # noqa: PTH110
                 open(marker, "w").close()  # noqa: PTH123
