@@ -24,10 +24,13 @@ Family: TypeAlias = list[Profile]
 
 
 def cast(
-    world: Surroundings, scenario: Scenario, in_cohorts: bool
+    world: Surroundings, scenario: Scenario, breadth: int
 ) -> tuple[list[Bank], list[HoldingCompany]]:
-    """Return the agents that step the roster's banks, and those that step their owners."""
-    size = COHORT_ENTRIES // scenario.block_size if in_cohorts and takes_cohorts(scenario) else 1
+    """Return the agents that step the roster's banks, and those that step their owners.
+
+    ``breadth`` is the size of cohorts as a multiple of a run's. With 0, every bank steps alone.
+    """
+    size = breadth * COHORT_ENTRIES // scenario.block_size if takes_cohorts(scenario) else 1
     groups = [
         [as_one(column) for column in zip(*families, strict=True)]
         for families in _alike(scenario, max(size, 1))

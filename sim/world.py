@@ -58,7 +58,7 @@ class World(mesa.Model):  # type: ignore[misc]
 
     _only_banks: Collection[str] | None = None
     """The ids of the banks whose history is kept, if it is not kept of all."""
-    _sealed = False
+    _cohort_breadth = 0
 
     def __init__(
         self,
@@ -95,7 +95,7 @@ class World(mesa.Model):  # type: ignore[misc]
         self.sampling = Sampling(seed, held, scenario.block_size)
         self.economy = Economy(self, scenario.economy, scenario.importance, scenario.report_year)
         self.ownership = Ownership()
-        self.banks, self.companies = casting.cast(self, scenario, in_cohorts=self._sealed)
+        self.banks, self.companies = casting.cast(self, scenario, self._cohort_breadth)
         insured = scenario.roster.insured_deposits, scenario.roster.insured_before_change
         self.fund = scenario.fund_class(self, scenario.fund, *insured)
         self.interbank = Interbank(
@@ -241,7 +241,7 @@ class World(mesa.Model):  # type: ignore[misc]
 
     def _begin_period(self) -> None:
         self.clock.period += 1
-        if self._recorder is not None and not self._sealed:
+        if self._recorder is not None and not self._cohort_breadth:
             self._recorder.let_go()
 
     def _end_period(self) -> None:
@@ -278,10 +278,16 @@ class SealedWorld(World):
     ``only_banks`` has the ids of those whose history is wanted, or is None for all.
     """
 
-    _sealed = True
+    _cohort_breadth = 1
 
     def __init__(
         self, scenario: Scenario, seed: int, paths: range, only_banks: Collection[str] | None
     ) -> None:
         self._only_banks = only_banks
         super().__init__(scenario, seed=seed, paths=len(paths), first_path=paths.start)
+
+
+class Replay(SealedWorld):
+    """One path of a run. Its arrays are tiny, so fewer and larger cohorts step it faster."""
+
+    _cohort_breadth = 8

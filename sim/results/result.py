@@ -26,7 +26,7 @@ from depositsim.results.record import without_garbage_collection
 from depositsim.results.storage import Contents
 from depositsim.results.summaries import Outcome, Wanted, measures, summarise
 from depositsim.scenarios.scenario import Scenario, build
-from depositsim.world import SealedWorld
+from depositsim.world import Replay
 
 
 class Result:
@@ -160,7 +160,7 @@ class Result:
         if path >= self.paths:
             raise InputError(f"path: there is no path {path}. Choose from 0 to {self.paths - 1}.")
         with without_garbage_collection():
-            world = SealedWorld(self.scenario, self.seed, range(path, path + 1), only)
+            world = Replay(self.scenario, self.seed, range(path, path + 1), only)
             world.run_model()
         replayed, stored = (
             world.fund.balance.item(),

@@ -221,3 +221,8 @@ def test_us_banks_can_be_given_one_regime_and_loses_the_labels_of_the_old_ones()
     scenario = ds.load("us-banks", changes=one | {f"dynamics.{key}": 0.01 for key in by_regime})
     assert scenario.inputs["economy.transitions"].basis == "chosen"
     assert set(after(scenario, 2).history.fund["regime"]) == {"normal"}
+
+
+@pytest.mark.parametrize(("year", "stress"), [(2007, 0.4), (2008, 1)])
+def test_a_run_starts_from_the_stress_of_its_start_year(year, stress):
+    assert stresses([], 0, start_year=year)["stress"].tolist() == [stress]

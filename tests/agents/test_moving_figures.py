@@ -133,6 +133,6 @@ def test_the_manuals_boom_is_seen_by_losses_closure_and_receiver_alike(project, 
         assert np.array_equal(
             estates.portfolio.construction_loans, shares[estates.banks, estates.paths]
         )
-    before, boom = (quietly(s, paths=64).by_path.mean() for s in (usual, booming))
+    before, boom = (quietly(s, paths=64).by_path.mean(numeric_only=True) for s in (usual, booming))
     worse = ["loan_loss_rate", "failures", "failure_losses"]
     assert (boom[worse] > before[worse]).all()

@@ -111,13 +111,13 @@ BY_HAND = {
 
 NEED_MORE = {
     "economy.conditions.record": "sim/studies/test_backtest.py",
-    "economy.conditions.start_year": "sim/studies/test_backtest.py",
+    "economy.conditions.start_year": "agents/test_estimated.py",
     "economy.macro": "scenarios/test_macro.py",
     "contagion.exposures": "regulators/test_clearing.py",
     "assessment.indicators.0.levels": "regulators/test_pricing.py",
     "assessment.indicators.1.levels": "regulators/test_pricing.py",
 }
-"""Keys that do nothing without a file, a record or a column of words, with the tests that supply one."""
+"""Keys that do nothing without a file, a record or worded grades, and where they get one."""
 
 
 def scaled(value, factor):
