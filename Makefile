@@ -34,14 +34,16 @@ test-slow: $(VENV)/.extra-test $(VENV)/.extra-docs install
 test-notebooks: $(VENV)/.extra-test install
 	$(BIN)/pytest -q --nbmake notebooks
 
-# The tests, with every dependency at the lowest version that setup.cfg allows.
+# With every dependency at the lowest version that setup.cfg allows: the quick tests, and the slow
+# ones that lean on Streamlit, Dask, joblib or statsmodels.
 test-oldest:
 	$(PYTHON) -m venv --clear build/oldest
 	sed -n 's/^    \([a-z-]*\)>=\([0-9.]*\).*/\1==\2/p' setup.cfg > build/oldest/constraints.txt
 	rm -rf build/lib
 	build/oldest/bin/pip install --quiet --constraint build/oldest/constraints.txt '.[test]'
-	build/oldest/bin/pytest -q -n auto --ignore tests/test_docs.py \
-		--ignore tests/sim/studies/test_replicate.py --ignore tests/sim/test_every_part.py
+	build/oldest/bin/pytest -q -n auto -m "not slow" --ignore tests/test_docs.py
+	build/oldest/bin/pytest -q -n auto -m slow tests/sim/app tests/sim/test_long_runs.py \
+		tests/scenarios/estimation
 
 # The main job from a wheel, as a user gets it, and the tests that depend on Mesa's version.
 test-wheel:

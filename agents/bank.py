@@ -67,9 +67,8 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
     Given the profile of several banks, it is a cohort: its arrays have a row for each.
     """
 
-    active = State[Mask]()
-    """Where the bank is in business: it has not failed, and the path has not stopped."""
-    failed = State[Mask]()
+    active: State[Mask] = State()
+    failed: State[Mask] = State()
 
     def __init__(self, model: Surroundings, profile: Profile) -> None:
         ids = [f"bank {row.id}" for row in profile.rows]
@@ -79,7 +78,9 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
         self.balance_sheet = BalanceSheet.of(assets, claims)
         self.portfolio = Portfolio(profile, assets.shape)
         self.standing = Standing.unexamined(self.capital_ratio)
-        self.active, self.failed = np.full(assets.shape, True), np.full(assets.shape, False)
+        self.active = np.full(assets.shape, True)
+        """Where the bank is in business: it has not failed, and the path has not stopped."""
+        self.failed = ~self.active
         self.run: Run | None = None
         """This period's run, if there is one on any path."""
         self.entries: dict[str, Figure] | None = None
@@ -186,11 +187,8 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
         allowed = active & (standing.may_pay_dividends | (dividends < 0))
         paid = np.minimum(dividends, sheet.assets) * allowed
         remit(self, paid)
-        assets, liabilities, grows = (
-            sheet.assets - paid,
-            sheet.liabilities,
-            active & standing.may_grow,
-        )
+        assets, liabilities = sheet.assets - paid, sheet.liabilities
+        grows = active & standing.may_grow
         if self.entries is not None:
             self.note("dividends", -positive(paid))
             self.note("new_capital", (assets - liabilities) * growth * grows - negative(paid))
@@ -223,6 +221,7 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
         """Pay a yearly rate on an assessment base, for ``dt`` years, into a running total."""
         self.standing.premium_rate = rate
         base = assessment_base(self.balance_sheet, share, deduction)
+        # Not self.pay, which a subclass may have changed for the bank's own spending.
         receipts += Bank.pay(self, "premiums", rate * dt * base)
 
     def waive_premium(self) -> None:

@@ -174,3 +174,9 @@ class HoldingCompany(Replaceable, parameter_table="company_parameters"):
         """Have the banks still open pay a claim, pro rata, up to their equity. Return the sum."""
         means = {b: positive(b.balance_sheet.equity) * b.active for b in self.banks}
         return levy("cross_guarantee", claim, means)
+
+
+def consolidated_owner(bank: Bank) -> HoldingCompany | None:
+    """Return a bank's owner, if its banks are examined and closed as one."""
+    owner = bank.owner
+    return owner if owner is not None and owner.settings.liability == "consolidated" else None

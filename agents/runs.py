@@ -138,7 +138,7 @@ class UninsuredRuns(Runs):
 
     def strike(self, bank: Bank) -> None:
         portfolio, retained = bank.portfolio, bank.model.economy.securities_retained
-        portfolio.securities_sold = np.asarray(portfolio.securities_sold * retained)
+        portfolio.securities_sold = np.asarray(portfolio.securities_sold * retained)  # By path.
         draw = None if self.chance is None else bank.stream("run").uniform()
         self._face(bank, bank.active, draw)
 
@@ -195,11 +195,8 @@ class UninsuredRuns(Runs):
     ) -> Any:
         """Return the log odds that worried depositors run. ``at`` picks the entries in question."""
         assert self.chance is not None
-        saleable, collateral = (
-            at(held.securities) * (1 - unrealised),
-            self.loan_collateral * held.loans,
-        )
-        weakness = fragility(demand, at(held.cash), saleable, at(collateral))
+        saleable = at(held.securities) * (1 - unrealised)
+        weakness = fragility(demand, at(held.cash), saleable, self.loan_collateral * at(held.loans))
         usual = self.chance.constant + self.chance.size * held.log_size
         return at(usual) + self.chance.fragility * weakness
 

@@ -1,6 +1,6 @@
 """The regulator."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -15,10 +15,10 @@ from depositsim.agents.books.totals import Total, bank_by_bank
 from depositsim.agents.choice.outlook import Table
 from depositsim.agents.choice.prospects import Chart, Prospects
 from depositsim.agents.fund import Fund
-from depositsim.agents.holding_company import HoldingCompany
+from depositsim.agents.holding_company import HoldingCompany, consolidated_owner
 from depositsim.agents.interbank import Interbank
 from depositsim.agents.machinery.agent import Replaceable, Surroundings
-from depositsim.agents.machinery.arrays import Few, Figure, Mask, Paths, share
+from depositsim.agents.machinery.arrays import Figure, Mask, Paths, share
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.assessment.risk_pricing import RiskPricing
 from depositsim.regulators.closure import Closure
@@ -28,9 +28,7 @@ from depositsim.regulators.foresight import foresee
 from depositsim.regulators.receiver import Receiver
 from depositsim.regulators.reserving import Reserving
 from depositsim.regulators.resolution import Resolution
-
-_BATCH = 8000
-"""How many hypothetical failures are worked out at once. More would not stay in the cache."""
+from depositsim.regulators.unresolved import insolvent_estates
 
 
 class Rulebook(Protocol):
@@ -115,7 +113,7 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
                 bank.standing.opening_ratio = bank.observed_capital_ratio - coming
 
     def _close_or_assist(self, bank: Bank, gifts: dict[Bank, Paths]) -> None:
-        closure, company = self.rules.closure, _consolidated_owner(bank)
+        closure, company = self.rules.closure, consolidated_owner(bank)
         doomed = closure.closes_this_year(bank, company or bank)
         # A company that is judged as one goes by its first bank's draw.
         if doomed is not None and (company is None or company.banks[0] is bank):
@@ -134,36 +132,11 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
 
         Their equity is taken after the losses that they have yet to book. Nothing is closed.
         """
-        total, batch, entries = self.on_every_path(0), list[Estate](), 0
-        for institution, short in self._shortfalls():
-            for estate in _would_leave(institution, short > 0):
-                batch.append(estate)
-                entries += len(estate.paths)
-            if entries >= _BATCH:
-                self._add_costs(total, batch)
-                batch, entries = [], 0
-        if batch:
-            self._add_costs(total, batch)
+        total = self.on_every_path(0)
+        for batch in insolvent_estates(self._examinable, self.rules.resolution):
+            estates, costs = self.cost_of(batch)
+            np.add.at(total, estates.paths, costs)
         return total
-
-    def _add_costs(self, total: Paths, estates: list[Estate]) -> None:
-        joined, costs = self.cost_of(estates)
-        np.add.at(total, joined.paths, costs)
-
-    def _shortfalls(self) -> Iterator[tuple[Bank | HoldingCompany, Paths]]:
-        """Yield what each open bank, or each company that is judged as one, lacks to be solvent."""
-        resolution, of_companies = self.rules.resolution, dict[HoldingCompany, Paths]()
-        for bank in self._examinable:
-            sheet, unbooked = bank.balance_sheet, resolution.unbooked_loss(bank)
-            hidden = resolution.bad_loan_loss * bank.portfolio.bad_loans * sheet.assets
-            short = (hidden if unbooked is None else hidden + unbooked) - sheet.equity
-            if (company := _consolidated_owner(bank)) is None:
-                yield bank, short
-            else:
-                of_companies[company] = (
-                    of_companies.get(company, -company.cash) + short * bank.active
-                )
-        yield from of_companies.items()
 
     def cost_of(self, estates: list[Estate]) -> tuple[Estates, Paths]:
         """Return some estates as one table, and what each entry would cost the fund now."""
@@ -186,7 +159,7 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
                 ):
                     continue
             self.examine(bank, noise, due)
-            if (company := _consolidated_owner(bank)) is None:
+            if (company := consolidated_owner(bank)) is None:
                 failing = self.rules.closure.closes(bank)
                 bank.close(failing if routine else failing & due)
             else:
@@ -299,7 +272,7 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
         change = (bank.capital_ratio - ratio_before) * where
         bank.standing.capital_ratio = bank.standing.capital_ratio + change
         self._judge(bank, where)
-        institution = _consolidated_owner(bank) or bank
+        institution = consolidated_owner(bank) or bank
         institution.close(self.rules.closure.closes(institution) & where)
 
     def _measure_industry(self) -> None:
@@ -317,23 +290,3 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
             base.add(bank, assessment_base(sheet, *terms) * bank.active)
         self.fund.insure(insured.sum())
         self.fund.assessment_base = base.sum()
-
-
-def _consolidated_owner(bank: Bank) -> HoldingCompany | None:
-    owner = bank.owner
-    return owner if owner is not None and owner.settings.liability == "consolidated" else None
-
-
-def _would_leave(institution: Bank | HoldingCompany, where: Mask) -> Iterator[Estate]:
-    """Yield what closure would leave on these paths, a parent's cash included."""
-    if isinstance(institution, Bank):
-        if few := Few.where(where & institution.active):
-            yield Estate.of(institution, few)
-        return
-    cash, lead = institution.cash, institution.banks[0].profile.position
-    for bank in institution.banks:
-        if few := Few.where(where & bank.active):
-            estate = Estate.of(bank, few, joint_with=lead)
-            estate.balance_sheet.assets += few.of(cash)
-            cash = cash * ~bank.active
-            yield estate

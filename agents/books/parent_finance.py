@@ -66,13 +66,10 @@ def settle(company: HoldingCompany) -> None:
     has_banks = company.active
     fails = (has_banks & (held < 0) & ~funded) | (~has_banks & (equity < 0))
     ends = Few.where(fails | (~has_banks & ((held != 0) | (others != 0) | (debt != 0))))
-    orderly = ~ends.of(fails)
-    for flow, last in (
-        (borrowed, -ends.of(debt)),
-        (invested, -ends.of(others)),
-        (paid, ends.of(equity)),
-    ):
-        flow.put(ends.places, last * orderly)
+    orderly = ~ends.of(fails)  # A parent that defaults has no more flows.
+    borrowed.put(ends.places, -ends.of(debt) * orderly)
+    invested.put(ends.places, -ends.of(others) * orderly)
+    paid.put(ends.places, ends.of(equity) * orderly)
     left = held + borrowed - invested - paid
     cash, others, debt = positive(left), others + invested, debt + borrowed
     for stock in cash, others, debt:

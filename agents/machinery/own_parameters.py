@@ -62,10 +62,11 @@ def _table_of(agent: object) -> str:
 
 
 def _type_of(default: object) -> Any:
-    for unit, kind in ((FRACTION, Rate), (DOLLARS, Money)) if isinstance(default, str) else ():
-        with suppress(ValueError):
-            unit.read(default)
-            return kind
+    if isinstance(default, str):
+        for unit, kind in ((FRACTION, Rate), (DOLLARS, Money)):
+            with suppress(ValueError):
+                unit.read(default)
+                return kind
     return type(default)
 
 

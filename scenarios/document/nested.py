@@ -75,9 +75,10 @@ def merged(base: Any, changes: Any, key: str = "") -> Any:
         base = {}
     elif _changes_kind(base, changes):
         base = _shared_keys(base, changes["kind"])
-    for role, table in OWN_TABLES.items() if not key else ():
-        if role in changes and _class_name(changes[role]) != _class_name(base.get(role)):
-            base = {name: value for name, value in base.items() if name != table}
+    if not key:
+        for role, table in OWN_TABLES.items():
+            if role in changes and _class_name(changes[role]) != _class_name(base.get(role)):
+                base = {name: value for name, value in base.items() if name != table}
     result = dict(base)
     for name, value in changes.items():
         if value is None or (isinstance(value, str) and value == UNSET):

@@ -40,8 +40,9 @@ def _rules_in(document: Document) -> Iterator[dict[str, Any]]:
     """Yield the scenario, and then each of its script's changes, as nested tables."""
     yield document
     script = document.get("script")
-    for event in script if isinstance(script, list) else ():
-        changes = event.get("changes") if isinstance(event, dict) else None
-        if isinstance(changes, dict) and any(k.startswith(("exam", "early")) for k in changes):
-            event["changes"] = nested(changes)
-            yield event["changes"]
+    if isinstance(script, list):
+        for event in script:
+            changes = event.get("changes") if isinstance(event, dict) else None
+            if isinstance(changes, dict) and any(k.startswith(("exam", "early")) for k in changes):
+                event["changes"] = nested(changes)
+                yield event["changes"]

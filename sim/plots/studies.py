@@ -43,18 +43,19 @@ def sweep(
             axis.set_ticks(
                 range(len(values)), [*map(_writer(table, key), values)], parse_math=False
             )
-        for (i, j), value in np.ndenumerate(grid) if grid.size <= _MOST_LABELLED_CELLS else ():
-            ink = "white" if value <= 0.45 * least + 0.55 * most else "black"
-            ax.text(
-                j,
-                i,
-                about.show(value, metrics.money_of(table)),
-                ha="center",
-                va="center",
-                size=8,
-                color=ink,
-                parse_math=False,
-            )
+        if grid.size <= _MOST_LABELLED_CELLS:
+            for (i, j), value in np.ndenumerate(grid):
+                ink = "white" if value <= 0.45 * least + 0.55 * most else "black"
+                ax.text(
+                    j,
+                    i,
+                    about.show(value, metrics.money_of(table)),
+                    ha="center",
+                    va="center",
+                    size=8,
+                    color=ink,
+                    parse_math=False,
+                )
         return ax
     (key,) = keys
     ax = style.axes(ax, _title(about.description, table), key, label)

@@ -16,7 +16,9 @@ def rehearsed(wanted: Wanted | None, scenarios: Sequence[Scenario]) -> dict[str,
     """Return the metrics, once it is clear that each of the scenarios has them all."""
     named = by_name(wanted)
     found = {n: metric(m) for n, m in named.items() if isinstance(m, str) and not needs_more(m)}
-    for scenario in scenarios if len(found) < len(named) else ():
+    if len(found) == len(named):
+        return found
+    for scenario in scenarios:
         check_scenario(scenario)
         warning = scenario.early_warning
         foresight = len(warning.model.intercepts) if isinstance(warning, LogitEarlyWarning) else 1

@@ -177,16 +177,17 @@ def _rows(name: str, effects: bool, effort: Effort) -> Iterator[dict[str, Any]]:
                 "calibrated": label in case.calibrated,
                 "note": case.note,
             }
-    for effect in paper.effects if effects else ():
-        label, found = effect.measure, estimates[effect.end, effect.measure]
-        if effect.start is not None:
-            statistic = metric(paper.measures[label].metric).statistic
-            found = paired_difference(
-                samples[effect.start, label], samples[effect.end, label], statistic
-            )
-        cell = row(EFFECT, effect.name, label, paper.published(effect), found)
-        verdict = {"agrees": paper.shows(effect, cell["simulated"]), "calibrated": False}
-        yield cell | verdict | {"note": effect.note}
+    if effects:
+        for effect in paper.effects:
+            label, found = effect.measure, estimates[effect.end, effect.measure]
+            if effect.start is not None:
+                statistic = metric(paper.measures[label].metric).statistic
+                found = paired_difference(
+                    samples[effect.start, label], samples[effect.end, label], statistic
+                )
+            cell = row(EFFECT, effect.name, label, paper.published(effect), found)
+            verdict = {"agrees": paper.shows(effect, cell["simulated"]), "calibrated": False}
+            yield cell | verdict | {"note": effect.note}
 
 
 def _simulated(paper: Paper, effort: Effort) -> tuple[dict[_Cell, Estimate], dict[_Cell, Sample]]:

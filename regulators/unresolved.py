@@ -1,0 +1,57 @@
+"""The banks that are insolvent and still open, and what closing them would leave."""
+
+from collections.abc import Iterator, Sequence
+
+from depositsim.agents.bank import Bank
+from depositsim.agents.books.estates import Estate
+from depositsim.agents.holding_company import HoldingCompany, consolidated_owner
+from depositsim.agents.machinery.arrays import Few, Mask, Paths
+from depositsim.regulators.resolution import Resolution
+
+_BATCH = 8000
+"""How many hypothetical failures are worked out at once. More would not stay in the cache."""
+
+
+def insolvent_estates(banks: Sequence[Bank], resolution: Resolution) -> Iterator[list[Estate]]:
+    """Yield those estates in batches."""
+    batch, entries = list[Estate](), 0
+    for institution, short in _shortfalls(banks, resolution):
+        for estate in _would_leave(institution, short > 0):
+            batch.append(estate)
+            entries += len(estate.paths)
+        if entries >= _BATCH:
+            yield batch
+            batch, entries = [], 0
+    if batch:
+        yield batch
+
+
+def _shortfalls(
+    banks: Sequence[Bank], resolution: Resolution
+) -> Iterator[tuple[Bank | HoldingCompany, Paths]]:
+    """Yield what each open bank, or each company that is judged as one, lacks to be solvent."""
+    of_companies: dict[HoldingCompany, Paths] = {}
+    for bank in banks:
+        sheet, unbooked = bank.balance_sheet, resolution.unbooked_loss(bank)
+        hidden = resolution.bad_loan_loss * bank.portfolio.bad_loans * sheet.assets
+        short = (hidden if unbooked is None else hidden + unbooked) - sheet.equity
+        if (company := consolidated_owner(bank)) is None:
+            yield bank, short
+        else:
+            of_companies[company] = of_companies.get(company, -company.cash) + short * bank.active
+    yield from of_companies.items()
+
+
+def _would_leave(institution: Bank | HoldingCompany, where: Mask) -> Iterator[Estate]:
+    """Yield what closure would leave on these paths, a parent's cash included."""
+    if isinstance(institution, Bank):
+        if few := Few.where(where & institution.active):
+            yield Estate.of(institution, few)
+        return
+    cash, lead = institution.cash, institution.banks[0].profile.position
+    for bank in institution.banks:
+        if few := Few.where(where & bank.active):
+            estate = Estate.of(bank, few, joint_with=lead)
+            estate.balance_sheet.assets += few.of(cash)
+            cash = cash * ~bank.active
+            yield estate
