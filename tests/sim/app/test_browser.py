@@ -93,8 +93,11 @@ def test_a_class_moves_a_slider_steps_a_year_and_opens_a_bank(page, app):
     expect(page.get_by_text("The fund ends the year with")).to_contain_text(f"{ratio:z.2%}")
 
     click_bank(page, "Synthetic Bank 5", shows="Synthetic Bank 5 (id 5): changes in equity")
+    # Text that is typed while the page is redrawn is lost, and Enter does not wait for the list.
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    page.get_by_role("combobox", name="Bank (type to search)").click()
     page.get_by_role("combobox", name="Bank (type to search)").fill("Bank 37")
-    page.keyboard.press("Enter")
+    page.get_by_role("option", name="Synthetic Bank 37 (id 37)").click()
     expect(page.get_by_text("Synthetic Bank 37 (id 37): changes in equity")).to_be_visible()
 
     page.get_by_text("Files and assumptions").click()
