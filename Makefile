@@ -32,7 +32,7 @@ test-slow: $(VENV)/.extra-test $(VENV)/.extra-docs install
 	$(BIN)/pytest -q -n auto -m slow
 
 test-notebooks: $(VENV)/.extra-test install
-	$(BIN)/pytest -q --nbmake notebooks
+	$(BIN)/pytest -q -n auto --nbmake notebooks
 
 # With every dependency at the lowest version that setup.cfg allows: the quick tests, and the slow
 # ones that lean on Streamlit, Dask, joblib or statsmodels.
