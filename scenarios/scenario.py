@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
 import pandas as pd
 from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
@@ -27,7 +27,7 @@ from depositsim.agents.machinery.memo import Memo
 from depositsim.agents.machinery.own_parameters import OwnParameters, parameters_of
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.units import Currency, Rate, Unit, money_in
+from depositsim.agents.machinery.units import Currency, Unit, money_in
 from depositsim.agents.purchases import Purchases
 from depositsim.agents.runs import NoRuns, Runs
 from depositsim.regulators import discretion  # noqa: F401 (registers the kind)
@@ -51,35 +51,12 @@ from depositsim.scenarios.populations.base import Population
 from depositsim.scenarios.populations.file import FilePopulation
 from depositsim.scenarios.populations.industry import Industry, Roster
 from depositsim.scenarios.populations.interbank_loans import generated_loans, given_loans
+from depositsim.scenarios.reporting import Reporting
 from depositsim.scenarios.script import ScriptedEvent
 from depositsim.scenarios.sources.bank_table import BankTable
 from depositsim.scenarios.sources.exposures import read_exposures
 from depositsim.scenarios.tables.identifiers import find
 from depositsim.scenarios.tables.limits import check_block
-
-
-class Reporting(Parameters):
-    """What summaries and the app show besides the usual."""
-
-    ratios: tuple[Annotated[Rate, Field(ge=-0.2, le=0.2)], ...] = Field(
-        default=(),
-        description="Reserve ratios for which to report the chance that the fund ever "
-        "falls below them",
-    )
-    by_year: bool = Field(default=False, description="Print losses and fair value year by year")
-    sliders: tuple[str, ...] = Field(
-        default=(), description="Keys that the app offers first; the assessment's if there are none"
-    )
-    evidence: str = Field(
-        default="", description="How far the model has been tested; shown beside the headline"
-    )
-    tail: Rate = Field(
-        default=0.99,
-        gt=0,
-        lt=1,
-        description="Quantile of the fund's loss beyond which paths count towards "
-        "each bank's tail cost",
-    )
 
 
 def _own_parameters(of: str) -> Any:

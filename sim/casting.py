@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from depositsim.agents.bank import Bank
+from depositsim.agents.books.near_misses import WATCHED
 from depositsim.agents.books.profile import Profile, owners_name
 from depositsim.agents.books.profiles import as_one
 from depositsim.agents.holding_company import CompanySettings, HoldingCompany
@@ -16,8 +17,6 @@ from depositsim.scenarios.tables.identifiers import find
 
 COHORT_ENTRIES = 64_000
 """A cohort's banks times the block's paths. With more, its arrays would not stay in the cache."""
-
-_LARGEST = 200
 
 Family: TypeAlias = list[Profile]
 """A company's banks in the roster's order, or one independent bank."""
@@ -67,7 +66,7 @@ def _alike(scenario: Scenario, size: int) -> Iterator[Sequence[Family]]:
         if any(bank.pooled or bank.id in named for bank in family):
             yield [family]
         else:
-            large = any(bank.rank <= _LARGEST for bank in family)
+            large = any(bank.rank <= WATCHED for bank in family)
             kinds[family[0].holding_company is None, len(family), large].append(family)
     for alike in kinds.values():
         yield from (alike[start : start + size] for start in range(0, len(alike), size))

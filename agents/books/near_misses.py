@@ -18,6 +18,9 @@ from depositsim.agents.machinery.arrays import Few, Figure, Mask, Paths
 if TYPE_CHECKING:
     from depositsim.agents.bank import Bank
 
+WATCHED = 200
+"""How many of the largest banks have their near misses counted."""
+
 _PICKED = 16
 
 

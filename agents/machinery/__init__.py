@@ -1,1 +1,1 @@
-"""What the agents run on: state, parameters, units, random numbers and compiled loops."""
+"""What the agents run on: state, parameters, units and random numbers."""

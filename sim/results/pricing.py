@@ -6,14 +6,11 @@ import numpy as np
 import pandas as pd
 
 from depositsim.agents.books.balance_sheet import assessment_base
-from depositsim.agents.books.near_misses import NearMisses
+from depositsim.agents.books.near_misses import WATCHED, NearMisses
 from depositsim.agents.machinery.arrays import Indices, Paths, share
 from depositsim.agents.machinery.errors import InputError
 from depositsim.results import attribution
 from depositsim.world import World
-
-_WATCHED = 200
-"""How many of the largest banks have their near misses counted."""
 
 _BASIS = ("failures", "chance of failing", "floor")
 
@@ -22,7 +19,7 @@ class PriceTally:
     """Adds up a block's premiums, bases and near misses, bank by bank."""
 
     def __init__(self, world: World) -> None:
-        self.world, world.near_misses = world, NearMisses(_WATCHED)
+        self.world, world.near_misses = world, NearMisses(WATCHED)
         self.base_years, self.premiums = np.zeros((2, len(world.config.roster.banks)))
         self.entries: list[tuple[Indices, Indices, Paths, Paths]] = []
 

@@ -94,7 +94,7 @@ def test_with_loans_between_banks_every_path_replays_to_rounding():
 
 def test_memory_is_set_by_the_block():
     scenario = stormy(population__banks=200, years=1, block_size=500)
-    quietly(scenario, paths=3000)  # Compiles the kernels that only some paths reach.
+    quietly(scenario, paths=3000)  # Imports and caches are filled once, and not counted.
 
     def peak(blocks):
         gc.collect()

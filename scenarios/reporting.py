@@ -1,0 +1,32 @@
+"""A scenario's settings for what is shown. They change no simulated path."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from depositsim.agents.machinery.parameters import Parameters
+from depositsim.agents.machinery.units import Rate
+
+
+class Reporting(Parameters):
+    """What summaries and the app show besides the usual."""
+
+    ratios: tuple[Annotated[Rate, Field(ge=-0.2, le=0.2)], ...] = Field(
+        default=(),
+        description="Reserve ratios for which to report the chance that the fund ever "
+        "falls below them",
+    )
+    by_year: bool = Field(default=False, description="Print losses and fair value year by year")
+    sliders: tuple[str, ...] = Field(
+        default=(), description="Keys that the app offers first; the assessment's if there are none"
+    )
+    evidence: str = Field(
+        default="", description="How far the model has been tested; shown beside the headline"
+    )
+    tail: Rate = Field(
+        default=0.99,
+        gt=0,
+        lt=1,
+        description="Quantile of the fund's loss beyond which paths count towards "
+        "each bank's tail cost",
+    )
