@@ -3,7 +3,7 @@
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -46,7 +46,7 @@ def load(
     *,
     banks: FileName | pd.DataFrame | None = None,
     changes: Mapping[str, Any] | None = None,
-    macro: FileName | pd.DataFrame | None = None,
+    macro: FileName | pd.DataFrame | Sequence[FileName | pd.DataFrame] | None = None,
 ) -> Scenario:
     """Load a scenario by its bundled name or its path.
 
@@ -54,8 +54,8 @@ def load(
         scenario: A name from ``bundled()``, a TOML file, or a dict laid out like such a file.
         banks: A file or DataFrame of banks, to use in place of the scenario's own.
         changes: Keys to change before anything is read or checked, as for ``Scenario.replace``.
-        macro: A Federal Reserve scenario file for the economy to follow. It sets the horizon too,
-            unless ``changes`` does.
+        macro: A Federal Reserve scenario file for the economy to follow, or better a list of
+            its history's file and that one. It sets the horizon too, unless ``changes`` does.
     """
     if isinstance(scenario, Mapping):
         source, document = "the scenario", _extended(dict(scenario), "the scenario", Path(), ())
@@ -67,7 +67,10 @@ def load(
         document = changed(document, {"population": {"kind": "file", "path": path}})
     document = changed(document, nested(changes or {}))
     loaded = build(document, source, banks if isinstance(banks, pd.DataFrame) else None)
-    return loaded if macro is None else following(loaded, macro, "years" in (changes or {}))
+    if macro is None:
+        return loaded
+    files = [macro] if isinstance(macro, str | os.PathLike | pd.DataFrame) else list(macro)
+    return following(loaded, files, "years" in (changes or {}))
 
 
 def _locate(name: str, folder: Path) -> Path:

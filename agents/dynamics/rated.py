@@ -12,6 +12,7 @@ from depositsim.agents.bank import Bank
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.books.profiles import ids_of
 from depositsim.agents.dynamics import symbol
+from depositsim.agents.dynamics.ratings import UNRATED, grade_of, is_no_rating
 from depositsim.agents.dynamics.steady import SteadyDynamics
 from depositsim.agents.machinery.arrays import Figure, Paths, share
 from depositsim.agents.machinery.errors import listed
@@ -40,7 +41,7 @@ class RatedDynamics(SteadyDynamics):
     grades: dict[str, Share] = Field(
         default={},
         title="Failure chance by rating",
-        description="The yearly chance of failing for each rating",
+        description="The yearly chance of failing for each rating; NR is for a bank with no source",
     )
     correlation: Share = Field(
         default=0.2,
@@ -81,16 +82,20 @@ class RatedDynamics(SteadyDynamics):
         "from the common shock",
     )
 
+    def reads(self) -> Sequence[str]:
+        return [source for source in self.probability_from if source != "early_warning"]
+
     def check(self, banks: Sequence[Profile]) -> None:
-        sources = {bank.id: self._source(bank) for bank in banks}
+        sources = {bank.id: source_of(self, bank) for bank in banks}
         if lacking := [bank for bank in banks if sources[bank.id] is None]:
             named = listed([f"{bank.name} (id {bank.id})" for bank in lacking])
             raise ValueError(
                 f"there is no probability of failing for {named}. "
-                f"Give one of: {', '.join(self.probability_from)}."
+                f"Give one of: {', '.join(self.probability_from)}. Or set a chance for such "
+                f"banks, as in dynamics.grades.{UNRATED}=1%."
             )
         rated = (bank for bank in banks if sources[bank.id] == "rating")
-        if unknown := [bank for bank in rated if self._graded(bank) is None]:
+        if unknown := [bank for bank in rated if grade_of(bank.rating, self.grades) is None]:
             named = listed([f"{bank.rating!r} at {bank.name} (id {bank.id})" for bank in unknown])
             raise ValueError(
                 f"grades has no probability for {named}. "
@@ -99,21 +104,11 @@ class RatedDynamics(SteadyDynamics):
 
     def probability(self, bank: Bank) -> Figure:
         """Return a bank's yearly chance of failing. It stays as it starts."""
-        given, scored = bank.profile.each(self._given), bank.standing.first_score
+        given, scored = (
+            bank.profile.each(lambda each: chance_of(self, each)),
+            bank.standing.first_score,
+        )
         return given if scored is None else np.where(np.isnan(given), scored, given)[()]
-
-    def _given(self, profile: Profile) -> float:
-        """Return the chance that a bank's figures give; NaN if early warning is to give it."""
-        source = self._source(profile)
-        if source == "rating":
-            return self._graded(profile) or 0.0
-        if source == "early_warning":
-            return math.nan
-        if source == "risk_weighted_assets":
-            capital = profile.assets - sum(profile.claims) + profile.capital_adjustment
-            weight = profile.figures[source] / profile.assets
-            return symbol.failure_probability(weight, capital / profile.assets)
-        return profile.figures["default_probability"]
 
     def draw_failures(self, bank: Bank) -> None:
         world, sheet = bank.model, bank.balance_sheet
@@ -131,16 +126,6 @@ class RatedDynamics(SteadyDynamics):
                 self.loss_rate, self.loss_dispersion, self.loss_correlation, factor, own
             )
         bank.collapse(chance, loss * share(sheet.liabilities, sheet.assets))
-
-    def _graded(self, bank: Profile) -> float | None:
-        """Return the chance for a bank's rating. Of two spellings of a grade, the later holds."""
-        return {_plain(grade): chance for grade, chance in self.grades.items()}.get(
-            _plain(bank.rating)
-        )
-
-    def _source(self, bank: Profile) -> Source | None:
-        has = {*bank.figures, "early_warning", *(["rating"] if bank.rating is not None else [])}
-        return next((source for source in self.probability_from if source in has), None)
 
     def _quantile(self, bank: Bank) -> Figure:
         chance, freedom = self.probability(bank), self.degrees_of_freedom
@@ -161,6 +146,30 @@ class RatedDynamics(SteadyDynamics):
         return factor, np.sqrt(special.chdtri(freedom, draw + 2.0**-54) / freedom)
 
 
+def source_of(rule: RatedDynamics, bank: Profile) -> str | None:
+    """Return the first source that a bank has; "unrated" if it takes the chance for no source."""
+    is_rated = not is_no_rating(bank.rating) or grade_of(bank.rating, rule.grades)
+    has = {*bank.figures, "early_warning", *(["rating"] if is_rated else [])}
+    last = "unrated" if grade_of(UNRATED, rule.grades) else None
+    return next((source for source in rule.probability_from if source in has), last)
+
+
+def chance_of(rule: RatedDynamics, bank: Profile) -> float:
+    """Return the yearly chance that a bank's figures give; NaN if early warning is to give it."""
+    match source_of(rule, bank):
+        case "default_probability":
+            return bank.figures["default_probability"]
+        case "rating":
+            return rule.grades[str(grade_of(bank.rating, rule.grades))]
+        case "risk_weighted_assets":
+            capital = bank.assets - sum(bank.claims) + bank.capital_adjustment
+            weight = bank.figures["risk_weighted_assets"] / bank.assets
+            return symbol.failure_probability(weight, capital / bank.assets)
+        case "unrated":
+            return rule.grades[str(grade_of(UNRATED, rule.grades))]
+    return math.nan
+
+
 def conditional_default(threshold: Figure, factor: Paths, rho: float) -> Paths:
     """Return the chance of failing, given F: N((threshold - sqrt(rho) F) / sqrt(1 - rho))."""
     return special.ndtr((threshold - math.sqrt(rho) * factor) / math.sqrt(max(1 - rho, 1e-24)))
@@ -170,7 +179,3 @@ def loss_given_failure(mean: float, s: float, r: float, factor: Paths, own: Path
     """Return N(G(mean) sqrt(1 + s^2) + s (sqrt(1 - r) Z - sqrt(r) F)), which has that mean."""
     shock = math.sqrt(1 - r) * own - math.sqrt(r) * factor
     return special.ndtr(special.ndtri(mean) * math.sqrt(1 + s**2) + s * shock)
-
-
-def _plain(grade: str | None) -> str:
-    return (grade or "").strip().upper().replace("\u2212", "-").replace("\u2013", "-")

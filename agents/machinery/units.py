@@ -11,7 +11,7 @@ from typing import Annotated, ClassVar, TypeAlias
 
 from pydantic import BeforeValidator, Field
 
-CURRENCY_SIGN = r"[A-Z]{0,2}\$|[€£¥₹₩₦₱₽₺₪₫฿]|[A-Z]{3}|kr\.?|zł"
+CURRENCY_SIGN = r"[A-Z]{0,2}\$|[£¥฿\u20a0-\u20c0]|[A-Z]{3}|kr\.?|Rs\.?|zł"
 """A currency as it may stand before a sum: its sign, or its three-letter code."""
 
 _QUANTITY = re.compile(

@@ -95,10 +95,8 @@ def fit_loss_rates(
     """
     table = read_failures(failures, reading)
     frame, left_out = table.frame, _left_out(table.notes)
-    if frame["cost"].isna().all() or frame["assets"].isna().all():
-        raise InputError(
-            f"{table.source}: it gives no costs or no assets. Use the FDIC's failures data."
-        )
+    table.require("cost")
+    table.require("assets")
     frame = frame.assign(rate=frame["cost"] / frame["assets"].where(frame["assets"] > 0))
     tests: dict[str, Callable[[pd.DataFrame], pd.Series[bool]]] = {
         "outside the years": lambda f: f["date"].dt.year.between(

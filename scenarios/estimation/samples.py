@@ -104,7 +104,7 @@ def years_to_failure(
             f"{horizon} years from {start:%Y-%m-%d} are not over, so survivors are not yet known. "
             "Use earlier banks or a shorter horizon."
         )
-    table = read_failures(failures, reading)
+    table = read_failures(failures, reading, "--read-failures ")
     events = table.frame[~table.frame["assistance"].astype(bool) & (table.frame["date"] > start)]
     if table.frame["id"].isna().all():
         raise InputError(f"{table.source}: it has no ids to match banks by. Add id or CERT.")

@@ -30,8 +30,8 @@ def gaps_in(banks: pd.DataFrame, table: BankTable, insured_stand_in: str) -> Ite
     """
     if not table.was_read:
         return
-    # A note on a column and on no rows says that its figures are within another column.
-    elsewhere = {note.column for note in table.notes if not note.count}
+    # What is assumed of a column, and of no rows, is that its figures are within another column.
+    elsewhere = {n.column for n in table.notes if n.action == "assumed" and not n.count}
     for name, column in COLUMNS.items():
         if name not in elsewhere and (lacking := _lacking(banks, table, column)).any():
             share = float(banks["assets"][lacking].sum() / banks["assets"].sum())

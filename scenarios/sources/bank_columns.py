@@ -54,6 +54,10 @@ class Column:
     """What it is worked out from, for a bank that reports none of the FDIC's amounts."""
     bias: str = EITHER_WAY
     """What its absence does to the answer, in words that follow "which"."""
+    also: tuple[str, ...] = ()
+    """Other headings that it is known by. They imply no unit."""
+    never_nothing: bool = False
+    """Whether a bank always has some, so that a dash stands for a figure that is not given."""
 
     @property
     def is_money(self) -> bool:
@@ -77,9 +81,23 @@ _DECLARED = (
         absent="Company and the id",
     ),
     Column("charter", "text", "The class of charter", ("BKCLASS",), absent="Blank"),
-    Column("rating", "text", "A credit rating, or another grade", absent="Not rated"),
+    Column(
+        "rating",
+        "text",
+        "A credit rating, or another grade",
+        absent="Not rated",
+        also=("credit rating", "long-term rating", "issuer rating"),
+    ),
     Column("report_date", "text", "The date of the figures", ("REPDTE",), absent="Blank"),
-    Column("assets", "money", "Total assets", ("ASSET",), ("2170",), required=True),
+    Column(
+        "assets",
+        "money",
+        "Total assets",
+        ("ASSET",),
+        ("2170",),
+        required=True,
+        also=("total assets",),
+    ),
     Column(
         "equity",
         "money",
@@ -87,6 +105,7 @@ _DECLARED = (
         ("EQTOT", "EQ"),
         ("G105", "3210 + 3000"),
         required=True,
+        also=("total equity", "total equity capital", "shareholders' equity"),
     ),
     Column(
         "deposits",
@@ -95,6 +114,7 @@ _DECLARED = (
         ("DEP",),
         ("RCON2200 + RCFN2200",),
         required=True,
+        also=("total deposits",),
     ),
     Column(
         "insured_deposits",
@@ -106,6 +126,8 @@ _DECLARED = (
         "`industry.insured_deposits`",
         percents=(Percent("ESTINS", "domestic deposits"), Percent("IDDEPINR", "deposits")),
         bias="overstates the fund's loss if too high, and understates it if too low",
+        also=("covered deposits", "total insured deposits"),
+        never_nothing=True,
     ),
     Column(
         "foreign_deposits",
@@ -142,12 +164,15 @@ _DECLARED = (
             Percent("RBC1AAJ", "assets", "is approximate, as the ratio is over average assets"),
         ),
         bias="closes banks with goodwill too late, and those with unrealised losses too early",
+        also=("tier 1",),
+        never_nothing=True,
     ),
     Column(
         "market_equity",
         "money",
         "The market value of the shares",
         absent="The bank stays at book value",
+        never_nothing=True,
     ),
     Column(
         "cash",
@@ -369,6 +394,8 @@ _DECLARED = (
         ("RWAJT",),
         ("A223",),
         "Not used",
+        also=("RWA", "total risk-weighted assets"),
+        never_nothing=True,
     ),
     Column(
         "large_account_balances",
@@ -390,7 +417,13 @@ _DECLARED = (
         "Uninsured money in the class of accounts that has its own limit",
         absent="`industry.cover.special_share`",
     ),
-    Column("default_probability", "rate", "Yearly chance of failing", absent="From the rating"),
+    Column(
+        "default_probability",
+        "rate",
+        "Yearly chance of failing",
+        absent="From the rating",
+        also=("probability of default", "PD"),
+    ),
     Column(
         "examiner_rating",
         "number",

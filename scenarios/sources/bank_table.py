@@ -15,7 +15,7 @@ MARKET_COLUMNS = ("market_equity", "equity_volatility", "equity_beta")
 BLANK_IS_ZERO = ("foreign_deposits", "secured_debt", "subordinated_debt")
 """The agencies leave these blank for a bank that has none."""
 
-_RANGES = {
+RANGES = {
     "default_probability": (0, 1, "Write a fraction, or add a % sign: 0.025 or 2.5%."),
     "examiner_rating": (1, 5, "It runs from 1 to 5."),
     "asset_growth": (-1, 10, "Write a fraction, or add a % sign: 0.16 or 16%."),
@@ -66,9 +66,14 @@ def checked_banks(table: Table, notes: Notes, options: ReadOptions | None = None
     members = whole.cells["members"].fillna(1)
     whole.refuse((members < 1) | (members % 1 != 0), "members must be a whole number, from 1.")
     refuse_bad_risk(whole)
-    for column, (low, high, cure) in _RANGES.items():
+    for column, (low, high, cure) in RANGES.items():
         values = whole.cells[column]
         whole.refuse((values < low) | (values > high), f"{column} is out of range. {cure}")
+    if options is not None:
+        # The FDIC gives 0 for a bank that files only a leverage ratio.
+        weightless = whole.cells["risk_weighted_assets"] <= 0
+        notes.add("assumed", whole.cells[weightless], "risk_weighted_assets of 0 is blank")
+        whole.cells["risk_weighted_assets"] = whole.cells["risk_weighted_assets"].mask(weightless)
     if options is None or options.strict:
         refuse_odd_rows(whole)
         banks = whole.cells

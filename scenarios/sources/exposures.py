@@ -23,7 +23,7 @@ def read_exposures(source: Source, options: ReadOptions | None = None) -> pd.Dat
         {c: cells.identifiers(table, columns.require(c), required=True) for c in _PARTIES}
     )
     amount = columns.require("amount")
-    columns.settle_money({amount: 1.0 if stem(amount) == "amount" else None})
+    columns.settle_money([amount], lambda heading: 1.0 if stem(heading) == "amount" else None)
     loans["amount"] = columns.money(amount)
     if loans.empty:
         raise table.error("there are no loans in it. It needs a row for each.")

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 import pandas as pd
 
 from depositsim.scenarios.sources.fdic import FAILURE_FIELDS, KEPT_OPEN, TRANSACTION
-from depositsim.scenarios.sources.odd_rows import MOST_LEFT_OUT
+from depositsim.scenarios.sources.odd_rows import MOST_LEFT_OUT, are_few
 from depositsim.scenarios.sources.read_options import ReadOptions
 from depositsim.scenarios.tables import cells
 from depositsim.scenarios.tables.dates import dates
-from depositsim.scenarios.tables.headings import FDIC_MONEY_UNIT, Columns
+from depositsim.scenarios.tables.headings import Columns
+from depositsim.scenarios.tables.look_alikes import likely_headings
+from depositsim.scenarios.tables.money_units import FDIC_MONEY_UNIT
 from depositsim.scenarios.tables.notes import Note
 from depositsim.scenarios.tables.reader import Source, open_table
 from depositsim.scenarios.tables.table import Table, stem
+from depositsim.scenarios.tables.unsettled import SOME_HEADING, UnsettledError, asking_once
 
 DATE_HEADINGS = (FAILURE_FIELDS["date"], "Closing Date", "failure date")
 HEADINGS = (*FAILURE_FIELDS, *FAILURE_FIELDS.values(), *DATE_HEADINGS, "Bank Name")
@@ -31,11 +34,28 @@ class FailureTable:
     columns_read: tuple[tuple[str, str], ...] = ()
     columns_unused: tuple[str, ...] = ()
 
+    def require(self, column: str) -> None:
+        """Refuse a list in which no row gives this column, and name any heading that may."""
+        if self.frame[column].isna().all():
+            likely = likely_headings([column], self.columns_unused).get(column, SOME_HEADING)
+            doubt = f"it gives no {column} (FDIC field {FAILURE_FIELDS[column]})."
+            raise UnsettledError(self.source, doubt, {f"columns.{column}": likely})
 
-def read_failures(source: Source, options: ReadOptions | None = None) -> FailureTable:
-    """Read a list of failures, under the FDIC's names, plain ones or the user's own."""
-    options = options or ReadOptions()
-    return failures_in(open_table(source, HEADINGS, options), options)
+
+def read_failures(
+    source: Source, options: ReadOptions | None = None, flag: str = "--read "
+) -> FailureTable:
+    """Read a list of failures, under the FDIC's names, plain ones or the user's own.
+
+    ``flag`` is how the command that reads it takes options.
+    """
+    try:
+        return asking_once(
+            lambda how: failures_in(open_table(source, HEADINGS, how), how),
+            options or ReadOptions(),
+        )
+    except UnsettledError as error:
+        raise error.under(flag) from None
 
 
 def failures_in(table: Table, options: ReadOptions) -> FailureTable:
@@ -48,7 +68,8 @@ def failures_in(table: Table, options: ReadOptions) -> FailureTable:
     def find(column: str, *others: str) -> str | None:
         # In the FDIC's files ID numbers the event, and Fund the receivership.
         plain = () if from_fdic and column in ("id", "fund") else (column,)
-        return columns.find(column, FAILURE_FIELDS[column], *plain, *others)
+        is_money = column in ("assets", "cost")
+        return columns.find(column, FAILURE_FIELDS[column], *plain, *others, is_money=is_money)
 
     frame = pd.DataFrame(
         {
@@ -62,10 +83,11 @@ def failures_in(table: Table, options: ReadOptions) -> FailureTable:
     money = {column: heading for column in ("assets", "cost") if (heading := find(column))}
     implied = {
         "qbfasset": FDIC_MONEY_UNIT,
+        "estloss": FDIC_MONEY_UNIT,
         "assets": 1,
         "cost": FDIC_MONEY_UNIT if from_service else 1,
     }
-    columns.settle_money({heading: implied.get(stem(heading)) for heading in money.values()})
+    columns.settle_money(money.values(), lambda heading: implied.get(stem(heading)))
     for column in ("assets", "cost"):
         frame[column] = columns.amounts(column, money[column]) if column in money else float("nan")
     frame["fund"] = columns.text(find("fund")).str.upper()
@@ -103,6 +125,13 @@ def _checked(table: Table, events: pd.DataFrame, date_heading: str, strict: bool
     table.notes.add("left out", events[undated], f"{date_heading} is blank", events)
     table.notes.add("repaired", events[negative], "negative assets made blank")
     events["assets"] = events["assets"].mask(negative)
+    to_come, ahead = events["date"] > pd.Timestamp.now(), f"{date_heading} is in the future"
+    table.refuse(to_come & strict, f"{ahead}. Correct it.")
+    if are_few(to_come, MOST_LEFT_OUT):
+        table.notes.add("left out", events[to_come], ahead, events)
+        undated |= to_come
+    else:
+        table.notes.add("assumed", events[to_come], f"a failure, though {ahead}", events)
     repeated = events["id"].notna() & table.cells.astype(str).duplicated()
     table.notes.add("left out", events[repeated], "the same as an earlier row in every cell")
     return events[~repeated & ~undated].reset_index(drop=True)

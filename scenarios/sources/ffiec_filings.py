@@ -10,7 +10,7 @@ from depositsim.scenarios.sources.formulas import first_given
 from depositsim.scenarios.sources.read_options import ReadOptions
 from depositsim.scenarios.sources.report_dates import annualised
 from depositsim.scenarios.tables import cells
-from depositsim.scenarios.tables.headings import FDIC_MONEY_UNIT
+from depositsim.scenarios.tables.money_units import FDIC_MONEY_UNIT
 from depositsim.scenarios.tables.notes import Notes
 from depositsim.scenarios.tables.numbers import read_numbers
 from depositsim.scenarios.tables.table import Table

@@ -12,6 +12,7 @@ from depositsim.scenarios.tables.headings import Columns
 from depositsim.scenarios.tables.notes import Notes
 from depositsim.scenarios.tables.reader import open_table
 from depositsim.scenarios.tables.table import Table
+from depositsim.scenarios.tables.unsettled import UnsettledError
 
 _KEYS = {"id": "CERT", "holding_company": "RSSDHCR"}
 
@@ -34,7 +35,11 @@ def with_market_data(
         raise columns.missing("id", "holding_company", *_KEYS.values())
     equity, *risks = MARKET_COLUMNS
     money = columns.require(equity)
-    columns.settle_money({money: 1.0}, cure=f"State its unit in the heading: {equity} ($m).")
+    try:
+        columns.settle_money([money], lambda heading: 1.0)
+    except UnsettledError as error:
+        doubt = error.doubts.partition(" Say what")[0]
+        raise table.error(f"{doubt} State its unit in the heading: {equity} ($m).") from None
     market = pd.DataFrame({c: columns.fractions(columns.require(c)) for c in risks})
     market.insert(0, equity, columns.money(money))
     ids = cells.identifiers(table, heading, required=True)

@@ -1,5 +1,6 @@
 """Rows that stand among banks and are something else: subtotals, closed banks, branches."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -15,9 +16,16 @@ from depositsim.scenarios.tables.table import Table
 
 _ROUNDED_SUM = 1e-3
 _EXACT_SUM = 1e-6
+_FEW_ROWS = 500
+"""Among more, some row is by chance close to the sum of its neighbours."""
 _CLOSED = ("0", "false", "no", "n", "inactive", "closed")
-_SAYS_TOTAL = r"\b(?:sub-?)?totals?\b"
-_SAYS_BANK = r"\b(?:bank|bancorp|credit union|f?cu)\b"
+_SAYS_TOTAL = re.compile(
+    r"\b(?:(?:sub|sous)-?)?(?:total(?:s|e|es|t|i)?|totaal|sum|summ[ae]|zwischensumme|(?:ins)?gesamt"
+    r"|toplam|razem|celkem|jumlah|итого|всего|усього|разом|all (?:\w+ )*banks)\b|[合小总總][计計]",
+    re.IGNORECASE,
+)
+_IS_A_BANKS_NAME = re.compile(r"\b(?:bank|bancorp|credit union|f?cu)\b", re.IGNORECASE)
+_TOTAL_OF = re.compile(r"\btotal (?:for|of)\b", re.IGNORECASE)
 
 
 def without_percentages(table: Table, id: str, assets: str) -> Table:
@@ -36,14 +44,14 @@ def without_percentages(table: Table, id: str, assets: str) -> Table:
 
 def without_subtotals(banks: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Leave out the rows that have no id, or are called totals, if they add up other rows."""
-    nameless, labelled = banks["id"].isna().to_numpy(), _called_totals(banks)
-    if nameless.all() or not (nameless | labelled).any():
+    nameless, (labelled, perhaps) = banks["id"].isna().to_numpy(), _called_totals(banks)
+    if nameless.all() or not (nameless | perhaps).any():
         return banks
     assets = banks["assets"].fillna(0).to_numpy()
     found = nameless & banks[["assets", "equity", "deposits"]].isna().all(axis="columns").to_numpy()
     # A row that is called a total may be a bank all the same, and then belongs in the sums.
-    for suspect in (nameless, nameless | labelled):
-        found = found | _add_up(assets, suspect, nameless)
+    for suspect in (nameless, nameless | labelled, nameless | perhaps):
+        found = found | _add_up(assets, suspect, nameless, nameless | labelled)
     if found.any():
         reason = f"subtotals and their headings, from row {banks.index[found][0]}"
         notes.add("left out", banks.loc[found], reason)
@@ -51,16 +59,18 @@ def without_subtotals(banks: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     return kept
 
 
-def _called_totals(banks: pd.DataFrame) -> Mask:
-    called = np.zeros(len(banks), dtype=bool)
+def _called_totals(banks: pd.DataFrame) -> tuple[Mask, Mask]:
+    """Return the rows that are plainly called totals, and all that have such a word in a label."""
+    plainly, perhaps = np.zeros((2, len(banks)), dtype=bool)
     for _, labels in banks.filter(["id", "name"]).items():
-        if (says := labels.str.contains(_SAYS_TOTAL, case=False, na=False)).any():
-            says &= ~labels.str.contains(_SAYS_BANK, case=False, na=False)
-        called |= says.to_numpy(dtype=bool)
-    return called
+        for row, label in enumerate(labels.fillna("").tolist()):
+            if _SAYS_TOTAL.search(label):
+                perhaps[row] = True
+                plainly[row] |= bool(_TOTAL_OF.search(label) or not _IS_A_BANKS_NAME.search(label))
+    return plainly, perhaps
 
 
-def _add_up(assets: NDArray[np.float64], suspect: Mask, nameless: Mask) -> Mask:
+def _add_up(assets: NDArray[np.float64], suspect: Mask, nameless: Mask, rounded: Mask) -> Mask:
     """Return the suspect rows that are the sum of the banks above them, below them, or of all."""
     # What the banks above each suspect row come to. A subtotal is the step between two of these.
     above = np.cumsum(np.where(suspect, 0, assets))
@@ -68,7 +78,7 @@ def _add_up(assets: NDArray[np.float64], suspect: Mask, nameless: Mask) -> Mask:
     marks = np.unique([0, *above[suspect], whole])
     place = np.searchsorted(marks, above).clip(max=len(marks) - 1)
     before, after = marks[(place - 1).clip(0)], marks[(place + 1).clip(max=len(marks) - 1)]
-    within = np.where(nameless, _ROUNDED_SUM, _EXACT_SUM) * assets
+    within = np.where(rounded, _ROUNDED_SUM, _EXACT_SUM) * assets
     matches = [abs(assets - sum) <= within for sum in (above - before, after - above, whole)]
     totals: Mask = suspect & (assets > 0) & np.any(matches, axis=0)
     # A block below the banks may divide them in any way, but it accounts for them all.
@@ -116,6 +126,26 @@ def note_likely_totals(banks: pd.DataFrame, notes: Notes) -> None:
     sizes = banks[["assets", "deposits"]]
     is_sum = ((2 * sizes - sizes.sum()).abs() <= _EXACT_SUM * sizes).all(axis="columns")
     is_sum &= len(banks) > 2
-    is_called = ~is_sum & banks["id"].notna() & _called_totals(banks)
-    for rows, why in ((is_sum, "the sum of all the others"), (is_called, "called a total")):
+    is_called = ~is_sum & banks["id"].notna() & _called_totals(banks)[0]
+    figures = banks[["assets", "equity", "deposits"]].fillna(0).to_numpy()
+    in_a_group = _sums_those_above(figures) | _sums_those_above(figures[::-1])[::-1]
+    for rows, why in (
+        (is_sum, "the sum of all the others"),
+        (is_called, "called a total"),
+        (~is_sum & ~is_called & in_a_group, "the sum of the rows next to it"),
+    ):
         notes.add("assumed", banks[rows], f"a bank, though it is {why}", banks, "assets")
+
+
+def _sums_those_above(figures: NDArray[np.float64]) -> Mask:
+    """Return the rows whose every figure is the sum of two or more rows just above them."""
+    above = np.cumsum(figures.clip(0), axis=0) - figures.clip(0)
+    within = (_ROUNDED_SUM if len(figures) <= _FEW_ROWS else _EXACT_SUM) * abs(figures)
+    start = np.searchsorted(above[:, 0], above[:, 0] - figures[:, 0] - within[:, 0])
+    start = start.clip(max=len(figures) - 1)
+    adds_up = (abs(above - above[start] - figures) <= within).all(axis=1)
+    # Banks that are all in proportion add up by one coincidence, and not by three.
+    neighbour = np.roll(figures, 1, axis=0)
+    alike = np.isclose(figures * neighbour[:, :1], neighbour * figures[:, :1], atol=0).all(axis=1)
+    found: Mask = adds_up & ~alike & (start <= np.arange(len(figures)) - 2)
+    return found

@@ -2,9 +2,8 @@
 
 import pandas as pd
 
-from depositsim.agents.machinery.errors import InputError
 from depositsim.scenarios.sources.read_options import ANY_DATE
-from depositsim.scenarios.tables.table import setting
+from depositsim.scenarios.tables.unsettled import UnsettledError
 
 _DATES_LISTED = 6
 
@@ -23,5 +22,5 @@ def chosen_date(source: str, found: list[str], wanted: str | None) -> str | None
     found = sorted(found)
     listed = ", ".join(["..."] * (len(found) > _DATES_LISTED) + found[-_DATES_LISTED:])
     fault = f"nothing in it is for {wanted}" if wanted else f"it has {len(found)} report dates"
-    example = f"report_date={found[-1] if found else ANY_DATE}"
-    raise InputError(f"{source}: {fault}. Pick one of ({listed}) with {setting(example)}.")
+    advice = {"report_date": found[-1] if found else ANY_DATE}
+    raise UnsettledError(source, f"{fault}, so one of ({listed}) must be picked.", advice)

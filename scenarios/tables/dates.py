@@ -10,7 +10,7 @@ import pandas as pd
 
 from depositsim.scenarios.tables import cells
 from depositsim.scenarios.tables.identifiers import plain_id
-from depositsim.scenarios.tables.table import Table, setting
+from depositsim.scenarios.tables.table import Table
 
 _ORDERS = ("day_first", "month_first")
 _MONTHS = (
@@ -25,6 +25,7 @@ _FDIC_SPELLING = re.compile(r"[1-9]\d?/[1-9]\d?/\d{4}")
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 # 2019.1 is not among these: it may be a quarter, or October without its last digit.
 _WHOLE_MONTH = re.compile(r"(\d\d?|[a-z]{3,})[-/. ]+(\d{4})|(\d{4})[-/ m](\d\d|[a-z]{3,})")
+_WHOLE_YEAR = re.compile(r"(?:fy ?)?(\d{4})(?:[.,]0+)?")
 _SHORT_YEAR = re.compile(r"(?!.*\d{4}).*\D\d\d")
 
 
@@ -52,6 +53,8 @@ def dates(table: Table, heading: str, from_fdic: bool = False) -> "pd.Series[pd.
         table.notes.assume(f"{heading} counts days as spreadsheets do, from 1900")
     if any(_WHOLE_MONTH.fullmatch(_trimmed(text)) for text in readings):
         table.notes.assume(f"a month in {heading} stands for its last day")
+    if any(_WHOLE_YEAR.fullmatch(_trimmed(text)) for text in readings):
+        table.notes.assume(f"a year in {heading} stands for its last day")
     if any(_SHORT_YEAR.fullmatch(_trimmed(text)) for text in readings):
         table.notes.assume(f"a two-digit year in {heading} is this year or one of the 99 before")
     days = {text: found[order].isoformat() for text, found in readings.items()}
@@ -59,7 +62,7 @@ def dates(table: Table, heading: str, from_fdic: bool = False) -> "pd.Series[pd.
 
 
 def one_date(value: object) -> date:
-    """Return a date given by itself, as in an option. A quarter or month stands for its end."""
+    """Return a date given by itself, as in an option. A year or part of one is its end."""
     found = set(_readings(str(value)).values())
     if len(found) != 1 or _SERIAL.fullmatch(str(value)):
         raise ValueError(f"{value} is not a clear date. Write it like 2024-12-31 or 2024Q4.")
@@ -91,9 +94,10 @@ def _order(
         table.notes.assume(f"{heading} is month first, as the FDIC writes; date_order changes that")
         return "month_first"
     day_first, month_first = readings[doubtful[0]].values()
-    raise table.error(
+    raise table.unsettled(
         f"{heading} is {doubtful[0]!r}, which is {day_first} or {month_first}, and no other date "
-        f"tells which. Say day_first or month_first with {setting('date_order=day_first')}.",
+        "tells which. Say day_first or month_first.",
+        {"date_order": "day_first"},
         first_rows[doubtful[0]],
     )
 
@@ -117,6 +121,8 @@ def _read(text: str, order: str) -> date:
         return _SPREADSHEET_EPOCH + timedelta(days=int(text[:5]))
     if packed := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", plain_id(text)):
         return date(*map(int, packed.groups()))
+    if year_alone := _WHOLE_YEAR.fullmatch(text):
+        return date(int(year_alone[1]), 12, 31)
     if whole := _WHOLE_MONTH.fullmatch(text):
         return _month_end(int(whole[2] or whole[3]), _month(whole[1] or whole[4]))
     if re.fullmatch(r"\d\d-\d\d-\d\d", text):

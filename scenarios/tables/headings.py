@@ -1,25 +1,23 @@
-"""Finding our columns among a table's headings, and the unit that its money is in."""
+"""Finding our columns among a table's headings, and reading each in its unit."""
 
-import difflib
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import pandas as pd
 
 from depositsim.agents.machinery.errors import InputError, suggest
-from depositsim.agents.machinery.units import DOLLARS, money_in
+from depositsim.agents.machinery.units import money_in
 from depositsim.scenarios.tables import cells
+from depositsim.scenarios.tables.look_alikes import likely_headings
+from depositsim.scenarios.tables.money_units import currency_of, money_units
 from depositsim.scenarios.tables.notes import Note
-from depositsim.scenarios.tables.numbers import currencies, read_numbers
+from depositsim.scenarios.tables.numbers import read_numbers
 from depositsim.scenarios.tables.options import TableOptions
-from depositsim.scenarios.tables.stated_units import scales_in, split_unit
-from depositsim.scenarios.tables.table import Table, folded, setting, stem
+from depositsim.scenarios.tables.stated_units import units_in
+from depositsim.scenarios.tables.table import Table
+from depositsim.scenarios.tables.unsettled import SOME_HEADING, SOME_UNIT
 
-FDIC_MONEY_UNIT = 1000.0
-
-_CODES = {"$": "USD CAD AUD NZD HKD SGD MXN BRL", "€": "EUR", "£": "GBP", "¥": "JPY CNY"}
-_CODES |= {"₹": "INR", "₩": "KRW", "₦": "NGN", "₱": "PHP", "kr": "SEK NOK DKK", "zł": "PLN"}
-_SIGNS = {code: sign for sign, codes in _CODES.items() for code in codes.split()}
-_NEAR_MISS = 0.88
+_MOST_LISTED = 15
 
 
 class Columns:
@@ -34,18 +32,30 @@ class Columns:
         self._used: set[str] = set()
         self._units: dict[str, float] = {}
 
-    def own(self, column: str) -> str | None:
-        """Return the heading that the user has named for one of our columns, if it is here."""
-        return self.table.heading(name) if (name := self.options.columns.get(column)) else None
+    def terms(self, column: str) -> list[tuple[str, str]]:
+        """Return each sign and heading in what the user has named for a column, if all are here."""
+        if not (name := self.options.columns.get(column)):
+            return []
+        if heading := self.table.heading(name):
+            return [("+", heading)]
+        pieces = ["+", *re.split(r" *(\+|(?<= )-(?= )) *", name)]
+        headings = [self.table.heading(piece) for piece in pieces[1::2]]
+        return list(zip(pieces[::2], map(str, headings), strict=True)) if all(headings) else []
 
-    def find(self, column: str, *names: str) -> str | None:
+    def own(self, column: str) -> str | None:
+        """Return the heading that the user has named for a column, or the first in a sum."""
+        return next((heading for _, heading in self.terms(column)), None)
+
+    def find(self, column: str, *names: str, is_money: bool = False) -> str | None:
         """Return a column's heading: the user's own, or else one of these names."""
-        heading = self.own(column) or self.table.heading(*names)
-        if column in self.options.columns and not self.own(column):
+        terms = self.terms(column)
+        if len(terms) > 1 and not is_money:
+            raise self.table.error(f"columns.{column} is no sum of money. Name one heading for it.")
+        if column in self.options.columns and not terms:
             # The options may be meant for another of a command's files, so this is no error.
             self.table.notes.assume(f"columns.{column} names no heading here, so does not apply")
-        if heading is not None:
-            self.use(heading)
+        if (heading := self.own(column) or self.table.heading(*names)) is not None:
+            self._used |= {heading, *(each for _, each in terms)}
             self.read[column] = heading
         return heading
 
@@ -57,31 +67,56 @@ class Columns:
 
     def missing(self, column: str, *names: str) -> InputError:
         """Return the error for a column that is not there."""
-        headings = [heading for heading in self.table.cells.columns if heading]
         if own := self.options.columns.get(column):
+            headings = [heading for heading in self.table.cells.columns if heading]
+            absent = next((t for t in own.split(" + ") if not self.table.heading(t)), own)
             return self.table.error(
                 f"columns.{column} is {own!r}, but there is no such heading. "
-                f"{suggest(own, headings)}"
+                f"{suggest(absent, headings)}"
             )
-        also = f" (or {', '.join(names)})" if names else ""
-        return self.table.error(
-            f"the column {column!r}{also} is missing. Add it, or name the one that holds it with "
-            f"{setting(f'columns.{column}=HEADING')}. {suggest(column, headings)}"
+        return self.lacking({column: names})
+
+    def lacking(
+        self, columns: Mapping[str, Sequence[str]], ours: Iterable[str] = (), money: bool = False
+    ) -> InputError:
+        """Return one error for all these columns, each with its other names.
+
+        ``ours`` are the other columns that a heading might be. With ``money``, one is a sum.
+        """
+        spare = [h for h in (*self.table.cells.columns, *self.table.elsewhere) if h]
+        spare = [heading for heading in spare if heading not in self._used]
+        likely = likely_headings(columns, spare, (c for c in ours if c not in columns))
+        if "id" in columns and "name" in self.read:
+            likely.setdefault("id", self.read["name"])
+        named = [repr(c) + f" (or {', '.join(also)})" * bool(also) for c, also in columns.items()]
+        doubt = (
+            f"the column {named[0]} is missing."
+            if len(named) == 1
+            else f"the columns {', '.join(named[:-1])} and {named[-1]} are missing."
         )
+        advice = {f"columns.{column}": likely.get(column, SOME_HEADING) for column in columns}
+        if columns.keys() - likely.keys():
+            headings = [heading for heading in self.table.cells.columns if heading]
+            more = ", ..." if len(headings) > _MOST_LISTED else "."
+            doubt += f" Its headings are: {', '.join(headings[:_MOST_LISTED])}{more}"
+            states_none = not any(map(self.table.unit, headings))
+            if money and states_none and self.options.money_unit is None:
+                doubt += " Sums under your own headings need a unit too, such as 1k or 1m."
+                advice["money_unit"] = SOME_UNIT
+        return self.table.unsettled(doubt, advice)
 
     def use(self, heading: str) -> None:
         """Count a heading as used."""
         self._used.add(heading)
 
     def unused(self, ours: Iterable[str] = ()) -> tuple[str, ...]:
-        """Return the headings that were not used, and note any that are nearly one of ``ours``."""
+        """Return the headings that were not used, and note any that look like one of ``ours``."""
         unused = tuple(h for h in self.table.cells.columns if h and h not in self._used)
-        absent = {folded(column): column for column in ours if column not in self.read}
-        for heading in unused:
-            for near in difflib.get_close_matches(stem(heading), absent, 1, _NEAR_MISS):
-                if near != stem(heading):
-                    reason = f"the column {heading!r}. If it is {absent[near]}, rename it"
-                    self.table.notes.append(Note("left out", 0, reason))
+        absent = [column for column in ours if column not in self.read]
+        spare = [*unused, *self.table.elsewhere]
+        for column, heading in likely_headings(absent, spare, self.read).items():
+            reason = f"the column {heading!r}. If it is {column}, name it as columns.{column}"
+            self.table.notes.append(Note("left out", 0, reason, column=column))
         return unused
 
     def text(self, heading: str | None) -> "pd.Series[str]":
@@ -92,34 +127,37 @@ class Columns:
 
     def fractions(self, heading: str) -> "pd.Series[float]":
         """Return a column of plain numbers, where 2.5 under a heading in % is 2.5%."""
-        if split_unit(heading)[1] == 0.01:
-            return read_numbers(self.table, heading, percent=1) / 100
-        return read_numbers(self.table, heading, percent=0.01)
+        unit = self.table.unit(heading)
+        if unit and (unit.size is None or unit.currency):
+            raise self.table.error(
+                f"the unit {unit.words!r} of {heading!r} is not understood for a rate or a count. "
+                "Write it as (%) or (bp), or give fractions under a heading with no unit."
+            )
+        # Divided and not multiplied, so that 2.5% is the very same float as 0.025.
+        per = round(1 / unit.size, 15) if unit and unit.size else 1
+        return read_numbers(self.table, heading, percent=per / 100, dash_is_zero=False) / per
 
-    def settle_money(self, implied: Mapping[str, float | None], cure: str | None = None) -> None:
-        """Fix the unit of each money heading, given the one that its name implies, if any.
+    def said_in_percent(self, heading: str) -> str | None:
+        """Return a title or note that speaks of percentages, if a column has no mark of them."""
+        marked = self.table.unit(heading) or self.text(heading).str.contains("%").any()
+        said = (text for text, unit in units_in(self.table.captions) if (unit.size or 1) < 1)
+        return None if marked else next(said, None)
 
-        A multiple in the heading comes first, then the option, then a currency in the heading. What
-        a name implies holds only if nothing in the table speaks against it.
+    def settle_money(self, headings: Iterable[str], implied: Callable[[str], float | None]) -> None:
+        """Fix the unit of these headings, and of any that are added to them.
+
+        ``implied`` gives the unit that a heading's name implies, if it does.
         """
-        cure = (
-            cure or f"Say what 1 stands for, such as 1, 1k or 1m, with {setting('money_unit=1k')}."
-        )
-        stated = {heading: split_unit(heading)[1] for heading in implied}
-        for heading, size in stated.items():
-            if size is not None and size < 1:
-                raise self.table.error(f"{heading} is a percentage. Give it as an amount.")
-        scaled = {heading: size for heading, size in stated.items() if size and size > 1}
-        rest = {h: self.options.money_unit or stated[h] or implied[h] for h in implied}
-        rest = {heading: unit for heading, unit in rest.items() if heading not in scaled}
-        if self.options.money_unit is None and (doubt := self._doubt(rest, stated)):
-            raise self.table.error(f"{doubt} {cure}")
-        self._units = scaled | {heading: unit for heading, unit in rest.items() if unit}
-        self._check_currency(implied)
+        sums = (terms for column in self.read if len(terms := self.terms(column)) > 1)
+        headings = [*headings, *(heading for terms in sums for _, heading in terms)]
+        units = {heading: implied(heading) for heading in headings}
+        self._units = money_units(self.table, units, self.options.money_unit)
+        stated = currency_of(self.table, units)
+        self.currency = self.options.currency or stated
 
-    def money(self, heading: str) -> "pd.Series[float]":
+    def money(self, heading: str, dash_is_zero: bool = True) -> "pd.Series[float]":
         """Return a column of money in dollars, once its unit is settled."""
-        amounts = read_numbers(self.table, heading) * self._units[heading]
+        amounts = read_numbers(self.table, heading, None, dash_is_zero) * self._units[heading]
         self.table.refuse(amounts.abs() > 1e30, f"{heading} is impossibly large. Correct it.")
         return amounts
 
@@ -127,49 +165,15 @@ class Columns:
         """Return the words for a money column's unit."""
         return f", in units of {money_in(self.currency or '$').write(self._units[heading])}"
 
-    def amounts(self, column: str, heading: str) -> "pd.Series[float]":
-        """Return one of our columns of money, and record its unit."""
-        self.read[column] = heading + self.in_units(heading)
-        return self.money(heading)
-
-    def _doubt(
-        self, units: Mapping[str, float | None], stated: Mapping[str, float | None]
-    ) -> str | None:
-        """Return the reason, if there is one, not to trust the units that names imply."""
-        unstated = {unit: heading for heading, unit in units.items() if stated[heading] is None}
-        if None in unstated:
-            return f"the money unit of {unstated[None]!r} is unknown."
-        if len(unstated) > 1:
-            return (
-                f"money columns mix FDIC names such as {unstated[FDIC_MONEY_UNIT]}, which are in "
-                f"thousands, with plain ones such as {unstated[1]}, which are in dollars."
-            )
-        if 1 in unstated and (scaled := [h for h in stated if h not in units]):
-            return f"{scaled[0]!r} states its unit, but {unstated[1]!r} does not."
-        said = [
-            text for h in self._about("unit", "units") for text in self.text(h).dropna().unique()
-        ]
-        for caption, size in scales_in([*self.table.captions, *said]):
-            for heading, unit in units.items():
-                if unit and unit != size:
-                    return (
-                        f"the file says {caption!r}, but {heading!r} would be read in units of "
-                        f"{DOLLARS.write(unit)}."
-                    )
-        return None
-
-    def _check_currency(self, headings: Iterable[str]) -> None:
-        found = currencies(self.table, [*headings, *self._about("currency")])
-        # A sign may stand beside any code that it is the sign of, as $ does beside CAD.
-        codes = {name for name in found if len(name) == 3 and name.isalpha()}
-        signs = {"$" if "$" in name else _SIGNS.get(name, name.rstrip(".")) for name in found}
-        if len(codes) > 1 or len(signs) > 1:
-            named = " and ".join(sorted(found))
-            raise self.table.error(f"money is in {named}. Convert it to one currency.")
-        if found:
-            dollars = not found - {"$", "US$", "USD"}
-            self.currency = "$" if dollars else max(found, key=lambda name: (len(name), name))
-
-    def _about(self, *names: str) -> list[str]:
-        """Return the headings of columns that describe the money in the others."""
-        return [heading for name in names if (heading := self.table.heading(name))]
+    def amounts(self, column: str, heading: str, dash_is_zero: bool = True) -> "pd.Series[float]":
+        """Return one of our columns of money, and record its unit. A blank term adds nothing."""
+        terms = self.terms(column) or [("+", heading)]
+        units = {self.in_units(each) for _, each in terms}
+        words = (f"{sign} {each}{self.in_units(each) * (len(units) > 1)}" for sign, each in terms)
+        self.read[column] = " ".join(words)[2:] + (units.pop() if len(units) == 1 else "")
+        if len(terms) == 1:
+            return self.money(heading, dash_is_zero)
+        parts = pd.concat([int(f"{sign}1") * self.money(each) for sign, each in terms], axis=1)
+        if (parts.isna().any(axis=1) & parts.notna().any(axis=1)).any():
+            self.table.notes.assume(f"a blank among the parts of {column} is 0")
+        return parts.sum(axis=1, min_count=1)

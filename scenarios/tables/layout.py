@@ -9,8 +9,9 @@ import pandas as pd
 
 from depositsim.agents.machinery.errors import InputError
 from depositsim.scenarios.tables.notes import Note, Notes
-from depositsim.scenarios.tables.stated_units import unit_size
+from depositsim.scenarios.tables.stated_units import split_unit
 from depositsim.scenarios.tables.table import Table, folded, stem
+from depositsim.scenarios.tables.unit_words import StatedUnit, unit_in
 
 Row: TypeAlias = Sequence[Any]
 
@@ -18,6 +19,8 @@ HEADER_WITHIN = 50
 """How many rows that are not empty are searched for the header."""
 
 _TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum|summe|gesamt|all (banks|institutions)", re.I)
+_COLUMN_NUMBER = re.compile(r"[-(\[]?(?:(\d{1,3})(?:\.0?)?|[^\W\d])[)\]]?(?: ?=.*)?")
+_UNIT_LABEL = re.compile(r"units?:?|number|count|text|date|no\.?|#", re.I)
 _FOOTNOTE = re.compile(r"[#*`]|(sources?|notes?)\b", re.I)
 
 
@@ -54,9 +57,9 @@ def table_in(source: str, rows: Sequence[Row], known: frozenset[str], notes: Not
     captions = [" ".join(texts) for row in rows[:position] if (texts := _filled(row))]
     if captions:
         notes.append(Note("left out", len(captions), "above the header"))
-    if body and _holds_units(body[first := min(body)]):
-        captions += _filled(body.pop(first))
-        notes.append(Note("left out", 1, f"units, in row {first}"))
+    _drop_column_numbers(body, notes)
+    units = _take_units(body, header, captions, notes)
+    _drop_column_numbers(body, notes)
     captions += _take_footnotes(body, headings, notes)
     _drop_totals_and_headers(body, rows[position], notes)
     while not header[-1]:
@@ -65,15 +68,52 @@ def table_in(source: str, rows: Sequence[Row], known: frozenset[str], notes: Not
     _refuse_ragged(source, body, len(header), len(rows[position]))
     cells = [row[: len(header)] for row in body.values()]
     frame = pd.DataFrame(cells, index=list(body), columns=header, dtype=object)
-    return Table(source, frame, tuple(captions), notes)
+    return Table(source, frame, tuple(captions), notes, units=units)
 
 
 def _filled(row: Row) -> list[str]:
     return [text for cell in row if (text := str(cell).strip())]
 
 
-def _holds_units(row: Row) -> bool:
-    return all(not text.strip("-=") or unit_size(text) is not None for text in _filled(row))
+def _drop_column_numbers(body: dict[int, Row], notes: Notes) -> None:
+    """Remove a first row that only numbers the columns, and its repeats on later pages."""
+    first = next(iter(body.values()), ())
+    marks = [_COLUMN_NUMBER.fullmatch(text) for text in _filled(first)]
+    while marks and marks[0] and not marks[0][1]:
+        marks.pop(0)  # The columns of labels may be lettered instead.
+    numbers = [int(mark[1]) if mark and mark[1] else 0 for mark in marks]
+    start = numbers[0] if numbers else 0
+    in_turn = numbers == list(range(start, start + len(numbers)))
+    if in_turn and 1 <= start <= len(first) - len(numbers) + 1 and len(numbers) > 3 - (start > 1):
+        for number in [number for number, row in body.items() if row == first]:
+            notes.append(Note("left out", 1, f"the columns' numbers, in row {number}"))
+            del body[number]
+
+
+def _take_units(
+    body: dict[int, Row], header: list[str], captions: list[str], notes: Notes
+) -> dict[str, StatedUnit]:
+    """Remove a first row that holds only units, and return them by heading.
+
+    A unit that stands alone in the row may be meant for every column, so it is a caption too.
+    """
+    number, row = next(iter(body.items()), (0, ()))
+    texts = {place: text for place, cell in enumerate(row) if (text := str(cell).strip("-= "))}
+    units = {place: _unit_alone(text) for place, text in texts.items()}
+    found = {place: unit for place, unit in units.items() if unit}
+    others = [texts[place] for place in units.keys() - found.keys()]
+    if not body or (others and not found) or not all(map(_UNIT_LABEL.fullmatch, others)):
+        return {}
+    del body[number]
+    notes.append(Note("left out", 1, f"units, in row {number}"))
+    captions += [texts[place] for place in found if len(found) == 1]
+    return {header[place]: unit for place, unit in found.items() if place < len(header)}
+
+
+def _unit_alone(text: str) -> StatedUnit | None:
+    if re.search(r"[2-9]|^[\d.,' ]*[1-9][\d.,' ]*$", text):
+        return None
+    return split_unit(f"- ({text})")[1] if re.search(r"[(\[,]", text) else unit_in(text)
 
 
 def _take_footnotes(body: dict[int, Row], headings: int, notes: Notes) -> list[str]:

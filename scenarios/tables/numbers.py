@@ -16,13 +16,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from depositsim.scenarios.tables import cells
-from depositsim.scenarios.tables.stated_units import CURRENCY
-from depositsim.scenarios.tables.table import Table, setting
+from depositsim.scenarios.tables.currencies import currencies_in, without_currency
+from depositsim.scenarios.tables.table import Table
 
 _MARKS = {"point": ".", "comma": ","}
 _FIRST_CELLS = 10
 _WHOLE = re.compile(r"-?\d{1,300}", re.ASCII)
-_CURRENCY = re.compile(CURRENCY)
 _DRESSED = re.compile(
     r"(?P<before>[-+(]?) ?(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)(?P<exponent>[eE][-+]?\d{1,3})?"
     r" ?(?P<percent>%?) ?(?P<after>[-)]?)",
@@ -53,12 +52,20 @@ class _Figure(NamedTuple):
         return len(set(self.values.values())) > 1
 
 
-def read_numbers(table: Table, heading: str, percent: float | None = None) -> "pd.Series[float]":
+class Percentage(float):
+    """A spreadsheet's cell that holds 0.025 and shows 2.5%."""
+
+
+def read_numbers(
+    table: Table, heading: str, percent: float | None = None, dash_is_zero: bool = True
+) -> "pd.Series[float]":
     """Return a column as floats, with blank cells NaN.
 
     A cell that ends in % is multiplied by ``percent``, and is refused if that is not given.
     """
     values, written = _sort_out(table, heading)
+    if percent is not None and (column := table.cells[heading]).dtype == object:
+        values[[isinstance(cell, Percentage) for cell in column.tolist()]] *= 100 * percent
     for position, text in list(written.items()):
         if text.lower() in cells.NOT_REPORTED:
             table.notes.assume(
@@ -81,8 +88,9 @@ def read_numbers(table: Table, heading: str, percent: float | None = None) -> "p
                 rows[position],
             )
         values[position] = figure.values[mark] * (percent or 1 if figure.percent else 1)
-    if any(figure.dash for figure in figures.values()):
-        table.notes.assume(f"a dash in {heading} is 0")
+    if dashes := [position for position, figure in figures.items() if figure.dash]:
+        values[dashes] = 0 if dash_is_zero else np.nan
+        table.notes.assume(f"a dash in {heading} is {0 if dash_is_zero else 'blank'}")
     return pd.Series(values, index=rows, dtype=float)
 
 
@@ -103,10 +111,10 @@ def currencies(table: Table, headings: Iterable[str]) -> set[str]:
     """Return the currency signs and codes in these columns and their headings."""
     found: set[str] = set()
     for heading in headings:
-        found.update(re.findall(rf"(?<![A-Za-z]){CURRENCY}(?![A-Z]|[a-z]{{3}})", heading))
+        found |= currencies_in(heading, beside_a_sum=False)
         if not cells.are_numbers(column := table.cells[heading]):
             text = " ".join(map(str, column.tolist()))
-            found.update(_CURRENCY.findall(text.translate(_WITHOUT_DIGITS)))
+            found |= currencies_in(text.translate(_WITHOUT_DIGITS), beside_a_sum=True)
     return found
 
 
@@ -129,7 +137,7 @@ def _sort_out(table: Table, heading: str) -> tuple[NDArray[np.float64], dict[int
 
 def _figure(text: str) -> _Figure:
     text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
-    text = _CURRENCY.sub("", text, count=1).strip()
+    text = without_currency(text).strip()
     if text in cells.DASHES:
         return _Figure(dict.fromkeys(_MARKS, 0.0), dash=True)
     match = _DRESSED.fullmatch(re.sub(" +", " ", text))
@@ -182,10 +190,10 @@ def _decimal_mark(
         return "point"
     doubtful = next(iter(with_comma), doubtful)
     point, comma = figures[doubtful].values.values()
-    raise table.error(
+    raise table.unsettled(
         f"{heading} is {written[doubtful]!r}, which is {point:g} with a decimal point and "
-        f"{comma:g} with a decimal comma, and no other number tells which. Say point or comma "
-        f"with {setting('decimal_mark=point')}.",
+        f"{comma:g} with a decimal comma, and no other number tells which. Say point or comma.",
+        {"decimal_mark": "point"},
         table.cells.index[doubtful],
     )
 

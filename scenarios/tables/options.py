@@ -1,11 +1,12 @@
 """What a user can say about how a table is to be read."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.units import Money
+from depositsim.agents.machinery.units import Currency, Money, currency_in
 
 
 class TableOptions(Parameters):
@@ -17,8 +18,13 @@ class TableOptions(Parameters):
         description="Unit of the table's sums; if unset, $1k under FDIC headings and "
         "$1 under plain ones",
     )
+    currency: Currency | None = Field(
+        default=None,
+        description="Currency of the table's sums; if unset, the one that it or money_unit states",
+    )
     columns: dict[str, str] = Field(
-        default={}, description='Your own heading for a column: { assets = "Total assets" }'
+        default={},
+        description='Your own heading for a column, or a sum: { deposits = "Demand + Term" }',
     )
     decimal_mark: Literal["point", "comma"] | None = Field(
         default=None,
@@ -35,8 +41,15 @@ class TableOptions(Parameters):
     )
     sheet: str | None = Field(
         default=None,
-        description="Workbook sheet to read; if unset, the one that has the columns needed",
+        description="Workbook sheet to read; if unset, those that have the columns needed",
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_currency_from_unit(cls, values: Any) -> Any:
+        """Take the currency from a unit such as "€1m". Every unit is stored with a $."""
+        named = currency_in(values.get("money_unit")) if isinstance(values, Mapping) else None
+        return values if named in (None, "$") else {"currency": named, **values}
 
     @field_validator("encoding")
     @classmethod

@@ -2,20 +2,21 @@
 
 import io
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from depositsim.agents.machinery.errors import InputError
-from depositsim.scenarios.tables import files, json_records, limits, workbooks
+from depositsim.scenarios.tables import files, json_records, limits, stata, workbooks
 from depositsim.scenarios.tables.delimited import split_rows
 from depositsim.scenarios.tables.encodings import decode
-from depositsim.scenarios.tables.layout import table_in
+from depositsim.scenarios.tables.layout import find_header, table_in
 from depositsim.scenarios.tables.notes import Notes
 from depositsim.scenarios.tables.options import TableOptions
-from depositsim.scenarios.tables.table import Table, folded, setting
+from depositsim.scenarios.tables.table import Table, folded, setting, stem
+from depositsim.scenarios.tables.unsettled import UnsettledError
 
 Source = str | os.PathLike[str] | pd.DataFrame
 
@@ -25,13 +26,40 @@ _CELLS_NAMED = 5
 
 def open_table(source: Source, headings: Iterable[str], options: TableOptions) -> Table:
     """Open a DataFrame or a file. The ``headings`` that may be in it show where its header is."""
-    source = source if isinstance(source, pd.DataFrame) else Path(source)
+    headings = [*headings, *options.columns.values()]
+    return best_sheet(open_sheets(source, headings, options), headings)
+
+
+def open_sheets(source: Source, headings: Iterable[str], options: TableOptions) -> list[Table]:
+    """Open every table in a workbook, or the one table in anything else."""
     if isinstance(source, pd.DataFrame):
-        table = _from_frame("the DataFrame", source, Notes())
+        tables = [_from_frame("the DataFrame", source, Notes())]
     else:
-        known = frozenset(map(folded, [*headings, *options.columns.values()]))
-        table = _from_bytes(str(source), files.read_bytes(Path(source)), known, options)
-    return replace(table, decimal_mark=options.decimal_mark, date_order=options.date_order)
+        own = (term for sum in options.columns.values() for term in (sum, *sum.split(" + ")))
+        known = frozenset(map(folded, [*headings, *own]))
+        tables = _from_bytes(str(Path(source)), files.read_bytes(Path(source)), known, options)
+    ways = {"decimal_mark": options.decimal_mark, "date_order": options.date_order}
+    return [replace(table, **ways) for table in tables]  # type: ignore[arg-type]
+
+
+def best_sheet(sheets: Sequence[Table], headings: Iterable[str]) -> Table:
+    """Return the sheet that has most of these headings, unless another is much the same."""
+    if len(sheets) == 1:
+        return sheets[0]
+    known = set(map(folded, headings))
+    hits = {s: len(known & {f(h) for h in s.cells.columns for f in (folded, stem)}) for s in sheets}
+    best = max(sheets, key=lambda sheet: (hits[sheet], len(sheet.cells)))
+    refuse_rivals([sheet for sheet in sheets if hits[sheet] >= max(min(hits[best], 4), 1)])
+    return best
+
+
+def refuse_rivals(sheets: Sequence[Table]) -> None:
+    """Refuse to choose among sheets that each hold the table wanted."""
+    if len(sheets) > 1:
+        names = ", ".join(repr(sheet.sheet) for sheet in sheets)
+        file = sheets[0].source.removesuffix(f", sheet {sheets[0].sheet!r}")
+        doubt = f"the sheets {names} each hold such a table, and one must be picked."
+        raise UnsettledError(file, doubt, {"sheet": str(sheets[-1].sheet)})
 
 
 def text_of(data: bytes, source: str, options: TableOptions, notes: Notes) -> str:
@@ -50,20 +78,24 @@ def text_of(data: bytes, source: str, options: TableOptions, notes: Notes) -> st
     return text
 
 
-def _from_bytes(source: str, data: bytes, known: frozenset[str], options: TableOptions) -> Table:
+def _from_bytes(
+    source: str, data: bytes, known: frozenset[str], options: TableOptions
+) -> list[Table]:
     notes = Notes()
     data = _unpacked(source, data)
     if data.startswith(_PARQUET):
-        return _from_frame(source, _parquet_frame(source, data), notes)
+        return [_from_frame(source, _parquet_frame(source, data), notes)]
+    if stata.is_stata(data):
+        return [_from_frame(source, stata.stata_frame(data, source), notes)]
     if data.startswith((files.ZIP, workbooks.OLD_EXCEL)):
         return _from_workbook(source, data, known, options.sheet)
     text = text_of(data, source, options, notes)
     if text.lstrip().startswith("<"):
         raise InputError(f"{source}: this is a web page or XML. Save its table as CSV or .xlsx.")
     if json_records.looks_like_json(text):
-        return _from_frame(source, json_records.json_frame(text, source, notes), notes)
+        return [_from_frame(source, json_records.json_frame(text, source, notes), notes)]
     rows, separator = split_rows(text, source, known)
-    return replace(table_in(source, rows, known, notes), favours_point=separator == ",")
+    return [replace(table_in(source, rows, known, notes), favours_point=separator == ",")]
 
 
 def _unpacked(source: str, data: bytes) -> bytes:
@@ -82,7 +114,9 @@ def _unpacked(source: str, data: bytes) -> bytes:
     return archive.read(archive.names[0])
 
 
-def _from_workbook(source: str, data: bytes, known: frozenset[str], sheet: str | None) -> Table:
+def _from_workbook(
+    source: str, data: bytes, known: frozenset[str], sheet: str | None
+) -> list[Table]:
     notes = Notes()
     if data.startswith(files.ZIP):
         archive = files.Archive(data, source)
@@ -91,8 +125,13 @@ def _from_workbook(source: str, data: bytes, known: frozenset[str], sheet: str |
         if valueless := workbooks.check_sheets(archive):
             cells = ", ".join(valueless[:_CELLS_NAMED]) + ", ..." * (len(valueless) > _CELLS_NAMED)
             notes.assume(f"cells with an error or a formula not yet calculated are blank: {cells}")
-    name, rows = workbooks.sheet_rows(data, source, known, sheet)
-    return replace(table_in(f"{source}, sheet {name!r}", rows, known, notes), favours_point=False)
+    sheets = workbooks.sheet_rows(data, source, sheet)
+    filled = [name for name, rows in sheets.items() if find_header(rows, known)[1][1]]
+    tables = {
+        name: table_in(f"{source}, sheet {name!r}", sheets[name], known, Notes(notes))
+        for name in filled or list(sheets)[:1]
+    }
+    return [replace(table, favours_point=False, sheet=name) for name, table in tables.items()]
 
 
 def _parquet_frame(source: str, data: bytes) -> pd.DataFrame:

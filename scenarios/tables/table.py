@@ -9,7 +9,9 @@ import pandas as pd
 
 from depositsim.agents.machinery.errors import InputError
 from depositsim.scenarios.tables.notes import Notes
-from depositsim.scenarios.tables.stated_units import split_unit
+from depositsim.scenarios.tables.stated_units import split_unit, together
+from depositsim.scenarios.tables.unit_words import StatedUnit
+from depositsim.scenarios.tables.unsettled import UnsettledError
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +29,24 @@ class Table:
     """Whether, in this format, 1.234 has a decimal point unless a cell shows otherwise."""
     marks_seen: dict[str, str] = field(default_factory=dict)
     """Each decimal mark in the columns read so far, with a cell that shows it."""
+    units: dict[str, StatedUnit] = field(default_factory=dict)
+    """By heading, what a row of units gives."""
+    sheet: str | None = None
+    elsewhere: tuple[str, ...] = ()
+    """The headings of its workbook's other sheets."""
 
     def error(self, message: str, row: object = None) -> InputError:
         """Return an error that names this table, and a row of it."""
         return InputError(f"{self.source}{'' if row is None else f', row {row}'}: {message}")
+
+    def unsettled(self, doubt: str, advice: dict[str, str], row: object = None) -> UnsettledError:
+        """Return an error that these options would likely cure."""
+        return UnsettledError(self.source + f", row {row}" * (row is not None), doubt, advice)
+
+    def unit(self, heading: str) -> StatedUnit | None:
+        """Return the unit that a column states, in its heading or in a row of units."""
+        stated = split_unit(heading)[1], self.units.get(heading)
+        return together([unit for unit in stated if unit])
 
     def refuse(self, rows: "pd.Series[bool]", message: str) -> None:
         """Raise an error for the first of these rows, if there is one, and count the others."""

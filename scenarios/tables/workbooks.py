@@ -2,17 +2,21 @@
 
 import io
 import re
+import warnings
+from typing import Any
 
 from depositsim.agents.machinery.errors import InputError, suggest
 from depositsim.scenarios.tables import limits
-from depositsim.scenarios.tables.files import Archive, refusing_damage
-from depositsim.scenarios.tables.layout import Row, find_header
-from depositsim.scenarios.tables.table import folded, setting
+from depositsim.scenarios.tables.files import ZIP, Archive, refusing_damage
+from depositsim.scenarios.tables.layout import Row
+from depositsim.scenarios.tables.numbers import Percentage
+from depositsim.scenarios.tables.table import folded
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 _UNCALCULATED = re.compile(rb'\br="([A-Z]+\d+)"[^>]*><f[ >][^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_SHOWS_PERCENT = re.compile(r'(?:"[^"]*"|\\.|[^"\\%])*%')
 _ERROR = re.compile(rb'\br="([A-Z]+\d+)"[^>]*\bt="e"')
 
 
@@ -21,13 +25,11 @@ def is_workbook(archive: Archive) -> bool:
     return "xl/workbook.xml" in archive.names
 
 
-def sheet_rows(
-    data: bytes, source: str, known: frozenset[str], sheet: str | None
-) -> tuple[str, list[Row]]:
-    """Return the name and rows of the sheet asked for, or else of the one with known headings."""
+def sheet_rows(data: bytes, source: str, sheet: str | None) -> dict[str, list[Row]]:
+    """Return the rows of the sheet asked for, or else of every sheet, by its name."""
     from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
 
-    with refusing_damage(source, CalamineError):
+    with refusing_damage(source, CalamineError, LookupError, TypeError, SyntaxError):
         try:
             book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         except PasswordError:
@@ -38,19 +40,29 @@ def sheet_rows(
             raise InputError(
                 f"{source}: no sheet is called {sheet!r}. {suggest(str(sheet), names)}"
             )
-        sheets: dict[str, list[Row]] = {
-            name: list(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
-            for name in wanted
-        }
-    hits = {name: find_header(rows, known)[1][0] for name, rows in sheets.items()}
-    best = max(hits, key=lambda name: (hits[name], len(sheets[name])))
-    rivals = [name for name in hits if hits[name] >= max(min(hits[best], 4), 1)]
-    if len(rivals) > 1:
-        raise InputError(
-            f"{source}: the sheets {', '.join(map(repr, rivals))} each hold such a table. "
-            f"Pick one with {setting('sheet=NAME')}."
-        )
-    return best, sheets[best]
+        sheets = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in wanted}
+        if data.startswith(ZIP) and _has_percent_format(Archive(data, source)):
+            _mark_percentages(data, sheets)
+    return {name: list(rows) for name, rows in sheets.items()}
+
+
+def _has_percent_format(archive: Archive) -> bool:
+    styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.names else b""
+    return re.search(rb'numFmtId="(9|10)"|formatCode="[^"]*%', styles) is not None
+
+
+def _mark_percentages(data: bytes, sheets: dict[str, list[list[Any]]]) -> None:
+    """A cell that shows 2.5% holds 0.025, even under a heading that says percent."""
+    import openpyxl
+
+    with warnings.catch_warnings(action="ignore"):
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    for name, rows in sheets.items():
+        book[name].reset_dimensions()
+        for row, formatted in zip(rows, book[name].iter_rows(min_row=1, min_col=1), strict=False):
+            for place, (value, cell) in enumerate(zip(row, formatted, strict=False)):
+                if type(value) in (int, float) and _SHOWS_PERCENT.match(cell.number_format or ""):
+                    row[place] = Percentage(value)
 
 
 def check_sheets(archive: Archive) -> list[str]:

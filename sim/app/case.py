@@ -21,7 +21,7 @@ from depositsim.scenarios.loading import load
 from depositsim.scenarios.scenario import Scenario, build
 from depositsim.scenarios.sources.bank_file import HEADINGS
 from depositsim.scenarios.sources.read_options import ReadOptions
-from depositsim.scenarios.tables.reader import open_table
+from depositsim.scenarios.tables.reader import open_sheets
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,8 @@ def _headings(upload: Upload) -> list[str]:
     except ValidationError as error:
         raise input_error(error, upload.name) from None
     with upload.on_disk() as file:
-        return [heading for heading in open_table(file, HEADINGS, options).cells.columns if heading]
+        sheets = open_sheets(file, HEADINGS, options)
+    return list(dict.fromkeys(h for sheet in sheets for h in sheet.cells.columns if h))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """A user's own table of banks, and the controls that say how to read it."""
 
 import re
+import shlex
 from dataclasses import replace
 
 import streamlit as st
@@ -8,13 +9,23 @@ import streamlit as st
 from depositsim.agents.machinery.errors import InputError
 from depositsim.app.case import Upload
 from depositsim.scenarios.sources.bank_columns import COLUMNS, REQUIRED
+from depositsim.scenarios.tables.unsettled import SOME_HEADING, SOME_UNIT
 
 _AUTOMATIC = "as the file says"
 _MAIN = (*REQUIRED, "name", "insured_deposits")
 _OPTIONS = {
     "money_unit": (
         "Money is in",
-        {"units": "1", "thousands": "1k", "millions": "1m", "billions": "1bn"},
+        {
+            "units": "1",
+            "thousands": "1k",
+            "ten thousands": "10k",
+            "lakh": "100k",
+            "millions": "1m",
+            "crore": "10m",
+            "hundred millions": "100m",
+            "billions": "1bn",
+        },
     ),
     "decimal_mark": ("Decimal mark", {"point": "point", "comma": "comma"}),
     "date_order": ("Dates have the", {"day first": "day_first", "month first": "month_first"}),
@@ -24,7 +35,9 @@ _OPTIONS = {
     ),
 }
 _TYPED = {"sheet": "Sheet", "encoding": "Text encoding", "report_date": "Report date"}
-_ADVICE = re.compile(r"--read ([\w.]+)(?:=(\S+))? \(in a scenario, [^)]*\)")
+_ADVICE = re.compile(
+    r"(?:--read |--set population\.)([\w.]+)=((?:'[^']*'|\"'\"|\S)+)(?: \(in a scenario, [^)]*\))?"
+)
 
 
 def controls() -> Upload | None:
@@ -89,6 +102,9 @@ def for_the_page(message: str) -> str:
         label = (
             _named(column) if column else _OPTIONS[key][0] if key in _OPTIONS else _TYPED.get(key)
         )
-        return f"the box '{label}', under 'Your own banks'" if label else advice[0]
+        value = "".join(shlex.split(advice[2]))
+        likely = "" if value in (SOME_HEADING, SOME_UNIT) else f" (likely {value})"
+        return f"the box '{label}'{likely}," if label else advice[0]
 
-    return _ADVICE.sub(control, message)
+    advised, count = _ADVICE.subn(control, message.replace("Check this, and add it:", "Use"))
+    return f"{advised.rstrip('.')} under 'Your own banks'." if count else message

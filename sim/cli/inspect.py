@@ -32,6 +32,8 @@ _TOTALS = {
     "yearly_net_income": ["net_income"],
 }
 """Sums of what the file gives, with nothing standing in for what it does not."""
+_ALL = 0.99
+"""The share of assets from which a sum is as good as whole."""
 
 
 class _Summary(NamedTuple):
@@ -39,6 +41,8 @@ class _Summary(NamedTuple):
     money: dict[str, float]
     notes: tuple[Note, ...]
     gaps: tuple[Gap, ...] = ()
+    partial: tuple[tuple[str, int], ...] = ()
+    """Each sum that is for only some of the banks, with how many."""
 
 
 def inspect(
@@ -55,7 +59,7 @@ def inspect(
 
     table = read_either(file, read_options(reading))
     summary = _banks(table) if isinstance(table, BankTable) else _failures(table)
-    facts, money, notes, gaps = summary
+    facts, money, notes, gaps, partial = summary
     if as_json:
         how = {"columns": dict(table.columns_read), "columns_unused": table.columns_unused}
         kind = "banks" if isinstance(table, BankTable) else "failures"
@@ -68,6 +72,7 @@ def inspect(
     figures |= {
         k: money_in(getattr(table, "currency", None) or "$").show(v, 5) for k, v in money.items()
     }
+    figures |= {key: f"{figures[key]}, for {count:,} of the banks" for key, count in partial}
     labels = (key.replace("_", " ").replace("tier1", "tier 1").capitalize() for key in figures)
     output.table(["", "Read"], zip(labels, figures.values(), strict=True))
     _print_gaps(summary)
@@ -104,6 +109,8 @@ def _banks(table: BankTable) -> _Summary:
     from depositsim.scenarios.populations.industry import Industry
 
     roster = Industry().roster(table)
+    # A repair can leave a figure in a column that the file does not have.
+    given = table.frame[list(dict(table.columns_read))].reindex(columns=table.frame.columns)
     facts: dict[str, int | str | None] = {
         "banks": roster.count,
         "holding_companies": roster.holding_companies,
@@ -113,12 +120,12 @@ def _banks(table: BankTable) -> _Summary:
         "total_assets": roster.total_assets,
         "insured_deposits": roster.insured_deposits,
         "insured_deposits_reported": table.frame["insured_deposits"].sum(min_count=1),
-        **{
-            key: table.frame[parts].sum(min_count=1).sum(min_count=1)
-            for key, parts in _TOTALS.items()
-        },
+        **{key: given[parts].sum(min_count=1).sum(min_count=1) for key, parts in _TOTALS.items()},
     }
-    return _Summary(facts, money, roster.notes, roster.gaps)
+    sizes = table.frame["assets"] / table.frame["assets"].sum()
+    has = {key: given[parts].notna().any(axis="columns") for key, parts in _TOTALS.items()}
+    partial = {key: int(rows.sum()) for key, rows in has.items() if 0 < sizes[rows].sum() < _ALL}
+    return _Summary(facts, money, roster.notes, roster.gaps, tuple(partial.items()))
 
 
 def _failures(table: FailureTable) -> _Summary:

@@ -23,7 +23,8 @@ Banks = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Use these banks in place of the scenario's.")
 ]
 Macro = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Follow this Federal Reserve scenario file.")
+    list[Path] | None,
+    typer.Option(metavar="FILE", help="Follow a Federal Reserve scenario; give its history too."),
 ]
 Settings = Annotated[
     list[str] | None,
@@ -74,12 +75,12 @@ AsJson = Annotated[
 
 
 def load_scenario(
-    name: str, banks: Path | None, settings: list[str] | None, macro: Path | None = None
+    name: str, banks: Path | None, settings: list[str] | None, macro: list[Path] | None = None
 ) -> Scenario:
     """Return the scenario that a command line describes."""
     from depositsim.scenarios.loading import load
 
-    return load(name, banks=banks, changes=changes_from(settings), macro=macro)
+    return load(name, banks=banks, changes=changes_from(settings), macro=macro or None)
 
 
 def table_writer(file: Path | None, overwrite: bool) -> Callable[[pd.DataFrame], None]:

@@ -112,6 +112,9 @@ def print_caveats(scenario: Scenario) -> None:
         output.heading("Inputs that are not published figures ('depositsim show' explains each)")
         for line in lines:
             output.say(line, indent="  ")
+    if read := doubts.columns_used(scenario):
+        output.heading("Where the figures that the rules use came from")
+        output.table(["Used as", "Read from"], read.items(), left=2)
     if notes := doubts.notes(scenario):
         output.heading("In reading the banks")
         for note in notes:
@@ -119,7 +122,7 @@ def print_caveats(scenario: Scenario) -> None:
 
 
 def _print_json(result: Result, metric: str) -> None:
-    from depositsim.presentation import doubts
+    from depositsim.presentation import doubts, provenance
 
     scenario, summary = result.scenario, result.summary([*result.summary().index, metric])
     output.print_json(
@@ -138,6 +141,8 @@ def _print_json(result: Result, metric: str) -> None:
             "prices": output.records(result.prices.head(100)),
             "by_year": output.records(result.by_year().reset_index()),
             "inputs": {key: dict(label) for key, label in scenario.inputs.items()},
+            "columns": doubts.columns_used(scenario),
+            "sources": provenance.sources(scenario),
             "notes": [asdict(note) for note in scenario.roster.notes],
             "missing": [asdict(gap) for gap in scenario.roster.gaps],
         }

@@ -4,8 +4,10 @@ from collections.abc import Iterable
 
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import DOLLARS, money_in
+from depositsim.presentation.provenance import riskless
 from depositsim.regulators.closure import Closure
 from depositsim.scenarios.document.keys import keys_of
+from depositsim.scenarios.macro_script import macro_doubts
 from depositsim.scenarios.populations.gaps import Gap
 from depositsim.scenarios.scenario import Scenario
 from depositsim.scenarios.tables.notes import Note, of_assets
@@ -21,7 +23,7 @@ _MOST_WARNINGS = 4
 def warnings(scenario: Scenario, most: int = _MOST_WARNINGS) -> list[str]:
     """Return the few sentences that belong beside the headline."""
     told, others = _divided(scenario, most)
-    first = [*_in_two_currencies(scenario), *told]
+    first = [*_in_two_currencies(scenario), *macro_doubts(scenario), *riskless(scenario), *told]
     if not others:
         return first
     columns = ", ".join(dict.fromkeys(c for each in others.values() for c in each))
@@ -36,6 +38,12 @@ def notes(scenario: Scenario) -> list[str]:
     told, others = _divided(scenario)
     routine = (str(note) for note in scenario.roster.notes if _sentence(note) not in told | others)
     return [*others, *routine]
+
+
+def columns_used(scenario: Scenario) -> dict[str, str]:
+    """Return how each column that the rules depend on was read, of those that the table has."""
+    used = {*_columns_read(scenario), "equity", "deposits"}
+    return {column: how for column, how in scenario.bank_table.columns_read if column in used}
 
 
 def sentences(gaps: Iterable[Gap]) -> dict[str, list[str]]:
@@ -85,7 +93,9 @@ def _divided(
     read = _columns_read(scenario)
 
     def matters(about: Gap | Note) -> bool:
-        return about.column in read and (about.share_of_assets or 0) >= _TRIVIAL
+        is_unweighed = isinstance(about, Note) and about.action == "left out"
+        share = about.share_of_assets if about.share_of_assets is not None else float(is_unweighed)
+        return about.column in read and share >= _TRIVIAL
 
     found = {_sentence(n): [str(n.column)] for n in filter(matters, scenario.roster.notes)}
     found |= sentences(filter(matters, scenario.roster.gaps))

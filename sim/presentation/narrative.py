@@ -6,6 +6,7 @@ import pandas as pd
 
 from depositsim.agents.choice.base import FixedRisk
 from depositsim.agents.machinery.units import percent
+from depositsim.presentation.provenance import sources
 from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.result import Result, by_path_and_year
 from depositsim.results.warning_outcomes import CELLS
@@ -35,6 +36,7 @@ def industry(scenario: Scenario) -> str:
         f"{'' if table.synthetic else f' ({table.source})'}, with "
         f"{scenario.money.show(roster.total_assets)} of assets and "
         f"{scenario.money.show(roster.insured_deposits)} of insured deposits."
+        + "".join(f" {sentence}" for sentence in sources(scenario))
     )
 
 

@@ -96,7 +96,7 @@ def test_a_negative_borrowing_is_set_to_nothing(file):
     [
         ("", "the file is empty"),
         (PLAIN, "no banks"),
-        ("id,assets,equty,deposits\n1,9,1,8\n", "'equity' .* is missing.*Did you mean 'equty'"),
+        ("id,assets,equty,deposits\n1,9,1,8\n", "'equity' .* is missing.*columns.equity=equty"),
         (PLAIN + "1,9,1,8\n\n1,9,1,8\n", "row 4: duplicate id 1, first used in row 2"),
         (PLAIN + "1,9,1,8\n2,-9,1,8\n", "row 3: assets is negative"),
         (PLAIN + "1,100,10,95\n", r"row 2: deposits of \$95 exceed liabilities"),

@@ -141,7 +141,7 @@ def read_panel(
             raise InputError(
                 f"{source}: most ids of {year - 1} are not in {year}. A bank must keep its id."
             )
-    listed = read_failures(failures, reading_failures)
+    listed = read_failures(failures, reading_failures, "--read-failures ")
     events = listed.frame[~listed.frame["assistance"].astype(bool)]
     events = events.assign(year=events["date"].dt.year)
     last_known = max(max(tables), int(listed.frame["date"].dt.year.max()) - 1)

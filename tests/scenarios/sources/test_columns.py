@@ -27,7 +27,7 @@ money_unit = "€1m"
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({}, r"'id' .* is missing.*--read columns\.id=HEADING.*population\.columns\.id="),
+        ({}, r"'id' .* are missing.*--read columns\.id=Nr --read columns\.assets=Bilanzsumme"),
         ({"columns": MAPPING}, "the money unit of .* is unknown.*money_unit=1k"),
         ({"columns": MAPPING | {"name": "Institute"}}, "no such heading. Did you mean 'Institut'"),
     ],
@@ -58,7 +58,7 @@ def test_the_option_covers_the_headings_that_state_no_unit(banks):
     "text",
     [
         "Dollar amounts in thousands\nid,assets,equity,deposits\n1,10,1,8\n",
-        "id,assets,equity,deposits\n,$m,$m,$m\n1,10,1,8\n",
+        "id,assets,equity,deposits\n$m,,,\n1,10,1,8\n",
         "id,assets,equity,deposits\n1,10,1,8\nNote: all in USD bn\n",
         "id,assets,equity,deposits,unit\n1,10,1,8,millions\n",
         "Banks ($ millions)\nCERT,ASSET,EQ,DEP\n1,10,1,8\n",
@@ -108,11 +108,11 @@ def test_several_report_dates_need_the_option(banks):
     assert (table.frame["assets"].item(), table.notes[0].count) == (120e3, 1)
 
 
-def test_a_panel_under_another_date_heading_is_told_how_to_name_it(banks):
+def test_a_panel_under_another_date_heading_needs_only_its_date(banks):
     panel = QUARTERS.replace("REPDTE", "Quarter")
-    with pytest.raises(ds.InputError, match=r"--read columns\.report_date=Quarter"):
+    with pytest.raises(ds.InputError, match="--read report_date=2024-06-30"):
         banks(panel)
-    table = banks(panel, columns={"report_date": "Quarter"}, report_date="2024Q1")
+    table = banks(panel, report_date="2024Q1")
     assert table.frame["assets"].item() == 100e3
 
 

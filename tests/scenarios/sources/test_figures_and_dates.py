@@ -173,7 +173,7 @@ def test_one_date_or_the_option_settles_the_order_of_all(cells, about, month):
         (["25/02/2019", "02/25/2019"], "row 1: x is '02/25/2019', but the dates are day first"),
         *(
             ([text], "not a clear date")
-            for text in ("2019-02-30", "2019", "soon", "2019Q5", "1/2/3", "24-12-31")
+            for text in ("2019-02-30", "219", "soon", "2019Q5", "1/2/3", "24-12-31")
         ),
     ],
 )

@@ -141,7 +141,7 @@ def test_a_workbook_is_read_from_the_sheet_that_has_the_columns(banks, workbook)
 
 def test_two_sheets_of_banks_need_the_option(banks, workbook):
     book = workbook(Old=[HEADER, ROWS[0]], New=[HEADER, *ROWS])
-    with pytest.raises(ds.InputError, match=r"'Old', 'New'.*sheet=NAME"):
+    with pytest.raises(ds.InputError, match=r"'Old', 'New'.*sheet=New"):
         banks(book)
     with pytest.raises(ds.InputError, match="Did you mean 'New'"):
         banks(book, sheet="Neww")

@@ -1,0 +1,71 @@
+"""Where the figures that decide an answer came from."""
+
+import math
+from collections import Counter
+
+from depositsim.agents.books.profile import Profile
+from depositsim.agents.dynamics.lognormal import LognormalDynamics
+from depositsim.agents.dynamics.rated import RatedDynamics, chance_of, source_of
+from depositsim.agents.machinery.errors import listed
+from depositsim.scenarios.scenario import Scenario
+from depositsim.scenarios.sources.bank_columns import COLUMNS
+from depositsim.scenarios.tables.notes import of_assets
+from depositsim.scenarios.tables.table import folded, stem
+
+_NEVER = 1e-6
+"""A yearly chance of failing that no run would ever see."""
+_MOST_NAMED = 3
+_SOURCES = {
+    "default_probability": "default_probability",
+    "rating": "rating",
+    "risk_weighted_assets": "capital and risk_weighted_assets",
+    "early_warning": "the early-warning model",
+    "unrated": "dynamics.grades.NR",
+}
+
+
+def sources(scenario: Scenario) -> list[str]:
+    """Return a sentence on the user's own headings, and one on the banks' chances of failing."""
+    return [*_own_headings(scenario), *_chances(scenario)]
+
+
+def _own_headings(scenario: Scenario) -> list[str]:
+    """Name the unit of assets, and each column's heading, unless they are ours or an agency's."""
+    mapped, told = getattr(scenario.population, "columns", {}), []
+    for column, how in scenario.bank_table.columns_read:
+        heading, _, unit = how.removesuffix(", annualised").partition(", in units of ")
+        is_own = column in mapped or stem(heading) in map(folded, COLUMNS[column].also)
+        words = f" from {heading!r}" * is_own
+        if column == "assets" and unit and (is_own or stem(heading) == column):
+            words += f" in units of {unit if scenario.money.currency else unit.lstrip('$')}"
+        told += [column + words] if words else []
+    return [f"Read from the table: {listed(told)}."] if told else []
+
+
+def _chances(scenario: Scenario) -> list[str]:
+    if not isinstance(rule := scenario.dynamics, RatedDynamics):
+        return []
+    counts = Counter(source_of(rule, bank) for bank in scenario.roster.banks)
+    each = (
+        f"{words} for {counts[key]:,} bank{'s' * (counts[key] > 1)}"
+        for key, words in _SOURCES.items()
+        if counts[key]
+    )
+    return [f"Chances of failing come from {', and from '.join(each)}."]
+
+
+def riskless(scenario: Scenario) -> list[str]:
+    """Return a warning of the banks that their own figures keep from ever failing."""
+    rule, banks = scenario.dynamics, scenario.roster.banks
+    safe: dict[str, list[Profile]] = {}
+    for bank in banks:
+        if isinstance(rule, RatedDynamics) and chance_of(rule, bank) < _NEVER:
+            safe.setdefault(_SOURCES[str(source_of(rule, bank))], []).append(bank)
+        elif isinstance(rule, LognormalDynamics) and bank.asset_volatility == 0:
+            safe.setdefault("a volatility of 0", []).append(bank)
+    return [
+        f"Going by {reason}, these cannot fail, or not once in a million years: "
+        f"{listed([bank.name for bank in some], _MOST_NAMED)}. They hold "
+        f"{of_assets(math.fsum(bank.assets for bank in some) / scenario.roster.total_assets)}."
+        for reason, some in safe.items()
+    ]
