@@ -24,10 +24,10 @@ from depositsim.agents.machinery.units import Share
 class ContagionSettings(Parameters):
     """Loans between banks, and fire sales. Both are off until they are set."""
 
-    exposures: str | None = Field(
+    exposures: str | tuple[tuple[str, str, float], ...] | None = Field(
         default=None,
-        description="File of loans between banks, with columns lender, borrower and "
-        "amount, in dollars",
+        description="Loans between banks: a file, a DataFrame or a graph, or a list of "
+        "[lender, borrower, amount]",
     )
     generated_share: Share = Field(
         default=0.0,

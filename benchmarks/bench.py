@@ -7,11 +7,13 @@ import json
 import platform
 import subprocess
 import sys
+import tempfile
 from functools import partial
 from pathlib import Path
 
 import flat_numpy
 import numpy as np
+import pandas as pd
 import plain_mesa
 import rules
 from studies import coverage, solving
@@ -20,6 +22,8 @@ from waits import waits
 
 import depositsim as ds
 from depositsim.agents import State
+from depositsim.scenarios.sources.bank_file import read_banks
+from depositsim.scenarios.tables.writer import write_table
 
 FIRST_RELEASE = Path(__file__).with_name("us-banks-0.1.toml")
 
@@ -112,6 +116,24 @@ def scaling():
         print(f"  ten times the {more}: {times(ratios)} the time")
 
 
+def reading(rows=4000):
+    """A rated table of ten times the rows, against the same table read ten times."""
+    rng = np.random.default_rng(0)
+    with tempfile.TemporaryDirectory() as folder:
+        for kind in ("csv", "xlsx"):
+            few, many = (Path(folder, f"{n}.{kind}") for n in (rows, 10 * rows))
+            for file in (few, many):
+                assets = rng.lognormal(6, 1, int(file.stem)).round(1)
+                banks = pd.DataFrame({"Credit rating": "Baa1 (Stable)", "assets (€m)": assets})
+                banks["equity (€m)"] = (assets * rng.uniform(0.05, 0.1, len(assets))).round(1)
+                banks["deposits (€m)"] = (assets * rng.uniform(0.6, 0.9, len(assets))).round(1)
+                write_table(banks.rename_axis("id"), file)
+            read = {"few": partial(read_banks, few), "many": partial(read_banks, many)}
+            read["few"]()
+            seconds, _ = in_turn({**read, "few": lambda r=read: [r["few"]() for _ in range(10)]})
+            print(f"  {kind}: {times(10 * seconds['many'] / seconds['few'])} the time")
+
+
 PEAK = """
 import re, resource, sys, tempfile
 from pathlib import Path
@@ -177,7 +199,7 @@ def rare_events(plain_paths=100_000, tilted_paths=8000):
 
 if __name__ == "__main__":
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}")
-    for part in (models, waits, scaling, memory, rare_events, solving, coverage):
+    for part in (models, waits, scaling, reading, memory, rare_events, solving, coverage):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             print(part.__doc__, flush=True)
             part()

@@ -205,17 +205,20 @@ def bank_columns():
         percents = (f"{code(p.field)} in % of {p.of}" for p in column.percents)
         return ", ".join(filter(None, [sources(column.fdic), *percents]))
 
+    def names(column):
+        return ", ".join(map(code, (column.name, *column.also)))
+
     def effect(column):
         return column.bias.capitalize() if column.holding or column.bias != EITHER_WAY else ""
 
     rows = [
-        [code(c.name), c.description, fields(c), "Required" if c.required else c.absent, effect(c)]
+        [names(c), c.description, fields(c), "Required" if c.required else c.absent, effect(c)]
         for c in COLUMNS.values()
     ]
     yield "## A table of banks"
     yield (
-        "Under these names, money is in dollars; under the FDIC's, in thousands. Of several "
-        "sources, each bank takes the first that it reports. [Data](data.md) explains the rest."
+        "Under its first name, a column's money is in dollars; under the FDIC's, in thousands. "
+        "Of several sources, each bank takes the first that it reports. [Data](data.md) explains the rest."
     )
     yield table(["Name", "Meaning", "FDIC fields", "If absent", "Which"], rows)
     yield "### Call Report items"

@@ -17,6 +17,7 @@ from depositsim.scenarios.document.nested import UNSET, Document, nested
 from depositsim.scenarios.document.versions import migrated
 from depositsim.scenarios.macro_script import following
 from depositsim.scenarios.scenario import Scenario, build
+from depositsim.scenarios.sources.exposures import with_loans_listed
 from depositsim.scenarios.tables import limits
 from depositsim.scenarios.tables.encodings import decode
 from depositsim.scenarios.tables.files import read_bytes
@@ -58,14 +59,17 @@ def load(
             its history's file and that one. It sets the horizon too, unless ``changes`` does.
     """
     if isinstance(scenario, Mapping):
-        source, document = "the scenario", _extended(dict(scenario), "the scenario", Path(), ())
+        source, document = (
+            "the scenario",
+            _extended(with_loans_listed(dict(scenario)), "the scenario", Path(), ()),
+        )
     else:
         source = os.fspath(scenario)
         document = _document(_locate(source, Path()), ())
     if banks is not None:
         path = None if isinstance(banks, pd.DataFrame) else os.fspath(banks)
         document = changed(document, {"population": {"kind": "file", "path": path}})
-    document = changed(document, nested(changes or {}))
+    document = changed(document, with_loans_listed(nested(changes or {})))
     loaded = build(document, source, banks if isinstance(banks, pd.DataFrame) else None)
     if macro is None:
         return loaded

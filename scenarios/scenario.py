@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
@@ -54,7 +53,7 @@ from depositsim.scenarios.populations.interbank_loans import generated_loans, gi
 from depositsim.scenarios.reporting import Reporting
 from depositsim.scenarios.script import ScriptedEvent
 from depositsim.scenarios.sources.bank_table import BankTable
-from depositsim.scenarios.sources.exposures import read_exposures
+from depositsim.scenarios.sources.exposures import loans_in, with_loans_listed
 from depositsim.scenarios.tables.identifiers import find
 from depositsim.scenarios.tables.limits import check_block
 
@@ -183,12 +182,7 @@ class Scenario(Parameters):
         if self._loans is None:
             settings, banks = self.contagion, self.roster.banks
             if settings.exposures is not None:
-                try:
-                    rows = read_exposures(Path(settings.exposures))
-                except InputError as error:
-                    no_options = " For exposures there are no such options: correct the file."
-                    raise InputError(f"{error}{no_options * ('--read' in str(error))}") from None
-                self._loans = tuple(given_loans(settings, rows, banks))
+                self._loans = tuple(given_loans(settings, loans_in(settings.exposures), banks))
             else:
                 self._loans = tuple(
                     generated_loans(settings, banks) if settings.generated_share else ()
@@ -231,7 +225,7 @@ class Scenario(Parameters):
 
         A value may be a whole part, a class for ``bank_class``, or ``None`` to unset.
         """
-        document = changed(to_document(self, keep_classes=True), nested(changes))
+        document = changed(to_document(self, keep_classes=True), with_loans_listed(nested(changes)))
         return build(document, self.name, like=self)
 
     def to_toml(self) -> str:

@@ -104,8 +104,8 @@ class ScriptedEvent(Parameters):
         ge=-0.5,
         le=1,
         title="Loss in scripted failure",
-        description="Liabilities less assets of the bank that the event makes fail, "
-        "over its assets",
+        description="Shortfall of the bank that fails, over its assets; the resolution's "
+        "liquidation loss comes on top",
     )
     changes: dict[str, Any] = Field(
         default={}, description="Keys that take new values from the event's year on"

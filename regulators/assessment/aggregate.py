@@ -65,7 +65,7 @@ class Rebate(Parameters):
 
 
 class FirreaAssessment(Assessment):
-    """Charge what restores the target ratio, up to a cap, as under the 1989 Act.
+    """Charge what restores the target ratio, up to a cap: Sheehan's reading of the 1989 Act.
 
     Sheehan (1998, section 4.1.3) looks at the year's opening balance. Oshinsky (1999, equation 2)
     looks at the balance projected after this period's losses, reserving and income.
@@ -107,6 +107,11 @@ class FirreaAssessment(Assessment):
         title="Years to reach target",
         description="Years over which premiums spread the fund's shortfall from its target",
     )
+    keeps_deadline: bool = Field(
+        default=False,
+        description="Reach the target within years_to_target; if false, those years keep "
+        "starting anew",
+    )
     rebates: tuple[Rebate, ...] = Field(
         default=(), description="Rebates paid to banks when the reserve ratio is high"
     )
@@ -118,12 +123,19 @@ class FirreaAssessment(Assessment):
         shortfall = self.target_ratio * fund.insured_deposits - balance
         base = fund.assessment_base
         premium = np.clip(
-            shortfall / self.years_to_target, self.min_rate * base, self.max_rate * base
+            shortfall / self._years_left(fund), self.min_rate * base, self.max_rate * base
         )
         return instalment(premium - self._rebate(balance, fund.insured_deposits), fund)
 
     def quote(self, bank: Bank) -> float:
         return self.min_rate
+
+    def _years_left(self, fund: Fund) -> Paths | float:
+        if not self.keeps_deadline:
+            return self.years_to_target
+        # A fund within a hundredth of its target has met it, and any new plan starts afresh.
+        waited = np.floor(fund.years_below(0.99 * self.target_ratio) + 1e-9)
+        return np.maximum(self.years_to_target - waited, 1)
 
     def _rebate(self, balance: Paths, insured_deposits: Paths) -> Paths | float:
         total: Paths | float = 0.0

@@ -1,13 +1,15 @@
 """Deposit cover as a limit in money."""
 
-from typing import Self
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
 from depositsim.agents.machinery.parameters import Parameters, key_error
-from depositsim.agents.machinery.units import Money, Share
+from depositsim.agents.machinery.units import DOLLARS, Money, Share, is_bare
 from depositsim.scenarios.tables.notes import Notes
 
 _THINNEST_TAIL = 5.0
@@ -50,6 +52,26 @@ class Cover(Parameters):
         description="Pareto exponent of account sizes, for a bank whose table has no count of "
         "large accounts",
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _limits_share_a_unit(cls, values: Any) -> Any:
+        """Refuse a bare 250 beside a limit of $250k."""
+        limits = {}
+        for key in (
+            ("present_limit", "limit", "special_limit") if isinstance(values, Mapping) else ()
+        ):
+            with suppress(ValueError):
+                limits[key] = DOLLARS.read(values.get(key))
+        for key, limit in limits.items():
+            if is_bare(given := values[key]) and 0 < limit < min(max(limits.values()) / 100, 1000):
+                likely = f"${given}{'k' if limit > 20 else 'm'}"
+                raise key_error(
+                    key,
+                    f"{given} with no unit means {DOLLARS.write(limit)}, which is very little. Did "
+                    f'you mean "{likely}"? Write "${given}" if dollars are meant.',
+                )
+        return values
 
     @model_validator(mode="after")
     def _starts_from_a_limit(self) -> Self:

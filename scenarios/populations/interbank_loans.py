@@ -18,15 +18,14 @@ def given_loans(
     settings: ContagionSettings, table: pd.DataFrame, banks: Sequence[Profile]
 ) -> list[Loan]:
     """Return a table's loans, once it is clear that the banks' balance sheets can hold them."""
+    source = settings.exposures if isinstance(settings.exposures, str) else "contagion.exposures"
     table = table.assign(
         lender=table["lender"].map(plain_id), borrower=table["borrower"].map(plain_id)
     )
     places = {plain_id(bank.id): bank.position for bank in banks if not bank.pooled}
     for id in (*table["lender"], *table["borrower"]):
         if id not in places:
-            raise InputError(
-                f"{settings.exposures}: no single bank has the id {id}. Correct the row."
-            )
+            raise InputError(f"{source}: no single bank has the id {id}. Correct the row.")
     rows = zip(table["lender"], table["borrower"], table["amount"], strict=True)
     loans = [
         Loan(places[lender], places[borrower], amount)
@@ -40,7 +39,7 @@ def given_loans(
             most = bank.assets if side == "lender" else bank.claims[claim]
             if total > most * (1 + 1e-9):
                 raise InputError(
-                    f"{settings.exposures}: the loans of {side} {id} come to "
+                    f"{source}: the loans of {side} {id} come to "
                     f"{DOLLARS.show(total)}, more than its {item} of {DOLLARS.show(most)}. "
                     "Check the unit, and contagion.claim."
                 )

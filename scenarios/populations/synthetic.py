@@ -202,9 +202,10 @@ class SyntheticPopulation(Population):
         ranks, shares = self._curve()
         if len(ranks) == 2:
             return np.full(self.banks, self.total_assets / self.banks)
-        cumulative = scipy.interpolate.PchipInterpolator(np.log1p(ranks), shares)(
-            np.log1p(np.arange(self.banks + 1))
-        )
+        known, every = np.log1p(ranks), np.log1p(np.arange(self.banks + 1))
+        cumulative = scipy.interpolate.PchipInterpolator(known, shares)(every)
+        if np.diff(cumulative).min() <= 0:  # A smooth curve can end flat, on banks of no size.
+            cumulative = np.interp(every, known, shares)
         sizes: Paths = np.sort(np.diff(cumulative))[::-1] / cumulative[-1] * self.total_assets
         return sizes
 

@@ -25,7 +25,7 @@ _SAYS_TOTAL = re.compile(
     re.IGNORECASE,
 )
 _IS_A_BANKS_NAME = re.compile(r"\b(?:bank|bancorp|credit union|f?cu)\b", re.IGNORECASE)
-_TOTAL_OF = re.compile(r"\btotal (?:for|of)\b", re.IGNORECASE)
+_TOTAL_OF = re.compile(r"\btotal(?: for\b| of\b|:?$)", re.IGNORECASE)
 
 
 def without_percentages(table: Table, id: str, assets: str) -> Table:

@@ -34,7 +34,9 @@ def joined(sheets: Sequence[Table], held_by: Callable[[Table], dict[str, str]]) 
     for sheet in (sheet for sheet in sheets if sheet is not main):
         adds = held[sheet].keys() - _LABELS
         if adds and not adds & has.keys() and "id" in has.keys() & held[sheet].keys():
-            keys = [key for key in ("id", "report_date") if key in has and key in held[sheet]]
+            keys: list[str] = [
+                key for key in ("id", "report_date") if key in has and key in held[sheet]
+            ]
             theirs = _keys(sheet, held[sheet], keys)
             if not theirs.duplicated().any() or adds & {*REQUIRED}:
                 labels = [heading for c, heading in held[sheet].items() if c in has]

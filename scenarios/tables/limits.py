@@ -3,6 +3,7 @@
 import math
 
 from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.machine import block_that_fits
 
 FILE_BYTES = 250_000_000
 UNPACKED_BYTES = 500_000_000
@@ -51,7 +52,7 @@ def check_block(source: str, banks: int, years: int, steps_per_year: int, block_
             each * block_size,
             f"for {what} x block_size ({block_size:,})",
             f"{source}: block_size",
-            f"Set block_size to {limit // each:,} or less."
+            f"Set block_size to {min(limit // each, block_that_fits(banks)):,} or less."
             if each <= limit
             else "Use fewer years or steps_per_year.",
         )

@@ -1,5 +1,6 @@
 """The game: choosing a case, and playing it a year at a time."""
 
+import time
 from functools import partial
 from typing import Any
 
@@ -8,7 +9,8 @@ import streamlit as st
 
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import FRACTION, percent
-from depositsim.app import charts, debrief_view, widgets
+from depositsim.app import charts, debrief_view, seats, widgets
+from depositsim.app.seats import Seat
 from depositsim.game.cases import CASES
 from depositsim.game.game import Game, as_bytes, behind, from_bytes
 from depositsim.game.moves import EXAMINATIONS
@@ -17,6 +19,8 @@ from depositsim.presentation.headlines import headlines
 
 _PREMIUMS = [bp / 10_000 for bp in (0, 2, 5, 8, 10, 12, 15, 20, 23, 30, 40, 50)]
 _LIMITS = [50e3, 100e3, 250e3, 1e6, 10e6]
+_DOUBLE_CLICK = 0.5
+"""The seconds within which a second click is part of the first."""
 _DECISIONS = ("Spare", "Assist", "Close")
 _COLUMNS = {
     "Bank": 2.4,
@@ -38,20 +42,26 @@ _RULES = (
 
 def play() -> None:
     """Show the game that is under way, or else the cases."""
-    game: Game | None = st.session_state.get("game")
-    if game is None:
+    if (seat := seats.named()) is None:
         _choose()
         return
-    with st.sidebar:
-        if not game.over:
-            _levers(game)
-        name = f"game-{game.case}-seed-{game.seed}.json"
-        st.download_button("Save the game", as_bytes(game), name, on_click="ignore")
-        st.button("Leave this game", on_click=st.session_state.pop, args=("game", None))
-    if game.over:
-        debrief_view.show(game)
-    else:
-        _year(game)
+    with seat.lock:
+        game = seat.game
+        with st.sidebar:
+            if not game.over:
+                _levers(seat)
+            name = f"game-{game.case}-seed-{game.seed}.json"
+            st.download_button("Save the game", as_bytes(game), name, on_click="ignore")
+            st.button("Leave this game", on_click=_leave, args=(seat,))
+        if game.over:
+            debrief_view.show(game)
+        else:
+            _year(seat)
+
+
+def _leave(seat: Seat) -> None:
+    st.query_params.pop(seats.IN_ADDRESS, None)
+    st.session_state.update({"left": seat.token, "game bank": None})
 
 
 def _choose() -> None:
@@ -60,7 +70,14 @@ def _choose() -> None:
         shared = "Players with the same seed meet the same shocks."
         seed = st.number_input("Seed", 0, 10**9, 1, help=shared)
         start = st.button("Start", type="primary")
-        file = st.file_uploader("Or open a saved game", key=_key("saved"))
+        file = st.file_uploader(
+            "Or open a saved game", key=f"saved {st.session_state.get('games', 0)}"
+        )
+        if left := st.session_state.get("left"):
+            back = {seats.IN_ADDRESS: left}
+            st.button("Go back to your game", on_click=st.query_params.update, args=(back,))
+    if seats.IN_ADDRESS in st.query_params:
+        st.warning("That game ended when the app was stopped. Open it again, if you saved it.")
     # Not in callbacks, which Streamlit may call again once the game has begun.
     if start:
         _begin(Game(case.name, seed))
@@ -76,59 +93,71 @@ def _choose() -> None:
 
 
 def _begin(game: Game) -> None:
-    number = st.session_state.get("games", 0) + 1
-    st.session_state.update({"games": number, "game bank": None, "game": game})
+    seats.take(game)
+    st.session_state.update({"games": st.session_state.get("games", 0) + 1, "game bank": None})
     st.rerun()
 
 
-def _key(*names: object) -> str:
-    """Return a control's key, which no earlier game has used."""
-    return " ".join(map(str, ("game", st.session_state.get("games", 0), *names)))
+def _key(seat: Seat, *names: object) -> str:
+    """Return a control's key, which no other game has used."""
+    return " ".join(map(str, ("game", seat.token, *names)))
 
 
-def _levers(game: Game) -> None:
-    world, now = behind(game)
+def _kept(seat: Seat, first: object, *names: object) -> dict[str, Any]:
+    """Return the arguments of a control whose choice is kept with the game, through a reload."""
+    key = _key(seat, *names)
+    if key not in st.session_state:
+        st.session_state[key] = seat.choices.get(key, first)
+    return {"key": key, "on_change": lambda: seat.choices.update({key: st.session_state[key]})}
+
+
+def _chosen(seat: Seat, *names: object) -> Any:
+    key = _key(seat, *names)
+    return st.session_state.get(key, seat.choices.get(key))
+
+
+def _levers(seat: Seat) -> None:
+    world, now = behind(seat.game)
     money = world.money
     limits = sorted({*_LIMITS, *([] if isinstance(now.cover, str) else [now.cover])})
     st.select_slider(
         "Premium, on deposits",
         sorted({*_PREMIUMS, now.premium}),
-        now.premium,
-        FRACTION.show,
-        key=_key("premium"),
+        format_func=FRACTION.show,
+        **_kept(seat, now.premium, "premium"),
         help="A yearly rate. A basis point, bp, is a hundredth of 1%.",
     )
     st.select_slider(
         "Cover for each account",
         [*limits, "all"],
-        now.cover,
-        lambda limit: "unlimited" if limit == "all" else money.show(limit),
-        key=_key("cover"),
+        format_func=lambda limit: "unlimited" if limit == "all" else money.show(limit),
+        **_kept(seat, now.cover, "cover"),
         help="Depositors above the limit can lose money, so they charge for risk, and may run.",
     )
     st.radio(
         "Examinations",
         list(EXAMINATIONS),
-        list(EXAMINATIONS).index(now.examination),
-        str.capitalize,
+        format_func=str.capitalize,
         captions=[words for words, _ in EXAMINATIONS.values()],
-        key=_key("examination"),
+        **_kept(seat, now.examination, "examination"),
     )
 
 
-def _next_year(game: Game, year: int) -> None:
-    if game.year != year:  # A second click on the same button.
-        return
-    state, weak = st.session_state, game.banks.query("weak").index
-    levers = {name: state.get(_key(name)) for name in ("premium", "cover", "examination")}
-    close, assist = (
-        [id for id in weak if state.get(_key(year, id)) == decision]
-        for decision in ("Close", "Assist")
-    )
-    game.play(**levers, close=close, assist=assist)
+def _next_year(seat: Seat, year: int) -> None:
+    with seat.lock:
+        if (game := seat.game).year != year:  # A second click, or one in another tab.
+            return
+        seat.clicked_at, weak = time.monotonic(), game.banks.query("weak").index
+        levers = {name: _chosen(seat, name) for name in ("premium", "cover", "examination")}
+        close, assist = (
+            [id for id in weak if _chosen(seat, year, id) == decision]
+            for decision in ("Close", "Assist")
+        )
+        game.play(**levers, close=close, assist=assist)
 
 
-def _year(game: Game) -> None:
+def _year(seat: Seat) -> None:
+    game = seat.game
     history, banks, books = behind(game)[0].history, game.banks, game.fund
     money, now = history.scenario.money, books.iloc[-1]
     st.subheader(f"{CASES[game.case].title}: year {game.year} of {game.years}", anchor=False)
@@ -142,17 +171,23 @@ def _year(game: Game) -> None:
     *columns, last = st.columns(len(figures) + 1, vertical_alignment="center")
     for column, (label, figure) in zip(columns, figures.items(), strict=True):
         column.metric(label, widgets.plain(figure))
-    go: dict[str, Any] = {"type": "primary", "on_click": _next_year, "args": (game, game.year)}
-    last.button(f"Play year {game.year + 1}", key=_key("play"), width="stretch", **go)
+    # Each year has its own button, which comes too late to catch the end of a double click.
+    time.sleep(max(seat.clicked_at + _DOUBLE_CLICK - time.monotonic(), 0))
+    go: dict[str, Any] = {"type": "primary", "on_click": _next_year, "args": (seat, game.year)}
+    last.button(
+        f"Play year {game.year + 1}", key=_key(seat, "play", game.year), width="stretch", **go
+    )
     left, right = st.columns([2, 3])
     with left:
         widgets.news(headlines(history, public=True).get(game.year, ["You take office"]))
         _detail(history, game.year)
     with right:
         picture = charts.system(history, game.year, banks["market_capital"])
-        widgets.system(picture, _key("system"), partial(st.session_state.__setitem__, "game bank"))
+        widgets.system(
+            picture, _key(seat, "system"), partial(st.session_state.__setitem__, "game bank")
+        )
         st.caption("Colours show capital as you know it, after unrealised losses. Click a bank.")
-    _watch_list(game, banks.query("weak"))
+    _watch_list(seat, banks.query("weak"))
     with st.expander("How to play, and the background"):
         widgets.say(_RULES)
         st.markdown(CASES[game.case].background)
@@ -169,7 +204,8 @@ def _detail(history: History, year: int) -> None:
     st.button("Back to the fund", on_click=st.session_state.pop, args=("game bank", None))
 
 
-def _watch_list(game: Game, weak: pd.DataFrame) -> None:
+def _watch_list(seat: Seat, weak: pd.DataFrame) -> None:
+    game = seat.game
     st.subheader("Your watch list", anchor=False)
     if weak.empty:
         widgets.say("No bank has 5% capital or less, as far as you know.")
@@ -188,5 +224,5 @@ def _watch_list(game: Game, weak: pd.DataFrame) -> None:
             _DECISIONS,
             horizontal=True,
             label_visibility="collapsed",
-            key=_key(game.year, id),
+            **_kept(seat, _DECISIONS[0], game.year, id),
         )

@@ -5,7 +5,7 @@ import sys
 import streamlit as st
 
 from depositsim.agents.machinery.errors import InputError
-from depositsim.app import game_views, path_views, result_views, sidebar, upload, widgets
+from depositsim.app import game_views, path_views, result_views, seats, sidebar, upload, widgets
 from depositsim.presentation import narrative
 
 _MODES = ("Explore a scenario", "Play the regulator")
@@ -16,8 +16,9 @@ def show(first: str) -> None:
     """Lay out the page. Only the chosen view is worked out."""
     with st.sidebar:
         st.header("depositsim", anchor=False)
-        playing = st.radio("What to do", _MODES, label_visibility="collapsed") == _MODES[1]
-    if playing:
+        st.session_state.setdefault("mode", _MODES[seats.IN_ADDRESS in st.query_params])
+        mode = st.radio("What to do", _MODES, label_visibility="collapsed", key="mode")
+    if mode == _MODES[1]:
         game_views.play()
         return
     with st.sidebar:

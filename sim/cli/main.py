@@ -83,3 +83,7 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(2)
+    except MemoryError:
+        cure = "Use a smaller file, fewer banks or a smaller block_size."
+        print(f"Error: there is not enough memory for this. {cure}", file=sys.stderr)
+        sys.exit(2)

@@ -104,6 +104,22 @@ def print_warnings(scenario: Scenario, most: int = 4) -> None:
             output.say(line, indent="  ")
 
 
+def print_brief_caveats(scenario: Scenario) -> None:
+    """Say what the banks are and how far to trust the scenario, as a plain run does."""
+    from depositsim.presentation import narrative
+
+    output.say(
+        " ".join(
+            [
+                narrative.industry(scenario),
+                narrative.main_caveat(scenario),
+                *narrative.unused(scenario),
+            ]
+        )
+    )
+    print_warnings(scenario, _MOST_WARNINGS)
+
+
 def print_caveats(scenario: Scenario) -> None:
     """Say which inputs are not published figures, and what was done to the banks' table."""
     from depositsim.presentation import doubts, narrative

@@ -1,19 +1,25 @@
 """The ``sweep``, ``compare`` and ``solve`` commands."""
 
 import re
+import warnings
 from typing import Annotated, Any
 
 import typer
 
 from depositsim.agents.machinery.errors import InputError
 from depositsim.cli import options, output
-from depositsim.cli.run import print_caveats, print_warnings
+from depositsim.cli.run import print_brief_caveats, print_caveats, print_warnings
 from depositsim.scenarios.document.assignments import changes_from, read_value, split_pair
 
 Metrics = Annotated[
     list[str] | None, typer.Option("--metric", metavar="NAME", help="Report this metric.")
 ]
 _SWEEP_METRICS = ["insolvency_probability", "expected_loss", "expected_premiums"]
+_COMPARED = (
+    *_SWEEP_METRICS,
+    *("expected_failures", "loss_quantile_99", "loss_with_unresolved", "chosen_risk"),
+    *("final_reserve_ratio", "classification_cost"),
+)
 
 
 def sweep(
@@ -35,6 +41,7 @@ def sweep(
 ) -> None:
     """Run every combination of some keys' values, on the same shocks."""
     from depositsim.presentation import displays
+    from depositsim.studies.idle import NoEffectWarning
     from depositsim.studies.sweep import sweep as run_sweep
 
     scenario = options.load_scenario(name, banks, settings, macro)
@@ -44,6 +51,7 @@ def sweep(
         raise InputError("--vary: a key is given twice. Put all its values in one list.")
     names = metrics or (None if as_json else _SWEEP_METRICS)
     write = options.table_writer(out, overwrite)
+    warnings.filterwarnings("ignore", category=NoEffectWarning)  # Its remarks are printed below.
     found = run_sweep(
         scenario,
         grid,
@@ -59,16 +67,22 @@ def sweep(
     write(plain)
     if as_json:
         output.print_json(
-            {"paths": paths or scenario.paths, "seed": seed, "rows": output.records(plain)}
+            {
+                "paths": paths or scenario.paths,
+                "seed": seed,
+                "rows": output.records(plain),
+                "remarks": found.attrs["remarks"],
+            }
         )
         return
     first = scenario.replace({key: values[0] for key, values in grid.items()})
     output.heading(
         f"{scenario.name}: {paths or scenario.paths:,} paths each, with 95% intervals", first=True
     )
-    print_warnings(scenario)
+    print_brief_caveats(scenario)
     output.display(displays.sweep(found, first))
-    print_caveats(scenario)
+    for remark in found.attrs["remarks"]:
+        output.say(remark)
 
 
 def compare(
@@ -91,13 +105,18 @@ def compare(
     out: options.TableFile = None,
     report: options.ReportFile = None,
     overwrite: options.Overwrite = False,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Print every figure, and all notes.")
+    ] = False,
     code: options.Code = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Measure what policy B changes against policy A, on the same shocks."""
     from depositsim.presentation import displays
     from depositsim.presentation.narrative import telling
+    from depositsim.presentation.study_reports import what_changes
     from depositsim.studies.compare import compare as run_comparison
+    from depositsim.studies.idle import NoEffectWarning
 
     if second is None and not changes:
         raise InputError(
@@ -107,6 +126,7 @@ def compare(
     b = a if second is None else options.load_scenario(second, banks, settings, macro)
     b = b.replace(changes_from(changes))
     write = options.table_writer(out, overwrite)
+    warnings.filterwarnings("ignore", category=NoEffectWarning)  # Its remarks are printed below.
     found = run_comparison(
         a,
         b,
@@ -121,7 +141,8 @@ def compare(
     write(found)
     paths = paths or max(a.paths, b.paths)
     if as_json:
-        output.print_json({"paths": paths, "seed": seed, "metrics": found.to_dict("index")})
+        told = {"metrics": found.to_dict("index"), "remarks": found.attrs["remarks"]}
+        output.print_json({"paths": paths, "seed": seed, **told})
         return
     output.heading(f"A: {a.name}. B: {', '.join([b.name, *(changes or ())])}", first=True)
     same = (
@@ -130,10 +151,18 @@ def compare(
         else "shocks that differ with their periods"
     )
     output.say(f"They meet {same}, on {paths:,} paths.")
-    print_warnings(b)
     shown = metrics or {*telling(found["a"]), *telling(found["b"])}
+    if everything:
+        print_warnings(b)
+        print_caveats(b)
+    else:
+        print_brief_caveats(b)
+        main, moved = {*shown} & {*_COMPARED}, {*found.index[found["difference"] != 0]}
+        shown = metrics or (main if main & moved else main | moved)
+    output.say("")
     output.display(displays.comparison(found[found.index.isin(shown)], "A", "B", "B - A"))
-    print_caveats(b)
+    output.say("" if everything else "--all prints every figure, and all notes.")
+    output.say(" ".join(what_changes(found, b)))
 
 
 def solve(

@@ -127,6 +127,18 @@ class Game:
             raise input_error(error, f"year {self.year + 1}") from None
         weak = self.banks.query("weak")
         turn = Turn(levers=levers, close=self._ids(close, weak), assist=self._ids(assist, weak))
+        earlier = list(self._turns)
+        try:
+            self._live(turn)
+        except BaseException:
+            # A year is played whole or not at all, even if it is interrupted.
+            self._begin(self.case, self.seed, self._world.config)
+            for played in earlier:
+                self._live(played)
+            raise
+
+    def _live(self, turn: Turn) -> None:
+        weak = self.banks.query("weak")
         chosen = dict.fromkeys(turn.close, "close") | dict.fromkeys(turn.assist, "assist")
         decided = weak.assign(
             year=self.year + 1, decision=[chosen.get(id, "spare") for id in weak.index]
@@ -135,7 +147,7 @@ class Game:
         expected, _ = fitted(decisions, at_market_value=False)
         orders = {"closure.orders.close": turn.close, "closure.orders.assist": turn.assist}
         self._world.adopt(
-            {**levers.changes, **orders, "closure.capital_ratio": expected.capital_ratio}
+            {**turn.levers.changes, **orders, "closure.capital_ratio": expected.capital_ratio}
         )
         self._world.step()
         self._decisions = decisions

@@ -10,6 +10,7 @@ from depositsim.presentation.provenance import sources
 from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.result import Result, by_path_and_year
 from depositsim.results.warning_outcomes import CELLS
+from depositsim.scenarios.idle_keys import why_idle
 from depositsim.scenarios.scenario import Scenario
 
 _MOST_NAMED = 3
@@ -148,6 +149,8 @@ def caveats(scenario: Scenario) -> list[str]:
         lines.append(
             f"Not used: {', '.join(sorted(unused))}, as holding_companies.parent is unset."
         )
+    chosen = (key for key, label in scenario.inputs.items() if label.basis == "chosen")
+    lines += [f"Not used: {key}, as {why}." for key in chosen if (why := why_idle(scenario, key))]
     years = {e.year for e in scenario.script} | {m.year for m in scenario.industry.mergers}
     if late := sorted(year for year in years if year > scenario.years):
         lines.append(f"Not reached: what is scripted for year {', '.join(map(str, late))}.")

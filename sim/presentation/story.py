@@ -9,6 +9,7 @@ from depositsim.agents.machinery.units import Unit, percent
 from depositsim.history.history import BankHistory, CompanyHistory, History
 from depositsim.presentation.narrative import counted
 from depositsim.scenarios.sources.bank_columns import OF_PARENT
+from depositsim.scenarios.tables.identifiers import find
 
 NO_FORECAST = "This is one simulated history, and no forecast for any bank."
 
@@ -124,10 +125,25 @@ def _sentences(
     lines = [
         f"{name} {detail}." for name, detail in events.loc[shown, ["name", "detail"]].to_numpy()
     ]
+    lines += _scripted(history, closures[shown[closures.index]])
     if len(untold):
         cost = history.scenario.money.show(untold["amount"].sum())
         lines.append(f"{counted(len(untold), 'more closure costs', 'more closures cost')} {cost}.")
     return lines
+
+
+def _scripted(history: History, closures: pd.DataFrame) -> Iterator[str]:
+    """Tell what a script did to the banks that it felled, and what closing them added."""
+    names = [(bank.id, bank.name) for bank in history.scenario.roster.banks if not bank.pooled]
+    for event in (event for event in history.scenario.script if event.fail is not None):
+        felled = closures["id"].eq(find(event.fail, names)) & (
+            np.ceil(closures["year"]) == event.year
+        )
+        for name in closures.loc[felled, "name"]:
+            yield (
+                f"The script left {name} short by {percent(event.loss_rate, 1)} of its assets. "
+                "What was lost in winding it up came on top."
+            )
 
 
 def _has_few_banks(history: History) -> bool:

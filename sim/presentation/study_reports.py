@@ -34,7 +34,7 @@ def of_comparison(a: Scenario, b: Scenario, found: pd.DataFrame, paths: int, see
     return _page(
         b,
         f"B against A: {b.name}" + f" and {a.name}" * (a.name != b.name),
-        [_change(name, found.to_dict("index")[name], b) for name in names],
+        what_changes(found, b),
         [
             picture(partial(plots.comparison, found, name), described(name).description)
             for name in names
@@ -48,12 +48,21 @@ def of_comparison(a: Scenario, b: Scenario, found: pd.DataFrame, paths: int, see
     )
 
 
+def what_changes(found: pd.DataFrame, scenario: Scenario) -> list[str]:
+    """Return a comparison's answer: a sentence for each leading metric, and any remark."""
+    rows, remarks = found.to_dict("index"), list(found.attrs.get("remarks", ()))
+    if remarks and not found["difference"].any():
+        return remarks
+    lines = (_change(name, rows[name], scenario) for name in _leading(list(found.index)))
+    return [*lines, *remarks]
+
+
 def of_sweep(scenario: Scenario, found: pd.DataFrame, paths: int, seed: int) -> str:
     """Return the page for ``sweep``. The scenario is that of its first case."""
     keys = list(found.columns[: list(found.columns).index("metric")])
     names = list(dict.fromkeys(found["metric"]))
     names = names if len(names) <= 2 * _MOST_PLOTS else _leading(names)
-    answer = []
+    answer = list(found.attrs.get("remarks", ()))
     for name in names:
         values, measure = found.loc[found["metric"] == name, "value"], described(name)
         low, high = measure.show_all((values.min(), values.max()), scenario.money)
@@ -152,7 +161,7 @@ def _change(name: str, row: Mapping[Hashable, float], scenario: Scenario) -> str
     show = partial(described(name).show_all, money=scenario.money)
     a, b = show([row["a"], row["b"]])
     change, low, high = show([row["difference"], row["low"], row["high"]])
-    doubt = " That may be luck." * bool(row["low"] < 0 < row["high"])
+    doubt = " That may be luck." * bool(row["low"] < 0 < row["high"] and row["difference"])
     return (
         f"{described(name).description}: {a} under A and {b} under B, a change of {change} "
         f"(95% interval: {low} to {high}).{doubt}"

@@ -40,8 +40,12 @@ class Metric:
         return np.asarray(self.outcomes(paths), dtype=float), weights_of(paths)
 
     def estimate(self, paths: pd.DataFrame) -> Estimate:
-        """Return the statistic of those outcomes."""
-        return self.statistic(*self.sample(paths))
+        """Return the statistic of those outcomes. Its interval stops at what is possible."""
+        value, low, high = self.statistic(*self.sample(paths))
+        most = {"probability": 1.0, "years": paths.attrs.get("years", np.inf)}.get(
+            self.unit, np.inf
+        )
+        return Estimate(value, low, float(np.minimum(high, max(most, value))))
 
     def show(self, value: float, money: Unit = DOLLARS) -> str:
         """Return a value of this metric for people."""

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import uuid
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -24,9 +25,13 @@ UNFINISHED = "unfinished"
 """The folder, within a result's, where a run keeps its blocks."""
 
 _MANIFEST = "manifest.json"
+_INCOMING = ".incoming"
+"""Holds the files of a new result that have yet to take the old ones' places, and outranks them."""
+_DRAFT = re.compile(r"\..*-[0-9a-f]{8}\.partial")
 _EXTRA = "extra:"
 _FRAMES = ("paths", "banks", "input_banks", "input_loans")
-_TABLES = (*_FRAMES, "fund")
+# First comes the file that a large result holds open, and that may therefore be irreplaceable.
+_FILES = ("fund.parquet", *(f"{name}.parquet" for name in _FRAMES), _MANIFEST)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +57,7 @@ def check_destination(folder: Path, overwrite: bool, resume: bool = False) -> No
         raise InputError(f"{nearest}: this is a file, and a result needs a folder. Name another.")
     if not os.access(nearest, os.W_OK):
         raise InputError(f"{nearest}: you may not write here. Name another folder.")
-    if nearest != folder or not any(folder.iterdir()):
+    if nearest != folder or all(_DRAFT.fullmatch(file.name) for file in folder.iterdir()):
         return
     if (folder / UNFINISHED).exists():
         if not _holds_blocks(folder / UNFINISHED):
@@ -75,42 +80,84 @@ def check_destination(folder: Path, overwrite: bool, resume: bool = False) -> No
 
 
 def write(contents: Contents, folder: Path, overwrite: bool) -> None:
-    """Write beside the destination and then move in, so that no result is ever half there."""
+    """Store a result so that, wherever this stops, the folder holds the old one or the new, whole.
+
+    All is written to a draft, and one renaming makes that the result.
+    """
     check_destination(folder, overwrite)
     folder = folder.resolve()
-    home = folder if folder.exists() else folder.parent
-    draft = home / f".{folder.name}-{uuid.uuid4().hex[:8]}.partial"
+    is_new = not folder.exists()
+    draft = (folder.parent if is_new else folder) / f".{folder.name}-{uuid.uuid4().hex[:8]}.partial"
     try:
+        _move_in(folder)
+        for stale in () if is_new else [f for f in folder.iterdir() if _DRAFT.fullmatch(f.name)]:
+            shutil.rmtree(stale, ignore_errors=True)
         draft.mkdir(parents=True)
         _write_files(contents, draft)
-        if not folder.exists():
-            draft.rename(folder)
-            return
-        # The manifest goes first and comes last: old and new tables never pass for one result.
-        (folder / _MANIFEST).unlink(missing_ok=True)
-        for name in (*(f"{table}.parquet" for table in _TABLES), _MANIFEST):
-            (draft / name).replace(folder / name)
+        draft.rename(folder if is_new else folder / _INCOMING)
     except OSError as error:
-        raise InputError(f"{folder}: the result could not be written ({error}).") from None
+        raise _not_written(folder, error) from None
     finally:
         shutil.rmtree(draft, ignore_errors=True)
+    try:
+        _move_in(folder)
+    except OSError as error:
+        if _taken_back(folder, draft):
+            raise _not_written(folder, error) from None
+        raise InputError(
+            f"{folder}: the new result is stored and opens whole, but some of its files are still "
+            f"in {_INCOMING} ({error}). Close whatever has the old ones open, and save it again."
+        ) from None
+
+
+def _move_in(folder: Path) -> None:
+    """Put each incoming file in its place. A save that was cut short is finished in this way."""
+    if (incoming := folder / _INCOMING).is_dir():
+        for name in _FILES:
+            if (incoming / name).exists():
+                (incoming / name).replace(folder / name)
+        incoming.rmdir()
+
+
+def _taken_back(folder: Path, draft: Path) -> bool:
+    """Give up a new result if none of it has moved in, which leaves the old one as it was."""
+    if (folder / _INCOMING / _FILES[0]).exists():
+        with suppress(OSError):
+            (folder / _INCOMING).rename(draft)
+            shutil.rmtree(draft, ignore_errors=True)
+            return True
+    return False
+
+
+def _not_written(folder: Path, error: OSError) -> InputError:
+    cure = " Close whatever has its files open, such as a result that was opened from it."
+    return InputError(
+        f"{folder}: the result could not be written ({error}), and what was there is kept."
+        + cure * isinstance(error, PermissionError)
+    )
+
+
+def _file(folder: Path, name: str) -> Path:
+    return incoming if (incoming := folder / _INCOMING / name).exists() else folder / name
 
 
 def read(folder: Path) -> Contents:
     """Read a result's folder."""
-    if not (folder / _MANIFEST).is_file():
+    if not _file(folder, _MANIFEST).is_file():
         if (folder / UNFINISHED).is_dir():
             raise InputError(f"{folder}: the run is unfinished. Repeat its command with --resume.")
         raise InputError(f"{folder}: no result is there. Name a folder made by 'run --out'.")
     try:
-        manifest = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
+        manifest = json.loads(_file(folder, _MANIFEST).read_text(encoding="utf-8"))
         if manifest["format_version"] > FORMAT:
             raise InputError(
                 f"{folder}: this result is in format {manifest['format_version']}, and this "
                 f"depositsim reads up to {FORMAT}. Upgrade depositsim."
             )
-        paths, banks, inputs, loans = (pd.read_parquet(folder / f"{t}.parquet") for t in _FRAMES)
-        fund = FundTable.open(folder / "fund.parquet")
+        paths, banks, inputs, loans = (
+            pd.read_parquet(_file(folder, f"{name}.parquet")) for name in _FRAMES
+        )
+        fund = FundTable.open(_file(folder, "fund.parquet"))
         about = manifest["input_banks"]
         notes = tuple(Note(**{**n, "examples": tuple(n["examples"])}) for n in about["notes"])
         columns_read = tuple(about["columns_read"].items())
@@ -129,6 +176,7 @@ def read(folder: Path) -> Contents:
             migrated(manifest["scenario"]),
             tuple(manifest.get("corrections", ())),
         )
+        paths.attrs["years"] = scenario["years"]
         tables = paths, fund, banks, table, loans
         return Contents(scenario, manifest["seed"], *tables, versions, corrections)
     except InputError:
@@ -150,7 +198,7 @@ def _holds_blocks(folder: Path) -> bool:
 
 
 def _holds_result(folder: Path) -> bool:
-    return (folder / _MANIFEST).is_file() and (folder / "input_banks.parquet").is_file()
+    return all(_file(folder, name).is_file() for name in (_MANIFEST, "input_banks.parquet"))
 
 
 def _write_files(contents: Contents, folder: Path) -> None:
@@ -177,3 +225,6 @@ def _write_files(contents: Contents, folder: Path) -> None:
         },
     }
     (folder / _MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
+    for name in _FILES:
+        with (folder / name).open("r+b") as file:
+            os.fsync(file.fileno())  # Or a power cut could keep the names and lose the contents.

@@ -27,6 +27,7 @@ def path_table(record: Record, scenario: Scenario) -> pd.DataFrame:
     share = scenario.population.share_of_industry * scenario.roster.share_of_table
     if share < 1:
         paths["industry_fair_value"] = paths["fair_value"] / share
+    paths.attrs["years"] = scenario.years
     return paths
 
 

@@ -10,7 +10,7 @@ import joblib
 from depositsim.arguments import check_scenario, whole_number
 from depositsim.results.record import Record, Records
 from depositsim.running.checkpoints import Checkpoints
-from depositsim.running.memory import check_memory
+from depositsim.running.memory import check_memory, out_of_memory, workers_that_fit
 from depositsim.running.progress import progress
 from depositsim.running.workers import Block, finished
 from depositsim.scenarios.scenario import Scenario
@@ -50,6 +50,9 @@ def simulate(
     workers = joblib.cpu_count() if cores is None else whole_number("workers", cores, 1)
     if enough is None:  # Otherwise the number is only a cap.
         check_memory(paths, max(s.years for s in scenarios) * (by_year and not take_years))
+    if effort.get("scheduler") is None:
+        workers = workers_that_fit(scenarios, workers)
+    no_room = out_of_memory(scenarios)  # Worded now, while the memory is still free.
     plans = [
         [range(paths)[start : start + s.block_size] for start in range(0, paths, s.block_size)]
         for s in scenarios
@@ -67,7 +70,12 @@ def simulate(
         for plan in plans:
             records = Records()
             for block in plan:
-                record = checkpoints.load(block) if checkpoints and block in kept else next(fresh)
+                try:
+                    record = (
+                        checkpoints.load(block) if checkpoints and block in kept else next(fresh)
+                    )
+                except MemoryError:
+                    raise no_room from None
                 if checkpoints and block not in kept:
                     checkpoints.keep(block, record)
                 if take_years is not None:

@@ -11,6 +11,7 @@ from depositsim.results.rehearsal import rehearsed
 from depositsim.results.summaries import Wanted, measures, summarise
 from depositsim.running.blocks import Effort
 from depositsim.scenarios.scenario import Scenario
+from depositsim.studies import idle
 from depositsim.studies.reporting import ReportFile, page_writer
 from depositsim.studies.trials import outcomes
 
@@ -38,6 +39,7 @@ def compare(
 
     Returns:
         A row for each metric: ``a``, ``b``, the ``difference`` B - A, and its ``low`` and ``high``.
+        A change that moves nothing gets a warning, which ``attrs["remarks"]`` holds too.
     """
     rehearsed(metrics, [a, b])
     write = page_writer(report, overwrite)
@@ -47,6 +49,10 @@ def compare(
     table = differences(first, second, [*a.report.ratios, *b.report.ratios], metrics)
     table.attrs["currency"] = a.money.currency.strip()
     table.attrs["synthetic"] = a.bank_table.synthetic or b.bank_table.synthetic
+    changed = idle.differing(a, b)
+    unmoved = changed if idle.fingerprint(first) == idle.fingerprint(second) else ()
+    same_banks = a.roster.holding_companies == b.roster.holding_companies
+    table.attrs["remarks"] = idle.remarks(b, changed if same_banks else (), unmoved)
     write(lambda: views.study_reports.of_comparison(a, b, table, len(first), effort.get("seed", 0)))
     return table
 

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
+import numpy as np
 import pandas as pd
 
 from depositsim import views
@@ -14,6 +15,7 @@ from depositsim.results.summaries import Wanted, summarise
 from depositsim.running.blocks import Effort
 from depositsim.scenarios.document.keys import look_up
 from depositsim.scenarios.scenario import Scenario
+from depositsim.studies import idle
 from depositsim.studies.reporting import ReportFile, page_writer
 from depositsim.studies.trials import outcomes
 
@@ -55,13 +57,18 @@ def sweep(
     cases = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     variants = [scenario.replace(case) for case in cases]
     rehearsed(metrics, [variants[0], variants[-1]])
-    write, rows = page_writer(report, overwrite), []
+    write, rows, seen = page_writer(report, overwrite), [], []
     for paths, variant in zip(outcomes(variants, effort), variants, strict=True):
+        seen.append(idle.fingerprint(paths))
         keys = {key: look_up(variant, key).value for key in grid}
         summary = summarise(paths, variant.report.ratios, metrics)[["value", "low", "high"]]
         rows += [{**keys, "metric": name, **row} for name, row in summary.to_dict("index").items()]
     table = as_sweep(rows, variants[0], grid)
     table.attrs["synthetic"] = any(variant.bank_table.synthetic for variant in variants)
+    by_value = np.array(seen).reshape([len(values) for values in grid.values()])
+    varied = {key: axis for axis, key in enumerate(grid) if by_value.shape[axis] > 1}
+    unmoved = [key for key, axis in varied.items() if (by_value == by_value.take([0], axis)).all()]
+    table.attrs["remarks"] = idle.remarks(variants[-1], unmoved, unmoved)
     write(
         lambda: views.study_reports.of_sweep(variants[0], table, len(paths), effort.get("seed", 0))
     )

@@ -1,7 +1,7 @@
 import pytest
 
 import depositsim as ds
-from worlds import after, bank, still
+from worlds import after, bank, quietly, still
 
 SCHEDULE = ds.load("us-banks").assessment
 
@@ -41,8 +41,31 @@ def test_the_2005_act_pays_half_above_135bp_and_all_above_150bp(ratio, dividend)
     )
 
 
-def test_the_eu_rule_closes_a_sixth_of_the_gap_a_year():
-    assert rate_paid(ds.load("us-banks-eu").assessment, "0.2%")[0] == pytest.approx(0.001)
+@pytest.mark.parametrize("steps", [1, 4])
+def test_the_eu_rule_closes_the_gap_evenly_and_by_its_sixth_year(steps):
+    rule = ds.load("us-banks-eu").assessment
+    scenario = still(
+        bank(), assessment=rule, fund__initial_ratio="0.2%", years=8, steps_per_year=steps
+    )
+    ratios = quietly(scenario, paths=1).fund["reserve_ratio"] * 1000
+    assert ratios.tolist() == pytest.approx([2, 3, 4, 5, 6, 7, 8, 8, 8], rel=1e-2)
+
+
+@pytest.mark.parametrize(
+    ("name", "years", "ratio"),
+    [("us-banks-eu", 6, 0.008), ("us-banks-2005-act", 5, 0.0115), ("us-banks", 8, 0.0135)],
+)
+def test_each_law_restores_a_growing_fund_by_its_own_deadline(name, years, ratio):
+    changes = {"fund.initial_ratio": "0.2%", "population.banks": 100, "block_size": 20}
+    fund = quietly(ds.load(name, changes={**changes, "years": years}), paths=20).fund
+    assert fund.query("year == @years")["reserve_ratio"].median() >= ratio
+
+
+def test_the_laws_have_their_own_figures_and_labels():
+    then, now = (ds.load(n, changes={"population.banks": 9}) for n in ("us-banks-2007", "us-banks"))
+    assert (then.fund.backstop.limit, then.industry.cover.present_limit) == (30e9, 100e3)
+    assert now.inputs["assessment.max_rate"].basis == "assumed"
+    assert "Sheehan" in ds.load("us-banks-firrea", changes={"population.banks": 9}).title
 
 
 def test_the_systemic_exception_is_repaid_by_large_banks_and_spares_the_balance():

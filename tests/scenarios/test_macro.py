@@ -5,6 +5,7 @@ import math
 import pytest
 
 import depositsim as ds
+from depositsim.presentation import doubts
 from worlds import quietly
 
 HEADER = (
@@ -38,6 +39,41 @@ def test_each_whole_year_becomes_a_year_of_the_script(file):
         (0.51, -1, -0.004, "crisis"),
     ]
     assert ds.load(document, macro=file, changes={"years": 5}).years == 5
+
+
+HISTORY = "".join(f"Actual,2029 Q{n},{n},7,{100 * math.exp(0.03)},200\n" for n in (1, 2, 3, 4))
+
+
+def followed(*files):
+    economy = {"regimes": ["calm", "crisis"], "transitions": [[1, 0], [0, 1]], "macro": BRIDGE}
+    document = {"extends": "one-bank", "economy": economy | {"conditions": {}, "rates": {}}}
+    return ds.load(document, macro=list(files))
+
+
+@pytest.mark.parametrize("form", ["two files", "reversed", "one file"])
+def test_the_history_gives_the_first_quarters_shock(form, file, tmp_path):
+    """From 2029 Q4 house prices fall 12%, unemployment rises 2.5 points and yields fall 3.3."""
+    history = tmp_path / "h.csv"
+    history.write_text(HEADER + HISTORY + "".join(ROWS) * (form == "one file"))
+    files = {"two files": [history, file], "reversed": [file, history], "one file": [history]}
+    scenario = followed(*files[form])
+    first = scenario.script[0]
+    assert (scenario.years, first.stress, first.rate_change) == (2, 0.365, -0.033)
+    assert doubts.warnings(scenario) == []
+
+
+def test_a_missing_start_or_a_missing_future_is_warned_of(file, tmp_path):
+    assert "first quarter's shock" in doubts.warnings(followed(file).replace({"years": 1}))[0]
+    (tmp_path / "h.csv").write_text(HEADER + HISTORY)
+    assert "all history" in doubts.warnings(followed(tmp_path / "h.csv"))[0]
+
+
+def test_a_history_that_does_not_reach_the_start_is_refused(file, tmp_path):
+    (tmp_path / "h.csv").write_text(HEADER + HISTORY.replace("2029", "2028"))
+    with pytest.raises(ds.InputError, match="starts from 2029 Q4, which is not in this history"):
+        followed(tmp_path / "h.csv", file)
+    with pytest.raises(ds.InputError, match="not in this history"):
+        followed(file, file)
 
 
 def test_the_flag_works_and_the_result_replays_without_the_file(cli, file):
@@ -74,7 +110,10 @@ def test_the_severely_adverse_scenario_gives_about_the_federal_reserves_loan_los
     scenario = ds.load(
         "us-banks",
         banks=real_data / "panel/financials_20251231.parquet",
-        macro=real_data / "macro/2026_Final_Supervisory_Severely_Adverse_Domestic.csv",
+        macro=[
+            real_data / "macro/2026_Final_Historic_Domestic.csv",
+            real_data / "macro/2026_Final_Supervisory_Severely_Adverse_Domestic.csv",
+        ],
         changes={"block_size": 50},
     )
     assert 1 / 1.5 < quietly(scenario, paths=50).estimate("loan_loss_rate").value / 0.069 < 1.5

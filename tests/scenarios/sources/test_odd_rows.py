@@ -153,7 +153,7 @@ def test_a_month_stands_for_its_last_day(banks, month):
 
 def test_carets_separate_cells_even_under_unknown_headings(banks):
     text = "KEY^NAME^TA^TE^TD\n---^---^---^---^---\n1^ASH, INC.^50^5^30\n2^ELM^70^7^50\n"
-    with pytest.raises(ds.InputError, match="columns.id=KEY --read columns.assets=TA"):
+    with pytest.raises(ds.InputError, match=r"columns\.id=KEY --read columns\.assets=TA"):
         banks(text)
     columns = {"id": "KEY", "assets": "TA", "equity": "TE", "deposits": "TD"}
     frame = banks(text, columns=columns, money_unit=1).frame

@@ -1,6 +1,7 @@
 """The app and the report in a real Chromium. These skip where there is none."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -20,6 +21,7 @@ from worlds import bank, quietly, still
 pytestmark = pytest.mark.slow
 
 PATIENCE = 120_000
+BUSY = re.compile("^(running|rerunRequested)$")
 MARKUP = "<img src=x onerror=document.title=1> $1 and $2 *Bank*"
 
 
@@ -163,6 +165,69 @@ def test_a_student_plays_a_case_saves_it_and_replays_it(page, app, tmp_path):
     assert_stayed_on_loopback(page, app)
 
 
+def test_no_turn_is_lost_or_doubled_by_a_double_click_a_reload_or_a_dropped_line(page, app):
+    """Ten turns in a row, over two games. Each meets all three, and its save is replayed."""
+    page.add_init_script(
+        """window.WebSocket = class extends WebSocket {
+            constructor(...given) { super(...given); window.line = this; }
+        }"""
+    )
+    page.goto(f"http://127.0.0.1:{app}")
+    page.get_by_text("Play the regulator").click()
+    for turn in range(10):
+        if turn % 5 == 0:
+            if turn:
+                page.get_by_role("button", name="Leave this game").click()
+            wait_for(page, page.get_by_role("button", name="Start"))
+            with_name(page, "Case").get_by_text("The runs of 2023").click()
+            expect(page.get_by_text("Silicon Valley Bank")).to_be_visible()
+            page.get_by_role("button", name="Start").click()
+            game = ds.Game("2023", seed=1)
+        button = page.get_by_role("button", name=f"Play year {game.year + 1}")
+        wait_for(page, button)
+
+        examination, weak = ("close", "usual")[game.year % 2], game.banks.query("weak")["name"][:1]
+        choices = {"Examinations": examination.capitalize()}
+        choices |= {f"Decision on {name}": "Assist" for name in weak}
+        for group, choice in choices.items():
+            with_name(page, group).get_by_text(choice, exact=True).click()
+            answered(page)
+        page.reload()
+        wait_for(page, button)
+        for group, choice in choices.items():
+            expect(with_name(page, group).get_by_role("radio", name=choice)).to_be_checked()
+
+        box = button.bounding_box()
+        for pause in (20 * turn, 15 * turn):
+            page.mouse.click(box["x"] + 9, box["y"] + 9)
+            page.wait_for_timeout(pause)
+        # The line is cut once the click has been sent, and before it is answered.
+        expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", BUSY)
+        page.evaluate("window.line.close()")
+        if turn % 2:
+            page.reload()
+        game.play(examination=examination, assist=list(weak))
+        wait_for(page, page.get_by_role("button", name=f"Play year {game.year + 1}"))
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Save the game").click()
+        assert ds.Game.open(download.value.path()).fund.equals(game.fund)
+        assert page.get_by_test_id("stException").count() == 0
+
+
+def with_name(page, name):
+    return page.get_by_role("radiogroup", name=name, exact=True)
+
+
+def answered(page):
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", BUSY)
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+
+def wait_for(page, button):
+    expect(button).to_be_enabled()
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+
 def click_bank(page, name, shows):
     """Click a bank in the picture. It is redrawn to fit the page, which can swallow a click."""
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
@@ -197,8 +262,9 @@ def test_a_bad_upload_is_a_message_and_a_good_one_runs(page, app):
     upload("id,assets,Eigenkapital,deposits\n1,9e9,7e8,8e9\n")
     expect(page.get_by_role("alert")).to_contain_text("mine.csv: ")
     expect(page.get_by_role("alert")).to_contain_text("the box 'Equity'")
-    choose(page, "Equity", "Eigenkapital")
     expect(page.get_by_role("alert")).to_contain_text("the box 'Money is in'")
+    choose(page, "Equity", "Eigenkapital")
+    expect(page.get_by_role("alert")).not_to_contain_text("the box 'Equity'")
     page.get_by_text("How to read it").click()
     choose(page, "Money is in", "units")
     expect(page.get_by_text("1 bank (mine.csv), with $9bn of assets")).to_be_visible()
