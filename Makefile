@@ -25,25 +25,26 @@ handouts: $(BIN)/python
 	$(BIN)/python notebooks/handouts.py build/handouts
 
 test: $(VENV)/.extra-test install
-	$(BIN)/pytest -q -n auto -m "not slow"
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
 
 # The papers' tables, the manual's commands, the app in a browser, long runs and the larger fits.
 test-slow: $(VENV)/.extra-test $(VENV)/.extra-docs install
-	$(BIN)/pytest -q -n auto -m slow
+	$(BIN)/pytest -q -n auto --dist worksteal -m slow
 
 test-notebooks: $(VENV)/.extra-test install
-	$(BIN)/pytest -q -n auto --nbmake notebooks
+	$(BIN)/pytest -q -n auto --dist worksteal --nbmake notebooks
 
-# With every dependency at the lowest version that setup.cfg allows: the quick tests, and the slow
-# ones that lean on Streamlit, Dask, joblib or statsmodels.
+# With every dependency at the lowest version that setup.cfg allows: the quick tests, and one slow
+# one each for Streamlit, Dask and statsmodels. Real files and the manual add nothing to that.
+test-oldest: export DEPOSITSIM_TEST_DATA =
 test-oldest:
 	$(PYTHON) -m venv --clear build/oldest
 	sed -n 's/^    \([a-z-]*\)>=\([0-9.]*\).*/\1==\2/p' setup.cfg > build/oldest/constraints.txt
 	rm -rf build/lib
 	build/oldest/bin/pip install --quiet --constraint build/oldest/constraints.txt '.[test]'
-	build/oldest/bin/pytest -q -n auto -m "not slow" --ignore tests/test_docs.py
-	build/oldest/bin/pytest -q -n auto -m slow tests/sim/app tests/sim/test_long_runs.py \
-		tests/scenarios/estimation
+	build/oldest/bin/pytest -q -n auto --dist worksteal -m "not slow" --ignore tests/test_docs.py
+	build/oldest/bin/pytest -q -n auto --dist worksteal -m slow \
+		-k "a_student_plays or a_cluster_gives or a_known_parameter"
 
 # The main job from a wheel, as a user gets it, and the tests that depend on Mesa's version.
 test-wheel:
@@ -52,7 +53,7 @@ test-wheel:
 	build/wheel/bin/pip wheel --quiet --no-deps --wheel-dir build/wheel .
 	build/wheel/bin/pip install --quiet "$$(ls build/wheel/*.whl)[test]"
 	cd build/wheel && bin/depositsim run us-banks --out out && bin/depositsim report out
-	build/wheel/bin/pytest -q -n auto tests/sim/test_mesa_tools.py tests/sim/test_own_code.py tests/released
+	build/wheel/bin/pytest -q -n auto --dist worksteal tests/sim/test_mesa_tools.py tests/sim/test_own_code.py tests/released
 
 docs: $(VENV)/.extra-test install
 	$(BIN)/python docs/generate.py

@@ -218,7 +218,8 @@ def bank_columns():
     yield "## A table of banks"
     yield (
         "Under its first name, a column's money is in dollars; under the FDIC's, in thousands. "
-        "Of several sources, each bank takes the first that it reports. [Data](data.md) explains the rest."
+        "Of several sources, each bank takes the first that it reports. "
+        "[Data](data.md) explains the rest."
     )
     yield table(["Name", "Meaning", "FDIC fields", "If absent", "Which"], rows)
     yield "### Call Report items"

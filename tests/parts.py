@@ -109,7 +109,12 @@ PARTS = {
     ),
     ("assessment", "flat"): ({"rate": "10bp"}, {}),
     ("assessment", "firrea"): (
-        {"max_rate": "50bp", "min_rate": "2bp", "rebates": [{"above": "1%", "share": "50%"}]},
+        {
+            "max_rate": "50bp",
+            "min_rate": "2bp",
+            "rebates": [{"above": "1%", "share": "50%"}],
+            "years_to_target": 2,
+        },
         {},
     ),
     ("assessment", "countercyclical"): (

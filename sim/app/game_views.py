@@ -1,6 +1,7 @@
 """The game: choosing a case, and playing it a year at a time."""
 
 import time
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -103,12 +104,21 @@ def _key(seat: Seat, *names: object) -> str:
     return " ".join(map(str, ("game", seat.token, *names)))
 
 
-def _kept(seat: Seat, first: object, *names: object) -> dict[str, Any]:
-    """Return the arguments of a control whose choice is kept with the game, through a reload."""
+def _kept(
+    seat: Seat, first: Any, *names: object, among: Sequence[Any] | None = None
+) -> dict[str, Any]:
+    """Return the arguments of a control whose choice is kept with the game.
+
+    That choice is its default, since a page that is reloaded or reconnected may go back to that.
+    """
     key = _key(seat, *names)
-    if key not in st.session_state:
-        st.session_state[key] = seat.choices.get(key, first)
-    return {"key": key, "on_change": lambda: seat.choices.update({key: st.session_state[key]})}
+    choice = seat.choices.get(key, first)
+    default = {"value": choice} if among is None else {"index": among.index(choice)}
+    return {
+        "key": key,
+        "on_change": lambda: seat.choices.update({key: st.session_state[key]}),
+        **default,
+    }
 
 
 def _chosen(seat: Seat, *names: object) -> Any:
@@ -139,7 +149,7 @@ def _levers(seat: Seat) -> None:
         list(EXAMINATIONS),
         format_func=str.capitalize,
         captions=[words for words, _ in EXAMINATIONS.values()],
-        **_kept(seat, now.examination, "examination"),
+        **_kept(seat, now.examination, "examination", among=list(EXAMINATIONS)),
     )
 
 
@@ -224,5 +234,5 @@ def _watch_list(seat: Seat, weak: pd.DataFrame) -> None:
             _DECISIONS,
             horizontal=True,
             label_visibility="collapsed",
-            **_kept(seat, _DECISIONS[0], game.year, id),
+            **_kept(seat, _DECISIONS[0], game.year, id, among=_DECISIONS),
         )

@@ -16,8 +16,8 @@ def show(first: str) -> None:
     """Lay out the page. Only the chosen view is worked out."""
     with st.sidebar:
         st.header("depositsim", anchor=False)
-        st.session_state.setdefault("mode", _MODES[seats.IN_ADDRESS in st.query_params])
-        mode = st.radio("What to do", _MODES, label_visibility="collapsed", key="mode")
+        usual = st.session_state.setdefault("first mode", int(seats.IN_ADDRESS in st.query_params))
+        mode = st.radio("What to do", _MODES, usual, label_visibility="collapsed", key="mode")
     if mode == _MODES[1]:
         game_views.play()
         return

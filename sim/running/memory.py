@@ -14,8 +14,9 @@ def check_memory(paths: int, years_kept: int) -> None:
     """Refuse so many paths that the main process could not hold them."""
     each = _BYTES_A_ROW * (1 + years_kept)
     if paths * each > (memory := machine.memory_of_a_process()):
+        needed = -(-paths * each // 10**9)
         raise InputError(
-            f"paths: {paths:,} would need about {paths * each / 1e9:,.1f} GB of memory, and this "
+            f"paths: {paths:,} would need about {needed:,} GB of memory, and this "
             f"process may use {memory / 1e9:,.1f} GB. Use under {memory // each:,}, or reach a "
             "rare event with --importance."
         )

@@ -61,7 +61,7 @@ def test_rows_that_are_not_used_are_counted():
 
 @pytest.mark.parametrize(
     ("rates", "cause"),
-    [([0.1, 0.2], "too few"), ([0.2] * 50, "the same"), ([np.nan] * 50, "no costs")],
+    [([0.1, 0.2], "too few"), ([0.2] * 50, "the same"), ([np.nan] * 50, "no cost")],
 )
 def test_a_sample_that_cannot_be_fitted_says_why(rates, cause):
     with pytest.raises(ds.InputError, match=cause):

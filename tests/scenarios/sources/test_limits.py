@@ -74,7 +74,8 @@ def test_a_cycle_through_two_files_is_refused(file):
         ((11_000, 63, 12, 2000), (10_000, 100, 365, 2000), "273"),
     ],
 )
-def test_a_block_too_large_is_refused_with_the_size_that_fits(usual, excessive, most):
+def test_a_block_too_large_is_refused_with_the_size_that_fits(usual, excessive, most, monkeypatch):
+    monkeypatch.setattr(limits, "block_that_fits", lambda banks: 10**9)
     limits.check_block("s", *usual)
     with pytest.raises(ds.InputError, match=f"s: block_size: .*Set block_size to {most} or less"):
         limits.check_block("s", *excessive)

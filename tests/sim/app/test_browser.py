@@ -178,7 +178,7 @@ def test_no_turn_is_lost_or_doubled_by_a_double_click_a_reload_or_a_dropped_line
         if turn % 5 == 0:
             if turn:
                 page.get_by_role("button", name="Leave this game").click()
-            wait_for(page, page.get_by_role("button", name="Start"))
+            wait_for(page, page.get_by_role("button", name="Start", exact=True))
             with_name(page, "Case").get_by_text("The runs of 2023").click()
             expect(page.get_by_text("Silicon Valley Bank")).to_be_visible()
             page.get_by_role("button", name="Start").click()
