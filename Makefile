@@ -12,7 +12,7 @@ INSTALLED := $(VENV)/.installed-$(LISTING)
 
 run: install
 	@rm -f results/us-banks/report.html
-	$(BIN)/depositsim run us-banks --paths 2000 --out results/us-banks --overwrite
+	$(BIN)/depositsim run us-banks --paths 1000 --out results/us-banks --overwrite
 	$(BIN)/depositsim report results/us-banks
 
 app: $(VENV)/.extra-app install
@@ -89,10 +89,16 @@ estimates: install
 		--out scenarios/bundled/estimates/banks.toml
 
 validate: install
-	$(BACKTEST) $(YEARS) --plot docs/backtest.png --overwrite
-	$(BACKTEST) $(YEARS) --refit half $(HISTORY)
-	$(BACKTEST) $(YEARS) --refit real-time $(HISTORY)
-	$(BACKTEST) --years 1 --last-year 2024 --only unscripted
+	$(BACKTEST) $(YEARS) --paths 500 --plot docs/backtest.png --overwrite
+	$(BACKTEST) $(YEARS) --paths 250 --refit half $(HISTORY)
+	$(BACKTEST) $(YEARS) --paths 250 --refit real-time $(HISTORY)
+	$(BACKTEST) --paths 250 --years 1 --last-year 2024 --only unscripted
+	$(BACKTEST) --years 10 --first-year 1996 --last-year 2015 --only unscripted --paths 250
+	$(BACKTEST) --years all --first-year 1996 --paths 500 --set block_size=250 \
+		--plot docs/backtest-decades.png --overwrite
+	$(BIN)/python benchmarks/decades.py $(DATA) 250
+	$(BIN)/python benchmarks/policies.py $(DATA) 500
+	$(BIN)/python benchmarks/fund.py $(DATA) 1000
 
 install: $(INSTALLED)
 

@@ -14,6 +14,7 @@ from .dynamics.estimated import EstimatedDynamics as EstimatedDynamics
 from .dynamics.historical import HistoricalDynamics as HistoricalDynamics
 from .dynamics.lognormal import LognormalDynamics as LognormalDynamics
 from .dynamics.rated import RatedDynamics as RatedDynamics
+from .dynamics.structural.dynamics import StructuralDynamics as StructuralDynamics
 from .economy import Economy as Economy
 from .fund import Fund as Fund
 from .holding_company import HoldingCompany as HoldingCompany

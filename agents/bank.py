@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from depositsim.agents.books.balance_sheet import (
     capital_ratio,
     cash_to_floor,
 )
+from depositsim.agents.books.causes import WOULD_HAVE_LIVED, Cause, blaming
 from depositsim.agents.books.estates import ALONE, Estate
 from depositsim.agents.books.failures import Failures
 from depositsim.agents.books.parent_finance import remit
@@ -30,6 +32,7 @@ from depositsim.agents.machinery.arrays import (
     is_nothing,
     negative,
     positive,
+    share,
 )
 from depositsim.agents.machinery.html import shares, sums
 from depositsim.agents.machinery.state import Overridable, State, recorded
@@ -37,6 +40,10 @@ from depositsim.agents.machinery.units import percent
 
 if TYPE_CHECKING:
     from depositsim.agents.holding_company import HoldingCompany
+
+
+_REMAINDER = 0.001
+"""Of assets."""
 
 
 class Run(NamedTuple):
@@ -73,6 +80,8 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
     def __init__(self, model: Surroundings, profile: Profile) -> None:
         ids = [f"bank {row.id}" for row in profile.rows]
         super().__init__(model, ids if len(ids) > 1 else ids[0])
+        if profile.rows[0].is_new:
+            self._drew_in = model.clock.period
         self.profile, assets = profile, self.on_every_path(profile.assets)
         claims = np.reshape(profile.claims, (len(CLAIMS), *assets.shape[:-1], 1))
         self.balance_sheet = BalanceSheet.of(assets, claims)
@@ -130,6 +139,24 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
         if self.run is None:
             return 0.0
         return Few(self.active.shape, self.run.paths).spread(self.run.withdrawn)
+
+    @property
+    @recorded("money", "unrealised_loss")
+    def _unrealised_loss(self) -> Paths:
+        """The fall in the value of its securities and long loans that its capital does not show."""
+        return unrealised_loss(self) * self.balance_sheet.assets
+
+    @property
+    @recorded("rate", "market_capital_ratio")
+    def _market_capital_ratio(self) -> Paths:
+        """Its capital ratio, after its unrealised losses and those that it has not booked."""
+        return share(market_capital(self), self.balance_sheet.assets, otherwise=-1.0)
+
+    @property
+    @recorded("money", "could_pay")
+    def _could_pay(self) -> Paths:
+        """What it could pay in a run, from cash, securities at market value and borrowing."""
+        return self.model.rules.runs.means(self) * self.balance_sheet.assets
 
     @Overridable
     @recorded("rate")
@@ -238,7 +265,8 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
         if self.model.near_misses.watches(self):
             self.model.near_misses.note(self, chance, hit, loss_rate)
         if np.count_nonzero(hit):
-            self.ruin(hit, loss_rate)
+            with blaming(Cause.CHANCE, self.model.unresolved):
+                self.ruin(hit, loss_rate)
 
     def ruin(self, where: Mask, loss_rate: Figure) -> None:
         """Fail outright on these paths, short of liabilities by ``loss_rate`` of assets."""
@@ -250,7 +278,14 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
         """Fail on these paths, and leave an estate. The balance sheet moves no more."""
         if few := Few.where(closing := np.logical_and(where, self.active)):
             lead = ALONE if joint_with is None else joint_with
-            self.model.unresolved.append(Estate.of(self, few, size, lead))
+            cause = self.model.rules.dynamics.cause_of_failure(self, few)
+            if self.run is not None:
+                lost = few.of(self.portfolio.lost_in_run) * (self.run.on(few.places) > 0)
+                least = WOULD_HAVE_LIVED * few.of(self.balance_sheet.assets)
+                cause = np.where(
+                    (lost > 0) & (few.of(self.capital) + lost > least), Cause.RUN, cause
+                )
+            self.model.unresolved.append(Estate.of(self, few, size, lead)._replace(cause=cause))
             self.active, self.failed = self.active ^ closing, self.failed | closing
 
     def halt(self, where: Mask) -> None:
@@ -263,10 +298,43 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
             self.entries[cause] = self.entries.get(cause, 0.0) + amount
 
 
-def surplus_over(bank: Bank, ratio: float) -> Paths:
+def surplus_over(bank: Bank, ratio: Figure) -> Paths:
     """Return regulatory capital beyond a ratio to assets, in dollars. A shortfall is negative."""
     sheet = bank.balance_sheet
     return sheet.equity + bank.portfolio.capital_adjustment - ratio * sheet.assets
+
+
+def unrealised_loss(bank: Bank) -> Paths:
+    """Return the fall in the value of its securities and long loans, over its assets."""
+    economy, held = bank.model.economy, bank.portfolio
+    return economy.unrealised_loss(held, held.securities_sold, economy.securities_loss)
+
+
+def market_capital(bank: Bank) -> Paths:
+    """Return its capital, less its unrealised losses and those that it has not booked."""
+    sheet, held = bank.balance_sheet, bank.portfolio
+    adjustment = bank.model.economy.exposure(held)[2]
+    return sheet.equity + adjustment - unrealised_loss(bank) * sheet.assets - held.unbooked
+
+
+def bring_to_light(bank: Bank, part: Figure) -> None:
+    """Book a part of the loss that a bank has not booked. A last small remainder goes with it."""
+    held = bank.portfolio
+    if is_nothing(held.unbooked) or not (few := Few.where((held.unbooked > 0) & bank.active)):
+        return
+    whole, found = few.of(held.unbooked), few.of(part) * few.of(held.unbooked)
+    is_last = (found > 0) & (whole - found < _REMAINDER * few.of(bank.balance_sheet.assets))
+    booked = bank.pay("unbooked_losses", few.spread(np.where(is_last, whole, found)))
+    held.unbooked = held.unbooked - booked
+    held.written_down = held.written_down + booked
+
+
+def seats(banks: Sequence[Bank]) -> tuple[Indices, Indices]:
+    """Return, for each place in the roster, which of these agents steps it and in which row."""
+    places = [np.ravel(bank.profile.position) for bank in banks]
+    order = np.concatenate(places).argsort()
+    agents = np.repeat(np.arange(len(banks)), [*map(len, places)])
+    return agents[order], np.concatenate([np.arange(len(each)) for each in places])[order]
 
 
 def one_by_one(bank: Bank) -> list[Bank]:

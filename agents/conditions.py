@@ -126,6 +126,13 @@ class ConditionSettings(Parameters):
         title="Stress volatility in calm years",
         description="Standard deviation of the shock to stress in a calm year",
     )
+    property_loading: float = Field(
+        default=0.0,
+        ge=0,
+        le=20,
+        title="Stress from property prices",
+        description="Stress on property loans, per unit of recent fall in the log of their prices",
+    )
     start_year: int | None = Field(
         default=None,
         title="Starting calendar year",
@@ -143,6 +150,11 @@ def crisis_shape(age: Paths, peak_year: float, sharpness: float) -> Paths:
     return (x * np.exp(1 - x)) ** sharpness
 
 
+def recent_fall(last: float, log_change: float, memory: float) -> float:
+    """Return what is remembered of earlier falls in a price, less this year's rise."""
+    return max(memory * last - log_change, 0.0)
+
+
 class Conditions:
     """The age and the severity of each path's crisis."""
 
@@ -150,12 +162,26 @@ class Conditions:
         self._settings = settings
         self._age, self._severity = np.zeros((2, len(shock)))
         self.stress = np.zeros(len(shock))
+        self._property_fall = 0.0
         for year in past:
             self.advance(np.full(len(shock), year.crisis), shock, year.stress)
 
     def begins(self, in_crisis: Mask) -> Mask:
         """Say where the coming year is a crisis's first."""
         return in_crisis & (self._age == 0)
+
+    def on_property(self, price_change: float) -> Paths:
+        """Move on a year, and return the stress on property loans. It is never below the usual.
+
+        A scripted fall in their prices fades as stress does, while it is worked through.
+        """
+        settings = self._settings
+        self._property_fall = recent_fall(
+            self._property_fall, np.log1p(price_change), settings.memory
+        )
+        if not self._property_fall:
+            return self.stress
+        return np.maximum(self.stress, settings.property_loading * self._property_fall)
 
     def advance(self, in_crisis: Mask, shock: Paths, forced: float | None) -> None:
         """Move on a year: in a crisis, stress = max(memory x last year's, severity x shape(age)).

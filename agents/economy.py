@@ -8,11 +8,14 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from depositsim.agents.books.estates import Estates
+from depositsim.agents.books.outset import Outset
 from depositsim.agents.books.portfolio import Portfolio
 from depositsim.agents.books.profile import Profile
+from depositsim.agents.booms import Booms, BoomSettings, BoomYear
 from depositsim.agents.conditions import Conditions, ConditionSettings, Record, Year
+from depositsim.agents.local_stress import LocalShock, LocalStress
 from depositsim.agents.machinery.agent import Agent, Surroundings
-from depositsim.agents.machinery.arrays import Figure, Indices, Paths
+from depositsim.agents.machinery.arrays import Figure, Indices, Paths, positive
 from depositsim.agents.machinery.errors import suggest
 from depositsim.agents.machinery.html import shares
 from depositsim.agents.machinery.importance import Importance, Tilt
@@ -20,7 +23,7 @@ from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.state import State, recorded
 from depositsim.agents.machinery.units import Rate, Share, percent
 from depositsim.agents.macro import MacroSettings
-from depositsim.agents.rates import RateSettings, marked_down
+from depositsim.agents.rates import RateSettings, marked_down, unpassed
 
 T = TypeVar("T")
 
@@ -80,6 +83,9 @@ class EconomySettings(Parameters):
     conditions: ConditionSettings | None = Field(
         default=None, description="Crises that build and fade; if unset, each crisis year is alike"
     )
+    booms: BoomSettings | None = Field(
+        default=None, description="Booms that build and bust; if unset, lending stays at its level"
+    )
     rates: RateSettings | None = Field(
         default=None, description="Interest rates revalue loans too; if unset, only securities move"
     )
@@ -121,7 +127,11 @@ class EconomySettings(Parameters):
         """Return the real years that lead up to the start, if they are known."""
         if self.conditions is None or self.conditions.record is None:
             return []
-        return self.conditions.record.up_to(self.conditions.start_year or report_year)
+        return self.conditions.record.up_to(self.start_year(report_year))
+
+    def start_year(self, report_year: int | None) -> int | None:
+        """Return the calendar year at whose end a run starts, if that is known."""
+        return (self.conditions and self.conditions.start_year) or report_year
 
     def regime_of(self, crisis: bool) -> str:
         """Return the regime that stands for a crisis, or for a calm year."""
@@ -146,6 +156,11 @@ class Economy(Agent):
     stress = State(
         0.0, None, "The stress on all banks: 0 in calm years, and 1 in the worst on record"
     )
+    property_stress = State(
+        0.0,
+        None,
+        "The stress on property loans: the usual, or more if prices have fallen",
+    )
     rate_change = State(0.0, "rate", "This period's change in long-term interest rates")
 
     def __init__(
@@ -153,6 +168,7 @@ class Economy(Agent):
         model: Surroundings,
         settings: EconomySettings,
         importance: Importance,
+        outset: Outset,
         report_year: int | None = None,
     ) -> None:
         super().__init__(model, "economy")
@@ -172,12 +188,21 @@ class Economy(Agent):
         self.securities_loss = self.on_every_path(self._opening_loss)
         self.opening_securities_loss = self.securities_loss
         """What it was when this period began."""
-        self._conditions = None
+        start, record = settings.start_year(report_year), settings.record
+        self._years_on_record = record.years[-1] - start if record and start and past else 0
+        self.booms = Booms(settings.booms or BoomSettings(), outset, start, len(self.regime))
+        self._conditions = self._local = None
         if settings.conditions is not None:
+            self._local = LocalStress(settings.conditions)
             self._conditions = Conditions(
                 settings.conditions, past, self.stream("severity").normal()
             )
-            self.stress = self._conditions.stress
+            self.stress = self.property_stress = self._conditions.stress
+        self._last_stress = self.stress
+        self._rate_changes: list[Figure] = list(changes)
+        """By year, from the first on record to this one so far."""
+        self._errors: dict[str, Paths] = {}
+        self._spells: dict[str, tuple[Indices, Paths]] = {}
         self.credit_factor: Paths | None = None
         """The shock that rated banks last shared."""
         self.loan_losses: Paths | None = None
@@ -211,6 +236,37 @@ class Economy(Agent):
         return self.settings.regimes[int(self.regime[0])]
 
     @property
+    @recorded()
+    def lending_boom(self) -> Paths:
+        """The log of the common level of risky lending, over its usual level."""
+        return self.booms.lending
+
+    @property
+    @recorded()
+    def deposit_boom(self) -> Paths:
+        """How far the log odds that a deposit is uninsured are above their usual level."""
+        return self.booms.deposits
+
+    @property
+    def years_past_record(self) -> int:
+        """How many whole years the run has gone beyond those on record, or since it began."""
+        return max(math.ceil(self.model.clock.year) - 1 - self._years_on_record, 0)
+
+    def stress_in(self, bank: Profile) -> tuple[Paths, Paths]:
+        """Return the stress in a bank's state: overall, and on property loans."""
+        if not (local := self._local):
+            return self.stress, self.property_stress
+        return (
+            np.maximum(self.stress, bank.each(lambda b: local.overall(b.state))),
+            np.maximum(self.property_stress, bank.each(lambda b: local.on_property(b.state))),
+        )
+
+    def rise_in_stress(self, bank: Profile) -> Paths:
+        """Return how far the stress in a bank's state has risen this year, if it has."""
+        rise, local = positive(self.stress - self._last_stress), self._local
+        return np.maximum(rise, bank.each(lambda b: local.rise(b.state))) if local else rise
+
+    @property
     def years_market_shock(self) -> Paths:
         """In a year's first period, the shock that stands for the year.
 
@@ -237,6 +293,9 @@ class Economy(Agent):
         securities_loss: float | None = None,
         stress: float | None = None,
         rate_change: float | None = None,
+        property_change: float | None = None,
+        booms: BoomYear | None = None,
+        local: Mapping[str, LocalShock] | None = None,
     ) -> None:
         """Draw the period's regime and shocks. Any that is given is forced instead."""
         clock = self.model.clock
@@ -248,6 +307,11 @@ class Economy(Agent):
         self.severity_shock = self.on_every_path(0)
         if clock.starts_year and self._conditions is not None:
             self._move_stress(self._conditions, stress)
+            self.property_stress = self._conditions.on_property(property_change or 0.0)
+        if clock.starts_year and self._local is not None:
+            self._local.advance(local or {})
+        if clock.starts_year and self.settings.booms is not None:
+            self.booms.advance(self.stress, lambda of: self.stream(f"boom {of}").normal(), booms)
         market = self._draw("market", self.tilt.settings.market_shift, market_shock is None)
         forced = (
             None if market_shock is None else self.on_every_path(market_shock * math.sqrt(clock.dt))
@@ -256,6 +320,8 @@ class Economy(Agent):
         self.market_is_forced = forced is not None
         self.deflator = self.deflator * self._period_deflator(priced=forced is None)
         self._move_rates(securities_loss, rate_change)
+        so_far = 0.0 if clock.starts_year else self._rate_changes.pop()
+        self._rate_changes.append(so_far + self.rate_change)
 
     def _move_stress(self, conditions: Conditions, forced: float | None) -> None:
         shock, begins = self.stream("severity").normal(), conditions.begins(self.regime > 0)
@@ -264,7 +330,7 @@ class Economy(Agent):
                 shock = self.tilt.shifted(shock, np.where(begins, shift, 0.0))
             self.severity_shock = shock * begins
         conditions.advance(self.regime > 0, shock, forced)
-        self.stress = conditions.stress
+        self._last_stress, self.stress = self.stress, conditions.stress
 
     def _move_rates(self, forced_loss: float | None, yearly_change: float | None) -> None:
         settings, dt = self.settings, self.model.clock.dt
@@ -278,12 +344,35 @@ class Economy(Agent):
             self.mark_down(settings.rates.price_fall(yearly_change * dt))
         else:
             spread = settings.securities_volatility * math.sqrt(dt)
-            self.mark_down(-np.expm1(spread * self.securities_shock - spread**2 / 2))
+            shock = self.booms.on_securities(self.securities_shock, dt)
+            self.mark_down(-np.expm1(spread * shock - spread**2 / 2))
         if settings.rates is not None:
             fall = np.log((1 - before) / (1 - self.securities_loss))
             self.rate_change = fall / settings.rates.securities_duration
             if forced_loss is None:
                 self.securities_loss = np.maximum(self.securities_loss, -settings.rates.most_gain)
+
+    def unpassed_rise(self, speed: float, most: float = math.inf, years_ago: int = 0) -> Figure:
+        """Return the rise in rates that has yet to reach an item that reprices at this speed."""
+
+        def rise() -> Figure:
+            changes = self._rate_changes[: len(self._rate_changes) - years_ago]
+            return unpassed(changes, speed, most)[-1] if changes else 0.0
+
+        return self.shared(("unpassed", speed, most, years_ago), rise)
+
+    def error_in(self, estimate: str) -> Paths:
+        """Return each path's lasting error in an estimate, in standard errors."""
+        if estimate not in self._errors:
+            self._errors[estimate] = self.stream(f"error in {estimate}").normal()
+        return self._errors[estimate]
+
+    def shock_of_spell(self, purpose: str) -> Paths:
+        """Return a standard normal shock that lasts until the regime changes. Ask once a period."""
+        fresh = self.stream(purpose).normal()
+        regime, shock = self._spells.get(purpose, (self.regime, fresh))
+        self._spells[purpose] = self.regime, np.where(regime == self.regime, shock, fresh)
+        return self._spells[purpose][1]
 
     def mark_down(self, fall: Figure) -> None:
         """Lower the price of securities by a fraction."""
@@ -310,7 +399,9 @@ class Economy(Agent):
         return held.securities * (1 - sold) * (common_loss + own_fall) + long_loans * common_loss
 
     def written_down(self, estates: Estates) -> Estates:
-        """Return estates at market value."""
+        """Return estates at market value, and with their unbooked losses taken off."""
+        if estates.unbooked.any():
+            estates = estates.less(estates.unbooked, "unbooked_loss")
         loss = self.securities_loss[estates.paths]
         if self.settings.rates is None:
             return estates.less(estates.securities * loss)
@@ -350,11 +441,15 @@ class Economy(Agent):
         if forced is not None:
             self.regime = np.full_like(before, self.settings.regimes.index(forced))
             return
-        chain = (self.tilt.in_force & self.tilt.chosen).astype(np.intp)
-        thresholds = np.cumsum(self._chains, axis=2)[chain, before, :-1]
+        chances = self._chains[:, before]  # By the true law and the tilted, path, and next regime.
+        if self.settings.booms is not None:
+            chances[..., 1:] *= np.where(before == 0, self.booms.crisis_odds, 1)[:, np.newaxis]
+            chances /= chances.sum(axis=-1, keepdims=True)
+        law, paths = (self.tilt.in_force & self.tilt.chosen).astype(np.intp), np.arange(len(draw))
+        thresholds = np.cumsum(chances[law, paths], axis=1)[:, :-1]
         self.regime = (draw[:, np.newaxis] >= thresholds).sum(axis=1)
         if self.tilt.settings.transitions is not None:
-            true, tilted = self._chains[:, before, self.regime]
+            true, tilted = chances[:, paths, self.regime]
             self.tilt.note(tilted, true)
 
     def _draw(self, purpose: str, shift: float | Mapping[str, float], used: bool) -> Paths:

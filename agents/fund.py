@@ -8,7 +8,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from depositsim.agents.books.failures import Failures
+from depositsim.agents.books.fund_record import FundRecord
 from depositsim.agents.books.liquidity import Backstop, Liquidity
+from depositsim.agents.books.profiles import picked
 from depositsim.agents.machinery.agent import Replaceable, Surroundings
 from depositsim.agents.machinery.arrays import Mask, Paths, share
 from depositsim.agents.machinery.by_regime import ByRegime
@@ -95,6 +97,10 @@ class FundSettings(Parameters):
         "investment return",
     )
 
+    record: FundRecord | None = Field(
+        default=None, description="A real fund's years, for a run to follow and be compared with"
+    )
+
     @model_validator(mode="after")
     def _recovers_everything(self) -> Self:
         if not math.isclose(total := sum(self.recovery_schedule), 1, abs_tol=1e-6):
@@ -136,7 +142,12 @@ class Fund(Replaceable, parameter_table="fund_parameters"):
     """
 
     assets = State[Paths](..., "money", "The fund's cash, plus recoveries still to come")
-    loss_reserve = State[Paths](..., "money", "What the fund sets aside for future failures")
+    loss_reserve = State[Paths](
+        ..., "money", "What the fund sets aside for future failures, plus any overestimate"
+    )
+    overestimate = State[Paths](
+        0.0, "money", "The part of the loss reserve by which past failures' cost was put too high"
+    )
     insured_deposits = State[Paths](..., "money", "The deposits that the fund covers")
     owed_by_banks = State[Paths](
         ..., "money", "The cost of protecting uninsured depositors that banks have yet to repay"
@@ -178,6 +189,8 @@ class Fund(Replaceable, parameter_table="fund_parameters"):
         self._years_opening_balance = self.balance
         self.years_premiums = self.on_every_path(0)
         """The premiums of this year's earlier periods."""
+        self.last_years_rate = self.on_every_path(np.nan)
+        """Last year's premiums over the assessment base; NaN in the first year."""
         self._years_below: dict[float, Paths] = {}
         self._start_states()
 
@@ -217,6 +230,7 @@ class Fund(Replaceable, parameter_table="fund_parameters"):
     def period_return(self) -> Paths:
         """The return on cash in this period."""
         yearly = self.model.economy.current(self.settings.investment_return)
+        yearly = yearly + self.on_record("investment_return")
         return ((1 + yearly) ** self.model.clock.dt - 1) * self.active
 
     @property
@@ -234,9 +248,15 @@ class Fund(Replaceable, parameter_table="fund_parameters"):
         for failures in reversed(self.model.failures):
             if failures.period <= clock.period - periods:
                 break
-            counted = failures.estates.each(lambda bank: bank.size_class not in except_size_classes)
+            peers = picked(failures.estates.roster, failures.estates.peers)
+            counted = peers.each(lambda bank: bank.size_class not in except_size_classes)
             total += failures.by_path(failures.cost * counted, len(total))
         return total
+
+    def on_record(self, figure: str) -> float:
+        """Return one of this year's figures in the real fund's record, or 0 if it has none."""
+        record = self.settings.record
+        return 0.0 if record is None else record.of(figure, math.ceil(self.model.clock.year))
 
     def levy_rate(self) -> Paths | None:
         """Return the further yearly premium while the fund is in debt, if its backstop sets one."""
@@ -322,7 +342,12 @@ class Fund(Replaceable, parameter_table="fund_parameters"):
             still_below = (self.opening_ratio < level) & (ratio < level)
             self._years_below[level] = (years + clock.dt) * still_below
         self.opening_ratio = ratio
-        self.years_premiums = (self.years_premiums + self.ledger.premiums) * (not clock.ends_year)
+        so_far = self.years_premiums + self.ledger.premiums
+        if clock.ends_year:
+            self.last_years_rate = share(
+                so_far, self.assessment_base * (1 - self.on_record("diverted"))
+            )
+        self.years_premiums = so_far * (not clock.ends_year)
 
     def _income(self) -> Paths:
         """Return i * cash + (i / 2) * cash flow: flows come mid-period (Sheehan 1998, eq. 6)."""

@@ -103,6 +103,9 @@ class Interbank:
     ) -> sparse.csr_array:
         """Return what each lender (row) is not paid by the estates on each path (column)."""
         unpaid = (receivership.losses[self._claim], (estates.banks, estates.paths))
+        if self._shares.shape[0] < shape[0]:  # New banks have opened.
+            loans = self._shares.tocoo()
+            self._shares = sparse.csr_array((loans.data, (loans.row, loans.col)), (shape[0],) * 2)
         losses: sparse.csr_array = self._shares @ sparse.csr_array(unpaid, shape=shape)
         return losses
 

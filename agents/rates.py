@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
+import numpy as np
 from pydantic import Field
 
 from depositsim.agents.machinery.arrays import Paths
@@ -80,3 +81,14 @@ class RateSettings(Parameters):
 def marked_down(loss: Ratio, fall: Ratio | float) -> Ratio:
     """Return the loss on securities after a further fall in their price."""
     return loss + (1 - loss) * fall
+
+
+def unpassed(changes: Iterable[Any], speed: float, most: float = math.inf) -> list[Any]:
+    """Return, after each year's change in rates, the rise that has yet to reach an item.
+
+    A share of the item reprices each year, and more if it would otherwise lag by over ``most``.
+    """
+    gaps = [0.0]
+    for change in changes:
+        gaps.append(np.minimum((1 - speed) * (gaps[-1] + change), most))
+    return gaps[1:]

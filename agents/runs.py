@@ -10,8 +10,9 @@ from scipy import special
 
 from depositsim.agents.bank import Bank, Run
 from depositsim.agents.books.balance_sheet import UNINSURED, BalanceSheet, capital_ratio
+from depositsim.agents.books.causes import Cause, blaming
 from depositsim.agents.books.portfolio import Portfolio
-from depositsim.agents.books.profile import Profile
+from depositsim.agents.books.profile import Profile, capped_log_size
 from depositsim.agents.machinery.arrays import (
     Few,
     Figure,
@@ -35,6 +36,14 @@ class Runs(Part):
 
     def spread(self, banks: Sequence[Bank]) -> None:
         """Let depositors react to the period's other runs, once every bank has faced its own."""
+
+    def means(self, bank: Bank) -> Paths:
+        """Return what a bank could pay in a run, over its assets."""
+        held, economy = bank.portfolio, bank.model.economy
+        unrealised = (1 - held.securities_sold) * (
+            economy.securities_loss + economy.exposure(held)[0]
+        )
+        return held.cash + held.securities * (1 - unrealised)
 
 
 class NoRuns(Runs):
@@ -115,12 +124,20 @@ class UninsuredRuns(Runs):
     bad_loan_discount: Share = Field(
         default=0.0,
         title="Depositors' bad loan discount",
-        description="Share of a bad loan's value that depositors write off when they judge a bank",
+        description="Share of bad loans, and of unbooked losses, that depositors write off in "
+        "judging a bank",
     )
     loan_collateral: Share = Field(
         default=0.3,
         title="Emergency borrowing against loans",
         description="Most that a bank can borrow to meet a run, as a share of its loans",
+    )
+    trust: Share = Field(
+        default=0.0,
+        lt=1,
+        title="Trust in protection",
+        description="Share by which runs fall at a bank whose uninsured depositors are to be "
+        "protected",
     )
     chance: RunChance | None = Field(
         default=None,
@@ -135,6 +152,9 @@ class UninsuredRuns(Runs):
             raise ValueError(
                 'depositors run on single banks, not on a pool. Set runs.kind = "none".'
             )
+
+    def means(self, bank: Bank) -> Paths:
+        return super().means(bank) + self.loan_collateral * bank.portfolio.loans
 
     def strike(self, bank: Bank) -> None:
         portfolio, retained = bank.portfolio, bank.model.economy.securities_retained
@@ -157,7 +177,8 @@ class UninsuredRuns(Runs):
                 ran = Few(exposed.shape, bank.run.paths)
                 alarmed[ran.paths[ran.of(bank.failed & large)]] = True
                 exposed.put(ran.places, False)
-            second_round.append((bank, exposed, draw))
+            if exposed.any():
+                second_round.append((bank, exposed, draw))
         if alarmed.any():
             for bank, exposed, draw in second_round:
                 self._face(bank, exposed & alarmed, draw, self.chance.spread)
@@ -168,45 +189,58 @@ class UninsuredRuns(Runs):
         if draw is not None:
             if (steps := bank.model.clock.steps_per_year) > 1:
                 draw = 1 - (1 - draw) ** steps  # The yearly chance is this period's, compounded.
-            where = where & (draw <= self._highest_chance(bank, alarm))
+            if not alarm:  # Few banks face a second round in any case.
+                where = where & (draw <= self._highest_chance(bank))
         few = Few.where(where)
         own_fall, long_loans, adjustment = map(few.of, economy.exposure(held))
         loss, unsold = few.of(economy.securities_loss), 1 - few.of(held.securities_sold)
+        books = BalanceSheet(few.of(sheet.assets), few.of(sheet.liabilities), sheet.mix)
+        unbooked = few.of(held.unbooked) / np.maximum(books.assets, 1e-9)
         hidden = hidden_loss(
             few.of(held.securities) * unsold,
             loss + own_fall,
             long_loans * loss,
-            few.of(held.bad_loans),
+            few.of(held.bad_loans) + unbooked,
             self.bad_loan_discount,
         )
-        books = BalanceSheet(few.of(sheet.assets), few.of(sheet.liabilities), sheet.mix)
         fear = panic(capital_ratio(books, adjustment) - hidden, self.start_below, self.width)
         demand = fear * few.of(self.runoff * sheet.share_of(UNINSURED)) * books.liabilities
         runs, unrealised = fear > 0, unsold * (loss + own_fall)
-        if draw is not None:
+        wary = 1 - self.trust * few.of(bank.model.rules.resolution.protects_uninsured(held))
+        if draw is None:
+            demand = demand * wary
+        else:
             over_assets = demand / np.maximum(books.assets, 1e-9)
-            log_odds = self._log_odds(held, over_assets, unrealised, few.of)
-            runs &= happens(log_odds + alarm, few.of(draw))
+            log_size = capped_log_size(few.of(held.assets_each) / few.of(held.reference_size))
+            log_odds = self._log_odds(held, over_assets, unrealised, few.of, log_size)
+            runs &= happens(log_odds + alarm + np.log(wary), few.of(draw))
         if runs.any():
             self._pay_out(bank, few.among(runs), demand[runs], unrealised[runs])
 
     def _log_odds(
-        self, held: Portfolio, demand: Figure, unrealised: Figure, at: Callable[[Figure], Figure]
+        self,
+        held: Portfolio,
+        demand: Figure,
+        unrealised: Figure,
+        at: Callable[[Figure], Figure],
+        log_size: Any,
     ) -> Any:
         """Return the log odds that worried depositors run. ``at`` picks the entries in question."""
         assert self.chance is not None
         saleable = at(held.securities) * (1 - unrealised)
         weakness = fragility(demand, at(held.cash), saleable, self.loan_collateral * at(held.loans))
-        usual = self.chance.constant + self.chance.size * held.log_size
-        return at(usual) + self.chance.fragility * weakness
+        return self.chance.constant + self.chance.size * log_size + self.chance.fragility * weakness
 
-    def _highest_chance(self, bank: Bank, alarm: float) -> Any:
+    def _highest_chance(self, bank: Bank) -> Any:
         """Return the chance of a run in a bank's worst case. Few draws are low enough to matter."""
         sheet, held, economy = bank.balance_sheet, bank.portfolio, bank.model.economy
         leverage = sheet.liabilities * bank.active / sheet.assets.clip(1e-9, np.inf)
-        demand = self.runoff * sheet.share_of(UNINSURED) * leverage.max(axis=-1, keepdims=True)
+        demand = self.runoff * _highest(sheet.share_of(UNINSURED) * leverage)
         unrealised = positive(economy.securities_loss.max() + economy.exposure(held)[0])
-        return special.expit(self._log_odds(held, demand, unrealised, np.asarray) + alarm)
+        assert self.chance is not None
+        assets = (_highest if self.chance.size > 0 else _lowest)(held.assets_each)
+        log_size = capped_log_size(assets / held.reference_size)
+        return special.expit(self._log_odds(held, demand, unrealised, _lowest, log_size))
 
     def _pay_out(self, bank: Bank, few: Few, demand: Paths, unrealised: Paths) -> None:
         """Meet a run from cash, securities and borrowing. A bank that cannot is closed."""
@@ -219,9 +253,21 @@ class UninsuredRuns(Runs):
         bank.model.interbank.sales.add(bank, few.spread(part_sold * book))
         run = Run(few.places, np.minimum(demand, means))
         bank.run = run if bank.run is None else bank.run.joined(*run)
-        bank.pay("securities_sales", few.spread(part_sold * book * unrealised))
+        lost = part_sold * book * unrealised
+        held.lost_in_run = few.spread(lost, elsewhere=held.lost_in_run)
+        bank.pay("securities_sales", few.spread(lost))
         if (illiquid := demand > means).any():
-            bank.close(few.spread(illiquid, elsewhere=False))
+            with blaming(Cause.RUN, bank.model.unresolved):
+                bank.close(few.spread(illiquid, elsewhere=False))
+
+
+def _highest(figure: Any) -> Any:
+    """Return each bank's highest figure on any path."""
+    return figure.max(axis=-1, keepdims=True) if np.ndim(figure) else figure
+
+
+def _lowest(figure: Any) -> Any:
+    return figure.min(axis=-1, keepdims=True) if np.ndim(figure) else figure
 
 
 def hidden_loss(

@@ -57,14 +57,19 @@ def bail_in(company: HoldingCompany, bank: Bank, where: Mask, parent: ParentSett
 
     Debt that already funds the stakes was spent long ago, so converting it frees nothing.
     """
+    means = company.parent_sheet.convertible()
+    amount = np.minimum(shortfall(bank, parent.bail_in_to), means) * where
+    convert_debt(company, amount)
+    bank.post("bail_in", amount)
+
+
+def convert_debt(company: HoldingCompany, amount: Paths) -> None:
+    """Cancel some of a parent's debt, and take as much of its other assets and then its cash."""
     sheet = company.parent_sheet
-    most = np.minimum(parent.long_term_share * sheet.debt, sheet.other_assets + company.cash)
-    amount = np.minimum(shortfall(bank, parent.bail_in_to), most) * where
-    in_kind = np.minimum(amount, sheet.other_assets)
+    in_kind = np.minimum(amount, positive(sheet.other_assets))
     sheet.debt, sheet.other_assets = sheet.debt - amount, sheet.other_assets - in_kind
     sheet.post("support", -np.minimum(amount - in_kind, company.cash))
     sheet.note("bailed_in", amount)
-    bank.post("bail_in", amount)
 
 
 def levy(cause: str, amount: Paths, means: dict[Bank, Paths]) -> Paths:

@@ -25,8 +25,6 @@ from depositsim.agents import State
 from depositsim.scenarios.sources.bank_file import read_banks
 from depositsim.scenarios.tables.writer import write_table
 
-FIRST_RELEASE = Path(__file__).with_name("us-banks-0.1.toml")
-
 
 class OwnBank(ds.Bank):
     """A user's class, whose banks are stepped one by one."""
@@ -52,7 +50,7 @@ def floor(block, blocks):
 def models():
     """One core: Ruud's rules on 4,338 banks three ways, the floor, and the full us-banks."""
     scenario, full = rules.scenario(), ds.load("us-banks")
-    first, own = ds.load(FIRST_RELEASE), full.replace({"bank_class": OwnBank})
+    own = full.replace({"bank_class": OwnBank})
     opted = full.replace({"bank_class": OptedInBank})
     figures = rules.rules_of(scenario), rules.banks_of(scenario)
     a_path = scenario.roster.count * scenario.years
@@ -64,10 +62,9 @@ def models():
     jobs = {
         "depositsim": (a_run(scenario, 10_000), a_path * 10_000),
         "the floor": (partial(floor, 4000, 100_000), 4000 * 100_000),
-        "us-banks 0.1": (a_run(first, 2000), first.roster.count * first.years * 2000),
-        "us-banks": (a_run(full, 2000), full.roster.count * full.years * 2000),
-        "us-banks, opted in": (a_run(opted, 2000), full.roster.count * full.years * 2000),
-        "us-banks, one by one": (a_run(own, 1000), own.roster.count * own.years * 1000),
+        "us-banks": (a_run(full, 1000), full.roster.count * full.years * 1000),
+        "us-banks, opted in": (a_run(opted, 1000), full.roster.count * full.years * 1000),
+        "us-banks, one by one": (a_run(own, 500), own.roster.count * own.years * 500),
         **{name: (partial(f, *figures, n), a_path * n) for name, (f, n) in rivals.items()},
     }
     seconds, outcomes = in_turn({name: work for name, (work, _) in jobs.items()})
@@ -91,9 +88,9 @@ def models():
 
 
 def scaling():
-    """us-banks 0.1 on two workers against one, and with ten times the banks or the paths."""
-    scenario = ds.load(FIRST_RELEASE, changes={"years": 3})
-    seconds, _ = in_turn({workers: a_run(scenario, 8000, workers) for workers in (1, 2)})
+    """us-banks on two workers against one, and with ten times the banks or the paths."""
+    scenario = ds.load("us-banks", changes={"years": 3})
+    seconds, _ = in_turn({workers: a_run(scenario, 4000, workers) for workers in (1, 2)})
     print(f"  two workers: {times(seconds[1] / seconds[2])} one")
     small = scenario.replace(
         {
@@ -103,17 +100,24 @@ def scaling():
         }
     )
     large = small.replace({"population.banks": 4340, "population.total_assets": "$4340bn"})
-    base = a_run(small, 2000)
+    base = a_run(small, 1000)
     seconds, _ = in_turn(
         {
-            "banks": a_run(large, 2000),
+            "banks": a_run(large, 1000),
             "ten small runs": lambda: [base() for _ in range(10)],
-            "paths": a_run(small, 20_000),
+            "paths": a_run(small, 10_000),
         }
     )
     for more in ("banks", "paths"):
         ratios = 10 * seconds[more] / seconds["ten small runs"]
         print(f"  ten times the {more}: {times(ratios)} the time")
+
+
+def years():
+    """us-banks with ten times the years, on one core."""
+    short, long = (ds.load("us-banks", changes={"years": years}) for years in (5, 50))
+    seconds, _ = in_turn({each.years: a_run(each, each.block_size) for each in (short, long)})
+    print(f"  50 years: {times(seconds[50] / seconds[5])} the time of 5")
 
 
 def reading(rows=4000):
@@ -146,9 +150,9 @@ def peak():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 """
 A_WORKER = """
-scenario = ds.load("us-banks")
+scenario = ds.load("us-banks", changes={"years": 50})
 size = scenario.block_size
-for block in range(10):
+for block in range(3):
     simulate_block(scenario, 0, range(block * size, (block + 1) * size), True)
     print(peak())
 """
@@ -169,15 +173,15 @@ def peaks(script):
 
 
 def memory():
-    """Peak memory: of a worker on us-banks, and of the main process on a million of its paths."""
+    """Peak memory: of a worker on 50 years of us-banks, and of the main process on many paths."""
     first, *_, last = peaks(A_WORKER)
-    print(f"  a worker: {first:.0f} MB after one block, and {last / first:.2f} x that after ten")
+    print(f"  a worker: {first:.0f} MB after one block, and {last / first:.2f} x that after three")
     print(f"  the main process, with ten banks, to its report: {peaks(THE_MAIN_PROCESS)[0]:.0f} MB")
 
 
 def rare_events(plain_paths=100_000, tilted_paths=8000):
-    """An insolvency of about 1 in 3,000 in us-banks 0.1, by plain and by importance sampling."""
-    scenario = ds.load(FIRST_RELEASE, changes={"fund.initial_ratio": "2.3%"})
+    """An insolvency of about 1 in 1,000 in sheehan-1998, by plain and by importance sampling."""
+    scenario = ds.load("sheehan-1998")
     effort = {"progress": False}
     ds.run(scenario.replace({"years": 1}), **effort)
     pilot_time, tilted = timed(lambda: ds.tilted(scenario, **effort))
@@ -199,7 +203,7 @@ def rare_events(plain_paths=100_000, tilted_paths=8000):
 
 if __name__ == "__main__":
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}")
-    for part in (models, waits, scaling, reading, memory, rare_events, solving, coverage):
+    for part in (models, waits, scaling, years, reading, memory, rare_events, solving, coverage):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             print(part.__doc__, flush=True)
             part()

@@ -10,7 +10,6 @@ from scipy import stats
 from timing import a_run, timed
 
 import depositsim as ds
-from depositsim.running.stand_in import stand_in
 
 KEYS = ["assessment.target_ratio", "fund.initial_ratio"]
 TARGET = {"metric": "survival_probability", "target": "99.9%"}
@@ -24,13 +23,6 @@ def solving():
     solve_time, found = timed(lambda: ds.solve(scenario, KEYS, **TARGET, progress=False))
     print("  {:.3%} ({:.3%} to {:.3%})".format(*found))
     print(f"  it takes {solve_time / plain_time:.2f} x a run of 10,000 paths ({plain_time:.0f} s)")
-    # On all the banks this would take thirty times the run. Their sample's interval is as wide.
-    between = 0.6 * found.value, 1.5 * found.value
-    plain = ds.solve(
-        stand_in(scenario), KEYS, **TARGET, between=between, shortcuts=False, progress=False
-    )
-    print("  30,000 plain paths, on the sample of banks: {:.3%} ({:.3%} to {:.3%})".format(*plain))
-    print(f"  our interval is {(found.high - found.low) / (plain.high - plain.low):.2f} x as wide")
 
 
 def rated_industry(banks=800, chance=0.01, correlation=0.2):
@@ -69,7 +61,7 @@ def coverage():
     """How often solve's interval holds the true value, with both shortcuts and with one."""
     rated, exact = rated_industry()
     few = {"banks": 20, "total_assets": "$10tn", "concentration": [{"largest": 4, "share": "50%"}]}
-    small = ds.load("us-banks", changes={"years": 5, "block_size": 5000, "population": few})
+    small = ds.load("us-banks-0.2", changes={"years": 5, "block_size": 5000, "population": few})
     effort = {"paths": 1_000_000, "seed": SEEDS, "shortcuts": False, "progress": False}
     between = tuple(np.quantile(found := intervals(small, KEYS, SEEDS), [0.25, 0.75]))
     cases = {

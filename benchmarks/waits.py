@@ -1,6 +1,7 @@
-"""The waits that people feel, against those of release 0.2, which is taken from git's history."""
+"""The wait for a first answer, against that of release 0.2, which is taken from git's history."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -21,21 +22,17 @@ def waits():
         folder = Path(name)
         versions = {"today": _installed(folder / "today", "HEAD")}
         versions["release 0.2"] = _installed(folder / "release", RELEASE)
-        jobs = {
-            "make run's answer, just after an install": _first_answer,
-            "a warm run of us-banks": lambda python: _command(python, "run", "us-banks"),
-            "a trace": lambda python: _command(python, "trace", "out"),
-        }
-        for job, work in jobs.items():
-            seconds, _ = in_turn({name: partial(work, python) for name, python in versions.items()})
-            today, released = seconds.values()
-            each = f"{np.median(today):.1f} s against {np.median(released):.1f} s"
-            print(f"  {job}: {each}, or {times(today / released)}", flush=True)
+        work = {name: partial(_first_answer, python) for name, python in versions.items()}
+        today, released = in_turn(work)[0].values()
+        each = f"{np.median(today):.1f} s against {np.median(released):.1f} s"
+        print(f"  make run's answer, just after an install: {each}, or {times(today / released)}")
 
 
 def _first_answer(python):
+    """Each version runs as many paths as its own Makefile does."""
     shutil.rmtree(python.parent / "compiled", ignore_errors=True)
-    _command(python, "run", "us-banks", "--paths", "2000", "--out", "out", "--overwrite")
+    paths = re.search(r"--paths (\d+)", (python.parents[2] / "source/Makefile").read_text())[1]
+    _command(python, "run", "us-banks", "--paths", paths, "--out", "out", "--overwrite")
 
 
 def _command(python, *arguments):

@@ -20,13 +20,13 @@ from depositsim.agents.machinery.parameters import (
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.state import is_built_in
 from depositsim.cli.main import app
-from depositsim.game.cases import CASES
+from depositsim.game.cases import offered
 from depositsim.scenarios.document.nested import to_value
 from depositsim.scenarios.document.toml_writer import summary_line, toml_value
 from depositsim.scenarios.sources.bank_columns import COLUMNS, EITHER_WAY
 
 GENERATED = "<!-- Written by `make docs`. Change the declarations, not this page. -->"
-COPIED = "<!-- Copied by `make docs`. Change the page in sim/game/cases. -->"
+COPIED = "<!-- Copied by `make docs`. Change the background in the scenario of the case. -->"
 PLAIN_TYPES = {bool: "true or false", int: "whole number", float: "number", str: "text"}
 
 
@@ -253,7 +253,10 @@ def pages():
         "columns.md": columns(),
     }
     api = runpy.run_path(str(Path(__file__).with_name("api.py")))["page"]()
-    cases = {f"cases/{name}.md": f"{COPIED}\n\n{case.background}" for name, case in CASES.items()}
+    cases = {
+        f"cases/{name}.md": f"{COPIED}\n\n# {case.title}\n\n{case.background}"
+        for name, case in offered("").items()
+    }
     written = {name: "\n\n".join(blocks) + "\n" for name, blocks in parts.items()}
     return written | cases | {"api.md": api}
 
@@ -274,8 +277,14 @@ def draw_picture(file):
     figure.savefig(file, dpi=110)
 
 
+def draw_fund_history(file):
+    """Draw the model's reserve ratio since 1989 on the real one."""
+    ds.plots.fan(ds.run(ds.load("us-fund-history"))).figure.savefig(file, dpi=110)
+
+
 if __name__ == "__main__":
     folder = Path(__file__).parent
     for name, text in pages().items():
         (folder / name).write_text(text, "utf-8")
     draw_picture(folder / "picture.png")
+    draw_fund_history(folder / "fund-history.png")

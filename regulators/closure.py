@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 from scipy import special
 
 from depositsim.agents.bank import Bank
@@ -162,6 +162,38 @@ class ThresholdClosure(Closure):
             chance = np.where(headroom <= 0, 1.0, special.expit(log_odds))
             near_misses.note(bank, chance, doomed & bank.active)
         return doomed
+
+
+class PromptClosure(ThresholdClosure):
+    """Close a bank at a threshold, but give one that is just short until its next examination.
+
+    The law allows a critically undercapitalised bank 90 to 270 days (12 USC 1831o(h)(3)).
+    """
+
+    kind = "prompt"
+
+    grace: Rate = Field(
+        default=0.04,
+        ge=0,
+        le=1,
+        title="Shortfall that is given time",
+        description="How far below the threshold a bank may be found once, and get time to raise "
+        "capital",
+    )
+
+    @field_validator("hazard")
+    @classmethod
+    def _has_no_hazard(cls, hazard: ClosureHazard | None) -> None:
+        if hazard is not None:
+            raise ValueError('this rule closes no bank by chance. Use kind = "threshold".')
+
+    def closes(self, institution: Bank | HoldingCompany) -> Mask:
+        bank = institution if isinstance(institution, Bank) else institution.banks[0]
+        was_short = bank.standing.earlier_ratio <= self.capital_ratio
+        found = institution.observed_capital_ratio
+        return (found <= self.capital_ratio - self.grace) | (
+            was_short & (found <= self.capital_ratio)
+        )
 
 
 def hazard_terms(

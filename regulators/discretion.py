@@ -1,15 +1,16 @@
 """A regulator who reads the examiners' findings, and then closes, spares or assists each bank."""
 
 from collections.abc import Sequence
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from depositsim.agents.bank import Bank
+from depositsim.agents.books.estates import Estate
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.holding_company import HoldingCompany
-from depositsim.agents.machinery.arrays import Mask, Paths
+from depositsim.agents.machinery.arrays import Few, Figure, Mask, Paths, positive
 from depositsim.agents.machinery.errors import suggest
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.units import Rate
@@ -53,6 +54,11 @@ class DiscretionaryClosure(ThresholdClosure):
         default=None, description="Named banks to close and assist, in place of the two ratios"
     )
 
+    within_means: bool = Field(
+        default=False,
+        description="Act on the weakest banks first, and only as far as the fund's cash reaches",
+    )
+
     @model_validator(mode="after")
     def _leaves_nothing_to_chance(self) -> Self:
         if self.hazard is not None:
@@ -78,19 +84,50 @@ class DiscretionaryClosure(ThresholdClosure):
             banks = [judged] if isinstance(judged, Bank) else judged.banks
             named = np.any([np.isin(b.id, self.orders.close) for b in banks], axis=0)
             return np.full_like(bank.active, named)
-        return self._found(bank, judged, self.at_market_value) <= self.capital_ratio
+        doomed = self._found(bank, judged, self.at_market_value) <= self.capital_ratio
+        return doomed & self._can_pay_for(bank)
 
     def assistance(self, bank: Bank) -> Paths | None:
         if self.orders is not None:
             wanted = bank.active & np.isin(bank.id, self.orders.assist)
         elif self.assist_below is not None:
-            wanted = bank.active & (
-                self._found(bank, bank, self.at_market_value) <= self.assist_below
-            )
+            found = self._found(bank, bank, self.at_market_value)
+            wanted = bank.active & (found <= self.assist_below) & self._can_pay_for(bank)
         else:
             return None
-        gap = np.maximum(self.assist_to - self._found(bank, bank, at_market_value=True), 0)
-        return gap * bank.balance_sheet.assets / (1 - self.assist_to) * wanted
+        return self.gift(bank, self._found(bank, bank, at_market_value=True)) * wanted
+
+    def gift(self, bank: Bank, market_ratio: Figure) -> Paths:
+        """Return the cash that restores a bank's capital, after unrealised losses."""
+        gap = np.maximum(self.assist_to - market_ratio, 0)
+        return gap * bank.balance_sheet.assets / (1 - self.assist_to)
+
+    def _can_pay_for(self, bank: Bank) -> Mask | bool:
+        if not self.within_means:
+            return True
+        regulator: Any = bank.model.regulator
+        paid = bank.model.economy.shared("affordable", lambda: self._affordable(regulator.banks))
+        return paid[bank]
+
+    def _affordable(self, banks: Sequence[Bank]) -> dict[Bank, Mask]:
+        """Say where the fund can pay for what the rule would do to each bank."""
+        ratios, costs = [], []
+        for bank in banks:
+            found = self._found(bank, bank, self.at_market_value)
+            at_market = self._found(bank, bank, at_market_value=True)
+            doomed = bank.active & (found <= self.capital_ratio)
+            helped = (
+                bank.active
+                & ~doomed
+                & (found <= (-np.inf if self.assist_below is None else self.assist_below))
+            )
+            ratios.append(at_market)
+            costs.append(closing_cost(bank, doomed) + self.gift(bank, at_market) * helped)
+        cash = banks[0].model.fund.liquidity.cash
+        paid = affordable(np.vstack(costs), np.vstack(ratios), cash)
+        ends = np.cumsum([len(bank.profile.rows) for bank in banks])
+        rows = zip(banks, np.split(paid, ends[:-1]), strict=True)
+        return {bank: each.reshape(bank.active.shape) for bank, each in rows}
 
     @staticmethod
     def _found(bank: Bank, judged: Bank | HoldingCompany, at_market_value: bool) -> Paths:
@@ -98,3 +135,22 @@ class DiscretionaryClosure(ThresholdClosure):
         economy, sold = bank.model.economy, bank.portfolio.securities_sold
         unrealised = economy.unrealised_loss(bank.portfolio, sold, economy.opening_securities_loss)
         return judged.observed_capital_ratio - np.maximum(unrealised, 0) * at_market_value
+
+
+def closing_cost(bank: Bank, where: Mask) -> Paths:
+    """Return what closure would cost the fund on some paths, going by the last examination."""
+    if not (few := Few.where(where)):
+        return np.zeros(where.shape)
+    estate = Estate.of(bank, few)._replace(unbooked=0.0)
+    sheet, seen = estate.balance_sheet, few.of(bank.observed_capital_ratio - bank.capital_ratio)
+    sheet.assets = sheet.assets * (1 + seen)
+    return few.spread(positive(bank.model.regulator.expected_cost_of([estate])[1]))
+
+
+def affordable(costs: Paths, ratios: Paths, cash: Paths) -> Mask:
+    """Go through banks (rows) from the weakest on each path, and pay for each that cash allows."""
+    paid, paths = np.zeros(costs.shape, dtype=bool), np.arange(len(cash))
+    for banks in ratios.argsort(axis=0, kind="stable"):
+        paid[banks, paths] = fits = costs[banks, paths] <= cash
+        cash = cash - costs[banks, paths] * fits
+    return paid

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from depositsim.agents.bank import Bank
+from depositsim.agents.bank import Bank, bring_to_light
 from depositsim.agents.books.standing import Standing
-from depositsim.agents.machinery.arrays import Figure, Mask, Paths
+from depositsim.agents.machinery.arrays import Figure, Mask, Paths, is_nothing, positive
 from depositsim.agents.machinery.clock import Clock
 from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.units import Money, Rate
+from depositsim.agents.machinery.units import LargeSum, Money, Rate, Share
 
 
 class Examination(Parameters):
@@ -31,6 +31,11 @@ class Examination(Parameters):
         le=0.2,
         title="Examiners' measurement error",
         description="Standard deviation of the error in a measured capital ratio",
+    )
+    detection: Share = Field(
+        default=0.7,
+        title="Examiners' detection rate",
+        description="Share of a bank's unbooked loss that an examination finds, and makes it book",
     )
     fixed_cost: Money = Field(
         default=0.0,
@@ -59,9 +64,15 @@ class Examination(Parameters):
         return bank.stream("examination").normal() if self.error else 0.0
 
     def measure(self, bank: Bank, noise: Figure, where: Mask) -> None:
-        """Observe a bank's capital ratio on some paths."""
+        """Make a bank book what is found, and observe its capital ratio, on some paths."""
+        standing = bank.standing
+        if not is_nothing(bank.portfolio.unbooked):
+            bring_to_light(bank, np.where(where, self.detection, 0.0))
         measured = bank.capital_ratio + self.error * noise if self.error else bank.capital_ratio
-        bank.standing.capital_ratio = np.where(where, measured, bank.standing.capital_ratio)
+        if not is_nothing(standing.counted_losses):
+            measured = measured - standing.counted_losses
+        standing.earlier_ratio = standing.capital_ratio
+        standing.capital_ratio = np.where(where, measured, standing.capital_ratio)
 
     def cost(self, bank: Bank) -> Paths:
         """Return what it costs the fund to examine a bank."""
@@ -100,6 +111,26 @@ class CapitalCategories(Parameters):
         title="Critically undercapitalised at",
         description="Capital ratio at or below which a bank is critically undercapitalised",
     )
+    large_from: LargeSum = Field(
+        default=100e9,
+        gt=0,
+        title="Large bank from assets of",
+        description="Assets from which a bank counts as large, for large_extra",
+    )
+    large_extra: Rate = Field(
+        default=0.0,
+        ge=0,
+        le=0.3,
+        title="Extra capital for large banks",
+        description="What a large bank needs on top, to be well or adequately capitalised",
+    )
+    unrealised_from: LargeSum | None = Field(
+        default=None,
+        ge=0,
+        title="Count unrealised losses from",
+        description="Assets from which a bank's unrealised losses on securities count against its "
+        "capital",
+    )
     may_grow_if: Literal["well", "adequate"] = Field(
         default="well", description="Lowest capital category in which a bank may grow"
     )
@@ -113,15 +144,30 @@ class CapitalCategories(Parameters):
             raise ValueError("the ratios must run well >= adequate >= significant >= critical.")
         return self
 
+    def require(self, bank: Bank) -> None:
+        """Set what these rules ask of one bank, by its size and the value of its securities."""
+        standing, held = bank.standing, bank.portfolio
+        standing.surcharge = standing.counted_losses = 0.0
+        if self.large_extra:
+            standing.surcharge = np.where(held.assets_each >= self.large_from, self.large_extra, 0)
+        if self.unrealised_from is not None:
+            economy = bank.model.economy
+            fall = positive(economy.securities_loss + economy.exposure(held)[0])
+            counted = held.securities * (held.assets_each >= self.unrealised_from)
+            standing.counted_losses = counted * (1 - held.securities_sold) * fall
+        standing.required_ratio = self.well + standing.surcharge + standing.counted_losses
+
     def classify(self, standing: Standing) -> None:
         """Set a bank's category, and what it may do, by the ratio that was last observed."""
-        ratio = standing.capital_ratio
-        standing.category = self.category(ratio)
-        standing.may_grow = ratio >= (self.well if self.may_grow_if == "well" else self.adequate)
-        standing.may_pay_dividends = ratio >= self.adequate
-        standing.dividend_floor = self.adequate if self.limits_dividends else None
+        ratio, extra = standing.capital_ratio, standing.surcharge
+        well, adequate = self.well + extra, self.adequate + extra
+        standing.category = self.category(ratio, extra)
+        standing.may_grow = ratio >= (well if self.may_grow_if == "well" else adequate)
+        standing.may_pay_dividends = ratio >= adequate
+        floor = adequate + standing.counted_losses
+        standing.dividend_floor = floor if self.limits_dividends else None
 
-    def category(self, ratio: Paths) -> NDArray[np.int8]:
+    def category(self, ratio: Paths, extra: Figure = 0.0) -> NDArray[np.int8]:
         """Return a capital ratio's category: how many of the four thresholds it falls short of."""
         short = (ratio <= self.critical).astype(np.int8) + (ratio < self.significant)
-        return short + (ratio < self.adequate) + (ratio < self.well)
+        return short + (ratio < self.adequate + extra) + (ratio < self.well + extra)

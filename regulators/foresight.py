@@ -14,6 +14,7 @@ from depositsim.agents.books.profile import Profile
 from depositsim.agents.books.standing import Standing
 from depositsim.agents.choice.outlook import Table
 from depositsim.agents.choice.prospects import Prospects, capital_grid
+from depositsim.agents.machinery.arrays import share
 from depositsim.regulators.closure import ThresholdClosure
 
 if TYPE_CHECKING:
@@ -29,23 +30,32 @@ def foresee(bank: Bank, rules: "Rulebook", roster: Sequence[Profile]) -> tuple[P
     ratios, levels = capital_grid(closure.capital_ratio), behaviour.risk_choice.levels
     twin = _twin(bank, ratios, rules)
     sheet, everywhere = twin.balance_sheet, np.arange(len(ratios))
-    estate = Estate(bank.profile.position, everywhere, sheet)
-    receivership = rules.resolution.resolve(Estates.join([estate], roster))
     examined = min(1 / rules.examination.interval, 1)
+    closes, estate = (
+        closure.chance(twin, rules.examination.error),
+        Estate(bank.profile.position, everywhere, sheet),
+    )
+    estates = Estates.join([estate], roster)
+    if (hidden := behaviour.dynamics.foreseen_loss(twin, ratios)) is not None:
+        chance, size = hidden
+        closes = closes + (1 - closes) * chance
+        estates = estates.less(share(chance, closes) * size * sheet.assets, "unbooked_loss")
+    receivership = rules.resolution.resolve(estates)
     prospects = Prospects(
         ratios,
         levels,
         behaviour.dynamics.outlook(twin, levels),
         behaviour.risk_choice.cost_of(levels),
         twin.standing.may_pay_dividends.astype(np.float64),
-        examined * closure.chance(twin, rules.examination.error),
+        examined * closes,
         receivership.to_shareholders / sheet.liabilities,
         np.delete(receivership.losses, INSURED, axis=0).sum(axis=0) / sheet.liabilities,
         receivership.cost / sheet.liabilities,
     )
     premium = rules.assessment.quote(twin) * rules.assessment.base_share(twin)
     pricing = rules.assessment.risk_pricing
-    return prospects, premium if pricing is None else premium + pricing.charge(prospects)
+    premium = premium if pricing is None else premium + pricing.charge(prospects)
+    return prospects, premium * (1 - rules.assessment.passed_on)
 
 
 def _as_threshold(bank: Bank, rules: "Rulebook") -> ThresholdClosure:
@@ -70,7 +80,9 @@ def _twin(bank: Bank, ratios: Table, rules: "Rulebook") -> Bank:
     twin.balance_sheet = BalanceSheet.of(claims.sum() / (1 - ratios), claims)
     twin.portfolio, twin.standing = Portfolio(bank.profile, ratios.shape), Standing(ratios)
     twin.__dict__.update(active=np.ones(ratios.shape, dtype=bool), _array_shape=ratios.shape)
-    rules.categories.classify(twin.standing)
+    plain = rules.categories.model_copy(update={"unrealised_from": None})  # Those differ by path.
+    plain.require(twin)
+    plain.classify(twin.standing)
     if rules.assessment.needs_scores:
         twin.standing.score = rules.early_warning.score(twin)
     return twin

@@ -2,19 +2,23 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from depositsim.agents.bank import Bank
+from depositsim.agents.bank import Bank, seats
 from depositsim.agents.books.balance_sheet import BalanceSheet
+from depositsim.agents.books.causes import Cause, blaming
 from depositsim.agents.books.estates import ALONE, Estate, Estates, end_to_end, in_order
 from depositsim.agents.books.failures import Failures, Receivership
 from depositsim.agents.books.parent_finance import remit
 from depositsim.agents.books.profiles import Roll
 from depositsim.agents.interbank import Interbank
 from depositsim.agents.machinery.agent import Surroundings
-from depositsim.agents.machinery.arrays import Few, Figure, Indices, Mask, Paths
+from depositsim.agents.machinery.arrays import Few, Figure, Mask, Paths
+from depositsim.agents.support import convert_debt
+from depositsim.regulators.giants import Luck
 from depositsim.regulators.resolution import Resolution
 
 _MOST_ROUNDS = 10_000
@@ -37,14 +41,17 @@ class Receiver:
     ) -> None:
         self._world, self._banks = world, banks
         self._interbank, self._reassess = interbank, reassess
-        places = (
-            (profile.position, agent, row)
-            for agent, bank in enumerate(banks)
-            for row, profile in enumerate(bank.profile.rows)
-        )
-        _, self._agent_of, self._row_of = np.array(sorted(places)).T
+        self._agent_of, self._row_of = seats(banks)
         self._shape = (len(self._row_of), len(world.sampling.paths))
+        self._luck = Luck(None, np.ones(self._shape[1]))
+        self.roster: Roll
         self.read_roster()
+
+    def admit(self, banks: Sequence[Bank]) -> None:
+        """Take in the agents that have been added to the world's banks."""
+        self._agent_of, self._row_of = seats(self._banks)
+        self._shape = (len(self._row_of), self._shape[1])
+        self.roster = self.roster.extended([row for bank in banks for row in bank.profile.rows])
 
     def read_roster(self) -> None:
         """Take the banks' profiles as they now are."""
@@ -55,15 +62,21 @@ class Receiver:
         """Resolve every estate. A cross-guarantee can fell more banks, for another round."""
         rounds = []
         self._interbank.dump_sales()
+        if resolution.giants is not None:
+            draws = self._world.economy.stream("giants")
+            self._luck = Luck(draws.normal(), draws.uniform())
         while self._world.unresolved:
             closed, estates, receivership = self._clear(resolution)
             costs, left = receivership.cost, receivership.to_shareholders
             recovered, order = np.zeros(len(costs)), in_order(closed)
             places = order.argsort() / len(order)
+            put_in = -estates.write_downs.get("borne_by_parent", 0 * costs)
             for bank, few, entries in self._world.clock.in_turn(self._by_agent(closed, estates)):
                 recovered[entries] = self._call_guarantee(
                     bank, few, costs[entries], places[entries]
                 )
+                if put_in[entries].any() and (owner := bank.owner) is not None:
+                    convert_debt(owner, few.spread(put_in[entries]))
                 if left[entries].any():
                     remit(bank, few.spread(left[entries]))
             failures = Failures(self._world.clock.period, estates, receivership, recovered)
@@ -73,7 +86,24 @@ class Receiver:
     def cost_of(self, resolution: Resolution, closed: list[Estate]) -> tuple[Estates, Paths]:
         """Return some estates, and what each entry would cost the fund with no knock-on losses."""
         estates = self._world.economy.written_down(Estates.join(closed, self.roster))
-        return estates, self._share_out(resolution, closed, estates).cost
+        return estates, self._cost(resolution, closed, estates, self._luck)
+
+    def expected_cost_of(
+        self, resolution: Resolution, closed: list[Estate]
+    ) -> tuple[Estates, Paths]:
+        """Return the same at the mean cost of closing, and over both ends of a parent's plan."""
+        estates = self._world.economy.written_down(Estates.join(closed, self.roster))
+        giants, paths = resolution.giants, self._shape[1]
+        cost = self._cost(resolution, closed, estates, Luck(None, np.ones(paths)))
+        if giants is not None and giants.through_parent_from is not None:
+            if_it_works = self._cost(resolution, closed, estates, Luck(None, np.zeros(paths)))
+            cost = cost + giants.plan_works * (if_it_works - cost)
+        return estates, cost
+
+    def _cost(
+        self, resolution: Resolution, closed: list[Estate], estates: Estates, luck: Luck
+    ) -> Paths:
+        return self._share_out(resolution, closed, resolution.met_by(luck, estates)).cost
 
     def _clear(self, resolution: Resolution) -> tuple[list[Estate], Estates, Receivership]:
         """Find the greatest clearing payments, by Eisenberg and Noe's (2001) fictitious defaults.
@@ -93,7 +123,7 @@ class Receiver:
                 np.bincount(new_paths, securities, self._shape[1]).astype(np.float64)
             )
             dumped = len(estates.paths)
-            estates = world.economy.written_down(estates)
+            estates = resolution.met_by(self._luck, world.economy.written_down(estates))
             receivership = self._share_out(resolution, closed, estates)
             if not self._interbank.connected:
                 break
@@ -105,7 +135,7 @@ class Receiver:
                 further = losses[estates.banks, estates.paths]
                 if np.all(np.abs(further - before) <= _SETTLED * estates.size):
                     break
-                estates, before = at_market.less(further), further
+                estates, before = at_market.less(further, "interbank_loss"), further
                 receivership = self._share_out(resolution, closed, estates)
             charged = charged + self._charge_lenders(losses)
         return closed, estates, receivership
@@ -122,7 +152,8 @@ class Receiver:
             few, ratio = self._at(bank, owed.row[entries], owed.col[entries]), bank.capital_ratio
             paid = bank.pay("interbank_losses", few.spread(owed.data[entries]))
             charged[entries] = few.of(paid)
-            self._pass_on(bank, ratio, paid > 0, bank.profile.position / self._shape[0])
+            with blaming(Cause.OTHER_BANKS_DEBTS, self._world.unresolved):
+                self._pass_on(bank, ratio, paid > 0, bank.profile.position / self._shape[0])
         return sparse.csr_array((charged, (owed.row, owed.col)), shape=self._shape)
 
     def _share_out(
@@ -164,8 +195,9 @@ class Receiver:
             return 0.0
         before = {sister: sister.capital_ratio for sister in company.banks}
         paid = company.honour_guarantee(few.spread(np.maximum(costs, 0)))
-        for sister, ratio in before.items():
-            self._pass_on(sister, ratio, paid > 0, few.spread(places))
+        with blaming(Cause.SISTERS_DEBTS, self._world.unresolved):
+            for sister, ratio in before.items():
+                self._pass_on(sister, ratio, paid > 0, few.spread(places))
         return paid.take(few.places)
 
     def _pass_on(self, bank: Bank, ratio_before: Paths, where: Mask, place: Figure) -> None:
@@ -187,5 +219,5 @@ class Receiver:
             bank = self._banks[self._agent_of[estates.banks[entries.start]]]
             yield bank, self._at(bank, estates.banks[entries], estate.paths), entries
 
-    def _at(self, bank: Bank, positions: Indices | int, paths: Indices) -> Few:
+    def _at(self, bank: Bank, positions: Any, paths: Any) -> Few:
         return Few(bank.active.shape, self._row_of[positions] * self._shape[1] + paths)

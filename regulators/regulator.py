@@ -1,12 +1,14 @@
 """The regulator."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from typing import Protocol
 
 import numpy as np
 
 from depositsim.agents.bank import Bank, one_by_one
 from depositsim.agents.books.balance_sheet import assessment_base
+from depositsim.agents.books.causes import Cause, blaming
 from depositsim.agents.books.estates import Estate, Estates
 from depositsim.agents.books.failures import Failures
 from depositsim.agents.books.profiles import ids_of
@@ -25,6 +27,7 @@ from depositsim.regulators.closure import Closure
 from depositsim.regulators.early_warning.supervision import EarlyWarning
 from depositsim.regulators.examination import CapitalCategories, Examination
 from depositsim.regulators.foresight import foresee
+from depositsim.regulators.limits import Limits
 from depositsim.regulators.receiver import Receiver
 from depositsim.regulators.reserving import Reserving
 from depositsim.regulators.resolution import Resolution
@@ -37,6 +40,7 @@ class Rulebook(Protocol):
     examination: Examination
     categories: CapitalCategories
     early_warning: EarlyWarning
+    limits: Limits
     closure: Closure
     resolution: Resolution
     reserving: Reserving
@@ -64,13 +68,11 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
         self.failures: list[Failures] = []
         """The failures of the latest period."""
         self._examinable = [bank for bank in banks if not bank.profile.pooled]
-        self._paths = len(model.sampling.paths)
+        self._known, self._paths = len(banks), len(model.sampling.paths)
         self._bills = Total(self._paths)
         self._receiver = Receiver(model, banks, interbank, self._reassess)
         self.adopt(rules)
         self._measure_industry()
-        if fund.settings.opens_with_reserve and not fund.settings.initial_loss_reserve:
-            fund.open_with(rules.reserving.reserve(fund, banks))
         self._start_states()
 
     def _facts(self) -> dict[str, str]:
@@ -84,13 +86,29 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
             **{f"open banks, {category.label}": f"{n:,.6g}" for category, n in found if n},
         }
 
+    def open_reserve(self) -> None:
+        """Give the fund its first loss reserve, if it is to start with what the rule calls for."""
+        fund = self.fund
+        if fund.settings.opens_with_reserve and not fund.settings.initial_loss_reserve:
+            fund.open_with(self.rules.reserving.book(fund, self.banks))
+
     def adopt(self, rules: Rulebook) -> None:
         """Work by these rules from now on, and apply them to what is known of each bank."""
         self.rules = rules
         self._receiver.read_roster()
         for bank in self._examinable:
             bank.standing.score = None
+            rules.categories.require(bank)
             self._judge(bank, bank.active)
+
+    def admit(self, opened: Mapping[Bank, Mask]) -> None:
+        """Take up the supervision of banks that have just opened on some paths."""
+        if unseen := self.banks[self._known :]:
+            self._examinable, self._known = [*self._examinable, *unseen], len(self.banks)
+            self._receiver.admit(unseen)
+        for bank, where in opened.items():
+            self.rules.categories.require(bank)
+            self._judge(bank, where)
 
     def act_on_findings(self) -> None:
         """As a year begins, close the banks that their last examination has doomed.
@@ -106,6 +124,7 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
                 self.fund.assist(cash)
         for bank in self._examinable:
             held = bank.portfolio
+            self.rules.limits.on_funding(bank)
             if (loss := resolution.unbooked_loss(bank)) is not None:
                 held.written_off = held.written_off + bank.pay("unbooked_losses", loss)
             if self.rules.assessment.risk_pricing is not None:
@@ -117,7 +136,9 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
         doomed = closure.closes_this_year(bank, company or bank)
         # A company that is judged as one goes by its first bank's draw.
         if doomed is not None and (company is None or company.banks[0] is bank):
-            (company or bank).close(doomed)
+            by_chance = getattr(closure, "hazard", None) is not None
+            with blaming(Cause.CHANCE, self.model.unresolved) if by_chance else nullcontext():
+                (company or bank).close(doomed)
         if (cash := closure.assistance(bank)) is not None and cash.any():
             before = bank.capital_ratio
             gifts[bank] = -bank.pay("assistance", -cash)
@@ -141,6 +162,10 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
     def cost_of(self, estates: list[Estate]) -> tuple[Estates, Paths]:
         """Return some estates as one table, and what each entry would cost the fund now."""
         return self._receiver.cost_of(self.rules.resolution, estates)
+
+    def expected_cost_of(self, estates: list[Estate]) -> tuple[Estates, Paths]:
+        """Return the same, but before it is known how their resolution would go."""
+        return self._receiver.expected_cost_of(self.rules.resolution, estates)
 
     def supervise(self) -> None:
         """Examine and classify every bank that is due, and close those that fail the test."""
@@ -171,6 +196,7 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
     def examine(self, bank: Bank, noise: Figure, where: Mask) -> None:
         """Measure a bank's capital on these paths, at the fund's expense, and judge it anew."""
         examination = self.rules.examination
+        self.rules.categories.require(bank)
         examination.measure(bank, noise, where)
         if examination.fixed_cost or examination.cost_rate:
             self._bills.add(bank, examination.cost(bank) * where)
@@ -193,11 +219,10 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
         fund, assessment, dt = self.fund, self.rules.assessment, self.model.clock.dt
         self._pay_examiners()
         self._measure_industry()
-        overhead = (
-            fund.settings.operating_cost + fund.settings.operating_cost_rate * fund.insured_deposits
-        )
+        running = fund.settings.operating_cost_rate + fund.on_record("operating_cost_rate")
+        overhead = fund.settings.operating_cost + running * fund.insured_deposits
         fund.pending.operating_costs += overhead * dt * fund.active
-        fund.set_loss_reserve(self.rules.reserving.reserve(fund, self.banks))
+        fund.set_loss_reserve(self.rules.reserving.book(fund, self.banks))
         # Held back until all have paid, so that no bank's rate depends on its place in the queue.
         premiums, levy = Total(self._paths), fund.levy_rate()
         for bank in self.banks:
@@ -209,10 +234,12 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
             if isinstance(rate, np.ndarray) or rate:
                 paid = np.zeros(bank.active.shape)
                 bank.pay_premium(rate, dt, *assessment.base_terms(bank), paid)
+                if assessment.passed_on:
+                    bank.post("passed_on", assessment.passed_on * paid)
                 premiums.add(bank, paid)
             else:
                 bank.waive_premium()
-        fund.pending.premiums += premiums.sum()
+        fund.pending.premiums += premiums.sum() * (1 - fund.on_record("diverted"))
         if fund.owed_by_banks.any():
             self._collect_special_assessment()
 
@@ -278,8 +305,8 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
     def _measure_industry(self) -> None:
         """Total insured deposits and the assessment base.
 
-        A failed bank's insured deposits pass to a buyer and stay insured, so they still count, at
-        their last value. Only open banks are assessed.
+        A failed bank's deposits stay insured, so until a named buyer has them they count at their
+        last value. Only open banks are assessed.
         """
         insured, base = Total(self._paths), Total(self._paths)
         for bank in self.banks:

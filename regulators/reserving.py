@@ -1,24 +1,77 @@
 """What the fund sets aside for failures that have not happened yet."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import INSURED
+from depositsim.agents.books.estates import Estate
 from depositsim.agents.books.profile import Profile
+from depositsim.agents.books.standing import Category
 from depositsim.agents.books.totals import Total
 from depositsim.agents.fund import Fund
-from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.machinery.arrays import Few, Paths
+from depositsim.agents.machinery.by_regime import ByRegime
 from depositsim.agents.machinery.errors import suggest
+from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.units import Share
+from depositsim.agents.machinery.units import Rate, Share
+
+_CRITICAL = np.int8(Category.CRITICALLY_UNDERCAPITALISED)
+
+
+class FirstEstimates(Parameters):
+    """A failure is booked at a first estimate of its cost, which is revised over the years."""
+
+    excess: ByRegime[Annotated[Rate, Field(gt=-1, le=5)]] = Field(
+        default=0.0,
+        title="Excess of first estimates",
+        description="How far first estimates of losses are above the true cost, at the median",
+    )
+    spread: ByRegime[Annotated[float, Field(ge=0, le=2)]] = Field(
+        default=0.0,
+        title="Spread of first estimates",
+        description="Standard deviation of the log of first estimates over the true cost, which "
+        "each spell of a regime draws once",
+    )
+    revision: Share = Field(
+        default=0.3,
+        title="Revision of first estimates",
+        description="Share of the error in past estimates that is put right in a year",
+    )
+
+    def factor(self, fund: Fund) -> Paths:
+        """Return this period's first estimates, over the true cost."""
+        economy = fund.model.economy
+        shock = economy.shock_of_spell("first estimates")
+        return (1 + economy.current(self.excess)) * np.exp(economy.current(self.spread) * shock)
 
 
 class Reserving(Part):
     """The loss reserve, which the fund's balance is stated net of."""
+
+    first_estimates: FirstEstimates | None = Field(
+        default=None, description="Errors in the fund's estimates of losses; none if unset"
+    )
+
+    def book(self, fund: Fund, banks: Sequence[Bank]) -> Paths | float:
+        """Return the whole reserve: for failures to come, and for the error in past ones' cost.
+
+        A cost that was put too low comes to light once no reserve is left to set against it.
+        """
+        ahead = self.reserve(fund, banks)
+        if (estimates := self.first_estimates) is None:
+            fund.overestimate = 0.0
+            return ahead
+        factor, kept = estimates.factor(fund), (1 - estimates.revision) ** fund.model.clock.dt
+        error = kept * fund.overestimate + (factor - 1) * fund.pending.failure_losses
+        error = np.maximum(error, -factor * ahead)
+        fund.overestimate = np.where(fund.active, error, fund.overestimate)
+        return factor * ahead + fund.overestimate
 
     @abstractmethod
     def reserve(self, fund: Fund, banks: Sequence[Bank]) -> Paths | float:
@@ -75,3 +128,47 @@ class ExpectedLossReserving(Reserving):
             sheet, rate = bank.balance_sheet, expected_rate.take(bank.standing.category)
             total.add(bank, rate * sheet.share_of(INSURED) * sheet.liabilities * bank.active)
         return total.sum()
+
+
+class LikelyFailureReserving(Reserving):
+    """Reserve for the banks that are likely to fail, each at what a receiver would lose on it.
+
+    That is the FDIC's practice (its annual report for 2009, note 8).
+    """
+
+    kind = "likely_failures"
+
+    likely_from: Share = Field(
+        default=0.5,
+        gt=0,
+        title="Reserve from a chance of",
+        description="Chance of failing within the horizon, from which the fund reserves for a bank",
+    )
+    horizon: float = Field(
+        default=3.0,
+        ge=1,
+        le=10,
+        title="Years that the reserve looks ahead",
+        description="Years for which the fund takes a bank's present chance of failing to last",
+    )
+
+    def reserve(self, fund: Fund, banks: Sequence[Bank]) -> Paths:
+        total = fund.on_every_path(0)
+        if likely := list(self._likely_failures(banks)):
+            estates, chances = zip(*likely, strict=True)
+            table, costs = fund.model.regulator.expected_cost_of(list(estates))
+            order = table.banks.argsort(kind="stable")  # However the banks are grouped.
+            expected = np.concatenate(chances) * np.maximum(costs, 0)
+            np.add.at(total, table.paths[order], expected[order])
+        return total
+
+    def _likely_failures(self, banks: Sequence[Bank]) -> Iterator[tuple[Estate, Paths]]:
+        """Yield what each would leave, and its chance. One that is critical is taken to fail."""
+        least = 1 - (1 - self.likely_from) ** (1 / self.horizon)
+        for bank in (bank for bank in banks if not bank.profile.pooled):
+            dynamics, is_critical = bank.model.rules.dynamics, bank.standing.category == _CRITICAL
+            yearly = np.maximum(dynamics.chance_of_failing(bank), is_critical)
+            if few := Few.where((yearly >= least) & bank.active):
+                loss = dynamics.loss_if_failing(bank, few.of)
+                chance = 1 - (1 - few.of(yearly)) ** self.horizon
+                yield Estate.of(bank, few)._replace(unbooked=loss), chance

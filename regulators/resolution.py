@@ -25,6 +25,7 @@ from depositsim.agents.machinery.arrays import Figure, Mask, Paths, share
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
+from depositsim.regulators.giants import Giants, Luck
 
 _CRITICAL = np.int8(Category.CRITICALLY_UNDERCAPITALISED)
 _RANKS = {
@@ -71,6 +72,14 @@ class Resolution(Part):
         "construction loans",
     )
 
+    giants: Giants | None = Field(
+        default=None, description="How large banks are resolved; like any other if unset"
+    )
+
+    def met_by(self, luck: Luck, estates: Estates) -> Estates:
+        """Return the estates once it is known how the resolution of large banks goes."""
+        return estates if self.giants is None else self.giants.met_by(luck, estates)
+
     def proceeds(self, estates: Estates) -> Paths:
         """Return what the receiver gets. Cash paid out in a run takes none of the loss with it."""
         assets = estates.balance_sheet.assets
@@ -79,11 +88,12 @@ class Resolution(Part):
             on_loans = (
                 self.bad_loan_loss * estates.bad_loans + self.construction_loss * construction
             )
-            assets = np.maximum(assets - on_loans, 0)
+            assets = np.maximum(assets - on_loans * ~estates.through_parent, 0)
         if not self.liquidation_loss:
             return assets
         whole = estates.balance_sheet.assets + estates.withdrawn + estates.written_off
-        loss = np.maximum(self._loss_rate(estates.portfolio) * whole - estates.written_off, 0)
+        rate = self._loss_rate(estates.portfolio) * estates.closing_factor
+        loss = np.maximum(rate * whole - estates.written_off, 0)
         return np.maximum(assets - loss, 0)
 
     def unbooked_loss(self, bank: Bank) -> Paths | None:
@@ -104,6 +114,10 @@ class Resolution(Part):
     @abstractmethod
     def resolve(self, estates: Estates) -> Receivership:
         """Share out the proceeds of each estate."""
+
+    def protects_uninsured(self, held: Portfolio) -> Mask | bool:
+        """Say where a bank's uninsured depositors know that they would lose nothing."""
+        return False
 
     def special_assessment(self, bank: Bank) -> Paths | None:
         """Return the most that a bank pays in a year towards systemic costs, if it pays any."""
@@ -195,6 +209,11 @@ class DepositorPreference(Resolution):
         sells = (sold.cost <= payout.cost + 1e-12 * estates.size) | (sale.when == "always")
         return replace(sold, sold=np.ones(1)).where(sells, payout)
 
+    def protects_uninsured(self, held: Portfolio) -> Mask | bool:
+        if (sale := self.sale) is not None and sale.when == "always" and sale.takes_uninsured:
+            return True
+        return self.systemic_above is not None and held.assets_each >= self.systemic_above
+
     def _share_out(self, estates: Estates, proceeds: Paths, systemic: Mask) -> Receivership:
         claims, general = estates.balance_sheet.claims, [FOREIGN, OTHER]
         fled = self.creditor_flight * claims[general]
@@ -228,6 +247,9 @@ class WholeBankResolution(Resolution):
     """Protect every creditor. The fund bears the whole shortfall, and keeps any surplus."""
 
     kind = "whole_bank"
+
+    def protects_uninsured(self, held: Portfolio) -> bool:
+        return True
 
     def resolve(self, estates: Estates) -> Receivership:
         sheet, proceeds = estates.balance_sheet, self.proceeds(estates)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.estates import Estate
 from depositsim.agents.holding_company import HoldingCompany, consolidated_owner
@@ -34,6 +36,7 @@ def _shortfalls(
     for bank in banks:
         sheet, unbooked = bank.balance_sheet, resolution.unbooked_loss(bank)
         hidden = resolution.bad_loan_loss * bank.portfolio.bad_loans * sheet.assets
+        hidden = hidden + bank.model.rules.dynamics.unbooked_loss(bank, np.asarray)
         short = (hidden if unbooked is None else hidden + unbooked) - sheet.equity
         if (company := consolidated_owner(bank)) is None:
             yield bank, short

@@ -11,6 +11,11 @@ def bundled_files() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_FOLDER.glob("*.toml"), key=lambda p: p.stem)}
 
 
+def bundled_laws() -> dict[str, Path]:
+    """Return each bundled law's file, by name, from the earliest."""
+    return {path.stem: path for path in sorted(_FOLDER.glob("laws/*.toml"))}
+
+
 def bundled() -> dict[str, str]:
     """Return each bundled scenario's title, by name."""
     return {

@@ -37,6 +37,8 @@ def following(scenario: Scenario, sources: Sequence[Source], keep_horizon: bool)
             "market_shock": np.clip(economy.macro.market_shock.at(values), -10, 10),
             "rate_change": np.clip(values["rate_change"], -0.1, 0.1),
         }
+        if economy.conditions.property_loading:
+            forced["property_change"] = np.clip(np.expm1(values["property_prices"]), -0.9, 1)
         rounded = {name: round(float(x), 5) for name, x in forced.items()}
         script.append({"year": year, "regime": economy.regime_of(stress >= CRISIS_FROM), **rounded})
     note = f"the conditions that economy.macro gives for {' and '.join(map(_name, sources))}"

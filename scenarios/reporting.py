@@ -8,6 +8,15 @@ from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import Rate
 
 
+class Matter(Parameters):
+    """An assumption on which the answer rests."""
+
+    key: str = Field(description="The key that holds it")
+    words: str = Field(
+        default="", description="It in a plain sentence, with {} for the key's value"
+    )
+
+
 class Reporting(Parameters):
     """What summaries and the app show besides the usual."""
 
@@ -22,6 +31,9 @@ class Reporting(Parameters):
     )
     evidence: str = Field(
         default="", description="How far the model has been tested; shown beside the headline"
+    )
+    matters: tuple[Matter, ...] = Field(
+        default=(), description="The assumptions that matter most, for the report's first page"
     )
     tail: Rate = Field(
         default=0.99,

@@ -1,19 +1,22 @@
 """The scenario: everything that defines a world, except the seed."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 import pandas as pd
 from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
 
 from depositsim.agents.bank import Bank
+from depositsim.agents.books.outset import Outset
 from depositsim.agents.choice import shareholder_value  # noqa: F401 (registers the kind)
 from depositsim.agents.choice.base import FixedRisk, RiskChoice
 from depositsim.agents.dynamics import compound_poisson, credit, estimated, historical  # noqa: F401
 from depositsim.agents.dynamics.base import Dynamics
 from depositsim.agents.dynamics.lognormal import LognormalDynamics
 from depositsim.agents.dynamics.rated import RatedDynamics
+from depositsim.agents.dynamics.recorded import RecordedDynamics
+from depositsim.agents.dynamics.structural.dynamics import StructuralDynamics
 from depositsim.agents.economy import EconomySettings
 from depositsim.agents.fund import Fund, FundSettings
 from depositsim.agents.holding_company import CompanySettings, HoldingCompany
@@ -30,26 +33,36 @@ from depositsim.agents.machinery.units import Currency, Unit, money_in
 from depositsim.agents.purchases import Purchases
 from depositsim.agents.runs import NoRuns, Runs
 from depositsim.regulators import discretion  # noqa: F401 (registers the kind)
-from depositsim.regulators.assessment import formula, schedule, scorecard, scored  # noqa: F401 (registers the kinds)
+from depositsim.regulators.assessment import formula, schedule, scorecard, scored, statutory  # noqa: F401 (registers the kinds)
 from depositsim.regulators.assessment.aggregate import FlatAssessment
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.closure import Closure, ThresholdClosure
 from depositsim.regulators.early_warning.supervision import EarlyWarning, NoEarlyWarning
 from depositsim.regulators.examination import CapitalCategories, Examination
+from depositsim.regulators.limits import Limits
 from depositsim.regulators.regulator import Regulator
 from depositsim.regulators.reserving import NoReserving, Reserving
 from depositsim.regulators.resolution import DepositorPreference, Resolution
+from depositsim.scenarios.case import CaseSettings
 from depositsim.scenarios.document.keys import keys_of
-from depositsim.scenarios.document.labels import Label, changed
+from depositsim.scenarios.document.labels import Label
 from depositsim.scenarios.document.nested import OWN_TABLES, Document, nested, to_document
 from depositsim.scenarios.document.toml_writer import summary_line, toml_text
 from depositsim.scenarios.document.validation_errors import input_error
 from depositsim.scenarios.document.versions import FORMAT
+from depositsim.scenarios.laws import enacted, outlasting_laws
 from depositsim.scenarios.populations import listed, synthetic  # noqa: F401 (registers the kinds)
 from depositsim.scenarios.populations.base import Population
 from depositsim.scenarios.populations.file import FilePopulation
 from depositsim.scenarios.populations.industry import Industry, Roster
 from depositsim.scenarios.populations.interbank_loans import generated_loans, given_loans
+from depositsim.scenarios.populations.new_banks import NewBanks
+from depositsim.scenarios.released import (
+    as_released,
+    changed_or_released,
+    is_current,
+    only_released,
+)
 from depositsim.scenarios.reporting import Reporting
 from depositsim.scenarios.script import ScriptedEvent
 from depositsim.scenarios.sources.bank_table import BankTable
@@ -116,10 +129,12 @@ class Scenario(Parameters):
     risk_choice: RiskChoice = FixedRisk()
     runs: Runs = NoRuns()
     purchases: Purchases = Purchases()
+    new_banks: NewBanks = NewBanks()
     contagion: ContagionSettings = ContagionSettings()
     holding_companies: CompanySettings = CompanySettings()
     examination: Examination = Examination()
     categories: CapitalCategories = CapitalCategories()
+    limits: Limits = Limits()
     early_warning: EarlyWarning = NoEarlyWarning()
     closure: Closure = ThresholdClosure()
     resolution: Resolution = DepositorPreference()
@@ -131,6 +146,7 @@ class Scenario(Parameters):
     )
     importance: Importance = Importance()
     report: Reporting = Reporting()
+    case: CaseSettings | None = Field(default=None, description="Makes it a case for the game")
     inputs: dict[str, Label] = Field(default={}, description="Where inputs come from, by key")
 
     _table: BankTable | None = PrivateAttr(None)
@@ -155,7 +171,7 @@ class Scenario(Parameters):
     def bank_table(self) -> BankTable:
         """The banks as they were read or generated."""
         if self._table is None:
-            self._table = self.population.table()
+            self._table = self.population.with_parents(self.population.table())
         return self._table
 
     @property
@@ -169,6 +185,17 @@ class Scenario(Parameters):
         if self._roster is None:
             self._roster = self.industry.roster(self.bank_table)
         return self._roster
+
+    @property
+    def outset(self) -> Outset:
+        """What the starting banks show of their industry."""
+        return self.roster.outset
+
+    @property
+    def sizes_move(self) -> bool:
+        """Whether a bank's size is what it has become, and not what it started as."""
+        grows = isinstance(self.dynamics, StructuralDynamics)
+        return grows or self.purchases.buyers is not None or self.new_banks.rate > 0
 
     @property
     def report_year(self) -> int | None:
@@ -225,7 +252,7 @@ class Scenario(Parameters):
 
         A value may be a whole part, a class for ``bank_class``, or ``None`` to unset.
         """
-        document = changed(to_document(self, keep_classes=True), with_loans_listed(nested(changes)))
+        document = amended(to_document(self, keep_classes=True), with_loans_listed(nested(changes)))
         return build(document, self.name, like=self)
 
     def to_toml(self) -> str:
@@ -320,10 +347,18 @@ class Scenario(Parameters):
                 "a bank is examined at most once a period, so this would change nothing. Set "
                 f"steps_per_year to {math.ceil(round(1 / self.examination.interval, 6))} or more.",
             )
+        if isinstance(self.dynamics, RecordedDynamics) and self.years > len(self.dynamics.years):
+            most = len(self.dynamics.years)
+            raise key_error("years", f"dynamics.years holds only {most}. Run for no longer.")
         for key in self.inputs:
             if key not in values:
                 raise key_error(f"inputs.{key}", f"no such key to label. {suggest(key, values)}")
         return self
+
+
+def amended(base: Document, changes: Mapping[str, Any]) -> Document:
+    """Lay changes over a document. They may name a law, and they outlast any in its script."""
+    return changed_or_released(outlasting_laws(base, changes), enacted(changes, base))
 
 
 def build(
@@ -350,7 +385,7 @@ def build(
         raise input_error(error, source) from None
     table, roster = banks if isinstance(banks, BankTable) else None, None
     if isinstance(banks, pd.DataFrame) and isinstance(scenario.population, FilePopulation):
-        table = scenario.population.table(banks)
+        table = scenario.population.with_parents(scenario.population.table(banks))
     elif table is None and like is not None and like.population == scenario.population:
         table = like.bank_table
         if like.industry == scenario.industry:
@@ -361,11 +396,30 @@ def build(
     return scenario
 
 
+def having(scenario: Scenario, keys: Iterable[str]) -> Scenario:
+    """Return a scenario, or the same with the released model if only that has one of these keys."""
+    kind = scenario.reserving.kind
+    key = next((key for key in keys if only_released(key, kind)), None)
+    return scenario if key is None else released(scenario, key)
+
+
+def released(scenario: Scenario, key: str) -> Scenario:
+    """Return a scenario with the released model in place of today's, for the sake of a key."""
+    if not is_current(document := to_document(scenario, keep_classes=True)):
+        return scenario
+    return build(as_released(document, key), scenario.name, like=scenario)
+
+
 def with_roster(scenario: Scenario, roster: Roster) -> Scenario:
     """Return the same rules for other banks, which have no loans between them."""
     other = scenario.model_copy()
     other._take(scenario.bank_table, roster, ())  # noqa: SLF001
     return other
+
+
+def share_memo(scenario: Scenario, memo: Memo) -> None:
+    """Let a scenario use what was worked out for another, whose banks face the same rules."""
+    scenario._memo = memo  # noqa: SLF001
 
 
 def classes_in(scenario: Scenario) -> set[Any]:
@@ -391,4 +445,18 @@ def _check_against_banks(scenario: Scenario, source: str) -> None:
                 find(event.fail, ((bank.id, bank.name) for bank in banks if not bank.pooled))
         except InputError as error:
             raise InputError(f"{source}: script.{number}.fail: {error}") from None
+        if why := _why_not_local(scenario, event.states):
+            raise InputError(f"{source}: script.{number}.states: {why}")
     _ = scenario.loans, scenario.policies
+
+
+def _why_not_local(scenario: Scenario, states: Iterable[str]) -> str | None:
+    known = [state for state in scenario.outset.states if state]
+    for state in states:
+        if not isinstance(scenario.dynamics, StructuralDynamics):
+            return 'only banks with dynamics.kind = "structural" feel a local stress. Use us-banks.'
+        if not known:
+            return "the banks' table gives no states. Add the column state (FDIC field STALP)."
+        if state not in known:
+            return f"no bank is in {state!r}. {suggest(state.upper(), known)}"
+    return None

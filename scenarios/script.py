@@ -3,29 +3,36 @@
 from collections.abc import Mapping
 from typing import Any, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from depositsim.agents.conditions import crisis_shape
 from depositsim.agents.economy import EconomySettings
+from depositsim.agents.local_stress import LocalShock
 from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.units import Rate
 from depositsim.scenarios.document.labels import covers
 from depositsim.scenarios.document.nested import OWN_TABLES
 
 _LONGEST_HORIZON = 1000
-_FORCES = ("regime", "market_shock", "securities_loss", "stress", "rate_change")
+_FORCES = ("regime", "market_shock", "securities_loss", "stress", "rate_change", "property_change")
+_LOCAL = ("stress", "regime", "relive", "property_change")
 
 POLICIES = (
     "dynamics",
     "risk_choice",
     "runs",
     "purchases",
+    "new_banks.rate",
     "examination",
     "categories",
+    "limits",
     "early_warning",
     "closure",
     "resolution",
     "reserving",
     "assessment",
+    "holding_companies.liability",
     "industry.cover",
     "industry.coverage_change",
     *OWN_TABLES.values(),
@@ -37,8 +44,8 @@ def why_fixed(changes: Mapping[str, Any], prefix: str = "") -> tuple[str, str] |
     """Return the first of some changes that cannot be made during a simulation, and the reason."""
     for name, value in changes.items():
         key = f"{prefix}{name}"
-        if key == "industry" and isinstance(value, Mapping):
-            if refused := why_fixed(value, "industry."):
+        if key in ("industry", "new_banks", "holding_companies") and isinstance(value, Mapping):
+            if refused := why_fixed(value, f"{key}."):
                 return refused
         elif not any(covers(policy, key) for policy in POLICIES):
             return key, f"this cannot change during a simulation. These can: {', '.join(POLICIES)}."
@@ -92,11 +99,23 @@ class ScriptedEvent(Parameters):
         title="Scripted interest rate rise",
         description="Rise in long-term interest rates in each year of the event",
     )
+    property_change: Rate | None = Field(
+        default=None,
+        ge=-0.9,
+        le=1,
+        title="Scripted property price change",
+        description="Change in commercial property prices in each year of the event",
+    )
     relive: int | None = Field(
         default=None,
         title="Calendar year to relive",
         description="Calendar year whose conditions the event replays; a longer event goes on to "
         "the next years",
+    )
+    states: tuple[str, ...] = Field(
+        default=(),
+        description="States to whose banks the event's stress, crisis or fall in property prices "
+        "is confined",
     )
     fail: str | None = Field(default=None, description="Id or name of a bank that fails outright")
     loss_rate: Rate = Field(
@@ -109,6 +128,9 @@ class ScriptedEvent(Parameters):
     )
     changes: dict[str, Any] = Field(
         default={}, description="Keys that take new values from the event's year on"
+    )
+    enacts: str | None = Field(
+        default=None, description="Title of the law that the changes make up; the key law sets both"
     )
 
     @model_validator(mode="after")
@@ -125,6 +147,8 @@ class ScriptedEvent(Parameters):
                 "until",
                 "only a regime or a shock can end. To undo changes, change back in a later event.",
             )
+        if self.states and all(getattr(self, force) is None for force in _LOCAL):
+            raise key_error("states", f"there is nothing to confine. Set {' or '.join(_LOCAL)}.")
         if refused := why_fixed(self.changes):
             raise key_error(f"changes.{refused[0]}", refused[1])
         return self
@@ -135,7 +159,9 @@ class ScriptedEvent(Parameters):
 
     def check(self, economy: EconomySettings, key: str) -> None:
         """Refuse what this economy cannot be made to do."""
-        for force, table in (("stress", "conditions"), ("rate_change", "rates")):
+        needs = {"stress": "conditions", "property_change": "conditions", "rate_change": "rates"}
+        needs |= {"states": "conditions"} if self.states else {}
+        for force, table in needs.items():
             if getattr(self, force) is not None and getattr(economy, table) is None:
                 raise key_error(f"{key}.{force}", f"this needs the table economy.{table}. Set it.")
         if self.relive is None:
@@ -152,8 +178,24 @@ class ScriptedEvent(Parameters):
 
     def forces(self, year: int, economy: EconomySettings) -> dict[str, Any]:
         """Return what it forces on the economy in a year that it covers."""
-        forced = {}
-        if self.relive is not None and economy.record is not None:
-            forced = economy.record.of(self.relive + year - self.year)._asdict()
+        forced: dict[str, Any] = {}
+        if self.relive is not None and economy.record is not None and not self.states:
+            real = self.relive + year - self.year
+            forced = economy.record.of(real)._asdict()
             forced["regime"] = economy.regime_of(forced.pop("crisis"))
-        return forced | {n: getattr(self, n) for n in _FORCES if getattr(self, n) is not None}
+            if economy.booms is not None and economy.booms.record is not None:
+                forced["booms"] = economy.booms.record.of(real)
+        national = (name for name in _FORCES if not (self.states and name in _LOCAL))
+        return forced | {n: getattr(self, n) for n in national if getattr(self, n) is not None}
+
+    def strikes(self, year: int, economy: EconomySettings) -> dict[str, LocalShock]:
+        """Return what it does to single states in a year that it covers."""
+        if not self.states or (law := economy.conditions) is None:
+            return {}
+        stress = self.stress
+        if stress is None and self.relive is not None and law.record is not None:
+            stress = law.record.of(self.relive + year - self.year).stress
+        elif stress is None and self.regime not in (None, economy.regimes[0]):
+            age = np.array(year - self.year + 1)
+            stress = law.severity * float(crisis_shape(age, law.peak_year, law.sharpness))
+        return dict.fromkeys(self.states, LocalShock(stress, self.property_change))

@@ -4,12 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
+import numpy as np
+
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.near_misses import WATCHED
 from depositsim.agents.books.profile import Profile, owners_name
 from depositsim.agents.books.profiles import as_one
 from depositsim.agents.holding_company import CompanySettings, HoldingCompany
 from depositsim.agents.machinery.agent import Surroundings
+from depositsim.agents.machinery.arrays import Figure
 from depositsim.agents.machinery.state import is_built_in
 from depositsim.agents.pool import BankPool
 from depositsim.scenarios.scenario import Scenario, classes_in
@@ -29,10 +32,9 @@ def cast(
 
     ``breadth`` is the size of cohorts as a multiple of a run's. With 0, every bank steps alone.
     """
-    size = breadth * COHORT_ENTRIES // scenario.block_size if takes_cohorts(scenario) else 1
     groups = [
         [as_one(column) for column in zip(*families, strict=True)]
-        for families in _alike(scenario, max(size, 1))
+        for families in _alike(scenario, cohort_size(scenario, breadth))
     ]
     groups.sort(key=lambda sisters: _first(sisters[0]))
     # This keeps each company's banks in the roster's order, though they are in several cohorts.
@@ -44,6 +46,11 @@ def cast(
         if sisters[0].rows[0].holding_company is not None
     ]
     return list(banks.values()), companies
+
+
+def cohort_size(scenario: Scenario, breadth: int) -> int:
+    """Return the most banks that step as one."""
+    return max(breadth * COHORT_ENTRIES // scenario.block_size, 1) if takes_cohorts(scenario) else 1
 
 
 def takes_cohorts(scenario: Scenario) -> bool:
@@ -89,11 +96,13 @@ def _company(world: Surroundings, scenario: Scenario, banks: list[Bank]) -> Hold
     return scenario.company_class(world, id, name, settings, banks, _cash(banks, settings))
 
 
-def _cash(banks: Sequence[Bank], settings: CompanySettings) -> float:
-    def brought_by(bank: Profile) -> float:
-        return bank.parent.get("parent_cash", settings.parent_cash * bank.assets)
+def _cash(banks: Sequence[Bank], settings: CompanySettings) -> Figure:
+    """Return a parent's starting cash, or a cohort's as a column."""
 
-    cash = 0.0
-    for bank in banks:
-        cash = cash + bank.profile.each(brought_by)
-    return cash
+    def of_parent(owned: Sequence[Profile]) -> float:
+        usual = settings.parent and settings.parent.usual(owned)
+        ratio = settings.parent_cash or (usual.cash if usual else 0.0)
+        return sum((bank.parent.get("parent_cash", ratio * bank.assets) for bank in owned), 0.0)
+
+    each = [*map(of_parent, zip(*(bank.profile.rows for bank in banks), strict=True))]
+    return each[0] if len(each) == 1 else np.array(each)[:, np.newaxis]

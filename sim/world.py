@@ -12,11 +12,13 @@ import numpy as np
 
 from depositsim import casting, mesa_tools
 from depositsim.agents.bank import Bank
+from depositsim.agents.books.causes import Cause, blaming
 from depositsim.agents.books.estates import Estate
 from depositsim.agents.books.failures import Failures
 from depositsim.agents.books.near_misses import NearMisses
 from depositsim.agents.books.ownership import Ownership
 from depositsim.agents.books.parent_finance import settle
+from depositsim.agents.books.profile import Profile
 from depositsim.agents.books.profiles import as_one, ids_of
 from depositsim.agents.economy import Economy
 from depositsim.agents.interbank import Interbank
@@ -25,8 +27,11 @@ from depositsim.agents.machinery.clock import Clock
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.html import card
 from depositsim.agents.machinery.streams import Sampling
-from depositsim.agents.purchases import absorb
+from depositsim.agents.purchases import Deals, absorb
+from depositsim.agents.ranks import rank_anew
+from depositsim.agents.takeovers import combine
 from depositsim.arguments import check_scenario, whole_number
+from depositsim.founding import Founding
 from depositsim.history.history import History
 from depositsim.history.recorder import Recorder
 from depositsim.scenarios.loading import load
@@ -93,7 +98,9 @@ class World(mesa.Model):  # type: ignore[misc]
         self.near_misses = NearMisses()
         self.clock = Clock(scenario.steps_per_year)
         self.sampling = Sampling(seed, held, scenario.block_size)
-        self.economy = Economy(self, scenario.economy, scenario.importance, scenario.report_year)
+        self.economy = Economy(
+            self, scenario.economy, scenario.importance, scenario.outset, scenario.report_year
+        )
         self.ownership = Ownership()
         self.banks, self.companies = casting.cast(self, scenario, self._cohort_breadth)
         insured = scenario.roster.insured_deposits, scenario.roster.insured_before_change
@@ -104,6 +111,10 @@ class World(mesa.Model):  # type: ignore[misc]
         self.regulator = scenario.regulator_class(
             self, scenario, self.banks, self.fund, self.interbank
         )
+        self.regulator.open_reserve()
+        self.founding = Founding(self, casting.cohort_size(scenario, self._cohort_breadth))
+        self.deals: list[Deals] = []
+        """The banks that passed to named buyers in the latest period."""
         self._recorder = Recorder(self, self._only_banks) if len(held) == 1 else None
         self._own_collector = self._collector = None
         if self._recorder is not None:
@@ -137,6 +148,8 @@ class World(mesa.Model):  # type: ignore[misc]
             company.step()
         self.regulator.supervise()
         self.regulator.resolve()
+        if self.clock.ends_year:
+            self._reshape_industry()
         self.regulator.assess()
         for company in self.companies:
             settle(company)
@@ -153,9 +166,14 @@ class World(mesa.Model):  # type: ignore[misc]
             raise InputError('changes: give keys and values, as in {"assessment.rate": "10bp"}.')
         if refused := why_fixed(changes):
             raise InputError(": ".join(refused))
-        self._next_rules = (self._next_rules or self.rules).replace({**changes, "script": []})
+        self._next_rules = self.next_rules.replace({**changes, "script": []})
         self._adopted.append(dict(changes))
         self._follows_script_alone = False
+
+    @property
+    def next_rules(self) -> Scenario:
+        """The rules of the next period, as far as ``adopt`` has set them."""
+        return self._next_rules or self.rules
 
     def bank(self, id_or_name: str | int) -> Bank:
         """Return the bank with this id, or this name, or a name that alone holds this text."""
@@ -198,16 +216,25 @@ class World(mesa.Model):  # type: ignore[misc]
             vars(agent).clear()
         self.failures.clear()
 
+    def _reshape_industry(self) -> None:
+        """Pass banks to their buyers, open new ones, and rank them all if sizes have classes."""
+        rules = self.rules
+        self.deals += filter(None, [rules.purchases.deal(self.banks)])
+        self.founding.open_banks()
+        if rules.industry.size_classes and rules.sizes_move:
+            rank_anew(self.banks, len(rules.roster.banks))
+
     def _forced_on_economy(self) -> dict[str, Any]:
-        year, forced = math.ceil(self.clock.year), dict[str, Any]()
+        year, forced, local = math.ceil(self.clock.year), dict[str, Any](), dict[str, Any]()
         for event in self.config.script:
             if event.covers(year):
                 forced |= event.forces(year, self.config.economy)
-        return forced
+                local |= event.strikes(year, self.config.economy)
+        return {**forced, "local": local}
 
     def _change_rules(self) -> None:
         """Put in force what the script has for this period, and then what has been adopted."""
-        year, rules = math.ceil(self.clock.year), self._next_rules or self.rules
+        year, rules = math.ceil(self.clock.year), self.next_rules
         if self.clock.starts_year and year in self.config.policies:
             rules = self.config.policies[year]
             if not self._follows_script_alone:
@@ -220,11 +247,21 @@ class World(mesa.Model):  # type: ignore[misc]
             return
         if rules.industry != self.rules.industry:
             for bank in self.banks:
-                bank.profile = as_one([rules.roster.banks[b.position] for b in bank.profile.rows])
+                bank.profile = as_one([self._under(rules, b) for b in bank.profile.rows])
                 insured, uninsured, *_ = bank.profile.claims
                 bank.balance_sheet.insure(share(insured, insured + uninsured))
+        if rules.holding_companies != self.rules.holding_companies:
+            for company in self.companies:
+                company.settings = rules.holding_companies
         self.rules = rules
         self.regulator.adopt(rules)
+
+    def _under(self, rules: Scenario, bank: Profile) -> Profile:
+        """Return a bank's starting figures as they would have been under other rules."""
+        if bank.is_new:
+            number = bank.position - len(rules.roster.banks) + 1
+            return self.config.new_banks.profile(number, rules.roster)
+        return rules.roster.banks[bank.position]
 
     def _follow_script(self) -> None:
         """Merge companies and fell banks, as a year that calls for it begins."""
@@ -233,14 +270,17 @@ class World(mesa.Model):  # type: ignore[misc]
         year = math.ceil(self.clock.year)
         for merger in self.config.roster.mergers:
             if merger.year == year:
-                self._merge(self.bank(merger.acquirer), self.bank(merger.target))
+                merge = self._combine if merger.as_one else self._merge
+                merge(self.bank(merger.acquirer), self.bank(merger.target))
         for event in self.config.script:
             if event.fail is not None and event.year == year:
                 bank = self.clock.in_turn(self.bank(event.fail))
-                bank.ruin(bank.active, event.loss_rate)
+                with blaming(Cause.SCRIPT, self.unresolved):
+                    bank.ruin(bank.active, event.loss_rate)
 
     def _begin_period(self) -> None:
         self.clock.period += 1
+        self.deals = []
         if self._recorder is not None and not self._cohort_breadth:
             self._recorder.let_go()
 
@@ -259,7 +299,7 @@ class World(mesa.Model):  # type: ignore[misc]
 
     def _merge(self, acquirer: Bank, target: Bank) -> None:
         if (buyer := acquirer.owner) is None:
-            id, settings = parent_of_independent(acquirer.id), self.config.holding_companies
+            id, settings = parent_of_independent(acquirer.id), self.rules.holding_companies
             buyer = self.config.company_class(self, id, acquirer.profile.name, settings, [acquirer])
             self.companies.append(buyer)
         joining = [target] if target.owner is None else list(target.owner.banks)
@@ -269,7 +309,13 @@ class World(mesa.Model):  # type: ignore[misc]
             buyer.merge(target.owner)
         if self.config.industry.consolidate:
             for heir, bank in itertools.product(buyer.banks[: -len(joining)], joining):
-                absorb(heir, bank)
+                (self._combine if self.config.sizes_move else absorb)(heir, bank)
+
+    def _combine(self, acquirer: Bank, target: Bank) -> None:
+        paths = np.flatnonzero(acquirer.active & target.active)
+        banks, buyers = (np.full(len(paths), bank.profile.position) for bank in (target, acquirer))
+        self.deals.append(Deals(banks, buyers, paths, target.balance_sheet.assets[paths]))
+        combine(acquirer, target)
 
 
 class SealedWorld(World):

@@ -15,9 +15,9 @@ TRUTH = {
     "dynamics.tax_rate": 0.25,
     "dynamics.dispersion": 0.8,
     "dynamics.loss_given_default": 0.3,
-    "closure.hazard.capital": -60,
+    "dynamics.hidden_odds.capital": -60,
     "purchases.chance": 0.03,
-    "resolution.liquidation_loss": 0.15,
+    "dynamics.hidden_depth": 0.15,
 }
 
 
@@ -35,7 +35,7 @@ def first_banks():
 
 
 def true_scenario():
-    plain = {"dynamics": {"kind": "estimated", "default_rate": "1%", "persistence": "40%"}}
+    plain = {"dynamics": {"kind": "structural", "default_rate": "1%", "persistence": "40%"}}
     plain["dynamics"] |= {"earnings_volatility": "30bp", "earnings_payout": "50%", "payout": "5%"}
     plain |= {
         "economy": {
@@ -45,12 +45,17 @@ def true_scenario():
         }
     }
     plain |= {
-        "closure": {"hazard": {"constant": -1, "at_once_below": 1}},
+        "closure": {"capital_ratio": "-5%"},
+        "examination": {"detection": 1},
         "years": len(STRESS),
         "block_size": 100,
     }
-    plain["resolution"] = {"creditor_flight": "80%"}  # As the fit assumes.
+    plain["resolution"] = {
+        "creditor_flight": "80%",
+        "liquidation_loss": "7%",
+    }  # As the fit assumes.
     plain["dynamics"]["stressed_defaults"] = {"construction": ON_CONSTRUCTION}
+    plain["dynamics"]["hidden_odds"] = {"constant": 0.2, "stress": 1.0}
     script = [{"year": year, "stress": stress} for year, stress in enumerate(STRESS, 1)]
     return ds.load(plain | {"script": script}, banks=first_banks(), changes=TRUTH)
 

@@ -32,6 +32,18 @@ ESTIMATED = {
     "loss_rates": KINDS_OF_LOAN,
     "stressed_loss_rates": KINDS_OF_LOAN,
 }
+_RELEASED = ("construction_weight", "mix_drift")
+STRUCTURAL = {key: x for key, x in ESTIMATED.items() if key not in _RELEASED} | {
+    "stressed_defaults": dict.fromkeys(["construction", "property", "brokered", "bad"], 0.02),
+    "loss_dispersion": 0.8,
+    "worst_year": "6%",
+    "worst_gamble": "1%",
+    "usual_line": "4%",
+    "usual_buffer": "1%",
+    "repricing": {"pass_through": 0.8, "funding": "20%", "widest_lag": "50bp"},
+    "hidden_odds": {"constant": 0, "capital": -60},
+    "hidden_depth": "2%",
+}
 HAZARD = {"hazard": {"constant": 0, "capital": -60, "stress": 1}}
 RUNS = {"start_below": "6%", "width": "8%", "loan_collateral": "5%"}
 PARENT = {"rescue_capital": "10%", "bail_in_below": "2%", "other_assets": "4%"}
@@ -46,6 +58,14 @@ SCHEDULE = {
 CAPITAL = {"measure": "capital_ratio", "best": 0.1, "worst": 0.02}
 LENDING = {"measure": "loans", "best": 0.3, "worst": 0.9}
 COVER = {"present_limit": "$100k", "limit": "$200k", "special_limit": "$1m"}
+YEAR = {
+    "insured": "$12bn",
+    "domestic": "$20bn",
+    "liabilities": "$25bn",
+    "failures": 2,
+    "cost": "$90m",
+}
+GIANTS = {"large_from": "$2bn", "closing_spread": 0.7, "through_parent_from": "$3bn"}
 CHANCE = {"chance": {"constant": 0, "fragility": 1, "spread": 2, "large_from": "$1bn"}}
 
 # Each kind of part, set so that all of it is at work, with whatever else that takes.
@@ -66,6 +86,7 @@ PARTS = {
         {},
     ),
     ("dynamics", "estimated"): (ESTIMATED, CYCLE),
+    ("dynamics", "structural"): (STRUCTURAL, {**CYCLE, "economy.rates": {}}),
     ("dynamics", "historical"): (
         {"size_classes": {**HISTORY, "large": HISTORY["all"]}},
         {**POOL, "industry.size_classes": {"large": 4}},
@@ -85,6 +106,7 @@ PARTS = {
         {"grades": {"B": "10%"}, "loss_dispersion": 0.5, "degrees_of_freedom": 5},
         {f"population.banks.{n}.rating": "B" for n in range(8)},
     ),
+    ("dynamics", "recorded"): ({"years": [YEAR] * 3}, POOL),
     ("risk_choice", "fixed"): ({}, {}),
     ("risk_choice", "shareholder_value"): ({}, {}),
     ("runs", "none"): ({}, {}),
@@ -95,6 +117,7 @@ PARTS = {
         {"assessment": {"kind": "by_class", "rates": BY_CATEGORY[:3]}},
     ),
     ("closure", "threshold"): ({}, {}),
+    ("closure", "prompt"): ({}, {}),
     ("closure", "discretion"): ({"capital_ratio": "3.7%", "assist_below": "5%"}, {}),
     ("resolution", "depositor_preference"): (
         {"liquidation_loss": "10%", "systemic_above": "$3bn", "special_exemption": "$100m"},
@@ -105,6 +128,14 @@ PARTS = {
     ("reserving", "adaptive"): ({}, {}),
     ("reserving", "expected_loss"): (
         {"failure_probabilities": ["1%", "9%", "20%", "50%", "80%"], "loss_rate": "20%"},
+        {},
+    ),
+    ("reserving", "likely_failures"): (
+        {"likely_from": "10%", "first_estimates": {"excess": "40%", "spread": 0.2}},
+        {"dynamics": {"kind": "structural", **STRUCTURAL}, **CYCLE},
+    ),
+    ("assessment", "statutory"): (
+        {"rate": "10bp", "max_rate": "40bp", "yearly_step": "20bp", "target_ratio": "2.2%"},
         {},
     ),
     ("assessment", "flat"): ({"rate": "10bp"}, {}),

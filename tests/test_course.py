@@ -85,7 +85,7 @@ def test_the_handout_is_a_valid_notebook_with_no_outputs_and_room_to_work(lesson
 
 
 def test_a_link_to_the_manual_keeps_its_words(handouts):
-    assert "Read Validation before you rely" in text_of(handouts / "10-todays-banks.ipynb")
+    assert "Read\nValidation before you rely" in text_of(handouts / "10-todays-banks.ipynb")
 
 
 def test_a_lesson_with_no_answers_heading_is_refused_and_nothing_is_written(small_course, tmp_path):

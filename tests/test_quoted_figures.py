@@ -41,8 +41,11 @@ def test_the_walkthroughs_fund_for_rated_banks(page, cli):
 
 
 def test_the_synthetic_industrys_results(page, cli):
-    text, found = page("validation.md"), cli("run", "us-banks", "--json").json["metrics"]
+    text, found = (
+        page("validation.md"),
+        cli("run", "us-banks", "--paths=2000", "--json").json["metrics"],
+    )
     value = {name: metric["value"] for name, metric in found.items()}
-    assert f"4,000 paths: expected failures | {value['expected_failures']:.0f} |" in text
+    assert f"2,000 paths: expected failures | {value['expected_failures']:.0f} |" in text
     assert rf"| Expected loss | \${value['expected_loss'] / 1e9:.0f}bn |" in text
     assert f"| Chance of insolvency | {value['insolvency_probability']:.1%} |" in text

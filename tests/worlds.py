@@ -45,6 +45,18 @@ def _stormy():
     return ds.load("us-banks", changes=rough)
 
 
+def restless(**changes):
+    """Those banks in two states, where many are bought, many open, and booms are strong."""
+    busy = {
+        "population": {
+            "states": dict.fromkeys(_stormy().population.states, 0) | {"GA": 1, "TX": 2}
+        },
+        "purchases": {"chance": "15%", "buyers": {"most_share": "40%"}},
+        "new_banks": {"rate": "15%", "size": 1.0},
+    }
+    return stormy().replace(busy).replace({k.replace("__", "."): v for k, v in changes.items()})
+
+
 def after(scenario, periods=1, paths=1, **options):
     """A world that has been stepped."""
     world = ds.World(scenario, paths=paths, **options)

@@ -122,9 +122,14 @@ class BalanceSheet:
     def on(self, paths: Indices) -> BalanceSheet:
         """Return a copy that holds only the given paths."""
         few, mix = Few(self.assets.shape, paths), self.mix
-        if mix.shape != _ONE_MIX:
-            mix = np.array([few.of(row) for row in mix])
+        mix = mix.copy() if mix.shape == _ONE_MIX else np.array([few.of(row) for row in mix])
         return BalanceSheet(few.of(self.assets), few.of(self.liabilities), mix)
+
+    def mix_by_path(self) -> Paths:
+        """Return the mix with a column for each path, to be changed in place."""
+        if self.mix.shape[1:] != self.assets.shape:
+            self.mix = np.full((len(CLAIMS), *self.assets.shape), self.mix)
+        return self.mix
 
     def insure(self, covered: Figure) -> None:
         """Divide domestic deposits anew, so that this share of them is insured."""
@@ -139,7 +144,7 @@ def capital_ratio(sheet: BalanceSheet, adjustment: Figure) -> Paths:
     return (sheet.equity + adjustment) / sheet.assets.clip(_NEXT_TO_NOTHING, np.inf)
 
 
-def cash_to_floor(surplus: Paths, floor: float) -> Paths:
+def cash_to_floor(surplus: Paths, floor: Figure) -> Paths:
     """Return the cash that moves a bank to a capital ratio: surplus / (1 - floor).
 
     The divisor is there because cash changes assets as well as capital.

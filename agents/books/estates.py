@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from depositsim.agents.books.balance_sheet import BalanceSheet
+from depositsim.agents.books.causes import Cause
 from depositsim.agents.books.portfolio import Portfolio
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.books.profiles import picked
-from depositsim.agents.machinery.arrays import Few, Figure, Indices, Paths
+from depositsim.agents.machinery.arrays import Few, Figure, Indices, Mask, Paths
 
 if TYPE_CHECKING:
     from depositsim.agents.bank import Bank
@@ -42,6 +43,11 @@ class Estate(NamedTuple):
     """The first bank of the company that it was closed as one with."""
     turn: Figure = 0.0
     """The clock's turn. A fraction more is a later place in that turn."""
+    unbooked: Figure = 0.0
+    """The losses that its books do not show."""
+    cause: int | Indices = Cause.CHANCE
+    parents_means: Figure = 0.0
+    """What its parent could put in, by turning long-term debt into shares."""
 
     @classmethod
     def of(
@@ -58,6 +64,10 @@ class Estate(NamedTuple):
             {name: few.of(figure) for name, figure in bank.portfolio.moved.items()},
             few.of(joint_with),
             bank.model.clock.turn,
+            bank.model.rules.dynamics.unbooked_loss(bank, few.of),
+            parents_means=0.0
+            if bank.owner is None
+            else bank.owner.parent_sheet.means_for(bank, few),
         )
 
 
@@ -99,6 +109,16 @@ class Estates:
     """The part of the loss in liquidation that the bank had booked already."""
     portfolio: Portfolio = None  # type: ignore[assignment]
     """Each bank's figures when it failed; those that it started with, if not given."""
+    unbooked: Paths = field(default_factory=lambda: np.zeros(1))
+    causes: Indices = field(default_factory=lambda: np.zeros(1, np.intp))
+    write_downs: Mapping[str, Paths] = field(default_factory=dict)
+    """What has been taken off the assets since the bank's own books were closed, by name."""
+
+    parents_means: Paths = field(default_factory=lambda: np.zeros(1))
+    closing_factor: Paths = field(default_factory=lambda: np.ones(1))
+    """What the usual cost of closing is multiplied by."""
+    through_parent: Mask = field(default_factory=lambda: np.zeros(1, bool))
+    """Whether it is resolved through its parent, so that its business carries on."""
 
     def __post_init__(self) -> None:
         if self.portfolio is None:
@@ -129,16 +149,29 @@ class Estates:
             bad_loans=held.bad_loans * assets,
             written_off=held.on_every_path(held.written_off),
             portfolio=held,
+            unbooked=end_to_end(estates, lambda estate: estate.unbooked),
+            causes=end_to_end(estates, lambda estate: estate.cause, 0),
+            parents_means=end_to_end(estates, lambda estate: estate.parents_means),
         )
 
     def each(self, fact: Callable[[Profile], Any]) -> NDArray[Any]:
         """Return a fact about each entry's bank."""
         return picked(self.roster, self.banks).each(fact)
 
-    def less(self, losses: Paths) -> Estates:
-        """Return the estates with their assets written down."""
-        assets = np.maximum(self.balance_sheet.assets - losses, 0)
-        return replace(self, balance_sheet=replace(self.balance_sheet, assets=assets))
+    @property
+    def peers(self) -> Indices:
+        """For each entry, the starting bank whose rank it has, and so whose size class."""
+        if "rank" not in self.portfolio.moved:
+            return self.banks
+        ranks = np.asarray(picked(self.roster, np.arange(len(self.roster))).rank)
+        return ranks.argsort(kind="stable")[np.asarray(self.portfolio.rank, np.intp) - 1]
+
+    def less(self, losses: Paths, name: str = "market_loss") -> Estates:
+        """Return the estates with their assets written down, and that kept under a name."""
+        before = self.balance_sheet.assets
+        sheet = replace(self.balance_sheet, assets=np.maximum(before - losses, 0))
+        so_far = self.write_downs.get(name, 0.0) + before - sheet.assets
+        return replace(self, balance_sheet=sheet, write_downs={**self.write_downs, name: so_far})
 
     def select(self, entries: Indices) -> Estates:
         """Return some of the entries."""
@@ -154,11 +187,17 @@ class Estates:
             "securities",
             "bad_loans",
             "written_off",
+            "unbooked",
+            "causes",
+            "parents_means",
+            "closing_factor",
+            "through_parent",
         ]
         return replace(
             self,
             balance_sheet=self.balance_sheet.on(entries),
             portfolio=held,
+            write_downs={name: few.of(amounts) for name, amounts in self.write_downs.items()},
             **{name: few.of(getattr(self, name)) for name in columns},
         )
 

@@ -14,6 +14,19 @@ from depositsim.agents.books.balance_sheet import INSURED
 from depositsim.agents.books.estates import Estates
 from depositsim.agents.machinery.arrays import Indices, Mask, Paths, share
 
+COST_TERMS = {
+    "book_shortfall": "Liabilities less assets on the bank's last books; negative if it had equity",
+    "unbooked_loss": "Losses that the bank carried and had not booked",
+    "market_loss": "The fall in the value of its securities and loans that its books did not show",
+    "interbank_loss": "Losses on loans to banks that failed with it",
+    "borne_by_parent": "Less what its parent's creditors put in, if it was resolved through that",
+    "closing_cost": "What was lost in closing it and selling its assets, less any buyer's premium",
+    "borne_by_others": "Less what other creditors lost, and plus what was left for shareholders",
+    "repaid_by_banks": "Less what sister banks paid, and what a special assessment will repay",
+}
+"""What a failure's cost to the fund is made of."""
+_FOUND = ("unbooked_loss", "market_loss", "interbank_loss", "borne_by_parent")
+
 
 @dataclass(frozen=True, eq=False)
 class Receivership:
@@ -84,6 +97,20 @@ class Failures:
     def cost(self) -> Paths:
         """The fund's loss, after what it recovered from sister banks."""
         return self.receivership.cost - self.from_affiliates
+
+    @property
+    def terms(self) -> dict[str, Paths]:
+        """The terms that add up to the cost, in the order of ``COST_TERMS``."""
+        sheet, outcome = self.estates.balance_sheet, self.receivership
+        found = {name: self.estates.write_downs.get(name, 0 * sheet.assets) for name in _FOUND}
+        others = np.delete(outcome.losses, INSURED, axis=0).sum(axis=0)
+        return {
+            "book_shortfall": sheet.liabilities - sheet.assets - sum(found.values()),
+            **found,
+            "closing_cost": sheet.assets - outcome.proceeds,
+            "borne_by_others": outcome.to_shareholders - others,
+            "repaid_by_banks": -outcome.systemic_cost - self.from_affiliates,
+        }
 
     def by_path(self, amounts: Paths, paths: int) -> Paths:
         """Add up an amount per failure into an amount per path."""

@@ -2,26 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from depositsim.agents.books.profile import Profile
-from depositsim.agents.machinery.arrays import Figure, Paths, share
+from depositsim.agents.machinery.arrays import Few, Figure, Paths, positive, share
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.state import Book, State, recorded
-from depositsim.agents.machinery.units import Rate, Share
+from depositsim.agents.machinery.units import LargeSum, Rate, Share
 
 if TYPE_CHECKING:
     from depositsim.agents.bank import Bank
     from depositsim.agents.holding_company import HoldingCompany
 
 
-class ParentSettings(Parameters):
-    """How parents are funded. A bank table's own figures take the place of the first two."""
+class UsualParent(Parameters):
+    """The figures of a parent of some size."""
 
+    assets_from: LargeSum = Field(
+        ge=0, title="Parents from assets of", description="Its banks' assets, from which this holds"
+    )
+    double_leverage: Rate = Field(
+        gt=0, le=5, title="Double leverage", description="Its stakes in banks, over its equity"
+    )
+    cash: Share = Field(title="Parent's cash", description="Its cash, over its banks' assets")
+    debt: Share = Field(title="Parent's debt", description="Its debt, over its banks' assets")
+
+
+class ParentSettings(Parameters):
+    """How parents are funded, where a table gives no figures of their own."""
+
+    by_size: tuple[UsualParent, ...] = Field(
+        default=(),
+        description="Parents' starting figures by size. Setting either of the next two keys takes "
+        "this back",
+    )
     double_leverage: Rate = Field(
         default=1.15,
         ge=1,
@@ -77,6 +95,12 @@ class ParentSettings(Parameters):
         description="Capital ratio that a bail-in aims to restore",
     )
 
+    def usual(self, banks: Sequence[Profile]) -> UsualParent | None:
+        """Return the figures for the parent of these banks, if they go by size."""
+        size = sum(bank.assets_each for bank in banks)
+        reached = (tier for tier in self.by_size if tier.assets_from <= size)
+        return max(reached, key=lambda tier: tier.assets_from, default=None)
+
 
 class Opening(NamedTuple):
     """What a parent starts with. It tries to keep these proportions."""
@@ -85,6 +109,8 @@ class Opening(NamedTuple):
     cash: Figure = 0.0
     other_assets: Figure = 0.0
     debt: Figure = 0.0
+    further_long_term: Figure = 0.0
+    """How much more of that debt is long-term than the usual share of it."""
 
     def __add__(self, other: Opening) -> Opening:  # type: ignore[override]
         return Opening(*(a + b for a, b in zip(self, other, strict=True)))
@@ -100,13 +126,21 @@ class Opening(NamedTuple):
         if settings is None or not banks:
             return cls(sum(stakes, 0.0), float(cash))
         other, debt, assets = 0.0, 0.0, sum(bank.assets for bank in banks)
+        usual, further = settings.usual(banks), 0.0
         for bank, stake in zip(banks, stakes, strict=True):
-            given = bank.parent
-            own = given.get("parent_other_assets", settings.other_assets * bank.assets)
-            held = stake + own + cash * bank.assets / assets
-            other += own
-            debt += given.get("parent_debt", held - stake / settings.double_leverage)
-        return cls(sum(stakes), float(cash), other, debt)
+            given, its_cash = bank.parent, cash * bank.assets / assets
+            if usual is not None and not given.keys() & {"parent_other_assets", "parent_debt"}:
+                # It borrows more than is usual, if its equity and that would not fund its stakes.
+                unfunded = stake + its_cash - stake / usual.double_leverage
+                owed = max(usual.debt * bank.assets, unfunded)
+                own = owed - unfunded
+            else:
+                own = given.get("parent_other_assets", settings.other_assets * bank.assets)
+                held = stake + own + its_cash
+                owed = given.get("parent_debt", held - stake / settings.double_leverage)
+            other, debt, long_term = other + own, debt + owed, settings.long_term_share * owed
+            further += min(given.get("parent_long_term_debt", long_term), owed) - long_term
+        return cls(sum(stakes), float(cash), float(other), float(debt), float(further))
 
 
 class ParentSheet(Book):
@@ -152,6 +186,23 @@ class ParentSheet(Book):
     def double_leverage(self) -> Paths:
         """The parent's stakes in its banks, over its equity; blank if it has no equity."""
         return share(self.stakes, np.maximum(self.equity, 0), otherwise=np.nan)
+
+    def convertible(self, at: Callable[[Any], Any] = np.asarray) -> Any:
+        """Return the long-term debt that funds cash and other assets, at some entries."""
+        company, usual = self._company, self.opening
+        if (terms := company.settings.parent) is None:
+            return 0.0
+        long_term = terms.long_term_share + share(at(usual.further_long_term), at(usual.debt))
+        return np.minimum(
+            long_term * at(self.debt), positive(at(self.other_assets) + at(company.cash))
+        )
+
+    def means_for(self, bank: Bank, few: Few) -> Any:
+        """Return one bank's part of that, which goes by its part of the company's banks' assets."""
+        sisters = (other for other in self._company.banks if other is not bank)
+        own = few.of(bank.balance_sheet.assets)
+        others = sum(few.of(b.balance_sheet.assets) * ~few.of(b.standing.bought) for b in sisters)
+        return self.convertible(few.of) * share(own, own + others)
 
     def post(self, cause: str, amount: Paths) -> None:
         """Add to the parent's cash, or take from it if negative."""

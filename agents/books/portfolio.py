@@ -1,12 +1,13 @@
 """What a bank holds, how that is faring, and the other figures that rules judge it by."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from depositsim.agents.books.profile import Profile, capped_log_size
-from depositsim.agents.machinery.arrays import Figure, Paths, share
+from depositsim.agents.machinery.arrays import Figure, Mask, Paths, share
 from depositsim.agents.machinery.state import Book, State
 
 # Of a clean bank's first bad loans, the shares that are nonaccrual and past due.
@@ -28,15 +29,21 @@ class Portfolio(Book):
         ..., "rate", "Other commercial property loans, over assets", column="property_ratio"
     )
     securities = State[Figure](..., "rate", "Securities, over assets", column="securities_ratio")
-    cash = State[Figure]()
-    mortgage_loans = State[Figure]()
-    business_loans = State[Figure]()
-    card_loans = State[Figure]()
+    cash = State[Figure](..., "rate", "Cash, over assets", column="cash_ratio")
+    mortgage_loans = State[Figure](
+        ..., "rate", "Home mortgages, over assets", column="mortgage_ratio"
+    )
+    business_loans = State[Figure](
+        ..., "rate", "Business loans, over assets", column="business_ratio"
+    )
+    card_loans = State[Figure](..., "rate", "Credit card loans, over assets", column="card_ratio")
     apartment_loans = State[Figure]()
     agricultural_loans = State[Figure]()
     consumer_loans = State[Figure]()
     leases = State[Figure]()
-    brokered_deposits = State[Figure]()
+    brokered_deposits = State[Figure](
+        ..., "rate", "Brokered deposits, over assets", column="brokered_ratio"
+    )
     restructured_loans = State[Figure]()
     net_charge_offs = State[Figure]()
 
@@ -50,17 +57,35 @@ class Portfolio(Book):
     earning_power = State[Figure](
         ...,
         "rate",
-        "Yearly income before loan losses and tax, over assets, under estimated dynamics",
+        "Yearly income before loan losses and tax, over assets, in us-banks",
     )
     risk = State[Figure](..., None, "The bank's chosen risk; 1 is usual", column="chosen_risk")
     spread = State[Figure]()
     """What its uninsured creditors charge for that risk in a year, over its liabilities."""
     written_off = State[Figure]()
     """Hidden losses that it has had to book, which a receiver then does not take again."""
+    unbooked = State[Figure](
+        ..., "money", "Losses that the bank carries and has not booked", column="not_yet_booked"
+    )
+    written_down = State[Figure]()
+    """What has come to light of that loss so far."""
+    defrauded = State[Figure]()
+    """1 where that loss is a fraud."""
+    cushion = State[Figure](
+        ..., "rate", "Capital built up since the start for a higher required line, over assets"
+    )
+    loss_shock = State[Figure]()
+    """How far its last loan losses were above those expected, in standard deviations."""
     securities_sold = State[Figure]()
     """The share of its securities whose fall in price the bank has already realised."""
+    lost_in_run = State[Figure]()
+    """What it lost in selling securities, in the latest run on it."""
     assets_each = State[Figure]()
     """The assets that size effects and size limits go by, for each bank that it stands for."""
+    rank = State[Figure]()
+    """Its place by assets among the open banks, which sets its size class."""
+    opened = State[Figure]()
+    """The year in which it opened: minus infinity if before the start, and infinity if not yet."""
     capital_adjustment = State[Figure]()
     """Regulatory capital less equity, in dollars."""
     asset_volatility = State[Figure]()
@@ -69,15 +94,23 @@ class Portfolio(Book):
 
     def __init__(self, profile: Profile, shape: tuple[int, ...]) -> None:
         self.shape, self.start = shape, profile.holdings
-        self._reference_size = profile.reference_size
+        self.reference_size = profile.reference_size
         self._at_start: dict[str, Figure] = {
             **{name: getattr(self.start, name) for name in (*MIX, "bad_loans", "net_income")},
             "earning_power": _or_nan(self.start.operating_income),
             "risk": 1.0,
             "spread": 0.0,
             "written_off": 0.0,
+            "unbooked": 0.0,
+            "written_down": 0.0,
+            "defrauded": 0.0,
+            "cushion": 0.0,
+            "loss_shock": 0.0,
             "securities_sold": 0.0,
+            "lost_in_run": 0.0,
             "assets_each": profile.assets_each,
+            "rank": profile.rank,
+            "opened": -math.inf,
             "capital_adjustment": profile.capital_adjustment,
             "asset_volatility": _or_nan(profile.asset_volatility),
             "asset_beta": _or_nan(profile.asset_beta),
@@ -92,19 +125,25 @@ class Portfolio(Book):
         now = vars(self)
         return {name: now[name] for name, x in self._at_start.items() if now[name] is not x}
 
+    def restart(self, where: Mask) -> None:
+        """Put every figure back to its starting value, on some paths."""
+        for name, figure in self.moved.items():
+            setattr(self, name, np.where(where, self._at_start[name], figure))
+
     @property
     def size(self) -> Figure:
         """Its assets for size effects, over the reference size."""
-        return self.assets_each / self._reference_size
+        return self.assets_each / self.reference_size
 
     @property
     def log_size(self) -> Figure:
         """Its size as the chances of closure and of a run take it."""
         return capped_log_size(self.size)
 
-    def size_effect(self, elasticity: float) -> Figure:
-        """Return size ** elasticity, or 1 for a bank below the reference size."""
-        return np.float_power(np.maximum(self.size, 1.0), elasticity)
+    def size_effect(self, elasticity: float, at: Callable[[Any], Any] = np.asarray) -> Figure:
+        """Return size ** elasticity, or 1 for a bank below the reference size, at some entries."""
+        size = at(self.assets_each) / at(self.reference_size)
+        return np.float_power(np.maximum(size, 1.0), elasticity)
 
     @property
     def nonaccrual_loans(self) -> Figure:
@@ -143,7 +182,7 @@ MIX = (
     "restructured_loans",
     "net_charge_offs",
 )
-"""The holdings that no built-in rule moves."""
+"""The holdings that start as the bank table has them."""
 
 
 def _or_nan(figure: Figure | None) -> Figure:

@@ -112,6 +112,11 @@ class Profile:
     rating: str | None = None
     figures: Mapping[str, float] = field(default_factory=dict, compare=False)
     """Those that the table gives of its other known figures, such as ``default_probability``."""
+    state: str | None = None
+    region: int = 0
+    """Its state's place among the roster's states."""
+    is_new: bool = False
+    """Whether it opens during a run."""
 
     @property
     def rows(self) -> "Sequence[Profile]":
@@ -145,4 +150,4 @@ def owners_name(bank: Profile) -> str:
 
 def capped_log_size(size: Any) -> Any:
     """Return the log of a size, held within 1 and 100. Too few larger banks have failed."""
-    return np.log(np.minimum(np.maximum(size, 1.0), 100.0))
+    return np.log(np.clip(size, 1.0, 100.0))

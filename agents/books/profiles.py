@@ -39,6 +39,14 @@ class Roll(tuple[Any, ...]):
             self._known[name] = _array(list(map(attrgetter(name), self)))
         return self._known[name]
 
+    def extended(self, more: Sequence[Any]) -> "Roll":
+        """Return it with more objects, and without reading the others again."""
+        longer, added = Roll((*self, *more)), Roll(more)
+        longer._known.update(
+            {n: np.concatenate([x, added.column(n)]) for n, x in self._known.items()}
+        )
+        return longer
+
 
 class Stacked:
     """Several objects as one. An attribute reads as an array of theirs, laid out as ``picks``."""

@@ -71,7 +71,15 @@ class Standing(Book):
         self.score: Score | None = None
         self.first_score: Figure | None = None
         """The chance of failing within a year that the first early-warning model gave it."""
-        self.dividend_floor: float | None = None
+        self.earlier_ratio = capital_ratio
+        """What the examination before the last one found."""
+        self.surcharge: Figure = 0.0
+        """How far the lines between its categories are above other banks'."""
+        self.counted_losses: Figure = 0.0
+        """The unrealised losses that the last examination took off its capital, over assets."""
+        self.required_ratio: Figure = 0.0
+        """The capital ratio that its books must show for it to be well capitalised."""
+        self.dividend_floor: Figure | None = None
         """The capital ratio that a dividend must leave, if there is one."""
         self.premium_rate: Figure = 0.0
         """The yearly rate that it was last charged."""

@@ -1,13 +1,14 @@
 """The role of asset dynamics."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
-from typing import ClassVar
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar
 
 from depositsim.agents.bank import Bank
+from depositsim.agents.books.causes import Cause
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.choice.outlook import Outlook, Table
-from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.machinery.arrays import Few, Figure, Paths
 from depositsim.agents.machinery.parts import Part
 
 
@@ -28,6 +29,26 @@ class Dynamics(Part):
     def coming_losses(self, bank: Bank) -> Paths | float:
         """Return the losses that a bank already knows it will book this year, over its assets."""
         return 0.0
+
+    def unbooked_loss(self, bank: Bank, at: Callable[[Any], Any]) -> Figure:
+        """Return what a receiver would find beyond the books. ``at`` picks the entries wanted."""
+        return at(bank.portfolio.unbooked)
+
+    def chance_of_failing(self, bank: Bank) -> Figure:
+        """Return the chance, by what examiners can see, that a loss fells a bank within a year."""
+        return 0.0
+
+    def loss_if_failing(self, bank: Bank, at: Callable[[Any], Any]) -> Figure:
+        """Return what a receiver would find beyond the books, if that loss came."""
+        return at(bank.portfolio.unbooked)
+
+    def foreseen_loss(self, bank: Bank, ratios: Table) -> tuple[Table, Table] | None:
+        """Return a calm year's chance of a hidden loss at some capital ratios, and its size."""
+        return None
+
+    def cause_of_failure(self, bank: Bank, few: Few) -> Any:
+        """Return the ``Cause`` at each entry where a bank is closed for want of capital."""
+        return Cause.LOSSES
 
 
 def refuse_pools(banks: Sequence[Profile]) -> None:

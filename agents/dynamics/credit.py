@@ -8,10 +8,11 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank, surplus_over
+from depositsim.agents.books.causes import Cause
 from depositsim.agents.books.profile import Profile
-from depositsim.agents.choice.outlook import Outlook, Table
+from depositsim.agents.choice.outlook import Outlook, Table, black
 from depositsim.agents.dynamics.base import Dynamics, refuse_pools
-from depositsim.agents.machinery.arrays import Figure, Mask, Paths, positive
+from depositsim.agents.machinery.arrays import Few, Figure, Mask, Paths, positive
 from depositsim.agents.machinery.by_regime import ByRegime
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import Rate, Share
@@ -142,6 +143,12 @@ class CreditDynamics(Dynamics):
         title="Lowest capital for new equity",
         description="Capital ratio below which investors put no new equity into a bank",
     )
+    worst_gamble: Share | None = Field(
+        default=None,
+        title="Worst loss from a gamble",
+        description="Largest share of its loans that a bank can lose in a year by its chosen "
+        "risk; half if unset",
+    )
 
     def reads(self) -> Sequence[str]:
         weighted = {
@@ -189,6 +196,9 @@ class CreditDynamics(Dynamics):
 
     def coming_losses(self, bank: Bank) -> Figure:
         return self.loss_given_default * self.workout * bank.portfolio.bad_loans
+
+    def cause_of_failure(self, bank: Bank, few: Few) -> Cause:
+        return Cause.LOAN_LOSSES
 
     def _usual_defaults(self, bank: Bank, value: InRegime, construction: Figure) -> Figure:
         """Return default rate x risky loans, over assets. Ordinary loans count once."""
@@ -249,6 +259,9 @@ class CreditDynamics(Dynamics):
         expected = self._expected_loss(
             bank, economy.current, self._construction(bank), economy.stress
         )
+        if self.worst_gamble is not None:
+            most = self.worst_gamble * held.loans
+            return bounded_gamble(held.risk, expected, shock, self._loss_spread(bank), most)
         # Otherwise one freak year could take every asset that the bank has.
         return np.maximum(risky_lending(held.risk, expected, shock), -held.loans / 2)
 
@@ -264,7 +277,12 @@ class CreditDynamics(Dynamics):
 
     def _loss_spread(self, bank: Bank) -> Figure:
         """Return the standard deviation of the log of a year's losses, for one bank's outlook."""
-        return math.hypot(self.dispersion * self._size_effect(bank), self.market_loading)
+        own = self.dispersion * self._size_effect(bank)
+        return (
+            np.hypot(own, self.market_loading)
+            if np.ndim(own)
+            else math.hypot(own, self.market_loading)
+        )
 
     def _size_effect(self, bank: Bank) -> Figure:
         return bank.portfolio.size_effect(self.dispersion_size_elasticity)
@@ -281,3 +299,16 @@ def risky_lending(risk: Figure, expected_loss: Figure, shock: Paths) -> Paths:
     The yield just pays for the losses on average, so more risk alone earns nothing.
     """
     return (risk - 1) * expected_loss * (1 - shock)
+
+
+def bounded_gamble(
+    risk: Figure, expected_loss: Figure, shock: Paths, spread: Figure, most: Figure
+) -> Paths:
+    """Return the same, where the further losses stop at ``most``. The yield is that much lower.
+
+    The shock is lognormal with this spread, so what is cut off is worth a call on it.
+    """
+    stake = (risk - 1) * expected_loss
+    strike = most / np.maximum(stake, 1e-12)
+    cut_off = black(strike, np.asarray(spread), np.ones(1))
+    return stake * (1 - cut_off - np.minimum(shock, strike))

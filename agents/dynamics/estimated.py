@@ -1,77 +1,28 @@
-"""Banks that keep real books, by equations that ``fit banks`` estimates from real ones."""
+"""The banks of us-banks-0.2. They are kept as they are, for the files that name them."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank import Bank, surplus_over
+from depositsim.agents.books.causes import Cause
 from depositsim.agents.dynamics.credit import CreditDynamics, InRegime, all_loans
-from depositsim.agents.machinery.arrays import Figure, Paths, negative, over_banks, positive, share
+from depositsim.agents.dynamics.itemising import itemise
+from depositsim.agents.dynamics.loan_kinds import LossRates, StressedDefaults
+from depositsim.agents.dynamics.structural.dynamics import funding_growth
+from depositsim.agents.dynamics.structural.earning import EARNING_POWER
+from depositsim.agents.machinery.arrays import (
+    Few,
+    Figure,
+    Paths,
+    negative,
+    positive,
+    share,
+)
 from depositsim.agents.machinery.by_regime import ByRegime
-from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import Rate, Share
-
-EARNING_POWER = (-0.03, 0.1)
-"""Income before loan losses is held within these. Beyond them are new banks and trust companies."""
-
-
-class StressedDefaults(Parameters):
-    """Further bad loans in a year, for each unit of stress and each dollar of the item."""
-
-    construction: float = Field(
-        default=0.0,
-        ge=0,
-        le=2,
-        description="Extra bad loans a year per dollar of construction loans, per unit of stress",
-    )
-    property: float = Field(
-        default=0.0,
-        ge=0,
-        le=2,
-        description="Extra bad loans a year per dollar of other commercial property loans, per "
-        "unit of stress",
-    )
-    brokered: float = Field(
-        default=0.0,
-        ge=0,
-        le=2,
-        description="Extra bad loans a year per dollar of brokered deposits, per unit of stress",
-    )
-    bad: float = Field(
-        default=0.0,
-        ge=0,
-        le=2,
-        description="Extra bad loans a year per dollar of loans that are bad already, "
-        "per unit of stress",
-    )
-
-
-class LossRates(Parameters):
-    """Yearly losses on each kind of loan, besides those on loans that were booked as bad."""
-
-    cards: Share = Field(default=0.0, description="Yearly loss rate on credit card loans")
-    business: Share = Field(
-        default=0.0, description="Yearly loss rate on commercial and industrial loans"
-    )
-    construction: Share = Field(default=0.0, description="Yearly loss rate on construction loans")
-    other: Share = Field(
-        default=0.0,
-        description="Yearly loss rate on loans other than card, business and construction loans",
-    )
-    size: Share = Field(
-        default=0.0,
-        description="Extra yearly loss rate on all loans, per unit of log(assets / reference size)",
-    )
-
-    def of(
-        self, loans: Figure, cards: Figure, business: Figure, construction: Figure, log_size: Figure
-    ) -> Figure:
-        """Return a bank's loss over its assets."""
-        other = loans - cards - business - construction
-        by_kind = self.cards * cards + self.business * business + self.construction * construction
-        return by_kind + self.other * (other * (other > 0)) + self.size * log_size * loans
 
 
 class _Year(NamedTuple):
@@ -87,7 +38,7 @@ class _Year(NamedTuple):
 
 
 class EstimatedDynamics(CreditDynamics):
-    """Credit dynamics with each bank's own earning power, losses by kind of loan, and stress.
+    """The banks of release 0.2: credit dynamics with earning power, kinds of loan, and stress.
 
     A year is drawn as it begins, and shorter periods take equal shares of it. Dividends and new
     equity follow the year's result.
@@ -184,26 +135,28 @@ class EstimatedDynamics(CreditDynamics):
         if clock.starts_year or not isinstance(year, _Year):
             year = self._draw_year(bank)
         held.year = None if clock.ends_year else year
-        earlier = None if bank.entries is None else bank.entries.pop("earnings", None)
-        bank.operate(
-            dividends=clock.part_of(year.dividends),
-            borrowing=year.growth if dt == 1 else (1 + year.growth) ** dt - 1,
-            asset_return=clock.part_of(year.income),
-        )
+        with itemise(bank, year.income, year.loan_losses):
+            bank.operate(
+                dividends=clock.part_of(year.dividends),
+                borrowing=year.growth if dt == 1 else (1 + year.growth) ** dt - 1,
+                asset_return=clock.part_of(year.income),
+            )
         held.bad_loans = held.bad_loans + clock.part_of(year.bad_loan_change) * bank.active
         held.net_income = np.where(bank.active, year.income, held.net_income)
-        _itemise(bank, year, earlier)
         if year.gamble is not None:
             bank.post("risk_taking", year.gamble * dt * sheet.assets)
         if year.sudden_loss is not None and clock.starts_year:
             bank.pay("sudden_losses", year.sudden_loss * sheet.assets)
 
+    def cause_of_failure(self, bank: Bank, few: Few) -> Cause:
+        return Cause.LOSSES  # These rules do not keep loan losses apart from sudden ones.
+
     def _draw_year(self, bank: Bank) -> _Year:
         """Loans go bad and bring losses, the bank earns, and its shareholders take or give."""
         held, spread = bank.portfolio, self._size_effect(bank)
-        troubled = self._troubled_loans(bank, _lognormal(bank, "loans", self.dispersion * spread))
+        troubled = self._troubled_loans(bank, _own_shock(bank, "loans", self.dispersion * spread))
         change = (1 - self.workout) * troubled - held.bad_loans
-        shock = _lognormal(bank, "loan losses", self.loss_dispersion * spread)
+        shock = _own_shock(bank, "loan losses", self.loss_dispersion * spread)
         losses = np.minimum(self._loan_losses(bank, troubled) * shock, all_loans(bank) / 2)
 
         last = self._last_earning_power(bank)
@@ -221,10 +174,10 @@ class EstimatedDynamics(CreditDynamics):
         growth = funding_growth(self.growth, self.shrinkage, income)
         return _Year(change, losses, income, growth, dividends, sudden, self._gamble(bank, shock))
 
-    def _troubled_loans(self, bank: Bank, own_shock: Paths) -> Paths:
+    def _troubled_loans(self, bank: Bank, shock: Paths) -> Paths:
         """Return last year's bad loans plus new ones: (usual + stressed defaults) x the shocks."""
         economy, bad = bank.model.economy, bank.portfolio.bad_loans
-        construction, shock = self._construction(bank), own_shock * self._common_shock(bank)
+        construction, shock = self._construction(bank), shock * self._common_shock(bank)
         usual = self._usual_defaults(bank, economy.current, construction)
         usual = usual + economy.current(self.persistence) * bad
         stressed = self._exposure(bank, construction) + self.stressed_defaults.bad * bad
@@ -314,27 +267,6 @@ class EstimatedDynamics(CreditDynamics):
         return np.clip(np.where(np.isnan(reported), implied, reported), *EARNING_POWER)
 
 
-def funding_growth(growth: float, shrinkage: float, net_income: Figure) -> Any:
-    """Return a year's growth in funding. A bank that loses money shrinks, by 30% at most."""
-    return (growth + shrinkage * negative(net_income)).clip(min(growth, -0.3), np.inf)
-
-
-def _lognormal(bank: Bank, purpose: str, s: Figure) -> Paths:
+def _own_shock(bank: Bank, purpose: str, spread: Figure) -> Paths:
     """Draw a shock whose mean is one: exp(s Z - s^2 / 2)."""
-    return np.exp(s * bank.stream(purpose).normal() - s**2 / 2)
-
-
-def _itemise(bank: Bank, year: _Year, earlier: Figure | None) -> None:
-    """Add the period's loan losses to the industry's, and split its earnings for the history."""
-    economy, dt = bank.model.economy, bank.model.clock.dt
-    invested = bank.balance_sheet.assets / (1 / dt + year.income) * bank.active
-    losses, so_far = year.loan_losses * invested, economy.loan_losses
-    economy.loan_losses = over_banks(losses) + (0 if so_far is None else so_far)
-    if bank.entries is not None:
-        del bank.entries["earnings"]
-        income = bank.portfolio.earning_power * invested
-        bank.note("income", income)
-        bank.note("loan_losses", -losses)
-        bank.note("tax_and_other", year.income * invested - income + losses)
-        if earlier is not None:  # Posted by others in this period.
-            bank.note("earnings", earlier)
+    return np.exp(spread * bank.stream(purpose).normal() - spread**2 / 2)

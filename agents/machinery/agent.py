@@ -18,10 +18,12 @@ from depositsim.agents.machinery.streams import Sampling, Stream
 
 if TYPE_CHECKING:
     from depositsim.agents.bank import Bank
-    from depositsim.agents.books.estates import Estate
+    from depositsim.agents.books.estates import Estate, Estates
     from depositsim.agents.books.failures import Failures
     from depositsim.agents.books.near_misses import NearMisses
+    from depositsim.agents.books.outset import Outset
     from depositsim.agents.books.ownership import Ownership
+    from depositsim.agents.books.portfolio import Portfolio
     from depositsim.agents.choice.base import RiskChoice
     from depositsim.agents.choice.outlook import Table
     from depositsim.agents.choice.prospects import Prospects
@@ -36,12 +38,42 @@ if TYPE_CHECKING:
     from depositsim.agents.runs import Runs
 
 
+class Protection(Protocol):
+    """What depositors know of the way in which a failed bank is resolved."""
+
+    def protects_uninsured(self, held: Portfolio) -> Any:
+        """Say where a bank's uninsured depositors would lose nothing."""
+
+
+class Restraint(Protocol):
+    """What supervisors let a bank do in a boom."""
+
+    def on_construction(self, bank: Bank, wanted: Paths) -> Paths:
+        """Return the construction loans that it may have, over its assets."""
+
+    @property
+    def growth(self) -> float | None:
+        """The most that it may grow in a year."""
+
+
 class Behaviour(Protocol):
     """The parts of a scenario that banks and their depositors act by."""
 
     dynamics: Dynamics
     risk_choice: RiskChoice
     runs: Runs
+
+    @property
+    def resolution(self) -> Protection:
+        """How a failed bank is resolved."""
+
+    @property
+    def limits(self) -> Restraint:
+        """The limits on lending and growth."""
+
+    @property
+    def outset(self) -> Outset:
+        """What the starting banks show of their industry, under the cover in force."""
 
     @property
     def memo(self) -> Memo:
@@ -53,6 +85,9 @@ class Supervisor(Protocol):
 
     def foresee(self, bank: Bank) -> tuple[Prospects, Table]:
         """Return a bank's prospects under the rules, and its premium over its liabilities."""
+
+    def expected_cost_of(self, estates: list[Estate]) -> tuple[Estates, Paths]:
+        """Return some estates as one table, and what the fund expects each entry to cost it."""
 
 
 class Surroundings(Protocol):
@@ -101,6 +136,8 @@ class Agent(mesa.Agent):  # type: ignore[misc]
         rows = () if isinstance(stable_id, str) else (len(stable_id),)
         self._array_shape = (*rows, len(model.sampling.paths))
         self._streams: dict[str, Stream] = {}
+        self._drew_in: int | None = None
+        """For an agent that may be made in any period: the one that its streams are for."""
 
     def _start_states(self) -> None:
         """Allocate the declared states. A constructor does this last, as a start may read it."""
@@ -121,9 +158,12 @@ class Agent(mesa.Agent):  # type: ignore[misc]
 
     def stream(self, purpose: str) -> Stream:
         """Return this agent's random stream for a purpose, which any name can stand for."""
-        stream = self._streams.get(purpose)
-        if stream is None:
-            stream = self._streams[purpose] = Stream(self.model.sampling, self._stable_id, purpose)
+        if self._drew_in not in (None, period := self.model.clock.period):
+            self._streams, self._drew_in = {}, period
+        if (stream := self._streams.get(purpose)) is None:
+            when = () if self._drew_in is None else (f"in {period}",)
+            stream = Stream(self.model.sampling, self._stable_id, purpose, *when)
+            self._streams[purpose] = stream
         return stream
 
     def passing_stream(self, purpose: str) -> Stream:

@@ -91,6 +91,13 @@ class Few:
         """Return those of these entries at which something holds."""
         return Few(self.shape, self.places[mask])
 
+    def into(self, figure: Figure, values: Any) -> Paths:
+        """Return a figure with new values at these entries. A whole array is changed in place."""
+        is_whole = type(figure) is np.ndarray and figure.shape == self.shape
+        whole = np.asarray(figure) if is_whole else np.full(self.shape, figure, np.float64)
+        whole.put(self.places, values)
+        return whole
+
     def spread(self, values: Any, elsewhere: Any = 0.0) -> NDArray[Any]:
         """Return a whole array, with values at these entries."""
         whole = np.full(self.shape, elsewhere)

@@ -9,6 +9,7 @@ from types import EllipsisType
 from typing import TYPE_CHECKING, Any, Generic, Literal, Self, TypeAlias, TypeVar, cast, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from depositsim.agents.machinery.arrays import Figure, Mask, Paths
 
@@ -111,6 +112,10 @@ class State(Generic[T]):
             kept = holder.on_every_path(kept)
         values[self.name] = kept
 
+    def starting_value(self, agent: Any) -> NDArray[Any]:
+        """Return what a new agent starts with."""
+        return np.asarray(self.start(agent) if callable(self.start) else self.start)
+
     def allocate(self, agent: Any, paths: int | tuple[int, ...]) -> None:
         """Give a new agent, or a new book, its starting value."""
         if self.start is ...:
@@ -121,7 +126,7 @@ class State(Generic[T]):
             raise TypeError(
                 f"{type(agent).__name__} already uses the name {self.name!r}. Rename the State."
             )
-        start = np.asarray(self.start(agent) if callable(self.start) else self.start)
+        start = self.starting_value(agent)
         kind = bool if start.dtype == bool else np.int8 if self.column.labels else np.float64
         setattr(agent, self.name, np.full(paths, start, kind))
 

@@ -46,22 +46,29 @@ class Stream:
         self._rows = 0 if isinstance(owner, str) else slice(None)
         self._resting: Collection[int] = ()
         self._generators: dict[int, np.random.Generator] = {}
+        self._ahead: NDArray[np.uint64] | None = None
 
     def normal(self) -> Paths:
         """Draw a standard normal number for each path."""
         size = self._sampling.block_size
-        words = self._room(count := size // 2 + 1, np.uint64)
-        for row, source in self._sources():
-            words[row] = source.bit_generator.random_raw(count)
-        return normals(self._held(words.view(np.uint32)[:, :size]))
+        return normals(self._held(self._words(size // 2 + 1).view(np.uint32)[:, :size]))
 
     def uniform(self) -> Paths:
         """Draw a number in [0, 1) for each path."""
+        if self._ahead is not None:  # As NumPy makes them.
+            return (self._held(self._words(self._sampling.block_size)) >> 11).view(
+                np.int64
+            ) * 2.0**-53
         drawn = self._room(self._sampling.block_size, np.float64)
         for row, source in self._sources():
             source.random(out=drawn[row])
         held = self._held(drawn)
         return held if held.size == drawn.size else held.copy()
+
+    def draw_ahead(self, *, normal: int, uniform: int) -> None:
+        """Take the bits of the next draws in one go. That is quicker, and changes no number."""
+        size = self._sampling.block_size
+        self._ahead = self._words(normal * (size // 2 + 1) + uniform * size)
 
     @contextmanager
     def only(self, owners: Mask | bool) -> Iterator[None]:
@@ -71,6 +78,15 @@ class Stream:
             yield
         finally:
             self._resting = ()
+
+    def _words(self, count: int) -> NDArray[np.uint64]:
+        if (ahead := self._ahead) is not None:
+            self._ahead = ahead[:, count:] if ahead.shape[1] > count else None
+            return ahead[:, :count]
+        words = self._room(count, np.uint64)
+        for row, source in self._sources():
+            words[row] = source.bit_generator.random_raw(count)
+        return words
 
     def _room(self, length: int, kind: type) -> NDArray[Any]:
         """Return a table with a row for each owner's draws in each block."""

@@ -12,6 +12,7 @@ from depositsim.agents.books.profile import Profile
 from depositsim.agents.fund import Fund
 from depositsim.agents.machinery.arrays import Figure, Paths, share
 from depositsim.agents.machinery.parts import Part
+from depositsim.agents.machinery.units import Share
 from depositsim.regulators.assessment.risk_pricing import RiskPricing
 
 
@@ -28,6 +29,11 @@ class Assessment(Part):
         Field(
             default="domestic_deposits", description="Assessment base: what premiums are charged on"
         )
+    )
+    passed_on: Share = Field(
+        default=0.0,
+        title="Premium passed on",
+        description="Share of its premium that a bank recovers from its customers",
     )
     risk_pricing: RiskPricing | None = Field(
         default=None,

@@ -65,6 +65,10 @@ class ScheduleAssessment(Assessment):
         description="Restore the fund by a fixed deadline; if false, the restoration "
         "period keeps starting anew",
     )
+    counts_premiums: bool = Field(
+        default=False,
+        description="The surcharge makes up only what the schedule's own premiums will not",
+    )
     special_rate: Premium = Field(
         default=0.0,
         title="Surcharge while in deficit",
@@ -95,6 +99,8 @@ class ScheduleAssessment(Assessment):
         ratio = fund.opening_ratio
         row = np.digitize(ratio, (self.target_ratio, self.target_ratio + self.step))
         restoration = share(self._restoration(fund), fund.assessment_base)
+        if self.counts_premiums:
+            restoration = np.maximum(restoration - np.array(self.rates)[row, 0], 0)
         return row, restoration + self.special_rate * (ratio < 0)
 
     def _restoration(self, fund: Fund) -> Paths:

@@ -50,7 +50,7 @@ def changed(base: Document, changes: Mapping[str, Any]) -> Document:
     if not isinstance(inherited, Mapping) or not isinstance(own, Mapping):
         return {**result, "inputs": own or inherited}
     before, after = _leaves(base), _leaves(result)
-    altered = [key for key in after if not _same(after[key], before.get(key))]
+    altered = [key for key in after if not same(after[key], before.get(key))]
     swapped = [key.removesuffix(".kind") for key in altered if key.endswith(".kind")]
     gone, replaced = _within(before) - _within(after), {*altered, *swapped}
 
@@ -76,7 +76,8 @@ def _within(keys: Iterable[str]) -> set[str]:
     return {table for key in keys for table in accumulate(key.split("."), "{}.{}".format)}
 
 
-def _same(one: Any, other: Any) -> bool:
+def same(one: Any, other: Any) -> bool:
+    """Say whether two values in documents are one, however each is written."""
     return one is other or bool(_plain(one) == _plain(other))
 
 

@@ -27,6 +27,8 @@ _ALTERNATIVES = {
     "fund.initial_ratio": "initial_balance",
     "fund.backstop.limit": "limit_ratio",
     "fund.backstop.limit_ratio": "limit",
+    "holding_companies.parent.double_leverage": "by_size",
+    "holding_companies.parent.other_assets": "by_size",
 }
 
 

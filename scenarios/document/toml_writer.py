@@ -3,13 +3,13 @@
 import json
 import re
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import starmap
 from typing import Any
 
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import Unit
-from depositsim.scenarios.document.labels import Label
+from depositsim.scenarios.document.labels import Label, covers
 from depositsim.scenarios.document.nested import to_document
 
 _WIDTH = 100
@@ -18,6 +18,35 @@ _WIDTH = 100
 def toml_text(parameters: Parameters, labels: Mapping[str, Label], money: Unit) -> str:
     """Return every key with its description, and its label if it has one."""
     return "\n".join(_table(parameters, "", labels, money)).strip() + "\n"
+
+
+def some_keys_text(
+    parameters: Parameters,
+    names: Collection[str],
+    labels: Mapping[str, Label],
+    money: Unit,
+    extends: str,
+) -> str:
+    """Return just these keys in that way, in a file that takes the others from another."""
+
+    def table(part: Parameters, prefix: str) -> Iterator[str]:
+        document, lines, later = to_document(part, money=money), [], list[str]()
+        if f"{prefix}kind" in names:
+            lines.append(_assignment("kind", document["kind"]))
+        for name, field in type(part).model_fields.items():
+            key, value = prefix + name, getattr(part, name)
+            if isinstance(value, Parameters):
+                later += table(value, f"{key}.")
+            elif any(covers(key, each) for each in names):
+                over = [labelled for labelled in labels if covers(labelled, key)]
+                basis = f" [{labels[max(over, key=len)].basis}]" if over else ""
+                lines += _comments([f"{field.description}{basis}"])
+                lines.append(
+                    f"# {name} is unset" if value is None else _assignment(name, document[name])
+                )
+        yield from (["", f"[{prefix[:-1]}]"] if prefix and lines else []) + lines + later
+
+    return "\n".join([_assignment("extends", extends), *table(parameters, "")]) + "\n"
 
 
 def toml_value(value: Any) -> str:

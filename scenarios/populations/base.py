@@ -1,12 +1,18 @@
 """The role of a population."""
 
 from abc import abstractmethod
+from typing import Any
 
 from pydantic import Field
 
+from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.parts import Part
 from depositsim.agents.machinery.units import Currency, Rate
 from depositsim.scenarios.sources.bank_table import BankTable
+from depositsim.scenarios.sources.read_options import ReadOptions
+from depositsim.scenarios.sources.real_parents import with_companies
+from depositsim.scenarios.tables.reader import Source
+from depositsim.scenarios.tables.unsettled import UnsettledError
 
 
 class Population(Part):
@@ -23,6 +29,24 @@ class Population(Part):
         default=None,
         description="Currency of the banks' figures; if unset, the one that their table states",
     )
+    companies: str | None = Field(
+        default=None, description="A file of the parent companies' own figures, such as FR Y-9"
+    )
+
+    def with_parents(self, banks: BankTable, companies: Source | None = None) -> BankTable:
+        """Return the banks with their parents' figures, if there are any."""
+        if (source := self.companies if companies is None else companies) is None:
+            return banks
+        # The sheet and the unit were said of the bank table. The way of writing is the user's.
+        names = "decimal_mark", "date_order", "encoding"
+        ways: dict[str, Any] = {way: getattr(self, way, None) for way in names}
+        try:
+            return with_companies(banks, source, ReadOptions(**ways))
+        except UnsettledError as error:
+            cure = "Write the table plainly, with any unit in its headings, as in debt ($m)."
+            raise InputError(
+                f"{error.source}: {error.doubts.partition(' Say what')[0]} {cure}"
+            ) from None
 
     @abstractmethod
     def table(self) -> BankTable:

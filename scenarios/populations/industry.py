@@ -9,6 +9,7 @@ import pandas as pd
 import scipy
 from pydantic import Field, create_model, model_validator
 
+from depositsim.agents.books.outset import Outset
 from depositsim.agents.books.profile import Extra, Holdings, Profile
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.memo import Memo
@@ -44,6 +45,7 @@ class Roster:
     notes: tuple[Note, ...]
     share_of_table: float
     """Their share of the book assets in the table that they came from."""
+    outset: Outset
     gaps: tuple[Gap, ...] = ()
     """The figures that the table lacked."""
     past_mergers: tuple[PastMerger, ...] = ()
@@ -153,14 +155,16 @@ class Industry(Parameters):
         description="Simulate the banks that are in none of size_classes as one pool, "
         "not one by one",
     )
-    mergers: tuple[Merger, ...] = Field(default=(), description="Mergers of holding companies")
+    mergers: tuple[Merger, ...] = Field(
+        default=(), description="Mergers of holding companies, or of banks"
+    )
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if self.rest in self.size_classes:
             raise key_error("rest", f"{self.rest!r} is in size_classes too. Pick another name.")
         regroups = (self.consolidate or self.pool_rest) and not self.all_owned
-        if regroups and any(merger.year for merger in self.mergers):
+        if regroups and any(merger.year and not merger.as_one for merger in self.mergers):
             raise key_error(
                 "mergers",
                 "consolidate and pool_rest leave no companies to merge after the start. Leave out "
@@ -186,6 +190,7 @@ class Industry(Parameters):
             )
         banks = parents.with_figures_once(grouping.at_market_value(banks), table.source)
         banks, past, later = self._regroup(banks)
+        banks = banks.assign(region=pd.factorize(banks["state"].fillna(""), sort=True)[0])
         cells = banks.astype(object).where(banks.notna(), None).to_numpy().tolist()
         headings = list(banks)
         rows = (dict(zip(headings, row, strict=True)) for row in cells)
@@ -193,14 +198,15 @@ class Industry(Parameters):
             str(heading): [None if cell is pd.NA else cell for cell in column.tolist()]
             for heading, column in table.extra.items()
         }
-        profiles = (
+        profiles = tuple(
             _profile(place, row, extra, self.reference_size) for place, row in enumerate(rows)
         )
         before = None
         if self.coverage_change or (self.cover is not None and self.cover.changes):
             unchanged = self.model_copy(update={"coverage_change": 0.0, "cover": None})
             before = unchanged.roster(table).insured_deposits
-        return Roster(tuple(profiles), later, tuple(notes), share_of_table, gaps, past, before)
+        outset = Outset.of(profiles)
+        return Roster(profiles, later, tuple(notes), share_of_table, outset, gaps, past, before)
 
     def _regroup(
         self, banks: pd.DataFrame
@@ -316,4 +322,6 @@ def _profile(
         reference_size=reference_size,
         rating=row["rating"],
         figures={name: row[name] for name in FIGURES if row[name] is not None},
+        state=row["state"] or None,
+        region=row["region"],
     )

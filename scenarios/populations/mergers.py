@@ -27,6 +27,11 @@ class Merger(Parameters):
         title="Year of the merger",
         description="Year at whose start the merger takes place; 0 is before the simulation",
     )
+    as_one: bool = Field(
+        default=False,
+        description="Make the two named banks into one, in year 1 or later, and leave their "
+        "companies apart",
+    )
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,7 @@ class ScheduledMerger:
     year: int
     acquirer: str
     target: str
+    as_one: bool = False
 
     def among(self, companies: pd.DataFrame, owners: "pd.Series[str]") -> "ScheduledMerger":
         """Return it between consolidated rows, given the owner of each bank that went into them."""
@@ -43,7 +49,7 @@ class ScheduledMerger:
             companies.dropna(subset="holding_company").set_index("holding_company")["id"].to_dict()
         )
         sides = (ids.get(owners[bank], bank) for bank in (self.acquirer, self.target))
-        return ScheduledMerger(self.year, *sides)
+        return ScheduledMerger(self.year, next(sides), next(sides), self.as_one)
 
 
 class PastMerger(NamedTuple):
@@ -63,13 +69,24 @@ def arrange_mergers(
     ordered = sorted(enumerate(mergers), key=lambda numbered: numbered[1].year)
     parties = [
         [
-            _a_bank_of(getattr(merger, side), banks, f"{number}.{side}")
+            (_the_bank if merger.as_one else _a_bank_of)(
+                getattr(merger, side), banks, f"{number}.{side}"
+            )
             for side in ("acquirer", "target")
         ]
         for number, merger in ordered
     ]
-    future, past, scheduled = banks.copy(), [], []
+    future, past, scheduled = banks.copy(), [], list[ScheduledMerger]()
     for (number, merger), (acquirer, target) in zip(ordered, parties, strict=True):
+        if merger.as_one:
+            gone = {each.target for each in scheduled if each.as_one}
+            if acquirer == target or {acquirer, target} & gone:
+                raise InputError(
+                    f"industry.mergers.{number}: {merger.acquirer!r} and {merger.target!r} are not "
+                    "two banks by then. Remove this merger."
+                )
+            scheduled.append(ScheduledMerger(max(merger.year, 1), acquirer, target, as_one=True))
+            continue
         if _family(future, acquirer).equals(_family(future, target)):
             raise InputError(
                 f"industry.mergers.{number}: {merger.acquirer!r} and {merger.target!r} are one "
@@ -92,6 +109,13 @@ def arrange_mergers(
 def parent_of_independent(bank_id: str) -> str:
     """Return the id of the company that an independent bank forms to make an acquisition."""
     return f"parent of {bank_id}"
+
+
+def _the_bank(wanted: str, banks: pd.DataFrame, key: str) -> str:
+    try:
+        return find(wanted, zip(banks["id"], banks["name"], strict=True))
+    except InputError as error:
+        raise InputError(f"industry.mergers.{key}: {error}") from None
 
 
 def _a_bank_of(wanted: str, banks: pd.DataFrame, key: str) -> str:

@@ -14,7 +14,7 @@ def with_figures_once(banks: pd.DataFrame, source: str) -> pd.DataFrame:
         by_owner = banks[column].groupby(owner)
         lowest, highest = by_owner.transform("min"), by_owner.transform("max")
         faults = {
-            "is negative. Correct it.": banks[column] < 0,
+            "is negative. Correct it.": (banks[column] < 0) & (column != "parent_other_assets"),
             "is given, but no holding_company. Name the owner.": (banks[column] > 0) & owner.isna(),
             "differs between banks of its company. Give the parent's whole figure on one row, or "
             "the same on all.": highest > lowest,

@@ -17,6 +17,7 @@ from depositsim.agents.machinery.parameters import Parameters, key_error
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
 from depositsim.scenarios.populations.base import Population
 from depositsim.scenarios.populations.copula import joint_ranks
+from depositsim.scenarios.populations.names import invented
 from depositsim.scenarios.sources.bank_columns import FLOWS, HOLDINGS
 from depositsim.scenarios.sources.bank_table import BankTable, checked_banks
 from depositsim.scenarios.tables.notes import Notes
@@ -141,6 +142,14 @@ class SyntheticPopulation(Population):
     banks_per_company: float = Field(
         default=1.0, ge=1, description="Mean number of banks that a holding company owns"
     )
+    states: dict[str, Annotated[float, Field(ge=0)]] = Field(
+        default={},
+        title="Banks in each state",
+        description="How many banks each state has; the banks are dealt out in these proportions",
+    )
+    invented_names: bool = Field(
+        default=False, description="Name the banks after made-up places, and not by number"
+    )
     seed: int = Field(
         default=0,
         ge=0,
@@ -177,10 +186,16 @@ class SyntheticPopulation(Population):
             if total is not None:
                 banks[column] *= total / banks[column].sum()
         banks["id"] = [str(rank) for rank in range(1, self.banks + 1)]
-        banks["name"] = "Synthetic Bank " + banks["id"]
+        banks["name"] = (
+            invented(self.banks) if self.invented_names else "Synthetic Bank " + banks["id"]
+        )
         banks["report_date"] = self.report_date
         banks["holding_company"] = self._owners(rng)
         banks["holding_company_name"] = "Synthetic Company " + banks["holding_company"]
+        if total := sum(self.states.values()):
+            ends_at = np.cumsum(list(self.states.values())) / total
+            places = ends_at.searchsorted((rng.permutation(self.banks) + 0.5) / self.banks)
+            banks["state"] = np.array(list(self.states))[places]
         borrowed = banks["assets"] - banks["equity"] - banks["deposits"]
         banks["secured_debt"] = borrowed.clip(lower=0) * banks["secured_share"]
         banks[["foreign_deposits", "subordinated_debt"]] = 0.0

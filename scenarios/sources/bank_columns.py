@@ -80,6 +80,7 @@ _DECLARED = (
         ("NAMEHCR",),
         absent="Company and the id",
     ),
+    Column("state", "text", "Its home state, or another region", ("STALP",), absent="Not known"),
     Column("charter", "text", "The class of charter", ("BKCLASS",), absent="Blank"),
     Column(
         "rating",
@@ -373,19 +374,41 @@ _DECLARED = (
         absent="Not used in a run",
     ),
     Column(
+        "interest_income",
+        "money a year",
+        "Yearly interest earned",
+        ("INTINC",),
+        ("4107",),
+        "Not used in a run",
+    ),
+    Column(
+        "interest_expense",
+        "money a year",
+        "Yearly interest paid",
+        ("EINTEXP",),
+        ("4073",),
+        "Not used in a run",
+    ),
+    Column(
         "parent_cash", "money", "The owner's own cash", absent="`holding_companies.parent_cash`"
     ),
     Column(
         "parent_other_assets",
         "money",
-        "The owner's assets besides cash and banks",
-        absent="`holding_companies.parent.other_assets`",
+        "The owner's assets besides cash and banks, less what it owes besides debt",
+        absent="`holding_companies.parent`",
     ),
     Column(
         "parent_debt",
         "money",
         "What the owner owes",
-        absent="`holding_companies.parent.double_leverage`",
+        absent="`holding_companies.parent`",
+    ),
+    Column(
+        "parent_long_term_debt",
+        "money",
+        "The part of that which falls due after a year",
+        absent="`holding_companies.parent.long_term_share`",
     ),
     Column(
         "risk_weighted_assets",

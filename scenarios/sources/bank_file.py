@@ -189,7 +189,7 @@ class _Reading:
             )
         if column == "charter":
             return cells.texts(self.table, heading).str.upper()
-        if column.endswith("name"):
+        if column == "state" or column.endswith("name"):
             return cells.texts(self.table, heading)
         ids = cells.identifiers(self.table, heading, required=column == "id")
         if column == "holding_company" and (zeros := ids.isin(["0"])).any():

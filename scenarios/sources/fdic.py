@@ -21,8 +21,18 @@ BANK_FIELDS = (
     PARENT_BANK,
 )
 """Every field of ``financials`` that the bank reader can use."""
-KEPT_AS_WRITTEN = ("LNLSNET", "LNATRES", "RBC1AAJ", "IDDEPINR", STILL_OPEN)
-"""Fields that are read but are no column of ours, and so stay among a bank's extra columns."""
+KEPT_AS_WRITTEN = (
+    "LNLSNET",
+    "LNATRES",
+    "RBC1AAJ",
+    "IDDEPINR",
+    STILL_OPEN,
+    "interest_income",
+    "interest_expense",
+    "state",
+    "STALP",
+)
+"""Headings that are read, and that stay among a bank's extra columns too."""
 
 FAILURE_FIELDS = {
     "id": "CERT",

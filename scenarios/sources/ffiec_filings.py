@@ -16,6 +16,7 @@ from depositsim.scenarios.tables.numbers import read_numbers
 from depositsim.scenarios.tables.table import Table
 
 _KEY, _CERT, _NAME = "IDRSSD", "FDIC Certificate Number", "Financial Institution Name"
+_STATE = "Financial Institution State"
 _COUNT = "large_accounts"
 
 
@@ -45,6 +46,8 @@ class Filings:
             }
         )
         read = {"id": _CERT, "name": _NAME, "report_date": "the download's date"}
+        if heading := self.panel.heading(_STATE):
+            banks["state"], read["state"] = cells.texts(self.panel, heading), _STATE
         for column in MONEY_COLUMNS:
             formulas = call_report.in_force(COLUMNS[column].ffiec, self.day)
             if found := first_given(formulas, self._item):

@@ -21,6 +21,8 @@ _SERIES = {
     "unemployment": "Unemployment rate",
     "rate_change": "10-year Treasury yield",
 }
+_SHORT_RATE = "3-month Treasury rate"
+"""Only a fit uses it. The ten-year yield stands in, if a file lacks it."""
 _IN_PERCENT = ("unemployment", "rate_change")
 _NAME, _HISTORY = "Scenario Name", r"(?i)actuals?|histor\w*"
 _NO_START = (
@@ -55,7 +57,14 @@ def read_macro(source: Source) -> pd.DataFrame:
     quarter before that is not in the file, so the first year's change is 4/3 of its last three.
     """
     table, numbers, _ = _quarters(source)
-    return _changes(_levels(table, numbers), None)
+    levels = _levels(table, numbers)
+    levels["short_rate_change"] = levels["rate_change"]
+    if heading := table.heading(_SHORT_RATE):
+        short = read_numbers(table, heading, percent=1, dash_is_zero=False)[numbers.index] / 100
+        levels["short_rate_change"] = (
+            short.to_numpy() if short.notna().all() else levels["rate_change"]
+        )
+    return _changes(levels, None)
 
 
 def read_future(sources: Sequence[Source]) -> Future:

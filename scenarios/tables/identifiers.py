@@ -1,12 +1,13 @@
 """Finding a bank or a company by what a person calls it."""
 
+import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
 
 from depositsim.agents.machinery.errors import InputError, suggest
 
-_MOST_SHOWN = 6
+_MOST_SHOWN, _NEAREST, _ALIKE = 6, 3, 0.6
 # 628.000 could be either of two numbers, so it stays as it is.
 _NUMBER = re.compile(r"(?!\d+\.000$)(\d+|[1-9]\d{0,2}(?:[.,' ]\d{3})+)(?:[.,]00?)?", re.ASCII)
 
@@ -31,8 +32,22 @@ def find(wanted: object, candidates: Iterable[tuple[str, str]], what: str = "ban
     if len(matches) == 1:
         return next(iter(matches))
     if not matches:
-        known = [pair[0] if text.isdigit() else pair[1] for pair in pairs]
-        raise InputError(f"No {what} has the id or name {text!r}. {suggest(text, known)}")
+        raise InputError(f"No {what} has the id or name {text!r}. {_nearest(text, pairs)}")
     shown = "; ".join(f"{id} ({name})" for id, name in list(matches.items())[:_MOST_SHOWN])
     more = "; ..." if len(matches) > _MOST_SHOWN else "."
     raise InputError(f"{text!r} fits {len(matches)} names. Give one id: {shown}{more}")
+
+
+def _nearest(text: str, pairs: list[tuple[str, str]]) -> str:
+    """Offer the names most like some text, or like its length of their start."""
+    if text.isdigit():
+        return suggest(text, (id for id, _ in pairs))
+    matcher, folded = difflib.SequenceMatcher(b=text.casefold()), text.casefold()
+
+    def likeness(name: str) -> float:
+        matcher.set_seq1(name.casefold()[: len(folded) + 2])
+        return matcher.ratio() if matcher.quick_ratio() >= _ALIKE else 0.0
+
+    scored = sorted(((likeness(name), id, name) for id, name in pairs), key=lambda x: -x[0])
+    near = [f"{name!r} (id {id})" for score, id, name in scored[:_NEAREST] if score >= _ALIKE]
+    return f"Did you mean {' or '.join(near)}?" if near else suggest(text, (n for _, n in pairs))

@@ -34,7 +34,7 @@ def write_table(frame: pd.DataFrame, path: str | os.PathLike[str], overwrite: bo
         write_workbook({"table": frame}, path, overwrite)
         return
     check_file(path, overwrite)
-    data = _csv(_flat(frame))
+    data = csv_bytes(_flat(frame))
     packed = path.suffix.lower() == ".gz"
     write_bytes(gzip.compress(data, mtime=0) if packed else data, path, overwrite)
 
@@ -103,7 +103,9 @@ def write_bytes(data: bytes, path: Path, overwrite: bool) -> None:
             draft.unlink()
 
 
-def _csv(frame: pd.DataFrame) -> bytes:
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """Return a table as CSV, with any text that a spreadsheet would run kept as text."""
+
     def shielded(cell: Any) -> Any:
         runs = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
         return f"'{cell}" if runs else cell

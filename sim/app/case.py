@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 from pydantic import ValidationError
@@ -12,6 +13,8 @@ from pydantic import ValidationError
 from depositsim.agents.machinery.errors import InputError
 from depositsim.app import sliders
 from depositsim.history.history import History
+from depositsim.presentation import institution
+from depositsim.presentation.pages import render
 from depositsim.presentation.report import page
 from depositsim.results.result import Result
 from depositsim.running.runner import run
@@ -101,6 +104,10 @@ class Case:
         """Return the notches of a key's slider."""
         return _positions(self.name, self.upload, key)
 
+    def futures(self, id: str) -> tuple[dict[str, Any], str]:
+        """Return what one bank's page holds, and that page."""
+        return _futures(self, id)
+
     def history(self, path: int) -> History:
         """Return one path of the run."""
         return _history(self, path)
@@ -128,6 +135,12 @@ def _result(case: Case) -> Result:
 @st.cache_resource(max_entries=4, show_spinner="Replaying the path...")
 def _history(case: Case, path: int) -> History:
     return case.result.replay(path)
+
+
+@st.cache_resource(max_entries=8, show_spinner="Following the bank on every path...")
+def _futures(case: Case, id: str) -> tuple[dict[str, Any], str]:
+    content = institution.content(case.result.bank(id))
+    return content, render("institution.html", case.result.scenario, case.seed, **content)
 
 
 @st.cache_resource(max_entries=4, show_spinner="Writing the report...")

@@ -26,9 +26,9 @@ _QUANTILES = {"0.5%": 0.005, "5%": 0.05, "25%": 0.25, "median": 0.5, "75%": 0.75
 _QUANTILES |= {"95%": 0.95, "99.5%": 0.995}
 
 
-def system(history: History, year: float, capital: "pd.Series[float] | None" = None) -> Chart:
+def system(history: History, year: float) -> Chart:
     """Return every bank in a year. A click picks one."""
-    banks, owners = banking_system.tiles(history, year, capital)
+    banks, owners = banking_system.tiles(history, year)
     colours = banking_system.palette(history.scenario)
     colours = {k: c for n, (k, c) in enumerate(colours.items()) if n < 5 or k in {*banks["health"]}}
     banks["size"] = banks["assets"].map(history.scenario.money.show)
@@ -145,19 +145,19 @@ def parent(company: CompanyHistory) -> Chart:
     return _stack("The parent", parts, ("debt", frame["debt"]), company.scenario)
 
 
-def capital(bank: BankHistory, truth: bool = True) -> Chart:
-    """Return a bank's capital ratio as examined, and with the ``truth``, its events too."""
+def capital(bank: BankHistory) -> Chart:
+    """Return a bank's capital ratio on its books, at market and as examined, with its events."""
     frame, categories = bank.while_open, bank.scenario.categories
-    lines = {"true ratio": frame["capital_ratio"]} if truth else {}
+    lines = {"true ratio": frame["capital_ratio"], "at market": frame["market_capital_ratio"]}
     lines |= {"as examined": frame["observed_capital_ratio"], "bad loans": frame["bad_loan_ratio"]}
     table = pd.DataFrame(lines).clip(lower=-1).rename_axis("year").reset_index()
     tips = [alt.Tooltip(name, format=".2%") for name in lines]
-    if truth:
-        events = bank.events[bank.events["event"] != "examined"].groupby("year")["event"]
-        table["events"] = table["year"].map(events.agg(lambda x: ", ".join(x.unique()))).fillna("")
-        tips.append(alt.Tooltip("events"))
+    events = bank.events[bank.events["event"] != "examined"].groupby("year")["event"]
+    table["events"] = table["year"].map(events.agg(lambda x: ", ".join(x.unique()))).fillna("")
+    tips.append(alt.Tooltip("events"))
     base = alt.Chart(table).encode(x=_years())
     colours = {"true ratio": style.BLUE, "as examined": style.GREY, "bad loans": style.ORANGE}
+    colours["at market"] = style.SKY
     drawn = (
         base.transform_fold(list(lines))
         .mark_line(point=True)
@@ -194,24 +194,6 @@ def bars(title: str, sums: Mapping[Any, float], marked: str, scenario: Scenario)
         )
     )
     return _titled(chart, title, scenario).properties(height=260)
-
-
-def luck(costs: pd.DataFrame, yours: float, scenario: Scenario) -> Chart:
-    """Return each policy's cost on every other history, against the player's on their own."""
-    unit, size = style.money_unit(costs.to_numpy(), scenario.money)
-    table = (costs / size).melt(var_name="policy", value_name="cost")
-    ticks = (
-        alt.Chart(table)
-        .mark_tick(opacity=0.2, color=style.BLUE)
-        .encode(
-            x=alt.X("cost", title=f"Cost, {unit}"),
-            y=alt.Y("policy", sort=list(costs.columns), title=None).axis(labelLimit=200),
-            tooltip=alt.Tooltip("cost", title=unit, format=",.3r"),
-        )
-    )
-    own = alt.Chart(pd.DataFrame({"cost": [yours / size]})).mark_rule(color=style.RED, size=2)
-    title = "Each tick is another history. The red line is your game"
-    return _titled(ticks + own.encode(x="cost"), title, scenario).properties(height=260)
 
 
 def _stack(

@@ -5,23 +5,31 @@ import sys
 import streamlit as st
 
 from depositsim.agents.machinery.errors import InputError
-from depositsim.app import game_views, path_views, result_views, seats, sidebar, upload, widgets
+from depositsim.app import (
+    futures_view,
+    path_views,
+    result_views,
+    sidebar,
+    upload,
+    widgets,
+)
 from depositsim.presentation import narrative
 
-_MODES = ("Explore a scenario", "Play the regulator")
-_VIEWS = ("Results", "Year by year", "One bank", "One company", "Files and assumptions")
+_VIEWS = (
+    "Results",
+    "Year by year",
+    "One bank",
+    "A bank's futures",
+    "One company",
+    "Files and assumptions",
+)
 
 
 def show(first: str) -> None:
     """Lay out the page. Only the chosen view is worked out."""
     with st.sidebar:
         st.header("depositsim", anchor=False)
-        usual = st.session_state.setdefault("first mode", int(seats.IN_ADDRESS in st.query_params))
-        mode = st.radio("What to do", _MODES, usual, label_visibility="collapsed", key="mode")
-    if mode == _MODES[1]:
-        game_views.play()
-        return
-    with st.sidebar:
+        st.html('<a href="game/">Play the regulator</a>')
         case = sidebar.controls(first)
     widgets.say(narrative.industry(case.loaded), title=narrative.heading(case.loaded))
     view = st.radio("View", _VIEWS, horizontal=True, label_visibility="collapsed", key="view")
@@ -31,6 +39,8 @@ def show(first: str) -> None:
         path_views.year_by_year(path_views.chosen_history(case))
     elif view == "One bank":
         path_views.one_bank(path_views.chosen_history(case))
+    elif view == "A bank's futures":
+        futures_view.show(case)
     elif view == "One company":
         path_views.one_company(path_views.chosen_history(case))
     else:

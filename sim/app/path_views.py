@@ -71,7 +71,8 @@ def _open_bank(history: History, id: str) -> None:
 
 
 def _weakest(history: History, year: int) -> None:
-    names = {bank.id: bank.name for bank in history.scenario.roster.banks if not bank.pooled}
+    everyone = (*history.scenario.roster.banks, *history.new_banks)
+    names = {bank.id: bank.name for bank in everyone if not bank.pooled}
     banks = history.banks
     now = banks[(banks["year"] == year) & (banks["status"] == "open") & banks["id"].isin(names)]
     columns = ["id", "category", "assets", "capital_ratio"]
@@ -89,7 +90,7 @@ def _weakest(history: History, year: int) -> None:
 def one_bank(history: History) -> None:
     """Show any bank's life on a path. Those whose failure cost most come first."""
     costs = history.failures.groupby("id")["cost"].sum()
-    roster = {bank.id: bank for bank in history.scenario.roster.banks}
+    roster = {bank.id: bank for bank in (*history.scenario.roster.banks, *history.new_banks)}
     ids = list(dict.fromkeys([*costs.sort_values(ascending=False).index, *roster]))
     id = st.selectbox(
         "Bank (type to search)",
@@ -103,6 +104,9 @@ def one_bank(history: History) -> None:
         widgets.chart(charts.funding(bank))
     else:
         widgets.say(f"{story.fate(bank)} {story.NO_FORECAST}", title=bank.name)
+        if not roster[id].is_new:
+            chosen = {"view": "A bank's futures", f"futures in {history.scenario.name}": id}
+            st.button("See it in all its futures", on_click=st.session_state.update, args=(chosen,))
         widgets.side_by_side(charts.capital(bank), charts.funding(bank))
     left, right = st.columns(2)
     with left:
@@ -110,6 +114,8 @@ def one_bank(history: History) -> None:
     if id in costs:
         with right:
             widgets.chart(charts.who_lost(history, id))
+    if not roster[id].pooled:
+        widgets.table(displays.bank_condition(bank))
     widgets.table(displays.bank_ledger(bank))
 
 

@@ -1,5 +1,7 @@
-"""Starting the app, so that nothing reaches it from another computer and it reaches none."""
+"""Starting the app. It reaches no other computer, and only a class's can be reached by one."""
 
+import ipaddress
+import os
 import socket
 import threading
 import time
@@ -7,11 +9,16 @@ import webbrowser
 from importlib.util import find_spec
 from pathlib import Path
 
+import joblib
+
 from depositsim.agents.machinery.errors import InputError
+from depositsim.game.cases import offered
 from depositsim.scenarios.loading import load
 from depositsim.scenarios.tables import limits
 
 ADDRESS = "127.0.0.1"
+
+_MOST_WORKERS = 4
 
 # As flags, these outrank a user's own Streamlit settings.
 _SETTINGS = (
@@ -35,20 +42,81 @@ _SETTINGS = (
 
 def serve(scenario: str, port: int, browser: bool) -> None:
     """Serve the app until Ctrl-C."""
-    if find_spec("streamlit") is None:
-        raise InputError("The app needs Streamlit. In depositsim's folder: pip install '.[app]'")
+    _check_installed("streamlit")
     from streamlit import net_util
     from streamlit.web import cli
 
     load(scenario)
+    offered(scenario)
     if _answers(port):
         raise InputError(f"--port: port {port} is in use. Stop what uses it, or name another.")
     # To judge a page from another origin, Streamlit would ask an outside service for our address.
     for lookup in ("get_external_ip", "get_internal_ip"):
         setattr(net_util, lookup, lambda: None)
     threading.Thread(target=_announce, args=(port, browser), daemon=True).start()
-    page = str(Path(__file__).with_name("page.py"))
+    page = str(Path(__file__).with_name("both.py"))
     cli.main(["run", page, *_SETTINGS, f"--server.port={port}", "--", scenario])
+
+
+def serve_class(scenario: str, address: str, port: int, folder: Path, browser: bool) -> None:
+    """Serve the game to a class until Ctrl-C."""
+    _check_installed("streamlit", "segno")
+    import uvicorn
+
+    from depositsim.app.site.classroom import Classroom
+    from depositsim.app.site.register import Register
+    from depositsim.app.site.table import Workers
+
+    if load(scenario).case is None and scenario != "classroom":
+        raise InputError(f"{scenario}: a class plays a case, and this has no table [case].")
+    cases, listener = offered(scenario), _listening(address, port)
+    with listener:
+        register = Register(folder)
+        workers = Workers(min(max(joblib.cpu_count(), 1), _MOST_WORKERS))
+        workers.warm_up()
+        everywhere = ipaddress.ip_address(address).is_unspecified
+        host = socket.gethostname() if everywhere else f"[{address}]" if ":" in address else address
+        url = f"http://{host}:{port}/"
+        own = f"{url}lecturer?key={register.now.lecturers_key}"
+        print(f"Students join at {url} with the code {register.now.code}.")
+        print(f"Your own page, which is not for them: {own}")
+        print(
+            f"Games are kept in {folder}. Stop with Ctrl-C, and start again to go on.", flush=True
+        )
+        if ipaddress.ip_address(address).is_loopback:
+            print("Only this computer can reach that. Give its network --address for others to.")
+        if browser:
+            threading.Timer(1, webbrowser.open, [own]).start()
+        app = Classroom(register, cases, workers).app
+        settings = uvicorn.Config(app, log_level="warning", proxy_headers=False, ws="none")
+        try:
+            uvicorn.Server(settings).run([listener])
+        except KeyboardInterrupt:
+            pass
+        finally:
+            workers.close()
+
+
+def _check_installed(*modules: str) -> None:
+    for module in (module for module in modules if find_spec(module) is None):
+        raise InputError(f"The app needs {module}. In depositsim's folder: pip install '.[app]'")
+
+
+def _listening(address: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ipaddress.ip_address(address).version == 6 else socket.AF_INET
+        return socket.create_server((address, port), family=family, backlog=512)
+    except ValueError:
+        raise InputError(
+            f"--address: {address!r} is no IP address. Give this computer's, as its network "
+            "settings show it."
+        ) from None
+    except OSError as error:
+        why = os.strerror(error.errno or 0)
+        raise InputError(
+            f"--address and --port: {address}:{port} cannot be used ({why}). Give this computer's "
+            "own address, and a port that is free."
+        ) from None
 
 
 def _answers(port: int) -> bool:

@@ -15,6 +15,8 @@ STYLE = """<style>
 .stHtml table { border-collapse: collapse; width: 100%; font-size: .9rem; }
 .stHtml th, .stHtml td { padding: .2rem .6rem; border-bottom: 1px solid #e6e6e6; }
 .stMainBlockContainer { padding: 3rem 2.5rem; }
+.pictures { display: grid; grid-template-columns: repeat(auto-fit, minmax(20rem, 1fr)); }
+.pictures img { width: 100%; }
 .news { font-size: 1.1rem; font-weight: 600; padding-left: 1.2rem; }
 </style>"""
 

@@ -6,12 +6,14 @@ Each command imports what it needs when it is called, so that ``--help`` and ``l
 import atexit
 import gc
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
 from depositsim.agents.machinery.errors import InputError
 from depositsim.cli import (
+    bank,
     debrief,
     early_warning,
     fetch,
@@ -38,6 +40,7 @@ app.command("list")(scenarios.list_scenarios)
 app.command()(scenarios.show)
 app.command()(run.run)
 app.command()(trace.trace)
+app.command()(bank.bank)
 app.command()(report.report)
 app.command()(report.export)
 app.command()(report.app)
@@ -78,6 +81,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Imports and worlds make very many objects and few cycles, so searching for those can wait.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)  # Nor need they be searched for on the way out.
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
         app(arguments, prog_name="depositsim")
     except InputError as error:

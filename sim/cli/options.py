@@ -22,6 +22,9 @@ ScenarioName = Annotated[
 Banks = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Use these banks in place of the scenario's.")
 ]
+Companies = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The parents' own figures, such as FR Y-9.")
+]
 Macro = Annotated[
     list[Path] | None,
     typer.Option(metavar="FILE", help="Follow a Federal Reserve scenario; give its history too."),
@@ -75,12 +78,18 @@ AsJson = Annotated[
 
 
 def load_scenario(
-    name: str, banks: Path | None, settings: list[str] | None, macro: list[Path] | None = None
+    name: str,
+    banks: Path | None,
+    settings: list[str] | None,
+    macro: list[Path] | None = None,
+    companies: Path | None = None,
 ) -> Scenario:
     """Return the scenario that a command line describes."""
     from depositsim.scenarios.loading import load
 
-    return load(name, banks=banks, changes=changes_from(settings), macro=macro or None)
+    return load(
+        name, banks=banks, changes=changes_from(settings), macro=macro or None, companies=companies
+    )
 
 
 def table_writer(file: Path | None, overwrite: bool) -> Callable[[pd.DataFrame], None]:

@@ -76,7 +76,13 @@ def backtest(
     name: options.ScenarioName,
     panel: Folder,
     failures: Failures,
-    years: Annotated[int, typer.Option(metavar="N", help="How far to look ahead.")] = 3,
+    years: Annotated[
+        str,
+        typer.Option(
+            metavar="N|all",
+            help="How far to look ahead; all runs from the first year-end to the last.",
+        ),
+    ] = "3",
     first_year: Annotated[
         int | None, typer.Option(metavar="YEAR", help="The first year-end.")
     ] = None,
@@ -117,12 +123,12 @@ def backtest(
     )
     if plot is not None:
         check_file(plot, overwrite, (".png", ".svg"))
-    how: dict[str, Any] = {"only": only, "refit": refit}
+    ahead = int(years) if years.removeprefix("-").isdecimal() else years
+    how: dict[str, Any] = {"only": only, "refit": refit, "years": ahead}
     test = run_backtest(
         scenario,
         panel,
         failures,
-        years=years,
         first_year=first_year,
         last_year=last_year,
         **how,
@@ -141,7 +147,8 @@ def backtest(
         _print_json(test)
         return
     output.heading(
-        f"{test.name}: {years} year{'s' * (years > 1)} ahead, on {paths:,} paths", first=True
+        f"{test.name}: {test.horizon} year{'s' * (test.horizon > 1)} ahead, on {paths:,} paths",
+        first=True,
     )
     for display in backtests.tables(test):
         output.display(display)
@@ -156,6 +163,7 @@ def _print_json(test: Backtest) -> None:
             "horizon": test.horizon,
             "scores": test.scores.to_dict("index"),
             "years": output.records(test.years),
+            "by_year": output.records(test.by_year),
             "calibration": output.records(test.calibration.reset_index()),
             "notes": test.notes,
         }

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from depositsim.agents.machinery.errors import InputError
 from depositsim.cli import options, output
 
 
@@ -32,8 +33,8 @@ def export(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="summary, by_year, banks, companies, assumptions, prices, by_path or fund. By "
-            "default a CSV file holds the first, and a workbook the first six.",
+            help="summary, by_year, banks, companies, assumptions, prices, by_path, fund or "
+            "failures. By default a CSV file holds the first, and a workbook the first six.",
         ),
     ] = None,
     overwrite: options.Overwrite = False,
@@ -48,14 +49,29 @@ def export(
 
 def app(
     name: Annotated[
-        str, typer.Argument(metavar="[SCENARIO]", help="The one to start with: a name or a file.")
+        str,
+        typer.Argument(metavar="[SCENARIO]", help="The one to start with, or a case of your own."),
     ] = "classroom",
-    port: Annotated[
-        int, typer.Option(min=1, max=65535, metavar="N", help="The port on 127.0.0.1.")
-    ] = 8501,
+    port: Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The port.")] = 8501,
     browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
+    for_class: Annotated[
+        bool, typer.Option("--class", help="Serve only the game, to students who join with a code.")
+    ] = False,
+    address: Annotated[
+        str | None,
+        typer.Option(metavar="IP", help="With --class: this computer's, on the network."),
+    ] = None,
+    folder: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="With --class: for its games; class by default."),
+    ] = None,
 ) -> None:
-    """Start the classroom app, for this computer only."""
-    from depositsim.app.server import serve
+    """Start the app, for this computer only, or the game for a whole class."""
+    from depositsim.app.server import ADDRESS, serve, serve_class
 
-    serve(name, port, browser)
+    if for_class:
+        serve_class(name, address or ADDRESS, port, folder or Path("class"), browser)
+    elif address is not None or folder is not None:
+        raise InputError("--address and --folder go with --class. Without it the app stays here.")
+    else:
+        serve(name, port, browser)

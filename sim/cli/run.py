@@ -23,6 +23,7 @@ _SHOWN, _MOST_WARNINGS = 5, 3
 def run(
     name: options.ScenarioName,
     banks: options.Banks = None,
+    companies: options.Companies = None,
     macro: options.Macro = None,
     settings: options.Settings = None,
     paths: options.PathCount = None,
@@ -52,7 +53,7 @@ def run(
     from depositsim.results.storage import check_destination
     from depositsim.running import importance_sampling, runner
 
-    scenario = options.load_scenario(name, banks, settings, macro)
+    scenario = options.load_scenario(name, banks, settings, macro, companies)
     if out is not None and not resume:
         check_destination(out, overwrite)
     try:

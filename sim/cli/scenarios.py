@@ -1,8 +1,24 @@
 """The ``list`` and ``show`` commands."""
 
+import tomllib
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
 from depositsim.cli import output
-from depositsim.cli.options import AsJson, Banks, Code, Macro, ScenarioName, Settings, load_scenario
-from depositsim.scenarios.catalogue import bundled
+from depositsim.cli.options import (
+    AsJson,
+    Banks,
+    Code,
+    Companies,
+    Macro,
+    ScenarioName,
+    Settings,
+    load_scenario,
+)
+from depositsim.scenarios.catalogue import bundled, bundled_laws
+from depositsim.scenarios.document.assignments import changes_from
 
 
 def list_scenarios(as_json: AsJson = False) -> None:
@@ -12,21 +28,35 @@ def list_scenarios(as_json: AsJson = False) -> None:
         output.print_json({"scenarios": [{"name": n, "title": t} for n, t in titles.items()]})
     else:
         output.table(["Scenario", "What it is"], titles.items(), left=2)
+        output.heading(f"Laws, for --set law=NAME or a script: {', '.join(bundled_laws())}")
 
 
 def show(
     name: ScenarioName,
     banks: Banks = None,
+    companies: Companies = None,
     macro: Macro = None,
     settings: Settings = None,
+    brief: Annotated[
+        bool,
+        typer.Option("--brief", help="Only the law and the assumptions that are often changed."),
+    ] = False,
     code: Code = None,
     as_json: AsJson = False,
 ) -> None:
     """Print a scenario whole, as commented TOML that you can save and edit."""
     from depositsim.scenarios.document.nested import to_document
 
-    scenario = load_scenario(name, banks, settings, macro)
-    if as_json:
-        output.print_json(to_document(scenario))
+    scenario = load_scenario(name, banks, settings, macro, companies)
+    if brief:
+        from depositsim.presentation.brief import brief as briefly
+
+        changed = [*changes_from(settings), *["population"] * bool(banks or companies)]
+        changed += ["script", "economy"] * bool(macro)
+        text = briefly(scenario, name if name in bundled() else Path(name).as_posix(), changed)
     else:
-        output.print_file(scenario.to_toml())
+        text = "" if as_json else scenario.to_toml()
+    if as_json:
+        output.print_json(tomllib.loads(text) if brief else to_document(scenario))
+    else:
+        output.print_file(text)

@@ -25,6 +25,7 @@ def sensitivity(
     ] = "25%",
     shortcuts: options.Shortcuts = True,
     banks: options.Banks = None,
+    companies: options.Companies = None,
     macro: options.Macro = None,
     settings: options.Settings = None,
     paths: options.PathCount = None,
@@ -46,7 +47,7 @@ def sensitivity(
     from depositsim.scenarios.tables.writer import check_file, write_bytes
     from depositsim.studies.sensitivity import sensitivity as rank
 
-    scenario = options.load_scenario(name, banks, settings, macro)
+    scenario = options.load_scenario(name, banks, settings, macro, companies)
     write = options.table_writer(out, overwrite)
     if plot is not None:
         check_file(plot, overwrite, (".png",))

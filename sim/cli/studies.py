@@ -27,6 +27,7 @@ def sweep(
     vary: Annotated[list[str], typer.Option(metavar="KEY=A,B,C", help="A key and its values.")],
     metrics: Metrics = None,
     banks: options.Banks = None,
+    companies: options.Companies = None,
     macro: options.Macro = None,
     settings: options.Settings = None,
     paths: options.PathCount = None,
@@ -44,7 +45,7 @@ def sweep(
     from depositsim.studies.idle import NoEffectWarning
     from depositsim.studies.sweep import sweep as run_sweep
 
-    scenario = options.load_scenario(name, banks, settings, macro)
+    scenario = options.load_scenario(name, banks, settings, macro, companies)
     pairs = [split_pair(text, "--vary", "assessment.max_rate=12bp,23bp") for text in vary]
     grid = {key: _values(values) for key, values in pairs}
     if len(grid) < len(pairs):
@@ -96,6 +97,7 @@ def compare(
     ] = None,
     metrics: Metrics = None,
     banks: options.Banks = None,
+    companies: options.Companies = None,
     macro: options.Macro = None,
     settings: options.Settings = None,
     paths: options.PathCount = None,
@@ -122,8 +124,8 @@ def compare(
         raise InputError(
             "There is nothing to compare with. Name a second scenario, or use --change."
         )
-    a = options.load_scenario(first, banks, settings, macro)
-    b = a if second is None else options.load_scenario(second, banks, settings, macro)
+    a = options.load_scenario(first, banks, settings, macro, companies)
+    b = a if second is None else options.load_scenario(second, banks, settings, macro, companies)
     b = b.replace(changes_from(changes))
     write = options.table_writer(out, overwrite)
     warnings.filterwarnings("ignore", category=NoEffectWarning)  # Its remarks are printed below.
@@ -174,6 +176,7 @@ def solve(
     between: Annotated[str | None, typer.Option(metavar="LOW,HIGH", help="Look only here.")] = None,
     shortcuts: options.Shortcuts = True,
     banks: options.Banks = None,
+    companies: options.Companies = None,
     macro: options.Macro = None,
     settings: options.Settings = None,
     paths: options.PathCount = None,
@@ -188,9 +191,10 @@ def solve(
     """Find the fund, premium or other number that meets a target."""
     from depositsim.presentation import narrative
     from depositsim.scenarios.document.keys import look_up
+    from depositsim.scenarios.scenario import having
     from depositsim.studies.solve import solve as find_value
 
-    scenario = options.load_scenario(name, banks, settings, macro)
+    scenario = having(options.load_scenario(name, banks, settings, macro, companies), keys)
     metric, goal = split_pair(target, "--target", "insolvency_probability=5%")
     ends: Any = None if between is None else tuple(_values(between))
     found = find_value(

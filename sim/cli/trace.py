@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from depositsim.scenarios.scenario import Scenario
 
 _FEW_BANKS = 10
+_COLUMNS = 6
 
 
 def trace(
@@ -33,13 +35,16 @@ def trace(
     """Replay one path of a saved result, as a ledger and a list of events."""
     from depositsim.presentation import displays, narrative, story
     from depositsim.results.result import open_result, replay_of
+    from depositsim.scenarios.populations.new_banks import as_new_id
     from depositsim.scenarios.tables.identifiers import find
 
     if bank is not None and company is not None:
         raise InputError("--bank and --company: give one of the two.")
     result = open_result(folder)
     if bank is not None:
-        bank = find(bank, zip(result.banks["id"], result.banks["name"], strict=True))
+        starting = zip(result.banks["id"], result.banks["name"], strict=True)
+        is_starter = result.banks[["id", "name"]].eq(bank).any(axis=None)
+        bank = (None if is_starter else as_new_id(bank)) or find(bank, starting)
     tells_all = (everything or as_json) and bank is None and company is None
     history = replay_of(
         result, path, None if tells_all else _needed(result.scenario, bank, company)
@@ -57,7 +62,16 @@ def trace(
     output.display(displays.fund_ledger(history))
     if one is not None:
         output.display(displays.bank_ledger(one))
+        output.display(displays.bank_condition(one, _COLUMNS))
         output.say(story.fate(one))
+        if len(result.banks) > 1 and not as_new_id(one.id):
+            command = shlex.join(["depositsim", "bank", str(folder), one.id])
+            output.say(f"To see it on all paths: {command}")
+        failures = history.failures
+        for _, failure in failures[
+            (failures["id"] == one.id) & ~failures["pooled"].astype(bool)
+        ].iterrows():
+            output.display(displays.cost_of_failure(failure, history.scenario.money))
     if owner is not None:
         for ledger in displays.company_ledgers(owner):
             output.display(ledger)

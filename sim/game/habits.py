@@ -12,6 +12,8 @@ import pandas as pd
 _RATIOS = np.arange(-200, 11) / 200
 """The thresholds that are tried: from -100% to 5%, in half points."""
 _BY_LAW = 0.02
+NEVER = -1.0
+"""The capital ratio of a rule that closes no bank."""
 
 
 class Habits(NamedTuple):
@@ -30,7 +32,11 @@ class Habits(NamedTuple):
 def habits(decisions: pd.DataFrame) -> Habits:
     """Return the rule that gets the fewest decisions wrong, by book capital or by market value."""
     on_books, at_market = (fitted(decisions, flag) for flag in (False, True))
-    return at_market[0] if at_market[1] < on_books[1] else on_books[0]
+    rule = at_market[0] if at_market[1] < on_books[1] else on_books[0]
+    closed_none = not decisions["decision"].eq("close").any()
+    return (
+        rule._replace(capital_ratio=NEVER) if closed_none and rule.capital_ratio < _BY_LAW else rule
+    )
 
 
 def fitted(decisions: pd.DataFrame, at_market_value: bool) -> tuple[Habits, int]:

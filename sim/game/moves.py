@@ -1,26 +1,45 @@
 """What a player can decide in a year, and the rules that those decisions amount to."""
 
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Any
 
 from pydantic import Field
 
 from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.units import LargeSum, Rate
+from depositsim.scenarios.case import Limit, Premium, Scrutiny
+from depositsim.scenarios.scenario import Scenario
 
-Scrutiny: TypeAlias = Literal["light", "usual", "close"]
+_SMALL = 10_000
 
 EXAMINATIONS: dict[Scrutiny, tuple[str, dict[str, Any]]] = {
     "light": (
-        "Every second year, to within about 1% of assets, at half the price",
-        {"interval": 2.0, "error": "1%", "fixed_cost": "$10k", "cost_rate": "0.1bp"},
+        "every second year, and rough",
+        {
+            "interval": 2.0,
+            "error": "1%",
+            "fixed_cost": "$10k",
+            "cost_rate": "0.1bp",
+            "detection": "50%",
+        },
     ),
     "usual": (
-        "Every year, to within about 0.5% of assets",
-        {"interval": 1.0, "error": "0.5%", "fixed_cost": "$20k", "cost_rate": "0.2bp"},
+        "every year",
+        {
+            "interval": 1.0,
+            "error": "0.5%",
+            "fixed_cost": "$20k",
+            "cost_rate": "0.2bp",
+            "detection": "70%",
+        },
     ),
     "close": (
-        "Every year, to within about 0.2% of assets, at four times the price",
-        {"interval": 1.0, "error": "0.2%", "fixed_cost": "$80k", "cost_rate": "0.8bp"},
+        "every year, and precise",
+        {
+            "interval": 1.0,
+            "error": "0.2%",
+            "fixed_cost": "$80k",
+            "cost_rate": "0.8bp",
+            "detection": "90%",
+        },
     ),
 }
 """Each degree of scrutiny, in words and as the scenario's ``examination``. All are assumed."""
@@ -29,11 +48,15 @@ EXAMINATIONS: dict[Scrutiny, tuple[str, dict[str, Any]]] = {
 class Levers(Parameters):
     """The settings that apply to all banks."""
 
-    premium: Rate = Field(ge=0, le=0.01, description="Yearly premium over domestic deposits")
-    cover: Literal["all"] | Annotated[LargeSum, Field(gt=0)] = Field(
-        description="The limit on each account"
-    )
+    premium: Premium = Field(description="Yearly premium over domestic deposits")
+    cover: Limit = Field(description="The limit on each account")
     examination: Scrutiny = Field(description="How closely banks are examined")
+
+    @property
+    def written(self) -> dict[str, Any]:
+        """The same, so that they can be read again: a small sum is refused without its sign."""
+        is_small = self.cover != "all" and self.cover < _SMALL
+        return dict(self) | ({"cover": f"${self.cover!r}"} if is_small else {})
 
     @property
     def changes(self) -> dict[str, Any]:
@@ -41,10 +64,20 @@ class Levers(Parameters):
         unlimited = self.cover == "all"
         return {
             "assessment.rate": self.premium,
-            "industry.cover.limit": None if unlimited else self.cover,
+            "industry.cover.limit": None if unlimited else self.written["cover"],
             "industry.coverage_change": 1.0 * unlimited,
             **{f"examination.{key}": x for key, x in EXAMINATIONS[self.examination][1].items()},
         }
+
+
+def opening_levers(scenario: Scenario) -> Levers:
+    """Return how the levers stand when a case begins."""
+    cover = scenario.industry.cover
+    assert cover is not None
+    assert cover.present_limit is not None
+    premium = getattr(scenario.assessment, "rate", 0.0)
+    levers = {"premium": premium, "cover": f"${cover.present_limit!r}", "examination": "usual"}
+    return Levers.model_validate(levers)
 
 
 class Turn(Parameters):

@@ -1,6 +1,8 @@
 """A saved game: JSON that holds the whole scenario, the seed, and each year's decisions."""
 
 import json
+import re
+import unicodedata
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -15,8 +17,10 @@ from depositsim.scenarios.document.nested import to_document
 from depositsim.scenarios.document.versions import migrated
 from depositsim.scenarios.scenario import Scenario, build
 
-FORMAT = 1
+FORMAT = 2
 """The version of the game format that this release writes, and the newest that it reads."""
+
+LONGEST_NAME = 40
 
 _KIND = "depositsim game"
 _MOST_BYTES, _MOST_BANKS, _MOST_YEARS, _MOST_PATHS = 1_000_000, 200, 30, 2000
@@ -34,6 +38,7 @@ class SavedGame(Parameters):
     kind: str
     format_version: int = Field(ge=1)
     package_version: str
+    player: str = Field(default="", max_length=LONGEST_NAME)
     case: str
     seed: int = Field(ge=0, lt=2**64)
     years: tuple[PlayedYear, ...]
@@ -41,15 +46,21 @@ class SavedGame(Parameters):
 
 
 def written(
-    case: str, seed: int, scenario: Scenario, turns: Sequence[Turn], balances: Sequence[float]
+    case: str,
+    seed: int,
+    player: str,
+    scenario: Scenario,
+    turns: Sequence[Turn],
+    balances: Sequence[float],
 ) -> bytes:
     """Return a game's file."""
     years = [
-        {"levers": dict(turn.levers), "close": turn.close, "assist": turn.assist, "balance": x}
+        {"levers": turn.levers.written, "close": turn.close, "assist": turn.assist, "balance": x}
         for turn, x in zip(turns, balances, strict=True)
     ]
     about = {"kind": _KIND, "format_version": FORMAT, "package_version": version("depositsim")}
-    game = {"case": case, "seed": seed, "years": years, "scenario": to_document(scenario)}
+    game = {"player": player, "case": case, "seed": seed, "years": years}
+    game["scenario"] = to_document(scenario)
     return (json.dumps(about | game, indent=1) + "\n").encode()
 
 
@@ -82,27 +93,50 @@ def parsed(data: bytes, source: str) -> tuple[SavedGame, Scenario]:
     except ValidationError as error:
         key = ".".join(map(str, error.errors()[0]["loc"]))
         raise _damaged(source, f"{key} is missing or wrong") from None
-    if not _is_a_case(game.scenario):
+    if why_no_case(game.scenario):
         raise _damaged(source, "its scenario is not that of a case")
     return game, build(migrated(game.scenario), f"{source}: scenario")
 
 
-def _is_a_case(scenario: dict[str, Any]) -> bool:
-    """Say whether a scenario is small and names no file. A game may come from anyone."""
+def why_no_case(scenario: dict[str, Any]) -> str | None:
+    """Say why a scenario cannot be played. A game may come from anyone, so it must be small."""
     try:
-        population = scenario["population"]
-        return bool(
-            (population["kind"], scenario["closure"]["kind"]) == ("synthetic", "discretion")
-            and population["banks"] <= _MOST_BANKS
-            and scenario["years"] <= _MOST_YEARS
-            and max(scenario["paths"], scenario["block_size"]) <= _MOST_PATHS
-            and scenario["steps_per_year"] == 1
-            and scenario["industry"]["cover"]["present_limit"]
-            and not scenario["contagion"].get("exposures")
-            and not isinstance(scenario["early_warning"].get("model"), str)
-        )
+        population, banks = scenario["population"], scenario["population"].get("banks", 0)
+        changes = json.dumps([event.get("changes") for event in scenario["script"]])
+        needs = {
+            'population.kind = "synthetic" or "listed"': population["kind"]
+            in ("synthetic", "listed"),
+            'closure.kind = "discretion"': scenario["closure"]["kind"] == "discretion",
+            f"at most {_MOST_BANKS} banks": (len(banks) if isinstance(banks, list) else banks)
+            <= _MOST_BANKS,
+            f"at most {_MOST_YEARS} years": scenario["years"] <= _MOST_YEARS,
+            f"paths and block_size of at most {_MOST_PATHS:,}": max(
+                scenario["paths"], scenario["block_size"]
+            )
+            <= _MOST_PATHS,
+            "steps_per_year = 1": scenario["steps_per_year"] == 1,
+            "industry.cover.present_limit": scenario["industry"]
+            .get("cover", {})
+            .get("present_limit"),
+            "new_banks.rate = 0": scenario.get("new_banks", {}).get("rate") in (None, 0, "0%"),
+            "to name no other file": not (
+                population.get("companies")
+                or scenario["contagion"].get("exposures")
+                or isinstance(scenario["early_warning"].get("model"), str)
+                or re.search(r'\bmodel"|"law"', changes)
+            ),
+        }
     except (KeyError, TypeError, AttributeError):
-        return False
+        return "a case needs a whole scenario."
+    return next((f"a case needs {what}." for what, is_met in needs.items() if not is_met), None)
+
+
+def checked_name(name: object) -> str:
+    """Return a player's name as it is kept: on one line, and not too long."""
+    text = " ".join(unicodedata.normalize("NFC", str(name)).split())
+    if len(text) > LONGEST_NAME or not text.isprintable():
+        raise InputError(f"A name has at most {LONGEST_NAME} letters, all printable. Shorten it.")
+    return text
 
 
 def _damaged(source: str, how: str) -> InputError:

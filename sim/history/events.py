@@ -5,6 +5,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import CLAIMS
+from depositsim.agents.books.causes import Cause
+from depositsim.agents.books.profile import Profile
 from depositsim.agents.books.standing import Category
 from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.machinery.units import Unit, percent
@@ -14,6 +16,8 @@ Row: TypeAlias = Mapping[str, Any]
 
 _HIGH_RISK = 1.5
 """The chosen risk from which a history speaks of a gamble."""
+_PILED_IN = 0.2
+"""The share of construction loans from which it remarks on them."""
 
 _SEVERITY = {category.label: category.value for category in Category}
 CREDITORS = (
@@ -36,6 +40,18 @@ class Event(NamedTuple):
     amount: float | None
     detail: str
     company: str | None = None
+
+
+class Purchase(NamedTuple):
+    """A bank that passed to a named buyer."""
+
+    year: float
+    id: str
+    name: str
+    buyer: str
+    buyer_name: str
+    assets: float
+    failed: bool
 
 
 def of_economy(before: Row, now: Row) -> Iterator[Event]:
@@ -78,6 +94,9 @@ def of_bank(bank: Bank, name: str, before: Row, now: Row) -> Iterator[Event]:
         yield event("gambles", f"takes {risk:.1f} times its usual risk")
     elif earlier >= _HIGH_RISK > risk:
         yield event("stops gambling", f"cuts back to {risk:.1f} times its usual risk")
+    if now["construction_ratio"] >= _PILED_IN > before["construction_ratio"]:
+        share = percent(now["construction_ratio"], 0)
+        yield event("piles in", f"now has {share} of its assets in construction loans")
     if (hidden := -now.get("unbooked_losses", 0)) > 0:
         yield event(
             "hidden loss", f"books {money.show(hidden)} of losses that it had hidden", hidden
@@ -116,6 +135,23 @@ def of_bank(bank: Bank, name: str, before: Row, now: Row) -> Iterator[Event]:
             yield event("dividend resumed", "may pay dividends again")
         else:
             yield event("dividend stopped", "is barred from paying dividends")
+
+
+def of_opening(year: float, bank: Profile, assets: float, money: Unit) -> Event:
+    """Return a new bank's first event."""
+    return Event(year, bank.id, bank.name, "opened", assets, f"opens with {money.show(assets)}")
+
+
+def of_purchase(deal: Purchase, money: Unit) -> Iterator[Event]:
+    """Yield a purchase, as each side saw it."""
+    year, id, name, buyer, buyer_name, assets, failed = deal
+    if failed:
+        yield Event(year, id, name, "sold", assets, f"passes its deposits to {buyer_name}")
+        yield Event(year, buyer, buyer_name, "buys", assets, f"takes the deposits of failed {name}")
+    else:
+        size = f"with assets of {money.show(assets)}"
+        yield Event(year, id, name, "bought", assets, f"is bought, {size}, by {buyer_name}")
+        yield Event(year, buyer, buyer_name, "buys", assets, f"buys {name}, {size}")
 
 
 def of_past_merger(name: str, merger: PastMerger, money: Unit) -> Event:
@@ -161,9 +197,13 @@ def of_failure(failure: Row, money: Unit) -> Iterator[Event]:
     outcome = f"the fund {'loses' if cost >= 0 else 'gains'} {money.show(abs(cost))}"
     size = money.show(failure["failed_assets"])
     what = "is closed and sold, with" if failure["sold"] else "is closed, with"
+    if failure["through_parent"]:
+        what = "fails and is resolved through its parent, with"
     if failure["pooled"]:
         what = "loses a bank with" if failure["banks"] == 1 else "loses banks with"
-    yield event("closed", f"{what} assets of {size}; {outcome}", cost)
+    cause = next(cause.phrase for cause in Cause if cause.label == failure["cause"])
+    why = f", brought down by {cause}" * bool(cause)
+    yield event("closed", f"{what} assets of {size}{why}; {outcome}", cost)
     negligible = 1e-9 * failure["failed_assets"]
     for claim, creditors in zip(CLAIMS[1:], CREDITORS[1:], strict=True):
         if (loss := failure[f"{claim}_loss"]) > negligible:

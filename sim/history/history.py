@@ -18,6 +18,7 @@ from depositsim.scenarios.tables.identifiers import find
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from depositsim.agents.books.profile import Profile
     from depositsim.scenarios.scenario import Scenario
 
 Declared: TypeAlias = Mapping[str, HistoryColumn]
@@ -105,6 +106,10 @@ class History:
     """A row for each holding company and year."""
     columns: Mapping[str, Declared] = field(default_factory=dict)
     """The declared columns of ``banks``, ``companies`` and ``fund``."""
+    purchases: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """A row for each bank that passed to a named buyer, whether it was open or had failed."""
+    new_banks: tuple[Profile, ...] = ()
+    """The banks that opened on this path."""
 
     def __repr__(self) -> str:
         failures = self.fund["failures"].sum()
@@ -136,7 +141,7 @@ class History:
 
     def bank(self, id_or_name: str | int) -> BankHistory:
         """Return the bank with this id, or this name, or a name that alone holds this text."""
-        names = {bank.id: bank.name for bank in self.scenario.roster.banks}
+        names = {bank.id: bank.name for bank in (*self.scenario.roster.banks, *self.new_banks)}
         id = find(id_or_name, names.items())
         frame = self.banks[self.banks["id"] == id].drop(columns="id").set_index("year")
         events = self.events[self.events["id"] == id].reset_index(drop=True)

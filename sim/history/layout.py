@@ -18,7 +18,15 @@ _BOOKS = {
     Fund: ("ledger", "liquidity"),
 }
 _ADDED_TO_TABLES = ("year", "id", "name", "failures", "open_banks", "assets", "equity")
-_GIVE_WAY = {"loan_ratio", "construction_ratio", "property_ratio", "securities_ratio"}
+_GIVE_WAY = {
+    "loan_ratio",
+    "construction_ratio",
+    "property_ratio",
+    "securities_ratio",
+    "brokered_ratio",
+    *("cash_ratio", "mortgage_ratio", "business_ratio", "card_ratio"),
+    *("unrealised_loss", "market_capital_ratio", "could_pay", "overestimate"),
+}
 """Our columns whose names a user's state keeps, since programs may have used them first."""
 
 

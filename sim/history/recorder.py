@@ -9,12 +9,15 @@ import pandas as pd
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import CLAIMS
-from depositsim.agents.books.profile import owners_name
+from depositsim.agents.books.causes import Cause
+from depositsim.agents.books.failures import COST_TERMS
+from depositsim.agents.books.profile import Profile, owners_name
 from depositsim.agents.books.profiles import ids_of
 from depositsim.agents.fund import Fund
 from depositsim.agents.holding_company import HoldingCompany
 from depositsim.agents.machinery.agent import Agent, Surroundings
 from depositsim.agents.machinery.state import HistoryColumn, copy_states
+from depositsim.agents.purchases import Deals
 from depositsim.history import events
 from depositsim.history.history import History
 from depositsim.history.layout import Layout, holders_of, plain
@@ -41,6 +44,9 @@ _FAILURE_COLUMNS = [
     *(f"{claim}_loss" for claim in CLAIMS[1:]),  # Insured depositors lose nothing.
     "to_shareholders",
     "sold",
+    "through_parent",
+    "cause",
+    *COST_TERMS,
 ]
 
 
@@ -52,6 +58,7 @@ class Recordable(Surroundings, Protocol):
     companies: list[HoldingCompany]
     fund: Fund
     regulator: Regulator
+    deals: list[Deals]
 
 
 class Recorder:
@@ -59,12 +66,14 @@ class Recorder:
 
     def __init__(self, world: Recordable, only: Collection[str] | None = None) -> None:
         """``only`` has ids of banks. The others, and their owners, then get no rows or events."""
-        self._world, self._all = world, only is None
+        self._world, self._only, self._all = world, only, only is None
         roster = world.config.roster
         self._profiles = {bank.id: bank for bank in roster.banks if only is None or bank.id in only}
         self._owners = dict.fromkeys(
             b.holding_company for b in self._profiles.values() if b.holding_company is not None
         )
+        self._roster: list[Profile] = list(roster.banks)
+        self._purchases: list[events.Purchase] = []
         self.fund_row: Row = {}
         """The latest row of the fund's table."""
         self._fund: list[Row] = []
@@ -92,7 +101,7 @@ class Recorder:
     def record(self) -> None:
         """Note the world as it stands, and what has changed."""
         world, year = self._world, self._year()
-        failed = sum(float(f.estates.counts.sum()) for f in world.regulator.failures)
+        failed = sum((float(f.estates.counts.sum()) for f in world.regulator.failures), 0.0)
         fund = {
             "year": year,
             **self._row(world.economy),
@@ -102,11 +111,17 @@ class Recorder:
         }
         if self._fund:
             self._events += events.of_economy(self._fund[-1], fund)
-        self._record_banks(year)
+        self._admit_new_banks(year)
+        purchases = self._purchases_of(year)
+        self._record_banks(year, {purchase.id for purchase in purchases})
         self._record_companies(year)
         for failure in self._failure_rows():
             self._failures.append(failure)
             self._events += events.of_failure(failure, world.money)
+        self._purchases += purchases
+        for purchase in purchases:
+            told = events.of_purchase(purchase, world.money)
+            self._events += (event for event in told if event.id in self._profiles)
         if self._fund:
             backstop = world.fund.settings.backstop is not None
             self._events += events.of_fund(self._fund[-1], fund, world.money, backstop)
@@ -129,6 +144,8 @@ class Recorder:
             failures=pd.DataFrame(self._failures, columns=_FAILURE_COLUMNS),
             events=pd.DataFrame(self._events, columns=events.Event._fields),
             companies=companies,
+            purchases=pd.DataFrame(self._purchases, columns=events.Purchase._fields),
+            new_banks=tuple(self._roster[len(world.config.roster.banks) :]),
             columns={
                 "banks": declared,
                 "companies": of_companies,
@@ -136,7 +153,35 @@ class Recorder:
             },
         )
 
-    def _record_banks(self, year: float) -> None:
+    def _admit_new_banks(self, year: float) -> None:
+        known = len(self._roster)
+        for bank in (bank for bank in self._world.banks if bank.profile.rows[-1].position >= known):
+            count = len(rows := bank.profile.rows)
+            facts = (plain(x, count) for x in (bank.portfolio.opened, bank.balance_sheet.assets))
+            for profile, opened, assets in zip(rows, *facts, strict=True):
+                if profile.position >= known and opened <= year:
+                    self._roster.append(profile)
+                    if self._only is None or profile.id in self._only:
+                        self._profiles[profile.id] = profile
+                        self._events.append(
+                            events.of_opening(year, profile, assets, self._world.money)
+                        )
+
+    def _purchases_of(self, year: float) -> list[events.Purchase]:
+        failed, purchases = {failure["id"] for failure in self._failures}, []
+        failed |= {
+            id for f in self._world.regulator.failures for id in f.estates.each(attrgetter("id"))
+        }
+        for deals in self._world.deals:
+            for n in deals.banks.argsort():
+                bank, buyer = self._roster[deals.banks[n]], self._roster[deals.buyers[n]]
+                facts = bank.id, bank.name, buyer.id, buyer.name
+                purchases.append(
+                    events.Purchase(year, *facts, deals.assets[n].item(), bank.id in failed)
+                )
+        return purchases
+
+    def _record_banks(self, year: float, have_buyers: Collection[str]) -> None:
         found: dict[str, tuple[Bank, Row, Flows]] = {}
         for bank in self._world.banks:
             if self._profiles.keys() & (ids := ids_of(bank.profile)):
@@ -147,7 +192,8 @@ class Recorder:
             row, before = {"year": year, "id": id, **state}, self._latest.get(("bank", id))
             if before is not None:
                 _explain_equity(flows, before, row)
-                self._events += events.of_bank(bank, profile.name, before, row)
+                told = events.of_bank(bank, profile.name, before, row)
+                self._events += (e for e in told if e.event != "bought" or id not in have_buyers)
             self._banks.append(row)
             self._latest["bank", id] = row
 
@@ -212,6 +258,9 @@ class Recorder:
                 **{f"{c}_loss": loss for c, loss in zip(CLAIMS, receivership.losses, strict=True)},
                 "to_shareholders": receivership.to_shareholders,
                 "sold": receivership.sold > 0,
+                "through_parent": np.broadcast_to(estates.through_parent, estates.size.shape),
+                "cause": np.array([cause.label for cause in Cause])[estates.causes],
+                **failures.terms,
             }
             for entry in range(len(estates.paths)):
                 rows.append(

@@ -9,6 +9,7 @@ from .histories import company as company
 from .histories import flows as flows
 from .histories import state as state
 from .histories import who_lost as who_lost
+from .institutions import futures as futures
 from .networks import exposures as exposures
 from .networks import ownership as ownership
 from .rankings import tornado as tornado

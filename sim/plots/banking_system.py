@@ -44,16 +44,23 @@ def tiles(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return a rectangle for each bank in a year, and one for each owner of several.
 
-    A bank keeps its place from year to year, and its area is in proportion to its assets.
+    Its area is in proportion to its assets. It keeps its place from year to year, unless banks have
+    named buyers: each year is then laid out anew, without those that have gone.
     ``capital`` gives ratios by id, in place of the true ones.
     """
     scenario, now = history.scenario, history.banks[history.banks["year"] == year].set_index("id")
     if now.empty:
         last = history.banks["year"].max()
         raise InputError(f"year: this history has no year {year}. Choose from 0 to {last:g}.")
-    facts = [(b.id, b.name, b.assets, b.pooled) for b in scenario.roster.banks]
+    facts = [
+        (b.id, b.name, b.assets, b.pooled) for b in (*scenario.roster.banks, *history.new_banks)
+    ]
     banks = pd.DataFrame(facts, columns=["id", "name", "start", "pooled"]).set_index("id")
-    banks = banks.join(now[["assets", "status", "holding_company"]])
+    banks = banks.join(now[["assets", "status", "holding_company"]], how="inner")
+    if scenario.purchases.buyers is not None:
+        just_failed = history.failures.loc[history.failures["year"] == year, "id"]
+        there = banks["status"].isin(["open", "stopped"]) | banks.index.isin(just_failed)
+        banks = banks[there].assign(start=banks["assets"].clip(lower=1)) if there.any() else banks
     banks["capital"] = now["capital_ratio"] if capital is None else capital
     names = dict(zip(history.companies["id"], history.companies["name"], strict=True))
     banks["owner"] = [names.get(id, "independent") for id in banks["holding_company"]]

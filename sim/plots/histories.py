@@ -50,6 +50,10 @@ def bank(trajectory: BankHistory, *, ax: Axes | None = None) -> Axes:
         100 * frame[n].clip(lower=-1) for n in ("capital_ratio", "observed_capital_ratio")
     )
     ax.plot(ratio, color=style.BLUE, label="true ratio")
+    if (
+        (at_market := 100 * frame["market_capital_ratio"].clip(lower=-1)) - ratio
+    ).abs().max() > 0.5:
+        ax.plot(at_market, "--", color=style.SKY, label="after unrealised and unbooked losses")
     if frame["examined"].any():
         ax.plot(seen[frame["examined"]], ".", color=style.GREY, label="as examined")
     style.level(ax, 100 * scenario.categories.well, "well capitalised")
@@ -225,6 +229,7 @@ def losers(failures: pd.DataFrame) -> dict[str, float]:
         "insured depositors": 0.0,
         "the fund": failures["cost"].sum(),
         **{creditors: failures[f"{claim}_loss"].sum() for claim, creditors in others},
+        "the parent's creditors": -failures["borne_by_parent"].sum(),
         "sister banks": failures["from_affiliates"].sum(),
         "banks, by special assessment": failures["systemic_cost"].sum(),
     }

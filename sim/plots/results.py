@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.machinery.errors import InputError, suggest
 from depositsim.agents.machinery.units import FRACTION, percent
 from depositsim.plots import style
 from depositsim.results import estimates
@@ -12,27 +12,53 @@ from depositsim.results.result import Result, by_path_and_year
 
 _BANDS = ((0.5, "#7fb8d8"), (0.9, "#b3d5e8"), (0.98, "#dcebf4"))
 _BINS = 50
+_FANS = {
+    "reserve_ratio": ("The reserve ratio", "Fund, % of insured deposits", 100),
+    "open_banks": ("Open banks", "Banks", 1),
+    "top_ten_share": ("The ten largest banks", "% of all banks' assets", 100),
+    "bank_capital_ratio": ("Banks' capital", "% of their assets", 100),
+    "construction_ratio": ("Construction loans", "% of all banks' assets", 100),
+}
+"""Each column's title, its axis, and what it is multiplied by."""
 
 
-def fan(result: Result, *, ax: Axes | None = None) -> Axes:
-    """Draw the spread of the reserve ratio in each year, with its target."""
+def fan(result: Result, *, of: str = "reserve_ratio", ax: Axes | None = None) -> Axes:
+    """Draw the spread of the reserve ratio in each year, with its target and any real record.
+
+    ``of`` can instead be open_banks, top_ten_share, bank_capital_ratio or construction_ratio.
+    """
     style.expect(result, Result, "the result of run")
-    scenario = result.scenario
-    ax = style.axes(ax, "The reserve ratio", "Year", "Fund, % of insured deposits", scenario)
-    ratios = by_path_and_year(result, "reserve_ratio")
-    years, weights = np.arange(ratios.shape[1]), weights_of(result.by_path)
+    if of not in _FANS:
+        raise InputError(f"of: {of!r} cannot be drawn. {suggest(str(of), _FANS)}")
+    try:
+        values = by_path_and_year(result, of)
+    except KeyError:
+        raise InputError(f"of: this result has no {of}. A new run of us-banks has.") from None
+    scenario, (title, label, scale) = result.scenario, _FANS[of]
+    ax = style.axes(ax, title, "Year", label, scenario)
+    years, weights = np.arange(values.shape[1]), weights_of(result.by_path)
 
     def at(level: float) -> list[float]:
-        return [100 * estimates.quantile(year, weights, level=level).value for year in ratios.T]
+        return [scale * estimates.quantile(year, weights, level=level).value for year in values.T]
 
-    ax.plot(years, at(0.5), color=style.BLUE, label="median")
-    for share, shade in _BANDS:
+    record = scenario.fund.record if of == "reserve_ratio" else None
+    years += 0 if record is None else record.first_year - 1
+    varies = bool(np.ptp(values, axis=0).any())
+    ax.plot(years, at(0.5), color=style.BLUE, label="median" if varies else "the model")
+    for share, shade in _BANDS * varies:
         low, high = at((1 - share) / 2), at((1 + share) / 2)
         label = f"{share:.0%} of paths"
         ax.fill_between(years, low, high, color=shade, lw=0, zorder=1 - share, label=label)
-    if (target := getattr(scenario.assessment, "target_ratio", None)) is not None:
-        style.level(ax, 100 * target, f"target, {percent(target)}", "black")
-    style.level(ax, 0, "empty", style.RED, below=True)
+    if record is not None and (real := record.reserve_ratio[: scenario.years]):
+        ax.plot(years[1 : len(real) + 1], np.multiply(real, scale), "k.", label="the real fund")
+    if of != "reserve_ratio":
+        ax.set_ylim(bottom=0)
+    else:
+        rules = scenario, *scenario.policies.values()
+        target, *later = {getattr(each.assessment, "target_ratio", None) for each in rules}
+        if target is not None and not later:
+            style.level(ax, 100 * target, f"target, {percent(target)}", "black")
+        style.level(ax, 0, "empty", style.RED, below=True)
     ax.margins(x=0, y=0.08)
     style.by_year(ax)
     style.legend(ax)

@@ -29,9 +29,10 @@ _FIGURE: dict[str, Any] = {"figsize": (7.5, 4.2), "layout": "constrained"}
 _LONGEST_NAME = 60
 
 
-def unseen() -> Axes:
+def unseen(inches: tuple[float, float] | None = None) -> Axes:
     """Return axes that pyplot does not know of, so that a server's threads can each draw."""
-    return Figure(**_FIGURE).add_subplot()
+    settings: dict[str, Any] = _FIGURE | ({"figsize": inches} if inches else {})
+    return Figure(**settings).add_subplot()
 
 
 def drawn(ax: Axes, format: Literal["png", "svg"]) -> bytes:

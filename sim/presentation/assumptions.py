@@ -11,7 +11,7 @@ from depositsim.scenarios.document.nested import to_document
 from depositsim.scenarios.document.toml_writer import summary_line, toml_value
 from depositsim.scenarios.scenario import Scenario
 
-_ABOUT_THE_FILE = ("format", "name", "title", "source", "inputs")
+_ABOUT_THE_FILE = ("format", "name", "title", "source", "inputs", "case")
 
 
 def assumptions(scenario: Scenario) -> pd.DataFrame:

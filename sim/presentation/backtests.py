@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Literal
 
+import pandas as pd
 from matplotlib.figure import Figure
 
 from depositsim.agents.machinery.units import percent
 from depositsim.plots import style
+from depositsim.plots.backtests import SHOWN, is_one_run
 from depositsim.presentation.displays import Display
 from depositsim.scenarios.tables.writer import write_bytes
 from depositsim.studies.backtest import Backtest
@@ -66,6 +68,9 @@ def tables(test: Backtest) -> Iterator[Display]:
         ]
         headings = ["From", "Real failures", "Model", "Real cost", "Model", "AUC"]
         yield Display(f"{str(mode).capitalize()}: medians, with 90% bands", headings, rows)
+    if is_one_run(test):
+        for mode, years in test.by_year.groupby("mode"):
+            yield _year_by_year(test, str(mode), years)
     scores, deciles = test.scores, test.calibration
     modes = [str(mode) for mode in scores.index]
     yield Display(
@@ -89,10 +94,34 @@ def tables(test: Backtest) -> Iterator[Display]:
     yield Display("Scores", ["", *map(str.capitalize, modes)], lines)
 
 
+def _year_by_year(test: Backtest, mode: str, years: pd.DataFrame) -> Display:
+    shows: dict[str, Callable[[float], str]] = {
+        "failures": _count,
+        "cost": lambda cost: test.money.show(cost, 2),
+        "banks": _count,
+        "top_ten": lambda share: percent(share, 0),
+    }
+    columns = [
+        (c, show) for what, show in shows.items() for c in (f"real_{what}", f"{what}_median")
+    ]
+    rows = [
+        (str(year["year"]), *("n/a" if pd.isna(year[c]) else show(year[c]) for c, show in columns))
+        for year in years.to_dict("records")
+    ]
+    headings = [h for what in ("Failures", "Cost", "Banks", "Top ten") for h in (what, "Model")]
+    return Display(
+        f"{mode.capitalize()}, year by year: what happened, and the median",
+        ["Year", *headings],
+        rows,
+    )
+
+
 def write_plot(test: Backtest, file: Path, overwrite: bool) -> None:
-    """Draw failures above cost."""
-    axes = Figure(figsize=(8, 7.5), layout="constrained").subplots(2)
-    for ax, what in zip(axes, ("failures", "cost"), strict=True):
+    """Draw failures above cost, and beside them for a single run the industry's shape."""
+    shown = [*SHOWN] if is_one_run(test) else ["failures", "cost"]
+    figure = Figure(figsize=(3.5 * len(shown) + 1, 7.5), layout="constrained")
+    axes = figure.subplots(2, len(shown) // 2).T.ravel()
+    for ax, what in zip(axes, shown, strict=True):
         test.plot(ax, of=what)
     kind: Literal["png", "svg"] = "svg" if file.suffix.lower() == ".svg" else "png"
     write_bytes(style.drawn(axes[0], kind), file, overwrite)

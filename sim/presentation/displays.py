@@ -1,14 +1,15 @@
 """Tables whose cells are written for people."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from depositsim.agents.books.failures import COST_TERMS
 from depositsim.agents.books.standing import WARNINGS
 from depositsim.agents.machinery.units import FRACTION, Unit, percent
 from depositsim.history.history import BankHistory, CompanyHistory, Declared, History
-from depositsim.presentation.narrative import counted, telling
+from depositsim.presentation.narrative import counted, is_certain, telling
 from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import described, metric, money_of, tail_is_seen
 from depositsim.results.result import Result
@@ -18,6 +19,7 @@ from depositsim.scenarios.scenario import Scenario
 
 _MAIN = (
     "insolvency_probability",
+    "true_insolvency_probability",
     "expected_failures",
     "expected_loss",
     "loss_quantile_99",
@@ -27,6 +29,32 @@ _MAIN = (
     "final_reserve_ratio",
     "classification_cost",
 )
+_CERTAIN = {
+    "expected_loss": "Loss to the fund",
+    "expected_premiums": "Premiums",
+    "effective_rate": "Mean premium, over the assessment base",
+    "lowest_reserve_ratio": "Lowest reserve ratio",
+    "final_reserve_ratio": "Reserve ratio at the end",
+}
+_CONDITION = {
+    "assets": "Assets",
+    "capital_ratio": "Capital on its books",
+    "observed_capital_ratio": "Capital as examiners saw it",
+    "market_capital_ratio": "Capital at market value",
+    "unrealised_loss": "Unrealised loss, from interest rates",
+    "not_yet_booked": "Losses not yet booked",
+    "bad_loan_ratio": "Bad loans",
+    "return_on_assets": "Net income",
+    "securities_ratio": "Securities",
+    "mortgage_ratio": "Home mortgages",
+    "construction_ratio": "Construction loans",
+    "property_ratio": "Other property loans",
+    "business_ratio": "Business loans",
+    "card_ratio": "Credit card loans",
+    "uninsured_deposits": "Uninsured deposits",
+    "could_pay": "What it could pay in a run",
+    "withdrawn": "Withdrawn in a run",
+}
 _NOT_CASH = ("bailed_in", "creditors_loss")
 
 
@@ -41,8 +69,17 @@ class Display(NamedTuple):
 
 def estimates(result: Result, also: str | None = None, brief: bool = False) -> Display:
     """Return each metric that says something, or the main ones, and any other that is named."""
-    rows, names = [], telling(result.summary()["value"])
+    rows: list[Sequence[object]] = []
+    names = telling(result.summary()["value"])
     names = [name for name in names if not brief or name in _MAIN]
+    if is_certain(result):  # Nothing has a chance, or an interval.
+        extra = [] if also is None or also == "insolvency_probability" else [also]
+        found = result.summary([*_CERTAIN, *extra])
+        figures = [
+            (n, metric(str(n)).show(x, result.scenario.money)) for n, x in found["value"].items()
+        ]
+        rows = [(_CERTAIN.get(str(name), str(name)), x) for name, x in figures]
+        return Display(f"Over {counted(result.scenario.years, 'year')}", ["", ""], rows)
     for name, row in result.summary([*names, also] if also else names).iterrows():
         measure, money = metric(str(name)), result.scenario.money
         value, low, high = measure.show_all(row[["value", "low", "high"]], money)
@@ -103,7 +140,15 @@ def prices(result: Result, most: int) -> Iterator[Display]:
     """Yield the price list of the largest banks, if there are several and the result has one."""
     if len(result.banks) == 1 or "priced_cost" not in result.banks:
         return
-    table, show = result.prices, result.scenario.money.show
+    table = result.prices
+    whose = f"the {most} largest banks" if len(table) > most else "each bank"
+    title = f"Prices for {whose}, in basis points a year"
+    yield price_table(title, table.head(most), result.scenario.money)
+
+
+def price_table(title: str, table: pd.DataFrame, money: Unit) -> Display:
+    """Return some rows of a price list."""
+    show = money.show
     rows = [
         (
             bank["name"],
@@ -112,11 +157,10 @@ def prices(result: Result, most: int) -> Iterator[Display]:
             percent(bank["share_of_tail"], 1),
             show(bank["subsidy"]) + " *" * (bank["priced_by"] == "floor"),
         )
-        for bank in table.head(most).to_dict("records")
+        for bank in table.to_dict("records")
     ]
-    whose = f"the {most} largest banks" if len(table) > most else "each bank"
     headings = ["Insured", "Charged", "Expected loss", "Tail", "Share of tail", "Yearly subsidy"]
-    yield Display(f"Prices for {whose}, in basis points a year", ["Bank", *headings], rows)
+    return Display(title, ["Bank", *headings], rows)
 
 
 def _bp(rate: float) -> str:
@@ -195,10 +239,37 @@ def bank_ledger(bank: BankHistory) -> Display:
     )
     if (frame["chosen_risk"] != 1).any():
         ledger["Risk"] = frame["chosen_risk"].map("{:.2f}".format)
+    if frame["construction_ratio"].nunique() > 1:
+        ledger["Construction"] = [percent(share, 0) for share in frame["construction_ratio"]]
+    if frame["not_yet_booked"].any():
+        ledger["Not yet booked"] = frame["not_yet_booked"]
     money, title = bank.scenario.money, f"{bank.name} (id {bank.id}): changes in equity"
     return _in_one_unit(
         title, _with_own_states(ledger, frame, bank.columns, money), "Equity", money
     )
+
+
+def bank_condition(bank: BankHistory, most: int = 12) -> Display:
+    """Return what decides a bank's fate, with a column for each of its last periods."""
+    frame, show = bank.while_open.iloc[-most:], bank.scenario.money.show
+    rows = [
+        (
+            heading,
+            *(show(x) if bank.columns[name].unit == "money" else percent(x, 1) for x in values),
+        )
+        for name, heading in _CONDITION.items()
+        if (values := frame[name]).any()
+    ]
+    headings = ["Year", *(f"{year:.4g}" for year in frame.index)]
+    return Display(f"{bank.name}: what decides its fate. Ratios are over assets", headings, rows)
+
+
+def cost_of_failure(failure: "pd.Series[Any]", money: Unit) -> Display:
+    """Return the terms of one failure's cost to the fund, from a row of ``history.failures``."""
+    terms = [term for term in COST_TERMS if abs(failure[term]) > 1e-9 * failure["failed_assets"]]
+    sums = money.show_all(failure[[*terms, "cost"]])
+    rows = zip([*(COST_TERMS[term] for term in terms), "The fund's loss"], sums, strict=True)
+    return Display(f"What its failure cost (cause: {failure['cause']})", ["", ""], list(rows))
 
 
 def company_ledger(company: CompanyHistory) -> Display:

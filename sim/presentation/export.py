@@ -19,9 +19,10 @@ _TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "prices": lambda result: result.prices,
     "by_path": lambda result: result.by_path,
     "fund": lambda result: result.fund,
+    "failures": lambda result: result.failures,
 }
 # These have a row for each path, which is more than most readers of a workbook want.
-_LONG = ("by_path", "fund")
+_LONG = ("by_path", "fund", "failures")
 
 
 def export(result: Result, file: Path, table: str | None, overwrite: bool) -> None:

@@ -11,7 +11,11 @@ from depositsim.presentation.narrative import counted
 
 _MOST = 3
 _NOTABLE_FALL, _NOTABLE_MOVE = 0.05, 0.03
-_OF_THE_FUND = {"insolvent": "The fund is insolvent", "solvent again": "The fund is solvent again"}
+_A_TURN = 0.001
+_OF_THE_FUND = {
+    "insolvent": "The accounts show the fund insolvent",
+    "solvent again": "The fund is solvent again",
+}
 _OF_BANKS = {
     "run": "Depositors run on",
     "assisted": "The fund assists",
@@ -31,6 +35,59 @@ def headlines(history: History, public: bool = False) -> dict[int, list[str]]:
         lines = list(_news(books.loc[year - 1], books.loc[year], happened, money))
         news[year] = lines[:_MOST] or ["A quiet year"]
     return news
+
+
+def turns(history: History) -> dict[int, str]:
+    """Say why the reserve ratio moved, in each year in which it moved much."""
+    books, show, told = history.by_year(), history.scenario.money.show, {}
+    moves = books["reserve_ratio"].diff()
+    for year in books.index[moves.abs() >= max(_A_TURN, moves.abs().max() / 10)]:
+        now, before, falls = books.loc[year], books.loc[year - 1], moves[year] < 0
+        growth = now["insured_deposits"] - before["insured_deposits"]
+        pulls = {
+            _failures(history, year, now): -now["failure_losses"],
+            _reserve(now, before, history.scenario.money): -now["reserve_change"],
+            f"banks {'pay' if now['premiums'] > 0 else 'get back'} {show(abs(now['premiums']))}": (
+                now["premiums"]
+            ),
+            "it earns interest" if now["investment_income"] > 0 else "it pays interest": (
+                now["investment_income"]
+            ),
+            f"insured deposits {'grow' if growth > 0 else 'shrink'}": -growth
+            * before["reserve_ratio"],
+        }
+        ranked = sorted(pulls, key=pulls.__getitem__, reverse=not falls)
+        reasons = [why for why in ranked[:2] if pulls[why] / (pulls[ranked[0]] or 1) > 0.4]
+        points = f"{'falls' if falls else 'rises'} by {100 * abs(moves[year]):.2f} points"
+        told[year] = f"The ratio {points}{', because ' * bool(reasons)}{', and '.join(reasons)}."
+    return told
+
+
+def _failures(history: History, year: int, now: "pd.Series[float]") -> str:
+    show, failures = history.scenario.money.show, history.failures
+    words = f"failures cost {show(now['failure_losses'])}"
+    single = failures[
+        (np.ceil(failures["year"].astype(float)) == year) & ~failures["pooled"].astype(bool)
+    ]
+    if (
+        single.empty
+        or (worst := single.iloc[single["cost"].argmax()])["cost"] < now["failure_losses"] / 5
+    ):
+        return words
+    return f"{words}, of which {show(worst['cost'])} for {worst['name']} ({worst['cause']})"
+
+
+def _reserve(now: "pd.Series[float]", before: "pd.Series[float]", money: Unit) -> str:
+    change, revised = now["reserve_change"], now["overestimate"] - before["overestimate"]
+    if change > 0:
+        why = (
+            "against failures that it expects"
+            if revised < change / 2
+            else "in first estimates that are too high"
+        )
+        return f"it books {money.show(change)} {why}"
+    why = "had set aside" if revised > change / 2 else "had overestimated"
+    return f"it releases {money.show(-change)} that it {why}"
 
 
 def _news(

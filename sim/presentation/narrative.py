@@ -4,13 +4,16 @@ from collections import Counter
 
 import pandas as pd
 
+from depositsim.agents.booms import Booms
 from depositsim.agents.choice.base import FixedRisk
+from depositsim.agents.dynamics.recorded import RecordedDynamics
 from depositsim.agents.machinery.units import percent
 from depositsim.presentation.provenance import sources
 from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.result import Result, by_path_and_year
 from depositsim.results.warning_outcomes import CELLS
 from depositsim.scenarios.idle_keys import why_idle
+from depositsim.scenarios.released import RELEASED, released_for
 from depositsim.scenarios.scenario import Scenario
 
 _MOST_NAMED = 3
@@ -37,7 +40,7 @@ def industry(scenario: Scenario) -> str:
         f"{'' if table.synthetic else f' ({table.source})'}, with "
         f"{scenario.money.show(roster.total_assets)} of assets and "
         f"{scenario.money.show(roster.insured_deposits)} of insured deposits."
-        + "".join(f" {sentence}" for sentence in sources(scenario))
+        f"{_boom(scenario)}" + "".join(f" {sentence}" for sentence in sources(scenario))
     )
 
 
@@ -54,13 +57,50 @@ def answer(result: Result) -> str:
         else f"It stays solvent for {horizon} on every path, so the chance of insolvency is "
         f"probably under {show(chance.high)}."
     )
+    if is_certain(result):
+        risk = _lowest(result)
+    risk = f"{risk} {in_truth(result)}".strip()
     failures = metric("expected_failures").show(result.estimate("expected_failures").value)
+    failures = failures.removesuffix(".0") if is_certain(result) else failures
     loss = money.show(result.estimate("expected_loss").value)
     return (
         f"The fund starts with {money.show(start['balance'])}, or "
-        f"{percent(start['reserve_ratio'])} of insured deposits. {risk} On average {failures} "
+        f"{percent(start['reserve_ratio'])} of insured deposits. {risk} "
+        f"{'In all' if is_certain(result) else 'On average'} {failures} "
         f"banks fail, at a cost to the fund of {loss}, "
         f"and banks pay {money.show(result.estimate('expected_premiums').value)} in premiums."
+    )
+
+
+def is_certain(result: Result) -> bool:
+    """Say whether a run follows a record, so that every path is the same."""
+    follows = isinstance(result.scenario.dynamics, RecordedDynamics)
+    return follows and result.by_path["final_balance"].nunique() == 1
+
+
+def _lowest(result: Result) -> str:
+    ratios, record = by_path_and_year(result, "reserve_ratio")[0], result.scenario.fund.record
+    names = [
+        f"year {n}" if record is None else str(record.first_year + n - 1)
+        for n in range(len(ratios))
+    ]
+    short = [name for name, ratio in zip(names, ratios, strict=True) if ratio < 0]
+    low = f"Its lowest reserve ratio is {percent(ratios.min())}, in {names[ratios.argmin()]}."
+    return f"It is insolvent in {', '.join(short)}. {low}" if short else f"It stays solvent. {low}"
+
+
+def in_truth(result: Result) -> str:
+    """Say how much of the insolvency is made by loss reserves, if any is."""
+    if "truly_insolvent" not in result.by_path:
+        return ""
+    booked, true = (result.estimate(f"{n}insolvency_probability").value for n in ("", "true_"))
+    if true == booked:
+        return ""
+    if is_certain(result):
+        return "That is the work of its loss reserve: failures' true costs never exceed its assets."
+    return (
+        "That counts what it sets aside for losses that it only expects. Once the true costs are "
+        f"known, the chance is {metric('insolvency_probability').show(true)}."
     )
 
 
@@ -149,12 +189,22 @@ def caveats(scenario: Scenario) -> list[str]:
         lines.append(
             f"Not used: {', '.join(sorted(unused))}, as holding_companies.parent is unset."
         )
+    if (kind := scenario.inputs.get("dynamics.kind")) and (named := released_for(kind.note)):
+        lines.append(f"Not today's model but that of {RELEASED}, which alone has {named}.")
     chosen = (key for key, label in scenario.inputs.items() if label.basis == "chosen")
     lines += [f"Not used: {key}, as {why}." for key in chosen if (why := why_idle(scenario, key))]
     years = {e.year for e in scenario.script} | {m.year for m in scenario.industry.mergers}
     if late := sorted(year for year in years if year > scenario.years):
         lines.append(f"Not reached: what is scripted for year {', '.join(map(str, late))}.")
     return lines
+
+
+def _boom(scenario: Scenario) -> str:
+    """Say what the lending boom at the start does to the odds of a crisis, if it does anything."""
+    if (settings := scenario.economy.booms) is None or not settings.crisis_odds:
+        return ""
+    odds = Booms(settings, scenario.outset, None, paths=1).crisis_odds.item()
+    return f" Their lending starts the odds of a crisis at {odds:.2g} times the usual."
 
 
 def _listed(keys: list[str]) -> str:
@@ -172,6 +222,9 @@ def _listed(keys: list[str]) -> str:
 def telling(values: "pd.Series[float]") -> list[str]:
     """Return the usual metrics, less those that say nothing here or have a table of their own."""
     idle = {
+        "true_insolvency_probability": (
+            values.get("true_insolvency_probability") == values["insolvency_probability"]
+        ),
         "fair_value": values["fair_value"] == values["expected_loss"],
         **dict.fromkeys(
             ["unresolved_loss", "loss_with_unresolved"], not values.get("unresolved_loss")

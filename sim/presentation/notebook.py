@@ -4,6 +4,7 @@ from depositsim.agents.machinery.html import card, table
 from depositsim.history.history import BankHistory, CompanyHistory, History
 from depositsim.presentation import displays, doubts, narrative, story
 from depositsim.presentation.displays import Display
+from depositsim.results.futures import Futures
 from depositsim.results.result import Result
 from depositsim.scenarios.scenario import Scenario
 
@@ -36,6 +37,14 @@ def of_company(company: CompanyHistory) -> str:
     """Return a company's ledgers, and its fate."""
     ledgers = "".join(html(_abridged(ledger)) for ledger in displays.company_ledgers(company))
     return ledgers + card("", {}, story.company_fate(company))
+
+
+def of_futures(futures: Futures) -> str:
+    """Return how likely an institution is to fail, and where it stands."""
+    from depositsim.presentation import institution, peers
+
+    table = peers.display(peers.standing(futures), futures.is_company)
+    return card(futures.name, {}, *institution.verdict(futures), more=html(table))
 
 
 def warnings(scenario: Scenario) -> str:

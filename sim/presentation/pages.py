@@ -24,12 +24,16 @@ class Picture(NamedTuple):
 
     source: str
     caption: str
+    title: str
 
 
-def picture(draw: Callable[..., Axes], caption: str) -> Picture:
+def picture(
+    draw: Callable[..., Axes], caption: str, inches: tuple[float, float] | None = None
+) -> Picture:
     """Return what a function draws on the axes that it is given."""
-    drawing = base64.b64encode(style.drawn(draw(ax=style.unseen()), "svg")).decode()
-    return Picture(f"data:image/svg+xml;base64,{drawing}", caption)
+    ax = draw(ax=style.unseen(inches))
+    drawing = base64.b64encode(style.drawn(ax, "svg")).decode()
+    return Picture(f"data:image/svg+xml;base64,{drawing}", caption, ax.get_title("left"))
 
 
 def render(template: str, scenario: Scenario, seed: int, **content: object) -> str:

@@ -9,6 +9,7 @@ from depositsim.agents.dynamics.rated import RatedDynamics, chance_of, source_of
 from depositsim.agents.machinery.errors import listed
 from depositsim.scenarios.scenario import Scenario
 from depositsim.scenarios.sources.bank_columns import COLUMNS
+from depositsim.scenarios.sources.real_parents import OF_TWO_DATES
 from depositsim.scenarios.tables.notes import of_assets
 from depositsim.scenarios.tables.table import folded, stem
 
@@ -25,8 +26,8 @@ _SOURCES = {
 
 
 def sources(scenario: Scenario) -> list[str]:
-    """Return a sentence on the user's own headings, and one on the banks' chances of failing."""
-    return [*_own_headings(scenario), *_chances(scenario)]
+    """Return sentences on the user's own headings, on parents, and on the chances of failing."""
+    return [*_own_headings(scenario), *_parents(scenario), *_chances(scenario)]
 
 
 def _own_headings(scenario: Scenario) -> list[str]:
@@ -40,6 +41,23 @@ def _own_headings(scenario: Scenario) -> list[str]:
             words += f" in units of {unit if scenario.money.currency else unit.lstrip('$')}"
         told += [column + words] if words else []
     return [f"Read from the table: {listed(told)}."] if told else []
+
+
+def _parents(scenario: Scenario) -> list[str]:
+    """Say how many parents have figures of their own, and whether those are of another date."""
+    banks = scenario.bank_table.frame
+    owner = banks["holding_company"]
+    if not (known := owner.isin(owner[banks["parent_debt"].notna()].dropna())).any():
+        return []
+    others, notes = owner[~known].nunique(), scenario.bank_table.notes
+    dates = [f"Note that {note.reason}." for note in notes if note.reason.startswith(OF_TWO_DATES)]
+    return [
+        f"Parents have their own figures at {owner[known].nunique():,} of the companies, with "
+        f"{of_assets(banks['assets'][known].sum() / banks['assets'].sum())}"
+        + f", and the scenario's at the other {others:,}" * bool(others)
+        + ".",
+        *dates,
+    ]
 
 
 def _chances(scenario: Scenario) -> list[str]:

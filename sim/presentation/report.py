@@ -9,10 +9,15 @@ import pandas as pd
 from depositsim import plots
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.machinery.units import percent
-from depositsim.presentation import displays, narrative, story
-from depositsim.presentation.headlines import headlines
+from depositsim.presentation import displays, institution, narrative, story
+from depositsim.presentation.board import board
+from depositsim.presentation.headlines import headlines, turns
 from depositsim.presentation.pages import check_page, picture, render, write_page
+from depositsim.results.futures import Futures
+from depositsim.results.real_path import real_path
 from depositsim.results.result import Result
+from depositsim.scenarios.estimation.banks.panel import PanelSource
+from depositsim.scenarios.tables.reader import Source
 
 _RISKIEST = 10
 _PRICED = 30
@@ -26,6 +31,7 @@ class _Year(NamedTuple):
     reserve_ratio: str
     in_deficit: bool
     headlines: list[str]
+    turn: str
     detail: list[str]
 
 
@@ -35,30 +41,44 @@ def write_report(result: Result, file: Path, path: int | None, overwrite: bool) 
     write_page(page(result, path), file, overwrite)
 
 
+def write_futures(
+    futures: Futures,
+    file: Path,
+    panel: PanelSource | None,
+    failures: Source | None,
+    overwrite: bool,
+) -> None:
+    """Write one institution's page."""
+    check_page(file, overwrite)
+    write_page(institution.page(futures, real_path(futures, panel, failures)), file, overwrite)
+
+
 def page(result: Result, path: int | None = None) -> str:
     """Return the page."""
-    scenario = result.scenario
+    scenario, varies = result.scenario, not narrative.is_certain(result)
     return render(
         "report.html",
         scenario,
         result.seed,
         title=narrative.title(scenario),
+        board=board(result),
         answer=narrative.answer(result),
-        tail=narrative.tail(result),
         cash=narrative.cash(result),
         method=narrative.method(result),
+        fan=picture(
+            partial(plots.fan, result),
+            "The fund over insured deposits, year by year."
+            + " Each band holds the middle share of the simulated futures." * varies,
+            (7.5, 3.4),
+        ),
         pictures=[
-            picture(
-                partial(plots.fan, result),
-                "The fund's balance over insured deposits, year by year. Each band holds the "
-                "middle share of the simulated paths.",
-            ),
             picture(
                 partial(plots.losses, result, scenario.report.tail),
                 "What failures cost the fund over the whole horizon. The scale is logarithmic, so "
                 "that rare outcomes show.",
-            ),
-        ],
+            )
+        ]
+        * varies,
         estimates=[displays.estimates(result), *displays.details(result)],
         riskiest=[*displays.likeliest(result, _RISKIEST), *displays.costliest(result, _RISKIEST)],
         path=_one_path(result, path),
@@ -79,7 +99,7 @@ def _one_path(result: Result, path: int | None) -> dict[str, Any]:
     lowest = story.low_point(history)
     first = max(min(lowest - _YEARS_TOLD + 3, len(told) - _YEARS_TOLD), 1)
     pictures = [picture(partial(plots.flows, history), "What went into the fund and out of it.")]
-    news, ratios = headlines(history), history.by_year()["reserve_ratio"]
+    news, why, ratios = headlines(history), turns(history), history.by_year()["reserve_ratio"]
     if len(history.scenario.roster.banks) > 1:
         caption = "The banks at the fund's low point, sized by assets. A frame marks one owner."
         pictures.append(picture(partial(plots.system, history, lowest), caption))
@@ -102,7 +122,14 @@ def _one_path(result: Result, path: int | None) -> dict[str, Any]:
         + story.NO_FORECAST,
         "pictures": pictures,
         "years": [
-            _Year(year, percent(ratios[year]), ratios[year] < 0, news[year], told[year])
+            _Year(
+                year,
+                percent(ratios[year]),
+                ratios[year] < 0,
+                news[year],
+                why.get(year, ""),
+                told[year],
+            )
             for year in range(first, min(first + _YEARS_TOLD, len(told)))
         ],
         "abridged": len(told) - 1 > _YEARS_TOLD,

@@ -21,6 +21,7 @@ _COUNTED = {
     "dividend stopped": ("bank must stop its dividend", "banks must stop their dividends"),
     "gambles": ("bank starts to gamble", "banks start to gamble"),
     "bought": ("bank is bought", "banks are bought"),
+    "opened": ("new bank opens", "new banks open"),
     "run": ("bank suffers a run", "banks suffer runs"),
     "supported": ("bank is rescued by its company", "banks are rescued by their companies"),
     "assisted": ("bank is assisted by the fund", "banks are assisted by the fund"),
@@ -92,13 +93,15 @@ def company_fate(company: CompanyHistory) -> str:
         "without banks": f"It is left with no bank {year}.",
     }
     banks = [bank for bank in scenario.roster.banks if bank.holding_company == company.id]
-    lacking = [name for name in OF_PARENT if not all(name in bank.parent for bank in banks)]
+    lacking = [name for name in OF_PARENT[:3] if not all(name in bank.parent for bank in banks)]
     if scenario.holding_companies.parent is None:
         basis = "In this scenario a parent has no debt, and passes its banks' dividends on."
+    elif len(lacking) > 2 and scenario.holding_companies.parent.by_size:
+        basis = "The parent's starting figures are those of the usual parent of its size."
     elif lacking:
         basis = f"The parent's starting figures are assumed ({', '.join(lacking)})."
     else:
-        basis = "The parent's starting figures are from the bank table."
+        basis = "The parent's starting figures are its own, from a table."
     return f"{endings.get(status.iloc[-1], 'It is open at the end.')} {basis}"
 
 
@@ -108,7 +111,7 @@ def _sentences(
     bank: BankHistory | CompanyHistory | None = None,
     everything: bool = False,
 ) -> list[str]:
-    """Tell some events. Of many banks' events, only mergers and the costliest closures are told."""
+    """Tell some events. Of many banks' events, only the largest deals and closures are told."""
     shown = events["id"].isna() & events["company"].isna()
     closures = events[events["event"] == "closed"]
     untold = closures.iloc[:0]
@@ -120,6 +123,8 @@ def _sentences(
         shown |= True
     else:
         shown |= (events["event"] == "merged") | _has_few_banks(history)
+        bought = events.loc[events["event"] == "bought", "amount"].dropna().astype(float)
+        shown.loc[bought.nlargest(1).index] = True
         untold = closures.drop(closures["amount"].astype(float).nlargest(_CLOSURES_TOLD).index)
         shown.loc[closures.index] = ~closures.index.isin(untold.index)
     lines = [
@@ -189,7 +194,7 @@ def _books(year: "pd.Series[float]", money: Unit) -> Iterator[str]:
         )
     if change := year["reserve_change"]:
         yield (
-            f"The fund sets aside {show(change)} for future failures."
+            f"The fund adds {show(change)} to its loss reserve."
             if change > 0
             else f"The fund releases {show(-change)} from its loss reserve."
         )

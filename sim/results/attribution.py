@@ -31,11 +31,13 @@ class Losses(NamedTuple):
     fair_value: Paths
 
     @classmethod
-    def of(cls, failures: Failures, deflator: Paths) -> Self:
-        """Return the slim form of a full record."""
-        estates, cost = failures.estates, failures.cost
-        where = estates.banks, estates.paths
-        return cls(failures.period, *where, estates.counts, cost, cost * deflator[estates.paths])
+    def of(cls, failures: Failures, deflator: Paths, starting_banks: int) -> Self:
+        """Return the slim form of a full record, for the banks that were there at the start."""
+        estates, kept = failures.estates, failures.estates.banks < starting_banks
+        banks, paths, cost = estates.banks[kept], estates.paths[kept], failures.cost[kept]
+        return cls(
+            failures.period, banks, paths, estates.counts[kept], cost, cost * deflator[paths]
+        )
 
 
 def by_bank_and_path(world: World, record: Sequence[Losses]) -> dict[str, ByBankAndPath]:

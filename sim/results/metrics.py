@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
+from depositsim.agents.books.causes import Cause
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.errors import InputError, suggest
 from depositsim.agents.machinery.units import DOLLARS, FRACTION, Unit, money_in, percent
@@ -85,6 +86,12 @@ METRICS = {
         lambda paths: paths["insolvent_at"].notna(),
         estimates.probability,
     ),
+    "true_insolvency_probability": Metric(
+        "Chance of insolvency once the true costs are known",
+        "probability",
+        outcomes.if_any("truly_insolvent"),
+        estimates.probability,
+    ),
     "survival_probability": Metric(
         "Chance that the fund stays solvent",
         "probability",
@@ -135,6 +142,12 @@ METRICS = {
     ),
     "expected_loss": Metric(
         "Expected loss to the fund", "dollars", outcomes.column("failure_losses")
+    ),
+    "new_bank_failures": Metric(
+        "Expected failures of banks that open later", "count", outcomes.if_any("new_bank_failures")
+    ),
+    "new_bank_loss": Metric(
+        "Expected loss on banks that open later", "dollars", outcomes.if_any("new_bank_loss")
     ),
     "unresolved_loss": Metric(
         "Cost of closing the insolvent banks left open",
@@ -191,6 +204,9 @@ METRICS = {
         outcomes.effective_rate,
         estimates.spread,
     ),
+    "lowest_reserve_ratio": Metric(
+        "Expected lowest reserve ratio", "ratio", outcomes.column("lowest_reserve_ratio")
+    ),
     "final_balance": Metric(
         "Expected fund balance at the end", "dollars", outcomes.column("final_balance")
     ),
@@ -212,6 +228,7 @@ METRICS = {
     },
 }
 
+_BY_CAUSE = {cause.column: cause for cause in Cause}
 _EXAMPLES = (
     "below_50bp",
     "failures_quantile_50",
@@ -243,6 +260,10 @@ def metric(name: str) -> Metric:
     if (size_class := name.removeprefix("failures_in_")) != name:
         return Metric(
             f"Expected failures in {size_class}", "count", partial(outcomes.failures_in, size_class)
+        )
+    if (cause := _BY_CAUSE.get(name)) is not None:
+        return Metric(
+            f"Expected failures by {cause.phrase or cause.label}", "count", outcomes.if_any(name)
         )
     if name.partition(".")[0] in OWN_STATES:
         return Metric(f"{name} at the end", "number", partial(outcomes.own_state, name))
@@ -276,7 +297,9 @@ def metric(name: str) -> Metric:
                 f"Failures exceeded on {worst}", "count", outcomes.column("failures"), quantile
             ),
         }[match[1]]
-    raise InputError(f"There is no metric {name!r}. {suggest(name, [*METRICS, *_EXAMPLES])}")
+    raise InputError(
+        f"There is no metric {name!r}. {suggest(name, [*METRICS, *_EXAMPLES, *_BY_CAUSE])}"
+    )
 
 
 def needs_more(name: str) -> bool:
@@ -313,6 +336,7 @@ def usual_metrics(ratios: Sequence[float], paths: pd.DataFrame) -> list[str]:
     }
     lacking = set(outcomes.NEEDS).difference(paths.columns)
     unusual = ["survival_probability", "years_insolvent", "insolvency_per_top_ten_failure"]
+    unusual += ["lowest_reserve_ratio"]
     unusual += [name for name in METRICS if outcomes.STANDS_ON.get(name, name) in lacking]
     if "industry_fair_value" not in paths:
         unusual += ["industry_fair_value", "industry_total_cost"]

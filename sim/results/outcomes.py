@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from depositsim.agents.books.causes import Cause
 from depositsim.agents.machinery.arrays import Paths, share
 from depositsim.agents.machinery.errors import InputError, suggest
 from depositsim.results.record import OWN_STATES
@@ -36,17 +37,21 @@ effective_rate = ratio("premiums", "base_years")
 
 _CLASSES = "an early-warning model, and as many years as it foresees"
 NEEDS = {
-    "loan_loss_rate": 'dynamics.kind = "estimated", as in us-banks',
+    "loan_loss_rate": 'dynamics.kind = "structural", as in us-banks',
     "unresolved_loss": "single banks, and a run made with version 0.2 or later",
     "chosen_risk": 'banks that choose, as with risk_choice.kind = "shareholder_value"',
     **dict.fromkeys(["peak_borrowing", "line_exceeded"], "the table fund.backstop"),
     "years_insolvent": "a run made with version 0.2 or later",
+    **{cause.column: "a run made with version 0.3 or later" for cause in Cause},
+    "truly_insolvent": "a run made with version 0.3 or later",
     "insolvent_by_top_ten": "industry.size_classes",
+    **dict.fromkeys(["new_bank_failures", "new_bank_loss"], "new_banks.rate, as in us-banks"),
     **dict.fromkeys(["classification_cost", *CELLS], _CLASSES),
 }
 """The columns that only some runs have, and what each takes."""
 
 STANDS_ON = {
+    "true_insolvency_probability": "truly_insolvent",
     "borrowing_probability": "peak_borrowing",
     "line_exceeded_probability": "line_exceeded",
     "loss_with_unresolved": "unresolved_loss",

@@ -27,7 +27,7 @@ class PriceTally:
         """Count the period that has just ended."""
         world, misses = self.world, self.world.near_misses
         weight, assessment = world.economy.tilt.weight * world.clock.dt, world.rules.assessment
-        for bank in world.banks:
+        for bank in (bank for bank in world.banks if not bank.profile.rows[0].is_new):
             base = assessment_base(bank.balance_sheet, *assessment.base_terms(bank)) * bank.active
             rows, paid = np.ravel(bank.profile.position), bank.standing.premium_rate * base
             self.base_years[rows] += np.einsum("...p,p", base, weight)

@@ -4,18 +4,23 @@ import gc
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from depositsim.agents.bank import Bank
+from depositsim.agents.books.causes import Cause
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.fund import ENTRIES
 from depositsim.agents.machinery.arrays import Mask, Paths, over_banks, share
 from depositsim.agents.machinery.state import own_columns
 from depositsim.agents.pool import BankPool
+from depositsim.founding import count_open
 from depositsim.results.attribution import Losses, bank_sums, by_bank_and_path
+from depositsim.results.census import census
+from depositsim.results.failure_list import MOST_KEPT, entries_of, joined
 from depositsim.results.pricing import PriceTally
 from depositsim.results.warning_outcomes import classification_table, starting_warnings
 from depositsim.scenarios.scenario import Scenario
@@ -26,6 +31,7 @@ Columns: TypeAlias = dict[str, NDArray[Any]]
 _OF_FAILURES = ("failures", "failed_assets", "systemic_cost", "fair_value")
 _SHOCKS = ("market_shock", "securities_shock")
 FLOWS = (*_SHOCKS, "severity_shock", *_OF_FAILURES, *ENTRIES)
+_LOW_POINTS = ("balance", "reserve_ratio", "assets")
 STOCKS = ("assets", "loss_reserve", "insured_deposits", "assessment_base")
 OWN_STATES = ("banks", "companies", "fund", "regulator")
 """Whose states a path's row sums at the horizon, if a user declares any: ``banks.visits``."""
@@ -41,6 +47,8 @@ class Record:
     """A row per path and a column per year, from year 0. Empty if it was not asked for."""
     banks: Columns
     """An entry per bank, summed over the paths."""
+    failures: Columns = field(default_factory=dict)
+    """An entry per failure. Empty if they were not kept."""
 
 
 class Records:
@@ -49,6 +57,8 @@ class Records:
     def __init__(self) -> None:
         self.paths = 0
         self._whole = Record({}, {}, {})
+        self._failures: list[Columns] = []
+        self._failure_count = 0
 
     def add(self, record: Record) -> None:
         """Take the next block."""
@@ -63,6 +73,9 @@ class Records:
                 np.copyto(table[name][start : self.paths], values, casting="safe")
         for name, sums in record.banks.items():
             whole.banks[name] = whole.banks.get(name, 0) + sums
+        self._failure_count += len(record.failures.get("path", ()))
+        is_kept = record.failures and self._failure_count <= MOST_KEPT
+        self._failures = [*self._failures, record.failures] if is_kept else []
 
     def so_far(self) -> Record:
         """Return the record of all the paths so far."""
@@ -70,7 +83,7 @@ class Records:
             {name: values[: self.paths] for name, values in table.items()}
             for table in (self._whole.paths, self._whole.years)
         )
-        return Record(paths, years, self._whole.banks)
+        return Record(paths, years, self._whole.banks, joined(self._failures))
 
 
 def size_groups(scenario: Scenario) -> dict[str, Mask]:
@@ -84,16 +97,23 @@ def size_groups(scenario: Scenario) -> dict[str, Mask]:
 
 def simulate_block(scenario: Scenario, seed: int, paths: range, by_year: bool) -> Record:
     """Run a world over some paths to the horizon."""
+    with sealed(scenario, seed, paths) as world:
+        tally = _Tally(world, by_year)
+        while world.running:
+            world.step()
+            tally.add_period()
+        return tally.record()
+
+
+@contextmanager
+def sealed(scenario: Scenario, seed: int, paths: range) -> Iterator[World]:
+    """Give a block's world, set up for speed, and free it afterwards."""
     with without_garbage_collection(), np.errstate():
         # With a longer buffer NumPy copies each column out to full size. errstate restores it.
         np.setbufsize(512)
         world = SealedWorld(scenario, seed, paths, only_banks=())
         try:
-            tally = _Tally(world, by_year)
-            while world.running:
-                world.step()
-                tally.add_period()
-            return tally.record()
+            yield world
         finally:
             world.release()
 
@@ -110,9 +130,21 @@ def without_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
+def forget_old_failures(world: World) -> None:
+    """Drop the full records, which are large. The rules look back only a year."""
+    year_ago = world.clock.period - world.clock.steps_per_year
+    world.failures[:] = [failures for failures in world.failures if failures.period > year_ago]
+
+
 def _single(bank: Profile) -> float:
     """Return how many banks that fail on their own a row of the roster stands for."""
     return 0.0 if bank.pooled else float(bank.members)
+
+
+def _once_open(agent: Any, attribute: str) -> Any:
+    """Return an agent's state, or 0 where it is a new bank that has yet to open."""
+    value = getattr(agent, attribute)
+    return np.where(agent.portfolio.opened < np.inf, value, 0) if isinstance(agent, Bank) else value
 
 
 class _Tally:
@@ -125,11 +157,15 @@ class _Tally:
         self.n = len(fund.assets)
         self.warnings = starting_warnings(world)
         self.totals: Columns = defaultdict(lambda: fund.on_every_path(0))
-        self.lowest = {name: fund.on_every_path(np.inf) for name in ("balance", "reserve_ratio")}
+        self.lowest = {name: fund.on_every_path(np.inf) for name in _LOW_POINTS}
         self.year: Columns = defaultdict(lambda: fund.on_every_path(0))
         self.years: list[Columns] | None = [] if by_year else None
-        self.cause = np.full(len(fund.assets), -1)
+        self.cause, self.peer = np.full((2, len(fund.assets)), -1)
+        cases = world.config, *world.config.policies.values()
+        self.has_new_banks = any(rules.new_banks.rate for rules in cases)
         self.losses: list[Losses] = []
+        # A pool can lose many members in every year, which would outweigh the rest of a result.
+        self.failures: list[Columns] | None = [] if by_year and not self.pools else None
         self.prices = PriceTally(world) if by_year else None
         self.groups = size_groups(world.config)
         self.risk = np.zeros((2, self.n)) if world.config.banks_choose else None
@@ -159,10 +195,11 @@ class _Tally:
         self.members = self._members()
         for failures in world.regulator.failures:
             self.open_banks -= failures.by_path(failures.estates.each(_single), self.n)
-        if world.rules.purchases.chance and world.clock.starts_year:
-            each = (over_banks(np.multiply(b.profile.each(_single), b.active)) for b in world.banks)
-            self.open_banks = sum(each, fund.on_every_path(0))
+        if world.deals or world.rules.purchases.chance or world.rules.new_banks.rate:
+            self.open_banks = count_open(world.banks)
+        self._note_new_banks()
         self._note_failures_by_size()
+        self._note_failures_by_cause()
         totals["years_insolvent"] += (fund.insolvent & was_active) * world.clock.dt
         totals["insured_years"] += fund.insured_deposits * world.clock.dt * was_active
         totals["base_years"] += fund.assessment_base * world.clock.dt
@@ -178,11 +215,12 @@ class _Tally:
         if self.risk is not None:
             self._note_risk(self.risk)
         self.losses += [
-            Losses.of(failures, economy.deflator) for failures in world.regulator.failures
+            Losses.of(failures, economy.deflator, len(world.config.roster.banks))
+            for failures in world.regulator.failures
         ]
-        # The full records are large, and the rules look back only a year.
-        year_ago = world.clock.period - world.clock.steps_per_year
-        world.failures[:] = [failures for failures in world.failures if failures.period > year_ago]
+        if self.failures is not None:
+            self.failures.append(entries_of(world))
+        forget_old_failures(world)
         if world.clock.ends_year:
             self._end_year()
 
@@ -195,6 +233,7 @@ class _Tally:
             "final_reserve_ratio": fund.reserve_ratio,
             "insolvent_at": fund.insolvent_at,
             "insolvency_bank": self.cause,
+            **({"insolvency_class": self.peer} if self.groups else {}),
             **classification_table(self.world, self.losses, self.warnings),
             **self._own_states(),
         }
@@ -205,6 +244,7 @@ class _Tally:
             paths["loan_loss_rate"] = lost / (loans or np.inf)
         if len(self.pools) < len(self.world.banks):
             paths["unresolved_loss"] = self.world.regulator.unresolved_loss()
+        paths["truly_insolvent"] = self.lowest["assets"] < fund.settings.insolvent_below
         if fund.settings.backstop is not None:
             paths["line_exceeded"] = fund.liquidity.line_exceeded
         if self.risk is not None:
@@ -217,7 +257,7 @@ class _Tally:
         banks = bank_sums(self.world, tables, losses)
         if self.prices is not None:
             banks |= self.prices.record(losses, tables["cost"])
-        return Record(paths, by_year, banks)
+        return Record(paths, by_year, banks, joined(self.failures or []))
 
     def _members(self) -> Paths | float:
         return sum((pool.members for pool in self.pools), 0.0)
@@ -228,7 +268,24 @@ class _Tally:
             total = self.totals[f"failures_in_{name}"]
             for failures in self.world.regulator.failures:
                 estates = failures.estates
-                total += failures.by_path(estates.counts * members[estates.banks], self.n)
+                total += failures.by_path(estates.counts * members[estates.peers], self.n)
+
+    def _note_new_banks(self) -> None:
+        """Count their failures and their cost, which no row of the table of banks holds."""
+        if not self.has_new_banks:
+            return
+        count, cost = self.totals["new_bank_failures"], self.totals["new_bank_loss"]
+        for failures in self.world.regulator.failures:
+            is_new = failures.estates.banks >= len(self.world.config.roster.banks)
+            count += failures.by_path(failures.estates.counts * is_new, self.n)
+            cost += failures.by_path(failures.cost * is_new, self.n)
+
+    def _note_failures_by_cause(self) -> None:
+        for cause in Cause:
+            total = self.totals[cause.column]
+            for failures in self.world.regulator.failures:
+                if (theirs := failures.estates.causes == cause).any():
+                    total += failures.by_path(failures.estates.counts * theirs, self.n)
 
     def _note_risk(self, totals: Paths) -> None:
         """Count the banks that did business in this period, those that then failed included."""
@@ -245,7 +302,7 @@ class _Tally:
         groups = world.banks, world.companies, [world.fund], [world.regulator]
         for whose, role, agents in zip(OWN_STATES, roles, groups, strict=True):
             for column in own_columns(role):
-                values = (getattr(a, column.attribute) for a in agents if isinstance(a, role))
+                values = (_once_open(a, column.attribute) for a in agents if isinstance(a, role))
                 sums[f"{whose}.{column.name}"] = sum(map(over_banks, values), np.zeros(self.n))
         return sums
 
@@ -261,6 +318,7 @@ class _Tally:
             np.maximum.at(largest, estates.paths, each)
             culprits = first_time[estates.paths] & (each == largest[estates.paths])
             self.cause[estates.paths[culprits]] = estates.banks[culprits]
+            self.peer[estates.paths[culprits]] = estates.peers[culprits]
 
     def _end_year(self) -> None:
         if self.years is not None:
@@ -270,6 +328,10 @@ class _Tally:
                     "regime": world.economy.regime.astype(np.int8),
                     **{name: self.year[name] for name in FLOWS},
                     **{name: getattr(world.fund, name) for name in STOCKS},
+                    "overestimate": world.fund.overestimate,
+                    "open_banks": self.open_banks + self.members,
+                    "new_banks": world.founding.latest,
+                    **(census(world.banks) if world.config.sizes_move else {}),
                 }
             )
         self.year.clear()

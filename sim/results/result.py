@@ -7,9 +7,11 @@ from collections.abc import Collection
 from itertools import accumulate, starmap
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from depositsim import views
+from depositsim.agents.books.profile import owners_name
 from depositsim.agents.interbank import Loan
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.agents.machinery.errors import InputError
@@ -19,13 +21,18 @@ from depositsim.history.history import History
 from depositsim.results import storage
 from depositsim.results.corrections import CORRECTIONS, made_since
 from depositsim.results.estimates import Estimate, mean
+from depositsim.results.failure_list import failure_table
+from depositsim.results.futures import FAN_PATHS, Futures
 from depositsim.results.metrics import below, worst_first
 from depositsim.results.outcomes import weights_of
 from depositsim.results.pricing import price_list
 from depositsim.results.record import without_garbage_collection
+from depositsim.results.reruns import Rerun, rerun
 from depositsim.results.storage import Contents
 from depositsim.results.summaries import Outcome, Wanted, measures, summarise
+from depositsim.scenarios.populations.new_banks import as_new_id
 from depositsim.scenarios.scenario import Scenario, build
+from depositsim.scenarios.tables.identifiers import find
 from depositsim.world import Replay
 
 
@@ -35,6 +42,7 @@ class Result:
     def __init__(self, contents: Contents, scenario: Scenario | None = None) -> None:
         self._contents = contents
         self._scenario = scenario
+        self._failures = contents.failures
 
     def __repr__(self) -> str:
         return (
@@ -96,6 +104,52 @@ class Result:
         for cost in ("expected_cost", "tail_cost"):
             companies[f"share_of_{cost}"] = companies[cost] / (companies[cost].sum() or 1)
         return companies.sort_values("tail_cost", ascending=False, kind="stable", ignore_index=True)
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        """A row per failure: its path, year, id, cause and cost, and how many ``banks`` it is.
+
+        A run of pools, a very long one and one of an earlier version are run again to find them.
+        """
+        if self._failures is None:
+            self._rerun(self.paths, ())
+        assert self._failures is not None
+        return self._failures
+
+    def bank(self, id_or_name: str | int, *, paths: int | None = None) -> Futures:
+        """Return one bank on all its paths. Its fan is drawn from the first 1,000, or ``paths``."""
+        roster = self.scenario.roster.banks
+        names = [(bank.id, bank.name) for bank in roster]
+        if as_new_id(str(id_or_name)) and not any(id_or_name in pair for pair in names):
+            raise InputError(
+                f"{id_or_name} is a different bank on each path. Follow it on one, with trace."
+            )
+        id = find(id_or_name, names)
+        if (bank := next(bank for bank in roster if bank.id == id)).pooled:
+            raise InputError(f"{bank.name} is a pool of many banks, which are followed in total.")
+        return Futures(self, id, bank.name, (bank,), False, self._fan_paths(paths))
+
+    def company(self, id_or_name: str | int, *, paths: int | None = None) -> Futures:
+        """Return the same for a holding company, or else for the owner of the bank with this id."""
+        owned = [bank for bank in self.scenario.roster.banks if bank.holding_company is not None]
+        names = {str(bank.holding_company): owners_name(bank) for bank in reversed(owned)}
+        owners = {bank.id: bank.holding_company for bank in owned}
+        wanted = id_or_name if str(id_or_name) in names else owners.get(str(id_or_name), id_or_name)
+        id = find(wanted, names.items(), "holding company")
+        banks = tuple(bank for bank in owned if bank.holding_company == id)
+        return Futures(self, id, names[id], banks, True, self._fan_paths(paths))
+
+    def _fan_paths(self, asked: int | None) -> int:
+        return min(FAN_PATHS if asked is None else whole_number("paths", asked, 1), self.paths)
+
+    def _rerun(self, paths: int, watched: Collection[int]) -> Rerun:
+        """Run the first paths again, or all of them if that will also give the failures."""
+        wanted = paths if self._failures is not None else self.paths
+        seen = rerun(self.scenario, self.seed, wanted, watched)
+        self._check_replay(0, seen.final_balance)
+        if self._failures is None:
+            self._failures = failure_table(seen.failures, self.scenario)
+        return seen._replace(figures=seen.figures[:paths])
 
     @property
     def prices(self) -> pd.DataFrame:
@@ -162,17 +216,21 @@ class Result:
         with without_garbage_collection():
             world = Replay(self.scenario, self.seed, range(path, path + 1), only)
             world.run_model()
-        replayed, stored = (
-            world.fund.balance.item(),
-            float(self.by_path["final_balance"].iloc[path]),
-        )
-        if abs(replayed - stored) > 1e-9 * world.fund.insured_deposits.item():
-            show = world.money.show
-            raise InputError(
-                f"Path {path} does not replay: the fund ends at {show(replayed, 6)}, but "
-                f"ended at {show(stored, 6)} in the run. {self._why_it_differs()}"
-            )
+        self._check_replay(path, world.fund.balance)
         return world.history
+
+    def _check_replay(self, first: int, balances: Paths) -> None:
+        """Refuse paths whose fund does not end as it did in the run."""
+        stored = self.by_path.iloc[first : first + len(balances)]
+        insured = by_path_and_year(self, "insured_deposits")[first : first + len(balances), -1]
+        differs = np.abs(balances - stored["final_balance"].to_numpy()) > 1e-9 * insured
+        if differs.any():
+            n, show = int(differs.argmax()), self.scenario.money.show
+            raise InputError(
+                f"Path {first + n} does not replay: the fund ends at {show(balances[n], 6)}, but "
+                f"ended at {show(stored['final_balance'].iloc[n], 6)} in the run. "
+                f"{self._why_it_differs()}"
+            )
 
     def _why_it_differs(self) -> str:
         if names := made_since(self._contents.corrections, self.scenario):
@@ -199,8 +257,8 @@ class Result:
     ) -> None:
         """Write tables as .csv, .csv.gz or .xlsx.
 
-        ``table`` is summary, by_year, banks, companies, assumptions, prices, by_path or fund. With
-        none, a CSV file holds the summary and a workbook holds all but the last two.
+        ``table`` is summary, by_year, banks, companies, assumptions, prices, by_path, fund or
+        failures. With none, a CSV file holds the summary and a workbook all but the last three.
         """
         views.export.export(self, Path(file), table, overwrite)
 

@@ -25,13 +25,14 @@ UNFINISHED = "unfinished"
 """The folder, within a result's, where a run keeps its blocks."""
 
 _MANIFEST = "manifest.json"
+_FAILURES = "failures.parquet"
 _INCOMING = ".incoming"
 """Holds the files of a new result that have yet to take the old ones' places, and outranks them."""
 _DRAFT = re.compile(r"\..*-[0-9a-f]{8}\.partial")
 _EXTRA = "extra:"
 _FRAMES = ("paths", "banks", "input_banks", "input_loans")
 # First comes the file that a large result holds open, and that may therefore be irreplaceable.
-_FILES = ("fund.parquet", *(f"{name}.parquet" for name in _FRAMES), _MANIFEST)
+_FILES = ("fund.parquet", *(f"{name}.parquet" for name in _FRAMES), _FAILURES, _MANIFEST)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,8 @@ class Contents:
     versions: dict[str, str]
     corrections: tuple[str, ...]
     """Those that the code which made it already had."""
+    failures: pd.DataFrame | None = None
+    """A row for each failure, if the run kept them."""
 
 
 def check_destination(folder: Path, overwrite: bool, resume: bool = False) -> None:
@@ -178,7 +181,8 @@ def read(folder: Path) -> Contents:
         )
         paths.attrs["years"] = scenario["years"]
         tables = paths, fund, banks, table, loans
-        return Contents(scenario, manifest["seed"], *tables, versions, corrections)
+        failures = pd.read_parquet(_file(folder, _FAILURES)) if manifest.get("failures") else None
+        return Contents(scenario, manifest["seed"], *tables, versions, corrections, failures)
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:
@@ -208,6 +212,13 @@ def _write_files(contents: Contents, folder: Path) -> None:
     for name, frame in zip(_FRAMES, frames, strict=True):
         frame.to_parquet(folder / f"{name}.parquet", row_group_size=MOST_ROWS)
     contents.fund.write(folder / "fund.parquet")
+    failures = pd.DataFrame() if contents.failures is None else contents.failures
+    # Costs never repeat, so a dictionary of them would only add to the file.
+    failures.to_parquet(
+        folder / _FAILURES,
+        compression="zstd",
+        use_dictionary=[*failures.columns.difference(["cost"])],
+    )
     manifest = {
         "format_version": FORMAT,
         "package_version": contents.versions["depositsim"],
@@ -215,6 +226,7 @@ def _write_files(contents: Contents, folder: Path) -> None:
         "corrections": contents.corrections,
         "seed": contents.seed,
         "paths": len(contents.paths),
+        "failures": contents.failures is not None,
         "scenario": contents.scenario,
         "input_banks": {
             "source": table.source,

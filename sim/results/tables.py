@@ -7,6 +7,7 @@ from depositsim.results.attribution import tail_weights
 from depositsim.results.estimates import Z, effective_paths, wilson_interval
 from depositsim.results.pricing import price_columns
 from depositsim.results.record import Record, size_groups
+from depositsim.scenarios.populations.new_banks import new_id
 from depositsim.scenarios.scenario import Scenario
 
 _BY_BANK = {"failure_probability": "failures", "expected_cost": "cost", "fair_value": "fair_value"}
@@ -15,15 +16,18 @@ _BY_BANK = {"failure_probability": "failures", "expected_cost": "cost", "fair_va
 def path_table(record: Record, scenario: Scenario) -> pd.DataFrame:
     """Return a row per path: its totals over the horizon, and the fund's low points."""
     paths = pd.DataFrame(record.paths, copy=False).rename_axis("path")
-    paths["failed_share"] = paths["failures"] / scenario.roster.count
+    of_starters = paths["failures"] - record.paths.get("new_bank_failures", 0)
+    paths["failed_share"] = of_starters / scenario.roster.count
     banks, position = scenario.roster.banks, record.paths["insolvency_bank"]
-    paths["insolvency_bank"] = pd.Categorical.from_codes(position, pd.Index([b.id for b in banks]))
-    paths["insolvency_bank"] = paths["insolvency_bank"].astype("string")
+    newer = map(new_id, range(1, position.max() + 2 - len(banks)))
+    ids = np.array([*(bank.id for bank in banks), *newer, None], dtype=object)
+    paths["insolvency_bank"] = pd.array(ids[position], dtype="string")
     classes = list(dict.fromkeys(bank.size_class for bank in sorted(banks, key=lambda b: b.rank)))
     if len(classes) > 1:
         codes = np.array([*(classes.index(bank.size_class) for bank in banks), -1])
-        paths["insolvency_class"] = pd.Categorical.from_codes(codes[position], pd.Index(classes))
-        paths["insolvent_by_top_ten"] = np.append(size_groups(scenario)["top_ten"], False)[position]
+        peer = record.paths["insolvency_class"]
+        paths["insolvency_class"] = pd.Categorical.from_codes(codes[peer], pd.Index(classes))
+        paths["insolvent_by_top_ten"] = np.append(size_groups(scenario)["top_ten"], False)[peer]
     share = scenario.population.share_of_industry * scenario.roster.share_of_table
     if share < 1:
         paths["industry_fair_value"] = paths["fair_value"] / share

@@ -36,6 +36,7 @@ _UNIMPORTANT = (
     "paths",
     "inputs",
     "population.path",
+    "population.companies",
     "contagion.exposures",
 )
 
@@ -128,7 +129,7 @@ class Checkpoints:
 
     def load(self, paths: range) -> Record:
         """Return a stored block."""
-        tables: dict[str, dict[str, Any]] = {"paths": {}, "years": {}, "banks": {}}
+        tables: dict[str, dict[str, Any]] = {"paths": {}, "years": {}, "banks": {}, "failures": {}}
         with np.load(self._file(paths), allow_pickle=False) as arrays:
             for key in arrays:
                 table, _, name = key.partition(".")

@@ -14,6 +14,7 @@ from depositsim.arguments import check_scenario, whole_number
 from depositsim.results import storage, tables
 from depositsim.results.corrections import CORRECTIONS
 from depositsim.results.estimates import Estimate
+from depositsim.results.failure_list import failure_table
 from depositsim.results.fund_table import FundRows, FundTable
 from depositsim.results.metrics import Metric
 from depositsim.results.record import Record, Records
@@ -123,6 +124,7 @@ def _result(record: Record, fund: FundTable, scenario: Scenario, seed: int) -> R
         pd.DataFrame(list(scenario.loans), columns=list(Loan._fields)),
         software(),
         tuple(CORRECTIONS),
+        failure_table(record.failures, scenario) if record.failures else None,
     )
     return Result(contents, scenario)
 

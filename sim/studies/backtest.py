@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, Unpack, get_args
 
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 
 from depositsim import views
 from depositsim.agents.dynamics.estimated import EstimatedDynamics
+from depositsim.agents.dynamics.structural.dynamics import StructuralDynamics
 from depositsim.agents.machinery.errors import InputError, suggest
 from depositsim.agents.machinery.units import DOLLARS, Unit
 from depositsim.arguments import check_scenario, whole_number
@@ -51,6 +52,8 @@ class Backtest:
     notes: tuple[str, ...]
     money: Unit = DOLLARS
     """How its costs are written."""
+    by_year: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """A row for each mode, year-end and later year: that year's real figures and 90% bands."""
 
     @property
     def scores(self) -> pd.DataFrame:
@@ -83,7 +86,10 @@ class Backtest:
         )
 
     def plot(self, ax: Axes | None = None, *, of: str = "failures") -> Axes:
-        """Draw the bands for ``"failures"`` or ``"cost"``, with what happened."""
+        """Draw the bands for ``"failures"`` or ``"cost"``, with what happened.
+
+        From a single year-end it goes year by year, and can draw ``"banks"`` or ``"top_ten"``.
+        """
         return views.plots.backtest(self, of, ax=ax)
 
 
@@ -98,7 +104,7 @@ def backtest(
     panel: PanelSource,
     failures: Source,
     *,
-    years: int = 3,
+    years: int | Literal["all"] = 3,
     first_year: int | None = None,
     last_year: int | None = None,
     only: Mode | None = None,
@@ -117,7 +123,7 @@ def backtest(
         scenario: What to test.
         panel: A folder with a bank file for each year-end, or a dict of tables by year.
         failures: A list of failures, with the same ids.
-        years: How far to look ahead.
+        years: How far to look ahead. ``"all"`` runs once, from the first year-end to the last.
         first_year: The first year-end to start from; the panel's first by default.
         last_year: The last; by default the last whose outcome is known.
         only: ``"relived"`` or ``"unscripted"``, to leave the other out.
@@ -130,13 +136,20 @@ def backtest(
         effort: ``paths`` (1,000 by default), ``seed``, ``workers`` and the like, as for ``run``.
     """
     check_scenario(scenario)
-    horizon = whole_number("years", years, 1)
+    horizon = 1 if years == "all" else whole_number("years", years, 1)
     effort["paths"] = whole_number("paths", effort.get("paths") or _PATHS, 1)
     _check_refit(scenario, refit, macro)
     modes = _modes(only, refit)
     history = None if macro is None else read_macro(macro)
     whole = read_panel(panel, failures, reading, reading_failures)
-    starts, notes = _starts(whole, horizon, first_year, last_year), list[str]()
+    starts, notes = (
+        _starts(whole, horizon, first_year, None if years == "all" else last_year),
+        list[str](),
+    )
+    if years == "all":
+        if (horizon := min(last_year or whole.years[-1], whole.years[-1]) - starts[0]) < 1:
+            raise InputError(f"last_year: give a year of the panel after {starts[0]}.")
+        starts = starts[:1]
     tested = whole.half(1) if refit == "half" else whole
     changes = fit_panel(whole.half(0), history, scenario).changes if refit == "half" else {}
     cases = []
@@ -158,9 +171,11 @@ def backtest(
     if not cases:
         raise InputError(notes[-1])
     records = simulate([case.scenario for case in cases], effort, by_year=True)
-    rows, banks = zip(
-        *(_scored(c, r, tested) for r, c in zip(records, cases, strict=True)), strict=True
+    scored = (
+        (*_scored(c, r, tested), _year_by_year(c, r, tested))
+        for r, c in zip(records, cases, strict=True)
     )
+    rows, banks, by_year = zip(*scored, strict=True)
     table = pd.DataFrame(rows).sort_values(["mode", "year"], ignore_index=True)
     return Backtest(
         scenario.name,
@@ -169,6 +184,7 @@ def backtest(
         pd.concat(banks, ignore_index=True),
         tuple(notes),
         cases[0].scenario.money,
+        pd.concat(by_year, ignore_index=True),
     )
 
 
@@ -186,9 +202,11 @@ def _check_refit(scenario: Scenario, refit: str | None, macro: Source | None) ->
         raise InputError(
             "macro: a backtest uses the history only to refit. Give refit too, or leave it out."
         )
-    if refit is not None and not isinstance(scenario.dynamics, EstimatedDynamics):
+    if refit is not None and not isinstance(
+        scenario.dynamics, StructuralDynamics | EstimatedDynamics
+    ):
         raise InputError(
-            f'refit: {scenario.name} does not have dynamics.kind = "estimated". Use us-banks.'
+            f'refit: {scenario.name} does not have dynamics.kind = "structural". Use us-banks.'
         )
 
 
@@ -240,7 +258,7 @@ def _relived(scenario: Scenario, panel: Panel, year: int) -> list[dict[str, Any]
 
 def _scored(case: _Case, record: Record, panel: Panel) -> tuple[dict[str, Any], pd.DataFrame]:
     year, horizon, roster = case.year, case.scenario.years, case.scenario.roster.banks
-    real, listed = panel.failures_of(year, horizon), panel.failures_before(year, horizon)
+    real, listed = _real_failures(case, panel), panel.failures_before(year, horizon)
     row: dict[str, Any] = {"mode": case.mode, "year": year}
     samples = {
         "failures": record.paths["failures"],
@@ -260,6 +278,36 @@ def _scored(case: _Case, record: Record, panel: Panel) -> tuple[dict[str, Any], 
     facts = {"id": ids, "chance": chances, "failed": ids.isin(real["id"])}
     banks = pd.DataFrame({"mode": case.mode, "year": year, **facts})
     return row | {"auc": _auc(banks)}, banks
+
+
+def _real_failures(case: _Case, panel: Panel) -> pd.DataFrame:
+    return panel.failures_of(case.year, case.scenario.years, case.scenario.new_banks.rate > 0)
+
+
+def _year_by_year(case: _Case, record: Record, panel: Panel) -> pd.DataFrame:
+    years, seen = range(case.year + 1, case.year + case.scenario.years + 1), record.years
+    failed = _real_failures(case, panel).groupby("year")
+    assets = {year: table.frame["assets"] for year, table in panel.tables.items() if year in years}
+    pairs = {
+        "failures": (seen["failures"], failed.size().reindex(years, fill_value=0)),
+        "cost": (
+            seen["failure_losses"] + seen["systemic_cost"],
+            failed["cost"].sum().reindex(years, fill_value=0),
+        ),
+        "banks": (seen["open_banks"], {year: len(each) for year, each in assets.items()}),
+        "top_ten": (
+            seen.get("top_ten_share"),
+            {y: a.nlargest(10).sum() / a.sum() for y, a in assets.items()},
+        ),
+    }
+    table = pd.DataFrame({"mode": case.mode, "start": case.year, "year": years}, years)
+    for what, (sample, real) in pairs.items():
+        table[f"real_{what}"] = pd.Series(real, dtype=float)
+        for name, level in _BAND.items():
+            table[f"{what}_{name}"] = (
+                np.nan if sample is None else np.quantile(sample[:, 1:], level, axis=0)
+            )
+    return table
 
 
 def _totals(failures: pd.DataFrame) -> Iterator[float]:

@@ -12,7 +12,15 @@ from depositsim.scenarios.scenario import Scenario
 
 _UNCERTAIN = ("assumed", "estimated", "calibrated")
 # The banks and the real years are data, and the others are not of the world.
-_NEVER = ("population", "economy.conditions.record", "script", "importance", "report", "inputs")
+_NEVER = (
+    "population",
+    "economy.conditions.record",
+    "script",
+    "importance",
+    "report",
+    "inputs",
+    "case",
+)
 
 
 @dataclass(frozen=True)

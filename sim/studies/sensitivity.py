@@ -21,7 +21,7 @@ from depositsim.results.rehearsal import rehearsed
 from depositsim.results.summaries import Outcome
 from depositsim.running.blocks import Effort
 from depositsim.running.stand_in import has_stand_in, stand_in
-from depositsim.scenarios.scenario import Scenario
+from depositsim.scenarios.scenario import Scenario, having
 from depositsim.studies.inputs import Input, uncertain_inputs
 from depositsim.studies.reporting import ReportFile, page_writer
 from depositsim.studies.shortcuts import Plan, described, might_tilt, planned, tilt_for
@@ -90,10 +90,12 @@ def sensitivity(
     check_scenario(scenario)
     ((name, measure),) = rehearsed([metric], [scenario]).items()
     share, write = _read_change(change), page_writer(report, overwrite)
-    inputs = uncertain_inputs(scenario, [keys] if isinstance(keys, str) else keys)
+    keys = [keys] if isinstance(keys, str) else keys
+    scenario = having(scenario, keys or ())
+    inputs = uncertain_inputs(scenario, keys)
     plan, on_sample = Plan(scenario, effort), shortcuts and has_stand_in(scenario)
     if shortcuts and might_tilt(scenario, measure) and (on_sample or len(inputs) > _CHECKED):
-        plan = planned(plan, tilt_for(scenario, effort), effort.get("paths") is not None)
+        plan = planned(plan, tilt_for(scenario, effort), measure, effort.get("paths") is not None)
     base, ends, left_out = plan.scenario, dict[Input, list[Scenario]](), {}
     for each in inputs:
         tried = [_variant(base, each.moved(way, share)) for way in (-1, 1)]

@@ -13,6 +13,7 @@ from depositsim.studies.trials import outcomes
 
 PILOT_PATHS = 2000
 _INSOLVENCY, _SURVIVAL = METRICS["insolvency_probability"], METRICS["survival_probability"]
+_TRUE_INSOLVENCY = METRICS["true_insolvency_probability"]
 _LEAST_GAIN, _FEWEST_PATHS = 1.5, 2000
 # A pilot seldom meets the heaviest weights, and so overstates a gain. It counts to this power.
 _CAUTION = 2 / 3
@@ -42,7 +43,7 @@ class Plan(NamedTuple):
 
 def might_tilt(scenario: Scenario, measure: Metric) -> bool:
     """Say whether the metric is one that a tilt aims at, and the user has set none."""
-    aimed_at = measure is _INSOLVENCY or measure is _SURVIVAL
+    aimed_at = any(measure is each for each in (_INSOLVENCY, _SURVIVAL, _TRUE_INSOLVENCY))
     return aimed_at and can_tilt(scenario) and not scenario.importance.is_on
 
 
@@ -54,14 +55,14 @@ def tilt_for(scenario: Scenario, effort: Effort) -> Scenario:
     return scenario
 
 
-def planned(plain: Plan, tilt: Scenario, paths_are_given: bool) -> Plan:
+def planned(plain: Plan, tilt: Scenario, measure: Metric, paths_are_given: bool) -> Plan:
     """Return a plan with a scenario's tilt if a pilot shows that it pays, or else the plain one.
 
     Unless they are given, the paths are cut to those that the plain plan's precision needs.
     """
     paths = PILOT_PATHS * (4 if has_stand_in(tilt) else 1)
     (pilot,) = outcomes([stand_in(tilt)], pilot_effort(plain.effort, -1, paths))
-    chance, _, high = _INSOLVENCY.estimate(pilot)
+    chance, _, high = (_INSOLVENCY if measure is _SURVIVAL else measure).estimate(pilot)
     gain = chance * (1 - chance) / paths / ((high - chance) / Z) ** 2 if high > chance else 0.0
     if gain < _LEAST_GAIN:
         return plain

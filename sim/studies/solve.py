@@ -15,7 +15,7 @@ from depositsim.running.blocks import Effort
 from depositsim.running.importance_sampling import pilot_effort
 from depositsim.running.stand_in import has_stand_in
 from depositsim.scenarios.document.keys import Key, look_up
-from depositsim.scenarios.scenario import Scenario
+from depositsim.scenarios.scenario import Scenario, having
 from depositsim.studies.reporting import ReportFile, page_writer
 from depositsim.studies.search import Search
 from depositsim.studies.shortcuts import PILOT_PATHS, Plan, described, might_tilt, planned, tilt_for
@@ -57,7 +57,9 @@ def solve(
         The value, between the two at which the ends of the metric's interval meet the target.
         An end that no value meets is NaN.
     """
-    keys = [_numeric(scenario, name) for name in ([key] if isinstance(key, str) else key)]
+    names = [key] if isinstance(key, str) else list(key)
+    scenario = having(scenario, names)
+    keys = [_numeric(scenario, name) for name in names]
     if not keys or len({each.unit for each in keys}) > 1:
         raise InputError("key: give one key, or several that share a unit.")
     ((name, measure),) = rehearsed([metric], [scenario]).items()
@@ -79,7 +81,7 @@ def solve(
         pilots = Plan(tilt_for(scenario, effort), pilot_effort(effort, -2, PILOT_PATHS))
         rough = searching(pilots, on_sample)
         if (near := rough.meet(start, step)) is not None:
-            plan = planned(plan, tilt_for(rough.case(near), effort), paths_are_given)
+            plan = planned(plan, tilt_for(rough.case(near), effort), measure, paths_are_given)
             start, step = near, rough.fine_step(near, step)
     full, search = searching(plan, False), searching(plan, on_sample)
     value = search.meet_checked(full, start, step) if on_sample else None

@@ -212,7 +212,7 @@ def test_every_key_of_the_first_us_banks_can_still_be_set(project):
     plain = ds.load(
         "us-banks", changes={"dynamics.kind": "credit", "dynamics.default_rate.crisis": "2%"}
     )
-    assert plain.dynamics.margin == ds.load("us-banks").dynamics.margin
+    assert plain.dynamics.margin == ds.load("us-banks-0.2").dynamics.margin
 
 
 def test_us_banks_can_be_given_one_regime_and_loses_the_labels_of_the_old_ones():

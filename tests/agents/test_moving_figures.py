@@ -68,7 +68,7 @@ class Builder(ds.Bank):
 
 def test_a_second_drift_of_a_share_that_moves_is_refused():
     with pytest.raises(ds.InputError, match=r"dynamics\.mix_drift: .* Set it to 0"):
-        after(stormy(bank_class=Builder))
+        after(stormy(bank_class=Builder, dynamics__kind="estimated"))
 
 
 class Spreader(ds.Bank):

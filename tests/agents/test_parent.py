@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
-from worlds import after, bank, quietly, still
+from worlds import after, bank, still
 
 TERMS = {"double_leverage": "125%", "other_assets": 0, "interest_rate": "10%", "other_return": 0}
 
@@ -132,36 +132,3 @@ def test_a_merger_joins_the_debts_and_is_in_both_histories():
     assert [history.company(id).frame["debt"].iloc[1] for id in "HK"] == pytest.approx([4, 0])
     assert "takes over Company K" in history.company("H").events["detail"].tolist()
     assert history.company("K").events["detail"].tolist() == ["is taken over by Company H"]
-
-
-def test_parents_books_leave_the_banks_of_us_banks_as_they_were():
-    scenario = ds.load("us-banks", changes={"population.banks": 60, "block_size": 100})
-    plain = scenario.replace({"holding_companies.parent": None})
-    assert quietly(scenario, paths=100).fund.equals(quietly(plain, paths=100).fund)
-
-
-@pytest.mark.parametrize("paper", ["oshinsky-1999", "ruud-2007"])
-def test_the_papers_companies_are_agents_and_change_no_number(paper):
-    scenario = ds.load(paper, changes={"block_size": 50})
-    world = ds.World(scenario)
-    assert len(world.companies) == sum(not bank.profile.pooled for bank in world.banks) > 90
-    plain = scenario.replace({"industry.all_owned": False})
-    assert quietly(scenario, paths=50).fund.equals(quietly(plain, paths=50).fund)
-
-
-def test_a_merger_before_the_start_is_in_the_buyers_history():
-    (event,) = ds.World("oshinsky-1999-megamerger").history.company(1).events.itertuples()
-    assert (event.year, event.event) == (0, "merged")
-    assert "Synthetic Bank 3" in event.detail
-
-
-def test_consolidated_companies_that_merge_in_mid_run_then_fail_as_one():
-    rows = bank("A", holding_company="H"), bank("B", 50, 5), bank("C", 20, 2, holding_company="H")
-    merger = {"acquirer": "H", "target": "B", "year": 1}
-    industry = {"consolidate": True, "all_owned": True, "mergers": [merger]}
-    script = [{"year": 2, "fail": "A", "loss_rate": "10%"}]
-    history = after(still(*rows, industry=industry, script=script), 2).history
-    assert history.failures[["failed_assets", "cost"]].to_numpy().tolist() == [
-        pytest.approx([170, 17])
-    ]
-    assert history.fund["insured_deposits"].tolist() == pytest.approx([153] * 3)

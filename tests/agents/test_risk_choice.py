@@ -195,6 +195,7 @@ def test_dynamics_with_no_risk_to_choose_say_so_and_cannot_be_priced(cli):
         ("chosen_risk", {}, {"assessment.risk_pricing.multiple": 1}, -1),
     ],
 )
+@pytest.mark.slow
 def test_the_classrooms_lessons_on_moral_hazard(metric, both, change, sign):
     a = ds.load("classroom", changes=both)
     found = ds.compare(a, a.replace(change), metrics=[metric], workers=1, progress=False)

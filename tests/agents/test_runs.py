@@ -25,6 +25,13 @@ def test_a_bank_that_meets_a_run_realises_its_loss_on_what_it_sells():
     assert (year["status"], year["uninsured_deposits"]) == ("open", pytest.approx(60))
 
 
+@pytest.mark.parametrize(("equity", "cause"), [(5, "run"), (1, "losses")])
+def test_a_run_that_is_met_is_the_cause_only_if_the_bank_would_have_lived(equity, cause):
+    """All of the 30 runs. Raising 20 at 84 cents loses 3.81, which leaves 1.19 or -2.81."""
+    scenario = shocked("16%", equity=equity, insured=70 - equity, closure__capital_ratio="2%")
+    assert after(scenario).history.failures["cause"].tolist() == [cause]
+
+
 def test_a_loss_is_realised_only_once():
     scenario = shocked("16%", economy__securities_turnover=0, closure__capital_ratio="-50%")
     assert -8 <= after(scenario, 8).history.bank("A").frame["securities_sales"].sum() < -7

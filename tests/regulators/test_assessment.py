@@ -80,3 +80,10 @@ def test_a_fund_of_45bn_cuts_jarrows_premium_to_1_6bn(balance, premium):
     world.fund.assets[:] = balance
     world.step()
     assert world.fund.ledger.premiums.item() == pytest.approx(premium, rel=1e-3)
+
+
+def test_a_bank_bears_only_the_premium_that_it_does_not_pass_on():
+    """It pays 1% of 90, and recovers three quarters."""
+    world = after(still(assessment={"kind": "flat", "rate": "1%", "passed_on": "75%"}))
+    assert world.fund.ledger.premiums.item() == pytest.approx(0.9)
+    assert next(iter(world.banks)).balance_sheet.equity.item() == pytest.approx(10 - 0.225)

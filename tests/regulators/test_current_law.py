@@ -22,9 +22,10 @@ def rate_paid(assessment, ratio, equity=10):
         ("1.99%", 10, 5.7),
         ("2%", 10, 2.7),
         ("2.5%", 10, 1.7),
-        ("0.55%", 10, 5.7 + 80 / 8 * 500 / 900),
-        ("-0.25%", 10, 5.7 + 160 / 8 * 500 / 900 + 5),
-        ("-0.25%", 2.5, 42),
+        ("0.55%", 10, 5.7),  # The schedule alone raises the 80 / 8 * 500 / 900 that is needed.
+        ("-0.25%", 10, 160 / 8 * 500 / 900 + 5),
+        ("-0.25%", 2.5, 32 - 5.7 + 160 / 8 * 500 / 975 + 5),
+        ("-1%", 2.5, 42),
     ],
 )
 def test_the_schedule_steps_down_restores_and_is_capped(ratio, equity, basis_points):

@@ -135,6 +135,7 @@ def test_a_truncated_archive_is_called_damaged(tmp_path):
         (2025, 4338, 25_257),
     ],
 )
+@pytest.mark.slow
 def test_real_files_have_the_industrys_count_and_assets(real_data, year, banks, billions):
     roster = ds.load("us-banks", banks=real_data / f"banks/financials_{year}1231.csv.gz").roster
     assert (roster.count, round(roster.total_assets / 1e9)) == (banks, billions)

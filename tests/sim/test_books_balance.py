@@ -30,6 +30,13 @@ ESTIMATED = EVERYTHING | {
     "economy__rates": {},
     "purchases__chance": "20%",
 }
+STRUCTURAL = ESTIMATED | {
+    "dynamics": ESTIMATED["dynamics"]
+    | {"kind": "structural", "hidden_odds": {"constant": -1}, "usual_line": "3%"}
+    | {"hidden_dispersion": 0.5, "repricing": {"pass_through": 0.8}},
+    "closure__hazard": None,
+    "categories__unrealised_from": 0,
+}
 RATED = {
     "dynamics": {"kind": "rated", "grades": {"C": "30%"}, "loss_dispersion": 1},
     "resolution__ranking": "insured_first",
@@ -80,6 +87,7 @@ def scenarios(draw):
             {"dynamics": HISTORICAL} | one_of(preferring, protecting),
             EVERYTHING,
             ESTIMATED,
+            STRUCTURAL,
             RATED,
             EVERYTHING | {"resolution__systemic_above": "$500", "resolution__creditor_flight": 0.5},
             {"dynamics": HISTORICAL, "industry__pool_rest": True} | one_of(preferring, protecting),

@@ -36,7 +36,7 @@ def test_synthetic_and_assumed_inputs_are_labelled(cli):
     prose = cli("run", "us-banks", "--paths", 2, "--set", "years=1", "--all").prose
     assert "4,338 synthetic banks" in prose
     assert "Synthetic: population." in prose
-    assert "Assumed: economy" in prose
+    assert "economy," in prose.partition("Assumed: ")[2].partition("Reconstructed")[0]
 
 
 def test_trace_tells_a_banks_story_with_its_name_as_plain_text(cli, small, tmp_path):

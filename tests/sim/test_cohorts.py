@@ -47,6 +47,20 @@ STORMS = {
     },
     "mergers": {"industry.mergers": [{"year": 2, "acquirer": "1", "target": "9"}]},
     "a change of cover": {"script": [{"year": 2, "changes": {"industry.coverage_change": "10%"}}]},
+    "new banks and buyers": {
+        "new_banks": {"rate": "15%", "size": 1.0},
+        "purchases": {"chance": "15%", "buyers": {"most_share": "40%"}},
+        "industry.size_classes": {"large": 5},
+        "contagion.generated_share": "20%",
+        "early_warning": LOGIT,
+        "script": [
+            {"year": 3, "changes": {"industry.coverage_change": "10%"}},
+            {"year": 2, "stress": 1, "states": ["TX", "IL"]},
+        ],
+    },
+    "two banks as one": {
+        "industry.mergers": [{"year": 2, "acquirer": "1", "target": "9", "as_one": True}]
+    },
     "a script": {
         "script": [
             {"year": 2, "fail": "5", "loss_rate": "30%"},
@@ -104,6 +118,7 @@ def test_the_whole_world_gives_the_same_numbers_and_the_fund_the_same_bits(name,
 
 
 @pytest.mark.parametrize("name", STORMS)
+@pytest.mark.slow
 def test_a_replay_in_cohorts_tells_the_history_of_a_plain_world(name):
     scenario = storm(name)
     result = quietly(scenario, paths=8)

@@ -50,6 +50,7 @@ def assert_alike(a, b):
 @pytest.mark.parametrize("name", CASES)
 @settings(max_examples=2)
 @given(st.floats(-3, 5).filter(lambda power: abs(power) > 0.5))
+@pytest.mark.slow
 def test_multiplying_every_sum_changes_no_ratio_or_probability(name, power):
     assert_alike(scaled(name, 1), scaled(name, 10**power))
 

@@ -17,6 +17,7 @@ from parts import (
     COVER,
     CYCLE,
     ESTIMATED,
+    GIANTS,
     HAZARD,
     LOGIT,
     PARENT,
@@ -26,7 +27,7 @@ from parts import (
     a_world,
     with_part,
 )
-from worlds import quietly
+from worlds import quietly, restless
 
 
 def test_every_built_in_part_is_checked_here():
@@ -65,9 +66,8 @@ def test_a_years_outcome_agrees_at_1_4_and_12_steps(role, kind):
         }
     else:
         apart = {"assessment.rate": 0, "fund.investment_return": 0}
-        apart |= (
-            {"dynamics.gamble_multiplier": 1} if role != "dynamics" or kind == "lognormal" else {}
-        )
+        if with_part(role, kind).dynamics.kind == "lognormal":
+            apart |= {"dynamics.gamble_multiplier": 1}
 
     def year(steps):
         scenario = with_part(role, kind, years=1, steps_per_year=steps, block_size=8000)
@@ -87,6 +87,7 @@ BY_HAND = {
     "closure.orders": {"close": ["0"]},
     "early_warning.costs": [[0, 1, 2], [1, 0, 1], [9, 1, 0]],
     "dynamics.probability_from": ["default_probability"],
+    "economy.booms.start": 0.5,
     "economy.conditions": {},
     "economy.initial_regime": "crisis",
     "economy.rates": {},
@@ -101,6 +102,12 @@ BY_HAND = {
     "industry.rest": "others",
     "industry.size_classes": {"large": 2},
     "reserving.except_size_classes": ["all"],
+    "reserving.first_estimates": {"excess": "50%"},
+    "resolution.giants": GIANTS,
+    "fund.record": {"first_year": 1, "investment_return": ["9%"]},
+    "holding_companies.parent.by_size": [
+        {"assets_from": 0, "double_leverage": "90%", "cash": "1%", "debt": "5%"}
+    ],
     "resolution.sale": {"premium": "2%"},
     "runs.chance": CHANCE["chance"],
     "assessment.risk_pricing": {},
@@ -113,6 +120,15 @@ NEED_MORE = {
     "economy.conditions.record": "sim/studies/test_backtest.py",
     "economy.conditions.start_year": "agents/test_estimated.py",
     "economy.macro": "scenarios/test_macro.py",
+    "industry.mergers.0.as_one": "agents/test_buyers.py",
+    "dynamics.worst_gamble": "agents/test_structural.py",
+    "economy.conditions.property_loading": "agents/test_structural.py",
+    "resolution.giants.through_parent_from": "regulators/test_giants.py",
+    "resolution.giants.plan_works": "regulators/test_giants.py",
+    "resolution.giants.reopens_with": "regulators/test_giants.py",
+    "limits.long_term_debt": "regulators/test_giants.py",
+    "limits.long_term_debt_from": "regulators/test_giants.py",
+    "runs.trust": "agents/test_structural.py",
     "contagion.exposures": "regulators/test_clearing.py",
     "assessment.indicators.0.levels": "regulators/test_pricing.py",
     "assessment.indicators.1.levels": "regulators/test_pricing.py",
@@ -153,14 +169,18 @@ def other_values(key, scenario):
         )
 
 
-def outcome(scenario):
-    result = quietly(scenario, paths=200)
+def outcome(scenario, paths):
+    result = quietly(scenario, paths=paths)
     return result.by_path, result.fund, result.banks
 
 
-def idle_keys(scenario, table):
+OVER_DECADES = ("economy.booms", "dynamics.appetite", "purchases", "new_banks", "limits")
+"""Tables whose keys are tried on an industry that changes."""
+
+
+def idle_keys(scenario, table, paths=200):
     """Return the keys in a table for which no other value is refused or changes any result."""
-    before, idle = outcome(scenario), []
+    before, idle = outcome(scenario, paths), []
 
     def matters(key):
         tried = [value for value in other_values(key, scenario) if value != key.value]
@@ -168,7 +188,7 @@ def idle_keys(scenario, table):
         accepted = False
         for value in tried:
             with contextlib.suppress(ds.InputError):
-                after, accepted = outcome(scenario.replace({key.name: value})), True
+                after, accepted = outcome(scenario.replace({key.name: value}), paths), True
                 if not all(a.equals(b) for a, b in zip(before, after, strict=True)):
                     return True
         return not accepted
@@ -176,15 +196,20 @@ def idle_keys(scenario, table):
     for key in keys_of(scenario):
         is_entry = key.name.rpartition(".")[2].isdigit()
         apart = key.name.endswith(".kind") or key.name in NEED_MORE or is_table(key.value)
+        apart |= key.name.startswith(
+            "economy.booms.record" if table in OVER_DECADES else OVER_DECADES
+        )
         if key.name.startswith(f"{table}.") and not (is_entry or apart or matters(key)):
             idle.append(key.name)
     return idle
 
 
 @pytest.mark.parametrize(("role", "kind"), PARTS)
+@pytest.mark.slow
 def test_every_key_of_a_part_changes_some_result_or_is_refused(role, kind):
     watched = {"steps_per_year": 2} if kind == "ordered_logit" else {}
     watched |= {"closure.capital_ratio": 0} if role == "resolution" else {}
+    watched |= {"assessment.base": "liabilities"} if kind == "recorded" else {}
     assert idle_keys(with_part(role, kind, **watched), role) == []
 
 
@@ -197,6 +222,7 @@ def test_every_key_of_a_part_changes_some_result_or_is_refused(role, kind):
         ("economy.rates", {"economy.rates": {}}),
         ("industry.cover", {"industry.cover": COVER}),
         ("resolution.sale", {"resolution.sale": {"premium": "2%"}}),
+        ("resolution.giants", {"resolution.giants": GIANTS, "holding_companies.parent": PARENT}),
         ("fund.backstop", {"fund.backstop": {"limit_ratio": "5%", "levy": "20bp"}}),
         ("assessment.risk_pricing", {"assessment.risk_pricing": {}}),
         (
@@ -207,6 +233,12 @@ def test_every_key_of_a_part_changes_some_result_or_is_refused(role, kind):
 )
 def test_every_key_of_an_optional_table_changes_some_result(table, changes):
     assert idle_keys(a_world(changes), table) == []
+
+
+@pytest.mark.parametrize("table", OVER_DECADES)
+@pytest.mark.slow
+def test_every_key_of_an_industry_that_changes_has_an_effect(table):
+    assert idle_keys(restless(new_banks__rate="2%", years=4), table, paths=16) == []
 
 
 BUSY = {
@@ -228,12 +260,16 @@ OTHERWISE = [
         "dynamics.dividend_yield": "30%",
     },
     {"dynamics": {"kind": "estimated", **ESTIMATED}, "economy.rates": {}, "economy.conditions": {}},
+    {
+        "dynamics": {"kind": "structural", **PARTS["dynamics", "structural"][0]},
+        "categories": {"large_extra": "1%", "large_from": "$3bn"},
+    },
     {"industry.consolidate": True, "resolution.liquidation_size_elasticity": -0.3},
 ]
 TABLES = [
     name
     for name, field in ds.Scenario.model_fields.items()
-    if isinstance(field.default, Parameters) and name not in (*ROLES, "report")
+    if isinstance(field.default, Parameters) and name not in (*ROLES, *OVER_DECADES, "report")
 ]
 
 

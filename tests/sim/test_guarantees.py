@@ -92,6 +92,7 @@ def test_with_loans_between_banks_every_path_replays_to_rounding():
     assert replayed == pytest.approx(result.by_path["final_balance"].tolist(), rel=1e-10)
 
 
+@pytest.mark.slow
 def test_memory_is_set_by_the_block():
     scenario = stormy(population__banks=200, years=1, block_size=500)
     quietly(scenario, paths=3000)  # Imports and caches are filled once, and not counted.
@@ -121,6 +122,7 @@ def test_the_world_is_an_ordinary_mesa_model():
     world.run_model()
     assert isinstance(world, mesa.Model)
     assert world.clock.year == 6
-    assert len(world.agents.select(agent_type=ds.Bank)) == 30
+    banks = 30 + len(world.history.new_banks)
+    assert len(world.agents.select(agent_type=ds.Bank)) == banks
     assert all(agent in world.agents for agent in (world.fund, world.regulator, world.economy))
-    assert len({agent.unique_id for agent in world.agents}) == 30 + len(world.companies) + 3
+    assert len({agent.unique_id for agent in world.agents}) == banks + len(world.companies) + 3

@@ -21,6 +21,7 @@ def low_limit(usual, monkeypatch):
     monkeypatch.setattr("depositsim.results.fund_table.MOST_ROWS", 150)
 
 
+@pytest.mark.slow
 def test_it_gives_the_same_tables_from_disk(usual, low_limit, tmp_path):
     large = quietly(usual.scenario, out=tmp_path / "out")
     opened = ds.open_result(tmp_path / "out")

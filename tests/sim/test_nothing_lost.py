@@ -69,6 +69,7 @@ def seed_of_whole(folder, results):
 
 
 @pytest.mark.parametrize("error", [PermissionError, KeyboardInterrupt, PowerCut])
+@pytest.mark.slow
 def test_a_save_that_fails_at_any_step_leaves_the_old_result_or_the_new(results, tmp_path, error):
     (old, new), found = results, []
     for at in itertools.count():

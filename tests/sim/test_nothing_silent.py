@@ -44,6 +44,7 @@ def test_a_comparison_is_as_short_as_a_run_and_ends_on_its_answer(cli):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux holds a process to such a limit")
+@pytest.mark.slow
 def test_a_processs_limit_is_heeded_and_the_advised_size_runs():
     def run(size):
         program = (

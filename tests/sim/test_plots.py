@@ -57,6 +57,7 @@ def subjects(flat_rates):
     return {
         "fan": result,
         "losses": result,
+        "futures": result.bank(result.banks["id"][0]),
         "bank": history.bank("A"),
         "balance_sheet": history.bank("A"),
         "company": world.history.company("A"),
@@ -101,7 +102,7 @@ def test_synthetic_banks_are_called_so(subjects):
 def test_the_fan_follows_the_ratio_and_names_the_target():
     rule = {"kind": "firrea", "target_ratio": "1.25%", "max_rate": "50bp"}
     ax = plots.fan(quietly(still(years=3, assessment=rule), paths=2))
-    assert line(ax, "median").get_ydata() == pytest.approx([0, 0.5, 1, 1.25])
+    assert line(ax, "the model").get_ydata() == pytest.approx([0, 0.5, 1, 1.25])
     assert "target, 1.25%" in words(ax)
 
 

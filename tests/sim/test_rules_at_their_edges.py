@@ -62,7 +62,7 @@ def test_the_opening_reserve_follows_the_reserving_rule():
     assert fund["balance"].tolist() == pytest.approx([5, 5])
     given = ds.World(scenario.replace({"fund.initial_loss_reserve": "1%"}))
     assert given.fund.loss_reserve.item() == pytest.approx(0.9)
-    assert ds.World(stormy()).fund.loss_reserve.item() > 0
+    assert ds.World(stormy(reserving__likely_from="0.1%")).fund.loss_reserve.item() > 0
 
 
 @pytest.mark.parametrize(("change", "insured"), [("50%", 70), ("100%", 90), ("-50%", 25)])

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
 
 from depositsim.agents.books.balance_sheet import BalanceSheet
 from depositsim.agents.books.estates import Estate, Estates
@@ -12,64 +11,90 @@ from depositsim.scenarios.estimation.banks.panel import Panel
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
     Estimates,
+    fitted,
     least_squares,
-    under,
+    nonlinear,
 )
 from depositsim.scenarios.scenario import Scenario
 from depositsim.scenarios.sources.bank_table import BankTable
 
-_KEYS = {
-    "liquidation_loss": (0.15, 0.0, 1.0),
-    "liquidation_size_elasticity": (-0.1, -1.0, 0.0),
-    "bad_loan_loss": (0.3, 0.0, 2.0),
-    "construction_loss": (0.2, 0.0, 1.0),
-}
-"""Each key, with where the search starts and its bounds."""
+FEWEST_COSTS = 10
 
-_FEWEST_COSTS = 10
+_DEPTH = {"depth": (0.1, 0.0, 1.0), "elasticity": (-0.1, -1.0, 0.0)}
+"""Where the search for each starts, and its bounds."""
 
 
 def fit_costs(banks: pd.DataFrame, panel: Panel, base: Scenario) -> Estimates:
-    """Fit the losses in resolution to the real costs, which include protecting the uninsured.
+    """Fit the depth of a hidden loss to the real costs, which include protecting the uninsured.
 
-    Errors in cost over assets are weighted by the root of assets. Empty if too few are known.
+    The cost of closing is taken as the scenario assumes it.
+    A bank that failed by a run is taken to have hidden nothing. Errors in cost over assets are
+    weighted by the root of assets. Empty if too few costs are known.
     """
     failed = banks[banks["failed"] & banks["cost"].notna()].reset_index(drop=True)
-    usual = (failed["cause"] != "sudden").to_numpy()
-    if usual.sum() < _FEWEST_COSTS:
+    usual, hid = (failed["cause"] != "sudden").to_numpy(), (failed["cause"] == "closure").to_numpy()
+    if hid.sum() < FEWEST_COSTS:
         return {}
-    estates, real = _estates(failed, panel, base), (failed["cost"] / failed["assets"]).to_numpy()
+    estates, real = estates_of(failed, panel, base), (failed["cost"] / failed["assets"]).to_numpy()
+    lost_otherwise = (failed["capital"].to_numpy() - _usual_income(banks, failed)) * hid
 
-    def cost(values: Paths) -> Paths:
-        rule = base.resolution.model_copy(update=dict(zip(_KEYS, values, strict=True)))
-        outcome = rule.resolve(estates)
+    def depth(values: dict[str, float]) -> Paths:
+        return np.asarray(values["depth"] * estates.portfolio.size_effect(values["elasticity"]))
+
+    def cost(values: dict[str, float]) -> Paths:
+        outcome = base.resolution.resolve(
+            estates.less((lost_otherwise + depth(values) * hid) * estates.size)
+        )
         return (outcome.cost + outcome.systemic_cost) / estates.size
 
-    start, low, high = np.transpose(list(_KEYS.values()))
     weights = (estates.size / 1e9) ** 0.25 * usual
+    found = nonlinear(lambda values: weights * (cost(values) - real), _DEPTH)
+    values = {name: estimate.value for name, estimate in found.items()}
+    misses, depths = (real - cost(values))[hid], depth(values)[hid]
+    variance = np.mean(misses**2) / np.maximum(np.mean(depths**2), 1e-9)
+    spread = float(np.sqrt(np.log1p(variance)))
+    estimates = {
+        "dynamics.hidden_depth": found["depth"],
+        "dynamics.hidden_size_elasticity": found["elasticity"],
+        "dynamics.hidden_dispersion": Coefficient(spread, spread / np.sqrt(2 * hid.sum())),
+    }
+    return with_reserving(estimates, failed, estates, base.resolution.liquidation_loss)
 
-    def misfit(values: Paths) -> Paths:
-        errors: Paths = weights * (cost(values) - real)
-        return errors
 
-    fit = optimize.least_squares(misfit, start, bounds=(low, high))
-    slopes = np.asarray(fit.jac, dtype=np.float64)
-    bread, scores = np.linalg.pinv(slopes.T @ slopes), slopes * fit.fun[:, np.newaxis]
-    errors = np.sqrt(np.abs(np.diag(bread @ scores.T @ scores @ bread)))
-    found = {key: Coefficient(*pair) for key, *pair in zip(_KEYS, fit.x, errors, strict=True)}
-    insured = estates.balance_sheet.insured_deposits
-    estimates = under("resolution", found)
-    estimates["reserving.loss_rate"] = least_squares(
-        failed["cost"] / insured.clip(1), {"mean": 1.0}, weights=np.sqrt(insured)
-    )["mean"]
-    if not usual.all():
-        # The loss took the bank's capital, and whatever it cost beyond a usual failure.
-        lost = (failed["capital"] + np.maximum(real - fit.x[0], 0)).clip(upper=1)[~usual]
+def _usual_income(banks: pd.DataFrame, failed: pd.DataFrame) -> Paths:
+    """Return what failed banks would have earned in their last year, by those that lived."""
+
+    def terms(rows: pd.DataFrame) -> dict[str, "pd.Series[float] | float"]:
+        stressed = {
+            name: rows[name] * rows["stress"] for name in ("bad_loans", "construction_loans")
+        }
+        return {
+            "constant": 1.0,
+            "last": rows["net_income"].clip(-0.05, 0.05),
+            "bad": rows["bad_loans"],
+            **stressed,
+        }
+
+    lived = banks[banks["next_assets"].notna() & (banks["loans"] > 0.1)]
+    line = least_squares(lived["next_net_income"].clip(-0.25, 0.1), terms(lived))
+    return fitted(line, terms(failed), len(failed))
+
+
+def with_reserving(
+    estimates: Estimates, failed: pd.DataFrame, estates: Estates, closing_cost: float
+) -> Estimates:
+    """Add the loss rate that the fund reserves at, and the size of a fraud if there was any."""
+    insured, real = estates.balance_sheet.insured_deposits, failed["cost"] / failed["assets"]
+    rate = least_squares(failed["cost"] / insured.clip(1), {"mean": 1.0}, weights=np.sqrt(insured))
+    estimates = {**estimates, "reserving.loss_rate": rate["mean"]}
+    if (sudden := failed["cause"] == "sudden").any():
+        # It took the bank's capital, and whatever the failure cost beyond closing it.
+        lost = (failed["capital"] + np.maximum(real - closing_cost, 0)).clip(upper=1)[sudden]
         estimates["dynamics.sudden_loss"] = least_squares(lost, {"mean": 1.0})["mean"]
     return estimates
 
 
-def _estates(failed: pd.DataFrame, panel: Panel, base: Scenario) -> Estates:
+def estates_of(failed: pd.DataFrame, panel: Panel, base: Scenario) -> Estates:
     """Return each failed bank as at the year-end before, at the rates of its last year."""
     rows = [
         panel.tables[int(str(year)) - 1].frame.set_index("id").loc[group["id"]].reset_index()

@@ -1,10 +1,13 @@
 """The law of the common conditions: how often crises come, their shape, and the economy's part."""
 
+from functools import partial
+from itertools import accumulate
+
 import numpy as np
 import pandas as pd
 from scipy import optimize
 
-from depositsim.agents.conditions import crisis_shape
+from depositsim.agents.conditions import crisis_shape, recent_fall
 from depositsim.scenarios.estimation.banks.panel import Panel
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
@@ -99,3 +102,10 @@ def fit_macro(years: pd.DataFrame, macro: pd.DataFrame, duration: float) -> Esti
         for name in ("stress", "market_shock"):
             estimates |= under(f"economy.macro.{name}", least_squares(years[name], terms))
     return estimates
+
+
+def fit_property_loading(years: pd.DataFrame, macro: pd.DataFrame, memory: float) -> Estimates:
+    """Fit how much stress came with the recent fall in commercial property prices."""
+    falls = accumulate(macro["property_prices"], partial(recent_fall, memory=memory), initial=0.0)
+    terms = {"property_loading": list(falls)[1:]}
+    return under("economy.conditions", least_squares(years["stress"], terms, positive=terms))

@@ -4,19 +4,18 @@ A failure is put down to a run if the bank looked healthy and could not have met
 loss if it looked healthy in a calm year; and otherwise to closure.
 """
 
+from types import SimpleNamespace
+from typing import Any
+
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from depositsim.agents import runs as run_rules
 from depositsim.agents.books.profile import capped_log_size
 from depositsim.agents.rates import RateSettings
-from depositsim.regulators.closure import ThresholdClosure, hazard_terms
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
     Estimates,
-    common_spread,
-    fitted,
     least_squares,
     logit,
     proportion,
@@ -25,15 +24,6 @@ from depositsim.scenarios.estimation.banks.regressions import (
 from depositsim.scenarios.scenario import Scenario
 
 _HEALTHY_CAPITAL, _HEALTHY_BAD_LOANS = 0.05, 0.04
-# Each is several times any plausible slope, and matters only where there are few failures.
-_HAZARD_PRIOR = {
-    "capital": 200.0,
-    "bad_loans": 5.0,
-    "losses": 100.0,
-    "stress": 5.0,
-    "construction": 20.0,
-    "size": 2.5,
-}
 _RUN_PRIOR = {"fragility": 5.0, "size": 2.5, "spread": 2.5}
 
 
@@ -64,12 +54,14 @@ def _fragility(banks: pd.DataFrame, base: Scenario) -> "pd.Series[float]":
     return pd.Series(found, index=b.index, dtype=float).reindex(banks.index)
 
 
-def fit_runs(banks: pd.DataFrame, large_from: float) -> Estimates:
+def fit_runs(banks: pd.DataFrame, base: Scenario) -> Estimates:
     """Fit the chance of a run among the banks that could not meet one. Empty if none failed so.
 
     A year's first large failure is a first round. The other large banks then face a second.
     """
-    exposed = banks[banks["runnable"]]
+    rule, exposed = base.runs, banks[banks["runnable"]]
+    assert isinstance(rule, run_rules.UninsuredRuns)
+    large_from = (rule.chance or run_rules.RunChance(constant=0, fragility=0)).large_from
     ran, large = exposed["cause"] == "run", exposed["assets"] >= large_from
     if not ran.any():
         return {}
@@ -86,46 +78,38 @@ def fit_runs(banks: pd.DataFrame, large_from: float) -> Estimates:
         "size": capped_log_size(rounds["assets"] / 1e9),
         "spread": rounds["spread"],
     }
-    found = logit(rounds["ran"], terms, _RUN_PRIOR)
+    sizes: Any = SimpleNamespace(assets_each=rounds["assets"].to_numpy())
+    trust = np.log(1 - rule.trust * base.resolution.protects_uninsured(sizes))
+    found = logit(rounds["ran"], terms, _RUN_PRIOR, trust)
     while wrong := [name for name in ("fragility", "spread") if found[name].value < 0]:
         terms[wrong[0]] = 0.0
-        found = logit(rounds["ran"], terms, _RUN_PRIOR) | {
+        found = logit(rounds["ran"], terms, _RUN_PRIOR, trust) | {
             n: Coefficient(0.0) for n, x in terms.items() if np.isscalar(x) and not x
         }
     return under("runs.chance", found)
 
 
-def fit_closure(banks: pd.DataFrame, base: Scenario) -> Estimates:
-    """Fit the chance of closure within a year, among the banks that are above the threshold."""
-    assert isinstance(base.closure, ThresholdClosure)
-    threshold = base.closure.capital_ratio
-    b = banks[banks["cause"].isin(["", "closure"]) & (banks["capital"] > threshold)]
-    names = "capital", "bad_loans", "net_income", "stress", "construction_loans", "assets"
-    capital, bad, income, stress, construction, assets = (b[name].to_numpy() for name in names)
-    log_size = capped_log_size(assets / 1e9)
-    terms = hazard_terms(capital - threshold, bad, income, stress, construction, log_size)
-    found = logit(b["failed"], terms, _HAZARD_PRIOR)
-    counts = b.assign(chance=special.expit(fitted(found, terms, len(b)))).groupby("year")
-    found["common_spread"] = common_spread(
-        counts["failed"].sum().to_numpy(), counts["chance"].sum().to_numpy()
-    )
-    return under("closure.hazard", found)
-
-
 def fit_other_exits(banks: pd.DataFrame, base: Scenario) -> Estimates:
     """Return the chances of a sudden loss, of a purchase, and of failure by capital category."""
     calm = banks[~banks["crisis"]]
-    for_sale = banks[~banks["failed"] & (banks["assets"] <= base.purchases.largest)]
+    for_sale = banks[banks["assets"] <= base.purchases.largest]
+    if base.closure.can_wait or base.purchases.buyers:  # Closures then come before purchases.
+        for_sale = for_sale[~for_sale["failed"]]
+    bought = for_sale["next_assets"].isna() & ~for_sale["failed"]
     terms = {
         "chance": 1.0,
         "weakness": (base.purchases.weak_below - for_sale["capital"].clip(lower=0)).clip(lower=0),
     }
+    if base.purchases.buyers is not None:
+        large, by_year = for_sale["log_size"] > 0, banks.groupby("year")["assets"]
+        top_ten = by_year.nlargest(10).groupby("year").sum() / by_year.sum()
+        terms |= {"large_chance": large, "crowding": -for_sale["year"].map(top_ten) * large}
     found = base.categories.category(banks["capital"].to_numpy())
     return {
         "dynamics.sudden_chance": proportion(calm["cause"] == "sudden", calm["year"]),
         **under(
             "purchases",
-            least_squares(for_sale["next_assets"].isna(), terms, for_sale["year"], positive=terms),
+            least_squares(bought, terms, for_sale["year"], positive=terms),
         ),
         **{
             f"reserving.failure_probabilities.{n}": proportion(

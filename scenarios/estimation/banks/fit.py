@@ -8,18 +8,37 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from depositsim.agents.booms import BoomSettings
 from depositsim.agents.dynamics.estimated import EstimatedDynamics
+from depositsim.agents.dynamics.structural.dynamics import StructuralDynamics
 from depositsim.agents.machinery.errors import InputError
 from depositsim.agents.rates import RateSettings
-from depositsim.agents.runs import RunChance
+from depositsim.regulators.reserving import LikelyFailureReserving
 from depositsim.scenarios.document.keys import keys_of
 from depositsim.scenarios.document.nested import Document, nested
 from depositsim.scenarios.document.toml_writer import document_text
 from depositsim.scenarios.document.versions import FORMAT
-from depositsim.scenarios.estimation.banks import costs, cycle, earnings, exits, loans
+from depositsim.scenarios.estimation.banks import (
+    appetites,
+    booms,
+    capital,
+    costs,
+    cycle,
+    earnings,
+    exits,
+    hidden,
+    loans,
+    released,
+    repricing,
+)
 from depositsim.scenarios.estimation.banks.industry import describe_industry
 from depositsim.scenarios.estimation.banks.panel import Panel, PanelSource, read_panel
-from depositsim.scenarios.estimation.banks.regressions import Coefficient, Estimates, under
+from depositsim.scenarios.estimation.banks.regressions import (
+    Coefficient,
+    Estimates,
+    under,
+    values_of,
+)
 from depositsim.scenarios.loading import load
 from depositsim.scenarios.macro_script import CRISIS_FROM
 from depositsim.scenarios.scenario import Scenario
@@ -38,6 +57,12 @@ _NEEDED = (
     ("nonaccrual_loans",),
     ("net_income",),
     ("loan_loss_provisions", "net_charge_offs"),
+)
+_CAUSES = {"closure": "loan losses or a write-down", "sudden": "fraud", "run": "a run"}
+_FEW_COSTS = "Too few failures have a cost to estimate the losses in resolution"
+_NO_INTEREST = (
+    "The panel lacks interest_income or interest_expense (FDIC fields INTINC and EINTEXP), from "
+    "which the effect of rates on income is estimated"
 )
 _LISTS = ("economy.transitions", "reserving.failure_probabilities")
 
@@ -106,49 +131,65 @@ def fit_banks(
 def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankFit:
     """Fit a panel that has been read, under a scenario's assumptions."""
     _refuse_thin(panel, macro)
-    assert isinstance(base.dynamics, EstimatedDynamics)
-    banks, workout, rates = (
-        panel.bank_years,
-        base.dynamics.workout,
-        base.economy.rates or RateSettings(),
-    )
+    assert isinstance(base.dynamics, StructuralDynamics | EstimatedDynamics)
+    banks, workout = panel.bank_years, base.dynamics.workout
     # Trust companies and banks in their first years are no guide to the others.
     is_lender = banks["next_assets"].notna() & (banks["loans"] > 0.1) & (banks["capital"] < 0.3)
     dynamics, years = loans.fit_bad_loans(banks[is_lender], workout)
-    years["crisis"] = years["stress"] >= CRISIS_FROM
-    years["rate_change"] = 0.0 if macro is None else macro["rate_change"]
-    turnover = base.economy.securities_turnover
-    years["securities_loss"] = [
-        rates.loss_after(years.loc[:y, "rate_change"], turnover) for y in years.index
-    ]
-    banks = exits.with_causes(banks.join(years, on="year"), base)
-    lenders, elasticity = banks[is_lender], dynamics["dispersion_size_elasticity"].value
-    total_assets = pd.Series(
-        {year: table.frame["assets"].sum() for year, table in panel.tables.items()}
-    )
-    dynamics |= loans.fit_loan_losses(lenders, workout, elasticity) | loans.fit_loan_mix(lenders)
-    dynamics |= earnings.fit_earnings(lenders, elasticity) | earnings.fit_capital(
-        lenders, total_assets
-    )
-    large_from = (
-        getattr(base.runs, "chance", None) or RunChance(constant=0, fragility=0)
-    ).large_from
+    years = _with_rates(years.assign(crisis=years["stress"] >= CRISIS_FROM), macro, base)
+    rise = years["stress"].diff().clip(lower=0).fillna(0)
+    banks = exits.with_causes(banks.join(years.assign(stress_rise=rise), on="year"), base)
+    lenders = banks[is_lender].assign(rate_effect=0.0, next_rate_effect=0.0)
+    elasticity = dynamics["dispersion_size_elasticity"].value
+    total_assets = pd.Series({year: t.frame["assets"].sum() for year, t in panel.tables.items()})
+    growth = capital.fit_growth(lenders, total_assets)
+    dynamics |= loans.fit_loan_losses(lenders, workout, elasticity)
+    rates = base.economy.rates or RateSettings()
     optional = {
         "The panel's worst years are too few to give a crisis's shape": cycle.fit_shape(years),
-        "Too few failures have a cost to estimate the losses in resolution": costs.fit_costs(
-            banks, panel, base
-        ),
         "With no macro file, rates stand still and the response to the economy is not estimated": (
             {}
             if macro is None
             else cycle.fit_macro(years, macro.loc[years.index], rates.securities_duration)
         ),
-        "No failure looks like a run": exits.fit_runs(banks, large_from),
+        "No failure looks like a run": exits.fit_runs(banks, base),
     }
-    estimates = under("dynamics", dynamics) | cycle.fit_transitions(panel, years)
-    estimates |= exits.fit_closure(banks, base) | exits.fit_other_exits(banks, base)
+    if isinstance(base.dynamics, StructuralDynamics):
+        dynamics |= capital.fit_capital(lenders, growth, base.dynamics)
+        estimates = hidden.fit_hidden_odds(banks)
+        optional[_FEW_COSTS] = costs.fit_costs(banks, panel, base)
+        if macro is not None:
+            found = _repricing(lenders, macro, rates)
+            rule = base.dynamics.repricing.model_copy(update=values_of(found))
+            lenders = lenders.assign(
+                **repricing.rate_effects(lenders, years["rate_change"], rule, rates)
+            )
+            optional[_NO_INTEREST] = under("dynamics.repricing", found)
+            shape = {key: x for each in optional.values() for key, x in each.items()}
+            memory = shape.get("economy.conditions.memory", Coefficient(0.0)).value
+            estimates |= cycle.fit_property_loading(years, macro.loc[years.index], memory)
+    else:
+        del dynamics["loss_memory"]
+        dynamics |= released.fit_capital(lenders, growth) | released.fit_loan_mix(lenders)
+        estimates = released.fit_closure(banks, base)
+        optional[_FEW_COSTS] = released.fit_costs(banks, panel, base)
+    dynamics |= growth | earnings.fit_earnings(
+        lenders, elasticity, isinstance(base.dynamics, StructuralDynamics)
+    )
+    estimates = under("dynamics", dynamics) | estimates | cycle.fit_transitions(panel, years)
+    estimates |= exits.fit_other_exits(banks, base)
+    if (settings := base.economy.booms) is not None and isinstance(
+        base.dynamics, StructuralDynamics
+    ):
+        years = years.join(booms.industry_by_year(panel))
+        optional |= _over_decades(banks, years, panel, estimates, base.dynamics, settings)
     for found in optional.values():
         estimates |= found
+    if isinstance(base.reserving, LikelyFailureReserving):  # It goes by the other estimates.
+        estimates = {key: x for key, x in estimates.items() if not key.startswith("reserving.")}
+    if isinstance(base.dynamics, StructuralDynamics):
+        chance, error = estimates["dynamics.sudden_chance"]
+        estimates["dynamics.sudden_error"] = Coefficient(error / chance if chance else 0.0)
     causes = ", ".join(
         f"{n:,} by {_CAUSES[str(c)]}"
         for c, n in banks["cause"][banks["failed"]].value_counts().items()
@@ -165,11 +206,51 @@ def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankF
         estimates.values(), pd.Index(estimates, name="key"), ["value", "standard_error"]
     )
     population = describe_industry(panel.tables[panel.years[-1]], base)
-    changes = _changes(estimates, years, sample, has_rates=macro is not None)
+    changes = _changes(estimates, years, sample, base, has_rates=macro is not None)
     return BankFit(table, years, sample, tuple(notes), changes, population)
 
 
-_CAUSES = {"closure": "closure", "sudden": "a sudden loss", "run": "a run"}
+def _over_decades(
+    banks: pd.DataFrame,
+    years: pd.DataFrame,
+    panel: Panel,
+    so_far: Estimates,
+    dynamics: StructuralDynamics,
+    settings: BoomSettings,
+) -> dict[str, Estimates]:
+    """Return each part of how banks change, under what its absence would mean."""
+    levels = years[["level", "lending_change"]].assign(deposit_boom=years["deposits"])
+    banks = banks[banks["next_assets"].notna()].join(levels, on="year")
+    lenders = banks[(banks["loans"] > 0.1) & (banks["next_loans"] > 0.1)]
+    usual_capital = max(dynamics.usual_line + so_far["dynamics.usual_buffer"].value, 0.05)
+    lending = booms.fit_lending(years, so_far["economy.transitions.0.1"].value, settings)
+    return {
+        "The panel has under ten years of construction loans, to show how they boom": (
+            lending
+            and lending
+            | appetites.fit_lending(lenders)
+            | appetites.fit_growth(lenders, usual_capital)
+        ),
+        "The panel has under ten years of insured deposits under one cover": (
+            (found := booms.fit_deposits(years)) and found | appetites.fit_funding(lenders)
+        ),
+        "Too few banks open in the panel to show what new ones are like": booms.fit_new_banks(
+            years, panel
+        ),
+    }
+
+
+def _with_rates(years: pd.DataFrame, macro: pd.DataFrame | None, base: Scenario) -> pd.DataFrame:
+    """Add each year's change in rates, and the unrealised loss on securities at its end."""
+    rates, turnover = base.economy.rates or RateSettings(), base.economy.securities_turnover
+    years = years.assign(rate_change=0.0 if macro is None else macro["rate_change"])
+    losses = [rates.loss_after(years.loc[:year, "rate_change"], turnover) for year in years.index]
+    return years.assign(securities_loss=losses)
+
+
+def _repricing(lenders: pd.DataFrame, macro: pd.DataFrame, rates: RateSettings) -> Estimates:
+    known = lenders.dropna(subset=[f"{t}{c}" for t in ("", "next_") for c in repricing.COLUMNS])
+    return repricing.fit_repricing(known, macro, rates) if len(known) else {}
 
 
 def _refuse_thin(panel: Panel, macro: pd.DataFrame | None) -> None:
@@ -210,13 +291,15 @@ def _within_range(estimates: Estimates, base: Scenario) -> Estimates:
     return held
 
 
-def _changes(estimates: Estimates, years: pd.DataFrame, sample: str, has_rates: bool) -> Document:
+def _changes(
+    estimates: Estimates, years: pd.DataFrame, sample: str, base: Scenario, has_rates: bool
+) -> Document:
     values: dict[str, Any] = {
-        "dynamics.kind": "estimated",
+        "dynamics.kind": base.dynamics.kind,
         "runs.kind": "uninsured",
-        "closure.kind": "threshold",
+        "closure.kind": base.closure.kind,
     }
-    values |= {"resolution.kind": "depositor_preference", "reserving.kind": "expected_loss"}
+    values["resolution.kind"] = "depositor_preference"
     values |= {
         key: estimate.value for key, estimate in estimates.items() if not key.startswith(_LISTS)
     }
@@ -224,6 +307,10 @@ def _changes(estimates: Estimates, years: pd.DataFrame, sample: str, has_rates: 
         [e.value for k, e in estimates.items() if k.startswith(name)] for name in _LISTS
     )
     values |= dict(zip(_LISTS, ([chain[:2], chain[2:]], chances), strict=True))
+    if chances:
+        values["reserving.kind"] = "expected_loss"
+    else:
+        del values["reserving.failure_probabilities"]
     values["economy.regimes"] = ["calm", "crisis"]
     values["economy.conditions.record"] = {
         "first_year": int(years.index[0]),
@@ -234,6 +321,10 @@ def _changes(estimates: Estimates, years: pd.DataFrame, sample: str, has_rates: 
     inputs: dict[str, Any] = {
         "economy.conditions.record": {"basis": "estimated", "note": f"from {sample}"}
     }
+    if "lending_change" in years:
+        usual_rate = values.get("new_banks.rate")
+        values["economy.booms.record"] = booms.record_of(years, usual_rate)
+        inputs["economy.booms.record"] = inputs["economy.conditions.record"]
     for key, (_, error) in estimates.items():
         inputs[key] = {
             "basis": "estimated",

@@ -54,6 +54,7 @@ def describe_industry(table: BankTable, base: Scenario) -> dict[str, Any]:
         "banks": count,
         "total_assets": DOLLARS.show(roster.total_assets, 5),
         "report_date": str(table.frame["report_date"].max()),
+        "states": table.frame["state"].value_counts().sort_index().to_dict(),
         "concentration": [
             {"largest": rank, "share": FRACTION.show(shares[rank - 1], 7)}
             for rank in sorted({*ranks} - {0})

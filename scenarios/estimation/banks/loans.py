@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.scenarios.estimation.banks.regressions import (
@@ -103,20 +104,18 @@ def fit_loan_losses(banks: pd.DataFrame, workout: float, elasticity: float) -> E
     found = least_squares(losses, terms, banks["year"], weights, positive=terms)
     mean = np.maximum(fitted(found, terms, len(banks)), _LEAST_MEAN)
     spread, _ = lognormal_spread(losses, mean, banks["log_size"].to_numpy(), elasticity)
-    return {**found, "loss_dispersion": spread}
+    return {**found, "loss_dispersion": spread, "loss_memory": _memory(banks, losses / mean)}
 
 
-def fit_loan_mix(banks: pd.DataFrame) -> Estimates:
-    """Fit how the share of loans that is for construction reverts to its mean."""
-    banks = banks[banks["next_loans"] > 0]
-    now, then = (
-        banks[f"{when}construction_loans"] / banks[f"{when}loans"] for when in ("", "next_")
-    )
-    mean = least_squares(then, {"mean": 1.0}, banks["year"])["mean"]
-    drift = least_squares(
-        then - now, {"drift": mean.value - now}, banks["year"], positive=["drift"]
-    )
-    return {"mix_drift": drift["drift"], "long_run_construction": mean}
+def _memory(banks: pd.DataFrame, luck: Paths) -> Coefficient:
+    """Return how a bank's luck is correlated with its last year's, going by normal scores."""
+    ranks = pd.Series(luck, banks.index).groupby(banks["year"]).rank(pct=True)
+    scores = pd.Series(special.ndtri(ranks.clip(0.001, 0.999)), banks.index)
+    last = scores.groupby(banks["id"]).shift().dropna()
+    terms = {"memory": last}
+    return least_squares(scores[last.index], terms, banks["year"][last.index], positive=terms)[
+        "memory"
+    ]
 
 
 _KINDS = {"cards": "card", "business": "business", "construction": "construction"}

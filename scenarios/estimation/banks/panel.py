@@ -3,7 +3,7 @@
 import os
 import re
 import zlib
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -24,7 +24,9 @@ PanelSource: TypeAlias = str | os.PathLike[str] | Mapping[int, Source]
 """A folder with a file for each year-end, or each year's table by its year."""
 
 _NOT_TABLES = (".md", ".toml", ".html", ".pdf", ".png", ".py", ".log")
+_NAMED_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?=1231|\D|$)")
 _FEWEST_SHARED = 0.5
+_NEW_CAPITAL = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +64,15 @@ class Panel:
             )
         return replace(self, tables=tables, which_half=which)
 
-    def failures_of(self, year: int, horizon: int) -> pd.DataFrame:
-        """Return the failures, within some years, of the banks that were open at a year's end."""
+    def failures_of(self, year: int, horizon: int, with_new: bool = False) -> pd.DataFrame:
+        """Return the failures, within some years, of the banks that were open at a year's end.
+
+        ``with_new`` adds those of the banks that joined the panel later.
+        """
+        ends = [n for n in range(year, year + (horizon if with_new else 1)) if n in self.tables]
+        ids = pd.concat(self.tables[n].frame["id"] for n in ends).drop_duplicates()
         within = self.failures["year"].between(year + 1, year + horizon)
-        listed = self.failures[within & self.failures["id"].isin(self.tables[year].frame["id"])]
+        listed = self.failures[within & self.failures["id"].isin(ids)]
         return listed.sort_values("date").drop_duplicates("id")
 
     def failures_before(self, year: int, horizon: int) -> pd.DataFrame:
@@ -80,6 +87,7 @@ class Panel:
         """A row for each bank and year-end but the last. Money is over assets.
 
         ``year`` is the year that follows. ``next_`` columns are for its end, if the bank is there.
+        ``age`` is a new bank's years since its first year-end, by then. Others' is infinite.
         """
         rows = []
         for year in self.years[:-1]:
@@ -88,7 +96,19 @@ class Panel:
             later = then.add_prefix("next_").reindex(now.index)
             facts: dict[str, Any] = {"failed": now.index.isin(failed.index), "year": year + 1}
             rows.append(now.join(later).assign(**facts, date=failed["date"], cost=failed["cost"]))
-        return pd.concat(rows).reset_index()
+        banks = pd.concat(rows).copy().reset_index()  # A copy joins the many columns in memory.
+        opened = self.new_banks["year"].reindex(banks["id"]).to_numpy(float, na_value=-np.inf)
+        return banks.assign(age=banks["year"] - opened)
+
+    @cached_property
+    def new_banks(self) -> pd.DataFrame:
+        """A row for each newly founded bank, at its first year-end. Money is over assets.
+
+        A bank that joins the panel with usual capital had been in business before, and is left out.
+        """
+        first = pd.concat(_ratios(self.tables[year].frame).assign(year=year) for year in self.years)
+        first = first[~first.index.duplicated()]
+        return first[(first["year"] > self.years[0]) & (first["capital"] > _NEW_CAPITAL)]
 
 
 def _half_of(ids: "pd.Series[str]") -> "pd.Series[int]":
@@ -103,11 +123,13 @@ def _ratios(banks: pd.DataFrame) -> pd.DataFrame:
     bad = ratios[["nonaccrual_loans", "past_due_loans", "foreclosed_property"]].sum(axis="columns")
     kept_blank = {
         "insured_deposits": ratios["insured_deposits"],
+        **{name: ratios[name] for name in ("interest_income", "interest_expense")},
         "operating_income": ratios["operating_income"].fillna(ratios["net_income"] + provisions),
     }
     return ratios.fillna(0).assign(
         **kept_blank,
         assets=banks["assets"],
+        state=banks["state"].fillna(""),
         log_size=np.log(banks["assets"] / 1e9).clip(lower=0),
         capital=capital,
         bad_loans=bad.clip(0, 1),
@@ -122,11 +144,10 @@ def read_panel(
     reading_failures: ReadOptions | None = None,
 ) -> Panel:
     """Read a panel, and refuse one that has gaps, too few years or no failures."""
-    if isinstance(banks, Mapping):
-        source, tables = "the panel", {year: read_banks(s, reading) for year, s in banks.items()}
-    else:
-        source, tables = os.fspath(banks), _tables_in(Path(banks), reading)
-    tables = {year: _dated(tables[year], year) for year in sorted(tables)}
+    source, tables = (
+        "the panel" if isinstance(banks, Mapping) else os.fspath(banks),
+        year_ends(banks, reading),
+    )
     if len(tables) < 2:
         found = f"only {next(iter(tables))}" if tables else "no bank files"
         raise InputError(
@@ -154,7 +175,21 @@ def read_panel(
     return panel
 
 
-def _tables_in(folder: Path, reading: ReadOptions | None) -> dict[int, BankTable]:
+def year_ends(
+    banks: PanelSource, reading: ReadOptions | None = None, among: Container[int] | None = None
+) -> dict[int, BankTable]:
+    """Return a panel's tables by year. A file that is named for a year not ``among`` is skipped."""
+    if isinstance(banks, Mapping):
+        wanted = (year for year in banks if among is None or year in among)
+        tables = {year: read_banks(banks[year], reading) for year in wanted}
+    else:
+        tables = _tables_in(Path(banks), reading, among)
+    return {year: _dated(tables[year], year) for year in sorted(tables)}
+
+
+def _tables_in(
+    folder: Path, reading: ReadOptions | None, among: Container[int] | None
+) -> dict[int, BankTable]:
     if not folder.is_dir():
         raise InputError(
             f"{folder}: this is no folder. Name one with a bank file for each year-end."
@@ -162,6 +197,12 @@ def _tables_in(folder: Path, reading: ReadOptions | None) -> dict[int, BankTable
     tables: dict[int, BankTable] = {}
     for file in sorted(folder.iterdir()):
         if file.name.startswith((".", "~")) or file.suffix.lower() in _NOT_TABLES:
+            continue
+        if (
+            among is not None
+            and (named := _NAMED_YEAR.search(file.stem))
+            and int(named[0]) not in among
+        ):
             continue
         table = read_banks(file, reading)
         if (year := _year_end(table, file)) in tables:
@@ -173,7 +214,7 @@ def _tables_in(folder: Path, reading: ReadOptions | None) -> dict[int, BankTable
 def _year_end(table: BankTable, file: Path) -> int:
     dates = table.frame["report_date"].dropna()
     if dates.empty:
-        if named := re.search(r"(?<!\d)(?:19|20)\d\d(?=1231|\D|$)", file.stem):
+        if named := _NAMED_YEAR.search(file.stem):
             return int(named[0])
         raise InputError(f"{file}: it has no report date. Add one, or put the year in its name.")
     if not dates.max().endswith("-12-31"):

@@ -1,7 +1,7 @@
 """The estimators that the equations share. Standard errors allow for common shocks."""
 
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -25,6 +25,8 @@ class Coefficient(NamedTuple):
 
 Estimates: TypeAlias = dict[str, Coefficient]
 Terms: TypeAlias = Mapping[str, Any]
+
+_SPAN = 5
 
 
 def design(terms: Terms, rows: int) -> pd.DataFrame:
@@ -71,7 +73,9 @@ def fitted(estimates: Estimates, terms: Terms, rows: int) -> Paths:
     return values
 
 
-def logit(happened: ArrayLike, terms: Terms, prior: Mapping[str, float]) -> Estimates:
+def logit(
+    happened: ArrayLike, terms: Terms, prior: Mapping[str, float], offset: Paths | float = 0.0
+) -> Estimates:
     """Fit a logit, with a normal prior of mean 0 and a given deviation on some slopes.
 
     A weak prior keeps the estimates finite where events are very few.
@@ -81,12 +85,12 @@ def logit(happened: ArrayLike, terms: Terms, prior: Mapping[str, float]) -> Esti
     precision = np.array([prior.get(name, 1e3) ** -2.0 for name in terms])
 
     def loss(b: Paths) -> tuple[float, Paths]:
-        index = x @ b
+        index = x @ b + offset
         misfit = np.logaddexp(0, index).sum() - y @ index + precision @ b**2 / 2
         return misfit, x.T @ (special.expit(index) - y) + precision * b
 
     def curvature(b: Paths) -> Paths:
-        p = special.expit(x @ b)
+        p = special.expit(x @ b + offset)
         hessian: Paths = (x.T * (p * (1 - p))) @ x + np.diag(precision)
         return hessian
 
@@ -95,6 +99,41 @@ def logit(happened: ArrayLike, terms: Terms, prior: Mapping[str, float]) -> Esti
     ).x
     errors = np.sqrt(np.diag(np.linalg.inv(curvature(b))))
     return {name: Coefficient(*pair) for name, *pair in zip(terms, b, errors, strict=True)}
+
+
+def nonlinear(
+    misfit: Callable[[dict[str, float]], Any],
+    keys: Mapping[str, tuple[float, float, float]],
+    groups: ArrayLike | None = None,
+) -> Estimates:
+    """Find the values that make some errors least, with standard errors clustered by any groups.
+
+    ``keys`` has where the search for each starts, and its bounds.
+    """
+    start, low, high = np.transpose(list(keys.values()))
+
+    def errors(values: Paths) -> Paths:
+        return np.asarray(misfit(dict(zip(keys, values, strict=True))), float)
+
+    fit = optimize.least_squares(errors, start, bounds=(low, high), x_scale=np.abs(start))
+    slopes = np.asarray(fit.jac, dtype=np.float64)
+    variance = sandwich(slopes.T @ slopes, slopes * fit.fun[:, np.newaxis], groups)
+    found = zip(keys, fit.x, np.sqrt(np.abs(np.diag(variance))), strict=True)
+    return {key: Coefficient(float(value), float(error)) for key, value, error in found}
+
+
+def sandwich(curvature: Paths, scores: Paths, groups: ArrayLike | None) -> Paths:
+    """Return the estimates' covariance, given each row's score. Rows in a group may move as one."""
+    if groups is not None:
+        scores = pd.DataFrame(scores).groupby(np.asarray(groups)).sum().to_numpy()
+    bread = np.linalg.pinv(curvature)
+    variance: Paths = bread @ scores.T @ scores @ bread
+    return variance
+
+
+def values_of(estimates: Estimates) -> dict[str, float]:
+    """Return the estimates without their errors."""
+    return {name: estimate.value for name, estimate in estimates.items()}
 
 
 def lognormal_spread(
@@ -137,6 +176,22 @@ def common_spread(counts: Paths, expected: Paths) -> Coefficient:
     s, step = optimize.minimize_scalar(loss, bounds=(0, 2), method="bounded").x, 0.01
     curvature = (loss(s + step) - 2 * loss(s) + loss(s - step)) / step**2
     return Coefficient(s, curvature**-0.5 if curvature > 0 else np.nan)
+
+
+def robust_spread(values: "pd.Series[float]") -> Coefficient:
+    """Return the deviation of a normal with the same quartiles, which outliers do not move."""
+    low, high = values.quantile([0.25, 0.75])
+    spread = float((high - low) / (2 * special.ndtri(0.75)))
+    return Coefficient(spread, 1.17 * spread / np.sqrt(len(values)))
+
+
+def as_they_add_up(shocks: "pd.Series[float]", whose: "pd.Series[Any]") -> "pd.Series[float]":
+    """Return five years' sums of each one's shocks, scaled to a year as if they were independent.
+
+    Real shocks come in runs, so one year's spread would understate what a decade does.
+    """
+    sums = shocks.groupby(whose).rolling(_SPAN).sum().dropna()
+    return sums / np.sqrt(_SPAN) if len(sums) > _SPAN else shocks
 
 
 def proportion(happened: "pd.Series[bool]", years: "pd.Series[int]") -> Coefficient:

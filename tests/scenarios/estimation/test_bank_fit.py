@@ -8,9 +8,13 @@ import pytest
 
 import depositsim as ds
 import panels
+from depositsim.agents.rates import RateSettings
 from depositsim.scenarios.catalogue import bundled_files
 from depositsim.scenarios.document.nested import leaves
+from depositsim.scenarios.estimation.banks.fit import fit_panel
+from depositsim.scenarios.estimation.banks.panel import read_panel
 from depositsim.scenarios.estimation.banks.regressions import common_spread
+from depositsim.scenarios.estimation.banks.repricing import fit_repricing
 from worlds import after
 
 pytestmark = pytest.mark.slow
@@ -30,9 +34,16 @@ def test_a_known_parameter_is_recovered(fit, key, truth):
 
 
 def test_each_years_stress_is_recovered(fit):
-    """Stress is scaled to 1 in the worst year, so it is known only together with its effect."""
+    """Stress is scaled to 1 in the worst year, and multiplies the year's level of bad loans.
+
+    So it is known only together with its effect and that level.
+    """
     effect = fit.estimates.loc["dynamics.stressed_defaults.construction", "value"]
-    found = fit.conditions["stress"] * effect / panels.ON_CONSTRUCTION
+    loading, c = fit.estimates.loc[["dynamics.stress_loading", "dynamics.market_loading"], "value"]
+    stress, shock = fit.conditions["stress"], fit.conditions["market_shock"]
+    found = (
+        stress * np.exp(loading * stress - c * shock - c**2 / 2) * effect / panels.ON_CONSTRUCTION
+    )
     assert found.tolist() == pytest.approx(panels.STRESS, abs=0.2)
     assert fit.conditions.query("crisis").index[0] == 2004
 
@@ -82,6 +93,39 @@ def test_a_panel_without_failures_or_a_needed_column_is_refused():
         ds.fit_banks(
             {y: t.drop(columns="loan_loss_provisions") for y, t in panel.items()}, failures
         )
+
+
+def test_a_panel_without_interest_is_told_which_columns_it_lacks():
+    quarters = pd.period_range("2000Q1", "2011Q4", freq="Q")
+    wave = np.sin(np.arange(len(quarters)) / 5)
+    levels = {"Unemployment rate": 5 + wave, "10-year Treasury yield": 4 - wave / 2}
+    levels["House Price Index (Level)"] = 100 + np.arange(len(quarters))
+    levels["Commercial Real Estate Price Index (Level)"] = 100 + 9 * np.cos(wave)
+    macro = pd.DataFrame({"Date": quarters.astype(str), **levels})
+    notes = ds.fit_banks(*panels.simulated(), macro=macro).notes
+    assert any("lacks interest_income or interest_expense (FDIC fields INTINC" in n for n in notes)
+
+
+def test_the_speeds_of_repricing_are_recovered():
+    """Funding takes up half of a change in rates a year, other assets 30%, and both 80% in all."""
+    years, changes = range(2000, 2012), np.sin(np.arange(12)) / 100
+    macro = pd.DataFrame({"rate_change": changes, "short_rate_change": changes}, index=years)
+    level, paid, earned = changes.cumsum(), [0.0], [0.0]
+    for rate in level:
+        paid.append(paid[-1] + 0.5 * (0.8 * rate - paid[-1]))
+        earned.append(earned[-1] + 0.3 * (0.8 * rate - earned[-1]))
+    banks = pd.DataFrame({"year": years, "mortgage_loans": 0.0, "securities": 0.0, "log_size": 0.0})
+    for name, path in (("interest_expense", paid), ("interest_income", earned)):
+        banks[name], banks[f"next_{name}"] = path[:-1], path[1:]
+    found = fit_repricing(banks, macro, RateSettings())
+    values = [found[key].value for key in ("pass_through", "funding", "other")]
+    assert values == pytest.approx([0.8, 0.5, 0.3], rel=0.02)
+
+
+def test_the_released_banks_can_still_be_refitted():
+    scenario = ds.load("us-banks-0.2", changes={"population.banks": 9})
+    changes = fit_panel(read_panel(*panels.simulated()), None, scenario).changes
+    assert scenario.replace(changes).closure.hazard.capital == pytest.approx(-60, rel=0.25)
 
 
 def test_us_banks_has_the_numbers_that_the_real_panel_gives(real_data):

@@ -168,6 +168,7 @@ def test_a_bad_model_file_says_why(tmp_path, sample, document, cause):
         ds.score(sample[0], tmp_path / "model.json")
 
 
+@pytest.mark.slow
 def test_the_real_failures_of_2009_to_2011(real_data):
     banks = real_data / "banks/financials_20081231.csv.gz"
     failures = real_data / "failures/api_failures_1934_2026.csv"

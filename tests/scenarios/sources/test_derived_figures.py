@@ -103,6 +103,7 @@ def test_infinity_in_a_typed_column_is_refused():
         read_banks(frame)
 
 
+@pytest.mark.slow
 def test_a_real_pull_without_gross_loans_has_the_industrys_totals(real_data):
     frame = read_banks(real_data / "latest/financials_20260331.csv.gz").frame
     totals = frame[["assets", "loans", "insured_deposits", "unrealised_losses"]].sum() / 1e9

@@ -219,6 +219,7 @@ def test_the_real_download_has_the_insured_deposits_that_the_fdic_reported(real_
     assert roster.insured_deposits == pytest.approx(7405e9, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_real_download_agrees_with_the_fdics_figures_for_the_same_banks(real_data):
     filed = read_banks(next((real_data / "ffiec-full").glob("*.zip"))).frame.set_index("id")
     fdic = read_banks(real_data / "panel/financials_20121231.parquet").frame.set_index("id")

@@ -176,6 +176,7 @@ def test_one_undated_failure_among_many_is_left_out_unless_reading_is_strict():
         read_failures(events, ReadOptions(strict=True))
 
 
+@pytest.mark.slow
 def test_every_real_year_end_loads_less_the_one_row_without_deposits(real_data):
     counts = [len(read_banks(file).frame) for file in (real_data / "panel").glob("*.parquet")]
     assert (len(counts), sum(counts)) == (31, 236_154 - 1)

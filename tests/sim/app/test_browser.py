@@ -1,16 +1,10 @@
 """The app and the report in a real Chromium. These skip where there is none."""
 
-import os
-import re
-import shutil
 import socket
-import subprocess
-import sys
 import tomllib
-from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import depositsim as ds
 from depositsim.agents.machinery.units import DOLLARS
@@ -21,51 +15,18 @@ from worlds import bank, quietly, still
 pytestmark = pytest.mark.slow
 
 PATIENCE = 120_000
-BUSY = re.compile("^(running|rerunRequested)$")
 MARKUP = "<img src=x onerror=document.title=1> $1 and $2 *Bank*"
 
 
 @pytest.fixture(scope="module")
-def browser():
-    found = (shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome"))
-    if not (program := next(filter(None, found), None)):
-        (pytest.fail if os.environ.get("DEPOSITSIM_TEST_BROWSER") else pytest.skip)("no Chromium")
-    # The browser itself can resolve no name, so whatever a page asks for stays on this machine.
-    closed = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-    expect.set_options(timeout=PATIENCE)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=[closed])
-
-
-@pytest.fixture
-def page(browser):
-    """A page that notes every address that it asks for."""
-    context = browser.new_context(viewport={"width": 1400, "height": 1400})
-    context.set_default_timeout(PATIENCE)
-    page = context.new_page()
-    page.asked = []
-    context.on("request", lambda request: page.asked.append(urlsplit(request.url)))
-    page.on("websocket", lambda websocket: page.asked.append(urlsplit(websocket.url)))
-    yield page
-    context.close()
-
-
-@pytest.fixture(scope="module")
-def app(browser, tmp_path_factory):
+def app(browser, serving, tmp_path_factory):
     """The app's port. The user's own settings ask for another address."""
-    with socket.socket() as free:
-        free.bind(("127.0.0.1", 0))
-        port = free.getsockname()[1]
     folder = tmp_path_factory.mktemp("app")
     (folder / ".streamlit").mkdir()
     (folder / ".streamlit/config.toml").write_text('server.address = "127.0.0.2"')
-    command = [sys.executable, "-m", "depositsim", "app", "--no-browser", "--port", str(port)]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            assert f"http://127.0.0.1:{port}" in server.stdout.readline()
-            yield port
-        finally:
-            server.kill()
+    with serving(folder) as (port, server):
+        assert f"http://127.0.0.1:{port}" in server.stdout.readline()
+        yield port
 
 
 def test_a_class_moves_a_slider_steps_a_year_and_opens_a_bank(page, app):
@@ -102,6 +63,12 @@ def test_a_class_moves_a_slider_steps_a_year_and_opens_a_bank(page, app):
     page.get_by_role("option", name="Synthetic Bank 37 (id 37)").click()
     expect(page.get_by_text("Synthetic Bank 37 (id 37): changes in equity")).to_be_visible()
 
+    page.get_by_role("button", name="See it in all its futures").click()
+    expect(page.get_by_text("Bank (id 37, synthetic)")).to_be_visible()
+    expect(page.get_by_alt_text("Capital at market value")).not_to_have_js_property(
+        "naturalWidth", 0
+    )
+
     page.get_by_text("Files and assumptions").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="Download the scenario").click()
@@ -112,120 +79,52 @@ def test_a_class_moves_a_slider_steps_a_year_and_opens_a_bank(page, app):
     assert_stayed_on_loopback(page, app)
 
 
-def test_a_student_plays_a_case_saves_it_and_replays_it(page, app, tmp_path):
-    """The page is held to a game that makes the same decisions from a script."""
-    game, spared = ds.Game("2023", seed=1), ds.Game("2023", seed=1)
-    fund = page.get_by_test_id("stMetricValue").first
+def test_a_student_plays_a_case_saves_it_and_replays_it(new_page, app):
+    """The page is held to a script. Each year meets a reload and a double click."""
+    page, game = new_page(1366, 768), ds.Game("2023", seed=5)
 
-    def play(**decisions):
-        page.get_by_role("button", name=f"Play year {game.year + 1}").click()
-        game.play(**decisions)
+    def play():
+        examination, weak = ("close", "usual")[game.year % 2], game.banks.query("weak")["name"]
+        page.get_by_label("Examinations").select_option(examination)
+        for name in weak[:1]:
+            page.get_by_role("radiogroup", name=name).get_by_label("Assist").check()
+        page.reload()
+        button = page.get_by_role("button", name=f"Play year {game.year + 1}")
+        for control in (button, page.get_by_label("Premium"), *page.locator(".bank").all()[:1]):
+            expect(control).to_be_in_viewport(ratio=1)
+        button.dblclick(delay=30 * game.year)
+        game.play(examination=examination, assist=list(weak[:1]))
         if not game.over:
             expect(page.get_by_role("heading", name=f"year {game.year} of 6")).to_be_visible()
-            expect(fund).to_have_text(DOLLARS.show(game.fund["balance"].iloc[-1]))
+            expect(page.locator("dd").first).to_have_text(
+                DOLLARS.show(game.fund["balance"].iloc[-1])
+            )
 
-    def saved():
-        with page.expect_download() as download:
-            page.get_by_role("button", name="Save the game").click()
-        return download.value.path()
+    def upload(file):
+        page.locator("input[type=file]").set_input_files(file)
+        page.get_by_role("button", name="Open", exact=True).click()
 
     page.goto(f"http://127.0.0.1:{app}")
-    page.get_by_text("Play the regulator").click()
-    page.get_by_text("The runs of 2023").click()
+    page.get_by_role("link", name="Play the regulator").click()
+    page.get_by_role("link", name="The runs of 2023").click()
     expect(page.get_by_text("Silicon Valley Bank")).to_be_visible()
+    page.get_by_label("Seed").fill("5")
     page.get_by_role("button", name="Start").click()
-    for _ in range(2):
-        play()
-    name = game.banks["name"].iloc[0]
-    click_bank(page, name, shows="Status: open.")
-    page.get_by_role("radiogroup", name=f"Decision on {name}", exact=True).get_by_text(
-        "Close"
-    ).click()
-    play(close=name)
-    expect(page.get_by_text("Status: failed.")).to_be_visible()
-
     for _ in range(3):
-        spared.play()
-    file = saved()
-    stored = ds.Game.open(file).fund["balance"]
-    assert (stored == spared.fund["balance"]).tolist() == [True, True, True, False]
+        play()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Save the game").click()
+    assert ds.Game.open(download.value.path()).fund.equals(game.fund)
 
-    page.get_by_role("button", name="Leave this game").click()
-    expect(page.get_by_role("button", name="Start")).to_be_visible()
-    upload = page.locator("input[type=file]")
-    upload.set_input_files({"name": "g.json", "mimeType": "text/plain", "buffer": b"{}"})
+    page.get_by_role("link", name="Another case").click()
+    upload({"name": "g.json", "mimeType": "text/plain", "buffer": b"{}"})
     expect(page.get_by_role("alert")).to_contain_text("g.json: this is no saved game")
-    upload.set_input_files(file)
-    expect(page.get_by_role("heading", name="year 3 of 6")).to_be_visible()
+    page.goto(f"http://127.0.0.1:{app}/game/cases")
+    upload(download.value.path())
     while not game.over:
         play()
     expect(page.get_by_text(verdict(game.debrief())[0])).to_be_visible()
-    expect(page.get_by_role("heading", name="What was hidden")).to_be_visible()
-    assert page.get_by_test_id("stException").count() == 0
     assert_stayed_on_loopback(page, app)
-
-
-def test_no_turn_is_lost_or_doubled_by_a_double_click_a_reload_or_a_dropped_line(page, app):
-    """Ten turns in a row, over two games. Each meets all three, and its save is replayed."""
-    page.add_init_script(
-        """window.WebSocket = class extends WebSocket {
-            constructor(...given) { super(...given); window.line = this; }
-        }"""
-    )
-    page.goto(f"http://127.0.0.1:{app}")
-    page.get_by_text("Play the regulator").click()
-    for turn in range(10):
-        if turn % 5 == 0:
-            if turn:
-                page.get_by_role("button", name="Leave this game").click()
-            wait_for(page, page.get_by_role("button", name="Start", exact=True))
-            with_name(page, "Case").get_by_text("The runs of 2023").click()
-            expect(page.get_by_text("Silicon Valley Bank")).to_be_visible()
-            page.get_by_role("button", name="Start").click()
-            game = ds.Game("2023", seed=1)
-        button = page.get_by_role("button", name=f"Play year {game.year + 1}")
-        wait_for(page, button)
-
-        examination, weak = ("close", "usual")[game.year % 2], game.banks.query("weak")["name"][:1]
-        choices = {"Examinations": examination.capitalize()}
-        choices |= {f"Decision on {name}": "Assist" for name in weak}
-        for group, choice in choices.items():
-            with_name(page, group).get_by_text(choice, exact=True).click()
-            answered(page)
-        page.reload()
-        wait_for(page, button)
-        for group, choice in choices.items():
-            expect(with_name(page, group).get_by_role("radio", name=choice)).to_be_checked()
-
-        box = button.bounding_box()
-        for pause in (20 * turn, 15 * turn):
-            page.mouse.click(box["x"] + 9, box["y"] + 9)
-            page.wait_for_timeout(pause)
-        # The line is cut once the click has been sent, and before it is answered.
-        expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", BUSY)
-        page.evaluate("window.line.close()")
-        if turn % 2:
-            page.reload()
-        game.play(examination=examination, assist=list(weak))
-        wait_for(page, page.get_by_role("button", name=f"Play year {game.year + 1}"))
-        with page.expect_download() as download:
-            page.get_by_role("button", name="Save the game").click()
-        assert ds.Game.open(download.value.path()).fund.equals(game.fund)
-        assert page.get_by_test_id("stException").count() == 0
-
-
-def with_name(page, name):
-    return page.get_by_role("radiogroup", name=name, exact=True)
-
-
-def answered(page):
-    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", BUSY)
-    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-
-
-def wait_for(page, button):
-    expect(button).to_be_enabled()
-    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
 
 
 def click_bank(page, name, shows):

@@ -13,7 +13,14 @@ from depositsim.results.metrics import metric
 
 RATE = FlatAssessment.model_fields["rate"].title
 WELL, ADEQUATE = (CapitalCategories.model_fields[name].title for name in ("well", "adequate"))
-VIEWS = ("Results", "Year by year", "One bank", "One company", "Files and assumptions")
+VIEWS = (
+    "Results",
+    "Year by year",
+    "One bank",
+    "A bank's futures",
+    "One company",
+    "Files and assumptions",
+)
 
 
 @pytest.fixture

@@ -34,6 +34,7 @@ def scenario(request):
     return ds.load(request.param)
 
 
+@pytest.mark.slow
 def test_every_number_has_a_slider_with_distinct_labels(scenario):
     keys = sliders.numbers(scenario)
     assert set(scenario.report.sliders) <= set(keys)

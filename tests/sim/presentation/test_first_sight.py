@@ -86,6 +86,7 @@ def test_the_picture_sizes_by_assets_colours_by_capital_and_groups_by_owner():
 
 
 @pytest.mark.parametrize("whom", [[], ["--bank=5"], ["--company=5"], ["--bank=5", "--json"]])
+@pytest.mark.slow
 def test_a_trace_that_records_few_banks_tells_what_a_full_one_does(cli, monkeypatch, whom):
     quietly(stormy(), out="out")
     quick = cli("trace", "out", *whom)
@@ -93,9 +94,11 @@ def test_a_trace_that_records_few_banks_tells_what_a_full_one_does(cli, monkeypa
     assert (quick.status, quick.out) == (0, cli("trace", "out", *whom).out)
 
 
-def test_a_gamble_cannot_lose_more_than_half_of_a_banks_loans():
+@pytest.mark.parametrize(("worst", "low", "high"), [(None, 0.2, 0.55), ("15%", 0.05, 0.15)])
+def test_a_gamble_cannot_lose_more_than_a_share_of_a_banks_loans(worst, low, high):
     wild = {"dynamics.dispersion": 3.0, "dynamics.default_rate": "20%", "closure.capital_ratio": -1}
-    history = after(ds.load("classroom", changes=wild), 6).history
-    banks = history.banks
+    banks = after(
+        ds.load("classroom", changes=wild | {"dynamics.worst_gamble": worst}), 6
+    ).history.banks
     lost = -banks["risk_taking"] / banks.groupby("id")["assets"].shift()
-    assert 0.2 < lost.max() < 0.55
+    assert low < lost.max() < high

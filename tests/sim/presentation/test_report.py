@@ -43,6 +43,7 @@ def test_a_report_goes_from_the_answer_to_the_assumptions(cli, saved):
 
 
 @pytest.mark.parametrize("name", ["sheehan-1998", "jarrow-2006", "oshinsky-1999", "ruud-2007"])
+@pytest.mark.slow
 def test_a_paper_reports_its_source_and_its_labels(name, tmp_path):
     scenario = ds.load(name, changes={"block_size": 20})
     quietly(scenario, paths=20).report(tmp_path / "r.html")

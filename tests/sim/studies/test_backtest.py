@@ -95,7 +95,7 @@ def test_the_command_prints_scores_and_writes_a_table_and_a_plot(cli, tmp_path):
     assert pd.read_csv("t.csv")["mode"].tolist() == ["relived", "unscripted"]
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
     assert "choose from 2004 to" in cli(*command, "--first-year", 1990).err
-    assert 'dynamics.kind = "estimated"' in cli(*command, "--refit", "half").err
+    assert 'dynamics.kind = "structural"' in cli(*command, "--refit", "half").err
 
 
 def test_the_real_crisis_is_relived_from_2007(real_data):
@@ -119,3 +119,36 @@ def test_the_large_banks_that_failed_in_2023_rank_high_from_2021(real_data):
     silicon_valley, first_republic, signature = rank[["24735", "59017", "57053"]]
     assert max(silicon_valley, first_republic) <= 5
     assert signature <= 12
+
+
+def test_a_backtest_can_run_from_the_first_year_end_to_the_last(cli, tmp_path):
+    panel, failures = panels.simulated()
+    test = ds.backtest(
+        panels.true_scenario(),
+        panel,
+        failures,
+        years="all",
+        only="relived",
+        paths=4,
+        workers=1,
+        progress=False,
+    )
+    assert (test.horizon, len(test.years)) == (len(panel) - 1, 1)
+    assert test.by_year["real_banks"].tolist() == [len(table) for table in panel.values()][1:]
+    assert (
+        test.by_year["real_failures"].sum() == len(failures) == test.years["real_failures"].item()
+    )
+    assert test.by_year["banks_median"].iloc[-1] < len(panel[min(panel)])
+    folder, listed = panels.written(tmp_path)
+    done = cli(
+        "backtest",
+        "us-banks",
+        folder,
+        "--failures",
+        listed,
+        "--years=all",
+        "--paths=2",
+        "--plot=all.png",
+    )
+    assert "Relived, year by year" in done.out
+    assert cli("backtest", "us-banks", folder, "--failures", listed, "--years=most").status == 2

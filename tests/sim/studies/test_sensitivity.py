@@ -78,6 +78,7 @@ STUDIES = {
 
 
 @pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.slow
 def test_a_study_writes_a_report_that_needs_no_other_file(cli, tmp_path, study):
     options, expected = STUDIES[study]
     command = [study, "rated-banks", *options, "--set=block_size=400", "--paths=400", "--workers=1"]

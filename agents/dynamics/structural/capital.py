@@ -1,0 +1,121 @@
+"""How much capital a bank keeps: what it pays out, raises, and builds up when the rules tighten."""
+
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from depositsim.agents.bank import Bank
+from depositsim.agents.dynamics.structural.stress import luck_of
+from depositsim.agents.machinery.arrays import Few, Figure, Paths, is_nothing, negative, positive
+from depositsim.agents.machinery.by_regime import ByRegime
+from depositsim.agents.machinery.parameters import Parameters
+from depositsim.agents.machinery.units import Rate, Share
+
+
+class Capital(Parameters):
+    """The keys and equations of capital.
+
+    Each bank keeps the buffer that it starts with, which drifts only slowly to the usual one.
+    Its own capital is what it would have under the usual line. What it has built up for a
+    higher line is a cushion: that absorbs losses, and changes nothing else that the bank does.
+    """
+
+    usual_line: Rate = Field(
+        default=0.05,
+        ge=-1,
+        le=0.5,
+        title="Usual required capital",
+        description="The well-capitalised line under which the banks chose their starting capital",
+    )
+    usual_buffer: Rate = Field(
+        default=0.04,
+        ge=0,
+        le=0.25,
+        title="Usual capital buffer",
+        description="Capital ratio that the usual bank aims to keep above the required line",
+    )
+    earnings_payout: Share = Field(
+        default=0.0, description="Share of a year's profit that is paid out as dividends"
+    )
+    payout: Share = Field(
+        default=0.3,
+        title="Payout of surplus capital",
+        description="Share of the gap to the usual buffer that a bank closes in a year, through "
+        "its dividend",
+    )
+    least_buffer: Rate = Field(
+        default=0.03,
+        ge=0,
+        le=0.25,
+        title="Buffer that investors restore",
+        description="Capital ratio above the required line to which new equity brings a bank back",
+    )
+    new_equity: ByRegime[Share] = Field(
+        default=0.0,
+        title="New equity from investors",
+        description="Yearly chance that investors bring a bank back to its least buffer",
+    )
+    investors_leave_below: Rate | None = Field(
+        default=0.0,
+        ge=-1,
+        le=0.5,
+        title="Lowest capital for new equity",
+        description="Capital ratio, after unbooked and unrealised losses, below which investors "
+        "put in nothing",
+    )
+    rebuilding: Share = Field(
+        default=0.3,
+        title="Speed of rebuilding capital",
+        description="Share of the gap to a new required line that a sound bank closes in a year",
+    )
+
+    def dividend(self, capital: Any, income: Any) -> Any:
+        """Return a share of any profit, and of capital above the usual buffer, or less if below."""
+        surplus = capital - self.usual_line - self.usual_buffer
+        return positive(self.earnings_payout * positive(income) + self.payout * surplus)
+
+    def shortfall(self, capital: Any, income: Any) -> Any:
+        """Return what investors are asked for: the gap to the least buffer, after any loss."""
+        return positive(self.usual_line + self.least_buffer - capital - negative(income))
+
+    def paid_out(self, bank: Bank, capital: Paths, income: Paths, growth: Paths) -> Paths:
+        """Draw the year's dividend less new equity, over assets."""
+        paid = self.dividend(capital, income)
+        willing = luck_of(bank).uniform() < bank.model.economy.current(self.new_equity)
+        asked = self.shortfall(capital, income)
+        if few := Few.where(willing & (asked > 0)):
+            paid = paid - few.spread(few.of(asked) * self._finds_investors(bank, few, capital))
+        return paid - self._rebuild(bank, capital, growth)
+
+    def _finds_investors(self, bank: Bank, few: Few, capital: Paths) -> Any:
+        """Investors look at the books first, and see what they hide."""
+        if self.investors_leave_below is None:
+            return True
+        held, economy = bank.portfolio, bank.model.economy
+        unbooked = few.of(held.unbooked) / np.maximum(few.of(bank.balance_sheet.assets), 1e-9)
+        own_fall, long_loans, _ = map(few.of, economy.exposure(held))
+        fall, securities = few.of(economy.securities_loss), few.of(held.securities)
+        unrealised = positive(securities * (fall + own_fall) + long_loans * fall)
+        worth = few.of(capital) + few.of(held.cushion) - unbooked - unrealised
+        return worth >= self.investors_leave_below
+
+    def _rebuild(self, bank: Bank, capital: Paths, growth: Paths) -> Figure:
+        """Move the cushion towards the rise in the line, and return what that takes, over assets.
+
+        A bank that is short even by the usual line cannot, and its growth thins what it has.
+        """
+        held, wanted = bank.portfolio, bank.standing.required_ratio - self.usual_line
+        if is_nothing(wanted) and is_nothing(held.cushion):
+            return 0.0
+        before, grown = held.cushion, 1 + growth * bank.standing.may_grow
+        is_sound = (capital >= self.usual_line) & (held.unbooked == 0)
+        after = np.where(is_sound, before + self.rebuilding * (wanted - before), before / grown)
+        held.cushion = np.where(bank.active, after, before)
+        return after * grown - before
+
+
+def own_capital(bank: Bank) -> Paths:
+    """Return a bank's capital ratio, less its cushion."""
+    cushion = bank.portfolio.cushion
+    return bank.capital_ratio if is_nothing(cushion) else bank.capital_ratio - cushion

@@ -1,0 +1,97 @@
+"""One bank taking another's business on to its own books."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from depositsim.agents.bank import Bank
+from depositsim.agents.books.balance_sheet import CLAIMS, UNINSURED
+from depositsim.agents.books.parent_finance import remit
+from depositsim.agents.books.portfolio import MIX
+from depositsim.agents.machinery.arrays import Few, Indices, Mask, Paths, is_nothing, share
+
+CARRIED = ("construction_loans", "bad_loans", "net_income", "earning_power", "cushion")
+"""What a buyer inherits. It runs the rest of the business as it does its own."""
+_MOST_NEW_CAPITAL = 0.2
+
+
+class Business(NamedTuple):
+    """What passes to buyers, with an entry for each bank that is taken over."""
+
+    assets: Paths
+    """With its equity at the regulator's measure. A failed bank brings none of its own."""
+    claims: Paths
+    """A row for each class. A failed bank brings only its domestic deposits."""
+    holdings: Mapping[str, Paths]
+
+    @classmethod
+    def of(cls, bank: Bank, few: Few, names: Sequence[str] = CARRIED) -> Self:
+        """Return a bank's business at some entries."""
+        sheet, held, is_open = (
+            bank.balance_sheet.on(few.places),
+            bank.portfolio,
+            few.of(bank.active),
+        )
+        claims, everywhere = sheet.claims, np.ones(len(few))
+        claims[UNINSURED + 1 :] *= is_open
+        assets = (sheet.assets + few.of(held.capital_adjustment)) * is_open
+        return cls(assets, claims, {n: few.of(getattr(held, n)) * everywhere for n in names})
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        """Put several end to end."""
+        return cls(
+            np.concatenate([part.assets for part in parts]),
+            np.concatenate([part.claims for part in parts], axis=1),
+            {n: np.concatenate([part.holdings[n] for part in parts]) for n in parts[0].holdings},
+        )
+
+    def select(self, entries: Indices) -> Self:
+        """Return some of the entries."""
+        holdings = {name: ratios[entries] for name, ratios in self.holdings.items()}
+        return type(self)(self.assets[entries], self.claims[:, entries], holdings)
+
+
+def take_over(buyer: Bank, places: Indices, business: Business) -> None:
+    """Add each entry to a buyer's books, at a place in its arrays. It pays with new shares.
+
+    A failed bank's deposits come with sound assets, and new capital in the buyer's own proportion.
+    """
+    sheet, held = buyer.balance_sheet, buyer.portfolio
+    distinct, which = np.unique(places, return_inverse=True)
+    few, mix = Few(sheet.assets.shape, distinct), sheet.mix_by_path().reshape(len(CLAIMS), -1)
+    own_assets, own_liabilities = few.of(sheet.assets), few.of(sheet.liabilities)
+    leverage = np.clip(share(own_liabilities, own_assets), 1 - _MOST_NEW_CAPITAL, 1)
+    sound = business.claims.sum(axis=0) / leverage[which] * (business.assets == 0)
+    assets = own_assets + np.bincount(which, business.assets + sound)
+    claims = mix[:, distinct] * own_liabilities + [np.bincount(which, c) for c in business.claims]
+    liabilities = claims.sum(axis=0)
+    for name, theirs in business.holdings.items():
+        if not (is_nothing(ours := few.of(getattr(held, name))) and not theirs.any()):
+            gap = np.nan_to_num(theirs - (ours[which] if np.ndim(ours) else ours))
+            blend = ours + np.bincount(which, gap * business.assets) / assets
+            setattr(held, name, few.into(getattr(held, name), blend))
+    if buyer.entries is not None:
+        buyer.note("purchases", few.spread(assets - own_assets - liabilities + own_liabilities))
+    sheet.assets = few.into(sheet.assets, assets)
+    sheet.liabilities = few.into(sheet.liabilities, liabilities)
+    mix[:, distinct] = share(claims, liabilities)
+
+
+def combine(acquirer: Bank, target: Bank) -> None:
+    """Make two named banks into one where both are open, with all that each holds and hides."""
+    both = acquirer.active & target.active
+    if few := Few.where(both):
+        take_over(acquirer, few.places, Business.of(target, few, [*dict.fromkeys(MIX + CARRIED)]))
+        if not is_nothing(unbooked := target.portfolio.unbooked):
+            acquirer.portfolio.unbooked = acquirer.portfolio.unbooked + unbooked * both
+        if target.owner is not acquirer.owner:
+            remit(target, target.balance_sheet.equity * both)
+        hand_over(target, both)
+
+
+def hand_over(bank: Bank, where: Mask) -> None:
+    """Pass to a buyer on these paths. The balance sheet moves no more."""
+    bank.standing.bought = bank.standing.bought | where
+    bank.halt(where)

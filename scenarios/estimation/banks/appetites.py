@@ -1,0 +1,111 @@
+"""How banks take up risk: their construction loans, their uninsured deposits and their growth."""
+
+import numpy as np
+import pandas as pd
+
+from depositsim.agents.books.outset import appetite, uninsured_odds
+from depositsim.agents.books.profile import capped_log_size
+from depositsim.agents.dynamics.structural.appetite import YOUTH, beyond_ten
+from depositsim.scenarios.estimation.banks.regressions import (
+    Coefficient,
+    Estimates,
+    as_they_add_up,
+    fitted,
+    least_squares,
+    robust_spread,
+    under,
+)
+
+_FEWEST_IN_STATE = 30
+
+
+def fit_lending(banks: pd.DataFrame) -> Estimates:
+    """Fit next year's appetite for construction loans, and how each state's mean moves."""
+    banks = banks[banks["age"] > 1]  # A new bank's first year is part of its opening.
+    level = banks["level"].clip(lower=1e-4)
+    now = appetite(banks["construction_loans"].clip(0, 1), level * np.exp(-banks["lending_change"]))
+    then = appetite(banks["next_construction_loans"].clip(0, 1), level)
+    states = pd.DataFrame({"now": now, "then": then, "count": 1}).groupby(
+        [banks["year"], banks["state"]]
+    )
+    means = states[["now", "then"]].transform("mean")
+    region = means - pd.DataFrame({"now": now, "then": then}).groupby(banks["year"]).transform(
+        "mean"
+    )
+    terms = {
+        "constant": 1.0,
+        "memory": now - region["now"],
+        "young": banks["age"] <= YOUTH,
+        "large": beyond_ten(capped_log_size(banks["assets"] / 1e9)),
+    }
+    found = least_squares(then - region["now"], terms, banks["year"], positive=["memory"])
+    surprise = then - region["now"] - fitted(found, terms, len(banks))
+    found["spread"] = Coefficient(surprise.std(), surprise.std() / np.sqrt(2 * len(banks)))
+    lent = {"constant": 1.0, "brokered": banks["construction_loans"]}
+    funded = least_squares(
+        banks["brokered_deposits"].clip(0, 1), lent, banks["year"], positive=lent
+    )
+    estimates = under("dynamics.appetite.lending", {**found, "brokered": funded["brokered"]})
+    big = (states["count"].transform("sum") >= _FEWEST_IN_STATE) & (banks["state"] != "")
+    if len(each := region[big].groupby([banks["year"], banks["state"]]).first()):
+        memory = least_squares(each["then"], {"region_memory": each["now"]})
+        spread = (each["then"] - memory["region_memory"].value * each["now"]).std()
+        estimates |= under("economy.booms", {**memory, "region_spread": Coefficient(spread)})
+    return estimates
+
+
+def fit_funding(banks: pd.DataFrame) -> Estimates:
+    """Fit the log odds of an uninsured deposit, in the years since the cover last changed."""
+    settled = banks["year"] > banks.loc[banks["deposit_boom"].notna(), "year"].min()
+    b = banks[settled].dropna(subset=["insured_deposits", "next_insured_deposits"])
+    if b["year"].nunique() < 3:
+        return {}
+    odds, uninsured = {}, {}
+    for when in ("", "next_"):
+        insured = b[f"{when}insured_deposits"]
+        uninsured[when] = (b[f"{when}deposits"] - b[f"{when}foreign_deposits"] - insured).clip(
+            lower=0
+        )
+        odds[when] = uninsured_odds(insured, uninsured[when]).clip(-4, 4)
+    terms = {"constant": 1.0, "memory": odds[""], "size": capped_log_size(b["assets"] / 1e9)}
+    found = least_squares(odds["next_"], terms, b["year"], positive=["memory"])
+    # One bank's uninsured deposits are a rough estimate, so this goes by the industry's changes.
+    changes = pd.DataFrame(
+        {
+            "bought": b["next_securities"] - b["securities"],
+            "inflow": uninsured["next_"] - uninsured[""],
+        }
+    )
+    weights = b["assets"] / b["assets"].groupby(b["year"]).transform("sum")
+    yearly = changes.mul(weights, axis="index").groupby(b["year"]).sum()
+    inflow = {"constant": 1.0, "securities": yearly["inflow"]}
+    bought = least_squares(yearly["bought"], inflow, positive=["securities"])
+    estimates = {
+        "memory": found["memory"],
+        "spread": robust_spread(odds["next_"] - fitted(found, terms, len(b))),
+        "securities": bought["securities"],
+    }
+    return under("dynamics.appetite.funding", estimates)
+
+
+def fit_growth(banks: pd.DataFrame, usual_capital: float) -> Estimates:
+    """Fit how much faster than the year's mean a bank's funding grows."""
+    funding = (1 - banks["next_equity"]) * banks["next_assets"] / banks["assets"]
+    growth = funding / (1 - banks["equity"]).clip(lower=0.05) - 1
+    young = banks["age"] <= YOUTH
+    growth = growth.clip(-0.5, np.where(young, 4.0, 0.5))  # A larger leap is a merger.
+    growth -= banks["year"].map(growth[~young].groupby(banks["year"]).mean())
+    lent = banks["construction_loans"] - banks["level"]
+    old = {"boom": lent * banks["lending_change"].clip(lower=0) * ~young}
+    own = {"young": young, "levering": young * (banks["capital"] / usual_capital - 1).clip(lower=0)}
+    found = least_squares(growth, old | own, banks["year"], positive=old | own)
+    surprise = (growth - fitted(found, old | own, len(banks)))[~young]
+    found["spread"] = robust_spread(as_they_add_up(surprise, banks["id"][~young]))
+    # Over five years, since capital follows growth with a lag.
+    b = banks[
+        ~young & banks["capital"].between(0.04, 0.3) & banks["next_capital"].between(0.04, 0.3)
+    ]
+    thinning = as_they_add_up(np.log(b["capital"] / b["next_capital"]), b["id"])
+    terms = {"constant": 1.0, "growth": as_they_add_up(np.log1p(growth[b.index]), b["id"])}
+    thins, error = least_squares(thinning, terms, positive=["growth"])["growth"]
+    return under("dynamics.appetite.growth", {**found, "matched": Coefficient(1 - thins, error)})

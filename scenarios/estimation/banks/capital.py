@@ -1,0 +1,49 @@
+"""How banks grow, and what they pay out or raise."""
+
+import numpy as np
+import pandas as pd
+
+from depositsim.agents.dynamics.structural.dynamics import StructuralDynamics, funding_growth
+from depositsim.agents.machinery.arrays import Paths
+from depositsim.scenarios.estimation.banks.loans import size_weights
+from depositsim.scenarios.estimation.banks.regressions import Estimates, least_squares, nonlinear
+
+_KEYS = {
+    "usual_buffer": (0.04, 0.0, 0.25),
+    "earnings_payout": (0.4, 0.0, 1.0),
+    "payout": (0.1, 0.0, 1.0),
+    "least_buffer": (0.03, 0.0, 0.25),
+    "new_equity.calm": (0.3, 0.0, 1.0),
+    "new_equity.crisis": (0.3, 0.0, 1.0),
+}
+"""Where the search for each starts, and its bounds."""
+
+
+def fit_growth(banks: pd.DataFrame, total_assets: "pd.Series[float]") -> Estimates:
+    """Return the industry's growth, and how much less a bank grows when it loses money."""
+    growth = least_squares(total_assets.pct_change().dropna(), {"mean": 1.0})["mean"]
+    grown = (banks["next_assets"] / banks["assets"] - 1).clip(-0.5, 0.5)
+    terms = {"constant": 1.0, "shrinkage": banks["next_net_income"].clip(-0.25, 0)}
+    shrinkage = least_squares(grown, terms, banks["year"], positive=["shrinkage"])["shrinkage"]
+    return {"growth": growth, "shrinkage": shrinkage}
+
+
+def fit_capital(banks: pd.DataFrame, growth: Estimates, base: StructuralDynamics) -> Estimates:
+    """Fit the dividends and new equity that give next year's capital ratios."""
+    capital, income = (
+        banks["capital"].to_numpy(),
+        banks["next_net_income"].clip(-0.25, 0.1).to_numpy(),
+    )
+    expected = funding_growth(growth["growth"].value, growth["shrinkage"].value, income)
+    # Net of the growth that the model gives, so that its capital ratios move as real ones do.
+    paid = (capital + income - banks["next_capital"].to_numpy() * (1 + expected)).clip(-0.1, 0.1)
+    weights, crisis = np.sqrt(size_weights(banks)), banks["crisis"].to_numpy(bool)
+
+    def misfit(values: dict[str, float]) -> Paths:
+        rule = base.model_copy(update={k: x for k, x in values.items() if "." not in k})
+        willing = np.where(crisis, values["new_equity.crisis"], values["new_equity.calm"])
+        dividend = rule.dividend(capital, income)
+        errors: Paths = weights * (dividend - willing * rule.shortfall(capital, income) - paid)
+        return errors
+
+    return nonlinear(misfit, _KEYS, banks["year"])

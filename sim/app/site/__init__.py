@@ -1,0 +1,1 @@
+"""The game's pages: plain HTML, for one player or for a class."""

@@ -1,0 +1,47 @@
+"""Pictures of a game's end, and of a class's games."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from depositsim.game.debrief import Debrief
+from depositsim.game.policies import YOUR_RULE
+from depositsim.game.scoring import PARTS
+from depositsim.plots import style
+from depositsim.scenarios.scenario import Scenario
+
+
+def score_parts(debrief: Debrief, *, ax: Axes | None = None) -> Axes:
+    """Draw each policy's score on the game's own shocks, part by part."""
+    scenario, table = debrief.history.scenario, debrief.same_shocks.drop(YOUR_RULE)
+    unit, size = style.money_unit(table["score"], scenario.money)
+    ax = style.axes(ax, "Who paid", f"Score, {unit}", "", scenario)
+    left, names = np.zeros(len(table)), [name.replace(" weak", "\nweak") for name in table.index]
+    for (part, label), colour in zip(PARTS.items(), style.COLOURS, strict=False):
+        ax.barh(names, table[part] / size, 0.6, left, color=colour, label=label)
+        left = left + table[part].to_numpy() / size
+    ax.invert_yaxis()
+    style.legend(ax, columns=2)
+    return ax
+
+
+def luck_and_skill(table: pd.DataFrame, scenario: Scenario, *, ax: Axes | None = None) -> Axes:
+    """Draw each player's score against what their way of playing scores on average."""
+    unit, size = style.money_unit(table[["over_sensible", "skill"]], scenario.money)
+    across = f"Skill: on average over other histories, {unit} over the sensible policy"
+    ax = style.axes(
+        ax, "Luck and skill: lower left is better", across, f"As played, {unit}", scenario
+    )
+    x, y = table["skill"] / size, table["over_sensible"] / size
+    ax.axline((0, 0), slope=1, color=style.GREY, lw=0.8, ls=":", label="below this line: lucky")
+    ax.plot(0, 0, "*", color=style.GREEN, ms=14, label="the sensible policy")
+    for broke, colour, label in ((False, style.BLUE, "solvent"), (True, style.RED, "bankrupt")):
+        if (theirs := table["bankrupt"] == broke).any():
+            ax.plot(x[theirs], y[theirs], "o", color=colour, alpha=0.7, label=f"fund {label}")
+    for place, ranks in table.groupby([x.round(6), y.round(6)]).groups.items():
+        label = f"{min(ranks) + 1}" + f"-{max(ranks) + 1}" * (len(ranks) > 1)
+        at = np.asarray(place, dtype=float)
+        ax.annotate(label, (at[0], at[1]), xytext=(4, 3), textcoords="offset points", size=8)
+    ax.margins(0.08)
+    style.legend(ax)
+    return ax

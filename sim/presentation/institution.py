@@ -1,0 +1,215 @@
+"""One bank, or one company, over all its futures: in words, tables and pictures."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from depositsim.agents.books.causes import Cause
+from depositsim.agents.machinery.units import percent
+from depositsim.history.history import BankHistory
+from depositsim.plots import institutions
+from depositsim.presentation import displays, narrative, peers, story
+from depositsim.presentation.displays import Display
+from depositsim.presentation.pages import picture, render
+from depositsim.results.futures import Futures
+from depositsim.results.metrics import metric
+from depositsim.results.real_path import RealPath
+from depositsim.results.result import replay_of
+
+_LISTED = 12
+_YEARS_SHOWN = 6
+_SMALL = (4.6, 3.3)
+_ROUTINE = ("examined", "buys")
+
+
+def page(futures: Futures, real: RealPath | None = None) -> str:
+    """Return the whole page."""
+    result = futures.result
+    return render("institution.html", result.scenario, result.seed, **content(futures, real))
+
+
+def content(futures: Futures, real: RealPath | None = None) -> dict[str, Any]:
+    """Return what the page holds."""
+    table, fan, result = peers.standing(futures), futures.fan, futures.result
+    moving = [name for name in institutions.TITLES if fan[name].std(axis=None) > 1e-12]
+    drawn = [partial(institutions.fan, futures, name, real, keyed=False) for name in moving]
+    drawn[:0] = [partial(institutions.chances, futures, real)] * bool(futures.failing_paths)
+    has_peers = table.attrs["peers"] > 0
+    return {
+        "title": futures.name,
+        "about": _about(futures),
+        "verdict": [*verdict(futures), *_why(futures, table) * has_peers, *_really(futures, real)],
+        "fans": [picture(draw, "", _SMALL) for draw in drawn],
+        "about_fans": (
+            "The blue line is the median, and the bands hold 50%, 90% and 98% of paths. "
+            + "The black dots are what really happened. " * (real is not None)
+            + f"The bands are drawn from {narrative.counted(futures.fan_paths, 'path')}"
+            f"{f' of the {result.paths:,}' * (futures.fan_paths < result.paths)}, and count each "
+            "up to the year in which it fails or is bought. Capital at market value is after the "
+            "losses that its books do not show: on bonds and loans when rates rise, and on loans "
+            "that it has not written down."
+        ),
+        "peers": peers.display(table, futures.is_company) if has_peers else None,
+        "price": list(_price(futures)),
+        "typical": _typical(futures),
+    }
+
+
+def verdict(futures: Futures) -> list[str]:
+    """Say how likely it is to fail, by what, and at what cost."""
+    result, failures, chance = futures.result, futures.failures, futures.failure_probability
+    show, money = metric("failure_probability").show, result.scenario.money.show
+    horizon = narrative.counted(result.scenario.years, "year")
+    it = "One of its banks" if len(futures.banks) > 1 else "It"
+    if failures.empty:
+        return [
+            f"{it} fails on none of the {narrative.counted(result.paths, 'path')}, so the chance "
+            f"of that within {horizon} is probably under {show(chance.high)}."
+        ]
+    causes = futures.chances.iloc[-1].sort_values(ascending=False)
+    notable = (causes / causes.sum()).loc[lambda share: share >= 0.005]
+    shares = ", ".join(f"{cause} {percent(x, 0)}" for cause, x in notable.items())
+    low, middle, high = failures["cost"].quantile([0.05, 0.5, 0.95])
+    return [
+        f"{it} fails within {horizon} with a chance of {show(chance.value)} (95% interval: "
+        f"{show(chance.low)} to {show(chance.high)}). The causes are: {shares}.",
+        f"A failure costs the fund {money(middle)} at the median"
+        + f", and from {money(low)} to {money(high)} nine times in ten" * (len(failures) >= 20)
+        + f". Over all paths that comes to {money(futures.expected_cost.value)}.",
+    ]
+
+
+def _about(futures: Futures) -> str:
+    scenario, banks = futures.result.scenario, futures.banks
+    show, first = scenario.money.show, banks[0]
+    kind = (
+        f"Holding company of {narrative.counted(len(banks), 'bank')}"
+        if futures.is_company
+        else "Bank"
+    )
+    owner = f", owned by {first.holding_company_name}".removesuffix(".") * bool(
+        first.holding_company_name and not futures.is_company
+    )
+    return (
+        f"{kind} (id {futures.id}{', synthetic' * scenario.bank_table.synthetic}){owner}. "
+        f"It starts with {show(sum(bank.assets for bank in banks))} of assets and "
+        f"{show(sum(bank.claims[0] for bank in banks))} of insured deposits."
+    )
+
+
+def _why(futures: Futures, table: pd.DataFrame) -> list[str]:
+    """Say what sets it apart at the start, and what its losses at market value come to."""
+    clauses, fan = peers.remarks(table), futures.fan
+    lines = [
+        f"What sets it apart at the start: {'; '.join(clauses)}."
+        if clauses
+        else "None of its starting figures puts it among the riskiest of its size."
+    ]
+    book, market = (fan[name][0.5] for name in ("capital_ratio", "market_capital_ratio"))
+    year = (book - market).idxmax()
+    if book[year] - market[year] > 0.02:
+        lines.append(
+            f"{'At the start' if year == 0 else f'In year {year}'}, on the middle path, its books "
+            f"show capital of {percent(book[year], 1)} of assets, but at market value it has "
+            f"{percent(market[year], 1)}."
+        )
+    return [" ".join(lines)]
+
+
+def _really(futures: Futures, real: RealPath | None) -> Iterator[str]:
+    if real is None:
+        return
+    last = int(real.figures.index.max())
+    capital = f"capital of {percent(real.figures['capital_ratio'][last], 1)}"
+    seen = f"{capital} at the end of {real.start + last}"
+    if (failure := real.failure) is not None:
+        show = futures.result.scenario.money.show
+        cost = f", at a cost of {show(failure['cost'])} with any protection of the uninsured"
+        cost *= bool(pd.notna(failure["cost"]))
+        yield f"In fact it failed in {failure['date']:%B %Y}{cost}. It had shown {seen}."
+    elif real.left_in is not None:
+        yield f"In fact it showed {seen}, and was gone a year later: failed, bought or wound up."
+    else:
+        yield f"In fact it was still open, with {seen}."
+
+
+def _price(futures: Futures) -> Iterator[Display]:
+    if "priced_cost" not in futures.result.banks:
+        return
+    table = futures.result.prices
+    own = table[table["id"].isin([bank.id for bank in futures.banks])]
+    yield displays.price_table(
+        "Its price, in basis points a year", own, futures.result.scenario.money
+    )
+
+
+def _typical(futures: Futures) -> dict[str, Any] | None:
+    """Return one failure as a story, and the paths of the others."""
+    if (path := futures.typical_path) is None:
+        return None
+    scenario, id = futures.result.scenario, str(futures.failures.loc[path, "id"])
+    history = replay_of(futures.result, path, {bank.id for bank in futures.banks})
+    bank, failure = history.bank(id), history.failures.query("id == @id").iloc[0]
+    events = bank.events[~bank.events["event"].isin(_ROUTINE)]
+    economy = history.events[history.events["event"] == "regime changed"]
+    told = pd.concat([economy[economy["year"] <= failure["year"]], events]).groupby("year")
+    owner = history.company(futures.id) if futures.is_company else None
+    more = len(futures.failing_paths) - _LISTED
+    return {
+        "path": path,
+        "lead": f"This is path {path}. {_how(bank, failure)} {story.NO_FORECAST}",
+        "years": {f"{float(str(year)):.4g}": _sentences(rows) for year, rows in told},
+        "tables": [
+            displays.bank_condition(bank, _YEARS_SHOWN),
+            *([] if owner is None else [displays.company_ledger(owner)]),
+        ],
+        "pictures": [
+            picture(bank.plot, "Its capital on this path."),
+            picture(
+                partial(institutions.waterfall, failure, scenario),
+                "Each step starts where the one before it ends. They add up to the fund's loss.",
+            ),
+        ],
+        "cost": displays.cost_of_failure(failure, scenario.money),
+        "others": ", ".join(map(str, futures.failing_paths[:_LISTED]))
+        + f", and {more:,} more" * (more > 0),
+        "id": id,
+    }
+
+
+def _sentences(events: pd.DataFrame) -> str:
+    who = events["name"].mask(events["name"] == events["name"].shift(), "It")
+    return " ".join(who + " " + events["detail"] + ".")
+
+
+def _how(bank: BankHistory, failure: "pd.Series[Any]") -> str:
+    """Say in a sentence or two what brought a bank down."""
+    show, frame = bank.scenario.money.show, bank.while_open
+    before, last = frame.iloc[-2], frame.iloc[-1]
+    when = f"In year {failure['year']:.4g}"
+    if failure["cause"] == Cause.RUN.label:
+        sold = -last.get("securities_sales", 0.0)
+        capital = (last["capital_ratio"] * last["assets"] + sold) / (last["assets"] + sold)
+        return (
+            f"{when} its books show capital of {percent(capital, 1)} of assets. "
+            + f"But interest rates have taken {show(last['unrealised_loss'] + sold)} off the value "
+            "of its bonds and loans. "
+            * bool(last["unrealised_loss"] + sold > 0.01 * last["assets"])
+            + f"At market value its capital is {percent(last['market_capital_ratio'], 1)}, and "
+            f"depositors with {show(last['uninsured_deposits'])} uninsured take fright. "
+            f"It pays them {show(last['withdrawn'])}"
+            + f", loses {show(sold)} in selling securities to do so" * bool(sold > 0)
+            + ", and cannot go on."
+        )
+    phrase = next(cause.phrase for cause in Cause if cause.label == failure["cause"])
+    hidden = -last.get("unbooked_losses", 0.0)
+    return (
+        f"{when} its capital goes from {percent(before['capital_ratio'], 1)} of assets to "
+        f"{percent(last['capital_ratio'], 1)}, and it fails{f' by {phrase}' * bool(phrase)}."
+        + f" Its bad loans have reached {percent(last['bad_loan_ratio'], 1)} of assets."
+        * bool(last["bad_loan_ratio"] > 0.02)
+        + f" It has had to book {show(hidden)} of losses that its books had not shown."
+        * bool(hidden > 0)
+    )

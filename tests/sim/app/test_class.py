@@ -1,0 +1,183 @@
+"""A class's server, on loopback: in a real Chromium, and by plain requests."""
+
+import re
+import time
+from contextlib import contextmanager
+from types import SimpleNamespace
+
+import httpx
+import pytest
+from playwright.sync_api import expect
+
+import depositsim as ds
+from depositsim.app.site.classroom import PENALTY
+from depositsim.app.site.register import MOST_PLAYERS, Register
+
+MARKUP = "=<img src=x onerror=document.title=1>"
+CASE = """extends = "case-1980s"
+years = 2
+paths = 40
+block_size = 40
+case.title = "Two <b>years</b>"
+case.background = "<script>document.title = 1</script> ![](http://127.0.0.1:1/x.png)"
+"""
+
+
+@pytest.fixture
+def open_class(serving, tmp_path):
+    (tmp_path / "two.toml").write_text(CASE)
+
+    @contextmanager
+    def open_class(port=None):
+        with serving(tmp_path, "two.toml", "--class", port=port) as (port, server):
+            url, code = re.search(
+                r"(http\S+) with the code (\w+)", server.stdout.readline()
+            ).groups()
+            own = re.search(r"http\S+", server.stdout.readline())[0]
+            yield SimpleNamespace(url=url, code=code, own=own, port=port)
+
+    return open_class
+
+
+def client(room):
+    return httpx.Client(base_url=room.url, follow_redirects=True, timeout=120, trust_env=False)
+
+
+def joined(room, name):
+    student = client(room)
+    student.post("join", data={"name": name, "code": room.code.lower()}).raise_for_status()
+    return student
+
+
+def start(room):
+    lecturer = client(room)
+    lecturer.get(room.own)
+    lecturer.post("round", data={"case": 0, "seed": 4, "after": 0}).raise_for_status()
+    return lecturer
+
+
+def turn_of(student):
+    return re.search(r'name="turn" value="([^"]+)"', student.get("").text)[1]
+
+
+@pytest.mark.slow
+def test_a_student_on_a_phone_plays_and_the_lecturer_sees_it(open_class, new_page):
+    lecturer, phone, other = new_page(1366, 768), new_page(360, 740), new_page()
+    with open_class() as room:
+        lecturer.goto(room.own)
+        expect(lecturer.locator("#code")).to_have_text(room.code)
+        for page, name in ((phone, MARKUP), (other, "Other")):
+            page.goto(f"{room.url}?code={room.code}")
+            page.get_by_label("Your name").fill(name)
+            page.get_by_role("button", name="Join").click()
+        lecturer.get_by_label("Seed").fill("4")
+        lecturer.get_by_role("button", name="Start").click()
+
+        game = ds.Game("1980s", seed=4)
+        first = phone.get_by_role("radiogroup", name=game.banks["name"].iloc[0])
+        expect(first.get_by_role("term")).to_contain_text(["Capital", "Bad loans", "Failure risk"])
+        phone.get_by_role("button", name="Close all").click()
+        expect(phone.locator("#bill")).to_contain_text("That is more than you have")
+        first.scroll_into_view_if_needed()
+        expect(phone.get_by_role("button", name="Play year 1")).to_be_in_viewport(ratio=1)
+        assert phone.evaluate("document.documentElement.scrollWidth") <= 360
+        phone.get_by_role("button", name="Play year 1").click()
+        expect(phone.get_by_text("The fund had no cash to act on")).to_be_visible()
+        expect(lecturer.locator("#student-1")).to_contain_text(f"{MARKUP} year 1")
+
+        # The other student tries for the first one's game, and for the lecturer's pages.
+        for address in ("round-1/001-img-src-x-onerror-document-title-1.json", ".class.json"):
+            assert other.goto(room.url + address).status == 404
+        for address in ("lecturer", "lecturer?key=x", "progress", "results.csv", "save?student=1"):
+            assert other.goto(room.url + address).status == 403
+        other.goto(f"{room.url}?student=1")
+        expect(other.get_by_role("heading", name="Two <b>years</b>: year 0 of 2")).to_be_visible()
+
+        phone.get_by_role("button", name="Play year 2").click()
+        expect(phone.get_by_text("Your score is")).to_be_visible()
+        assert phone.evaluate("document.documentElement.scrollWidth") <= 360
+        expect(lecturer.get_by_role("cell", name=MARKUP)).to_be_visible()
+        chart = lecturer.get_by_alt_text("Each player's luck and skill")
+        expect(chart).not_to_have_js_property("naturalWidth", 0)
+        with lecturer.expect_download() as download:
+            lecturer.get_by_role("link", name="Download it as CSV").click()
+        assert f"'{MARKUP},4," in download.value.path().read_text("utf-8-sig")
+    for page in (lecturer, phone, other):
+        assert page.title() != "1"
+        places = {url.netloc for url in page.asked if url.scheme != "data"}
+        assert places == {f"127.0.0.1:{room.port}"}
+
+
+@pytest.mark.slow
+def test_a_killed_server_loses_no_turn_and_lets_nobody_in_who_should_not_be(open_class, cli):
+    with open_class() as room:
+        start(room)
+        student, stranger = joined(room, "Ada"), client(room)
+        form = {"turn": turn_of(student), "premium": "0.003"}
+        for _ in range(2):
+            page = student.post("play", data=form).text
+        assert "year 1 of 2" in page
+    with open_class(room.port) as again:
+        assert (again.code, again.own, student.get("").text) == (room.code, room.own, page)
+
+        form = {"turn": turn_of(student)}
+        assert stranger.post("play", data=form).status_code == 403
+        assert stranger.post("round", data={"case": 0, "seed": 1, "after": 1}).status_code == 403
+        assert student.post("remove", data={"student": 1}).status_code == 403
+        assert student.post("open", files={"game": b"{}"}).status_code == 404
+        assert (
+            student.post("play", data=form, headers={"origin": "http://other.test"}).status_code
+            == 403
+        )
+        assert student.post("play", data=form | {"premium": "x" * 50_000}).status_code == 413
+        assert student.post("play", data=form | {"bank-999": "close"}).status_code == 400
+        assert (
+            "name is taken" in stranger.post("join", data={"name": " ADA", "code": room.code}).text
+        )
+        before = time.monotonic()
+        for _ in range(2):
+            assert stranger.post("join", data={"name": "Eve", "code": "WRONG1"}).status_code == 403
+        assert time.monotonic() - before >= 2 * PENALTY
+
+        own_code = re.search(r"your code is (\w+)", page)[1]
+        assert stranger.post("join", data={"code": own_code}).text == page
+        student.post("play", data=form)
+    assert [row["player"] for row in cli("debrief", "class/round-1", "--json").json["games"]] == [
+        "Ada"
+    ]
+
+
+def test_a_class_has_limits_on_players_and_on_names(tmp_path):
+    register = Register(tmp_path / "class")
+    for name, message in (
+        ("x" * 41, "at most 40"),
+        ("a\u202eb", "printable"),
+        ("  ", "Give your name"),
+    ):
+        with pytest.raises(ds.InputError, match=message):
+            register.join(name)
+    for number in range(MOST_PLAYERS):
+        register.join(f"../{number}")
+    with pytest.raises(ds.InputError, match="full"):
+        register.join("One more")
+    register.remove(1)
+    assert Register(tmp_path / "class").join("One more").number == MOST_PLAYERS + 1
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--address=127.0.0.1"], "go with --class"),
+        (["--class", "--address=here"], "no IP address"),
+        (["us-banks", "--class"], "no table [case]"),
+    ],
+)
+def test_the_app_is_opened_to_others_only_as_a_class(cli, options, message):
+    ended = cli("app", *options, "--no-browser")
+    assert (ended.status, message in ended.err) == (2, True)
+
+
+def test_a_folder_of_other_files_is_left_alone(tmp_path):
+    (tmp_path / "thesis.txt").write_text("mine")
+    with pytest.raises(ds.InputError, match="holds other files"):
+        Register(tmp_path)

@@ -1,0 +1,57 @@
+"""The report's first page, the worst path's turns, and the brief form of a scenario."""
+
+import re
+import tomllib
+
+import pytest
+
+import depositsim as ds
+from depositsim.presentation.board import board
+from depositsim.presentation.headlines import turns
+from depositsim.presentation.report import page
+from depositsim.scenarios.document.keys import look_up
+from worlds import after, one_failure, quietly, stormy
+
+
+def test_the_first_page_names_no_key_and_has_one_picture_and_three_assumptions():
+    first = page(quietly(stormy(), paths=16)).partition('id="board"')[2].partition("</section>")[0]
+    assert (first.count("<img"), first.count("<li>")) == (1, 3)
+    assert not re.search(r"[a-z]_[a-z]|[a-z]\.[a-z]", re.sub("<[^>]*>", " ", first))
+
+
+def test_its_assumptions_have_the_runs_values_and_leave_out_what_the_script_overrides():
+    script = [{"year": 1, "until": 6, "regime": "crisis"}]
+    told = board(quietly(stormy(script=script, resolution__liquidation_loss="9%"), paths=2))
+    assert "crisis begins" not in " ".join(told.assumptions)
+    assert told.assumptions[2].endswith(
+        "loses 9% of them, besides the losses that it already had. This is chosen for this run."
+    )
+
+
+@pytest.mark.parametrize(
+    "name", ["us-banks", "classroom", "rated-banks", "one-bank", "us-banks-2023", "us-fund-history"]
+)
+def test_what_a_bundled_scenario_says_matters_is_a_key_of_it(name):
+    scenario = ds.load(name)
+    assert all(look_up(scenario, each.key).value for each in scenario.report.matters)
+    assert len(scenario.report.matters) >= 3
+
+
+def test_a_path_says_why_its_reserve_ratio_turns():
+    told = turns(after(one_failure(reserving={"kind": "adaptive"}), 2).history)
+    assert "falls" in told[1]
+    assert "failures cost $22.5m, of which $22.5m for Falls Bank (script)" in told[1]
+    assert "books $22.5m against failures that it expects" in told[1]
+    assert told[2].endswith("because it releases $22.5m that it had set aside.")
+
+
+@pytest.mark.parametrize("name", ["us-banks", "sheehan-1998", "rated-banks", "us-fund-history"])
+def test_the_brief_form_is_a_few_dozen_keys_that_load_as_the_same_scenario(cli, name):
+    text = cli("show", name, "--brief", "--set", "steps_per_year=2").out
+    assert 5 < len(re.findall(r"^\w+ = ", text, re.M)) < 48
+    again, whole = ds.load(tomllib.loads(text)), ds.load(name, changes={"steps_per_year": 2})
+    apart = ("name", "title", "inputs", "script")
+    assert [x for k, x in again if k not in apart] == [x for k, x in whole if k not in apart]
+    assert [r.assessment for r in again.policies.values()] == [
+        r.assessment for r in whole.policies.values()
+    ]

@@ -1,0 +1,148 @@
+"""One bank over all its paths, held to replays of each path."""
+
+from html import escape
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import depositsim as ds
+from depositsim.plots.institutions import waterfall
+from depositsim.results import record
+from depositsim.results.futures import LEVELS
+from depositsim.results.reruns import FIGURES
+from worlds import after, bank, one_failure, quietly, restless, still
+
+MARKUP = "<img src=x onerror=alert(1)> $1 and $2"
+
+
+@pytest.fixture(scope="module")
+def result():
+    return quietly(restless(), paths=24)
+
+
+@pytest.fixture(scope="module")
+def histories(result):
+    return [result.replay(path) for path in range(result.paths)]
+
+
+@pytest.fixture(scope="module")
+def weakest(result):
+    return result.bank(result.banks.nlargest(1, "failure_probability")["id"].item())
+
+
+def test_a_fan_has_the_quantiles_of_the_replays(weakest, histories):
+    frames = pd.concat(history.bank(weakest.id).while_open for history in histories)
+    years = frames[frames["status"] != "bought"].groupby("year")
+    for figure in FIGURES:
+        expected = years[figure].quantile(list(LEVELS)).unstack()
+        assert weakest.fan[figure].dropna().to_numpy() == pytest.approx(expected.to_numpy())
+
+
+def test_a_companys_fan_adds_up_its_banks(result, histories):
+    company = result.company(result.banks["holding_company"].mode()[0])
+    ids = [bank.id for bank in company.banks]
+    first = [h.banks.query(f"year == 1 and id in {ids} and status != 'bought'") for h in histories]
+    assert len(ids) > 1
+    assert company.fan["assets"][0.5][1] == pytest.approx(
+        np.median([b["assets"].sum() for b in first if len(b)])
+    )
+    assert result.company(ids[0]).id == company.id
+
+
+def test_the_list_of_failures_is_that_of_the_replays(result, histories):
+    columns = ["path", "year", "id", "cause"]
+    told = pd.concat(h.failures.assign(path=h.path) for h in histories).sort_values(columns)
+    listed = result.failures.astype({"cause": str}).sort_values(columns)
+    assert listed[columns].to_numpy().tolist() == told[columns].to_numpy().tolist()
+    assert listed["cost"].tolist() == pytest.approx(told["cost"].tolist())
+
+
+def test_its_chances_by_year_and_cause_end_at_its_chance_of_failing(result, weakest):
+    row = result.banks.set_index("id").loc[weakest.id]
+    assert weakest.chances.iloc[-1].sum() == pytest.approx(row["failure_probability"])
+    assert weakest.expected_cost.value == pytest.approx(row["expected_cost"])
+    assert weakest.typical_path in weakest.failing_paths
+
+
+def test_the_waterfall_runs_from_book_equity_to_the_funds_loss(weakest, histories):
+    history = histories[weakest.typical_path]
+    failure = history.failures.set_index("id").loc[weakest.id]
+    *steps, last = waterfall(failure, history.scenario).patches
+    size = -failure["cost"] / last.get_width()
+    equity = history.bank(weakest.id).while_open["equity"].iloc[-1]
+    assert steps[0].get_width() * size == pytest.approx(equity)
+    assert sum(step.get_width() for step in steps) == pytest.approx(last.get_width())
+    assert steps[-1].get_x() + steps[-1].get_width() == pytest.approx(last.get_width())
+
+
+def test_failures_are_stored_or_else_found_again(result, tmp_path, monkeypatch):
+    result.save(tmp_path / "kept")
+    monkeypatch.setattr(record, "MOST_KEPT", 3)
+    quietly(result.scenario, paths=24, out=tmp_path / "too many")
+    assert pd.read_parquet(tmp_path / "too many/failures.parquet").empty
+    for folder in ("kept", "too many"):
+        pd.testing.assert_frame_equal(ds.open_result(tmp_path / folder).failures, result.failures)
+
+
+def test_a_pools_failures_add_up_to_the_runs():
+    result = quietly(ds.load("jarrow-2006", changes={"block_size": 10}), paths=10)
+    assert result.failures["cost"].sum() == pytest.approx(result.by_path["failure_losses"].sum())
+    with pytest.raises(ds.InputError, match="is a pool"):
+        result.bank(result.banks["id"][0])
+
+
+@pytest.mark.parametrize("release", ["22db252", "b3e346b"])
+def test_a_released_result_has_a_page_for_its_banks(project, release, tmp_path):
+    result = ds.open_result(project / "tests/released" / release / "results/us-banks-contagion")
+    assert len(result.failures) == result.by_path["failures"].sum()
+    result.bank(1).report(tmp_path / "b.html")
+    assert "Its futures" in (tmp_path / "b.html").read_text()
+
+
+def test_the_page_tells_a_failure_and_keeps_a_name_as_text(cli, tmp_path):
+    quietly(one_failure(MARKUP), paths=2, out=tmp_path / "r")
+    assert "chance of 100.00%" in cli("bank", "r", "A").prose
+    page = (tmp_path / "r/bank-A.html").read_text()
+    assert (escape(MARKUP) in page, "<img src=x" in page) == (True, False)
+    assert "A failure costs the fund $22.5m" in page
+    assert "fails on none of the 2 paths" in cli("bank", "r", "Rock").prose
+    assert cli("bank", "r", "A", "--json").json["failures"][0]["cost"] == pytest.approx(22.5e6)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("Rok", "Did you mean 'Rock Bank' .id B."),
+        ("Bank", "fits 2 names. Give one id: A .Falls Bank.; B .Rock Bank."),
+        ("new-3", "a different bank on each path"),
+    ],
+)
+def test_an_unknown_or_ambiguous_bank_gets_the_nearest_names(name, message):
+    with pytest.raises(ds.InputError, match=message):
+        quietly(one_failure(), paths=1).bank(name)
+
+
+def test_a_panel_adds_the_real_path_and_its_end():
+    def year_end(year, *capital):
+        rows = [bank(str(n), 100e6, x, report_date=f"{year}-12-31") for n, x in enumerate(capital)]
+        return pd.DataFrame(rows)
+
+    panel = {2006: year_end(2006, 9e6, 8e6), 2007: year_end(2007, 9e6, 7e6)}
+    panel |= {2008: year_end(2008, 9e6, 3e6), 2009: year_end(2009, 9e6)}
+    futures = quietly(ds.load("one-bank", banks=panel[2007]), paths=8).bank(1)
+    lines = {line.get_label(): line for line in futures.plot(panel=panel).lines}
+    assert lines["real"].get_xydata() == pytest.approx(np.array([[2006, 8], [2007, 7], [2008, 3]]))
+    assert lines["really left the panel"].get_xdata() == [2009, 2009]
+    with pytest.raises(ds.InputError, match="only real banks"):
+        quietly(restless(), paths=1).bank(1).plot(panel=panel)
+
+
+def test_a_history_shows_the_unrealised_loss_and_what_could_be_paid_in_a_run():
+    """Securities of 40 lose a quarter. It has 5 of cash, and can borrow 30% of 50 of loans."""
+    holds = bank(cash=5, securities=40, loans=50)
+    script = [{"year": 1, "securities_loss": "25%"}]
+    world = after(still(holds, script=script, runs={"kind": "uninsured"}))
+    row = world.history.bank("A").frame.loc[1]
+    shown = row[["capital_ratio", "market_capital_ratio", "unrealised_loss", "could_pay"]]
+    assert shown.tolist() == pytest.approx([0.1, 0, 10, 5 + 30 + 15])
