@@ -13,8 +13,9 @@ from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import Share
 
 NOBODY = -1
-_STEPS, _LEVELS = 256, 2**14
-"""Sizes are compared in steps of 1/256 in their log, of which there are so many."""
+_FINER_BITS, _LEVELS = 44, 2**15
+"""Sizes are compared in 256 steps to each doubling, so that rounding seldom decides an order."""
+_LOWEST = np.float64(1).view(np.int64) >> _FINER_BITS
 
 
 class Offers(NamedTuple):
@@ -100,7 +101,8 @@ def _table(buyers: Sequence[tuple[Bank, Mask]]) -> tuple[Paths, Indices, Paths]:
 
 
 def _level(assets: Paths) -> NDArray[np.int64]:
-    return (_STEPS * np.log(assets.clip(1, 1e27))).astype(np.int64)
+    """Return each size's step. A float's leading bits tell it, far sooner than a log would."""
+    return (assets.clip(1, 1e27).view(np.int64) >> _FINER_BITS) - _LOWEST
 
 
 def _keys(assets: Paths) -> NDArray[np.int64]:

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import numpy as np
 from pydantic import Field
+from scipy import special
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.balance_sheet import INSURED
@@ -164,11 +165,12 @@ class LikelyFailureReserving(Reserving):
 
     def _likely_failures(self, banks: Sequence[Bank]) -> Iterator[tuple[Estate, Paths]]:
         """Yield what each would leave, and its chance. One that is critical is taken to fail."""
-        least = 1 - (1 - self.likely_from) ** (1 / self.horizon)
+        least = special.logit(1 - (1 - self.likely_from) ** (1 / self.horizon))
         for bank in (bank for bank in banks if not bank.profile.pooled):
             dynamics, is_critical = bank.model.rules.dynamics, bank.standing.category == _CRITICAL
-            yearly = np.maximum(dynamics.chance_of_failing(bank), is_critical)
-            if few := Few.where((yearly >= least) & bank.active):
+            log_odds = dynamics.log_odds_of_failing(bank)
+            if few := Few.where(((log_odds >= least) | is_critical) & bank.active):
                 loss = dynamics.loss_if_failing(bank, few.of)
-                chance = 1 - (1 - few.of(yearly)) ** self.horizon
+                yearly = np.maximum(special.expit(few.of(log_odds)), few.of(is_critical))
+                chance = 1 - (1 - yearly) ** self.horizon
                 yield Estate.of(bank, few)._replace(unbooked=loss), chance

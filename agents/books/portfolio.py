@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,15 @@ from depositsim.agents.machinery.state import Book, State
 
 # Of a clean bank's first bad loans, the shares that are nonaccrual and past due.
 _USUAL_NONACCRUAL, _USUAL_PAST_DUE = 0.7, 0.2
+_MOST_LOG_SIZE = capped_log_size(math.inf)
+
+
+class _Size(State[Figure]):
+    """Several rules take its log, which is slow. So that is kept until this is next assigned."""
+
+    def __set__(self, holder: Any, value: Figure) -> None:
+        super().__set__(holder, value)
+        vars(holder).pop("whole_log_size", None)
 
 
 class Portfolio(Book):
@@ -80,7 +90,7 @@ class Portfolio(Book):
     """The share of its securities whose fall in price the bank has already realised."""
     lost_in_run = State[Figure]()
     """What it lost in selling securities, in the latest run on it."""
-    assets_each = State[Figure]()
+    assets_each = _Size()
     """The assets that size effects and size limits go by, for each bank that it stands for."""
     rank = State[Figure]()
     """Its place by assets among the open banks, which sets its size class."""
@@ -138,7 +148,12 @@ class Portfolio(Book):
     @property
     def log_size(self) -> Figure:
         """Its size as the chances of closure and of a run take it."""
-        return capped_log_size(self.size)
+        return np.clip(self.whole_log_size, 0.0, _MOST_LOG_SIZE)
+
+    @cached_property
+    def whole_log_size(self) -> Figure:
+        """The log of its size with no cap, or 0 for a bank below the reference size."""
+        return np.log(np.clip(self.size, 1.0, np.inf))
 
     def size_effect(self, elasticity: float, at: Callable[[Any], Any] = np.asarray) -> Figure:
         """Return size ** elasticity, or 1 for a bank below the reference size, at some entries."""

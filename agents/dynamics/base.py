@@ -1,5 +1,6 @@
 """The role of asset dynamics."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
@@ -34,9 +35,9 @@ class Dynamics(Part):
         """Return what a receiver would find beyond the books. ``at`` picks the entries wanted."""
         return at(bank.portfolio.unbooked)
 
-    def chance_of_failing(self, bank: Bank) -> Figure:
-        """Return the chance, by what examiners can see, that a loss fells a bank within a year."""
-        return 0.0
+    def log_odds_of_failing(self, bank: Bank) -> Figure:
+        """Return the log odds, by what examiners see, that a loss fells a bank within a year."""
+        return -math.inf
 
     def loss_if_failing(self, bank: Bank, at: Callable[[Any], Any]) -> Figure:
         """Return what a receiver would find beyond the books, if that loss came."""

@@ -34,6 +34,9 @@ def generator(seed: int, block: int, name: str) -> np.random.Generator:
 def normals(bits: NDArray[np.uint32]) -> Paths:
     """Turn each 32 bits into a standard normal number. The lowest bit is its sign."""
     middle = (bits | 1).astype(np.float64)  # Of its cell in the lower half, times 2^33.
-    step = (middle.view(np.int64) >> _SPARE_BITS) - _ONE
-    lower_half = _INTERCEPTS.take(step, mode="clip") + _SLOPES.take(step, mode="clip") * middle
-    return lower_half * (1 - 2 * (bits.astype(np.int8) & 1))
+    step = middle.view(np.int64) >> _SPARE_BITS
+    step -= _ONE
+    middle *= _SLOPES.take(step, mode="clip")
+    middle += _INTERCEPTS.take(step, mode="clip")
+    middle *= 1 - 2 * (bits.astype(np.int8) & 1)
+    return middle

@@ -54,7 +54,15 @@ class Capital(Parameters):
     new_equity: ByRegime[Share] = Field(
         default=0.0,
         title="New equity from investors",
-        description="Yearly chance that investors bring a bank back to its least buffer",
+        description="Yearly chance that investors bring a bank with no bad loans back to its least "
+        "buffer",
+    )
+    wariness: float = Field(
+        default=0.0,
+        ge=0,
+        le=100,
+        title="Investors' wariness of bad loans",
+        description="Fall in the log of that chance, per unit of bad loans over assets",
     )
     investors_leave_below: Rate | None = Field(
         default=0.0,
@@ -79,13 +87,20 @@ class Capital(Parameters):
         """Return what investors are asked for: the gap to the least buffer, after any loss."""
         return positive(self.usual_line + self.least_buffer - capital - negative(income))
 
-    def paid_out(self, bank: Bank, capital: Paths, income: Paths, growth: Paths) -> Paths:
+    def investors_chance(self, usual: Any, bad_loans: Any) -> Any:
+        """Return the chance that they give it: the usual one x exp(-wariness x bad loans)."""
+        return usual * np.exp(-self.wariness * bad_loans)
+
+    def paid_out(
+        self, bank: Bank, capital: Paths, income: Paths, growth: Paths, bad_loans: Paths
+    ) -> Paths:
         """Draw the year's dividend less new equity, over assets."""
-        paid = self.dividend(capital, income)
-        willing = luck_of(bank).uniform() < bank.model.economy.current(self.new_equity)
-        asked = self.shortfall(capital, income)
-        if few := Few.where(willing & (asked > 0)):
-            paid = paid - few.spread(few.of(asked) * self._finds_investors(bank, few, capital))
+        paid, asked = self.dividend(capital, income), self.shortfall(capital, income)
+        draw, usual = luck_of(bank).uniform(), bank.model.economy.current(self.new_equity)
+        if few := Few.where((draw < usual) & (asked > 0)):
+            willing = few.of(draw) < self.investors_chance(few.of(usual), few.of(bad_loans))
+            given = few.of(asked) * (willing & self._finds_investors(bank, few, capital))
+            paid = paid - few.spread(given)
         return paid - self._rebuild(bank, capital, growth)
 
     def _finds_investors(self, bank: Bank, few: Few, capital: Paths) -> Any:

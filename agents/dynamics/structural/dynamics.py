@@ -111,11 +111,12 @@ class StructuralDynamics(Hiding, Capital, Earning, Lending, Dynamics):
         self.hide_losses(bank, capital, stress)
         spread, last = self._spread(bank), self._last_earning_power(bank)
         loans = self.loan_year(bank, stress, spread)
-        power = self.earning_power(bank, last, held.bad_loans + loans.bad_loan_change, spread)
+        bad_loans = held.bad_loans + loans.bad_loan_change
+        power = self.earning_power(bank, last, bad_loans, spread)
         held.earning_power = np.where(bank.active, power, last)
         income = self.after_tax(power - loans.losses)
         growth = funding_growth(self.growth, self.shrinkage, income)
-        paid = self.paid_out(bank, capital, income, growth)
+        paid = self.paid_out(bank, capital, income, growth, bad_loans)
         gamble = self._gamble(bank, stress, loans.luck)
         if self.appetite is not None:
             extra, levering = self._take_up_risk(bank, self.appetite, capital, growth, spread)
@@ -146,8 +147,8 @@ class StructuralDynamics(Hiding, Capital, Earning, Lending, Dynamics):
         chance, size = self.likely_loss(bank, own_capital(bank), stress_on(bank), at)
         return np.where(is_struck(held, at), at(held.unbooked), chance * size * assets)
 
-    def chance_of_failing(self, bank: Bank) -> Figure:
-        return self.hidden_chance(bank, own_capital(bank), stress_on(bank), np.asarray)
+    def log_odds_of_failing(self, bank: Bank) -> Figure:
+        return self.hidden_log_odds(bank, own_capital(bank), stress_on(bank), np.asarray)
 
     def loss_if_failing(self, bank: Bank, at: At) -> Figure:
         held, size = bank.portfolio, self.hidden_size(bank, own_capital(bank), at)
@@ -215,8 +216,7 @@ class StructuralDynamics(Hiding, Capital, Earning, Lending, Dynamics):
         return self.loan_losses(bank, stress, new, new)
 
     def _spread(self, bank: Bank) -> Figure:
-        # As portfolio.size_effect, which is several times slower on a whole array.
-        return np.power(np.clip(bank.portfolio.size, 1.0, np.inf), self.dispersion_size_elasticity)
+        return np.exp(self.dispersion_size_elasticity * bank.portfolio.whole_log_size)
 
     def _last_earning_power(self, bank: Bank) -> Figure:
         """Return last year's. A table that lacks it gives the first by way of net income."""

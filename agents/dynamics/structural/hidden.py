@@ -14,7 +14,6 @@ from scipy import special
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.portfolio import Portfolio
-from depositsim.agents.books.profile import capped_log_size
 from depositsim.agents.dynamics.structural.stress import Stress, luck_of
 from depositsim.agents.machinery.arrays import Few, Figure, Paths, happens, positive
 from depositsim.agents.machinery.parameters import Parameters
@@ -87,7 +86,7 @@ def odds_terms(capital: Any, held: Any, stress: Stress, at: At = np.asarray) -> 
     """Return what each coefficient of those odds multiplies."""
     return {
         "constant": 1.0,
-        "size": capped_log_size(at(held.assets_each) / at(held.reference_size)),
+        "size": at(held.log_size),
         "stress": at(stress.overall),
         "construction": at(stress.on_property) * at(held.construction_loans),
         "capital": np.clip(at(capital), 0.0, 0.12),
@@ -155,7 +154,7 @@ class Hiding(Parameters):
         """
         held, draw = bank.portfolio, luck_of(bank).uniform()
         self._carry_over(bank, capital)
-        log_odds = self._log_odds(bank, capital, stress, np.asarray) + self._common_odds(bank)
+        log_odds = self.hidden_log_odds(bank, capital, stress, np.asarray) + self._common_odds(bank)
         is_clean = bank.active & ~is_struck(held)
         struck = happens(log_odds, draw) & is_clean
         if bank.model.near_misses.watches(bank):
@@ -176,11 +175,13 @@ class Hiding(Parameters):
 
     def likely_loss(self, bank: Bank, capital: Paths, stress: Stress, at: At) -> tuple[Any, Any]:
         """Return the chance of a hidden loss if the draw were now, and its mean over assets."""
-        return self.hidden_chance(bank, capital, stress, at), self.hidden_size(bank, capital, at)
+        chance = special.expit(self.hidden_log_odds(bank, capital, stress, at))
+        return chance, self.hidden_size(bank, capital, at)
 
-    def hidden_chance(self, bank: Bank, capital: Paths, stress: Stress, at: At) -> Any:
-        """Return that chance."""
-        return special.expit(self._log_odds(bank, capital, stress, at))
+    def hidden_log_odds(self, bank: Bank, capital: Paths, stress: Stress, at: At) -> Any:
+        """Return the log odds of that chance."""
+        terms = odds_terms(capital, bank.portfolio, stress, at)
+        return sum(getattr(self.hidden_odds, name) * term for name, term in terms.items())
 
     def hidden_size(self, bank: Bank, capital: Paths, at: At) -> Any:
         """Return that mean."""
@@ -197,10 +198,6 @@ class Hiding(Parameters):
         if (recovered := (left == 0) & (few.of(capital) >= _RECOVERED)).any():
             kept = few.spread(~recovered, elsewhere=True)
             held.written_down, held.defrauded = held.written_down * kept, held.defrauded * kept
-
-    def _log_odds(self, bank: Bank, capital: Paths, stress: Stress, at: At) -> Any:
-        terms = odds_terms(capital, bank.portfolio, stress, at)
-        return sum(getattr(self.hidden_odds, name) * term for name, term in terms.items())
 
     def _common_odds(self, bank: Bank) -> Paths:
         """Return the year's shock to all banks' log odds, and the path's error in their level."""

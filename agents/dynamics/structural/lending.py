@@ -127,7 +127,7 @@ class Lending(Parameters):
     def loan_losses(self, bank: Bank, stress: Stress, new: Figure, settled: Figure) -> Paths:
         """Return provisioning x new + loss given default x settled + the losses by kind of loan."""
         held, level = bank.portfolio, stress.overall
-        log_size = np.log(np.clip(held.size, 1.0, np.inf))
+        log_size = held.whole_log_size
         kinds = held.loans, held.card_loans, held.business_loans, held.construction_loans, log_size
         by_kind = self.loss_rates.of(*kinds) + self.stressed_loss_rates.of(*kinds) * level
         lost = self.loss_given_default + self.stressed_loss_given_default * level

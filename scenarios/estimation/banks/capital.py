@@ -6,17 +6,23 @@ import pandas as pd
 from depositsim.agents.dynamics.structural.dynamics import StructuralDynamics, funding_growth
 from depositsim.agents.machinery.arrays import Paths
 from depositsim.scenarios.estimation.banks.loans import size_weights
-from depositsim.scenarios.estimation.banks.regressions import Estimates, least_squares, nonlinear
+from depositsim.scenarios.estimation.banks.regressions import (
+    Estimates,
+    least_squares,
+    nonlinear,
+    values_of,
+)
 
+_CHANCES = {"new_equity.calm": (0.3, 0.0, 1.0), "new_equity.crisis": (0.3, 0.0, 1.0)}
+"""Where the search for each starts, and its bounds."""
 _KEYS = {
     "usual_buffer": (0.04, 0.0, 0.25),
     "earnings_payout": (0.4, 0.0, 1.0),
     "payout": (0.1, 0.0, 1.0),
     "least_buffer": (0.03, 0.0, 0.25),
-    "new_equity.calm": (0.3, 0.0, 1.0),
-    "new_equity.crisis": (0.3, 0.0, 1.0),
+    **_CHANCES,
 }
-"""Where the search for each starts, and its bounds."""
+_INVESTORS = {**_CHANCES, "wariness": (1.0, 0.0, 100.0)}
 
 
 def fit_growth(banks: pd.DataFrame, total_assets: "pd.Series[float]") -> Estimates:
@@ -46,4 +52,28 @@ def fit_capital(banks: pd.DataFrame, growth: Estimates, base: StructuralDynamics
         errors: Paths = weights * (dividend - willing * rule.shortfall(capital, income) - paid)
         return errors
 
-    return nonlinear(misfit, _KEYS, banks["year"])
+    found = nonlinear(misfit, _KEYS, banks["year"])
+    rule = base.model_copy(update={k: x for k, x in values_of(found).items() if "." not in k})
+    asked, raised = rule.shortfall(capital, income), rule.dividend(capital, income) - paid
+    return found | _fit_investors(banks.assign(asked=asked, raised=raised), rule)
+
+
+def _fit_investors(banks: pd.DataFrame, base: StructuralDynamics) -> Estimates:
+    """Fit the share of their gaps that short banks fill.
+
+    A few raise far more than their gap. That saves no other bank, so it is not counted. Nor are
+    the banks that investors would leave, since only those that found some are still in the panel.
+    """
+    left = banks["capital"] + banks["next_net_income"].clip(upper=0)
+    short = banks[(banks["asked"] > 0) & (left > 0)]
+    if short.empty:
+        return {}
+    asked, crisis = short["asked"].to_numpy(), short["crisis"].to_numpy(bool)
+    filled, bad = short["raised"].to_numpy().clip(0, asked), short["next_bad_loans"].to_numpy()
+
+    def misfit(values: dict[str, float]) -> Paths:
+        rule = base.model_copy(update={"wariness": values["wariness"]})
+        usual = np.where(crisis, values["new_equity.crisis"], values["new_equity.calm"])
+        return np.asarray((rule.investors_chance(usual, bad) * asked - filled) / asked.mean())
+
+    return nonlinear(misfit, _INVESTORS, short["year"])
