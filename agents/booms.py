@@ -206,5 +206,6 @@ class Booms:
         )
         self.lending = (self.lending + year.lending_change).clip(*_LENDING)
         self.deposits, self.founding = (np.full(len(stress), x) for x in year[1:])
-        shocks = np.array([draw(f"in {state}") * bool(state) for state in self._states])
+        unknown = np.zeros(len(stress))
+        shocks = np.array([draw(f"in {state}") if state else unknown for state in self._states])
         self._regions = s.region_memory * self._regions + s.region_spread * shocks

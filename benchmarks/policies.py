@@ -10,9 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 import depositsim as ds
+from depositsim.studies.compare import differences
+from depositsim.studies.trials import outcomes
 
 LATEST, YEAR_END = "latest/financials_20260331.csv.gz", "panel/financials_20251231.parquet"
 COST, FAILURES, RUNS = "loss_with_unresolved", "expected_failures", "failures_by_run"
+_before = {}
+"""The paths of each setting, which several levers share."""
 
 
 class Lever(NamedTuple):
@@ -82,10 +86,11 @@ def sides(lever, data, paths):
 
 def effect(lever, data, paths):
     """Return ``compare``'s row for a lever."""
-    found = ds.compare(
-        *sides(lever, data, paths), metrics=[lever.metric], paths=paths, progress=False
-    )
-    return found.iloc[0]
+    before, after = sides(lever, data, paths)
+    effort = {"paths": paths, "progress": False}
+    if (key := (str(lever.setting), lever.file, paths)) not in _before:
+        (_before[key],) = outcomes([before], effort)
+    return differences(_before[key], *outcomes([after], effort), [], [lever.metric]).iloc[0]
 
 
 def who_fails(lever, data, paths, holding):
@@ -106,7 +111,8 @@ def on_property(held):
 if __name__ == "__main__":
     data, paths, each = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 1000, levers()
     for name, lever in each.items():
-        row = effect(lever, data, paths) / (1e9 if lever.metric == COST else 1)
+        its_paths = paths // 2 if lever.setting["years"] >= 10 else paths
+        row = effect(lever, data, its_paths) / (1e9 if lever.metric == COST else 1)
         shares = "{:+.1%} ({:.1%} to {:.1%})".format(*row.iloc[2:] / row["a"])
         print(f"{name}: {row['a']:.4g} to {row['b']:.4g}, {shares}", flush=True)
     for name, holding, much in (

@@ -79,7 +79,7 @@ class NewBanks(Parameters):
             model,
             position=count + number - 1,
             id=new_id(number),
-            name=f"New Bank {number}" + f" of {model.state}" * bool(model.state),
+            name=f"New Bank {number} of {model.state}" if model.state else f"New Bank {number}",
             assets=assets,
             claims=tuple(claim * owed for claim in model.claims),
             capital_adjustment=0.0,

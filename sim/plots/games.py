@@ -39,7 +39,7 @@ def luck_and_skill(table: pd.DataFrame, scenario: Scenario, *, ax: Axes | None =
         if (theirs := table["bankrupt"] == broke).any():
             ax.plot(x[theirs], y[theirs], "o", color=colour, alpha=0.7, label=f"fund {label}")
     for place, ranks in table.groupby([x.round(6), y.round(6)]).groups.items():
-        label = f"{min(ranks) + 1}" + f"-{max(ranks) + 1}" * (len(ranks) > 1)
+        label = f"{min(ranks) + 1}-{max(ranks) + 1}" if len(ranks) > 1 else f"{min(ranks) + 1}"
         at = np.asarray(place, dtype=float)
         ax.annotate(label, (at[0], at[1]), xytext=(4, 3), textcoords="offset points", size=8)
     ax.margins(0.08)

@@ -104,7 +104,9 @@ def _assumed(scenario: Scenario) -> list[Key]:
 
 
 def _plainly(scenario: Scenario, key: Key) -> str:
-    what = (key.field.description or "").partition(";")[0] + f" ({key.entry})" * bool(key.entry)
+    what = (key.field.description or "").partition(";")[0]
+    if key.entry:
+        what += f" ({key.entry})"
     return f"{what}: {key.show(key.value, 3)}.{_basis(scenario, key)}"
 
 

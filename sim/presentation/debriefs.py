@@ -73,7 +73,7 @@ def epitaph(debrief: Debrief) -> str:
         line = "Better than the book: you beat the sensible policy, and not by luck."
     else:
         line = "A steady hand: you did about as well as the sensible policy."
-    return "The fund went bankrupt on your watch. " * bool(same["deficit"][YOU] > 0) + line
+    return f"The fund went bankrupt on your watch. {line}" if same["deficit"][YOU] > 0 else line
 
 
 def verdict(debrief: Debrief) -> list[str]:
@@ -196,7 +196,7 @@ def decisions(debrief: Debrief) -> Display:
     """Return each decision on a weak bank, beside the truth."""
     rows = [
         (
-            *(row["year"], row["name"], row["decision"] + " (no cash)" * (not row["done"])),
+            *(row["year"], row["name"], row["decision"] + ("" if row["done"] else " (no cash)")),
             *(percent(row[name], 1) for name in ("capital", "true_capital")),
             "" if row["decision"] == "close" and row["done"] else f"{row['risk']:.1f}",
             f"open, {percent(row['final_capital'], 1)}"

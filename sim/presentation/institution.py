@@ -32,25 +32,19 @@ def page(futures: Futures, real: RealPath | None = None) -> str:
 
 def content(futures: Futures, real: RealPath | None = None) -> dict[str, Any]:
     """Return what the page holds."""
-    table, fan, result = peers.standing(futures), futures.fan, futures.result
+    table, fan = peers.standing(futures), futures.fan
     moving = [name for name in institutions.TITLES if fan[name].std(axis=None) > 1e-12]
     drawn = [partial(institutions.fan, futures, name, real, keyed=False) for name in moving]
-    drawn[:0] = [partial(institutions.chances, futures, real)] * bool(futures.failing_paths)
+    if futures.failing_paths:
+        drawn.insert(0, partial(institutions.chances, futures, real))
     has_peers = table.attrs["peers"] > 0
+    why = [_why(futures, table)] if has_peers else []
     return {
         "title": futures.name,
         "about": _about(futures),
-        "verdict": [*verdict(futures), *_why(futures, table) * has_peers, *_really(futures, real)],
+        "verdict": [*verdict(futures), *why, *_really(futures, real)],
         "fans": [picture(draw, "", _SMALL) for draw in drawn],
-        "about_fans": (
-            "The blue line is the median, and the bands hold 50%, 90% and 98% of paths. "
-            + "The black dots are what really happened. " * (real is not None)
-            + f"The bands are drawn from {narrative.counted(futures.fan_paths, 'path')}"
-            f"{f' of the {result.paths:,}' * (futures.fan_paths < result.paths)}, and count each "
-            "up to the year in which it fails or is bought. Capital at market value is after the "
-            "losses that its books do not show: on bonds and loans when rates rise, and on loans "
-            "that it has not written down."
-        ),
+        "about_fans": " ".join(_about_fans(futures, real)),
         "peers": peers.display(table, futures.is_company) if has_peers else None,
         "price": list(_price(futures)),
         "typical": _typical(futures),
@@ -72,13 +66,28 @@ def verdict(futures: Futures) -> list[str]:
     notable = (causes / causes.sum()).loc[lambda share: share >= 0.005]
     shares = ", ".join(f"{cause} {percent(x, 0)}" for cause, x in notable.items())
     low, middle, high = failures["cost"].quantile([0.05, 0.5, 0.95])
+    cost = f"A failure costs the fund {money(middle)} at the median"
+    if len(failures) >= 20:
+        cost += f", and from {money(low)} to {money(high)} nine times in ten"
     return [
         f"{it} fails within {horizon} with a chance of {show(chance.value)} (95% interval: "
         f"{show(chance.low)} to {show(chance.high)}). The causes are: {shares}.",
-        f"A failure costs the fund {money(middle)} at the median"
-        + f", and from {money(low)} to {money(high)} nine times in ten" * (len(failures) >= 20)
-        + f". Over all paths that comes to {money(futures.expected_cost.value)}.",
+        f"{cost}. Over all paths that comes to {money(futures.expected_cost.value)}.",
     ]
+
+
+def _about_fans(futures: Futures, real: RealPath | None) -> Iterator[str]:
+    yield "The blue line is the median, and the bands hold 50%, 90% and 98% of paths."
+    if real is not None:
+        yield "The black dots are what really happened."
+    paths = narrative.counted(futures.fan_paths, "path")
+    if futures.fan_paths < futures.result.paths:
+        paths += f" of the {futures.result.paths:,}"
+    yield (
+        f"The bands are drawn from {paths}, and count each up to the year in which it fails or is "
+        "bought. Capital at market value is after the losses that its books do not show: on bonds "
+        "and loans when rates rise, and on loans that it has not written down."
+    )
 
 
 def _about(futures: Futures) -> str:
@@ -89,17 +98,17 @@ def _about(futures: Futures) -> str:
         if futures.is_company
         else "Bank"
     )
-    owner = f", owned by {first.holding_company_name}".removesuffix(".") * bool(
-        first.holding_company_name and not futures.is_company
-    )
+    what = f"{kind} (id {futures.id}{', synthetic' if scenario.bank_table.synthetic else ''})"
+    if first.holding_company_name and not futures.is_company:
+        what += f", owned by {first.holding_company_name.removesuffix('.')}"
     return (
-        f"{kind} (id {futures.id}{', synthetic' * scenario.bank_table.synthetic}){owner}. "
+        f"{what}. "
         f"It starts with {show(sum(bank.assets for bank in banks))} of assets and "
         f"{show(sum(bank.claims[0] for bank in banks))} of insured deposits."
     )
 
 
-def _why(futures: Futures, table: pd.DataFrame) -> list[str]:
+def _why(futures: Futures, table: pd.DataFrame) -> str:
     """Say what sets it apart at the start, and what its losses at market value come to."""
     clauses, fan = peers.remarks(table), futures.fan
     lines = [
@@ -115,7 +124,7 @@ def _why(futures: Futures, table: pd.DataFrame) -> list[str]:
             f"show capital of {percent(book[year], 1)} of assets, but at market value it has "
             f"{percent(market[year], 1)}."
         )
-    return [" ".join(lines)]
+    return " ".join(lines)
 
 
 def _really(futures: Futures, real: RealPath | None) -> Iterator[str]:
@@ -125,10 +134,11 @@ def _really(futures: Futures, real: RealPath | None) -> Iterator[str]:
     capital = f"capital of {percent(real.figures['capital_ratio'][last], 1)}"
     seen = f"{capital} at the end of {real.start + last}"
     if (failure := real.failure) is not None:
-        show = futures.result.scenario.money.show
-        cost = f", at a cost of {show(failure['cost'])} with any protection of the uninsured"
-        cost *= bool(pd.notna(failure["cost"]))
-        yield f"In fact it failed in {failure['date']:%B %Y}{cost}. It had shown {seen}."
+        end = f"In fact it failed in {failure['date']:%B %Y}"
+        if pd.notna(failure["cost"]):
+            cost = futures.result.scenario.money.show(failure["cost"])
+            end += f", at a cost of {cost} with any protection of the uninsured"
+        yield f"{end}. It had shown {seen}."
     elif real.left_in is not None:
         yield f"In fact it showed {seen}, and was gone a year later: failed, bought or wound up."
     else:
@@ -156,10 +166,15 @@ def _typical(futures: Futures) -> dict[str, Any] | None:
     economy = history.events[history.events["event"] == "regime changed"]
     told = pd.concat([economy[economy["year"] <= failure["year"]], events]).groupby("year")
     owner = history.company(futures.id) if futures.is_company else None
-    more = len(futures.failing_paths) - _LISTED
+    others = ", ".join(map(str, futures.failing_paths[:_LISTED]))
+    if (more := len(futures.failing_paths) - _LISTED) > 0:
+        others += f", and {more:,} more"
+    how = " ".join(
+        (_by_a_run if failure["cause"] == Cause.RUN.label else _by_losses)(bank, failure)
+    )
     return {
         "path": path,
-        "lead": f"This is path {path}. {_how(bank, failure)} {story.NO_FORECAST}",
+        "lead": f"This is path {path}. {how} {story.NO_FORECAST}",
         "years": {f"{float(str(year)):.4g}": _sentences(rows) for year, rows in told},
         "tables": [
             displays.bank_condition(bank, _YEARS_SHOWN),
@@ -173,8 +188,7 @@ def _typical(futures: Futures) -> dict[str, Any] | None:
             ),
         ],
         "cost": displays.cost_of_failure(failure, scenario.money),
-        "others": ", ".join(map(str, futures.failing_paths[:_LISTED]))
-        + f", and {more:,} more" * (more > 0),
+        "others": others,
         "id": id,
     }
 
@@ -184,32 +198,31 @@ def _sentences(events: pd.DataFrame) -> str:
     return " ".join(who + " " + events["detail"] + ".")
 
 
-def _how(bank: BankHistory, failure: "pd.Series[Any]") -> str:
-    """Say in a sentence or two what brought a bank down."""
-    show, frame = bank.scenario.money.show, bank.while_open
-    before, last = frame.iloc[-2], frame.iloc[-1]
+def _by_a_run(bank: BankHistory, failure: "pd.Series[Any]") -> Iterator[str]:
+    show, last = bank.scenario.money.show, bank.while_open.iloc[-1]
+    sold = -last.get("securities_sales", 0.0)
+    capital = (last["capital_ratio"] * last["assets"] + sold) / (last["assets"] + sold)
     when = f"In year {failure['year']:.4g}"
-    if failure["cause"] == Cause.RUN.label:
-        sold = -last.get("securities_sales", 0.0)
-        capital = (last["capital_ratio"] * last["assets"] + sold) / (last["assets"] + sold)
-        return (
-            f"{when} its books show capital of {percent(capital, 1)} of assets. "
-            + f"But interest rates have taken {show(last['unrealised_loss'] + sold)} off the value "
-            "of its bonds and loans. "
-            * bool(last["unrealised_loss"] + sold > 0.01 * last["assets"])
-            + f"At market value its capital is {percent(last['market_capital_ratio'], 1)}, and "
-            f"depositors with {show(last['uninsured_deposits'])} uninsured take fright. "
-            f"It pays them {show(last['withdrawn'])}"
-            + f", loses {show(sold)} in selling securities to do so" * bool(sold > 0)
-            + ", and cannot go on."
-        )
-    phrase = next(cause.phrase for cause in Cause if cause.label == failure["cause"])
-    hidden = -last.get("unbooked_losses", 0.0)
-    return (
-        f"{when} its capital goes from {percent(before['capital_ratio'], 1)} of assets to "
-        f"{percent(last['capital_ratio'], 1)}, and it fails{f' by {phrase}' * bool(phrase)}."
-        + f" Its bad loans have reached {percent(last['bad_loan_ratio'], 1)} of assets."
-        * bool(last["bad_loan_ratio"] > 0.02)
-        + f" It has had to book {show(hidden)} of losses that its books had not shown."
-        * bool(hidden > 0)
+    yield f"{when} its books show capital of {percent(capital, 1)} of assets."
+    if (fall := last["unrealised_loss"] + sold) > 0.01 * last["assets"]:
+        yield f"But interest rates have taken {show(fall)} off the value of its bonds and loans."
+    yield (
+        f"At market value its capital is {percent(last['market_capital_ratio'], 1)}, and "
+        f"depositors with {show(last['uninsured_deposits'])} uninsured take fright."
     )
+    selling = f", loses {show(sold)} in selling securities to do so" if sold > 0 else ""
+    yield f"It pays them {show(last['withdrawn'])}{selling}, and cannot go on."
+
+
+def _by_losses(bank: BankHistory, failure: "pd.Series[Any]") -> Iterator[str]:
+    before, last = bank.while_open.iloc[-2], bank.while_open.iloc[-1]
+    phrase = next(cause.phrase for cause in Cause if cause.label == failure["cause"])
+    fails = f"it fails by {phrase}" if phrase else "it fails"
+    start, end = (percent(year["capital_ratio"], 1) for year in (before, last))
+    when = f"In year {failure['year']:.4g}"
+    yield f"{when} its capital goes from {start} of assets to {end}, and {fails}."
+    if last["bad_loan_ratio"] > 0.02:
+        yield f"Its bad loans have reached {percent(last['bad_loan_ratio'], 1)} of assets."
+    if (hidden := -last.get("unbooked_losses", 0.0)) > 0:
+        booked = bank.scenario.money.show(hidden)
+        yield f"It has had to book {booked} of losses that its books had not shown."

@@ -98,7 +98,7 @@ def _industry(banks: pd.DataFrame) -> str:
     sums = held[ratios].mul(held["assets"], axis="index").groupby(held["year"]).sum()
     shares = sums.div(held.groupby("year")["assets"].sum(), axis="index")
     (lent, bad), (first, _) = shares.iloc[-1], shares.iloc[0]
-    since = f", from {percent(first, 0)} at the start" * bool(abs(lent - first) > 0.01)
+    since = f", from {percent(first, 0)} at the start" if abs(lent - first) > 0.01 else ""
     loans = f"Construction loans are {percent(lent, 0)} of banks' assets{since}."
     return f"{loans} Bad loans are {percent(bad, 1)}."
 
