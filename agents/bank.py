@@ -156,7 +156,9 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
     @recorded("money", "could_pay")
     def _could_pay(self) -> Paths:
         """What it could pay in a run, from cash, securities at market value and borrowing."""
-        return self.model.rules.runs.means(self) * self.balance_sheet.assets
+        # In the period of a run, this is as it stood before the bank sold any securities.
+        lost = self.portfolio.lost_in_run * (self._withdrawn > 0)
+        return self.model.rules.runs.means(self) * (self.balance_sheet.assets + lost) - lost
 
     @Overridable
     @recorded("rate")

@@ -17,6 +17,7 @@ CALM = {"years": 1, "script": [{"year": 1, "regime": "calm"}]}
 def relived_from_2007(data, paths):
     """Return the run of 2008-13, and its balance's band beside the real one, in billions."""
     script = [{"year": 1, "until": 6, "relive": 2008}]
+    script += [{"year": 2, "changes": {"industry.cover.limit": "$250k"}}]  # From October 2008.
     script += [{"year": 4, "law": "2010-act", "changes": {"resolution.systemic_above": "unset"}}]
     changes = {"script": script, "block_size": min(paths // 2, 250)}
     banks = Path(data, "banks/financials_20071231.csv.gz")

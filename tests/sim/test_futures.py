@@ -146,3 +146,11 @@ def test_a_history_shows_the_unrealised_loss_and_what_could_be_paid_in_a_run():
     row = world.history.bank("A").frame.loc[1]
     shown = row[["capital_ratio", "market_capital_ratio", "unrealised_loss", "could_pay"]]
     assert shown.tolist() == pytest.approx([0.1, 0, 10, 5 + 30 + 15])
+
+
+def test_a_bank_that_a_run_brings_down_is_shown_to_have_paid_all_that_it_could():
+    holds = bank(cash=5, securities=40, loans=50, insured=1)
+    script = [{"year": 1, "securities_loss": "25%"}]
+    world = after(still(holds, script=script, runs={"kind": "uninsured"}))
+    row = world.history.bank("A").frame.loc[1]
+    assert row[["could_pay", "withdrawn"]].tolist() == pytest.approx([50, 50])
