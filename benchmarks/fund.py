@@ -1,4 +1,4 @@
-"""Hold the fund's books to their record: python benchmarks/fund.py DATA [PATHS]
+"""Hold the fund's books to their record: python benchmarks/fund.py DATA [PATHS] [PART ...]
 
 It prints the figures of docs/fund.md. DATA is the folder that docs/validation.md describes.
 """
@@ -9,8 +9,10 @@ from pathlib import Path
 import pandas as pd
 
 import depositsim as ds
+from depositsim.running.stand_in import stand_in
 
 LATEST, PARENTS = "latest/financials_20260331.csv.gz", "companies/bhcf2509.txt.gz"
+BOTH = ["insolvency_probability", "true_insolvency_probability"]
 CALM = {"years": 1, "script": [{"year": 1, "regime": "calm"}]}
 
 
@@ -64,21 +66,27 @@ def today(data, **changes):
     return ds.load("us-banks", **files, changes=changes)
 
 
-if __name__ == "__main__":
-    data, paths = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 1000
+def record(data, paths):
+    """The reserve for the real banks of 2008-11, and the fund relived from 2007."""
     chances, real = [0.25, 0.3, 0.35, 0.4, 0.5], {2008: 24.0, 2009: 44.0, 2010: 17.7, 2011: 6.5}
     rule = pd.DataFrame({y: reserve_for_real_banks(data, y, chances) for y in real}, chances)
     print(rule.assign(squared_misses=((rule - pd.Series(real)) ** 2).sum(axis=1)).round(1))
     result, table = relived_from_2007(data, paths)
-    both = ["insolvency_probability", "true_insolvency_probability"]
-    print(
-        table.round(1),
-        result.summary(both).iloc[:, :3],
-        f"peak {peak_reserve(result):.3g}",
-        sep="\n",
-    )
-    calm = ds.run(today(data, **CALM), paths=paths).fund.groupby("year")["loss_reserve"]
+    print(table.round(1), result.summary(BOTH).iloc[:, :3], sep="\n")
+    print(f"The median peak of the reserve: {peak_reserve(result):.3g}")
+
+
+def risk(data, paths):
+    """Today's fund in a calm year, and over ten years."""
+    calm = ds.run(today(data, **CALM), paths=paths // 2).fund.groupby("year")["loss_reserve"]
     print(calm.describe(percentiles=[0.5, 0.95]).iloc[:, 1:] / 1e9)
+    result = ds.run(today(data), paths=2 * paths)
+    print(result.summary(BOTH).iloc[:, :3])
+    print(f"Made by released reserves: {made_by_released_reserves(result):.0%}")
+
+
+def giants(data, paths):
+    """Ten years under each way of resolving them, on the sample of banks that studies use."""
     cases = {
         "as it is": {},
         "plans never work": {"resolution.giants.plan_works": 0},
@@ -86,7 +94,24 @@ if __name__ == "__main__":
         "long-term debt of 3.5%": {"limits.long_term_debt": "3.5%"},
         "no error in estimates": {"reserving.first_estimates": None},
     }
-    for name, changes in cases.items() if paths >= 1000 else ():
-        result = ds.run(today(data, **changes), paths=2 * paths)
-        figures = result.summary([*both, "expected_loss", "loss_quantile_99", "systemic_cost"])
-        print(name, figures.iloc[:, :3], made_by_released_reserves(result), sep="\n", flush=True)
+    for name, changes in cases.items():
+        result = ds.run(stand_in(today(data, **changes)), paths=4 * paths, progress=False)
+        figures = result.summary([*BOTH, "expected_loss", "loss_quantile_99", "systemic_cost"])
+        print(name, figures.iloc[:, :3], sep="\n", flush=True)
+
+
+def size(data, paths):
+    """The reserve ratio that lasts ten years, in the accounts and in truth."""
+    keys, scenario = ["fund.initial_ratio", "assessment.target_ratio"], today(data)
+    for target in ("0.1%", "1%"):
+        for metric in BOTH:
+            found = ds.solve(scenario, keys, metric=metric, target=target, progress=False)
+            print(metric, target, "{:.2%} ({:.2%} to {:.2%})".format(*found), flush=True)
+
+
+if __name__ == "__main__":
+    data, paths = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 1000
+    for part in (record, risk, giants, size):
+        if part.__name__ in (sys.argv[3:] or [part.__name__]):
+            print(part.__doc__, flush=True)
+            part(data, paths)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 import depositsim as ds
+from depositsim.running.stand_in import stand_in
 from depositsim.studies.compare import differences
 from depositsim.studies.trials import outcomes
 
@@ -84,11 +85,13 @@ def sides(lever, data, paths):
     return before, before.replace(lever.change)
 
 
-def effect(lever, data, paths):
-    """Return ``compare``'s row for a lever."""
+def effect(lever, data, paths, on_sample=False):
+    """Return ``compare``'s row for a lever: on every bank, or on the sample that studies use."""
     before, after = sides(lever, data, paths)
+    if on_sample:
+        before, after = stand_in(before), stand_in(after)
     effort = {"paths": paths, "progress": False}
-    if (key := (str(lever.setting), lever.file, paths)) not in _before:
+    if (key := (str(lever.setting), lever.file, paths, on_sample)) not in _before:
         (_before[key],) = outcomes([before], effort)
     return differences(_before[key], *outcomes([after], effort), [], [lever.metric]).iloc[0]
 

@@ -182,6 +182,7 @@ class Classroom:
         # A form that is sent twice starts one round.
         if now is self._register.now.round and form.get("after") == str(now.number if now else 0):
             self._register.begin_round(start, self._cases[name].title)
+            self._workers.rehearse(start)
         return go("lecturer")
 
     async def _remove(self, request: Request) -> Response:

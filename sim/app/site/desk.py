@@ -84,6 +84,14 @@ def ending(file: Path) -> Ending:
     return Ending(html, row_of(game.player, found), found.history.scenario)
 
 
+def rehearse(start: bytes) -> None:
+    """Play a game through, so that the standard policies are scored before any student ends it."""
+    game = from_bytes(start, "The game")
+    while not game.over:
+        game.play()
+    game.debrief()
+
+
 def class_chart(table: pd.DataFrame, scenario: Scenario) -> str:
     """Return the picture of a class's results, as a data URL."""
     return picture(partial(games.luck_and_skill, table, scenario), "").source

@@ -8,6 +8,7 @@ import threading
 import zlib
 from collections.abc import Awaitable, Callable, Mapping
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlsplit
@@ -65,6 +66,11 @@ class Workers:
         for pool in self._pools:
             pool.submit(desk.new_game, "2023", 0)
 
+    def rehearse(self, start: bytes) -> None:
+        """Have the debriefs' worker do what a round's games share, while they are being played."""
+        with suppress(BrokenExecutor):  # The first debrief will then start another, and do it.
+            self._pools[-1].submit(desk.rehearse, start)
+
     def close(self) -> None:
         """Stop the workers."""
         for pool in self._pools:
@@ -90,7 +96,7 @@ def _start_worker(gives_way: bool) -> None:
     """A worker leaves Ctrl-C to the server, and ends when that does, however it ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if gives_way and hasattr(os, "nice"):
-        os.nice(10)
+        os.nice(3)  # With more, any other busy program would keep a debrief waiting for minutes.
 
     def follow_server() -> None:
         if (server := multiprocessing.parent_process()) is not None:

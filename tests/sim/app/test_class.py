@@ -94,7 +94,7 @@ def test_a_student_on_a_phone_plays_and_the_lecturer_sees_it(open_class, new_pag
         expect(other.get_by_role("heading", name="Two <b>years</b>: year 0 of 2")).to_be_visible()
 
         phone.get_by_role("button", name="Play year 2").click()
-        expect(phone.get_by_text("Your score is")).to_be_visible()
+        expect(phone.get_by_text("Your score is $")).to_be_visible()
         assert phone.evaluate("document.documentElement.scrollWidth") <= 360
         expect(lecturer.get_by_role("cell", name=MARKUP)).to_be_visible()
         chart = lecturer.get_by_alt_text("Each player's luck and skill")

@@ -1,4 +1,4 @@
-"""On today's real banks, each policy lever points the right way."""
+"""On today's real banks, or the sample of them that studies use, each lever points the right way."""
 
 import runpy
 from pathlib import Path
@@ -13,7 +13,7 @@ from worlds import quietly
 
 pytestmark = pytest.mark.slow
 
-PATHS = 100
+PATHS = 1000
 policies = SimpleNamespace(
     **runpy.run_path(str(Path(__file__).parents[3] / "benchmarks/policies.py"))
 )
@@ -33,11 +33,12 @@ def levers():
         ("more capital", -1, -0.25),
         ("limit construction", -1, 0),
         ("protect nobody", 0, 9),
+        ("protect everybody", -1, 0),
         ("cover more", -1, 0),
     ],
 )
 def test_a_lever_moves_its_outcome_within_these_shares(real_data, levers, name, least, most):
-    row = policies.effect(levers[name], real_data, PATHS)
+    row = policies.effect(levers[name], real_data, PATHS, on_sample=True)
     assert least <= row["difference"] / row["a"] < most
 
 
