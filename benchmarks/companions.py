@@ -19,7 +19,7 @@ def sheehan():
         "a cap of 8.33bp": {"assessment.max_rate": "8.33bp"},
         "no reserve": {"reserving": {"kind": "none"}},
     }
-    answer("sheehan-1998-banks", 1000, [INSOLVENT], changes)
+    answer("sheehan-1998-banks", 500, [INSOLVENT], changes)
 
 
 def oshinsky():
@@ -29,7 +29,7 @@ def oshinsky():
         "the concentration of 1990": {"population.concentration": then},
         "four merge into two": {"industry.mergers": mergers, "industry.consolidate": True},
     }
-    answer("oshinsky-1999-banks", 1500, [INSOLVENT, "below_75bp", "caused_by_top_25"], changes)
+    answer("oshinsky-1999-banks", 1000, [INSOLVENT, "below_75bp", "caused_by_top_25"], changes)
 
 
 def jarrow():
@@ -39,7 +39,7 @@ def jarrow():
         "beta 4.122": {"assessment.size_elasticity": 4.122},
         "gamma 3.802, and 2.3 times the premium": gamma | {"assessment.premium": 2.3 * 9.1e9},
     }
-    answer("jarrow-2006-banks", 4000, [INSOLVENT], changes)
+    answer("jarrow-2006-banks", 3000, [INSOLVENT], changes)
 
 
 def answer(name, paths, metrics, changes):

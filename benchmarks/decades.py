@@ -18,7 +18,7 @@ SHAPE = ("open_banks", "top_ten_share", "bank_capital_ratio", "construction_rati
 
 def run_from(data, year, years, paths, **changes):
     banks = Path(data, f"panel/financials_{year}1231.parquet")
-    changes |= {"years": years, "block_size": min(-(-paths // 2), 250)}
+    changes |= {"years": years, "block_size": min(paths, 250)}
     return ds.run(ds.load("us-banks", banks=banks, changes=changes), paths=paths, progress=False)
 
 
@@ -52,7 +52,7 @@ def chance_of_crisis(data, year):
 
 
 if __name__ == "__main__":
-    data, paths = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 500
+    data, paths = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 100
     past = relived(data, paths)
     print(medians(past).to_string(), "\nSurvivors' growth:", growth_of_survivors(past.replay(0)))
     print(

@@ -80,7 +80,7 @@ def levers():
 
 def sides(lever, data, paths):
     """Return the scenario before a lever is pulled, and after."""
-    changes = {**lever.setting, "block_size": min(paths // 2, 250)}
+    changes = {**lever.setting, "block_size": min(paths, 500)}
     before = ds.load("us-banks", banks=Path(data, lever.file), changes=changes)
     return before, before.replace(lever.change)
 
@@ -112,17 +112,18 @@ def on_property(held):
 
 
 if __name__ == "__main__":
-    data, paths, each = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 1000, levers()
+    data, paths, each = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 2000, levers()
     for name, lever in each.items():
-        its_paths = paths // 2 if lever.setting["years"] >= 10 else paths
-        row = effect(lever, data, its_paths) / (1e9 if lever.metric == COST else 1)
+        # A count of failures is steady on few paths. A cost needs many, for the largest banks.
+        how = (paths // 40, False) if lever.metric == FAILURES else (paths, True)
+        row = effect(lever, data, *how) / (1e9 if lever.metric == COST else 1)
         shares = "{:+.1%} ({:.1%} to {:.1%})".format(*row.iloc[2:] / row["a"])
         print(f"{name}: {row['a']:.4g} to {row['b']:.4g}, {shares}", flush=True)
     for name, holding, much in (
         ("rates rise", mortgages, 0.4),
         ("property falls", on_property, 0.3),
     ):
-        chances, held = who_fails(each[name], data, paths // 4, holding)
+        chances, held = who_fails(each[name], data, paths // 40, holding)
         lenders = held >= much
         print(
             f"{name}: {lenders.sum()} lenders of {len(held)} fail with a chance of "

@@ -33,7 +33,8 @@ def headlines(history: History, public: bool = False) -> dict[int, list[str]]:
     for year in books.index[1:]:
         happened = events[np.ceil(events["year"]) == year]
         lines = list(_news(books.loc[year - 1], books.loc[year], happened, money))
-        news[year] = lines[:_MOST] or ["A quiet year"]
+        is_calm = books.loc[year, "regime"] == history.scenario.economy.regimes[0]
+        news[year] = lines[:_MOST] or ["A quiet year" if is_calm else "The hard times go on"]
     return news
 
 

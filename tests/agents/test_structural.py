@@ -205,6 +205,25 @@ def test_neither_buyers_nor_investors_take_on_a_hidden_loss():
     assert (world.banks[0].active.item(), world.banks[0].capital.item()) == (True, 8)
 
 
+@pytest.mark.parametrize(("bad_loans", "chance"), [(0, 0.8), (10, 0.4), (20, 0.2)])
+def test_investors_are_wary_of_a_bank_with_bad_loans(bad_loans, chance):
+    """Each tenth of its assets that is bad halves the chance. They take its capital from 6 to 8."""
+    keys = {"new_equity": "80%", "wariness": 10 * math.log(2), "workout": 0}
+    scenario = books(lender(6, nonaccrual_loans=bad_loans), dynamics=keys, block_size=10_000)
+    capital = after(scenario, paths=10_000).banks[0].capital
+    assert np.unique(capital.round(9)).tolist() == [6, 8]
+    assert (capital > 7).mean() == pytest.approx(chance, abs=0.015)
+
+
+def test_the_log_of_a_banks_size_follows_its_assets_however_they_are_changed():
+    held = after(books(bank(assets=2e9, equity=2e8)), 0, paths=2).banks[0].portfolio
+    held.assets_each = np.array([0.5e9, 2e9])
+    assert held.log_size == pytest.approx([0, math.log(2)])
+    held.assets_each *= 100
+    assert held.log_size == pytest.approx(np.log([50, 100]))
+    assert held.whole_log_size == pytest.approx(np.log([50, 200]))
+
+
 def test_a_bounded_gamble_is_still_fair():
     shock = np.exp(np.random.default_rng(0).normal(size=400_000) - 0.5)
     result = bounded_gamble(6.0, 0.01, shock, 1.0, 0.1)

@@ -146,3 +146,13 @@ def test_a_record_cannot_be_outrun_or_given_single_banks(history):
         history.replace({"years": 38})
     with pytest.raises(ds.InputError, match="needs one pool"):
         history.replace({"population.banks.0.members": 1})
+
+
+def test_the_banks_of_2007_that_report_no_insured_share_get_that_of_their_like(real_data):
+    scenario = ds.load("us-banks-2007", banks=real_data / "banks/financials_20071231.csv.gz")
+    banks = scenario.bank_table.frame.set_index("id").query("1e8 < assets < 5e10")
+    insured = pd.Series({each.id: each.claims[0] for each in scenario.roster.banks})[banks.index]
+    silent = banks["insured_deposits"].isna()
+    reported, filled = (insured[x].sum() / banks["deposits"][x].sum() for x in (~silent, silent))
+    assert filled == pytest.approx(reported, abs=0.05)
+    assert scenario.roster.insured_deposits == pytest.approx(4.292e12)

@@ -62,6 +62,12 @@ def test_a_report_names_its_run_and_no_folder(tmp_path):
         )
 
 
+def test_a_year_of_crisis_is_never_called_quiet():
+    regimes = {"regimes": ["calm", "crisis"], "transitions": [[0, 1], [0, 1]]}
+    news = headlines(after(still(bank(), economy=regimes), 2).history)
+    assert news == {1: ["The economy turns from calm to crisis"], 2: ["The hard times go on"]}
+
+
 def test_a_year_is_a_few_headlines():
     news = headlines(after(one_failure(), 2).history)
     assert news == {1: ["1 bank fails, at a cost of $22.5m"], 2: ["A quiet year"]}
