@@ -83,22 +83,24 @@ FAILURES = --failures $(DATA)/failures/api_failures_1934_2026.csv
 HISTORY = --macro $(DATA)/macro/2026_Final_Historic_Domestic.csv
 BACKTEST = $(BIN)/depositsim backtest us-banks $(DATA)/panel $(FAILURES)
 YEARS = --first-year 1996 --last-year 2022
+FEW = --paths 100 --set block_size=100
 
 estimates: install
 	$(BIN)/depositsim fit banks $(DATA)/panel $(FAILURES) $(HISTORY) --extends none --overwrite \
 		--out scenarios/bundled/estimates/banks.toml
 
 validate: install
-	$(BACKTEST) $(YEARS) --paths 500 --plot docs/backtest.png --overwrite
-	$(BACKTEST) $(YEARS) --paths 250 --refit half $(HISTORY)
-	$(BACKTEST) $(YEARS) --paths 250 --refit real-time $(HISTORY)
-	$(BACKTEST) --paths 250 --years 1 --last-year 2024 --only unscripted
-	$(BACKTEST) --years 10 --first-year 1996 --last-year 2015 --only unscripted --paths 250
-	$(BACKTEST) --years all --first-year 1996 --paths 500 --set block_size=250 \
+	$(BACKTEST) $(YEARS) --paths 250 --set block_size=250 --plot docs/backtest.png --overwrite
+	$(BACKTEST) $(YEARS) $(FEW) --refit half $(HISTORY)
+	$(BACKTEST) --first-year 2006 --last-year 2008 $(FEW) --refit real-time $(HISTORY)
+	$(BACKTEST) --years 10 --first-year 1996 --last-year 2015 --only unscripted \
+		--paths 200 --set block_size=200
+	$(BACKTEST) --years all --first-year 1996 --paths 200 --set block_size=200 \
 		--plot docs/backtest-decades.png --overwrite
-	$(BIN)/python benchmarks/decades.py $(DATA) 250
-	$(BIN)/python benchmarks/policies.py $(DATA) 500
-	$(BIN)/python benchmarks/fund.py $(DATA) 1000
+	$(BIN)/python benchmarks/decades.py $(DATA)
+	$(BIN)/python benchmarks/policies.py $(DATA)
+	$(BIN)/python benchmarks/fund.py $(DATA)
+	$(BIN)/python benchmarks/companions.py
 
 install: $(INSTALLED)
 

@@ -76,11 +76,10 @@ class Buyers(Parameters):
         luck = np.where(near, offers.luck, offers.luck - chance) / np.where(
             near, chance, 1 - chance
         )
-        rank, keys = luck**self.reach, _keys(assets)
-        found = np.full(len(luck), NOBODY)
-        found[near] = _larger(keys, regions, offers, rank, near)
+        rank, found = luck**self.reach, np.full(len(luck), NOBODY)
+        found[near] = _larger(assets, regions, offers, rank, near)
         far = found == NOBODY
-        found[far] = _larger(keys, anywhere, offers, rank, far)
+        found[far] = _larger(assets, anywhere, offers, rank, far)
         if (stranded := (found == NOBODY) & offers.failed).any():
             found[stranded] = assets[:, offers.paths[stranded]].argmax(axis=0)
         own = assets[found, offers.paths]
@@ -114,13 +113,12 @@ def _keys(assets: Paths) -> NDArray[np.int64]:
     return keys
 
 
-def _larger(
-    keys: NDArray[np.int64], regions: Indices, offers: Offers, rank: Paths, among: Mask
-) -> Indices:
+def _larger(assets: Paths, regions: Indices, offers: Offers, rank: Paths, among: Mask) -> Indices:
     """Pick for some offers the bank at a relative rank, among the larger ones of their region."""
-    (paths, count), kinds = keys.shape, regions.max() + 1
+    (count, paths), kinds = assets.shape, regions.max() + 1
     pool = _LEVELS * count  # Each region on each path has a range of keys this wide.
-    ordered = keys + regions * pool
+    ordered = _keys(assets)  # It is large, so it is made for each search and changed in place.
+    ordered += regions * pool
     ordered.sort(axis=1)
     ordered += np.arange(paths)[:, np.newaxis] * kinds * pool
     path, region = offers.paths[among], regions[offers.banks[among]]

@@ -86,7 +86,7 @@ def less_work(words):
     if words[0] not in ("run", "sweep", "compare", "solve", "sensitivity"):
         return []
     rare = ["--paths=5000", "--set=years=2"] * ("survival_probability=99.9%" in words)
-    if words[1].endswith("-banks") and words[1] != "rated-banks" and "--banks" not in words:
+    if "-banks" in words[1] and words[1] != "rated-banks" and "--banks" not in words:
         few = ["population.banks=40", "population.concentration=[]", "population.total_assets=$1tn"]
         return ["--paths=500", "--workers=1", *(f"--set={change}" for change in few), *rare]
     blocks = ["--set=block_size=1000"] * (words[1] == "rated-banks")
