@@ -6,10 +6,12 @@ It prints the figures of docs/fund.md. DATA is the folder that docs/validation.m
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import depositsim as ds
 from depositsim.running.stand_in import stand_in
+from depositsim.scenarios.document.keys import look_up
 
 LATEST, PARENTS = "latest/financials_20260331.csv.gz", "companies/bhcf2509.txt.gz"
 BOTH = ["insolvency_probability", "true_insolvency_probability"]
@@ -103,15 +105,37 @@ def giants(data, paths):
 def size(data, paths):
     """The reserve ratio that lasts ten years, in the accounts and in truth."""
     keys, scenario = ["fund.initial_ratio", "assessment.target_ratio"], today(data)
-    for target in ("0.1%", "1%"):
-        for metric in BOTH:
-            found = ds.solve(scenario, keys, metric=metric, target=target, progress=False)
-            print(metric, target, "{:.2%} ({:.2%} to {:.2%})".format(*found), flush=True)
+    for metric, target, its_paths in (
+        *((m, "1%", 2 * paths) for m in BOTH),
+        (BOTH[0], "0.1%", None),
+    ):
+        found = ds.solve(
+            scenario, keys, metric=metric, target=target, paths=its_paths, progress=False
+        )
+        print(metric, target, "{:.2%} ({:.2%} to {:.2%})".format(*found), flush=True)
+
+
+def inputs(data, paths):
+    """The loss that one decade in 100 exceeds, with each of the leading inputs down and up."""
+    scenario = ds.load("us-banks")
+
+    def tail(changes):
+        result = ds.run(stand_in(scenario.replace(changes)), paths=2 * paths, progress=False)
+        return round(result.estimate("loss_quantile_99").value / 1e9)
+
+    print("As it is:", tail({}))
+    for key in (*(each.key for each in scenario.report.matters), "dynamics.hidden_odds.size"):
+        value, error = look_up(scenario, key).value, scenario.inputs[key].standard_error
+        move = 1.96 * error if error else value / 4
+        ends = np.clip([value - move, value + move], *look_up(scenario, key).bounds).tolist()
+        if key == "economy.transitions.0.1":  # The row must still add up to 1.
+            key, ends = "economy.transitions.0", [[1 - max(x, 0), max(x, 0)] for x in ends]
+        print(key, [tail({key: end}) for end in ends], flush=True)
 
 
 if __name__ == "__main__":
     data, paths = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 1000
-    for part in (record, risk, giants, size):
+    for part in (record, risk, giants, size, inputs):
         if part.__name__ in (sys.argv[3:] or [part.__name__]):
             print(part.__doc__, flush=True)
             part(data, paths)
