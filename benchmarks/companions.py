@@ -25,11 +25,10 @@ def sheehan():
 def oshinsky():
     then = ds.load("oshinsky-1999-1990").population.concentration
     mergers = [{"acquirer": "1", "target": "3"}, {"acquirer": "2", "target": "4"}]
-    changes = {
-        "the concentration of 1990": {"population.concentration": then},
-        "four merge into two": {"industry.mergers": mergers, "industry.consolidate": True},
-    }
-    answer("oshinsky-1999-banks", 1000, [INSOLVENT, "below_75bp", "caused_by_top_25"], changes)
+    metrics = [INSOLVENT, "below_75bp", "caused_by_top_25"]
+    answer("oshinsky-1999-banks", 1000, metrics, {"1990": {"population.concentration": then}})
+    merged = {"four merge into two": {"industry.mergers": mergers}}
+    answer("oshinsky-1999-banks", 1000, metrics, merged, {"industry.consolidate": True})
 
 
 def jarrow():
@@ -42,9 +41,9 @@ def jarrow():
     answer("jarrow-2006-banks", 3000, [INSOLVENT], changes)
 
 
-def answer(name, paths, metrics, changes):
+def answer(name, paths, metrics, changes, throughout=None):
     """Print a scenario's metrics in percent, and then what each change does to them."""
-    scenario = ds.load(name)
+    scenario = ds.load(name, changes=throughout)
     cases = [scenario, *map(scenario.replace, changes.values())]
     tables = outcomes(cases, {"paths": paths, "progress": False})
     usual, ratios = next(tables), scenario.report.ratios
