@@ -35,14 +35,17 @@ test-notebooks: $(VENV)/.extra-test install
 	$(BIN)/pytest -q -n auto --dist worksteal --nbmake notebooks
 
 # With every dependency at the lowest version that setup.cfg allows: the quick tests, and one slow
-# one each for Streamlit, Dask and statsmodels. Real files and the manual add nothing to that.
+# one each for Streamlit, Dask and statsmodels. Real files, the manual and the tests that only
+# repeat the model's arithmetic many times add nothing to that.
+REPEATS = test_cohorts.py test_books_balance.py studies/test_sweep_and_compare.py studies/test_replicate.py
 test-oldest: export DEPOSITSIM_TEST_DATA =
 test-oldest:
 	$(PYTHON) -m venv --clear build/oldest
 	sed -n 's/^    \([a-z-]*\)>=\([0-9.]*\).*/\1==\2/p' setup.cfg > build/oldest/constraints.txt
 	rm -rf build/lib
 	build/oldest/bin/pip install --quiet --constraint build/oldest/constraints.txt '.[test]'
-	build/oldest/bin/pytest -q -n auto --dist worksteal -m "not slow" --ignore tests/test_docs.py
+	build/oldest/bin/pytest -q -n auto --dist worksteal -m "not slow" --ignore tests/test_docs.py \
+		$(REPEATS:%=--ignore tests/sim/%)
 	build/oldest/bin/pytest -q -n auto --dist worksteal -m slow \
 		-k "a_student_plays or a_cluster_gives or a_known_parameter"
 
