@@ -1,4 +1,4 @@
-"""On today's real banks, or the sample of them that studies use, each lever points the right way."""
+"""On a sample of today's real banks, or on all of them, each lever points the right way."""
 
 import runpy
 from pathlib import Path
