@@ -33,7 +33,7 @@ def page(futures: Futures, real: RealPath | None = None) -> str:
 def content(futures: Futures, real: RealPath | None = None) -> dict[str, Any]:
     """Return what the page holds."""
     table, fan = peers.standing(futures), futures.fan
-    moving = [name for name in institutions.TITLES if fan[name].std(axis=None) > 1e-12]
+    moving = [name for name in institutions.TITLES if _varies(fan[name])]
     drawn = [partial(institutions.fan, futures, name, real, keyed=False) for name in moving]
     if futures.failing_paths:
         drawn.insert(0, partial(institutions.chances, futures, real))
@@ -74,6 +74,10 @@ def verdict(futures: Futures) -> list[str]:
         f"{show(chance.low)} to {show(chance.high)}). The causes are: {shares}.",
         f"{cost}. Over all paths that comes to {money(futures.expected_cost.value)}.",
     ]
+
+
+def _varies(quantiles: Any) -> bool:
+    return bool(quantiles.max().max() - quantiles.min().min() > 1e-12)
 
 
 def _about_fans(futures: Futures, real: RealPath | None) -> Iterator[str]:

@@ -111,7 +111,7 @@ def test_every_failure_has_its_cause(causes, banks, dynamics, changes):
     scenario = books(*banks, dynamics=dynamics, years=1, **changes)
     result = quietly(scenario, paths=1)
     assert result.replay(0).failures["cause"].tolist() == causes
-    assert result.by_path.filter(like="failures_by_").sum(axis=None) == len(causes)
+    assert result.by_path.filter(like="failures_by_").to_numpy().sum() == len(causes)
 
 
 @pytest.mark.parametrize("kind", ["structural", "estimated"])

@@ -52,7 +52,8 @@ def test_a_companys_fan_adds_up_its_banks(result, histories):
 
 def test_the_list_of_failures_is_that_of_the_replays(result, histories):
     columns = ["path", "year", "id", "cause"]
-    told = pd.concat(h.failures.assign(path=h.path) for h in histories).sort_values(columns)
+    each = [h.failures.assign(path=h.path)[[*columns, "cost"]] for h in histories]
+    told = pd.concat(table for table in each if len(table)).sort_values(columns)
     listed = result.failures.astype({"cause": str}).sort_values(columns)
     assert listed[columns].to_numpy().tolist() == told[columns].to_numpy().tolist()
     assert listed["cost"].tolist() == pytest.approx(told["cost"].tolist())
