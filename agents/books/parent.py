@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from depositsim.agents.books.profile import Profile
-from depositsim.agents.machinery.arrays import Few, Figure, Paths, positive, share
+from depositsim.agents.machinery.arrays import At, Few, Figure, Paths, positive, share
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.state import Book, State, recorded
 from depositsim.agents.machinery.units import LargeSum, Rate, Share
@@ -187,7 +187,7 @@ class ParentSheet(Book):
         """The parent's stakes in its banks, over its equity; blank if it has no equity."""
         return share(self.stakes, np.maximum(self.equity, 0), otherwise=np.nan)
 
-    def convertible(self, at: Callable[[Any], Any] = np.asarray) -> Any:
+    def convertible(self, at: At = np.asarray) -> Any:
         """Return the long-term debt that funds cash and other assets, at some entries."""
         company, usual = self._company, self.opening
         if (terms := company.settings.parent) is None:

@@ -1,14 +1,13 @@
 """What a bank holds, how that is faring, and the other figures that rules judge it by."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from depositsim.agents.books.profile import Profile, capped_log_size
-from depositsim.agents.machinery.arrays import Figure, Mask, Paths, share
+from depositsim.agents.machinery.arrays import At, Figure, Mask, Paths, share
 from depositsim.agents.machinery.state import Book, State
 
 # Of a clean bank's first bad loans, the shares that are nonaccrual and past due.
@@ -155,7 +154,7 @@ class Portfolio(Book):
         """The log of its size with no cap, or 0 for a bank below the reference size."""
         return np.log(np.clip(self.size, 1.0, np.inf))
 
-    def size_effect(self, elasticity: float, at: Callable[[Any], Any] = np.asarray) -> Figure:
+    def size_effect(self, elasticity: float, at: At = np.asarray) -> Figure:
         """Return size ** elasticity, or 1 for a bank below the reference size, at some entries."""
         size = at(self.assets_each) / at(self.reference_size)
         return np.float_power(np.maximum(size, 1.0), elasticity)

@@ -2,14 +2,14 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.causes import Cause
 from depositsim.agents.books.profile import Profile
 from depositsim.agents.choice.outlook import Outlook, Table
-from depositsim.agents.machinery.arrays import Few, Figure, Paths
+from depositsim.agents.machinery.arrays import At, Few, Figure, Paths
 from depositsim.agents.machinery.parts import Part
 
 
@@ -31,7 +31,7 @@ class Dynamics(Part):
         """Return the losses that a bank already knows it will book this year, over its assets."""
         return 0.0
 
-    def unbooked_loss(self, bank: Bank, at: Callable[[Any], Any]) -> Figure:
+    def unbooked_loss(self, bank: Bank, at: At) -> Figure:
         """Return what a receiver would find beyond the books. ``at`` picks the entries wanted."""
         return at(bank.portfolio.unbooked)
 
@@ -39,7 +39,7 @@ class Dynamics(Part):
         """Return the log odds, by what examiners see, that a loss fells a bank within a year."""
         return -math.inf
 
-    def loss_if_failing(self, bank: Bank, at: Callable[[Any], Any]) -> Figure:
+    def loss_if_failing(self, bank: Bank, at: At) -> Figure:
         """Return what a receiver would find beyond the books, if that loss came."""
         return at(bank.portfolio.unbooked)
 

@@ -6,6 +6,7 @@ Broadcasting lets one rule serve them all.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -22,6 +23,9 @@ Indices: TypeAlias = NDArray[np.intp]
 
 Figure: TypeAlias = Paths | float
 """A number on each path, or one for all paths."""
+
+At: TypeAlias = Callable[[Any], Any]
+"""Picks the entries in question from a figure."""
 
 
 def share(part: Figure, whole: Figure, otherwise: Figure = 0.0) -> Paths:

@@ -8,6 +8,7 @@ import pytest
 import depositsim as ds
 from depositsim.agents.books.failures import COST_TERMS
 from depositsim.agents.dynamics.credit import bounded_gamble
+from depositsim.agents.dynamics.structural.earning import own_loss
 from worlds import after, bank, quietly, still, stormy
 
 QUIET = {"kind": "structural", "margin": 0, "default_rate": 0, "dispersion": 0, "payout": 0}
@@ -205,14 +206,33 @@ def test_neither_buyers_nor_investors_take_on_a_hidden_loss():
     assert (world.banks[0].active.item(), world.banks[0].capital.item()) == (True, 8)
 
 
-@pytest.mark.parametrize(("bad_loans", "chance"), [(0, 0.8), (10, 0.4), (20, 0.2)])
-def test_investors_are_wary_of_a_bank_with_bad_loans(bad_loans, chance):
-    """Each tenth of its assets that is bad halves the chance. They take its capital from 6 to 8."""
+@pytest.mark.parametrize(("bad_loans", "mean"), [(0, 0.8), (10, 0.4), (20, 0.2)])
+def test_investors_are_wary_of_a_bank_with_bad_loans(bad_loans, mean):
+    """Each tenth of its assets that is bad halves their mean share of the gap from 6 to 8."""
     keys = {"new_equity": "80%", "wariness": 10 * math.log(2), "workout": 0}
     scenario = books(lender(6, nonaccrual_loans=bad_loans), dynamics=keys, block_size=10_000)
-    capital = after(scenario, paths=10_000).banks[0].capital
-    assert np.unique(capital.round(9)).tolist() == [6, 8]
-    assert (capital > 7).mean() == pytest.approx(chance, abs=0.015)
+    filled = (after(scenario, paths=10_000).banks[0].capital - 6) / 2
+    assert filled.mean() == pytest.approx(mean, abs=0.01)
+    assert (filled < 0.5).mean() == pytest.approx(0.5 ** (mean / (1 - mean)), abs=0.015)
+
+
+@pytest.mark.parametrize(("new_equity", "capital"), [(0, 6), (1, 8)])
+def test_investors_can_give_nothing_or_all(new_equity, capital):
+    world = after(books(lender(6), dynamics={"new_equity": new_equity}), paths=50)
+    assert world.banks[0].capital == pytest.approx(capital)
+
+
+@pytest.mark.parametrize(("last", "then"), [(2, 1.6), (-2, -0.6)])
+def test_an_operating_loss_fades_faster_than_a_profit(last, then):
+    """Four fifths of either would last, but half of a loss is mended besides."""
+    keys = {"earnings_memory": "80%", "turnaround": "50%"}
+    world = after(books(bank(assets=100, equity=8, operating_income=last), dynamics=keys))
+    assert world.banks[0].capital.item() == pytest.approx(8 + then)
+
+
+def test_a_loss_that_interest_rates_caused_is_not_mended():
+    by_rates = np.array([-3, -0.5, 0, 1])
+    assert own_loss(-2, by_rates).tolist() == [0, 1.5, 2, 2]
 
 
 def test_the_log_of_a_banks_size_follows_its_assets_however_they_are_changed():

@@ -7,7 +7,15 @@ from pydantic import Field
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.dynamics.structural.stress import luck_of
-from depositsim.agents.machinery.arrays import Few, Figure, Paths, is_nothing, negative, positive
+from depositsim.agents.machinery.arrays import (
+    Few,
+    Figure,
+    Paths,
+    is_nothing,
+    negative,
+    positive,
+    share,
+)
 from depositsim.agents.machinery.by_regime import ByRegime
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import Rate, Share
@@ -54,15 +62,15 @@ class Capital(Parameters):
     new_equity: ByRegime[Share] = Field(
         default=0.0,
         title="New equity from investors",
-        description="Yearly chance that investors bring a bank with no bad loans back to its least "
-        "buffer",
+        description="Mean share of the gap to its least buffer that a bank with no bad loans fills "
+        "in a year",
     )
     wariness: float = Field(
         default=0.0,
         ge=0,
         le=100,
         title="Investors' wariness of bad loans",
-        description="Fall in the log of that chance, per unit of bad loans over assets",
+        description="Fall in the log of that share, per unit of bad loans over assets",
     )
     investors_leave_below: Rate | None = Field(
         default=0.0,
@@ -87,19 +95,24 @@ class Capital(Parameters):
         """Return what investors are asked for: the gap to the least buffer, after any loss."""
         return positive(self.usual_line + self.least_buffer - capital - negative(income))
 
-    def investors_chance(self, usual: Any, bad_loans: Any) -> Any:
-        """Return the chance that they give it: the usual one x exp(-wariness x bad loans)."""
+    def mean_filled(self, usual: Any, bad_loans: Any) -> Any:
+        """Return the mean share that they give: the usual one x exp(-wariness x bad loans)."""
         return usual * np.exp(-self.wariness * bad_loans)
 
     def paid_out(
         self, bank: Bank, capital: Paths, income: Paths, growth: Paths, bad_loans: Paths
     ) -> Paths:
-        """Draw the year's dividend less new equity, over assets."""
+        """Draw the year's dividend less new equity, over assets.
+
+        Most short banks fill some of their gap, and few all of it. For a mean share m, the share is
+        a uniform draw to the power of 1 / m - 1.
+        """
         paid, asked = self.dividend(capital, income), self.shortfall(capital, income)
         draw, usual = luck_of(bank).uniform(), bank.model.economy.current(self.new_equity)
-        if few := Few.where((draw < usual) & (asked > 0)):
-            willing = few.of(draw) < self.investors_chance(few.of(usual), few.of(bad_loans))
-            given = few.of(asked) * (willing & self._finds_investors(bank, few, capital))
+        if few := Few.where(asked > 0):
+            mean = self.mean_filled(few.of(usual), few.of(bad_loans))
+            filled = few.of(draw) ** (share(1.0, mean, np.inf) - 1)
+            given = few.of(asked) * filled * self._finds_investors(bank, few, capital)
             paid = paid - few.spread(given)
         return paid - self._rebuild(bank, capital, growth)
 

@@ -16,10 +16,10 @@ from depositsim.agents.dynamics.itemising import itemise
 from depositsim.agents.dynamics.structural.appetite import Appetite
 from depositsim.agents.dynamics.structural.capital import Capital, own_capital
 from depositsim.agents.dynamics.structural.earning import EARNING_POWER, Earning
-from depositsim.agents.dynamics.structural.hidden import At, Hiding, is_struck
+from depositsim.agents.dynamics.structural.hidden import Hiding, is_struck
 from depositsim.agents.dynamics.structural.lending import Lending
 from depositsim.agents.dynamics.structural.stress import Stress, luck_of, stress_on
-from depositsim.agents.machinery.arrays import Few, Figure, Paths, negative, positive
+from depositsim.agents.machinery.arrays import At, Few, Figure, Paths, negative, positive
 from depositsim.agents.machinery.units import Rate, Share
 
 
@@ -166,7 +166,7 @@ class StructuralDynamics(Hiding, Capital, Earning, Lending, Dynamics):
         Then it is the largest drain on its last year's income.
         """
         held, economy, at = bank.portfolio, bank.model.economy, few.of
-        rates = at(self.repricing.effect(held, economy.settings.rates, economy.unpassed_rise))
+        rates = self.repricing.effect(held, economy.settings.rates, economy.unpassed_rise, at)
         power = np.nan_to_num(at(held.earning_power))
         drains = {
             Cause.LOAN_LOSSES: power - self.before_tax(at(held.net_income)),

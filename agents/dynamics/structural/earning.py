@@ -1,6 +1,7 @@
 """What a bank earns before its loan losses, and how interest rates move that."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from pydantic import Field
 
 from depositsim.agents.bank import Bank
 from depositsim.agents.dynamics.structural.stress import luck_of
-from depositsim.agents.machinery.arrays import Figure, Paths, share
+from depositsim.agents.machinery.arrays import At, Few, Figure, Paths, negative, positive, share
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import Rate, Share
 from depositsim.agents.rates import RateSettings
@@ -50,7 +51,13 @@ class Repricing(Parameters):
         description="Share of assets besides mortgages and securities that reprices in a year",
     )
 
-    def effect(self, held: Any, rates: RateSettings | None, unpassed: Callable[..., Any]) -> Any:
+    def effect(
+        self,
+        held: Any,
+        rates: RateSettings | None,
+        unpassed: Callable[..., Any],
+        at: At = lambda figure: figure,
+    ) -> Any:
         """Return the change in income, over assets: the lag of funding less that of assets.
 
         ``unpassed`` gives the rise in rates that has yet to reach an item, by how fast it reprices.
@@ -60,10 +67,15 @@ class Repricing(Parameters):
         funding, other = unpassed(self.funding, self.widest_lag), unpassed(self.other, np.inf)
         mortgages, securities = (unpassed(speed, np.inf) for speed in speeds(rates))
         return (
-            self.pass_through * (funding - other)
-            - held.mortgage_loans * (self.pass_through * (mortgages - other))
-            - held.securities * (self.pass_through * (securities - other))
+            at(self.pass_through * (funding - other))
+            - at(held.mortgage_loans) * at(self.pass_through * (mortgages - other))
+            - at(held.securities) * at(self.pass_through * (securities - other))
         )
+
+
+def own_loss(earning_power: Any, by_rates: Any) -> Paths:
+    """Return an operating loss, but for any part of it that interest rates caused."""
+    return positive(negative(by_rates) - earning_power)
 
 
 def speeds(rates: RateSettings) -> tuple[float, float]:
@@ -92,6 +104,11 @@ class Earning(Parameters):
         description="Share of the gap between a bank's income and the usual margin that lasts "
         "into next year",
     )
+    turnaround: Share = Field(
+        default=0.0,
+        description="Further share of an operating loss that is gone by next year, as charges "
+        "lapse and costs are cut",
+    )
     bad_loan_drag: Rate = Field(
         default=0.0, ge=-0.5, le=0.5, description="Income forgone on each dollar of bad loans"
     )
@@ -119,7 +136,8 @@ class Earning(Parameters):
     def earning_power(self, bank: Bank, last: Figure, bad_loans: Paths, spread: Figure) -> Paths:
         """Draw income before losses: margin + memory x (last - margin) - drag x bad loans + shock.
 
-        The effect of rates comes on top. Last year's is taken out of what is remembered.
+        The effect of rates comes on top. Last year's is taken out of what is remembered. A bank
+        that ran at a loss also mends some of it.
         """
         economy, margin, memory = bank.model.economy, self.usual_margin(bank), self.earnings_memory
 
@@ -132,7 +150,13 @@ class Earning(Parameters):
         surprise = self.earnings_volatility * spread * luck_of(bank).normal()
         remembered = (1 - memory) * margin + memory * last
         drag = self.bad_loan_drag + self.downturn_drag * economy.rise_in_stress(bank.profile)
-        return remembered - drag * bad_loans + surprise + rates
+        power: Paths = remembered - drag * bad_loans + surprise + rates
+        if few := Few.where(np.broadcast_to(last, power.shape) < 0):
+            then = partial(economy.unpassed_rise, years_ago=1)
+            by_rates = self.repricing.effect(bank.portfolio, economy.settings.rates, then, few.of)
+            mended = self.turnaround * own_loss(few.of(last), by_rates)
+            power = few.into(power, few.of(power) + mended)
+        return power
 
     def usual_margin(self, bank: Bank) -> Figure:
         """Return the income that a bank tends to, over assets."""

@@ -5,7 +5,6 @@ is in the bank before it is closed, and is of one order wherever it is found. Th
 stress tell only how likely it is to be there.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,16 +14,13 @@ from scipy import special
 from depositsim.agents.bank import Bank
 from depositsim.agents.books.portfolio import Portfolio
 from depositsim.agents.dynamics.structural.stress import Stress, luck_of
-from depositsim.agents.machinery.arrays import Few, Figure, Paths, happens, positive
+from depositsim.agents.machinery.arrays import At, Few, Figure, Paths, happens, positive
 from depositsim.agents.machinery.parameters import Parameters
 from depositsim.agents.machinery.units import Share
 
 _MOST_OF_ASSETS = 0.8
 _RECOVERED = 0.05
 """The own capital ratio from which a bank has put a loss behind it."""
-
-At = Callable[[Any], Any]
-"""Picks the entries in question from a figure."""
 
 
 class HiddenOdds(Parameters):

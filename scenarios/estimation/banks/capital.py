@@ -13,16 +13,16 @@ from depositsim.scenarios.estimation.banks.regressions import (
     values_of,
 )
 
-_CHANCES = {"new_equity.calm": (0.3, 0.0, 1.0), "new_equity.crisis": (0.3, 0.0, 1.0)}
+_SHARES = {"new_equity.calm": (0.3, 0.0, 1.0), "new_equity.crisis": (0.3, 0.0, 1.0)}
 """Where the search for each starts, and its bounds."""
 _KEYS = {
     "usual_buffer": (0.04, 0.0, 0.25),
     "earnings_payout": (0.4, 0.0, 1.0),
     "payout": (0.1, 0.0, 1.0),
     "least_buffer": (0.03, 0.0, 0.25),
-    **_CHANCES,
+    **_SHARES,
 }
-_INVESTORS = {**_CHANCES, "wariness": (1.0, 0.0, 100.0)}
+_INVESTORS = {**_SHARES, "wariness": (1.0, 0.0, 100.0)}
 
 
 def fit_growth(banks: pd.DataFrame, total_assets: "pd.Series[float]") -> Estimates:
@@ -47,9 +47,9 @@ def fit_capital(banks: pd.DataFrame, growth: Estimates, base: StructuralDynamics
 
     def misfit(values: dict[str, float]) -> Paths:
         rule = base.model_copy(update={k: x for k, x in values.items() if "." not in k})
-        willing = np.where(crisis, values["new_equity.crisis"], values["new_equity.calm"])
+        filled = np.where(crisis, values["new_equity.crisis"], values["new_equity.calm"])
         dividend = rule.dividend(capital, income)
-        errors: Paths = weights * (dividend - willing * rule.shortfall(capital, income) - paid)
+        errors: Paths = weights * (dividend - filled * rule.shortfall(capital, income) - paid)
         return errors
 
     found = nonlinear(misfit, _KEYS, banks["year"])
@@ -74,6 +74,6 @@ def _fit_investors(banks: pd.DataFrame, base: StructuralDynamics) -> Estimates:
     def misfit(values: dict[str, float]) -> Paths:
         rule = base.model_copy(update={"wariness": values["wariness"]})
         usual = np.where(crisis, values["new_equity.crisis"], values["new_equity.calm"])
-        return np.asarray((rule.investors_chance(usual, bad) * asked - filled) / asked.mean())
+        return np.asarray((rule.mean_filled(usual, bad) * asked - filled) / asked.mean())
 
     return nonlinear(misfit, _INVESTORS, short["year"])

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.dynamics.structural.earning import EARNING_POWER
+from depositsim.agents.dynamics.structural.earning import EARNING_POWER, own_loss
 from depositsim.scenarios.estimation.banks.loans import size_weights
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
@@ -15,7 +15,7 @@ from depositsim.scenarios.estimation.banks.regressions import (
 _MOST_MEMORY = 0.95
 
 
-def fit_earnings(banks: pd.DataFrame, elasticity: float, with_stress: bool) -> Estimates:
+def fit_earnings(banks: pd.DataFrame, elasticity: float, is_structural: bool) -> Estimates:
     """Regress income before losses on its own past, and net income on what is left after losses.
 
     What interest rates did to it, in the columns of ``rate_effect``, is first taken out.
@@ -29,15 +29,15 @@ def fit_earnings(banks: pd.DataFrame, elasticity: float, with_stress: bool) -> E
         "memory": last,
         "cards": banks["card_loans"],
         "drag": -banks["next_bad_loans"],
-        **(
-            {"downturn_drag": -banks["next_bad_loans"] * banks["stress_rise"]}
-            if with_stress
-            else {}
-        ),
     }
-    found = least_squares(
-        now, terms, banks["year"], size_weights(banks), positive=["memory", "drag", "downturn_drag"]
-    )
+    further = {
+        "downturn_drag": -banks["next_bad_loans"] * banks["stress_rise"],
+        "turnaround": own_loss(last + banks["rate_effect"], banks["rate_effect"]),
+    }
+    further = further if is_structural else {}
+    terms |= further
+    positive = ["memory", "drag", *further]
+    found = least_squares(now, terms, banks["year"], size_weights(banks), positive)
     memory = found["memory"]._replace(value=min(found["memory"].value, _MOST_MEMORY))
     # The few largest surprises are mergers and changes of accounting.
     surprise = (now - fitted(found, terms, len(banks))).clip(-0.02, 0.02) / np.exp(
@@ -53,7 +53,7 @@ def fit_earnings(banks: pd.DataFrame, elasticity: float, with_stress: bool) -> E
         "earnings_memory": memory,
         "card_margin": found["cards"].times(1 / (1 - memory.value)),
         "bad_loan_drag": found["drag"],
-        **({"downturn_drag": found["downturn_drag"]} if with_stress else {}),
+        **{name: found[name] for name in further},
         "earnings_volatility": Coefficient(volatility, variance.error / max(2 * volatility, 1e-12)),
         **least_squares(taken, sides, banks["year"], positive=sides),
     }
