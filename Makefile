@@ -101,6 +101,7 @@ validate: install
 	$(BACKTEST) --years all --first-year 1996 --paths 200 --set block_size=200 \
 		--plot docs/backtest-decades.png --overwrite
 	$(BIN)/python benchmarks/decades.py $(DATA)
+	$(BIN)/python benchmarks/episodes.py $(DATA)
 	$(BIN)/python benchmarks/policies.py $(DATA)
 	$(BIN)/python benchmarks/fund.py $(DATA)
 	$(BIN)/python benchmarks/companions.py

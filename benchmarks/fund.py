@@ -76,6 +76,8 @@ def record(data, paths):
     result, table = relived_from_2007(data, paths)
     print(table.round(1), result.summary(BOTH).iloc[:, :3], sep="\n")
     print(f"The median peak of the reserve: {peak_reserve(result):.3g}")
+    cost = result.fund.groupby("path")[["failure_losses", "systemic_cost"]].sum().sum(axis=1)
+    print(f"The median cost: {cost.median():.3g}")
 
 
 def risk(data, paths):
