@@ -75,8 +75,9 @@ def _sureness(result: Result) -> str:
         metric("insolvency_probability").show, result.estimate("insolvency_probability")
     )
     return (
-        f"Going by {narrative.counted(result.paths, 'simulated future')}, that chance is between "
-        f"{low} and {high}. This range leaves out any error in the model itself."
+        f"Going by {narrative.counted(result.paths, 'simulated future')}, the chance that its "
+        f"accounts show it empty is between {low} and {high}. This range leaves out any error in "
+        "the model itself."
     )
 
 
