@@ -262,7 +262,7 @@ class Recorder:
                 "cause": np.array([cause.label for cause in Cause])[estates.causes],
                 **failures.terms,
             }
-            for entry in range(len(estates.paths)):
+            for entry in estates.banks.argsort(kind="stable"):  # Not in the order of the cohorts.
                 rows.append(
                     {"year": self._year(), **{k: v[entry].item() for k, v in columns.items()}}
                 )
