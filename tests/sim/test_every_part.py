@@ -210,6 +210,7 @@ def test_every_key_of_a_part_changes_some_result_or_is_refused(role, kind):
     watched = {"steps_per_year": 2} if kind == "ordered_logit" else {}
     watched |= {"closure.capital_ratio": 0} if role == "resolution" else {}
     watched |= {"assessment.base": "liabilities"} if kind == "recorded" else {}
+    watched |= {"dynamics.earnings_volatility": "1%"} if kind == "structural" else {}  # Some lose.
     assert idle_keys(with_part(role, kind, **watched), role) == []
 
 
