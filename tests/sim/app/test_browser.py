@@ -127,6 +127,70 @@ def test_a_student_plays_a_case_saves_it_and_replays_it(new_page, app):
     assert_stayed_on_loopback(page, app)
 
 
+def test_orders_in_bulk_are_priced_outlast_a_reload_and_are_played(page, app):
+    game = ds.Game("1980s", seed=5)
+    game.play()
+    weak = game.banks.query("weak")
+    critical = weak.query("capital <= 0.02")
+    assert 0 < len(critical) < len(weak)
+
+    page.goto(f"http://127.0.0.1:{app}/game/cases")
+    page.get_by_role("link", name="1980s").click()
+    expect(page.get_by_role("link", name="1980s")).to_have_attribute("aria-current", "page")
+    page.get_by_label("Seed").fill("5")
+    for button in ("Start", "Play year 1"):
+        page.get_by_role("button", name=button).click()
+    expect(page.get_by_role("button", name="Play year 2")).to_be_visible()
+    page.get_by_role("button", name="Assist all").click()
+    expect(page.locator("#bill")).to_contain_text(f"You close 0 and assist {len(weak)},")
+    page.get_by_role("button", name="Close the critical").click()
+    page.reload()
+    cost = DOLLARS.show(critical["close_cost"].sum())
+    expect(page.locator("#bill")).to_contain_text(
+        f"You close {len(critical)} and assist 0, for about {cost}."
+    )
+    page.get_by_role("button", name="Play year 2").click()
+    game.play(close=list(critical["name"]))
+    expect(page.locator("dd").first).to_have_text(DOLLARS.show(game.fund["balance"].iloc[-1]))
+
+
+@pytest.fixture
+def slow_game(page, app):
+    """A game's first year, on a network that brings the script a second after the page."""
+
+    def late(route):
+        page.wait_for_timeout(1000)
+        route.continue_()
+
+    page.goto(f"http://127.0.0.1:{app}/game/cases")
+    page.get_by_role("button", name="Start").click()
+    page.get_by_label("Examinations").select_option("close")
+    page.wait_for_load_state()
+    page.route("**/game.js", late)
+    page.reload(wait_until="commit")
+    yield page
+    page.unroute_all(behavior="wait")
+
+
+def test_a_draft_never_undoes_a_later_choice(slow_game):
+    slow_game.get_by_label("Examinations").select_option("usual")
+    slow_game.wait_for_load_state()
+    assert slow_game.get_by_label("Examinations").input_value() == "usual"
+
+
+def test_the_first_choice_on_a_page_outlasts_a_reload(slow_game):
+    slow_game.get_by_label("Cover for each account").select_option("all")
+    slow_game.reload()
+    assert slow_game.get_by_label("Cover for each account").input_value() == "all"
+    assert slow_game.get_by_label("Examinations").input_value() == "close"
+
+
+def test_the_end_of_a_double_click_plays_no_year(slow_game):
+    slow_game.get_by_role("button", name="Play year 1").dispatch_event("click", {"detail": 2})
+    slow_game.wait_for_load_state()
+    assert "/game/play" not in [url.path for url in slow_game.asked]
+
+
 def click_bank(page, name, shows):
     """Click a bank in the picture. It is redrawn to fit the page, which can swallow a click."""
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
