@@ -22,8 +22,8 @@ from waits import waits
 
 import depositsim as ds
 from depositsim.agents import State
-from depositsim.scenarios.sources.bank_file import read_banks
-from depositsim.scenarios.tables.writer import write_table
+from depositsim.scenarios.data.sources.bank_file import read_banks
+from depositsim.scenarios.data.tables.writer import write_table
 
 
 class OwnBank(ds.Bank):

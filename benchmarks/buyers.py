@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
-from depositsim.agents.books.outset import how_giant
-from depositsim.scenarios.sources.bank_file import read_banks
+from depositsim.agents.industry.levels import how_giant
+from depositsim.scenarios.data.sources.bank_file import read_banks
 
 PARTIES = ["CERT_PREDECESSOR", "CERT_SUCCESSOR"]
 

@@ -9,21 +9,21 @@ import typer
 from pydantic.fields import FieldInfo
 
 import depositsim as ds
-from depositsim.agents.machinery.by_regime import FORMS
-from depositsim.agents.machinery.parameters import (
+from depositsim.cli.main import app
+from depositsim.core.by_regime import FORMS
+from depositsim.core.parameters import (
     Parameters,
     allows,
     declared,
     range_of,
     unit_of,
 )
-from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.state import is_built_in
-from depositsim.cli.main import app
+from depositsim.core.parts import Part
+from depositsim.core.state import is_built_in
 from depositsim.game.cases import offered
+from depositsim.scenarios.data.sources.bank_columns import COLUMNS, EITHER_WAY
 from depositsim.scenarios.document.nested import to_value
 from depositsim.scenarios.document.toml_writer import summary_line, toml_value
-from depositsim.scenarios.sources.bank_columns import COLUMNS, EITHER_WAY
 
 GENERATED = "<!-- Written by `make docs`. Change the declarations, not this page. -->"
 COPIED = "<!-- Copied by `make docs`. Change the background in the scenario of the case. -->"

@@ -8,12 +8,12 @@ import numpy as np
 from pydantic import Field, field_validator
 from scipy import special
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.holding_company import HoldingCompany
-from depositsim.agents.machinery.arrays import Figure, Mask, Paths, happens
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.units import Rate
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.company.company import HoldingCompany
+from depositsim.core.arrays import Figure, Mask, Paths, happens
+from depositsim.core.parameters import Parameters
+from depositsim.core.parts import Part
+from depositsim.core.units import Rate
 
 
 class Closure(Part):

@@ -6,14 +6,14 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.estates import Estate
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.holding_company import HoldingCompany
-from depositsim.agents.machinery.arrays import Few, Figure, Mask, Paths, positive
-from depositsim.agents.machinery.errors import suggest
-from depositsim.agents.machinery.parameters import Parameters, key_error
-from depositsim.agents.machinery.units import Rate
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.estates import Estate
+from depositsim.agents.bank.profile import Profile
+from depositsim.agents.company.company import HoldingCompany
+from depositsim.core.arrays import Figure, Mask, Paths, Subset, positive
+from depositsim.core.errors import suggest
+from depositsim.core.parameters import Parameters, key_error
+from depositsim.core.units import Rate
 from depositsim.regulators.closure import ThresholdClosure
 
 
@@ -139,12 +139,12 @@ class DiscretionaryClosure(ThresholdClosure):
 
 def closing_cost(bank: Bank, where: Mask) -> Paths:
     """Return what closure would cost the fund on some paths, going by the last examination."""
-    if not (few := Few.where(where)):
+    if not (subset := Subset.where(where)):
         return np.zeros(where.shape)
-    estate = Estate.of(bank, few)._replace(unbooked=0.0)
-    sheet, seen = estate.balance_sheet, few.of(bank.observed_capital_ratio - bank.capital_ratio)
+    estate = Estate.of(bank, subset)._replace(unbooked=0.0)
+    sheet, seen = estate.balance_sheet, subset.of(bank.observed_capital_ratio - bank.capital_ratio)
     sheet.assets = sheet.assets * (1 + seen)
-    return few.spread(positive(bank.model.regulator.expected_cost_of([estate])[1]))
+    return subset.spread(positive(bank.model.regulator.expected_cost_of([estate])[1]))
 
 
 def affordable(costs: Paths, ratios: Paths, cash: Paths) -> Mask:

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from depositsim.agents.bank import Bank, bring_to_light
-from depositsim.agents.books.standing import Standing
-from depositsim.agents.machinery.arrays import Figure, Mask, Paths, is_nothing, positive
-from depositsim.agents.machinery.clock import Clock
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.units import LargeSum, Money, Rate, Share
+from depositsim.agents.bank.bank import Bank, bring_to_light
+from depositsim.agents.bank.standing import Standing
+from depositsim.core.arrays import Figure, Mask, Paths, is_nothing, positive
+from depositsim.core.clock import Clock
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import LargeSum, Money, Rate, Share
 
 
 class Examination(Parameters):

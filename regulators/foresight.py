@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import INSURED, BalanceSheet
-from depositsim.agents.books.estates import Estate, Estates
-from depositsim.agents.books.portfolio import Portfolio
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.books.standing import Standing
-from depositsim.agents.choice.outlook import Table
-from depositsim.agents.choice.prospects import Prospects, capital_grid
-from depositsim.agents.machinery.arrays import share
+from depositsim.agents.bank.balance_sheet import INSURED, BalanceSheet
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.estates import Estate, Estates
+from depositsim.agents.bank.portfolio import Portfolio
+from depositsim.agents.bank.profile import Profile
+from depositsim.agents.bank.risk_choice.outlook import Table
+from depositsim.agents.bank.risk_choice.prospects import Prospects, capital_grid
+from depositsim.agents.bank.standing import Standing
+from depositsim.core.arrays import share
 from depositsim.regulators.closure import ThresholdClosure
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.books.estates import Estates
-from depositsim.agents.machinery.arrays import Paths, positive
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.units import LargeSum, Rate, Share
+from depositsim.agents.bank.estates import Estates
+from depositsim.core.arrays import Paths, positive
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import LargeSum, Rate, Share
 
 
 class Luck(NamedTuple):

@@ -3,11 +3,11 @@
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import INSURED, SUBORDINATED
-from depositsim.agents.machinery.arrays import Paths, positive, share
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.units import LargeSum, Rate
+from depositsim.agents.bank.balance_sheet import INSURED, SUBORDINATED
+from depositsim.agents.bank.bank import Bank
+from depositsim.core.arrays import Paths, positive, share
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import LargeSum, Rate
 
 _RUN_OFF = 1 / 3
 """Construction loans last about three years."""

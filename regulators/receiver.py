@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from depositsim.agents.bank import Bank, seats
-from depositsim.agents.books.balance_sheet import BalanceSheet
-from depositsim.agents.books.causes import Cause, blaming
-from depositsim.agents.books.estates import ALONE, Estate, Estates, end_to_end, in_order
-from depositsim.agents.books.failures import Failures, Receivership
-from depositsim.agents.books.parent_finance import remit
-from depositsim.agents.books.profiles import Roll
-from depositsim.agents.interbank import Interbank
-from depositsim.agents.machinery.agent import Surroundings
-from depositsim.agents.machinery.arrays import Few, Figure, Mask, Paths
-from depositsim.agents.support import convert_debt
+from depositsim.agents.bank.balance_sheet import BalanceSheet
+from depositsim.agents.bank.bank import Bank, agents_and_rows
+from depositsim.agents.bank.causes import Cause, attributed_to
+from depositsim.agents.bank.estates import ALONE, Estate, Estates, end_to_end, in_order
+from depositsim.agents.bank.profiles import Roll
+from depositsim.agents.company.parent_finance import remit
+from depositsim.agents.company.support import convert_debt
+from depositsim.agents.fund.failures import Failures, Receivership
+from depositsim.agents.industry.interbank import Interbank
+from depositsim.core.agent import Surroundings
+from depositsim.core.arrays import Figure, Mask, Paths, Subset
 from depositsim.regulators.giants import Luck
 from depositsim.regulators.resolution import Resolution
 
@@ -41,7 +41,7 @@ class Receiver:
     ) -> None:
         self._world, self._banks = world, banks
         self._interbank, self._reassess = interbank, reassess
-        self._agent_of, self._row_of = seats(banks)
+        self._agent_of, self._row_of = agents_and_rows(banks)
         self._shape = (len(self._row_of), len(world.sampling.paths))
         self._luck = Luck(None, np.ones(self._shape[1]))
         self.roster: Roll
@@ -49,7 +49,7 @@ class Receiver:
 
     def admit(self, banks: Sequence[Bank]) -> None:
         """Take in the agents that have been added to the world's banks."""
-        self._agent_of, self._row_of = seats(self._banks)
+        self._agent_of, self._row_of = agents_and_rows(self._banks)
         self._shape = (len(self._row_of), self._shape[1])
         self.roster = self.roster.extended([row for bank in banks for row in bank.profile.rows])
 
@@ -71,14 +71,14 @@ class Receiver:
             recovered, order = np.zeros(len(costs)), in_order(closed)
             places = order.argsort() / len(order)
             put_in = -estates.write_downs.get("borne_by_parent", 0 * costs)
-            for bank, few, entries in self._world.clock.in_turn(self._by_agent(closed, estates)):
+            for bank, subset, entries in self._world.clock.in_turn(self._by_agent(closed, estates)):
                 recovered[entries] = self._call_guarantee(
-                    bank, few, costs[entries], places[entries]
+                    bank, subset, costs[entries], places[entries]
                 )
                 if put_in[entries].any() and (owner := bank.owner) is not None:
-                    convert_debt(owner, few.spread(put_in[entries]))
+                    convert_debt(owner, subset.spread(put_in[entries]))
                 if left[entries].any():
-                    remit(bank, few.spread(left[entries]))
+                    remit(bank, subset.spread(left[entries]))
             failures = Failures(self._world.clock.period, estates, receivership, recovered)
             rounds.append(failures.select(order) if len(closed) > 1 else failures)
         return rounds
@@ -149,10 +149,10 @@ class Receiver:
             self._world.clock.in_turn(agents), np.split(by_agent, starts)[1:], strict=True
         ):
             bank = self._banks[agent]
-            few, ratio = self._at(bank, owed.row[entries], owed.col[entries]), bank.capital_ratio
-            paid = bank.pay("interbank_losses", few.spread(owed.data[entries]))
-            charged[entries] = few.of(paid)
-            with blaming(Cause.OTHER_BANKS_DEBTS, self._world.unresolved):
+            subset, ratio = self._at(bank, owed.row[entries], owed.col[entries]), bank.capital_ratio
+            paid = bank.pay("interbank_losses", subset.spread(owed.data[entries]))
+            charged[entries] = subset.of(paid)
+            with attributed_to(Cause.OTHER_BANKS_DEBTS, self._world.unresolved):
                 self._pass_on(bank, ratio, paid > 0, bank.profile.position / self._shape[0])
         return sparse.csr_array((charged, (owed.row, owed.col)), shape=self._shape)
 
@@ -186,7 +186,7 @@ class Receiver:
         together = resolution.resolve(joint).divided(unit, claims)
         return resolution.resolve(estates).where(lead == ALONE, together)
 
-    def _call_guarantee(self, bank: Bank, few: Few, costs: Paths, places: Paths) -> Figure:
+    def _call_guarantee(self, bank: Bank, subset: Subset, costs: Paths, places: Paths) -> Figure:
         """Bill a failed bank's sisters for the fund's loss, and return what they paid."""
         company = bank.owner
         if company is None or company.settings.liability != "cross_guarantee":
@@ -194,11 +194,11 @@ class Receiver:
         if not (costs > 0).any():
             return 0.0
         before = {sister: sister.capital_ratio for sister in company.banks}
-        paid = company.honour_guarantee(few.spread(np.maximum(costs, 0)))
-        with blaming(Cause.SISTERS_DEBTS, self._world.unresolved):
+        paid = company.honour_guarantee(subset.spread(np.maximum(costs, 0)))
+        with attributed_to(Cause.SISTERS_DEBTS, self._world.unresolved):
             for sister, ratio in before.items():
-                self._pass_on(sister, ratio, paid > 0, few.spread(places))
-        return paid.take(few.places)
+                self._pass_on(sister, ratio, paid > 0, subset.spread(places))
+        return paid.take(subset.places)
 
     def _pass_on(self, bank: Bank, ratio_before: Paths, where: Mask, place: Figure) -> None:
         """Have a bank reassessed. If it is closed, that comes at this place in the turn."""
@@ -211,7 +211,7 @@ class Receiver:
 
     def _by_agent(
         self, closed: list[Estate], estates: Estates
-    ) -> Iterator[tuple[Bank, Few, slice]]:
+    ) -> Iterator[tuple[Bank, Subset, slice]]:
         """Yield each estate's agent, and where its entries are in its arrays and in the table."""
         end = 0
         for estate in closed:
@@ -219,5 +219,5 @@ class Receiver:
             bank = self._banks[self._agent_of[estates.banks[entries.start]]]
             yield bank, self._at(bank, estates.banks[entries], estate.paths), entries
 
-    def _at(self, bank: Bank, positions: Any, paths: Any) -> Few:
-        return Few(bank.active.shape, self._row_of[positions] * self._shape[1] + paths)
+    def _at(self, bank: Bank, positions: Any, paths: Any) -> Subset:
+        return Subset(bank.active.shape, self._row_of[positions] * self._shape[1] + paths)

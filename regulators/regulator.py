@@ -6,21 +6,21 @@ from typing import Protocol
 
 import numpy as np
 
-from depositsim.agents.bank import Bank, one_by_one
-from depositsim.agents.books.balance_sheet import assessment_base
-from depositsim.agents.books.causes import Cause, blaming
-from depositsim.agents.books.estates import Estate, Estates
-from depositsim.agents.books.failures import Failures
-from depositsim.agents.books.profiles import ids_of
-from depositsim.agents.books.standing import Category, Score
-from depositsim.agents.books.totals import Total, bank_by_bank
-from depositsim.agents.choice.outlook import Table
-from depositsim.agents.choice.prospects import Chart, Prospects
-from depositsim.agents.fund import Fund
-from depositsim.agents.holding_company import HoldingCompany, consolidated_owner
-from depositsim.agents.interbank import Interbank
-from depositsim.agents.machinery.agent import Replaceable, Surroundings
-from depositsim.agents.machinery.arrays import Figure, Mask, Paths, share
+from depositsim.agents.bank.balance_sheet import assessment_base
+from depositsim.agents.bank.bank import Bank, one_by_one
+from depositsim.agents.bank.causes import Cause, attributed_to
+from depositsim.agents.bank.estates import Estate, Estates
+from depositsim.agents.bank.profiles import ids_of
+from depositsim.agents.bank.risk_choice.outlook import Table
+from depositsim.agents.bank.risk_choice.prospects import Chart, Prospects
+from depositsim.agents.bank.standing import Category, Score
+from depositsim.agents.bank.totals import Total, bank_by_bank
+from depositsim.agents.company.company import HoldingCompany, consolidated_owner
+from depositsim.agents.fund.failures import Failures
+from depositsim.agents.fund.fund import Fund
+from depositsim.agents.industry.interbank import Interbank
+from depositsim.core.agent import Replaceable, Surroundings
+from depositsim.core.arrays import Figure, Mask, Paths, share
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.assessment.risk_pricing import RiskPricing
 from depositsim.regulators.closure import Closure
@@ -137,7 +137,7 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
         # A company that is judged as one goes by its first bank's draw.
         if doomed is not None and (company is None or company.banks[0] is bank):
             by_chance = getattr(closure, "hazard", None) is not None
-            with blaming(Cause.CHANCE, self.model.unresolved) if by_chance else nullcontext():
+            with attributed_to(Cause.CHANCE, self.model.unresolved) if by_chance else nullcontext():
                 (company or bank).close(doomed)
         if (cash := closure.assistance(bank)) is not None and cash.any():
             before = bank.capital_ratio

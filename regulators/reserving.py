@@ -8,19 +8,19 @@ import numpy as np
 from pydantic import Field
 from scipy import special
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import INSURED
-from depositsim.agents.books.estates import Estate
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.books.standing import Category
-from depositsim.agents.books.totals import Total
-from depositsim.agents.fund import Fund
-from depositsim.agents.machinery.arrays import Few, Paths
-from depositsim.agents.machinery.by_regime import ByRegime
-from depositsim.agents.machinery.errors import suggest
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.units import Rate, Share
+from depositsim.agents.bank.balance_sheet import INSURED
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.estates import Estate
+from depositsim.agents.bank.profile import Profile
+from depositsim.agents.bank.standing import Category
+from depositsim.agents.bank.totals import Total
+from depositsim.agents.fund.fund import Fund
+from depositsim.core.arrays import Paths, Subset
+from depositsim.core.by_regime import ByRegime
+from depositsim.core.errors import suggest
+from depositsim.core.parameters import Parameters
+from depositsim.core.parts import Part
+from depositsim.core.units import Rate, Share
 
 _CRITICAL = np.int8(Category.CRITICALLY_UNDERCAPITALISED)
 
@@ -169,8 +169,8 @@ class LikelyFailureReserving(Reserving):
         for bank in (bank for bank in banks if not bank.profile.pooled):
             dynamics, is_critical = bank.model.rules.dynamics, bank.standing.category == _CRITICAL
             log_odds = dynamics.log_odds_of_failing(bank)
-            if few := Few.where(((log_odds >= least) | is_critical) & bank.active):
-                loss = dynamics.loss_if_failing(bank, few.of)
-                yearly = np.maximum(special.expit(few.of(log_odds)), few.of(is_critical))
+            if subset := Subset.where(((log_odds >= least) | is_critical) & bank.active):
+                loss = dynamics.loss_if_failing(bank, subset.of)
+                yearly = np.maximum(special.expit(subset.of(log_odds)), subset.of(is_critical))
                 chance = 1 - (1 - yearly) ** self.horizon
-                yield Estate.of(bank, few)._replace(unbooked=loss), chance
+                yield Estate.of(bank, subset)._replace(unbooked=loss), chance

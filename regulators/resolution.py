@@ -8,8 +8,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import (
+from depositsim.agents.bank.balance_sheet import (
     FOREIGN,
     INSURED,
     OTHER,
@@ -17,14 +16,15 @@ from depositsim.agents.books.balance_sheet import (
     SUBORDINATED,
     UNINSURED,
 )
-from depositsim.agents.books.estates import Estates
-from depositsim.agents.books.failures import Receivership
-from depositsim.agents.books.portfolio import Portfolio
-from depositsim.agents.books.standing import Category
-from depositsim.agents.machinery.arrays import Figure, Mask, Paths, share
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.units import LargeSum, Rate, Share
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.estates import Estates
+from depositsim.agents.bank.portfolio import Portfolio
+from depositsim.agents.bank.standing import Category
+from depositsim.agents.fund.failures import Receivership
+from depositsim.core.arrays import Figure, Mask, Paths, share
+from depositsim.core.parameters import Parameters
+from depositsim.core.parts import Part
+from depositsim.core.units import LargeSum, Rate, Share
 from depositsim.regulators.giants import Giants, Luck
 
 _CRITICAL = np.int8(Category.CRITICALLY_UNDERCAPITALISED)

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.estates import Estate
-from depositsim.agents.holding_company import HoldingCompany, consolidated_owner
-from depositsim.agents.machinery.arrays import Few, Mask, Paths
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.estates import Estate
+from depositsim.agents.company.company import HoldingCompany, consolidated_owner
+from depositsim.core.arrays import Mask, Paths, Subset
 from depositsim.regulators.resolution import Resolution
 
 _BATCH = 8000
@@ -48,13 +48,13 @@ def _shortfalls(
 def _would_leave(institution: Bank | HoldingCompany, where: Mask) -> Iterator[Estate]:
     """Yield what closure would leave on these paths, a parent's cash included."""
     if isinstance(institution, Bank):
-        if few := Few.where(where & institution.active):
-            yield Estate.of(institution, few)
+        if subset := Subset.where(where & institution.active):
+            yield Estate.of(institution, subset)
         return
     cash, lead = institution.cash, institution.banks[0].profile.position
     for bank in institution.banks:
-        if few := Few.where(where & bank.active):
-            estate = Estate.of(bank, few, joint_with=lead)
-            estate.balance_sheet.assets += few.of(cash)
+        if subset := Subset.where(where & bank.active):
+            estate = Estate.of(bank, subset, joint_with=lead)
+            estate.balance_sheet.assets += subset.of(cash)
             cash = cash * ~bank.active
             yield estate

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Field
 
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.units import LargeSum, Rate, Share
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import LargeSum, Rate, Share
 
 Scrutiny: TypeAlias = Literal["light", "usual", "close"]
 Premium: TypeAlias = Annotated[Rate, Field(ge=0, le=0.01)]

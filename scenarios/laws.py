@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from depositsim.agents.machinery.errors import InputError, suggest
+from depositsim.core.errors import InputError, suggest
 from depositsim.scenarios.catalogue import bundled_laws
 from depositsim.scenarios.document.labels import covers
 from depositsim.scenarios.document.nested import UNSET, Document, nested

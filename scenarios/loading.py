@@ -7,17 +7,17 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from depositsim.agents.machinery.errors import InputError, suggest
+from depositsim.core.errors import InputError, suggest
 from depositsim.regulators.early_warning.logit import PUBLISHED
 from depositsim.scenarios.catalogue import bundled_files
+from depositsim.scenarios.data.sources.exposures import with_loans_listed
+from depositsim.scenarios.data.tables import limits
 from depositsim.scenarios.document.labels import changed
 from depositsim.scenarios.document.nested import UNSET, Document, nested
-from depositsim.scenarios.document.versions import migrated
 from depositsim.scenarios.laws import enacted, laws_beside
 from depositsim.scenarios.macro_script import following
+from depositsim.scenarios.migrations import migrated
 from depositsim.scenarios.scenario import Scenario, amended, build
-from depositsim.scenarios.sources.exposures import with_loans_listed
-from depositsim.scenarios.tables import limits
 from depositsim.scenarios.toml_files import beside, parse
 
 FileName: TypeAlias = str | os.PathLike[str]

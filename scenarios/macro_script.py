@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
+from depositsim.scenarios.data.sources.macro_file import read_future
+from depositsim.scenarios.data.tables.reader import Source
 from depositsim.scenarios.document.nested import to_value
 from depositsim.scenarios.scenario import Scenario
-from depositsim.scenarios.sources.macro_file import read_future
-from depositsim.scenarios.tables.reader import Source
 
 CRISIS_FROM = 0.25
 """The stress from which a year counts as a crisis."""

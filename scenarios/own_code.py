@@ -4,7 +4,7 @@ import importlib.util
 import sys
 from pathlib import Path
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
 
 
 def load_code(file: Path) -> None:

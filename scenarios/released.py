@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
-from depositsim.agents.dynamics.base import Dynamics
+from depositsim.agents.bank.dynamics import Dynamics
+from depositsim.agents.bank.year import StructuralDynamics
 from depositsim.agents.dynamics.credit import CreditDynamics
 from depositsim.agents.dynamics.estimated import EstimatedDynamics
-from depositsim.agents.dynamics.structural.dynamics import StructuralDynamics
-from depositsim.agents.machinery.parameters import Parameters
+from depositsim.core.parameters import Parameters
 from depositsim.regulators.reserving import LikelyFailureReserving
 from depositsim.scenarios.catalogue import bundled_files
 from depositsim.scenarios.document.labels import changed, covers, same

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.units import Rate
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import Rate
 
 
 class Matter(Parameters):

@@ -7,31 +7,31 @@ from typing import Any, Self
 import pandas as pd
 from pydantic import Field, PrivateAttr, ValidationError, field_validator, model_validator
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.outset import Outset
-from depositsim.agents.choice import shareholder_value  # noqa: F401 (registers the kind)
-from depositsim.agents.choice.base import FixedRisk, RiskChoice
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.dynamics import Dynamics
+from depositsim.agents.bank.risk_choice import shareholder_value  # noqa: F401 (registers the kind)
+from depositsim.agents.bank.risk_choice.base import FixedRisk, RiskChoice
+from depositsim.agents.bank.runs import NoRuns, Runs
+from depositsim.agents.bank.year import StructuralDynamics
+from depositsim.agents.company.company import CompanySettings, HoldingCompany
 from depositsim.agents.dynamics import compound_poisson, credit, estimated, historical  # noqa: F401
-from depositsim.agents.dynamics.base import Dynamics
 from depositsim.agents.dynamics.lognormal import LognormalDynamics
 from depositsim.agents.dynamics.rated import RatedDynamics
 from depositsim.agents.dynamics.recorded import RecordedDynamics
-from depositsim.agents.dynamics.structural.dynamics import StructuralDynamics
-from depositsim.agents.economy import EconomySettings
-from depositsim.agents.fund import Fund, FundSettings
-from depositsim.agents.holding_company import CompanySettings, HoldingCompany
-from depositsim.agents.interbank import ContagionSettings, Loan
-from depositsim.agents.machinery.by_regime import RegimeTable
-from depositsim.agents.machinery.errors import InputError, suggest
-from depositsim.agents.machinery.html import card, table
-from depositsim.agents.machinery.importance import Importance
-from depositsim.agents.machinery.memo import Memo
-from depositsim.agents.machinery.own_parameters import OwnParameters, parameters_of
-from depositsim.agents.machinery.parameters import Parameters, key_error
-from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.units import Currency, Unit, money_in
-from depositsim.agents.purchases import Purchases
-from depositsim.agents.runs import NoRuns, Runs
+from depositsim.agents.economy.economy import EconomySettings
+from depositsim.agents.fund.fund import Fund, FundSettings
+from depositsim.agents.industry.interbank import ContagionSettings, Loan
+from depositsim.agents.industry.levels import IndustryLevels
+from depositsim.agents.industry.purchases import Purchases
+from depositsim.core.by_regime import RegimeTable
+from depositsim.core.errors import InputError, suggest
+from depositsim.core.html import card, table
+from depositsim.core.importance import Importance
+from depositsim.core.memo import Memo
+from depositsim.core.own_parameters import OwnParameters, parameters_of
+from depositsim.core.parameters import Parameters, key_error
+from depositsim.core.parts import Part
+from depositsim.core.units import Currency, Unit, money_in
 from depositsim.regulators import discretion  # noqa: F401 (registers the kind)
 from depositsim.regulators.assessment import formula, schedule, scorecard, scored, statutory  # noqa: F401 (registers the kinds)
 from depositsim.regulators.assessment.aggregate import FlatAssessment
@@ -44,13 +44,17 @@ from depositsim.regulators.regulator import Regulator
 from depositsim.regulators.reserving import NoReserving, Reserving
 from depositsim.regulators.resolution import DepositorPreference, Resolution
 from depositsim.scenarios.case import CaseSettings
+from depositsim.scenarios.data.sources.bank_table import BankTable
+from depositsim.scenarios.data.sources.exposures import loans_in, with_loans_listed
+from depositsim.scenarios.data.tables.identifiers import find
+from depositsim.scenarios.data.tables.limits import check_block
 from depositsim.scenarios.document.keys import keys_of
 from depositsim.scenarios.document.labels import Label
 from depositsim.scenarios.document.nested import OWN_TABLES, Document, nested, to_document
 from depositsim.scenarios.document.toml_writer import summary_line, toml_text
 from depositsim.scenarios.document.validation_errors import input_error
-from depositsim.scenarios.document.versions import FORMAT
 from depositsim.scenarios.laws import enacted, outlasting_laws
+from depositsim.scenarios.migrations import FORMAT
 from depositsim.scenarios.populations import listed, synthetic  # noqa: F401 (registers the kinds)
 from depositsim.scenarios.populations.base import Population
 from depositsim.scenarios.populations.file import FilePopulation
@@ -65,10 +69,6 @@ from depositsim.scenarios.released import (
 )
 from depositsim.scenarios.reporting import Reporting
 from depositsim.scenarios.script import ScriptedEvent
-from depositsim.scenarios.sources.bank_table import BankTable
-from depositsim.scenarios.sources.exposures import loans_in, with_loans_listed
-from depositsim.scenarios.tables.identifiers import find
-from depositsim.scenarios.tables.limits import check_block
 
 
 def _own_parameters(of: str) -> Any:
@@ -187,7 +187,7 @@ class Scenario(Parameters):
         return self._roster
 
     @property
-    def outset(self) -> Outset:
+    def outset(self) -> IndustryLevels:
         """What the starting banks show of their industry."""
         return self.roster.outset
 

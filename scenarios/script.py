@@ -6,11 +6,11 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from depositsim.agents.conditions import crisis_shape
-from depositsim.agents.economy import EconomySettings
-from depositsim.agents.local_stress import LocalShock
-from depositsim.agents.machinery.parameters import Parameters, key_error
-from depositsim.agents.machinery.units import Rate
+from depositsim.agents.economy.conditions import crisis_shape
+from depositsim.agents.economy.economy import EconomySettings
+from depositsim.agents.economy.local_stress import LocalShock
+from depositsim.core.parameters import Parameters, key_error
+from depositsim.core.units import Rate
 from depositsim.scenarios.document.labels import covers
 from depositsim.scenarios.document.nested import OWN_TABLES
 

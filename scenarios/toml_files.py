@@ -4,11 +4,11 @@ import re
 import tomllib
 from pathlib import Path
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
+from depositsim.scenarios.data.tables import limits
+from depositsim.scenarios.data.tables.encodings import decode
+from depositsim.scenarios.data.tables.files import read_bytes
 from depositsim.scenarios.document.nested import Document
-from depositsim.scenarios.tables import limits
-from depositsim.scenarios.tables.encodings import decode
-from depositsim.scenarios.tables.files import read_bytes
 
 _BACKSLASH_CURE = "Write a Windows path with forward slashes, or in single quotes."
 _TOML_SLIPS = {

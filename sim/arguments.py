@@ -4,7 +4,7 @@ import operator
 
 import numpy as np
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
 from depositsim.scenarios.scenario import Scenario
 
 

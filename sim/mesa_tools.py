@@ -10,7 +10,7 @@ from typing import Any
 import mesa
 import numpy as np
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
 
 
 class _Unset(int):

@@ -10,35 +10,35 @@ from typing import Any
 import mesa
 import numpy as np
 
-from depositsim import casting, mesa_tools
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.causes import Cause, blaming
-from depositsim.agents.books.estates import Estate
-from depositsim.agents.books.failures import Failures
-from depositsim.agents.books.near_misses import NearMisses
-from depositsim.agents.books.ownership import Ownership
-from depositsim.agents.books.parent_finance import settle
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.books.profiles import as_one, ids_of
-from depositsim.agents.economy import Economy
-from depositsim.agents.interbank import Interbank
-from depositsim.agents.machinery.arrays import share
-from depositsim.agents.machinery.clock import Clock
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.html import card
-from depositsim.agents.machinery.streams import Sampling
-from depositsim.agents.purchases import Deals, absorb
-from depositsim.agents.ranks import rank_anew
-from depositsim.agents.takeovers import combine
+from depositsim import cohorts, mesa_tools
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.causes import Cause, attributed_to
+from depositsim.agents.bank.estates import Estate
+from depositsim.agents.bank.near_misses import NearMisses
+from depositsim.agents.bank.profile import Profile
+from depositsim.agents.bank.profiles import as_one, ids_of
+from depositsim.agents.company.ownership import Ownership
+from depositsim.agents.company.parent_finance import settle
+from depositsim.agents.economy.economy import Economy
+from depositsim.agents.fund.failures import Failures
+from depositsim.agents.industry.interbank import Interbank
+from depositsim.agents.industry.new_banks import Entry
+from depositsim.agents.industry.purchases import Deals, absorb
+from depositsim.agents.industry.ranks import rank_anew
+from depositsim.agents.industry.takeovers import combine
 from depositsim.arguments import check_scenario, whole_number
-from depositsim.founding import Founding
+from depositsim.core.arrays import share
+from depositsim.core.clock import Clock
+from depositsim.core.errors import InputError
+from depositsim.core.html import card
+from depositsim.core.streams import Sampling
 from depositsim.history.history import History
 from depositsim.history.recorder import Recorder
+from depositsim.scenarios.data.tables.identifiers import find
 from depositsim.scenarios.loading import load
 from depositsim.scenarios.populations.mergers import parent_of_independent
 from depositsim.scenarios.scenario import Scenario
 from depositsim.scenarios.script import why_fixed
-from depositsim.scenarios.tables.identifiers import find
 
 
 class NoCollectorError(InputError, AttributeError):
@@ -102,7 +102,7 @@ class World(mesa.Model):  # type: ignore[misc]
             self, scenario.economy, scenario.importance, scenario.outset, scenario.report_year
         )
         self.ownership = Ownership()
-        self.banks, self.companies = casting.cast(self, scenario, self._cohort_breadth)
+        self.banks, self.companies = cohorts.make_agents(self, scenario, self._cohort_breadth)
         insured = scenario.roster.insured_deposits, scenario.roster.insured_before_change
         self.fund = scenario.fund_class(self, scenario.fund, *insured)
         self.interbank = Interbank(
@@ -112,7 +112,7 @@ class World(mesa.Model):  # type: ignore[misc]
             self, scenario, self.banks, self.fund, self.interbank
         )
         self.regulator.open_reserve()
-        self.founding = Founding(self, casting.cohort_size(scenario, self._cohort_breadth))
+        self.founding = Entry(self, cohorts.cohort_size(scenario, self._cohort_breadth))
         self.deals: list[Deals] = []
         """The banks that passed to named buyers in the latest period."""
         self._recorder = Recorder(self, self._only_banks) if len(held) == 1 else None
@@ -275,7 +275,7 @@ class World(mesa.Model):  # type: ignore[misc]
         for event in self.config.script:
             if event.fail is not None and event.year == year:
                 bank = self.clock.in_turn(self.bank(event.fail))
-                with blaming(Cause.SCRIPT, self.unresolved):
+                with attributed_to(Cause.SCRIPT, self.unresolved):
                     bank.ruin(bank.active, event.loss_rate)
 
     def _begin_period(self) -> None:

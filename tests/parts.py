@@ -3,7 +3,7 @@
 import numpy as np
 
 import depositsim as ds
-from depositsim.agents.machinery.parts import Part
+from depositsim.core.parts import Part
 
 ROLES = {
     name: field.annotation

@@ -1,1 +1,1 @@
-"""How banks' balance sheets move from one period to the next."""
+"""Simpler kinds of bank, as the papers have them."""

@@ -6,12 +6,12 @@ import numpy as np
 from pydantic import Field
 from scipy import special
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.profile import Profile
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.pool import BankPool
+from depositsim.agents.bank.profile import Profile
 from depositsim.agents.dynamics.steady import SteadyDynamics
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.units import LargeSum
-from depositsim.agents.pool import BankPool
+from depositsim.core.arrays import Paths
+from depositsim.core.units import LargeSum
 
 
 class CompoundPoissonDynamics(SteadyDynamics):

@@ -7,15 +7,15 @@ from typing import Annotated, NamedTuple, TypeAlias
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.bank import Bank, surplus_over
-from depositsim.agents.books.causes import Cause
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.choice.outlook import Outlook, Table, black
-from depositsim.agents.dynamics.base import Dynamics, refuse_pools
-from depositsim.agents.machinery.arrays import Few, Figure, Mask, Paths, positive
-from depositsim.agents.machinery.by_regime import ByRegime
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.units import Rate, Share
+from depositsim.agents.bank.bank import Bank, surplus_over
+from depositsim.agents.bank.causes import Cause
+from depositsim.agents.bank.dynamics import Dynamics, refuse_pools
+from depositsim.agents.bank.profile import Profile
+from depositsim.agents.bank.risk_choice.outlook import Outlook, Table, black
+from depositsim.core.arrays import Figure, Mask, Paths, Subset, positive
+from depositsim.core.by_regime import ByRegime
+from depositsim.core.errors import InputError
+from depositsim.core.units import Rate, Share
 
 InRegime: TypeAlias = Callable[[float | Mapping[str, float]], Figure]
 """Gives a parameter's value on each path, or in each regime."""
@@ -197,7 +197,7 @@ class CreditDynamics(Dynamics):
     def coming_losses(self, bank: Bank) -> Figure:
         return self.loss_given_default * self.workout * bank.portfolio.bad_loans
 
-    def cause_of_failure(self, bank: Bank, few: Few) -> Cause:
+    def cause_of_failure(self, bank: Bank, subset: Subset) -> Cause:
         return Cause.LOAN_LOSSES
 
     def _usual_defaults(self, bank: Bank, value: InRegime, construction: Figure) -> Figure:

@@ -6,23 +6,23 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.bank import Bank, surplus_over
-from depositsim.agents.books.causes import Cause
+from depositsim.agents.bank.bank import Bank, surplus_over
+from depositsim.agents.bank.causes import Cause
+from depositsim.agents.bank.earning import EARNING_POWER
+from depositsim.agents.bank.itemising import itemise
+from depositsim.agents.bank.loan_kinds import LossRates, StressedDefaults
+from depositsim.agents.bank.year import funding_growth
 from depositsim.agents.dynamics.credit import CreditDynamics, InRegime, all_loans
-from depositsim.agents.dynamics.itemising import itemise
-from depositsim.agents.dynamics.loan_kinds import LossRates, StressedDefaults
-from depositsim.agents.dynamics.structural.dynamics import funding_growth
-from depositsim.agents.dynamics.structural.earning import EARNING_POWER
-from depositsim.agents.machinery.arrays import (
-    Few,
+from depositsim.core.arrays import (
     Figure,
     Paths,
+    Subset,
     negative,
     positive,
     share,
 )
-from depositsim.agents.machinery.by_regime import ByRegime
-from depositsim.agents.machinery.units import Rate, Share
+from depositsim.core.by_regime import ByRegime
+from depositsim.core.units import Rate, Share
 
 
 class _Year(NamedTuple):
@@ -148,7 +148,7 @@ class EstimatedDynamics(CreditDynamics):
         if year.sudden_loss is not None and clock.starts_year:
             bank.pay("sudden_losses", year.sudden_loss * sheet.assets)
 
-    def cause_of_failure(self, bank: Bank, few: Few) -> Cause:
+    def cause_of_failure(self, bank: Bank, subset: Subset) -> Cause:
         return Cause.LOSSES  # These rules do not keep loan losses apart from sudden ones.
 
     def _draw_year(self, bank: Bank) -> _Year:

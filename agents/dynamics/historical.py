@@ -6,15 +6,15 @@ from typing import Annotated, Self, TypeAlias
 import numpy as np
 from pydantic import Field, model_validator
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.profile import Profile
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.pool import BankPool
+from depositsim.agents.bank.profile import Profile
 from depositsim.agents.dynamics.steady import SteadyDynamics
-from depositsim.agents.economy import Economy
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.by_regime import ByRegime
-from depositsim.agents.machinery.parameters import Parameters, key_error
-from depositsim.agents.machinery.units import Rate, Share
-from depositsim.agents.pool import BankPool
+from depositsim.agents.economy.economy import Economy
+from depositsim.core.arrays import Paths
+from depositsim.core.by_regime import ByRegime
+from depositsim.core.parameters import Parameters, key_error
+from depositsim.core.units import Rate, Share
 
 _FailureRates: TypeAlias = Annotated[tuple[Share, ...], Field(min_length=1)]
 _LossRates: TypeAlias = Annotated[

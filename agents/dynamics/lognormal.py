@@ -7,13 +7,13 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.choice.outlook import Outlook, Table
-from depositsim.agents.dynamics.base import Dynamics, refuse_pools
-from depositsim.agents.machinery.arrays import Figure, Paths, positive
-from depositsim.agents.machinery.by_regime import ByRegime
-from depositsim.agents.machinery.units import Rate, Share
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.dynamics import Dynamics, refuse_pools
+from depositsim.agents.bank.profile import Profile
+from depositsim.agents.bank.risk_choice.outlook import Outlook, Table
+from depositsim.core.arrays import Figure, Paths, positive
+from depositsim.core.by_regime import ByRegime
+from depositsim.core.units import Rate, Share
 
 
 class LognormalDynamics(Dynamics):

@@ -8,15 +8,15 @@ import numpy as np
 from pydantic import Field
 from scipy import special
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.books.profiles import ids_of
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.profile import Profile
+from depositsim.agents.bank.profiles import ids_of
 from depositsim.agents.dynamics import symbol
 from depositsim.agents.dynamics.ratings import UNRATED, grade_of, is_no_rating
 from depositsim.agents.dynamics.steady import SteadyDynamics
-from depositsim.agents.machinery.arrays import Figure, Paths, share
-from depositsim.agents.machinery.errors import listed
-from depositsim.agents.machinery.units import Share
+from depositsim.core.arrays import Figure, Paths, share
+from depositsim.core.errors import listed
+from depositsim.core.units import Share
 
 Source: TypeAlias = Literal[
     "default_probability", "rating", "early_warning", "risk_weighted_assets"

@@ -7,14 +7,14 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import CLAIMS, INSURED, BalanceSheet
-from depositsim.agents.books.estates import Estate
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.dynamics.base import Dynamics
-from depositsim.agents.machinery.parameters import Parameters, key_error
-from depositsim.agents.machinery.units import Money
-from depositsim.agents.pool import BankPool
+from depositsim.agents.bank.balance_sheet import CLAIMS, INSURED, BalanceSheet
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.dynamics import Dynamics
+from depositsim.agents.bank.estates import Estate
+from depositsim.agents.bank.pool import BankPool
+from depositsim.agents.bank.profile import Profile
+from depositsim.core.parameters import Parameters, key_error
+from depositsim.core.units import Money
 
 
 class IndustryYear(Parameters):

@@ -4,10 +4,10 @@ from abc import abstractmethod
 
 from pydantic import Field
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.dynamics.base import Dynamics
-from depositsim.agents.machinery.arrays import share
-from depositsim.agents.machinery.units import Rate
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.dynamics import Dynamics
+from depositsim.core.arrays import share
+from depositsim.core.units import Rate
 
 
 class SteadyDynamics(Dynamics):

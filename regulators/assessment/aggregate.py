@@ -5,11 +5,11 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.fund import Fund
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.units import LargeSum, Rate, Share
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.fund.fund import Fund
+from depositsim.core.arrays import Paths
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import LargeSum, Rate, Share
 from depositsim.regulators.assessment.base import Assessment
 
 

@@ -6,13 +6,13 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import INSURED, UNINSURED
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.fund import Fund
-from depositsim.agents.machinery.arrays import Figure, Paths, share
-from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.units import Share
+from depositsim.agents.bank.balance_sheet import INSURED, UNINSURED
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.profile import Profile
+from depositsim.agents.fund.fund import Fund
+from depositsim.core.arrays import Figure, Paths, share
+from depositsim.core.parts import Part
+from depositsim.core.units import Share
 from depositsim.regulators.assessment.risk_pricing import RiskPricing
 
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.portfolio import Portfolio
-from depositsim.agents.fund import Fund
-from depositsim.agents.machinery.arrays import Figure, Indices, Paths
-from depositsim.agents.machinery.units import LargeSum, Share
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.portfolio import Portfolio
+from depositsim.agents.fund.fund import Fund
+from depositsim.core.arrays import Figure, Indices, Paths
+from depositsim.core.units import LargeSum, Share
 from depositsim.regulators.assessment.schedule import ScheduleAssessment
 
 _MULTIPLIERS = np.array(

@@ -3,10 +3,10 @@
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.choice.outlook import Table
-from depositsim.agents.choice.prospects import Prospects
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.units import Share
+from depositsim.agents.bank.risk_choice.outlook import Table
+from depositsim.agents.bank.risk_choice.prospects import Prospects
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import Share
 
 
 class RiskPricing(Parameters):

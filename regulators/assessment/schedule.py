@@ -5,10 +5,10 @@ from typing import TypeAlias
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.fund import Fund
-from depositsim.agents.machinery.arrays import Indices, Paths, share
-from depositsim.agents.machinery.units import Rate
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.fund.fund import Fund
+from depositsim.core.arrays import Indices, Paths, share
+from depositsim.core.units import Rate
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.assessment.scored import Premium
 

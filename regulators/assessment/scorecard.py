@@ -7,14 +7,14 @@ from typing import Annotated, Any, Self, TypeAlias
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.portfolio import MIX
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.fund import Fund
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.errors import listed, suggest
-from depositsim.agents.machinery.parameters import Parameters, key_error
-from depositsim.agents.machinery.units import FRACTION
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.portfolio import MIX
+from depositsim.agents.bank.profile import Profile
+from depositsim.agents.fund.fund import Fund
+from depositsim.core.arrays import Paths
+from depositsim.core.errors import listed, suggest
+from depositsim.core.parameters import Parameters, key_error
+from depositsim.core.units import FRACTION
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.assessment.scored import Premium
 

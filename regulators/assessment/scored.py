@@ -6,11 +6,11 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.standing import SOUND, Score
-from depositsim.agents.fund import Fund
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.units import Rate, Share
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.standing import SOUND, Score
+from depositsim.agents.fund.fund import Fund
+from depositsim.core.arrays import Paths
+from depositsim.core.units import Rate, Share
 from depositsim.regulators.assessment.base import Assessment
 
 Premium: TypeAlias = Annotated[Rate, Field(ge=0, le=0.05)]

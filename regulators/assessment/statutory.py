@@ -3,10 +3,10 @@
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.fund import Fund
-from depositsim.agents.machinery.arrays import Paths, positive
-from depositsim.agents.machinery.units import Rate
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.fund.fund import Fund
+from depositsim.core.arrays import Paths, positive
+from depositsim.core.units import Rate
 from depositsim.regulators.assessment.aggregate import instalment
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.assessment.scored import Premium

@@ -9,8 +9,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from depositsim.agents.books.standing import IMMINENT, LATER, SOUND, WARNINGS
-from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.bank.standing import IMMINENT, LATER, SOUND, WARNINGS
+from depositsim.core.arrays import Paths
 
 Classes: TypeAlias = NDArray[np.int8]
 

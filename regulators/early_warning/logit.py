@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy import special
 
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.parameters import Parameters, key_error
+from depositsim.core.arrays import Paths
+from depositsim.core.parameters import Parameters, key_error
 
 Ratios: TypeAlias = Mapping[str, Paths | float]
 """Banks' ratios, under the names of the slopes."""

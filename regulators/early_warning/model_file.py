@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from depositsim.agents.machinery.errors import InputError, suggest
+from depositsim.core.errors import InputError, suggest
 from depositsim.regulators.early_warning.logit import PUBLISHED, OrderedLogit
 
 FORMAT = 2

@@ -7,14 +7,14 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import SUBORDINATED
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.books.standing import IMMINENT, LATER, Score
-from depositsim.agents.machinery.arrays import Mask, Paths
-from depositsim.agents.machinery.parameters import key_error
-from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.units import Share
+from depositsim.agents.bank.balance_sheet import SUBORDINATED
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.profile import Profile
+from depositsim.agents.bank.standing import IMMINENT, LATER, Score
+from depositsim.core.arrays import Mask, Paths
+from depositsim.core.parameters import key_error
+from depositsim.core.parts import Part
+from depositsim.core.units import Share
 from depositsim.regulators.early_warning import classification, logit
 from depositsim.regulators.early_warning.model_file import load_model
 

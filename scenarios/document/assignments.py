@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Iterable
 from typing import Any
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
 
 
 def split_pair(text: str, option: str, example: str) -> tuple[str, str]:

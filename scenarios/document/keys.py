@@ -6,10 +6,10 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from depositsim.agents.machinery.errors import InputError, suggest
-from depositsim.agents.machinery.parameters import Parameters, range_of, unit_of
-from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.units import DOLLARS, Unit
+from depositsim.core.errors import InputError, suggest
+from depositsim.core.parameters import Parameters, range_of, unit_of
+from depositsim.core.parts import Part
+from depositsim.core.units import DOLLARS, Unit
 
 
 @dataclass(frozen=True)

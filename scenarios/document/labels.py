@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.units import DOLLARS, FRACTION
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import DOLLARS, FRACTION
 from depositsim.scenarios.document.nested import Document, leaves, merged
 
 

@@ -5,11 +5,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.parameters import Parameters, unit_of
-from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.state import is_built_in
-from depositsim.agents.machinery.units import DOLLARS, Unit
+from depositsim.core.errors import InputError
+from depositsim.core.parameters import Parameters, unit_of
+from depositsim.core.parts import Part
+from depositsim.core.state import is_built_in
+from depositsim.core.units import DOLLARS, Unit
 
 Document: TypeAlias = dict[str, Any]
 

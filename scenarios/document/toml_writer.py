@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import starmap
 from typing import Any
 
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.units import Unit
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import Unit
 from depositsim.scenarios.document.labels import Label, covers
 from depositsim.scenarios.document.nested import to_document
 

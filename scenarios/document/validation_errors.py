@@ -5,8 +5,8 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from depositsim.agents.machinery.by_regime import FORMS
-from depositsim.agents.machinery.errors import InputError, suggest
+from depositsim.core.by_regime import FORMS
+from depositsim.core.errors import InputError, suggest
 
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 

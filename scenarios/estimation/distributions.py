@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.units import DOLLARS
+from depositsim.core.arrays import Paths
+from depositsim.core.errors import InputError
+from depositsim.core.units import DOLLARS
+from depositsim.scenarios.data.sources.bank_file import read_banks
+from depositsim.scenarios.data.sources.failure_list import read_failures
+from depositsim.scenarios.data.sources.read_options import ReadOptions
+from depositsim.scenarios.data.tables.notes import Note
+from depositsim.scenarios.data.tables.reader import Source
 from depositsim.scenarios.document.toml_writer import fragment
-from depositsim.scenarios.sources.bank_file import read_banks
-from depositsim.scenarios.sources.failure_list import read_failures
-from depositsim.scenarios.sources.read_options import ReadOptions
-from depositsim.scenarios.tables.notes import Note
-from depositsim.scenarios.tables.reader import Source
 
 COMMERCIAL_CHARTERS = ("N", "NM", "SM")
 THRIFT_FUNDS = ("FSLIC", "RTC", "SAIF")

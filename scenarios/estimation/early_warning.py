@@ -12,16 +12,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import linprog
 
-from depositsim.agents.machinery.arrays import Indices, Paths
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.arrays import Indices, Paths
+from depositsim.core.errors import InputError
 from depositsim.regulators.early_warning.logit import OrderedLogit, Slopes
 from depositsim.regulators.early_warning.model_file import model_text
+from depositsim.scenarios.data.sources.read_options import ReadOptions
+from depositsim.scenarios.data.tables.reader import Source
+from depositsim.scenarios.data.tables.writer import write_bytes
 from depositsim.scenarios.document.toml_writer import fragment
 from depositsim.scenarios.estimation.samples import read_sample, years_to_failure
 from depositsim.scenarios.estimation.scoring import Evaluation, cost_matrix
-from depositsim.scenarios.sources.read_options import ReadOptions
-from depositsim.scenarios.tables.reader import Source
-from depositsim.scenarios.tables.writer import write_bytes
 
 _LONGEST_HORIZON = 30
 

@@ -8,13 +8,13 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.units import FRACTION
+from depositsim.core.arrays import Paths
+from depositsim.core.errors import InputError
+from depositsim.core.units import FRACTION
+from depositsim.scenarios.data.sources.read_options import ReadOptions
+from depositsim.scenarios.data.sources.yearly_series import read_series
+from depositsim.scenarios.data.tables.reader import Source
 from depositsim.scenarios.document.toml_writer import fragment
-from depositsim.scenarios.sources.read_options import ReadOptions
-from depositsim.scenarios.sources.yearly_series import read_series
-from depositsim.scenarios.tables.reader import Source
 
 _NAMES = {2: ("calm", "crisis"), 3: ("calm", "strained", "crisis")}
 _YEARS_PER_STATE = 10

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.errors import InputError, suggest
+from depositsim.core.arrays import Paths
+from depositsim.core.errors import InputError, suggest
 from depositsim.regulators.early_warning import logit
-from depositsim.scenarios.sources.bank_columns import COLUMNS
-from depositsim.scenarios.sources.bank_file import read_banks
-from depositsim.scenarios.sources.failure_list import read_failures
-from depositsim.scenarios.sources.read_options import ReadOptions
-from depositsim.scenarios.tables.reader import Source
+from depositsim.scenarios.data.sources.bank_columns import COLUMNS
+from depositsim.scenarios.data.sources.bank_file import read_banks
+from depositsim.scenarios.data.sources.failure_list import read_failures
+from depositsim.scenarios.data.sources.read_options import ReadOptions
+from depositsim.scenarios.data.tables.reader import Source
 
 _NEEDED = {
     "loans": "LNLSGR",

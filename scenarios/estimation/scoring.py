@@ -8,16 +8,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from depositsim.agents.books.standing import WARNINGS
-from depositsim.agents.machinery.arrays import Mask, Paths
-from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.bank.standing import WARNINGS
+from depositsim.core.arrays import Mask, Paths
+from depositsim.core.errors import InputError
 from depositsim.regulators.early_warning import classification
 from depositsim.regulators.early_warning.classification import COST_RATIOS, GRID
 from depositsim.regulators.early_warning.logit import OrderedLogit
 from depositsim.regulators.early_warning.model_file import load_model
+from depositsim.scenarios.data.sources.read_options import ReadOptions
+from depositsim.scenarios.data.tables.reader import Source
 from depositsim.scenarios.estimation.samples import read_sample, years_to_failure
-from depositsim.scenarios.sources.read_options import ReadOptions
-from depositsim.scenarios.tables.reader import Source
 
 _BANDS = (0, 0.001, 0.01, 0.05, 0.2, 0.5, 1)
 

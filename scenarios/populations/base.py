@@ -5,14 +5,14 @@ from typing import Any
 
 from pydantic import Field
 
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.units import Currency, Rate
-from depositsim.scenarios.sources.bank_table import BankTable
-from depositsim.scenarios.sources.read_options import ReadOptions
-from depositsim.scenarios.sources.real_parents import with_companies
-from depositsim.scenarios.tables.reader import Source
-from depositsim.scenarios.tables.unsettled import UnsettledError
+from depositsim.core.errors import InputError
+from depositsim.core.parts import Part
+from depositsim.core.units import Currency, Rate
+from depositsim.scenarios.data.sources.bank_table import BankTable
+from depositsim.scenarios.data.sources.read_options import ReadOptions
+from depositsim.scenarios.data.sources.real_parents import with_companies
+from depositsim.scenarios.data.tables.reader import Source
+from depositsim.scenarios.data.tables.unsettled import UnsettledError
 
 
 class Population(Part):
@@ -45,7 +45,7 @@ class Population(Part):
         except UnsettledError as error:
             cure = "Write the table plainly, with any unit in its headings, as in debt ($m)."
             raise InputError(
-                f"{error.source}: {error.doubts.partition(' Say what')[0]} {cure}"
+                f"{error.source}: {error.data_warnings.partition(' Say what')[0]} {cure}"
             ) from None
 
     @abstractmethod

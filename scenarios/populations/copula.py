@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import special
 
-from depositsim.agents.machinery.arrays import Indices
+from depositsim.core.arrays import Indices
 
 
 def joint_ranks(

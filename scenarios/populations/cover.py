@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from depositsim.agents.machinery.parameters import Parameters, key_error
-from depositsim.agents.machinery.units import DOLLARS, Money, Share, is_bare
-from depositsim.scenarios.tables.notes import Notes
+from depositsim.core.parameters import Parameters, key_error
+from depositsim.core.units import DOLLARS, Money, Share, is_bare
+from depositsim.scenarios.data.tables.notes import Notes
 
 _THINNEST_TAIL = 5.0
 """The greatest exponent. A few accounts just over the limit would give any at all."""

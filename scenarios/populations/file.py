@@ -5,13 +5,13 @@ from pathlib import Path
 import pandas as pd
 from pydantic import Field
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
+from depositsim.scenarios.data.sources.bank_file import read_banks
+from depositsim.scenarios.data.sources.bank_table import BankTable
+from depositsim.scenarios.data.sources.market_data import with_market_data
+from depositsim.scenarios.data.sources.read_options import ReadOptions
+from depositsim.scenarios.data.tables.unsettled import UnsettledError
 from depositsim.scenarios.populations.base import Population
-from depositsim.scenarios.sources.bank_file import read_banks
-from depositsim.scenarios.sources.bank_table import BankTable
-from depositsim.scenarios.sources.market_data import with_market_data
-from depositsim.scenarios.sources.read_options import ReadOptions
-from depositsim.scenarios.tables.unsettled import UnsettledError
 
 
 class FilePopulation(ReadOptions, Population):

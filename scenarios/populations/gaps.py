@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from depositsim.scenarios.sources.bank_columns import COLUMNS, NONE, Column
-from depositsim.scenarios.sources.bank_table import BLANK_IS_ZERO, BankTable
+from depositsim.scenarios.data.sources.bank_columns import COLUMNS, NONE, Column
+from depositsim.scenarios.data.sources.bank_table import BLANK_IS_ZERO, BankTable
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from depositsim.scenarios.sources.bank_columns import MONEY_COLUMNS
+from depositsim.scenarios.data.sources.bank_columns import MONEY_COLUMNS
 
 _SUMMED = [*MONEY_COLUMNS, "large_accounts"]
 _AVERAGED = [

@@ -9,12 +9,22 @@ import pandas as pd
 import scipy
 from pydantic import Field, create_model, model_validator
 
-from depositsim.agents.books.outset import Outset
-from depositsim.agents.books.profile import Extra, Holdings, Profile
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.memo import Memo
-from depositsim.agents.machinery.parameters import Parameters, key_error
-from depositsim.agents.machinery.units import DOLLARS, FRACTION, LargeSum, Rate, Share
+from depositsim.agents.bank.profile import Extra, Holdings, Profile
+from depositsim.agents.industry.levels import IndustryLevels
+from depositsim.core.errors import InputError
+from depositsim.core.memo import Memo
+from depositsim.core.parameters import Parameters, key_error
+from depositsim.core.units import DOLLARS, FRACTION, LargeSum, Rate, Share
+from depositsim.scenarios.data.sources.bank_columns import (
+    COLUMNS,
+    FIGURES,
+    FLOWS,
+    HOLDINGS,
+    OF_PARENT,
+    Column,
+)
+from depositsim.scenarios.data.sources.bank_table import BankTable
+from depositsim.scenarios.data.tables.notes import Note, Notes
 from depositsim.scenarios.populations import grouping, parents
 from depositsim.scenarios.populations.cover import Cover
 from depositsim.scenarios.populations.gaps import Gap, gaps_in
@@ -24,16 +34,6 @@ from depositsim.scenarios.populations.mergers import (
     ScheduledMerger,
     arrange_mergers,
 )
-from depositsim.scenarios.sources.bank_columns import (
-    COLUMNS,
-    FIGURES,
-    FLOWS,
-    HOLDINGS,
-    OF_PARENT,
-    Column,
-)
-from depositsim.scenarios.sources.bank_table import BankTable
-from depositsim.scenarios.tables.notes import Note, Notes
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Roster:
     notes: tuple[Note, ...]
     share_of_table: float
     """Their share of the book assets in the table that they came from."""
-    outset: Outset
+    outset: IndustryLevels
     gaps: tuple[Gap, ...] = ()
     """The figures that the table lacked."""
     past_mergers: tuple[PastMerger, ...] = ()
@@ -205,7 +205,7 @@ class Industry(Parameters):
         if self.coverage_change or (self.cover is not None and self.cover.changes):
             unchanged = self.model_copy(update={"coverage_change": 0.0, "cover": None})
             before = unchanged.roster(table).insured_deposits
-        outset = Outset.of(profiles)
+        outset = IndustryLevels.of(profiles)
         return Roster(profiles, later, tuple(notes), share_of_table, outset, gaps, past, before)
 
     def _regroup(

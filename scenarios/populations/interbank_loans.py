@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.books.balance_sheet import CLAIMS
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.interbank import ContagionSettings, Loan
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.units import DOLLARS
-from depositsim.scenarios.tables.identifiers import plain_id
+from depositsim.agents.bank.balance_sheet import CLAIMS
+from depositsim.agents.bank.profile import Profile
+from depositsim.agents.industry.interbank import ContagionSettings, Loan
+from depositsim.core.errors import InputError
+from depositsim.core.units import DOLLARS
+from depositsim.scenarios.data.tables.identifiers import plain_id
 
 
 def given_loans(

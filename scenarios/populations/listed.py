@@ -5,14 +5,14 @@ from typing import Any
 import pandas as pd
 from pydantic import Field, create_model
 
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.units import Money, Rate
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import Money, Rate
+from depositsim.scenarios.data.sources.bank_columns import COLUMNS, NONE, Column
+from depositsim.scenarios.data.sources.bank_table import BankTable, checked_banks
+from depositsim.scenarios.data.tables.notes import Notes
+from depositsim.scenarios.data.tables.other_columns import as_written
+from depositsim.scenarios.data.tables.table import Table
 from depositsim.scenarios.populations.base import Population
-from depositsim.scenarios.sources.bank_columns import COLUMNS, NONE, Column
-from depositsim.scenarios.sources.bank_table import BankTable, checked_banks
-from depositsim.scenarios.tables.notes import Notes
-from depositsim.scenarios.tables.other_columns import as_written
-from depositsim.scenarios.tables.table import Table
 
 _TYPES = {"text": str, "rate": Rate, "number": float}
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 from pydantic import Field
 
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.scenarios.tables.identifiers import find, plain_id
+from depositsim.core.errors import InputError
+from depositsim.core.parameters import Parameters
+from depositsim.scenarios.data.tables.identifiers import find, plain_id
 
 
 class Merger(Parameters):

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.books.outset import appetite
-from depositsim.agents.books.profile import Holdings, Profile
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.units import Rate, Share
+from depositsim.agents.bank.profile import Holdings, Profile
+from depositsim.agents.industry.levels import appetite
+from depositsim.core.arrays import Paths
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import Rate, Share
 from depositsim.scenarios.populations.industry import Roster
 
 _GOLDEN = (5**0.5 - 1) / 2

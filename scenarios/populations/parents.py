@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
+from depositsim.scenarios.data.sources.bank_columns import OF_PARENT
 from depositsim.scenarios.populations.mergers import parent_of_independent
-from depositsim.scenarios.sources.bank_columns import OF_PARENT
 
 
 def with_figures_once(banks: pd.DataFrame, source: str) -> pd.DataFrame:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from depositsim.agents.books.balance_sheet import UNINSURED
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.machinery.arrays import Indices, Paths
+from depositsim.agents.bank.balance_sheet import UNINSURED
+from depositsim.agents.bank.profile import Profile
+from depositsim.core.arrays import Indices, Paths
 from depositsim.scenarios.populations.industry import Roster
 
 LARGEST, GROUPS = 70, 128

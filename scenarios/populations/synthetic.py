@@ -10,18 +10,18 @@ import scipy
 from pydantic import Discriminator, Field, Tag, model_validator
 from scipy import special
 
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.by_regime import FORMS
-from depositsim.agents.machinery.errors import suggest
-from depositsim.agents.machinery.parameters import Parameters, key_error
-from depositsim.agents.machinery.units import LargeSum, Rate, Share
+from depositsim.core.arrays import Paths
+from depositsim.core.by_regime import FORMS
+from depositsim.core.errors import suggest
+from depositsim.core.parameters import Parameters, key_error
+from depositsim.core.units import LargeSum, Rate, Share
+from depositsim.scenarios.data.sources.bank_columns import FLOWS, HOLDINGS
+from depositsim.scenarios.data.sources.bank_table import BankTable, checked_banks
+from depositsim.scenarios.data.tables.notes import Notes
+from depositsim.scenarios.data.tables.table import Table
 from depositsim.scenarios.populations.base import Population
 from depositsim.scenarios.populations.copula import joint_ranks
 from depositsim.scenarios.populations.names import invented
-from depositsim.scenarios.sources.bank_columns import FLOWS, HOLDINGS
-from depositsim.scenarios.sources.bank_table import BankTable, checked_banks
-from depositsim.scenarios.tables.notes import Notes
-from depositsim.scenarios.tables.table import Table
 
 Holding: TypeAlias = Literal[HOLDINGS]  # type: ignore[valid-type]
 T = TypeVar("T")

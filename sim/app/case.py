@@ -10,21 +10,21 @@ from typing import Any
 import streamlit as st
 from pydantic import ValidationError
 
-from depositsim.agents.machinery.errors import InputError
 from depositsim.app import sliders
+from depositsim.core.errors import InputError
 from depositsim.history.history import History
 from depositsim.presentation import institution
 from depositsim.presentation.pages import render
 from depositsim.presentation.report import page
 from depositsim.results.result import Result
 from depositsim.running.runner import run
+from depositsim.scenarios.data.sources.bank_file import HEADINGS
+from depositsim.scenarios.data.sources.read_options import ReadOptions
+from depositsim.scenarios.data.tables.reader import open_sheets
 from depositsim.scenarios.document.nested import to_document
 from depositsim.scenarios.document.validation_errors import input_error
 from depositsim.scenarios.loading import load
 from depositsim.scenarios.scenario import Scenario, build
-from depositsim.scenarios.sources.bank_file import HEADINGS
-from depositsim.scenarios.sources.read_options import ReadOptions
-from depositsim.scenarios.tables.reader import open_sheets
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.books.balance_sheet import CLAIMS
+from depositsim.agents.bank.balance_sheet import CLAIMS
 from depositsim.history.history import BankHistory, CompanyHistory, History
 from depositsim.plots import banking_system, style
 from depositsim.plots.histories import losers

@@ -4,7 +4,6 @@ import sys
 
 import streamlit as st
 
-from depositsim.agents.machinery.errors import InputError
 from depositsim.app import (
     futures_view,
     path_views,
@@ -13,6 +12,7 @@ from depositsim.app import (
     upload,
     widgets,
 )
+from depositsim.core.errors import InputError
 from depositsim.presentation import narrative
 
 _VIEWS = (

@@ -4,9 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from depositsim.agents.machinery.units import percent
 from depositsim.app import charts, widgets
 from depositsim.app.case import Case
+from depositsim.core.units import percent
 from depositsim.history.history import BankHistory, CompanyHistory, History
 from depositsim.presentation import displays, story
 from depositsim.presentation.displays import Display

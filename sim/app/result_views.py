@@ -7,7 +7,7 @@ import streamlit as st
 
 from depositsim.app import charts, sliders, widgets
 from depositsim.app.case import Case
-from depositsim.presentation import displays, doubts, narrative, notebook
+from depositsim.presentation import data_warnings, displays, narrative, notebook
 from depositsim.presentation.assumptions import assumptions
 from depositsim.presentation.displays import Display
 from depositsim.results.metrics import metric
@@ -85,7 +85,7 @@ def files(case: Case) -> None:
     beside = f" Keep {case.upload.name} in the same folder." if case.upload else ""
     widgets.say(f"The scenario holds your changes. This command gives the same numbers.{beside}")
     st.code(f"depositsim run {file} --seed {case.seed}", language=None)
-    widgets.say(*doubts.notes(scenario))
+    widgets.say(*data_warnings.notes(scenario))
     rows = assumptions(scenario).to_numpy().tolist()
     widgets.table(Display("Every assumption", ["Key", "Value", "Meaning", "Basis"], rows, left=4))
     # Made now, and last. Each rerun makes Streamlit forget a file that waits for its click.

@@ -11,10 +11,10 @@ from pathlib import Path
 
 import joblib
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
 from depositsim.game.cases import offered
+from depositsim.scenarios.data.tables import limits
 from depositsim.scenarios.loading import load
-from depositsim.scenarios.tables import limits
 
 ADDRESS = "127.0.0.1"
 

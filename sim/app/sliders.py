@@ -4,8 +4,8 @@ import math
 from bisect import bisect_left
 from dataclasses import replace
 
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.parameters import allows
+from depositsim.core.errors import InputError
+from depositsim.core.parameters import allows
 from depositsim.scenarios.document.keys import Key, keys_of
 from depositsim.scenarios.scenario import Scenario
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import streamlit as st
 
-from depositsim.agents.machinery.errors import InputError
 from depositsim.app.case import Upload
-from depositsim.scenarios.sources.bank_columns import COLUMNS, REQUIRED
-from depositsim.scenarios.tables.unsettled import SOME_HEADING, SOME_UNIT
+from depositsim.core.errors import InputError
+from depositsim.scenarios.data.sources.bank_columns import COLUMNS, REQUIRED
+from depositsim.scenarios.data.tables.unsettled import SOME_HEADING, SOME_UNIT
 
 _AUTOMATIC = "as the file says"
 _MAIN = (*REQUIRED, "name", "insured_deposits")

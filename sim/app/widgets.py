@@ -6,8 +6,8 @@ from html import escape
 
 import streamlit as st
 
-from depositsim.agents.machinery.html import card
 from depositsim.app.charts import PICKED, Chart
+from depositsim.core.html import card
 from depositsim.presentation import notebook
 from depositsim.presentation.displays import Display
 

@@ -110,9 +110,9 @@ def score(
     as_json: AsJson = False,
 ) -> None:
     """Rank banks by their chance of failing."""
-    from depositsim.agents.machinery.units import percent
+    from depositsim.core.units import percent
+    from depositsim.scenarios.data.tables.writer import write_table
     from depositsim.scenarios.estimation import scoring
-    from depositsim.scenarios.tables.writer import write_table
 
     matrix = scoring.cost_matrix(read_value(costs))
     scores = scoring.score(

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from depositsim.agents.machinery.errors import InputError
 from depositsim.cli import output
 from depositsim.cli.options import AsJson
+from depositsim.core.errors import InputError
 
 if TYPE_CHECKING:
-    from depositsim.scenarios.sources.bankfind import Fetched
+    from depositsim.scenarios.data.sources.bankfind import Fetched
 
 FDIC_URL = "https://api.fdic.gov/banks"
 
@@ -40,9 +40,9 @@ def banks(
     as_json: AsJson = False,
 ) -> None:
     """Download every bank's report for a quarter, by default to financials_YYYYMMDD.csv."""
-    from depositsim.scenarios.sources.bankfind import BankFind
-    from depositsim.scenarios.tables.dates import one_date
-    from depositsim.scenarios.tables.writer import check_file
+    from depositsim.scenarios.data.sources.bankfind import BankFind
+    from depositsim.scenarios.data.tables.dates import one_date
+    from depositsim.scenarios.data.tables.writer import check_file
 
     try:
         day = one_date(date)
@@ -62,8 +62,8 @@ def failures(
     as_json: AsJson = False,
 ) -> None:
     """Download every failure and case of assistance, by default to failures.csv."""
-    from depositsim.scenarios.sources.bankfind import BankFind
-    from depositsim.scenarios.tables.writer import check_file
+    from depositsim.scenarios.data.sources.bankfind import BankFind
+    from depositsim.scenarios.data.tables.writer import check_file
 
     out = out or Path("failures.csv")
     check_file(out, overwrite)
@@ -71,7 +71,7 @@ def failures(
 
 
 def _save(fetched: Fetched, out: Path, overwrite: bool, as_json: bool) -> None:
-    from depositsim.scenarios.tables.writer import write_table
+    from depositsim.scenarios.data.tables.writer import write_table
 
     write_table(fetched.frame, out, overwrite)
     rows, missing = len(fetched.frame), fetched.missing_fields

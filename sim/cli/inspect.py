@@ -13,10 +13,10 @@ from depositsim.cli.options import AsJson
 from depositsim.cli.read_options import Reading, read_options
 
 if TYPE_CHECKING:
+    from depositsim.scenarios.data.sources.bank_table import BankTable
+    from depositsim.scenarios.data.sources.failure_list import FailureTable
+    from depositsim.scenarios.data.tables.notes import Note
     from depositsim.scenarios.populations.gaps import Gap
-    from depositsim.scenarios.sources.bank_table import BankTable
-    from depositsim.scenarios.sources.failure_list import FailureTable
-    from depositsim.scenarios.tables.notes import Note
 
 
 _TOTALS = {
@@ -53,9 +53,9 @@ def inspect(
     as_json: AsJson = False,
 ) -> None:
     """Say what was read from a file, and what was missing, left out, repaired or assumed."""
-    from depositsim.agents.machinery.units import money_in
-    from depositsim.scenarios.sources.any_file import read_either
-    from depositsim.scenarios.sources.bank_table import BankTable
+    from depositsim.core.units import money_in
+    from depositsim.scenarios.data.sources.any_file import read_either
+    from depositsim.scenarios.data.sources.bank_table import BankTable
 
     table = read_either(file, read_options(reading))
     summary = _banks(table) if isinstance(table, BankTable) else _failures(table)
@@ -95,7 +95,7 @@ def _why_insured_differs(gaps: tuple[Gap, ...]) -> str | None:
 
 
 def _print_gaps(summary: _Summary) -> None:
-    from depositsim.presentation.doubts import sentences
+    from depositsim.presentation.data_warnings import sentences
 
     if why := _why_insured_differs(summary.gaps):
         output.say(why)

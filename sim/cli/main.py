@@ -11,7 +11,6 @@ from typing import Annotated
 
 import typer
 
-from depositsim.agents.machinery.errors import InputError
 from depositsim.cli import (
     bank,
     debrief,
@@ -29,6 +28,7 @@ from depositsim.cli import (
     trace,
 )
 from depositsim.cli.output import printable
+from depositsim.core.errors import InputError
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -94,7 +94,7 @@ def load_scenario(
 
 def table_writer(file: Path | None, overwrite: bool) -> Callable[[pd.DataFrame], None]:
     """Return what writes a table to ``--out``. A file that cannot be written is refused now."""
-    from depositsim.scenarios.tables.writer import check_file, write_table
+    from depositsim.scenarios.data.tables.writer import check_file, write_table
 
     if file is None:
         return lambda table: None

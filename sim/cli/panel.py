@@ -40,8 +40,8 @@ def banks(
     as_json: options.AsJson = False,
 ) -> None:
     """Estimate how banks earn, lose, pay out, fail and are bought."""
+    from depositsim.scenarios.data.tables.writer import check_file
     from depositsim.scenarios.estimation.banks.fit import fit_banks
-    from depositsim.scenarios.tables.writer import check_file
 
     if out is not None:
         check_file(out, overwrite, (".toml",))
@@ -114,7 +114,7 @@ def backtest(
 ) -> None:
     """Run a scenario from each year-end of a panel, and score it against what happened."""
     from depositsim.presentation import backtests
-    from depositsim.scenarios.tables.writer import check_file
+    from depositsim.scenarios.data.tables.writer import check_file
     from depositsim.studies.backtest import backtest as run_backtest
 
     scenario, write = (

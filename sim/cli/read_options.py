@@ -9,7 +9,7 @@ import typer
 from depositsim.scenarios.document.assignments import split_pair
 
 if TYPE_CHECKING:
-    from depositsim.scenarios.sources.read_options import ReadOptions
+    from depositsim.scenarios.data.sources.read_options import ReadOptions
 
 Reading = Annotated[
     list[str] | None,
@@ -21,9 +21,9 @@ def read_options(reading: list[str] | None) -> ReadOptions:
     """Return what ``--read`` options say."""
     from pydantic import ValidationError
 
+    from depositsim.scenarios.data.sources.read_options import ReadOptions
     from depositsim.scenarios.document.nested import nested
     from depositsim.scenarios.document.validation_errors import input_error
-    from depositsim.scenarios.sources.read_options import ReadOptions
 
     pairs = (split_pair(text, "--read", "money_unit=1k") for text in reading or ())
     # Every option is text, so a heading or a sheet called 2024 or true needs no quotes.

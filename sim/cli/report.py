@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from depositsim.agents.machinery.errors import InputError
 from depositsim.cli import options, output
+from depositsim.core.errors import InputError
 
 
 def report(

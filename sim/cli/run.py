@@ -49,8 +49,8 @@ def run(
     as_json: options.AsJson = False,
 ) -> None:
     """Simulate a scenario and summarise what happens to the fund."""
-    from depositsim.results.rehearsal import rehearsed
     from depositsim.results.storage import check_destination
+    from depositsim.results.trial_run import checked_metrics
     from depositsim.running import importance_sampling, runner
 
     scenario = options.load_scenario(name, banks, settings, macro, companies)
@@ -58,7 +58,7 @@ def run(
         check_destination(out, overwrite)
     try:
         if importance:
-            rehearsed([metric], [scenario])
+            checked_metrics([metric], [scenario])
             scenario = importance_sampling.tilted(
                 scenario, seed=seed, workers=workers, scheduler=scheduler
             )
@@ -97,10 +97,10 @@ def _after_saving(out: Path, as_json: bool) -> None:
 
 def print_warnings(scenario: Scenario, most: int = 4) -> None:
     """Warn of missing figures that the answer depends on."""
-    from depositsim.presentation import doubts
+    from depositsim.presentation import data_warnings
 
-    if lines := doubts.warnings(scenario, most):
-        output.heading(doubts.HEADING)
+    if lines := data_warnings.warnings(scenario, most):
+        output.heading(data_warnings.HEADING)
         for line in lines:
             output.say(line, indent="  ")
 
@@ -123,23 +123,23 @@ def print_brief_caveats(scenario: Scenario) -> None:
 
 def print_caveats(scenario: Scenario) -> None:
     """Say which inputs are not published figures, and what was done to the banks' table."""
-    from depositsim.presentation import doubts, narrative
+    from depositsim.presentation import data_warnings, narrative
 
     if lines := narrative.caveats(scenario):
         output.heading("Inputs that are not published figures ('depositsim show' explains each)")
         for line in lines:
             output.say(line, indent="  ")
-    if read := doubts.columns_used(scenario):
+    if read := data_warnings.columns_used(scenario):
         output.heading("Where the figures that the rules use came from")
         output.table(["Used as", "Read from"], read.items(), left=2)
-    if notes := doubts.notes(scenario):
+    if notes := data_warnings.notes(scenario):
         output.heading("In reading the banks")
         for note in notes:
             output.say(note, indent="  ")
 
 
 def _print_json(result: Result, metric: str) -> None:
-    from depositsim.presentation import doubts, provenance
+    from depositsim.presentation import data_warnings, provenance
 
     scenario, summary = result.scenario, result.summary([*result.summary().index, metric])
     output.print_json(
@@ -151,14 +151,14 @@ def _print_json(result: Result, metric: str) -> None:
             "banks": scenario.roster.count,
             "synthetic": scenario.bank_table.synthetic,
             "worst_path": result.worst_path,
-            "warnings": doubts.warnings(scenario),
+            "warnings": data_warnings.warnings(scenario),
             "metrics": summary[["value", "low", "high"]].to_dict("index"),
             "companies": output.records(result.companies.head(100)),
             "currency": scenario.money.currency.strip(),
             "prices": output.records(result.prices.head(100)),
             "by_year": output.records(result.by_year().reset_index()),
             "inputs": {key: dict(label) for key, label in scenario.inputs.items()},
-            "columns": doubts.columns_used(scenario),
+            "columns": data_warnings.columns_used(scenario),
             "sources": provenance.sources(scenario),
             "notes": [asdict(note) for note in scenario.roster.notes],
             "missing": [asdict(gap) for gap in scenario.roster.gaps],

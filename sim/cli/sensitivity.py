@@ -44,7 +44,7 @@ def sensitivity(
     """Rank a scenario's assumed, estimated and calibrated inputs by their effect on a metric."""
     from depositsim.plots import style
     from depositsim.presentation import narrative, study_reports
-    from depositsim.scenarios.tables.writer import check_file, write_bytes
+    from depositsim.scenarios.data.tables.writer import check_file, write_bytes
     from depositsim.studies.sensitivity import sensitivity as rank
 
     scenario = options.load_scenario(name, banks, settings, macro, companies)

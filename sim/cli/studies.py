@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from depositsim.agents.machinery.errors import InputError
 from depositsim.cli import options, output
 from depositsim.cli.run import print_brief_caveats, print_caveats, print_warnings
+from depositsim.core.errors import InputError
 from depositsim.scenarios.document.assignments import changes_from, read_value, split_pair
 
 Metrics = Annotated[
@@ -235,7 +235,7 @@ def _values(text: str) -> list[Any]:
 
 
 def _as_data(value: Any) -> Any:
-    from depositsim.agents.machinery.parameters import Parameters
+    from depositsim.core.parameters import Parameters
     from depositsim.scenarios.document.nested import to_document
 
     if isinstance(value, tuple):

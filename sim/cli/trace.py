@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from depositsim.agents.machinery.errors import InputError
 from depositsim.cli import output
 from depositsim.cli.options import AsJson, Code, PathNumber, ResultFolder
 from depositsim.cli.run import print_warnings
+from depositsim.core.errors import InputError
 
 if TYPE_CHECKING:
     from depositsim.history.history import BankHistory, CompanyHistory, History
@@ -35,8 +35,8 @@ def trace(
     """Replay one path of a saved result, as a ledger and a list of events."""
     from depositsim.presentation import displays, narrative, story
     from depositsim.results.result import open_result, replay_of
+    from depositsim.scenarios.data.tables.identifiers import find
     from depositsim.scenarios.populations.new_banks import as_new_id
-    from depositsim.scenarios.tables.identifiers import find
 
     if bank is not None and company is not None:
         raise InputError("--bank and --company: give one of the two.")
@@ -89,7 +89,7 @@ def trace(
 
 def _needed(scenario: Scenario, bank: str | None, company: str | None) -> set[str] | None:
     """Return the banks whose own history will be told, or ``None`` for all."""
-    from depositsim.agents.books.profile import owners_name
+    from depositsim.agents.bank.profile import owners_name
 
     banks = scenario.roster.banks
     if len(banks) <= _FEW_BANKS or scenario.roster.mergers:

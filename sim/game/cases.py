@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from depositsim.agents.machinery.errors import InputError, suggest
-from depositsim.agents.machinery.units import FRACTION, percent
+from depositsim.core.errors import InputError, suggest
+from depositsim.core.units import FRACTION, percent
 from depositsim.game.moves import opening_levers
 from depositsim.game.saved import why_no_case
 from depositsim.scenarios.case import CaseSettings, Move, Weights

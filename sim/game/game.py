@@ -15,13 +15,13 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import INSURED, UNINSURED
-from depositsim.agents.books.standing import Category
-from depositsim.agents.machinery.arrays import Mask
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.memo import Memo
+from depositsim.agents.bank.balance_sheet import INSURED, UNINSURED
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.standing import Category
 from depositsim.arguments import whole_number
+from depositsim.core.arrays import Mask
+from depositsim.core.errors import InputError
+from depositsim.core.memo import Memo
 from depositsim.game import saved
 from depositsim.game.cases import BUNDLED, Case, case_of, load_case
 from depositsim.game.debrief import Debrief, debrief
@@ -30,10 +30,10 @@ from depositsim.game.moves import Levers, Turn, opening_levers
 from depositsim.game.policies import WEAK, Policy
 from depositsim.game.scoring import Scorer
 from depositsim.regulators.discretion import DiscretionaryClosure, affordable, closing_cost
+from depositsim.scenarios.data.tables.identifiers import find
+from depositsim.scenarios.data.tables.writer import check_file, write_bytes
 from depositsim.scenarios.document.validation_errors import input_error
 from depositsim.scenarios.scenario import Scenario, share_memo
-from depositsim.scenarios.tables.identifiers import find
-from depositsim.scenarios.tables.writer import check_file, write_bytes
 from depositsim.world import World
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
 from depositsim.game import saved
 from depositsim.game.debrief import Debrief
 from depositsim.game.game import Game, from_bytes

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
-from depositsim.agents.machinery.parameters import Parameters
+from depositsim.core.parameters import Parameters
 from depositsim.scenarios.case import Limit, Premium, Scrutiny
 from depositsim.scenarios.scenario import Scenario
 

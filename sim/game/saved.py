@@ -10,11 +10,11 @@ from typing import Any
 
 from pydantic import Field, ValidationError
 
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.parameters import Parameters
+from depositsim.core.errors import InputError
+from depositsim.core.parameters import Parameters
 from depositsim.game.moves import Turn
 from depositsim.scenarios.document.nested import to_document
-from depositsim.scenarios.document.versions import migrated
+from depositsim.scenarios.migrations import migrated
 from depositsim.scenarios.scenario import Scenario, build
 
 FORMAT = 2

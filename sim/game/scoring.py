@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.books.balance_sheet import INSURED, UNINSURED
-from depositsim.agents.books.failures import Receivership
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.books.totals import Total
-from depositsim.agents.machinery.arrays import Figure, Paths, positive, share
+from depositsim.agents.bank.balance_sheet import INSURED, UNINSURED
+from depositsim.agents.bank.profile import Profile
+from depositsim.agents.bank.totals import Total
+from depositsim.agents.fund.failures import Receivership
+from depositsim.core.arrays import Figure, Paths, positive, share
 from depositsim.regulators.unresolved import insolvent_estates
 from depositsim.scenarios.case import Weights
 from depositsim.world import World

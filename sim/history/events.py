@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import CLAIMS
-from depositsim.agents.books.causes import Cause
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.books.standing import Category
-from depositsim.agents.holding_company import HoldingCompany
-from depositsim.agents.machinery.units import Unit, percent
+from depositsim.agents.bank.balance_sheet import CLAIMS
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.causes import Cause
+from depositsim.agents.bank.profile import Profile
+from depositsim.agents.bank.standing import Category
+from depositsim.agents.company.company import HoldingCompany
+from depositsim.core.units import Unit, percent
 from depositsim.scenarios.populations.mergers import PastMerger
 
 Row: TypeAlias = Mapping[str, Any]

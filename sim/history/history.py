@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 
 from depositsim import views
-from depositsim.agents.fund import ENTRIES
-from depositsim.agents.machinery.state import HistoryColumn
-from depositsim.scenarios.tables.identifiers import find
+from depositsim.agents.fund.fund import ENTRIES
+from depositsim.core.state import HistoryColumn
+from depositsim.scenarios.data.tables.identifiers import find
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from depositsim.agents.books.profile import Profile
+    from depositsim.agents.bank.profile import Profile
     from depositsim.scenarios.scenario import Scenario
 
 Declared: TypeAlias = Mapping[str, HistoryColumn]

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.fund import Fund
-from depositsim.agents.holding_company import HoldingCompany
-from depositsim.agents.machinery.agent import Agent
-from depositsim.agents.machinery.state import HistoryColumn, columns_of
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.company.company import HoldingCompany
+from depositsim.agents.fund.fund import Fund
+from depositsim.core.agent import Agent
+from depositsim.core.state import HistoryColumn, columns_of
 
 _BOOKS = {
     Bank: ("balance_sheet", "portfolio", "standing"),

@@ -7,17 +7,17 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.balance_sheet import CLAIMS
-from depositsim.agents.books.causes import Cause
-from depositsim.agents.books.failures import COST_TERMS
-from depositsim.agents.books.profile import Profile, owners_name
-from depositsim.agents.books.profiles import ids_of
-from depositsim.agents.fund import Fund
-from depositsim.agents.holding_company import HoldingCompany
-from depositsim.agents.machinery.agent import Agent, Surroundings
-from depositsim.agents.machinery.state import HistoryColumn, copy_states
-from depositsim.agents.purchases import Deals
+from depositsim.agents.bank.balance_sheet import CLAIMS
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.causes import Cause
+from depositsim.agents.bank.profile import Profile, owners_name
+from depositsim.agents.bank.profiles import ids_of
+from depositsim.agents.company.company import HoldingCompany
+from depositsim.agents.fund.failures import COST_TERMS
+from depositsim.agents.fund.fund import Fund
+from depositsim.agents.industry.purchases import Deals
+from depositsim.core.agent import Agent, Surroundings
+from depositsim.core.state import HistoryColumn, copy_states
 from depositsim.history import events
 from depositsim.history.history import History
 from depositsim.history.layout import Layout, holders_of, plain

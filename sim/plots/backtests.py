@@ -4,7 +4,7 @@ import json
 
 from matplotlib.axes import Axes
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
 from depositsim.plots import style
 from depositsim.studies.backtest import Backtest
 

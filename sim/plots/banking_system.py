@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.units import percent
+from depositsim.core.errors import InputError
+from depositsim.core.units import percent
 from depositsim.history.history import History
 from depositsim.plots import style
 from depositsim.scenarios.scenario import Scenario

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from depositsim.agents.books.balance_sheet import CLAIMS
-from depositsim.agents.machinery.errors import InputError, suggest
+from depositsim.agents.bank.balance_sheet import CLAIMS
+from depositsim.core.errors import InputError, suggest
 from depositsim.history.events import CREDITORS
 from depositsim.history.history import BankHistory, CompanyHistory, History
 from depositsim.plots import style

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from depositsim.agents.machinery.errors import InputError, suggest
+from depositsim.core.errors import InputError, suggest
 from depositsim.plots import style
 from depositsim.results.futures import Futures
 from depositsim.results.real_path import RealPath, real_path
+from depositsim.scenarios.data.tables.reader import Source
 from depositsim.scenarios.estimation.banks.panel import PanelSource
 from depositsim.scenarios.scenario import Scenario
-from depositsim.scenarios.tables.reader import Source
 
 TITLES = {
     "capital_ratio": "Capital on its books",

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.bank.bank import Bank
 from depositsim.arguments import whole_number
+from depositsim.core.errors import InputError
 from depositsim.plots import style
 from depositsim.world import World
 

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from depositsim.agents.machinery.errors import InputError, suggest
-from depositsim.agents.machinery.units import FRACTION, percent
+from depositsim.core.errors import InputError, suggest
+from depositsim.core.units import FRACTION, percent
 from depositsim.plots import style
 from depositsim.results import estimates
 from depositsim.results.outcomes import weights_of

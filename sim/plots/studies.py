@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
-from depositsim.agents.machinery.errors import InputError, suggest
-from depositsim.agents.machinery.units import FRACTION, Unit
+from depositsim.core.errors import InputError, suggest
+from depositsim.core.units import FRACTION, Unit
 from depositsim.plots import style
 from depositsim.results import metrics
 

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.units import DOLLARS, Unit
+from depositsim.core.errors import InputError
+from depositsim.core.units import DOLLARS, Unit
 
 if TYPE_CHECKING:
     from depositsim.scenarios.scenario import Scenario

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from depositsim.agents.machinery.parameters import Parameters
-from depositsim.agents.machinery.units import Unit
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import Unit
 from depositsim.scenarios.document.labels import covers
 from depositsim.scenarios.document.nested import to_document
 from depositsim.scenarios.document.toml_writer import summary_line, toml_value

@@ -7,11 +7,11 @@ from typing import Literal
 import pandas as pd
 from matplotlib.figure import Figure
 
-from depositsim.agents.machinery.units import percent
+from depositsim.core.units import percent
 from depositsim.plots import style
 from depositsim.plots.backtests import SHOWN, is_one_run
 from depositsim.presentation.displays import Display
-from depositsim.scenarios.tables.writer import write_bytes
+from depositsim.scenarios.data.tables.writer import write_bytes
 from depositsim.studies.backtest import Backtest
 
 

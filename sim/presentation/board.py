@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from depositsim.agents.machinery.units import percent
+from depositsim.core.units import percent
 from depositsim.presentation import narrative
 from depositsim.results.metrics import metric
 from depositsim.results.result import Result, by_path_and_year

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from depositsim.agents.machinery.html import card
-from depositsim.agents.machinery.units import FRACTION, Unit, percent
+from depositsim.core.html import card
+from depositsim.core.units import FRACTION, Unit, percent
 from depositsim.game.debrief import Debrief
 from depositsim.game.habits import NEVER
 from depositsim.game.policies import SENSIBLE, YOU, YOUR_RULE

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from depositsim.agents.books.failures import COST_TERMS
-from depositsim.agents.books.standing import WARNINGS
-from depositsim.agents.machinery.units import FRACTION, Unit, percent
+from depositsim.agents.bank.standing import WARNINGS
+from depositsim.agents.fund.failures import COST_TERMS
+from depositsim.core.units import FRACTION, Unit, percent
 from depositsim.history.history import BankHistory, CompanyHistory, Declared, History
 from depositsim.presentation.narrative import counted, is_certain, telling
 from depositsim.results.estimates import Estimate

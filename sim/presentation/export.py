@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from depositsim.agents.machinery.errors import InputError, suggest
+from depositsim.core.errors import InputError, suggest
 from depositsim.presentation.assumptions import assumptions
 from depositsim.results.result import Result
-from depositsim.scenarios.tables.writer import write_table, write_workbook
+from depositsim.scenarios.data.tables.writer import write_table, write_workbook
 
 _TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "summary": Result.summary,

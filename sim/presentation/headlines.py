@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.machinery.units import Unit, percent
+from depositsim.core.units import Unit, percent
 from depositsim.history.history import History
 from depositsim.presentation.narrative import counted
 

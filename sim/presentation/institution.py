@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from depositsim.agents.books.causes import Cause
-from depositsim.agents.machinery.units import percent
+from depositsim.agents.bank.causes import Cause
+from depositsim.core.units import percent
 from depositsim.history.history import BankHistory
 from depositsim.plots import institutions
 from depositsim.presentation import displays, narrative, peers, story

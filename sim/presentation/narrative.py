@@ -4,10 +4,10 @@ from collections import Counter
 
 import pandas as pd
 
-from depositsim.agents.booms import Booms
-from depositsim.agents.choice.base import FixedRisk
+from depositsim.agents.bank.risk_choice.base import FixedRisk
 from depositsim.agents.dynamics.recorded import RecordedDynamics
-from depositsim.agents.machinery.units import percent
+from depositsim.agents.economy.booms import Booms
+from depositsim.core.units import percent
 from depositsim.presentation.provenance import sources
 from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.result import Result, by_path_and_year

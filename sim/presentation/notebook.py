@@ -1,8 +1,8 @@
 """How scenarios, results and histories show themselves in Jupyter."""
 
-from depositsim.agents.machinery.html import card, table
+from depositsim.core.html import card, table
 from depositsim.history.history import BankHistory, CompanyHistory, History
-from depositsim.presentation import displays, doubts, narrative, story
+from depositsim.presentation import data_warnings, displays, narrative, story
 from depositsim.presentation.displays import Display
 from depositsim.results.futures import Futures
 from depositsim.results.result import Result
@@ -49,10 +49,10 @@ def of_futures(futures: Futures) -> str:
 
 def warnings(scenario: Scenario) -> str:
     """Return a box of the warnings about a scenario's banks, or nothing if there are none."""
-    if not (lines := doubts.warnings(scenario)):
+    if not (lines := data_warnings.warnings(scenario)):
         return ""
     style = "border-left:4px solid #E69F00;padding-left:1em"
-    return f'<div style="{style}">{card(doubts.HEADING, {}, *lines)}</div>'
+    return f'<div style="{style}">{card(data_warnings.HEADING, {}, *lines)}</div>'
 
 
 def html(display: Display) -> str:
@@ -61,7 +61,7 @@ def html(display: Display) -> str:
 
 
 def _reading(scenario: Scenario) -> list[str]:
-    notes = doubts.notes(scenario) if doubts.warnings(scenario) else []
+    notes = data_warnings.notes(scenario) if data_warnings.warnings(scenario) else []
     return [f"In reading the banks: {note}" for note in notes]
 
 

@@ -12,11 +12,11 @@ from markupsafe import escape
 from matplotlib.axes import Axes
 
 from depositsim.plots import style
-from depositsim.presentation import doubts, narrative
+from depositsim.presentation import data_warnings, narrative
 from depositsim.presentation.assumptions import assumptions
+from depositsim.scenarios.data.tables.writer import check_file, write_bytes
 from depositsim.scenarios.loading import FILE_KEYS
 from depositsim.scenarios.scenario import Scenario
-from depositsim.scenarios.tables.writer import check_file, write_bytes
 
 
 class Picture(NamedTuple):
@@ -53,9 +53,9 @@ def render(template: str, scenario: Scenario, seed: int, **content: object) -> s
         version=version("depositsim"),
         industry=narrative.industry(scenario),
         caveats=narrative.caveats(scenario),
-        warning_heading=doubts.HEADING,
-        warnings=doubts.warnings(scenario),
-        notes=doubts.notes(scenario),
+        warning_heading=data_warnings.HEADING,
+        warnings=data_warnings.warnings(scenario),
+        notes=data_warnings.notes(scenario),
         assumptions=list(settings.groupby(groups, sort=False)),
         **content,
     )

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.books.balance_sheet import INSURED, UNINSURED
-from depositsim.agents.books.portfolio import Portfolio
-from depositsim.agents.books.profiles import picked
-from depositsim.agents.machinery.arrays import share
-from depositsim.agents.machinery.units import percent
+from depositsim.agents.bank.balance_sheet import INSURED, UNINSURED
+from depositsim.agents.bank.portfolio import Portfolio
+from depositsim.agents.bank.profiles import picked
+from depositsim.core.arrays import share
+from depositsim.core.units import percent
 from depositsim.presentation.displays import Display
 from depositsim.results.futures import Futures
 

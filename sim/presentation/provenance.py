@@ -3,15 +3,15 @@
 import math
 from collections import Counter
 
-from depositsim.agents.books.profile import Profile
+from depositsim.agents.bank.profile import Profile
 from depositsim.agents.dynamics.lognormal import LognormalDynamics
 from depositsim.agents.dynamics.rated import RatedDynamics, chance_of, source_of
-from depositsim.agents.machinery.errors import listed
+from depositsim.core.errors import listed
+from depositsim.scenarios.data.sources.bank_columns import COLUMNS
+from depositsim.scenarios.data.sources.real_parents import OF_TWO_DATES
+from depositsim.scenarios.data.tables.notes import of_assets
+from depositsim.scenarios.data.tables.table import folded, stem
 from depositsim.scenarios.scenario import Scenario
-from depositsim.scenarios.sources.bank_columns import COLUMNS
-from depositsim.scenarios.sources.real_parents import OF_TWO_DATES
-from depositsim.scenarios.tables.notes import of_assets
-from depositsim.scenarios.tables.table import folded, stem
 
 _NEVER = 1e-6
 """A yearly chance of failing that no run would ever see."""

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
 from depositsim.results.metrics import described, money_of
 
 _IN_THE_METRICS_UNIT = ("value", "a", "b", "difference", "low", "high")

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from depositsim import plots
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.units import percent
+from depositsim.core.errors import InputError
+from depositsim.core.units import percent
 from depositsim.presentation import displays, institution, narrative, story
 from depositsim.presentation.board import board
 from depositsim.presentation.headlines import headlines, turns
@@ -16,8 +16,8 @@ from depositsim.presentation.pages import check_page, picture, render, write_pag
 from depositsim.results.futures import Futures
 from depositsim.results.real_path import real_path
 from depositsim.results.result import Result
+from depositsim.scenarios.data.tables.reader import Source
 from depositsim.scenarios.estimation.banks.panel import PanelSource
-from depositsim.scenarios.tables.reader import Source
 
 _RISKIEST = 10
 _PRICED = 30

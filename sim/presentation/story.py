@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.machinery.units import Unit, percent
+from depositsim.core.units import Unit, percent
 from depositsim.history.history import BankHistory, CompanyHistory, History
 from depositsim.presentation.narrative import counted
-from depositsim.scenarios.sources.bank_columns import OF_PARENT
-from depositsim.scenarios.tables.identifiers import find
+from depositsim.scenarios.data.sources.bank_columns import OF_PARENT
+from depositsim.scenarios.data.tables.identifiers import find
 
 NO_FORECAST = "This is one simulated history, and no forecast for any bank."
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from depositsim.agents.books.failures import Failures
-from depositsim.agents.machinery.arrays import Indices, Paths, share
+from depositsim.agents.fund.failures import Failures
+from depositsim.core.arrays import Indices, Paths, share
 from depositsim.world import World
 
 # Which paths are in the tail is known only when all have run. So each bank's cost is kept by the

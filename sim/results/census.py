@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.machinery.arrays import Paths, over_banks, share
-from depositsim.agents.ranks import top_ten_share
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.industry.ranks import top_ten_share
+from depositsim.core.arrays import Paths, over_banks, share
 
 
 def census(banks: Sequence[Bank]) -> dict[str, Paths]:

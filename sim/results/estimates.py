@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy import special
 
-from depositsim.agents.machinery.arrays import Indices, Paths
+from depositsim.core.arrays import Indices, Paths
 
 _RESAMPLES = 200
 

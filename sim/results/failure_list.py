@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from depositsim.agents.books.causes import Cause
+from depositsim.agents.bank.causes import Cause
 from depositsim.scenarios.populations.new_banks import new_id
 from depositsim.scenarios.scenario import Scenario
 from depositsim.world import World

@@ -13,8 +13,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.arrays import Paths
+from depositsim.core.errors import InputError
 
 MOST_ROWS = 250_000
 """A table of more rows than this, which is about 45 MB, stays in a file until it is asked for."""

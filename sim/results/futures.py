@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from depositsim import views
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.bank.profile import Profile
+from depositsim.core.arrays import Paths
 from depositsim.results.estimates import Estimate, mean, probability
 from depositsim.results.outcomes import weights_of
 from depositsim.results.reruns import FIGURES
@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from depositsim.results.result import Result
+    from depositsim.scenarios.data.tables.reader import Source
     from depositsim.scenarios.estimation.banks.panel import PanelSource
-    from depositsim.scenarios.tables.reader import Source
 
 LEVELS = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 FAN_PATHS = 1000

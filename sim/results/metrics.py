@@ -9,10 +9,10 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.books.causes import Cause
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.errors import InputError, suggest
-from depositsim.agents.machinery.units import DOLLARS, FRACTION, Unit, money_in, percent
+from depositsim.agents.bank.causes import Cause
+from depositsim.core.arrays import Paths
+from depositsim.core.errors import InputError, suggest
+from depositsim.core.units import DOLLARS, FRACTION, Unit, money_in, percent
 from depositsim.results import estimates, outcomes
 from depositsim.results.estimates import Estimate, Sample, Statistic
 from depositsim.results.outcomes import weights_of

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.books.causes import Cause
-from depositsim.agents.machinery.arrays import Paths, share
-from depositsim.agents.machinery.errors import InputError, suggest
+from depositsim.agents.bank.causes import Cause
+from depositsim.core.arrays import Paths, share
+from depositsim.core.errors import InputError, suggest
 from depositsim.results.record import OWN_STATES
 from depositsim.results.warning_outcomes import CELLS
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.books.balance_sheet import assessment_base
-from depositsim.agents.books.near_misses import WATCHED, NearMisses
-from depositsim.agents.machinery.arrays import Indices, Paths, share
-from depositsim.agents.machinery.errors import InputError
+from depositsim.agents.bank.balance_sheet import assessment_base
+from depositsim.agents.bank.near_misses import WATCHED, NearMisses
+from depositsim.core.arrays import Indices, Paths, share
+from depositsim.core.errors import InputError
 from depositsim.results import attribution
 from depositsim.world import World
 

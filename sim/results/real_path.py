@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
 from depositsim.results.futures import Futures
+from depositsim.scenarios.data.sources.failure_list import read_failures
+from depositsim.scenarios.data.tables.reader import Source
 from depositsim.scenarios.estimation.banks.panel import PanelSource, year_ends
-from depositsim.scenarios.sources.failure_list import read_failures
-from depositsim.scenarios.tables.reader import Source
 
 _YEARS_BEFORE = 4
 

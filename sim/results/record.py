@@ -10,14 +10,14 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from depositsim.agents.bank import Bank
-from depositsim.agents.books.causes import Cause
-from depositsim.agents.books.profile import Profile
-from depositsim.agents.fund import ENTRIES
-from depositsim.agents.machinery.arrays import Mask, Paths, over_banks, share
-from depositsim.agents.machinery.state import own_columns
-from depositsim.agents.pool import BankPool
-from depositsim.founding import count_open
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.causes import Cause
+from depositsim.agents.bank.pool import BankPool
+from depositsim.agents.bank.profile import Profile
+from depositsim.agents.fund.fund import ENTRIES
+from depositsim.agents.industry.new_banks import count_open
+from depositsim.core.arrays import Mask, Paths, over_banks, share
+from depositsim.core.state import own_columns
 from depositsim.results.attribution import Losses, bank_sums, by_bank_and_path
 from depositsim.results.census import census
 from depositsim.results.failure_list import MOST_KEPT, entries_of, joined

@@ -7,9 +7,9 @@ import joblib
 import numpy as np
 from numpy.typing import NDArray
 
-from depositsim.agents.bank import market_capital, seats
-from depositsim.agents.machinery import machine
-from depositsim.agents.machinery.arrays import Paths, share
+from depositsim.agents.bank.bank import agents_and_rows, market_capital
+from depositsim.core import machine
+from depositsim.core.arrays import Paths, share
 from depositsim.results.failure_list import entries_of, joined
 from depositsim.results.record import forget_old_failures, sealed
 from depositsim.scenarios.scenario import Scenario
@@ -45,7 +45,7 @@ def rerun(scenario: Scenario, seed: int, paths: int, watched: Collection[int]) -
 
 def _block(scenario: Scenario, seed: int, paths: range, watched: Sequence[int]) -> Rerun:
     with sealed(scenario, seed, paths) as world:
-        agents, rows = (where[watched] for where in seats(world.banks))
+        agents, rows = (where[watched] for where in agents_and_rows(world.banks))
         places = list(zip(agents.tolist(), rows.tolist(), strict=True))
         began_open = np.ones((len(places), len(paths)), dtype=bool)
         years, failures = [_figures(world, places, began_open)], []

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from depositsim import views
-from depositsim.agents.books.profile import owners_name
-from depositsim.agents.interbank import Loan
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.units import FRACTION, read_rate
+from depositsim.agents.bank.profile import owners_name
+from depositsim.agents.industry.interbank import Loan
 from depositsim.arguments import whole_number
+from depositsim.core.arrays import Paths
+from depositsim.core.errors import InputError
+from depositsim.core.units import FRACTION, read_rate
 from depositsim.history.history import History
 from depositsim.results import storage
 from depositsim.results.corrections import CORRECTIONS, made_since
@@ -30,9 +30,9 @@ from depositsim.results.record import without_garbage_collection
 from depositsim.results.reruns import Rerun, rerun
 from depositsim.results.storage import Contents
 from depositsim.results.summaries import Outcome, Wanted, measures, summarise
+from depositsim.scenarios.data.tables.identifiers import find
 from depositsim.scenarios.populations.new_banks import as_new_id
 from depositsim.scenarios.scenario import Scenario, build
-from depositsim.scenarios.tables.identifiers import find
 from depositsim.world import Replay
 
 

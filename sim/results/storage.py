@@ -11,12 +11,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
 from depositsim.results.fund_table import MOST_ROWS, FundTable
+from depositsim.scenarios.data.sources.bank_table import BankTable, with_every_column
+from depositsim.scenarios.data.tables.notes import Note
 from depositsim.scenarios.document.nested import Document
-from depositsim.scenarios.document.versions import migrated
-from depositsim.scenarios.sources.bank_table import BankTable, with_every_column
-from depositsim.scenarios.tables.notes import Note
+from depositsim.scenarios.migrations import migrated
 
 FORMAT = 1
 """The version of the result format that this release writes, and the newest that it reads."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from depositsim.agents.machinery.errors import InputError, suggest
+from depositsim.core.errors import InputError, suggest
 from depositsim.results import estimates
 from depositsim.results.metrics import Metric, metric, usual_metrics
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from depositsim.agents.books.standing import SOUND, WARNINGS
-from depositsim.agents.machinery.arrays import Indices, Paths
+from depositsim.agents.bank.standing import SOUND, WARNINGS
+from depositsim.core.arrays import Indices, Paths
 from depositsim.regulators.early_warning.classification import outcome
 from depositsim.regulators.early_warning.supervision import LogitEarlyWarning
 from depositsim.results.attribution import Losses

@@ -15,10 +15,10 @@ from typing import IO, Any
 import numpy as np
 
 from depositsim import agents, regulators
-from depositsim.agents.machinery.agent import Agent
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.parts import Part
-from depositsim.agents.machinery.state import is_built_in
+from depositsim.core.agent import Agent
+from depositsim.core.errors import InputError
+from depositsim.core.parts import Part
+from depositsim.core.state import is_built_in
 from depositsim.results import storage
 from depositsim.results.record import Record
 from depositsim.running.workers import software

@@ -5,8 +5,8 @@ from typing import Any, Unpack
 import numpy as np
 
 from depositsim.agents.dynamics.rated import RatedDynamics
-from depositsim.agents.machinery.errors import InputError
 from depositsim.arguments import check_scenario, whole_number
+from depositsim.core.errors import InputError
 from depositsim.results.record import Record
 from depositsim.running.blocks import Effort, simulate
 from depositsim.running.stand_in import stand_in

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from depositsim.agents.machinery import machine
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core import machine
+from depositsim.core.errors import InputError
 from depositsim.scenarios.scenario import Scenario
 
 _BYTES_A_ROW = 300

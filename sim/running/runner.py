@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from depositsim.agents.interbank import Loan
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.units import FRACTION
+from depositsim.agents.industry.interbank import Loan
 from depositsim.arguments import check_scenario, whole_number
+from depositsim.core.errors import InputError
+from depositsim.core.units import FRACTION
 from depositsim.results import storage, tables
 from depositsim.results.corrections import CORRECTIONS
 from depositsim.results.estimates import Estimate
@@ -18,9 +18,9 @@ from depositsim.results.failure_list import failure_table
 from depositsim.results.fund_table import FundRows, FundTable
 from depositsim.results.metrics import Metric
 from depositsim.results.record import Record, Records
-from depositsim.results.rehearsal import rehearsed
 from depositsim.results.result import Result, open_result
 from depositsim.results.summaries import Outcome
+from depositsim.results.trial_run import checked_metrics
 from depositsim.running.blocks import Effort, simulate
 from depositsim.running.checkpoints import Checkpoints, identity, refuse_another
 from depositsim.running.workers import software
@@ -67,7 +67,7 @@ def run(
         progress: Show a progress bar, in a terminal or a notebook.
     """
     check_scenario(scenario)
-    ((metric_name, measure),) = rehearsed([metric], [scenario]).items()
+    ((metric_name, measure),) = checked_metrics([metric], [scenario]).items()
     seed, tightness, checkpoints = whole_number("seed", seed, 0), _tightness(precision), None
     cap = min(_MOST_PATHS, _MOST_PATH_YEARS // scenario.years)
     usual = scenario.paths if tightness is None else cap

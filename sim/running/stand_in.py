@@ -1,6 +1,6 @@
 """A cheap stand-in for a scenario of very many banks: the same rules, on a sample of them."""
 
-from depositsim.agents.machinery.state import is_built_in
+from depositsim.core.state import is_built_in
 from depositsim.scenarios.populations.sample import GROUPS, LARGEST, sampled
 from depositsim.scenarios.scenario import Scenario, classes_in, with_roster
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import joblib
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
 from depositsim.results.record import Record, simulate_block
 from depositsim.running.pickling import Parcel
 from depositsim.scenarios.scenario import Scenario

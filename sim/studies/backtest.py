@@ -10,13 +10,16 @@ import numpy as np
 import pandas as pd
 
 from depositsim import views
+from depositsim.agents.bank.year import StructuralDynamics
 from depositsim.agents.dynamics.estimated import EstimatedDynamics
-from depositsim.agents.dynamics.structural.dynamics import StructuralDynamics
-from depositsim.agents.machinery.errors import InputError, suggest
-from depositsim.agents.machinery.units import DOLLARS, Unit
 from depositsim.arguments import check_scenario, whole_number
+from depositsim.core.errors import InputError, suggest
+from depositsim.core.units import DOLLARS, Unit
 from depositsim.results.record import Record
 from depositsim.running.blocks import Effort, simulate
+from depositsim.scenarios.data.sources.macro_file import read_macro
+from depositsim.scenarios.data.sources.read_options import ReadOptions
+from depositsim.scenarios.data.tables.reader import Source
 from depositsim.scenarios.document.labels import changed
 from depositsim.scenarios.document.nested import nested, to_document
 from depositsim.scenarios.estimation.banks.cycle import years_of_many_failures
@@ -24,9 +27,6 @@ from depositsim.scenarios.estimation.banks.fit import fit_panel
 from depositsim.scenarios.estimation.banks.panel import Panel, PanelSource, read_panel
 from depositsim.scenarios.estimation.scoring import auc
 from depositsim.scenarios.scenario import Scenario, build
-from depositsim.scenarios.sources.macro_file import read_macro
-from depositsim.scenarios.sources.read_options import ReadOptions
-from depositsim.scenarios.tables.reader import Source
 from depositsim.studies.scoring_rules import by_decile, crps, within_factor
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ import pandas as pd
 
 from depositsim import views
 from depositsim.results.estimates import paired_difference
-from depositsim.results.rehearsal import rehearsed
 from depositsim.results.summaries import Wanted, measures, summarise
+from depositsim.results.trial_run import checked_metrics
 from depositsim.running.blocks import Effort
 from depositsim.scenarios.released import released_for
 from depositsim.scenarios.scenario import Scenario, released
@@ -42,7 +42,7 @@ def compare(
         A row for each metric: ``a``, ``b``, the ``difference`` B - A, and its ``low`` and ``high``.
         A change that moves nothing gets a warning, which ``attrs["remarks"]`` holds too.
     """
-    rehearsed(metrics, [a, b])
+    checked_metrics(metrics, [a, b])
     a, b = _in_one_model(a, b), _in_one_model(b, a)
     write = page_writer(report, overwrite)
     if isinstance(a, Scenario) and isinstance(b, Scenario) and a.block_size != b.block_size:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from depositsim.agents.machinery.errors import listed
+from depositsim.core.errors import listed
 from depositsim.scenarios.document.nested import leaves, to_document
 from depositsim.scenarios.idle_keys import why_idle
 from depositsim.scenarios.scenario import Scenario

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
 from depositsim.results.estimates import Z
 from depositsim.scenarios.document.keys import Key, keys_of, look_up
 from depositsim.scenarios.document.labels import Label, covers

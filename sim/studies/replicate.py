@@ -9,8 +9,8 @@ from typing import Any, Literal, TypeAlias, Unpack
 import pandas as pd
 from pydantic import Field
 
-from depositsim.agents.machinery.errors import InputError, suggest
-from depositsim.agents.machinery.parameters import Parameters
+from depositsim.core.errors import InputError, suggest
+from depositsim.core.parameters import Parameters
 from depositsim.regulators.early_warning.classification import total_cost
 from depositsim.regulators.early_warning.supervision import LogitEarlyWarning
 from depositsim.results.estimates import Estimate, Sample, paired_difference

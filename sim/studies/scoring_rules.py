@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.machinery.arrays import Paths
+from depositsim.core.arrays import Paths
 
 
 def crps(sample: Paths, outcome: float) -> float:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
 from depositsim.results.estimates import UNKNOWN, Estimate
 from depositsim.results.metrics import Metric
 from depositsim.running.stand_in import stand_in

@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from depositsim import views
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.units import read_rate
 from depositsim.arguments import check_scenario
+from depositsim.core.errors import InputError
+from depositsim.core.units import read_rate
 from depositsim.results.estimates import Estimate, Sample, Z, paired_difference
 from depositsim.results.metrics import Metric
-from depositsim.results.rehearsal import rehearsed
 from depositsim.results.summaries import Outcome
+from depositsim.results.trial_run import checked_metrics
 from depositsim.running.blocks import Effort
 from depositsim.running.stand_in import has_stand_in, stand_in
 from depositsim.scenarios.scenario import Scenario, having
@@ -88,7 +88,7 @@ def sensitivity(
         effort: ``paths``, ``seed``, ``workers`` and the like, as for ``run``.
     """
     check_scenario(scenario)
-    ((name, measure),) = rehearsed([metric], [scenario]).items()
+    ((name, measure),) = checked_metrics([metric], [scenario]).items()
     share, write = _read_change(change), page_writer(report, overwrite)
     keys = [keys] if isinstance(keys, str) else keys
     scenario = having(scenario, keys or ())

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import Unpack
 
 from depositsim import views
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.machinery.units import DOLLARS, FRACTION
+from depositsim.core.errors import InputError
+from depositsim.core.units import DOLLARS, FRACTION
 from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import Metric
-from depositsim.results.rehearsal import rehearsed
 from depositsim.results.summaries import Outcome
+from depositsim.results.trial_run import checked_metrics
 from depositsim.running.blocks import Effort
 from depositsim.running.importance_sampling import pilot_effort
 from depositsim.running.stand_in import has_stand_in
@@ -62,7 +62,7 @@ def solve(
     keys = [_numeric(scenario, name) for name in names]
     if not keys or len({each.unit for each in keys}) > 1:
         raise InputError("key: give one key, or several that share a unit.")
-    ((name, measure),) = rehearsed([metric], [scenario]).items()
+    ((name, measure),) = checked_metrics([metric], [scenario]).items()
     goal = _read_target(name, measure, target)
     paths_are_given = effort.get("paths") is not None
     if measure.is_share_of_paths and not scenario.importance.is_on:

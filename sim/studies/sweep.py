@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from depositsim import views
-from depositsim.agents.machinery.errors import InputError
-from depositsim.results.rehearsal import rehearsed
+from depositsim.core.errors import InputError
 from depositsim.results.summaries import Wanted, summarise
+from depositsim.results.trial_run import checked_metrics
 from depositsim.running.blocks import Effort
 from depositsim.scenarios.document.keys import look_up
 from depositsim.scenarios.scenario import Scenario
@@ -56,7 +56,7 @@ def sweep(
         raise InputError(f"vary: {count:,} combinations are over the limit of {_MOST_CASES:,}.")
     cases = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     variants = [scenario.replace(case) for case in cases]
-    rehearsed(metrics, [variants[0], variants[-1]])
+    checked_metrics(metrics, [variants[0], variants[-1]])
     write, rows, seen = page_writer(report, overwrite), [], []
     for paths, variant in zip(outcomes(variants, effort), variants, strict=True):
         seen.append(idle.fingerprint(paths))

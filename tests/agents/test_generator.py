@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from depositsim.agents.machinery.random_numbers import normals as quantiles
-from depositsim.agents.machinery.streams import Sampling, Stream
+from depositsim.core.random_numbers import normals as quantiles
+from depositsim.core.streams import Sampling, Stream
 
 
 @pytest.mark.parametrize("seed", [0, 7, 2**62 + 5, 2**140])

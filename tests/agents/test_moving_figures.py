@@ -8,7 +8,7 @@ from scipy import special
 
 import depositsim as ds
 from depositsim.agents import State, UninsuredRuns
-from depositsim.agents.books.portfolio import MIX
+from depositsim.agents.bank.portfolio import MIX
 from worlds import after, bank, quietly, still, stormy
 
 SHARES = np.array([0.0, 0.1, 0.4])

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import depositsim as ds
-from depositsim.agents.books.failures import COST_TERMS
+from depositsim.agents.bank.earning import own_loss
 from depositsim.agents.dynamics.credit import bounded_gamble
-from depositsim.agents.dynamics.structural.earning import own_loss
+from depositsim.agents.fund.failures import COST_TERMS
 from worlds import after, bank, quietly, still, stormy
 
 QUIET = {"kind": "structural", "margin": 0, "default_rate": 0, "dispersion": 0, "payout": 0}

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from depositsim.agents.machinery.units import DOLLARS, FRACTION
+from depositsim.core.units import DOLLARS, FRACTION
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from depositsim.agents.books.standing import Standing
+from depositsim.agents.bank.standing import Standing
 from depositsim.regulators.examination import CapitalCategories
 from worlds import after, bank, still
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim.scenarios.sources.bank_file import read_banks
+from depositsim.scenarios.data.sources.bank_file import read_banks
 
 PLAIN = "id,assets,equity,deposits\n"
 FDIC = """CERT,ID,NAMEFULL,BKCLASS,ASSET,EQ,RBCT1J,DEP,DEPDOM,ESTINS,FREPP,OTHBFHLB,SUBND,RSSDHCR

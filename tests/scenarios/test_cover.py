@@ -3,7 +3,7 @@
 import pytest
 
 import depositsim as ds
-from depositsim.presentation import doubts
+from depositsim.presentation import data_warnings
 from worlds import after, bank, still
 
 
@@ -41,7 +41,7 @@ def test_the_assumption_is_told_and_the_fund_keeps_its_money():
     row = bank("A", 1e9, 1e8, 8e8, 4e8)
     cover = {"present_limit": "$250k", "limit": "$1m", "tail_exponent": 2}
     scenario = still(row, industry__cover=cover, fund__initial_ratio="1.75%")
-    assert "tail_exponent" in doubts.warnings(scenario)[0]
+    assert "tail_exponent" in data_warnings.warnings(scenario)[0]
     assert after(scenario, 0).fund.reserve_ratio.item() == pytest.approx(0.01)
 
 

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import depositsim as ds
-from depositsim.presentation import doubts
+from depositsim.presentation import data_warnings
 from worlds import quietly
 
 HEADER = (
@@ -59,13 +59,15 @@ def test_the_history_gives_the_first_quarters_shock(form, file, tmp_path):
     scenario = followed(*files[form])
     first = scenario.script[0]
     assert (scenario.years, first.stress, first.rate_change) == (2, 0.365, -0.033)
-    assert doubts.warnings(scenario) == []
+    assert data_warnings.warnings(scenario) == []
 
 
 def test_a_missing_start_or_a_missing_future_is_warned_of(file, tmp_path):
-    assert "first quarter's shock" in doubts.warnings(followed(file).replace({"years": 1}))[0]
+    assert (
+        "first quarter's shock" in data_warnings.warnings(followed(file).replace({"years": 1}))[0]
+    )
     (tmp_path / "h.csv").write_text(HEADER + HISTORY)
-    assert "all history" in doubts.warnings(followed(tmp_path / "h.csv"))[0]
+    assert "all history" in data_warnings.warnings(followed(tmp_path / "h.csv"))[0]
 
 
 def test_a_history_that_does_not_reach_the_start_is_refused(file, tmp_path):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import depositsim as ds
-from depositsim.agents.books.balance_sheet import CLAIMS
+from depositsim.agents.bank.balance_sheet import CLAIMS
 from worlds import bank, still
 
 PATHS = 8

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim import casting
+from depositsim import cohorts
 from depositsim.agents import Fund, HoldingCompany, Parameter, State
 from depositsim.regulators import Closure, Regulator, ThresholdClosure
 from depositsim.results.record import simulate_block
@@ -82,7 +82,7 @@ def assert_cohorts_change_nothing(scenario, monkeypatch, size):
     paths = range(scenario.block_size + 3, 2 * scenario.block_size)
 
     def record(banks_at_once):
-        monkeypatch.setattr(casting, "COHORT_ENTRIES", banks_at_once * scenario.block_size)
+        monkeypatch.setattr(cohorts, "COHORT_ENTRIES", banks_at_once * scenario.block_size)
         return vars(simulate_block(scenario, 1, paths, by_year=True))
 
     alone, together = record(1), record(size)

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import depositsim as ds
-from depositsim.agents.machinery.units import DOLLARS
+from depositsim.core.units import DOLLARS
+from depositsim.scenarios.data.sources.bank_columns import MONEY_COLUMNS
 from depositsim.scenarios.document.keys import keys_of
-from depositsim.scenarios.sources.bank_columns import MONEY_COLUMNS
 from worlds import quietly
 
 FEW = {"population.banks": 25}

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import depositsim as ds
-from depositsim.agents.machinery.parameters import Parameters, declared
-from depositsim.agents.machinery.state import is_built_in
+from depositsim.core.parameters import Parameters, declared
+from depositsim.core.state import is_built_in
 from depositsim.scenarios.document.keys import keys_of
 from parts import (
     BY_CATEGORY,

@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl, urlsplit
 import pandas as pd
 import pytest
 
-from depositsim.scenarios.sources import bankfind, fdic
+from depositsim.scenarios.data.sources import bankfind, fdic
 
 FETCH = ("fetch", "banks", "--date", "2024-06-30")
 SAVED = "financials_20240630.csv"

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim.agents.machinery import machine
+from depositsim.core import machine
 from depositsim.presentation import story
 from depositsim.results.metrics import metric
 from depositsim.running.memory import workers_that_fit

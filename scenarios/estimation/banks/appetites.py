@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.books.outset import appetite, uninsured_odds
-from depositsim.agents.books.profile import capped_log_size
-from depositsim.agents.dynamics.structural.appetite import YOUTH, beyond_ten
+from depositsim.agents.bank.appetite import YOUTH, beyond_ten
+from depositsim.agents.bank.profile import capped_log_size
+from depositsim.agents.industry.levels import appetite, uninsured_odds
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
     Estimates,

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.dynamics.structural.dynamics import StructuralDynamics, funding_growth
-from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.bank.year import StructuralDynamics, funding_growth
+from depositsim.core.arrays import Paths
 from depositsim.scenarios.estimation.banks.loans import size_weights
 from depositsim.scenarios.estimation.banks.regressions import (
     Estimates,

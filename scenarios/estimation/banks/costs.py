@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.books.balance_sheet import BalanceSheet
-from depositsim.agents.books.estates import Estate, Estates
-from depositsim.agents.machinery.arrays import Paths
-from depositsim.agents.rates import RateSettings
+from depositsim.agents.bank.balance_sheet import BalanceSheet
+from depositsim.agents.bank.estates import Estate, Estates
+from depositsim.agents.economy.rates import RateSettings
+from depositsim.core.arrays import Paths
+from depositsim.scenarios.data.sources.bank_table import BankTable
 from depositsim.scenarios.estimation.banks.panel import Panel
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
@@ -16,7 +17,6 @@ from depositsim.scenarios.estimation.banks.regressions import (
     nonlinear,
 )
 from depositsim.scenarios.scenario import Scenario
-from depositsim.scenarios.sources.bank_table import BankTable
 
 FEWEST_COSTS = 10
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
-from depositsim.agents.conditions import crisis_shape, recent_fall
+from depositsim.agents.economy.conditions import crisis_shape, recent_fall
 from depositsim.scenarios.estimation.banks.panel import Panel
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.dynamics.structural.earning import EARNING_POWER, own_loss
+from depositsim.agents.bank.earning import EARNING_POWER, own_loss
 from depositsim.scenarios.estimation.banks.loans import size_weights
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,

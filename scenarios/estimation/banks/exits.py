@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depositsim.agents import runs as run_rules
-from depositsim.agents.books.profile import capped_log_size
-from depositsim.agents.rates import RateSettings
+from depositsim.agents.bank import runs as run_rules
+from depositsim.agents.bank.profile import capped_log_size
+from depositsim.agents.economy.rates import RateSettings
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
     Estimates,

@@ -8,16 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.booms import BoomSettings
+from depositsim.agents.bank.year import StructuralDynamics
 from depositsim.agents.dynamics.estimated import EstimatedDynamics
-from depositsim.agents.dynamics.structural.dynamics import StructuralDynamics
-from depositsim.agents.machinery.errors import InputError
-from depositsim.agents.rates import RateSettings
+from depositsim.agents.economy.booms import BoomSettings
+from depositsim.agents.economy.rates import RateSettings
+from depositsim.core.errors import InputError
 from depositsim.regulators.reserving import LikelyFailureReserving
+from depositsim.scenarios.data.sources.bank_columns import COLUMNS
+from depositsim.scenarios.data.sources.macro_file import read_macro
+from depositsim.scenarios.data.sources.read_options import ReadOptions
+from depositsim.scenarios.data.tables.reader import Source
+from depositsim.scenarios.data.tables.writer import write_bytes
 from depositsim.scenarios.document.keys import keys_of
 from depositsim.scenarios.document.nested import Document, nested
 from depositsim.scenarios.document.toml_writer import document_text
-from depositsim.scenarios.document.versions import FORMAT
 from depositsim.scenarios.estimation.banks import (
     appetites,
     booms,
@@ -41,12 +45,8 @@ from depositsim.scenarios.estimation.banks.regressions import (
 )
 from depositsim.scenarios.loading import load
 from depositsim.scenarios.macro_script import CRISIS_FROM
+from depositsim.scenarios.migrations import FORMAT
 from depositsim.scenarios.scenario import Scenario
-from depositsim.scenarios.sources.bank_columns import COLUMNS
-from depositsim.scenarios.sources.macro_file import read_macro
-from depositsim.scenarios.sources.read_options import ReadOptions
-from depositsim.scenarios.tables.reader import Source
-from depositsim.scenarios.tables.writer import write_bytes
 
 BASE = "us-banks"
 """The scenario whose assumptions the fit is made under, and that its result extends."""

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from depositsim.agents.books.profile import capped_log_size
-from depositsim.agents.dynamics.structural.hidden import odds_terms
-from depositsim.agents.dynamics.structural.stress import Stress
+from depositsim.agents.bank.hidden_losses import odds_terms
+from depositsim.agents.bank.profile import capped_log_size
+from depositsim.agents.bank.stress import Stress
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
     Estimates,

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.machinery.units import DOLLARS, FRACTION
+from depositsim.core.units import DOLLARS, FRACTION
+from depositsim.scenarios.data.sources.bank_table import BankTable
 from depositsim.scenarios.populations.synthetic import LEVELS, QUARTILES
 from depositsim.scenarios.scenario import Scenario
-from depositsim.scenarios.sources.bank_table import BankTable
 
 _TIERS = (4, 25, 300)
 _RANKS = (1, 4, 10, 25, 100, 300, 1000, 2000, 3000)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from depositsim.agents.machinery.arrays import Paths
+from depositsim.core.arrays import Paths
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
     Estimates,

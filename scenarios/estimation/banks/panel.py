@@ -12,13 +12,13 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.machinery.errors import InputError
-from depositsim.scenarios.sources.bank_columns import MONEY_COLUMNS
-from depositsim.scenarios.sources.bank_file import read_banks
-from depositsim.scenarios.sources.bank_table import BankTable
-from depositsim.scenarios.sources.failure_list import read_failures
-from depositsim.scenarios.sources.read_options import ReadOptions
-from depositsim.scenarios.tables.reader import Source
+from depositsim.core.errors import InputError
+from depositsim.scenarios.data.sources.bank_columns import MONEY_COLUMNS
+from depositsim.scenarios.data.sources.bank_file import read_banks
+from depositsim.scenarios.data.sources.bank_table import BankTable
+from depositsim.scenarios.data.sources.failure_list import read_failures
+from depositsim.scenarios.data.sources.read_options import ReadOptions
+from depositsim.scenarios.data.tables.reader import Source
 
 PanelSource: TypeAlias = str | os.PathLike[str] | Mapping[int, Source]
 """A folder with a file for each year-end, or each year's table by its year."""

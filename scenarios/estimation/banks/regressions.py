@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from depositsim.agents.machinery.arrays import Paths
+from depositsim.core.arrays import Paths
 
 
 class Coefficient(NamedTuple):

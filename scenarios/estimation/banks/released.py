@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from depositsim.agents.books.profile import capped_log_size
-from depositsim.agents.dynamics.structural.dynamics import funding_growth
-from depositsim.agents.machinery.arrays import Paths
+from depositsim.agents.bank.profile import capped_log_size
+from depositsim.agents.bank.year import funding_growth
+from depositsim.core.arrays import Paths
 from depositsim.regulators.closure import ThresholdClosure, hazard_terms
 from depositsim.scenarios.estimation.banks.costs import FEWEST_COSTS, estates_of, with_reserving
 from depositsim.scenarios.estimation.banks.hidden import PRIOR

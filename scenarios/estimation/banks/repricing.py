@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.dynamics.structural.earning import Repricing, speeds
-from depositsim.agents.rates import RateSettings, unpassed
+from depositsim.agents.bank.earning import Repricing, speeds
+from depositsim.agents.economy.rates import RateSettings, unpassed
 from depositsim.scenarios.estimation.banks.loans import size_weights
 from depositsim.scenarios.estimation.banks.regressions import Coefficient, Estimates, nonlinear
 

@@ -13,7 +13,6 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 
-from depositsim.agents.machinery.errors import InputError
 from depositsim.app.site import desk
 from depositsim.app.site.register import MOST_PLAYERS, Register, Student
 from depositsim.app.site.table import (
@@ -27,12 +26,13 @@ from depositsim.app.site.table import (
     seed_in,
 )
 from depositsim.app.site.templates import render
+from depositsim.core.errors import InputError
 from depositsim.game import saved
 from depositsim.game.cases import Case
 from depositsim.game.grading import ranked
 from depositsim.presentation.debriefs import of_class
+from depositsim.scenarios.data.tables.writer import csv_bytes
 from depositsim.scenarios.scenario import Scenario
-from depositsim.scenarios.tables.writer import csv_bytes
 
 PENALTY, LONGEST_WAIT = 1.0, 10.0
 """In seconds: what a wrong code adds to the wait at its address, and the most that is borne."""

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 from matplotlib.axes import Axes
 
-from depositsim.agents.machinery.errors import InputError
 from depositsim.app.site import turn
 from depositsim.app.site.templates import render
+from depositsim.core.errors import InputError
 from depositsim.game import saved
 from depositsim.game.debrief import Debrief
 from depositsim.game.game import Game, UnpaidOrderWarning, as_bytes, from_bytes
@@ -20,8 +20,8 @@ from depositsim.plots import games
 from depositsim.plots.banking_system import system
 from depositsim.presentation import debriefs
 from depositsim.presentation.pages import picture
+from depositsim.scenarios.data.tables.writer import write_bytes
 from depositsim.scenarios.scenario import Scenario
-from depositsim.scenarios.tables.writer import write_bytes
 
 _MOST_KEPT = 150
 _games: dict[Path, Game] = {}

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from pydantic import BaseModel, Field, ValidationError
 
-from depositsim.agents.machinery.errors import InputError
+from depositsim.core.errors import InputError
 from depositsim.game.saved import checked_name
-from depositsim.scenarios.tables.writer import write_bytes
+from depositsim.scenarios.data.tables.writer import write_bytes
 
 FORMAT = 1
 """The version of the class format that this release writes, and the newest that it reads."""

@@ -14,7 +14,6 @@ from starlette.middleware.trustedhost import TrustedHostMiddleware
 from starlette.requests import Request
 from starlette.responses import Response
 
-from depositsim.agents.machinery.errors import InputError
 from depositsim.app.site import desk
 from depositsim.app.site.table import (
     Workers,
@@ -27,6 +26,7 @@ from depositsim.app.site.table import (
     seed_in,
 )
 from depositsim.app.site.templates import render
+from depositsim.core.errors import InputError
 from depositsim.game import saved
 from depositsim.game.cases import Case
 from depositsim.presentation.debriefs import rules

@@ -19,9 +19,9 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
 
-from depositsim.agents.machinery.errors import InputError
 from depositsim.app.site import desk
 from depositsim.app.site.templates import FOLDER, render
+from depositsim.core.errors import InputError
 
 T = TypeVar("T")
 Handler = Callable[[Request], Awaitable[Response]]

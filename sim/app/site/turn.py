@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from depositsim.agents.books.balance_sheet import INSURED, UNINSURED
-from depositsim.agents.machinery.units import FRACTION, percent
+from depositsim.agents.bank.balance_sheet import INSURED, UNINSURED
+from depositsim.core.units import FRACTION, percent
 from depositsim.game.game import Game, behind, means, unpaid
 from depositsim.game.moves import EXAMINATIONS
 from depositsim.game.scoring import burden_of

@@ -8,7 +8,7 @@ import pytest
 
 import depositsim as ds
 import panels
-from depositsim.agents.rates import RateSettings
+from depositsim.agents.economy.rates import RateSettings
 from depositsim.scenarios.catalogue import bundled_files
 from depositsim.scenarios.document.nested import leaves
 from depositsim.scenarios.estimation.banks.fit import fit_panel

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from depositsim.agents.dynamics.structural.dynamics import StructuralDynamics
+from depositsim.agents.bank.year import StructuralDynamics
 from depositsim.scenarios.estimation.banks.capital import fit_capital
 from depositsim.scenarios.estimation.banks.regressions import Coefficient
 

@@ -1,8 +1,8 @@
 import openpyxl
 import pytest
 
-from depositsim.scenarios.sources.bank_file import read_banks
-from depositsim.scenarios.sources.read_options import ReadOptions
+from depositsim.scenarios.data.sources.bank_file import read_banks
+from depositsim.scenarios.data.sources.read_options import ReadOptions
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim.scenarios.sources.bank_file import read_banks
+from depositsim.scenarios.data.sources.bank_file import read_banks
 
 START = "CERT,ASSET,EQ,DEP,"
 

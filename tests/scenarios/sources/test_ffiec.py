@@ -3,8 +3,8 @@ import shutil
 import pytest
 
 import depositsim as ds
-from depositsim.scenarios.sources.bank_file import read_banks
-from depositsim.scenarios.sources.read_options import ReadOptions
+from depositsim.scenarios.data.sources.bank_file import read_banks
+from depositsim.scenarios.data.sources.read_options import ReadOptions
 
 # Each item for two filers: one with foreign offices, and one without.
 SCHEDULES = {

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import depositsim as ds
-from depositsim.scenarios.tables.dates import dates
-from depositsim.scenarios.tables.identifiers import find
-from depositsim.scenarios.tables.numbers import read_numbers
-from depositsim.scenarios.tables.table import Table
+from depositsim.scenarios.data.tables.dates import dates
+from depositsim.scenarios.data.tables.identifiers import find
+from depositsim.scenarios.data.tables.numbers import read_numbers
+from depositsim.scenarios.data.tables.table import Table
 
 
 def column(*cells, **about):

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim.scenarios.sources.bank_file import read_banks
-from depositsim.scenarios.tables import limits
+from depositsim.scenarios.data.sources.bank_file import read_banks
+from depositsim.scenarios.data.tables import limits
 
 FRAME = pd.DataFrame({"id": range(200), "assets": 10, "equity": 1, "deposits": 8})
 TEXT = FRAME.to_csv(index=False)

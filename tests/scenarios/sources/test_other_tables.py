@@ -4,10 +4,10 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim.scenarios.sources.exposures import read_exposures
-from depositsim.scenarios.sources.failure_list import read_failures
-from depositsim.scenarios.sources.read_options import ReadOptions
-from depositsim.scenarios.sources.yearly_series import read_series
+from depositsim.scenarios.data.sources.exposures import read_exposures
+from depositsim.scenarios.data.sources.failure_list import read_failures
+from depositsim.scenarios.data.sources.read_options import ReadOptions
+from depositsim.scenarios.data.sources.yearly_series import read_series
 
 SERVICE = """ID,CERT,NAME,FAILDATE,QBFASSET,COST,RESTYPE,SAVR,FUND
 900,101,FIRST,4/26/2009,5000,-12.5,FAILURE,DIF,5

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim.scenarios.sources.bank_file import read_banks
-from depositsim.scenarios.sources.failure_list import read_failures
-from depositsim.scenarios.sources.read_options import ReadOptions
+from depositsim.scenarios.data.sources.bank_file import read_banks
+from depositsim.scenarios.data.sources.failure_list import read_failures
+from depositsim.scenarios.data.sources.read_options import ReadOptions
 
 PLAIN = "id,assets,equity,deposits\n"
 PANEL = (

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim.scenarios.sources.bank_file import read_banks
+from depositsim.scenarios.data.sources.bank_file import read_banks
 
 ROWS = "1,900,90,700\n2,500,40,400\n"
 PLAIN = "id,assets,equity,deposits\n"

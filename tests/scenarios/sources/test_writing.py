@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim.scenarios.sources.bank_file import read_banks
-from depositsim.scenarios.tables.writer import write_table
+from depositsim.scenarios.data.sources.bank_file import read_banks
+from depositsim.scenarios.data.tables.writer import write_table
 
 NAMES = ["=1+1", "+A1", "-A1", "@SUM(A1)", "#REF!", "Crédit, Uni"]
 BANKS = pd.DataFrame(

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import depositsim as ds
-from depositsim.agents.machinery.units import DOLLARS
+from depositsim.core.units import DOLLARS
 from depositsim.presentation.debriefs import verdict
 from depositsim.results.metrics import metric
 from worlds import bank, quietly, still

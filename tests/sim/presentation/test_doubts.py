@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim.presentation import doubts
+from depositsim.presentation import data_warnings
 from worlds import quietly
 
 BAD_LOANS = ["nonaccrual_loans", "past_due_loans", "foreclosed_property"]
@@ -31,7 +31,7 @@ def whole():
 
 
 def warnings(banks, name="us-banks", **changes):
-    return doubts.warnings(ds.load(name, banks=banks, changes=changes))
+    return data_warnings.warnings(ds.load(name, banks=banks, changes=changes))
 
 
 def test_a_table_with_all_that_is_read_has_no_warning(whole):
@@ -41,7 +41,7 @@ def test_a_table_with_all_that_is_read_has_no_warning(whole):
 @pytest.mark.parametrize("name", ["us-banks", "one-bank", "classroom", "sheehan-1998"])
 def test_synthetic_and_listed_banks_have_no_gaps(name):
     scenario = ds.load(name)
-    assert (scenario.roster.gaps, doubts.warnings(scenario)) == ((), [])
+    assert (scenario.roster.gaps, data_warnings.warnings(scenario)) == ((), [])
 
 
 def test_only_rules_that_read_a_column_warn_of_it(whole):
@@ -62,7 +62,7 @@ def test_a_gap_in_a_trivial_share_of_assets_is_counted_but_not_warned_of(whole):
     whole.loc[0, "loans"] = None
     scenario = ds.load("us-banks", banks=whole)
     gap = next(gap for gap in scenario.roster.gaps if gap.column == "loans")
-    assert (gap.banks, gap.share_of_assets, doubts.warnings(scenario)) == (1, 0.005, [])
+    assert (gap.banks, gap.share_of_assets, data_warnings.warnings(scenario)) == (1, 0.005, [])
     whole.loc[1, "loans"] = None
     assert warnings(whole)[0].startswith("No loans for 2 banks with 20% of assets. The ratio in")
 
@@ -79,16 +79,16 @@ def test_past_due_loans_within_noncurrent_ones_are_not_missing(whole):
 def test_a_doubt_from_reading_is_a_warning_and_is_not_told_twice(whole):
     banks = whole.drop(columns=["insured_deposits", "foreign_deposits"]).assign(ESTINS=60)
     scenario = ds.load("us-banks", banks=banks)
-    assert "may be too high. Add DEPDOM" in doubts.warnings(scenario)[0]
-    assert doubts.notes(scenario) == []
+    assert "may be too high. Add DEPDOM" in data_warnings.warnings(scenario)[0]
+    assert data_warnings.notes(scenario) == []
 
 
 def test_many_gaps_take_four_lines_and_the_rest_go_to_the_notes(whole):
     scenario = ds.load("us-banks", banks=whole[["id", "assets", "equity", "deposits"]])
-    first, _, third, last = doubts.warnings(scenario)
+    first, _, third, last = data_warnings.warnings(scenario)
     assert (first.startswith("No insured_deposits"), third) == (True, NO_BAD_LOANS)
     assert "tier1_capital" in last
-    assert any("Equity stands in" in note for note in doubts.notes(scenario))
+    assert any("Equity stands in" in note for note in data_warnings.notes(scenario))
 
 
 def test_run_warns_between_the_answer_and_its_table(cli, whole, tmp_path):

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim.agents.machinery.units import DOLLARS, FRACTION
+from depositsim.core.units import DOLLARS, FRACTION
 from depositsim.plots.banking_system import tiles
 from depositsim.presentation.headlines import headlines
 from worlds import after, bank, one_failure, quietly, still, stormy

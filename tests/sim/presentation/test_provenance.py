@@ -5,7 +5,7 @@ import pytest
 
 import depositsim as ds
 from depositsim.agents.dynamics.rated import chance_of
-from depositsim.presentation import doubts, narrative
+from depositsim.presentation import data_warnings, narrative
 
 SUMS = {"assets": 1000, "equity": 60, "deposits": 800, "insured_deposits": 500, "secured_debt": 0}
 
@@ -50,7 +50,7 @@ def test_a_usual_heading_is_read_and_named_and_stays_among_the_extra_columns():
     ],
 )
 def test_an_unused_heading_that_looks_like_a_source_is_warned_of(heading, cell, column):
-    (warning,) = doubts.warnings(rated({heading: [cell], "risk_weighted_assets": [500]}))
+    (warning,) = data_warnings.warnings(rated({heading: [cell], "risk_weighted_assets": [500]}))
     assert f"{heading!r}. If it is {column}, name it as columns.{column}" in warning
 
 
@@ -81,16 +81,16 @@ def test_a_users_own_grade_outranks_an_agencys_and_a_national_scale_is_refused()
 
 @pytest.mark.parametrize("column", [{"default_probability": [0]}, {"risk_weighted_assets": [10]}])
 def test_a_bank_that_cannot_fail_is_always_remarked(column):
-    (warning,) = doubts.warnings(rated(column), most=1)
+    (warning,) = data_warnings.warnings(rated(column), most=1)
     assert "cannot fail, or not once in a million years: Bank 1. They hold 100%" in warning
 
 
 def test_chances_that_look_like_percentages_are_doubted():
-    (warning,) = doubts.warnings(rated({"PD": [0.05, 0.8, 0.3]}))
+    (warning,) = data_warnings.warnings(rated({"PD": [0.05, 0.8, 0.3]}))
     assert "median is 30% a year. If it is in percent" in warning
 
 
 def test_a_dash_for_insured_deposits_is_blank_and_a_zero_is_doubted():
     scenario = rated({"rating": ["A", "A"], "insured_deposits": ["-", "0"]})
     assert [bank.claims[0] for bank in scenario.roster.banks] == [0.65 * 800, 0]
-    assert "failing costs the fund nothing" in doubts.warnings(scenario)[0]
+    assert "failing costs the fund nothing" in data_warnings.warnings(scenario)[0]

@@ -1,0 +1,349 @@
+"""The bank."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from depositsim.agents.bank.balance_sheet import (
+    CLAIMS,
+    BalanceSheet,
+    assessment_base,
+    capital_ratio,
+    cash_to_floor,
+)
+from depositsim.agents.bank.causes import WOULD_HAVE_LIVED, Cause, attributed_to
+from depositsim.agents.bank.estates import ALONE, Estate
+from depositsim.agents.bank.portfolio import Portfolio
+from depositsim.agents.bank.profile import Profile
+from depositsim.agents.bank.standing import Category, Standing
+from depositsim.agents.company.parent_finance import remit
+from depositsim.agents.fund.failures import Failures
+from depositsim.core.agent import Replaceable, Surroundings
+from depositsim.core.arrays import (
+    Figure,
+    Indices,
+    Mask,
+    Paths,
+    Subset,
+    is_nothing,
+    negative,
+    positive,
+    share,
+)
+from depositsim.core.html import shares, sums
+from depositsim.core.state import Overridable, State, recorded
+from depositsim.core.units import percent
+
+if TYPE_CHECKING:
+    from depositsim.agents.company.company import HoldingCompany
+
+
+_REMAINDER = 0.001
+"""Of assets."""
+
+
+class Run(NamedTuple):
+    """What uninsured depositors took out, on the paths, in order, where they ran."""
+
+    paths: Indices
+    withdrawn: Paths
+
+    def on(self, paths: Indices) -> Paths:
+        """Return what was taken out on each of some paths."""
+        nearest = self.paths[:-1].searchsorted(paths)
+        return self.withdrawn[nearest] * (self.paths[nearest] == paths)
+
+    def joined(self, paths: Indices, withdrawn: Paths) -> Run:
+        """Return this run with another, on other paths."""
+        paths, withdrawn = np.r_[self.paths, paths], np.r_[self.withdrawn, withdrawn]
+        order = paths.argsort()
+        return Run(paths[order], withdrawn[order])
+
+
+class Bank(Replaceable, parameter_table="bank_parameters"):
+    """A bank: a balance sheet, a portfolio, and a standing with the regulator.
+
+    Subclass it and override ``step`` to change how banks behave. Move money with ``operate``,
+    ``post`` and ``pay``: they leave closed banks alone and name each change in a history.
+    Declare anything more that it keeps as a ``State``, and its settings as a ``Parameter``.
+
+    Given the profile of several banks, it is a cohort: its arrays have a row for each.
+    """
+
+    active: State[Mask] = State()
+    failed: State[Mask] = State()
+
+    def __init__(self, model: Surroundings, profile: Profile) -> None:
+        ids = [f"bank {row.id}" for row in profile.rows]
+        super().__init__(model, ids if len(ids) > 1 else ids[0])
+        if profile.rows[0].is_new:
+            self._drew_in = model.clock.period
+        self.profile, assets = profile, self.on_every_path(profile.assets)
+        claims = np.reshape(profile.claims, (len(CLAIMS), *assets.shape[:-1], 1))
+        self.balance_sheet = BalanceSheet.of(assets, claims)
+        self.portfolio = Portfolio(profile, assets.shape)
+        self.standing = Standing.unexamined(self.capital_ratio)
+        self.active = np.full(assets.shape, True)
+        """Where the bank is in business: it has not failed, and the path has not stopped."""
+        self.failed = ~self.active
+        self.run: Run | None = None
+        """This period's run, if there is one on any path."""
+        self.entries: dict[str, Figure] | None = None
+        """Changes in equity by cause, kept only while a history is being recorded."""
+        self._start_states()
+
+    def __repr__(self) -> str:
+        first, *others = self.profile.rows
+        more = f" and {len(others)} more" * bool(others)
+        return f"<{type(self).__name__} {first.id}: {first.name}{more}>"
+
+    def _facts(self) -> dict[str, str]:
+        return {
+            "status": shares(self.failed, ("open", "failed")),
+            **sums(self.model.money, self.balance_sheet, "assets", *CLAIMS, "equity"),
+            "capital ratio": percent(self.capital_ratio.mean()),
+            "last found to be": shares(self.standing.category, [c.label for c in Category]),
+            "owner": "none" if self.owner is None else self.owner.name,
+        }
+
+    @property
+    def id(self) -> str:
+        """The bank's id in its table: the FDIC certificate, where there is one."""
+        return self.profile.id
+
+    @property
+    def owner(self) -> HoldingCompany | None:
+        """The holding company, unless the bank is independent."""
+        return self.model.ownership.owner_of(self)
+
+    @property
+    @recorded(column="status", labels=("open", "failed", "bought", "stopped"))
+    def _status(self) -> Any:
+        """Open, failed, bought, or stopped because the fund's insolvency has ended the path."""
+        return np.where(self.active, 0, np.where(self.failed, 1, 3 - self.standing.bought))
+
+    @property
+    @recorded(column="holding_company")
+    def _owners_id(self) -> str | None:
+        """The id of the company that owns the bank."""
+        return None if (owner := self.owner) is None else owner.id
+
+    @property
+    @recorded("money", "withdrawn")
+    def _withdrawn(self) -> Figure:
+        """What depositors took out in this period's run."""
+        if self.run is None:
+            return 0.0
+        return Subset(self.active.shape, self.run.paths).spread(self.run.withdrawn)
+
+    @property
+    @recorded("money", "unrealised_loss")
+    def _unrealised_loss(self) -> Paths:
+        """The fall in the value of its securities and long loans that its capital does not show."""
+        return unrealised_loss(self) * self.balance_sheet.assets
+
+    @property
+    @recorded("rate", "market_capital_ratio")
+    def _market_capital_ratio(self) -> Paths:
+        """Its capital ratio, after its unrealised losses and those that it has not booked."""
+        return share(market_capital(self), self.balance_sheet.assets, otherwise=-1.0)
+
+    @property
+    @recorded("money", "could_pay")
+    def _could_pay(self) -> Paths:
+        """What it could pay in a run, from cash, securities at market value and borrowing."""
+        # In the period of a run, this is as it stood before the bank sold any securities.
+        lost = self.portfolio.lost_in_run * (self._withdrawn > 0)
+        return self.model.rules.runs.means(self) * (self.balance_sheet.assets + lost) - lost
+
+    @Overridable
+    @recorded("rate")
+    def premium_rate(self) -> Paths:
+        """The yearly rate that the bank last paid on its assessment base; 0 once it is closed."""
+        return np.where(self.active, self.standing.premium_rate, 0.0)
+
+    @property
+    def capital(self) -> Paths:
+        """Regulatory capital: equity, adjusted by the dollar gap that the bank started with."""
+        return self.balance_sheet.equity + self.portfolio.capital_adjustment
+
+    @property
+    @recorded("rate")
+    def capital_ratio(self) -> Paths:
+        """True regulatory capital over assets. The regulator sees it only at examinations."""
+        return capital_ratio(self.balance_sheet, self.portfolio.capital_adjustment)
+
+    @property
+    def observed_capital_ratio(self) -> Paths:
+        """What the last examination found."""
+        return self.standing.capital_ratio
+
+    @property
+    def failures(self) -> list[Failures]:
+        """The bank's own entries in the record of failures, period by period."""
+        records = (failures.of_bank(self.profile.position) for failures in self.model.failures)
+        return [record for record in records if len(record.cost)]
+
+    def step(self) -> None:
+        """Choose a risk; earn, grow, pay dividends and take losses; then face the depositors."""
+        rules = self.model.rules
+        rules.risk_choice.act(self)
+        rules.dynamics.advance(self)
+        rules.runs.strike(self)
+
+    def operate(
+        self,
+        *,
+        dividends: Figure = 0.0,
+        growth: Figure = 0.0,
+        borrowing: Figure = 0.0,
+        asset_return: Figure = 0.0,
+        interest: Figure = 0.0,
+    ) -> None:
+        """Do a period's business, in the order of the arguments, as the regulator allows.
+
+        Dividends are in dollars, and a negative one is new equity. The others are rates for the
+        period. Growth expands the whole sheet, equity included. Borrowing expands liabilities, and
+        assets by as many dollars.
+        """
+        sheet, standing, active = self.balance_sheet, self.standing, self.active
+        if (floor := standing.dividend_floor) is not None:
+            dividends = np.minimum(dividends, cash_to_floor(surplus_over(self, floor), floor))
+        allowed = active & (standing.may_pay_dividends | (dividends < 0))
+        paid = np.minimum(dividends, sheet.assets) * allowed
+        remit(self, paid)
+        assets, liabilities = sheet.assets - paid, sheet.liabilities
+        grows = active & standing.may_grow
+        if self.entries is not None:
+            self.note("dividends", -positive(paid))
+            self.note("new_capital", (assets - liabilities) * growth * grows - negative(paid))
+        if not is_nothing(growth):
+            factor = 1 + growth * grows
+            assets, liabilities = assets * factor, liabilities * factor
+        if not is_nothing(borrowing):
+            borrowed = sheet.liabilities * borrowing * grows
+            assets, liabilities = assets + borrowed, liabilities + borrowed
+        earned = assets * asset_return * active
+        sheet.assets = assets + earned
+        accrued = 0.0 if is_nothing(interest) else liabilities * interest * active
+        sheet.liabilities = liabilities if is_nothing(accrued) else liabilities + accrued
+        if self.entries is not None:
+            self.note("earnings", earned)
+            self.note("interest", -accrued)
+
+    def pay(self, cause: str, amount: Figure) -> Paths:
+        """Pay out of assets, as far as they reach, and return what was paid."""
+        sheet = self.balance_sheet
+        paid: Paths = np.minimum(amount, sheet.assets) * self.active
+        sheet.assets = sheet.assets - paid
+        if self.entries is not None:
+            self.note(cause, -paid)
+        return paid
+
+    def pay_premium(
+        self, rate: Figure, dt: float, share: Figure, deduction: Figure, receipts: Paths
+    ) -> None:
+        """Pay a yearly rate on an assessment base, for ``dt`` years, into a running total."""
+        self.standing.premium_rate = rate
+        base = assessment_base(self.balance_sheet, share, deduction)
+        # Not self.pay, which a subclass may have changed for the bank's own spending.
+        receipts += Bank.pay(self, "premiums", rate * dt * base)
+
+    def waive_premium(self) -> None:
+        """Pay nothing this period, which spares a pass over the paths."""
+        self.standing.premium_rate = 0.0
+
+    def post(self, cause: str, amount: Figure) -> None:
+        """Add to assets, or take from them if negative."""
+        self.pay(cause, -amount)
+
+    def collapse(self, chance: Figure, loss_rate: Figure) -> None:
+        """Fail outright with this chance, short of liabilities by ``loss_rate`` of assets."""
+        hit = (self.stream("collapse").uniform() < chance) & self.active
+        if self.model.near_misses.watches(self):
+            self.model.near_misses.note(self, chance, hit, loss_rate)
+        if np.count_nonzero(hit):
+            with attributed_to(Cause.CHANCE, self.model.unresolved):
+                self.ruin(hit, loss_rate)
+
+    def ruin(self, where: Mask, loss_rate: Figure) -> None:
+        """Fail outright on these paths, short of liabilities by ``loss_rate`` of assets."""
+        size = self.balance_sheet.assets
+        self.pay("losses", (self.balance_sheet.equity + loss_rate * size) * where)
+        self.close(where, size=size)
+
+    def close(self, where: Mask, size: Paths | None = None, joint_with: int | None = None) -> None:
+        """Fail on these paths, and leave an estate. The balance sheet moves no more."""
+        if subset := Subset.where(closing := np.logical_and(where, self.active)):
+            lead = ALONE if joint_with is None else joint_with
+            cause = self.model.rules.dynamics.cause_of_failure(self, subset)
+            if self.run is not None:
+                lost = subset.of(self.portfolio.lost_in_run) * (self.run.on(subset.places) > 0)
+                least = WOULD_HAVE_LIVED * subset.of(self.balance_sheet.assets)
+                cause = np.where(
+                    (lost > 0) & (subset.of(self.capital) + lost > least), Cause.RUN, cause
+                )
+            self.model.unresolved.append(Estate.of(self, subset, size, lead)._replace(cause=cause))
+            self.active, self.failed = self.active ^ closing, self.failed | closing
+
+    def halt(self, where: Mask) -> None:
+        """Do no more business on these paths."""
+        self.active = self.active & ~where
+
+    def note(self, cause: str, amount: Figure) -> None:
+        """Name a change in equity that was made directly, if a history is being recorded."""
+        if self.entries is not None:
+            self.entries[cause] = self.entries.get(cause, 0.0) + amount
+
+
+def surplus_over(bank: Bank, ratio: Figure) -> Paths:
+    """Return regulatory capital beyond a ratio to assets, in dollars. A shortfall is negative."""
+    sheet = bank.balance_sheet
+    return sheet.equity + bank.portfolio.capital_adjustment - ratio * sheet.assets
+
+
+def unrealised_loss(bank: Bank) -> Paths:
+    """Return the fall in the value of its securities and long loans, over its assets."""
+    economy, held = bank.model.economy, bank.portfolio
+    return economy.unrealised_loss(held, held.securities_sold, economy.securities_loss)
+
+
+def market_capital(bank: Bank) -> Paths:
+    """Return its capital, less its unrealised losses and those that it has not booked."""
+    sheet, held = bank.balance_sheet, bank.portfolio
+    adjustment = bank.model.economy.exposure(held)[2]
+    return sheet.equity + adjustment - unrealised_loss(bank) * sheet.assets - held.unbooked
+
+
+def bring_to_light(bank: Bank, part: Figure) -> None:
+    """Book a part of the loss that a bank has not booked. A last small remainder goes with it."""
+    held = bank.portfolio
+    if is_nothing(held.unbooked) or not (subset := Subset.where((held.unbooked > 0) & bank.active)):
+        return
+    whole, found = subset.of(held.unbooked), subset.of(part) * subset.of(held.unbooked)
+    is_last = (found > 0) & (whole - found < _REMAINDER * subset.of(bank.balance_sheet.assets))
+    booked = bank.pay("unbooked_losses", subset.spread(np.where(is_last, whole, found)))
+    held.unbooked = held.unbooked - booked
+    held.written_down = held.written_down + booked
+
+
+def agents_and_rows(banks: Sequence[Bank]) -> tuple[Indices, Indices]:
+    """Return, for each place in the roster, which of these agents steps it and in which row."""
+    places = [np.ravel(bank.profile.position) for bank in banks]
+    order = np.concatenate(places).argsort()
+    agents = np.repeat(np.arange(len(banks)), [*map(len, places)])
+    return agents[order], np.concatenate([np.arange(len(each)) for each in places])[order]
+
+
+def one_by_one(bank: Bank) -> list[Bank]:
+    """Return a copy of a cohort for each of its banks, good only for asking about its profile."""
+    if len(rows := bank.profile.rows) == 1:
+        return [bank]
+    copies = [copy.copy(bank) for _ in rows]
+    for each, profile in zip(copies, rows, strict=True):
+        each.profile = profile
+    return copies

@@ -1,0 +1,149 @@
+"""How much capital a bank keeps: what it pays out, raises, and builds up when the rules tighten."""
+
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.stress import shocks_of
+from depositsim.core.arrays import (
+    Figure,
+    Paths,
+    Subset,
+    is_nothing,
+    negative,
+    positive,
+    share,
+)
+from depositsim.core.by_regime import ByRegime
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import Rate, Share
+
+
+class Capital(Parameters):
+    """The keys and equations of capital.
+
+    Each bank keeps the buffer that it starts with, which drifts only slowly to the usual one.
+    Its own capital is what it would have under the usual line. What it has built up for a
+    higher line is a cushion: that absorbs losses, and changes nothing else that the bank does.
+    """
+
+    usual_line: Rate = Field(
+        default=0.05,
+        ge=-1,
+        le=0.5,
+        title="Usual required capital",
+        description="The well-capitalised line under which the banks chose their starting capital",
+    )
+    usual_buffer: Rate = Field(
+        default=0.04,
+        ge=0,
+        le=0.25,
+        title="Usual capital buffer",
+        description="Capital ratio that the usual bank aims to keep above the required line",
+    )
+    earnings_payout: Share = Field(
+        default=0.0, description="Share of a year's profit that is paid out as dividends"
+    )
+    payout: Share = Field(
+        default=0.3,
+        title="Payout of surplus capital",
+        description="Share of the gap to the usual buffer that a bank closes in a year, through "
+        "its dividend",
+    )
+    least_buffer: Rate = Field(
+        default=0.03,
+        ge=0,
+        le=0.25,
+        title="Buffer that investors restore",
+        description="Capital ratio above the required line to which new equity brings a bank back",
+    )
+    new_equity: ByRegime[Share] = Field(
+        default=0.0,
+        title="New equity from investors",
+        description="Mean share of the gap to its least buffer that a bank with no bad loans fills "
+        "in a year",
+    )
+    wariness: float = Field(
+        default=0.0,
+        ge=0,
+        le=100,
+        title="Investors' wariness of bad loans",
+        description="Fall in the log of that share, per unit of bad loans over assets",
+    )
+    investors_leave_below: Rate | None = Field(
+        default=0.0,
+        ge=-1,
+        le=0.5,
+        title="Lowest capital for new equity",
+        description="Capital ratio, after unbooked and unrealised losses, below which investors "
+        "put in nothing",
+    )
+    rebuilding: Share = Field(
+        default=0.3,
+        title="Speed of rebuilding capital",
+        description="Share of the gap to a new required line that a sound bank closes in a year",
+    )
+
+    def dividend(self, capital: Any, income: Any) -> Any:
+        """Return a share of any profit, and of capital above the usual buffer, or less if below."""
+        surplus = capital - self.usual_line - self.usual_buffer
+        return positive(self.earnings_payout * positive(income) + self.payout * surplus)
+
+    def shortfall(self, capital: Any, income: Any) -> Any:
+        """Return what investors are asked for: the gap to the least buffer, after any loss."""
+        return positive(self.usual_line + self.least_buffer - capital - negative(income))
+
+    def mean_filled(self, usual: Any, bad_loans: Any) -> Any:
+        """Return the mean share that they give: the usual one x exp(-wariness x bad loans)."""
+        return usual * np.exp(-self.wariness * bad_loans)
+
+    def paid_out(
+        self, bank: Bank, capital: Paths, income: Paths, growth: Paths, bad_loans: Paths
+    ) -> Paths:
+        """Draw the year's dividend less new equity, over assets.
+
+        Most short banks fill some of their gap, and few all of it. For a mean share m, the share is
+        a uniform draw to the power of 1 / m - 1.
+        """
+        paid, asked = self.dividend(capital, income), self.shortfall(capital, income)
+        draw, usual = shocks_of(bank).uniform(), bank.model.economy.current(self.new_equity)
+        if subset := Subset.where(asked > 0):
+            mean = self.mean_filled(subset.of(usual), subset.of(bad_loans))
+            filled = subset.of(draw) ** (share(1.0, mean, np.inf) - 1)
+            given = subset.of(asked) * filled * self._finds_investors(bank, subset, capital)
+            paid = paid - subset.spread(given)
+        return paid - self._rebuild(bank, capital, growth)
+
+    def _finds_investors(self, bank: Bank, subset: Subset, capital: Paths) -> Any:
+        """Investors look at the books first, and see what they hide."""
+        if self.investors_leave_below is None:
+            return True
+        held, economy = bank.portfolio, bank.model.economy
+        unbooked = subset.of(held.unbooked) / np.maximum(subset.of(bank.balance_sheet.assets), 1e-9)
+        own_fall, long_loans, _ = map(subset.of, economy.exposure(held))
+        fall, securities = subset.of(economy.securities_loss), subset.of(held.securities)
+        unrealised = positive(securities * (fall + own_fall) + long_loans * fall)
+        worth = subset.of(capital) + subset.of(held.cushion) - unbooked - unrealised
+        return worth >= self.investors_leave_below
+
+    def _rebuild(self, bank: Bank, capital: Paths, growth: Paths) -> Figure:
+        """Move the cushion towards the rise in the line, and return what that takes, over assets.
+
+        A bank that is short even by the usual line cannot, and its growth thins what it has.
+        """
+        held, wanted = bank.portfolio, bank.standing.required_ratio - self.usual_line
+        if is_nothing(wanted) and is_nothing(held.cushion):
+            return 0.0
+        before, grown = held.cushion, 1 + growth * bank.standing.may_grow
+        is_sound = (capital >= self.usual_line) & (held.unbooked == 0)
+        after = np.where(is_sound, before + self.rebuilding * (wanted - before), before / grown)
+        held.cushion = np.where(bank.active, after, before)
+        return after * grown - before
+
+
+def own_capital(bank: Bank) -> Paths:
+    """Return a bank's capital ratio, less its cushion."""
+    cushion = bank.portfolio.cushion
+    return bank.capital_ratio if is_nothing(cushion) else bank.capital_ratio - cushion

@@ -1,0 +1,223 @@
+"""Losses that a bank carries and has not booked.
+
+Real failures cost about a fifth of assets, whatever capital their last accounts showed. So the loss
+is in the bank before it is closed, and is of one order wherever it is found. The books and the
+stress tell only how likely it is to be there.
+"""
+
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+from scipy import special
+
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.portfolio import Portfolio
+from depositsim.agents.bank.stress import Stress, shocks_of
+from depositsim.core.arrays import Figure, Paths, Selector, Subset, happens, positive
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import Share
+
+_MOST_OF_ASSETS = 0.8
+_RECOVERED = 0.05
+"""The own capital ratio from which a bank has put a loss behind it."""
+
+
+class HiddenOdds(Parameters):
+    """The yearly chance that a bank's loans are worth far less than its books say, as a logit."""
+
+    constant: float = Field(
+        default=-30.0,
+        title="Baseline odds of a hidden loss",
+        description="Log odds of a hidden loss in a year, before the other effects",
+    )
+    capital: float = Field(
+        default=0.0,
+        le=0,
+        title="Capital as a sign of hidden losses",
+        description="Change in the log odds, per unit of the bank's own capital ratio, up to 12%",
+    )
+    bad_loans: float = Field(
+        default=0.0,
+        title="Bad loans as a sign of hidden losses",
+        description="Rise in the log odds, per unit of log(bad loans over assets + 0.2%)",
+    )
+    losses: float = Field(
+        default=0.0,
+        title="Losses as a sign of hidden losses",
+        description="Rise in the log odds, per unit of last year's net loss over assets, up to 5%",
+    )
+    stress: float = Field(
+        default=0.0,
+        title="Stress effect on hidden losses",
+        description="Rise in the log odds, per unit of the year's stress",
+    )
+    construction: float = Field(
+        default=0.0,
+        title="Construction effect on hidden losses",
+        description="Rise in the log odds, per unit of stress x construction loans over assets",
+    )
+    size: float = Field(
+        default=0.0,
+        title="Size effect on hidden losses",
+        description="Rise in the log odds, per unit of log(assets / reference size), to 100 times",
+    )
+    common_spread: float = Field(
+        default=0.0,
+        ge=0,
+        le=3,
+        title="Common shock to hidden losses",
+        description="Standard deviation of a yearly shock to all banks' log odds",
+    )
+    error: float = Field(
+        default=0.0,
+        ge=0,
+        le=3,
+        title="Error in the odds of hidden losses",
+        description="Standard error of the level of the log odds, which each path draws once",
+    )
+
+
+def odds_terms(
+    capital: Any, held: Any, stress: Stress, at: Selector = np.asarray
+) -> dict[str, Any]:
+    """Return what each coefficient of those odds multiplies."""
+    return {
+        "constant": 1.0,
+        "size": at(held.log_size),
+        "stress": at(stress.overall),
+        "construction": at(stress.on_property) * at(held.construction_loans),
+        "capital": np.clip(at(capital), 0.0, 0.12),
+        "bad_loans": np.log(at(held.bad_loans) + 0.002),
+        "losses": np.clip(-at(held.net_income), 0.0, 0.05),
+    }
+
+
+class Hiding(Parameters):
+    """The keys and equations of unbooked losses."""
+
+    hidden_odds: HiddenOdds = HiddenOdds()
+    hidden_depth: Share = Field(
+        default=0.1,
+        title="Depth of a hidden loss",
+        description="What a hidden loss takes beyond the bank's own capital, over assets, at the "
+        "reference size",
+    )
+    hidden_size_elasticity: float = Field(
+        default=0.0,
+        ge=-1,
+        le=0,
+        title="Size effect on that depth",
+        description="Elasticity of a hidden loss's depth to bank size, above the reference size",
+    )
+    hidden_dispersion: float = Field(
+        default=0.0,
+        ge=0,
+        le=2,
+        title="Dispersion of that depth",
+        description="Standard deviation of the log of a hidden loss's depth",
+    )
+    surfacing: Share = Field(
+        default=0.3,
+        title="Surfacing of hidden losses",
+        description="Share of a bank's unbooked loss that comes on to its books in a year, unasked",
+    )
+    festering: Share = Field(
+        default=0.2,
+        title="Growth of hidden losses",
+        description="Yearly growth of a loss that stays unbooked, as the bad lending goes on",
+    )
+    sudden_chance: Share = Field(default=0.0, description="Yearly chance of a large fraud")
+    sudden_error: float = Field(
+        default=0.0,
+        ge=0,
+        le=3,
+        title="Error in the chance of fraud",
+        description="Standard error of the log of that chance, which each path draws once",
+    )
+    sudden_loss: Share = Field(
+        default=0.2, description="Cost of a fraud, over assets, at a bank of the reference size"
+    )
+    sudden_size_elasticity: float = Field(
+        default=0.0,
+        ge=-1,
+        le=0,
+        description="Elasticity of a fraud's share of assets to size, above the reference size",
+    )
+
+    def hide_losses(self, bank: Bank, capital: Paths, stress: Stress) -> None:
+        """As a year begins, draw the banks whose loans hide a loss, and those that are defrauded.
+
+        The bottom of one draw's range stands for the first, the deeper the lower. Its top is fraud.
+        """
+        held, draw = bank.portfolio, shocks_of(bank).uniform()
+        self._carry_over(bank, capital)
+        log_odds = self.hidden_log_odds(bank, capital, stress, np.asarray) + self._common_odds(bank)
+        is_clean = bank.active & ~is_struck(held)
+        struck = happens(log_odds, draw) & is_clean
+        if bank.model.near_misses.watches(bank):
+            chance = special.expit(log_odds) * is_clean
+            bank.model.near_misses.note(bank, chance, struck, self._depth(bank, np.asarray))
+        if subset := Subset.where(struck):
+            z = -special.ndtri(subset.of(draw) / special.expit(subset.of(log_odds)) + 1e-300)
+            s = self.hidden_dispersion
+            depth = self._depth(bank, subset.of) * np.exp(s * z.clip(-8, 8) - s**2 / 2)
+            _hide(bank, subset, subset.of(capital) + depth)
+        e = self.sudden_error
+        fraud = self.sudden_chance * np.exp(e * bank.model.economy.error_in("fraud") - e**2 / 2)
+        if subset := Subset.where((draw >= 1 - fraud) & bank.active):
+            _hide(
+                bank,
+                subset,
+                self.sudden_loss * held.size_effect(self.sudden_size_elasticity, subset.of),
+            )
+            held.defrauded = np.maximum(held.defrauded, subset.spread(1.0))
+
+    def likely_loss(
+        self, bank: Bank, capital: Paths, stress: Stress, at: Selector
+    ) -> tuple[Any, Any]:
+        """Return the chance of a hidden loss if the draw were now, and its mean over assets."""
+        chance = special.expit(self.hidden_log_odds(bank, capital, stress, at))
+        return chance, self.hidden_size(bank, capital, at)
+
+    def hidden_log_odds(self, bank: Bank, capital: Paths, stress: Stress, at: Selector) -> Any:
+        """Return the log odds of that chance."""
+        terms = odds_terms(capital, bank.portfolio, stress, at)
+        return sum(getattr(self.hidden_odds, name) * term for name, term in terms.items())
+
+    def hidden_size(self, bank: Bank, capital: Paths, at: Selector) -> Any:
+        """Return that mean."""
+        return np.clip(at(capital) + self._depth(bank, at), 0, _MOST_OF_ASSETS)
+
+    def _carry_over(self, bank: Bank, capital: Paths) -> None:
+        """An unbooked loss grows. A bank that has booked it all, and recovered, starts afresh."""
+        held = bank.portfolio
+        if not (subset := Subset.where(is_struck(held) & bank.active)):
+            return
+        left, assets = subset.of(held.unbooked), subset.of(bank.balance_sheet.assets)
+        room = positive(_MOST_OF_ASSETS * assets - left)
+        held.unbooked = held.unbooked + subset.spread(np.minimum(self.festering * left, room))
+        if (recovered := (left == 0) & (subset.of(capital) >= _RECOVERED)).any():
+            kept = subset.spread(~recovered, elsewhere=True)
+            held.written_down, held.defrauded = held.written_down * kept, held.defrauded * kept
+
+    def _common_odds(self, bank: Bank) -> Paths:
+        """Return the year's shock to all banks' log odds, and the path's error in their level."""
+        economy, s, e = bank.model.economy, self.hidden_odds.common_spread, self.hidden_odds.error
+        shock = economy.shared("hidden losses", economy.stream("hidden losses").normal)
+        return s * shock + e * economy.error_in("hidden losses") - (s**2 + e**2) / 2
+
+    def _depth(self, bank: Bank, at: Selector) -> Figure:
+        return self.hidden_depth * bank.portfolio.size_effect(self.hidden_size_elasticity, at)
+
+
+def is_struck(held: Portfolio, at: Selector = np.asarray) -> Any:
+    """Say where a bank has a hidden loss, or has booked one and not yet recovered."""
+    return np.asarray(at(held.unbooked) + at(held.written_down) > 0)
+
+
+def _hide(bank: Bank, subset: Subset, over_assets: Figure) -> None:
+    amount = np.minimum(positive(over_assets), _MOST_OF_ASSETS) * subset.of(
+        bank.balance_sheet.assets
+    )
+    bank.portfolio.unbooked = bank.portfolio.unbooked + subset.spread(amount)

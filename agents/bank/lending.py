@@ -1,0 +1,148 @@
+"""How a bank's loans go bad, and what it books for them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.loan_kinds import LossRates, StressedDefaults
+from depositsim.agents.bank.stress import Stress, lognormal, shocks_of
+from depositsim.agents.dynamics.credit import InRegime, all_loans
+from depositsim.core.arrays import Figure, Paths, positive
+from depositsim.core.by_regime import ByRegime
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import Share
+
+
+class LoanYear(NamedTuple):
+    """What a year does to a bank's loans. The first two are over assets."""
+
+    bad_loan_change: Paths
+    losses: Paths
+    luck: Paths
+    """The factor, of mean one, by which the losses differ from those expected."""
+
+
+class Lending(Parameters):
+    """The keys and equations of loans."""
+
+    default_rate: ByRegime[Share] = Field(
+        default=0.005,
+        title="Loan default rate",
+        description="Yearly share of ordinary loans that goes bad, on average",
+    )
+    persistence: ByRegime[Share] = Field(
+        default=0.0,
+        title="Persistence of bad loans",
+        description="New bad loans in a year for each dollar that is bad already",
+    )
+    stressed_defaults: StressedDefaults = StressedDefaults()
+    stress_loading: float = Field(
+        default=0.0, ge=-3, le=3, description="Rise in the log of new bad loans, per unit of stress"
+    )
+    market_loading: float = Field(
+        default=0.0,
+        ge=0,
+        le=3,
+        title="Common shock to bad loans",
+        description="Standard deviation of the shock to log new bad loans that all banks share",
+    )
+    dispersion: float = Field(
+        default=0.8,
+        ge=0,
+        le=3,
+        title="Dispersion of bad loans",
+        description="Standard deviation of a bank's own shock to log new bad loans, at the "
+        "reference size",
+    )
+    workout: Share = Field(
+        default=0.5,
+        title="Bad loan workout rate",
+        description="Share of bad loans that is settled in a year",
+    )
+    provisioning: Share = Field(
+        default=0.0, description="Share of new bad loans that is lost at once"
+    )
+    loss_given_default: Share = Field(
+        default=0.5,
+        title="Loss given default",
+        description="Share of a bad loan that is lost when it is settled",
+    )
+    stressed_loss_given_default: Share = Field(
+        default=0.0,
+        description="Rise in the share of a settled bad loan that is lost, per unit of stress",
+    )
+    loss_rates: LossRates = LossRates()
+    stressed_loss_rates: LossRates = Field(
+        default=LossRates(),
+        description="Rise in each yearly loss rate on loans, per unit of stress",
+    )
+    loss_dispersion: float = Field(
+        default=0.0,
+        ge=0,
+        le=3,
+        description="Standard deviation of the log of a bank's loan losses, at the reference size",
+    )
+    loss_memory: Share = Field(
+        default=0.0,
+        title="Persistence of loan losses",
+        description="Correlation between one year's shock to a bank's loan losses and the next's",
+    )
+    worst_year: Share = Field(
+        default=0.5,
+        title="Worst year's loan losses",
+        description="Largest share of its loans that a bank loses in one year",
+    )
+
+    def loan_year(self, bank: Bank, stress: Stress, spread: Figure) -> LoanYear:
+        """Draw the year. ``spread`` scales a bank's own shocks, which fall with its size."""
+        bad = bank.portfolio.bad_loans
+        expected = self.new_bad_loans(bank, bank.model.economy.current, stress, bad)
+        shocks = self._common_shock(bank, stress) * lognormal(
+            shocks_of(bank).normal(), self.dispersion * spread
+        )
+        troubled = np.minimum(bad + positive(expected * shocks), all_loans(bank))
+        settled = self.workout * troubled
+        luck = lognormal(self._loss_shock(bank), self.loss_dispersion * spread)
+        losses = self.loan_losses(bank, stress, troubled - bad, settled) * luck
+        most = self.worst_year * all_loans(bank)
+        return LoanYear(troubled - settled - bad, np.minimum(losses, most), luck)
+
+    def new_bad_loans(self, bank: Bank, value: InRegime, stress: Stress, bad: Figure) -> Figure:
+        """Return default rate x loans + persistence x bad loans + stress x exposures."""
+        held, exposure = bank.portfolio, self.stressed_defaults
+        on_property = (
+            exposure.construction * held.construction_loans
+            + exposure.property * held.commercial_property_loans
+        )
+        return (
+            value(self.default_rate) * held.loans
+            + on_property * stress.on_property
+            + exposure.brokered * held.brokered_deposits * stress.overall
+            + (value(self.persistence) + exposure.bad * stress.overall) * bad
+        )
+
+    def loan_losses(self, bank: Bank, stress: Stress, new: Figure, settled: Figure) -> Paths:
+        """Return provisioning x new + loss given default x settled + the losses by kind of loan."""
+        held, level = bank.portfolio, stress.overall
+        log_size = held.whole_log_size
+        kinds = held.loans, held.card_loans, held.business_loans, held.construction_loans, log_size
+        by_kind = self.loss_rates.of(*kinds) + self.stressed_loss_rates.of(*kinds) * level
+        lost = self.loss_given_default + self.stressed_loss_given_default * level
+        return positive(self.provisioning * new + lost * settled + by_kind)
+
+    def _loss_shock(self, bank: Bank) -> Paths:
+        """Draw a standard normal shock that lasts, since a poor lender stays one for some years."""
+        held, memory = bank.portfolio, self.loss_memory * (bank.model.clock.year > 1)
+        shock = memory * held.loss_shock + math.sqrt(1 - memory**2) * shocks_of(bank).normal()
+        held.loss_shock = shock
+        return shock
+
+    def _common_shock(self, bank: Bank, stress: Stress) -> Paths:
+        """Return exp(loading x stress - c M - c^2 / 2), for the market's shock M."""
+        economy, c = bank.model.economy, self.market_loading
+        return np.exp(
+            self.stress_loading * stress.overall - c * economy.years_market_shock - c**2 / 2
+        )

@@ -1,0 +1,153 @@
+"""What is known of a bank before the simulation starts."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from depositsim.core.errors import InputError, suggest
+
+T = TypeVar("T")
+
+
+class Holdings:
+    """What a bank's assets consist of, and what they earned and lost, each over its assets.
+
+    It has an attribute for each column of the bank table that is a holding, such as ``loans``.
+    """
+
+    def __init__(self, **ratios: float) -> None:
+        for name, ratio in ratios.items():
+            object.__setattr__(self, name, ratio)
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> float: ...
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"{name}: a bank's starting figures cannot be changed.")
+
+    def __repr__(self) -> str:
+        return f"Holdings({', '.join(f'{name}={x!r}' for name, x in vars(self).items())})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Holdings) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(vars(self).values()))
+
+    @property
+    def bad_loans(self) -> float:
+        """Nonaccrual loans, loans 90 days past due and foreclosed property."""
+        return self.nonaccrual_loans + self.past_due_loans + self.foreclosed_property
+
+    @property
+    def loss_on_securities(self) -> float:
+        """The unrealised loss over the securities' book value; NaN if it is not reported."""
+        reported = self.unrealised_losses is not None and self.securities
+        return self.unrealised_losses / self.securities if reported else math.nan
+
+
+class MissingColumnError(InputError, KeyError):
+    """A user's agent asked for a column that the bank table lacks."""
+
+    __str__ = InputError.__str__
+
+
+class Extra(Mapping[str, Any]):
+    """One bank's row of the columns that depositsim does not know. A blank is NaN, or None."""
+
+    def __init__(self, columns: Mapping[str, Sequence[Any]], row: int) -> None:
+        self._columns, self._row = columns, row
+
+    def __getitem__(self, heading: str) -> Any:
+        if heading not in self._columns:
+            raise MissingColumnError(
+                f"The bank table has no extra column {heading!r}. {suggest(heading, self._columns)}"
+            )
+        return self._columns[heading][self._row]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+@dataclass(frozen=True, slots=True)
+class Profile:
+    """One row of a world's roster. Money is in dollars."""
+
+    position: int
+    """Its place in the roster."""
+    id: str
+    name: str
+    assets: float
+    claims: tuple[float, ...]
+    """Its liabilities, in the order of ``CLAIMS``."""
+    capital_adjustment: float
+    """Regulatory capital less equity: goodwill lowers it, unrealised losses on bonds raise it."""
+    holdings: Holdings
+    asset_volatility: float | None
+    asset_beta: float | None
+    holding_company: str | None
+    holding_company_name: str | None
+    size_class: str
+    rank: int
+    """Its place by assets, from 1 for the largest."""
+    members: int
+    """How many banks it stands for."""
+    pooled: bool
+    extra: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    """Its other columns, by heading. Banks that are added up have those of the largest."""
+    parent: Mapping[str, float] = field(default_factory=dict, compare=False)
+    """Those of its parent's figures that the table gives. One of a company's banks has them all."""
+    reference_size: float = 1e9
+    """The assets of the bank that the scenario's size effects are measured from."""
+    rating: str | None = None
+    figures: Mapping[str, float] = field(default_factory=dict, compare=False)
+    """Those that the table gives of its other known figures, such as ``default_probability``."""
+    state: str | None = None
+    region: int = 0
+    """Its state's place among the roster's states."""
+    is_new: bool = False
+    """Whether it opens during a run."""
+
+    @property
+    def rows(self) -> "Sequence[Profile]":
+        """The profiles that it is made of: itself alone, where a cohort's has one for each bank."""
+        return (self,)
+
+    def each(self, fact: "Callable[[Profile], T]") -> T:
+        """Return ``fact(self)``. A cohort's profile returns a column, with each bank's."""
+        return fact(self)
+
+    @property
+    def assets_each(self) -> float:
+        """The assets of each bank that it stands for."""
+        return self.assets / self.members
+
+    @property
+    def size(self) -> float:
+        """Assets over the reference size, of the average member if it is a pool."""
+        return self.assets / self.members / self.reference_size
+
+    @property
+    def log_size(self) -> float:
+        """Its size as the chances of closure and of a run take it."""
+        return float(capped_log_size(self.size))
+
+
+def owners_name(bank: Profile) -> str:
+    """Return what a bank's holding company is called."""
+    return bank.holding_company_name or f"Company {bank.holding_company}"
+
+
+def capped_log_size(size: Any) -> Any:
+    """Return the log of a size, held within 1 and 100. Too few larger banks have failed."""
+    return np.log(np.clip(size, 1.0, 100.0))

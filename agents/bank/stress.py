@@ -1,0 +1,35 @@
+"""The stress and the shocks that one bank faces."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from depositsim.agents.bank.bank import Bank
+from depositsim.core.arrays import Figure, Paths, share
+from depositsim.core.streams import Stream
+
+
+class Stress(NamedTuple):
+    """Each is 0 in a calm year, and 1 in the worst on record."""
+
+    overall: Figure
+    on_property: Figure
+
+
+def stress_on(bank: Bank) -> Stress:
+    """Return the economy's stress, and more if a bank lent on property whose price has fallen."""
+    held, (overall, on_property) = bank.portfolio, bank.model.economy.stress_in(bank.profile)
+    if not np.any(further := on_property - overall):
+        return Stress(overall, overall)
+    lent = share(held.construction_loans + held.commercial_property_loans, held.loans)
+    return Stress(overall + np.minimum(lent, 1) * further, on_property)
+
+
+def shocks_of(bank: Bank) -> Stream:
+    """Return the one stream of all a bank's own shocks, as each further one costs time to make."""
+    return bank.stream("year")
+
+
+def lognormal(shock: Paths, spread: Figure) -> Paths:
+    """Turn a standard normal shock into a factor whose mean is one: exp(s Z - s^2 / 2)."""
+    return np.exp(spread * (shock - 0.5 * spread))

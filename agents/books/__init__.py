@@ -1,1 +1,0 @@
-"""What agents keep: balance sheets, portfolios, examiners' findings, owners and failures."""

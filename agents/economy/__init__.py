@@ -1,0 +1,1 @@
+"""The economy: regimes, stress, booms and interest rates."""

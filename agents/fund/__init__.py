@@ -1,0 +1,1 @@
+"""The deposit insurance fund: its ledger, its cash, and the failures that it bears."""

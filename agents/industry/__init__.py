@@ -1,0 +1,1 @@
+"""What happens between banks: purchases, new banks, and loans to each other."""

@@ -1,0 +1,130 @@
+"""Who buys a bank: a larger one, and usually a neighbour."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from depositsim.agents.bank.bank import Bank
+from depositsim.core.arrays import Figure, Indices, Mask, Paths, over_banks
+from depositsim.core.parameters import Parameters
+from depositsim.core.units import Share
+
+NOBODY = -1
+_FINER_BITS, _LEVELS = 44, 2**15
+"""Sizes are compared in 256 steps to each doubling, so that rounding seldom decides an order."""
+_LOWEST = np.float64(1).view(np.int64) >> _FINER_BITS
+
+
+class Offers(NamedTuple):
+    """The banks that need a buyer, with an entry for each bank and path."""
+
+    banks: Indices
+    paths: Indices
+    assets: Paths
+    """Of each bank that the entry stands for."""
+    size: Paths
+    failed: Mask
+    luck: Paths
+    """A uniform draw."""
+
+
+class Buyers(Parameters):
+    """Each bank that is sold, or has failed, passes to one larger bank that is free to grow."""
+
+    home: Share = Field(
+        default=0.75,
+        title="Chance of a buyer from the same state",
+        description="Chance that a bank looks first for a buyer in its own state",
+    )
+    home_size_elasticity: float = Field(
+        default=0.0,
+        ge=-2,
+        le=0,
+        title="Size effect on that chance",
+        description="Elasticity of that chance to the bank's size, above the reference size",
+    )
+    reach: float = Field(
+        default=1.0,
+        gt=0,
+        le=10,
+        title="Reach of the largest buyers",
+        description="A buyer's rank among the larger banks is their number times a uniform draw to "
+        "this power. At 1 all are as likely, and above 1 the largest are likelier",
+    )
+    most_share: Share = Field(
+        default=0.1,
+        title="Cap on a buyer's share",
+        description="Share of the industry's assets that no purchase of an open bank may pass",
+    )
+
+    def at_home(self, size: Figure) -> Paths:
+        """Return the chance that a bank looks in its own state."""
+        return self.home * np.maximum(size, 1.0) ** self.home_size_elasticity
+
+    def match(self, offers: Offers, buyers: Sequence[tuple[Bank, Mask]]) -> Indices:
+        """Return the place in the roster of each one's buyer, given where each bank can buy.
+
+        A failed bank that has no larger one goes to the largest. An open one stays unsold.
+        """
+        assets, regions, total = _table(buyers)
+        chance, anywhere = self.at_home(offers.size), np.zeros_like(regions)
+        near = offers.luck < chance
+        # What is left of the draw is uniform again.
+        luck = np.where(near, offers.luck, offers.luck - chance) / np.where(
+            near, chance, 1 - chance
+        )
+        rank, found = luck**self.reach, np.full(len(luck), NOBODY)
+        found[near] = _larger(assets, regions, offers, rank, near)
+        far = found == NOBODY
+        found[far] = _larger(assets, anywhere, offers, rank, far)
+        if (stranded := (found == NOBODY) & offers.failed).any():
+            found[stranded] = assets[:, offers.paths[stranded]].argmax(axis=0)
+        own = assets[found, offers.paths]
+        within_cap = own + offers.assets <= self.most_share * total[offers.paths]
+        return np.where((own > 0) & (within_cap | offers.failed), found, NOBODY)
+
+
+def _table(buyers: Sequence[tuple[Bank, Mask]]) -> tuple[Paths, Indices, Paths]:
+    """Return buyers' assets by bank and path, each bank's region, and all open banks' assets."""
+    count, paths = sum(len(bank.profile.rows) for bank, _ in buyers), buyers[0][1].shape[-1]
+    assets, regions, total = np.empty((count, paths)), np.empty(count, np.intp), np.zeros(paths)
+    for bank, can_buy in buyers:
+        rows, held = np.ravel(bank.profile.position), bank.balance_sheet.assets
+        assets[rows] = held * can_buy / bank.profile.members
+        regions[rows] = np.ravel(bank.profile.region)
+        total += over_banks(held * bank.active)
+    return assets, regions, total
+
+
+def _level(assets: Paths) -> NDArray[np.int64]:
+    """Return each size's step. A float's leading bits tell it, far sooner than a log would."""
+    return (assets.clip(1, 1e27).view(np.int64) >> _FINER_BITS) - _LOWEST
+
+
+def _keys(assets: Paths) -> NDArray[np.int64]:
+    """Return whole numbers, by path and bank, that sort by size and then tell the bank."""
+    keys, count = np.empty(assets.shape[::-1], np.int64), len(assets)
+    for start in range(0, count, 64):  # In pieces that stay in the cache.
+        rows = np.arange(start, min(start + 64, count))[:, np.newaxis]
+        keys[:, start : start + 64] = (_level(assets[start : start + 64]) * count + rows).T
+    return keys
+
+
+def _larger(assets: Paths, regions: Indices, offers: Offers, rank: Paths, among: Mask) -> Indices:
+    """Pick for some offers the bank at a relative rank, among the larger ones of their region."""
+    (count, paths), kinds = assets.shape, regions.max() + 1
+    pool = _LEVELS * count  # Each region on each path has a range of keys this wide.
+    ordered = _keys(assets)  # It is large, so it is made for each search and changed in place.
+    ordered += regions * pool
+    ordered.sort(axis=1)
+    ordered += np.arange(paths)[:, np.newaxis] * kinds * pool
+    path, region = offers.paths[among], regions[offers.banks[among]]
+    above = (path * kinds + region) * pool + (_level(offers.assets[among]) + 1) * count
+    first, order = np.empty_like(above), above.argsort()  # A search in order stays in the cache.
+    first[order] = ordered.ravel().searchsorted(above[order])
+    end = path * count + np.bincount(regions).cumsum()[region]
+    picked = end - 1 - (rank[among] * (end - first)).astype(np.intp)
+    return np.where(first < end, ordered.take(picked) % count, NOBODY)

@@ -1,0 +1,74 @@
+"""What the starting banks, taken together, show of their industry."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from depositsim.agents.bank.balance_sheet import INSURED, UNINSURED
+from depositsim.agents.bank.profile import Profile, capped_log_size
+from depositsim.agents.bank.profiles import Roll
+
+FLOOR = 0.15
+"""Added before an appetite's log is taken, since many banks lend nothing to builders."""
+_FEW = 5
+"""A state's mean appetite is shrunk as if it had so many more banks, all of them average."""
+_MOST_ODDS = 7.0
+
+
+@dataclass(frozen=True)
+class IndustryLevels:
+    """The levels that booms, appetites and new banks start from."""
+
+    lending: float
+    """The mean bank's construction loans, over its assets."""
+    states: tuple[str, ...]
+    """In the order of ``profile.region``. Banks whose state is not known have a blank one."""
+    regions: tuple[float, ...]
+    """How far each state's mean appetite is above all banks'."""
+    uninsured: tuple[float, float] | None
+    """The log odds that a deposit is uninsured at size 1, and their slope in the log of size.
+
+    It is None where every deposit is insured.
+    """
+    median_assets: float
+    assets_per_insured: float
+    giants: float
+    """The mean of ``how_giant``, weighted by assets."""
+
+    @classmethod
+    def of(cls, banks: Sequence[Profile]) -> Self:
+        """Measure a roster."""
+        column = Roll(banks).column
+        lent, region, size = map(column, ("holdings.construction_loans", "region", "size"))
+        assets, taste = column("assets"), appetite(lent, lent.mean() or 1.0)
+        regions = np.bincount(region, taste - taste.mean()) / (np.bincount(region) + _FEW)
+        insured, uninsured = column("claims")[:, [INSURED, UNINSURED]].T
+        weights = np.sqrt(insured + uninsured)
+        terms = np.array([weights, weights * capped_log_size(size)]).T
+        line = np.linalg.lstsq(terms, weights * uninsured_odds(insured, uninsured), rcond=1e-3)[0]
+        return cls(
+            float(lent.mean()),
+            tuple(sorted({bank.state or "" for bank in banks})),
+            tuple(regions.tolist()),
+            (float(line[0]), float(line[1])) if uninsured.sum() > 1e-9 * insured.sum() else None,
+            float(np.median(column("assets_each"))),
+            float(assets.sum() / insured.sum()),
+            float(np.average(how_giant(column("assets_each"), assets.sum()), weights=assets)),
+        )
+
+
+def appetite(construction_loans: Any, level: Any) -> Any:
+    """Return log(a bank's share of construction loans / the common level + 0.15)."""
+    return np.log(construction_loans * (1 / level) + FLOOR)
+
+
+def how_giant(assets: Any, industry: Any) -> Any:
+    """Return a bank's share of the industry's assets in percent, up to 1."""
+    return (assets * (100 / industry)).clip(0, 1)
+
+
+def uninsured_odds(insured: Any, uninsured: Any) -> Any:
+    """Return the log odds that a deposit is uninsured. They stay finite."""
+    return np.log((uninsured + 1e-12) / (insured + 1e-12)).clip(-_MOST_ODDS, _MOST_ODDS)

@@ -1,0 +1,99 @@
+"""One bank taking another's business on to its own books."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from depositsim.agents.bank.balance_sheet import CLAIMS, UNINSURED
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.portfolio import MIX
+from depositsim.agents.company.parent_finance import remit
+from depositsim.core.arrays import Indices, Mask, Paths, Subset, is_nothing, share
+
+CARRIED = ("construction_loans", "bad_loans", "net_income", "earning_power", "cushion")
+"""What a buyer inherits. It runs the rest of the business as it does its own."""
+_MOST_NEW_CAPITAL = 0.2
+
+
+class Business(NamedTuple):
+    """What passes to buyers, with an entry for each bank that is taken over."""
+
+    assets: Paths
+    """With its equity at the regulator's measure. A failed bank brings none of its own."""
+    claims: Paths
+    """A row for each class. A failed bank brings only its domestic deposits."""
+    holdings: Mapping[str, Paths]
+
+    @classmethod
+    def of(cls, bank: Bank, subset: Subset, names: Sequence[str] = CARRIED) -> Self:
+        """Return a bank's business at some entries."""
+        sheet, held, is_open = (
+            bank.balance_sheet.on(subset.places),
+            bank.portfolio,
+            subset.of(bank.active),
+        )
+        claims, everywhere = sheet.claims, np.ones(len(subset))
+        claims[UNINSURED + 1 :] *= is_open
+        assets = (sheet.assets + subset.of(held.capital_adjustment)) * is_open
+        return cls(assets, claims, {n: subset.of(getattr(held, n)) * everywhere for n in names})
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        """Put several end to end."""
+        return cls(
+            np.concatenate([part.assets for part in parts]),
+            np.concatenate([part.claims for part in parts], axis=1),
+            {n: np.concatenate([part.holdings[n] for part in parts]) for n in parts[0].holdings},
+        )
+
+    def select(self, entries: Indices) -> Self:
+        """Return some of the entries."""
+        holdings = {name: ratios[entries] for name, ratios in self.holdings.items()}
+        return type(self)(self.assets[entries], self.claims[:, entries], holdings)
+
+
+def take_over(buyer: Bank, places: Indices, business: Business) -> None:
+    """Add each entry to a buyer's books, at a place in its arrays. It pays with new shares.
+
+    A failed bank's deposits come with sound assets, and new capital in the buyer's own proportion.
+    """
+    sheet, held = buyer.balance_sheet, buyer.portfolio
+    distinct, which = np.unique(places, return_inverse=True)
+    subset, mix = Subset(sheet.assets.shape, distinct), sheet.mix_by_path().reshape(len(CLAIMS), -1)
+    own_assets, own_liabilities = subset.of(sheet.assets), subset.of(sheet.liabilities)
+    leverage = np.clip(share(own_liabilities, own_assets), 1 - _MOST_NEW_CAPITAL, 1)
+    sound = business.claims.sum(axis=0) / leverage[which] * (business.assets == 0)
+    assets = own_assets + np.bincount(which, business.assets + sound)
+    claims = mix[:, distinct] * own_liabilities + [np.bincount(which, c) for c in business.claims]
+    liabilities = claims.sum(axis=0)
+    for name, theirs in business.holdings.items():
+        if not (is_nothing(ours := subset.of(getattr(held, name))) and not theirs.any()):
+            gap = np.nan_to_num(theirs - (ours[which] if np.ndim(ours) else ours))
+            blend = ours + np.bincount(which, gap * business.assets) / assets
+            setattr(held, name, subset.into(getattr(held, name), blend))
+    if buyer.entries is not None:
+        buyer.note("purchases", subset.spread(assets - own_assets - liabilities + own_liabilities))
+    sheet.assets = subset.into(sheet.assets, assets)
+    sheet.liabilities = subset.into(sheet.liabilities, liabilities)
+    mix[:, distinct] = share(claims, liabilities)
+
+
+def combine(acquirer: Bank, target: Bank) -> None:
+    """Make two named banks into one where both are open, with all that each holds and hides."""
+    both = acquirer.active & target.active
+    if subset := Subset.where(both):
+        take_over(
+            acquirer, subset.places, Business.of(target, subset, [*dict.fromkeys(MIX + CARRIED)])
+        )
+        if not is_nothing(unbooked := target.portfolio.unbooked):
+            acquirer.portfolio.unbooked = acquirer.portfolio.unbooked + unbooked * both
+        if target.owner is not acquirer.owner:
+            remit(target, target.balance_sheet.equity * both)
+        hand_over(target, both)
+
+
+def hand_over(bank: Bank, where: Mask) -> None:
+    """Pass to a buyer on these paths. The balance sheet moves no more."""
+    bank.standing.bought = bank.standing.bought | where
+    bank.halt(where)

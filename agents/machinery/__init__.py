@@ -1,1 +1,0 @@
-"""What the agents run on: state, parameters, units and random numbers."""

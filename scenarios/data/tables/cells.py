@@ -1,0 +1,89 @@
+"""Turning a column's cells into text, ids or flags."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from depositsim.scenarios.data.tables.identifiers import plain_id
+from depositsim.scenarios.data.tables.table import Table
+
+MISSING = frozenset({"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "<na>", "nat", "."})
+"""What programs and people write in a cell that has no value, in lower case."""
+
+NOT_REPORTED = frozenset(
+    {"ni", "nr", "n/r", "n.r.", "nd", "n/d", "n.d.", "conf", "..", "...", "\u2026", ":"}
+    | {"not reported", "not available", "unreported", "confidential"}
+)
+"""What agencies write in place of a figure. In a column of text these are words like any other."""
+
+DASHES = frozenset({"-", "--", "\u2013", "\u2014"})
+
+# Terminal colour codes, characters of no width, and halves of characters.
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\ufeff\u200b\ud800-\udfff]")
+# An export shields text from a spreadsheet with an apostrophe, or by writing ="text".
+_SHIELDED = re.compile(r"""'([=+\-@\d].*)|="(.*)\"""")
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "assistance"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "n", "0", "failure"), False)
+
+
+def clean(cell: object) -> str:
+    """Return a cell as trimmed, printable text. An empty cell gives no text."""
+    if not isinstance(cell, str) and pd.isna(cell) is True:
+        return ""
+    text = str(cell)
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+        text = re.sub(r"[\s\x00-\x1f\x7f-\x9f]", " ", text)
+    text = text.strip()
+    shielded = _SHIELDED.fullmatch(text)
+    return (shielded[1] or shielded[2]) if shielded else text
+
+
+def are_numbers(column: "pd.Series[Any]") -> bool:
+    """Say whether a column is typed as numbers, as in Parquet, and so needs no interpreting."""
+    return pd.api.types.is_float_dtype(column) or pd.api.types.is_integer_dtype(column)
+
+
+def texts(table: Table, heading: str) -> "pd.Series[str]":
+    """Return a column as text, with blank cells missing."""
+    return _column(table, heading, lambda text: None if _is_blank(text) else text)
+
+
+def identifiers(table: Table, heading: str, required: bool = False) -> "pd.Series[str]":
+    """Return a column of ids, so that 628, "00628" and 628.0 are the same id.
+
+    Where an id is ``required``, NA is one like any other; elsewhere it means that there is none.
+    """
+    if pd.api.types.is_integer_dtype(column := table.cells[heading]):
+        return column.astype("string")
+    return _column(
+        table,
+        heading,
+        lambda text: plain_id(text) if (text if required else not _is_blank(text)) else None,
+    )
+
+
+def flags(table: Table, heading: str) -> "pd.Series[bool]":
+    """Return a column of yes and no. Blank is no."""
+    written = identifiers(table, heading).fillna("no")
+    words = written.str.normalize("NFKC").str.lower().str.rstrip(".")
+    if (unknown := ~words.isin(list(_FLAGS))).any():
+        cure = "Write true or false, or ASSISTANCE or FAILURE."
+        table.refuse(unknown, f"{heading} is {written[unknown].iloc[0]!r}. {cure}")
+    return words.isin([word for word, flag in _FLAGS.items() if flag])
+
+
+def _column(table: Table, heading: str, read: Callable[[str], str | None]) -> "pd.Series[str]":
+    column = table.cells[heading]
+    if isinstance(column.dtype, pd.StringDtype):
+        places, distinct = column.factorize(use_na_sentinel=False)
+        values = pd.array([read(clean(cell)) for cell in distinct.tolist()], dtype="string")
+        return pd.Series(values.take(places), index=column.index)
+    return pd.Series([read(clean(c)) for c in column.tolist()], index=column.index, dtype="string")
+
+
+def _is_blank(text: str) -> bool:
+    return text.lower() in MISSING or text in DASHES

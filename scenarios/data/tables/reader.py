@@ -1,0 +1,157 @@
+"""Opening a user's table. Its format is told from its contents, and never from its name."""
+
+import io
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from depositsim.core.errors import InputError
+from depositsim.scenarios.data.tables import files, json_records, limits, stata, workbooks
+from depositsim.scenarios.data.tables.delimited import split_rows
+from depositsim.scenarios.data.tables.encodings import decode
+from depositsim.scenarios.data.tables.layout import find_header, table_in
+from depositsim.scenarios.data.tables.notes import Notes
+from depositsim.scenarios.data.tables.options import TableOptions
+from depositsim.scenarios.data.tables.table import Table, folded, setting, stem
+from depositsim.scenarios.data.tables.unsettled import UnsettledError
+
+Source = str | os.PathLike[str] | pd.DataFrame
+
+_PARQUET = b"PAR1"
+_CELLS_NAMED = 5
+
+
+def open_table(source: Source, headings: Iterable[str], options: TableOptions) -> Table:
+    """Open a DataFrame or a file. The ``headings`` that may be in it show where its header is."""
+    headings = [*headings, *options.columns.values()]
+    return best_sheet(open_sheets(source, headings, options), headings)
+
+
+def open_sheets(source: Source, headings: Iterable[str], options: TableOptions) -> list[Table]:
+    """Open every table in a workbook, or the one table in anything else."""
+    if isinstance(source, pd.DataFrame):
+        tables = [_from_frame("the DataFrame", source, Notes())]
+    else:
+        own = (term for sum in options.columns.values() for term in (sum, *sum.split(" + ")))
+        known = frozenset(map(folded, [*headings, *own]))
+        tables = _from_bytes(str(Path(source)), files.read_bytes(Path(source)), known, options)
+    ways = {"decimal_mark": options.decimal_mark, "date_order": options.date_order}
+    return [replace(table, **ways) for table in tables]  # type: ignore[arg-type]
+
+
+def best_sheet(sheets: Sequence[Table], headings: Iterable[str]) -> Table:
+    """Return the sheet that has most of these headings, unless another is much the same."""
+    if len(sheets) == 1:
+        return sheets[0]
+    known = set(map(folded, headings))
+    hits = {s: len(known & {f(h) for h in s.cells.columns for f in (folded, stem)}) for s in sheets}
+    best = max(sheets, key=lambda sheet: (hits[sheet], len(sheet.cells)))
+    refuse_rivals([sheet for sheet in sheets if hits[sheet] >= max(min(hits[best], 4), 1)])
+    return best
+
+
+def refuse_rivals(sheets: Sequence[Table]) -> None:
+    """Refuse to choose among sheets that each hold the table wanted."""
+    if len(sheets) > 1:
+        names = ", ".join(repr(sheet.sheet) for sheet in sheets)
+        file = sheets[0].source.removesuffix(f", sheet {sheets[0].sheet!r}")
+        doubt = f"the sheets {names} each hold such a table, and one must be picked."
+        raise UnsettledError(file, doubt, {"sheet": str(sheets[-1].sheet)})
+
+
+def text_of(data: bytes, source: str, options: TableOptions, notes: Notes) -> str:
+    """Return a table's text, and note it if the encoding had to be assumed."""
+
+    def cure(likeliest: str) -> str:
+        return (
+            f"Save it as UTF-8, or name its encoding, perhaps {setting(f'encoding={likeliest}')}."
+        )
+
+    text, assumed = decode(data, source, options.encoding, cure)
+    if assumed:
+        notes.assume(
+            "the text is in the Windows code page cp1252; the option encoding changes that"
+        )
+    return text
+
+
+def _from_bytes(
+    source: str, data: bytes, known: frozenset[str], options: TableOptions
+) -> list[Table]:
+    notes = Notes()
+    data = _unpacked(source, data)
+    if data.startswith(_PARQUET):
+        return [_from_frame(source, _parquet_frame(source, data), notes)]
+    if stata.is_stata(data):
+        return [_from_frame(source, stata.stata_frame(data, source), notes)]
+    if data.startswith((files.ZIP, workbooks.OLD_EXCEL)):
+        return _from_workbook(source, data, known, options.sheet)
+    text = text_of(data, source, options, notes)
+    if text.lstrip().startswith("<"):
+        raise InputError(f"{source}: this is a web page or XML. Save its table as CSV or .xlsx.")
+    if json_records.looks_like_json(text):
+        return [_from_frame(source, json_records.json_frame(text, source, notes), notes)]
+    rows, separator = split_rows(text, source, known)
+    return [replace(table_in(source, rows, known, notes), favours_point=separator == ",")]
+
+
+def _unpacked(source: str, data: bytes) -> bytes:
+    if data.startswith(files.GZIP):
+        return files.gunzip(data, source)
+    if not data.startswith(files.ZIP):
+        return data
+    archive = files.Archive(data, source)
+    if workbooks.is_workbook(archive):
+        return data
+    if len(archive.names) != 1:
+        raise InputError(
+            f"{source}: this zip file holds {len(archive.names)} files and is no .xlsx workbook. "
+            "Unpack it and name one table, or save it as CSV or .xlsx."
+        )
+    return archive.read(archive.names[0])
+
+
+def _from_workbook(
+    source: str, data: bytes, known: frozenset[str], sheet: str | None
+) -> list[Table]:
+    notes = Notes()
+    if data.startswith(files.ZIP):
+        archive = files.Archive(data, source)
+        if not workbooks.is_workbook(archive):
+            raise InputError(f"{source}: one archive is inside another. Unpack it.")
+        if valueless := workbooks.check_sheets(archive):
+            cells = ", ".join(valueless[:_CELLS_NAMED]) + ", ..." * (len(valueless) > _CELLS_NAMED)
+            notes.assume(f"cells with an error or a formula not yet calculated are blank: {cells}")
+    sheets = workbooks.sheet_rows(data, source, sheet)
+    filled = [name for name, rows in sheets.items() if find_header(rows, known)[1][1]]
+    tables = {
+        name: table_in(f"{source}, sheet {name!r}", sheets[name], known, Notes(notes))
+        for name in filled or list(sheets)[:1]
+    }
+    return [replace(table, favours_point=False, sheet=name) for name, table in tables.items()]
+
+
+def _parquet_frame(source: str, data: bytes) -> pd.DataFrame:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    with files.refusing_damage(source, pa.ArrowException, LookupError, TypeError):
+        about = pq.read_metadata(io.BytesIO(data))
+        limits.check_table(source, about.num_rows, about.num_rows * about.num_columns)
+        groups = map(about.row_group, range(about.num_row_groups))
+        limits.check_unpacked(source, sum(group.total_byte_size for group in groups))
+        columns = pq.read_table(io.BytesIO(data))
+        columns.validate(full=True)
+        frame: pd.DataFrame = columns.to_pandas()
+    return frame
+
+
+def _from_frame(source: str, frame: pd.DataFrame, notes: Notes) -> Table:
+    limits.check_table(source, len(frame), frame.size)
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    cells = frame.reset_index(level=named) if named else frame
+    cells = cells.set_axis([str(heading).strip() for heading in cells.columns], axis="columns")
+    return Table(source, cells.set_axis(range(1, len(cells) + 1)), notes=notes)

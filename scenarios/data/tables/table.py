@@ -1,0 +1,92 @@
+"""A user's table, whatever form it came in."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from depositsim.core.errors import InputError
+from depositsim.scenarios.data.tables.notes import Notes
+from depositsim.scenarios.data.tables.stated_units import split_unit, together
+from depositsim.scenarios.data.tables.unit_words import StatedUnit
+from depositsim.scenarios.data.tables.unsettled import UnsettledError
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Cells as they were found. The index is each row's number as a spreadsheet would show it."""
+
+    source: str
+    cells: pd.DataFrame
+    captions: tuple[str, ...] = ()
+    """Titles, units and footnotes that stood around the cells."""
+    notes: Notes = field(default_factory=Notes)
+    decimal_mark: str | None = None
+    date_order: str | None = None
+    favours_point: bool = True
+    """Whether, in this format, 1.234 has a decimal point unless a cell shows otherwise."""
+    marks_seen: dict[str, str] = field(default_factory=dict)
+    """Each decimal mark in the columns read so far, with a cell that shows it."""
+    units: dict[str, StatedUnit] = field(default_factory=dict)
+    """By heading, what a row of units gives."""
+    sheet: str | None = None
+    elsewhere: tuple[str, ...] = ()
+    """The headings of its workbook's other sheets."""
+
+    def error(self, message: str, row: object = None) -> InputError:
+        """Return an error that names this table, and a row of it."""
+        return InputError(f"{self.source}{'' if row is None else f', row {row}'}: {message}")
+
+    def unsettled(self, doubt: str, advice: dict[str, str], row: object = None) -> UnsettledError:
+        """Return an error that these options would likely cure."""
+        return UnsettledError(self.source + f", row {row}" * (row is not None), doubt, advice)
+
+    def unit(self, heading: str) -> StatedUnit | None:
+        """Return the unit that a column states, in its heading or in a row of units."""
+        stated = split_unit(heading)[1], self.units.get(heading)
+        return together([unit for unit in stated if unit])
+
+    def refuse(self, rows: "pd.Series[bool]", message: str) -> None:
+        """Raise an error for the first of these rows, if there is one, and count the others."""
+        if rows.any():
+            others = int(rows.sum()) - 1
+            more = f" {others:,} more row{'s have' if others > 1 else ' has'} this fault."
+            raise self.error(message + more * bool(others), rows.index[rows][0])
+
+    def heading(self, *names: str) -> str | None:
+        """Return the heading for the first of these names that the table has, with any unit."""
+        for name in names:
+            exact, with_unit = self._headings
+            found = exact.get(folded(name)) or with_unit.get(folded(name), [])
+            if len(found) > 1:
+                raise self.error(f"there are {len(found)} columns called {name}. Keep one.")
+            if found:
+                return found[0]
+        return None
+
+    @cached_property
+    def _headings(self) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+        exact: dict[str, list[str]] = {}
+        with_unit: dict[str, list[str]] = {}
+        for heading in filter(None, self.cells.columns):
+            exact.setdefault(folded(heading), []).append(heading)
+            with_unit.setdefault(stem(heading), []).append(heading)
+        return exact, with_unit
+
+
+def folded(heading: str) -> str:
+    """Return a heading without its letter case, spacing and quotes."""
+    plain = unicodedata.normalize("NFKC", heading).casefold()
+    return re.sub(r"""[\s_\-."'#*\ufeff\u200b]+""", "", plain)
+
+
+def stem(heading: str) -> str:
+    """Return a heading folded, and without the unit that it states."""
+    return folded(split_unit(heading)[0])
+
+
+def setting(option: str) -> str:
+    """Return how to give a reading option, whichever command is reading."""
+    return f"--read {option} (in a scenario, population.{option})"

@@ -1,0 +1,108 @@
+"""Making a world's banks and companies from its roster, in cohorts where their code allows."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.near_misses import WATCHED
+from depositsim.agents.bank.pool import BankPool
+from depositsim.agents.bank.profile import Profile, owners_name
+from depositsim.agents.bank.profiles import as_one
+from depositsim.agents.company.company import CompanySettings, HoldingCompany
+from depositsim.core.agent import Surroundings
+from depositsim.core.arrays import Figure
+from depositsim.core.state import is_built_in
+from depositsim.scenarios.data.tables.identifiers import find
+from depositsim.scenarios.scenario import Scenario, classes_in
+
+COHORT_ENTRIES = 64_000
+"""A cohort's banks times the block's paths. With more, its arrays would not stay in the cache."""
+
+Family: TypeAlias = list[Profile]
+"""A company's banks in the roster's order, or one independent bank."""
+
+
+def make_agents(
+    world: Surroundings, scenario: Scenario, breadth: int
+) -> tuple[list[Bank], list[HoldingCompany]]:
+    """Return the agents that step the roster's banks, and those that step their owners.
+
+    ``breadth`` is the size of cohorts as a multiple of a run's. With 0, every bank steps alone.
+    """
+    groups = [
+        [as_one(column) for column in zip(*families, strict=True)]
+        for families in _alike(scenario, cohort_size(scenario, breadth))
+    ]
+    groups.sort(key=lambda sisters: _first(sisters[0]))
+    # This keeps each company's banks in the roster's order, though they are in several cohorts.
+    profiles = sorted((profile for sisters in groups for profile in sisters), key=_first)
+    banks = {id(p): (BankPool if p.pooled else scenario.bank_class)(world, p) for p in profiles}
+    companies = [
+        _company(world, scenario, [banks[id(profile)] for profile in sisters])
+        for sisters in groups
+        if sisters[0].rows[0].holding_company is not None
+    ]
+    return list(banks.values()), companies
+
+
+def cohort_size(scenario: Scenario, breadth: int) -> int:
+    """Return the most banks that step as one."""
+    return max(breadth * COHORT_ENTRIES // scenario.block_size, 1) if takes_cohorts(scenario) else 1
+
+
+def takes_cohorts(scenario: Scenario) -> bool:
+    """Say whether every class that will ever be in force accepts a row for each bank."""
+    return all(is_built_in(cls) or cls.takes_cohorts for cls in classes_in(scenario))
+
+
+def _alike(scenario: Scenario, size: int) -> Iterator[Sequence[Family]]:
+    """Yield families that can step as one: all independent, or companies of as many banks.
+
+    Large ones go together, as some rules concern them alone. Pools step alone, and so does any
+    family that a merger or the script names.
+    """
+    families = defaultdict[str | int, Family](list)
+    for bank in scenario.roster.banks:
+        owner = bank.holding_company
+        families[bank.position if owner is None else owner].append(bank)
+    named, kinds = _named(scenario), defaultdict[tuple[bool, int, bool], list[Family]](list)
+    for family in families.values():
+        if any(bank.pooled or bank.id in named for bank in family):
+            yield [family]
+        else:
+            large = any(bank.rank <= WATCHED for bank in family)
+            kinds[family[0].holding_company is None, len(family), large].append(family)
+    for alike in kinds.values():
+        yield from (alike[start : start + size] for start in range(0, len(alike), size))
+
+
+def _named(scenario: Scenario) -> set[str]:
+    roster = scenario.roster
+    names = [(bank.id, bank.name) for bank in roster.banks]
+    felled = {find(event.fail, names) for event in scenario.script if event.fail is not None}
+    return felled | {id for merger in roster.mergers for id in (merger.acquirer, merger.target)}
+
+
+def _first(profile: Profile) -> int:
+    return min(row.position for row in profile.rows)
+
+
+def _company(world: Surroundings, scenario: Scenario, banks: list[Bank]) -> HoldingCompany:
+    settings, first = scenario.holding_companies, banks[0].profile
+    id, name = first.each(lambda bank: str(bank.holding_company)), first.each(owners_name)
+    return scenario.company_class(world, id, name, settings, banks, _cash(banks, settings))
+
+
+def _cash(banks: Sequence[Bank], settings: CompanySettings) -> Figure:
+    """Return a parent's starting cash, or a cohort's as a column."""
+
+    def of_parent(owned: Sequence[Profile]) -> float:
+        usual = settings.parent and settings.parent.usual(owned)
+        ratio = settings.parent_cash or (usual.cash if usual else 0.0)
+        return sum((bank.parent.get("parent_cash", ratio * bank.assets) for bank in owned), 0.0)
+
+    each = [*map(of_parent, zip(*(bank.profile.rows for bank in banks), strict=True))]
+    return each[0] if len(each) == 1 else np.array(each)[:, np.newaxis]

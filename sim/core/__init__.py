@@ -1,0 +1,1 @@
+"""What every agent and rule runs on: states, parameters, units, random streams and errors."""

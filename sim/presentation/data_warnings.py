@@ -1,0 +1,113 @@
+"""What is missing or doubtful in a table of banks, where the answer depends on it."""
+
+from collections.abc import Iterable
+
+from depositsim.core.parts import Part
+from depositsim.core.units import DOLLARS, money_in
+from depositsim.presentation.provenance import riskless
+from depositsim.regulators.closure import Closure
+from depositsim.scenarios.data.tables.notes import Note, of_assets
+from depositsim.scenarios.document.keys import keys_of
+from depositsim.scenarios.macro_script import macro_doubts
+from depositsim.scenarios.populations.gaps import Gap
+from depositsim.scenarios.scenario import Scenario
+
+HEADING = "Warning: the answer depends on figures that are missing or in doubt"
+
+_ALWAYS_READ = ("assets", "insured_deposits")
+_TRIVIAL = 0.01
+"""The share of assets under which a gap or a doubt earns no warning."""
+_MOST_WARNINGS = 4
+
+
+def warnings(scenario: Scenario, most: int = _MOST_WARNINGS) -> list[str]:
+    """Return the few sentences that belong beside the headline."""
+    told, others = _divided(scenario, most)
+    first = [*_in_two_currencies(scenario), *macro_doubts(scenario), *riskless(scenario), *told]
+    if not others:
+        return first
+    columns = ", ".join(dict.fromkeys(c for each in others.values() for c in each))
+    return [
+        *first,
+        f"Also missing or in doubt: {columns}. The notes on reading the banks say more.",
+    ]
+
+
+def notes(scenario: Scenario) -> list[str]:
+    """Return the rest: what was done in reading the banks, and what the warnings only name."""
+    told, others = _divided(scenario)
+    routine = (str(note) for note in scenario.roster.notes if _sentence(note) not in told | others)
+    return [*others, *routine]
+
+
+def columns_used(scenario: Scenario) -> dict[str, str]:
+    """Return how each column that the rules depend on was read, of those that the table has."""
+    used = {*_columns_read(scenario), "equity", "deposits"}
+    return {column: how for column, how in scenario.bank_table.columns_read if column in used}
+
+
+def sentences(gaps: Iterable[Gap]) -> dict[str, list[str]]:
+    """Return a sentence for each set of gaps that are alike, with their columns."""
+    alike: dict[tuple[int, str, str, str], list[str]] = {}
+    for gap in gaps:
+        key = gap.banks, of_assets(gap.share_of_assets), gap.stand_in, gap.effect
+        alike.setdefault(key, []).append(gap.column)
+    return {
+        f"No {_either(columns)} for {_banks(banks, share)}. "
+        f"{stand_in[0].upper()}{stand_in[1:]} stands in, which {effect}.": columns
+        for (banks, share, stand_in, effect), columns in alike.items()
+    }
+
+
+def _in_two_currencies(scenario: Scenario) -> list[str]:
+    """Warn of sums that were written for one currency, and now meet banks in another."""
+    written, found = money_in(scenario.currency).currency, scenario.money.currency
+    if not written or written == found:
+        return []
+    sums = (key for key in keys_of(scenario) if key.unit is DOLLARS and key.value)
+    names = ", ".join(key.name for key in sums if not key.name.startswith("population."))
+    return [
+        f"The banks are in {found.strip()}, but the scenario is in {written.strip()}, and nothing "
+        f'is converted. Check {names}. Then set currency = "{found.strip()}".'
+    ]
+
+
+def _either(columns: list[str]) -> str:
+    return " or ".join(filter(None, [", ".join(columns[:-1]), columns[-1]]))
+
+
+def _sentence(note: Note) -> str:
+    if note.action != "assumed":
+        return f"{str(note)[0].upper()}{str(note)[1:]}."
+    return f"For {_banks(note.count, of_assets(note.share_of_assets or 0))}: {note.reason}."
+
+
+def _banks(count: int, share: str) -> str:
+    return f"{count:,} bank{'s' * (count != 1)} with {share}"
+
+
+def _divided(
+    scenario: Scenario, most: int = _MOST_WARNINGS
+) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+    """Return the sentences to tell in full, and the others, each with its columns."""
+    read = _columns_read(scenario)
+
+    def matters(about: Gap | Note) -> bool:
+        is_unweighed = isinstance(about, Note) and about.action == "left out"
+        share = about.share_of_assets if about.share_of_assets is not None else float(is_unweighed)
+        return about.column in read and share >= _TRIVIAL
+
+    found = {_sentence(n): [str(n.column)] for n in filter(matters, scenario.roster.notes)}
+    found |= sentences(filter(matters, scenario.roster.gaps))
+    ranked = sorted(found.items(), key=lambda item: min(map(read.index, item[1])))
+    told = most - (len(ranked) > most)
+    return dict(ranked[:told]), dict(ranked[told:])
+
+
+def _columns_read(scenario: Scenario) -> list[str]:
+    """Return what the rules depend on, those that a script brings in too. The dynamics' lead."""
+    each = (scenario, *scenario.policies.values())
+    parts = (part for rules in each for _, part in rules if isinstance(part, Part))
+    if all(r.examination.interval > scenario.years and not r.closure.can_wait for r in each):
+        parts = (part for part in parts if not isinstance(part, Closure))  # It is never applied.
+    return [*_ALWAYS_READ, *(column for part in parts for column in part.reads())]
