@@ -40,60 +40,24 @@ class Closure(Part):
 class ClosureHazard(Parameters):
     """The chance that a bank is closed in the year after an examination, as a logit."""
 
-    constant: float = Field(
-        title="Baseline odds of closure",
-        description="Log odds of closure in a year for a bank at the closure "
-        "threshold, before other effects",
-    )
-    capital: float = Field(
-        le=0,
-        title="Capital effect on closure",
-        description="Change in the log odds of closure, per unit of capital ratio above the "
-        "threshold, to 10%",
-    )
-    bad_loans: float = Field(
-        default=0.0,
-        title="Bad loan effect on closure",
-        description="Rise in the log odds of closure, per unit of log(bad loans over "
-        "assets + 0.2%)",
-    )
-    losses: float = Field(
-        default=0.0,
-        title="Loss effect on closure",
-        description="Rise in the log odds of closure, per unit of net loss over assets, up to 5%",
-    )
-    stress: float = Field(
-        default=0.0,
-        title="Stress effect on closure",
-        description="Rise in the log odds of closure, per unit of the year's stress",
-    )
-    construction: float = Field(
-        default=0.0,
-        title="Construction effect on closure",
-        description="Rise in the log odds of closure, per unit of stress times "
-        "construction loans over assets",
-    )
-    size: float = Field(
-        default=0.0,
-        title="Size effect on closure",
-        description="Rise in the log odds of closure, per unit of log(assets / reference size), "
-        "up to 100 times",
-    )
-    common_spread: float = Field(
-        default=0.0,
-        ge=0,
-        le=3,
-        title="Common shock to closures",
-        description="Standard deviation of a yearly shock to all banks' log odds of closure",
-    )
-    at_once_below: Rate = Field(
-        default=0.04,
-        ge=0,
-        le=1,
-        title="Shortfall for immediate closure",
-        description="How far a bank's capital ratio must be below the closure threshold for "
-        "immediate closure",
-    )
+    constant: float = Field(title="Baseline odds of closure")
+    """Log odds of closure in a year for a bank at the closure threshold, before other effects"""
+    capital: float = Field(le=0, title="Capital effect on closure")
+    """Change in the log odds of closure, per unit of capital ratio above the threshold, to 10%"""
+    bad_loans: float = Field(default=0.0, title="Bad loan effect on closure")
+    """Rise in the log odds of closure, per unit of log(bad loans over assets + 0.2%)"""
+    losses: float = Field(default=0.0, title="Loss effect on closure")
+    """Rise in the log odds of closure, per unit of net loss over assets, up to 5%"""
+    stress: float = Field(default=0.0, title="Stress effect on closure")
+    """Rise in the log odds of closure, per unit of the year's stress"""
+    construction: float = Field(default=0.0, title="Construction effect on closure")
+    """Rise in the log odds of closure, per unit of stress times construction loans over assets"""
+    size: float = Field(default=0.0, title="Size effect on closure")
+    """Rise in the log odds of closure, per unit of log(assets / reference size), up to 100 times"""
+    common_spread: float = Field(default=0.0, ge=0, le=3, title="Common shock to closures")
+    """Standard deviation of a yearly shock to all banks' log odds of closure"""
+    at_once_below: Rate = Field(default=0.04, ge=0, le=1, title="Shortfall for immediate closure")
+    """How far a bank's capital ratio must be below the closure threshold for immediate closure"""
 
 
 class ThresholdClosure(Closure):
@@ -101,19 +65,10 @@ class ThresholdClosure(Closure):
 
     kind = "threshold"
 
-    capital_ratio: Rate = Field(
-        default=0.02,
-        ge=-1,
-        le=0.2,
-        title="Close banks at capital of",
-        description="Measured capital ratio at or below which a bank is closed; a "
-        "negative one is forbearance",
-    )
-    hazard: ClosureHazard | None = Field(
-        default=None,
-        description="Delays closure to the year after an examination, and lets stronger banks "
-        "fail by chance",
-    )
+    capital_ratio: Rate = Field(default=0.02, ge=-1, le=0.2, title="Close banks at capital of")
+    """Measured capital ratio at or below which a bank is closed; a negative one is forbearance"""
+    hazard: ClosureHazard | None = None
+    """Delays closure to the year after an examination, and lets stronger banks fail by chance"""
 
     def reads(self) -> Sequence[str]:
         return "tier1_capital", *(("nonaccrual_loans", "net_income") if self.hazard else ())
@@ -172,14 +127,8 @@ class PromptClosure(ThresholdClosure):
 
     kind = "prompt"
 
-    grace: Rate = Field(
-        default=0.04,
-        ge=0,
-        le=1,
-        title="Shortfall that is given time",
-        description="How far below the threshold a bank may be found once, and get time to raise "
-        "capital",
-    )
+    grace: Rate = Field(default=0.04, ge=0, le=1, title="Shortfall that is given time")
+    """How far below the threshold a bank may be found once, and get time to raise capital"""
 
     @field_validator("hazard")
     @classmethod

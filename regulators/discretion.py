@@ -20,8 +20,10 @@ from depositsim.regulators.closure import ThresholdClosure
 class Orders(Parameters):
     """Decisions on named banks. Every other bank is spared."""
 
-    close: tuple[str, ...] = Field(default=(), description="Ids of the banks to close")
-    assist: tuple[str, ...] = Field(default=(), description="Ids of the banks to assist")
+    close: tuple[str, ...] = ()
+    """Ids of the banks to close"""
+    assist: tuple[str, ...] = ()
+    """Ids of the banks to assist"""
 
 
 class DiscretionaryClosure(ThresholdClosure):
@@ -34,30 +36,18 @@ class DiscretionaryClosure(ThresholdClosure):
     kind = "discretion"
 
     assist_below: Rate | None = Field(
-        default=None,
-        ge=-1,
-        le=0.2,
-        title="Assist banks at capital of",
-        description="Assist a bank that stays open at or below this capital ratio; none if unset",
+        default=None, ge=-1, le=0.2, title="Assist banks at capital of"
     )
-    assist_to: Rate = Field(
-        default=0.08,
-        ge=0,
-        le=0.5,
-        title="Capital after assistance",
-        description="Capital ratio, after unrealised losses, that assistance restores",
-    )
-    at_market_value: bool = Field(
-        default=False, description="Judge capital after unrealised losses from interest rates"
-    )
-    orders: Orders | None = Field(
-        default=None, description="Named banks to close and assist, in place of the two ratios"
-    )
+    """Assist a bank that stays open at or below this capital ratio; none if unset"""
+    assist_to: Rate = Field(default=0.08, ge=0, le=0.5, title="Capital after assistance")
+    """Capital ratio, after unrealised losses, that assistance restores"""
+    at_market_value: bool = False
+    """Judge capital after unrealised losses from interest rates"""
+    orders: Orders | None = None
+    """Named banks to close and assist, in place of the two ratios"""
 
-    within_means: bool = Field(
-        default=False,
-        description="Act on the weakest banks first, and only as far as the fund's cash reaches",
-    )
+    within_means: bool = False
+    """Act on the weakest banks first, and only as far as the fund's cash reaches"""
 
     @model_validator(mode="after")
     def _leaves_nothing_to_chance(self) -> Self:

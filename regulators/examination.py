@@ -18,38 +18,16 @@ from depositsim.core.units import LargeSum, Money, Rate, Share
 class Examination(Parameters):
     """How often the regulator looks at each bank, how well it sees, and what that costs."""
 
-    interval: float = Field(
-        default=1.0,
-        gt=0,
-        le=1000,
-        title="Years between examinations",
-        description="Years between examinations",
-    )
-    error: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=0.2,
-        title="Examiners' measurement error",
-        description="Standard deviation of the error in a measured capital ratio",
-    )
-    detection: Share = Field(
-        default=0.7,
-        title="Examiners' detection rate",
-        description="Share of a bank's unbooked loss that an examination finds, and makes it book",
-    )
-    fixed_cost: Money = Field(
-        default=0.0,
-        ge=0,
-        title="Fixed cost per examination",
-        description="Cost to the fund of examining one bank",
-    )
-    cost_rate: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=0.01,
-        title="Examination cost rate",
-        description="Cost of an examination on top of the fixed cost, over the bank's assets",
-    )
+    interval: float = Field(default=1.0, gt=0, le=1000, title="Years between examinations")
+    """Years between examinations"""
+    error: Rate = Field(default=0.0, ge=0, le=0.2, title="Examiners' measurement error")
+    """Standard deviation of the error in a measured capital ratio"""
+    detection: Share = Field(default=0.7, title="Examiners' detection rate")
+    """Share of a bank's unbooked loss that an examination finds, and makes it book"""
+    fixed_cost: Money = Field(default=0.0, ge=0, title="Fixed cost per examination")
+    """Cost to the fund of examining one bank"""
+    cost_rate: Rate = Field(default=0.0, ge=0, le=0.01, title="Examination cost rate")
+    """Cost of an examination on top of the fixed cost, over the bank's assets"""
 
     def is_due(self, clock: Clock) -> bool:
         """Say whether a whole number of intervals is reached in this period."""
@@ -82,61 +60,28 @@ class Examination(Parameters):
 class CapitalCategories(Parameters):
     """The capital ratios that part the categories of prompt corrective action."""
 
-    well: Rate = Field(
-        default=0.05,
-        ge=-1,
-        le=0.5,
-        title="Well capitalised from",
-        description="Capital ratio at or above which a bank is well capitalised",
-    )
-    adequate: Rate = Field(
-        default=0.04,
-        ge=-1,
-        le=0.5,
-        title="Adequately capitalised from",
-        description="Capital ratio at or above which a bank is adequately "
-        "capitalised, and may pay dividends",
-    )
+    well: Rate = Field(default=0.05, ge=-1, le=0.5, title="Well capitalised from")
+    """Capital ratio at or above which a bank is well capitalised"""
+    adequate: Rate = Field(default=0.04, ge=-1, le=0.5, title="Adequately capitalised from")
+    """Capital ratio at or above which a bank is adequately capitalised, and may pay dividends"""
     significant: Rate = Field(
-        default=0.03,
-        ge=-1,
-        le=0.5,
-        title="Significantly undercapitalised below",
-        description="Capital ratio below which a bank is significantly undercapitalised",
+        default=0.03, ge=-1, le=0.5, title="Significantly undercapitalised below"
     )
-    critical: Rate = Field(
-        default=0.02,
-        ge=-1,
-        le=0.5,
-        title="Critically undercapitalised at",
-        description="Capital ratio at or below which a bank is critically undercapitalised",
-    )
-    large_from: LargeSum = Field(
-        default=100e9,
-        gt=0,
-        title="Large bank from assets of",
-        description="Assets from which a bank counts as large, for large_extra",
-    )
-    large_extra: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=0.3,
-        title="Extra capital for large banks",
-        description="What a large bank needs on top, to be well or adequately capitalised",
-    )
+    """Capital ratio below which a bank is significantly undercapitalised"""
+    critical: Rate = Field(default=0.02, ge=-1, le=0.5, title="Critically undercapitalised at")
+    """Capital ratio at or below which a bank is critically undercapitalised"""
+    large_from: LargeSum = Field(default=100e9, gt=0, title="Large bank from assets of")
+    """Assets from which a bank counts as large, for large_extra"""
+    large_extra: Rate = Field(default=0.0, ge=0, le=0.3, title="Extra capital for large banks")
+    """What a large bank needs on top, to be well or adequately capitalised"""
     unrealised_from: LargeSum | None = Field(
-        default=None,
-        ge=0,
-        title="Count unrealised losses from",
-        description="Assets from which a bank's unrealised losses on securities count against its "
-        "capital",
+        default=None, ge=0, title="Count unrealised losses from"
     )
-    may_grow_if: Literal["well", "adequate"] = Field(
-        default="well", description="Lowest capital category in which a bank may grow"
-    )
-    limits_dividends: bool = Field(
-        default=False, description="A dividend may not leave a bank undercapitalised"
-    )
+    """Assets from which a bank's unrealised losses on securities count against its capital"""
+    may_grow_if: Literal["well", "adequate"] = "well"
+    """Lowest capital category in which a bank may grow"""
+    limits_dividends: bool = False
+    """A dividend may not leave a bank undercapitalised"""
 
     @model_validator(mode="after")
     def _descend(self) -> Self:

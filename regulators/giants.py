@@ -24,38 +24,21 @@ class Luck(NamedTuple):
 class Giants(Parameters):
     """Too few large banks have failed to say what one costs, so their cost is drawn."""
 
-    large_from: LargeSum = Field(
-        default=50e9,
-        ge=0,
-        title="Uncertain cost from assets of",
-        description="Assets from which the cost of closing a bank is uncertain",
-    )
+    large_from: LargeSum = Field(default=50e9, ge=0, title="Uncertain cost from assets of")
+    """Assets from which the cost of closing a bank is uncertain"""
     closing_spread: float = Field(
-        default=0.0,
-        ge=0,
-        le=2,
-        title="Spread of a large bank's closing cost",
-        description="Standard deviation of the log of a large bank's cost of closing, whose mean "
-        "stays liquidation_loss",
+        default=0.0, ge=0, le=2, title="Spread of a large bank's closing cost"
     )
+    """Standard deviation of the log of a large bank's cost of closing, whose mean stays
+    liquidation_loss"""
     through_parent_from: LargeSum | None = Field(
-        default=None,
-        ge=0,
-        title="Resolve through the parent from",
-        description="Assets from which a bank is resolved through its parent, if that can be done",
+        default=None, ge=0, title="Resolve through the parent from"
     )
-    plan_works: Share = Field(
-        default=0.5,
-        title="Chance that a giant's plan works",
-        description="Chance that resolution through the parent works, if the parent has the means",
-    )
-    reopens_with: Rate = Field(
-        default=0.04,
-        ge=0,
-        le=0.5,
-        title="Capital to carry on",
-        description="Capital ratio that the parent's means must give the bank, for it to carry on",
-    )
+    """Assets from which a bank is resolved through its parent, if that can be done"""
+    plan_works: Share = Field(default=0.5, title="Chance that a giant's plan works")
+    """Chance that resolution through the parent works, if the parent has the means"""
+    reopens_with: Rate = Field(default=0.04, ge=0, le=0.5, title="Capital to carry on")
+    """Capital ratio that the parent's means must give the bank, for it to carry on"""
 
     def met_by(self, luck: Luck, estates: Estates) -> Estates:
         """Return the estates with their cost of closing, and with what parents put in.

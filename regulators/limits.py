@@ -17,34 +17,19 @@ class Limits(Parameters):
     """Limits on each bank's lending, growth and funding. They make no crisis less likely."""
 
     construction: Rate | None = Field(
-        default=None,
-        ge=0,
-        le=20,
-        title="Limit on construction loans",
-        description="Most construction loans that a bank may have, over its capital",
+        default=None, ge=0, le=20, title="Limit on construction loans"
     )
-    growth: Rate | None = Field(
-        default=None,
-        ge=0,
-        le=1,
-        title="Limit on growth",
-        description="Most that a bank may grow in a year, other than by buying banks",
-    )
+    """Most construction loans that a bank may have, over its capital"""
+    growth: Rate | None = Field(default=None, ge=0, le=1, title="Limit on growth")
+    """Most that a bank may grow in a year, other than by buying banks"""
 
-    long_term_debt: Rate | None = Field(
-        default=None,
-        ge=0,
-        le=0.5,
-        title="Long-term debt required",
-        description="Least debt that a large bank must have to take losses before its depositors, "
-        "over its assets",
-    )
+    long_term_debt: Rate | None = Field(default=None, ge=0, le=0.5, title="Long-term debt required")
+    """Least debt that a large bank must have to take losses before its depositors, over its
+    assets"""
     long_term_debt_from: LargeSum = Field(
-        default=100e9,
-        ge=0,
-        title="Long-term debt from assets of",
-        description="Assets from which a bank must have that debt",
+        default=100e9, ge=0, title="Long-term debt from assets of"
     )
+    """Assets from which a bank must have that debt"""
 
     def on_funding(self, bank: Bank) -> None:
         """Have a large bank issue subordinated debt, in place of its other uninsured funding."""

@@ -29,21 +29,16 @@ class FirstEstimates(Parameters):
     """A failure is booked at a first estimate of its cost, which is revised over the years."""
 
     excess: ByRegime[Annotated[Rate, Field(gt=-1, le=5)]] = Field(
-        default=0.0,
-        title="Excess of first estimates",
-        description="How far first estimates of losses are above the true cost, at the median",
+        default=0.0, title="Excess of first estimates"
     )
+    """How far first estimates of losses are above the true cost, at the median"""
     spread: ByRegime[Annotated[float, Field(ge=0, le=2)]] = Field(
-        default=0.0,
-        title="Spread of first estimates",
-        description="Standard deviation of the log of first estimates over the true cost, which "
-        "each spell of a regime draws once",
+        default=0.0, title="Spread of first estimates"
     )
-    revision: Share = Field(
-        default=0.3,
-        title="Revision of first estimates",
-        description="Share of the error in past estimates that is put right in a year",
-    )
+    """Standard deviation of the log of first estimates over the true cost, which each spell of a
+    regime draws once"""
+    revision: Share = Field(default=0.3, title="Revision of first estimates")
+    """Share of the error in past estimates that is put right in a year"""
 
     def factor(self, fund: Fund) -> Paths:
         """Return this period's first estimates, over the true cost."""
@@ -55,9 +50,8 @@ class FirstEstimates(Parameters):
 class Reserving(Part):
     """The loss reserve, which the fund's balance is stated net of."""
 
-    first_estimates: FirstEstimates | None = Field(
-        default=None, description="Errors in the fund's estimates of losses; none if unset"
-    )
+    first_estimates: FirstEstimates | None = None
+    """Errors in the fund's estimates of losses; none if unset"""
 
     def book(self, fund: Fund, banks: Sequence[Bank]) -> Paths | float:
         """Return the whole reserve: for failures to come, and for the error in past ones' cost.
@@ -93,9 +87,8 @@ class AdaptiveReserving(Reserving):
 
     kind = "adaptive"
 
-    except_size_classes: tuple[str, ...] = Field(
-        default=(), description="Size classes whose failures are not expected to recur"
-    )
+    except_size_classes: tuple[str, ...] = ()
+    """Size classes whose failures are not expected to recur"""
 
     def check(self, banks: Sequence[Profile]) -> None:
         known = sorted({bank.size_class for bank in banks})
@@ -112,15 +105,11 @@ class ExpectedLossReserving(Reserving):
     kind = "expected_loss"
 
     failure_probabilities: tuple[Share, Share, Share, Share, Share] = Field(
-        title="Failure chances for reserving",
-        description="Chance of failing within a year in each capital category, from well "
-        "capitalised down",
+        title="Failure chances for reserving"
     )
-    loss_rate: Share = Field(
-        title="Loss rate for reserving",
-        description="Expected cost of a failure, over the bank's insured deposits, as "
-        "used to set the reserve",
-    )
+    """Chance of failing within a year in each capital category, from well capitalised down"""
+    loss_rate: Share = Field(title="Loss rate for reserving")
+    """Expected cost of a failure, over the bank's insured deposits, as used to set the reserve"""
 
     def reserve(self, fund: Fund, banks: Sequence[Bank]) -> Paths:
         expected_rate = np.array(self.failure_probabilities) * self.loss_rate
@@ -139,19 +128,10 @@ class LikelyFailureReserving(Reserving):
 
     kind = "likely_failures"
 
-    likely_from: Share = Field(
-        default=0.5,
-        gt=0,
-        title="Reserve from a chance of",
-        description="Chance of failing within the horizon, from which the fund reserves for a bank",
-    )
-    horizon: float = Field(
-        default=3.0,
-        ge=1,
-        le=10,
-        title="Years that the reserve looks ahead",
-        description="Years for which the fund takes a bank's present chance of failing to last",
-    )
+    likely_from: Share = Field(default=0.5, gt=0, title="Reserve from a chance of")
+    """Chance of failing within the horizon, from which the fund reserves for a bank"""
+    horizon: float = Field(default=3.0, ge=1, le=10, title="Years that the reserve looks ahead")
+    """Years for which the fund takes a bank's present chance of failing to last"""
 
     def reserve(self, fund: Fund, banks: Sequence[Bank]) -> Paths:
         total = fund.on_every_path(0)

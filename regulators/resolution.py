@@ -38,43 +38,21 @@ _RANKS = {
 class Resolution(Part):
     """Who bears a failed bank's losses."""
 
-    liquidation_loss: Share = Field(
-        default=0.0,
-        title="Liquidation loss",
-        description="Share of a failed bank's assets lost in selling them and in costs, at the "
-        "reference size",
-    )
+    liquidation_loss: Share = Field(default=0.0, title="Liquidation loss")
+    """Share of a failed bank's assets lost in selling them and in costs, at the reference size"""
     liquidation_size_elasticity: float = Field(
-        default=0.0,
-        ge=-1,
-        le=0,
-        title="Size effect on liquidation",
-        description="Elasticity of the liquidation loss rate to a bank's assets, above the "
-        "reference size",
+        default=0.0, ge=-1, le=0, title="Size effect on liquidation"
     )
-    unbooked_share: Share = Field(
-        default=0.0,
-        title="Hidden share of losses",
-        description="Share of the liquidation loss that a critically undercapitalised "
-        "bank bears even if open",
-    )
-    bad_loan_loss: float = Field(
-        default=0.0,
-        ge=0,
-        le=2,
-        title="Receiver's bad loan loss",
-        description="Extra loss in a receivership on each dollar of the failed bank's bad loans",
-    )
-    construction_loss: Share = Field(
-        default=0.0,
-        title="Receiver's construction loan loss",
-        description="Extra loss in a receivership on each dollar of the failed bank's "
-        "construction loans",
-    )
+    """Elasticity of the liquidation loss rate to a bank's assets, above the reference size"""
+    unbooked_share: Share = Field(default=0.0, title="Hidden share of losses")
+    """Share of the liquidation loss that a critically undercapitalised bank bears even if open"""
+    bad_loan_loss: float = Field(default=0.0, ge=0, le=2, title="Receiver's bad loan loss")
+    """Extra loss in a receivership on each dollar of the failed bank's bad loans"""
+    construction_loss: Share = Field(default=0.0, title="Receiver's construction loan loss")
+    """Extra loss in a receivership on each dollar of the failed bank's construction loans"""
 
-    giants: Giants | None = Field(
-        default=None, description="How large banks are resolved; like any other if unset"
-    )
+    giants: Giants | None = None
+    """How large banks are resolved; like any other if unset"""
 
     def met_by(self, luck: Luck, estates: Estates) -> Estates:
         """Return the estates once it is known how the resolution of large banks goes."""
@@ -127,19 +105,12 @@ class Resolution(Part):
 class Sale(Parameters):
     """A buyer takes over a failed bank's deposits, and the fund pays only the shortfall."""
 
-    when: Literal["cheaper", "always"] = Field(
-        default="cheaper",
-        description="When a failed bank is sold: only if that costs no more than a "
-        "payout, or always",
-    )
-    premium: Share = Field(
-        default=0.0,
-        title="Buyer's premium on deposits",
-        description="What a buyer pays for a failed bank's business, over its domestic deposits",
-    )
-    takes_uninsured: bool = Field(
-        default=True, description="The buyer takes all domestic deposits, at the fund's expense"
-    )
+    when: Literal["cheaper", "always"] = "cheaper"
+    """When a failed bank is sold: only if that costs no more than a payout, or always"""
+    premium: Share = Field(default=0.0, title="Buyer's premium on deposits")
+    """What a buyer pays for a failed bank's business, over its domestic deposits"""
+    takes_uninsured: bool = True
+    """The buyer takes all domestic deposits, at the fund's expense"""
 
 
 class DepositorPreference(Resolution):
@@ -152,42 +123,19 @@ class DepositorPreference(Resolution):
 
     kind = "depositor_preference"
 
-    ranking: Literal["deposits_first", "insured_first", "equal"] = Field(
-        default="deposits_first",
-        description="Rank of the fund's claim: level with other deposits, ahead of them, or level "
-        "with all senior debt",
-    )
-    sale: Sale | None = Field(
-        default=None,
-        description="Sale of failed banks to a buyer; if unset, insured depositors are paid out",
-    )
-    creditor_flight: Share = Field(
-        default=0.0,
-        title="Creditor flight before failure",
-        description="Share of foreign deposits and other debt that becomes secured "
-        "before a bank fails",
-    )
-    systemic_above: LargeSum | None = Field(
-        default=None,
-        ge=0,
-        title="Systemic from assets of",
-        description="Starting assets from which a failed bank's uninsured depositors "
-        "are protected too",
-    )
-    special_rate: Rate = Field(
-        default=0.001344,
-        ge=0,
-        le=0.05,
-        title="Special assessment rate",
-        description="Yearly charge on uninsured deposits, until the cost of "
-        "protecting them is repaid",
-    )
-    special_exemption: LargeSum = Field(
-        default=5e9,
-        ge=0,
-        title="Special assessment exemption",
-        description="Uninsured deposits at each bank that are exempt from the special assessment",
-    )
+    ranking: Literal["deposits_first", "insured_first", "equal"] = "deposits_first"
+    """Rank of the fund's claim: level with other deposits, ahead of them, or level with all senior
+    debt"""
+    sale: Sale | None = None
+    """Sale of failed banks to a buyer; if unset, insured depositors are paid out"""
+    creditor_flight: Share = Field(default=0.0, title="Creditor flight before failure")
+    """Share of foreign deposits and other debt that becomes secured before a bank fails"""
+    systemic_above: LargeSum | None = Field(default=None, ge=0, title="Systemic from assets of")
+    """Starting assets from which a failed bank's uninsured depositors are protected too"""
+    special_rate: Rate = Field(default=0.001344, ge=0, le=0.05, title="Special assessment rate")
+    """Yearly charge on uninsured deposits, until the cost of protecting them is repaid"""
+    special_exemption: LargeSum = Field(default=5e9, ge=0, title="Special assessment exemption")
+    """Uninsured deposits at each bank that are exempt from the special assessment"""
 
     def reads(self) -> Sequence[str]:
         foreign = ["foreign_deposits"] * (self.ranking != "equal")

@@ -15,79 +15,45 @@ Limit: TypeAlias = Literal["all"] | Annotated[LargeSum, Field(gt=0)]
 class Move(Parameters):
     """How the sensible policy sets its levers, from a year on."""
 
-    year: int = Field(ge=1, title="Year of the move", description="First year that it applies to")
-    premium: Premium | None = Field(
-        default=None, title="Sensible premium", description="Yearly premium over domestic deposits"
-    )
+    year: int = Field(ge=1, title="Year of the move")
+    """First year that it applies to"""
+    premium: Premium | None = Field(default=None, title="Sensible premium")
+    """Yearly premium over domestic deposits"""
     cover: Limit | None = Field(
         default=None, title="Sensible cover", description='The limit on each account, or "all"'
     )
-    examination: Scrutiny | None = Field(default=None, description="How closely banks are examined")
+    examination: Scrutiny | None = None
+    """How closely banks are examined"""
 
 
 class Weights(Parameters):
     """What counts towards the score, besides each dollar that the fund loses."""
 
-    depositors: float = Field(
-        default=2.0,
-        ge=0,
-        le=100,
-        title="Weight on depositors' losses",
-        description="What each dollar counts that a failed bank's depositors and creditors lose",
-    )
-    lost_cover: Share = Field(
-        default=0.02,
-        title="Cost of cutting cover",
-        description="Yearly cost of each dollar of savings that loses the cover it began with",
-    )
-    taxpayers: float = Field(
-        default=1.0,
-        ge=0,
-        le=100,
-        title="Weight on the fund's deficit",
-        description="What each dollar of the fund's deepest deficit counts, on top of its loss",
-    )
-    thin_fund: float = Field(
-        default=0.3,
-        ge=0,
-        le=100,
-        title="Weight on a thin fund",
-        description="What each dollar counts by which the fund ends behind the growth of deposits",
-    )
-    burden: float = Field(
-        default=0.1,
-        ge=0,
-        le=100,
-        title="Burden of premiums",
-        description="What each dollar of premiums counts at 10bp; it rises in step with the rate",
-    )
-    blanket_cover: Share = Field(
-        default=0.008,
-        title="Cost of wider cover",
-        description="Yearly cost, in the next crisis, of each dollar that is newly covered",
-    )
-    assistance: float = Field(
-        default=2.0,
-        ge=0,
-        le=100,
-        title="Cost of assistance",
-        description="Cost, in the next crisis, of each dollar that is given to a bank",
-    )
+    depositors: float = Field(default=2.0, ge=0, le=100, title="Weight on depositors' losses")
+    """What each dollar counts that a failed bank's depositors and creditors lose"""
+    lost_cover: Share = Field(default=0.02, title="Cost of cutting cover")
+    """Yearly cost of each dollar of savings that loses the cover it began with"""
+    taxpayers: float = Field(default=1.0, ge=0, le=100, title="Weight on the fund's deficit")
+    """What each dollar of the fund's deepest deficit counts, on top of its loss"""
+    thin_fund: float = Field(default=0.3, ge=0, le=100, title="Weight on a thin fund")
+    """What each dollar counts by which the fund ends behind the growth of deposits"""
+    burden: float = Field(default=0.1, ge=0, le=100, title="Burden of premiums")
+    """What each dollar of premiums counts at 10bp; it rises in step with the rate"""
+    blanket_cover: Share = Field(default=0.008, title="Cost of wider cover")
+    """Yearly cost, in the next crisis, of each dollar that is newly covered"""
+    assistance: float = Field(default=2.0, ge=0, le=100, title="Cost of assistance")
+    """Cost, in the next crisis, of each dollar that is given to a bank"""
 
 
 class CaseSettings(Parameters):
     """What a player is told, what they are compared with, and how they are scored."""
 
-    title: str = Field(min_length=1, max_length=120, description="What the case is called")
-    background: str = Field(default="", description="What players read first, in Markdown")
-    sensible: tuple[Move, ...] = Field(
-        default=(), description="The levers of the policy that players are compared with"
-    )
-    sensible_closure: Rate = Field(
-        default=0.02,
-        ge=-1,
-        le=0.05,
-        title="Sensible closure",
-        description="Book capital ratio at or below which that policy closes a bank",
-    )
+    title: str = Field(min_length=1, max_length=120)
+    """What the case is called"""
+    background: str = ""
+    """What players read first, in Markdown"""
+    sensible: tuple[Move, ...] = ()
+    """The levers of the policy that players are compared with"""
+    sensible_closure: Rate = Field(default=0.02, ge=-1, le=0.05, title="Sensible closure")
+    """Book capital ratio at or below which that policy closes a bank"""
     weights: Weights = Weights()

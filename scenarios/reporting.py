@@ -11,34 +11,24 @@ from depositsim.core.units import Rate
 class Matter(Parameters):
     """An assumption on which the answer rests."""
 
-    key: str = Field(description="The key that holds it")
-    words: str = Field(
-        default="", description="It in a plain sentence, with {} for the key's value"
-    )
+    key: str
+    """The key that holds it"""
+    words: str = ""
+    """It in a plain sentence, with {} for the key's value"""
 
 
 class Reporting(Parameters):
     """What summaries and the app show besides the usual."""
 
-    ratios: tuple[Annotated[Rate, Field(ge=-0.2, le=0.2)], ...] = Field(
-        default=(),
-        description="Reserve ratios for which to report the chance that the fund ever "
-        "falls below them",
-    )
-    by_year: bool = Field(default=False, description="Print losses and fair value year by year")
-    sliders: tuple[str, ...] = Field(
-        default=(), description="Keys that the app offers first; the assessment's if there are none"
-    )
-    evidence: str = Field(
-        default="", description="How far the model has been tested; shown beside the headline"
-    )
-    matters: tuple[Matter, ...] = Field(
-        default=(), description="The assumptions that matter most, for the report's first page"
-    )
-    tail: Rate = Field(
-        default=0.99,
-        gt=0,
-        lt=1,
-        description="Quantile of the fund's loss beyond which paths count towards "
-        "each bank's tail cost",
-    )
+    ratios: tuple[Annotated[Rate, Field(ge=-0.2, le=0.2)], ...] = ()
+    """Reserve ratios for which to report the chance that the fund ever falls below them"""
+    by_year: bool = False
+    """Print losses and fair value year by year"""
+    sliders: tuple[str, ...] = ()
+    """Keys that the app offers first; the assessment's if there are none"""
+    evidence: str = ""
+    """How far the model has been tested; shown beside the headline"""
+    matters: tuple[Matter, ...] = ()
+    """The assumptions that matter most, for the report's first page"""
+    tail: Rate = Field(default=0.99, gt=0, lt=1)
+    """Quantile of the fund's loss beyond which paths count towards each bank's tail cost"""

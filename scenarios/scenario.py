@@ -85,39 +85,32 @@ class Scenario(Parameters):
     Get one from ``load`` and vary it with ``replace``. It is frozen, and has been checked whole.
     """
 
-    format: int = Field(
-        default=FORMAT, ge=1, le=FORMAT, description="Version of the scenario format"
-    )
-    name: str = Field(default="unnamed", description="A short name for the scenario")
-    title: str = Field(default="", description="What the scenario is, in one line")
-    source: str = Field(default="", description="The paper or other work that the scenario follows")
-    currency: Currency = Field(
-        default="$",
-        description="Currency that sums are printed in, unless the banks' table states its own",
-    )
-    years: int = Field(
-        default=10,
-        ge=1,
-        le=1000,
-        title="Years to simulate",
-        description="Number of years that each path is simulated for",
-    )
-    steps_per_year: int = Field(default=1, ge=1, le=365, description="Periods in a year")
-    paths: int = Field(default=2000, ge=1, description="Paths to run when no number is asked for")
-    block_size: int = Field(
-        default=1000,
-        ge=1,
-        le=1_000_000,
-        description="Paths simulated at once; changing it changes memory use and the random draws",
-    )
-    bank_class: type[Bank] = Field(default=Bank, description="The class of the bank agents")
-    company_class: type[HoldingCompany] = Field(
-        default=HoldingCompany, description="The class of the holding companies"
-    )
-    fund_class: type[Fund] = Field(default=Fund, description="The class of the fund")
-    regulator_class: type[Regulator] = Field(
-        default=Regulator, description="The class of the regulator"
-    )
+    format: int = Field(default=FORMAT, ge=1, le=FORMAT)
+    """Version of the scenario format"""
+    name: str = "unnamed"
+    """A short name for the scenario"""
+    title: str = ""
+    """What the scenario is, in one line"""
+    source: str = ""
+    """The paper or other work that the scenario follows"""
+    currency: Currency = "$"
+    """Currency that sums are printed in, unless the banks' table states its own"""
+    years: int = Field(default=10, ge=1, le=1000, title="Years to simulate")
+    """Number of years that each path is simulated for"""
+    steps_per_year: int = Field(default=1, ge=1, le=365)
+    """Periods in a year"""
+    paths: int = Field(default=2000, ge=1)
+    """Paths to run when no number is asked for"""
+    block_size: int = Field(default=1000, ge=1, le=1_000_000)
+    """Paths simulated at once; changing it changes memory use and the random draws"""
+    bank_class: type[Bank] = Bank
+    """The class of the bank agents"""
+    company_class: type[HoldingCompany] = HoldingCompany
+    """The class of the holding companies"""
+    fund_class: type[Fund] = Fund
+    """The class of the fund"""
+    regulator_class: type[Regulator] = Regulator
+    """The class of the regulator"""
     bank_parameters: OwnParameters | None = _own_parameters("bank_class")
     company_parameters: OwnParameters | None = _own_parameters("company_class")
     fund_parameters: OwnParameters | None = _own_parameters("fund_class")
@@ -141,13 +134,14 @@ class Scenario(Parameters):
     reserving: Reserving = NoReserving()
     assessment: Assessment = FlatAssessment()
     fund: FundSettings = FundSettings()
-    script: tuple[ScriptedEvent, ...] = Field(
-        default=(), description="Events that are forced to happen on every path, in given years"
-    )
+    script: tuple[ScriptedEvent, ...] = ()
+    """Events that are forced to happen on every path, in given years"""
     importance: Importance = Importance()
     report: Reporting = Reporting()
-    case: CaseSettings | None = Field(default=None, description="Makes it a case for the game")
-    inputs: dict[str, Label] = Field(default={}, description="Where inputs come from, by key")
+    case: CaseSettings | None = None
+    """Makes it a case for the game"""
+    inputs: dict[str, Label] = Field(default={})
+    """Where inputs come from, by key"""
 
     _table: BankTable | None = PrivateAttr(None)
     _roster: Roster | None = PrivateAttr(None)

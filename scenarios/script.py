@@ -55,83 +55,41 @@ def why_fixed(changes: Mapping[str, Any], prefix: str = "") -> tuple[str, str] |
 class ScriptedEvent(Parameters):
     """What is made to happen, on every path, in a year or a run of years."""
 
-    year: int = Field(
-        ge=1,
-        title="Year of the event",
-        description="Year in which the event happens or starts; the first simulated year is 1",
-    )
-    until: int | None = Field(
-        default=None,
-        ge=1,
-        title="Last year of the event",
-        description="Last year of the event, if it lasts several",
-    )
-    regime: str | None = Field(
-        default=None, description="Regime that the economy is forced into during the event"
-    )
-    market_shock: float | None = Field(
-        default=None,
-        ge=-10,
-        le=10,
-        title="Scripted market shock",
-        description="Market shock during the event, in standard deviations; a "
-        "negative one is bad for banks",
-    )
+    year: int = Field(ge=1, title="Year of the event")
+    """Year in which the event happens or starts; the first simulated year is 1"""
+    until: int | None = Field(default=None, ge=1, title="Last year of the event")
+    """Last year of the event, if it lasts several"""
+    regime: str | None = None
+    """Regime that the economy is forced into during the event"""
+    market_shock: float | None = Field(default=None, ge=-10, le=10, title="Scripted market shock")
+    """Market shock during the event, in standard deviations; a negative one is bad for banks"""
     securities_loss: Rate | None = Field(
-        default=None,
-        ge=-0.9,
-        le=0.9,
-        title="Scripted loss on securities",
-        description="Share by which securities' market value is below their book "
-        "value during the event",
+        default=None, ge=-0.9, le=0.9, title="Scripted loss on securities"
     )
-    stress: float | None = Field(
-        default=None,
-        ge=-1,
-        le=5,
-        title="Scripted stress",
-        description="Stress on all banks during the event; 1 is the worst year on record",
-    )
+    """Share by which securities' market value is below their book value during the event"""
+    stress: float | None = Field(default=None, ge=-1, le=5, title="Scripted stress")
+    """Stress on all banks during the event; 1 is the worst year on record"""
     rate_change: Rate | None = Field(
-        default=None,
-        ge=-0.1,
-        le=0.1,
-        title="Scripted interest rate rise",
-        description="Rise in long-term interest rates in each year of the event",
+        default=None, ge=-0.1, le=0.1, title="Scripted interest rate rise"
     )
+    """Rise in long-term interest rates in each year of the event"""
     property_change: Rate | None = Field(
-        default=None,
-        ge=-0.9,
-        le=1,
-        title="Scripted property price change",
-        description="Change in commercial property prices in each year of the event",
+        default=None, ge=-0.9, le=1, title="Scripted property price change"
     )
-    relive: int | None = Field(
-        default=None,
-        title="Calendar year to relive",
-        description="Calendar year whose conditions the event replays; a longer event goes on to "
-        "the next years",
-    )
-    states: tuple[str, ...] = Field(
-        default=(),
-        description="States to whose banks the event's stress, crisis or fall in property prices "
-        "is confined",
-    )
-    fail: str | None = Field(default=None, description="Id or name of a bank that fails outright")
-    loss_rate: Rate = Field(
-        default=0.0,
-        ge=-0.5,
-        le=1,
-        title="Loss in scripted failure",
-        description="Shortfall of the bank that fails, over its assets; the resolution's "
-        "liquidation loss comes on top",
-    )
-    changes: dict[str, Any] = Field(
-        default={}, description="Keys that take new values from the event's year on"
-    )
-    enacts: str | None = Field(
-        default=None, description="Title of the law that the changes make up; the key law sets both"
-    )
+    """Change in commercial property prices in each year of the event"""
+    relive: int | None = Field(default=None, title="Calendar year to relive")
+    """Calendar year whose conditions the event replays; a longer event goes on to the next years"""
+    states: tuple[str, ...] = ()
+    """States to whose banks the event's stress, crisis or fall in property prices is confined"""
+    fail: str | None = None
+    """Id or name of a bank that fails outright"""
+    loss_rate: Rate = Field(default=0.0, ge=-0.5, le=1, title="Loss in scripted failure")
+    """Shortfall of the bank that fails, over its assets; the resolution's liquidation loss comes on
+    top"""
+    changes: dict[str, Any] = Field(default={})
+    """Keys that take new values from the event's year on"""
+    enacts: str | None = None
+    """Title of the law that the changes make up; the key law sets both"""
 
     @model_validator(mode="after")
     def _can_happen(self) -> Self:

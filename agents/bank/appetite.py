@@ -19,44 +19,18 @@ YOUTH = 5
 class LendingAppetite(Parameters):
     """A bank's construction loans are the common level times its own appetite."""
 
-    memory: Share = Field(
-        default=1.0,
-        title="Persistence of appetite",
-        description="Share of a bank's appetite for construction loans that lasts a year",
-    )
-    constant: float = Field(
-        default=0.0,
-        ge=-3,
-        le=3,
-        title="Baseline appetite",
-        description="What a year adds to any bank's appetite",
-    )
-    young: float = Field(
-        default=0.0,
-        ge=-3,
-        le=3,
-        title="Appetite of young banks",
-        description="What each of a bank's first five years adds to its appetite",
-    )
-    large: float = Field(
-        default=0.0,
-        ge=-3,
-        le=3,
-        title="Appetite of large banks",
-        description="What a year adds, per unit of log(assets / 10 times the reference size)",
-    )
-    spread: float = Field(
-        default=0.0,
-        ge=0,
-        le=3,
-        title="Shock to appetite",
-        description="Standard deviation of the yearly shock to appetite, at the reference size",
-    )
-    brokered: Share = Field(
-        default=0.0,
-        title="Brokered funding of lending",
-        description="Share of a change in construction loans that brokered deposits fund",
-    )
+    memory: Share = Field(default=1.0, title="Persistence of appetite")
+    """Share of a bank's appetite for construction loans that lasts a year"""
+    constant: float = Field(default=0.0, ge=-3, le=3, title="Baseline appetite")
+    """What a year adds to any bank's appetite"""
+    young: float = Field(default=0.0, ge=-3, le=3, title="Appetite of young banks")
+    """What each of a bank's first five years adds to its appetite"""
+    large: float = Field(default=0.0, ge=-3, le=3, title="Appetite of large banks")
+    """What a year adds, per unit of log(assets / 10 times the reference size)"""
+    spread: float = Field(default=0.0, ge=0, le=3, title="Shock to appetite")
+    """Standard deviation of the yearly shock to appetite, at the reference size"""
+    brokered: Share = Field(default=0.0, title="Brokered funding of lending")
+    """Share of a change in construction loans that brokered deposits fund"""
 
     def move(self, bank: Bank, log_size: Figure, shock: Paths) -> None:
         """Move a year: appetite' = memory x appetite + (1 - memory) x its state's + the rest."""
@@ -78,23 +52,12 @@ class LendingAppetite(Parameters):
 class FundingAppetite(Parameters):
     """A bank's reliance on uninsured deposits wanders, around what is usual for its size."""
 
-    memory: Share = Field(
-        default=1.0,
-        title="Persistence of uninsured funding",
-        description="Share of the gap to the usual log odds of an uninsured deposit that lasts",
-    )
-    spread: float = Field(
-        default=0.0,
-        ge=0,
-        le=3,
-        title="Shock to uninsured funding",
-        description="Standard deviation of the yearly shock to those log odds",
-    )
-    securities: Share = Field(
-        default=0.0,
-        title="Securities bought with deposits",
-        description="Share of a change in uninsured deposits that goes into long securities",
-    )
+    memory: Share = Field(default=1.0, title="Persistence of uninsured funding")
+    """Share of the gap to the usual log odds of an uninsured deposit that lasts"""
+    spread: float = Field(default=0.0, ge=0, le=3, title="Shock to uninsured funding")
+    """Standard deviation of the yearly shock to those log odds"""
+    securities: Share = Field(default=0.0, title="Securities bought with deposits")
+    """Share of a change in uninsured deposits that goes into long securities"""
 
     def move(self, bank: Bank, log_size: Figure, shock: Paths) -> None:
         """Move a year: odds' = usual + boom' + memory x (odds - usual - boom) + a shock."""
@@ -122,49 +85,21 @@ class FundingAppetite(Parameters):
 class GrowthAppetite(Parameters):
     """How much faster than the industry a bank grows, and how far that thins its capital."""
 
-    spread: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=0.3,
-        title="Spread of banks' growth",
-        description="Standard deviation of a bank's own yearly growth, at the reference size",
-    )
-    boom: float = Field(
-        default=0.0,
-        ge=0,
-        le=20,
-        title="Growth in a boom",
-        description="Extra growth, per unit of any rise in the lending boom x the bank's "
-        "construction loans beyond the mean",
-    )
-    giant: Rate = Field(
-        default=0.0,
-        ge=-0.1,
-        le=0.1,
-        title="Growth of giant banks",
-        description="How much faster than small banks a bank with 1% or more of the industry's "
-        "assets grows, besides by buying others",
-    )
-    young: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=1,
-        title="Growth of young banks",
-        description="Extra growth in each of a bank's first five years",
-    )
-    matched: Share = Field(
-        default=1.0,
-        title="New capital for extra growth",
-        description="Share of a bank's extra growth for which it raises capital in proportion",
-    )
-    levering: float = Field(
-        default=0.0,
-        ge=0,
-        le=2,
-        title="Young banks' use of spare capital",
-        description="Further growth in a young bank's funding alone, per unit of its capital ratio "
-        "over the usual one, less 1",
-    )
+    spread: Rate = Field(default=0.0, ge=0, le=0.3, title="Spread of banks' growth")
+    """Standard deviation of a bank's own yearly growth, at the reference size"""
+    boom: float = Field(default=0.0, ge=0, le=20, title="Growth in a boom")
+    """Extra growth, per unit of any rise in the lending boom x the bank's construction loans beyond
+    the mean"""
+    giant: Rate = Field(default=0.0, ge=-0.1, le=0.1, title="Growth of giant banks")
+    """How much faster than small banks a bank with 1% or more of the industry's assets grows,
+    besides by buying others"""
+    young: Rate = Field(default=0.0, ge=0, le=1, title="Growth of young banks")
+    """Extra growth in each of a bank's first five years"""
+    matched: Share = Field(default=1.0, title="New capital for extra growth")
+    """Share of a bank's extra growth for which it raises capital in proportion"""
+    levering: float = Field(default=0.0, ge=0, le=2, title="Young banks' use of spare capital")
+    """Further growth in a young bank's funding alone, per unit of its capital ratio over the usual
+    one, less 1"""
 
     def extra(self, bank: Bank, usual: Paths, shock: Paths) -> Paths:
         """Return the growth that comes on top of the usual, as far as supervisors allow."""

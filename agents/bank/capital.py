@@ -29,62 +29,26 @@ class Capital(Parameters):
     higher line is a cushion: that absorbs losses, and changes nothing else that the bank does.
     """
 
-    usual_line: Rate = Field(
-        default=0.05,
-        ge=-1,
-        le=0.5,
-        title="Usual required capital",
-        description="The well-capitalised line under which the banks chose their starting capital",
-    )
-    usual_buffer: Rate = Field(
-        default=0.04,
-        ge=0,
-        le=0.25,
-        title="Usual capital buffer",
-        description="Capital ratio that the usual bank aims to keep above the required line",
-    )
-    earnings_payout: Share = Field(
-        default=0.0, description="Share of a year's profit that is paid out as dividends"
-    )
-    payout: Share = Field(
-        default=0.3,
-        title="Payout of surplus capital",
-        description="Share of the gap to the usual buffer that a bank closes in a year, through "
-        "its dividend",
-    )
-    least_buffer: Rate = Field(
-        default=0.03,
-        ge=0,
-        le=0.25,
-        title="Buffer that investors restore",
-        description="Capital ratio above the required line to which new equity brings a bank back",
-    )
-    new_equity: ByRegime[Share] = Field(
-        default=0.0,
-        title="New equity from investors",
-        description="Mean share of the gap to its least buffer that a bank with no bad loans fills "
-        "in a year",
-    )
-    wariness: float = Field(
-        default=0.0,
-        ge=0,
-        le=100,
-        title="Investors' wariness of bad loans",
-        description="Fall in the log of that share, per unit of bad loans over assets",
-    )
+    usual_line: Rate = Field(default=0.05, ge=-1, le=0.5, title="Usual required capital")
+    """The well-capitalised line under which the banks chose their starting capital"""
+    usual_buffer: Rate = Field(default=0.04, ge=0, le=0.25, title="Usual capital buffer")
+    """Capital ratio that the usual bank aims to keep above the required line"""
+    earnings_payout: Share = 0.0
+    """Share of a year's profit that is paid out as dividends"""
+    payout: Share = Field(default=0.3, title="Payout of surplus capital")
+    """Share of the gap to the usual buffer that a bank closes in a year, through its dividend"""
+    least_buffer: Rate = Field(default=0.03, ge=0, le=0.25, title="Buffer that investors restore")
+    """Capital ratio above the required line to which new equity brings a bank back"""
+    new_equity: ByRegime[Share] = Field(default=0.0, title="New equity from investors")
+    """Mean share of the gap to its least buffer that a bank with no bad loans fills in a year"""
+    wariness: float = Field(default=0.0, ge=0, le=100, title="Investors' wariness of bad loans")
+    """Fall in the log of that share, per unit of bad loans over assets"""
     investors_leave_below: Rate | None = Field(
-        default=0.0,
-        ge=-1,
-        le=0.5,
-        title="Lowest capital for new equity",
-        description="Capital ratio, after unbooked and unrealised losses, below which investors "
-        "put in nothing",
+        default=0.0, ge=-1, le=0.5, title="Lowest capital for new equity"
     )
-    rebuilding: Share = Field(
-        default=0.3,
-        title="Speed of rebuilding capital",
-        description="Share of the gap to a new required line that a sound bank closes in a year",
-    )
+    """Capital ratio, after unbooked and unrealised losses, below which investors put in nothing"""
+    rebuilding: Share = Field(default=0.3, title="Speed of rebuilding capital")
+    """Share of the gap to a new required line that a sound bank closes in a year"""
 
     def dividend(self, capital: Any, income: Any) -> Any:
         """Return a share of any profit, and of capital above the usual buffer, or less if below."""

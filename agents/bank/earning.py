@@ -26,30 +26,14 @@ class Repricing(Parameters):
     that the bank will forgo.
     """
 
-    pass_through: float = Field(
-        default=0.0,
-        ge=0,
-        le=1.5,
-        title="Pass-through of rates",
-        description="Final change in interest paid and earned, over assets, per unit of rates",
-    )
-    funding: Share = Field(
-        default=0.5,
-        title="Repricing of funding",
-        description="Share of a bank's funding that takes up new rates in a year",
-    )
-    widest_lag: Rate = Field(
-        default=0.04,
-        ge=0,
-        le=1,
-        title="Widest lag of funding costs",
-        description="Most by which depositors let what they are paid fall behind a rise in rates",
-    )
-    other: Share = Field(
-        default=0.5,
-        title="Repricing of other assets",
-        description="Share of assets besides mortgages and securities that reprices in a year",
-    )
+    pass_through: float = Field(default=0.0, ge=0, le=1.5, title="Pass-through of rates")
+    """Final change in interest paid and earned, over assets, per unit of rates"""
+    funding: Share = Field(default=0.5, title="Repricing of funding")
+    """Share of a bank's funding that takes up new rates in a year"""
+    widest_lag: Rate = Field(default=0.04, ge=0, le=1, title="Widest lag of funding costs")
+    """Most by which depositors let what they are paid fall behind a rise in rates"""
+    other: Share = Field(default=0.5, title="Repricing of other assets")
+    """Share of assets besides mortgages and securities that reprices in a year"""
 
     def effect(
         self,
@@ -86,52 +70,26 @@ def speeds(rates: RateSettings) -> tuple[float, float]:
 class Earning(Parameters):
     """The keys and equations of income."""
 
-    margin: Rate = Field(
-        default=0.015,
-        ge=-0.1,
-        le=0.2,
-        title="Income before loan losses",
-        description="Usual yearly income before loan losses and tax, over assets",
-    )
-    card_margin: Rate = Field(
-        default=0.0,
-        ge=-0.5,
-        le=0.5,
-        description="Extra yearly income on each dollar of credit card loans",
-    )
-    earnings_memory: Share = Field(
-        default=0.0,
-        description="Share of the gap between a bank's income and the usual margin that lasts "
-        "into next year",
-    )
-    turnaround: Share = Field(
-        default=0.0,
-        description="Further share of an operating loss that is gone by next year, as charges "
-        "lapse and costs are cut",
-    )
-    bad_loan_drag: Rate = Field(
-        default=0.0, ge=-0.5, le=0.5, description="Income forgone on each dollar of bad loans"
-    )
-    downturn_drag: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=1,
-        description="Further income lost on each dollar of bad loans, per unit of rise in stress",
-    )
-    earnings_volatility: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=0.1,
-        description="Standard deviation of the yearly shock to income over assets, at the "
-        "reference size",
-    )
+    margin: Rate = Field(default=0.015, ge=-0.1, le=0.2, title="Income before loan losses")
+    """Usual yearly income before loan losses and tax, over assets"""
+    card_margin: Rate = Field(default=0.0, ge=-0.5, le=0.5)
+    """Extra yearly income on each dollar of credit card loans"""
+    earnings_memory: Share = 0.0
+    """Share of the gap between a bank's income and the usual margin that lasts into next year"""
+    turnaround: Share = 0.0
+    """Further share of an operating loss that is gone by next year, as charges lapse and costs are
+    cut"""
+    bad_loan_drag: Rate = Field(default=0.0, ge=-0.5, le=0.5)
+    """Income forgone on each dollar of bad loans"""
+    downturn_drag: Rate = Field(default=0.0, ge=0, le=1)
+    """Further income lost on each dollar of bad loans, per unit of rise in stress"""
+    earnings_volatility: Rate = Field(default=0.0, ge=0, le=0.1)
+    """Standard deviation of the yearly shock to income over assets, at the reference size"""
     repricing: Repricing = Repricing()
-    tax_rate: Share = Field(
-        default=0.0, description="Share of a profit that tax and other items take"
-    )
-    tax_relief: Share = Field(
-        default=0.0, description="Share of a bank's loss that tax relief and other items make good"
-    )
+    tax_rate: Share = 0.0
+    """Share of a profit that tax and other items take"""
+    tax_relief: Share = 0.0
+    """Share of a bank's loss that tax relief and other items make good"""
 
     def earning_power(self, bank: Bank, last: Figure, bad_loans: Paths, spread: Figure) -> Paths:
         """Draw income before losses: margin + memory x (last - margin) - drag x bad loans + shock.

@@ -26,56 +26,24 @@ _RECOVERED = 0.05
 class HiddenOdds(Parameters):
     """The yearly chance that a bank's loans are worth far less than its books say, as a logit."""
 
-    constant: float = Field(
-        default=-30.0,
-        title="Baseline odds of a hidden loss",
-        description="Log odds of a hidden loss in a year, before the other effects",
-    )
-    capital: float = Field(
-        default=0.0,
-        le=0,
-        title="Capital as a sign of hidden losses",
-        description="Change in the log odds, per unit of the bank's own capital ratio, up to 12%",
-    )
-    bad_loans: float = Field(
-        default=0.0,
-        title="Bad loans as a sign of hidden losses",
-        description="Rise in the log odds, per unit of log(bad loans over assets + 0.2%)",
-    )
-    losses: float = Field(
-        default=0.0,
-        title="Losses as a sign of hidden losses",
-        description="Rise in the log odds, per unit of last year's net loss over assets, up to 5%",
-    )
-    stress: float = Field(
-        default=0.0,
-        title="Stress effect on hidden losses",
-        description="Rise in the log odds, per unit of the year's stress",
-    )
-    construction: float = Field(
-        default=0.0,
-        title="Construction effect on hidden losses",
-        description="Rise in the log odds, per unit of stress x construction loans over assets",
-    )
-    size: float = Field(
-        default=0.0,
-        title="Size effect on hidden losses",
-        description="Rise in the log odds, per unit of log(assets / reference size), to 100 times",
-    )
-    common_spread: float = Field(
-        default=0.0,
-        ge=0,
-        le=3,
-        title="Common shock to hidden losses",
-        description="Standard deviation of a yearly shock to all banks' log odds",
-    )
-    error: float = Field(
-        default=0.0,
-        ge=0,
-        le=3,
-        title="Error in the odds of hidden losses",
-        description="Standard error of the level of the log odds, which each path draws once",
-    )
+    constant: float = Field(default=-30.0, title="Baseline odds of a hidden loss")
+    """Log odds of a hidden loss in a year, before the other effects"""
+    capital: float = Field(default=0.0, le=0, title="Capital as a sign of hidden losses")
+    """Change in the log odds, per unit of the bank's own capital ratio, up to 12%"""
+    bad_loans: float = Field(default=0.0, title="Bad loans as a sign of hidden losses")
+    """Rise in the log odds, per unit of log(bad loans over assets + 0.2%)"""
+    losses: float = Field(default=0.0, title="Losses as a sign of hidden losses")
+    """Rise in the log odds, per unit of last year's net loss over assets, up to 5%"""
+    stress: float = Field(default=0.0, title="Stress effect on hidden losses")
+    """Rise in the log odds, per unit of the year's stress"""
+    construction: float = Field(default=0.0, title="Construction effect on hidden losses")
+    """Rise in the log odds, per unit of stress x construction loans over assets"""
+    size: float = Field(default=0.0, title="Size effect on hidden losses")
+    """Rise in the log odds, per unit of log(assets / reference size), to 100 times"""
+    common_spread: float = Field(default=0.0, ge=0, le=3, title="Common shock to hidden losses")
+    """Standard deviation of a yearly shock to all banks' log odds"""
+    error: float = Field(default=0.0, ge=0, le=3, title="Error in the odds of hidden losses")
+    """Standard error of the level of the log odds, which each path draws once"""
 
 
 def odds_terms(
@@ -97,53 +65,26 @@ class Hiding(Parameters):
     """The keys and equations of unbooked losses."""
 
     hidden_odds: HiddenOdds = HiddenOdds()
-    hidden_depth: Share = Field(
-        default=0.1,
-        title="Depth of a hidden loss",
-        description="What a hidden loss takes beyond the bank's own capital, over assets, at the "
-        "reference size",
-    )
+    hidden_depth: Share = Field(default=0.1, title="Depth of a hidden loss")
+    """What a hidden loss takes beyond the bank's own capital, over assets, at the reference size"""
     hidden_size_elasticity: float = Field(
-        default=0.0,
-        ge=-1,
-        le=0,
-        title="Size effect on that depth",
-        description="Elasticity of a hidden loss's depth to bank size, above the reference size",
+        default=0.0, ge=-1, le=0, title="Size effect on that depth"
     )
-    hidden_dispersion: float = Field(
-        default=0.0,
-        ge=0,
-        le=2,
-        title="Dispersion of that depth",
-        description="Standard deviation of the log of a hidden loss's depth",
-    )
-    surfacing: Share = Field(
-        default=0.3,
-        title="Surfacing of hidden losses",
-        description="Share of a bank's unbooked loss that comes on to its books in a year, unasked",
-    )
-    festering: Share = Field(
-        default=0.2,
-        title="Growth of hidden losses",
-        description="Yearly growth of a loss that stays unbooked, as the bad lending goes on",
-    )
-    sudden_chance: Share = Field(default=0.0, description="Yearly chance of a large fraud")
-    sudden_error: float = Field(
-        default=0.0,
-        ge=0,
-        le=3,
-        title="Error in the chance of fraud",
-        description="Standard error of the log of that chance, which each path draws once",
-    )
-    sudden_loss: Share = Field(
-        default=0.2, description="Cost of a fraud, over assets, at a bank of the reference size"
-    )
-    sudden_size_elasticity: float = Field(
-        default=0.0,
-        ge=-1,
-        le=0,
-        description="Elasticity of a fraud's share of assets to size, above the reference size",
-    )
+    """Elasticity of a hidden loss's depth to bank size, above the reference size"""
+    hidden_dispersion: float = Field(default=0.0, ge=0, le=2, title="Dispersion of that depth")
+    """Standard deviation of the log of a hidden loss's depth"""
+    surfacing: Share = Field(default=0.3, title="Surfacing of hidden losses")
+    """Share of a bank's unbooked loss that comes on to its books in a year, unasked"""
+    festering: Share = Field(default=0.2, title="Growth of hidden losses")
+    """Yearly growth of a loss that stays unbooked, as the bad lending goes on"""
+    sudden_chance: Share = 0.0
+    """Yearly chance of a large fraud"""
+    sudden_error: float = Field(default=0.0, ge=0, le=3, title="Error in the chance of fraud")
+    """Standard error of the log of that chance, which each path draws once"""
+    sudden_loss: Share = 0.2
+    """Cost of a fraud, over assets, at a bank of the reference size"""
+    sudden_size_elasticity: float = Field(default=0.0, ge=-1, le=0)
+    """Elasticity of a fraud's share of assets to size, above the reference size"""
 
     def hide_losses(self, bank: Bank, capital: Paths, stress: Stress) -> None:
         """As a year begins, draw the banks whose loans hide a loss, and those that are defrauded.

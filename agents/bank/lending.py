@@ -28,73 +28,34 @@ class LoanYear(NamedTuple):
 class Lending(Parameters):
     """The keys and equations of loans."""
 
-    default_rate: ByRegime[Share] = Field(
-        default=0.005,
-        title="Loan default rate",
-        description="Yearly share of ordinary loans that goes bad, on average",
-    )
-    persistence: ByRegime[Share] = Field(
-        default=0.0,
-        title="Persistence of bad loans",
-        description="New bad loans in a year for each dollar that is bad already",
-    )
+    default_rate: ByRegime[Share] = Field(default=0.005, title="Loan default rate")
+    """Yearly share of ordinary loans that goes bad, on average"""
+    persistence: ByRegime[Share] = Field(default=0.0, title="Persistence of bad loans")
+    """New bad loans in a year for each dollar that is bad already"""
     stressed_defaults: StressedDefaults = StressedDefaults()
-    stress_loading: float = Field(
-        default=0.0, ge=-3, le=3, description="Rise in the log of new bad loans, per unit of stress"
-    )
-    market_loading: float = Field(
-        default=0.0,
-        ge=0,
-        le=3,
-        title="Common shock to bad loans",
-        description="Standard deviation of the shock to log new bad loans that all banks share",
-    )
-    dispersion: float = Field(
-        default=0.8,
-        ge=0,
-        le=3,
-        title="Dispersion of bad loans",
-        description="Standard deviation of a bank's own shock to log new bad loans, at the "
-        "reference size",
-    )
-    workout: Share = Field(
-        default=0.5,
-        title="Bad loan workout rate",
-        description="Share of bad loans that is settled in a year",
-    )
-    provisioning: Share = Field(
-        default=0.0, description="Share of new bad loans that is lost at once"
-    )
-    loss_given_default: Share = Field(
-        default=0.5,
-        title="Loss given default",
-        description="Share of a bad loan that is lost when it is settled",
-    )
-    stressed_loss_given_default: Share = Field(
-        default=0.0,
-        description="Rise in the share of a settled bad loan that is lost, per unit of stress",
-    )
+    stress_loading: float = Field(default=0.0, ge=-3, le=3)
+    """Rise in the log of new bad loans, per unit of stress"""
+    market_loading: float = Field(default=0.0, ge=0, le=3, title="Common shock to bad loans")
+    """Standard deviation of the shock to log new bad loans that all banks share"""
+    dispersion: float = Field(default=0.8, ge=0, le=3, title="Dispersion of bad loans")
+    """Standard deviation of a bank's own shock to log new bad loans, at the reference size"""
+    workout: Share = Field(default=0.5, title="Bad loan workout rate")
+    """Share of bad loans that is settled in a year"""
+    provisioning: Share = 0.0
+    """Share of new bad loans that is lost at once"""
+    loss_given_default: Share = Field(default=0.5, title="Loss given default")
+    """Share of a bad loan that is lost when it is settled"""
+    stressed_loss_given_default: Share = 0.0
+    """Rise in the share of a settled bad loan that is lost, per unit of stress"""
     loss_rates: LossRates = LossRates()
-    stressed_loss_rates: LossRates = Field(
-        default=LossRates(),
-        description="Rise in each yearly loss rate on loans, per unit of stress",
-    )
-    loss_dispersion: float = Field(
-        default=0.0,
-        ge=0,
-        le=3,
-        description="Standard deviation of the log of a bank's loan losses, at the reference size",
-    )
-    loss_memory: Share = Field(
-        default=0.0,
-        title="Persistence of loan losses",
-        description="Correlation between one year's shock to a bank's loan losses and the next's",
-    )
-    worst_year: Share = Field(
-        default=0.5,
-        title="Worst year's loan losses",
-        description="Largest share of its loans that a bank loses in one year",
-    )
+    stressed_loss_rates: LossRates = LossRates()
+    """Rise in each yearly loss rate on loans, per unit of stress"""
+    loss_dispersion: float = Field(default=0.0, ge=0, le=3)
+    """Standard deviation of the log of a bank's loan losses, at the reference size"""
+    loss_memory: Share = Field(default=0.0, title="Persistence of loan losses")
+    """Correlation between one year's shock to a bank's loan losses and the next's"""
+    worst_year: Share = Field(default=0.5, title="Worst year's loan losses")
+    """Largest share of its loans that a bank loses in one year"""
 
     def loan_year(self, bank: Bank, stress: Stress, spread: Figure) -> LoanYear:
         """Draw the year. ``spread`` scales a bank's own shocks, which fall with its size."""

@@ -58,38 +58,16 @@ class NoRuns(Runs):
 class RunChance(Parameters):
     """The yearly chance that worried depositors do run, as a logit."""
 
-    constant: float = Field(
-        title="Baseline odds of a run",
-        description="Log odds of a run in a year, at a bank of the reference size "
-        "that could just meet it",
-    )
-    fragility: float = Field(
-        ge=0,
-        title="Fragility effect on runs",
-        description="Rise in the log odds of a run, per unit of log(withdrawals / "
-        "what the bank can pay)",
-    )
-    size: float = Field(
-        default=0.0,
-        title="Size effect on runs",
-        description="Rise in the log odds of a run, per unit of log(assets / "
-        "reference size), up to 100 times",
-    )
-    spread: float = Field(
-        default=0.0,
-        ge=0,
-        le=20,
-        title="Spread of runs between banks",
-        description="Rise in the log odds of a run at large banks, once a run has "
-        "closed another large bank",
-    )
-    large_from: LargeSum = Field(
-        default=10e9,
-        gt=0,
-        title="Runs spread from assets of",
-        description="Assets from which a bank counts as large, so that runs spread to "
-        "it and from it",
-    )
+    constant: float = Field(title="Baseline odds of a run")
+    """Log odds of a run in a year, at a bank of the reference size that could just meet it"""
+    fragility: float = Field(ge=0, title="Fragility effect on runs")
+    """Rise in the log odds of a run, per unit of log(withdrawals / what the bank can pay)"""
+    size: float = Field(default=0.0, title="Size effect on runs")
+    """Rise in the log odds of a run, per unit of log(assets / reference size), up to 100 times"""
+    spread: float = Field(default=0.0, ge=0, le=20, title="Spread of runs between banks")
+    """Rise in the log odds of a run at large banks, once a run has closed another large bank"""
+    large_from: LargeSum = Field(default=10e9, gt=0, title="Runs spread from assets of")
+    """Assets from which a bank counts as large, so that runs spread to it and from it"""
 
 
 class UninsuredRuns(Runs):
@@ -101,48 +79,20 @@ class UninsuredRuns(Runs):
 
     kind = "uninsured"
 
-    start_below: Rate = Field(
-        default=0.03,
-        ge=-0.5,
-        le=0.5,
-        title="Runs start at capital of",
-        description="Capital ratio, at market value, below which uninsured depositors start to run",
-    )
-    width: Rate = Field(
-        default=0.04,
-        gt=0,
-        le=1,
-        title="Capital fall to full run",
-        description="Further fall in the capital ratio that takes a run from its "
-        "start to its full size",
-    )
-    runoff: Share = Field(
-        default=1.0,
-        title="Withdrawals in a full run",
-        description="Share of uninsured deposits that leaves in a full run",
-    )
-    bad_loan_discount: Share = Field(
-        default=0.0,
-        title="Depositors' bad loan discount",
-        description="Share of bad loans, and of unbooked losses, that depositors write off in "
-        "judging a bank",
-    )
-    loan_collateral: Share = Field(
-        default=0.3,
-        title="Emergency borrowing against loans",
-        description="Most that a bank can borrow to meet a run, as a share of its loans",
-    )
-    trust: Share = Field(
-        default=0.0,
-        lt=1,
-        title="Trust in protection",
-        description="Share by which runs fall at a bank whose uninsured depositors are to be "
-        "protected",
-    )
-    chance: RunChance | None = Field(
-        default=None,
-        description="Makes runs a matter of chance; if unset, worried depositors always run",
-    )
+    start_below: Rate = Field(default=0.03, ge=-0.5, le=0.5, title="Runs start at capital of")
+    """Capital ratio, at market value, below which uninsured depositors start to run"""
+    width: Rate = Field(default=0.04, gt=0, le=1, title="Capital fall to full run")
+    """Further fall in the capital ratio that takes a run from its start to its full size"""
+    runoff: Share = Field(default=1.0, title="Withdrawals in a full run")
+    """Share of uninsured deposits that leaves in a full run"""
+    bad_loan_discount: Share = Field(default=0.0, title="Depositors' bad loan discount")
+    """Share of bad loans, and of unbooked losses, that depositors write off in judging a bank"""
+    loan_collateral: Share = Field(default=0.3, title="Emergency borrowing against loans")
+    """Most that a bank can borrow to meet a run, as a share of its loans"""
+    trust: Share = Field(default=0.0, lt=1, title="Trust in protection")
+    """Share by which runs fall at a bank whose uninsured depositors are to be protected"""
+    chance: RunChance | None = None
+    """Makes runs a matter of chance; if unset, worried depositors always run"""
 
     def reads(self) -> Sequence[str]:
         return "insured_deposits", "cash", "securities", *("mortgage_loans",) * bool(self.chance)

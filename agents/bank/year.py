@@ -44,36 +44,19 @@ class StructuralDynamics(Hiding, Capital, Earning, Lending, Dynamics):
     kind = "structural"
     offers_risk = True
 
-    growth: Rate = Field(
-        default=0.0,
-        ge=-0.5,
-        le=0.5,
-        title="Bank growth rate",
-        description="Yearly growth of a well capitalised bank's funding",
-    )
-    shrinkage: float = Field(
-        default=0.0,
-        ge=0,
-        le=20,
-        description="Fall in a bank's yearly growth, per unit of net loss over assets",
-    )
+    growth: Rate = Field(default=0.0, ge=-0.5, le=0.5, title="Bank growth rate")
+    """Yearly growth of a well capitalised bank's funding"""
+    shrinkage: float = Field(default=0.0, ge=0, le=20)
+    """Fall in a bank's yearly growth, per unit of net loss over assets"""
     dispersion_size_elasticity: float = Field(
-        default=0.0,
-        ge=-1,
-        le=0,
-        title="Size effect on dispersion",
-        description="Elasticity of the spread of a bank's own shocks to its assets, above the "
-        "reference size",
+        default=0.0, ge=-1, le=0, title="Size effect on dispersion"
     )
-    worst_gamble: Share = Field(
-        default=0.15,
-        title="Worst loss from a gamble",
-        description="Largest share of its loans that a bank can lose in a year by its chosen risk",
-    )
+    """Elasticity of the spread of a bank's own shocks to its assets, above the reference size"""
+    worst_gamble: Share = Field(default=0.15, title="Worst loss from a gamble")
+    """Largest share of its loans that a bank can lose in a year by its chosen risk"""
 
-    appetite: Appetite | None = Field(
-        default=None, description="How banks take up risk; if unset, each keeps its mix"
-    )
+    appetite: Appetite | None = None
+    """How banks take up risk; if unset, each keeps its mix"""
 
     def reads(self) -> Sequence[str]:
         bad = "nonaccrual_loans", "past_due_loans", "foreclosed_property"

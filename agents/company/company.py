@@ -23,29 +23,15 @@ from depositsim.core.units import Rate
 class CompanySettings(Parameters):
     """What holding companies do for their banks, and how far they answer for them."""
 
-    support_to: Rate | None = Field(
-        default=None,
-        ge=0,
-        le=0.5,
-        title="Support banks to capital of",
-        description="Capital ratio that a company restores a weaker bank to; no support if unset",
-    )
-    parent_cash: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=0.5,
-        title="Parents' starting cash",
-        description="A parent's own cash at the start, over its banks' assets",
-    )
-    liability: Literal["separate", "cross_guarantee", "consolidated"] = Field(
-        default="separate",
-        description="Banks fail alone; or sister banks repay the fund's loss; or a company's "
-        "banks are examined, closed and resolved as one",
-    )
-    parent: ParentSettings | None = Field(
-        default=None,
-        description="Parents have debt and other assets; if unset, they have only cash",
-    )
+    support_to: Rate | None = Field(default=None, ge=0, le=0.5, title="Support banks to capital of")
+    """Capital ratio that a company restores a weaker bank to; no support if unset"""
+    parent_cash: Rate = Field(default=0.0, ge=0, le=0.5, title="Parents' starting cash")
+    """A parent's own cash at the start, over its banks' assets"""
+    liability: Literal["separate", "cross_guarantee", "consolidated"] = "separate"
+    """Banks fail alone; or sister banks repay the fund's loss; or a company's banks are examined,
+    closed and resolved as one"""
+    parent: ParentSettings | None = None
+    """Parents have debt and other assets; if unset, they have only cash"""
 
 
 class HoldingCompany(Replaceable, parameter_table="company_parameters"):

@@ -19,49 +19,20 @@ class CompoundPoissonDynamics(SteadyDynamics):
 
     kind = "compound_poisson"
 
-    failures_per_year: float = Field(
-        ge=0, le=2000, title="Failures a year", description="Mean number of bank failures in a year"
-    )
-    size_shape: float = Field(
-        gt=0.1,
-        le=100,
-        title="Shape of failure sizes",
-        description="Frechet shape of failed banks' assets: a lower value makes huge "
-        "failures likelier",
-    )
-    size_scale: LargeSum = Field(
-        gt=0,
-        title="Scale of failure sizes",
-        description="Frechet scale of failed banks' assets: a higher value makes "
-        "failed banks larger",
-    )
-    size_cap: LargeSum = Field(
-        gt=0,
-        title="Largest possible failure",
-        description="Assets of the largest bank that can fail",
-    )
-    loss_shape: float = Field(
-        gt=0.1,
-        le=100,
-        title="Shape of loss rates",
-        description="Weibull shape of a failure's loss over assets: a lower value "
-        "spreads losses wider",
-    )
-    loss_scale: float = Field(
-        gt=0,
-        le=1,
-        title="Scale of loss rates",
-        description="Weibull scale of a failure's loss over assets: losses rise in "
-        "proportion to it",
-    )
-    loss_size_elasticity: float = Field(
-        default=0.0,
-        ge=-1,
-        le=0,
-        title="Size effect on loss rates",
-        description="Elasticity of a failure's loss rate to the bank's assets, above the "
-        "reference size",
-    )
+    failures_per_year: float = Field(ge=0, le=2000, title="Failures a year")
+    """Mean number of bank failures in a year"""
+    size_shape: float = Field(gt=0.1, le=100, title="Shape of failure sizes")
+    """Frechet shape of failed banks' assets: a lower value makes huge failures likelier"""
+    size_scale: LargeSum = Field(gt=0, title="Scale of failure sizes")
+    """Frechet scale of failed banks' assets: a higher value makes failed banks larger"""
+    size_cap: LargeSum = Field(gt=0, title="Largest possible failure")
+    """Assets of the largest bank that can fail"""
+    loss_shape: float = Field(gt=0.1, le=100, title="Shape of loss rates")
+    """Weibull shape of a failure's loss over assets: a lower value spreads losses wider"""
+    loss_scale: float = Field(gt=0, le=1, title="Scale of loss rates")
+    """Weibull scale of a failure's loss over assets: losses rise in proportion to it"""
+    loss_size_elasticity: float = Field(default=0.0, ge=-1, le=0, title="Size effect on loss rates")
+    """Elasticity of a failure's loss rate to the bank's assets, above the reference size"""
 
     def check(self, banks: Sequence[Profile]) -> None:
         if len(banks) > 1 or not banks[0].pooled:

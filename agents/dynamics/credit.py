@@ -40,115 +40,53 @@ class CreditDynamics(Dynamics):
     kind = "credit"
     offers_risk = True
 
-    margin: Rate = Field(
-        default=0.015,
-        ge=-0.1,
-        le=0.2,
-        title="Income before loan losses",
-        description="Yearly income before loan losses, over assets",
-    )
-    default_rate: ByRegime[Share] = Field(
-        default=0.005,
-        title="Loan default rate",
-        description="Yearly share of ordinary loans that goes bad, on average",
-    )
+    margin: Rate = Field(default=0.015, ge=-0.1, le=0.2, title="Income before loan losses")
+    """Yearly income before loan losses, over assets"""
+    default_rate: ByRegime[Share] = Field(default=0.005, title="Loan default rate")
+    """Yearly share of ordinary loans that goes bad, on average"""
     construction_weight: ByRegime[Annotated[float, Field(ge=0, le=100)]] = Field(
-        default=1.0,
-        title="Construction loan risk",
-        description="Default rate of construction loans, as a multiple of that of ordinary loans",
+        default=1.0, title="Construction loan risk"
     )
+    """Default rate of construction loans, as a multiple of that of ordinary loans"""
     property_weight: ByRegime[Annotated[float, Field(ge=0, le=100)]] = Field(
-        default=1.0,
-        title="Commercial property loan risk",
-        description="Default rate of other commercial property loans, as a multiple of that of "
-        "ordinary loans",
+        default=1.0, title="Commercial property loan risk"
     )
-    mix_drift: Share = Field(
-        default=0.0,
-        title="Drift of the loan mix",
-        description="Share of the gap to the long-run share of construction loans that a bank "
-        "closes in a year",
-    )
-    long_run_construction: Share = Field(
-        default=0.05,
-        title="Long-run construction share",
-        description="Loans as risky as construction, over all loans, in the long run",
-    )
-    persistence: ByRegime[Share] = Field(
-        default=0.0,
-        title="Persistence of bad loans",
-        description="New bad loans in a year for each dollar that is bad already",
-    )
+    """Default rate of other commercial property loans, as a multiple of that of ordinary loans"""
+    mix_drift: Share = Field(default=0.0, title="Drift of the loan mix")
+    """Share of the gap to the long-run share of construction loans that a bank closes in a year"""
+    long_run_construction: Share = Field(default=0.05, title="Long-run construction share")
+    """Loans as risky as construction, over all loans, in the long run"""
+    persistence: ByRegime[Share] = Field(default=0.0, title="Persistence of bad loans")
+    """New bad loans in a year for each dollar that is bad already"""
     dispersion: Annotated[float, Field(ge=0, le=3)] = Field(
-        default=0.8,
-        title="Dispersion of bad loans",
-        description="Standard deviation of a bank's own shock to log new bad loans, at the "
-        "reference size (s)",
+        default=0.8, title="Dispersion of bad loans"
     )
+    """Standard deviation of a bank's own shock to log new bad loans, at the reference size (s)"""
     dispersion_size_elasticity: float = Field(
-        default=0.0,
-        ge=-1,
-        le=0,
-        title="Size effect on dispersion",
-        description="Elasticity of the spread of a bank's own shocks to its assets, above the "
-        "reference size",
+        default=0.0, ge=-1, le=0, title="Size effect on dispersion"
     )
-    market_loading: float = Field(
-        default=0.0,
-        ge=0,
-        le=3,
-        title="Common shock to bad loans",
-        description="Standard deviation of the shock to log new bad loans that all banks share (c)",
-    )
-    workout: Share = Field(
-        default=0.5,
-        title="Bad loan workout rate",
-        description="Share of bad loans that is settled in a year",
-    )
-    loss_given_default: Share = Field(
-        default=0.5,
-        title="Loss given default",
-        description="Share of a bad loan that is lost when it is settled",
-    )
-    growth: Rate = Field(
-        default=0.0,
-        ge=-0.5,
-        le=0.5,
-        title="Bank growth rate",
-        description="Yearly growth of a well capitalised bank's funding",
-    )
-    capital_target: Rate = Field(
-        default=0.08,
-        ge=0,
-        le=0.5,
-        title="Banks' target capital ratio",
-        description="Capital ratio that banks aim for: they pay dividends from capital above it",
-    )
-    payout: Share = Field(
-        default=0.3,
-        title="Payout of surplus capital",
-        description="Share of a bank's capital above its target that is paid as "
-        "dividends in a year",
-    )
-    new_equity: ByRegime[Share] = Field(
-        default=0.0,
-        title="New equity from investors",
-        description="Share of a bank's shortfall from its capital target that "
-        "investors put up in a year",
-    )
+    """Elasticity of the spread of a bank's own shocks to its assets, above the reference size"""
+    market_loading: float = Field(default=0.0, ge=0, le=3, title="Common shock to bad loans")
+    """Standard deviation of the shock to log new bad loans that all banks share (c)"""
+    workout: Share = Field(default=0.5, title="Bad loan workout rate")
+    """Share of bad loans that is settled in a year"""
+    loss_given_default: Share = Field(default=0.5, title="Loss given default")
+    """Share of a bad loan that is lost when it is settled"""
+    growth: Rate = Field(default=0.0, ge=-0.5, le=0.5, title="Bank growth rate")
+    """Yearly growth of a well capitalised bank's funding"""
+    capital_target: Rate = Field(default=0.08, ge=0, le=0.5, title="Banks' target capital ratio")
+    """Capital ratio that banks aim for: they pay dividends from capital above it"""
+    payout: Share = Field(default=0.3, title="Payout of surplus capital")
+    """Share of a bank's capital above its target that is paid as dividends in a year"""
+    new_equity: ByRegime[Share] = Field(default=0.0, title="New equity from investors")
+    """Share of a bank's shortfall from its capital target that investors put up in a year"""
     investors_leave_below: Rate | None = Field(
-        default=None,
-        ge=-1,
-        le=0.5,
-        title="Lowest capital for new equity",
-        description="Capital ratio below which investors put no new equity into a bank",
+        default=None, ge=-1, le=0.5, title="Lowest capital for new equity"
     )
-    worst_gamble: Share | None = Field(
-        default=None,
-        title="Worst loss from a gamble",
-        description="Largest share of its loans that a bank can lose in a year by its chosen "
-        "risk; half if unset",
-    )
+    """Capital ratio below which investors put no new equity into a bank"""
+    worst_gamble: Share | None = Field(default=None, title="Worst loss from a gamble")
+    """Largest share of its loans that a bank can lose in a year by its chosen risk; half if
+    unset"""
 
     def reads(self) -> Sequence[str]:
         weighted = {

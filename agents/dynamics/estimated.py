@@ -46,85 +46,42 @@ class EstimatedDynamics(CreditDynamics):
 
     kind = "estimated"
 
-    new_equity: ByRegime[Share] = Field(
-        default=0.0,
-        title="New equity from investors",
-        description="Yearly chance that investors meet the whole of a bank's shortfall from its "
-        "capital target",
-    )
-    stress_loading: float = Field(
-        default=0.0, ge=-3, le=3, description="Rise in the log of new bad loans, per unit of stress"
-    )
+    new_equity: ByRegime[Share] = Field(default=0.0, title="New equity from investors")
+    """Yearly chance that investors meet the whole of a bank's shortfall from its capital target"""
+    stress_loading: float = Field(default=0.0, ge=-3, le=3)
+    """Rise in the log of new bad loans, per unit of stress"""
     stressed_defaults: StressedDefaults = StressedDefaults()
-    provisioning: Share = Field(
-        default=0.0, description="Share of new bad loans that is lost at once"
-    )
-    stressed_loss_given_default: Share = Field(
-        default=0.0,
-        description="Rise in the share of a settled bad loan that is lost, per unit of stress",
-    )
+    provisioning: Share = 0.0
+    """Share of new bad loans that is lost at once"""
+    stressed_loss_given_default: Share = 0.0
+    """Rise in the share of a settled bad loan that is lost, per unit of stress"""
     loss_rates: LossRates = LossRates()
-    stressed_loss_rates: LossRates = Field(
-        default=LossRates(),
-        description="Rise in each yearly loss rate on loans, per unit of stress",
-    )
-    loss_dispersion: float = Field(
-        default=0.0,
-        ge=0,
-        le=3,
-        description="Standard deviation of the log of a bank's loan losses, at the reference size",
-    )
-    earnings_memory: Share = Field(
-        default=0.0,
-        description="Share of the gap between a bank's income and the usual margin that lasts "
-        "into next year",
-    )
-    card_margin: Rate = Field(
-        default=0.0,
-        ge=-0.5,
-        le=0.5,
-        description="Extra yearly income on each dollar of credit card loans",
-    )
-    bad_loan_drag: Rate = Field(
-        default=0.0, ge=-0.5, le=0.5, description="Income forgone on each dollar of bad loans"
-    )
-    earnings_volatility: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=0.1,
-        description="Standard deviation of the yearly shock to income over assets, at the "
-        "reference size",
-    )
-    tax_rate: Share = Field(
-        default=0.0, description="Share of a profit that tax and other items take"
-    )
-    tax_relief: Share = Field(
-        default=0.0, description="Share of a bank's loss that tax relief and other items make good"
-    )
-    earnings_payout: Share = Field(
-        default=0.0, description="Share of a year's profit that is paid out as dividends"
-    )
-    shrinkage: float = Field(
-        default=0.0,
-        ge=0,
-        le=20,
-        description="Fall in a bank's yearly growth, per unit of net loss over assets",
-    )
-    sudden_chance: Share = Field(
-        default=0.0, description="Yearly chance of a fraud or another sudden loss"
-    )
-    sudden_loss: Share = Field(
-        default=0.2,
-        description="Cost of a fraud or another sudden loss, over assets, at a bank of the "
-        "reference size",
-    )
-    sudden_size_elasticity: float = Field(
-        default=0.0,
-        ge=-1,
-        le=0,
-        description="Elasticity of a sudden loss's share of assets to bank size, above the "
-        "reference size",
-    )
+    stressed_loss_rates: LossRates = LossRates()
+    """Rise in each yearly loss rate on loans, per unit of stress"""
+    loss_dispersion: float = Field(default=0.0, ge=0, le=3)
+    """Standard deviation of the log of a bank's loan losses, at the reference size"""
+    earnings_memory: Share = 0.0
+    """Share of the gap between a bank's income and the usual margin that lasts into next year"""
+    card_margin: Rate = Field(default=0.0, ge=-0.5, le=0.5)
+    """Extra yearly income on each dollar of credit card loans"""
+    bad_loan_drag: Rate = Field(default=0.0, ge=-0.5, le=0.5)
+    """Income forgone on each dollar of bad loans"""
+    earnings_volatility: Rate = Field(default=0.0, ge=0, le=0.1)
+    """Standard deviation of the yearly shock to income over assets, at the reference size"""
+    tax_rate: Share = 0.0
+    """Share of a profit that tax and other items take"""
+    tax_relief: Share = 0.0
+    """Share of a bank's loss that tax relief and other items make good"""
+    earnings_payout: Share = 0.0
+    """Share of a year's profit that is paid out as dividends"""
+    shrinkage: float = Field(default=0.0, ge=0, le=20)
+    """Fall in a bank's yearly growth, per unit of net loss over assets"""
+    sudden_chance: Share = 0.0
+    """Yearly chance of a fraud or another sudden loss"""
+    sudden_loss: Share = 0.2
+    """Cost of a fraud or another sudden loss, over assets, at a bank of the reference size"""
+    sudden_size_elasticity: float = Field(default=0.0, ge=-1, le=0)
+    """Elasticity of a sudden loss's share of assets to bank size, above the reference size"""
 
     def reads(self) -> Sequence[str]:
         return *super().reads(), "construction_loans", "business_loans", "card_loans", "net_income"

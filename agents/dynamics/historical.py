@@ -26,25 +26,14 @@ _Years: TypeAlias = Sequence[float] | Mapping[str, Sequence[float]]
 class ClassHistory(Parameters):
     """What befell one size class of banks, in each year of each regime."""
 
-    failure_rates: ByRegime[_FailureRates] = Field(
-        title="Historical failure rates",
-        description="Share of the size class that failed in each year; a share of its "
-        "assets, for a pool",
-    )
-    scale: float = Field(
-        default=1.0,
-        ge=0,
-        le=100,
-        title="Failure rate multiplier",
-        description="Multiplier on every historical failure rate of the size class",
-    )
-    loss_rates: ByRegime[_LossRates] = Field(
-        title="Historical loss rates",
-        description="Liabilities less assets of failed banks, over their assets before failure",
-    )
-    paired: bool = Field(
-        default=False, description="Take the loss rate from the same year as the failure rate"
-    )
+    failure_rates: ByRegime[_FailureRates] = Field(title="Historical failure rates")
+    """Share of the size class that failed in each year; a share of its assets, for a pool"""
+    scale: float = Field(default=1.0, ge=0, le=100, title="Failure rate multiplier")
+    """Multiplier on every historical failure rate of the size class"""
+    loss_rates: ByRegime[_LossRates] = Field(title="Historical loss rates")
+    """Liabilities less assets of failed banks, over their assets before failure"""
+    paired: bool = False
+    """Take the loss rate from the same year as the failure rate"""
 
     @model_validator(mode="after")
     def _pairs_match(self) -> Self:
@@ -72,18 +61,12 @@ class HistoricalDynamics(SteadyDynamics):
 
     kind = "historical"
 
-    spared_largest: int = Field(
-        default=0,
-        ge=0,
-        title="Largest banks spared",
-        description="Number of the largest banks that never fail",
-    )
-    replace_failed: bool = Field(
-        default=False, description="New banks take the place of a pool's failed members"
-    )
-    size_classes: dict[str, ClassHistory] = Field(
-        description="Historical failure and loss rates for each size class"
-    )
+    spared_largest: int = Field(default=0, ge=0, title="Largest banks spared")
+    """Number of the largest banks that never fail"""
+    replace_failed: bool = False
+    """New banks take the place of a pool's failed members"""
+    size_classes: dict[str, ClassHistory]
+    """Historical failure and loss rates for each size class"""
 
     def check(self, banks: Sequence[Profile]) -> None:
         if missing := {bank.size_class for bank in banks} - set(self.size_classes):

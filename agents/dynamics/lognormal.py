@@ -22,66 +22,32 @@ class LognormalDynamics(Dynamics):
     kind = "lognormal"
     offers_risk = True
 
-    volatility: Rate = Field(
-        default=0.03,
-        ge=0,
-        le=1,
-        title="Asset volatility",
-        description="Yearly asset volatility at the reference size, for a bank whose "
-        "table gives none",
-    )
+    volatility: Rate = Field(default=0.03, ge=0, le=1, title="Asset volatility")
+    """Yearly asset volatility at the reference size, for a bank whose table gives none"""
     volatility_size_elasticity: float = Field(
-        default=0.0,
-        ge=-1,
-        le=1,
-        title="Size effect on volatility",
-        description="Elasticity of asset volatility to bank size, for a bank whose "
-        "table gives no volatility",
+        default=0.0, ge=-1, le=1, title="Size effect on volatility"
     )
-    beta: float = Field(
-        default=0.1,
-        ge=-5,
-        le=5,
-        title="Asset beta",
-        description="Market beta of the assets of a bank whose table gives none",
-    )
+    """Elasticity of asset volatility to bank size, for a bank whose table gives no volatility"""
+    beta: float = Field(default=0.1, ge=-5, le=5, title="Asset beta")
+    """Market beta of the assets of a bank whose table gives none"""
     excess_return: ByRegime[Annotated[Rate, Field(ge=-1, le=1)]] = Field(
-        default=0.0,
-        title="Excess return on assets",
-        description="Yearly log return on assets beyond what the CAPM gives",
+        default=0.0, title="Excess return on assets"
     )
+    """Yearly log return on assets beyond what the CAPM gives"""
     own_risk_scale: ByRegime[Annotated[float, Field(ge=0, le=20)]] = Field(
-        default=1.0,
-        title="Bank-specific risk multiplier",
-        description="Multiplier on a bank's own asset volatility, the part that is "
-        "not due to the market",
+        default=1.0, title="Bank-specific risk multiplier"
     )
-    growth: Rate = Field(
-        default=0.0,
-        ge=-0.5,
-        le=0.5,
-        title="Bank growth rate",
-        description="Yearly inflow of funds to a well capitalised bank",
-    )
-    dividend_yield: Share = Field(
-        default=0.0,
-        title="Dividend yield",
-        description="Yearly dividends over equity, unless the bank is undercapitalised",
-    )
-    gamble_below: Rate = Field(
-        default=0.04,
-        ge=-1,
-        le=0.5,
-        title="Gamble at capital of",
-        description="True capital ratio at or below which a bank gambles",
-    )
+    """Multiplier on a bank's own asset volatility, the part that is not due to the market"""
+    growth: Rate = Field(default=0.0, ge=-0.5, le=0.5, title="Bank growth rate")
+    """Yearly inflow of funds to a well capitalised bank"""
+    dividend_yield: Share = Field(default=0.0, title="Dividend yield")
+    """Yearly dividends over equity, unless the bank is undercapitalised"""
+    gamble_below: Rate = Field(default=0.04, ge=-1, le=0.5, title="Gamble at capital of")
+    """True capital ratio at or below which a bank gambles"""
     gamble_multiplier: float = Field(
-        default=1.0,
-        ge=1,
-        le=10,
-        title="Gamblers' volatility multiplier",
-        description="Multiplier on the asset volatility of a bank that gambles",
+        default=1.0, ge=1, le=10, title="Gamblers' volatility multiplier"
     )
+    """Multiplier on the asset volatility of a bank that gambles"""
 
     def check(self, banks: Sequence[Profile]) -> None:
         refuse_pools(banks)

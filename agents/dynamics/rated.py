@@ -33,54 +33,25 @@ class RatedDynamics(SteadyDynamics):
     kind = "rated"
 
     probability_from: tuple[Source, ...] = Field(
-        default=("default_probability", "rating", "risk_weighted_assets"),
-        min_length=1,
-        description="Sources of a bank's chance of failing, in order: the first that "
-        "the bank has is used",
+        default=("default_probability", "rating", "risk_weighted_assets"), min_length=1
     )
-    grades: dict[str, Share] = Field(
-        default={},
-        title="Failure chance by rating",
-        description="The yearly chance of failing for each rating; NR is for a bank with no source",
-    )
-    correlation: Share = Field(
-        default=0.2,
-        title="Correlation between banks",
-        description="Correlation between any two banks' shocks: a higher value "
-        "clusters failures (rho)",
-    )
+    """Sources of a bank's chance of failing, in order: the first that the bank has is used"""
+    grades: dict[str, Share] = Field(default={}, title="Failure chance by rating")
+    """The yearly chance of failing for each rating; NR is for a bank with no source"""
+    correlation: Share = Field(default=0.2, title="Correlation between banks")
+    """Correlation between any two banks' shocks: a higher value clusters failures (rho)"""
     degrees_of_freedom: float | None = Field(
-        default=None,
-        ge=1,
-        le=1000,
-        title="Degrees of freedom",
-        description="Degrees of freedom of Student's t shocks: fewer give fatter "
-        "tails; Gaussian if unset",
+        default=None, ge=1, le=1000, title="Degrees of freedom"
     )
-    memory: Share = Field(
-        default=0.0,
-        title="Persistence of common shocks",
-        description="Correlation of the common shock with last year's",
-    )
-    loss_rate: Share = Field(
-        default=0.2,
-        title="Mean loss in a failure",
-        description="Mean share of a failed bank's liabilities that it cannot pay",
-    )
-    loss_dispersion: float = Field(
-        default=0.0,
-        ge=0,
-        le=5,
-        title="Dispersion of failure losses",
-        description="How much failed banks' loss rates vary: the standard deviation "
-        "of their probit",
-    )
-    loss_correlation: Share = Field(
-        default=0.0,
-        title="Correlation of failure losses",
-        description="Share of the variance in the probit of loss rates that comes "
-        "from the common shock",
-    )
+    """Degrees of freedom of Student's t shocks: fewer give fatter tails; Gaussian if unset"""
+    memory: Share = Field(default=0.0, title="Persistence of common shocks")
+    """Correlation of the common shock with last year's"""
+    loss_rate: Share = Field(default=0.2, title="Mean loss in a failure")
+    """Mean share of a failed bank's liabilities that it cannot pay"""
+    loss_dispersion: float = Field(default=0.0, ge=0, le=5, title="Dispersion of failure losses")
+    """How much failed banks' loss rates vary: the standard deviation of their probit"""
+    loss_correlation: Share = Field(default=0.0, title="Correlation of failure losses")
+    """Share of the variance in the probit of loss rates that comes from the common shock"""
 
     def reads(self) -> Sequence[str]:
         return [source for source in self.probability_from if source != "early_warning"]

@@ -20,13 +20,16 @@ from depositsim.core.units import Money
 class IndustryYear(Parameters):
     """An industry's totals as a year ends, and that year's failures."""
 
-    insured: Money = Field(gt=0, title="Insured deposits", description="Insured deposits")
-    domestic: Money = Field(gt=0, title="Domestic deposits", description="Domestic deposits")
-    liabilities: Money = Field(gt=0, title="Liabilities", description="Assets less capital")
-    failures: int = Field(default=0, ge=0, title="Failures", description="Banks that failed")
-    cost: Money = Field(
-        default=0.0, ge=0, title="Cost of failures", description="Their true cost to the fund"
-    )
+    insured: Money = Field(gt=0, title="Insured deposits")
+    """Insured deposits"""
+    domestic: Money = Field(gt=0, title="Domestic deposits")
+    """Domestic deposits"""
+    liabilities: Money = Field(gt=0, title="Liabilities")
+    """Assets less capital"""
+    failures: int = Field(default=0, ge=0, title="Failures")
+    """Banks that failed"""
+    cost: Money = Field(default=0.0, ge=0, title="Cost of failures")
+    """Their true cost to the fund"""
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
@@ -40,9 +43,8 @@ class RecordedDynamics(Dynamics):
 
     kind = "recorded"
 
-    years: tuple[IndustryYear, ...] = Field(
-        min_length=1, description="The industry in each year, from the first that is simulated"
-    )
+    years: tuple[IndustryYear, ...] = Field(min_length=1)
+    """The industry in each year, from the first that is simulated"""
 
     def check(self, banks: Sequence[Profile]) -> None:
         if len(banks) > 1 or not banks[0].pooled:

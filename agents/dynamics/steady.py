@@ -13,13 +13,8 @@ from depositsim.core.units import Rate
 class SteadyDynamics(Dynamics):
     """Failures are drawn directly. Survivors earn back what they paid, and grow at a fixed rate."""
 
-    growth: Rate = Field(
-        default=0.0,
-        ge=-0.5,
-        le=0.5,
-        title="Bank growth rate",
-        description="Yearly growth of the banks that survive",
-    )
+    growth: Rate = Field(default=0.0, ge=-0.5, le=0.5, title="Bank growth rate")
+    """Yearly growth of the banks that survive"""
 
     def advance(self, bank: Bank) -> None:
         sheet, owed_at_start = bank.balance_sheet, bank.profile.each(lambda b: sum(b.claims))

@@ -28,19 +28,14 @@ class BoomYear(NamedTuple):
 class BoomRecord(Parameters):
     """The booms of real years, one entry for each."""
 
-    first_year: int = Field(
-        title="First year of booms on record", description="First calendar year in this record"
-    )
-    lending_change: tuple[float, ...] = Field(
-        title="Lending booms on record", description="Change in the lending boom in each year"
-    )
-    deposits: tuple[float, ...] = Field(
-        title="Deposit booms on record", description="The deposit boom as each year ended"
-    )
-    founding: tuple[float, ...] = Field(
-        title="New banks on record",
-        description="Log of each year's rate of new banks, over the usual rate",
-    )
+    first_year: int = Field(title="First year of booms on record")
+    """First calendar year in this record"""
+    lending_change: tuple[float, ...] = Field(title="Lending booms on record")
+    """Change in the lending boom in each year"""
+    deposits: tuple[float, ...] = Field(title="Deposit booms on record")
+    """The deposit boom as each year ended"""
+    founding: tuple[float, ...] = Field(title="New banks on record")
+    """Log of each year's rate of new banks, over the usual rate"""
 
     @model_validator(mode="after")
     def _has_each_year(self) -> Self:
@@ -63,97 +58,39 @@ class BoomSettings(Parameters):
     level. The deposit boom is the rise in the log odds that a deposit is uninsured.
     """
 
-    usual_lending: Share | None = Field(
-        default=None,
-        gt=0,
-        title="Usual level of risky lending",
-        description="Mean bank's construction loans, over assets, at which a crisis has the chance "
-        "in economy.transitions; the starting banks' mean if unset",
-    )
+    usual_lending: Share | None = Field(default=None, gt=0, title="Usual level of risky lending")
+    """Mean bank's construction loans, over assets, at which a crisis has the chance in
+    economy.transitions; the starting banks' mean if unset"""
     start: float | None = Field(
-        default=None,
-        ge=_LENDING[0],
-        le=_LENDING[1],
-        title="Starting lending boom",
-        description="Lending boom at the start; what the banks' table shows if unset",
+        default=None, ge=_LENDING[0], le=_LENDING[1], title="Starting lending boom"
     )
-    rise: float = Field(
-        default=0.0,
-        ge=-0.5,
-        le=0.5,
-        title="Yearly rise of a lending boom",
-        description="Rise in the lending boom in a calm year that begins at the usual level",
-    )
-    reversion: Share = Field(
-        default=0.0,
-        title="Reversion of a lending boom",
-        description="Share of the lending boom that fades in a year",
-    )
-    bust: float = Field(
-        default=0.0,
-        ge=0,
-        le=3,
-        title="Bust in risky lending",
-        description="Fall in the lending boom, per unit of the year's stress",
-    )
-    spread: float = Field(
-        default=0.0,
-        ge=0,
-        le=1,
-        title="Shock to the lending boom",
-        description="Standard deviation of the yearly shock to the lending boom",
-    )
-    crisis_odds: float = Field(
-        default=0.0,
-        ge=0,
-        le=10,
-        title="Boom's effect on crises",
-        description="Rise in the log odds that a crisis begins, per unit of the lending boom",
-    )
-    region_memory: Share = Field(
-        default=1.0,
-        title="Persistence of regional booms",
-        description="Share of a state's extra appetite for risky lending that lasts a year",
-    )
-    region_spread: float = Field(
-        default=0.0,
-        ge=0,
-        le=1,
-        title="Shock to regional booms",
-        description="Standard deviation of the yearly shock to a state's appetite",
-    )
-    deposit_memory: Share = Field(
-        default=0.0,
-        title="Persistence of a deposit boom",
-        description="Share of the deposit boom that lasts into next year",
-    )
-    deposit_spread: float = Field(
-        default=0.0,
-        ge=0,
-        le=2,
-        title="Size of deposit booms",
-        description="Standard deviation of the deposit boom, over many years",
-    )
-    rate_link: Share = Field(
-        default=0.0,
-        title="Deposit boom's link to rates",
-        description="Correlation between the deposit boom and the next year's rise in rates",
-    )
-    founding_memory: Share = Field(
-        default=0.0,
-        title="Persistence of new charters",
-        description="Share of last year's log rate of new banks, over the usual, that lasts",
-    )
-    founding_response: float = Field(
-        default=0.0,
-        ge=0,
-        le=20,
-        title="Boom's effect on new banks",
-        description="Rise in the log rate of new banks, per unit of change in the lending boom",
-    )
-    record: BoomRecord | None = Field(
-        default=None, description="Booms in real years, which a run can start from or relive"
-    )
+    """Lending boom at the start; what the banks' table shows if unset"""
+    rise: float = Field(default=0.0, ge=-0.5, le=0.5, title="Yearly rise of a lending boom")
+    """Rise in the lending boom in a calm year that begins at the usual level"""
+    reversion: Share = Field(default=0.0, title="Reversion of a lending boom")
+    """Share of the lending boom that fades in a year"""
+    bust: float = Field(default=0.0, ge=0, le=3, title="Bust in risky lending")
+    """Fall in the lending boom, per unit of the year's stress"""
+    spread: float = Field(default=0.0, ge=0, le=1, title="Shock to the lending boom")
+    """Standard deviation of the yearly shock to the lending boom"""
+    crisis_odds: float = Field(default=0.0, ge=0, le=10, title="Boom's effect on crises")
+    """Rise in the log odds that a crisis begins, per unit of the lending boom"""
+    region_memory: Share = Field(default=1.0, title="Persistence of regional booms")
+    """Share of a state's extra appetite for risky lending that lasts a year"""
+    region_spread: float = Field(default=0.0, ge=0, le=1, title="Shock to regional booms")
+    """Standard deviation of the yearly shock to a state's appetite"""
+    deposit_memory: Share = Field(default=0.0, title="Persistence of a deposit boom")
+    """Share of the deposit boom that lasts into next year"""
+    deposit_spread: float = Field(default=0.0, ge=0, le=2, title="Size of deposit booms")
+    """Standard deviation of the deposit boom, over many years"""
+    rate_link: Share = Field(default=0.0, title="Deposit boom's link to rates")
+    """Correlation between the deposit boom and the next year's rise in rates"""
+    founding_memory: Share = Field(default=0.0, title="Persistence of new charters")
+    """Share of last year's log rate of new banks, over the usual, that lasts"""
+    founding_response: float = Field(default=0.0, ge=0, le=20, title="Boom's effect on new banks")
+    """Rise in the log rate of new banks, per unit of change in the lending boom"""
+    record: BoomRecord | None = None
+    """Booms in real years, which a run can start from or relive"""
 
 
 class Booms:

@@ -25,31 +25,16 @@ class Year(NamedTuple):
 class Record(Parameters):
     """The common conditions of real years, one entry for each."""
 
-    first_year: int = Field(
-        title="First year on record",
-        description="First calendar year in the record of real conditions",
-    )
-    stress: tuple[float, ...] = Field(
-        min_length=1,
-        title="Stress on record",
-        description="Stress on banks in each year on record: 1 in the worst year, and "
-        "0 in a calm one",
-    )
-    market_shock: tuple[float, ...] = Field(
-        title="Market shocks on record",
-        description="Shock that banks shared besides stress in each year on record, "
-        "in standard deviations",
-    )
-    rate_change: tuple[Rate, ...] = Field(
-        default=(),
-        title="Rate changes on record",
-        description="Change in long-term interest rates in each year on record",
-    )
-    crisis_years: tuple[int, ...] = Field(
-        default=(),
-        title="Crisis years on record",
-        description="Calendar years on record that count as a crisis",
-    )
+    first_year: int = Field(title="First year on record")
+    """First calendar year in the record of real conditions"""
+    stress: tuple[float, ...] = Field(min_length=1, title="Stress on record")
+    """Stress on banks in each year on record: 1 in the worst year, and 0 in a calm one"""
+    market_shock: tuple[float, ...] = Field(title="Market shocks on record")
+    """Shock that banks shared besides stress in each year on record, in standard deviations"""
+    rate_change: tuple[Rate, ...] = Field(default=(), title="Rate changes on record")
+    """Change in long-term interest rates in each year on record"""
+    crisis_years: tuple[int, ...] = Field(default=(), title="Crisis years on record")
+    """Calendar years on record that count as a crisis"""
 
     @model_validator(mode="after")
     def _has_each_year(self) -> Self:
@@ -84,64 +69,24 @@ class Record(Parameters):
 class ConditionSettings(Parameters):
     """Stress with a memory. Every regime but the first is a crisis."""
 
-    peak_year: float = Field(
-        default=2.5,
-        ge=0.5,
-        le=10,
-        title="Years to a crisis's peak",
-        description="Years from the start of a crisis to its peak of stress",
-    )
-    sharpness: float = Field(
-        default=3.0,
-        gt=0,
-        le=30,
-        title="Sharpness of a crisis",
-        description="How fast a crisis builds and fades: a higher value gives a narrower peak",
-    )
-    memory: Share = Field(
-        default=0.4,
-        title="Persistence of stress",
-        description="Share of last year's stress that carries over; a crisis can "
-        "raise stress above it",
-    )
-    severity: float = Field(
-        default=1.0,
-        ge=0,
-        le=5,
-        title="Crisis severity",
-        description="Median stress at a crisis's peak, where 1 is the worst year on record",
-    )
-    severity_spread: float = Field(
-        default=0.3,
-        ge=0,
-        le=1.5,
-        title="Spread of crisis severity",
-        description="How much crises differ: the standard deviation of the log of "
-        "their peak stress",
-    )
-    calm_spread: float = Field(
-        default=0.0,
-        ge=0,
-        le=1,
-        title="Stress volatility in calm years",
-        description="Standard deviation of the shock to stress in a calm year",
-    )
-    property_loading: float = Field(
-        default=0.0,
-        ge=0,
-        le=20,
-        title="Stress from property prices",
-        description="Stress on property loans, per unit of recent fall in the log of their prices",
-    )
-    start_year: int | None = Field(
-        default=None,
-        title="Starting calendar year",
-        description="Calendar year whose closing conditions start the run; the banks' "
-        "report date if unset",
-    )
-    record: Record | None = Field(
-        default=None, description="Conditions in real years, which a run can start from or relive"
-    )
+    peak_year: float = Field(default=2.5, ge=0.5, le=10, title="Years to a crisis's peak")
+    """Years from the start of a crisis to its peak of stress"""
+    sharpness: float = Field(default=3.0, gt=0, le=30, title="Sharpness of a crisis")
+    """How fast a crisis builds and fades: a higher value gives a narrower peak"""
+    memory: Share = Field(default=0.4, title="Persistence of stress")
+    """Share of last year's stress that carries over; a crisis can raise stress above it"""
+    severity: float = Field(default=1.0, ge=0, le=5, title="Crisis severity")
+    """Median stress at a crisis's peak, where 1 is the worst year on record"""
+    severity_spread: float = Field(default=0.3, ge=0, le=1.5, title="Spread of crisis severity")
+    """How much crises differ: the standard deviation of the log of their peak stress"""
+    calm_spread: float = Field(default=0.0, ge=0, le=1, title="Stress volatility in calm years")
+    """Standard deviation of the shock to stress in a calm year"""
+    property_loading: float = Field(default=0.0, ge=0, le=20, title="Stress from property prices")
+    """Stress on property loans, per unit of recent fall in the log of their prices"""
+    start_year: int | None = Field(default=None, title="Starting calendar year")
+    """Calendar year whose closing conditions start the run; the banks' report date if unset"""
+    record: Record | None = None
+    """Conditions in real years, which a run can start from or relive"""
 
 
 def crisis_shape(age: Paths, peak_year: float, sharpness: float) -> Paths:

@@ -31,69 +31,34 @@ T = TypeVar("T")
 class EconomySettings(Parameters):
     """A Markov chain of regimes, and one market factor."""
 
-    regimes: tuple[str, ...] = Field(
-        default=("normal",),
-        min_length=1,
-        max_length=100,
-        description="Names of the economy's regimes, such as calm and crisis",
-    )
+    regimes: tuple[str, ...] = Field(default=("normal",), min_length=1, max_length=100)
+    """Names of the economy's regimes, such as calm and crisis"""
     transitions: tuple[tuple[Share, ...], ...] = Field(
-        default=((1.0,),),
-        title="Chance of regime change",
-        description="Yearly chance of moving from each regime (row) to each (column)",
+        default=((1.0,),), title="Chance of regime change"
     )
-    initial_regime: str | None = Field(
-        default=None, description="Regime of the year before the start; the first named if unset"
-    )
-    risk_free_rate: Rate = Field(
-        default=0.0,
-        ge=-0.05,
-        le=0.5,
-        title="Risk-free rate",
-        description="Yearly risk-free rate: the discount rate, and what banks pay "
-        "under lognormal dynamics",
-    )
-    market_premium: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=0.25,
-        title="Market risk premium",
-        description="The market's expected return less the risk-free rate",
-    )
-    market_volatility: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=1,
-        title="Market volatility",
-        description="Yearly volatility of the market",
-    )
+    """Yearly chance of moving from each regime (row) to each (column)"""
+    initial_regime: str | None = None
+    """Regime of the year before the start; the first named if unset"""
+    risk_free_rate: Rate = Field(default=0.0, ge=-0.05, le=0.5, title="Risk-free rate")
+    """Yearly risk-free rate: the discount rate, and what banks pay under lognormal dynamics"""
+    market_premium: Rate = Field(default=0.0, ge=0, le=0.25, title="Market risk premium")
+    """The market's expected return less the risk-free rate"""
+    market_volatility: Rate = Field(default=0.0, ge=0, le=1, title="Market volatility")
+    """Yearly volatility of the market"""
     securities_volatility: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=0.2,
-        title="Volatility of securities prices",
-        description="Yearly volatility of the price of banks' securities",
+        default=0.0, ge=0, le=0.2, title="Volatility of securities prices"
     )
-    securities_turnover: Share = Field(
-        default=0.25,
-        title="Securities maturing each year",
-        description="Share of securities that matures in a year, which ends the "
-        "unrealised loss on them",
-    )
-    conditions: ConditionSettings | None = Field(
-        default=None, description="Crises that build and fade; if unset, each crisis year is alike"
-    )
-    booms: BoomSettings | None = Field(
-        default=None, description="Booms that build and bust; if unset, lending stays at its level"
-    )
-    rates: RateSettings | None = Field(
-        default=None, description="Interest rates revalue loans too; if unset, only securities move"
-    )
-    macro: MacroSettings | None = Field(
-        default=None,
-        description="How banks' conditions respond to house prices and unemployment; "
-        "--macro needs this",
-    )
+    """Yearly volatility of the price of banks' securities"""
+    securities_turnover: Share = Field(default=0.25, title="Securities maturing each year")
+    """Share of securities that matures in a year, which ends the unrealised loss on them"""
+    conditions: ConditionSettings | None = None
+    """Crises that build and fade; if unset, each crisis year is alike"""
+    booms: BoomSettings | None = None
+    """Booms that build and bust; if unset, lending stays at its level"""
+    rates: RateSettings | None = None
+    """Interest rates revalue loans too; if unset, only securities move"""
+    macro: MacroSettings | None = None
+    """How banks' conditions respond to house prices and unemployment; --macro needs this"""
 
     @model_validator(mode="after")
     def _is_a_markov_chain(self) -> Self:

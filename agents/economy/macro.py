@@ -8,34 +8,16 @@ from depositsim.core.parameters import Parameters
 class Response(Parameters):
     """A linear function of last year's stress and of this year's changes in the economy."""
 
-    constant: float = Field(
-        default=0.0,
-        title="Baseline response",
-        description="Stress or market shock after a year of no stress, with prices and "
-        "unemployment steady",
-    )
-    last_stress: float = Field(
-        default=0.0,
-        title="Response to past stress",
-        description="Change in stress or the market shock, per unit of last year's stress",
-    )
-    house_prices: float = Field(
-        default=0.0,
-        title="Response to house prices",
-        description="Change in stress or the market shock, per unit rise in log house prices",
-    )
-    property_prices: float = Field(
-        default=0.0,
-        title="Response to property prices",
-        description="Change in stress or the market shock, per unit rise in log commercial "
-        "property prices",
-    )
-    unemployment: float = Field(
-        default=0.0,
-        title="Response to unemployment",
-        description="Change in stress or the market shock, per unit rise in unemployment (one "
-        "point is 0.01)",
-    )
+    constant: float = Field(default=0.0, title="Baseline response")
+    """Stress or market shock after a year of no stress, with prices and unemployment steady"""
+    last_stress: float = Field(default=0.0, title="Response to past stress")
+    """Change in stress or the market shock, per unit of last year's stress"""
+    house_prices: float = Field(default=0.0, title="Response to house prices")
+    """Change in stress or the market shock, per unit rise in log house prices"""
+    property_prices: float = Field(default=0.0, title="Response to property prices")
+    """Change in stress or the market shock, per unit rise in log commercial property prices"""
+    unemployment: float = Field(default=0.0, title="Response to unemployment")
+    """Change in stress or the market shock, per unit rise in unemployment (one point is 0.01)"""
 
     def at(self, values: dict[str, float]) -> float:
         """Return its value, given a figure under the name of each slope."""

@@ -17,44 +17,16 @@ Ratio = TypeVar("Ratio", float, Paths)
 class RateSettings(Parameters):
     """One path of long-term rates. An asset loses its duration times each rise in them."""
 
-    securities_duration: float = Field(
-        default=5.6,
-        gt=0,
-        le=30,
-        title="Duration of securities",
-        description="Duration of securities in years: the percent of value lost when "
-        "rates rise one point",
-    )
-    mortgage_duration: float = Field(
-        default=7.3,
-        ge=0,
-        le=30,
-        title="Duration of home mortgages",
-        description="Duration of home mortgages in years: the percent of value lost when rates "
-        "rise one point",
-    )
-    property_duration: float = Field(
-        default=3.0,
-        ge=0,
-        le=30,
-        title="Duration of property loans",
-        description="Duration of commercial property loans in years: the percent lost when rates "
-        "rise one point",
-    )
-    other_duration: float = Field(
-        default=1.3,
-        ge=0,
-        le=30,
-        title="Duration of other loans",
-        description="Duration in years of loans other than home mortgages and "
-        "commercial property loans",
-    )
-    most_gain: Share = Field(
-        default=0.03,
-        title="Highest gain on securities",
-        description="Highest unrealised gain on securities, over their cost: "
-        "borrowers prepay as rates fall",
-    )
+    securities_duration: float = Field(default=5.6, gt=0, le=30, title="Duration of securities")
+    """Duration of securities in years: the percent of value lost when rates rise one point"""
+    mortgage_duration: float = Field(default=7.3, ge=0, le=30, title="Duration of home mortgages")
+    """Duration of home mortgages in years: the percent of value lost when rates rise one point"""
+    property_duration: float = Field(default=3.0, ge=0, le=30, title="Duration of property loans")
+    """Duration of commercial property loans in years: the percent lost when rates rise one point"""
+    other_duration: float = Field(default=1.3, ge=0, le=30, title="Duration of other loans")
+    """Duration in years of loans other than home mortgages and commercial property loans"""
+    most_gain: Share = Field(default=0.03, title="Highest gain on securities")
+    """Highest unrealised gain on securities, over their cost: borrowers prepay as rates fall"""
 
     def long_loans(self, held: Any) -> Any:
         """Return the securities that would lose as much as a bank's loans do, over its assets."""

@@ -25,81 +25,40 @@ _NO_LIMIT = Backstop()
 class FundSettings(Parameters):
     """Where the fund starts, what it earns and spends, and when it counts as insolvent."""
 
-    initial_balance: LargeSum | None = Field(
-        default=None,
-        title="Starting fund balance",
-        description="Fund balance at the start, net of the loss reserve; or set initial_ratio",
-    )
+    initial_balance: LargeSum | None = Field(default=None, title="Starting fund balance")
+    """Fund balance at the start, net of the loss reserve; or set initial_ratio"""
     initial_ratio: Rate | None = Field(
-        default=None,
-        ge=-0.2,
-        le=0.2,
-        title="Starting reserve ratio",
-        description="Fund balance at the start, over insured deposits before any "
-        "change of coverage",
+        default=None, ge=-0.2, le=0.2, title="Starting reserve ratio"
     )
-    initial_loss_reserve: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=0.1,
-        title="Starting loss reserve",
-        description="Loss reserve at the start, over insured deposits",
-    )
-    opens_with_reserve: bool = Field(
-        default=False,
-        description="Start with the loss reserve that the reserving rule calls for, if "
-        "initial_loss_reserve is 0",
-    )
+    """Fund balance at the start, over insured deposits before any change of coverage"""
+    initial_loss_reserve: Rate = Field(default=0.0, ge=0, le=0.1, title="Starting loss reserve")
+    """Loss reserve at the start, over insured deposits"""
+    opens_with_reserve: bool = False
+    """Start with the loss reserve that the reserving rule calls for, if initial_loss_reserve is
+    0"""
     investment_return: ByRegime[Annotated[Rate, Field(ge=-0.2, le=0.5)]] = Field(
-        default=0.0,
-        title="Fund's investment return",
-        description="Yearly return on the fund's cash, and the cost of its debt if it "
-        "has no backstop",
+        default=0.0, title="Fund's investment return"
     )
-    operating_cost: Money = Field(
-        default=0.0,
-        ge=0,
-        title="Fixed operating cost",
-        description="The fund's fixed yearly expenses, besides examinations",
-    )
-    operating_cost_rate: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=0.01,
-        title="Operating cost rate",
-        description="The fund's yearly expenses on top of the fixed ones, over insured deposits",
-    )
-    insolvent_below: LargeSum = Field(
-        default=0.0,
-        title="Insolvent below balance of",
-        description="Balance under which the fund is insolvent",
-    )
-    stops_when_insolvent: bool = Field(
-        default=False, description="Stop simulating a path once the fund is insolvent on it"
-    )
+    """Yearly return on the fund's cash, and the cost of its debt if it has no backstop"""
+    operating_cost: Money = Field(default=0.0, ge=0, title="Fixed operating cost")
+    """The fund's fixed yearly expenses, besides examinations"""
+    operating_cost_rate: Rate = Field(default=0.0, ge=0, le=0.01, title="Operating cost rate")
+    """The fund's yearly expenses on top of the fixed ones, over insured deposits"""
+    insolvent_below: LargeSum = Field(default=0.0, title="Insolvent below balance of")
+    """Balance under which the fund is insolvent"""
+    stops_when_insolvent: bool = False
+    """Stop simulating a path once the fund is insolvent on it"""
     insured_deposit_growth: Rate | None = Field(
-        default=None,
-        ge=-0.5,
-        le=0.5,
-        title="Insured deposit growth",
-        description="Yearly growth of insured deposits, whoever fails; if unset, they "
-        "are summed over banks",
+        default=None, ge=-0.5, le=0.5, title="Insured deposit growth"
     )
-    recovery_schedule: tuple[Share, ...] = Field(
-        default=(1.0,),
-        title="Timing of recoveries",
-        description="Shares of recoveries from failed banks that arrive at once, "
-        "after one year, and so on",
-    )
-    backstop: Backstop | None = Field(
-        default=None,
-        description="The fund's line of credit; if unset, it borrows freely at its "
-        "investment return",
-    )
+    """Yearly growth of insured deposits, whoever fails; if unset, they are summed over banks"""
+    recovery_schedule: tuple[Share, ...] = Field(default=(1.0,), title="Timing of recoveries")
+    """Shares of recoveries from failed banks that arrive at once, after one year, and so on"""
+    backstop: Backstop | None = None
+    """The fund's line of credit; if unset, it borrows freely at its investment return"""
 
-    record: FundRecord | None = Field(
-        default=None, description="A real fund's years, for a run to follow and be compared with"
-    )
+    record: FundRecord | None = None
+    """A real fund's years, for a run to follow and be compared with"""
 
     @model_validator(mode="after")
     def _recovers_everything(self) -> Self:

@@ -14,31 +14,14 @@ from depositsim.core.units import LargeSum, Rate, Share
 class Backstop(Parameters):
     """A line of credit, drawn when the fund's cash runs out and repaid as cash comes in."""
 
-    limit: LargeSum | None = Field(
-        default=None,
-        ge=0,
-        title="Credit line limit",
-        description="Most that the fund may borrow, as a sum of money; or set limit_ratio",
-    )
-    limit_ratio: Share | None = Field(
-        default=None,
-        title="Credit line ratio",
-        description="Most that the fund may borrow, over insured deposits; no limit if this and "
-        "limit are unset",
-    )
-    interest_rate: Rate = Field(
-        default=0.03,
-        ge=0,
-        le=1,
-        title="Credit line interest rate",
-        description="Yearly interest on what the fund borrows from its line of credit",
-    )
-    levy: Share = Field(
-        default=0.0,
-        title="Levy to repay borrowing",
-        description="Extra yearly premium, over the assessment base, until the fund's "
-        "borrowing is repaid",
-    )
+    limit: LargeSum | None = Field(default=None, ge=0, title="Credit line limit")
+    """Most that the fund may borrow, as a sum of money; or set limit_ratio"""
+    limit_ratio: Share | None = Field(default=None, title="Credit line ratio")
+    """Most that the fund may borrow, over insured deposits; no limit if this and limit are unset"""
+    interest_rate: Rate = Field(default=0.03, ge=0, le=1, title="Credit line interest rate")
+    """Yearly interest on what the fund borrows from its line of credit"""
+    levy: Share = Field(default=0.0, title="Levy to repay borrowing")
+    """Extra yearly premium, over the assessment base, until the fund's borrowing is repaid"""
 
     @model_validator(mode="after")
     def _has_one_limit(self) -> Self:

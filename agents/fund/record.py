@@ -11,29 +11,20 @@ from depositsim.core.units import Rate, Share
 class FundRecord(Parameters):
     """A real fund's figures, from the first simulated year on. A list that ends adds nothing."""
 
-    first_year: int = Field(
-        title="First calendar year", description="Calendar year of the first simulated year"
-    )
+    first_year: int = Field(title="First calendar year")
+    """Calendar year of the first simulated year"""
     investment_return: tuple[Annotated[Rate, Field(ge=-0.2, le=0.5)], ...] = Field(
-        default=(),
-        title="Fund's returns on record",
-        description="Each year's return on the fund's cash, on top of fund.investment_return",
+        default=(), title="Fund's returns on record"
     )
-    operating_cost_rate: tuple[Share, ...] = Field(
-        default=(),
-        title="Fund's expenses on record",
-        description="Each year's expenses over insured deposits, on top of the other keys'",
-    )
+    """Each year's return on the fund's cash, on top of fund.investment_return"""
+    operating_cost_rate: tuple[Share, ...] = Field(default=(), title="Fund's expenses on record")
+    """Each year's expenses over insured deposits, on top of the other keys'"""
     diverted: tuple[Annotated[Share, Field(lt=1)], ...] = Field(
-        default=(),
-        title="Premiums sent elsewhere",
-        description="Share of each year's premiums that the law sent elsewhere than the fund",
+        default=(), title="Premiums sent elsewhere"
     )
-    reserve_ratio: tuple[Rate, ...] = Field(
-        default=(),
-        title="Reserve ratios on record",
-        description="The real reserve ratio at each year's end, which plots show and no rule uses",
-    )
+    """Share of each year's premiums that the law sent elsewhere than the fund"""
+    reserve_ratio: tuple[Rate, ...] = Field(default=(), title="Reserve ratios on record")
+    """The real reserve ratio at each year's end, which plots show and no rule uses"""
 
     def of(self, figure: str, year: int) -> float:
         """Return a figure for a simulated year, counted from 1."""

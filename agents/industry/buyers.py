@@ -34,31 +34,17 @@ class Offers(NamedTuple):
 class Buyers(Parameters):
     """Each bank that is sold, or has failed, passes to one larger bank that is free to grow."""
 
-    home: Share = Field(
-        default=0.75,
-        title="Chance of a buyer from the same state",
-        description="Chance that a bank looks first for a buyer in its own state",
-    )
+    home: Share = Field(default=0.75, title="Chance of a buyer from the same state")
+    """Chance that a bank looks first for a buyer in its own state"""
     home_size_elasticity: float = Field(
-        default=0.0,
-        ge=-2,
-        le=0,
-        title="Size effect on that chance",
-        description="Elasticity of that chance to the bank's size, above the reference size",
+        default=0.0, ge=-2, le=0, title="Size effect on that chance"
     )
-    reach: float = Field(
-        default=1.0,
-        gt=0,
-        le=10,
-        title="Reach of the largest buyers",
-        description="A buyer's rank among the larger banks is their number times a uniform draw to "
-        "this power. At 1 all are as likely, and above 1 the largest are likelier",
-    )
-    most_share: Share = Field(
-        default=0.1,
-        title="Cap on a buyer's share",
-        description="Share of the industry's assets that no purchase of an open bank may pass",
-    )
+    """Elasticity of that chance to the bank's size, above the reference size"""
+    reach: float = Field(default=1.0, gt=0, le=10, title="Reach of the largest buyers")
+    """A buyer's rank among the larger banks is their number times a uniform draw to this power. At
+    1 all are as likely, and above 1 the largest are likelier"""
+    most_share: Share = Field(default=0.1, title="Cap on a buyer's share")
+    """Share of the industry's assets that no purchase of an open bank may pass"""
 
     def at_home(self, size: Figure) -> Paths:
         """Return the chance that a bank looks in its own state."""

@@ -24,39 +24,19 @@ from depositsim.core.units import Share
 class ContagionSettings(Parameters):
     """Loans between banks, and fire sales. Both are off until they are set."""
 
-    exposures: str | tuple[tuple[str, str, float], ...] | None = Field(
-        default=None,
-        description="Loans between banks: a file, a DataFrame or a graph, or a list of "
-        "[lender, borrower, amount]",
-    )
-    generated_share: Share = Field(
-        default=0.0,
-        title="Interbank share of borrowing",
-        description="Share of each bank's liability (see claim) owed to other banks, if no file "
-        "gives the loans",
-    )
-    lenders: int = Field(
-        default=3,
-        ge=1,
-        le=100,
-        title="Lenders per borrower",
-        description="Number of lenders drawn for each borrower, when interbank loans are generated",
-    )
-    seed: int = Field(
-        default=0,
-        ge=0,
-        title="Seed for interbank loans",
-        description="Random seed for the generated loans between banks",
-    )
-    claim: Literal["other_debt", "uninsured_deposits"] = Field(
-        default="other_debt",
-        description="Class of the borrower's liabilities that loans between banks belong to",
-    )
-    fire_sale_impact: Share = Field(
-        default=0.0,
-        title="Fire sale price impact",
-        description="Fall in the price of securities if banks sold all that they hold",
-    )
+    exposures: str | tuple[tuple[str, str, float], ...] | None = None
+    """Loans between banks: a file, a DataFrame or a graph, or a list of [lender, borrower,
+    amount]"""
+    generated_share: Share = Field(default=0.0, title="Interbank share of borrowing")
+    """Share of each bank's liability (see claim) owed to other banks, if no file gives the loans"""
+    lenders: int = Field(default=3, ge=1, le=100, title="Lenders per borrower")
+    """Number of lenders drawn for each borrower, when interbank loans are generated"""
+    seed: int = Field(default=0, ge=0, title="Seed for interbank loans")
+    """Random seed for the generated loans between banks"""
+    claim: Literal["other_debt", "uninsured_deposits"] = "other_debt"
+    """Class of the borrower's liabilities that loans between banks belong to"""
+    fire_sale_impact: Share = Field(default=0.0, title="Fire sale price impact")
+    """Fall in the price of securities if banks sold all that they hold"""
 
 
 class Loan(NamedTuple):

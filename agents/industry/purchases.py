@@ -34,35 +34,20 @@ class Purchases(Parameters):
     Without, all that stay open expand alike as it begins, so that no insured deposit is lost.
     """
 
-    chance: Share = Field(default=0.0, description="Yearly chance that a sound bank is bought")
-    large_chance: Share = Field(
-        default=0.0,
-        title="Extra chance for larger banks",
-        description="What that chance rises by for a bank above the reference size",
-    )
-    crowding: float = Field(
-        default=0.0,
-        ge=0,
-        le=10,
-        title="Concentration's effect on purchases",
-        description="Fall in such a bank's chance, per unit of the ten largest banks' share",
-    )
-    weak_below: Rate = Field(
-        default=0.06, ge=0, le=0.5, description="Capital ratio below which a bank seeks a buyer"
-    )
-    weakness: float = Field(
-        default=0.0,
-        ge=0,
-        le=100,
-        description="Rise in the yearly chance of being bought, per unit of capital "
-        "ratio below weak_below",
-    )
-    largest: LargeSum = Field(
-        default=50e9, gt=0, description="Assets above which a bank is never bought"
-    )
-    buyers: Buyers | None = Field(
-        default=None, description="Who buys; if unset, every bank that stays takes a share"
-    )
+    chance: Share = 0.0
+    """Yearly chance that a sound bank is bought"""
+    large_chance: Share = Field(default=0.0, title="Extra chance for larger banks")
+    """What that chance rises by for a bank above the reference size"""
+    crowding: float = Field(default=0.0, ge=0, le=10, title="Concentration's effect on purchases")
+    """Fall in such a bank's chance, per unit of the ten largest banks' share"""
+    weak_below: Rate = Field(default=0.06, ge=0, le=0.5)
+    """Capital ratio below which a bank seeks a buyer"""
+    weakness: float = Field(default=0.0, ge=0, le=100)
+    """Rise in the yearly chance of being bought, per unit of capital ratio below weak_below"""
+    largest: LargeSum = Field(default=50e9, gt=0)
+    """Assets above which a bank is never bought"""
+    buyers: Buyers | None = None
+    """Who buys; if unset, every bank that stays takes a share"""
 
     def make(self, banks: Sequence[Bank]) -> None:
         """Carry out a year's purchases. Where no buyer would be left, there are none."""

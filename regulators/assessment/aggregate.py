@@ -28,13 +28,8 @@ class FlatAssessment(Assessment):
 
     kind = "flat"
 
-    rate: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=0.05,
-        title="Flat premium rate",
-        description="Yearly premium over the assessment base",
-    )
+    rate: Rate = Field(default=0.0, ge=0, le=0.05, title="Flat premium rate")
+    """Yearly premium over the assessment base"""
 
     def premium_due(self, fund: Fund) -> Paths:
         return self.rate * fund.assessment_base
@@ -51,17 +46,10 @@ class FlatAssessment(Assessment):
 class Rebate(Parameters):
     """What is paid back of the balance above a reserve ratio."""
 
-    above: Rate = Field(
-        ge=0,
-        le=0.2,
-        title="Rebate above reserve ratio",
-        description="Reserve ratio above which the fund pays part of its balance back to banks",
-    )
-    share: Share = Field(
-        title="Share of excess rebated",
-        description="Share of the balance above the rebate's ratio that is paid back, "
-        "up to the next rebate's",
-    )
+    above: Rate = Field(ge=0, le=0.2, title="Rebate above reserve ratio")
+    """Reserve ratio above which the fund pays part of its balance back to banks"""
+    share: Share = Field(title="Share of excess rebated")
+    """Share of the balance above the rebate's ratio that is paid back, up to the next rebate's"""
 
 
 class FirreaAssessment(Assessment):
@@ -73,48 +61,20 @@ class FirreaAssessment(Assessment):
 
     kind = "firrea"
 
-    target_ratio: Rate = Field(
-        default=0.0125,
-        ge=0,
-        le=0.2,
-        title="Target reserve ratio",
-        description="Target reserve ratio: premiums are set to bring the fund up to it",
-    )
-    max_rate: Rate = Field(
-        default=0.0023,
-        ge=0,
-        le=0.05,
-        title="Highest premium rate",
-        description="Highest yearly premium, over the assessment base, however low the fund falls",
-    )
-    looks_at: Literal["opening_balance", "projected_balance"] = Field(
-        default="opening_balance",
-        description="Which balance is compared with the target: the year's opening "
-        "one, or the projected one",
-    )
-    min_rate: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=0.05,
-        title="Lowest premium rate",
-        description="Lowest yearly premium, over the assessment base, charged even "
-        "above the target",
-    )
-    years_to_target: float = Field(
-        default=1.0,
-        ge=1,
-        le=100,
-        title="Years to reach target",
-        description="Years over which premiums spread the fund's shortfall from its target",
-    )
-    keeps_deadline: bool = Field(
-        default=False,
-        description="Reach the target within years_to_target; if false, those years keep "
-        "starting anew",
-    )
-    rebates: tuple[Rebate, ...] = Field(
-        default=(), description="Rebates paid to banks when the reserve ratio is high"
-    )
+    target_ratio: Rate = Field(default=0.0125, ge=0, le=0.2, title="Target reserve ratio")
+    """Target reserve ratio: premiums are set to bring the fund up to it"""
+    max_rate: Rate = Field(default=0.0023, ge=0, le=0.05, title="Highest premium rate")
+    """Highest yearly premium, over the assessment base, however low the fund falls"""
+    looks_at: Literal["opening_balance", "projected_balance"] = "opening_balance"
+    """Which balance is compared with the target: the year's opening one, or the projected one"""
+    min_rate: Rate = Field(default=0.0, ge=0, le=0.05, title="Lowest premium rate")
+    """Lowest yearly premium, over the assessment base, charged even above the target"""
+    years_to_target: float = Field(default=1.0, ge=1, le=100, title="Years to reach target")
+    """Years over which premiums spread the fund's shortfall from its target"""
+    keeps_deadline: bool = False
+    """Reach the target within years_to_target; if false, those years keep starting anew"""
+    rebates: tuple[Rebate, ...] = ()
+    """Rebates paid to banks when the reserve ratio is high"""
 
     def premium_due(self, fund: Fund) -> Paths:
         balance = fund.years_opening_balance
@@ -156,40 +116,16 @@ class CountercyclicalAssessment(Assessment):
 
     kind = "countercyclical"
 
-    premium: LargeSum = Field(
-        ge=0,
-        title="Industry premium before rebates",
-        description="The industry's yearly premium before rebates (kappa)",
-    )
-    size_elasticity: float = Field(
-        default=0.0,
-        ge=0,
-        le=100,
-        title="Rebate for a large fund",
-        description="Elasticity with which premiums fall as the fund grows above its "
-        "benchmark (beta)",
-    )
-    benchmark: LargeSum | None = Field(
-        default=None,
-        gt=0,
-        title="Benchmark fund balance",
-        description="Fund balance above which premiums are cut (C0); the starting balance if unset",
-    )
-    loss_elasticity: float = Field(
-        default=0.0,
-        ge=0,
-        le=100,
-        title="Rebate for losses",
-        description="Elasticity with which premiums fall as 1 + the year's losses in "
-        "loss units rises (gamma)",
-    )
-    loss_unit: LargeSum = Field(
-        default=10e9,
-        gt=0,
-        title="Unit of losses",
-        description="Unit in which the loss rebate counts the year's losses: a larger "
-        "one weakens the rebate",
-    )
+    premium: LargeSum = Field(ge=0, title="Industry premium before rebates")
+    """The industry's yearly premium before rebates (kappa)"""
+    size_elasticity: float = Field(default=0.0, ge=0, le=100, title="Rebate for a large fund")
+    """Elasticity with which premiums fall as the fund grows above its benchmark (beta)"""
+    benchmark: LargeSum | None = Field(default=None, gt=0, title="Benchmark fund balance")
+    """Fund balance above which premiums are cut (C0); the starting balance if unset"""
+    loss_elasticity: float = Field(default=0.0, ge=0, le=100, title="Rebate for losses")
+    """Elasticity with which premiums fall as 1 + the year's losses in loss units rises (gamma)"""
+    loss_unit: LargeSum = Field(default=10e9, gt=0, title="Unit of losses")
+    """Unit in which the loss rebate counts the year's losses: a larger one weakens the rebate"""
 
     def premium_due(self, fund: Fund) -> Paths:
         start, balance = self.benchmark or fund.initial_balance, fund.years_opening_balance

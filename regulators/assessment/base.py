@@ -26,20 +26,13 @@ class Assessment(Part):
     """Whether the rule reads the scores of an early-warning model."""
 
     base: Literal["domestic_deposits", "insured_deposits", "liabilities", "assets_less_capital"] = (
-        Field(
-            default="domestic_deposits", description="Assessment base: what premiums are charged on"
-        )
+        "domestic_deposits"
     )
-    passed_on: Share = Field(
-        default=0.0,
-        title="Premium passed on",
-        description="Share of its premium that a bank recovers from its customers",
-    )
-    risk_pricing: RiskPricing | None = Field(
-        default=None,
-        description="An extra premium based on the fund's expected loss on each bank; "
-        "none if unset",
-    )
+    """Assessment base: what premiums are charged on"""
+    passed_on: Share = Field(default=0.0, title="Premium passed on")
+    """Share of its premium that a bank recovers from its customers"""
+    risk_pricing: RiskPricing | None = None
+    """An extra premium based on the fund's expected loss on each bank; none if unset"""
 
     def check(self, banks: Sequence[Profile]) -> None:
         rule = type(self)

@@ -12,20 +12,10 @@ from depositsim.core.units import Share
 class RiskPricing(Parameters):
     """Each bank also pays the fund's expected loss on it, given its capital and its chosen risk."""
 
-    multiple: float = Field(
-        default=1.0,
-        ge=0,
-        le=100,
-        title="Risk premium multiple",
-        description="Multiple of the fund's expected loss on a bank that the bank "
-        "pays; 1 is a fair price",
-    )
-    max_rate: Share = Field(
-        default=0.01,
-        title="Highest risk-based charge",
-        description="Highest yearly charge for a bank's risk, over its liabilities, "
-        "on top of its premium",
-    )
+    multiple: float = Field(default=1.0, ge=0, le=100, title="Risk premium multiple")
+    """Multiple of the fund's expected loss on a bank that the bank pays; 1 is a fair price"""
+    max_rate: Share = Field(default=0.01, title="Highest risk-based charge")
+    """Highest yearly charge for a bank's risk, over its liabilities, on top of its premium"""
 
     def charge(self, year: Prospects) -> Table:
         """Return the year's charge over liabilities: multiple x expected loss / chance of survival.

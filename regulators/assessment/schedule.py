@@ -24,62 +24,24 @@ class ScheduleAssessment(Assessment):
 
     kind = "schedule"
 
-    target_ratio: Rate = Field(
-        default=0.02,
-        ge=0,
-        le=0.2,
-        title="Target reserve ratio",
-        description="Target reserve ratio: premiums fall once the fund reaches it",
-    )
-    step: Rate = Field(
-        default=0.005,
-        ge=0,
-        le=0.2,
-        title="Step to lowest premiums",
-        description="Rise in the reserve ratio above the target at which premiums "
-        "fall a second time",
-    )
-    rates: tuple[_ByCategory, _ByCategory, _ByCategory] = Field(
-        title="Premium rate schedule",
-        description="Rates by capital category, best first, in rows for below target, "
-        "at it, and a step above",
-    )
-    minimum_ratio: Rate = Field(
-        default=0.0135,
-        ge=0,
-        le=0.2,
-        title="Minimum reserve ratio",
-        description="Minimum reserve ratio: below it, every bank pays a surcharge to "
-        "restore the fund",
-    )
-    restoration_years: float = Field(
-        default=8.0,
-        ge=1,
-        le=100,
-        title="Years to restore the fund",
-        description="Years over which a surcharge makes up the fund's shortfall from "
-        "its minimum ratio",
-    )
-    keeps_deadline: bool = Field(
-        default=False,
-        description="Restore the fund by a fixed deadline; if false, the restoration "
-        "period keeps starting anew",
-    )
-    counts_premiums: bool = Field(
-        default=False,
-        description="The surcharge makes up only what the schedule's own premiums will not",
-    )
-    special_rate: Premium = Field(
-        default=0.0,
-        title="Surcharge while in deficit",
-        description="Extra yearly premium, over the assessment base, while the fund's "
-        "balance is negative",
-    )
-    max_rate: Premium = Field(
-        default=0.0042,
-        title="Highest premium rate",
-        description="Highest yearly rate that the schedule charges a bank, surcharges included",
-    )
+    target_ratio: Rate = Field(default=0.02, ge=0, le=0.2, title="Target reserve ratio")
+    """Target reserve ratio: premiums fall once the fund reaches it"""
+    step: Rate = Field(default=0.005, ge=0, le=0.2, title="Step to lowest premiums")
+    """Rise in the reserve ratio above the target at which premiums fall a second time"""
+    rates: tuple[_ByCategory, _ByCategory, _ByCategory] = Field(title="Premium rate schedule")
+    """Rates by capital category, best first, in rows for below target, at it, and a step above"""
+    minimum_ratio: Rate = Field(default=0.0135, ge=0, le=0.2, title="Minimum reserve ratio")
+    """Minimum reserve ratio: below it, every bank pays a surcharge to restore the fund"""
+    restoration_years: float = Field(default=8.0, ge=1, le=100, title="Years to restore the fund")
+    """Years over which a surcharge makes up the fund's shortfall from its minimum ratio"""
+    keeps_deadline: bool = False
+    """Restore the fund by a fixed deadline; if false, the restoration period keeps starting anew"""
+    counts_premiums: bool = False
+    """The surcharge makes up only what the schedule's own premiums will not"""
+    special_rate: Premium = Field(default=0.0, title="Surcharge while in deficit")
+    """Extra yearly premium, over the assessment base, while the fund's balance is negative"""
+    max_rate: Premium = Field(default=0.0042, title="Highest premium rate")
+    """Highest yearly rate that the schedule charges a bank, surcharges included"""
 
     def rate_for(self, bank: Bank, fund: Fund) -> Paths:
         rates = bank.model.economy.shared("the schedule", lambda: self._rates(fund))

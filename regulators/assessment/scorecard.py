@@ -31,32 +31,16 @@ _Level: TypeAlias = Annotated[float, BeforeValidator(FRACTION.read)]
 class Indicator(Parameters):
     """One line of a scorecard. It scores from 0 at its best level to 1 at its worst."""
 
-    measure: str = Field(
-        description="capital_ratio, bad_loan_ratio, return_on_assets, or a column of the bank table"
-    )
-    weight: float = Field(
-        default=1.0,
-        gt=0,
-        title="Indicator's weight",
-        description="Weight of the indicator in a bank's score, relative to the other "
-        "indicators' weights",
-    )
-    best: _Level = Field(
-        default=0.0,
-        title="Indicator's best level",
-        description="Level of the indicator that scores 0, the safest score",
-    )
-    worst: _Level = Field(
-        default=1.0,
-        title="Indicator's worst level",
-        description="Level of the indicator that scores 1, the riskiest score",
-    )
-    levels: dict[str, float] = Field(
-        default={},
-        title="Levels for worded grades",
-        description="Number that each word stands for, if the indicator is a column "
-        "of words such as rating",
-    )
+    measure: str
+    """capital_ratio, bad_loan_ratio, return_on_assets, or a column of the bank table"""
+    weight: float = Field(default=1.0, gt=0, title="Indicator's weight")
+    """Weight of the indicator in a bank's score, relative to the other indicators' weights"""
+    best: _Level = Field(default=0.0, title="Indicator's best level")
+    """Level of the indicator that scores 0, the safest score"""
+    worst: _Level = Field(default=1.0, title="Indicator's worst level")
+    """Level of the indicator that scores 1, the riskiest score"""
+    levels: dict[str, float] = Field(default={}, title="Levels for worded grades")
+    """Number that each word stands for, if the indicator is a column of words such as rating"""
 
     @model_validator(mode="after")
     def _spans_a_range(self) -> Self:
@@ -87,17 +71,12 @@ class ScorecardAssessment(Assessment):
 
     kind = "scorecard"
 
-    indicators: tuple[Indicator, ...] = Field(
-        min_length=1, description="Indicators whose weighted scores set each bank's premium"
-    )
-    min_rate: Premium = Field(
-        title="Lowest premium rate",
-        description="Yearly premium rate for a bank with the safest score, 0",
-    )
-    max_rate: Premium = Field(
-        title="Highest premium rate",
-        description="Yearly premium rate for a bank with the riskiest score, 1",
-    )
+    indicators: tuple[Indicator, ...] = Field(min_length=1)
+    """Indicators whose weighted scores set each bank's premium"""
+    min_rate: Premium = Field(title="Lowest premium rate")
+    """Yearly premium rate for a bank with the safest score, 0"""
+    max_rate: Premium = Field(title="Highest premium rate")
+    """Yearly premium rate for a bank with the riskiest score, 1"""
 
     def reads(self) -> Sequence[str]:
         return [indicator.measure for indicator in self.indicators]

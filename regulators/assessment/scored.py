@@ -39,11 +39,8 @@ class ClassAssessment(ScoredAssessment):
 
     kind = "by_class"
 
-    rates: tuple[Premium, Premium, Premium] = Field(
-        title="Premium by warning class",
-        description="Yearly premium rates for banks expected to fail in year 1, to fail later, "
-        "and to survive",
-    )
+    rates: tuple[Premium, Premium, Premium] = Field(title="Premium by warning class")
+    """Yearly premium rates for banks expected to fail in year 1, to fail later, and to survive"""
 
     def rate_for(self, bank: Bank, fund: Fund) -> Paths:
         return np.array(self.rates).take(_score(bank).warning)
@@ -57,16 +54,10 @@ class RiskIndexAssessment(ScoredAssessment):
 
     kind = "risk_index"
 
-    normal_rate: Premium = Field(
-        default=1 / 1200,
-        title="Normal premium rate",
-        description="Yearly premium rate for banks of normal risk",
-    )
-    risky_rate: Premium = Field(
-        default=1 / 600,
-        title="Premium for risky banks",
-        description="Yearly premium rate for banks with a positive risk index and an early warning",
-    )
+    normal_rate: Premium = Field(default=1 / 1200, title="Normal premium rate")
+    """Yearly premium rate for banks of normal risk"""
+    risky_rate: Premium = Field(default=1 / 600, title="Premium for risky banks")
+    """Yearly premium rate for banks with a positive risk index and an early warning"""
 
     def rate_for(self, bank: Bank, fund: Fund) -> Paths:
         score = _score(bank)
@@ -79,20 +70,12 @@ class ExpectedCostAssessment(ScoredAssessment):
 
     kind = "expected_cost"
 
-    loss_rate: Share = Field(
-        title="Loss rate for pricing",
-        description="Expected cost of a failure, over the assessment base, as used to set premiums",
-    )
-    min_rate: Premium = Field(
-        default=0.0,
-        title="Lowest premium rate",
-        description="Lowest yearly premium that a bank pays, over its assessment base",
-    )
-    max_rate: Premium = Field(
-        default=0.01,
-        title="Highest premium rate",
-        description="Highest yearly premium that a bank pays, over its assessment base",
-    )
+    loss_rate: Share = Field(title="Loss rate for pricing")
+    """Expected cost of a failure, over the assessment base, as used to set premiums"""
+    min_rate: Premium = Field(default=0.0, title="Lowest premium rate")
+    """Lowest yearly premium that a bank pays, over its assessment base"""
+    max_rate: Premium = Field(default=0.01, title="Highest premium rate")
+    """Highest yearly premium that a bank pays, over its assessment base"""
 
     def rate_for(self, bank: Bank, fund: Fund) -> Paths:
         return np.clip(

@@ -20,34 +20,16 @@ class StatutoryAssessment(Assessment):
 
     kind = "statutory"
 
-    rate: Premium = Field(
-        title="Statutory premium rate",
-        description="Lowest yearly premium, over the assessment base, while the fund is short",
-    )
-    target_ratio: Rate = Field(
-        default=0.0125,
-        ge=0,
-        le=0.2,
-        title="Target reserve ratio",
-        description="Target reserve ratio: premiums are set to bring the fund up to it",
-    )
-    years_to_target: float = Field(
-        default=1.0,
-        ge=1,
-        le=100,
-        title="Years to reach target",
-        description="Years over which premiums spread the fund's shortfall from its target",
-    )
-    max_rate: Premium | None = Field(
-        default=None,
-        title="Highest premium rate",
-        description="Highest yearly premium, over the assessment base; no cap if unset",
-    )
-    yearly_step: Premium | None = Field(
-        default=None,
-        title="Largest yearly rise in premiums",
-        description="Most by which the premium rate may rise in a year; no limit if unset",
-    )
+    rate: Premium = Field(title="Statutory premium rate")
+    """Lowest yearly premium, over the assessment base, while the fund is short"""
+    target_ratio: Rate = Field(default=0.0125, ge=0, le=0.2, title="Target reserve ratio")
+    """Target reserve ratio: premiums are set to bring the fund up to it"""
+    years_to_target: float = Field(default=1.0, ge=1, le=100, title="Years to reach target")
+    """Years over which premiums spread the fund's shortfall from its target"""
+    max_rate: Premium | None = Field(default=None, title="Highest premium rate")
+    """Highest yearly premium, over the assessment base; no cap if unset"""
+    yearly_step: Premium | None = Field(default=None, title="Largest yearly rise in premiums")
+    """Most by which the premium rate may rise in a year; no limit if unset"""
 
     def premium_due(self, fund: Fund) -> Paths:
         base, balance = fund.assessment_base, fund.projected_balance - fund.years_premiums

@@ -23,48 +23,28 @@ _NO_LOANS = 1e-9
 class Slopes(Parameters):
     """The effect of each ratio on the log odds of failing. Ratios are fractions."""
 
-    capital: float = Field(
-        title="Warning slope on capital",
-        description="Effect of capital over assets on the log odds of failing",
-    )
-    size: float = Field(
-        title="Warning slope on size",
-        description="Effect of the log of assets, in thousands of dollars, on the log "
-        "odds of failing",
-    )
-    loans: float = Field(
-        title="Warning slope on loans",
-        description="Effect of loans over assets on the log odds of failing",
-    )
-    nonaccrual: float = Field(
-        title="Warning slope on nonaccruals",
-        description="Effect of nonaccrual loans over assets on the log odds of failing",
-    )
-    past_due: float = Field(
-        title="Warning slope on arrears",
-        description="Effect of loans 90 days past due, over all loans, on the log odds of failing",
-    )
-    income: float = Field(
-        title="Warning slope on income",
-        description="Effect of yearly net income over assets on the log odds of failing",
-    )
+    capital: float = Field(title="Warning slope on capital")
+    """Effect of capital over assets on the log odds of failing"""
+    size: float = Field(title="Warning slope on size")
+    """Effect of the log of assets, in thousands of dollars, on the log odds of failing"""
+    loans: float = Field(title="Warning slope on loans")
+    """Effect of loans over assets on the log odds of failing"""
+    nonaccrual: float = Field(title="Warning slope on nonaccruals")
+    """Effect of nonaccrual loans over assets on the log odds of failing"""
+    past_due: float = Field(title="Warning slope on arrears")
+    """Effect of loans 90 days past due, over all loans, on the log odds of failing"""
+    income: float = Field(title="Warning slope on income")
+    """Effect of yearly net income over assets on the log odds of failing"""
 
 
 class OrderedLogit(Parameters):
     """P(fails within i years) = logistic(a_i + x . b) (Wang 1991, equation 4.2)."""
 
-    intercepts: tuple[float, ...] = Field(
-        min_length=1,
-        title="Warning model intercepts",
-        description="Intercepts of the log odds of failing within one year, two years "
-        "and so on; they rise",
-    )
+    intercepts: tuple[float, ...] = Field(min_length=1, title="Warning model intercepts")
+    """Intercepts of the log odds of failing within one year, two years and so on; they rise"""
     slopes: Slopes
-    further: dict[Further, float] = Field(
-        default={},
-        title="Further warning slopes",
-        description="Effects of the other ratios in Wang's table 4 on the log odds of failing",
-    )
+    further: dict[Further, float] = Field(default={}, title="Further warning slopes")
+    """Effects of the other ratios in Wang's table 4 on the log odds of failing"""
 
     @model_validator(mode="after")
     def _intercepts_rise(self) -> Self:

@@ -28,16 +28,12 @@ _WORST_SPARED = {"nobody": IMMINENT, "first_class": LATER, "both_classes": LATER
 class EarlyWarning(Part):
     """Scoring banks at each examination, and what a warning then brings on them."""
 
-    examine_closely: _Whom = Field(
-        default="nobody",
-        description="Which early-warning classes of bank are examined in every period",
-    )
-    stop_dividends: _Whom = Field(
-        default="nobody", description="Which early-warning classes of bank may pay no dividends"
-    )
-    stop_growth: _Whom = Field(
-        default="nobody", description="Which early-warning classes of bank may not grow"
-    )
+    examine_closely: _Whom = "nobody"
+    """Which early-warning classes of bank are examined in every period"""
+    stop_dividends: _Whom = "nobody"
+    """Which early-warning classes of bank may pay no dividends"""
+    stop_growth: _Whom = "nobody"
+    """Which early-warning classes of bank may not grow"""
 
     @abstractmethod
     def score(self, bank: Bank) -> Score | None:
@@ -72,35 +68,19 @@ class LogitEarlyWarning(EarlyWarning):
 
     kind = "ordered_logit"
 
-    model: logit.OrderedLogit = Field(
-        default=logit.PUBLISHED["wang-1986"],
-        description='"wang-1985", "wang-1986", a fitted model\'s file, or the coefficients',
-    )
-    first_boundary: Share = Field(
-        default=0.14,
-        title="First-year warning threshold",
-        description="Chance of failing within a year at which a bank is classed as "
-        "failing in year 1",
-    )
-    later_boundary: Share = Field(
-        default=0.10,
-        title="Later-year warning threshold",
-        description="Chance of failing after year 1, within the horizon, at which a bank is "
-        "classed as failing later",
-    )
-    cost_ratio: float = Field(
-        default=0.2,
-        ge=0,
-        le=100,
-        title="False alarm cost ratio",
-        description="Cost of a false alarm, over the cost of a missed failure",
-    )
+    model: logit.OrderedLogit = logit.PUBLISHED["wang-1986"]
+    """"wang-1985", "wang-1986", a fitted model's file, or the coefficients"""
+    first_boundary: Share = Field(default=0.14, title="First-year warning threshold")
+    """Chance of failing within a year at which a bank is classed as failing in year 1"""
+    later_boundary: Share = Field(default=0.10, title="Later-year warning threshold")
+    """Chance of failing after year 1, within the horizon, at which a bank is classed as failing
+    later"""
+    cost_ratio: float = Field(default=0.2, ge=0, le=100, title="False alarm cost ratio")
+    """Cost of a false alarm, over the cost of a missed failure"""
     costs: tuple[_Costs, _Costs, _Costs] | None = Field(
-        default=None,
-        title="Costs of misclassification",
-        description="Cost of each predicted class (row) for each outcome (column), in "
-        "place of cost_ratio",
+        default=None, title="Costs of misclassification"
     )
+    """Cost of each predicted class (row) for each outcome (column), in place of cost_ratio"""
 
     @field_validator("model", mode="before")
     @classmethod

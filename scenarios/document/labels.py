@@ -17,16 +17,12 @@ class Label(Parameters):
 
     basis: Literal[
         "published", "reconstructed", "estimated", "calibrated", "synthetic", "assumed", "chosen"
-    ] = Field(
-        description="Kind of source for a value; 'chosen' marks one that the user set "
-        "over a labelled one"
-    )
-    note: str = Field(default="", description="Source of the value, or the method that gave it")
-    standard_error: float | None = Field(
-        default=None,
-        ge=0,
-        description="Standard error of an estimated value, in the value's own unit",
-    )
+    ]
+    """Kind of source for a value; 'chosen' marks one that the user set over a labelled one"""
+    note: str = ""
+    """Source of the value, or the method that gave it"""
+    standard_error: float | None = Field(default=None, ge=0)
+    """Standard error of an estimated value, in the value's own unit"""
 
     def __str__(self) -> str:
         error = "" if self.standard_error is None else f"standard error {self.standard_error:.2g}"

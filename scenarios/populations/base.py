@@ -18,20 +18,12 @@ from depositsim.scenarios.data.tables.unsettled import UnsettledError
 class Population(Part):
     """Where the banks come from."""
 
-    share_of_industry: Rate = Field(
-        default=1.0,
-        gt=0,
-        le=1,
-        description="The simulated banks' share of the industry's assets, used to "
-        "extrapolate fair value",
-    )
-    currency: Currency | None = Field(
-        default=None,
-        description="Currency of the banks' figures; if unset, the one that their table states",
-    )
-    companies: str | None = Field(
-        default=None, description="A file of the parent companies' own figures, such as FR Y-9"
-    )
+    share_of_industry: Rate = Field(default=1.0, gt=0, le=1)
+    """The simulated banks' share of the industry's assets, used to extrapolate fair value"""
+    currency: Currency | None = None
+    """Currency of the banks' figures; if unset, the one that their table states"""
+    companies: str | None = None
+    """A file of the parent companies' own figures, such as FR Y-9"""
 
     def with_parents(self, banks: BankTable, companies: Source | None = None) -> BankTable:
         """Return the banks with their parents' figures, if there are any."""

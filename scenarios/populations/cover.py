@@ -19,39 +19,18 @@ _THINNEST_TAIL = 5.0
 class Cover(Parameters):
     """A new limit for each account. Balances over the present limit follow a Pareto law."""
 
-    present_limit: Money | None = Field(
-        default=None,
-        gt=0,
-        title="Present coverage limit",
-        description="Coverage limit per account under which the bank table's insured "
-        "deposits were reported",
-    )
-    limit: Money | None = Field(
-        default=None,
-        gt=0,
-        title="New coverage limit",
-        description="New coverage limit per account; no change if unset",
-    )
-    special_limit: Money | None = Field(
-        default=None,
-        gt=0,
-        title="Limit for special accounts",
-        description="Separate coverage limit for one class of accounts, such as businesses'",
-    )
-    special_share: Share = Field(
-        default=0.25,
-        title="Share in special accounts",
-        description="Share of uninsured deposits that is in special accounts, where "
-        "the table does not say",
-    )
+    present_limit: Money | None = Field(default=None, gt=0, title="Present coverage limit")
+    """Coverage limit per account under which the bank table's insured deposits were reported"""
+    limit: Money | None = Field(default=None, gt=0, title="New coverage limit")
+    """New coverage limit per account; no change if unset"""
+    special_limit: Money | None = Field(default=None, gt=0, title="Limit for special accounts")
+    """Separate coverage limit for one class of accounts, such as businesses'"""
+    special_share: Share = Field(default=0.25, title="Share in special accounts")
+    """Share of uninsured deposits that is in special accounts, where the table does not say"""
     tail_exponent: float = Field(
-        default=1.21,
-        gt=1,
-        le=_THINNEST_TAIL,
-        title="Tail of account sizes",
-        description="Pareto exponent of account sizes, for a bank whose table has no count of "
-        "large accounts",
+        default=1.21, gt=1, le=_THINNEST_TAIL, title="Tail of account sizes"
     )
+    """Pareto exponent of account sizes, for a bank whose table has no count of large accounts"""
 
     @model_validator(mode="before")
     @classmethod

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import pandas as pd
-from pydantic import Field
 
 from depositsim.core.errors import InputError
 from depositsim.scenarios.data.sources.bank_file import read_banks
@@ -19,14 +18,10 @@ class FilePopulation(ReadOptions, Population):
 
     kind = "file"
 
-    path: str | None = Field(
-        default=None,
-        description="The file or FFIEC folder, relative to the scenario; unset for a DataFrame",
-    )
-    market_data: str | None = Field(
-        default=None,
-        description="A file of market_equity in dollars, equity_volatility and equity_beta",
-    )
+    path: str | None = None
+    """The file or FFIEC folder, relative to the scenario; unset for a DataFrame"""
+    market_data: str | None = None
+    """A file of market_equity in dollars, equity_volatility and equity_beta"""
 
     def table(self, frame: pd.DataFrame | None = None) -> BankTable:
         try:

@@ -95,69 +95,37 @@ class TypicalBank(create_model("Ratios", __base__=Parameters, **_TYPICAL)):  # t
 class Industry(Parameters):
     """What is assumed of the banks, and done to them, whichever table they come from."""
 
-    reference_size: LargeSum = Field(
-        default=1e9,
-        gt=0,
-        title="Reference bank size",
-        description="Assets of a bank of size 1: every effect of size is measured "
-        "from this reference",
-    )
-    insured_share: Share = Field(
-        default=0.65,
-        title="Insured share of deposits",
-        description="Insured over domestic deposits, for a bank whose table does not say",
-    )
-    insured_deposits: LargeSum | None = Field(
-        default=None,
-        gt=0,
-        title="Total insured deposits",
-        description="The industry's insured deposits; if set, insured_share is solved "
-        "to give this total",
-    )
+    reference_size: LargeSum = Field(default=1e9, gt=0, title="Reference bank size")
+    """Assets of a bank of size 1: every effect of size is measured from this reference"""
+    insured_share: Share = Field(default=0.65, title="Insured share of deposits")
+    """Insured over domestic deposits, for a bank whose table does not say"""
+    insured_deposits: LargeSum | None = Field(default=None, gt=0, title="Total insured deposits")
+    """The industry's insured deposits; if set, insured_share is solved to give this total"""
     insured_size_elasticity: float = Field(
-        default=0.0,
-        ge=-0.5,
-        le=0,
-        title="Size effect on insured share",
-        description="Elasticity of the insured share of deposits to bank size, where "
-        "the table does not say",
+        default=0.0, ge=-0.5, le=0, title="Size effect on insured share"
     )
-    coverage_change: Rate = Field(
-        default=0.0,
-        ge=-1,
-        le=1,
-        title="Change in coverage",
-        description="Share of uninsured deposits that gains cover; if negative, of "
-        "insured ones that loses it",
-    )
-    cover: Cover | None = Field(
-        default=None, description="A change of coverage, given as a new limit per account"
-    )
+    """Elasticity of the insured share of deposits to bank size, where the table does not say"""
+    coverage_change: Rate = Field(default=0.0, ge=-1, le=1, title="Change in coverage")
+    """Share of uninsured deposits that gains cover; if negative, of insured ones that loses it"""
+    cover: Cover | None = None
+    """A change of coverage, given as a new limit per account"""
     typical_bank: TypicalBank = TypicalBank()
-    traded_only: bool = Field(
-        default=False, description="If any bank has market data, leave out those that have none"
-    )
-    consolidate: bool = Field(default=False, description="Add up each company's banks into one")
-    all_owned: bool = Field(
-        default=False, description="Every bank has a holding company, a consolidated one included"
-    )
+    traded_only: bool = False
+    """If any bank has market data, leave out those that have none"""
+    consolidate: bool = False
+    """Add up each company's banks into one"""
+    all_owned: bool = False
+    """Every bank has a holding company, a consolidated one included"""
     size_classes: dict[str, Annotated[int, Field(ge=1)]] = Field(
-        default={},
-        title="Last rank in size class",
-        description="Each size class, with the rank by assets of its smallest bank",
+        default={}, title="Last rank in size class"
     )
-    rest: str = Field(
-        default="all",
-        description="Name of the size class for banks that are in none of size_classes",
-    )
-    pool_rest: bool = Field(
-        default=False,
-        description="Simulate the banks that are in none of size_classes as one pool, "
-        "not one by one",
-    )
-    mergers: tuple[Merger, ...] = Field(
-        default=(), description="Mergers of holding companies, or of banks"
-    )
+    """Each size class, with the rank by assets of its smallest bank"""
+    rest: str = "all"
+    """Name of the size class for banks that are in none of size_classes"""
+    pool_rest: bool = False
+    """Simulate the banks that are in none of size_classes as one pool, not one by one"""
+    mergers: tuple[Merger, ...] = ()
+    """Mergers of holding companies, or of banks"""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

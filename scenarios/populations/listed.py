@@ -34,9 +34,8 @@ class ListedBank(create_model("Columns", __base__=Parameters, **_KEYS)):  # type
     """One bank, or one pool of banks."""
 
     members: int = Field(default=1, ge=1, description=COLUMNS["members"].description)
-    extra: dict[str, float | str] | None = Field(
-        default=None, description="Figures of your own, which a bank reads in profile.extra"
-    )
+    extra: dict[str, float | str] | None = None
+    """Figures of your own, which a bank reads in profile.extra"""
 
 
 class ListedPopulation(Population):
@@ -44,12 +43,10 @@ class ListedPopulation(Population):
 
     kind = "listed"
 
-    banks: tuple[ListedBank, ...] = Field(
-        min_length=1, description="The banks, each written out with its own figures"
-    )
-    synthetic: bool = Field(
-        default=False, description="Whether results should label these banks as synthetic"
-    )
+    banks: tuple[ListedBank, ...] = Field(min_length=1)
+    """The banks, each written out with its own figures"""
+    synthetic: bool = False
+    """Whether results should label these banks as synthetic"""
 
     def table(self) -> BankTable:
         rows = pd.DataFrame(

@@ -15,23 +15,14 @@ from depositsim.scenarios.data.tables.identifiers import find, plain_id
 class Merger(Parameters):
     """One company takes over another. A bank stands for its owner, or for itself if it has none."""
 
-    acquirer: str = Field(
-        description="Id or name of the holding company that buys, or of one of its banks"
-    )
-    target: str = Field(
-        description="Id or name of the holding company that is taken over, or of one of its banks"
-    )
-    year: int = Field(
-        default=0,
-        ge=0,
-        title="Year of the merger",
-        description="Year at whose start the merger takes place; 0 is before the simulation",
-    )
-    as_one: bool = Field(
-        default=False,
-        description="Make the two named banks into one, in year 1 or later, and leave their "
-        "companies apart",
-    )
+    acquirer: str
+    """Id or name of the holding company that buys, or of one of its banks"""
+    target: str
+    """Id or name of the holding company that is taken over, or of one of its banks"""
+    year: int = Field(default=0, ge=0, title="Year of the merger")
+    """Year at whose start the merger takes place; 0 is before the simulation"""
+    as_one: bool = False
+    """Make the two named banks into one, in year 1 or later, and leave their companies apart"""
 
 
 @dataclass(frozen=True)

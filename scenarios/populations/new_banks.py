@@ -26,43 +26,18 @@ _CLEAN: dict[str, Any] = {
 class NewBanks(Parameters):
     """New banks open as a year ends. Each has the state, loans and funding of a starting bank."""
 
-    rate: Rate = Field(
-        default=0.0,
-        ge=0,
-        le=0.2,
-        title="Usual rate of new banks",
-        description="New banks in a usual year, over the banks that are open",
-    )
-    size: float = Field(
-        default=0.2,
-        gt=0,
-        le=100,
-        title="Size of a new bank",
-        description="Its assets over the median starting bank's, which grow with insured deposits",
-    )
-    capital: Share = Field(
-        default=0.35,
-        gt=0,
-        lt=1,
-        title="Capital of a new bank",
-        description="Its equity over assets",
-    )
-    earning_power: Rate = Field(
-        default=0.0,
-        ge=-0.03,
-        le=0.1,
-        title="Earning power of a new bank",
-        description="Its income before loan losses and tax, over assets",
-    )
+    rate: Rate = Field(default=0.0, ge=0, le=0.2, title="Usual rate of new banks")
+    """New banks in a usual year, over the banks that are open"""
+    size: float = Field(default=0.2, gt=0, le=100, title="Size of a new bank")
+    """Its assets over the median starting bank's, which grow with insured deposits"""
+    capital: Share = Field(default=0.35, gt=0, lt=1, title="Capital of a new bank")
+    """Its equity over assets"""
+    earning_power: Rate = Field(default=0.0, ge=-0.03, le=0.1, title="Earning power of a new bank")
+    """Its income before loan losses and tax, over assets"""
 
-    appetite: float = Field(
-        default=0.0,
-        ge=-5,
-        le=5,
-        title="Appetite of a new bank",
-        description="How much likelier it is to resemble a bank that lends to builders: the rise "
-        "in the log of that chance, per unit of that bank's appetite",
-    )
+    appetite: float = Field(default=0.0, ge=-5, le=5, title="Appetite of a new bank")
+    """How much likelier it is to resemble a bank that lends to builders: the rise in the log of
+    that chance, per unit of that bank's appetite"""
 
     def profile(self, number: int, roster: Roster) -> Profile:
         """Return the bank that opens as this one in turn, from 1, in the starting year's money."""

@@ -45,42 +45,33 @@ _LINEAR: _Scale = (np.asarray, np.asarray)
 class Concentration(Parameters):
     """The share of all assets that the largest banks hold."""
 
-    largest: int = Field(
-        ge=1,
-        description="Number of banks, counted from the largest, whose share of assets is given",
-    )
-    share: Share = Field(
-        description="Share of the industry's assets that the given number of largest banks hold"
-    )
+    largest: int = Field(ge=1)
+    """Number of banks, counted from the largest, whose share of assets is given"""
+    share: Share
+    """Share of the industry's assets that the given number of largest banks hold"""
 
 
 class Tier(Parameters):
     """Some banks' ratios, each as one value, three quartiles or eleven quantiles."""
 
-    down_to_rank: int | None = Field(
-        default=None,
-        ge=1,
-        description="Rank by assets of the tier's smallest bank; unset in the last tier",
-    )
-    capital_ratio: Quartiles[Share] = Field(description="Equity over assets")
-    deposit_share: Quartiles[Share] = Field(description="Domestic deposits over liabilities")
-    insured_share: Quartiles[Share] = Field(description="Insured over domestic deposits")
-    secured_share: Share = Field(
-        default=0.0, description="Secured debt over liabilities besides deposits"
-    )
-    holdings: dict[Holding, Quartiles[Rate]] = Field(
-        default={}, description="Items of the portfolio, over assets"
-    )
-    equity_volatility: Quartiles[Share] | None = Field(
-        default=None, description="Yearly volatility of the shares; equity is then at market value"
-    )
-    equity_beta: Quartiles[float] | None = Field(
-        default=None, description="Market beta of the banks' shares"
-    )
-    correlations: dict[str, Annotated[float, Field(ge=-1, le=1)]] = Field(
-        default={},
-        description='Rank correlations of ratios or size, as in { "size loans" = 0.3 }',
-    )
+    down_to_rank: int | None = Field(default=None, ge=1)
+    """Rank by assets of the tier's smallest bank; unset in the last tier"""
+    capital_ratio: Quartiles[Share]
+    """Equity over assets"""
+    deposit_share: Quartiles[Share]
+    """Domestic deposits over liabilities"""
+    insured_share: Quartiles[Share]
+    """Insured over domestic deposits"""
+    secured_share: Share = 0.0
+    """Secured debt over liabilities besides deposits"""
+    holdings: dict[Holding, Quartiles[Rate]] = Field(default={})
+    """Items of the portfolio, over assets"""
+    equity_volatility: Quartiles[Share] | None = None
+    """Yearly volatility of the shares; equity is then at market value"""
+    equity_beta: Quartiles[float] | None = None
+    """Market beta of the banks' shares"""
+    correlations: dict[str, Annotated[float, Field(ge=-1, le=1)]] = Field(default={})
+    """Rank correlations of ratios or size, as in { "size loans" = 0.3 }"""
 
     @model_validator(mode="after")
     def _quartiles_ascend(self) -> Self:
@@ -112,49 +103,32 @@ class SyntheticPopulation(Population):
 
     kind = "synthetic"
 
-    banks: Annotated[int, Field(le=1_000_000)] = Field(
-        ge=1, description="Number of banks to generate"
-    )
-    total_assets: LargeSum = Field(gt=0, description="Total assets of all the generated banks")
-    concentration: tuple[Concentration, ...] = Field(
-        default=(),
-        description="Asset shares of the largest banks, which sizes are fitted to; "
-        "equal sizes if none",
-    )
-    tiers: tuple[Tier, ...] = Field(
-        min_length=1,
-        description="Balance sheet ratios for each tier of banks by size, largest first",
-    )
-    domestic_deposits: LargeSum | None = Field(
-        default=None, gt=0, description="Scale every bank's deposits to this total"
-    )
-    insured_deposits: LargeSum | None = Field(
-        default=None, gt=0, description="Scale every bank's insured deposits to this total"
-    )
-    report_date: str | None = Field(
-        default=None,
-        pattern=r"^\d{4}-\d\d-\d\d$",
-        description="The date that the banks stand for, such as 2025-12-31",
-    )
-    owned_share: Share = Field(
-        default=0.0, description="Share of banks that have a holding company"
-    )
-    banks_per_company: float = Field(
-        default=1.0, ge=1, description="Mean number of banks that a holding company owns"
-    )
+    banks: Annotated[int, Field(le=1_000_000)] = Field(ge=1)
+    """Number of banks to generate"""
+    total_assets: LargeSum = Field(gt=0)
+    """Total assets of all the generated banks"""
+    concentration: tuple[Concentration, ...] = ()
+    """Asset shares of the largest banks, which sizes are fitted to; equal sizes if none"""
+    tiers: tuple[Tier, ...] = Field(min_length=1)
+    """Balance sheet ratios for each tier of banks by size, largest first"""
+    domestic_deposits: LargeSum | None = Field(default=None, gt=0)
+    """Scale every bank's deposits to this total"""
+    insured_deposits: LargeSum | None = Field(default=None, gt=0)
+    """Scale every bank's insured deposits to this total"""
+    report_date: str | None = Field(default=None, pattern=r"^\d{4}-\d\d-\d\d$")
+    """The date that the banks stand for, such as 2025-12-31"""
+    owned_share: Share = 0.0
+    """Share of banks that have a holding company"""
+    banks_per_company: float = Field(default=1.0, ge=1)
+    """Mean number of banks that a holding company owns"""
     states: dict[str, Annotated[float, Field(ge=0)]] = Field(
-        default={},
-        title="Banks in each state",
-        description="How many banks each state has; the banks are dealt out in these proportions",
+        default={}, title="Banks in each state"
     )
-    invented_names: bool = Field(
-        default=False, description="Name the banks after made-up places, and not by number"
-    )
-    seed: int = Field(
-        default=0,
-        ge=0,
-        description="Random seed for generating the banks, separate from the seed of a run",
-    )
+    """How many banks each state has; the banks are dealt out in these proportions"""
+    invented_names: bool = False
+    """Name the banks after made-up places, and not by number"""
+    seed: int = Field(default=0, ge=0)
+    """Random seed for generating the banks, separate from the seed of a run"""
 
     @model_validator(mode="after")
     def _is_a_possible_industry(self) -> Self:

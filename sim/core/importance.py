@@ -18,25 +18,14 @@ _AS_GOOD_AS_INFINITE, _NO_CHANCE = 300.0, 1e-100
 class Importance(Parameters):
     """Importance sampling. It changes the precision of estimates, and not what they estimate."""
 
-    transitions: tuple[tuple[Share, ...], ...] | None = Field(
-        default=None,
-        description="Transition matrix that regimes are sampled from, in place of the economy's",
-    )
-    market_shift: ByRegime[_Shift] = Field(
-        default=0.0,
-        description="Standard deviations added to a year's market shock, to sample "
-        "bad years more often",
-    )
-    securities_shift: ByRegime[_Shift] = Field(
-        default=0.0,
-        description="Standard deviations added to a year's shock to securities "
-        "prices, when sampling",
-    )
-    severity_shift: _Shift = Field(
-        default=0.0,
-        description="Standard deviations added to the shock that sets a new crisis's "
-        "severity, when sampling",
-    )
+    transitions: tuple[tuple[Share, ...], ...] | None = None
+    """Transition matrix that regimes are sampled from, in place of the economy's"""
+    market_shift: ByRegime[_Shift] = 0.0
+    """Standard deviations added to a year's market shock, to sample bad years more often"""
+    securities_shift: ByRegime[_Shift] = 0.0
+    """Standard deviations added to a year's shock to securities prices, when sampling"""
+    severity_shift: _Shift = 0.0
+    """Standard deviations added to the shock that sets a new crisis's severity, when sampling"""
 
     @property
     def is_on(self) -> bool:

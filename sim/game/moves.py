@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from pydantic import Field
-
 from depositsim.core.parameters import Parameters
 from depositsim.scenarios.case import Limit, Premium, Scrutiny
 from depositsim.scenarios.scenario import Scenario
@@ -48,9 +46,12 @@ EXAMINATIONS: dict[Scrutiny, tuple[str, dict[str, Any]]] = {
 class Levers(Parameters):
     """The settings that apply to all banks."""
 
-    premium: Premium = Field(description="Yearly premium over domestic deposits")
-    cover: Limit = Field(description="The limit on each account")
-    examination: Scrutiny = Field(description="How closely banks are examined")
+    premium: Premium
+    """Yearly premium over domestic deposits"""
+    cover: Limit
+    """The limit on each account"""
+    examination: Scrutiny
+    """How closely banks are examined"""
 
     @property
     def written(self) -> dict[str, Any]:

@@ -78,13 +78,15 @@ def played(case, levers, years=None, player=""):
 
 
 def a_class(folder):
-    """Store two rounds. In the second, two students finish, one is halfway and one has not begun."""
+    """Store two rounds. In the second, two students finish, one is partway and one has no game."""
     register = Register(folder)
     students = [register.join(f"Student {letter}") for letter in "ABCD"]
     register.begin_round(desk.new_game("2023", 3), "First round")
     played("2023", {}, player="Student A").save(register.game_of(students[0]))
     register.begin_round(desk.new_game("1980s", 3), "Second round")
-    for student, premium, years in zip(students, ("20bp", "5bp", "9bp"), (None, None, 3)):
+    for student, premium, years in zip(
+        students, ("20bp", "5bp", "9bp"), (None, None, 3), strict=False
+    ):
         played("1980s", {"premium": premium}, years, student.name).save(register.game_of(student))
     return graded(folder / "round-2").table.set_index("player")["score"].to_dict()
 

@@ -40,53 +40,20 @@ class ShareholderValue(RiskChoice):
 
     kind = "shareholder_value"
 
-    least: float = Field(
-        default=0.5,
-        ge=0,
-        le=1,
-        title="Lowest risk allowed",
-        description="Lowest risk that a bank can choose, as a multiple of its usual risk",
-    )
-    most: float = Field(
-        default=4.0,
-        ge=1,
-        le=MOST_RISK,
-        title="Highest risk allowed",
-        description="Highest risk that a bank can choose, as a multiple of its usual risk",
-    )
-    cost: Rate = Field(
-        default=0.001,
-        ge=0,
-        le=0.05,
-        title="Cost of unusual risk",
-        description="Cost of unusual risk: the yearly return on assets falls by this "
-        "times (risk - 1) squared",
-    )
-    franchise: Share = Field(
-        default=0.03,
-        title="Franchise value",
-        description="Franchise value: what an open bank is worth beyond its equity, "
-        "over its liabilities",
-    )
-    horizon: int = Field(
-        default=3,
-        ge=1,
-        le=50,
-        title="Shareholders' horizon in years",
-        description="Years that shareholders look ahead when they choose their bank's risk",
-    )
-    discipline: Share = Field(
-        default=1.0,
-        title="Market discipline",
-        description="Share of uninsured creditors' expected loss that they charge the "
-        "bank as a spread",
-    )
-    most_spread: Share = Field(
-        default=0.05,
-        title="Highest creditors' spread",
-        description="Highest yearly spread that uninsured creditors charge, over all "
-        "the bank's liabilities",
-    )
+    least: float = Field(default=0.5, ge=0, le=1, title="Lowest risk allowed")
+    """Lowest risk that a bank can choose, as a multiple of its usual risk"""
+    most: float = Field(default=4.0, ge=1, le=MOST_RISK, title="Highest risk allowed")
+    """Highest risk that a bank can choose, as a multiple of its usual risk"""
+    cost: Rate = Field(default=0.001, ge=0, le=0.05, title="Cost of unusual risk")
+    """Cost of unusual risk: the yearly return on assets falls by this times (risk - 1) squared"""
+    franchise: Share = Field(default=0.03, title="Franchise value")
+    """Franchise value: what an open bank is worth beyond its equity, over its liabilities"""
+    horizon: int = Field(default=3, ge=1, le=50, title="Shareholders' horizon in years")
+    """Years that shareholders look ahead when they choose their bank's risk"""
+    discipline: Share = Field(default=1.0, title="Market discipline")
+    """Share of uninsured creditors' expected loss that they charge the bank as a spread"""
+    most_spread: Share = Field(default=0.05, title="Highest creditors' spread")
+    """Highest yearly spread that uninsured creditors charge, over all the bank's liabilities"""
 
     @model_validator(mode="after")
     def _leaves_a_choice(self) -> Self:

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field, field_validator
+from pydantic import field_validator
 
 from depositsim.core.errors import suggest
 from depositsim.core.parameters import key_error
@@ -27,17 +27,12 @@ _OTHER_TABLES_COLUMNS = (
 class ReadOptions(TableOptions):
     """Settles what a table leaves open."""
 
-    report_date: str | None = Field(
-        default=None,
-        description='Report date to keep, if the bank table has several; "any" keeps them all',
-    )
-    income_period: Literal["year", "year_to_date", "quarter"] | None = Field(
-        default=None,
-        description="Period that income and charge-offs cover: year, year_to_date or quarter",
-    )
-    strict: bool = Field(
-        default=False, description="Refuse a faulty row, rather than repair it or leave it out"
-    )
+    report_date: str | None = None
+    """Report date to keep, if the bank table has several; "any" keeps them all"""
+    income_period: Literal["year", "year_to_date", "quarter"] | None = None
+    """Period that income and charge-offs cover: year, year_to_date or quarter"""
+    strict: bool = False
+    """Refuse a faulty row, rather than repair it or leave it out"""
 
     @field_validator("columns")
     @classmethod

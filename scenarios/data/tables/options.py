@@ -12,37 +12,20 @@ from depositsim.core.units import Currency, Money, currency_in
 class TableOptions(Parameters):
     """Settles what a table leaves open."""
 
-    money_unit: Money | None = Field(
-        default=None,
-        gt=0,
-        description="Unit of the table's sums; if unset, $1k under FDIC headings and "
-        "$1 under plain ones",
-    )
-    currency: Currency | None = Field(
-        default=None,
-        description="Currency of the table's sums; if unset, the one that it or money_unit states",
-    )
-    columns: dict[str, str] = Field(
-        default={},
-        description='Your own heading for a column, or a sum: { deposits = "Demand + Term" }',
-    )
-    decimal_mark: Literal["point", "comma"] | None = Field(
-        default=None,
-        description="Decimal mark of the table, point or comma; inferred from the numbers if unset",
-    )
-    date_order: Literal["day_first", "month_first"] | None = Field(
-        default=None,
-        description="Order of the table's dates, day_first or month_first; inferred "
-        "from them if unset",
-    )
-    encoding: str | None = Field(
-        default=None,
-        description="Text encoding of a file that is not Unicode or cp1252, such as cp1251",
-    )
-    sheet: str | None = Field(
-        default=None,
-        description="Workbook sheet to read; if unset, those that have the columns needed",
-    )
+    money_unit: Money | None = Field(default=None, gt=0)
+    """Unit of the table's sums; if unset, $1k under FDIC headings and $1 under plain ones"""
+    currency: Currency | None = None
+    """Currency of the table's sums; if unset, the one that it or money_unit states"""
+    columns: dict[str, str] = Field(default={})
+    """Your own heading for a column, or a sum: { deposits = "Demand + Term" }"""
+    decimal_mark: Literal["point", "comma"] | None = None
+    """Decimal mark of the table, point or comma; inferred from the numbers if unset"""
+    date_order: Literal["day_first", "month_first"] | None = None
+    """Order of the table's dates, day_first or month_first; inferred from them if unset"""
+    encoding: str | None = None
+    """Text encoding of a file that is not Unicode or cp1252, such as cp1251"""
+    sheet: str | None = None
+    """Workbook sheet to read; if unset, those that have the columns needed"""
 
     @model_validator(mode="before")
     @classmethod
