@@ -37,7 +37,7 @@ class Population(Part):
         except UnsettledError as error:
             cure = "Write the table plainly, with any unit in its headings, as in debt ($m)."
             raise InputError(
-                f"{error.source}: {error.data_warnings.partition(' Say what')[0]} {cure}"
+                f"{error.source}: {error.doubts.partition(' Say what')[0]} {cure}"
             ) from None
 
     @abstractmethod

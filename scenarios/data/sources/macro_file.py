@@ -148,4 +148,4 @@ def _changes(levels: pd.DataFrame, start: "pd.Series[float] | None") -> pd.DataF
 
 def _without_options(error: UnsettledError) -> InputError:
     cure = "Give the file as the Federal Reserve published it."
-    return InputError(f"{error.source}: {error.data_warnings.partition(' Say ')[0]} {cure}")
+    return InputError(f"{error.source}: {error.doubts.partition(' Say ')[0]} {cure}")

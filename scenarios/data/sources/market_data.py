@@ -38,7 +38,7 @@ def with_market_data(
     try:
         columns.settle_money([money], lambda heading: 1.0)
     except UnsettledError as error:
-        doubt = error.data_warnings.partition(" Say what")[0]
+        doubt = error.doubts.partition(" Say what")[0]
         raise table.error(f"{doubt} State its unit in the heading: {equity} ($m).") from None
     market = pd.DataFrame({c: columns.fractions(columns.require(c)) for c in risks})
     market.insert(0, equity, columns.money(money))
