@@ -12,7 +12,7 @@ FORMAT = 2
 _MEASURES = ("examine_closely", "stop_dividends", "stop_growth")
 
 
-def migrated(document: Document) -> Document:
+def migrated(document: Document, source: str = "") -> Document:
     """Return a document in the current format that gives the same numbers.
 
     Format 1 accepted two settings that did nothing, and are now refused. An interval shorter than

@@ -194,8 +194,7 @@ class Scenario(Parameters):
     @property
     def report_year(self) -> int | None:
         """The calendar year whose end is nearest to the date of the banks' figures."""
-        dates = self.bank_table.frame["report_date"].dropna()
-        return None if dates.empty else (pd.Timestamp(dates.max()) - pd.Timedelta(days=182)).year
+        return self.bank_table.report_year
 
     @property
     def loans(self) -> tuple[Loan, ...]:

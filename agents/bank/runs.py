@@ -139,7 +139,7 @@ class UninsuredRuns(Runs):
         if draw is not None:
             if (steps := bank.model.clock.steps_per_year) > 1:
                 draw = 1 - (1 - draw) ** steps  # The yearly chance is this period's, compounded.
-            if not alarm:  # Subset banks face a second round in any case.
+            if not alarm:  # Few banks face a second round in any case.
                 where = where & (draw <= self._highest_chance(bank))
         subset = Subset.where(where)
         own_fall, long_loans, adjustment = map(subset.of, economy.exposure(held))
@@ -182,7 +182,7 @@ class UninsuredRuns(Runs):
         return self.chance.constant + self.chance.size * log_size + self.chance.fragility * weakness
 
     def _highest_chance(self, bank: Bank) -> Any:
-        """Return the chance of a run in a bank's worst case. Subset draws are low enough to matter."""
+        """Return the chance of a run in a bank's worst case. Few draws are low enough to matter."""
         sheet, held, economy = bank.balance_sheet, bank.portfolio, bank.model.economy
         leverage = sheet.liabilities * bank.active / sheet.assets.clip(1e-9, np.inf)
         demand = self.runoff * _highest(sheet.share_of(UNINSURED) * leverage)

@@ -34,6 +34,12 @@ def covers(labelled: str, key: str) -> bool:
     return f"{key}.".startswith(f"{labelled}.")
 
 
+def label_of(key: str, labels: Mapping[str, Label]) -> Label | None:
+    """Return a key's own label, or else that of the nearest table that holds it."""
+    over = [labelled for labelled in labels if covers(labelled, key)]
+    return labels[max(over, key=len)] if over else None
+
+
 def _overlap(labelled: str, key: str) -> bool:
     """Say whether a label is for a key, for a table that holds it, or for an entry of its list."""
     return covers(labelled, key) or covers(key, labelled)

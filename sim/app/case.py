@@ -140,7 +140,7 @@ def _history(case: Case, path: int) -> History:
 @st.cache_resource(max_entries=8, show_spinner="Following the bank on every path...")
 def _futures(case: Case, id: str) -> tuple[dict[str, Any], str]:
     content = institution.content(case.result.bank(id))
-    return content, render("institution.html", case.result.scenario, case.seed, **content)
+    return content, render("institution.html", case.result.facts, case.seed, **content)
 
 
 @st.cache_resource(max_entries=4, show_spinner="Writing the report...")

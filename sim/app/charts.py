@@ -1,20 +1,17 @@
 """Charts that answer to the mouse. Streamlit serves their scripts itself."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.bank.balance_sheet import CLAIMS
 from depositsim.history.history import BankHistory, CompanyHistory, History
-from depositsim.plots import banking_system, style
-from depositsim.plots.histories import losers
-from depositsim.results import estimates
+from depositsim.plots import banking_system, layers, style
 from depositsim.results.outcomes import weights_of
-from depositsim.results.result import Result, by_path_and_year
-from depositsim.scenarios.scenario import Scenario
+from depositsim.results.result import Result
+from depositsim.scenarios.description.facts import Facts
 
 Chart = Any
 """Altair's charts, layered or not."""
@@ -29,9 +26,9 @@ _QUANTILES |= {"95%": 0.95, "99.5%": 0.995}
 def system(history: History, year: float) -> Chart:
     """Return every bank in a year. A click picks one."""
     banks, owners = banking_system.tiles(history, year)
-    colours = banking_system.palette(history.scenario)
+    colours = banking_system.palette(history.facts)
     colours = {k: c for n, (k, c) in enumerate(colours.items()) if n < 5 or k in {*banks["health"]}}
-    banks["size"] = banks["assets"].map(history.scenario.money.show)
+    banks["size"] = banks["assets"].map(history.facts.money.show)
     place: dict[str, Any] = {
         "x": alt.X("left", axis=None, scale=alt.Scale(domain=[0, banking_system.WIDTH])),
         "y": alt.Y("bottom", axis=None, scale=alt.Scale(domain=[banking_system.HEIGHT, 0])),
@@ -62,7 +59,7 @@ def system(history: History, year: float) -> Chart:
         .add_params(hover, alt.selection_point(name=PICKED, fields=["id"]))
     )
     title = f"The banks in year {year:g}, sized by assets. A frame marks one owner"
-    return _titled(frames.encode(**place) + tiles, title, history.scenario).properties(height=400)
+    return _titled(frames.encode(**place) + tiles, title, history.facts).properties(height=400)
 
 
 def fan(result: Result, domain: tuple[float, float] | None = None) -> Chart:
@@ -83,23 +80,19 @@ def fan(result: Result, domain: tuple[float, float] | None = None) -> Chart:
     tips = [alt.Tooltip(f"q{n}", title=names[n], format=".2%") for n in reversed(range(7))]
     median = base.mark_line(color=style.BLUE).encode(y="q3")
     chart = alt.layer(*bands, median, _level(0, "empty"), _cursor(base, tips))
-    return _titled(chart, "The reserve ratio: 50, 90 and 99% of paths", result.scenario)
+    return _titled(chart, "The reserve ratio: 50, 90 and 99% of paths", result.facts)
 
 
 def fan_table(result: Result) -> pd.DataFrame:
     """Return the quantiles that the fan draws, by year."""
-    ratios, weights = by_path_and_year(result, "reserve_ratio"), weights_of(result.by_path)
-    columns = {
-        f"q{n}": [estimates.quantile(year, weights, level=level).value for year in ratios.T]
-        for n, level in enumerate(_QUANTILES.values())
-    }
-    return pd.DataFrame(columns).rename_axis("year").reset_index()
+    table = layers.quantiles(result, "reserve_ratio", list(_QUANTILES.values()))
+    return table.set_axis([f"q{n}" for n in range(len(_QUANTILES))], axis="columns").reset_index()
 
 
 def losses(result: Result) -> Chart:
     """Return the chance that the fund's loss is over each amount."""
     loss, weights = result.by_path["failure_losses"].to_numpy(), weights_of(result.by_path)
-    unit, size = style.money_unit(loss, result.scenario.money)
+    unit, size = style.money_unit(loss, result.facts.money)
     amounts = np.linspace(min(loss.min(), 0), loss.max(), 100, endpoint=False)
     chances = [np.average(loss > x, weights=weights) for x in amounts]
     table = pd.DataFrame({"loss": amounts / size, "chance": chances}).query("chance > 0")
@@ -110,44 +103,31 @@ def losses(result: Result) -> Chart:
         alt.Tooltip("chance:Q", title="Chance of more", format=".2%"),
     ]
     chart = base.mark_line(color=style.RED).encode(y=y) + _cursor(base, tips, "loss")
-    return _titled(chart, "What failures cost the fund", result.scenario)
+    return _titled(chart, "What failures cost the fund", result.facts)
 
 
 def flows(history: History, until: int) -> Chart:
     """Return what went into and out of the fund up to a year, with its balance."""
     books = history.by_year().loc[:until]
-    parts = {
-        "premiums": (books["premiums"], style.BLUE),
-        "investment income": (books["investment_income"], style.SKY),
-        "losses": (-books["failure_losses"], style.RED),
-        "expenses": (-books["examination_costs"] - books["operating_costs"], style.GREY),
-        "set aside or released": (-books["reserve_change"], style.ORANGE),
-    }
-    return _stack("The fund", parts, ("balance", books["balance"]), history.scenario)
+    parts = [each._replace(values=each.values.loc[:until]) for each in layers.fund_flows(history)]
+    return _stack("The fund", parts, ("balance", books["balance"]), history.facts)
 
 
 def funding(bank: BankHistory) -> Chart:
     """Return how a bank's assets are funded."""
-    colours = style.BLUE, style.SKY, style.PURPLE, style.GREY, style.PALE, style.ORANGE, style.GREEN
-    frame, named = bank.while_open, zip((*CLAIMS, "equity"), colours, strict=True)
-    parts = {name.replace("_", " "): (frame[name], colour) for name, colour in named}
-    return _stack("Its funding", parts, ("assets", frame["assets"]), bank.scenario)
+    line = "assets", bank.while_open["assets"]
+    return _stack("Its funding", layers.funding(bank), line, bank.facts)
 
 
 def parent(company: CompanyHistory) -> Chart:
     """Return a parent's assets against its debt."""
-    frame = company.while_open
-    parts = {
-        "stakes in its banks": (frame["stakes"], style.BLUE),
-        "other assets": (frame["other_assets"], style.SKY),
-        "cash": (frame["cash"], style.GREEN),
-    }
-    return _stack("The parent", parts, ("debt", frame["debt"]), company.scenario)
+    line = "debt", company.while_open["debt"]
+    return _stack("The parent", layers.parents_assets(company), line, company.facts)
 
 
 def capital(bank: BankHistory) -> Chart:
     """Return a bank's capital ratio on its books, at market and as examined, with its events."""
-    frame, categories = bank.while_open, bank.scenario.categories
+    frame, categories = bank.while_open, bank.facts.capital_lines
     lines = {"true ratio": frame["capital_ratio"], "at market": frame["market_capital_ratio"]}
     lines |= {"as examined": frame["observed_capital_ratio"], "bad loans": frame["bad_loan_ratio"]}
     table = pd.DataFrame(lines).clip(lower=-1).rename_axis("year").reset_index()
@@ -167,18 +147,18 @@ def capital(bank: BankHistory) -> Chart:
         )
     )
     levels = _level(categories.well, "well capitalised"), _level(categories.critical, "critical")
-    return _titled(alt.layer(*levels, drawn, _cursor(base, tips)), "Its capital", bank.scenario)
+    return _titled(alt.layer(*levels, drawn, _cursor(base, tips)), "Its capital", bank.facts)
 
 
 def who_lost(history: History, id: str) -> Chart:
     """Return who bore the loss of a bank's failure."""
-    lost = losers(history.failures[history.failures["id"] == id])
-    return bars("Who lost, beyond the shareholders", lost, "the fund", history.scenario)
+    lost = layers.losers(history.failures[history.failures["id"] == id])
+    return bars("Who lost, beyond the shareholders", lost, "the fund", history.facts)
 
 
-def bars(title: str, sums: Mapping[Any, float], marked: str, scenario: Scenario) -> Chart:
+def bars(title: str, sums: Mapping[Any, float], marked: str, facts: Facts) -> Chart:
     """Return a bar for each of some sums of money, with one picked out."""
-    unit, size = style.money_unit(list(sums.values()), scenario.money)
+    unit, size = style.money_unit(list(sums.values()), facts.money)
     table = pd.DataFrame({"who": list(sums), "amount": np.array(list(sums.values())) / size})
     chart = (
         alt.Chart(table)
@@ -193,31 +173,29 @@ def bars(title: str, sums: Mapping[Any, float], marked: str, scenario: Scenario)
             ],
         )
     )
-    return _titled(chart, title, scenario).properties(height=260)
+    return _titled(chart, title, facts).properties(height=260)
 
 
 def _stack(
     title: str,
-    parts: Mapping[str, tuple["pd.Series[float]", str]],
+    parts: Sequence[layers.Layer],
     line: tuple[str, "pd.Series[float]"],
-    scenario: Scenario,
+    facts: Facts,
 ) -> Chart:
     """Return bars of money by year, with one line over them."""
-    shown = {name: part for name, part in parts.items() if part[0].any()}
+    shown = {label: (values, colour) for label, values, colour in parts if values.any()}
     table = pd.DataFrame({name: values for name, (values, _) in shown.items()} | dict([line]))
-    unit, size = style.money_unit(table.to_numpy(), scenario.money)
+    unit, size = style.money_unit(table.to_numpy(), facts.money)
     table = (table / size).rename_axis("year").reset_index()
-    periods = scenario.years * (1 if (table["year"] % 1 == 0).all() else scenario.steps_per_year)
-    base = alt.Chart(table).encode(
-        x=_years().scale(domain=[-0.5, scenario.years + 0.5], nice=False)
-    )
+    periods = facts.years * (1 if (table["year"] % 1 == 0).all() else facts.steps_per_year)
+    base = alt.Chart(table).encode(x=_years().scale(domain=[-0.5, facts.years + 0.5], nice=False))
     colour = _colour("key", {name: c for name, (_, c) in shown.items()} | {line[0]: "black"})
     y = alt.Y("value:Q", title=unit)
     stacked = base.transform_fold(list(shown)).mark_bar(size=min(240 / periods, 24))
     over = base.transform_fold([line[0]]).mark_line(point=True)
     tips = [alt.Tooltip(name, title=f"{name}, {unit}", format=",.3r") for name in table.columns[1:]]
-    layers = [each.encode(y=y, color=colour) for each in (stacked, over)][not shown :]
-    return _titled(alt.layer(*layers, _cursor(base, tips)), title, scenario)
+    drawn = [each.encode(y=y, color=colour) for each in (stacked, over)][not shown :]
+    return _titled(alt.layer(*drawn, _cursor(base, tips)), title, facts)
 
 
 def _cursor(base: Chart, tips: list[alt.Tooltip], field: str = "year") -> Chart:
@@ -246,6 +224,6 @@ def _colour(field: str, colours: Mapping[str, str]) -> alt.Color:
     return alt.Color(f"{field}:N", scale=scale, legend=_LEGEND)
 
 
-def _titled(chart: Chart, title: str, scenario: Scenario) -> Chart:
-    text = style.labelled(title, scenario.bank_table.synthetic)
+def _titled(chart: Chart, title: str, facts: Facts) -> Chart:
+    text = style.labelled(title, facts.synthetic)
     return chart.properties(title=alt.Title(text, fontSize=14), height=_HEIGHT + 60)

@@ -14,6 +14,7 @@ from depositsim.app import (
 )
 from depositsim.core.errors import InputError
 from depositsim.presentation import narrative
+from depositsim.scenarios.description import overview
 
 _VIEWS = (
     "Results",
@@ -31,7 +32,7 @@ def show(first: str) -> None:
         st.header("depositsim", anchor=False)
         st.html('<a href="game/">Play the regulator</a>')
         case = sidebar.controls(first)
-    widgets.say(narrative.industry(case.loaded), title=narrative.heading(case.loaded))
+    widgets.say(overview.industry(case.loaded), title=narrative.heading(case.loaded))
     view = st.radio("View", _VIEWS, horizontal=True, label_visibility="collapsed", key="view")
     if view == "Results":
         result_views.results(case)

@@ -37,7 +37,7 @@ def chosen_history(case: Case) -> History:
 def year_by_year(history: History) -> None:
     """Show one year of a history, with what has led up to it."""
     told = story.years(history)
-    if st.session_state.get("stepping through") != (here := (history.scenario.name, history.path)):
+    if st.session_state.get("stepping through") != (here := (history.facts.name, history.path)):
         st.session_state.update({"stepping through": here, "year": 0})
     last = len(told) - 1
     year = min(st.session_state["year"], last)
@@ -67,17 +67,18 @@ def year_by_year(history: History) -> None:
 
 
 def _open_bank(history: History, id: str) -> None:
-    st.session_state.update({"view": "One bank", f"bank in {history.scenario.name}": id})
+    st.session_state.update({"view": "One bank", f"bank in {history.facts.name}": id})
 
 
 def _weakest(history: History, year: int) -> None:
-    everyone = (*history.scenario.roster.banks, *history.new_banks)
-    names = {bank.id: bank.name for bank in everyone if not bank.pooled}
+    names = history.roster.loc[~history.roster["pooled"], "name"]
     banks = history.banks
-    now = banks[(banks["year"] == year) & (banks["status"] == "open") & banks["id"].isin(names)]
+    now = banks[
+        (banks["year"] == year) & (banks["status"] == "open") & banks["id"].isin(names.index)
+    ]
     columns = ["id", "category", "assets", "capital_ratio"]
     rows = [
-        (names[id], category, history.scenario.money.show(assets), percent(ratio))
+        (names[id], category, history.facts.money.show(assets), percent(ratio))
         for id, category, assets, ratio in now.nsmallest(_WEAKEST, "capital_ratio")[
             columns
         ].to_numpy()
@@ -90,22 +91,22 @@ def _weakest(history: History, year: int) -> None:
 def one_bank(history: History) -> None:
     """Show any bank's life on a path. Those whose failure cost most come first."""
     costs = history.failures.groupby("id")["cost"].sum()
-    roster = {bank.id: bank for bank in (*history.scenario.roster.banks, *history.new_banks)}
-    ids = list(dict.fromkeys([*costs.sort_values(ascending=False).index, *roster]))
+    roster = history.roster
+    ids = list(dict.fromkeys([*costs.sort_values(ascending=False).index, *roster.index]))
     id = st.selectbox(
         "Bank (type to search)",
         ids,
-        format_func=lambda id: f"{roster[id].name} (id {id})",
-        key=f"bank in {history.scenario.name}",
+        format_func=lambda id: f"{roster['name'][id]} (id {id})",
+        key=f"bank in {history.facts.name}",
     )
     bank = history.bank(id)
-    if roster[id].pooled:
+    if bank.pooled:
         widgets.say("This is a pool of many banks, which are followed only in total.")
         widgets.chart(charts.funding(bank))
     else:
         widgets.say(f"{story.fate(bank)} {story.NO_FORECAST}", title=bank.name)
-        if not roster[id].is_new:
-            chosen = {"view": "A bank's futures", f"futures in {history.scenario.name}": id}
+        if not roster["is_new"][id]:
+            chosen = {"view": "A bank's futures", f"futures in {history.facts.name}": id}
             st.button("See it in all its futures", on_click=st.session_state.update, args=(chosen,))
         widgets.side_by_side(charts.capital(bank), charts.funding(bank))
     left, right = st.columns(2)
@@ -114,7 +115,7 @@ def one_bank(history: History) -> None:
     if id in costs:
         with right:
             widgets.chart(charts.who_lost(history, id))
-    if not roster[id].pooled:
+    if not bank.pooled:
         widgets.table(displays.bank_condition(bank))
     widgets.table(displays.bank_ledger(bank))
 
@@ -131,7 +132,7 @@ def one_company(history: History) -> None:
         "Holding company (type to search)",
         list(dict.fromkeys([*costs.index, *names])),
         format_func=lambda id: f"{names[id]} (id {id})",
-        key=f"company in {history.scenario.name}",
+        key=f"company in {history.facts.name}",
     )
     company = history.company(id)
     widgets.say(f"{story.company_fate(company)} {story.NO_FORECAST}", title=company.name)

@@ -7,8 +7,7 @@ import streamlit as st
 
 from depositsim.app import charts, sliders, widgets
 from depositsim.app.case import Case
-from depositsim.presentation import data_warnings, displays, narrative, notebook
-from depositsim.presentation.assumptions import assumptions
+from depositsim.presentation import displays, narrative, notebook
 from depositsim.presentation.displays import Display
 from depositsim.results.metrics import metric
 from depositsim.scenarios.document.keys import look_up
@@ -36,12 +35,12 @@ def results(case: Case) -> None:
     for name, needed in _WHERE_KNOWN.items():
         names += [name] * all(needed in run.by_path for run in (baseline, result))
     found = differences(baseline.by_path, result.by_path, (), names)
-    found.attrs["currency"] = result.scenario.money.currency.strip()
+    found.attrs["currency"] = result.facts.currency
     for column, (name, label) in zip(st.columns(len(_HEADLINES)), _HEADLINES.items(), strict=True):
-        show = partial(metric(name).show, money=result.scenario.money)
+        show = partial(metric(name).show, money=result.facts.money)
         value, change = found["b"][name], found["difference"][name]
         column.metric(label, show(value), show(change) if change else None, delta_color="off")
-    if warnings := notebook.warnings(result.scenario):
+    if warnings := notebook.warnings(result.facts):
         st.html(warnings)
     if not case.changes:
         widgets.say(narrative.answer(result), "Move a slider to set your policy beside this one.")
@@ -56,10 +55,10 @@ def results(case: Case) -> None:
         )
     for display in (*displays.details(result), *displays.likeliest(result, _RISKIEST)):
         widgets.table(display)
-    widgets.say(narrative.method(result), result.scenario.report.evidence)
+    widgets.say(narrative.method(result), result.facts.evidence)
     with st.expander("Every figure, and the inputs that are not published ones"):
         widgets.table(displays.estimates(result))
-        widgets.say(*narrative.caveats(result.scenario))
+        widgets.say(*result.facts.caveats)
 
 
 def _side_by_side(case: Case) -> None:
@@ -85,8 +84,8 @@ def files(case: Case) -> None:
     beside = f" Keep {case.upload.name} in the same folder." if case.upload else ""
     widgets.say(f"The scenario holds your changes. This command gives the same numbers.{beside}")
     st.code(f"depositsim run {file} --seed {case.seed}", language=None)
-    widgets.say(*data_warnings.notes(scenario))
-    rows = assumptions(scenario).to_numpy().tolist()
+    widgets.say(*case.result.facts.notes)
+    rows = case.result.facts.assumptions
     widgets.table(Display("Every assumption", ["Key", "Value", "Meaning", "Basis"], rows, left=4))
     # Made now, and last. Each rerun makes Streamlit forget a file that waits for its click.
     with right:

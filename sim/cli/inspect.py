@@ -95,7 +95,7 @@ def _why_insured_differs(gaps: tuple[Gap, ...]) -> str | None:
 
 
 def _print_gaps(summary: _Summary) -> None:
-    from depositsim.presentation.data_warnings import sentences
+    from depositsim.scenarios.description.data_warnings import sentences
 
     if why := _why_insured_differs(summary.gaps):
         output.say(why)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import os
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from depositsim.core.errors import InputError
 from depositsim.scenarios.document.assignments import changes_from
 from depositsim.scenarios.own_code import load_code
 
@@ -17,7 +20,8 @@ if TYPE_CHECKING:
     from depositsim.scenarios.scenario import Scenario
 
 ScenarioName = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A bundled scenario's name, or a TOML file.")
+    str,
+    typer.Argument(metavar="SCENARIO", help="A bundled scenario, a TOML file or a stored result."),
 ]
 Banks = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Use these banks in place of the scenario's.")
@@ -85,8 +89,18 @@ def load_scenario(
     companies: Path | None = None,
 ) -> Scenario:
     """Return the scenario that a command line describes."""
+    from depositsim.scenarios.catalogue import bundled_files
     from depositsim.scenarios.loading import load
 
+    if name not in bundled_files() and os.path.isdir(name):  # noqa: PTH112 (never raises)
+        from depositsim.results.result import open_result
+
+        if banks or macro or companies:
+            raise InputError(
+                f"{name}: a stored result runs again on its own banks and economy. For others, "
+                f"write its scenario to a file first: depositsim show {shlex.quote(name)}"
+            )
+        return open_result(name).scenario.replace(changes_from(settings))
     return load(
         name, banks=banks, changes=changes_from(settings), macro=macro or None, companies=companies
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import shlex
 import sys
 import warnings
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -95,37 +96,30 @@ def _after_saving(out: Path, as_json: bool) -> None:
         print(f"Warning: {report} is older than this result. Renew it: {cure}", file=sys.stderr)
 
 
-def print_warnings(scenario: Scenario, most: int = 4) -> None:
+def print_warnings(lines: Sequence[str]) -> None:
     """Warn of missing figures that the answer depends on."""
-    from depositsim.presentation import data_warnings
+    from depositsim.scenarios.description.data_warnings import HEADING
 
-    if lines := data_warnings.warnings(scenario, most):
-        output.heading(data_warnings.HEADING)
+    if lines:
+        output.heading(HEADING)
         for line in lines:
             output.say(line, indent="  ")
 
 
 def print_brief_caveats(scenario: Scenario) -> None:
     """Say what the banks are and how far to trust the scenario, as a plain run does."""
-    from depositsim.presentation import narrative
+    from depositsim.scenarios.description import data_warnings, overview
 
-    output.say(
-        " ".join(
-            [
-                narrative.industry(scenario),
-                narrative.main_caveat(scenario),
-                *narrative.unused(scenario),
-            ]
-        )
-    )
-    print_warnings(scenario, _MOST_WARNINGS)
+    lines = overview.industry(scenario), overview.main_caveat(scenario), *overview.unused(scenario)
+    output.say(" ".join(lines))
+    print_warnings(data_warnings.warnings(scenario, _MOST_WARNINGS))
 
 
 def print_caveats(scenario: Scenario) -> None:
     """Say which inputs are not published figures, and what was done to the banks' table."""
-    from depositsim.presentation import data_warnings, narrative
+    from depositsim.scenarios.description import data_warnings, overview
 
-    if lines := narrative.caveats(scenario):
+    if lines := overview.caveats(scenario):
         output.heading("Inputs that are not published figures ('depositsim show' explains each)")
         for line in lines:
             output.say(line, indent="  ")
@@ -139,7 +133,7 @@ def print_caveats(scenario: Scenario) -> None:
 
 
 def _print_json(result: Result, metric: str) -> None:
-    from depositsim.presentation import data_warnings, provenance
+    from depositsim.scenarios.description import data_warnings, provenance
 
     scenario, summary = result.scenario, result.summary([*result.summary().index, metric])
     output.print_json(
@@ -167,19 +161,21 @@ def _print_json(result: Result, metric: str) -> None:
 
 
 def _print_answer(result: Result, metric: str) -> None:
+    from depositsim.core.units import counted
     from depositsim.presentation import displays, narrative
+    from depositsim.scenarios.description import data_warnings, overview
 
     scenario = result.scenario
     output.heading(narrative.heading(scenario), first=True)
-    output.say(narrative.industry(scenario))
+    output.say(result.facts.industry)
     output.say("")
     output.say(narrative.answer(result))
     output.say("")
     tilted = [narrative.method(result)] * scenario.importance.is_on
-    output.say(" ".join([narrative.main_caveat(scenario), *tilted, *narrative.unused(scenario)]))
-    print_warnings(scenario, _MOST_WARNINGS)
+    output.say(" ".join([overview.main_caveat(scenario), *tilted, *overview.unused(scenario)]))
+    print_warnings(data_warnings.warnings(scenario, _MOST_WARNINGS))
     output.display(displays.estimates(result, metric, brief=True))
-    notes = narrative.counted(len(scenario.roster.notes), "note")
+    notes = counted(len(scenario.roster.notes), "note")
     more = f", and {notes} on reading the banks" * bool(scenario.roster.notes)
     output.say(f"--all prints every figure{more}.")
 
@@ -189,7 +185,7 @@ def _print_all(result: Result, metric: str) -> None:
 
     scenario = result.scenario
     output.heading(narrative.heading(scenario), first=True)
-    output.say(narrative.industry(scenario))
+    output.say(result.facts.industry)
     output.say("")
     output.say(f"{narrative.answer(result)} {narrative.cash(result)}")
     if scenario.report.evidence:
@@ -197,7 +193,7 @@ def _print_all(result: Result, metric: str) -> None:
         output.say(scenario.report.evidence)
     if scenario.importance.is_on:
         output.say(narrative.method(result))
-    print_warnings(scenario)
+    print_warnings(result.facts.warnings)
     output.display(displays.estimates(result, metric))
     for shown in (*displays.details(result), *displays.costliest(result, _SHOWN)):
         output.display(shown)

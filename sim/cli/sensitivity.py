@@ -43,8 +43,9 @@ def sensitivity(
 ) -> None:
     """Rank a scenario's assumed, estimated and calibrated inputs by their effect on a metric."""
     from depositsim.plots import style
-    from depositsim.presentation import narrative, study_reports
+    from depositsim.presentation import study_reports
     from depositsim.scenarios.data.tables.writer import check_file, write_bytes
+    from depositsim.scenarios.description import data_warnings, overview
     from depositsim.studies.sensitivity import sensitivity as rank
 
     scenario = options.load_scenario(name, banks, settings, macro, companies)
@@ -81,8 +82,8 @@ def sensitivity(
         )
         return
     output.heading(f"{scenario.name}: {found.paths:,} paths for each case", first=True)
-    output.say(" ".join([narrative.industry(scenario), *study_reports.about(found)]))
-    print_warnings(scenario)
+    output.say(" ".join([overview.industry(scenario), *study_reports.about(found)]))
+    print_warnings(data_warnings.warnings(scenario))
     output.display(study_reports.ranking(found, _SHOWN))
     if found.left_out:
         output.say(f"These cannot be moved alone, and are left out: {', '.join(found.left_out)}.")

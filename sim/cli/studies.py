@@ -117,6 +117,7 @@ def compare(
     from depositsim.presentation import displays
     from depositsim.presentation.narrative import telling
     from depositsim.presentation.study_reports import what_changes
+    from depositsim.scenarios.description import data_warnings
     from depositsim.studies.compare import compare as run_comparison
     from depositsim.studies.idle import NoEffectWarning
 
@@ -155,7 +156,7 @@ def compare(
     output.say(f"They meet {same}, on {paths:,} paths.")
     shown = metrics or {*telling(found["a"]), *telling(found["b"])}
     if everything:
-        print_warnings(b)
+        print_warnings(data_warnings.warnings(b))
         print_caveats(b)
     else:
         print_brief_caveats(b)
@@ -190,11 +191,11 @@ def solve(
 ) -> None:
     """Find the fund, premium or other number that meets a target."""
     from depositsim.presentation import narrative
+    from depositsim.scenarios.description import data_warnings, overview
     from depositsim.scenarios.document.keys import look_up
-    from depositsim.scenarios.scenario import having
     from depositsim.studies.solve import solve as find_value
 
-    scenario = having(options.load_scenario(name, banks, settings, macro, companies), keys)
+    scenario = options.load_scenario(name, banks, settings, macro, companies)
     metric, goal = split_pair(target, "--target", "insolvency_probability=5%")
     ends: Any = None if between is None else tuple(_values(between))
     found = find_value(
@@ -216,10 +217,10 @@ def solve(
         return
     value, low, high = look_up(scenario, keys[0]).show_all(found)
     output.heading(narrative.heading(scenario), first=True)
-    output.say(narrative.industry(scenario))
-    print_warnings(scenario)
+    output.say(overview.industry(scenario))
+    print_warnings(data_warnings.warnings(scenario))
     output.say("")
-    output.say(narrative.main_caveat(scenario))
+    output.say(overview.main_caveat(scenario))
     output.say("")
     output.say(f"To bring {metric} to {goal}:")
     output.heading(f"{' = '.join(keys)} = {value} (95% interval: {low} to {high})", first=True)

@@ -13,8 +13,9 @@ from depositsim.cli.run import print_warnings
 from depositsim.core.errors import InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from depositsim.history.history import BankHistory, CompanyHistory, History
-    from depositsim.scenarios.scenario import Scenario
 
 _FEW_BANKS = 10
 _COLUMNS = 6
@@ -32,7 +33,7 @@ def trace(
     code: Code = None,
     as_json: AsJson = False,
 ) -> None:
-    """Replay one path of a saved result, as a ledger and a list of events."""
+    """Tell one path of a saved result, as a ledger and a list of events."""
     from depositsim.presentation import displays, narrative, story
     from depositsim.results.result import open_result, replay_of
     from depositsim.scenarios.data.tables.identifiers import find
@@ -46,19 +47,17 @@ def trace(
         is_starter = result.banks[["id", "name"]].eq(bank).any(axis=None)
         bank = (None if is_starter else as_new_id(bank)) or find(bank, starting)
     tells_all = (everything or as_json) and bank is None and company is None
-    history = replay_of(
-        result, path, None if tells_all else _needed(result.scenario, bank, company)
-    )
+    history = replay_of(result, path, None if tells_all else _needed(result.banks, bank, company))
     one = None if bank is None else history.bank(bank)
     owner = None if company is None else history.company(company)
     if as_json:
         _print_json(history, "bank" if one else "company", one or owner)
         return
     worst = ", the worst for the fund" if history.path == result.worst_path else ""
-    output.heading(f"{history.scenario.name}: path {history.path}{worst}", first=True)
-    output.say(narrative.industry(history.scenario))
+    output.heading(f"{history.facts.name}: path {history.path}{worst}", first=True)
+    output.say(f"{history.facts.industry} {narrative.made_by(result)}".strip())
     output.say(story.NO_FORECAST)
-    print_warnings(history.scenario)
+    print_warnings(history.facts.warnings)
     output.display(displays.fund_ledger(history))
     if one is not None:
         output.display(displays.bank_ledger(one))
@@ -71,7 +70,7 @@ def trace(
         for _, failure in failures[
             (failures["id"] == one.id) & ~failures["pooled"].astype(bool)
         ].iterrows():
-            output.display(displays.cost_of_failure(failure, history.scenario.money))
+            output.display(displays.cost_of_failure(failure, history.facts.money))
     if owner is not None:
         for ledger in displays.company_ledgers(owner):
             output.display(ledger)
@@ -87,28 +86,26 @@ def trace(
             output.say(line, indent="  ")
 
 
-def _needed(scenario: Scenario, bank: str | None, company: str | None) -> set[str] | None:
+def _needed(banks: pd.DataFrame, bank: str | None, company: str | None) -> set[str] | None:
     """Return the banks whose own history will be told, or ``None`` for all."""
-    from depositsim.agents.bank.profile import owners_name
-
-    banks = scenario.roster.banks
-    if len(banks) <= _FEW_BANKS or scenario.roster.mergers:
+    if len(banks) <= _FEW_BANKS:
         return None
     if company is None:
         return set() if bank is None else {bank}
-    wanted = company.casefold()
-    owners = {
-        each.holding_company
-        for each in banks
-        if company in (each.id, each.holding_company) or wanted in owners_name(each).casefold()
-    } - {None}
-    return {each.id for each in banks if each.holding_company in owners} or None
+    owners = banks["holding_company"]
+    names = banks["holding_company_name"].fillna("Company " + owners).str.casefold()
+    named = (
+        banks["id"].eq(company)
+        | owners.eq(company)
+        | names.str.contains(company.casefold(), regex=False)
+    )
+    return set(banks["id"][owners.isin(owners[named.fillna(False)].dropna())]) or None
 
 
 def _print_json(history: History, kind: str, agent: BankHistory | CompanyHistory | None) -> None:
     data = {
         "path": history.path,
-        "synthetic": history.scenario.bank_table.synthetic,
+        "synthetic": history.facts.synthetic,
         "fund": output.records(history.fund.reset_index()),
         "failures": output.records(history.failures),
         "events": output.records((agent or history).events),

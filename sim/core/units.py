@@ -137,6 +137,11 @@ def percent(value: float, decimals: int = 2) -> str:
     return f"{value:z.{decimals}%}" if math.isfinite(value) else "n/a"
 
 
+def counted(count: float, noun: str, plural: str = "") -> str:
+    """Return "1 bank" or "4,338 banks"."""
+    return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"
+
+
 def is_bare(value: object) -> bool:
     """Say whether a value is a number with no unit, as a number or as text."""
     if isinstance(value, str):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from depositsim.agents.bank.profile import Profile
+    from depositsim.scenarios.description.facts import Facts
+    from depositsim.scenarios.description.origin import Origin
     from depositsim.scenarios.scenario import Scenario
 
 Declared: TypeAlias = Mapping[str, HistoryColumn]
@@ -28,16 +30,32 @@ _CONSOLIDATED = ["assets", "equity"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BankHistory:
+class _Trajectory:
+    _origin: Origin
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario that was run."""
+        return self._origin.scenario
+
+    @property
+    def facts(self) -> Facts:
+        """What plots and pages show of that scenario, such as its currency and its years."""
+        return self._origin.facts
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BankHistory(_Trajectory):
     """One bank's trajectory on one path."""
 
-    scenario: Scenario
     id: str
     name: str
     frame: pd.DataFrame
     """By year: the balance sheet, the regulator's view of it, and each change in equity."""
     events: pd.DataFrame
-    columns: Declared = field(default_factory=dict)
+    columns: Declared
+    pooled: bool
+    """Whether it is a pool of many banks."""
 
     def __repr__(self) -> str:
         return f"<BankHistory {self.id}: {self.name}, {self.frame['status'].iloc[-1]}>"
@@ -58,10 +76,9 @@ class BankHistory:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CompanyHistory:
+class CompanyHistory(_Trajectory):
     """One holding company's trajectory on one path."""
 
-    scenario: Scenario
     id: str
     name: str
     frame: pd.DataFrame
@@ -69,6 +86,8 @@ class CompanyHistory:
     events: pd.DataFrame
     """What happened to it, and to its banks while it owned them."""
     columns: Declared
+    parents_figures: str
+    """A sentence on where the parent's starting figures come from."""
 
     def __repr__(self) -> str:
         return f"<CompanyHistory {self.id}: {self.name}>"
@@ -89,10 +108,9 @@ class CompanyHistory:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class History:
+class History(_Trajectory):
     """Every bank and every event on one path. Year 0 is the start."""
 
-    scenario: Scenario
     path: int
     fund: pd.DataFrame
     """By year: the regime, the fund's ledger, and its position."""
@@ -102,26 +120,32 @@ class History:
     """A row for each failure: its size, its cost, and who lost what."""
     events: pd.DataFrame
     """What happened, in order, with a sentence for each."""
-    companies: pd.DataFrame = field(default_factory=pd.DataFrame)
+    companies: pd.DataFrame
     """A row for each holding company and year."""
-    columns: Mapping[str, Declared] = field(default_factory=dict)
+    columns: Mapping[str, Declared]
     """The declared columns of ``banks``, ``companies`` and ``fund``."""
-    purchases: pd.DataFrame = field(default_factory=pd.DataFrame)
+    purchases: pd.DataFrame
     """A row for each bank that passed to a named buyer, whether it was open or had failed."""
-    new_banks: tuple[Profile, ...] = ()
-    """The banks that opened on this path."""
+    roster: pd.DataFrame
+    """By id, each bank that was there at the start or opened later, as it began."""
 
     def __repr__(self) -> str:
         failures = self.fund["failures"].sum()
-        return f"<History of {self.scenario.name}, path {self.path}: {failures:,.0f} failures>"
+        return f"<History of {self.facts.name}, path {self.path}: {failures:,.0f} failures>"
 
     def _repr_html_(self) -> str:
         return views.notebook.of_history(self)
 
     @property
+    def new_banks(self) -> tuple[Profile, ...]:
+        """The banks that opened on this path."""
+        numbers = range(1, self.roster["is_new"].sum() + 1)
+        return tuple(self.scenario.new_banks.profile(n, self.scenario.roster) for n in numbers)
+
+    @property
     def while_running(self) -> pd.DataFrame:
         """The fund's table, up to the period in which insolvency stops the path, if it does."""
-        stops = self.scenario.fund.stops_when_insolvent & (self.fund.index > 0)
+        stops = self.facts.stops_when_insolvent & (self.fund.index > 0)
         return self.fund[~(self.fund["insolvent"] & stops).shift(fill_value=False)]
 
     def by_year(self) -> pd.DataFrame:
@@ -130,7 +154,7 @@ class History:
         how = {name: "sum" if name in ("failures", *ENTRIES) else "last" for name in fund.columns}
         how |= {"market_shock": "mean", "peak_borrowing": "max"}
         years = fund.groupby(np.ceil(fund.index).astype(int)).agg(how)
-        years["market_shock"] *= self.scenario.steps_per_year**0.5
+        years["market_shock"] *= self.facts.steps_per_year**0.5
         return years
 
     def story(self) -> str:
@@ -141,13 +165,11 @@ class History:
 
     def bank(self, id_or_name: str | int) -> BankHistory:
         """Return the bank with this id, or this name, or a name that alone holds this text."""
-        names = {bank.id: bank.name for bank in (*self.scenario.roster.banks, *self.new_banks)}
-        id = find(id_or_name, names.items())
+        id = find(id_or_name, zip(self.roster.index, self.roster["name"], strict=True))
         frame = self.banks[self.banks["id"] == id].drop(columns="id").set_index("year")
         events = self.events[self.events["id"] == id].reset_index(drop=True)
-        return BankHistory(
-            self.scenario, id, names[id], frame, events, self.columns.get("banks", {})
-        )
+        name, pooled = self.roster["name"][id], bool(self.roster["pooled"][id])
+        return BankHistory(self._origin, id, name, frame, events, self.columns["banks"], pooled)
 
     def company(self, id_or_name: str | int) -> CompanyHistory:
         """Return the company with this id or name, or else the owner of the bank with this id."""
@@ -172,7 +194,8 @@ class History:
             **{n: self.columns["banks"][n] for n in _CONSOLIDATED},
             **self.columns["companies"],
         }
-        return CompanyHistory(self.scenario, id, names[id], frame, events, columns)
+        figures = self.roster["parents_figures"][owned["id"].iloc[0]] if len(owned) else ""
+        return CompanyHistory(self._origin, id, names[id], frame, events, columns, figures)
 
     def plot(self, ax: Axes | None = None, *, state: str | None = None) -> Axes:
         """Draw what went into and out of the fund, or any column of its table that is named."""

@@ -22,6 +22,8 @@ from depositsim.history import events
 from depositsim.history.history import History
 from depositsim.history.layout import Layout, holders_of, plain
 from depositsim.regulators.regulator import Regulator
+from depositsim.scenarios.description.origin import Origin
+from depositsim.scenarios.description.provenance import parents_figures
 from depositsim.scenarios.scenario import Scenario
 
 Row = dict[str, Any]
@@ -67,6 +69,7 @@ class Recorder:
     def __init__(self, world: Recordable, only: Collection[str] | None = None) -> None:
         """``only`` has ids of banks. The others, and their owners, then get no rows or events."""
         self._world, self._only, self._all = world, only, only is None
+        self._origin = Origin(world.config)
         roster = world.config.roster
         self._profiles = {bank.id: bank for bank in roster.banks if only is None or bank.id in only}
         self._owners = dict.fromkeys(
@@ -137,7 +140,7 @@ class Recorder:
             causes = [name for name in table.columns if name not in (*states, "year", "id", "name")]
             table[causes] = table[causes].fillna(0.0)
         return History(
-            world.config,
+            self._origin,
             world.sampling.paths.start,
             fund=pd.DataFrame(self._fund).set_index("year"),
             banks=banks,
@@ -145,13 +148,22 @@ class Recorder:
             events=pd.DataFrame(self._events, columns=events.Event._fields),
             companies=companies,
             purchases=pd.DataFrame(self._purchases, columns=events.Purchase._fields),
-            new_banks=tuple(self._roster[len(world.config.roster.banks) :]),
+            roster=self._roster_table(),
             columns={
                 "banks": declared,
                 "companies": of_companies,
                 "fund": self._declared([world.economy, world.fund, world.regulator]),
             },
         )
+
+    def _roster_table(self) -> pd.DataFrame:
+        parent = self._world.config.holding_companies.parent
+        rows = [
+            (b.id, b.name, b.assets, b.pooled, b.is_new, parents_figures(b, parent))
+            for b in self._roster
+        ]
+        columns = ["id", "name", "assets", "pooled", "is_new", "parents_figures"]
+        return pd.DataFrame(rows, columns=columns).set_index("id")
 
     def _admit_new_banks(self, year: float) -> None:
         known = len(self._roster)

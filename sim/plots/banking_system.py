@@ -13,7 +13,7 @@ from depositsim.core.errors import InputError
 from depositsim.core.units import percent
 from depositsim.history.history import History
 from depositsim.plots import style
-from depositsim.scenarios.scenario import Scenario
+from depositsim.scenarios.description.facts import Facts
 
 WIDTH, HEIGHT = 100.0, 50.0
 CORNERS = ["left", "right", "bottom", "top"]
@@ -22,9 +22,9 @@ _STRONG = 0.03
 _GAP = 0.3
 
 
-def palette(scenario: Scenario) -> dict[str, str]:
+def palette(facts: Facts) -> dict[str, str]:
     """Return each state of health with its colour, from best to worst."""
-    well, critical = scenario.categories.well, scenario.categories.critical
+    well, critical = facts.capital_lines.well, facts.capital_lines.critical
     strong, sound, weak = (
         percent(x, 1).replace(".0", "") for x in (well + _STRONG, well, critical)
     )
@@ -48,16 +48,13 @@ def tiles(
     named buyers: each year is then laid out anew, without those that have gone.
     ``capital`` gives ratios by id, in place of the true ones.
     """
-    scenario, now = history.scenario, history.banks[history.banks["year"] == year].set_index("id")
+    facts, now = history.facts, history.banks[history.banks["year"] == year].set_index("id")
     if now.empty:
         last = history.banks["year"].max()
         raise InputError(f"year: this history has no year {year}. Choose from 0 to {last:g}.")
-    facts = [
-        (b.id, b.name, b.assets, b.pooled) for b in (*scenario.roster.banks, *history.new_banks)
-    ]
-    banks = pd.DataFrame(facts, columns=["id", "name", "start", "pooled"]).set_index("id")
+    banks = history.roster[["name", "assets", "pooled"]].rename(columns={"assets": "start"})
     banks = banks.join(now[["assets", "status", "holding_company"]], how="inner")
-    if scenario.purchases.buyers is not None:
+    if facts.has_buyers:
         just_failed = history.failures.loc[history.failures["year"] == year, "id"]
         there = banks["status"].isin(["open", "stopped"]) | banks.index.isin(just_failed)
         banks = banks[there].assign(start=banks["assets"].clip(lower=1)) if there.any() else banks
@@ -75,16 +72,16 @@ def tiles(
     growth, is_open = banks["assets"] / banks["start"], banks["status"].isin(["open", "stopped"])
     filled = (growth / (growth[is_open].max() if is_open.any() else 1)).clip(0.05, 1)
     banks[CORNERS] = _shrunk(cells, 0.96 * np.sqrt(filled))
-    banks["health"] = _health(banks, is_open, scenario)
+    banks["health"] = _health(banks, is_open, facts)
     banks["capital"] = banks["capital"].where(is_open)
     shown = ["name", "owner", "assets", "capital", "health", *CORNERS]
     return banks[shown].reset_index(), owners.loc[shared.unique()]
 
 
-def _health(banks: pd.DataFrame, is_open: "pd.Series[bool]", scenario: Scenario) -> Any:
-    well, critical = scenario.categories.well, scenario.categories.critical
+def _health(banks: pd.DataFrame, is_open: "pd.Series[bool]", facts: Facts) -> Any:
+    well, critical = facts.capital_lines.well, facts.capital_lines.critical
     band = sum(banks["capital"] <= limit for limit in (well + _STRONG, well, critical))
-    labels = np.array(list(palette(scenario)))
+    labels = np.array(list(palette(facts)))
     return np.select(
         [banks["pooled"], is_open], [labels[-1], labels[band]], banks["status"].astype(str)
     )
@@ -120,8 +117,8 @@ def system(history: History, year: float = 0, *, ax: Axes | None = None) -> Axes
     """Draw every bank in a year: sized by assets, coloured by capital, and framed by owner."""
     style.expect(history, History, "a history, from result.replay(...)")
     banks, owners = tiles(history, year)
-    ax = style.axes(ax, f"The banks in year {year:g}", "", "", history.scenario)
-    colours = palette(history.scenario)
+    ax = style.axes(ax, f"The banks in year {year:g}", "", "", history.facts.synthetic)
+    colours = palette(history.facts)
     ax.add_collection(PolyCollection(_outlines(owners), fc="none", ec=style.GREY, lw=0.7))
     ax.add_collection(PolyCollection(_outlines(banks), fc=banks["health"].map(colours), lw=0))
     ax.set(xlim=(0, WIDTH), ylim=(HEIGHT, 0))

@@ -15,7 +15,7 @@ def score_parts(debrief: Debrief, *, ax: Axes | None = None) -> Axes:
     """Draw each policy's score on the game's own shocks, part by part."""
     scenario, table = debrief.history.scenario, debrief.same_shocks.drop(YOUR_RULE)
     unit, size = style.money_unit(table["score"], scenario.money)
-    ax = style.axes(ax, "Who paid", f"Score, {unit}", "", scenario)
+    ax = style.axes(ax, "Who paid", f"Score, {unit}", "", scenario.bank_table.synthetic)
     left, names = np.zeros(len(table)), [name.replace(" weak", "\nweak") for name in table.index]
     for (part, label), colour in zip(PARTS.items(), style.COLOURS, strict=False):
         ax.barh(names, table[part] / size, 0.6, left, color=colour, label=label)
@@ -30,7 +30,11 @@ def luck_and_skill(table: pd.DataFrame, scenario: Scenario, *, ax: Axes | None =
     unit, size = style.money_unit(table[["over_sensible", "skill"]], scenario.money)
     across = f"Skill: on average over other histories, {unit} over the sensible policy"
     ax = style.axes(
-        ax, "Luck and skill: lower left is better", across, f"As played, {unit}", scenario
+        ax,
+        "Luck and skill: lower left is better",
+        across,
+        f"As played, {unit}",
+        scenario.bank_table.synthetic,
     )
     x, y = table["skill"] / size, table["over_sensible"] / size
     ax.axline((0, 0), slope=1, color=style.GREY, lw=0.8, ls=":", label="below this line: lucky")

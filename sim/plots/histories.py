@@ -7,12 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from depositsim.agents.bank.balance_sheet import CLAIMS
 from depositsim.core.errors import InputError, suggest
-from depositsim.history.events import CREDITORS
 from depositsim.history.history import BankHistory, CompanyHistory, History
-from depositsim.plots import style
-from depositsim.regulators.closure import ThresholdClosure
+from depositsim.plots import layers, style
 
 _A_BANK = "one bank's history, from history.bank(...)"
 _A_HISTORY = "a history, from result.replay() or world.history"
@@ -39,13 +36,15 @@ _COMPANY_MARKS = {
 def bank(trajectory: BankHistory, *, ax: Axes | None = None) -> Axes:
     """Draw a bank's capital ratio against the regulator's thresholds, with its events."""
     style.expect(trajectory, BankHistory, _A_BANK)
-    scenario, frame = trajectory.scenario, trajectory.while_open
-    if any(profile.pooled for profile in scenario.roster.banks if profile.id == trajectory.id):
+    facts, frame = trajectory.facts, trajectory.while_open
+    if trajectory.pooled:
         raise InputError(
             f"{trajectory.name} is a pool of many banks, and has no one capital ratio. "
             "plots.flows(history) shows what its failures cost."
         )
-    ax = style.axes(ax, style.short(trajectory.name), "Year", "Capital, % of assets", scenario)
+    ax = style.axes(
+        ax, style.short(trajectory.name), "Year", "Capital, % of assets", facts.synthetic
+    )
     ratio, seen = (
         100 * frame[n].clip(lower=-1) for n in ("capital_ratio", "observed_capital_ratio")
     )
@@ -56,10 +55,11 @@ def bank(trajectory: BankHistory, *, ax: Axes | None = None) -> Axes:
         ax.plot(at_market, "--", color=style.SKY, label="after unrealised and unbooked losses")
     if frame["examined"].any():
         ax.plot(seen[frame["examined"]], ".", color=style.GREY, label="as examined")
-    style.level(ax, 100 * scenario.categories.well, "well capitalised")
-    style.level(ax, 100 * scenario.categories.adequate, "dividends stop", below=True)
-    if isinstance(scenario.closure, ThresholdClosure):
-        style.level(ax, 100 * scenario.closure.capital_ratio, "closure", style.RED, below=True)
+    lines = facts.capital_lines
+    style.level(ax, 100 * lines.well, "well capitalised")
+    style.level(ax, 100 * lines.adequate, "dividends stop", below=True)
+    if lines.closure is not None:
+        style.level(ax, 100 * lines.closure, "closure", style.RED, below=True)
     _mark(ax, ratio, trajectory.events, _MARKS)
     ax.margins(y=0.1)
     span = max(frame.index[-1], 1)
@@ -73,14 +73,13 @@ def bank(trajectory: BankHistory, *, ax: Axes | None = None) -> Axes:
 def company(trajectory: CompanyHistory, *, ax: Axes | None = None) -> Axes:
     """Draw a parent's assets against its debt, with its events. The gap is its equity."""
     style.expect(trajectory, CompanyHistory, "one company's history, from history.company(...)")
-    frame, scenario = trajectory.while_open, trajectory.scenario
-    held = {"stakes": style.BLUE, "other_assets": style.SKY, "cash": style.GREEN}
-    total = frame[list(held)].sum(axis="columns")
-    unit, size = style.money_unit(total, scenario.money)
-    ax = style.axes(ax, f"{style.short(trajectory.name, 40)}: the parent", "Year", unit, scenario)
-    names = {"stakes": "stakes in its banks", "other_assets": "other assets"}
-    layers = [(names.get(name, name), frame[name] / size, colour) for name, colour in held.items()]
-    style.stack(ax, frame.index, layers, 0.8 / scenario.steps_per_year)
+    frame, facts, held = trajectory.while_open, trajectory.facts, layers.parents_assets(trajectory)
+    total = pd.concat([layer.values for layer in held], axis="columns").sum(axis="columns")
+    unit, size = style.money_unit(total, facts.money)
+    ax = style.axes(
+        ax, f"{style.short(trajectory.name, 40)}: the parent", "Year", unit, facts.synthetic
+    )
+    style.stack(ax, frame.index, held, 0.8 / facts.steps_per_year, size)
     if frame["debt"].any():
         ax.plot(frame["debt"] / size, ".-", color=style.ORANGE, label="debt")
     events = trajectory.events.replace({"event": {"closed": "a bank is closed"}})
@@ -119,11 +118,11 @@ def state(
     if name not in (numeric := frame.select_dtypes(["number", "bool"]).columns):
         raise InputError(f"There is no column of numbers {name!r}. {suggest(name, numeric)}")
     values, unit = frame[name].astype(float), declared and declared.unit
-    scales = {"money": style.money_unit(values, trajectory.scenario.money), "rate": ("%", 0.01)}
+    scales = {"money": style.money_unit(values, trajectory.facts.money), "rate": ("%", 0.01)}
     label, size = scales.get(unit or "", ("", 1))
     words = name.replace("_", " ")
     axis = ", ".join(filter(None, [words.capitalize(), label]))
-    ax = style.axes(ax, f"{whose}: {words}", "Year", axis, trajectory.scenario)
+    ax = style.axes(ax, f"{whose}: {words}", "Year", axis, trajectory.facts.synthetic)
     ax.plot(values / size, ".-", color=style.BLUE)
     style.by_year(ax)
     return ax
@@ -132,17 +131,12 @@ def state(
 def balance_sheet(trajectory: BankHistory, *, ax: Axes | None = None) -> Axes:
     """Draw how a bank's assets are funded in each period. Negative equity hangs below zero."""
     style.expect(trajectory, BankHistory, _A_BANK)
-    frame, scenario = trajectory.while_open, trajectory.scenario
-    unit, size = style.money_unit(frame["assets"], scenario.money)
-    ax = style.axes(ax, f"{style.short(trajectory.name, 40)}: its funding", "Year", unit, scenario)
-    colours = (style.BLUE, style.SKY, style.PURPLE, style.GREY, style.PALE, style.ORANGE)
-    layers = zip((*CLAIMS, "equity"), (*colours, style.GREEN), strict=True)
-    style.stack(
-        ax,
-        frame.index,
-        [(name.replace("_", " "), frame[name] / size, colour) for name, colour in layers],
-        0.8 / scenario.steps_per_year,
+    frame, facts = trajectory.while_open, trajectory.facts
+    unit, size = style.money_unit(frame["assets"], facts.money)
+    ax = style.axes(
+        ax, f"{style.short(trajectory.name, 40)}: its funding", "Year", unit, facts.synthetic
     )
+    style.stack(ax, frame.index, layers.funding(trajectory), 0.8 / facts.steps_per_year, size)
     ax.plot(frame["assets"] / size, "D", color="black", markersize=4, label="assets")
     style.by_year(ax)
     style.legend(ax)
@@ -153,22 +147,13 @@ def flows(history: History, *, ax: Axes | None = None) -> Axes:
     """Draw what went into and out of the fund in each year, its balance, and the regimes."""
     style.expect(history, History, _A_HISTORY)
     fund, years = history.while_running, history.by_year()
-    entries = [
-        ("premiums", years["premiums"], style.BLUE),
-        ("investment income", years["investment_income"], style.SKY),
-        ("failures", -years["failure_losses"], style.RED),
-        ("expenses", -years["examination_costs"] - years["operating_costs"], style.GREY),
-        ("loss reserve", -years["reserve_change"], style.PURPLE),
-    ]
-    unit, size = style.money_unit(
-        [*fund["balance"], *years["failure_losses"]], history.scenario.money
-    )
-    ax = style.axes(ax, f"The fund on path {history.path}", "Year", unit, history.scenario)
+    unit, size = style.money_unit([*fund["balance"], *years["failure_losses"]], history.facts.money)
+    ax = style.axes(ax, f"The fund on path {history.path}", "Year", unit, history.facts.synthetic)
     # A year's bar stands at its end, or amid its periods if there are several.
-    years.index -= 0.5 * (history.scenario.steps_per_year > 1)
-    style.stack(ax, years.index, [(n, flow / size, colour) for n, flow, colour in entries], 0.7)
+    years.index -= 0.5 * (history.facts.steps_per_year > 1)
+    style.stack(ax, years.index, layers.fund_flows(history), 0.7, size)
     ax.plot(fund["balance"] / size, ".-", color="black", lw=1.2, markersize=4, label="balance")
-    shade_regimes(ax, years["regime"].iloc[1:], history.scenario.economy.regimes)
+    shade_regimes(ax, years["regime"].iloc[1:], history.facts.regimes)
     style.by_year(ax)
     style.legend(ax)
     return ax
@@ -203,16 +188,16 @@ def who_lost(history: History, bank: str | int | None = None, *, ax: Axes | None
             )
     if failures.empty:
         raise InputError(f"No bank fails on path {history.path}, so nobody loses.")
-    shown = losers(failures)
+    shown = layers.losers(failures)
     amounts = np.array([*shown.values()])
-    money = history.scenario.money
+    money = history.facts.money
     unit, size = style.money_unit(amounts, money)
     ax = style.axes(
         ax,
         f"Who lost: {whose}",
         f"Loss beyond the shareholders' stake, {unit}",
         "",
-        history.scenario,
+        history.facts.synthetic,
     )
     colours = [style.RED if name == "the fund" else style.SKY for name in shown]
     bars = ax.barh(list(shown), amounts / size, 0.6, color=colours)
@@ -220,22 +205,3 @@ def who_lost(history: History, bank: str | int | None = None, *, ax: Axes | None
     ax.margins(x=0.15)
     ax.invert_yaxis()
     return ax
-
-
-def losers(failures: pd.DataFrame) -> dict[str, float]:
-    """Return who lost what by some failures. Depositors and the fund are always named."""
-    others = zip(CLAIMS[1:], CREDITORS[1:], strict=True)
-    lost = {
-        "insured depositors": 0.0,
-        "the fund": failures["cost"].sum(),
-        **{creditors: failures[f"{claim}_loss"].sum() for claim, creditors in others},
-        "the parent's creditors": -failures["borne_by_parent"].sum(),
-        "sister banks": failures["from_affiliates"].sum(),
-        "banks, by special assessment": failures["systemic_cost"].sum(),
-    }
-    return {
-        name: float(loss)
-        for name, loss in lost.items()
-        if abs(loss) > 1e-9 * failures["failed_assets"].sum()
-        or name in ("insured depositors", *CREDITORS[:2])
-    }

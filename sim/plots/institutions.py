@@ -12,8 +12,8 @@ from depositsim.plots import style
 from depositsim.results.futures import Futures
 from depositsim.results.real_path import RealPath, real_path
 from depositsim.scenarios.data.tables.reader import Source
+from depositsim.scenarios.description.facts import Facts
 from depositsim.scenarios.estimation.banks.panel import PanelSource
-from depositsim.scenarios.scenario import Scenario
 
 TITLES = {
     "capital_ratio": "Capital on its books",
@@ -63,11 +63,9 @@ def fan(
     ax: Axes | None = None,
 ) -> Axes:
     """Draw one figure's quantiles, with its real values if there are any."""
-    scenario, table = institution.result.scenario, institution.fan[of]
-    unit, size = (
-        style.money_unit(table, scenario.money) if of == "assets" else ("% of assets", 0.01)
-    )
-    ax, first = style.axes(ax, TITLES[of], "Year", unit, scenario), _first_year(scenario)
+    facts, table = institution.result.facts, institution.fan[of]
+    unit, size = style.money_unit(table, facts.money) if of == "assets" else ("% of assets", 0.01)
+    ax, first = style.axes(ax, TITLES[of], "Year", unit, facts.synthetic), facts.report_year or 0
     table = table.clip(lower=-1) / size
     years = first + table.index
     ax.plot(years, table[0.5], color=style.BLUE, label="median")
@@ -78,10 +76,7 @@ def fan(
         seen = real.figures[of].dropna() / size
         ax.plot(first + seen.index, seen, "o-", color="black", ms=4, lw=1.2, label="real")
     _mark_end(ax, real)
-    if (
-        of == "capital_ratio"
-        and (line := getattr(scenario.closure, "capital_ratio", None)) is not None
-    ):
+    if of == "capital_ratio" and (line := facts.capital_lines.closure) is not None:
         style.level(ax, 100 * line, "closure", style.RED, below=True)
     elif of in ("market_capital_ratio", "return_on_assets"):
         ax.axhline(0, color=style.GREY, lw=0.8)
@@ -95,39 +90,36 @@ def fan(
 
 def chances(institution: Futures, real: RealPath | None, *, ax: Axes | None = None) -> Axes:
     """Draw the chance of having failed by each year, with a layer for each cause."""
-    scenario, table = institution.result.scenario, 100 * institution.chances
-    ax = style.axes(ax, "Chance of having failed, by cause", "By the end of year", "%", scenario)
+    facts, table = institution.result.facts, 100 * institution.chances
+    ax = style.axes(
+        ax, "Chance of having failed, by cause", "By the end of year", "%", facts.synthetic
+    )
     table = table.iloc[1:][table.iloc[-1].sort_values(ascending=False).index]
     colours = itertools.cycle((*style.COLOURS, style.GREY))
     layers = [(str(cause), table[cause], next(colours)) for cause in table]
-    style.stack(ax, _first_year(scenario) + table.index, layers, 0.7)
+    style.stack(ax, (facts.report_year or 0) + table.index, layers, 0.7)
     _mark_end(ax, real)
     style.by_year(ax)
     style.legend(ax, columns=2, gap=3.6)
     return ax
 
 
-def waterfall(failure: "pd.Series[Any]", scenario: Scenario, *, ax: Axes | None = None) -> Axes:
+def waterfall(failure: "pd.Series[Any]", facts: Facts, *, ax: Axes | None = None) -> Axes:
     """Draw the steps from a failed bank's book equity to the fund's loss."""
     small = 1e-9 * failure["failed_assets"]
     steps = {name: -failure[term] for term, name in _STEPS.items() if abs(failure[term]) > small}
     ends = np.cumsum([0.0, *steps.values()])
-    unit, size = style.money_unit(ends, scenario.money)
-    ax = style.axes(ax, "From its equity to the fund's loss", unit, "", scenario)
+    unit, size = style.money_unit(ends, facts.money)
+    ax = style.axes(ax, "From its equity to the fund's loss", unit, "", facts.synthetic)
     widths, starts = np.append(np.diff(ends), -failure["cost"]), np.append(ends[:-1], 0)
     colours = [*(style.GREEN if width > 0 else style.ORANGE for width in widths[:-1]), style.RED]
     bars = ax.barh([*steps, "Left to the fund"], widths / size, 0.6, starts / size, color=colours)
-    ax.bar_label(bars, [*map(scenario.money.show, widths)], padding=3, size=9, parse_math=False)
+    ax.bar_label(bars, [*map(facts.money.show, widths)], padding=3, size=9, parse_math=False)
     ax.axvline(0, color=style.GREY, lw=0.8)
     ax.use_sticky_edges = False
     ax.margins(x=0.22)
     ax.invert_yaxis()
     return ax
-
-
-def _first_year(scenario: Scenario) -> int:
-    """Real banks' years are calendar years."""
-    return 0 if scenario.bank_table.synthetic else scenario.report_year or 0
 
 
 def _mark_end(ax: Axes, real: RealPath | None) -> None:

@@ -92,7 +92,7 @@ def exposures(world: World, largest: int = 16, *, ax: Axes | None = None) -> Axe
 
 
 def _blank(ax: Axes | None, title: str, world: World) -> Axes:
-    ax = style.axes(ax, title, "", "", world.config)
+    ax = style.axes(ax, title, "", "", world.config.bank_table.synthetic)
     ax.set_axis_off()
     return ax
 

@@ -12,7 +12,7 @@ def tornado(found: Sensitivity, most: int = 15, *, ax: Axes | None = None) -> Ax
     style.expect(found, Sensitivity, "what sensitivity returns")
     inputs, usual = found.inputs.head(most).iloc[::-1], found.estimate.value
     label, size = axis_of(found.metric, inputs[["down", "up"]].max(axis=1), found.scenario.money)
-    ax = style.axes(ax, "What matters most", label, "", found.scenario)
+    ax = style.axes(ax, "What matters most", label, "", found.scenario.bank_table.synthetic)
     rows = range(len(inputs))
     for end, colour, offset in (("down", style.SKY, -0.18), ("up", style.ORANGE, 0.18)):
         places, lengths = [row + offset for row in rows], (inputs[end] - usual) / size

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from depositsim.core.errors import InputError, suggest
 from depositsim.core.units import FRACTION, percent
-from depositsim.plots import style
+from depositsim.plots import layers, style
 from depositsim.results import estimates
 from depositsim.results.outcomes import weights_of
 from depositsim.results.result import Result, by_path_and_year
@@ -34,29 +34,23 @@ def fan(result: Result, *, of: str = "reserve_ratio", ax: Axes | None = None) ->
         values = by_path_and_year(result, of)
     except KeyError:
         raise InputError(f"of: this result has no {of}. A new run of us-banks has.") from None
-    scenario, (title, label, scale) = result.scenario, _FANS[of]
-    ax = style.axes(ax, title, "Year", label, scenario)
-    years, weights = np.arange(values.shape[1]), weights_of(result.by_path)
-
-    def at(level: float) -> list[float]:
-        return [scale * estimates.quantile(year, weights, level=level).value for year in values.T]
-
-    record = scenario.fund.record if of == "reserve_ratio" else None
-    years += 0 if record is None else record.first_year - 1
-    varies = bool(np.ptp(values, axis=0).any())
-    ax.plot(years, at(0.5), color=style.BLUE, label="median" if varies else "the model")
+    facts, (title, label, scale) = result.facts, _FANS[of]
+    ax = style.axes(ax, title, "Year", label, facts.synthetic)
+    years, varies = np.arange(values.shape[1]), bool(np.ptp(values, axis=0).any())
+    if of == "reserve_ratio" and facts.first_year is not None:
+        years += facts.first_year - 1
+    (median,) = scale * layers.quantiles(result, of, [0.5]).to_numpy().T
+    ax.plot(years, median, color=style.BLUE, label="median" if varies else "the model")
     for share, shade in _BANDS * varies:
-        low, high = at((1 - share) / 2), at((1 + share) / 2)
-        label = f"{share:.0%} of paths"
+        band = layers.quantiles(result, of, [(1 - share) / 2, (1 + share) / 2])
+        (low, high), label = scale * band.to_numpy().T, f"{share:.0%} of paths"
         ax.fill_between(years, low, high, color=shade, lw=0, zorder=1 - share, label=label)
-    if record is not None and (real := record.reserve_ratio[: scenario.years]):
-        ax.plot(years[1 : len(real) + 1], np.multiply(real, scale), "k.", label="the real fund")
     if of != "reserve_ratio":
         ax.set_ylim(bottom=0)
     else:
-        rules = scenario, *scenario.policies.values()
-        target, *later = {getattr(each.assessment, "target_ratio", None) for each in rules}
-        if target is not None and not later:
+        if real := facts.real_ratios:
+            ax.plot(years[1 : len(real) + 1], np.multiply(real, scale), "k.", label="the real fund")
+        if (target := facts.target_ratio) is not None:
             style.level(ax, 100 * target, f"target, {percent(target)}", "black")
         style.level(ax, 0, "empty", style.RED, below=True)
     ax.margins(x=0, y=0.08)
@@ -75,15 +69,15 @@ def losses(result: Result, level: float | str = 0.99, *, ax: Axes | None = None)
     if not 0 < level < 1:
         raise InputError('level: give a share between 0 and 1, such as 0.99 or "99%".')
     loss, weights = result.by_path["failure_losses"].to_numpy(), weights_of(result.by_path)
-    money = result.scenario.money
+    money = result.facts.money
     unit, size = style.money_unit(loss, money)
-    years = result.scenario.years
+    years = result.facts.years
     ax = style.axes(
         ax,
         "The fund's loss",
         f"Loss over {years} year{'s' * (years > 1)}, {unit}",
         "% of paths, log scale",
-        result.scenario,
+        result.facts.synthetic,
     )
     cut = estimates.quantile(loss, weights, level=level).value
     least, width = loss.min(), (np.ptp(loss) or size) / _BINS

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Literal, cast
+from typing import Any, Literal, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,9 +14,6 @@ from numpy.typing import ArrayLike
 
 from depositsim.core.errors import InputError
 from depositsim.core.units import DOLLARS, Unit
-
-if TYPE_CHECKING:
-    from depositsim.scenarios.scenario import Scenario
 
 # From Okabe and Ito's palette, which holds up under colour blindness.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -42,7 +39,7 @@ def drawn(ax: Axes, format: Literal["png", "svg"]) -> bytes:
     return file.getvalue()
 
 
-def axes(ax: Axes | None, title: str, x: str, y: str, of: "Scenario | None" = None) -> Axes:
+def axes(ax: Axes | None, title: str, x: str, y: str, synthetic: bool = False) -> Axes:
     """Return the given axes or new ones, quiet and labelled. Synthetic banks are called so."""
     if ax is None:
         import matplotlib.pyplot as plt
@@ -50,7 +47,7 @@ def axes(ax: Axes | None, title: str, x: str, y: str, of: "Scenario | None" = No
         _, ax = plt.subplots(**_FIGURE)
     elif isinstance(ax, str):
         raise InputError(f"The first argument is the axes. To draw a column, write state={ax!r}.")
-    title = labelled(title, of is not None and of.bank_table.synthetic)
+    title = labelled(title, synthetic)
     ax.spines[["top", "right"]].set_visible(False)
     ax.tick_params(labelsize=9)
     ax.set_title(title, loc="left", fontsize=11, parse_math=False)
@@ -131,12 +128,16 @@ def colour_bar(ax: Axes, image: ScalarMappable, label: str) -> None:
 
 
 def stack(
-    ax: Axes, x: ArrayLike, layers: Sequence[tuple[str, ArrayLike, str]], width: float
+    ax: Axes,
+    x: ArrayLike,
+    layers: Sequence[tuple[str, ArrayLike, str]],
+    width: float,
+    unit: float = 1,
 ) -> None:
     """Draw bars of (label, heights, colour), gains upwards and losses downwards."""
     above, below = np.zeros((2, np.size(x)))
     for label, values, colour in layers:
-        heights = np.asarray(values, dtype=float)
+        heights = np.asarray(values, dtype=float) / unit
         if heights.any():
             bottom = np.where(heights >= 0, above, below)
             ax.bar(x, heights, width, bottom, color=colour, label=label)

@@ -6,6 +6,7 @@ from depositsim.game.grading import Graded
 from depositsim.plots.games import luck_and_skill
 from depositsim.presentation.debriefs import of_class
 from depositsim.presentation.pages import picture, render
+from depositsim.scenarios.description.origin import facts_of
 
 _ABOUT = (
     "A number is a player's place in the table. Skill is how their way of playing scores on "
@@ -17,7 +18,7 @@ def page(found: Graded) -> str:
     """Return the page."""
     return render(
         "class.html",
-        found.scenario,
+        facts_of(found.scenario),
         found.table["seed"].iloc[0],
         title=found.title,
         chart=picture(partial(luck_and_skill, found.table, found.scenario), _ABOUT),

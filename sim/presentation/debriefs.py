@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from depositsim.core.html import card
-from depositsim.core.units import FRACTION, Unit, percent
+from depositsim.core.units import FRACTION, Unit, counted, percent
 from depositsim.game.debrief import Debrief
 from depositsim.game.habits import NEVER
 from depositsim.game.policies import SENSIBLE, YOU, YOUR_RULE
 from depositsim.game.scoring import PARTS
 from depositsim.presentation import notebook
 from depositsim.presentation.displays import Display
-from depositsim.presentation.narrative import counted
 from depositsim.scenarios.case import Weights
 
 _CLOSE = 0.05
@@ -78,7 +77,7 @@ def epitaph(debrief: Debrief) -> str:
 
 def verdict(debrief: Debrief) -> list[str]:
     """Return how the player did, and how much of that was luck and how much skill."""
-    money, same = debrief.history.scenario.money, debrief.same_shocks
+    money, same = debrief.history.facts.money, debrief.same_shocks
     yours, sensible = money.show_all(same["score"][[YOU, SENSIBLE]])
     harder = (debrief.scores[SENSIBLE] > same["score"][SENSIBLE]).mean()
     gap, *ends = debrief.other_histories.filter(like="extra_score").T[YOUR_RULE].tolist()
@@ -133,9 +132,9 @@ def policies(debrief: Debrief) -> list[str]:
 
 def hidden(debrief: Debrief) -> list[str]:
     """Return what the player could not see."""
-    history, money = debrief.history, debrief.history.scenario.money
+    history, money = debrief.history, debrief.history.facts.money
     gamblers = history.events.loc[history.events["event"] == "gambles", "id"].nunique()
-    last = history.banks[history.banks["year"] == history.scenario.years]
+    last = history.banks[history.banks["year"] == history.facts.years]
     holes = last.loc[(last["status"] == "open") & (last["equity"] < 0), "equity"]
     banks = history.banks[history.banks["status"] == "open"]
     missed = ((banks["capital_ratio"] <= 0.02) & (banks["observed_capital_ratio"] > 0.02)).sum()
@@ -157,7 +156,7 @@ def hidden(debrief: Debrief) -> list[str]:
 
 def scores(debrief: Debrief) -> Iterator[Display]:
     """Yield the policies on the game's shocks, and then over other histories."""
-    money, others = debrief.history.scenario.money, debrief.other_histories
+    money, others = debrief.history.facts.money, debrief.other_histories
     titles = "On your history's shocks", f"On average over {len(debrief.scores):,} other histories"
     for title, table in zip(titles, (debrief.same_shocks.drop(YOUR_RULE), others), strict=True):
         unit, cells = _in_one_unit(table, ["score", *PARTS], money)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from depositsim.agents.bank.standing import WARNINGS
 from depositsim.agents.fund.failures import COST_TERMS
-from depositsim.core.units import FRACTION, Unit, percent
+from depositsim.core.units import FRACTION, Unit, counted, percent
 from depositsim.history.history import BankHistory, CompanyHistory, Declared, History
-from depositsim.presentation.narrative import counted, is_certain, telling
+from depositsim.presentation.narrative import is_certain, telling
 from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import described, metric, money_of, tail_is_seen
 from depositsim.results.result import Result
@@ -76,15 +76,15 @@ def estimates(result: Result, also: str | None = None, brief: bool = False) -> D
         extra = [] if also is None or also == "insolvency_probability" else [also]
         found = result.summary([*_CERTAIN, *extra])
         figures = [
-            (n, metric(str(n)).show(x, result.scenario.money)) for n, x in found["value"].items()
+            (n, metric(str(n)).show(x, result.facts.money)) for n, x in found["value"].items()
         ]
         rows = [(_CERTAIN.get(str(name), str(name)), x) for name, x in figures]
-        return Display(f"Over {counted(result.scenario.years, 'year')}", ["", ""], rows)
+        return Display(f"Over {counted(result.facts.years, 'year')}", ["", ""], rows)
     for name, row in result.summary([*names, also] if also else names).iterrows():
-        measure, money = metric(str(name)), result.scenario.money
+        measure, money = metric(str(name)), result.facts.money
         value, low, high = measure.show_all(row[["value", "low", "high"]], money)
         rows.append((row["description"], value, f"{low} to {high}".replace("n/a to n/a", "n/a")))
-    years, paths = counted(result.scenario.years, "year"), counted(result.paths, "path")
+    years, paths = counted(result.facts.years, "year"), counted(result.paths, "path")
     title = f"Over {years} ({paths}, seed {result.seed})"
     return Display(title, ["", "Estimate", "95% interval"], rows)
 
@@ -94,12 +94,12 @@ def details(result: Result) -> Iterator[Display]:
     if CELLS[0] in result.by_path:
         title = "The early-warning classes at the start, and what became of them on average"
         yield classification(title, result.summary(CELLS)["value"].to_numpy().reshape(3, 3))
-    if result.scenario.report.by_year:
+    if result.facts.by_year:
         years = result.by_year()[["expected_loss", "cumulative_loss", "cumulative_fair_value"]]
         yield Display(
             "Year by year",
             ["Year", "Expected loss", "Up to then", "Fair value of that term"],
-            [(year, *map(result.scenario.money.show, row)) for year, row in years.iterrows()],
+            [(year, *map(result.facts.money.show, row)) for year, row in years.iterrows()],
         )
 
 
@@ -118,8 +118,8 @@ def costliest(result: Result, most: int) -> Iterator[Display]:
     if (banks := _ranked(result, title, "expected_cost", most)) is None:
         return
     yield banks
-    level = result.scenario.report.tail
-    if result.scenario.roster.holding_companies and tail_is_seen(result.by_path, level):
+    level = result.facts.tail
+    if result.banks["holding_company"].notna().any() and tail_is_seen(result.by_path, level):
         tail = f"the worst {100 * (1 - level):.6g}% of paths"
         columns = ["name", "share_of_expected_cost", "share_of_tail_cost"]
         companies = result.companies[columns].head(most).to_numpy()
@@ -143,7 +143,7 @@ def prices(result: Result, most: int) -> Iterator[Display]:
     table = result.prices
     whose = f"the {most} largest banks" if len(table) > most else "each bank"
     title = f"Prices for {whose}, in basis points a year"
-    yield price_table(title, table.head(most), result.scenario.money)
+    yield price_table(title, table.head(most), result.facts.money)
 
 
 def price_table(title: str, table: pd.DataFrame, money: Unit) -> Display:
@@ -172,7 +172,7 @@ def _ranked(result: Result, title: str, by: str, most: int) -> Display | None:
     if len(result.banks) == 1 or banks.empty:
         return None
     figures = banks[["id", "name", "assets", "failure_probability", "expected_cost"]].to_numpy()
-    show = result.scenario.money.show
+    show = result.facts.money.show
     rows = [(id, name, show(a), percent(p), show(c)) for id, name, a, p, c in figures]
     return Display(title, ["Id", "Bank", "Assets", "Fails", "Cost"], rows, left=2)
 
@@ -222,11 +222,11 @@ def fund_ledger(history: History) -> Display:
             Balance=fund["balance"],
             Ratio=fund["reserve_ratio"].map(percent),
         )
-        .pipe(_with_own_states, fund, history.columns.get("fund", {}), history.scenario.money)
+        .pipe(_with_own_states, fund, history.columns.get("fund", {}), history.facts.money)
     )
-    if history.scenario.fund.backstop is not None and fund["peak_borrowing"].any():
+    if history.facts.has_backstop and fund["peak_borrowing"].any():
         ledger = ledger.assign(**{"Most owed": fund["peak_borrowing"], "Owed": fund["borrowing"]})
-    return _in_one_unit("The fund", ledger, "Balance", history.scenario.money)
+    return _in_one_unit("The fund", ledger, "Balance", history.facts.money)
 
 
 def bank_ledger(bank: BankHistory) -> Display:
@@ -243,7 +243,7 @@ def bank_ledger(bank: BankHistory) -> Display:
         ledger["Construction"] = [percent(share, 0) for share in frame["construction_ratio"]]
     if frame["not_yet_booked"].any():
         ledger["Not yet booked"] = frame["not_yet_booked"]
-    money, title = bank.scenario.money, f"{bank.name} (id {bank.id}): changes in equity"
+    money, title = bank.facts.money, f"{bank.name} (id {bank.id}): changes in equity"
     return _in_one_unit(
         title, _with_own_states(ledger, frame, bank.columns, money), "Equity", money
     )
@@ -251,7 +251,7 @@ def bank_ledger(bank: BankHistory) -> Display:
 
 def bank_condition(bank: BankHistory, most: int = 12) -> Display:
     """Return what decides a bank's fate, with a column for each of its last periods."""
-    frame, show = bank.while_open.iloc[-most:], bank.scenario.money.show
+    frame, show = bank.while_open.iloc[-most:], bank.facts.money.show
     rows = [
         (
             heading,
@@ -283,13 +283,13 @@ def company_ledger(company: CompanyHistory) -> Display:
             **{"Equity": frame["parent_equity"], "Group assets": frame["assets"]},
             **{"Double leverage": frame["double_leverage"].map(_leverage)},
         )
-        .pipe(_with_own_states, frame, company.columns, company.scenario.money)
+        .pipe(_with_own_states, frame, company.columns, company.facts.money)
     )
     return _in_one_unit(
         f"{company.name} (id {company.id}): the parent's books",
         ledger,
         "Stakes",
-        company.scenario.money,
+        company.facts.money,
     )
 
 
@@ -304,7 +304,7 @@ def company_ledgers(company: CompanyHistory) -> Iterator[Display]:
             "Changes in the parent's cash",
             ledger,
             str(ledger.abs().max().idxmax()),
-            company.scenario.money,
+            company.facts.money,
         )
 
 

@@ -6,16 +6,18 @@ from pathlib import Path
 import pandas as pd
 
 from depositsim.core.errors import InputError, suggest
-from depositsim.presentation.assumptions import assumptions
 from depositsim.results.result import Result
 from depositsim.scenarios.data.tables.writer import write_table, write_workbook
+from depositsim.scenarios.description.facts import Assumption
 
 _TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "summary": Result.summary,
     "by_year": Result.by_year,
     "banks": lambda result: result.banks,
     "companies": lambda result: result.companies,
-    "assumptions": lambda result: assumptions(result.scenario),
+    "assumptions": lambda result: pd.DataFrame(
+        result.facts.assumptions, columns=Assumption._fields
+    ),
     "prices": lambda result: result.prices,
     "by_path": lambda result: result.by_path,
     "fund": lambda result: result.fund,

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from depositsim.core.units import Unit, percent
+from depositsim.core.units import Unit, counted, percent
 from depositsim.history.history import History
-from depositsim.presentation.narrative import counted
 
 _MOST = 3
 _NOTABLE_FALL, _NOTABLE_MOVE = 0.05, 0.03
@@ -27,27 +26,27 @@ _UNSEEN = ("gambles",)
 
 def headlines(history: History, public: bool = False) -> dict[int, list[str]]:
     """Return each year's main news, from year 1. Gambles are no ``public`` news."""
-    books, money = history.by_year(), history.scenario.money
+    books, money = history.by_year(), history.facts.money
     events = history.events[~history.events["event"].isin(_UNSEEN if public else ())]
     news = {}
     for year in books.index[1:]:
         happened = events[np.ceil(events["year"]) == year]
         lines = list(_news(books.loc[year - 1], books.loc[year], happened, money))
-        is_calm = books.loc[year, "regime"] == history.scenario.economy.regimes[0]
+        is_calm = books.loc[year, "regime"] == history.facts.regimes[0]
         news[year] = lines[:_MOST] or ["A quiet year" if is_calm else "The hard times go on"]
     return news
 
 
 def turns(history: History) -> dict[int, str]:
     """Say why the reserve ratio moved, in each year in which it moved much."""
-    books, show, told = history.by_year(), history.scenario.money.show, {}
+    books, show, told = history.by_year(), history.facts.money.show, {}
     moves = books["reserve_ratio"].diff()
     for year in books.index[moves.abs() >= max(_A_TURN, moves.abs().max() / 10)]:
         now, before, falls = books.loc[year], books.loc[year - 1], moves[year] < 0
         growth = now["insured_deposits"] - before["insured_deposits"]
         pulls = {
             _failures(history, year, now): -now["failure_losses"],
-            _reserve(now, before, history.scenario.money): -now["reserve_change"],
+            _reserve(now, before, history.facts.money): -now["reserve_change"],
             f"banks {'pay' if now['premiums'] > 0 else 'get back'} {show(abs(now['premiums']))}": (
                 now["premiums"]
             ),
@@ -65,7 +64,7 @@ def turns(history: History) -> dict[int, str]:
 
 
 def _failures(history: History, year: int, now: "pd.Series[float]") -> str:
-    show, failures = history.scenario.money.show, history.failures
+    show, failures = history.facts.money.show, history.failures
     words = f"failures cost {show(now['failure_losses'])}"
     single = failures[
         (np.ceil(failures["year"].astype(float)) == year) & ~failures["pooled"].astype(bool)

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from depositsim.agents.bank.causes import Cause
-from depositsim.core.units import percent
+from depositsim.core.units import counted, percent
 from depositsim.history.history import BankHistory
 from depositsim.plots import institutions
-from depositsim.presentation import displays, narrative, peers, story
+from depositsim.presentation import displays, peers, story
 from depositsim.presentation.displays import Display
 from depositsim.presentation.pages import picture, render
 from depositsim.results.futures import Futures
@@ -27,12 +27,12 @@ _ROUTINE = ("examined", "buys")
 def page(futures: Futures, real: RealPath | None = None) -> str:
     """Return the whole page."""
     result = futures.result
-    return render("institution.html", result.scenario, result.seed, **content(futures, real))
+    return render("institution.html", result.facts, result.seed, **content(futures, real))
 
 
 def content(futures: Futures, real: RealPath | None = None) -> dict[str, Any]:
     """Return what the page holds."""
-    table, fan = peers.standing(futures), futures.fan
+    fan, table = futures.fan, peers.standing(futures)
     moving = [name for name in institutions.TITLES if _varies(fan[name])]
     drawn = [partial(institutions.fan, futures, name, real, keyed=False) for name in moving]
     if futures.failing_paths:
@@ -54,12 +54,12 @@ def content(futures: Futures, real: RealPath | None = None) -> dict[str, Any]:
 def verdict(futures: Futures) -> list[str]:
     """Say how likely it is to fail, by what, and at what cost."""
     result, failures, chance = futures.result, futures.failures, futures.failure_probability
-    show, money = metric("failure_probability").show, result.scenario.money.show
-    horizon = narrative.counted(result.scenario.years, "year")
-    it = "One of its banks" if len(futures.banks) > 1 else "It"
+    show, money = metric("failure_probability").show, result.facts.money.show
+    horizon = counted(result.facts.years, "year")
+    it = "One of its banks" if len(futures.ids) > 1 else "It"
     if failures.empty:
         return [
-            f"{it} fails on none of the {narrative.counted(result.paths, 'path')}, so the chance "
+            f"{it} fails on none of the {counted(result.paths, 'path')}, so the chance "
             f"of that within {horizon} is probably under {show(chance.high)}."
         ]
     causes = futures.chances.iloc[-1].sort_values(ascending=False)
@@ -84,7 +84,7 @@ def _about_fans(futures: Futures, real: RealPath | None) -> Iterator[str]:
     yield "The blue line is the median, and the bands hold 50%, 90% and 98% of paths."
     if real is not None:
         yield "The black dots are what really happened."
-    paths = narrative.counted(futures.fan_paths, "path")
+    paths = counted(futures.fan_paths, "path")
     if futures.fan_paths < futures.result.paths:
         paths += f" of the {futures.result.paths:,}"
     yield (
@@ -97,11 +97,7 @@ def _about_fans(futures: Futures, real: RealPath | None) -> Iterator[str]:
 def _about(futures: Futures) -> str:
     scenario, banks = futures.result.scenario, futures.banks
     show, first = scenario.money.show, banks[0]
-    kind = (
-        f"Holding company of {narrative.counted(len(banks), 'bank')}"
-        if futures.is_company
-        else "Bank"
-    )
+    kind = f"Holding company of {counted(len(banks), 'bank')}" if futures.is_company else "Bank"
     what = f"{kind} (id {futures.id}{', synthetic' if scenario.bank_table.synthetic else ''})"
     if first.holding_company_name and not futures.is_company:
         what += f", owned by {first.holding_company_name.removesuffix('.')}"
@@ -140,7 +136,7 @@ def _really(futures: Futures, real: RealPath | None) -> Iterator[str]:
     if (failure := real.failure) is not None:
         end = f"In fact it failed in {failure['date']:%B %Y}"
         if pd.notna(failure["cost"]):
-            cost = futures.result.scenario.money.show(failure["cost"])
+            cost = futures.result.facts.money.show(failure["cost"])
             end += f", at a cost of {cost} with any protection of the uninsured"
         yield f"{end}. It had shown {seen}."
     elif real.left_in is not None:
@@ -154,9 +150,7 @@ def _price(futures: Futures) -> Iterator[Display]:
         return
     table = futures.result.prices
     own = table[table["id"].isin([bank.id for bank in futures.banks])]
-    yield displays.price_table(
-        "Its price, in basis points a year", own, futures.result.scenario.money
-    )
+    yield displays.price_table("Its price, in basis points a year", own, futures.result.facts.money)
 
 
 def _typical(futures: Futures) -> dict[str, Any] | None:
@@ -187,7 +181,7 @@ def _typical(futures: Futures) -> dict[str, Any] | None:
         "pictures": [
             picture(bank.plot, "Its capital on this path."),
             picture(
-                partial(institutions.waterfall, failure, scenario),
+                partial(institutions.waterfall, failure, history.facts),
                 "Each step starts where the one before it ends. They add up to the fund's loss.",
             ),
         ],
@@ -203,7 +197,7 @@ def _sentences(events: pd.DataFrame) -> str:
 
 
 def _by_a_run(bank: BankHistory, failure: "pd.Series[Any]") -> Iterator[str]:
-    show, last = bank.scenario.money.show, bank.while_open.iloc[-1]
+    show, last = bank.facts.money.show, bank.while_open.iloc[-1]
     sold = -last.get("securities_sales", 0.0)
     capital = (last["capital_ratio"] * last["assets"] + sold) / (last["assets"] + sold)
     when = f"In year {failure['year']:.4g}"
@@ -228,5 +222,5 @@ def _by_losses(bank: BankHistory, failure: "pd.Series[Any]") -> Iterator[str]:
     if last["bad_loan_ratio"] > 0.02:
         yield f"Its bad loans have reached {percent(last['bad_loan_ratio'], 1)} of assets."
     if (hidden := -last.get("unbooked_losses", 0.0)) > 0:
-        booked = bank.scenario.money.show(hidden)
+        booked = bank.facts.money.show(hidden)
         yield f"It has had to book {booked} of losses that its books had not shown."

@@ -12,11 +12,10 @@ from markupsafe import escape
 from matplotlib.axes import Axes
 
 from depositsim.plots import style
-from depositsim.presentation import data_warnings, narrative
-from depositsim.presentation.assumptions import assumptions
 from depositsim.scenarios.data.tables.writer import check_file, write_bytes
+from depositsim.scenarios.description import data_warnings
+from depositsim.scenarios.description.facts import Assumption, Facts
 from depositsim.scenarios.loading import FILE_KEYS
-from depositsim.scenarios.scenario import Scenario
 
 
 class Picture(NamedTuple):
@@ -36,7 +35,7 @@ def picture(
     return Picture(f"data:image/svg+xml;base64,{drawing}", caption, ax.get_title("left"))
 
 
-def render(template: str, scenario: Scenario, seed: int, **content: object) -> str:
+def render(template: str, facts: Facts, seed: int, **content: object) -> str:
     """Return a page, with the scenario's warnings and every one of its assumptions."""
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -45,30 +44,28 @@ def render(template: str, scenario: Scenario, seed: int, **content: object) -> s
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    settings = assumptions(scenario)
-    groups = settings["key"].str.extract(r"^([^.]*)\.", expand=False).fillna("the run")
+    groups: dict[str, list[Assumption]] = {}
+    for row in facts.assumptions:
+        table, dot, _ = row.key.partition(".")
+        groups.setdefault(table if dot else "the run", []).append(row)
     page = templates.get_template(template).render(
-        scenario=scenario,
+        facts=facts,
         seed=seed,
         version=version("depositsim"),
-        industry=narrative.industry(scenario),
-        caveats=narrative.caveats(scenario),
         warning_heading=data_warnings.HEADING,
-        warnings=data_warnings.warnings(scenario),
-        notes=data_warnings.notes(scenario),
-        assumptions=list(settings.groupby(groups, sort=False)),
+        assumptions=groups.items(),
         **content,
     )
-    for folder in _folders(scenario):
-        for written in (folder, folder.replace("\\", "\\\\")):  # The second is as TOML has it.
+    for folder in _folders(facts):
+        for written in (folder, folder.replace("\\\\", "\\")):  # The first is as TOML has it.
             page = page.replace(str(escape(written)), "")
     return page
 
 
-def _folders(scenario: Scenario) -> list[str]:
+def _folders(facts: Facts) -> list[str]:
     """Return the folders of the scenario's files, longest first. A page names files alone."""
-    values = (getattr(getattr(scenario, table), key, None) for table, key in FILE_KEYS)
-    named = [value for value in values if isinstance(value, str)]
+    keys = [".".join(key) for key in FILE_KEYS]
+    named = [row.value for row in facts.assumptions if row.key in keys and row.value[:1] != "["]
     folders = {re.match(r".*[/\\](?=[^/\\])|", name)[0] for name in named}  # type: ignore[index]
     return sorted((each for each in folders if re.search(r"\w", each)), key=len, reverse=True)
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from depositsim import plots
 from depositsim.core.errors import InputError
-from depositsim.core.units import percent
+from depositsim.core.units import counted, percent
 from depositsim.presentation import displays, institution, narrative, story
 from depositsim.presentation.board import board
 from depositsim.presentation.headlines import headlines, turns
@@ -55,12 +55,13 @@ def write_futures(
 
 def page(result: Result, path: int | None = None) -> str:
     """Return the page."""
-    scenario, varies = result.scenario, not narrative.is_certain(result)
+    facts, varies = result.facts, not narrative.is_certain(result)
     return render(
         "report.html",
-        scenario,
+        facts,
         result.seed,
-        title=narrative.title(scenario),
+        title=f"The fund that insures {facts.banks}, over {counted(facts.years, 'year')}",
+        made_by=narrative.made_by(result),
         board=board(result),
         answer=narrative.answer(result),
         cash=narrative.cash(result),
@@ -73,7 +74,7 @@ def page(result: Result, path: int | None = None) -> str:
         ),
         pictures=[
             picture(
-                partial(plots.losses, result, scenario.report.tail),
+                partial(plots.losses, result, facts.tail),
                 "What failures cost the fund over the whole horizon. The scale is logarithmic, so "
                 "that rare outcomes show.",
             )
@@ -93,14 +94,14 @@ def _one_path(result: Result, path: int | None) -> dict[str, Any]:
     except InputError as error:
         if path is not None:
             raise
-        # The stored tables are still worth a report when other library versions draw differently.
+        # The stored tables are still worth a report when their worst path cannot be told.
         return {"title": "The worst path", "trouble": str(error)}
     told = story.years(history)
     lowest = story.low_point(history)
     first = max(min(lowest - _YEARS_TOLD + 3, len(told) - _YEARS_TOLD), 1)
     pictures = [picture(partial(plots.flows, history), "What went into the fund and out of it.")]
     news, why, ratios = headlines(history), turns(history), history.by_year()["reserve_ratio"]
-    if len(history.scenario.roster.banks) > 1:
+    if len(history.roster) > 1:
         caption = "The banks at the fund's low point, sized by assets. A frame marks one owner."
         pictures.append(picture(partial(plots.system, history, lowest), caption))
     if len(failures := history.failures):

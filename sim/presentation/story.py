@@ -5,11 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from depositsim.core.units import Unit, percent
+from depositsim.core.units import Unit, counted, percent
 from depositsim.history.history import BankHistory, CompanyHistory, History
-from depositsim.presentation.narrative import counted
-from depositsim.scenarios.data.sources.bank_columns import OF_PARENT
-from depositsim.scenarios.data.tables.identifiers import find
 
 NO_FORECAST = "This is one simulated history, and no forecast for any bank."
 
@@ -50,7 +47,7 @@ def years(history: History) -> dict[int, list[str]]:
     """Return each year's account of the economy, the banks and the fund, from year 0."""
     books = history.by_year()
     start, events = books.iloc[0], history.events[history.events["event"] != "regime changed"]
-    told = {0: [f"The fund starts with {_position(start, history.scenario.money)}."]}
+    told = {0: [f"The fund starts with {_position(start, history.facts.money)}."]}
     for year in books.index[1:]:
         row, happened = books.loc[year], events[np.ceil(events["year"]) == year]
         of_the_fund = happened["id"].isna() & happened["company"].isna()
@@ -58,7 +55,7 @@ def years(history: History) -> dict[int, list[str]]:
             *_economy(history, books.loc[year - 1], row),
             *_counts(history, happened),
             *_sentences(history, happened[~of_the_fund]),
-            *_books(row, history.scenario.money),
+            *_books(row, history.facts.money),
             *_sentences(history, happened[of_the_fund]),
         ]
     if len(history.while_running) < len(history.fund):
@@ -85,24 +82,14 @@ def fate(bank: BankHistory) -> str:
 
 def company_fate(company: CompanyHistory) -> str:
     """Say how a company's history ends, and where its parent's figures come from."""
-    status, scenario = company.frame["status"], company.scenario
+    status = company.frame["status"]
     year = f"in year {(status == status.iloc[-1]).idxmax():.4g}"
     endings = {
         "defaulted": f"It defaults {year}.",
         "merged": f"It is taken over {year}.",
         "without banks": f"It is left with no bank {year}.",
     }
-    banks = [bank for bank in scenario.roster.banks if bank.holding_company == company.id]
-    lacking = [name for name in OF_PARENT[:3] if not all(name in bank.parent for bank in banks)]
-    if scenario.holding_companies.parent is None:
-        basis = "In this scenario a parent has no debt, and passes its banks' dividends on."
-    elif len(lacking) > 2 and scenario.holding_companies.parent.by_size:
-        basis = "The parent's starting figures are those of the usual parent of its size."
-    elif lacking:
-        basis = f"The parent's starting figures are assumed ({', '.join(lacking)})."
-    else:
-        basis = "The parent's starting figures are its own, from a table."
-    return f"{endings.get(status.iloc[-1], 'It is open at the end.')} {basis}"
+    return f"{endings.get(status.iloc[-1], 'It is open at the end.')} {company.parents_figures}"
 
 
 def _sentences(
@@ -132,27 +119,24 @@ def _sentences(
     ]
     lines += _scripted(history, closures[shown[closures.index]])
     if len(untold):
-        cost = history.scenario.money.show(untold["amount"].sum())
+        cost = history.facts.money.show(untold["amount"].sum())
         lines.append(f"{counted(len(untold), 'more closure costs', 'more closures cost')} {cost}.")
     return lines
 
 
 def _scripted(history: History, closures: pd.DataFrame) -> Iterator[str]:
     """Tell what a script did to the banks that it felled, and what closing them added."""
-    names = [(bank.id, bank.name) for bank in history.scenario.roster.banks if not bank.pooled]
-    for event in (event for event in history.scenario.script if event.fail is not None):
-        felled = closures["id"].eq(find(event.fail, names)) & (
-            np.ceil(closures["year"]) == event.year
-        )
+    for year, id, loss_rate in history.facts.scripted_failures:
+        felled = closures["id"].eq(id) & (np.ceil(closures["year"]) == year)
         for name in closures.loc[felled, "name"]:
             yield (
-                f"The script left {name} short by {percent(event.loss_rate, 1)} of its assets. "
+                f"The script left {name} short by {percent(loss_rate, 1)} of its assets. "
                 "What was lost in winding it up came on top."
             )
 
 
 def _has_few_banks(history: History) -> bool:
-    return len(history.scenario.roster.banks) <= _FEW_BANKS
+    return (~history.roster["is_new"]).sum() <= _FEW_BANKS
 
 
 def _economy(
@@ -160,7 +144,7 @@ def _economy(
 ) -> Iterator[str]:
     if now["regime"] != before["regime"]:
         yield f"The economy moves from {before['regime']} to {now['regime']}."
-    elif len(history.scenario.economy.regimes) > 1:
+    elif len(history.facts.regimes) > 1:
         yield f"The economy stays in its {now['regime']} regime."
     if now["securities_loss"] >= _NOTABLE_FALL:
         yield f"Securities are worth {percent(now['securities_loss'], 0)} less than on the books."

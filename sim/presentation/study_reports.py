@@ -6,12 +6,14 @@ from functools import partial
 import pandas as pd
 
 from depositsim import plots
+from depositsim.core.units import counted
 from depositsim.presentation import displays, narrative
-from depositsim.presentation.assumptions import assumptions
 from depositsim.presentation.displays import Display
 from depositsim.presentation.pages import Picture, picture, render
 from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import described
+from depositsim.scenarios.description.assumptions import assumptions
+from depositsim.scenarios.description.origin import facts_of
 from depositsim.scenarios.document.keys import look_up
 from depositsim.scenarios.scenario import Scenario
 from depositsim.studies.sensitivity import Sensitivity
@@ -23,7 +25,8 @@ _MOST_PLOTS = 3
 def of_comparison(a: Scenario, b: Scenario, found: pd.DataFrame, paths: int, seed: int) -> str:
     """Return the page for ``compare``. Its assumptions are B's."""
     names = _leading(list(found.index))
-    values = pd.concat([assumptions(s).set_index("key")["value"] for s in (a, b)], axis="columns")
+    each = [pd.Series({row.key: row.value for row in assumptions(s)}) for s in (a, b)]
+    values = pd.concat(each, axis="columns")
     changed = [row for row in values.fillna("unset").itertuples() if row[1] != row[2]]
     usual = {"fair_value", "systemic_cost", "monitoring_cost", "expected_premiums"} <= {
         *found.index
@@ -179,8 +182,8 @@ def _page(
     shortcuts: str = "",
 ) -> str:
     method = (
-        f"Each case has {narrative.counted(paths, 'simulated path')}, on the same random numbers. "
+        f"Each case has {counted(paths, 'simulated path')}, on the same random numbers. "
         f"Intervals cover the simulation's error, and not the model's.{shortcuts}"
     )
     content = {"title": title, "answer": answer, "pictures": pictures, "tables": tables}
-    return render("study.html", scenario, seed, method=method, **content)
+    return render("study.html", facts_of(scenario), seed, method=method, **content)

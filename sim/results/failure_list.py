@@ -25,6 +25,24 @@ _KINDS: dict[str, Any] = {
 }
 
 
+class FailureList:
+    """Tables of failures as they come in. If any is missing, or they are too many, none is kept."""
+
+    def __init__(self, is_kept: bool = True) -> None:
+        self.is_kept, self._count = is_kept, 0
+        self._parts: list[dict[str, NDArray[Any]]] = []
+
+    def add(self, part: dict[str, NDArray[Any]]) -> None:
+        """Take the next table, which has no columns if its own failures were not kept."""
+        self._count += len(part.get("path", ()))
+        self.is_kept = self.is_kept and bool(part) and self._count <= MOST_KEPT
+        self._parts = [*self._parts, part] if self.is_kept else []
+
+    def joined(self) -> dict[str, NDArray[Any]]:
+        """Return them all as one table."""
+        return joined(self._parts)
+
+
 def entries_of(world: World) -> dict[str, NDArray[Any]]:
     """Return the failures of the period that has just ended."""
     rounds = [{name: np.zeros(0, kind) for name, kind in _KINDS.items()}]

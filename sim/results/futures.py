@@ -40,8 +40,8 @@ class Futures:
     result: Result
     id: str
     name: str
-    banks: tuple[Profile, ...]
-    """Its starting figures, or those of each of its banks."""
+    ids: tuple[str, ...]
+    """Its id, or those of each of its banks."""
     is_company: bool
     fan_paths: int
     """How many of the run's paths the fan is drawn from."""
@@ -51,6 +51,12 @@ class Futures:
 
     def _repr_html_(self) -> str:
         return views.notebook.of_futures(self)
+
+    @cached_property
+    def banks(self) -> tuple[Profile, ...]:
+        """Its starting figures, or those of each of its banks."""
+        roster = self.result._to_run_again().roster  # noqa: SLF001
+        return tuple(bank for bank in roster.banks if bank.id in self.ids)
 
     @cached_property
     def fan(self) -> pd.DataFrame:
@@ -70,7 +76,7 @@ class Futures:
     def failures(self) -> pd.DataFrame:
         """A row for each path on which it fails: the year, the cause, and the fund's cost."""
         every = self.result.failures
-        own = every[every["id"].isin([bank.id for bank in self.banks])]
+        own = every[every["id"].isin(self.ids)]
         how = {"year": "first", "id": "first", "cause": "first", "cost": "sum"}
         return own.groupby("path").agg(how)
 
@@ -103,7 +109,7 @@ class Futures:
     @property
     def chances(self) -> pd.DataFrame:
         """Its chance of having failed by the end of each year, with a column for each cause."""
-        failures, years = self.failures, range(self.result.scenario.years + 1)
+        failures, years = self.failures, range(self.result.facts.years + 1)
         each = pd.Series(self._weights[self.failing_paths], failures.index) / self.result.paths
         by = [
             np.ceil(failures["year"].to_numpy() - 1e-9).astype(int),

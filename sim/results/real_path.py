@@ -29,18 +29,18 @@ def real_path(
     futures: Futures, panel: PanelSource | None, failures: Source | None
 ) -> RealPath | None:
     """Read it from a panel, for the run's years and a few before them."""
-    scenario, ids = futures.result.scenario, [bank.id for bank in futures.banks]
+    facts, ids = futures.result.facts, list(futures.ids)
     if panel is None:
         if failures is not None:
             raise InputError("failures: this goes with a panel. Give the panel too.")
         return None
-    if scenario.bank_table.synthetic or (start := scenario.report_year) is None:
+    if (start := facts.report_year) is None:
         raise InputError(
             "panel: only real banks with a report date have a real path. Leave it out."
         )
-    tables = year_ends(panel, among=range(start - _YEARS_BEFORE, start + scenario.years + 1))
+    tables = year_ends(panel, among=range(start - _YEARS_BEFORE, start + facts.years + 1))
     rows = {year - start: t.frame[t.frame["id"].isin(ids)] for year, t in tables.items()}
-    rows = {year: row for year, row in rows.items() if -_YEARS_BEFORE <= year <= scenario.years}
+    rows = {year: row for year, row in rows.items() if -_YEARS_BEFORE <= year <= facts.years}
     if not (present := {year: _figures(row) for year, row in rows.items() if len(row)}):
         raise InputError(
             f"panel: {futures.name} (id {', '.join(ids)}) is at none of its year-ends around "
@@ -49,7 +49,7 @@ def real_path(
     left_in, failure = min((year for year in rows if year > max(present)), default=None), None
     if failures is not None:
         listed = read_failures(failures).frame
-        within = listed["date"].dt.year.between(start + 1, start + scenario.years)
+        within = listed["date"].dt.year.between(start + 1, start + facts.years)
         own = listed[listed["id"].isin(ids) & within & ~listed["assistance"].astype(bool)]
         if len(own):
             failure = own.sort_values("date").iloc[0]

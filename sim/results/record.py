@@ -20,7 +20,7 @@ from depositsim.core.arrays import Mask, Paths, over_banks, share
 from depositsim.core.state import own_columns
 from depositsim.results.attribution import Losses, bank_sums, by_bank_and_path
 from depositsim.results.census import census
-from depositsim.results.failure_list import MOST_KEPT, entries_of, joined
+from depositsim.results.failure_list import FailureList, entries_of
 from depositsim.results.pricing import PriceTally
 from depositsim.results.warning_outcomes import classification_table, starting_warnings
 from depositsim.scenarios.scenario import Scenario
@@ -57,8 +57,7 @@ class Records:
     def __init__(self) -> None:
         self.paths = 0
         self._whole = Record({}, {}, {})
-        self._failures: list[Columns] = []
-        self._failure_count = 0
+        self._failures = FailureList()
 
     def add(self, record: Record) -> None:
         """Take the next block."""
@@ -73,9 +72,7 @@ class Records:
                 np.copyto(table[name][start : self.paths], values, casting="safe")
         for name, sums in record.banks.items():
             whole.banks[name] = whole.banks.get(name, 0) + sums
-        self._failure_count += len(record.failures.get("path", ()))
-        is_kept = record.failures and self._failure_count <= MOST_KEPT
-        self._failures = [*self._failures, record.failures] if is_kept else []
+        self._failures.add(record.failures)
 
     def so_far(self) -> Record:
         """Return the record of all the paths so far."""
@@ -83,7 +80,7 @@ class Records:
             {name: values[: self.paths] for name, values in table.items()}
             for table in (self._whole.paths, self._whole.years)
         )
-        return Record(paths, years, self._whole.banks, joined(self._failures))
+        return Record(paths, years, self._whole.banks, self._failures.joined())
 
 
 def size_groups(scenario: Scenario) -> dict[str, Mask]:
@@ -164,8 +161,7 @@ class _Tally:
         cases = world.config, *world.config.policies.values()
         self.has_new_banks = any(rules.new_banks.rate for rules in cases)
         self.losses: list[Losses] = []
-        # A pool can lose many members in every year, which would outweigh the rest of a result.
-        self.failures: list[Columns] | None = [] if by_year and not self.pools else None
+        self.failures = FailureList(is_kept=by_year)
         self.prices = PriceTally(world) if by_year else None
         self.groups = size_groups(world.config)
         self.risk = np.zeros((2, self.n)) if world.config.banks_choose else None
@@ -218,8 +214,8 @@ class _Tally:
             Losses.of(failures, economy.deflator, len(world.config.roster.banks))
             for failures in world.regulator.failures
         ]
-        if self.failures is not None:
-            self.failures.append(entries_of(world))
+        if self.failures.is_kept:
+            self.failures.add(entries_of(world))
         forget_old_failures(world)
         if world.clock.ends_year:
             self._end_year()
@@ -257,7 +253,7 @@ class _Tally:
         banks = bank_sums(self.world, tables, losses)
         if self.prices is not None:
             banks |= self.prices.record(losses, tables["cost"])
-        return Record(paths, by_year, banks, joined(self.failures or []))
+        return Record(paths, by_year, banks, self.failures.joined())
 
     def _members(self) -> Paths | float:
         return sum((pool.members for pool in self.pools), 0.0)

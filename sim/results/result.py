@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import os
+import shlex
 from collections.abc import Collection
-from itertools import accumulate, starmap
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from depositsim import views
-from depositsim.agents.bank.profile import owners_name
-from depositsim.agents.industry.interbank import Loan
 from depositsim.arguments import whole_number
 from depositsim.core.arrays import Paths
 from depositsim.core.errors import InputError
-from depositsim.core.units import FRACTION, read_rate
+from depositsim.core.release import MODEL
+from depositsim.core.units import read_rate
 from depositsim.history.history import History
+from depositsim.history.storage import packed, unpacked
 from depositsim.results import storage
-from depositsim.results.corrections import CORRECTIONS, made_since
 from depositsim.results.estimates import Estimate, mean
 from depositsim.results.failure_list import failure_table
 from depositsim.results.futures import FAN_PATHS, Futures
@@ -31,37 +34,49 @@ from depositsim.results.reruns import Rerun, rerun
 from depositsim.results.storage import Contents
 from depositsim.results.summaries import Outcome, Wanted, measures, summarise
 from depositsim.scenarios.data.tables.identifiers import find
+from depositsim.scenarios.description.facts import Facts
 from depositsim.scenarios.populations.new_banks import as_new_id
-from depositsim.scenarios.scenario import Scenario, build
+from depositsim.scenarios.scenario import Scenario
 from depositsim.world import Replay
+
+MOST_HISTORY_ROWS = 250_000
+"""A result keeps its worst path's history if the banks times the periods come to no more."""
 
 
 class Result:
     """What happened on every path, in dollars and fractions. Get one from ``run``."""
 
-    def __init__(self, contents: Contents, scenario: Scenario | None = None) -> None:
-        self._contents = contents
-        self._scenario = scenario
-        self._failures = contents.failures
+    def __init__(self, contents: Contents) -> None:
+        self._contents, self._failures = contents, contents.failures
 
     def __repr__(self) -> str:
-        return (
-            f"<Result of {self._contents.scenario['name']}: {self.paths:,} paths, seed {self.seed}>"
-        )
+        return f"<Result of {self.facts.name}: {self.paths:,} paths, seed {self.seed}>"
 
     def _repr_html_(self) -> str:
         return views.notebook.of_result(self)
 
     @property
     def scenario(self) -> Scenario:
-        """The scenario that was run. Any classes of your own that it names must be defined."""
-        if self._scenario is None:
-            stored = self._contents
-            loans = tuple(starmap(Loan, stored.input_loans.itertuples(index=False)))
-            self._scenario = build(
-                stored.scenario, "the result's scenario", stored.input_banks, loans=loans
-            )
-        return self._scenario
+        """The scenario that was run. Any classes of your own that it names must be defined.
+
+        That of an earlier release is brought up to date, with a notice of what changes.
+        """
+        return self._contents.origin.scenario
+
+    @property
+    def facts(self) -> Facts:
+        """What plots and pages show of that scenario, such as its currency and its years."""
+        return self._contents.origin.facts
+
+    @property
+    def release(self) -> str:
+        """The version of depositsim that made it."""
+        return self._contents.versions["depositsim"]
+
+    @property
+    def model(self) -> int:
+        """The number of the model that made it. Only that model can run its paths again."""
+        return self._contents.model
 
     @property
     def seed(self) -> int:
@@ -109,7 +124,7 @@ class Result:
     def failures(self) -> pd.DataFrame:
         """A row per failure: its path, year, id, cause and cost, and how many ``banks`` it is.
 
-        A run of pools, a very long one and one of an earlier version are run again to find them.
+        A run with over two million failures does not keep them, and is run again to find them.
         """
         if self._failures is None:
             self._rerun(self.paths, ())
@@ -118,26 +133,29 @@ class Result:
 
     def bank(self, id_or_name: str | int, *, paths: int | None = None) -> Futures:
         """Return one bank on all its paths. Its fan is drawn from the first 1,000, or ``paths``."""
-        roster = self.scenario.roster.banks
-        names = [(bank.id, bank.name) for bank in roster]
+        banks = self.banks.set_index("id")
+        names = list(zip(banks.index, banks["name"], strict=True))
         if as_new_id(str(id_or_name)) and not any(id_or_name in pair for pair in names):
             raise InputError(
                 f"{id_or_name} is a different bank on each path. Follow it on one, with trace."
             )
-        id = find(id_or_name, names)
-        if (bank := next(bank for bank in roster if bank.id == id)).pooled:
-            raise InputError(f"{bank.name} is a pool of many banks, which are followed in total.")
-        return Futures(self, id, bank.name, (bank,), False, self._fan_paths(paths))
+        bank = banks.loc[id := find(id_or_name, names)]
+        if bank.get("pooled"):
+            raise InputError(
+                f"{bank['name']} is a pool of many banks, which are followed in total."
+            )
+        return Futures(self, id, str(bank["name"]), (id,), False, self._fan_paths(paths))
 
     def company(self, id_or_name: str | int, *, paths: int | None = None) -> Futures:
         """Return the same for a holding company, or else for the owner of the bank with this id."""
-        owned = [bank for bank in self.scenario.roster.banks if bank.holding_company is not None]
-        names = {str(bank.holding_company): owners_name(bank) for bank in reversed(owned)}
-        owners = {bank.id: bank.holding_company for bank in owned}
+        owned = self.banks.dropna(subset="holding_company").set_index("id")
+        owners = owned["holding_company"]
+        named = owned["holding_company_name"].fillna("Company " + owners)
+        names = named.groupby(owners).first()
         wanted = id_or_name if str(id_or_name) in names else owners.get(str(id_or_name), id_or_name)
-        id = find(wanted, names.items(), "holding company")
-        banks = tuple(bank for bank in owned if bank.holding_company == id)
-        return Futures(self, id, names[id], banks, True, self._fan_paths(paths))
+        id = find(wanted, zip(names.index, names, strict=True), "holding company")
+        ids = tuple(owners.index[owners == id])
+        return Futures(self, id, names[id], ids, True, self._fan_paths(paths))
 
     def _fan_paths(self, asked: int | None) -> int:
         return min(FAN_PATHS if asked is None else whole_number("paths", asked, 1), self.paths)
@@ -145,7 +163,7 @@ class Result:
     def _rerun(self, paths: int, watched: Collection[int]) -> Rerun:
         """Run the first paths again, or all of them if that will also give the failures."""
         wanted = paths if self._failures is not None else self.paths
-        seen = rerun(self.scenario, self.seed, wanted, watched)
+        seen = rerun(self._to_run_again(), self.seed, wanted, watched)
         self._check_replay(0, seen.final_balance)
         if self._failures is None:
             self._failures = failure_table(seen.failures, self.scenario)
@@ -154,7 +172,7 @@ class Result:
     @property
     def prices(self) -> pd.DataFrame:
         """A row per bank, largest first: what it is charged, what it costs, and its subsidy."""
-        return price_list(self.banks, self._contents.scenario["years"])
+        return price_list(self.banks, self.facts.years)
 
     @property
     def worst_path(self) -> int:
@@ -182,10 +200,8 @@ class Result:
         The usual ones leave out what the paths cannot tell, such as the depth of an insolvency
         that never happened.
         """
-        ratios = tuple(map(FRACTION.read, self._contents.scenario["report"]["ratios"]))
-        table, stored = summarise(self.by_path, ratios, metrics), self._contents
-        stated = stored.scenario["population"].get("currency") or stored.input_banks.currency
-        table.attrs["currency"] = stated or stored.scenario.get("currency", "$")
+        table = summarise(self.by_path, self.facts.ratios, metrics)
+        table.attrs["currency"] = self.facts.currency
         return table
 
     def by_year(self) -> pd.DataFrame:
@@ -206,18 +222,45 @@ class Result:
         return pd.DataFrame(columns, index=pd.Index(range(1, len(loss) + 1), name="year"))
 
     def replay(self, path: int | None = None) -> History:
-        """Live one path again, the worst by default, with every bank and every event."""
+        """Return one path, the worst by default, with every bank and every event.
+
+        A stored result holds its worst path. Any other is lived again, which needs the same model.
+        """
         return self._replay(path, None)
 
     def _replay(self, path: int | None, only: Collection[str] | None) -> History:
         path = self.worst_path if path is None else whole_number("path", path, 0)
         if path >= self.paths:
             raise InputError(f"path: there is no path {path}. Choose from 0 to {self.paths - 1}.")
+        if path == self.worst_path and (stored := self._stored_history) is not None:
+            return stored
+        scenario = self._to_run_again()
+        only = None if scenario.roster.mergers else only
         with without_garbage_collection():
-            world = Replay(self.scenario, self.seed, range(path, path + 1), only)
+            world = Replay(scenario, self.seed, range(path, path + 1), only)
             world.run_model()
         self._check_replay(path, world.fund.balance)
         return world.history
+
+    @cached_property
+    def _stored_history(self) -> History | None:
+        data = self._contents.history
+        return None if data is None else unpacked(data, self._contents.origin)
+
+    def _to_run_again(self) -> Scenario:
+        """Return the scenario, if today's model is the one that made this result."""
+        if self.model != MODEL:
+            raise InputError(
+                f"This needs paths to be run again, but the result was made by depositsim "
+                f"{self.release}, whose model is not today's. {self._new_run()}"
+            )
+        return self.scenario
+
+    def _new_run(self) -> str:
+        if (folder := self._contents.folder) is None:
+            return "For a new run, give result.scenario to run()."
+        command = f"depositsim run {shlex.quote(folder)} --paths {self.paths} --seed {self.seed}"
+        return f"For a new run of the same scenario and banks: {command} --out NEW"
 
     def _check_replay(self, first: int, balances: Paths) -> None:
         """Refuse paths whose fund does not end as it did in the run."""
@@ -225,26 +268,24 @@ class Result:
         insured = by_path_and_year(self, "insured_deposits")[first : first + len(balances), -1]
         differs = np.abs(balances - stored["final_balance"].to_numpy()) > 1e-9 * insured
         if differs.any():
-            n, show = int(differs.argmax()), self.scenario.money.show
+            versions = ", ".join(f"{name} {n}" for name, n in self._contents.versions.items())
+            n, show = int(differs.argmax()), self.facts.money.show
             raise InputError(
                 f"Path {first + n} does not replay: the fund ends at {show(balances[n], 6)}, but "
-                f"ended at {show(stored['final_balance'].iloc[n], 6)} in the run. "
-                f"{self._why_it_differs()}"
+                f"ended at {show(stored['final_balance'].iloc[n], 6)} in the run. That used "
+                f"{versions}. Classes of your own must be the same too, and draw only from "
+                f"self.stream(...). {self._new_run()}"
             )
-
-    def _why_it_differs(self) -> str:
-        if names := made_since(self._contents.corrections, self.scenario):
-            changes = "; ".join(CORRECTIONS[name].description for name in names)
-            return f"An error has been corrected since then: {changes}. Run result.scenario again."
-        versions = ", ".join(f"{name} {n}" for name, n in self._contents.versions.items())
-        return (
-            f"That used {versions}. Use those versions and the same classes of your own, which "
-            "must draw only from self.stream(...)."
-        )
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Store the result in a new folder, or over an earlier result if ``overwrite`` is set."""
-        storage.write(self._contents, Path(folder), overwrite)
+        storage.check_destination(Path(folder), overwrite)
+        contents = replace(self._contents, failures=self._failures)
+        rows = len(self.banks) * (self.facts.years * self.facts.steps_per_year + 1)
+        if contents.history is None and rows <= MOST_HISTORY_ROWS:
+            with suppress(InputError):  # The tables are worth keeping, even if no path replays.
+                contents = replace(contents, history=packed(self.replay()))
+        storage.write(contents, Path(folder), overwrite)
 
     def report(
         self, file: str | os.PathLike[str], *, path: int | None = None, overwrite: bool = False

@@ -7,18 +7,25 @@ import shutil
 import uuid
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from functools import partial
+from itertools import starmap
 from pathlib import Path
 
 import pandas as pd
 
+from depositsim.agents.industry.interbank import Loan
 from depositsim.core.errors import InputError
+from depositsim.results import migrations
 from depositsim.results.fund_table import MOST_ROWS, FundTable
 from depositsim.scenarios.data.sources.bank_table import BankTable, with_every_column
 from depositsim.scenarios.data.tables.notes import Note
+from depositsim.scenarios.description.facts import Facts
+from depositsim.scenarios.description.origin import Origin
 from depositsim.scenarios.document.nested import Document
 from depositsim.scenarios.migrations import migrated
+from depositsim.scenarios.scenario import Scenario, build
 
-FORMAT = 1
+FORMAT = 2
 """The version of the result format that this release writes, and the newest that it reads."""
 
 UNFINISHED = "unfinished"
@@ -26,20 +33,24 @@ UNFINISHED = "unfinished"
 
 _MANIFEST = "manifest.json"
 _FAILURES = "failures.parquet"
+_HISTORY = "worst_path.zip"
 _INCOMING = ".incoming"
 """Holds the files of a new result that have yet to take the old ones' places, and outranks them."""
 _DRAFT = re.compile(r"\..*-[0-9a-f]{8}\.partial")
 _EXTRA = "extra:"
 _FRAMES = ("paths", "banks", "input_banks", "input_loans")
 # First comes the file that a large result holds open, and that may therefore be irreplaceable.
-_FILES = ("fund.parquet", *(f"{name}.parquet" for name in _FRAMES), _FAILURES, _MANIFEST)
+_FILES = ("fund.parquet", *(f"{name}.parquet" for name in _FRAMES), _FAILURES, _HISTORY, _MANIFEST)
 
 
 @dataclass(frozen=True, eq=False)
 class Contents:
     """Everything that a result holds, as plain data."""
 
-    scenario: Document
+    document: Document
+    """The whole scenario, as the release that ran it wrote it down."""
+    origin: Origin
+    model: int
     seed: int
     paths: pd.DataFrame
     fund: FundTable
@@ -47,10 +58,12 @@ class Contents:
     input_banks: BankTable
     input_loans: pd.DataFrame
     versions: dict[str, str]
-    corrections: tuple[str, ...]
-    """Those that the code which made it already had."""
     failures: pd.DataFrame | None = None
     """A row for each failure, if the run kept them."""
+    history: bytes | None = None
+    """The worst path, packed."""
+    folder: str | None = None
+    """Where it was read from."""
 
 
 def check_destination(folder: Path, overwrite: bool, resume: bool = False) -> None:
@@ -174,21 +187,31 @@ def read(folder: Path) -> Contents:
             extra=own.rename(columns=lambda heading: heading.removeprefix(_EXTRA)),
             currency=about.get("currency"),
         )
-        versions = {"depositsim": manifest["package_version"], "numpy": manifest["numpy_version"]}
-        scenario, corrections = (
-            migrated(manifest["scenario"]),
-            tuple(manifest.get("corrections", ())),
+        manifest = migrations.migrated(manifest, table, banks)
+        facts, document = Facts.model_validate(manifest["facts"]), manifest["scenario"]
+        paths.attrs["years"] = facts.years
+        return Contents(
+            document,
+            Origin(partial(_scenario, document, table, loans, str(folder)), facts),
+            manifest["model"],
+            manifest["seed"],
+            *(paths, fund, banks, table, loans),
+            {"depositsim": manifest["package_version"], "numpy": manifest["numpy_version"]},
+            pd.read_parquet(_file(folder, _FAILURES)) if manifest["failures"] else None,
+            _file(folder, _HISTORY).read_bytes() if manifest["history"] else None,
+            str(folder),
         )
-        paths.attrs["years"] = scenario["years"]
-        tables = paths, fund, banks, table, loans
-        failures = pd.read_parquet(_file(folder, _FAILURES)) if manifest.get("failures") else None
-        return Contents(scenario, manifest["seed"], *tables, versions, corrections, failures)
     except InputError:
         raise
-    except (OSError, ValueError, KeyError, TypeError) as error:
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(
             f"{folder}: the result is damaged ({error}). Copy it afresh, or run it again."
         ) from None
+
+
+def _scenario(document: Document, banks: BankTable, loans: pd.DataFrame, source: str) -> Scenario:
+    between_banks = tuple(starmap(Loan, loans.itertuples(index=False)))
+    return build(migrated(document, source), source, banks, loans=between_banks)
 
 
 def is_finished(folder: Path) -> bool:
@@ -219,15 +242,18 @@ def _write_files(contents: Contents, folder: Path) -> None:
         compression="zstd",
         use_dictionary=[*failures.columns.difference(["cost"])],
     )
+    (folder / _HISTORY).write_bytes(contents.history or b"")
     manifest = {
         "format_version": FORMAT,
         "package_version": contents.versions["depositsim"],
         "numpy_version": contents.versions["numpy"],
-        "corrections": contents.corrections,
+        "model": contents.model,
         "seed": contents.seed,
         "paths": len(contents.paths),
         "failures": contents.failures is not None,
-        "scenario": contents.scenario,
+        "history": contents.history is not None,
+        "scenario": contents.document,
+        "facts": contents.origin.facts.model_dump(mode="json"),
         "input_banks": {
             "source": table.source,
             "synthetic": table.synthetic,

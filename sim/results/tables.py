@@ -68,6 +68,7 @@ def bank_table(record: Record, scenario: Scenario) -> pd.DataFrame:
                 [bank.holding_company_name for bank in profiles], dtype="string"
             ),
             "size_class": [bank.size_class for bank in profiles],
+            "pooled": [bool(bank.pooled) for bank in profiles],
             "assets": [bank.assets for bank in profiles],
             "insured_deposits": [bank.claims[0] for bank in profiles],
         }

@@ -18,10 +18,10 @@ from depositsim import agents, regulators
 from depositsim.core.agent import Agent
 from depositsim.core.errors import InputError
 from depositsim.core.parts import Part
+from depositsim.core.release import software
 from depositsim.core.state import is_built_in
 from depositsim.results import storage
 from depositsim.results.record import Record
-from depositsim.running.workers import software
 from depositsim.scenarios.document.nested import leaves, to_document
 from depositsim.scenarios.scenario import Scenario, classes_in
 

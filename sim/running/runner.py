@@ -10,9 +10,9 @@ import pandas as pd
 from depositsim.agents.industry.interbank import Loan
 from depositsim.arguments import check_scenario, whole_number
 from depositsim.core.errors import InputError
+from depositsim.core.release import MODEL, software
 from depositsim.core.units import FRACTION
 from depositsim.results import storage, tables
-from depositsim.results.corrections import CORRECTIONS
 from depositsim.results.estimates import Estimate
 from depositsim.results.failure_list import failure_table
 from depositsim.results.fund_table import FundRows, FundTable
@@ -23,7 +23,7 @@ from depositsim.results.summaries import Outcome
 from depositsim.results.trial_run import checked_metrics
 from depositsim.running.blocks import Effort, simulate
 from depositsim.running.checkpoints import Checkpoints, identity, refuse_another
-from depositsim.running.workers import software
+from depositsim.scenarios.description.origin import Origin
 from depositsim.scenarios.document.nested import to_document
 from depositsim.scenarios.scenario import Scenario
 
@@ -78,6 +78,11 @@ def run(
         folder, about = Path(out), identity(scenario, seed)
         if resume and storage.is_finished(folder):
             result = open_result(folder)
+            if result.model != MODEL:
+                raise InputError(
+                    f"{folder}: depositsim {result.release} made the result there, with another "
+                    "model. Name another folder."
+                )
             refuse_another(folder, identity(result.scenario, result.seed), about)
             precise = tightness is not None and _tight(result.estimate(metric), tightness)
             if precise or result.paths == planned:
@@ -116,6 +121,8 @@ def run(
 def _result(record: Record, fund: FundTable, scenario: Scenario, seed: int) -> Result:
     contents = storage.Contents(
         to_document(scenario),
+        Origin(scenario),
+        MODEL,
         seed,
         tables.path_table(record, scenario),
         fund,
@@ -123,10 +130,9 @@ def _result(record: Record, fund: FundTable, scenario: Scenario, seed: int) -> R
         scenario.bank_table,
         pd.DataFrame(list(scenario.loans), columns=list(Loan._fields)),
         software(),
-        tuple(CORRECTIONS),
         failure_table(record.failures, scenario) if record.failures else None,
     )
-    return Result(contents, scenario)
+    return Result(contents)
 
 
 def _tightness(precision: float | str | None) -> float | None:

@@ -5,13 +5,13 @@ from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import closing
-from importlib.metadata import version
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 import joblib
 
 from depositsim.core.errors import InputError
+from depositsim.core.release import software
 from depositsim.results.record import Record, simulate_block
 from depositsim.running.pickling import Parcel
 from depositsim.scenarios.scenario import Scenario
@@ -136,11 +136,6 @@ def _remote_block(versions: dict[str, str], task: _Opaque) -> Record:
             f"scheduler: a worker has {software()}, and this machine {versions}. Match them."
         )
     return simulate_block(*task.block)
-
-
-def software() -> dict[str, str]:
-    """Return the versions on which a seed's numbers depend."""
-    return {name: version(name) for name in ("depositsim", "numpy")}
 
 
 def _kept_dying(block: Block) -> InputError:

@@ -3,7 +3,7 @@
 import pytest
 
 import depositsim as ds
-from depositsim.presentation import data_warnings
+from depositsim.scenarios.description import data_warnings
 from worlds import after, bank, still
 
 

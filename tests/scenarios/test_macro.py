@@ -5,7 +5,7 @@ import math
 import pytest
 
 import depositsim as ds
-from depositsim.presentation import data_warnings
+from depositsim.scenarios.description import data_warnings
 from worlds import quietly
 
 HEADER = (

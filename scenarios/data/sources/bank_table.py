@@ -44,6 +44,12 @@ class BankTable:
         """Whether it is a user's table, and not generated or written out in a scenario."""
         return bool(self.columns_read)
 
+    @property
+    def report_year(self) -> int | None:
+        """The calendar year whose end is nearest to the date of the banks' figures."""
+        dates = self.frame["report_date"].dropna()
+        return None if dates.empty else (pd.Timestamp(dates.max()) - pd.Timedelta(days=182)).year
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, BankTable):
             return False

@@ -60,7 +60,7 @@ def content(game: Game) -> dict[str, Any]:
         who = ", ".join(waiting) if len(waiting) <= 3 else f"{len(waiting)} banks"
         news = [f"The fund had no cash to act on {who}", *news]
     tiles, _ = banking_system.tiles(history, game.year, banks["market_capital"])
-    colours, top = banking_system.palette(world.config), books["balance"].abs().max() or 1
+    colours, top = banking_system.palette(history.facts), books["balance"].abs().max() or 1
     figures = {
         "The fund": show(books["balance"].iloc[-1]),
         "Reserve ratio": percent(books["reserve_ratio"].iloc[-1]),

@@ -5,7 +5,8 @@ import pytest
 
 import depositsim as ds
 from depositsim.agents.dynamics.rated import chance_of
-from depositsim.presentation import data_warnings, narrative
+from depositsim.presentation import narrative
+from depositsim.scenarios.description import data_warnings
 
 SUMS = {"assets": 1000, "equity": 60, "deposits": 800, "insured_deposits": 500, "secured_debt": 0}
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim.presentation.assumptions import assumptions
+from depositsim.scenarios.description.assumptions import assumptions
 from worlds import after, bank, one_failure, quietly, still, stormy
 
 MARKUP = "=1+1 <script>alert(1)</script> {{ 7 * 7 }}"

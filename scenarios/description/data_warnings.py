@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from depositsim.core.parts import Part
 from depositsim.core.units import DOLLARS, money_in
-from depositsim.presentation.provenance import riskless
 from depositsim.regulators.closure import Closure
 from depositsim.scenarios.data.tables.notes import Note, of_assets
+from depositsim.scenarios.description.provenance import riskless
 from depositsim.scenarios.document.keys import keys_of
 from depositsim.scenarios.macro_script import macro_doubts
 from depositsim.scenarios.populations.gaps import Gap

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim.presentation import data_warnings
+from depositsim.scenarios.description import data_warnings
 from worlds import quietly
 
 BAD_LOANS = ["nonaccrual_loans", "past_due_loans", "foreclosed_property"]

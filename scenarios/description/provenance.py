@@ -4,10 +4,11 @@ import math
 from collections import Counter
 
 from depositsim.agents.bank.profile import Profile
+from depositsim.agents.company.parent_sheet import ParentSettings
 from depositsim.agents.dynamics.lognormal import LognormalDynamics
 from depositsim.agents.dynamics.rated import RatedDynamics, chance_of, source_of
 from depositsim.core.errors import listed
-from depositsim.scenarios.data.sources.bank_columns import COLUMNS
+from depositsim.scenarios.data.sources.bank_columns import COLUMNS, OF_PARENT
 from depositsim.scenarios.data.sources.real_parents import OF_TWO_DATES
 from depositsim.scenarios.data.tables.notes import of_assets
 from depositsim.scenarios.data.tables.table import folded, stem
@@ -58,6 +59,18 @@ def _parents(scenario: Scenario) -> list[str]:
         + ".",
         *dates,
     ]
+
+
+def parents_figures(bank: Profile, settings: ParentSettings | None) -> str:
+    """Say where the starting figures of a bank's parent come from."""
+    lacking = [name for name in OF_PARENT[:3] if name not in bank.parent]
+    if settings is None:
+        return "In this scenario a parent has no debt, and passes its banks' dividends on."
+    if len(lacking) > 2 and settings.by_size:
+        return "The parent's starting figures are those of the usual parent of its size."
+    if lacking:
+        return f"The parent's starting figures are assumed ({', '.join(lacking)})."
+    return "The parent's starting figures are its own, from a table."
 
 
 def _chances(scenario: Scenario) -> list[str]:
