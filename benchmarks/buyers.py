@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
-from depositsim.agents.industry.levels import how_giant
+from depositsim.agents.bank.appetite import how_giant
 from depositsim.scenarios.data.sources.bank_file import read_banks
 
 PARTIES = ["CERT_PREDECESSOR", "CERT_SUCCESSOR"]

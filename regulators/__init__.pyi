@@ -9,7 +9,6 @@ from .assessment.scored import ClassAssessment as ClassAssessment
 from .assessment.scored import ExpectedCostAssessment as ExpectedCostAssessment
 from .assessment.scored import RiskIndexAssessment as RiskIndexAssessment
 from .closure import Closure as Closure
-from .closure import PromptClosure as PromptClosure
 from .closure import ThresholdClosure as ThresholdClosure
 from .early_warning.supervision import EarlyWarning as EarlyWarning
 from .early_warning.supervision import LogitEarlyWarning as LogitEarlyWarning

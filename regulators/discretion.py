@@ -1,18 +1,16 @@
 """A regulator who reads the examiners' findings, and then closes, spares or assists each bank."""
 
 from collections.abc import Sequence
-from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from depositsim.agents.bank.bank import Bank
-from depositsim.agents.bank.estates import Estate
 from depositsim.agents.bank.profile import Profile
 from depositsim.agents.company.company import HoldingCompany
-from depositsim.core.arrays import Figure, Mask, Paths, Subset, positive
+from depositsim.core.arrays import Figure, Mask, Paths, Subset, at_most, positive
 from depositsim.core.errors import suggest
-from depositsim.core.parameters import Parameters, key_error
+from depositsim.core.parameters import Parameters
 from depositsim.core.units import Rate
 from depositsim.regulators.closure import ThresholdClosure
 
@@ -49,12 +47,6 @@ class DiscretionaryClosure(ThresholdClosure):
     within_means: bool = False
     """Act on the weakest banks first, and only as far as the fund's cash reaches"""
 
-    @model_validator(mode="after")
-    def _leaves_nothing_to_chance(self) -> Self:
-        if self.hazard is not None:
-            raise key_error("hazard", 'discretion has none. Unset it, or set kind = "threshold".')
-        return self
-
     def check(self, banks: Sequence[Profile]) -> None:
         orders, known = self.orders or Orders(), [bank.id for bank in banks if not bank.pooled]
         for id in sorted({*orders.close, *orders.assist}.difference(known)):
@@ -74,7 +66,7 @@ class DiscretionaryClosure(ThresholdClosure):
             banks = [judged] if isinstance(judged, Bank) else judged.banks
             named = np.any([np.isin(b.id, self.orders.close) for b in banks], axis=0)
             return np.full_like(bank.active, named)
-        doomed = self._found(bank, judged, self.at_market_value) <= self.capital_ratio
+        doomed = self._is_due(judged, self._found(bank, judged, self.at_market_value))
         return doomed & self._can_pay_for(bank)
 
     def assistance(self, bank: Bank) -> Paths | None:
@@ -82,7 +74,7 @@ class DiscretionaryClosure(ThresholdClosure):
             wanted = bank.active & np.isin(bank.id, self.orders.assist)
         elif self.assist_below is not None:
             found = self._found(bank, bank, self.at_market_value)
-            wanted = bank.active & (found <= self.assist_below) & self._can_pay_for(bank)
+            wanted = bank.active & at_most(found, self.assist_below) & self._can_pay_for(bank)
         else:
             return None
         return self.gift(bank, self._found(bank, bank, at_market_value=True)) * wanted
@@ -95,8 +87,7 @@ class DiscretionaryClosure(ThresholdClosure):
     def _can_pay_for(self, bank: Bank) -> Mask | bool:
         if not self.within_means:
             return True
-        regulator: Any = bank.model.regulator
-        paid = bank.model.economy.shared("affordable", lambda: self._affordable(regulator.banks))
+        paid = bank.model.economy.shared("affordable", lambda: self._affordable(bank.model.banks))
         return paid[bank]
 
     def _affordable(self, banks: Sequence[Bank]) -> dict[Bank, Mask]:
@@ -105,11 +96,11 @@ class DiscretionaryClosure(ThresholdClosure):
         for bank in banks:
             found = self._found(bank, bank, self.at_market_value)
             at_market = self._found(bank, bank, at_market_value=True)
-            doomed = bank.active & (found <= self.capital_ratio)
+            doomed = bank.active & self._is_due(bank, found)
             helped = (
                 bank.active
                 & ~doomed
-                & (found <= (-np.inf if self.assist_below is None else self.assist_below))
+                & at_most(found, -np.inf if self.assist_below is None else self.assist_below)
             )
             ratios.append(at_market)
             costs.append(closing_cost(bank, doomed) + self.gift(bank, at_market) * helped)
@@ -122,8 +113,9 @@ class DiscretionaryClosure(ThresholdClosure):
     @staticmethod
     def _found(bank: Bank, judged: Bank | HoldingCompany, at_market_value: bool) -> Paths:
         """Return last year's capital ratio. An unrealised gain does not count."""
-        economy, sold = bank.model.economy, bank.portfolio.securities_sold
-        unrealised = economy.unrealised_loss(bank.portfolio, sold, economy.opening_securities_loss)
+        economy = bank.model.economy
+        prices = economy.bond_prices._replace(loss=economy.opening_securities_loss)
+        unrealised = bank.portfolio.unrealised_loss(prices)
         return judged.observed_capital_ratio - np.maximum(unrealised, 0) * at_market_value
 
 
@@ -131,7 +123,7 @@ def closing_cost(bank: Bank, where: Mask) -> Paths:
     """Return what closure would cost the fund on some paths, going by the last examination."""
     if not (subset := Subset.where(where)):
         return np.zeros(where.shape)
-    estate = Estate.of(bank, subset)._replace(unbooked=0.0)
+    estate = bank.estate_at(subset)._replace(unbooked=0.0)
     sheet, seen = estate.balance_sheet, subset.of(bank.observed_capital_ratio - bank.capital_ratio)
     sheet.assets = sheet.assets * (1 + seen)
     return subset.spread(positive(bank.model.regulator.expected_cost_of([estate])[1]))

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from depositsim.agents.bank.bank import Bank, bring_to_light
+from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.standing import Standing
-from depositsim.core.arrays import Figure, Mask, Paths, is_nothing, positive
+from depositsim.core.arrays import Figure, Mask, Paths, at_least, at_most, is_nothing, positive
 from depositsim.core.clock import Clock
 from depositsim.core.parameters import Parameters
 from depositsim.core.units import LargeSum, Money, Rate, Share
@@ -45,7 +45,7 @@ class Examination(Parameters):
         """Make a bank book what is found, and observe its capital ratio, on some paths."""
         standing = bank.standing
         if not is_nothing(bank.portfolio.unbooked):
-            bring_to_light(bank, np.where(where, self.detection, 0.0))
+            bank.recognise_loss(np.where(where, self.detection, 0.0))
         measured = bank.capital_ratio + self.error * noise if self.error else bank.capital_ratio
         if not is_nothing(standing.counted_losses):
             measured = measured - standing.counted_losses
@@ -96,10 +96,8 @@ class CapitalCategories(Parameters):
         if self.large_extra:
             standing.surcharge = np.where(held.assets_each >= self.large_from, self.large_extra, 0)
         if self.unrealised_from is not None:
-            economy = bank.model.economy
-            fall = positive(economy.securities_loss + economy.exposure(held)[0])
-            counted = held.securities * (held.assets_each >= self.unrealised_from)
-            standing.counted_losses = counted * (1 - held.securities_sold) * fall
+            loss = positive(held.loss_on_securities(bank.model.economy.bond_prices))
+            standing.counted_losses = loss * (held.assets_each >= self.unrealised_from)
         standing.required_ratio = self.well + standing.surcharge + standing.counted_losses
 
     def classify(self, standing: Standing) -> None:
@@ -107,12 +105,14 @@ class CapitalCategories(Parameters):
         ratio, extra = standing.capital_ratio, standing.surcharge
         well, adequate = self.well + extra, self.adequate + extra
         standing.category = self.category(ratio, extra)
-        standing.may_grow = ratio >= (well if self.may_grow_if == "well" else adequate)
-        standing.may_pay_dividends = ratio >= adequate
+        standing.may_grow = at_least(ratio, well if self.may_grow_if == "well" else adequate)
+        standing.may_pay_dividends = at_least(ratio, adequate)
         floor = adequate + standing.counted_losses
         standing.dividend_floor = floor if self.limits_dividends else None
 
     def category(self, ratio: Paths, extra: Figure = 0.0) -> NDArray[np.int8]:
         """Return a capital ratio's category: how many of the four thresholds it falls short of."""
-        short = (ratio <= self.critical).astype(np.int8) + (ratio < self.significant)
-        return short + (ratio < self.adequate + extra) + (ratio < self.well + extra)
+        short = at_most(ratio, self.critical).astype(np.int8)
+        for line in (self.significant, self.adequate + extra, self.well + extra):
+            short += ~at_least(ratio, line)
+        return short

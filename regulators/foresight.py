@@ -18,10 +18,10 @@ from depositsim.core.arrays import share
 from depositsim.regulators.closure import ThresholdClosure
 
 if TYPE_CHECKING:
-    from depositsim.regulators.regulator import Rulebook
+    from depositsim.scenarios.scenario import Scenario
 
 
-def foresee(bank: Bank, rules: "Rulebook", roster: Sequence[Profile]) -> tuple[Prospects, Table]:
+def foresee(bank: Bank, rules: "Scenario", roster: Sequence[Profile]) -> tuple[Prospects, Table]:
     """Return a bank's prospects, and the premium that goes with them, over its liabilities.
 
     They follow from its starting figures and the rules alone, so they hold on every path.
@@ -58,7 +58,7 @@ def foresee(bank: Bank, rules: "Rulebook", roster: Sequence[Profile]) -> tuple[P
     return prospects, premium * (1 - rules.assessment.passed_on)
 
 
-def _as_threshold(bank: Bank, rules: "Rulebook") -> ThresholdClosure:
+def _as_threshold(bank: Bank, rules: "Scenario") -> ThresholdClosure:
     """Return the closure rule as a threshold. That of a user's own rule is found by trying it."""
     if isinstance(rules.closure, ThresholdClosure):
         return rules.closure
@@ -73,7 +73,7 @@ def _as_threshold(bank: Bank, rules: "Rulebook") -> ThresholdClosure:
     return ThresholdClosure(capital_ratio=float(threshold))
 
 
-def _twin(bank: Bank, ratios: Table, rules: "Rulebook") -> Bank:
+def _twin(bank: Bank, ratios: Table, rules: "Scenario") -> Bank:
     """Return the bank as it started, but with a path for each capital ratio, just examined."""
     twin, claims = copy.copy(bank), np.array(bank.profile.claims)[:, np.newaxis]
     claims = claims if claims.any() else claims + 1

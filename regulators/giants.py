@@ -12,7 +12,7 @@ from depositsim.core.parameters import Parameters
 from depositsim.core.units import LargeSum, Rate, Share
 
 
-class Luck(NamedTuple):
+class ResolutionShocks(NamedTuple):
     """How a period's resolutions of large banks go, on each path. They all go alike."""
 
     closing: Paths | None
@@ -40,7 +40,7 @@ class Giants(Parameters):
     reopens_with: Rate = Field(default=0.04, ge=0, le=0.5, title="Capital to carry on")
     """Capital ratio that the parent's means must give the bank, for it to carry on"""
 
-    def met_by(self, luck: Luck, estates: Estates) -> Estates:
+    def met_by(self, shocks: ResolutionShocks, estates: Estates) -> Estates:
         """Return the estates with their cost of closing, and with what parents put in.
 
         Under Title II of the Dodd-Frank Act, a parent's long-term debt and the bank's subordinated
@@ -48,8 +48,8 @@ class Giants(Parameters):
         """
         size, s = estates.portfolio.assets_each, self.closing_spread
         factor = np.ones(len(estates.paths))
-        if luck.closing is not None:
-            drawn = np.exp(s * luck.closing[estates.paths] - s**2 / 2)
+        if shocks.closing is not None:
+            drawn = np.exp(s * shocks.closing[estates.paths] - s**2 / 2)
             factor = np.where(size >= self.large_from, drawn, 1.0)
         if self.through_parent_from is None:
             return replace(estates, closing_factor=factor)
@@ -57,6 +57,6 @@ class Giants(Parameters):
         hole = sheet.liabilities - sheet.subordinated_debt - sheet.assets
         has_means = estates.parents_means >= hole + self.reopens_with * estates.size
         is_tried = (size >= self.through_parent_from) & (estates.parents_means > 0)
-        works = is_tried & has_means & (luck.plan[estates.paths] < self.plan_works)
+        works = is_tried & has_means & (shocks.plan[estates.paths] < self.plan_works)
         rescued = estates.less(-positive(hole) * works, "borne_by_parent")
         return replace(rescued, closing_factor=factor * ~works, through_parent=works)

@@ -1,8 +1,10 @@
 """Resolving a period's failures, and those that they bring on in turn."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
@@ -10,16 +12,16 @@ from scipy import sparse
 from depositsim.agents.bank.balance_sheet import BalanceSheet
 from depositsim.agents.bank.bank import Bank, agents_and_rows
 from depositsim.agents.bank.causes import Cause, attributed_to
-from depositsim.agents.bank.estates import ALONE, Estate, Estates, end_to_end, in_order
+from depositsim.agents.bank.estates import ALONE, Estate, Estates, end_to_end
 from depositsim.agents.bank.profiles import Roll
-from depositsim.agents.company.parent_finance import remit
-from depositsim.agents.company.support import convert_debt
 from depositsim.agents.fund.failures import Failures, Receivership
 from depositsim.agents.industry.interbank import Interbank
-from depositsim.core.agent import Surroundings
 from depositsim.core.arrays import Figure, Mask, Paths, Subset
-from depositsim.regulators.giants import Luck
+from depositsim.regulators.giants import ResolutionShocks
 from depositsim.regulators.resolution import Resolution
+
+if TYPE_CHECKING:
+    from depositsim.world import World
 
 _MOST_ROUNDS = 10_000
 _SETTLED = 1e-13
@@ -34,7 +36,7 @@ class Receiver:
 
     def __init__(
         self,
-        world: Surroundings,
+        world: World,
         banks: Sequence[Bank],
         interbank: Interbank,
         reassess: Callable[[Bank, Paths, Mask], None],
@@ -43,7 +45,7 @@ class Receiver:
         self._interbank, self._reassess = interbank, reassess
         self._agent_of, self._row_of = agents_and_rows(banks)
         self._shape = (len(self._row_of), len(world.sampling.paths))
-        self._luck = Luck(None, np.ones(self._shape[1]))
+        self._shocks = ResolutionShocks(None, np.ones(self._shape[1]))
         self.roster: Roll
         self.read_roster()
 
@@ -61,49 +63,53 @@ class Receiver:
     def resolve(self, resolution: Resolution) -> list[Failures]:
         """Resolve every estate. A cross-guarantee can fell more banks, for another round."""
         rounds = []
-        self._interbank.dump_sales()
+        self._interbank.dump(self._world.economy.securities_sold)
         if resolution.giants is not None:
             draws = self._world.economy.stream("giants")
-            self._luck = Luck(draws.normal(), draws.uniform())
+            self._shocks = ResolutionShocks(draws.normal(), draws.uniform())
         while self._world.unresolved:
             closed, estates, receivership = self._clear(resolution)
             costs, left = receivership.cost, receivership.to_shareholders
-            recovered, order = np.zeros(len(costs)), in_order(closed)
-            places = order.argsort() / len(order)
-            put_in = -estates.write_downs.get("borne_by_parent", 0 * costs)
-            for bank, subset, entries in self._world.clock.in_turn(self._by_agent(closed, estates)):
-                recovered[entries] = self._call_guarantee(
-                    bank, subset, costs[entries], places[entries]
-                )
+            recovered, put_in = 0 * costs, -estates.write_downs.get("borne_by_parent", 0 * costs)
+            for bank, subset, entries in self._by_agent(closed, estates):
+                recovered[entries] = self._call_guarantee(bank, subset, costs[entries])
                 if put_in[entries].any() and (owner := bank.owner) is not None:
-                    convert_debt(owner, subset.spread(put_in[entries]))
+                    owner.convert_debt(subset.spread(put_in[entries]))
                 if left[entries].any():
-                    remit(bank, subset.spread(left[entries]))
-            failures = Failures(self._world.clock.period, estates, receivership, recovered)
-            rounds.append(failures.select(order) if len(closed) > 1 else failures)
+                    bank.pay_owner(subset.spread(left[entries]))
+            rounds.append(Failures(self._world.clock.period, estates, receivership, recovered))
         return rounds
 
     def cost_of(self, resolution: Resolution, closed: list[Estate]) -> tuple[Estates, Paths]:
         """Return some estates, and what each entry would cost the fund with no knock-on losses."""
-        estates = self._world.economy.written_down(Estates.join(closed, self.roster))
-        return estates, self._cost(resolution, closed, estates, self._luck)
+        estates = self._at_market_value(closed)
+        return estates, self._cost(resolution, closed, estates, self._shocks)
 
     def expected_cost_of(
         self, resolution: Resolution, closed: list[Estate]
     ) -> tuple[Estates, Paths]:
         """Return the same at the mean cost of closing, and over both ends of a parent's plan."""
-        estates = self._world.economy.written_down(Estates.join(closed, self.roster))
+        estates = self._at_market_value(closed)
         giants, paths = resolution.giants, self._shape[1]
-        cost = self._cost(resolution, closed, estates, Luck(None, np.ones(paths)))
+        cost = self._cost(resolution, closed, estates, ResolutionShocks(None, np.ones(paths)))
         if giants is not None and giants.through_parent_from is not None:
-            if_it_works = self._cost(resolution, closed, estates, Luck(None, np.zeros(paths)))
+            if_it_works = self._cost(
+                resolution, closed, estates, ResolutionShocks(None, np.zeros(paths))
+            )
             cost = cost + giants.plan_works * (if_it_works - cost)
         return estates, cost
 
+    def _at_market_value(self, closed: list[Estate]) -> Estates:
+        return Estates.join(closed, self.roster).at_market_value(self._world.economy.bond_prices)
+
     def _cost(
-        self, resolution: Resolution, closed: list[Estate], estates: Estates, luck: Luck
+        self,
+        resolution: Resolution,
+        closed: list[Estate],
+        estates: Estates,
+        shocks: ResolutionShocks,
     ) -> Paths:
-        return self._share_out(resolution, closed, resolution.met_by(luck, estates)).cost
+        return self._share_out(resolution, closed, resolution.met_by(shocks, estates)).cost
 
     def _clear(self, resolution: Resolution) -> tuple[list[Estate], Estates, Receivership]:
         """Find the greatest clearing payments, by Eisenberg and Noe's (2001) fictitious defaults.
@@ -117,13 +123,14 @@ class Receiver:
             closed += world.unresolved
             world.unresolved.clear()
             estates = Estates.join(closed, self.roster)
-            new = in_order(closed)[dumped:]
-            new_paths, securities = estates.paths[new], estates.securities[new]
+            new_paths, securities = estates.paths[dumped:], estates.securities[dumped:]
             self._interbank.dump(
                 np.bincount(new_paths, securities, self._shape[1]).astype(np.float64)
             )
             dumped = len(estates.paths)
-            estates = resolution.met_by(self._luck, world.economy.written_down(estates))
+            estates = resolution.met_by(
+                self._shocks, estates.at_market_value(world.economy.bond_prices)
+            )
             receivership = self._share_out(resolution, closed, estates)
             if not self._interbank.connected:
                 break
@@ -143,17 +150,15 @@ class Receiver:
     def _charge_lenders(self, losses: sparse.csr_array) -> sparse.csr_array:
         """Write down the lenders that are still open, and return what was written down."""
         owed, charged = losses.tocoo(), np.zeros(losses.nnz)
-        by_agent = self._agent_of[owed.row].argsort(kind="stable")
+        by_agent = self._agent_of[owed.row].argsort()
         agents, starts = np.unique(self._agent_of[owed.row][by_agent], return_index=True)
-        for agent, entries in zip(
-            self._world.clock.in_turn(agents), np.split(by_agent, starts)[1:], strict=True
-        ):
+        for agent, entries in zip(agents, np.split(by_agent, starts)[1:], strict=True):
             bank = self._banks[agent]
             subset, ratio = self._at(bank, owed.row[entries], owed.col[entries]), bank.capital_ratio
             paid = bank.pay("interbank_losses", subset.spread(owed.data[entries]))
             charged[entries] = subset.of(paid)
             with attributed_to(Cause.OTHER_BANKS_DEBTS, self._world.unresolved):
-                self._pass_on(bank, ratio, paid > 0, bank.profile.position / self._shape[0])
+                self._reassess(bank, ratio, paid > 0)
         return sparse.csr_array((charged, (owed.row, owed.col)), shape=self._shape)
 
     def _share_out(
@@ -181,12 +186,11 @@ class Receiver:
             size=total(estates.size),
             withdrawn=total(estates.withdrawn),
             bad_loans=total(estates.bad_loans),
-            written_off=total(estates.written_off),
         )
         together = resolution.resolve(joint).divided(unit, claims)
         return resolution.resolve(estates).where(lead == ALONE, together)
 
-    def _call_guarantee(self, bank: Bank, subset: Subset, costs: Paths, places: Paths) -> Figure:
+    def _call_guarantee(self, bank: Bank, subset: Subset, costs: Paths) -> Figure:
         """Bill a failed bank's sisters for the fund's loss, and return what they paid."""
         company = bank.owner
         if company is None or company.settings.liability != "cross_guarantee":
@@ -197,17 +201,8 @@ class Receiver:
         paid = company.honour_guarantee(subset.spread(np.maximum(costs, 0)))
         with attributed_to(Cause.SISTERS_DEBTS, self._world.unresolved):
             for sister, ratio in before.items():
-                self._pass_on(sister, ratio, paid > 0, subset.spread(places))
+                self._reassess(sister, ratio, paid > 0)
         return paid.take(subset.places)
-
-    def _pass_on(self, bank: Bank, ratio_before: Paths, where: Mask, place: Figure) -> None:
-        """Have a bank reassessed. If it is closed, that comes at this place in the turn."""
-        unresolved = self._world.unresolved
-        known = len(unresolved)
-        self._reassess(bank, ratio_before, where)
-        for n, estate in enumerate(unresolved[known:], known):
-            later = self._at(bank, estate.bank, estate.paths).of(place)
-            unresolved[n] = estate._replace(turn=estate.turn + later)
 
     def _by_agent(
         self, closed: list[Estate], estates: Estates

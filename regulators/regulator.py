@@ -1,50 +1,33 @@
 """The regulator."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from depositsim.agents.bank.balance_sheet import assessment_base
 from depositsim.agents.bank.bank import Bank, one_by_one
-from depositsim.agents.bank.causes import Cause, attributed_to
 from depositsim.agents.bank.estates import Estate, Estates
 from depositsim.agents.bank.profiles import ids_of
 from depositsim.agents.bank.risk_choice.outlook import Table
 from depositsim.agents.bank.risk_choice.prospects import Chart, Prospects
 from depositsim.agents.bank.standing import Category, Score
-from depositsim.agents.bank.totals import Total, bank_by_bank
 from depositsim.agents.company.company import HoldingCompany, consolidated_owner
 from depositsim.agents.fund.failures import Failures
 from depositsim.agents.fund.fund import Fund
 from depositsim.agents.industry.interbank import Interbank
-from depositsim.core.agent import Replaceable, Surroundings
-from depositsim.core.arrays import Figure, Mask, Paths, share
-from depositsim.regulators.assessment.base import Assessment
+from depositsim.core.agent import Replaceable
+from depositsim.core.arrays import Figure, Mask, Paths, over_banks, share
 from depositsim.regulators.assessment.risk_pricing import RiskPricing
-from depositsim.regulators.closure import Closure
-from depositsim.regulators.early_warning.supervision import EarlyWarning
-from depositsim.regulators.examination import CapitalCategories, Examination
 from depositsim.regulators.foresight import foresee
-from depositsim.regulators.limits import Limits
 from depositsim.regulators.receiver import Receiver
-from depositsim.regulators.reserving import Reserving
-from depositsim.regulators.resolution import Resolution
 from depositsim.regulators.unresolved import insolvent_estates
 
-
-class Rulebook(Protocol):
-    """The parts of a scenario that the regulator works by."""
-
-    examination: Examination
-    categories: CapitalCategories
-    early_warning: EarlyWarning
-    limits: Limits
-    closure: Closure
-    resolution: Resolution
-    reserving: Reserving
-    assessment: Assessment
+if TYPE_CHECKING:
+    from depositsim.scenarios.scenario import Scenario
+    from depositsim.world import World
 
 
 class Regulator(Replaceable, parameter_table="regulator_parameters"):
@@ -56,8 +39,8 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
 
     def __init__(
         self,
-        model: Surroundings,
-        rules: Rulebook,
+        model: World,
+        rules: Scenario,
         banks: Sequence[Bank],
         fund: Fund,
         interbank: Interbank,
@@ -68,8 +51,7 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
         self.failures: list[Failures] = []
         """The failures of the latest period."""
         self._examinable = [bank for bank in banks if not bank.profile.pooled]
-        self._known, self._paths = len(banks), len(model.sampling.paths)
-        self._bills = Total(self._paths)
+        self._known = len(banks)
         self._receiver = Receiver(model, banks, interbank, self._reassess)
         self.adopt(rules)
         self._measure_industry()
@@ -92,7 +74,7 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
         if fund.settings.opens_with_reserve and not fund.settings.initial_loss_reserve:
             fund.open_with(self.rules.reserving.book(fund, self.banks))
 
-    def adopt(self, rules: Rulebook) -> None:
+    def adopt(self, rules: Scenario) -> None:
         """Work by these rules from now on, and apply them to what is known of each bank."""
         self.rules = rules
         self._receiver.read_roster()
@@ -111,37 +93,25 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
             self._judge(bank, where)
 
     def act_on_findings(self) -> None:
-        """As a year begins, close the banks that their last examination has doomed.
-
-        Any that it found critically undercapitalised, and that stays open, books its hidden losses.
-        """
-        resolution = self.rules.resolution
+        """As a year begins, close or assist the banks that the rule has left until now."""
         if self.rules.closure.can_wait:
-            gifts: dict[Bank, Paths] = {}
-            for bank in self.model.clock.in_turn(self._examinable):
-                self._close_or_assist(bank, gifts)
-            for cash in bank_by_bank(gifts):
-                self.fund.assist(cash)
+            for bank in self._examinable:
+                self._close_or_assist(bank)
         for bank in self._examinable:
-            held = bank.portfolio
             self.rules.limits.on_funding(bank)
-            if (loss := resolution.unbooked_loss(bank)) is not None:
-                held.written_off = held.written_off + bank.pay("unbooked_losses", loss)
             if self.rules.assessment.risk_pricing is not None:
                 coming = self.model.rules.dynamics.coming_losses(bank)
                 bank.standing.opening_ratio = bank.observed_capital_ratio - coming
 
-    def _close_or_assist(self, bank: Bank, gifts: dict[Bank, Paths]) -> None:
+    def _close_or_assist(self, bank: Bank) -> None:
         closure, company = self.rules.closure, consolidated_owner(bank)
         doomed = closure.closes_this_year(bank, company or bank)
-        # A company that is judged as one goes by its first bank's draw.
+        # A company that is judged as one is closed once, for its first bank.
         if doomed is not None and (company is None or company.banks[0] is bank):
-            by_chance = getattr(closure, "hazard", None) is not None
-            with attributed_to(Cause.CHANCE, self.model.unresolved) if by_chance else nullcontext():
-                (company or bank).close(doomed)
+            (company or bank).close(doomed)
         if (cash := closure.assistance(bank)) is not None and cash.any():
             before = bank.capital_ratio
-            gifts[bank] = -bank.pay("assistance", -cash)
+            self.fund.assist(over_banks(-bank.pay("assistance", -cash)))
             self._reassess(bank, before, cash > 0)
 
     def foresee(self, bank: Bank) -> tuple[Prospects, Table]:
@@ -172,7 +142,7 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
         examination, warning = self.rules.examination, self.rules.early_warning
         routine = examination.is_due(self.model.clock)
         judged_as_one: dict[HoldingCompany, Mask] = {}
-        for bank in self.model.clock.in_turn(self._examinable):
+        for bank in self._examinable:
             # Drawn even when not due, so that regulators who examine more or less often compare.
             noise = examination.draw_noise(bank)
             due, score = bank.active, bank.standing.score
@@ -189,9 +159,8 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
                 bank.close(failing if routine else failing & due)
             else:
                 judged_as_one[company] = due | judged_as_one.get(company, False)
-        for company, due in self.model.clock.in_turn(judged_as_one.items()):
+        for company, due in judged_as_one.items():
             company.close(self.rules.closure.closes(company) & due)
-        self._pay_examiners()
 
     def examine(self, bank: Bank, noise: Figure, where: Mask) -> None:
         """Measure a bank's capital on these paths, at the fund's expense, and judge it anew."""
@@ -199,13 +168,9 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
         self.rules.categories.require(bank)
         examination.measure(bank, noise, where)
         if examination.fixed_cost or examination.cost_rate:
-            self._bills.add(bank, examination.cost(bank) * where)
+            self.fund.pending.examination_costs += over_banks(examination.cost(bank) * where)
         self._judge(bank, where)
         bank.standing.examined = where
-
-    def _pay_examiners(self) -> None:
-        self.fund.pending.examination_costs += self._bills.sum()
-        self._bills = Total(self._paths)
 
     def resolve(self) -> None:
         """Resolve every failed bank, and any that this brings down in turn."""
@@ -217,14 +182,13 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
     def assess(self) -> None:
         """Set the loss reserve and the premium, and collect it from the banks."""
         fund, assessment, dt = self.fund, self.rules.assessment, self.model.clock.dt
-        self._pay_examiners()
         self._measure_industry()
         running = fund.settings.operating_cost_rate + fund.on_record("operating_cost_rate")
         overhead = fund.settings.operating_cost + running * fund.insured_deposits
         fund.pending.operating_costs += overhead * dt * fund.active
         fund.set_loss_reserve(self.rules.reserving.book(fund, self.banks))
         # Held back until all have paid, so that no bank's rate depends on its place in the queue.
-        premiums, levy = Total(self._paths), fund.levy_rate()
+        premiums, levy = self.on_every_path(0), fund.levy_rate()
         for bank in self.banks:
             rate = assessment.rate_for(bank, fund)
             if assessment.risk_pricing is not None:
@@ -236,10 +200,10 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
                 bank.pay_premium(rate, dt, *assessment.base_terms(bank), paid)
                 if assessment.passed_on:
                     bank.post("passed_on", assessment.passed_on * paid)
-                premiums.add(bank, paid)
+                premiums += over_banks(paid)
             else:
                 bank.waive_premium()
-        fund.pending.premiums += premiums.sum() * (1 - fund.on_record("diverted"))
+        fund.pending.premiums += premiums * (1 - fund.on_record("diverted"))
         if fund.owed_by_banks.any():
             self._collect_special_assessment()
 
@@ -259,18 +223,18 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
     def _collect_special_assessment(self) -> None:
         """Charge what the resolution rule allows, until protecting the uninsured is paid for."""
         resolution, fund, dt = self.rules.resolution, self.fund, self.model.clock.dt
-        most, limits = dict[Bank, Paths](), Total(self._paths)
+        most = dict[Bank, Paths]()
         for bank in self.banks:
             yearly = resolution.special_assessment(bank)
             if yearly is not None and (due := yearly * dt * bank.active).any():
                 most[bank] = due
-                limits.add(bank, due)
-        available = limits.sum()
+        available = sum(map(over_banks, most.values()), self.on_every_path(0))
         fund.write_off((available == 0) & fund.active)
         needed = np.minimum(share(fund.owed_by_banks, available), 1)
-        paid = {bank: bank.pay("special_assessment", needed * due) for bank, due in most.items()}
-        for amount in bank_by_bank(paid):
-            fund.receive_special_assessment(amount)
+        for bank, due in most.items():
+            fund.receive_special_assessment(
+                over_banks(bank.pay("special_assessment", needed * due))
+            )
 
     def _judge(self, bank: Bank, where: Mask) -> None:
         """Give a bank the standing that what was just observed on these paths calls for."""
@@ -308,12 +272,12 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
         A failed bank's deposits stay insured, so until a named buyer has them they count at their
         last value. Only open banks are assessed.
         """
-        insured, base = Total(self._paths), Total(self._paths)
+        insured, base = self.on_every_path(0), self.on_every_path(0)
         for bank in self.banks:
             sheet, terms = bank.balance_sheet, self.rules.assessment.base_terms(bank)
             # The buyers of a bank that was bought count its deposits now.
             covered, bought = sheet.insured_deposits, bank.standing.bought
-            insured.add(bank, covered * ~bought if bought.any() else covered)
-            base.add(bank, assessment_base(sheet, *terms) * bank.active)
-        self.fund.insure(insured.sum())
-        self.fund.assessment_base = base.sum()
+            insured += over_banks(covered * ~bought if bought.any() else covered)
+            base += over_banks(assessment_base(sheet, *terms) * bank.active)
+        self.fund.insure(insured)
+        self.fund.assessment_base = base

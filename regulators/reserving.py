@@ -8,14 +8,12 @@ import numpy as np
 from pydantic import Field
 from scipy import special
 
-from depositsim.agents.bank.balance_sheet import INSURED
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.estates import Estate
 from depositsim.agents.bank.profile import Profile
 from depositsim.agents.bank.standing import Category
-from depositsim.agents.bank.totals import Total
 from depositsim.agents.fund.fund import Fund
-from depositsim.core.arrays import Paths, Subset
+from depositsim.core.arrays import Paths, Subset, over_banks
 from depositsim.core.by_regime import ByRegime
 from depositsim.core.errors import suggest
 from depositsim.core.parameters import Parameters
@@ -113,11 +111,11 @@ class ExpectedLossReserving(Reserving):
 
     def reserve(self, fund: Fund, banks: Sequence[Bank]) -> Paths:
         expected_rate = np.array(self.failure_probabilities) * self.loss_rate
-        total = Total(len(fund.active))
+        total = fund.on_every_path(0)
         for bank in banks:
             sheet, rate = bank.balance_sheet, expected_rate.take(bank.standing.category)
-            total.add(bank, rate * sheet.share_of(INSURED) * sheet.liabilities * bank.active)
-        return total.sum()
+            total += over_banks(rate * sheet.insured_deposits * bank.active)
+        return total
 
 
 class LikelyFailureReserving(Reserving):
@@ -138,9 +136,7 @@ class LikelyFailureReserving(Reserving):
         if likely := list(self._likely_failures(banks)):
             estates, chances = zip(*likely, strict=True)
             table, costs = fund.model.regulator.expected_cost_of(list(estates))
-            order = table.banks.argsort(kind="stable")  # However the banks are grouped.
-            expected = np.concatenate(chances) * np.maximum(costs, 0)
-            np.add.at(total, table.paths[order], expected[order])
+            np.add.at(total, table.paths, np.concatenate(chances) * np.maximum(costs, 0))
         return total
 
     def _likely_failures(self, banks: Sequence[Bank]) -> Iterator[tuple[Estate, Paths]]:
@@ -153,4 +149,4 @@ class LikelyFailureReserving(Reserving):
                 loss = dynamics.loss_if_failing(bank, subset.of)
                 yearly = np.maximum(special.expit(subset.of(log_odds)), subset.of(is_critical))
                 chance = 1 - (1 - yearly) ** self.horizon
-                yield Estate.of(bank, subset)._replace(unbooked=loss), chance
+                yield bank.estate_at(subset)._replace(unbooked=loss), chance

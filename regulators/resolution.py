@@ -19,15 +19,13 @@ from depositsim.agents.bank.balance_sheet import (
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.estates import Estates
 from depositsim.agents.bank.portfolio import Portfolio
-from depositsim.agents.bank.standing import Category
 from depositsim.agents.fund.failures import Receivership
-from depositsim.core.arrays import Figure, Mask, Paths, share
+from depositsim.core.arrays import Mask, Paths, share
 from depositsim.core.parameters import Parameters
 from depositsim.core.parts import Part
 from depositsim.core.units import LargeSum, Rate, Share
-from depositsim.regulators.giants import Giants, Luck
+from depositsim.regulators.giants import Giants, ResolutionShocks
 
-_CRITICAL = np.int8(Category.CRITICALLY_UNDERCAPITALISED)
 _RANKS = {
     "deposits_first": ([INSURED, UNINSURED], [FOREIGN, OTHER]),
     "insured_first": ([INSURED], [UNINSURED], [FOREIGN, OTHER]),
@@ -44,50 +42,22 @@ class Resolution(Part):
         default=0.0, ge=-1, le=0, title="Size effect on liquidation"
     )
     """Elasticity of the liquidation loss rate to a bank's assets, above the reference size"""
-    unbooked_share: Share = Field(default=0.0, title="Hidden share of losses")
-    """Share of the liquidation loss that a critically undercapitalised bank bears even if open"""
     bad_loan_loss: float = Field(default=0.0, ge=0, le=2, title="Receiver's bad loan loss")
     """Extra loss in a receivership on each dollar of the failed bank's bad loans"""
-    construction_loss: Share = Field(default=0.0, title="Receiver's construction loan loss")
-    """Extra loss in a receivership on each dollar of the failed bank's construction loans"""
-
     giants: Giants | None = None
     """How large banks are resolved; like any other if unset"""
 
-    def met_by(self, luck: Luck, estates: Estates) -> Estates:
+    def met_by(self, shocks: ResolutionShocks, estates: Estates) -> Estates:
         """Return the estates once it is known how the resolution of large banks goes."""
-        return estates if self.giants is None else self.giants.met_by(luck, estates)
+        return estates if self.giants is None else self.giants.met_by(shocks, estates)
 
     def proceeds(self, estates: Estates) -> Paths:
         """Return what the receiver gets. Cash paid out in a run takes none of the loss with it."""
-        assets = estates.balance_sheet.assets
-        if self.bad_loan_loss or self.construction_loss:
-            construction = estates.portfolio.construction_loans * estates.size
-            on_loans = (
-                self.bad_loan_loss * estates.bad_loans + self.construction_loss * construction
-            )
-            assets = np.maximum(assets - on_loans * ~estates.through_parent, 0)
-        if not self.liquidation_loss:
-            return assets
-        whole = estates.balance_sheet.assets + estates.withdrawn + estates.written_off
-        rate = self._loss_rate(estates.portfolio) * estates.closing_factor
-        loss = np.maximum(rate * whole - estates.written_off, 0)
-        return np.maximum(assets - loss, 0)
-
-    def unbooked_loss(self, bank: Bank) -> Paths | None:
-        """Return what an open bank has yet to book, if it does on any path.
-
-        One that was found critically undercapitalised is as weak as those whose failures the loss
-        is measured on, so its books hide as much. They do so once.
-        """
-        critical = bank.standing.category == _CRITICAL
-        if not (self.unbooked_share and np.count_nonzero(critical := critical & bank.active)):
-            return None
-        rate = self.unbooked_share * self._loss_rate(bank.portfolio)
-        return rate * bank.balance_sheet.assets * critical * (bank.portfolio.written_off == 0)
-
-    def _loss_rate(self, held: Portfolio) -> Figure:
-        return self.liquidation_loss * held.size_effect(self.liquidation_size_elasticity)
+        assets, held = estates.balance_sheet.assets, estates.portfolio
+        on_loans = self.bad_loan_loss * estates.bad_loans * ~estates.through_parent
+        rate = self.liquidation_loss * held.size_effect(self.liquidation_size_elasticity)
+        in_closing = rate * estates.closing_factor * (assets + estates.withdrawn)
+        return np.maximum(assets - on_loans - in_closing, 0)
 
     @abstractmethod
     def resolve(self, estates: Estates) -> Receivership:
@@ -131,7 +101,7 @@ class DepositorPreference(Resolution):
     creditor_flight: Share = Field(default=0.0, title="Creditor flight before failure")
     """Share of foreign deposits and other debt that becomes secured before a bank fails"""
     systemic_above: LargeSum | None = Field(default=None, ge=0, title="Systemic from assets of")
-    """Starting assets from which a failed bank's uninsured depositors are protected too"""
+    """Assets from which a failed bank's uninsured depositors are protected too"""
     special_rate: Rate = Field(default=0.001344, ge=0, le=0.05, title="Special assessment rate")
     """Yearly charge on uninsured deposits, until the cost of protecting them is repaid"""
     special_exemption: LargeSum = Field(default=5e9, ge=0, title="Special assessment exemption")

@@ -34,10 +34,10 @@ def _shortfalls(
     """Yield what each open bank, or each company that is judged as one, lacks to be solvent."""
     of_companies: dict[HoldingCompany, Paths] = {}
     for bank in banks:
-        sheet, unbooked = bank.balance_sheet, resolution.unbooked_loss(bank)
+        sheet = bank.balance_sheet
         hidden = resolution.bad_loan_loss * bank.portfolio.bad_loans * sheet.assets
         hidden = hidden + bank.model.rules.dynamics.unbooked_loss(bank, np.asarray)
-        short = (hidden if unbooked is None else hidden + unbooked) - sheet.equity
+        short = hidden - sheet.equity
         if (company := consolidated_owner(bank)) is None:
             yield bank, short
         else:
@@ -49,12 +49,12 @@ def _would_leave(institution: Bank | HoldingCompany, where: Mask) -> Iterator[Es
     """Yield what closure would leave on these paths, a parent's cash included."""
     if isinstance(institution, Bank):
         if subset := Subset.where(where & institution.active):
-            yield Estate.of(institution, subset)
+            yield institution.estate_at(subset)
         return
     cash, lead = institution.cash, institution.banks[0].profile.position
     for bank in institution.banks:
         if subset := Subset.where(where & bank.active):
-            estate = Estate.of(bank, subset, joint_with=lead)
+            estate = bank.estate_at(subset, joint_with=lead)
             estate.balance_sheet.assets += subset.of(cash)
             cash = cash * ~bank.active
             yield estate

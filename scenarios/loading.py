@@ -16,7 +16,7 @@ from depositsim.scenarios.document.labels import changed
 from depositsim.scenarios.document.nested import UNSET, Document, nested
 from depositsim.scenarios.laws import enacted, laws_beside
 from depositsim.scenarios.macro_script import following
-from depositsim.scenarios.migrations import migrated
+from depositsim.scenarios.migrations import RETIRED, migrated, notify
 from depositsim.scenarios.scenario import Scenario, amended, build
 from depositsim.scenarios.toml_files import beside, parse
 
@@ -79,6 +79,8 @@ def _locate(name: str, folder: Path) -> Path:
     files = bundled_files()
     if name in files:
         return files[name]
+    if name in RETIRED:
+        raise InputError(f"{name} has been removed, with its model. Use {RETIRED[name]}.")
     path = beside(folder, name)
     if not os.path.exists(path) and path.suffix.lower() != ".toml":  # noqa: PTH110 (never raises)
         raise InputError(f"{name!r} is no bundled scenario and no file. {suggest(name, files)}")
@@ -103,11 +105,15 @@ def _document(path: Path, descendants: tuple[Path, ...]) -> Document:
 def _extended(document: Document, source: str, folder: Path, lineage: tuple[Path, ...]) -> Document:
     parent = document.pop("extends", None)
     if parent is None:
-        return migrated(changed({}, enacted(document)))
+        return migrated(changed({}, enacted(document)), source)
     if not isinstance(parent, str):
         raise InputError(f"{source}: extends: give one scenario's name or file, in quotes.")
+    if parent in RETIRED:
+        notify(source, f"{parent} has been removed, so this extends {RETIRED[parent]} instead.")
+        parent = RETIRED[parent]
     try:
         base = _document(_locate(parent, folder), lineage)
     except InputError as error:
         raise InputError(f"{source}: extends: {error}") from None
-    return migrated(amended(base, {"title": f"{base['name']}, with changes", **document}))
+    base.pop("format", None)  # The file's own format says what it may name.
+    return migrated(amended(base, {"title": f"{base['name']}, with changes", **document}), source)

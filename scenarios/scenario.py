@@ -13,12 +13,13 @@ from depositsim.agents.bank.risk_choice import shareholder_value  # noqa: F401 (
 from depositsim.agents.bank.risk_choice.base import FixedRisk, RiskChoice
 from depositsim.agents.bank.runs import NoRuns, Runs
 from depositsim.agents.bank.year import StructuralDynamics
-from depositsim.agents.company.company import CompanySettings, HoldingCompany
-from depositsim.agents.dynamics import compound_poisson, credit, estimated, historical  # noqa: F401
+from depositsim.agents.company.company import HoldingCompany
+from depositsim.agents.company.settings import CompanySettings
+from depositsim.agents.dynamics import compound_poisson, credit, historical  # noqa: F401
 from depositsim.agents.dynamics.lognormal import LognormalDynamics
 from depositsim.agents.dynamics.rated import RatedDynamics
 from depositsim.agents.dynamics.recorded import RecordedDynamics
-from depositsim.agents.economy.economy import EconomySettings
+from depositsim.agents.economy.settings import EconomySettings
 from depositsim.agents.fund.fund import Fund, FundSettings
 from depositsim.agents.industry.interbank import ContagionSettings, Loan
 from depositsim.agents.industry.levels import IndustryLevels
@@ -49,24 +50,18 @@ from depositsim.scenarios.data.sources.exposures import loans_in, with_loans_lis
 from depositsim.scenarios.data.tables.identifiers import find
 from depositsim.scenarios.data.tables.limits import check_block
 from depositsim.scenarios.document.keys import keys_of
-from depositsim.scenarios.document.labels import Label
+from depositsim.scenarios.document.labels import Label, changed
 from depositsim.scenarios.document.nested import OWN_TABLES, Document, nested, to_document
 from depositsim.scenarios.document.toml_writer import summary_line, toml_text
 from depositsim.scenarios.document.validation_errors import input_error
 from depositsim.scenarios.laws import enacted, outlasting_laws
-from depositsim.scenarios.migrations import FORMAT
+from depositsim.scenarios.migrations import FORMAT, refuse_removed
 from depositsim.scenarios.populations import listed, synthetic  # noqa: F401 (registers the kinds)
 from depositsim.scenarios.populations.base import Population
 from depositsim.scenarios.populations.file import FilePopulation
 from depositsim.scenarios.populations.industry import Industry, Roster
 from depositsim.scenarios.populations.interbank_loans import generated_loans, given_loans
 from depositsim.scenarios.populations.new_banks import NewBanks
-from depositsim.scenarios.released import (
-    as_released,
-    changed_or_released,
-    is_current,
-    only_released,
-)
 from depositsim.scenarios.reporting import Reporting
 from depositsim.scenarios.script import ScriptedEvent
 
@@ -189,7 +184,7 @@ class Scenario(Parameters):
     def sizes_move(self) -> bool:
         """Whether a bank's size is what it has become, and not what it started as."""
         grows = isinstance(self.dynamics, StructuralDynamics)
-        return grows or self.purchases.buyers is not None or self.new_banks.rate > 0
+        return grows or self.purchases.has_buyers or self.new_banks.rate > 0
 
     @property
     def report_year(self) -> int | None:
@@ -332,7 +327,7 @@ class Scenario(Parameters):
             raise key_error(
                 "assessment.risk_pricing",
                 "these dynamics do not describe a bank's risk. Unset it, or use lognormal, credit "
-                "or estimated dynamics.",
+                "or structural dynamics.",
             )
         if self.examination.interval * self.steps_per_year < 1 - 1e-9:
             raise key_error(
@@ -351,7 +346,7 @@ class Scenario(Parameters):
 
 def amended(base: Document, changes: Mapping[str, Any]) -> Document:
     """Lay changes over a document. They may name a law, and they outlast any in its script."""
-    return changed_or_released(outlasting_laws(base, changes), enacted(changes, base))
+    return changed(outlasting_laws(base, changes), enacted(changes, base))
 
 
 def build(
@@ -372,6 +367,7 @@ def build(
             f"{source}: format: this scenario is in format {version}, and this depositsim reads up "
             f"to {FORMAT}. Upgrade depositsim."
         )
+    refuse_removed(document, source)
     try:
         scenario = Scenario.model_validate(document)
     except ValidationError as error:
@@ -387,20 +383,6 @@ def build(
     scenario._take(table, roster, loans)  # noqa: SLF001 (this is its constructor)
     _check_against_banks(scenario, source)
     return scenario
-
-
-def having(scenario: Scenario, keys: Iterable[str]) -> Scenario:
-    """Return a scenario, or the same with the released model if only that has one of these keys."""
-    kind = scenario.reserving.kind
-    key = next((key for key in keys if only_released(key, kind)), None)
-    return scenario if key is None else released(scenario, key)
-
-
-def released(scenario: Scenario, key: str) -> Scenario:
-    """Return a scenario with the released model in place of today's, for the sake of a key."""
-    if not is_current(document := to_document(scenario, keep_classes=True)):
-        return scenario
-    return build(as_released(document, key), scenario.name, like=scenario)
 
 
 def with_roster(scenario: Scenario, roster: Roster) -> Scenario:

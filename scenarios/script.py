@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from depositsim.agents.economy.conditions import crisis_shape
-from depositsim.agents.economy.economy import EconomySettings
 from depositsim.agents.economy.local_stress import LocalShock
+from depositsim.agents.economy.settings import EconomySettings
 from depositsim.core.parameters import Parameters, key_error
 from depositsim.core.units import Rate
 from depositsim.scenarios.document.labels import covers

@@ -1,8 +1,10 @@
 """Making a world's banks and companies from its roster, in cohorts where their code allows."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -11,12 +13,15 @@ from depositsim.agents.bank.near_misses import WATCHED
 from depositsim.agents.bank.pool import BankPool
 from depositsim.agents.bank.profile import Profile, owners_name
 from depositsim.agents.bank.profiles import as_one
-from depositsim.agents.company.company import CompanySettings, HoldingCompany
-from depositsim.core.agent import Surroundings
+from depositsim.agents.company.company import HoldingCompany
+from depositsim.agents.company.settings import CompanySettings
 from depositsim.core.arrays import Figure
 from depositsim.core.state import is_built_in
 from depositsim.scenarios.data.tables.identifiers import find
 from depositsim.scenarios.scenario import Scenario, classes_in
+
+if TYPE_CHECKING:
+    from depositsim.world import World
 
 COHORT_ENTRIES = 64_000
 """A cohort's banks times the block's paths. With more, its arrays would not stay in the cache."""
@@ -26,7 +31,7 @@ Family: TypeAlias = list[Profile]
 
 
 def make_agents(
-    world: Surroundings, scenario: Scenario, breadth: int
+    world: World, scenario: Scenario, breadth: int
 ) -> tuple[list[Bank], list[HoldingCompany]]:
     """Return the agents that step the roster's banks, and those that step their owners.
 
@@ -90,7 +95,7 @@ def _first(profile: Profile) -> int:
     return min(row.position for row in profile.rows)
 
 
-def _company(world: Surroundings, scenario: Scenario, banks: list[Bank]) -> HoldingCompany:
+def _company(world: World, scenario: Scenario, banks: list[Bank]) -> HoldingCompany:
     settings, first = scenario.holding_companies, banks[0].profile
     id, name = first.each(lambda bank: str(bank.holding_company)), first.each(owners_name)
     return scenario.company_class(world, id, name, settings, banks, _cash(banks, settings))

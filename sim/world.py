@@ -18,14 +18,13 @@ from depositsim.agents.bank.near_misses import NearMisses
 from depositsim.agents.bank.profile import Profile
 from depositsim.agents.bank.profiles import as_one, ids_of
 from depositsim.agents.company.ownership import Ownership
-from depositsim.agents.company.parent_finance import settle
 from depositsim.agents.economy.economy import Economy
 from depositsim.agents.fund.failures import Failures
 from depositsim.agents.industry.interbank import Interbank
+from depositsim.agents.industry.mergers import merge_banks, merge_companies
 from depositsim.agents.industry.new_banks import Entry
-from depositsim.agents.industry.purchases import Deals, absorb
 from depositsim.agents.industry.ranks import rank_anew
-from depositsim.agents.industry.takeovers import combine
+from depositsim.agents.industry.takeovers import Deals
 from depositsim.arguments import check_scenario, whole_number
 from depositsim.core.arrays import share
 from depositsim.core.clock import Clock
@@ -61,6 +60,8 @@ class World(mesa.Model):  # type: ignore[misc]
         kwargs: Keys of the scenario to change, which is how Mesa's tools pass their parameters.
     """
 
+    scenario: Any = None
+    """Mesa's own kind of scenario, which a world does not have. Its own is ``config``."""
     _only_banks: Collection[str] | None = None
     """The ids of the banks whose history is kept, if it is not kept of all."""
     _cohort_breadth = 0
@@ -83,7 +84,7 @@ class World(mesa.Model):  # type: ignore[misc]
         held = range(first, first + whole_number("paths", paths, 1))
         super().__init__(rng=np.random.default_rng([seed, first]))
         # On a reset, Mesa 3.5's SolaraViz would pass Mesa's own scenario in place of ours.
-        self._scenario = None
+        self.scenario = None
         self._agent_ids = itertools.count(1)
         self.config = scenario
         self.money = scenario.money
@@ -112,7 +113,7 @@ class World(mesa.Model):  # type: ignore[misc]
             self, scenario, self.banks, self.fund, self.interbank
         )
         self.regulator.open_reserve()
-        self.founding = Entry(self, cohorts.cohort_size(scenario, self._cohort_breadth))
+        self.entry = Entry(self, cohorts.cohort_size(scenario, self._cohort_breadth))
         self.deals: list[Deals] = []
         """The banks that passed to named buyers in the latest period."""
         self._recorder = Recorder(self, self._only_banks) if len(held) == 1 else None
@@ -140,11 +141,10 @@ class World(mesa.Model):  # type: ignore[misc]
         self._follow_script()
         if self.clock.starts_year:
             self.regulator.act_on_findings()
-            self.rules.purchases.make(self.banks)
-        for bank in self.clock.in_turn(self.banks):
+        for bank in self.banks:
             bank.step()
-        self.rules.runs.spread(self.clock.in_turn(self.banks))
-        for company in self.clock.in_turn(self.companies):
+        self.rules.runs.spread(self.banks)
+        for company in self.companies:
             company.step()
         self.regulator.supervise()
         self.regulator.resolve()
@@ -152,7 +152,7 @@ class World(mesa.Model):  # type: ignore[misc]
             self._reshape_industry()
         self.regulator.assess()
         for company in self.companies:
-            settle(company)
+            company.settle()
         self.fund.step()
         self._end_period()
 
@@ -219,8 +219,9 @@ class World(mesa.Model):  # type: ignore[misc]
     def _reshape_industry(self) -> None:
         """Pass banks to their buyers, open new ones, and rank them all if sizes have classes."""
         rules = self.rules
-        self.deals += filter(None, [rules.purchases.deal(self.banks)])
-        self.founding.open_banks()
+        if rules.purchases.has_buyers:
+            self.deals.append(rules.purchases.deal(self.banks))
+        self.entry.open_banks()
         if rules.industry.size_classes and rules.sizes_move:
             rank_anew(self.banks, len(rules.roster.banks))
 
@@ -270,11 +271,10 @@ class World(mesa.Model):  # type: ignore[misc]
         year = math.ceil(self.clock.year)
         for merger in self.config.roster.mergers:
             if merger.year == year:
-                merge = self._combine if merger.as_one else self._merge
-                merge(self.bank(merger.acquirer), self.bank(merger.target))
+                self._merge(self.bank(merger.acquirer), self.bank(merger.target), merger.as_one)
         for event in self.config.script:
             if event.fail is not None and event.year == year:
-                bank = self.clock.in_turn(self.bank(event.fail))
+                bank = self.bank(event.fail)
                 with attributed_to(Cause.SCRIPT, self.unresolved):
                     bank.ruin(bank.active, event.loss_rate)
 
@@ -297,25 +297,15 @@ class World(mesa.Model):  # type: ignore[misc]
         for bank in self.banks:
             bank.run = None  # Those who ran from a bank that has survived come back.
 
-    def _merge(self, acquirer: Bank, target: Bank) -> None:
+    def _merge(self, acquirer: Bank, target: Bank, as_one: bool) -> None:
+        if as_one:
+            self.deals.append(merge_banks(acquirer, target))
+            return
         if (buyer := acquirer.owner) is None:
             id, settings = parent_of_independent(acquirer.id), self.rules.holding_companies
             buyer = self.config.company_class(self, id, acquirer.profile.name, settings, [acquirer])
             self.companies.append(buyer)
-        joining = [target] if target.owner is None else list(target.owner.banks)
-        if target.owner is None:
-            buyer.acquire(target)
-        else:
-            buyer.merge(target.owner)
-        if self.config.industry.consolidate:
-            for heir, bank in itertools.product(buyer.banks[: -len(joining)], joining):
-                (self._combine if self.config.sizes_move else absorb)(heir, bank)
-
-    def _combine(self, acquirer: Bank, target: Bank) -> None:
-        paths = np.flatnonzero(acquirer.active & target.active)
-        banks, buyers = (np.full(len(paths), bank.profile.position) for bank in (target, acquirer))
-        self.deals.append(Deals(banks, buyers, paths, target.balance_sheet.assets[paths]))
-        combine(acquirer, target)
+        self.deals += merge_companies(buyer, target, self.config.industry.consolidate)
 
 
 class SealedWorld(World):

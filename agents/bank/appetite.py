@@ -7,13 +7,15 @@ from pydantic import Field
 
 from depositsim.agents.bank.balance_sheet import INSURED, UNINSURED
 from depositsim.agents.bank.bank import Bank
-from depositsim.agents.industry.levels import FLOOR, appetite, how_giant, uninsured_odds
 from depositsim.core.arrays import Figure, Paths, positive
 from depositsim.core.parameters import Parameters
 from depositsim.core.units import Rate, Share
 
 YOUTH = 5
 """The years for which a bank is young."""
+FLOOR = 0.15
+"""Added before an appetite's log is taken, since many banks lend nothing to builders."""
+_MOST_ODDS = 7.0
 
 
 class LendingAppetite(Parameters):
@@ -125,6 +127,21 @@ class Appetite(Parameters):
     lending: LendingAppetite = LendingAppetite()
     funding: FundingAppetite = FundingAppetite()
     growth: GrowthAppetite = GrowthAppetite()
+
+
+def appetite(construction_loans: Any, level: Any) -> Any:
+    """Return log(a bank's share of construction loans / the common level + 0.15)."""
+    return np.log(construction_loans * (1 / level) + FLOOR)
+
+
+def how_giant(assets: Any, industry: Any) -> Any:
+    """Return a bank's share of the industry's assets in percent, up to 1."""
+    return (assets * (100 / industry)).clip(0, 1)
+
+
+def uninsured_odds(insured: Any, uninsured: Any) -> Any:
+    """Return the log odds that a deposit is uninsured. They stay finite."""
+    return np.log((uninsured + 1e-12) / (insured + 1e-12)).clip(-_MOST_ODDS, _MOST_ODDS)
 
 
 def is_young(bank: Bank) -> Any:

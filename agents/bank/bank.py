@@ -20,9 +20,7 @@ from depositsim.agents.bank.estates import ALONE, Estate
 from depositsim.agents.bank.portfolio import Portfolio
 from depositsim.agents.bank.profile import Profile
 from depositsim.agents.bank.standing import Category, Standing
-from depositsim.agents.company.parent_finance import remit
-from depositsim.agents.fund.failures import Failures
-from depositsim.core.agent import Replaceable, Surroundings
+from depositsim.core.agent import Replaceable
 from depositsim.core.arrays import (
     Figure,
     Indices,
@@ -35,11 +33,13 @@ from depositsim.core.arrays import (
     share,
 )
 from depositsim.core.html import shares, sums
-from depositsim.core.state import Overridable, State, recorded
+from depositsim.core.state import State, recorded
 from depositsim.core.units import percent
 
 if TYPE_CHECKING:
     from depositsim.agents.company.company import HoldingCompany
+    from depositsim.agents.fund.failures import Failures
+    from depositsim.world import World
 
 
 _REMAINDER = 0.001
@@ -77,7 +77,7 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
     active: State[Mask] = State()
     failed: State[Mask] = State()
 
-    def __init__(self, model: Surroundings, profile: Profile) -> None:
+    def __init__(self, model: World, profile: Profile) -> None:
         ids = [f"bank {row.id}" for row in profile.rows]
         super().__init__(model, ids if len(ids) > 1 else ids[0])
         if profile.rows[0].is_new:
@@ -85,7 +85,7 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
         self.profile, assets = profile, self.on_every_path(profile.assets)
         claims = np.reshape(profile.claims, (len(CLAIMS), *assets.shape[:-1], 1))
         self.balance_sheet = BalanceSheet.of(assets, claims)
-        self.portfolio = Portfolio(profile, assets.shape)
+        self.portfolio: Portfolio = Portfolio(profile, assets.shape)
         self.standing = Standing.unexamined(self.capital_ratio)
         self.active = np.full(assets.shape, True)
         """Where the bank is in business: it has not failed, and the path has not stopped."""
@@ -141,16 +141,24 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
         return Subset(self.active.shape, self.run.paths).spread(self.run.withdrawn)
 
     @property
-    @recorded("money", "unrealised_loss")
-    def _unrealised_loss(self) -> Paths:
+    @recorded("money")
+    def unrealised_loss(self) -> Paths:
         """The fall in the value of its securities and long loans that its capital does not show."""
-        return unrealised_loss(self) * self.balance_sheet.assets
+        prices = self.model.economy.bond_prices
+        return self.portfolio.unrealised_loss(prices) * self.balance_sheet.assets
+
+    @property
+    def market_capital(self) -> Paths:
+        """Its capital, less its unrealised losses and those that it has not booked."""
+        adjustment = self.portfolio.market_adjustment(self.model.economy.bond_prices)
+        losses = self.unrealised_loss + self.portfolio.unbooked
+        return self.balance_sheet.equity + adjustment - losses
 
     @property
     @recorded("rate", "market_capital_ratio")
     def _market_capital_ratio(self) -> Paths:
         """Its capital ratio, after its unrealised losses and those that it has not booked."""
-        return share(market_capital(self), self.balance_sheet.assets, otherwise=-1.0)
+        return share(self.market_capital, self.balance_sheet.assets, otherwise=-1.0)
 
     @property
     @recorded("money", "could_pay")
@@ -160,7 +168,7 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
         lost = self.portfolio.lost_in_run * (self._withdrawn > 0)
         return self.model.rules.runs.means(self) * (self.balance_sheet.assets + lost) - lost
 
-    @Overridable
+    @property
     @recorded("rate")
     def premium_rate(self) -> Paths:
         """The yearly rate that the bank last paid on its assessment base; 0 once it is closed."""
@@ -212,10 +220,10 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
         """
         sheet, standing, active = self.balance_sheet, self.standing, self.active
         if (floor := standing.dividend_floor) is not None:
-            dividends = np.minimum(dividends, cash_to_floor(surplus_over(self, floor), floor))
+            dividends = np.minimum(dividends, cash_to_floor(self.surplus_over(floor), floor))
         allowed = active & (standing.may_pay_dividends | (dividends < 0))
         paid = np.minimum(dividends, sheet.assets) * allowed
-        remit(self, paid)
+        self.pay_owner(paid)
         assets, liabilities = sheet.assets - paid, sheet.liabilities
         grows = active & standing.may_grow
         if self.entries is not None:
@@ -244,6 +252,11 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
             self.note(cause, -paid)
         return paid
 
+    def pay_owner(self, amount: Paths) -> None:
+        """Hand its parent, if that keeps books, a dividend or what is left for shareholders."""
+        if (owner := self.owner) is not None and owner.settings.parent is not None:
+            owner.parent_sheet.received = owner.parent_sheet.received + positive(amount)
+
     def pay_premium(
         self, rate: Figure, dt: float, share: Figure, deduction: Figure, receipts: Paths
     ) -> None:
@@ -260,6 +273,22 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
     def post(self, cause: str, amount: Figure) -> None:
         """Add to assets, or take from them if negative."""
         self.pay(cause, -amount)
+
+    def surplus_over(self, ratio: Figure) -> Paths:
+        """Return its capital beyond a ratio to assets, in dollars. A shortfall is negative."""
+        return self.capital - ratio * self.balance_sheet.assets
+
+    def recognise_loss(self, part: Figure) -> None:
+        """Book a part of the loss that it has not booked. A last small remainder goes with it."""
+        held = self.portfolio
+        if is_nothing(held.unbooked):
+            return
+        if hiding := Subset.where((held.unbooked > 0) & self.active):
+            whole, assets = hiding.of(held.unbooked), hiding.of(self.balance_sheet.assets)
+            found = hiding.of(part) * whole
+            is_last = (found > 0) & (whole - found < _REMAINDER * assets)
+            booked = self.pay("unbooked_losses", hiding.spread(np.where(is_last, whole, found)))
+            held.unbooked, held.written_down = held.unbooked - booked, held.written_down + booked
 
     def collapse(self, chance: Figure, loss_rate: Figure) -> None:
         """Fail outright with this chance, short of liabilities by ``loss_rate`` of assets."""
@@ -287,8 +316,25 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
                 cause = np.where(
                     (lost > 0) & (subset.of(self.capital) + lost > least), Cause.RUN, cause
                 )
-            self.model.unresolved.append(Estate.of(self, subset, size, lead)._replace(cause=cause))
+            self.model.unresolved.append(self.estate_at(subset, size, lead)._replace(cause=cause))
             self.active, self.failed = self.active ^ closing, self.failed | closing
+
+    def estate_at(
+        self, subset: Subset, size: Paths | None = None, joint_with: int | Indices = ALONE
+    ) -> Estate:
+        """Return what it would leave for the receiver, if it failed at some entries."""
+        return Estate(
+            subset.of(self.profile.position),
+            subset.paths,
+            self.balance_sheet.on(subset.places),
+            subset.of(size),
+            1.0 if self.profile.pooled else subset.of(self.profile.members),
+            0.0 if self.run is None else self.run.on(subset.places),
+            {name: subset.of(figure) for name, figure in self.portfolio.moved.items()},
+            subset.of(joint_with),
+            self.model.rules.dynamics.unbooked_loss(self, subset.of),
+            parents_means=0.0 if self.owner is None else self.owner.means_for(self, subset),
+        )
 
     def halt(self, where: Mask) -> None:
         """Do no more business on these paths."""
@@ -298,37 +344,6 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
         """Name a change in equity that was made directly, if a history is being recorded."""
         if self.entries is not None:
             self.entries[cause] = self.entries.get(cause, 0.0) + amount
-
-
-def surplus_over(bank: Bank, ratio: Figure) -> Paths:
-    """Return regulatory capital beyond a ratio to assets, in dollars. A shortfall is negative."""
-    sheet = bank.balance_sheet
-    return sheet.equity + bank.portfolio.capital_adjustment - ratio * sheet.assets
-
-
-def unrealised_loss(bank: Bank) -> Paths:
-    """Return the fall in the value of its securities and long loans, over its assets."""
-    economy, held = bank.model.economy, bank.portfolio
-    return economy.unrealised_loss(held, held.securities_sold, economy.securities_loss)
-
-
-def market_capital(bank: Bank) -> Paths:
-    """Return its capital, less its unrealised losses and those that it has not booked."""
-    sheet, held = bank.balance_sheet, bank.portfolio
-    adjustment = bank.model.economy.exposure(held)[2]
-    return sheet.equity + adjustment - unrealised_loss(bank) * sheet.assets - held.unbooked
-
-
-def bring_to_light(bank: Bank, part: Figure) -> None:
-    """Book a part of the loss that a bank has not booked. A last small remainder goes with it."""
-    held = bank.portfolio
-    if is_nothing(held.unbooked) or not (subset := Subset.where((held.unbooked > 0) & bank.active)):
-        return
-    whole, found = subset.of(held.unbooked), subset.of(part) * subset.of(held.unbooked)
-    is_last = (found > 0) & (whole - found < _REMAINDER * subset.of(bank.balance_sheet.assets))
-    booked = bank.pay("unbooked_losses", subset.spread(np.where(is_last, whole, found)))
-    held.unbooked = held.unbooked - booked
-    held.written_down = held.written_down + booked
 
 
 def agents_and_rows(banks: Sequence[Bank]) -> tuple[Indices, Indices]:

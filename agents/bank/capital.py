@@ -11,6 +11,7 @@ from depositsim.core.arrays import (
     Figure,
     Paths,
     Subset,
+    at_least,
     is_nothing,
     negative,
     positive,
@@ -84,11 +85,9 @@ class Capital(Parameters):
         """Investors look at the books first, and see what they hide."""
         if self.investors_leave_below is None:
             return True
-        held, economy = bank.portfolio, bank.model.economy
+        held, prices = bank.portfolio, bank.model.economy.bond_prices
         unbooked = subset.of(held.unbooked) / np.maximum(subset.of(bank.balance_sheet.assets), 1e-9)
-        own_fall, long_loans, _ = map(subset.of, economy.exposure(held))
-        fall, securities = subset.of(economy.securities_loss), subset.of(held.securities)
-        unrealised = positive(securities * (fall + own_fall) + long_loans * fall)
+        unrealised = positive(held.unrealised_loss(prices, subset.of))
         worth = subset.of(capital) + subset.of(held.cushion) - unbooked - unrealised
         return worth >= self.investors_leave_below
 
@@ -101,7 +100,7 @@ class Capital(Parameters):
         if is_nothing(wanted) and is_nothing(held.cushion):
             return 0.0
         before, grown = held.cushion, 1 + growth * bank.standing.may_grow
-        is_sound = (capital >= self.usual_line) & (held.unbooked == 0)
+        is_sound = at_least(capital, self.usual_line) & (held.unbooked == 0)
         after = np.where(is_sound, before + self.rebuilding * (wanted - before), before / grown)
         held.cushion = np.where(bank.active, after, before)
         return after * grown - before

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,17 +14,15 @@ from depositsim.agents.bank.causes import Cause
 from depositsim.agents.bank.portfolio import Portfolio
 from depositsim.agents.bank.profile import Profile
 from depositsim.agents.bank.profiles import picked
+from depositsim.agents.economy.rates import BondPrices
 from depositsim.core.arrays import Figure, Indices, Mask, Paths, Subset
-
-if TYPE_CHECKING:
-    from depositsim.agents.bank.bank import Bank
 
 ALONE = -1
 """Stands for no bank in ``joint_with``."""
 
 
 class Estate(NamedTuple):
-    """What one bank leaves, or one cohort, on the paths where it fails in a turn."""
+    """What one bank leaves, or one cohort, on the paths where it fails."""
 
     bank: int | Indices
     """Its place in the roster. A cohort gives that of each entry's bank."""
@@ -41,38 +39,11 @@ class Estate(NamedTuple):
     """The figures of its portfolio that are no longer as they started."""
     joint_with: int | Indices = ALONE
     """The first bank of the company that it was closed as one with."""
-    turn: Figure = 0.0
-    """The clock's turn. A fraction more is a later place in that turn."""
     unbooked: Figure = 0.0
     """The losses that its books do not show."""
     cause: int | Indices = Cause.CHANCE
     parents_means: Figure = 0.0
     """What its parent could put in, by turning long-term debt into shares."""
-
-    @classmethod
-    def of(
-        cls,
-        bank: Bank,
-        subset: Subset,
-        size: Paths | None = None,
-        joint_with: int | Indices = ALONE,
-    ) -> Estate:
-        """Return what a bank would leave at some entries."""
-        return cls(
-            subset.of(bank.profile.position),
-            subset.paths,
-            bank.balance_sheet.on(subset.places),
-            subset.of(size),
-            1.0 if bank.profile.pooled else subset.of(bank.profile.members),
-            0.0 if bank.run is None else bank.run.on(subset.places),
-            {name: subset.of(figure) for name, figure in bank.portfolio.moved.items()},
-            subset.of(joint_with),
-            bank.model.clock.turn,
-            bank.model.rules.dynamics.unbooked_loss(bank, subset.of),
-            parents_means=0.0
-            if bank.owner is None
-            else bank.owner.parent_sheet.means_for(bank, subset),
-        )
 
 
 def end_to_end(
@@ -85,14 +56,6 @@ def end_to_end(
         if (given := figure(estate)) is not None:
             values[start:end] = given
     return values
-
-
-def in_order(estates: Sequence[Estate]) -> Indices:
-    """Return their entries in the order in which the banks, taken one by one, would have failed."""
-    banks = end_to_end(estates, lambda estate: estate.bank, 0)
-    leads = end_to_end(estates, lambda estate: estate.joint_with, ALONE)
-    turns = end_to_end(estates, lambda estate: estate.turn)
-    return np.lexsort((np.where(leads == ALONE, banks, leads), turns))
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +72,6 @@ class Estates:
     securities: Paths
     """The book value of securities that were not sold in a run."""
     bad_loans: Paths = field(default_factory=lambda: np.zeros(1))
-    written_off: Paths = field(default_factory=lambda: np.zeros(1))
-    """The part of the loss in liquidation that the bank had booked already."""
     portfolio: Portfolio = None  # type: ignore[assignment]
     """Each bank's figures when it failed; those that it started with, if not given."""
     unbooked: Paths = field(default_factory=lambda: np.zeros(1))
@@ -151,7 +112,6 @@ class Estates:
             withdrawn=withdrawn,
             securities=held.securities * (1 - held.securities_sold) * assets,
             bad_loans=held.bad_loans * assets,
-            written_off=held.on_every_path(held.written_off),
             portfolio=held,
             unbooked=end_to_end(estates, lambda estate: estate.unbooked),
             causes=end_to_end(estates, lambda estate: estate.cause, 0),
@@ -169,6 +129,14 @@ class Estates:
             return self.banks
         ranks = np.asarray(picked(self.roster, np.arange(len(self.roster))).rank)
         return ranks.argsort(kind="stable")[np.asarray(self.portfolio.rank, np.intp) - 1]
+
+    def at_market_value(self, prices: BondPrices) -> Estates:
+        """Return the estates with their unbooked and their unrealised losses taken off."""
+        held, prices = self.portfolio, prices._replace(loss=prices.loss[self.paths])
+        loss = held.unrealised_loss(prices) * (self.balance_sheet.assets + self.withdrawn)
+        if prices.rates is not None:
+            loss = loss - held.market_adjustment(prices)
+        return self.less(self.unbooked, "unbooked_loss").less(loss)
 
     def less(self, losses: Paths, name: str = "market_loss") -> Estates:
         """Return the estates with their assets written down, and that kept under a name."""
@@ -193,7 +161,6 @@ class Estates:
             "withdrawn",
             "securities",
             "bad_loans",
-            "written_off",
             "unbooked",
             "causes",
             "parents_means",

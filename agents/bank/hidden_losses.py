@@ -13,8 +13,8 @@ from scipy import special
 
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.portfolio import Portfolio
-from depositsim.agents.bank.stress import Stress, shocks_of
-from depositsim.core.arrays import Figure, Paths, Selector, Subset, happens, positive
+from depositsim.agents.bank.stress import Stress, lognormal, shocks_of
+from depositsim.core.arrays import Figure, Paths, Selector, Subset, at_least, happens, positive
 from depositsim.core.parameters import Parameters
 from depositsim.core.units import Share
 
@@ -87,26 +87,23 @@ class Hiding(Parameters):
     """Elasticity of a fraud's share of assets to size, above the reference size"""
 
     def hide_losses(self, bank: Bank, capital: Paths, stress: Stress) -> None:
-        """As a year begins, draw the banks whose loans hide a loss, and those that are defrauded.
-
-        The bottom of one draw's range stands for the first, the deeper the lower. Its top is fraud.
-        """
-        held, draw = bank.portfolio, shocks_of(bank).uniform()
+        """As a year begins, draw the banks whose loans hide a loss, and those that are robbed."""
+        held, shocks = bank.portfolio, shocks_of(bank)
+        for_loss, for_depth, for_fraud = shocks.uniform(), shocks.uniform(), shocks.uniform()
         self._carry_over(bank, capital)
         log_odds = self.hidden_log_odds(bank, capital, stress, np.asarray) + self._common_odds(bank)
         is_clean = bank.active & ~is_struck(held)
-        struck = happens(log_odds, draw) & is_clean
+        struck = happens(log_odds, for_loss) & is_clean
         if bank.model.near_misses.watches(bank):
             chance = special.expit(log_odds) * is_clean
             bank.model.near_misses.note(bank, chance, struck, self._depth(bank, np.asarray))
         if subset := Subset.where(struck):
-            z = -special.ndtri(subset.of(draw) / special.expit(subset.of(log_odds)) + 1e-300)
-            s = self.hidden_dispersion
-            depth = self._depth(bank, subset.of) * np.exp(s * z.clip(-8, 8) - s**2 / 2)
+            shock = special.ndtri(subset.of(for_depth))
+            depth = self._depth(bank, subset.of) * lognormal(shock, self.hidden_dispersion)
             _hide(bank, subset, subset.of(capital) + depth)
-        e = self.sudden_error
-        fraud = self.sudden_chance * np.exp(e * bank.model.economy.error_in("fraud") - e**2 / 2)
-        if subset := Subset.where((draw >= 1 - fraud) & bank.active):
+        error = bank.model.economy.error_in("fraud")
+        fraud = self.sudden_chance * lognormal(error, self.sudden_error)
+        if subset := Subset.where((for_fraud < fraud) & bank.active):
             _hide(
                 bank,
                 subset,
@@ -138,7 +135,7 @@ class Hiding(Parameters):
         left, assets = subset.of(held.unbooked), subset.of(bank.balance_sheet.assets)
         room = positive(_MOST_OF_ASSETS * assets - left)
         held.unbooked = held.unbooked + subset.spread(np.minimum(self.festering * left, room))
-        if (recovered := (left == 0) & (subset.of(capital) >= _RECOVERED)).any():
+        if (recovered := (left == 0) & at_least(subset.of(capital), _RECOVERED)).any():
             kept = subset.spread(~recovered, elsewhere=True)
             held.written_down, held.defrauded = held.written_down * kept, held.defrauded * kept
 

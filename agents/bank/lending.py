@@ -1,19 +1,58 @@
 """How a bank's loans go bad, and what it books for them."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank.bank import Bank
-from depositsim.agents.bank.loan_kinds import LossRates, StressedDefaults
+from depositsim.agents.bank.risk_choice.outlook import black
 from depositsim.agents.bank.stress import Stress, lognormal, shocks_of
-from depositsim.agents.dynamics.credit import InRegime, all_loans
 from depositsim.core.arrays import Figure, Paths, positive
 from depositsim.core.by_regime import ByRegime
 from depositsim.core.parameters import Parameters
 from depositsim.core.units import Share
+
+InRegime: TypeAlias = Callable[[float | Mapping[str, float]], Figure]
+"""Gives a parameter's value on each path, or in each regime."""
+
+
+class StressedDefaults(Parameters):
+    """Further bad loans in a year, for each unit of stress and each dollar of the item."""
+
+    construction: float = Field(default=0.0, ge=0, le=2)
+    """Extra bad loans a year per dollar of construction loans, per unit of stress"""
+    property: float = Field(default=0.0, ge=0, le=2)
+    """Extra bad loans a year per dollar of other commercial property loans, per unit of stress"""
+    brokered: float = Field(default=0.0, ge=0, le=2)
+    """Extra bad loans a year per dollar of brokered deposits, per unit of stress"""
+    bad: float = Field(default=0.0, ge=0, le=2)
+    """Extra bad loans a year per dollar of loans that are bad already, per unit of stress"""
+
+
+class LossRates(Parameters):
+    """Yearly losses on each kind of loan, besides those on loans that were booked as bad."""
+
+    cards: Share = 0.0
+    """Yearly loss rate on credit card loans"""
+    business: Share = 0.0
+    """Yearly loss rate on commercial and industrial loans"""
+    construction: Share = 0.0
+    """Yearly loss rate on construction loans"""
+    other: Share = 0.0
+    """Yearly loss rate on loans other than card, business and construction loans"""
+    size: Share = 0.0
+    """Extra yearly loss rate on all loans, per unit of log(assets / reference size)"""
+
+    def of(
+        self, loans: Figure, cards: Figure, business: Figure, construction: Figure, log_size: Figure
+    ) -> Figure:
+        """Return a bank's loss over its assets."""
+        other = loans - cards - business - construction
+        by_kind = self.cards * cards + self.business * business + self.construction * construction
+        return by_kind + self.other * (other * (other > 0)) + self.size * log_size * loans
 
 
 class LoanYear(NamedTuple):
@@ -107,3 +146,22 @@ class Lending(Parameters):
         return np.exp(
             self.stress_loading * stress.overall - c * economy.years_market_shock - c**2 / 2
         )
+
+
+def all_loans(bank: Bank) -> Figure:
+    """Return the most that can be bad, over assets."""
+    return np.maximum(bank.portfolio.loans, bank.portfolio.start.bad_loans)
+
+
+def bounded_gamble(
+    risk: Figure, expected_loss: Figure, shock: Paths, spread: Figure, most: Figure
+) -> Paths:
+    """Return (risk - 1) x expected loss x (1 - shock): further yield, less further losses.
+
+    The losses stop at ``most``, and the yield just pays for them on average. The shock is lognormal
+    with this spread, so what is cut off is worth a call on it.
+    """
+    stake = (risk - 1) * expected_loss
+    strike = most / np.maximum(stake, 1e-12)
+    cut_off = black(strike, np.asarray(spread), np.ones(1))
+    return stake * (1 - cut_off - np.minimum(shock, strike))

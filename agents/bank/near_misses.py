@@ -48,7 +48,7 @@ class NearMisses:
             places += [row * paths + so_far[row].searchsorted(steps), row * paths + hits]
             self.weights += [np.full(len(steps), each), -np.ones(len(hits))]
         subset, size = Subset(bank.active.shape, np.concatenate(places)), bank.balance_sheet.assets
-        self.estates.append(estate := Estate.of(bank, subset, size))
+        self.estates.append(estate := bank.estate_at(subset, size))
         if loss_rate is not None:
             sheet = estate.balance_sheet
             sheet.assets = np.maximum(sheet.liabilities - subset.of(loss_rate * size), 0)

@@ -1,18 +1,23 @@
 """Many small banks as one agent."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from depositsim.agents.bank.bank import Bank
-from depositsim.agents.bank.estates import Estate
 from depositsim.agents.bank.profile import Profile
-from depositsim.core.agent import Surroundings
 from depositsim.core.arrays import Figure, Indices, Paths, Subset, share
+
+if TYPE_CHECKING:
+    from depositsim.world import World
 
 
 class BankPool(Bank):
     """Banks that are followed only in total. Members fail; the pool is never examined or closed."""
 
-    def __init__(self, model: Surroundings, profile: Profile) -> None:
+    def __init__(self, model: World, profile: Profile) -> None:
         super().__init__(model, profile)
         self.members = self.on_every_path(profile.members)
         """How many banks are left in the pool."""
@@ -35,7 +40,7 @@ class BankPool(Bank):
         live = self.active[paths]
         paths, size, loss_rate, counts = paths[live], size[live], loss_rate[live], counts[live]
         if paths.size:
-            estate = Estate.of(self, Subset(self.active.shape, paths))
+            estate = self.estate_at(Subset(self.active.shape, paths))
             sheet = estate.balance_sheet
             sheet.liabilities = size * share(sheet.liabilities, sheet.assets)
             sheet.assets = np.maximum(sheet.liabilities - loss_rate * size, 0)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from depositsim.agents.bank.profile import Profile, capped_log_size
-from depositsim.core.arrays import Figure, Mask, Paths, Selector, share
+from depositsim.agents.economy.rates import BondPrices
+from depositsim.core.arrays import Figure, Mask, Selector, everywhere, share
 from depositsim.core.state import Book, State
 
 # Of a clean bank's first bad loans, the shares that are nonaccrual and past due.
@@ -71,8 +72,6 @@ class Portfolio(Book):
     risk = State[Figure](..., None, "The bank's chosen risk; 1 is usual", column="chosen_risk")
     spread = State[Figure]()
     """What its uninsured creditors charge for that risk in a year, over its liabilities."""
-    written_off = State[Figure]()
-    """Hidden losses that it has had to book, which a receiver then does not take again."""
     unbooked = State[Figure](
         ..., "money", "Losses that the bank carries and has not booked", column="not_yet_booked"
     )
@@ -109,7 +108,6 @@ class Portfolio(Book):
             "earning_power": _or_nan(self.start.operating_income),
             "risk": 1.0,
             "spread": 0.0,
-            "written_off": 0.0,
             "unbooked": 0.0,
             "written_down": 0.0,
             "defrauded": 0.0,
@@ -171,12 +169,33 @@ class Portfolio(Book):
         start = self.start
         return self.bad_loans * share(start.past_due_loans, start.bad_loans, _USUAL_PAST_DUE)
 
-    def in_motion(self, paths: int | tuple[int, ...]) -> tuple[Paths, Paths]:
-        """Return bad loans and net income as arrays, for dynamics to update in place."""
-        for name in ("bad_loans", "net_income"):
-            if type(figure := getattr(self, name)) is not np.ndarray:
-                setattr(self, name, np.full(paths, figure))
-        return np.asarray(self.bad_loans), np.asarray(self.net_income)
+    def price_fall(self, prices: BondPrices, at: Selector = everywhere) -> Any:
+        """Return how far its securities are below their book value, as a share of it.
+
+        That is the market's loss. If its table reports another, the gap fades as they mature.
+        """
+        if prices.rates is None:
+            return at(prices.loss)
+        own = np.nan_to_num(np.minimum(self.start.loss_on_securities, 0.5) - prices.loss_at_start)
+        return at(prices.loss) + at(own * prices.still_held)
+
+    def loss_on_securities(self, prices: BondPrices, at: Selector = everywhere) -> Any:
+        """Return the part of that fall which it has not realised in a run, over its assets."""
+        return at(self.securities) * (1 - at(self.securities_sold)) * self.price_fall(prices, at)
+
+    def unrealised_loss(self, prices: BondPrices, at: Selector = everywhere) -> Any:
+        """Return the fall in the value of its securities and long loans, over its assets."""
+        on_loans = 0.0 if prices.rates is None else at(prices.rates.long_loans(self))
+        return self.loss_on_securities(prices, at) + on_loans * at(prices.loss)
+
+    def market_adjustment(self, prices: BondPrices) -> Figure:
+        """Return what to add to its equity, in dollars, before that loss is taken off.
+
+        Regulatory capital has taken none of the loss. Without interest rates, any that equity had
+        taken at the start is not in ``unrealised_loss``, and so stays taken.
+        """
+        adjustment = self.capital_adjustment
+        return np.minimum(adjustment, 0.0) if prices.rates is None else adjustment
 
 
 MIX = (

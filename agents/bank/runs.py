@@ -1,7 +1,7 @@
 """Runs by uninsured depositors."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,16 @@ from depositsim.agents.bank.bank import Bank, Run
 from depositsim.agents.bank.causes import Cause, attributed_to
 from depositsim.agents.bank.portfolio import Portfolio
 from depositsim.agents.bank.profile import Profile, capped_log_size
+from depositsim.agents.economy.rates import BondPrices
 from depositsim.core.arrays import (
     Figure,
     Mask,
     Paths,
+    Selector,
     Subset,
+    everywhere,
     happens,
+    over_banks,
     positive,
     share,
 )
@@ -39,11 +43,10 @@ class Runs(Part):
 
     def means(self, bank: Bank) -> Paths:
         """Return what a bank could pay in a run, over its assets."""
-        held, economy = bank.portfolio, bank.model.economy
-        unrealised = (1 - held.securities_sold) * (
-            economy.securities_loss + economy.exposure(held)[0]
-        )
-        return held.cash + held.securities * (1 - unrealised)
+        return self._means(bank.portfolio, bank.model.economy.bond_prices, everywhere)
+
+    def _means(self, held: Portfolio, prices: BondPrices, at: Selector) -> Any:
+        return at(held.cash) + at(held.securities) - held.loss_on_securities(prices, at)
 
 
 class NoRuns(Runs):
@@ -103,8 +106,8 @@ class UninsuredRuns(Runs):
                 'depositors run on single banks, not on a pool. Set runs.kind = "none".'
             )
 
-    def means(self, bank: Bank) -> Paths:
-        return super().means(bank) + self.loan_collateral * bank.portfolio.loans
+    def _means(self, held: Portfolio, prices: BondPrices, at: Selector) -> Any:
+        return super()._means(held, prices, at) + self.loan_collateral * at(held.loans)
 
     def strike(self, bank: Bank) -> None:
         portfolio, retained = bank.portfolio, bank.model.economy.securities_retained
@@ -135,77 +138,68 @@ class UninsuredRuns(Runs):
 
     def _face(self, bank: Bank, where: Mask, draw: Paths | None, alarm: float = 0.0) -> None:
         """Find where depositors worry, then where they do run, and pay them there."""
-        sheet, held, economy = bank.balance_sheet, bank.portfolio, bank.model.economy
+        sheet, held, prices = bank.balance_sheet, bank.portfolio, bank.model.economy.bond_prices
         if draw is not None:
             if (steps := bank.model.clock.steps_per_year) > 1:
                 draw = 1 - (1 - draw) ** steps  # The yearly chance is this period's, compounded.
             if not alarm:  # Few banks face a second round in any case.
                 where = where & (draw <= self._highest_chance(bank))
-        subset = Subset.where(where)
-        own_fall, long_loans, adjustment = map(subset.of, economy.exposure(held))
-        loss, unsold = subset.of(economy.securities_loss), 1 - subset.of(held.securities_sold)
-        books = BalanceSheet(subset.of(sheet.assets), subset.of(sheet.liabilities), sheet.mix)
-        unbooked = subset.of(held.unbooked) / np.maximum(books.assets, 1e-9)
-        hidden = hidden_loss(
-            subset.of(held.securities) * unsold,
-            loss + own_fall,
-            long_loans * loss,
-            subset.of(held.bad_loans) + unbooked,
-            self.bad_loan_discount,
+        at = (subset := Subset.where(where)).of
+        books = BalanceSheet(at(sheet.assets), at(sheet.liabilities), sheet.mix)
+        assets = np.maximum(books.assets, 1e-9)
+        doubtful = at(held.bad_loans) + at(held.unbooked) / assets
+        seen = (
+            capital_ratio(books, at(held.market_adjustment(prices)))
+            - held.unrealised_loss(prices, at)
+            - self.bad_loan_discount * doubtful
         )
-        fear = panic(capital_ratio(books, adjustment) - hidden, self.start_below, self.width)
-        demand = fear * subset.of(self.runoff * sheet.share_of(UNINSURED)) * books.liabilities
-        runs, unrealised = fear > 0, unsold * (loss + own_fall)
-        wary = 1 - self.trust * subset.of(bank.model.rules.resolution.protects_uninsured(held))
+        fear = panic(seen, self.start_below, self.width)
+        demand = fear * at(self.runoff * sheet.share_of(UNINSURED)) * books.liabilities
+        runs, wary = (
+            fear > 0,
+            1 - self.trust * at(bank.model.rules.resolution.protects_uninsured(held)),
+        )
         if draw is None:
             demand = demand * wary
         else:
-            over_assets = demand / np.maximum(books.assets, 1e-9)
-            log_size = capped_log_size(subset.of(held.assets_each) / subset.of(held.reference_size))
-            log_odds = self._log_odds(held, over_assets, unrealised, subset.of, log_size)
-            runs &= happens(log_odds + alarm + np.log(wary), subset.of(draw))
+            size = at(held.assets_each) / at(held.reference_size)
+            log_odds = self._log_odds(demand / assets, self._means(held, prices, at), size)
+            runs &= happens(log_odds + alarm + np.log(wary), at(draw))
         if runs.any():
-            self._pay_out(bank, subset.among(runs), demand[runs], unrealised[runs])
+            self._pay_out(bank, subset.among(runs), demand[runs])
 
-    def _log_odds(
-        self,
-        held: Portfolio,
-        demand: Figure,
-        unrealised: Figure,
-        at: Callable[[Figure], Figure],
-        log_size: Any,
-    ) -> Any:
-        """Return the log odds that worried depositors run. ``at`` picks the entries in question."""
-        assert self.chance is not None
-        saleable = at(held.securities) * (1 - unrealised)
-        weakness = fragility(demand, at(held.cash), saleable, self.loan_collateral * at(held.loans))
-        return self.chance.constant + self.chance.size * log_size + self.chance.fragility * weakness
+    def _log_odds(self, demand: Figure, means: Figure, size: Figure) -> Any:
+        """Return the log odds that worried depositors run."""
+        odds = self.chance
+        assert odds is not None
+        by_size = odds.size * capped_log_size(size)
+        return odds.constant + by_size + odds.fragility * fragility(demand, means)
 
     def _highest_chance(self, bank: Bank) -> Any:
         """Return the chance of a run in a bank's worst case. Few draws are low enough to matter."""
-        sheet, held, economy = bank.balance_sheet, bank.portfolio, bank.model.economy
+        sheet, held, prices = bank.balance_sheet, bank.portfolio, bank.model.economy.bond_prices
         leverage = sheet.liabilities * bank.active / sheet.assets.clip(1e-9, np.inf)
         demand = self.runoff * _highest(sheet.share_of(UNINSURED) * leverage)
-        unrealised = positive(economy.securities_loss.max() + economy.exposure(held)[0])
+        fall = positive(held.price_fall(prices._replace(loss=prices.loss.max())))
+        saleable = _lowest(held.securities) * (1 - fall)
+        means = _lowest(held.cash) + saleable + self.loan_collateral * _lowest(held.loans)
         assert self.chance is not None
         assets = (_highest if self.chance.size > 0 else _lowest)(held.assets_each)
-        log_size = capped_log_size(assets / held.reference_size)
-        return special.expit(self._log_odds(held, demand, unrealised, _lowest, log_size))
+        return special.expit(self._log_odds(demand, means, assets / held.reference_size))
 
-    def _pay_out(self, bank: Bank, subset: Subset, demand: Paths, unrealised: Paths) -> None:
+    def _pay_out(self, bank: Bank, subset: Subset, demand: Paths) -> None:
         """Meet a run from cash, securities and borrowing. A bank that cannot is closed."""
-        held, assets = bank.portfolio, subset.of(bank.balance_sheet.assets)
-        cash, book = subset.of(held.cash), subset.of(held.securities) * assets
-        saleable = book * (1 - unrealised)
-        means = (cash + self.loan_collateral * subset.of(held.loans)) * assets + saleable
-        part_sold = np.clip(share(demand - cash * assets, positive(saleable)), 0, 1)
-        held.securities_sold += subset.spread(part_sold * (1 - subset.of(held.securities_sold)))
-        bank.model.interbank.sales.add(bank, subset.spread(part_sold * book))
+        held, prices, at = bank.portfolio, bank.model.economy.bond_prices, subset.of
+        assets = at(bank.balance_sheet.assets)
+        book, loss = at(held.securities) * assets, held.loss_on_securities(prices, at) * assets
+        means = self._means(held, prices, at) * assets
+        part_sold = np.clip(share(demand - at(held.cash) * assets, positive(book - loss)), 0, 1)
+        held.securities_sold += subset.spread(part_sold * (1 - at(held.securities_sold)))
+        bank.model.economy.securities_sold += over_banks(subset.spread(part_sold * book))
         run = Run(subset.places, np.minimum(demand, means))
         bank.run = run if bank.run is None else bank.run.joined(*run)
-        lost = part_sold * book * unrealised
-        held.lost_in_run = subset.spread(lost, elsewhere=held.lost_in_run)
-        bank.pay("securities_sales", subset.spread(lost))
+        held.lost_in_run = subset.spread(part_sold * loss, elsewhere=held.lost_in_run)
+        bank.pay("securities_sales", subset.spread(part_sold * loss))
         if (illiquid := demand > means).any():
             with attributed_to(Cause.RUN, bank.model.unresolved):
                 bank.close(subset.spread(illiquid, elsewhere=False))
@@ -220,18 +214,11 @@ def _lowest(figure: Any) -> Any:
     return figure.min(axis=-1, keepdims=True) if np.ndim(figure) else figure
 
 
-def hidden_loss(
-    securities: Figure, price_fall: Figure, on_loans: Figure, bad_loans: Figure, discount: float
-) -> Any:
-    """Return what depositors take off the books, over assets, for rates and for bad loans."""
-    return securities * price_fall + on_loans + discount * bad_loans
-
-
 def panic(market_ratio: Figure, start_below: float, width: float) -> Any:
     """Return how far a run has gone, from 0 to 1: (start_below - market ratio) / width."""
     return np.clip((start_below - market_ratio) * (1 / width), 0.0, 1.0)
 
 
-def fragility(demand: Figure, cash: Figure, saleable: Figure, collateral: Figure) -> Any:
+def fragility(demand: Figure, means: Figure) -> Any:
     """Return log(what a run would take / what the bank can pay). Above 0, the run is fatal."""
-    return np.log(np.maximum(demand, 1e-9) / np.maximum(cash + saleable + collateral, 1e-3))
+    return np.log(np.maximum(demand, 1e-9) / np.maximum(means, 1e-3))

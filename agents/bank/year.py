@@ -1,25 +1,24 @@
 """A bank's year, put together from its lending, earning, capital and hidden losses."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank.appetite import Appetite
-from depositsim.agents.bank.bank import Bank, bring_to_light
+from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.capital import Capital, own_capital
 from depositsim.agents.bank.causes import WOULD_HAVE_LIVED, Cause
 from depositsim.agents.bank.dynamics import Dynamics, refuse_pools
 from depositsim.agents.bank.earning import EARNING_POWER, Earning
 from depositsim.agents.bank.hidden_losses import Hiding, is_struck
-from depositsim.agents.bank.itemising import itemise
-from depositsim.agents.bank.lending import Lending
+from depositsim.agents.bank.lending import InRegime, Lending, bounded_gamble
 from depositsim.agents.bank.profile import Profile
 from depositsim.agents.bank.risk_choice.outlook import Outlook, Table
 from depositsim.agents.bank.stress import Stress, shocks_of, stress_on
-from depositsim.agents.dynamics.credit import InRegime, bounded_gamble
-from depositsim.core.arrays import Figure, Paths, Selector, Subset, negative, positive
+from depositsim.core.arrays import Figure, Paths, Selector, Subset, negative, over_banks, positive
 from depositsim.core.units import Rate, Share
 
 
@@ -72,7 +71,7 @@ class StructuralDynamics(Hiding, Capital, Earning, Lending, Dynamics):
         if clock.starts_year or not isinstance(year, _Year):
             year = self._draw_year(bank)
         held.year = None if clock.ends_year else year
-        with itemise(bank, year.income, year.loan_losses):
+        with _itemised(bank, year.income, year.loan_losses):
             bank.operate(
                 dividends=clock.part_of(year.dividend),
                 borrowing=year.growth if dt == 1 else (1 + year.growth) ** dt - 1,
@@ -83,14 +82,14 @@ class StructuralDynamics(Hiding, Capital, Earning, Lending, Dynamics):
         if year.gamble is not None:
             bank.post("risk_taking", year.gamble * dt * bank.balance_sheet.assets)
         bank.note("unbooked_losses", 0.0)  # A history has the column, whether or not any come.
-        bring_to_light(bank, 1 - (1 - self.surfacing) ** dt)
+        bank.recognise_loss(1 - (1 - self.surfacing) ** dt)
 
     def _draw_year(self, bank: Bank) -> _Year:
         """A loss may go unbooked. Loans go bad, the bank earns, and shareholders take or give."""
         held, capital, stress = bank.portfolio, own_capital(bank), stress_on(bank)
         if bank.model.clock.year > 1:
             held.assets_each = self._assets_for_size(bank)
-        shocks_of(bank).draw_ahead(normal=3 if self.appetite is None else 6, uniform=2)
+        shocks_of(bank).draw_ahead(normal=3 if self.appetite is None else 6, uniform=4)
         self.hide_losses(bank, capital, stress)
         spread, last = self._spread(bank), self._last_earning_power(bank)
         loans = self.loan_year(bank, stress, spread)
@@ -210,6 +209,28 @@ class StructuralDynamics(Hiding, Capital, Earning, Lending, Dynamics):
         implied = self.before_tax(held.net_income) + usual_losses
         reported = held.earning_power
         return np.clip(np.where(np.isnan(reported), implied, reported), *EARNING_POWER)
+
+
+@contextmanager
+def _itemised(bank: Bank, net_income: Paths, loan_losses: Paths) -> Iterator[None]:
+    """Split what a bank earns within this, and add its loan losses to the industry's.
+
+    Both figures are yearly, and over assets.
+    """
+    earlier = None if bank.entries is None else bank.entries.pop("earnings", None)
+    yield
+    economy, dt = bank.model.economy, bank.model.clock.dt
+    invested = bank.balance_sheet.assets / (1 / dt + net_income) * bank.active
+    losses, so_far = loan_losses * invested, economy.loan_losses
+    economy.loan_losses = over_banks(losses) + (0 if so_far is None else so_far)
+    if bank.entries is not None:
+        del bank.entries["earnings"]
+        income = bank.portfolio.earning_power * invested
+        bank.note("income", income)
+        bank.note("loan_losses", -losses)
+        bank.note("tax_and_other", net_income * invested - income + losses)
+        if earlier is not None:  # Posted by others in this period.
+            bank.note("earnings", earlier)
 
 
 def funding_growth(growth: float, shrinkage: float, net_income: Figure) -> Any:

@@ -3,64 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import Field
 
 from depositsim.agents.bank.profile import Profile
-from depositsim.core.arrays import Figure, Paths, Selector, Subset, positive, share
-from depositsim.core.parameters import Parameters
-from depositsim.core.state import Book, State, recorded
-from depositsim.core.units import LargeSum, Rate, Share
-
-if TYPE_CHECKING:
-    from depositsim.agents.bank.bank import Bank
-    from depositsim.agents.company.company import HoldingCompany
-
-
-class UsualParent(Parameters):
-    """The figures of a parent of some size."""
-
-    assets_from: LargeSum = Field(ge=0, title="Parents from assets of")
-    """Its banks' assets, from which this holds"""
-    double_leverage: Rate = Field(gt=0, le=5, title="Double leverage")
-    """Its stakes in banks, over its equity"""
-    cash: Share = Field(title="Parent's cash")
-    """Its cash, over its banks' assets"""
-    debt: Share = Field(title="Parent's debt")
-    """Its debt, over its banks' assets"""
-
-
-class ParentSettings(Parameters):
-    """How parents are funded, where a table gives no figures of their own."""
-
-    by_size: tuple[UsualParent, ...] = ()
-    """Parents' starting figures by size. Setting either of the next two keys takes this back"""
-    double_leverage: Rate = Field(default=1.15, ge=1, le=5, title="Parents' double leverage")
-    """A parent's stakes in its banks, over its own equity, at the start"""
-    other_assets: Share = Field(default=0.01, title="Parents' other assets")
-    """A parent's assets besides cash and banks, over its banks' assets"""
-    interest_rate: Share = Field(default=0.05, title="Interest on parents' debt")
-    """Yearly interest rate on a parent company's debt"""
-    other_return: Share = Field(default=0.05, title="Return on parents' other assets")
-    """Yearly return on a parent's assets besides cash and banks"""
-    funding_limit: Rate = Field(default=2.0, ge=1, le=100, title="Parents' funding limit")
-    """Double leverage above which a parent can raise no new debt or equity"""
-    rescue_capital: Share = Field(default=0.0, title="Capital raised for rescues")
-    """Most that a parent can raise to support a bank, over the parent's equity"""
-    long_term_share: Share = Field(default=0.8, title="Parents' long-term debt share")
-    """Share of a parent's debt that is long-term, and so can be bailed in"""
-    bail_in_below: Rate | None = Field(default=None, ge=-1, le=0.2, title="Bail in at capital of")
-    """A bank's capital ratio at or below which its parent's debt is bailed in; never if unset"""
-    bail_in_to: Rate = Field(default=0.08, ge=0, le=0.5, title="Capital after a bail-in")
-    """Capital ratio that a bail-in aims to restore"""
-
-    def usual(self, banks: Sequence[Profile]) -> UsualParent | None:
-        """Return the figures for the parent of these banks, if they go by size."""
-        size = sum(bank.assets_each for bank in banks)
-        reached = (tier for tier in self.by_size if tier.assets_from <= size)
-        return max(reached, key=lambda tier: tier.assets_from, default=None)
+from depositsim.agents.company.settings import ParentSettings
+from depositsim.core.arrays import Figure, Paths, Selector, positive, share
+from depositsim.core.state import Book, State
 
 
 class Opening(NamedTuple):
@@ -105,7 +55,7 @@ class Opening(NamedTuple):
 
 
 class ParentSheet(Book):
-    """The parent alone: cash, stakes in its banks and other assets, against debt and equity."""
+    """What a parent owns and owes besides its cash and its banks."""
 
     other_assets = State(
         lambda sheet: sheet.opening.other_assets,
@@ -116,63 +66,23 @@ class ParentSheet(Book):
     defaulted = State(False)
     """Where the parent has defaulted, and its creditors have taken it over."""
 
-    def __init__(self, company: HoldingCompany, opening: Opening) -> None:
-        self._company, self.opening = company, opening
-        super().__init__(company.cash.shape)
-        self.received: dict[Bank, Paths] = {}
-        """What each of its banks has paid up in this period."""
-        self.taken_over_by: HoldingCompany | None = None
+    def __init__(self, shape: tuple[int, ...], opening: Opening) -> None:
+        self.opening = opening
+        super().__init__(shape)
+        self.received: Figure = 0.0
+        """What its banks have paid up in this period."""
         self.entries: dict[str, Paths] | None = None
         """The period's flows by cause, kept only while a history is being recorded."""
 
-    @property
-    @recorded("money")
-    def stakes(self) -> Paths:
-        """The equity of the banks that the parent still owns; an insolvent one counts as 0."""
-        stakes = np.zeros(self.debt.shape)
-        for bank in self._company.banks:
-            stakes += np.maximum(bank.balance_sheet.equity, 0) * ~(
-                bank.failed | bank.standing.bought
-            )
-        return stakes
-
-    @property
-    @recorded("money", "parent_equity")
-    def equity(self) -> Paths:
-        """The parent's cash, stakes and other assets, less its debt."""
-        return self._company.cash + self.stakes + self.other_assets - self.debt
-
-    @property
-    @recorded("rate")
-    def double_leverage(self) -> Paths:
-        """The parent's stakes in its banks, over its equity; blank if it has no equity."""
-        return share(self.stakes, np.maximum(self.equity, 0), otherwise=np.nan)
-
-    def convertible(self, at: Selector = np.asarray) -> Any:
+    def convertible(self, cash: Paths, terms: ParentSettings | None, at: Selector) -> Any:
         """Return the long-term debt that funds cash and other assets, at some entries."""
-        company, usual = self._company, self.opening
-        if (terms := company.settings.parent) is None:
+        if terms is None:
             return 0.0
+        usual = self.opening
         long_term = terms.long_term_share + share(at(usual.further_long_term), at(usual.debt))
-        return np.minimum(
-            long_term * at(self.debt), positive(at(self.other_assets) + at(company.cash))
-        )
+        return np.minimum(long_term * at(self.debt), positive(at(self.other_assets) + at(cash)))
 
-    def means_for(self, bank: Bank, subset: Subset) -> Any:
-        """Return one bank's part of that, which goes by its part of the company's banks' assets."""
-        sisters = (other for other in self._company.banks if other is not bank)
-        own = subset.of(bank.balance_sheet.assets)
-        others = sum(
-            subset.of(b.balance_sheet.assets) * ~subset.of(b.standing.bought) for b in sisters
-        )
-        return self.convertible(subset.of) * share(own, own + others)
-
-    def post(self, cause: str, amount: Paths) -> None:
-        """Add to the parent's cash, or take from it if negative."""
-        self._company.cash = self._company.cash + amount
-        self.note(cause, amount)
-
-    def note(self, cause: str, amount: Paths) -> None:
+    def note(self, cause: str, amount: Any) -> None:
         """Name a flow, if a history is being recorded."""
         if self.entries is not None:
             self.entries[cause] = self.entries.get(cause, 0.0) + amount

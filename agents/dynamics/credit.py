@@ -1,24 +1,22 @@
 """Banks at book value, whose loans go bad."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from typing import Annotated, NamedTuple, TypeAlias
+from collections.abc import Sequence
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.bank.bank import Bank, surplus_over
+from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.causes import Cause
 from depositsim.agents.bank.dynamics import Dynamics, refuse_pools
+from depositsim.agents.bank.lending import InRegime, all_loans, bounded_gamble
 from depositsim.agents.bank.profile import Profile
-from depositsim.agents.bank.risk_choice.outlook import Outlook, Table, black
+from depositsim.agents.bank.risk_choice.outlook import Outlook, Table
 from depositsim.core.arrays import Figure, Mask, Paths, Subset, positive
 from depositsim.core.by_regime import ByRegime
 from depositsim.core.errors import InputError
 from depositsim.core.units import Rate, Share
-
-InRegime: TypeAlias = Callable[[float | Mapping[str, float]], Figure]
-"""Gives a parameter's value on each path, or in each regime."""
 
 
 class _Year(NamedTuple):
@@ -111,7 +109,7 @@ class CreditDynamics(Dynamics):
         held.bad_loans = held.bad_loans + change * clock.dt * bank.active
         held.net_income = np.where(bank.active, income, held.net_income)
 
-        surplus = surplus_over(bank, self.capital_target)
+        surplus = bank.surplus_over(self.capital_target)
         investors = economy.current(self.new_equity) * self._finds_investors(bank, surplus)
         bank.operate(
             dividends=np.where(surplus > 0, self.payout, investors) * surplus * clock.dt,
@@ -226,27 +224,9 @@ class CreditDynamics(Dynamics):
         return bank.portfolio.size_effect(self.dispersion_size_elasticity)
 
 
-def all_loans(bank: Bank) -> Figure:
-    """Return the most that can be bad, over assets."""
-    return np.maximum(bank.portfolio.loans, bank.portfolio.start.bad_loans)
-
-
 def risky_lending(risk: Figure, expected_loss: Figure, shock: Paths) -> Paths:
     """Return (risk - 1) x expected loss x (1 - shock): further yield, less further losses.
 
     The yield just pays for the losses on average, so more risk alone earns nothing.
     """
     return (risk - 1) * expected_loss * (1 - shock)
-
-
-def bounded_gamble(
-    risk: Figure, expected_loss: Figure, shock: Paths, spread: Figure, most: Figure
-) -> Paths:
-    """Return the same, where the further losses stop at ``most``. The yield is that much lower.
-
-    The shock is lognormal with this spread, so what is cut off is worth a call on it.
-    """
-    stake = (risk - 1) * expected_loss
-    strike = most / np.maximum(stake, 1e-12)
-    cut_off = black(strike, np.asarray(spread), np.ones(1))
-    return stake * (1 - cut_off - np.minimum(shock, strike))

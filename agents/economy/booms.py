@@ -1,17 +1,21 @@
 """The booms that banks share: one in risky lending, and one in uninsured deposits."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from depositsim.agents.bank.profile import Profile
-from depositsim.agents.industry.levels import IndustryLevels
 from depositsim.core.arrays import Figure, Paths
 from depositsim.core.parameters import Parameters, key_error
 from depositsim.core.units import Share
+
+if TYPE_CHECKING:
+    from depositsim.agents.bank.profile import Profile
+    from depositsim.agents.industry.levels import IndustryLevels
 
 _LENDING = (-2.0, 1.0)
 """The lending boom stays within these. The top is well above any year on record."""

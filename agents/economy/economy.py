@@ -1,114 +1,31 @@
 """The economy: regimes, the market's shock, and what a future dollar is worth."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Hashable, Mapping
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-from pydantic import Field, model_validator
 
-from depositsim.agents.bank.estates import Estates
-from depositsim.agents.bank.portfolio import Portfolio
-from depositsim.agents.bank.profile import Profile
 from depositsim.agents.economy.booms import Booms, BoomSettings, BoomYear
-from depositsim.agents.economy.conditions import Conditions, ConditionSettings, Record, Year
+from depositsim.agents.economy.conditions import Conditions
 from depositsim.agents.economy.local_stress import LocalShock, LocalStress
-from depositsim.agents.economy.macro import MacroSettings
-from depositsim.agents.economy.rates import RateSettings, marked_down, unpassed
-from depositsim.agents.industry.levels import IndustryLevels
-from depositsim.core.agent import Agent, Surroundings
+from depositsim.agents.economy.rates import BondPrices, marked_down, unpassed
+from depositsim.agents.economy.settings import EconomySettings
+from depositsim.core.agent import Agent
 from depositsim.core.arrays import Figure, Indices, Paths, positive
-from depositsim.core.errors import suggest
 from depositsim.core.html import shares
 from depositsim.core.importance import Importance, Tilt
-from depositsim.core.parameters import Parameters, key_error
 from depositsim.core.state import State, recorded
-from depositsim.core.units import Rate, Share, percent
+from depositsim.core.units import percent
+
+if TYPE_CHECKING:
+    from depositsim.agents.bank.profile import Profile
+    from depositsim.agents.industry.levels import IndustryLevels
+    from depositsim.world import World
 
 T = TypeVar("T")
-
-
-class EconomySettings(Parameters):
-    """A Markov chain of regimes, and one market factor."""
-
-    regimes: tuple[str, ...] = Field(default=("normal",), min_length=1, max_length=100)
-    """Names of the economy's regimes, such as calm and crisis"""
-    transitions: tuple[tuple[Share, ...], ...] = Field(
-        default=((1.0,),), title="Chance of regime change"
-    )
-    """Yearly chance of moving from each regime (row) to each (column)"""
-    initial_regime: str | None = None
-    """Regime of the year before the start; the first named if unset"""
-    risk_free_rate: Rate = Field(default=0.0, ge=-0.05, le=0.5, title="Risk-free rate")
-    """Yearly risk-free rate: the discount rate, and what banks pay under lognormal dynamics"""
-    market_premium: Rate = Field(default=0.0, ge=0, le=0.25, title="Market risk premium")
-    """The market's expected return less the risk-free rate"""
-    market_volatility: Rate = Field(default=0.0, ge=0, le=1, title="Market volatility")
-    """Yearly volatility of the market"""
-    securities_volatility: Rate = Field(
-        default=0.0, ge=0, le=0.2, title="Volatility of securities prices"
-    )
-    """Yearly volatility of the price of banks' securities"""
-    securities_turnover: Share = Field(default=0.25, title="Securities maturing each year")
-    """Share of securities that matures in a year, which ends the unrealised loss on them"""
-    conditions: ConditionSettings | None = None
-    """Crises that build and fade; if unset, each crisis year is alike"""
-    booms: BoomSettings | None = None
-    """Booms that build and bust; if unset, lending stays at its level"""
-    rates: RateSettings | None = None
-    """Interest rates revalue loans too; if unset, only securities move"""
-    macro: MacroSettings | None = None
-    """How banks' conditions respond to house prices and unemployment; --macro needs this"""
-
-    @model_validator(mode="after")
-    def _is_a_markov_chain(self) -> Self:
-        if len(set(self.regimes)) < len(self.regimes):
-            raise key_error("regimes", "a name is used twice. Give each regime its own.")
-        self.check_chain("transitions", self.transitions)
-        if self.initial_regime is not None and self.initial_regime not in self.regimes:
-            hint = suggest(self.initial_regime, self.regimes)
-            raise key_error("initial_regime", f"{self.initial_regime!r} is not a regime. {hint}")
-        return self
-
-    def check_chain(self, key: str, chain: tuple[tuple[float, ...], ...]) -> None:
-        """Refuse a matrix that is no chain over these regimes."""
-        n = len(self.regimes)
-        if len(chain) != n or any(len(row) != n for row in chain):
-            raise key_error(key, f"{n} regimes need {n} rows of {n} probabilities.")
-        for name, row in zip(self.regimes, chain, strict=True):
-            if not math.isclose(sum(row), 1, abs_tol=1e-6):
-                raise key_error(
-                    key,
-                    f"the row for {name!r} sums to {sum(row):.7g}. A row holds the chances of "
-                    "moving from one regime to each, so it must sum to 1.",
-                )
-
-    @property
-    def record(self) -> Record | None:
-        """The real years that are known."""
-        return None if self.conditions is None else self.conditions.record
-
-    def years_before(self, report_year: int | None) -> list[Year]:
-        """Return the real years that lead up to the start, if they are known."""
-        if self.conditions is None or self.conditions.record is None:
-            return []
-        return self.conditions.record.up_to(self.start_year(report_year))
-
-    def start_year(self, report_year: int | None) -> int | None:
-        """Return the calendar year at whose end a run starts, if that is known."""
-        return (self.conditions and self.conditions.start_year) or report_year
-
-    def regime_of(self, crisis: bool) -> str:
-        """Return the regime that stands for a crisis, or for a calm year."""
-        return self.regimes[-1 if crisis else 0]
-
-    @property
-    def price_of_risk(self) -> float:
-        """Expected log growth beyond the risk-free rate, per unit of market volatility."""
-        if self.market_volatility == 0:
-            return 0.0
-        premium = math.log1p(self.market_premium / (1 + self.risk_free_rate))
-        return premium / self.market_volatility
 
 
 class Economy(Agent):
@@ -130,7 +47,7 @@ class Economy(Agent):
 
     def __init__(
         self,
-        model: Surroundings,
+        model: World,
         settings: EconomySettings,
         importance: Importance,
         outset: IndustryLevels,
@@ -343,36 +260,11 @@ class Economy(Agent):
         """Lower the price of securities by a fraction."""
         self.securities_loss = marked_down(self.securities_loss, fall)
 
-    def exposure(self, bank: Portfolio | Profile) -> tuple[Figure, Figure, Figure]:
-        """Return what a bank's market value depends on, besides the common loss on securities.
-
-        First is how far its own securities are further under water, which fades as they mature.
-        Second is its loans, as securities of equal risk over assets. Last is what to add to its
-        equity before taking those losses off: regulatory capital has not yet taken any of them.
-        """
-        held = _portfolio_of(bank)
-        if (rates := self.settings.rates) is None:
-            return 0.0, 0.0, np.minimum(held.capital_adjustment, 0.0)
-        reported = np.minimum(held.start.loss_on_securities, 0.5)
-        at_start = np.where(np.isnan(reported), 0.0, reported - self._opening_loss)
-        own_fall = at_start * self.securities_retained**self.model.clock.period
-        return own_fall, rates.long_loans(held), held.capital_adjustment
-
-    def unrealised_loss(self, bank: Portfolio | Profile, sold: Figure, common_loss: Paths) -> Paths:
-        """Return what a bank's books do not show of a loss on securities, over its assets."""
-        own_fall, long_loans, _ = self.exposure(held := _portfolio_of(bank))
-        return held.securities * (1 - sold) * (common_loss + own_fall) + long_loans * common_loss
-
-    def written_down(self, estates: Estates) -> Estates:
-        """Return estates at market value, and with their unbooked losses taken off."""
-        if estates.unbooked.any():
-            estates = estates.less(estates.unbooked, "unbooked_loss")
-        loss = self.securities_loss[estates.paths]
-        if self.settings.rates is None:
-            return estates.less(estates.securities * loss)
-        own_fall, long_loans, adjustment = self.exposure(estates.portfolio)
-        on_loans = long_loans * (estates.balance_sheet.assets + estates.withdrawn) * loss
-        return estates.less(estates.securities * (loss + own_fall) + on_loans - adjustment)
+    @property
+    def bond_prices(self) -> BondPrices:
+        """What a bank needs to work out the market value of its securities and long loans."""
+        still_held = self.securities_retained**self.model.clock.period
+        return BondPrices(self.securities_loss, self._opening_loss, still_held, self.settings.rates)
 
     def required_return(self, market_risk: Figure) -> Figure:
         """Return the CAPM's yearly log growth for an asset with this much market volatility."""
@@ -435,8 +327,3 @@ class Economy(Agent):
         p, dt = self._price_of_risk * priced, self.model.clock.dt
         drift = (self.required_return(0) + p**2 / 2) * dt
         return np.exp(-drift - p * math.sqrt(dt) * self.market_shock)
-
-
-def _portfolio_of(bank: Portfolio | Profile) -> Portfolio:
-    """A profile stands for the portfolio that the bank started with."""
-    return bank if isinstance(bank, Portfolio) else Portfolio(bank, ())

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -48,6 +48,17 @@ class RateSettings(Parameters):
         for change in rate_changes:
             loss = max(marked_down(loss * (1 - turnover), self.price_fall(change)), -self.most_gain)
         return loss
+
+
+class BondPrices(NamedTuple):
+    """Where the market for securities stands."""
+
+    loss: Any
+    """How far the usual bank's securities are below their book value, as a share of it."""
+    loss_at_start: float
+    still_held: float
+    """The share of the starting securities that has not yet matured."""
+    rates: RateSettings | None
 
 
 def marked_down(loss: Ratio, fall: Ratio | float) -> Ratio:

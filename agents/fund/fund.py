@@ -1,8 +1,10 @@
 """The deposit insurance fund."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Collection
-from typing import Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -11,13 +13,16 @@ from depositsim.agents.bank.profiles import picked
 from depositsim.agents.fund.failures import Failures
 from depositsim.agents.fund.liquidity import Backstop, Liquidity
 from depositsim.agents.fund.record import FundRecord
-from depositsim.core.agent import Replaceable, Surroundings
-from depositsim.core.arrays import Mask, Paths, share
+from depositsim.core.agent import Replaceable
+from depositsim.core.arrays import Mask, Paths, at_least, share
 from depositsim.core.by_regime import ByRegime
 from depositsim.core.html import shares, sums
 from depositsim.core.parameters import Parameters, key_error
 from depositsim.core.state import Book, State, columns_of, recorded
 from depositsim.core.units import LargeSum, Money, Rate, Share, percent
+
+if TYPE_CHECKING:
+    from depositsim.world import World
 
 _NO_LIMIT = Backstop()
 
@@ -114,7 +119,7 @@ class Fund(Replaceable, parameter_table="fund_parameters"):
 
     def __init__(
         self,
-        model: Surroundings,
+        model: World,
         settings: FundSettings,
         insured_deposits: float,
         before_coverage_change: float | None = None,
@@ -298,7 +303,7 @@ class Fund(Replaceable, parameter_table="fund_parameters"):
     def _turn_the_page(self) -> None:
         clock, ratio = self.model.clock, self.reserve_ratio
         for level, years in self._years_below.items():
-            still_below = (self.opening_ratio < level) & (ratio < level)
+            still_below = ~at_least(np.maximum(self.opening_ratio, ratio), level)
             self._years_below[level] = (years + clock.dt) * still_below
         self.opening_ratio = ratio
         so_far = self.years_premiums + self.ledger.premiums

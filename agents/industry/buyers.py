@@ -13,9 +13,8 @@ from depositsim.core.parameters import Parameters
 from depositsim.core.units import Share
 
 NOBODY = -1
-_FINER_BITS, _LEVELS = 44, 2**15
+_STEPS, _LEVELS = 256, 2**15
 """Sizes are compared in 256 steps to each doubling, so that rounding seldom decides an order."""
-_LOWEST = np.float64(1).view(np.int64) >> _FINER_BITS
 
 
 class Offers(NamedTuple):
@@ -27,8 +26,9 @@ class Offers(NamedTuple):
     """Of each bank that the entry stands for."""
     size: Paths
     failed: Mask
-    luck: Paths
-    """A uniform draw."""
+    for_state: Paths
+    for_rank: Paths
+    """Uniform draws, for whether it looks in its own state and for its buyer's rank."""
 
 
 class Buyers(Parameters):
@@ -56,16 +56,11 @@ class Buyers(Parameters):
         A failed bank that has no larger one goes to the largest. An open one stays unsold.
         """
         assets, regions, total = _table(buyers)
-        chance, anywhere = self.at_home(offers.size), np.zeros_like(regions)
-        near = offers.luck < chance
-        # What is left of the draw is uniform again.
-        luck = np.where(near, offers.luck, offers.luck - chance) / np.where(
-            near, chance, 1 - chance
-        )
-        rank, found = luck**self.reach, np.full(len(luck), NOBODY)
-        found[near] = _larger(assets, regions, offers, rank, near)
+        near, by_size = offers.for_state < self.at_home(offers.size), _by_size(assets)
+        rank, found = offers.for_rank**self.reach, np.full(len(near), NOBODY)
+        found[near] = _larger(by_size, regions, offers, rank, near)
         far = found == NOBODY
-        found[far] = _larger(assets, anywhere, offers, rank, far)
+        found[far] = _larger(by_size, np.zeros_like(regions), offers, rank, far)
         if (stranded := (found == NOBODY) & offers.failed).any():
             found[stranded] = assets[:, offers.paths[stranded]].argmax(axis=0)
         own = assets[found, offers.paths]
@@ -86,11 +81,11 @@ def _table(buyers: Sequence[tuple[Bank, Mask]]) -> tuple[Paths, Indices, Paths]:
 
 
 def _level(assets: Paths) -> NDArray[np.int64]:
-    """Return each size's step. A float's leading bits tell it, far sooner than a log would."""
-    return (assets.clip(1, 1e27).view(np.int64) >> _FINER_BITS) - _LOWEST
+    """Return each size's step."""
+    return (np.log2(assets.clip(1, 1e27)) * _STEPS).astype(np.int64)
 
 
-def _keys(assets: Paths) -> NDArray[np.int64]:
+def _by_size(assets: Paths) -> NDArray[np.int64]:
     """Return whole numbers, by path and bank, that sort by size and then tell the bank."""
     keys, count = np.empty(assets.shape[::-1], np.int64), len(assets)
     for start in range(0, count, 64):  # In pieces that stay in the cache.
@@ -99,12 +94,13 @@ def _keys(assets: Paths) -> NDArray[np.int64]:
     return keys
 
 
-def _larger(assets: Paths, regions: Indices, offers: Offers, rank: Paths, among: Mask) -> Indices:
+def _larger(
+    by_size: NDArray[np.int64], regions: Indices, offers: Offers, rank: Paths, among: Mask
+) -> Indices:
     """Pick for some offers the bank at a relative rank, among the larger ones of their region."""
-    (count, paths), kinds = assets.shape, regions.max() + 1
+    (paths, count), kinds = by_size.shape, regions.max() + 1
     pool = _LEVELS * count  # Each region on each path has a range of keys this wide.
-    ordered = _keys(assets)  # It is large, so it is made for each search and changed in place.
-    ordered += regions * pool
+    ordered = by_size + regions * pool
     ordered.sort(axis=1)
     ordered += np.arange(paths)[:, np.newaxis] * kinds * pool
     path, region = offers.paths[among], regions[offers.banks[among]]

@@ -13,7 +13,6 @@ from scipy import sparse
 from depositsim.agents.bank.balance_sheet import CLAIMS
 from depositsim.agents.bank.estates import Estates
 from depositsim.agents.bank.profile import Profile
-from depositsim.agents.bank.totals import Total
 from depositsim.agents.economy.economy import Economy
 from depositsim.agents.fund.failures import Receivership
 from depositsim.core.arrays import Paths
@@ -67,8 +66,6 @@ class Interbank:
         self.graph.add_weighted_edges_from(edges, weight="amount")
         self.connected = bool(loans)
         self._settings, self._economy = settings, economy
-        self.sales = Total(len(economy.stress))
-        """The securities that banks are selling to meet this period's runs."""
         self._claim = CLAIMS.index(settings.claim)
         self._all_securities = sum(bank.holdings.securities * bank.assets for bank in roster)
         if self.connected:
@@ -88,12 +85,6 @@ class Interbank:
             self._shares = sparse.csr_array((loans.data, (loans.row, loans.col)), (shape[0],) * 2)
         losses: sparse.csr_array = self._shares @ sparse.csr_array(unpaid, shape=shape)
         return losses
-
-    def dump_sales(self) -> None:
-        """Bring the period's sales in runs to market."""
-        self._economy.securities_sold += self.sales.sum()
-        self.sales = Total(len(self._economy.stress))
-        self.dump(self._economy.securities_sold)
 
     def dump(self, sold: Paths) -> None:
         """Lower the price of securities for what has been sold on each path."""

@@ -2,19 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
+from depositsim.agents.bank.appetite import appetite, how_giant, uninsured_odds
 from depositsim.agents.bank.balance_sheet import INSURED, UNINSURED
 from depositsim.agents.bank.profile import Profile, capped_log_size
 from depositsim.agents.bank.profiles import Roll
 
-FLOOR = 0.15
-"""Added before an appetite's log is taken, since many banks lend nothing to builders."""
 _FEW = 5
 """A state's mean appetite is shrunk as if it had so many more banks, all of them average."""
-_MOST_ODDS = 7.0
 
 
 @dataclass(frozen=True)
@@ -57,18 +55,3 @@ class IndustryLevels:
             float(assets.sum() / insured.sum()),
             float(np.average(how_giant(column("assets_each"), assets.sum()), weights=assets)),
         )
-
-
-def appetite(construction_loans: Any, level: Any) -> Any:
-    """Return log(a bank's share of construction loans / the common level + 0.15)."""
-    return np.log(construction_loans * (1 / level) + FLOOR)
-
-
-def how_giant(assets: Any, industry: Any) -> Any:
-    """Return a bank's share of the industry's assets in percent, up to 1."""
-    return (assets * (100 / industry)).clip(0, 1)
-
-
-def uninsured_odds(insured: Any, uninsured: Any) -> Any:
-    """Return the log odds that a deposit is uninsured. They stay finite."""
-    return np.log((uninsured + 1e-12) / (insured + 1e-12)).clip(-_MOST_ODDS, _MOST_ODDS)

@@ -1,21 +1,22 @@
 """Opening new banks in a world. An agent is made when the first of its paths needs it."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from itertools import islice
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from depositsim.agents.bank.balance_sheet import CLAIMS, BalanceSheet
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.profiles import as_one
-from depositsim.core.agent import Surroundings
 from depositsim.core.arrays import Mask, Paths, over_banks
 from depositsim.core.state import states_of
-from depositsim.regulators.regulator import Regulator
-from depositsim.scenarios.populations.new_banks import members_of
-from depositsim.scenarios.scenario import Scenario
+
+if TYPE_CHECKING:
+    from depositsim.world import World
 
 _MOST = 0.03
 """No boom takes the rate of new banks above this, which is about the highest on record."""
@@ -23,22 +24,10 @@ _BATCHES = 64
 """A cohort of new banks is at most this part of the starting roster, so that few rows lie idle."""
 
 
-class Growing(Surroundings, Protocol):
-    """What founding asks of a world."""
-
-    config: Scenario
-    banks: list[Bank]
-    regulator: Regulator
-
-    @property
-    def rules(self) -> Scenario:
-        """The scenario in force."""
-
-
 class Entry:
     """On each path, new banks open in the order of their numbers."""
 
-    def __init__(self, world: Growing, cohort_size: int) -> None:
+    def __init__(self, world: World, cohort_size: int) -> None:
         roster = world.config.roster
         self._world, self._first, self._made = world, len(world.banks), 0
         self._batch = min(cohort_size, max(len(roster.banks) // _BATCHES, 8))
@@ -54,8 +43,8 @@ class Entry:
             return
         economy, roster = world.economy, world.rules.roster
         wanted = np.minimum(rate * np.exp(np.minimum(economy.booms.founding, 20)), max(rate, _MOST))
-        members, luck = members_of(roster), economy.passing_stream("new banks").uniform()
-        self._opened = before + np.floor(wanted * count_open(world.banks) / members + luck)
+        members, draw = roster.members_of_new_row, economy.passing_stream("new banks").uniform()
+        self._opened = before + np.floor(wanted * count_open(world.banks) / members + draw)
         self.latest = (self._opened - before) * members
         while self._made < self._opened.max():
             self._make_cohort()

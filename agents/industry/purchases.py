@@ -1,38 +1,21 @@
 """Banks that leave the industry by being bought."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from depositsim.agents.bank.balance_sheet import BalanceSheet
 from depositsim.agents.bank.bank import Bank, agents_and_rows
-from depositsim.agents.bank.totals import Total
-from depositsim.agents.company.parent_finance import remit
 from depositsim.agents.industry.buyers import NOBODY, Buyers, Offers
 from depositsim.agents.industry.ranks import top_ten_share
-from depositsim.agents.industry.takeovers import Business, hand_over, take_over
-from depositsim.core.arrays import Figure, Indices, Mask, Paths, Subset, is_nothing, share
+from depositsim.agents.industry.takeovers import Business, Deals, hand_over, take_over
+from depositsim.core.arrays import Figure, Mask, Paths, Subset, is_nothing
 from depositsim.core.parameters import Parameters
 from depositsim.core.units import LargeSum, Rate, Share
 
 
-class Deals(NamedTuple):
-    """Banks that have passed to named buyers. Both are given as places in the roster."""
-
-    banks: Indices
-    buyers: Indices
-    paths: Indices
-    assets: Paths
-
-
 class Purchases(Parameters):
-    """Each year some banks are bought.
-
-    With ``buyers``, each passes to one bank as the year ends, and so do the year's failed banks.
-    Without, all that stay open expand alike as it begins, so that no insured deposit is lost.
-    """
+    """As a year ends some banks are bought, each by one other bank. So are the year's failures."""
 
     chance: Share = 0.0
     """Yearly chance that a sound bank is bought"""
@@ -47,65 +30,32 @@ class Purchases(Parameters):
     largest: LargeSum = Field(default=50e9, gt=0)
     """Assets above which a bank is never bought"""
     buyers: Buyers | None = None
-    """Who buys; if unset, every bank that stays takes a share"""
+    """Who buys; if this and chance are unset, failed banks find no buyer either"""
 
-    def make(self, banks: Sequence[Bank]) -> None:
-        """Carry out a year's purchases. Where no buyer would be left, there are none."""
-        single = [bank for bank in banks if not bank.profile.pooled]
-        if not (self.chance and single) or self.buyers is not None:
-            return
-        paths = len(single[0].model.sampling.paths)
-        for_large = self._for_large(single)
-        for_sale, staying, offers = Total(paths), Total(paths), []
-        for bank in single:
-            draw = bank.stream("purchase").uniform()
-            offers.append(
-                offered := self._offered(
-                    bank, draw, self._chance(bank, bank.standing.capital_ratio, for_large)
-                )
-            )
-            insured = bank.balance_sheet.insured_deposits
-            for_sale.add(bank, insured * offered)
-            staying.add(bank, insured * (bank.active & ~offered))
-        buyers = staying.sum()
-        expansion = share(for_sale.sum(), buyers)
-        for bank, offered in zip(single, offers, strict=True):
-            sheet = bank.balance_sheet
-            if (sold := offered & (buyers > 0)).any():
-                remit(bank, sheet.equity * sold)
-                hand_over(bank, sold)
-            growth = expansion * bank.active
-            if bank.entries is not None:
-                bank.note("purchases", sheet.equity * growth)
-            factor = 1 + growth
-            sheet.assets, sheet.liabilities = sheet.assets * factor, sheet.liabilities * factor
+    @property
+    def has_buyers(self) -> bool:
+        """Whether any bank passes to another."""
+        return self.buyers is not None or self.chance > 0
 
-    def deal(self, banks: Sequence[Bank]) -> Deals | None:
-        """Pass each bank that is for sale, or has failed, to its buyer."""
-        if self.buyers is None or any(bank.profile.pooled for bank in banks):
-            return None
+    def deal(self, banks: Sequence[Bank]) -> Deals:
+        """Pass each bank that is for sale, or has failed, to its buyer. Pools take no part."""
         for_large = self._for_large(banks)
         leaving, each = zip(*(self._needs_buyer(bank, for_large) for bank in banks), strict=True)
         offers = Offers(*map(np.concatenate, zip(*each, strict=True)))
         business = Business.join([*map(Business.of, banks, leaving)])
-        free = (
-            b.active & b.standing.may_grow & subset.spread(False, True)
-            for b, subset in zip(banks, leaving, strict=True)
-        )
-        buyers = self.buyers.match(offers, list(zip(banks, free, strict=True)))
-        ends = np.cumsum([len(subset) for subset in leaving])
-        for bank, subset, theirs in zip(banks, leaving, np.split(buyers, ends[:-1]), strict=True):
+        can_buy = [
+            bank.active & bank.standing.may_grow & offered.spread(False, not bank.profile.pooled)
+            for bank, offered in zip(banks, leaving, strict=True)
+        ]
+        buyers = (self.buyers or Buyers()).match(offers, list(zip(banks, can_buy, strict=True)))
+        ends = np.cumsum([len(offered) for offered in leaving])
+        for bank, offered, theirs in zip(banks, leaving, np.split(buyers, ends[:-1]), strict=True):
             bank.note("purchases", 0.0)
-            if subset := subset.among(theirs != NOBODY):
-                equity = subset.of(bank.balance_sheet.assets) - subset.of(
-                    bank.balance_sheet.liabilities
-                )
-                remit(bank, subset.spread(equity * subset.of(bank.active)))
-                hand_over(bank, subset.spread(True, elsewhere=False))
+            if (is_sold := theirs != NOBODY).any():
+                hand_over(bank, offered.spread(is_sold, elsewhere=False))
         agent, row = agents_and_rows(banks)
-        # A buyer adds up its purchases in the roster's order, however the banks are grouped.
         sold = np.flatnonzero(buyers != NOBODY)
-        sold = sold[(agent[buyers[sold]] * len(agent) + offers.banks[sold]).argsort(kind="stable")]
+        sold = sold[agent[buyers[sold]].argsort()]
         found, starts = np.unique(agent[buyers[sold]], return_index=True)
         for n, entries in zip(found, np.split(sold, starts)[1:], strict=True):
             places = row[buyers[entries]] * banks[n].active.shape[-1] + offers.paths[entries]
@@ -114,25 +64,20 @@ class Purchases(Parameters):
 
     def _needs_buyer(self, bank: Bank, for_large: Figure) -> tuple[Subset, Offers]:
         """A bank's chance goes by the capital that it began the year with."""
-        draw, chance = (
-            bank.stream("purchase").uniform(),
-            self._chance(bank, bank.standing.earlier_ratio, for_large),
-        )
-        subset = Subset.where(
-            self._offered(bank, draw, chance) | (bank.failed & ~bank.standing.bought)
-        )
-        failed, held, everywhere = (
-            subset.of(bank.failed),
-            bank.portfolio,
-            np.ones(len(subset), np.intp),
-        )
+        held, draws = bank.portfolio, bank.stream("purchase")
+        draws.draw_ahead(uniform=3)
+        chance = self._chance(bank, bank.standing.earlier_ratio, for_large)
+        for_sale = self._offered(bank, draws.uniform(), chance) & (not bank.profile.pooled)
+        at = (subset := Subset.where(for_sale | (bank.failed & ~bank.standing.bought))).of
+        each = np.ones(len(subset), np.intp)
         return subset, Offers(
-            subset.of(bank.profile.position) * everywhere,
+            at(bank.profile.position) * each,
             subset.paths,
-            subset.of(bank.balance_sheet.assets) / subset.of(bank.profile.members),
-            subset.of(held.assets_each) / subset.of(held.reference_size) * everywhere,
-            failed,
-            subset.of(draw) / np.where(failed, 1, np.minimum(subset.of(chance), 1)),
+            at(bank.balance_sheet.assets) / at(bank.profile.members),
+            at(held.assets_each) / at(held.reference_size) * each,
+            at(bank.failed),
+            at(draws.uniform()),
+            at(draws.uniform()),
         )
 
     def _for_large(self, banks: Sequence[Bank]) -> Figure:
@@ -153,18 +98,3 @@ class Purchases(Parameters):
         if not is_nothing(unbooked := bank.portfolio.unbooked):
             drawn &= unbooked == 0  # A buyer looks at the books first.
         return drawn & bank.active & (bank.portfolio.assets_each <= self.largest)
-
-
-def absorb(acquirer: Bank, target: Bank) -> None:
-    """Make two banks into one where both are open, so that they then fail as one."""
-    both, ours, theirs = (
-        acquirer.active & target.active,
-        acquirer.balance_sheet,
-        target.balance_sheet,
-    )
-    acquirer.note("merger", theirs.equity * both)
-    joined = BalanceSheet.of(ours.assets + theirs.assets * both, ours.claims + theirs.claims * both)
-    ours.assets, ours.liabilities, ours.mix = joined.assets, joined.liabilities, joined.mix
-    if not is_nothing(unbooked := target.portfolio.unbooked):
-        acquirer.portfolio.unbooked = acquirer.portfolio.unbooked + unbooked * both
-    hand_over(target, both)

@@ -7,13 +7,20 @@ import numpy as np
 
 from depositsim.agents.bank.balance_sheet import CLAIMS, UNINSURED
 from depositsim.agents.bank.bank import Bank
-from depositsim.agents.bank.portfolio import MIX
-from depositsim.agents.company.parent_finance import remit
 from depositsim.core.arrays import Indices, Mask, Paths, Subset, is_nothing, share
 
 CARRIED = ("construction_loans", "bad_loans", "net_income", "earning_power", "cushion")
 """What a buyer inherits. It runs the rest of the business as it does its own."""
 _MOST_NEW_CAPITAL = 0.2
+
+
+class Deals(NamedTuple):
+    """Banks that have passed to named buyers. Both are given as places in the roster."""
+
+    banks: Indices
+    buyers: Indices
+    paths: Indices
+    assets: Paths
 
 
 class Business(NamedTuple):
@@ -79,21 +86,9 @@ def take_over(buyer: Bank, places: Indices, business: Business) -> None:
     mix[:, distinct] = share(claims, liabilities)
 
 
-def combine(acquirer: Bank, target: Bank) -> None:
-    """Make two named banks into one where both are open, with all that each holds and hides."""
-    both = acquirer.active & target.active
-    if subset := Subset.where(both):
-        take_over(
-            acquirer, subset.places, Business.of(target, subset, [*dict.fromkeys(MIX + CARRIED)])
-        )
-        if not is_nothing(unbooked := target.portfolio.unbooked):
-            acquirer.portfolio.unbooked = acquirer.portfolio.unbooked + unbooked * both
-        if target.owner is not acquirer.owner:
-            remit(target, target.balance_sheet.equity * both)
-        hand_over(target, both)
-
-
-def hand_over(bank: Bank, where: Mask) -> None:
-    """Pass to a buyer on these paths. The balance sheet moves no more."""
+def hand_over(bank: Bank, where: Mask, *, is_paid_for: bool = True) -> None:
+    """Pass to a buyer on these paths. The owner of an open bank gets its equity."""
+    if is_paid_for:
+        bank.pay_owner(bank.balance_sheet.equity * (where & bank.active))
     bank.standing.bought = bank.standing.bought | where
     bank.halt(where)

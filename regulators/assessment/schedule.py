@@ -7,7 +7,7 @@ from pydantic import Field
 
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.fund.fund import Fund
-from depositsim.core.arrays import Indices, Paths, share
+from depositsim.core.arrays import Indices, Paths, at_least, share
 from depositsim.core.units import Rate
 from depositsim.regulators.assessment.base import Assessment
 from depositsim.regulators.assessment.scored import Premium
@@ -18,8 +18,8 @@ _ByCategory: TypeAlias = tuple[Premium, Premium, Premium, Premium, Premium]
 class ScheduleAssessment(Assessment):
     """Charge by capital category, on a schedule that steps down as the fund grows.
 
-    Below the minimum ratio every bank pays a surcharge that would make up the shortfall over the
-    restoration period. While the fund is in deficit a special assessment comes on top.
+    Below the minimum ratio every bank pays a surcharge, for what the schedule's own premiums would
+    not make up by the deadline. While the fund is in deficit a special assessment comes on top.
     """
 
     kind = "schedule"
@@ -34,10 +34,6 @@ class ScheduleAssessment(Assessment):
     """Minimum reserve ratio: below it, every bank pays a surcharge to restore the fund"""
     restoration_years: float = Field(default=8.0, ge=1, le=100, title="Years to restore the fund")
     """Years over which a surcharge makes up the fund's shortfall from its minimum ratio"""
-    keeps_deadline: bool = False
-    """Restore the fund by a fixed deadline; if false, the restoration period keeps starting anew"""
-    counts_premiums: bool = False
-    """The surcharge makes up only what the schedule's own premiums will not"""
     special_rate: Premium = Field(default=0.0, title="Surcharge while in deficit")
     """Extra yearly premium, over the assessment base, while the fund's balance is negative"""
     max_rate: Premium = Field(default=0.0042, title="Highest premium rate")
@@ -59,18 +55,17 @@ class ScheduleAssessment(Assessment):
     def _step_and_extra(self, fund: Fund) -> tuple[Indices, Paths]:
         """Return the row of the schedule that is in force, and what every bank pays on top."""
         ratio = fund.opening_ratio
-        row = np.digitize(ratio, (self.target_ratio, self.target_ratio + self.step))
-        restoration = share(self._restoration(fund), fund.assessment_base)
-        if self.counts_premiums:
-            restoration = np.maximum(restoration - np.array(self.rates)[row, 0], 0)
+        row = at_least(ratio, self.target_ratio) * 1 + at_least(
+            ratio, self.target_ratio + self.step
+        )
+        needed = share(self._restoration(fund), fund.assessment_base)
+        restoration = np.maximum(needed - np.array(self.rates)[row, 0], 0)
         return row, restoration + self.special_rate * (ratio < 0)
 
     def _restoration(self, fund: Fund) -> Paths:
         """Return the yearly surcharge in dollars, which is nothing unless the fund opened short."""
-        gap = np.maximum(self.minimum_ratio - fund.opening_ratio, 0)
-        if not self.keeps_deadline:
-            return gap * fund.insured_deposits / self.restoration_years
+        is_short = ~at_least(fund.opening_ratio, self.minimum_ratio)
         shortfall = self.minimum_ratio * fund.insured_deposits - fund.projected_balance
         years_left = self.restoration_years - fund.years_below(self.minimum_ratio)
-        due: Paths = np.maximum(shortfall, 0) * (gap > 0)
+        due: Paths = np.maximum(shortfall, 0) * is_short
         return due / np.maximum(years_left, fund.model.clock.dt)

@@ -58,7 +58,7 @@ def facts_of(scenario: Scenario) -> Facts:
         target_ratio=None if others else target,
         stops_when_insolvent=fund.stops_when_insolvent,
         has_backstop=fund.backstop is not None,
-        has_buyers=scenario.purchases.buyers is not None,
+        has_buyers=scenario.purchases.has_buyers,
         is_tilted=scenario.importance.is_on,
         follows_record=isinstance(scenario.dynamics, RecordedDynamics),
         first_year=None if record is None else record.first_year,

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 
 from depositsim.agents.bank.profile import Profile
-from depositsim.agents.company.parent_sheet import ParentSettings
+from depositsim.agents.company.settings import ParentSettings
 from depositsim.agents.dynamics.lognormal import LognormalDynamics
 from depositsim.agents.dynamics.rated import RatedDynamics, chance_of, source_of
 from depositsim.core.errors import listed

@@ -64,6 +64,12 @@ class Roster:
         return len({bank.holding_company for bank in self.banks} - {None})
 
     @property
+    def members_of_new_row(self) -> int:
+        """How many banks a new row stands for: more than one where the roster is a sample."""
+        single = [bank.members for bank in self.banks if not bank.pooled]
+        return round(sum(single) / len(single)) if single else 1
+
+    @property
     def total_assets(self) -> float:
         """Their assets together."""
         return sum(bank.assets for bank in self.banks)

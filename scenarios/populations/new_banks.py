@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from depositsim.agents.bank.appetite import appetite
 from depositsim.agents.bank.profile import Holdings, Profile
-from depositsim.agents.industry.levels import appetite
 from depositsim.core.arrays import Paths
 from depositsim.core.parameters import Parameters
 from depositsim.core.units import Rate, Share
@@ -77,13 +77,7 @@ class NewBanks(Parameters):
         lent = np.array([bank.holdings.construction_loans for bank in banks])
         weights = np.exp(self.appetite * appetite(lent, roster.outset.lending or 1.0))
         chances = (weights * [bank.members for bank in banks]).cumsum()
-        return banks, chances / chances[-1], members_of(roster)
-
-
-def members_of(roster: Roster) -> int:
-    """Return how many banks a new row stands for: more than one where the roster is a sample."""
-    single = [bank.members for bank in roster.banks if not bank.pooled]
-    return round(sum(single) / len(single)) if single else 1
+        return banks, chances / chances[-1], roster.members_of_new_row
 
 
 def new_id(number: int) -> str:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
-from weakref import WeakKeyDictionary
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import mesa
 import numpy as np
@@ -14,124 +12,25 @@ from depositsim.core.html import card
 from depositsim.core.own_parameters import PARAMETER_TABLES, Parameter
 from depositsim.core.parts import Registry
 from depositsim.core.state import State, is_built_in, states_of
-from depositsim.core.streams import Sampling, Stream
+from depositsim.core.streams import Stream
 
 if TYPE_CHECKING:
-    from depositsim.agents.bank.bank import Bank
-    from depositsim.agents.bank.dynamics import Dynamics
-    from depositsim.agents.bank.estates import Estate, Estates
-    from depositsim.agents.bank.near_misses import NearMisses
-    from depositsim.agents.bank.portfolio import Portfolio
-    from depositsim.agents.bank.risk_choice.base import RiskChoice
-    from depositsim.agents.bank.risk_choice.outlook import Table
-    from depositsim.agents.bank.risk_choice.prospects import Prospects
-    from depositsim.agents.bank.runs import Runs
-    from depositsim.agents.company.ownership import Ownership
-    from depositsim.agents.economy.economy import Economy
-    from depositsim.agents.fund.failures import Failures
-    from depositsim.agents.fund.fund import Fund
-    from depositsim.agents.industry.interbank import Interbank
-    from depositsim.agents.industry.levels import IndustryLevels
     from depositsim.core.arrays import Figure, Paths
-    from depositsim.core.clock import Clock
-    from depositsim.core.memo import Memo
-    from depositsim.core.units import Unit
-
-
-class Protection(Protocol):
-    """What depositors know of the way in which a failed bank is resolved."""
-
-    def protects_uninsured(self, held: Portfolio) -> Any:
-        """Say where a bank's uninsured depositors would lose nothing."""
-
-
-class Restraint(Protocol):
-    """What supervisors let a bank do in a boom."""
-
-    def on_construction(self, bank: Bank, wanted: Paths) -> Paths:
-        """Return the construction loans that it may have, over its assets."""
-
-    @property
-    def growth(self) -> float | None:
-        """The most that it may grow in a year."""
-
-
-class Behaviour(Protocol):
-    """The parts of a scenario that banks and their depositors act by."""
-
-    dynamics: Dynamics
-    risk_choice: RiskChoice
-    runs: Runs
-
-    @property
-    def resolution(self) -> Protection:
-        """How a failed bank is resolved."""
-
-    @property
-    def limits(self) -> Restraint:
-        """The limits on lending and growth."""
-
-    @property
-    def outset(self) -> IndustryLevels:
-        """What the starting banks show of their industry, under the cover in force."""
-
-    @property
-    def memo(self) -> Memo:
-        """What has been worked out from these rules."""
-
-
-class Supervisor(Protocol):
-    """What a bank may ask of its regulator."""
-
-    def foresee(self, bank: Bank) -> tuple[Prospects, Table]:
-        """Return a bank's prospects under the rules, and its premium over its liabilities."""
-
-    def expected_cost_of(self, estates: list[Estate]) -> tuple[Estates, Paths]:
-        """Return some estates as one table, and what the fund expects each entry to cost it."""
-
-
-class Surroundings(Protocol):
-    """What an agent may ask of the world that it lives in."""
-
-    clock: Clock
-    money: Unit
-    sampling: Sampling
-    economy: Economy
-    ownership: Ownership
-    interbank: Interbank
-    unresolved: list[Estate]
-    failures: list[Failures]
-    near_misses: NearMisses
-
-    @property
-    def rules(self) -> Behaviour:
-        """The rules in force."""
-
-    @property
-    def regulator(self) -> Supervisor:
-        """Who applies them."""
-
-    @property
-    def fund(self) -> Fund:
-        """The deposit insurance fund."""
-
-
-class _IdCounters(WeakKeyDictionary[object, Iterator[int]]):
-    def __getitem__(self, model: object) -> Iterator[int]:
-        return self.setdefault(model, itertools.count(1))
+    from depositsim.world import World
 
 
 class Agent(mesa.Agent):  # type: ignore[misc]
     """A Mesa agent that lives many histories at once, and has random streams of its own."""
 
-    # Mesa 3.3 keeps its id counters in a plain dict keyed by model, which keeps every model alive.
-    _ids = _IdCounters()
+    model: World
 
-    model: Surroundings
-
-    def __init__(self, model: Surroundings, stable_id: str | Sequence[str]) -> None:
+    def __init__(self, model: World, stable_id: str | Sequence[str]) -> None:
         """Given several ids, the agent is a cohort, and its arrays have a row for each."""
-        super().__init__(model)
+        if mesa.__version__ < "3.4":  # Its constructor would keep every model alive for good.
+            self.model, self.pos = model, None
+            model.register_agent(self)
+        else:
+            super().__init__(model)
         self._stable_id = stable_id
         rows = () if isinstance(stable_id, str) else (len(stable_id),)
         self._array_shape = (*rows, len(model.sampling.paths))

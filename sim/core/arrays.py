@@ -27,6 +27,13 @@ Figure: TypeAlias = Paths | float
 Selector: TypeAlias = Callable[[Any], Any]
 """Picks the entries in question from a figure."""
 
+_ROUNDING = 1e-10
+
+
+def everywhere(figure: Any) -> Any:
+    """Select every entry of a figure."""
+    return figure
+
 
 def share(part: Figure, whole: Figure, otherwise: Figure = 0.0) -> Paths:
     """Return ``part / whole``, or ``otherwise`` where the whole is nothing."""
@@ -58,12 +65,22 @@ def happens(log_odds: Figure, draw: Paths) -> Mask:
     return happened
 
 
+def at_least(ratio: Figure, line: Figure) -> Any:
+    """Say where a ratio has reached a line, though rounding may have left it a hair short.
+
+    A rescue or a premium brings a ratio exactly to a line, and rounding must not decide its side.
+    """
+    return ratio >= line - _ROUNDING
+
+
+def at_most(ratio: Figure, line: Figure) -> Any:
+    """Say in the same way where a ratio has fallen to a line."""
+    return ratio <= line + _ROUNDING
+
+
 def over_banks(amounts: Paths) -> Paths:
-    """Add up a cohort's rows, one after another. One bank's amounts stay as they are."""
-    if amounts.ndim == 1:
-        return amounts
-    # NumPy would add a single column in another order, and so to other bits.
-    return amounts.sum(axis=0) if amounts.shape[1] > 1 else amounts.cumsum(axis=0)[-1]
+    """Add up a cohort's rows. One bank's amounts stay as they are."""
+    return amounts if amounts.ndim == 1 else amounts.sum(axis=0)
 
 
 class Subset:

@@ -13,8 +13,6 @@ class Clock:
 
     steps_per_year: int = 1
     period: int = 0
-    turn: int = 0
-    """Counts the passes over the banks. Failures are listed by turn, then in the roster's order."""
 
     @cached_property
     def dt(self) -> float:
@@ -48,8 +46,3 @@ class Clock:
     def per_period(self, yearly_rate: float) -> float:
         """Return the rate for one period that compounds to the yearly one."""
         return float((1 + yearly_rate) ** self.dt - 1)
-
-    def in_turn(self, agents: T) -> T:
-        """Begin a pass over some agents, in which banks may fail."""
-        self.turn += 1
-        return agents

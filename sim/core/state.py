@@ -157,16 +157,6 @@ def recorded(
     return mark
 
 
-class Overridable(Generic[T]):
-    """A property whose name a user's subclass may already have taken for its own attribute."""
-
-    def __init__(self, fget: Callable[[Any], T]) -> None:
-        self.fget, self.__doc__ = fget, fget.__doc__
-
-    def __get__(self, holder: object, owner: type) -> T:
-        return self if holder is None else self.fget(holder)  # type: ignore[return-value]
-
-
 def per_class(function: Callable[[type], T]) -> Callable[[type], T]:
     """Work something out once for each class."""
     return cache(function)

@@ -4,18 +4,21 @@ Paths come in fixed blocks, and a stream always draws for the whole of a block a
 paths that its world holds. So path k meets the same shocks alone as among thousands.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+import hashlib
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from depositsim.core.arrays import Mask, Paths
-from depositsim.core.random_numbers import generator, normals
+
+_Draw: TypeAlias = Callable[..., Any]
+_NORMAL: _Draw = np.random.Generator.standard_normal
+_UNIFORM: _Draw = np.random.Generator.random
 
 
 @dataclass(frozen=True)
@@ -46,29 +49,20 @@ class Stream:
         self._rows = 0 if isinstance(owner, str) else slice(None)
         self._resting: Collection[int] = ()
         self._generators: dict[int, np.random.Generator] = {}
-        self._ahead: NDArray[np.uint64] | None = None
+        self._ahead: dict[_Draw, list[Paths]] = {_NORMAL: [], _UNIFORM: []}
 
     def normal(self) -> Paths:
         """Draw a standard normal number for each path."""
-        size = self._sampling.block_size
-        return normals(self._held(self._words(size // 2 + 1).view(np.uint32)[:, :size]))
+        return (self._ahead[_NORMAL] or self._draw(_NORMAL, 1)).pop(0)
 
     def uniform(self) -> Paths:
         """Draw a number in [0, 1) for each path."""
-        if self._ahead is not None:  # As NumPy makes them.
-            return (self._held(self._words(self._sampling.block_size)) >> 11).view(
-                np.int64
-            ) * 2.0**-53
-        drawn = self._room(self._sampling.block_size, np.float64)
-        for row, source in self._sources():
-            source.random(out=drawn[row])
-        held = self._held(drawn)
-        return held if held.size == drawn.size else held.copy()
+        return (self._ahead[_UNIFORM] or self._draw(_UNIFORM, 1)).pop(0)
 
-    def draw_ahead(self, *, normal: int, uniform: int) -> None:
-        """Take the bits of the next draws in one go. That is quicker, and changes no number."""
-        size = self._sampling.block_size
-        self._ahead = self._words(normal * (size // 2 + 1) + uniform * size)
+    def draw_ahead(self, *, normal: int = 0, uniform: int = 0) -> None:
+        """Make the next few draws of each kind in one go, which is quicker for a cohort."""
+        for draw, count in ((_NORMAL, normal), (_UNIFORM, uniform)):
+            self._ahead[draw] = self._draw(draw, count) if count else []
 
     @contextmanager
     def only(self, owners: Mask | bool) -> Iterator[None]:
@@ -79,19 +73,18 @@ class Stream:
         finally:
             self._resting = ()
 
-    def _words(self, count: int) -> NDArray[np.uint64]:
-        if (ahead := self._ahead) is not None:
-            self._ahead = ahead[:, count:] if ahead.shape[1] > count else None
-            return ahead[:, :count]
-        words = self._room(count, np.uint64)
+    def _draw(self, draw: _Draw, count: int) -> list[Paths]:
+        """Fill a table with a row for each owner and block, and keep the paths that are held."""
+        paths, size = self._sampling.paths, self._sampling.block_size
+        shape = len(self._owners) * len(self._sampling.blocks), count, size
+        table = np.ones(shape) if self._resting else np.empty(shape)
         for row, source in self._sources():
-            words[row] = source.bit_generator.random_raw(count)
-        return words
-
-    def _room(self, length: int, kind: type) -> NDArray[Any]:
-        """Return a table with a row for each owner's draws in each block."""
-        shape = len(self._owners) * len(self._sampling.blocks), length
-        return np.ones(shape, kind) if self._resting else np.empty(shape, kind)
+            draw(source, out=table[row])
+        first = paths.start % size
+        whole = (table[:, n].reshape(len(self._owners), -1) for n in range(count))
+        return [
+            np.ascontiguousarray(each[self._rows, first : first + len(paths)]) for each in whole
+        ]
 
     def _sources(self) -> Iterable[tuple[int, np.random.Generator]]:
         """Return each row of that table that is to be filled, with its generator."""
@@ -107,7 +100,10 @@ class Stream:
                 wanted.append((row, made[row]))
         return wanted
 
-    def _held(self, table: NDArray[Any]) -> NDArray[Any]:
-        paths = self._sampling.paths
-        first = paths.start % self._sampling.block_size
-        return table.reshape(len(self._owners), -1)[self._rows, first : first + len(paths)]
+
+def generator(seed: int, block: int, name: str) -> np.random.Generator:
+    """Return the generator that a seed spawns for a block and a name."""
+    seed_bytes = seed.to_bytes(4 * max(-(-seed.bit_length() // 32), 4), "little")
+    key = block.to_bytes(4, "little") + hashlib.blake2b(name.encode(), digest_size=16).digest()
+    # This is SeedSequence(seed, spawn_key=key), in the form that NumPy reads fastest.
+    return np.random.Generator(np.random.SFC64(np.frombuffer(seed_bytes + key, "<u4")))

@@ -247,10 +247,8 @@ class Game:
 
     def _seen(self, bank: Bank) -> dict[str, Any]:
         economy, sheet, standing = self._world.economy, bank.balance_sheet, bank.standing
-        sold, capital = bank.portfolio.securities_sold, standing.capital_ratio.item()
-        unrealised = max(
-            economy.unrealised_loss(bank.portfolio, sold, economy.securities_loss).item(), 0
-        )
+        capital = standing.capital_ratio.item()
+        unrealised = max(bank.portfolio.unrealised_loss(economy.bond_prices).item(), 0)
         insured, uninsured = sheet.claims[[INSURED, UNINSURED], 0]
         score, closure = standing.score, self._world.rules.closure
         assert isinstance(closure, DiscretionaryClosure)

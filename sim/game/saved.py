@@ -95,7 +95,7 @@ def parsed(data: bytes, source: str) -> tuple[SavedGame, Scenario]:
         raise _damaged(source, f"{key} is missing or wrong") from None
     if why_no_case(game.scenario):
         raise _damaged(source, "its scenario is not that of a case")
-    return game, build(migrated(game.scenario), f"{source}: scenario")
+    return game, build(migrated(game.scenario, source), f"{source}: scenario")
 
 
 def why_no_case(scenario: dict[str, Any]) -> str | None:

@@ -5,9 +5,8 @@ import pandas as pd
 
 from depositsim.agents.bank.balance_sheet import INSURED, UNINSURED
 from depositsim.agents.bank.profile import Profile
-from depositsim.agents.bank.totals import Total
 from depositsim.agents.fund.failures import Receivership
-from depositsim.core.arrays import Figure, Paths, positive, share
+from depositsim.core.arrays import Figure, Paths, over_banks, positive, share
 from depositsim.regulators.unresolved import insolvent_estates
 from depositsim.scenarios.case import Weights
 from depositsim.world import World
@@ -80,12 +79,12 @@ class Scorer:
     def _change_in_cover(self) -> tuple[Paths, Paths]:
         """Return the open banks' deposits that have gained cover, and those that have lost it."""
         world = self._world
-        change, at_start = Total(len(world.sampling.paths)), world.config.roster.banks
+        change, at_start = world.fund.on_every_path(0), world.config.roster.banks
         if world.rules.industry != world.config.industry:
             for bank in (bank for bank in world.banks if not bank.profile.rows[0].is_new):
                 gain = bank.profile.each(lambda b: _covered(b) - _covered(at_start[b.position]))
-                change.add(bank, gain * bank.balance_sheet.domestic_deposits * bank.active)
-        return positive(change.sum()), positive(-change.sum())
+                change += over_banks(gain * bank.balance_sheet.domestic_deposits * bank.active)
+        return positive(change), positive(-change)
 
 
 def _covered(bank: Profile) -> float:

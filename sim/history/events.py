@@ -167,7 +167,7 @@ def of_company(company: HoldingCompany, place: int, before: Row, now: Row) -> It
     def event(kind: str, detail: str, amount: float | None = None) -> Event:
         return Event(now["year"], None, now["name"], kind, amount, detail, now["id"])
 
-    if changed and (buyer := company.parent_sheet.taken_over_by) is not None:
+    if changed and (buyer := company.taken_over_by) is not None:
         yield event("merged", f"is taken over by {buyer.name}")
         yield Event(
             now["year"], None, buyer.name, "merged", None, f"takes over {company.name}", buyer.id

@@ -18,16 +18,6 @@ _BOOKS = {
     Fund: ("ledger", "liquidity"),
 }
 _ADDED_TO_TABLES = ("year", "id", "name", "failures", "open_banks", "assets", "equity")
-_GIVE_WAY = {
-    "loan_ratio",
-    "construction_ratio",
-    "property_ratio",
-    "securities_ratio",
-    "brokered_ratio",
-    *("cash_ratio", "mortgage_ratio", "business_ratio", "card_ratio"),
-    *("unrealised_loss", "market_capital_ratio", "could_pay", "overestimate"),
-}
-"""Our columns whose names a user's state keeps, since programs may have used them first."""
 
 
 def holders_of(agent: Agent) -> dict[str, object]:
@@ -46,8 +36,6 @@ class Layout:
             for prefix, holder in holders_of(agent).items()
             for column in columns_of(type(holder))
         }
-        yielded = _GIVE_WAY & {column.name for column in found.values() if column.own}
-        found = {key: c for key, c in found.items() if c.own or c.name not in yielded}
         ours = (*found.values(), *columns_of(type(agent.model.economy)))
         taken = {*taken, *_ADDED_TO_TABLES, *(column.name for column in ours if not column.own)}
         self.columns: dict[str, HistoryColumn] = {

@@ -1,8 +1,10 @@
 """Writing down a one-path world, period by period."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Sequence
 from operator import attrgetter
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +16,7 @@ from depositsim.agents.bank.profile import Profile, owners_name
 from depositsim.agents.bank.profiles import ids_of
 from depositsim.agents.company.company import HoldingCompany
 from depositsim.agents.fund.failures import COST_TERMS
-from depositsim.agents.fund.fund import Fund
-from depositsim.agents.industry.purchases import Deals
-from depositsim.core.agent import Agent, Surroundings
+from depositsim.core.agent import Agent
 from depositsim.core.state import HistoryColumn, copy_states
 from depositsim.history import events
 from depositsim.history.history import History
@@ -24,7 +24,9 @@ from depositsim.history.layout import Layout, holders_of, plain
 from depositsim.regulators.regulator import Regulator
 from depositsim.scenarios.description.origin import Origin
 from depositsim.scenarios.description.provenance import parents_figures
-from depositsim.scenarios.scenario import Scenario
+
+if TYPE_CHECKING:
+    from depositsim.world import World
 
 Row = dict[str, Any]
 Flows = dict[str, float]
@@ -52,21 +54,10 @@ _FAILURE_COLUMNS = [
 ]
 
 
-class Recordable(Surroundings, Protocol):
-    """What the recorder reads of a world."""
-
-    config: Scenario
-    banks: list[Bank]
-    companies: list[HoldingCompany]
-    fund: Fund
-    regulator: Regulator
-    deals: list[Deals]
-
-
 class Recorder:
     """Takes a row from each agent at the start and after every period, as its class declares."""
 
-    def __init__(self, world: Recordable, only: Collection[str] | None = None) -> None:
+    def __init__(self, world: World, only: Collection[str] | None = None) -> None:
         """``only`` has ids of banks. The others, and their owners, then get no rows or events."""
         self._world, self._only, self._all = world, only, only is None
         self._origin = Origin(world.config)

@@ -326,7 +326,7 @@ class _Tally:
                     **{name: getattr(world.fund, name) for name in STOCKS},
                     "overestimate": world.fund.overestimate,
                     "open_banks": self.open_banks + self.members,
-                    "new_banks": world.founding.latest,
+                    "new_banks": world.entry.latest,
                     **(census(world.banks) if world.config.sizes_move else {}),
                 }
             )

@@ -7,7 +7,7 @@ import joblib
 import numpy as np
 from numpy.typing import NDArray
 
-from depositsim.agents.bank.bank import agents_and_rows, market_capital
+from depositsim.agents.bank.bank import agents_and_rows
 from depositsim.core import machine
 from depositsim.core.arrays import Paths, share
 from depositsim.results.failure_list import entries_of, joined
@@ -67,7 +67,7 @@ def _figures(world: World, places: Sequence[tuple[int, int]], began_open: NDArra
         held, assets = bank.portfolio, bank.balance_sheet.assets
         amounts = (
             bank.capital,
-            market_capital(bank),
+            bank.market_capital,
             held.bad_loans * assets,
             held.net_income * assets,
         )

@@ -11,7 +11,6 @@ import pandas as pd
 
 from depositsim import views
 from depositsim.agents.bank.year import StructuralDynamics
-from depositsim.agents.dynamics.estimated import EstimatedDynamics
 from depositsim.arguments import check_scenario, whole_number
 from depositsim.core.errors import InputError, suggest
 from depositsim.core.units import DOLLARS, Unit
@@ -202,9 +201,7 @@ def _check_refit(scenario: Scenario, refit: str | None, macro: Source | None) ->
         raise InputError(
             "macro: a backtest uses the history only to refit. Give refit too, or leave it out."
         )
-    if refit is not None and not isinstance(
-        scenario.dynamics, StructuralDynamics | EstimatedDynamics
-    ):
+    if refit is not None and not isinstance(scenario.dynamics, StructuralDynamics):
         raise InputError(
             f'refit: {scenario.name} does not have dynamics.kind = "structural". Use us-banks.'
         )

@@ -10,8 +10,7 @@ from depositsim.results.estimates import paired_difference
 from depositsim.results.summaries import Wanted, measures, summarise
 from depositsim.results.trial_run import checked_metrics
 from depositsim.running.blocks import Effort
-from depositsim.scenarios.released import released_for
-from depositsim.scenarios.scenario import Scenario, released
+from depositsim.scenarios.scenario import Scenario
 from depositsim.studies import idle
 from depositsim.studies.reporting import ReportFile, page_writer
 from depositsim.studies.trials import outcomes
@@ -43,7 +42,6 @@ def compare(
         A change that moves nothing gets a warning, which ``attrs["remarks"]`` holds too.
     """
     checked_metrics(metrics, [a, b])
-    a, b = _in_one_model(a, b), _in_one_model(b, a)
     write = page_writer(report, overwrite)
     if isinstance(a, Scenario) and isinstance(b, Scenario) and a.block_size != b.block_size:
         b = b.replace({"block_size": a.block_size})
@@ -57,13 +55,6 @@ def compare(
     table.attrs["remarks"] = idle.remarks(b, changed if same_banks else (), unmoved)
     write(lambda: views.study_reports.of_comparison(a, b, table, len(first), effort.get("seed", 0)))
     return table
-
-
-def _in_one_model(scenario: Scenario, other: Scenario) -> Scenario:
-    """If a key gave one side the released model, the other needs it too."""
-    label = other.inputs.get("dynamics.kind")
-    key = released_for(label.note) if label else None
-    return scenario if key is None else released(scenario, key)
 
 
 def differences(

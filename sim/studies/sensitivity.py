@@ -21,7 +21,7 @@ from depositsim.results.summaries import Outcome
 from depositsim.results.trial_run import checked_metrics
 from depositsim.running.blocks import Effort
 from depositsim.running.stand_in import has_stand_in, stand_in
-from depositsim.scenarios.scenario import Scenario, having
+from depositsim.scenarios.scenario import Scenario
 from depositsim.studies.inputs import Input, uncertain_inputs
 from depositsim.studies.reporting import ReportFile, page_writer
 from depositsim.studies.shortcuts import Plan, described, might_tilt, planned, tilt_for
@@ -91,7 +91,6 @@ def sensitivity(
     ((name, measure),) = checked_metrics([metric], [scenario]).items()
     share, write = _read_change(change), page_writer(report, overwrite)
     keys = [keys] if isinstance(keys, str) else keys
-    scenario = having(scenario, keys or ())
     inputs = uncertain_inputs(scenario, keys)
     plan, on_sample = Plan(scenario, effort), shortcuts and has_stand_in(scenario)
     if shortcuts and might_tilt(scenario, measure) and (on_sample or len(inputs) > _CHECKED):

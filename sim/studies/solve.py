@@ -15,7 +15,7 @@ from depositsim.running.blocks import Effort
 from depositsim.running.importance_sampling import pilot_effort
 from depositsim.running.stand_in import has_stand_in
 from depositsim.scenarios.document.keys import Key, look_up
-from depositsim.scenarios.scenario import Scenario, having
+from depositsim.scenarios.scenario import Scenario
 from depositsim.studies.reporting import ReportFile, page_writer
 from depositsim.studies.search import Search
 from depositsim.studies.shortcuts import PILOT_PATHS, Plan, described, might_tilt, planned, tilt_for
@@ -58,7 +58,6 @@ def solve(
         An end that no value meets is NaN.
     """
     names = [key] if isinstance(key, str) else list(key)
-    scenario = having(scenario, names)
     keys = [_numeric(scenario, name) for name in names]
     if not keys or len({each.unit for each in keys}) > 1:
         raise InputError("key: give one key, or several that share a unit.")

@@ -40,7 +40,7 @@ class GenerousCompany(agents.HoldingCompany):
         super().step()
         gift = np.minimum(self.cash, 0.001 * self.balance_sheet.assets) * self.banks[0].active
         self.cash -= gift
-        self.gifts += gift + 0 * self.parent_sheet.stakes
+        self.gifts += gift + 0 * self.stakes
         self.banks[0].post("gift", gift)
 
 
@@ -167,5 +167,5 @@ def figures(released_us_banks):
         "adopted: receipts": receipts.sum(),
         "adopted: planned risk": plan.risk.values.mean(),
         "adopted: chance of closure": world.rules.closure.chance(bank, 0.05).sum(),
-        "adopted: stakes": sum(company.parent_sheet.stakes for company in world.companies).sum(),
+        "adopted: stakes": sum(company.stakes for company in world.companies).sum(),
     }

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.bank.appetite import YOUTH, beyond_ten
+from depositsim.agents.bank.appetite import YOUTH, appetite, beyond_ten, uninsured_odds
 from depositsim.agents.bank.profile import capped_log_size
-from depositsim.agents.industry.levels import appetite, uninsured_odds
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
     Estimates,

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
+from depositsim.agents.bank.appetite import appetite
 from depositsim.agents.economy.booms import BoomSettings
-from depositsim.agents.industry.levels import appetite
 from depositsim.scenarios.estimation.banks.panel import Panel
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,

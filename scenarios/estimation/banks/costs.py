@@ -5,7 +5,7 @@ import pandas as pd
 
 from depositsim.agents.bank.balance_sheet import BalanceSheet
 from depositsim.agents.bank.estates import Estate, Estates
-from depositsim.agents.economy.rates import RateSettings
+from depositsim.agents.economy.rates import BondPrices, RateSettings
 from depositsim.core.arrays import Paths
 from depositsim.scenarios.data.sources.bank_table import BankTable
 from depositsim.scenarios.estimation.banks.panel import Panel
@@ -112,6 +112,7 @@ def estates_of(failed: pd.DataFrame, panel: Panel, base: Scenario) -> Estates:
         for b in roster
     ]
     estates, rates = Estates.join(each, roster), base.economy.rates or RateSettings()
-    exposed = estates.securities + estates.size * rates.long_loans(estates.portfolio)
-    adjustment = estates.portfolio.capital_adjustment
-    return estates.less(exposed * failed["securities_loss"].to_numpy() - adjustment)
+    loss, held = failed["securities_loss"].to_numpy(), estates.portfolio
+    # The fit takes each bank's securities to have fallen as the market's did.
+    unrealised = held.unrealised_loss(BondPrices(loss, 0.0, 0.0, rates))
+    return estates.less(unrealised * estates.size - held.capital_adjustment)

@@ -15,7 +15,7 @@ from depositsim.scenarios.estimation.banks.regressions import (
 _MOST_MEMORY = 0.95
 
 
-def fit_earnings(banks: pd.DataFrame, elasticity: float, is_structural: bool) -> Estimates:
+def fit_earnings(banks: pd.DataFrame, elasticity: float) -> Estimates:
     """Regress income before losses on its own past, and net income on what is left after losses.
 
     What interest rates did to it, in the columns of ``rate_effect``, is first taken out.
@@ -34,7 +34,6 @@ def fit_earnings(banks: pd.DataFrame, elasticity: float, is_structural: bool) ->
         "downturn_drag": -banks["next_bad_loans"] * banks["stress_rise"],
         "turnaround": own_loss(last + banks["rate_effect"], banks["rate_effect"]),
     }
-    further = further if is_structural else {}
     terms |= further
     positive = ["memory", "drag", *further]
     found = least_squares(now, terms, banks["year"], size_weights(banks), positive)

@@ -45,12 +45,12 @@ def _fragility(banks: pd.DataFrame, base: Scenario) -> "pd.Series[float]":
     b = banks.dropna(subset="insured_deposits")
     x = {str(name): column.to_numpy() for name, column in b.items()}
     fall, discount = x["securities_loss"], rule.bad_loan_discount
-    on_loans = rates.long_loans(b).to_numpy() * fall
-    hidden = run_rules.hidden_loss(x["securities"], fall, on_loans, x["bad_loans"], discount)
-    panic = run_rules.panic(x["capital"] - hidden, rule.start_below, rule.width)
+    unrealised = (x["securities"] + rates.long_loans(b).to_numpy()) * fall
+    seen = x["capital"] - unrealised - discount * x["bad_loans"]
+    panic = run_rules.panic(seen, rule.start_below, rule.width)
     uninsured = x["deposits"] - x["foreign_deposits"] - x["insured_deposits"]
-    means = x["cash"], x["securities"] * (1 - fall), rule.loan_collateral * x["loans"]
-    found = run_rules.fragility(panic * rule.runoff * uninsured, *means)
+    means = x["cash"] + x["securities"] * (1 - fall) + rule.loan_collateral * x["loans"]
+    found = run_rules.fragility(panic * rule.runoff * uninsured, means)
     return pd.Series(found, index=b.index, dtype=float).reindex(banks.index)
 
 
@@ -93,17 +93,16 @@ def fit_other_exits(banks: pd.DataFrame, base: Scenario) -> Estimates:
     """Return the chances of a sudden loss, of a purchase, and of failure by capital category."""
     calm = banks[~banks["crisis"]]
     for_sale = banks[banks["assets"] <= base.purchases.largest]
-    if base.closure.can_wait or base.purchases.buyers:  # Closures then come before purchases.
-        for_sale = for_sale[~for_sale["failed"]]
-    bought = for_sale["next_assets"].isna() & ~for_sale["failed"]
+    for_sale = for_sale[~for_sale["failed"]]  # Closures come before purchases.
+    bought = for_sale["next_assets"].isna()
+    large, by_year = for_sale["log_size"] > 0, banks.groupby("year")["assets"]
+    top_ten = by_year.nlargest(10).groupby("year").sum() / by_year.sum()
     terms = {
         "chance": 1.0,
         "weakness": (base.purchases.weak_below - for_sale["capital"].clip(lower=0)).clip(lower=0),
+        "large_chance": large,
+        "crowding": -for_sale["year"].map(top_ten) * large,
     }
-    if base.purchases.buyers is not None:
-        large, by_year = for_sale["log_size"] > 0, banks.groupby("year")["assets"]
-        top_ten = by_year.nlargest(10).groupby("year").sum() / by_year.sum()
-        terms |= {"large_chance": large, "crowding": -for_sale["year"].map(top_ten) * large}
     found = base.categories.category(banks["capital"].to_numpy())
     return {
         "dynamics.sudden_chance": proportion(calm["cause"] == "sudden", calm["year"]),

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from depositsim.agents.bank.year import StructuralDynamics
-from depositsim.agents.dynamics.estimated import EstimatedDynamics
 from depositsim.agents.economy.booms import BoomSettings
 from depositsim.agents.economy.rates import RateSettings
 from depositsim.core.errors import InputError
@@ -32,7 +31,6 @@ from depositsim.scenarios.estimation.banks import (
     exits,
     hidden,
     loans,
-    released,
     repricing,
 )
 from depositsim.scenarios.estimation.banks.industry import describe_industry
@@ -131,7 +129,7 @@ def fit_banks(
 def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankFit:
     """Fit a panel that has been read, under a scenario's assumptions."""
     _refuse_thin(panel, macro)
-    assert isinstance(base.dynamics, StructuralDynamics | EstimatedDynamics)
+    assert isinstance(base.dynamics, StructuralDynamics)
     banks, workout = panel.bank_years, base.dynamics.workout
     # Trust companies and banks in their first years are no guide to the others.
     is_lender = banks["next_assets"].notna() & (banks["loans"] > 0.1) & (banks["capital"] < 0.3)
@@ -154,42 +152,31 @@ def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankF
         ),
         "No failure looks like a run": exits.fit_runs(banks, base),
     }
-    if isinstance(base.dynamics, StructuralDynamics):
-        dynamics |= capital.fit_capital(lenders, growth, base.dynamics)
-        estimates = hidden.fit_hidden_odds(banks)
-        optional[_FEW_COSTS] = costs.fit_costs(banks, panel, base)
-        if macro is not None:
-            found = _repricing(lenders, macro, rates)
-            rule = base.dynamics.repricing.model_copy(update=values_of(found))
-            lenders = lenders.assign(
-                **repricing.rate_effects(lenders, years["rate_change"], rule, rates)
-            )
-            optional[_NO_INTEREST] = under("dynamics.repricing", found)
-            shape = {key: x for each in optional.values() for key, x in each.items()}
-            memory = shape.get("economy.conditions.memory", Coefficient(0.0)).value
-            estimates |= cycle.fit_property_loading(years, macro.loc[years.index], memory)
-    else:
-        del dynamics["loss_memory"]
-        dynamics |= released.fit_capital(lenders, growth) | released.fit_loan_mix(lenders)
-        estimates = released.fit_closure(banks, base)
-        optional[_FEW_COSTS] = released.fit_costs(banks, panel, base)
-    dynamics |= growth | earnings.fit_earnings(
-        lenders, elasticity, isinstance(base.dynamics, StructuralDynamics)
-    )
+    dynamics |= capital.fit_capital(lenders, growth, base.dynamics)
+    estimates = hidden.fit_hidden_odds(banks)
+    optional[_FEW_COSTS] = costs.fit_costs(banks, panel, base)
+    if macro is not None:
+        found = _repricing(lenders, macro, rates)
+        rule = base.dynamics.repricing.model_copy(update=values_of(found))
+        lenders = lenders.assign(
+            **repricing.rate_effects(lenders, years["rate_change"], rule, rates)
+        )
+        optional[_NO_INTEREST] = under("dynamics.repricing", found)
+        shape = {key: x for each in optional.values() for key, x in each.items()}
+        memory = shape.get("economy.conditions.memory", Coefficient(0.0)).value
+        estimates |= cycle.fit_property_loading(years, macro.loc[years.index], memory)
+    dynamics |= growth | earnings.fit_earnings(lenders, elasticity)
     estimates = under("dynamics", dynamics) | estimates | cycle.fit_transitions(panel, years)
     estimates |= exits.fit_other_exits(banks, base)
-    if (settings := base.economy.booms) is not None and isinstance(
-        base.dynamics, StructuralDynamics
-    ):
+    if (settings := base.economy.booms) is not None:
         years = years.join(booms.industry_by_year(panel))
         optional |= _over_decades(banks, years, panel, estimates, base.dynamics, settings)
     for found in optional.values():
         estimates |= found
     if isinstance(base.reserving, LikelyFailureReserving):  # It goes by the other estimates.
         estimates = {key: x for key, x in estimates.items() if not key.startswith("reserving.")}
-    if isinstance(base.dynamics, StructuralDynamics):
-        chance, error = estimates["dynamics.sudden_chance"]
-        estimates["dynamics.sudden_error"] = Coefficient(error / chance if chance else 0.0)
+    chance, error = estimates["dynamics.sudden_chance"]
+    estimates["dynamics.sudden_error"] = Coefficient(error / chance if chance else 0.0)
     causes = ", ".join(
         f"{n:,} by {_CAUSES[str(c)]}"
         for c, n in banks["cause"][banks["failed"]].value_counts().items()

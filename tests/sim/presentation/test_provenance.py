@@ -5,8 +5,7 @@ import pytest
 
 import depositsim as ds
 from depositsim.agents.dynamics.rated import chance_of
-from depositsim.presentation import narrative
-from depositsim.scenarios.description import data_warnings
+from depositsim.scenarios.description import data_warnings, overview
 
 SUMS = {"assets": 1000, "equity": 60, "deposits": 800, "insured_deposits": 500, "secured_debt": 0}
 
@@ -25,7 +24,7 @@ def test_a_dash_is_no_probability_and_the_run_counts_each_source():
     scenario = rated({"rating": ["A", "CCC", "B"], "default_probability": ["1%", "-", "\u2013"]})
     assert chances(scenario) == [0.01, 0.2, 0.035]
     told = "come from default_probability for 1 bank, and from rating for 2 banks."
-    assert narrative.industry(scenario).endswith(told)
+    assert overview.industry(scenario).endswith(told)
 
 
 def test_risk_weighted_assets_of_zero_are_blank_and_the_refusal_has_a_cure():
@@ -38,7 +37,7 @@ def test_risk_weighted_assets_of_zero_are_blank_and_the_refusal_has_a_cure():
 def test_a_usual_heading_is_read_and_named_and_stays_among_the_extra_columns():
     scenario = rated({"Credit rating": ["CCC"], "risk_weighted_assets": [500]})
     assert chances(scenario) == [0.2]
-    assert "rating from 'Credit rating'" in narrative.industry(scenario)
+    assert "rating from 'Credit rating'" in overview.industry(scenario)
     assert scenario.roster.banks[0].extra["Credit rating"] == "CCC"
 
 
