@@ -61,7 +61,7 @@ def coverage():
     """How often solve's interval holds the true value, with both shortcuts and with one."""
     rated, exact = rated_industry()
     few = {"banks": 20, "total_assets": "$10tn", "concentration": [{"largest": 4, "share": "50%"}]}
-    small = ds.load("us-banks-0.2", changes={"years": 5, "block_size": 5000, "population": few})
+    small = ds.load("us-banks", changes={"years": 5, "block_size": 5000, "population": few})
     effort = {"paths": 1_000_000, "seed": SEEDS, "shortcuts": False, "progress": False}
     between = tuple(np.quantile(found := intervals(small, KEYS, SEEDS), [0.25, 0.75]))
     cases = {
@@ -69,7 +69,7 @@ def coverage():
             intervals(rated, "fund.initial_balance", SEEDS),
             exact,
         ),
-        "20 estimated banks, against a million plain paths": (
+        "20 banks of us-banks, against a million plain paths": (
             found,
             ds.solve(small, KEYS, **TARGET, between=between, **effort).value,
         ),

@@ -1,7 +1,6 @@
-"""The wait for a first answer, against that of release 0.2, which is taken from git's history."""
+"""Today's speed against that of the last release, which is taken from git's history."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -10,36 +9,51 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from timing import in_turn, times
+from timing import ROUNDS, in_turn, times
 
-RELEASE = "b3e346b"
+RELEASE = "d39318a"
 PROJECT = Path(__file__).parents[1]
+A_RUN = """
+import sys, time
+import depositsim as ds
+scenario, effort = ds.load(sys.argv[1]), {"workers": 1, "progress": False}
+ds.run(scenario.replace({"years": 1}), paths=2, **effort)
+start = time.perf_counter()
+ds.run(scenario, paths=int(sys.argv[2]), **effort)
+print(time.perf_counter() - start)
+"""
+PATHS = {"us-banks": 500, "classroom": 5000, "ruud-2007": 10_000}
 
 
 def waits():
-    """Whole commands, each version in a fresh environment of its own. It needs git and pip."""
+    """Today against the last release, each in a fresh environment. It needs git and pip."""
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        versions = {"today": _installed(folder / "today", "HEAD")}
-        versions["release 0.2"] = _installed(folder / "release", RELEASE)
-        work = {name: partial(_first_answer, python) for name, python in versions.items()}
-        today, released = in_turn(work)[0].values()
-        each = f"{np.median(today):.1f} s against {np.median(released):.1f} s"
-        print(f"  make run's answer, just after an install: {each}, or {times(today / released)}")
+        versions = [_installed(Path(name, commit), commit) for commit in ("HEAD", RELEASE)]
+        compare(*versions)
 
 
-def _first_answer(python):
-    """Each version runs as many paths as its own Makefile does."""
-    shutil.rmtree(python.parent / "compiled", ignore_errors=True)
-    paths = re.search(r"--paths (\d+)", (python.parents[2] / "source/Makefile").read_text())[1]
-    _command(python, "run", "us-banks", "--paths", paths, "--out", "out", "--overwrite")
+def compare(*versions):
+    """Time a run on one core, and then the commands of make run, in each of two Pythons."""
+    for scenario, paths in PATHS.items():
+        rounds = [
+            [float(_python(python, "-c", A_RUN, scenario, str(paths))) for python in versions]
+            for _ in range(2 * ROUNDS - 1)
+        ]
+        print(f"  a bank-year of {scenario}: {times(np.divide(*np.transpose(rounds)))} the time")
+    today, released = in_turn({p: partial(_first_report, p) for p in versions})[0].values()
+    each = f"{np.median(today):.1f} s against {np.median(released):.1f} s"
+    print(f"  make run, to its report: {each}, or {times(today / released)}")
 
 
-def _command(python, *arguments):
-    """Release 0.2 compiles its rules, and keeps them where this variable says."""
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(python.parent / "compiled")}
-    line = [python, "-m", "depositsim", *arguments]
-    subprocess.run(line, cwd=python.parent, env=environment, capture_output=True, check=True)
+def _first_report(python):
+    with tempfile.TemporaryDirectory() as out:
+        _python(python, "-m", "depositsim", "run", "us-banks", "--paths", "1000", "--out", out)
+        _python(python, "-m", "depositsim", "report", out)
+
+
+def _python(python, *arguments):
+    done = subprocess.run([python, *arguments], cwd=python.parent, capture_output=True, check=True)
+    return done.stdout
 
 
 def _installed(folder, commit):

@@ -17,10 +17,8 @@ LOGIT = {"kind": "ordered_logit", "first_boundary": "3%", "later_boundary": "1%"
 POOL = {"industry.pool_rest": True}
 CYCLE = {"economy.conditions": {"calm_spread": 0.1}, "economy.initial_regime": "crisis"}
 KINDS_OF_LOAN = dict.fromkeys(["cards", "business", "construction", "other", "size"], "20bp")
-ESTIMATED = {
+STRUCTURAL = {
     "default_rate": "3%",
-    "construction_weight": 3,
-    "mix_drift": "20%",
     "market_loading": 0.2,
     "growth": "3%",
     "shrinkage": 1,
@@ -31,9 +29,6 @@ ESTIMATED = {
     "earnings_memory": "50%",
     "loss_rates": KINDS_OF_LOAN,
     "stressed_loss_rates": KINDS_OF_LOAN,
-}
-_RELEASED = ("construction_weight", "mix_drift")
-STRUCTURAL = {key: x for key, x in ESTIMATED.items() if key not in _RELEASED} | {
     "stressed_defaults": dict.fromkeys(["construction", "property", "brokered", "bad"], 0.02),
     "loss_dispersion": 0.8,
     "worst_year": "6%",
@@ -44,7 +39,6 @@ STRUCTURAL = {key: x for key, x in ESTIMATED.items() if key not in _RELEASED} | 
     "hidden_odds": {"constant": 0, "capital": -60},
     "hidden_depth": "2%",
 }
-HAZARD = {"hazard": {"constant": 0, "capital": -60, "stress": 1}}
 RUNS = {"start_below": "6%", "width": "8%", "loan_collateral": "5%"}
 PARENT = {"rescue_capital": "10%", "bail_in_below": "2%", "other_assets": "4%"}
 PARENT |= {"funding_limit": "120%"}
@@ -85,7 +79,6 @@ PARTS = {
         },
         {},
     ),
-    ("dynamics", "estimated"): (ESTIMATED, CYCLE),
     ("dynamics", "structural"): (STRUCTURAL, {**CYCLE, "economy.rates": {}}),
     ("dynamics", "historical"): (
         {"size_classes": {**HISTORY, "large": HISTORY["all"]}},
@@ -117,7 +110,6 @@ PARTS = {
         {"assessment": {"kind": "by_class", "rates": BY_CATEGORY[:3]}},
     ),
     ("closure", "threshold"): ({}, {}),
-    ("closure", "prompt"): ({}, {}),
     ("closure", "discretion"): ({"capital_ratio": "3.7%", "assist_below": "5%"}, {}),
     ("resolution", "depositor_preference"): (
         {"liquidation_loss": "10%", "systemic_above": "$3bn", "special_exemption": "$100m"},

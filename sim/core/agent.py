@@ -27,7 +27,7 @@ class Agent(mesa.Agent):  # type: ignore[misc]
     def __init__(self, model: World, stable_id: str | Sequence[str]) -> None:
         """Given several ids, the agent is a cohort, and its arrays have a row for each."""
         if mesa.__version__ < "3.4":  # Its constructor would keep every model alive for good.
-            self.model, self.pos = model, None
+            self.model, self.unique_id, self.pos = model, None, None
             model.register_agent(self)
         else:
             super().__init__(model)

@@ -15,7 +15,7 @@ from depositsim.presentation.headlines import headlines, turns
 from depositsim.presentation.pages import check_page, picture, render, write_page
 from depositsim.results.futures import Futures
 from depositsim.results.real_path import real_path
-from depositsim.results.result import Result
+from depositsim.results.result import Result, without_folder
 from depositsim.scenarios.data.tables.reader import Source
 from depositsim.scenarios.estimation.banks.panel import PanelSource
 
@@ -95,7 +95,7 @@ def _one_path(result: Result, path: int | None) -> dict[str, Any]:
         if path is not None:
             raise
         # The stored tables are still worth a report when their worst path cannot be told.
-        return {"title": "The worst path", "trouble": str(error)}
+        return {"title": "The worst path", "trouble": without_folder(result, str(error))}
     told = story.years(history)
     lowest = story.low_point(history)
     first = max(min(lowest - _YEARS_TOLD + 3, len(told) - _YEARS_TOLD), 1)

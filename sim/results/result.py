@@ -314,6 +314,14 @@ def replay_of(result: Result, path: int | None, only: Collection[str] | None) ->
     return result._replay(path, only)  # noqa: SLF001
 
 
+def without_folder(result: Result, message: str) -> str:
+    """Return a message for a page, which names a result's folder but not where that is."""
+    folder = result._contents.folder  # noqa: SLF001
+    if folder is None:
+        return message
+    return message.replace(*(f"run {shlex.quote(f)} " for f in (folder, Path(folder).name or ".")))
+
+
 def open_result(folder: str | os.PathLike[str]) -> Result:
     """Open a result that was saved."""
     return Result(storage.read(Path(folder)))

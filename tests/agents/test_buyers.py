@@ -147,3 +147,13 @@ def test_the_census_agrees_with_a_replay():
     assert last["top_ten_share"] == pytest.approx(assets.nlargest(10).sum() / assets.sum())
     for name, own in (("bank_capital_ratio", "capital_ratio"), ("construction_ratio",) * 2):
         assert last[name] == pytest.approx(np.average(banks[own], weights=assets))
+
+
+def test_a_chance_of_purchase_brings_the_usual_buyers_and_a_pool_takes_no_part():
+    pool = bank("many", 900e9, 90e9, members=100)
+    banks = bank("A", 1e9, 1e8), bank("B", 3e9, 3e8), pool
+    purchases = {"chance": 1, "largest": "$2bn"}
+    history = after(still(*banks, purchases=purchases, assessment__rate="1%", years=1)).history
+    assert history.purchases[["id", "buyer"]].to_numpy().tolist() == [["A", "B"]]
+    assert history.fund["insured_deposits"].tolist() == pytest.approx([813.6e9] * 2)
+    assert history.fund["premiums"].iloc[-1] == pytest.approx(8.136e9)

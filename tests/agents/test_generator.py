@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from depositsim.core.random_numbers import normals as quantiles
 from depositsim.core.streams import Sampling, Stream
 
 
@@ -34,12 +33,11 @@ def test_a_row_that_rests_keeps_its_place_in_its_stream():
     assert np.array_equal(together.uniform()[1], rested.uniform())
 
 
-def test_the_table_is_within_1e_5_of_the_normal_quantile_right_into_the_tail():
-    bits = np.unique(np.geomspace(1, 2**31 - 1, 200_000).astype(np.uint32)) * 2
-    bits = np.r_[np.uint32(0), bits, np.uint32(2**32 - 2)]
-    lower = quantiles(bits)
-    assert np.abs(lower - stats.norm.ppf((bits + 1.0) / 2**33)).max() < 1e-5
-    assert np.array_equal(quantiles(bits + np.uint32(1)), -lower)
+def test_draws_that_are_made_ahead_are_those_that_would_have_come():
+    early, late = (Stream(Sampling(1, range(3, 17), 7), ["a", "b"], "x") for _ in range(2))
+    early.draw_ahead(normal=2, uniform=1)
+    for draw in (Stream.normal, Stream.normal, Stream.uniform, Stream.normal):
+        assert np.array_equal(draw(early), draw(late))
 
 
 def test_draws_are_normal_and_independent():

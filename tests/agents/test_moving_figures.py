@@ -7,7 +7,7 @@ import pytest
 from scipy import special
 
 import depositsim as ds
-from depositsim.agents import State, UninsuredRuns
+from depositsim.agents import UninsuredRuns
 from depositsim.agents.bank.portfolio import MIX
 from worlds import after, bank, quietly, still, stormy
 
@@ -30,22 +30,21 @@ def test_loan_losses_follow_each_paths_construction_share():
     assert world.banks[0].portfolio.bad_loans == pytest.approx(unsettled)
 
 
-def test_the_chance_of_closure_follows_each_paths_construction_share():
-    hazard = {"constant": -2, "capital": 0, "construction": 5}
+def test_the_chance_of_a_hidden_loss_follows_each_paths_construction_share():
+    dynamics = {"kind": "structural", "hidden_odds": {"constant": -2, "construction": 5}}
     script = [{"year": 1, "stress": 1}]
-    scenario = still(
-        closure__hazard=hazard, economy__conditions={}, script=script, block_size=30_000
-    )
+    scenario = still(dynamics=dynamics, economy__conditions={}, script=script, block_size=30_000)
     world = ds.World(scenario, paths=30_000)
     world.banks[0].portfolio.construction_loans = np.repeat(SHARES, 10_000)
     world.step()
-    closed = world.banks[0].failed.reshape(3, -1).mean(axis=1)
-    assert closed == pytest.approx(special.expit(-2 + 5 * SHARES), abs=4 * 0.005)
+    struck = (world.banks[0].portfolio.written_down > 0).reshape(3, -1).mean(axis=1)
+    assert struck == pytest.approx(special.expit(-2 + 5 * SHARES), abs=4 * 0.005)
 
 
-def test_the_receivers_loss_follows_each_paths_construction_share():
-    """The bank is closed with equity of 10, and the receiver loses half of its building loans."""
-    world = builders(resolution__construction_loss="50%", closure__capital_ratio="20%")
+def test_the_receivers_loss_follows_each_paths_bad_loans():
+    """The bank is closed with equity of 10, and the receiver loses half of its bad loans."""
+    world = builders(resolution__bad_loan_loss=0.5, closure__capital_ratio="20%")
+    world.banks[0].portfolio.bad_loans = SHARES
     world.step()
     assert world.fund.ledger.failure_losses == pytest.approx([0, 0, 10])
     assert world.failures[0].receivership.to_shareholders == pytest.approx([10, 5, 0])
@@ -68,7 +67,7 @@ class Builder(ds.Bank):
 
 def test_a_second_drift_of_a_share_that_moves_is_refused():
     with pytest.raises(ds.InputError, match=r"dynamics\.mix_drift: .* Set it to 0"):
-        after(stormy(bank_class=Builder, dynamics__kind="estimated"))
+        after(still(bank_class=Builder, dynamics={"kind": "credit", "mix_drift": "10%"}))
 
 
 class Spreader(ds.Bank):
@@ -83,9 +82,9 @@ class Spreader(ds.Bank):
 @pytest.mark.parametrize(
     "changes",
     [
-        {"dynamics.mix_drift": 0, "assessment.kind": "small_bank_formula"},
+        {"assessment.kind": "small_bank_formula"},
         {"dynamics": {"kind": "lognormal"}, "early_warning.kind": "ordered_logit"},
-        {"dynamics.mix_drift": 0, "risk_choice.kind": "shareholder_value", "years": 2},
+        {"risk_choice.kind": "shareholder_value", "years": 2},
     ],
 )
 def test_no_rule_cares_whether_a_figure_is_one_number_or_an_array(changes):
@@ -107,19 +106,12 @@ def test_the_bound_on_a_runs_chance_drops_no_run(monkeypatch):
     assert bounded.equals(quietly(scenario).by_path)
 
 
-def test_a_users_state_keeps_the_name_of_a_column_for_a_holding():
-    class Own(ds.Bank):
-        loan_ratio = State(7.0)
-
-    assert after(still(bank_class=Own)).history.banks["loan_ratio"].tolist() == [7, 7]
-
-
 def test_the_manuals_boom_is_seen_by_losses_closure_and_receiver_alike(project, monkeypatch):
     page = (project / "docs/extending.md").read_text("utf-8")
     code = next(code for code in re.findall(r"```python\n(.*?)```", page, re.S) if "Boom" in code)
     exec(code.partition("\nscenario =")[0], names := {"__name__": "manual"})
     calm = [{"year": 1, "until": 4, "regime": "calm"}, {"year": 5, "regime": "crisis", "stress": 3}]
-    usual = stormy(dynamics__mix_drift=0, script=calm, years=5, dynamics__default_rate="1%")
+    usual = stormy(dynamics__appetite=None, script=calm, years=5, dynamics__default_rate="1%")
     booming = usual.replace({"bank_class": names["BoomBank"]})
     world = after(booming, periods=5, paths=16)
     start = np.array([each.portfolio.start.construction_loans for each in world.banks])

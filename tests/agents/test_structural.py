@@ -115,9 +115,8 @@ def test_every_failure_has_its_cause(causes, banks, dynamics, changes):
     assert result.by_path.filter(like="failures_by_").to_numpy().sum() == len(causes)
 
 
-@pytest.mark.parametrize("kind", ["structural", "estimated"])
-def test_the_terms_add_up_to_the_cost_in_a_storm(kind):
-    scenario = stormy(dynamics__kind=kind, contagion__generated_share="50%")
+def test_the_terms_add_up_to_the_cost_in_a_storm():
+    scenario = stormy(contagion__generated_share="50%")
     failures = after(scenario.replace({"dynamics.default_rate": "12%"}), 6).history.failures
     assert len(failures) > 3
     assert failures[[*COST_TERMS]].sum(axis=1).tolist() == pytest.approx(failures["cost"], abs=1e-3)
@@ -125,7 +124,7 @@ def test_the_terms_add_up_to_the_cost_in_a_storm(kind):
 
 def test_a_bank_that_is_just_short_gets_until_its_next_examination():
     banks = lender(id="just short"), lender(3, id="far short")
-    scenario = books(*banks, dynamics={"margin": "-6.5%"}, closure={"kind": "prompt"})
+    scenario = books(*banks, dynamics={"margin": "-6.5%"}, closure={"grace": "4%"})
     failures = after(scenario, 2).history.failures
     assert failures.set_index("id")["year"].to_dict() == {"far short": 1, "just short": 2}
 
@@ -259,3 +258,13 @@ def test_no_classroom_bank_loses_more_in_a_year_than_real_ones_have():
         pairs = zip(world.banks, before, strict=True)
         falls += [(ratio - each.capital_ratio)[was_open] for each, (ratio, was_open) in pairs]
     assert np.quantile(np.concatenate(falls), 0.9999) < 0.23
+
+
+def test_investors_do_not_count_a_loss_twice_that_a_run_has_realised():
+    """Securities of 50 are a fifth under water, which is more than its capital of 4."""
+    rule = {"kind": "structural", "margin": 0, "default_rate": 0, "new_equity": 1}
+    script = [{"year": 1, "securities_loss": "20%"}]
+    world = ds.World(still(bank(equity=4, securities=50), dynamics=rule, script=script), paths=2)
+    world.banks[0].portfolio.securities_sold = np.array([0.0, 1.0])
+    world.step()
+    assert world.banks[0].balance_sheet.equity == pytest.approx([4, 8])

@@ -35,21 +35,7 @@ def test_a_company_that_is_judged_as_one_is_insolvent_as_one(sister, cost):
     assert losses(*banks, holding_companies__liability="consolidated") == pytest.approx((0, cost))
 
 
-@pytest.mark.parametrize(("closure", "expected"), [("2%", (9, 0)), (0, (9, 0)), ("-50%", (0, 9))])
-def test_waiting_does_not_avoid_the_loss_that_the_books_had_not_shown(closure, expected):
-    """Of the 10 that a receiver loses, 6 are there already. The equity of 1 takes the first."""
-    hidden = {"resolution__unbooked_share": "60%", "years": 3}
-    assert losses(bank(equity=1), closure__capital_ratio=closure, **hidden) == pytest.approx(
-        expected
-    )
-
-
-def test_a_spared_bank_books_that_loss_once():
-    world = after(still(bank(equity=1), **SPARED, resolution__unbooked_share="60%"), 2)
-    assert world.history.bank("A").frame["equity"].tolist() == pytest.approx([1, -5, -5])
-
-
-@pytest.mark.parametrize("kind", ["credit", "estimated"])
+@pytest.mark.parametrize("kind", ["credit", "structural"])
 @pytest.mark.parametrize(("equity", "after_a_year"), [(-2, -2), (1, 8)])
 def test_investors_do_not_fill_the_hole_in_an_insolvent_bank(kind, equity, after_a_year):
     rule = {
@@ -59,6 +45,7 @@ def test_investors_do_not_fill_the_hole_in_an_insolvent_bank(kind, equity, after
         "new_equity": 1,
         "investors_leave_below": 0,
     }
+    rule |= {"least_buffer": "3%"} if kind == "structural" else {}
     world = after(still(bank(equity=equity), dynamics=rule, **SPARED))
     assert world.banks[0].balance_sheet.equity.item() == pytest.approx(after_a_year)
 

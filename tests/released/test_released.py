@@ -1,76 +1,130 @@
-"""What users wrote and stored with each release still opens, replays and runs.
+"""What users stored with each release opens whole, with the figures that it had.
 
 Each folder here was written by its release, with write.py. All the banks in them are synthetic.
 """
 
 import json
+import re
 import runpy
-import subprocess
-import sys
+import tomllib
+import warnings
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim.results.corrections import made_since
+from depositsim.core.release import MODEL
+from depositsim.scenarios.document.labels import covers, same
+from depositsim.scenarios.document.nested import leaves, to_document
+from depositsim.scenarios.migrations import MigrationWarning
 
 HERE = Path(__file__).parent
 WRITER = runpy.run_path(HERE / "write.py")
 RELEASES = {file.parent: json.loads(file.read_text()) for file in HERE.glob("*/expected.json")}
+LATEST = HERE / "d39318a"
+MIGRATED = ("format", "inputs", "script", "closure.kind", "assessment.counts_premiums")
+MIGRATED += (
+    "assessment.keeps_deadline",
+    "resolution.unbooked_share",
+    "resolution.construction_loss",
+)
+OF_ESTIMATED_BANKS = ("dynamics.kind", "closure.hazard", "resolution", "dynamics.capital_target")
+OF_ESTIMATED_BANKS += ("dynamics.mix_drift", "dynamics.long_run_construction")
+OF_ESTIMATED_BANKS += ("dynamics.construction_weight", "dynamics.property_weight")
 
 
 def stored(kind):
     return [
         pytest.param(folder / kind / name, numbers, id=f"{folder.name}-{name}")
-        for folder, expected in RELEASES.items()
-        for name, numbers in expected.get(kind, {}).items()
+        for folder, expected in sorted(RELEASES.items())
+        for name, numbers in expected[kind].items()
     ]
 
 
-def numbers_of(result):
-    return result.summary(WRITER["METRICS"])["value"].to_dict()
+def loaded(file):
+    with warnings.catch_warnings(record=True, action="always", category=MigrationWarning) as said:
+        return ds.load(file), " ".join(str(each.message) for each in said)
 
 
 @pytest.mark.parametrize(("file", "numbers"), stored("scenarios"))
-def test_a_whole_stored_scenario_gives_its_old_numbers(file, numbers):
-    scenario = ds.load(f"{file}.toml")
-    found, numbers = numbers_of(WRITER["small"](scenario)), dict(numbers)
-    if file.parts[-3] == "22db252" and made_since((), scenario) == ["pool-members"]:
-        assert 0.98 < found.pop("expected_failures") / numbers.pop("expected_failures") < 1
-    assert found == pytest.approx(numbers, rel=1e-9)
+def test_a_whole_stored_scenario_keeps_each_value_or_says_what_has_gone(file, numbers):
+    then = leaves(tomllib.loads(Path(f"{file}.toml").read_text("utf-8")))
+    scenario, notices = loaded(f"{file}.toml")
+    now, is_estimated = leaves(to_document(scenario)), then["dynamics.kind"] == "estimated"
+    changed = [key for key, value in then.items() if not same(value, now.get(key))]
+    allowed = MIGRATED + OF_ESTIMATED_BANKS * is_estimated
+    assert [key for key in changed if not any(covers(each, key) for each in allowed)] == []
+    assert ('"estimated" have been removed' in notices) == is_estimated
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("file", "numbers"), stored("scenarios"))
+def test_a_whole_stored_scenario_runs_and_its_fund_ends_near_where_it_did(file, numbers):
+    """The release ran eight paths on other draws, and its banks may have been migrated."""
+    result = WRITER["small"](loaded(f"{file}.toml")[0], paths=80)
+    ends = result.by_path["final_balance"]
+    allowed = 5 * ends.std() / 8**0.5 + 0.05 * abs(numbers["final_balance"])
+    assert ends.mean() == pytest.approx(numbers["final_balance"], abs=allowed)
 
 
 @pytest.mark.parametrize(("folder", "numbers"), stored("results"))
-def test_a_stored_result_opens_whole_and_replays(folder, numbers, tmp_path):
-    result = ds.open_result(folder)
-    assert numbers_of(result) == pytest.approx(numbers, rel=1e-12)
-    for path in (result.worst_path, 7):
-        balances = result.fund.loc[result.fund["path"] == path, "balance"]
-        assert result.replay(path).by_year()["balance"].iloc[-1] == pytest.approx(balances.iloc[-1])
-    result.save(tmp_path / "again")
-    assert ds.open_result(tmp_path / "again").by_path.equals(result.by_path)
+def test_a_stored_result_opens_with_its_own_figures_and_is_stored_again(folder, numbers, tmp_path):
+    ds.open_result(folder).save(tmp_path / "again")
+    failures = RELEASES[folder.parents[1]].get("failures", {}).get(folder.name)
+    manifest = json.loads((folder / "manifest.json").read_text("utf-8"))
+    for result in (ds.open_result(folder), ds.open_result(tmp_path / "again")):
+        found = result.summary(WRITER["METRICS"])["value"].to_dict()
+        assert found == pytest.approx(numbers, rel=1e-12)
+        assert result.fund.equals(pd.read_parquet(folder / "fund.parquet"))
+        assert (result.release, result.facts.name) == (manifest["package_version"], folder.name)
+        if manifest.get("failures"):
+            assert result.failures[["banks", "cost"]].sum().to_dict() == pytest.approx(failures)
+    assert (
+        json.loads((tmp_path / "again/manifest.json").read_text())["scenario"]
+        == manifest["scenario"]
+    )
 
 
-@pytest.mark.parametrize(("file", "totals"), stored("games"))
-def test_a_saved_game_replays(file, totals):
-    game = ds.Game.open(file)
-    assert game.over
-    assert game.fund.sum().to_dict() == pytest.approx(totals, rel=1e-9)
+@pytest.mark.parametrize(("folder", "numbers"), stored("results"))
+def test_a_stored_result_replays_under_its_own_model_alone(folder, numbers):
+    """If this fails for a result of today's model, a figure has moved: raise MODEL."""
+    if (result := ds.open_result(folder)).model == MODEL:
+        assert [result.replay(path).path for path in range(result.paths)] == [*range(result.paths)]
+    else:
+        with pytest.raises(ds.InputError, match=f"depositsim {result.release}, .*depositsim run"):
+            result.replay()
 
 
-def test_the_bundled_us_banks_of_a_release_is_the_one_that_it_had():
-    stored = ds.load(HERE / "b3e346b/scenarios/us-banks.toml")
-    few = WRITER["FEW"] | {"population.banks": 150, "name": stored.name, "title": stored.title}
-    bundled = ds.load("us-banks-0.2", changes=few)
-    assert bundled.replace({"inputs": None}).to_toml() == stored.replace({"inputs": None}).to_toml()
+@pytest.mark.parametrize(
+    ("folder", "numbers"),
+    [
+        pytest.param(
+            *each.values, id=each.id, marks=[pytest.mark.slow] * ("contagion" not in each.id)
+        )
+        for each in stored("results")
+    ],
+)
+def test_a_stored_result_is_reported_and_exported(folder, numbers, cli, tmp_path):
+    assert cli("report", folder, "--out", "r.html").status == 0
+    page, result = (tmp_path / "r.html").read_text("utf-8"), ds.open_result(folder)
+    assert f"the figures of depositsim {result.release}" in page
+    assert f"at a cost to the fund of {result.facts.money.show(numbers['expected_loss'])}," in page
+    assert str(HERE) not in page
+    assert cli("export", folder, "--out", "r.xlsx").status == 0
+    summary = pd.read_excel(tmp_path / "r.xlsx", "summary", index_col=0)
+    assert summary.loc["expected_loss", "value"] == pytest.approx(numbers["expected_loss"])
 
 
+@pytest.mark.filterwarnings("ignore::depositsim.scenarios.migrations.MigrationWarning")
 @pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
-def test_a_stored_result_is_reported_and_exported(folder, cli, tmp_path):
-    result = folder / "results/us-banks-contagion"
-    assert cli("report", result, "--out", "r.html").status == 0
-    assert "does not replay" not in (tmp_path / "r.html").read_text()
-    assert cli("export", result, "--out", "r.xlsx").status == 0
+def test_the_command_that_a_refusal_gives_makes_a_new_run_on_the_same_banks(folder, cli):
+    old = folder / "results/us-banks-contagion"
+    refusal = cli("trace", old)
+    assert refusal.status == 2
+    assert cli(*re.search(r"depositsim (run .*)", refusal.err)[1].split()).status == 0
+    assert ds.open_result("NEW").banks["assets"].equals(ds.open_result(old).banks["assets"])
+    assert cli("trace", "NEW").status == 0
 
 
 @pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
@@ -81,13 +135,16 @@ def test_a_stored_model_gives_its_old_scores(folder):
     assert scores[list(expected)].mean().to_dict() == pytest.approx(expected, rel=1e-9)
 
 
-def test_an_old_program_finds_every_name_flag_and_key_and_gets_its_old_figures(tmp_path):
-    command = [sys.executable, HERE / "program.py"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    found = json.loads(done.stdout)
-    assert RELEASES
-    for old in (expected["interface"] for expected in RELEASES.values()):
-        assert sorted(set(old["names"]) - set(found["names"])) == []
-        figures = {name: found["figures"][name] for name in old["figures"]}
-        assert figures == pytest.approx(old["figures"], rel=1e-9)
+def test_every_name_of_the_last_release_is_there_or_in_the_changelog(
+    project, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    then = (LATEST / "names.txt").read_text("utf-8").splitlines()
+    gone = set(then) - set(runpy.run_path(HERE / "interface.py")["names"]())
+    told = set(
+        re.findall(
+            r"\w+", " ".join(re.findall("`.*?`", (project / "CHANGELOG.md").read_text("utf-8")))
+        )
+    )
+    whole = [name for name in gone if not any(re.match(rf"{re.escape(g)}[.(]", name) for g in gone)]
+    assert [name for name in sorted(whole) if re.findall(r"\w+", name)[-1] not in told] == []

@@ -43,10 +43,10 @@ GAMES = {
 METRICS = ["expected_failures", "expected_loss", "expected_premiums", "final_balance"]
 
 
-def small(scenario):
+def small(scenario, paths=8):
     """Return a short run of a scenario, as the tests repeat it."""
     short = scenario.replace({"block_size": 8, "years": min(scenario.years, 4)})
-    return ds.run(short, paths=8, seed=1, workers=1, progress=False)
+    return ds.run(short, paths=paths, seed=1, workers=1, progress=False)
 
 
 def invented_banks(count=600):

@@ -88,7 +88,7 @@ def test_an_unknown_law_is_refused(law, message):
 
 def test_the_surcharge_makes_up_only_what_the_schedule_will_not():
     """The fund is 80bp short with eight years left, which takes 10bp a year in all."""
-    rule = {"kind": "schedule", "rates": [["6bp"] * 5] * 3, "counts_premiums": True}
+    rule = {"kind": "schedule", "rates": [["6bp"] * 5] * 3}
     world = after(still(assessment=rule, fund__initial_ratio="0.55%"))
     assert world.fund.ledger.premiums == pytest.approx([0.001 * 90])
 

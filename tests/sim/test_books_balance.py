@@ -21,20 +21,15 @@ EVERYTHING = {
         {"year": 2, "fail": "A", "loss_rate": "20%", "changes": {"examination.interval": 1}}
     ],
 }
-ESTIMATED = EVERYTHING | {
-    "dynamics": {"kind": "estimated", "default_rate": "15%", "growth": "5%", "shrinkage": 2}
-    | {"new_equity": "30%", "tax_rate": "20%", "earnings_payout": "40%", "sudden_chance": "10%"},
+STRUCTURAL = EVERYTHING | {
+    "dynamics": {"kind": "structural", "default_rate": "15%", "growth": "5%", "shrinkage": 2}
+    | {"new_equity": "30%", "tax_rate": "20%", "earnings_payout": "40%", "sudden_chance": "10%"}
+    | {"hidden_odds": {"constant": -1}, "usual_line": "3%"}
+    | {"hidden_dispersion": 0.5, "repricing": {"pass_through": 0.8}},
     "runs": EVERYTHING["runs"]
     | {"chance": {"constant": 0, "fragility": 1, "spread": 2, "large_from": "$100"}},
-    "closure__hazard": {"constant": 0, "capital": -50},
     "economy__rates": {},
     "purchases__chance": "20%",
-}
-STRUCTURAL = ESTIMATED | {
-    "dynamics": ESTIMATED["dynamics"]
-    | {"kind": "structural", "hidden_odds": {"constant": -1}, "usual_line": "3%"}
-    | {"hidden_dispersion": 0.5, "repricing": {"pass_through": 0.8}},
-    "closure__hazard": None,
     "categories__unrealised_from": 0,
 }
 RATED = {
@@ -86,7 +81,6 @@ def scenarios(draw):
             {"dynamics": {"volatility": "6%", "growth": "4%", "dividend_yield": "8%"}},
             {"dynamics": HISTORICAL} | one_of(preferring, protecting),
             EVERYTHING,
-            ESTIMATED,
             STRUCTURAL,
             RATED,
             EVERYTHING | {"resolution__systemic_above": "$500", "resolution__creditor_flight": 0.5},
@@ -100,7 +94,7 @@ def scenarios(draw):
         },
         risk_choice={"kind": one_of("fixed", "shareholder_value")},
         fund__backstop=one_of(None, {"levy": "1%", "interest_rate": "9%"}),
-        resolution__unbooked_share=one_of(0, "50%"),
+        closure__grace=one_of(0, "4%"),
         examination={"interval": one_of(1, 2), "error": one_of(0, "1%"), "cost_rate": "1bp"},
         resolution__liquidation_loss=one_of(0, "20%"),
         reserving=one_of(
@@ -206,8 +200,7 @@ def resolution_hands_out_exactly_what_the_receivership_holds(world, opening):
     to_creditors = over_failures(world, lambda f: f.receivership.payouts.sum(axis=0))
     to_owners = over_failures(world, lambda f: f.receivership.to_shareholders)
     same(to_creditors + to_owners, over_failures(world, lambda f: f.receivership.proceeds))
-    booked = over_failures(world, lambda f: f.estates.written_off)
-    plain = (fled == 0) & (booked == 0)
+    plain = fled == 0
     same((to_creditors + to_owners)[plain], (1 - lost) * seized[plain])
     for receivership in (failures.receivership for failures in world.regulator.failures):
         if scenario.resolution.kind == "depositor_preference":

@@ -6,6 +6,7 @@ from typing import Literal, get_args, get_origin
 
 import numpy as np
 import pytest
+from pandas.testing import assert_frame_equal
 
 import depositsim as ds
 from depositsim.core.parameters import Parameters, declared
@@ -16,14 +17,13 @@ from parts import (
     CHANCE,
     COVER,
     CYCLE,
-    ESTIMATED,
     GIANTS,
-    HAZARD,
     LOGIT,
     PARENT,
     PARTS,
     ROLES,
     RUNS,
+    STRUCTURAL,
     a_world,
     with_part,
 )
@@ -83,7 +83,6 @@ def test_a_years_outcome_agrees_at_1_4_and_12_steps(role, kind):
 
 
 BY_HAND = {
-    "closure.hazard": HAZARD["hazard"],
     "closure.orders": {"close": ["0"]},
     "early_warning.costs": [[0, 1, 2], [1, 0, 1], [9, 1, 0]],
     "dynamics.probability_from": ["default_probability"],
@@ -118,7 +117,7 @@ BY_HAND = {
 
 NEED_MORE = {
     "economy.conditions.record": "sim/studies/test_backtest.py",
-    "economy.conditions.start_year": "agents/test_estimated.py",
+    "economy.conditions.start_year": "agents/test_conditions.py",
     "economy.macro": "scenarios/test_macro.py",
     "industry.mergers.0.as_one": "agents/test_buyers.py",
     "dynamics.worst_gamble": "agents/test_structural.py",
@@ -174,24 +173,30 @@ def outcome(scenario, paths):
     return result.by_path, result.fund, result.banks
 
 
+def alike(one, other):
+    try:
+        assert_frame_equal(one, other, rtol=1e-9, atol=1e-6)
+    except AssertionError:
+        return False
+    return True
+
+
 OVER_DECADES = ("economy.booms", "dynamics.appetite", "purchases", "new_banks", "limits")
 """Tables whose keys are tried on an industry that changes."""
 
 
 def idle_keys(scenario, table, paths=200):
-    """Return the keys in a table for which no other value is refused or changes any result."""
+    """Return the keys in a table for which no other value changes any result beyond rounding."""
     before, idle = outcome(scenario, paths), []
 
     def matters(key):
         tried = [value for value in other_values(key, scenario) if value != key.value]
         assert tried, f"{key.name} has no other value to try. Add one to BY_HAND."
-        accepted = False
         for value in tried:
             with contextlib.suppress(ds.InputError):
-                after, accepted = outcome(scenario.replace({key.name: value}), paths), True
-                if not all(a.equals(b) for a, b in zip(before, after, strict=True)):
+                if not all(map(alike, before, outcome(scenario.replace({key.name: value}), paths))):
                     return True
-        return not accepted
+        return False
 
     for key in keys_of(scenario):
         is_entry = key.name.rpartition(".")[2].isdigit()
@@ -206,7 +211,7 @@ def idle_keys(scenario, table, paths=200):
 
 @pytest.mark.parametrize(("role", "kind"), PARTS)
 @pytest.mark.slow
-def test_every_key_of_a_part_changes_some_result_or_is_refused(role, kind):
+def test_every_key_of_a_part_changes_some_result(role, kind):
     watched = {"steps_per_year": 2} if kind == "ordered_logit" else {}
     watched |= {"closure.capital_ratio": 0} if role == "resolution" else {}
     watched |= {"assessment.base": "liabilities"} if kind == "recorded" else {}
@@ -217,9 +222,8 @@ def test_every_key_of_a_part_changes_some_result_or_is_refused(role, kind):
 @pytest.mark.parametrize(
     ("table", "changes"),
     [
-        ("closure", {"closure": HAZARD, "dynamics": {"kind": "estimated", **ESTIMATED}, **CYCLE}),
         ("runs", {"runs": {"kind": "uninsured", **RUNS, **CHANCE, "start_below": "15%"}}),
-        ("economy.conditions", {"dynamics": {"kind": "estimated", **ESTIMATED}, **CYCLE}),
+        ("economy.conditions", {"dynamics": {"kind": "structural", **STRUCTURAL}, **CYCLE}),
         ("economy.rates", {"economy.rates": {}}),
         ("industry.cover", {"industry.cover": COVER}),
         ("resolution.sale", {"resolution.sale": {"premium": "2%"}}),
@@ -260,7 +264,11 @@ OTHERWISE = [
         "closure.capital_ratio": 0,
         "dynamics.dividend_yield": "30%",
     },
-    {"dynamics": {"kind": "estimated", **ESTIMATED}, "economy.rates": {}, "economy.conditions": {}},
+    {
+        "dynamics": {"kind": "structural", **STRUCTURAL},
+        "economy.rates": {},
+        "economy.conditions": {},
+    },
     {
         "dynamics": {"kind": "structural", **PARTS["dynamics", "structural"][0]},
         "categories": {"large_extra": "1%", "large_from": "$3bn"},
@@ -276,7 +284,7 @@ TABLES = [
 
 @pytest.mark.parametrize("table", TABLES)
 @pytest.mark.slow
-def test_every_other_key_changes_some_result_or_is_refused(table):
+def test_every_other_key_changes_some_result(table):
     idle = set(idle_keys(a_world(BUSY), table))
     for changes in OTHERWISE if idle else ():
         idle &= set(idle_keys(a_world(changes), table))

@@ -1,11 +1,12 @@
 """Rules in the corners where they are easiest to get wrong. Expected values are by hand."""
 
-import json
 import math
 
+import numpy as np
 import pytest
 
 import depositsim as ds
+from depositsim.regulators.examination import CapitalCategories
 from worlds import after, bank, quietly, still, stormy
 
 STEPS = pytest.mark.parametrize("steps", [1, 4, 12])
@@ -89,7 +90,7 @@ def test_under_todays_law_no_dividend_leaves_a_bank_undercapitalised(name, equit
 
 @STEPS
 def test_a_restoration_plan_meets_its_deadline_as_far_as_the_cap_allows(steps):
-    free = {"kind": "schedule", "rates": [[0] * 5] * 3, "keeps_deadline": True}
+    free = {"kind": "schedule", "rates": [[0] * 5] * 3}
     scenario = still(assessment=free, fund__initial_ratio="-0.39%", steps_per_year=steps)
     ratios = after(scenario, 8 * steps).history.by_year()["reserve_ratio"]
     assert ratios.tolist() == pytest.approx([-0.0039 + 0.0174 * year / 8 for year in range(9)])
@@ -110,15 +111,15 @@ def test_too_many_paths_are_refused_with_the_memory_that_they_need(cli):
     assert "GB" in cli("sweep", "one-bank", "--vary", "years=1,2", "--paths", 10**12).err
 
 
-def test_a_replay_that_a_correction_changed_is_refused_in_its_name(tmp_path):
-    scenario = still(bank(insured=50), fund__initial_ratio="2%")
-    quietly(scenario, paths=2).save(tmp_path / "old")
-    # In the first release, this scenario's fund also opened with $1: 4% of the $25 left covered.
-    file = tmp_path / "old/manifest.json"
-    manifest = json.loads(file.read_text())
-    manifest["scenario"]["industry"]["coverage_change"] = "-50%"
-    manifest["scenario"]["fund"]["initial_ratio"] = "4%"
-    del manifest["corrections"]
-    file.write_text(json.dumps(manifest))
-    with pytest.raises(ds.InputError, match="corrected since then: a change of coverage"):
-        ds.open_result(tmp_path / "old").replay()
+@pytest.mark.parametrize("rounding", [-1e-15, 0, 1e-15])
+def test_rounding_does_not_decide_which_side_of_a_line_a_bank_is_on(rounding):
+    lines = np.array([0.05, 0.04, 0.03, 0.02])
+    assert CapitalCategories().category(lines + rounding).tolist() == [0, 1, 2, 4]
+    assert CapitalCategories().category(lines - 1e-7).tolist() == [1, 2, 3, 4]
+
+
+def test_every_bank_that_is_rescued_to_the_line_is_well_capitalised():
+    banks = [bank(n, 97.3 * n, 3.1 * n, holding_company=n) for n in range(1, 41)]
+    rules = {"support_to": "5%", "parent_cash": "9%"}
+    found = after(still(*banks, holding_companies=rules)).history.banks.query("year == 1")
+    assert set(found["category"]) == {"well capitalised"}

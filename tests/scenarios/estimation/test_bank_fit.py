@@ -11,8 +11,6 @@ import panels
 from depositsim.agents.economy.rates import RateSettings
 from depositsim.scenarios.catalogue import bundled_files
 from depositsim.scenarios.document.nested import leaves
-from depositsim.scenarios.estimation.banks.fit import fit_panel
-from depositsim.scenarios.estimation.banks.panel import read_panel
 from depositsim.scenarios.estimation.banks.regressions import common_spread
 from depositsim.scenarios.estimation.banks.repricing import fit_repricing
 from worlds import after
@@ -120,12 +118,6 @@ def test_the_speeds_of_repricing_are_recovered():
     found = fit_repricing(banks, macro, RateSettings())
     values = [found[key].value for key in ("pass_through", "funding", "other")]
     assert values == pytest.approx([0.8, 0.5, 0.3], rel=0.02)
-
-
-def test_the_released_banks_can_still_be_refitted():
-    scenario = ds.load("us-banks-0.2", changes={"population.banks": 9})
-    changes = fit_panel(read_panel(*panels.simulated()), None, scenario).changes
-    assert scenario.replace(changes).closure.hazard.capital == pytest.approx(-60, rel=0.25)
 
 
 def test_us_banks_has_the_numbers_that_the_real_panel_gives(real_data):

@@ -8,7 +8,6 @@ from depositsim.scenarios.description import data_warnings
 from worlds import quietly
 
 BAD_LOANS = ["nonaccrual_loans", "past_due_loans", "foreclosed_property"]
-NO_HAZARD = {"closure.hazard": None}
 NO_BAD_LOANS = (
     "No nonaccrual_loans, past_due_loans or foreclosed_property for 3 banks with 100% of assets. "
     "Zero stands in, which understates failures and the fund's loss."
@@ -47,7 +46,7 @@ def test_synthetic_and_listed_banks_have_no_gaps(name):
 def test_only_rules_that_read_a_column_warn_of_it(whole):
     lacking = whole.drop(columns=BAD_LOANS)
     assert warnings(lacking) == [NO_BAD_LOANS]
-    assert warnings(lacking, dynamics={"kind": "lognormal"}, **NO_HAZARD) == []
+    assert warnings(lacking, dynamics={"kind": "lognormal"}) == []
 
 
 def test_a_rule_that_a_script_brings_in_counts(whole):
