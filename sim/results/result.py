@@ -283,7 +283,8 @@ class Result:
         contents = replace(self._contents, failures=self._failures)
         rows = len(self.banks) * (self.facts.years * self.facts.steps_per_year + 1)
         if contents.history is None and rows <= MOST_HISTORY_ROWS:
-            with suppress(InputError):  # The tables are worth keeping, even if no path replays.
+            # The tables are worth keeping, even if a user's class has a history that cannot be.
+            with suppress(ValueError, TypeError, OSError):
                 contents = replace(contents, history=packed(self.replay()))
         storage.write(contents, Path(folder), overwrite)
 

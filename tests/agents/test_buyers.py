@@ -153,7 +153,9 @@ def test_a_chance_of_purchase_brings_the_usual_buyers_and_a_pool_takes_no_part()
     pool = bank("many", 900e9, 90e9, members=100)
     banks = bank("A", 1e9, 1e8), bank("B", 3e9, 3e8), pool
     purchases = {"chance": 1, "largest": "$2bn"}
-    history = after(still(*banks, purchases=purchases, assessment__rate="1%", years=1)).history
+    never = {"all": {"failure_rates": [0], "loss_rates": [0]}}
+    rules = {"dynamics": {"kind": "historical", "size_classes": never}, "assessment__rate": "1%"}
+    history = after(still(*banks, purchases=purchases, **rules)).history
     assert history.purchases[["id", "buyer"]].to_numpy().tolist() == [["A", "B"]]
     assert history.fund["insured_deposits"].tolist() == pytest.approx([813.6e9] * 2)
     assert history.fund["premiums"].iloc[-1] == pytest.approx(8.136e9)

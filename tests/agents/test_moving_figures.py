@@ -112,6 +112,7 @@ def test_the_manuals_boom_is_seen_by_losses_closure_and_receiver_alike(project, 
     exec(code.partition("\nscenario =")[0], names := {"__name__": "manual"})
     calm = [{"year": 1, "until": 4, "regime": "calm"}, {"year": 5, "regime": "crisis", "stress": 3}]
     usual = stormy(dynamics__appetite=None, script=calm, years=5, dynamics__default_rate="1%")
+    usual = usual.replace({"purchases": None, "new_banks": None})
     booming = usual.replace({"bank_class": names["BoomBank"]})
     world = after(booming, periods=5, paths=16)
     start = np.array([each.portfolio.start.construction_loans for each in world.banks])

@@ -96,7 +96,10 @@ def test_a_failed_bank_takes_its_indebted_parent_with_it():
 
 def test_a_parent_whose_bank_is_bought_repays_its_debt_from_the_price():
     rows = bank("A", holding_company="H"), bank("B", 1000, 100)
-    sale = {"purchases": {"chance": 1, "largest": "$500"}, "holding_companies__parent": TERMS}
+    sale = {
+        "purchases": {"chance": 1, "largest": "$500", "buyers": {"most_share": 1}},
+        "holding_companies__parent": TERMS,
+    }
     year = books(still(*rows, **sale))
     assert year[["from_banks", "borrowing", "dividends"]].tolist() == pytest.approx([10, -2, -7.8])
     assert year["status"] == "without banks"

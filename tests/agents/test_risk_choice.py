@@ -177,7 +177,7 @@ def test_a_bank_can_plan_under_a_closure_rule_of_ones_own():
 def test_dynamics_with_no_risk_to_choose_say_so_and_cannot_be_priced(cli):
     changes = ["--set", "risk_choice.kind=shareholder_value", "--paths", 20]
     assert "Not used: risk_choice" in cli("run", "jarrow-2006", *changes).prose
-    with pytest.raises(ds.InputError, match="lognormal, credit or estimated"):
+    with pytest.raises(ds.InputError, match="lognormal, credit or structural"):
         ds.load("jarrow-2006", changes={"assessment.risk_pricing": {}})
 
 

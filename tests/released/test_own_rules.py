@@ -131,9 +131,7 @@ CASES = {
         "fund_class": CountingFund,
     },
     "dynamics": {"dynamics": Souring()},
-    "credit": {
-        "dynamics": HarsherCredit(default_rate="5%", mix_drift="10%", construction_weight=3)
-    },
+    "credit": {"dynamics": HarsherCredit(default_rate="5%", construction_weight=3)},
     "choice": {"risk_choice": Desperate()},
     "runs": {"runs": Jittery(start_below="12%")},
     "warning": {"early_warning": CapitalWarning(stop_dividends="first_class")},

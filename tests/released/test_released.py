@@ -20,7 +20,7 @@ from depositsim.scenarios.document.nested import leaves, to_document
 from depositsim.scenarios.migrations import MigrationWarning
 
 HERE = Path(__file__).parent
-WRITER = runpy.run_path(HERE / "write.py")
+WRITER = runpy.run_path(str(HERE / "write.py"))
 RELEASES = {file.parent: json.loads(file.read_text()) for file in HERE.glob("*/expected.json")}
 LATEST = HERE / "d39318a"
 MIGRATED = ("format", "inputs", "script", "closure.kind", "assessment.counts_premiums")
@@ -140,7 +140,7 @@ def test_every_name_of_the_last_release_is_there_or_in_the_changelog(
 ):
     monkeypatch.chdir(tmp_path)
     then = (LATEST / "names.txt").read_text("utf-8").splitlines()
-    gone = set(then) - set(runpy.run_path(HERE / "interface.py")["names"]())
+    gone = set(then) - set(runpy.run_path(str(HERE / "interface.py"))["names"]())
     told = set(
         re.findall(
             r"\w+", " ".join(re.findall("`.*?`", (project / "CHANGELOG.md").read_text("utf-8")))

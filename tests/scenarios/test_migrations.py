@@ -1,6 +1,7 @@
 """A file that names something which has gone is migrated with a notice, or refused with a step."""
 
 import copy
+import warnings
 
 import pytest
 
@@ -99,9 +100,9 @@ def test_a_document_of_today_is_left_as_it_is():
 
 @pytest.mark.parametrize("junk", [3, "x", [], [1], {"kind": []}, {"hazard": 3}, {"kind": {}}])
 @pytest.mark.parametrize("table", ["dynamics", "closure", "resolution", "script", "inputs"])
-@pytest.mark.filterwarnings("ignore::depositsim.scenarios.migrations.MigrationWarning")
 def test_a_garbled_old_file_is_refused_or_loaded_but_never_crashes(table, junk):
     old = {"format": 1, "dynamics": {"kind": "estimated"}, "closure": {"hazard": HAZARD}}
+    warnings.simplefilter("ignore", MigrationWarning)
     try:
         assert ds.load(BANKS | old | {table: junk}).format == FORMAT
     except ds.InputError as error:

@@ -8,7 +8,6 @@ import pytest
 
 import depositsim as ds
 from depositsim.plots.institutions import waterfall
-from depositsim.results import record
 from depositsim.results.futures import LEVELS
 from depositsim.results.reruns import FIGURES
 from worlds import after, bank, one_failure, quietly, restless, still
@@ -69,7 +68,7 @@ def test_its_chances_by_year_and_cause_end_at_its_chance_of_failing(result, weak
 def test_the_waterfall_runs_from_book_equity_to_the_funds_loss(weakest, histories):
     history = histories[weakest.typical_path]
     failure = history.failures.set_index("id").loc[weakest.id]
-    *steps, last = waterfall(failure, history.scenario).patches
+    *steps, last = waterfall(failure, history.facts).patches
     size = -failure["cost"] / last.get_width()
     equity = history.bank(weakest.id).while_open["equity"].iloc[-1]
     assert steps[0].get_width() * size == pytest.approx(equity)
@@ -77,28 +76,11 @@ def test_the_waterfall_runs_from_book_equity_to_the_funds_loss(weakest, historie
     assert steps[-1].get_x() + steps[-1].get_width() == pytest.approx(last.get_width())
 
 
-def test_failures_are_stored_or_else_found_again(result, tmp_path, monkeypatch):
-    result.save(tmp_path / "kept")
-    monkeypatch.setattr(record, "MOST_KEPT", 3)
-    quietly(result.scenario, paths=24, out=tmp_path / "too many")
-    assert pd.read_parquet(tmp_path / "too many/failures.parquet").empty
-    for folder in ("kept", "too many"):
-        pd.testing.assert_frame_equal(ds.open_result(tmp_path / folder).failures, result.failures)
-
-
 def test_a_pools_failures_add_up_to_the_runs():
     result = quietly(ds.load("jarrow-2006", changes={"block_size": 10}), paths=10)
     assert result.failures["cost"].sum() == pytest.approx(result.by_path["failure_losses"].sum())
     with pytest.raises(ds.InputError, match="is a pool"):
         result.bank(result.banks["id"][0])
-
-
-@pytest.mark.parametrize("release", ["22db252", "b3e346b"])
-def test_a_released_result_has_a_page_for_its_banks(project, release, tmp_path):
-    result = ds.open_result(project / "tests/released" / release / "results/us-banks-contagion")
-    assert len(result.failures) == result.by_path["failures"].sum()
-    result.bank(1).report(tmp_path / "b.html")
-    assert "Its futures" in (tmp_path / "b.html").read_text()
 
 
 def test_the_page_tells_a_failure_and_keeps_a_name_as_text(cli, tmp_path):

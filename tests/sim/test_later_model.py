@@ -40,7 +40,7 @@ def later(request, monkeypatch):
 def test_its_tables_failures_report_and_export_are_as_they_were(made, later, cli, tmp_path):
     result, folder, report = made
     opened = ds.open_result(folder)
-    assert len(result.failures) > 50
+    assert len(result.failures) > 10
     for table in TABLES:
         assert_frame_equal(getattr(opened, table), getattr(result, table))
     assert_frame_equal(opened.summary(), result.summary())

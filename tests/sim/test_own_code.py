@@ -53,8 +53,9 @@ def test_a_scripts_own_bank_and_assessment_run_on_two_workers(tmp_path):
 
     opened = ds.open_result(tmp_path / "out")
     assert opened.summary().loc["expected_premiums", "value"] == pytest.approx(4)
+    assert opened.replay().bank("A").frame["status"].iloc[-1] == "failed"
     with pytest.raises(ds.InputError, match="'Spendthrift' is not known"):
-        opened.replay()
+        opened.replay(opened.worst_path + 1)
 
 
 def test_a_part_defined_in_python_can_be_named_in_a_scenario():

@@ -95,7 +95,7 @@ def test_a_saved_result_opens_whole(result, saved):
     for table in ("by_path", "fund", "banks"):
         assert_frame_equal(getattr(opened, table), getattr(result, table))
     assert_frame_equal(opened.replay(5).events, result.replay(5).events)
-    assert {path.suffix for path in saved.iterdir()} == {".json", ".parquet"}
+    assert {path.suffix for path in saved.iterdir()} == {".json", ".parquet", ".zip"}
 
 
 @pytest.mark.parametrize("as_file", [True, False])

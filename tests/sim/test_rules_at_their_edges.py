@@ -51,7 +51,7 @@ def test_an_interval_shorter_than_a_period_is_refused_but_an_old_file_with_one_o
     idle = {"examination": {"interval": 0.5}, "early_warning": {"stop_growth": "first_class"}}
     later = [{"year": 2, "changes": {"examination.interval": 0.25}}]
     old = ds.load({"format": 1, "extends": "one-bank", "script": later, **idle})
-    assert (old.format, old.examination.interval, old.policies[2].examination.interval) == (2, 1, 1)
+    assert (old.format, old.examination.interval, old.policies[2].examination.interval) == (3, 1, 1)
     assert old.early_warning.stop_growth == "nobody"
 
 

@@ -71,7 +71,12 @@ def test_a_year_of_crisis_is_never_called_quiet():
 def test_a_year_is_a_few_headlines():
     news = headlines(after(one_failure(), 2).history)
     assert news == {1: ["1 bank fails, at a cost of $22.5m"], 2: ["A quiet year"]}
-    assert max(map(len, headlines(after(stormy(), 6).history).values())) == 3
+    script = [
+        {"year": 1, "regime": "crisis", "securities_loss": "9%", "fail": 1, "loss_rate": "50%"}
+    ]
+    (news,) = headlines(after(stormy(script=script, fund__initial_ratio=0)).history).values()
+    assert [line[:12] for line in news[:2]] == ["The accounts", "The economy "]
+    assert len(news) == 3, "there is no room for the fall in bonds"
 
 
 def test_the_picture_sizes_by_assets_colours_by_capital_and_groups_by_owner():

@@ -60,6 +60,8 @@ def test_a_run_with_no_failure_and_one_path_has_a_report(tmp_path):
 def test_a_result_that_no_longer_replays_is_reported_without_its_story(cli, saved):
     paths = pd.read_parquet(saved / "paths.parquet")
     paths.assign(final_balance=0.0).to_parquet(saved / "paths.parquet")
+    manifest = json.loads((saved / "manifest.json").read_text())
+    (saved / "manifest.json").write_text(json.dumps(manifest | {"history": False}))
     assert cli("report", saved).status == 0
     assert "does not replay" in (saved / "report.html").read_text()
 
@@ -112,7 +114,8 @@ def test_a_study_writes_the_table_that_it_prints(cli, arguments, column):
 
 
 def test_an_assumption_has_its_nearest_label():
-    rows = assumptions(ds.load("us-banks", changes={"dynamics.payout": "10%"})).set_index("key")
+    scenario = ds.load("us-banks", changes={"dynamics.payout": "10%"})
+    rows = pd.DataFrame(assumptions(scenario)).set_index("key")
     assert rows.loc["dynamics.workout"].tolist()[::2] == ["50%", "assumed"]
     assert rows.loc["dynamics.payout", "basis"] == "chosen"
     assert "crisis is estimated: standard error" in rows.loc["dynamics.default_rate", "basis"]
