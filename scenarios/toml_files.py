@@ -6,12 +6,11 @@ from pathlib import Path
 
 from depositsim.core.errors import InputError
 from depositsim.scenarios.data.tables import limits
-from depositsim.scenarios.data.tables.encodings import decode
-from depositsim.scenarios.data.tables.files import read_bytes
+from depositsim.scenarios.data.tables.files import decode, read_bytes
 from depositsim.scenarios.document.nested import Document
 
 _BACKSLASH_CURE = "Write a Windows path with forward slashes, or in single quotes."
-_TOML_SLIPS = {
+_COMMON_MISTAKES = {
     r"[\u2018\u2019\u201c\u201d\u201e]": 'Use straight quotes ("), and not curly ones.',
     r"[\xa0\u202f\u200b]": "It has a no-break space. Use an ordinary one.",
     r"^\s*```": "Remove the code fence.",
@@ -32,8 +31,7 @@ def beside(folder: Path, name: str, key: str = "") -> Path:
 
 def parse(path: Path) -> Document:
     """Return a file's tables."""
-    data = read_bytes(path, limits.SCENARIO_BYTES)
-    text, _ = decode(data, str(path), None, lambda _: "Save it as UTF-8.")
+    text, _ = decode(read_bytes(path, limits.SCENARIO_BYTES), str(path), "Save it as UTF-8.")
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -51,5 +49,5 @@ def _cure(text: str, error: tomllib.TOMLDecodeError) -> str:
         return "Give each key and each table once."
     place = re.search(r"at line (\d+)", str(error))
     line = text.rstrip().split("\n")[: int(place[1]) if place else None][-1]
-    slips = (cure for slip, cure in _TOML_SLIPS.items() if re.search(slip, line))
-    return next(slips, "Each line is key = value, a [table] or a # comment.")
+    cures = (cure for mistake, cure in _COMMON_MISTAKES.items() if re.search(mistake, line))
+    return next(cures, "Each line is key = value, a [table] or a # comment.")

@@ -9,7 +9,7 @@ from depositsim.scenarios.data.sources.bank_columns import REQUIRED
 from depositsim.scenarios.data.tables import cells
 from depositsim.scenarios.data.tables.dates import dates
 from depositsim.scenarios.data.tables.notes import Note
-from depositsim.scenarios.data.tables.reader import refuse_rivals
+from depositsim.scenarios.data.tables.reader import refuse_ambiguous_sheets
 from depositsim.scenarios.data.tables.stated_units import units_in
 from depositsim.scenarios.data.tables.table import Table
 
@@ -29,7 +29,7 @@ def joined(sheets: Sequence[Table], held_by: Callable[[Table], dict[str, str]]) 
         main = next((s for s in sheets if {"id", "assets"} <= held[s].keys()), main)
     required = held[main].keys() & {*REQUIRED}
     if required - _LABELS:
-        refuse_rivals([sheet for sheet in sheets if required <= held[sheet].keys()])
+        refuse_ambiguous_sheets([sheet for sheet in sheets if required <= held[sheet].keys()])
     table, has = main, dict(held[main])
     for sheet in (sheet for sheet in sheets if sheet is not main):
         adds = held[sheet].keys() - _LABELS

@@ -1,7 +1,8 @@
-"""Getting at a file's bytes, within the limits on size."""
+"""Getting at a file's bytes and its text, within the limits on size."""
 
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -9,12 +10,15 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO
 
+import charset_normalizer
+
 from depositsim.core.errors import InputError
 from depositsim.scenarios.data.tables import limits
 
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
 
 _CHUNK = 2**20
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
 
 
 def read_bytes(path: Path, limit: int | None = None) -> bytes:
@@ -31,6 +35,22 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
         raise InputError(f"{path}: cannot be read as a file ({error.strerror}).") from None
     limits.refuse_over(limit, len(data), "bytes", str(path), cure)
     return data
+
+
+def decode(data: bytes, source: str, cure: str, encoding: str | None = None) -> tuple[str, str]:
+    """Return a file's text with plain line ends, and the encoding that it was read in."""
+    # The bytes alone decide. Judged by its look, a table of symbols and figures passes for garbled
+    # text, so the sample is a single byte and the threshold is one that any text meets.
+    match = charset_normalizer.from_bytes(
+        data,
+        cp_isolation=[encoding] if encoding else _ENCODINGS,
+        steps=1,
+        chunk_size=1,
+        threshold=9,
+    ).best()
+    if match is None:
+        raise InputError(f"{source}: this is not text in {encoding or 'Unicode or cp1252'}. {cure}")
+    return re.sub(r"\r+\n|\r", "\n", str(match)).lstrip("\ufeff").rstrip("\x1a\0"), match.encoding
 
 
 def _read_past(file: IO[bytes] | gzip.GzipFile, limit: int) -> bytes:

@@ -1,5 +1,6 @@
 """What a user can say about how a table is to be read."""
 
+import codecs
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -36,9 +37,9 @@ class TableOptions(Parameters):
 
     @field_validator("encoding")
     @classmethod
-    def _is_an_encoding(cls, name: str | None) -> str | None:
+    def _standard_name(cls, name: str | None) -> str | None:
         try:
             "a".encode(name or "utf-8")
         except (LookupError, ValueError):
             raise ValueError(f"{name!r} is no encoding. Name one such as cp1250 or gbk.") from None
-        return name
+        return name and codecs.lookup(name).name.removesuffix("-sig")

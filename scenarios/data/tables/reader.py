@@ -11,7 +11,6 @@ import pandas as pd
 from depositsim.core.errors import InputError
 from depositsim.scenarios.data.tables import files, json_records, limits, stata, workbooks
 from depositsim.scenarios.data.tables.delimited import split_rows
-from depositsim.scenarios.data.tables.encodings import decode
 from depositsim.scenarios.data.tables.layout import find_header, table_in
 from depositsim.scenarios.data.tables.notes import Notes
 from depositsim.scenarios.data.tables.options import TableOptions
@@ -22,6 +21,7 @@ Source = str | os.PathLike[str] | pd.DataFrame
 
 _PARQUET = b"PAR1"
 _CELLS_NAMED = 5
+_ENCODING_CURE = f"Save it as UTF-8, or name its encoding with {setting('encoding=NAME')}."
 
 
 def open_table(source: Source, headings: Iterable[str], options: TableOptions) -> Table:
@@ -49,11 +49,13 @@ def best_sheet(sheets: Sequence[Table], headings: Iterable[str]) -> Table:
     known = set(map(folded, headings))
     hits = {s: len(known & {f(h) for h in s.cells.columns for f in (folded, stem)}) for s in sheets}
     best = max(sheets, key=lambda sheet: (hits[sheet], len(sheet.cells)))
-    refuse_rivals([sheet for sheet in sheets if hits[sheet] >= max(min(hits[best], 4), 1)])
+    refuse_ambiguous_sheets(
+        [sheet for sheet in sheets if hits[sheet] >= max(min(hits[best], 4), 1)]
+    )
     return best
 
 
-def refuse_rivals(sheets: Sequence[Table]) -> None:
+def refuse_ambiguous_sheets(sheets: Sequence[Table]) -> None:
     """Refuse to choose among sheets that each hold the table wanted."""
     if len(sheets) > 1:
         names = ", ".join(repr(sheet.sheet) for sheet in sheets)
@@ -64,14 +66,8 @@ def refuse_rivals(sheets: Sequence[Table]) -> None:
 
 def text_of(data: bytes, source: str, options: TableOptions, notes: Notes) -> str:
     """Return a table's text, and note it if the encoding had to be assumed."""
-
-    def cure(likeliest: str) -> str:
-        return (
-            f"Save it as UTF-8, or name its encoding, perhaps {setting(f'encoding={likeliest}')}."
-        )
-
-    text, assumed = decode(data, source, options.encoding, cure)
-    if assumed:
+    text, encoding = files.decode(data, source, _ENCODING_CURE, options.encoding)
+    if encoding == "cp1252" and not options.encoding:
         notes.assume(
             "the text is in the Windows code page cp1252; the option encoding changes that"
         )
@@ -90,6 +86,11 @@ def _from_bytes(
     if data.startswith((files.ZIP, workbooks.OLD_EXCEL)):
         return _from_workbook(source, data, known, options.sheet)
     text = text_of(data, source, options, notes)
+    if text.count("\0", 0, 40) > 3:
+        raise InputError(
+            f"{source}: this is not text, nor a format that is read, or it is cut short. Check the "
+            f"path. For UTF-16 with no byte-order mark, give {setting('encoding=utf-16-le')}."
+        )
     if text.lstrip().startswith("<"):
         raise InputError(f"{source}: this is a web page or XML. Save its table as CSV or .xlsx.")
     if json_records.looks_like_json(text):

@@ -48,7 +48,6 @@ SAVED = {
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "utf-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
     "utf-16 big-endian": codecs.BOM_UTF16_BE + CLEAN.encode("utf-16-be"),
-    "utf-16 unmarked": CLEAN.encode("utf-16-le"),
     "utf-32": CLEAN.encode("utf-32"),
     "cp1252": CLEAN.encode("cp1252"),
     "separate accents": unicodedata.normalize("NFD", CLEAN),
@@ -123,11 +122,44 @@ def test_an_unlabelled_total_is_pointed_out(banks):
     assert "sum of all the others" in table.notes[0].reason
 
 
-def test_another_code_page_is_refused_until_it_is_named(banks):
+def test_another_code_page_is_taken_for_cp1252_with_a_note_until_it_is_named(banks):
     cyrillic = CLEAN.replace("Crédit Uni", "Банк Восток").encode("cp1251")
-    with pytest.raises(ds.InputError, match=r"line 2: .*--read encoding=.*population\.encoding="):
-        banks(cyrillic)
-    assert banks(cyrillic, encoding="cp1251").frame["name"][0] == "Банк Восток"
+    assert "cp1252; the option encoding changes that" in str(banks(cyrillic).notes[0])
+    named = banks(cyrillic, encoding="Windows-1251")
+    assert (named.frame["name"][0], named.notes) == ("Банк Восток", ())
+
+
+def test_utf_16_with_no_byte_order_mark_is_refused_until_it_is_named(banks):
+    with pytest.raises(ds.InputError, match=r"no byte-order mark.*--read encoding=utf-16-le"):
+        banks(CLEAN.encode("utf-16-le"))
+    assert_as_written(banks(CLEAN.encode("utf-16-le"), encoding="utf-16-le"))
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "latin-1", "ISO 8859-15", "mac_roman", "gb18030"]
+)
+def test_an_encoding_may_be_named_as_python_names_it(banks, encoding):
+    assert_as_written(banks(CLEAN.encode(encoding), encoding=encoding))
+
+
+def test_text_that_is_not_in_the_named_encoding_is_refused(banks):
+    with pytest.raises(ds.InputError, match=r"not text in utf-8.*--read encoding="):
+        banks(CLEAN.encode("cp1252"), encoding="utf-8")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
+@pytest.mark.parametrize("title", ["", "# Réforme\n", "© Banque, nº 12\n", "€\n"])
+@pytest.mark.parametrize("rows", [1, 200])
+def test_a_table_full_of_symbols_and_accents_reads_as_written(banks, encoding, title, rows):
+    body = "".join(f"{n};ÖÄÜ São Ação;1\xa0234,5\xa0€;€1;€8\n" for n in range(1, rows + 1))
+    frame = banks(f"{title}id;name;assets;equity;deposits\n{body}".encode(encoding)).frame
+    assert frame[["name", "assets"]].to_numpy().tolist() == [["ÖÄÜ São Ação", 1234.5]] * rows
+
+
+def test_text_in_two_encodings_is_taken_for_cp1252_with_a_note(banks):
+    table = banks(CLEAN.encode() + "1,Bé,,9,1,8,\n".encode("cp1252"))
+    assert table.frame["assets"].tolist() == [1250400.5, 98000, 9]
+    assert "code page cp1252" in str(table.notes[0])
 
 
 def test_a_workbook_is_read_from_the_sheet_that_has_the_columns(banks, workbook):
@@ -162,8 +194,8 @@ def test_a_cell_that_only_looks_blank_is_noted(banks, workbook, cell):
 @pytest.mark.parametrize(
     ("contents", "message"),
     [
-        (CLEAN.encode() + "1,Bé,,9,1,8,\n".encode("cp1252"), "line 4: .* or not throughout"),
-        (CLEAN.encode("utf-16")[:-1], "encoding is not utf-16"),
+        (CLEAN.replace("Crédit", "Łódź").encode() + b"\xe9", "not text in Unicode or cp1252"),
+        (CLEAN.encode("utf-16")[:-1], "not text.*or it is cut short"),
         (HEAD + FIRST.replace(",77", ',"77') + SECOND, "row 2: a quotation mark"),
         (HEAD + FIRST + SECOND.replace("98000", "98,000"), "row 3: 8 cells under 7 headings"),
         (CLEAN.replace("Cré", '"Cré').replace("Frail Bank", '"F, B"'), "row 2: a quotation mark"),

@@ -44,7 +44,7 @@ def test_a_saved_scenario_loads_as_it_was_written(file, saved):
         (TEXT + "[industry]\nconsolidate = True", "line 8.*lower case"),
         (TEXT + 'kind = "file"\n', "each key .* once"),
         (f"```toml\n{TEXT}```", "line 1.*code fence"),
-        ("# Банки\n".encode("cp1251"), "line 1.*Save it as UTF-8"),
+        ("# 銀行、預金\n".encode("shift_jis"), "not text in Unicode.*Save it as UTF-8"),
         ("a = " + "[" * 2000, "too deeply nested"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 45 else "",
