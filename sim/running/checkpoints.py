@@ -2,21 +2,20 @@
 
 import hashlib
 import json
-import os
 import shutil
 import zipfile
-from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType
-from typing import IO, Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from depositsim import agents, regulators
 from depositsim.core.agent import Agent
 from depositsim.core.errors import InputError
+from depositsim.core.files import atomic_write
 from depositsim.core.parts import Part
 from depositsim.core.state import is_built_in
 from depositsim.results import storage
@@ -76,12 +75,12 @@ def _source_digest() -> str:
 def _code_digest(cls: type) -> str:
     """Digest a class's own methods. What they call, or read from outside, is not seen."""
 
-    def essence(item: object) -> object:
+    def bytecode(item: object) -> object:
         if isinstance(item, CodeType):
-            return item.co_code, item.co_names, [essence(constant) for constant in item.co_consts]
+            return item.co_code, item.co_names, [bytecode(constant) for constant in item.co_consts]
         return sorted(map(repr, item)) if isinstance(item, frozenset) else item
 
-    methods = [essence(m.__code__) for m in vars(cls).values() if isinstance(m, FunctionType)]
+    methods = [bytecode(m.__code__) for m in vars(cls).values() if isinstance(m, FunctionType)]
     return hashlib.sha256(repr(methods).encode()).hexdigest()
 
 
@@ -145,11 +144,11 @@ class Checkpoints:
             if not self._begun:
                 self.discard()
                 self._folder.mkdir(parents=True)
-                _write(
-                    self._folder / _ABOUT, lambda file: file.write(json.dumps(self._about).encode())
-                )
+                with _writing(self._folder / _ABOUT) as file:
+                    file.write(json.dumps(self._about).encode())
                 self._begun = True
-            _write(self._file(paths), lambda file: np.savez(file, **arrays))
+            with _writing(self._file(paths)) as file:
+                np.savez(file, **arrays)
         except OSError as error:
             raise InputError(
                 f"{self._folder.parent}: a block could not be stored ({error.strerror}). Those "
@@ -164,13 +163,6 @@ class Checkpoints:
         return self._folder / f"paths-{paths.start}-{paths.stop}.npz"
 
 
-def _write(path: Path, fill: Callable[[IO[bytes]], object]) -> None:
-    draft = path.with_suffix(".partial")
-    try:
-        with draft.open("wb") as file:
-            fill(file)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+def _writing(path: Path) -> AbstractContextManager[BinaryIO]:
+    """By this temporary name, storage knows what a killed run leaves behind for its own."""
+    return atomic_write(path, path.with_suffix(".partial"))

@@ -5,9 +5,7 @@ import io
 import math
 import os
 import re
-import uuid
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from datetime import date, datetime
 from numbers import Real
 from pathlib import Path
@@ -16,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 from depositsim.core.errors import InputError
+from depositsim.core.files import atomic_write
 from depositsim.scenarios.data.tables import limits
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -67,12 +66,12 @@ def check_file(
     except OSError as error:
         raise _unwritable(path, error) from None
     if path.exists() and not overwrite:
-        raise _occupied(path)
+        raise _already_exists(path)
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise InputError(f"{path}: nothing can be written in {nearest}. Name another folder.")
 
 
-def _occupied(path: Path) -> InputError:
+def _already_exists(path: Path) -> InputError:
     return InputError(
         f"{path}: a file is already there. Name another, or replace it with --overwrite "
         "(overwrite=True in Python)."
@@ -84,36 +83,29 @@ def _unwritable(path: Path, error: OSError) -> InputError:
 
 
 def write_bytes(data: bytes, path: Path, overwrite: bool) -> None:
-    """Write any file whole: beside the destination, and then moved in."""
+    """Write any file whole or not at all, and make its folder if need be."""
     target = path.resolve()
-    draft = target.with_name(f".{uuid.uuid4().hex[:12]}.partial")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as file:
+        with atomic_write(target) as file:
             file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists() and not overwrite:
-            raise _occupied(path)
-        draft.replace(target)
+            if target.exists() and not overwrite:
+                raise _already_exists(path)
     except OSError as error:
         raise _unwritable(path, error) from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
     """Return a table as CSV, with any text that a spreadsheet would run kept as text."""
 
-    def shielded(cell: Any) -> Any:
+    def escaped(cell: Any) -> Any:
         runs = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
         return f"'{cell}" if runs else cell
 
-    safe = frame.set_axis([shielded(str(heading)) for heading in frame.columns], axis="columns")
+    safe = frame.set_axis([escaped(str(heading)) for heading in frame.columns], axis="columns")
     for position, kind in enumerate(frame.dtypes):
         if kind.kind in "OU":
-            column = [shielded(cell) for cell in frame.iloc[:, position]]
+            column = [escaped(cell) for cell in frame.iloc[:, position]]
             safe.isetitem(position, pd.array(column, dtype=object))
     # With this line end a cell that holds either of its characters is quoted.
     return safe.to_csv(index=False, lineterminator="\r\n").encode(errors="replace")
