@@ -1,24 +1,20 @@
 """How much memory a run may use, by the machine's, its container's and its process's limits."""
 
-import os
 import sys
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 LEAST_BYTES, AMPLE_BYTES = 75, 200
 """For one bank on one path: what the leanest rules take, and enough for any of ours."""
 
-_IF_UNKNOWN = 10**12
 _CONTROL_GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 def memory_in_all() -> int:
     """Return the bytes that all of a run's processes share."""
-    try:
-        installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):  # Windows does not say.
-        installed = _IF_UNKNOWN
-    return min([installed, *_container_limits()])
+    return min([psutil.virtual_memory().total, *_container_limits()])
 
 
 def memory_of_a_process() -> int:
@@ -28,9 +24,7 @@ def memory_of_a_process() -> int:
     import resource
 
     limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
-    taken = 0
-    with suppress(OSError):
-        taken = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+    taken = psutil.Process().memory_info().vms
     return min([memory_in_all(), *(max(limit - taken, 0) for limit in limits if limit > 0)])
 
 
