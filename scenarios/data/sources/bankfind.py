@@ -17,7 +17,6 @@ import pandas as pd
 from depositsim.core.errors import InputError
 from depositsim.scenarios.data.sources import fdic
 from depositsim.scenarios.data.tables import limits
-from depositsim.scenarios.data.tables.dates import quarter_end
 from depositsim.scenarios.data.tables.json_records import records_in
 
 PAGE_ROWS = 10_000
@@ -57,7 +56,7 @@ class BankFind:
 
     def banks(self, day: date) -> Fetched:
         """Return every bank's report for a quarter's end, with each field that we can read."""
-        due = quarter_end(day.year, (day.month + 2) // 3)
+        due = pd.Period(day, "Q").end_time.date()
         if day != due:
             raise InputError(f"--date: banks report at a quarter's end. Did you mean {due}?")
         if day < _FIRST_QUARTER:

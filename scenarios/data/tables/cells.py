@@ -23,8 +23,8 @@ DASHES = frozenset({"-", "--", "\u2013", "\u2014"})
 
 # Terminal colour codes, characters of no width, and halves of characters.
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\ufeff\u200b\ud800-\udfff]")
-# An export shields text from a spreadsheet with an apostrophe, or by writing ="text".
-_SHIELDED = re.compile(r"""'([=+\-@\d].*)|="(.*)\"""")
+# An export escapes text for a spreadsheet with an apostrophe, or by writing ="text".
+_ESCAPED = re.compile(r"""'([=+\-@\d].*)|="(.*)\"""")
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "assistance"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "failure"), False)
 
@@ -38,8 +38,8 @@ def clean(cell: object) -> str:
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
         text = re.sub(r"[\s\x00-\x1f\x7f-\x9f]", " ", text)
     text = text.strip()
-    shielded = _SHIELDED.fullmatch(text)
-    return (shielded[1] or shielded[2]) if shielded else text
+    escaped = _ESCAPED.fullmatch(text)
+    return (escaped[1] or escaped[2]) if escaped else text
 
 
 def are_numbers(column: "pd.Series[Any]") -> bool:

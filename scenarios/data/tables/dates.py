@@ -1,6 +1,9 @@
-"""Reading dates in their many spellings."""
+"""Reading dates in their many spellings.
 
-import calendar
+The spellings are told apart here, because pandas guesses in silence: it takes 24-12-31 for a day in
+2031, and 1-May-60 for one in 2060.
+"""
+
 import re
 from collections.abc import Hashable
 from contextlib import suppress
@@ -69,15 +72,6 @@ def one_date(value: object) -> date:
     return found.pop()
 
 
-def quarter_end(year: int, quarter: int) -> date:
-    """Return the last day of a calendar quarter."""
-    return _month_end(year, 3 * quarter)
-
-
-def _month_end(year: int, month: int) -> date:
-    return date(year, month, calendar.monthrange(year, month)[1])
-
-
 def _order(
     table: Table,
     heading: str,
@@ -124,12 +118,13 @@ def _read(text: str, order: str) -> date:
     if year_alone := _WHOLE_YEAR.fullmatch(text):
         return date(int(year_alone[1]), 12, 31)
     if whole := _WHOLE_MONTH.fullmatch(text):
-        return _month_end(int(whole[2] or whole[3]), _month(whole[1] or whole[4]))
+        first = date(int(whole[2] or whole[3]), _month(whole[1] or whole[4]), 1)
+        return pd.Period(first, "M").end_time.date()
     if re.fullmatch(r"\d\d-\d\d-\d\d", text):
         raise ValueError(text)  # The year could as well be first as last.
     match re.findall(r"\d+|[^\W\d]+", text):
         case [year, "q", quarter] | ["q", quarter, year] if len(year) == 4:
-            return quarter_end(int(year), int(quarter))
+            return pd.Period(f"{year}Q{int(quarter)}").end_time.date()
         case [year, month, day] if len(year) == 4 and year.isdigit():
             pass
         case [month, day, year] if month.isalpha() or (order == "month_first" and day.isdigit()):

@@ -1,4 +1,8 @@
-"""Splitting text into rows, at commas, semicolons, tabs, bars or carets."""
+"""Splitting text into rows, at commas, semicolons, tabs, bars or carets.
+
+The separator is chosen by the headings that it yields. ``csv.Sniffer`` gives up on a table with a
+title or a footnote, and takes decimal commas for separators.
+"""
 
 import csv
 import io
@@ -21,7 +25,7 @@ def split_rows(text: str, source: str, known: frozenset[str]) -> tuple[list[Row]
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda s: _merit(text[:_SAMPLE], s, known))
+        separator = max(_SEPARATORS, key=lambda s: _header_score(text[:_SAMPLE], s, known))
     lines = text.count("\n")
     limits.check_table(source, lines, lines + text.count(separator))
     rows: list[Row] = []
@@ -33,7 +37,7 @@ def split_rows(text: str, source: str, known: frozenset[str]) -> tuple[list[Row]
             f"{source}, row {len(rows) + 1}: a cell is far too long. Perhaps {_OPEN_QUOTE}"
         ) from None
     if len(rows) < text.rstrip("\n").count("\n") + 1 and not _quotes_pair_up(text, separator):
-        _refuse_swallowed_rows(rows, separator, source)
+        _refuse_unclosed_quote(rows, separator, source)
     return rows, separator
 
 
@@ -49,7 +53,7 @@ def _quotes_pair_up(text: str, separator: str) -> bool:
     return True
 
 
-def _merit(sample: str, separator: str, known: frozenset[str]) -> tuple[int, int]:
+def _header_score(sample: str, separator: str, known: frozenset[str]) -> tuple[int, int]:
     def rows() -> Iterator[list[str]]:
         with suppress(csv.Error):
             yield from _reader(sample, separator)
@@ -57,7 +61,7 @@ def _merit(sample: str, separator: str, known: frozenset[str]) -> tuple[int, int
     return find_header(rows(), known)[1]
 
 
-def _refuse_swallowed_rows(rows: list[Row], separator: str, source: str) -> None:
+def _refuse_unclosed_quote(rows: list[Row], separator: str, source: str) -> None:
     """An open quote takes the rows after it into its cell, where they would be lost unseen."""
     for number, row in enumerate(rows, 1):
         if any("\n" in cell and separator in cell for cell in row):

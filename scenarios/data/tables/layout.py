@@ -25,7 +25,7 @@ _FOOTNOTE = re.compile(r"[#*`]|(sources?|notes?)\b", re.I)
 
 
 def find_header(rows: Iterable[Row], known: frozenset[str]) -> tuple[int, tuple[int, int]]:
-    """Return the header's position, and its merit: how many known headings, then how many in all.
+    """Return the header's position, and its score: how many known headings, then how many in all.
 
     ``known`` holds folded headings. With none of them in sight, the first full row is the header.
     """

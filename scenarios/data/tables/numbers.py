@@ -22,7 +22,7 @@ from depositsim.scenarios.data.tables.table import Table
 _MARKS = {"point": ".", "comma": ","}
 _FIRST_CELLS = 10
 _WHOLE = re.compile(r"-?\d{1,300}", re.ASCII)
-_DRESSED = re.compile(
+_FORMATTED = re.compile(
     r"(?P<before>[-+(]?) ?(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)(?P<exponent>[eE][-+]?\d{1,3})?"
     r" ?(?P<percent>%?) ?(?P<after>[-)]?)",
     re.ASCII,
@@ -140,7 +140,7 @@ def _figure(text: str) -> _Figure:
     text = without_currency(text).strip()
     if text in cells.DASHES:
         return _Figure(dict.fromkeys(_MARKS, 0.0), dash=True)
-    match = _DRESSED.fullmatch(re.sub(" +", " ", text))
+    match = _FORMATTED.fullmatch(re.sub(" +", " ", text))
     if match is None or (sign := _SIGNS.get((match["before"], match["after"]))) is None:
         return _Figure({})
     values = {}
