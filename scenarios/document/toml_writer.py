@@ -1,16 +1,20 @@
-"""Writing parameters as commented TOML."""
+"""Writing parameters as commented TOML.
 
-import json
-import re
+tomlkit spells every key and value. The lines are laid out here, since building a whole document in
+tomlkit is ten times as slow, and its time grows with the square of a list's length.
+"""
+
 import textwrap
 from collections.abc import Collection, Iterator, Mapping
 from itertools import starmap
 from typing import Any
 
+import tomlkit
+
 from depositsim.core.parameters import Parameters
 from depositsim.core.units import Unit
 from depositsim.scenarios.document.labels import Label, covers
-from depositsim.scenarios.document.nested import to_document
+from depositsim.scenarios.document.nested import UNSET, to_document
 
 _WIDTH = 100
 
@@ -56,8 +60,7 @@ def toml_value(value: Any) -> str:
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(toml_value, value))}]"
-    # JSON and TOML agree on strings, numbers and booleans, but for one control character.
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return tomlkit.item(UNSET if value is None else value).as_string()
 
 
 def fragment(tables: Mapping[str, Mapping[str, Any]]) -> str:
@@ -96,7 +99,7 @@ def _table(
 ) -> Iterator[str]:
     document = to_document(parameters, money=money)
     if "kind" in document:
-        yield f"kind = {toml_value(document['kind'])}"
+        yield _assignment("kind", document["kind"])
     later: list[str] = []
     for name, field in type(parameters).model_fields.items():
         key, value = f"{prefix}{_key(name)}", getattr(parameters, name)
@@ -110,7 +113,7 @@ def _table(
             later += _section(key, value, labels, money)
         elif isinstance(value, dict) and any(isinstance(v, Label) for v in value.values()):
             later += ["", *_comments(about), f"[{key}]"]
-            later += [f"{_key(k)} = {toml_value(v)}" for k, v in document[name].items()]
+            later += starmap(_assignment, document[name].items())
         elif isinstance(value, dict) and any(isinstance(v, Parameters) for v in value.values()):
             for entry, inner in value.items():
                 later += _section(f"{key}.{_key(entry)}", inner, labels, money)
@@ -145,4 +148,4 @@ def _comments(texts: list[str]) -> list[str]:
 
 
 def _key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_value(name)
+    return tomlkit.key(name).as_string()

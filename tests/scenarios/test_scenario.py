@@ -1,4 +1,5 @@
 import re
+import tomllib
 
 import pytest
 
@@ -33,6 +34,18 @@ def test_a_balance_takes_the_place_of_a_ratio_and_back(us):
 def test_a_key_can_be_unset(us, nothing):
     unset = {"holding_companies.support_to": nothing}
     assert us.replace(unset).replace(unset).holding_companies.support_to is None
+
+
+def test_any_text_is_written_as_toml_that_loads_back():
+    title = "".join(map(chr, range(300))) + " 銀行"
+    assert ds.load(tomllib.loads(still(bank(), title=title).to_toml())).title == title
+
+
+def test_a_key_that_a_script_unsets_is_written_as_toml_that_loads_back():
+    event = {"year": 2, "changes": {"assessment.max_rate": None}}
+    written = tomllib.loads(ds.load("sheehan-1998", changes={"script": [event]}).to_toml())
+    assert written["script"][0]["changes"] == {"assessment.max_rate": "unset"}
+    assert ds.load(written).script[0].year == 2
 
 
 def test_an_entry_of_a_list_is_reached_by_position():
