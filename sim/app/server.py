@@ -1,13 +1,18 @@
 """Starting the app. It reaches no other computer, and only a class's can be reached by one."""
 
+from __future__ import annotations
+
 import ipaddress
 import os
+import re
 import socket
+import sys
 import threading
 import time
 import webbrowser
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import joblib
 
@@ -16,46 +21,64 @@ from depositsim.game.cases import offered
 from depositsim.scenarios.data.tables import limits
 from depositsim.scenarios.loading import load
 
+if TYPE_CHECKING:
+    from starlette.types import ASGIApp, Receive, Scope, Send
+
 ADDRESS = "127.0.0.1"
 
 _MOST_WORKERS = 4
+_LOCAL_ORIGIN = re.compile(rb"https?://(127\.0\.0\.1|localhost)(:\d+)?")
 
-# As flags, these outrank a user's own Streamlit settings.
-_SETTINGS = (
-    f"--server.address={ADDRESS}",
-    f"--server.allowedHosts={ADDRESS}",
-    "--server.allowedHosts=localhost",
-    "--server.enableCORS=true",
-    "--server.enableXsrfProtection=true",
-    "--server.headless=true",
-    "--server.fileWatcherType=none",
-    f"--server.maxUploadSize={limits.FILE_BYTES // 1_000_000}",
-    "--browser.gatherUsageStats=false",
-    "--client.toolbarMode=minimal",
-    "--client.showErrorLinks=false",
-    "--logger.hideWelcomeMessage=true",
-    "--runner.magicEnabled=false",
-    "--theme.base=light",
-    "--theme.primaryColor=#0072B2",
-)
+# These outrank a user's own Streamlit settings.
+_SETTINGS = {
+    "server.address": ADDRESS,
+    "server.allowedHosts": [ADDRESS, "localhost"],
+    "server.enableCORS": True,
+    "server.enableXsrfProtection": True,
+    "server.headless": True,
+    "server.fileWatcherType": "none",
+    "server.maxUploadSize": limits.FILE_BYTES // 1_000_000,
+    "browser.gatherUsageStats": False,
+    "client.toolbarMode": "minimal",
+    "client.showErrorLinks": False,
+    "logger.hideWelcomeMessage": True,
+    "runner.magicEnabled": False,
+    "theme.base": "light",
+    "theme.primaryColor": "#0072B2",
+}
 
 
 def serve(scenario: str, port: int, browser: bool) -> None:
-    """Serve the app until Ctrl-C."""
+    """Serve the page that explores a scenario, and beside it the game, until Ctrl-C."""
     _check_installed("streamlit")
-    from streamlit import net_util
-    from streamlit.web import cli
+    import streamlit as st
+    from starlette.middleware import Middleware
+    from starlette.routing import Mount
+
+    from depositsim.app.site.solo import Solo
 
     load(scenario)
-    offered(scenario)
+    game = Mount("/game", Solo(offered(scenario)).app)
     if _answers(port):
         raise InputError(f"--port: port {port} is in use. Stop what uses it, or name another.")
-    # To judge a page from another origin, Streamlit would ask an outside service for our address.
-    for lookup in ("get_external_ip", "get_internal_ip"):
-        setattr(net_util, lookup, lambda: None)
     threading.Thread(target=_announce, args=(port, browser), daemon=True).start()
-    page = str(Path(__file__).with_name("both.py"))
-    cli.main(["run", page, *_SETTINGS, f"--server.port={port}", "--", scenario])
+    page = Path(__file__).with_name("page.py")
+    sys.argv = [str(page), scenario]  # Streamlit hands these on to the page.
+    app = st.App(page, routes=[game], middleware=[Middleware(_local_origins_only)])
+    app.run(config={**_SETTINGS, "server.port": port})
+
+
+def _local_origins_only(app: ASGIApp) -> ASGIApp:
+    """Refuse another site's WebSocket, which Streamlit would judge by an outside look-up."""
+
+    async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
+        origins = (value for name, value in scope.get("headers", ()) if name == b"origin")
+        if scope["type"] == "websocket" and not all(map(_LOCAL_ORIGIN.fullmatch, origins)):
+            await send({"type": "websocket.close"})
+        else:
+            await app(scope, receive, send)
+
+    return guarded
 
 
 def serve_class(scenario: str, address: str, port: int, folder: Path, browser: bool) -> None:
