@@ -10,7 +10,7 @@ import typer
 from depositsim.cli import output
 from depositsim.cli.fit import print_fragment
 from depositsim.cli.options import AsJson, Overwrite
-from depositsim.cli.read_options import Reading, read_options
+from depositsim.cli.read_options import Failures, Reading, ReadingFailures, read_options
 from depositsim.scenarios.document.assignments import read_value
 
 if TYPE_CHECKING:
@@ -27,16 +27,12 @@ Costs = Annotated[
     str,
     typer.Option(metavar="RATIO|[[...]]", help="A false alarm's cost over a miss's; or a matrix."),
 ]
-ReadingFailures = Annotated[
-    list[str] | None,
-    typer.Option("--read-failures", metavar="KEY=VALUE", help="As --read, for the failures."),
-]
 _RISKIEST_SHOWN = 10
 
 
 def early_warning(
     banks: BankFile,
-    failures: Annotated[Path, typer.Option(metavar="FILE", help="A list of failures.")],
+    failures: Failures,
     out: Annotated[Path | None, typer.Option(metavar="MODEL", help="Save the model here.")] = None,
     horizon: Annotated[int, typer.Option(metavar="YEARS", help="How far to foresee.")] = 3,
     also: Annotated[

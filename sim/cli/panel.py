@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from depositsim.cli import options, output
-from depositsim.cli.early_warning import ReadingFailures
-from depositsim.cli.read_options import Reading, read_options
+from depositsim.cli.read_options import Failures, Reading, ReadingFailures, read_options
 
 if TYPE_CHECKING:
     from depositsim.studies.backtest import Backtest
@@ -17,7 +16,6 @@ if TYPE_CHECKING:
 Folder = Annotated[
     Path, typer.Argument(metavar="PANEL", help="A folder with a bank file for each year-end.")
 ]
-Failures = Annotated[Path, typer.Option(metavar="FILE", help="A list of failures.")]
 History = Annotated[
     Path | None,
     typer.Option("--macro", metavar="FILE", help="The Federal Reserve's quarterly history."),

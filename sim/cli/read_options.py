@@ -1,7 +1,8 @@
-"""The option that says how a command's files are to be read."""
+"""The options that name a command's list of failures, and say how its files are to be read."""
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -11,9 +12,14 @@ from depositsim.scenarios.document.assignments import split_pair
 if TYPE_CHECKING:
     from depositsim.scenarios.data.sources.read_options import ReadOptions
 
+Failures = Annotated[Path, typer.Option(metavar="FILE", help="A list of failures.")]
 Reading = Annotated[
     list[str] | None,
     typer.Option("--read", metavar="KEY=VALUE", help="Settle how to read a file: money_unit=1k."),
+]
+ReadingFailures = Annotated[
+    list[str] | None,
+    typer.Option("--read-failures", metavar="KEY=VALUE", help="As --read, for the failures."),
 ]
 
 
