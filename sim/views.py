@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from depositsim import plots as plots
     from depositsim.presentation import debriefs as debriefs
     from depositsim.presentation import export as export
+    from depositsim.presentation import headlines as headlines
     from depositsim.presentation import notebook as notebook
     from depositsim.presentation import pages as pages
     from depositsim.presentation import report as report
@@ -21,6 +22,15 @@ else:
     def __getattr__(name: str) -> object:
         if name == "plots":
             return import_module("depositsim.plots")
-        if name in ("debriefs", "export", "notebook", "pages", "report", "story", "study_reports"):
+        if name in (
+            "debriefs",
+            "export",
+            "headlines",
+            "notebook",
+            "pages",
+            "report",
+            "story",
+            "study_reports",
+        ):
             return import_module(f"depositsim.presentation.{name}")
         raise AttributeError(name)

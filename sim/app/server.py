@@ -65,7 +65,7 @@ def serve_class(scenario: str, address: str, port: int, folder: Path, browser: b
 
     from depositsim.app.site.classroom import Classroom
     from depositsim.app.site.register import Register
-    from depositsim.app.site.table import Workers
+    from depositsim.app.site.workers import Workers
 
     if load(scenario).case is None and scenario != "classroom":
         raise InputError(f"{scenario}: a class plays a case, and this has no table [case].")

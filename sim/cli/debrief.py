@@ -1,12 +1,18 @@
 """The ``debrief`` command."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from depositsim.cli import options, output
 from depositsim.core.errors import InputError
+
+if TYPE_CHECKING:
+    from depositsim.game.game import Game
+
+_PLAYED_AGAIN = "Played again on today's model"
 
 
 def debrief(
@@ -14,22 +20,56 @@ def debrief(
         Path,
         typer.Argument(metavar="GAME.json", help="A game that was saved, or a folder of them."),
     ],
+    play_again: Annotated[
+        bool,
+        typer.Option(
+            "--play-again",
+            help="Play the decisions of a game of another model on today's. Its file is kept.",
+        ),
+    ] = False,
+    save: Annotated[
+        Path | None,
+        typer.Option(metavar="NEW.json", help="With --play-again: store the new game here."),
+    ] = None,
     out: options.TableFile = None,
     report: options.ReportFile = None,
     overwrite: options.Overwrite = False,
     as_json: options.AsJson = False,
 ) -> None:
-    """Replay a finished game beside standard policies, or set a class's games side by side."""
+    """Show a finished game beside standard policies, or set a class's games side by side."""
+    if save and (file.is_dir() or not play_again):
+        raise InputError("--save is for one game, and goes with --play-again.")
     if file.is_dir():
-        _of_class(file, out, report, overwrite, as_json)
-    elif out or report:
+        _of_class(file, play_again, out, report, overwrite, as_json)
+        return
+    if out or report:
         raise InputError("--out and --report are for a folder of games. Name the folder.")
-    else:
-        _of_one(file, as_json)
+    from depositsim.game.game import Game
+    from depositsim.game.saved import damage_reported
+
+    game = Game.open(file)
+    if save and save.exists() and save.samefile(file):
+        raise InputError(f"--save: {save} is the game as it was first played. Name another file.")
+    if play_again:
+        game = game.play_again()
+    if save:
+        game.save(save, overwrite=overwrite)
+    if not (game.over or game.notice or play_again):
+        raise InputError(
+            f"{file}: only {game.year} of {game.years} years are played. Open it in the app, and "
+            "finish it."
+        )
+    with damage_reported(str(file), bool(game.notice)):
+        _of_one(game, as_json)
 
 
 def _of_class(
-    folder: Path, out: Path | None, report: Path | None, overwrite: bool, as_json: bool
+    folder: Path,
+    play_again: bool,
+    out: Path | None,
+    report: Path | None,
+    overwrite: bool,
+    as_json: bool,
 ) -> None:
     from depositsim.game.grading import graded
     from depositsim.presentation import class_reports, debriefs, pages
@@ -39,49 +79,62 @@ def _of_class(
     page, overwrite = (report, overwrite) if report else (folder / "debrief.html", True)
     if wants_page := report is not None or not as_json:
         pages.check_page(page, overwrite)
-    found = graded(folder)
+    found = graded(folder, play_again)
     write(found.table)
-    if wants_page:
+    if wants_page and found.facts:
         pages.write_page(class_reports.page(found), page, overwrite)
     if as_json:
-        output.print_json({"games": output.records(found.table), "set_aside": found.set_aside})
+        about = {"set_aside": found.set_aside, "notice": found.notice, "notes": found.notes}
+        output.print_json({"games": output.records(found.table)} | about)
         return
-    output.heading(found.title, first=True)
-    output.display(debriefs.of_class(found.table, found.scenario.money))
-    if found.set_aside:
-        output.heading("Set aside")
-        for name, why in found.set_aside.items():
-            output.say(f"{name}: {why}", indent="  ")
-    output.heading(f"Wrote {page}, with the chart. Open it in a browser.")
+    output.heading(found.title or "No game can be ranked", first=True)
+    if found.notice:
+        output.say(found.notice)
+    if found.facts:
+        output.display(debriefs.of_class(found.table, found.facts.money))
+    _list("Set aside", [f"{name}: {why}" for name, why in found.set_aside.items()])
+    again = [f"{name}: {note}" for name, notes in found.notes.items() for note in notes]
+    _list(_PLAYED_AGAIN, again)
+    if found.facts:
+        output.heading(f"Wrote {page}, with the chart. Open it in a browser.")
 
 
-def _of_one(file: Path, as_json: bool) -> None:
-    from depositsim.game.game import Game
+def _of_one(game: "Game", as_json: bool) -> None:
+    from depositsim.game.game import PLAY_AGAIN, contents
     from depositsim.presentation import debriefs
 
-    game = Game.open(file)
-    if not game.over:
-        raise InputError(
-            f"{file}: only {game.year} of {game.years} years are played. Open it in the app, and "
-            "finish it."
-        )
-    found = game.debrief()
+    stored = contents(game)
+    found = game.debrief() if game.over and (stored.debrief or not game.notice) else None
     if as_json:
-        tables = {n: getattr(found, n).to_dict("index") for n in ("same_shocks", "other_histories")}
-        about = {"case": game.case, "seed": game.seed, "is_standard": found.is_standard}
-        about |= {"player": game.player, "verdict": debriefs.epitaph(found)}
-        output.print_json(about | tables)
+        names = ("case", "seed", "player", "release", "notice", "notes")
+        about = {name: getattr(game, name) for name in names}
+        about["years"] = output.records(game.decisions.reset_index())
+        if found:
+            about |= {"is_standard": found.is_standard, "verdict": debriefs.summary(found)}
+            for name in ("same_shocks", "other_histories"):
+                about[name] = getattr(found, name).to_dict("index")
+        output.print_json(about)
         return
-    output.heading(f"{found.case.title}, seed {game.seed}", first=True)
-    for line in (debriefs.epitaph(found), *debriefs.verdict(found)):
-        output.say(line)
-    for table in debriefs.scores(found):
-        output.display(table)
-    output.display(debriefs.rules(found.case.weights))
-    for title, lines in {
-        "The policies": debriefs.policies,
-        "What was hidden": debriefs.hidden,
-    }.items():
+    output.heading(f"{stored.title}, seed {game.seed}", first=True)
+    if game.notice:
+        output.say(f"{game.notice} It is shown as it was saved. {PLAY_AGAIN}")
+    if found:
+        for line in (debriefs.summary(found), *debriefs.verdict(found)):
+            output.say(line)
+        for table in (*debriefs.scores(found), debriefs.rules(found.case.weights)):
+            output.display(table)
+        _list("The policies", debriefs.policies(found))
+        _list("What was hidden", debriefs.hidden(found))
+    else:
+        output.say(f"It has no debrief, and {game.year} of {game.years} years are played.")
+        if not game.notice:
+            output.say("To finish it, store it with --save and open that file in the app.")
+        output.display(debriefs.years(stored))
+    _list(_PLAYED_AGAIN, game.notes)
+
+
+def _list(title: str, lines: Sequence[str]) -> None:
+    if lines:
         output.heading(title)
-        for line in lines(found):
-            output.say(line, indent="  ")
+    for line in lines:
+        output.say(line, indent="  ")

@@ -1,28 +1,29 @@
 """The cases that can be played. Each is one scenario file, with the table ``case``."""
 
+import json
 import os
+import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from depositsim.core.errors import InputError, suggest
 from depositsim.core.units import FRACTION, percent
-from depositsim.game.moves import opening_levers
-from depositsim.game.saved import why_no_case
-from depositsim.scenarios.case import CaseSettings, Move, Weights
-from depositsim.scenarios.document.nested import to_document
+from depositsim.game.moves import MOST_BANKS, opening_levers
+from depositsim.scenarios.case import Weights
+from depositsim.scenarios.document.nested import Document, to_document
 from depositsim.scenarios.loading import load
-from depositsim.scenarios.scenario import Scenario
+from depositsim.scenarios.migrations import migrated
+from depositsim.scenarios.scenario import Scenario, build
 
 BUNDLED = ("1980s", "2008", "2023", "boom")
 """Their scenarios are ``case-`` and these names."""
 
-_PROMPT = (Move.model_validate({"year": 1, "examination": "close", "premium": "15bp"}),)
-_IN_A_PANIC = (Move(year=3, cover="all"), Move(year=5, cover=250e3))
-_OF_FORMAT_1 = {"1980s": _PROMPT, "2008": _PROMPT, "2023": _IN_A_PANIC}
-"""The sensible policies of games whose scenario has no table ``case``."""
+MOST_YEARS, _MOST_PATHS = 30, 2000
 
 
-class Case(NamedTuple):
+@dataclass(frozen=True)
+class Case:
     """What a player is told, and is compared with."""
 
     name: str
@@ -31,10 +32,10 @@ class Case(NamedTuple):
     """A policy that a careful regulator might follow, in words."""
     sensible_changes: dict[int, dict[str, Any]]
     """What that policy changes in each year: levers, as a player would set them."""
-    background: str = ""
+    background: str
     """What happened in fact, and how the case differs, as Markdown."""
-    sensible_closure: float = 0.02
-    weights: Weights = Weights()
+    sensible_closure: float
+    weights: Weights
 
 
 def load_case(case: str | os.PathLike[str]) -> tuple[str, Scenario]:
@@ -46,24 +47,72 @@ def load_case(case: str | os.PathLike[str]) -> tuple[str, Scenario]:
         raise InputError(
             f"There is no case {case!r}. {suggest(text, BUNDLED)} Or name a .toml file."
         )
-    scenario = load(text)
+    scenario = _playable(load(text), text)
+    return scenario.name, scenario
+
+
+def stored_scenario(document: Document, source: str) -> Scenario:
+    """Return a saved game's scenario, as today's model takes it."""
+    try:
+        document = migrated(document, source)
+    except (LookupError, TypeError, AttributeError):
+        raise InputError(f"{source}: a case needs a whole scenario.") from None
+    if why := _why_no_case(document):
+        raise InputError(f"{source}: {why}")
+    return _playable(build(document, source), source)
+
+
+def _playable(scenario: Scenario, source: str) -> Scenario:
     if scenario.case is None:
         raise InputError(
-            f'{text}: a case needs the table [case]. Start from extends = "case-2008".'
+            f'{source}: a case needs the table [case]. Start from extends = "case-2008".'
         )
-    if why := why_no_case(to_document(scenario)):
-        raise InputError(f"{text}: {why}")
+    if why := _why_no_case(to_document(scenario)):
+        raise InputError(f"{source}: {why}")
     if scenario.assessment.kind != "flat":
-        raise InputError(f'{text}: the player sets one premium. Set assessment.kind = "flat".')
+        raise InputError(f'{source}: the player sets one premium. Set assessment.kind = "flat".')
     if scenario.paths < 20 or any(bank.pooled for bank in scenario.roster.banks):
         raise InputError(
-            f"{text}: a case needs single banks, and 20 paths or more for its debrief."
+            f"{source}: a case needs single banks, and 20 paths or more for its debrief."
         )
     try:
         opening_levers(scenario)
     except ValueError:
-        raise InputError(f"{text}: assessment.rate: a game's premium is at most 100bp.") from None
-    return scenario.name, scenario
+        raise InputError(f"{source}: assessment.rate: a game's premium is at most 100bp.") from None
+    return scenario
+
+
+def _why_no_case(scenario: dict[str, Any]) -> str | None:
+    """Say why a scenario cannot be played. A game may come from anyone, so it must be small."""
+    try:
+        population, banks = scenario["population"], scenario["population"].get("banks", 0)
+        changes = json.dumps([event.get("changes") for event in scenario["script"]])
+        needs = {
+            'population.kind = "synthetic" or "listed"': population["kind"]
+            in ("synthetic", "listed"),
+            'closure.kind = "discretion"': scenario["closure"]["kind"] == "discretion",
+            f"at most {MOST_BANKS} banks": (len(banks) if isinstance(banks, list) else banks)
+            <= MOST_BANKS,
+            f"at most {MOST_YEARS} years": scenario["years"] <= MOST_YEARS,
+            f"paths and block_size of at most {_MOST_PATHS:,}": max(
+                scenario["paths"], scenario["block_size"]
+            )
+            <= _MOST_PATHS,
+            "steps_per_year = 1": scenario["steps_per_year"] == 1,
+            "industry.cover.present_limit": scenario["industry"]
+            .get("cover", {})
+            .get("present_limit"),
+            "new_banks.rate = 0": scenario.get("new_banks", {}).get("rate") in (None, 0, "0%"),
+            "to name no other file": not (
+                population.get("companies")
+                or scenario["contagion"].get("exposures")
+                or isinstance(scenario["early_warning"].get("model"), str)
+                or re.search(r'\bmodel"|"law"', changes)
+            ),
+        }
+    except (KeyError, TypeError, AttributeError):
+        return "a case needs a whole scenario."
+    return next((f"a case needs {what}." for what, is_met in needs.items() if not is_met), None)
 
 
 def offered(scenario: str) -> dict[str, Case]:
@@ -74,12 +123,8 @@ def offered(scenario: str) -> dict[str, Case]:
 
 def case_of(name: str, scenario: Scenario) -> Case:
     """Return the case that a scenario describes."""
-    if (settings := scenario.case) is None:
-        if name not in _OF_FORMAT_1:
-            raise InputError(f"There is no case {name!r}. {suggest(name, BUNDLED)}")
-        today = load(f"case-{name}").case
-        assert today is not None
-        settings = CaseSettings(title=today.title, sensible=_OF_FORMAT_1[name])
+    settings = scenario.case
+    assert settings is not None
     changes: dict[int, dict[str, Any]] = {}
     for move in sorted(settings.sensible, key=lambda move: move.year):
         given = {key: x for key, x in move if x is not None and key != "year"}

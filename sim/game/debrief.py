@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -53,9 +53,11 @@ class Debrief:
     habits: Habits
     """The rule that stands for those decisions on other histories."""
     is_standard: bool
-    """Whether the game's scenario is the case as this release has it."""
-    scores: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Whether the game's scenario is the case as the release that played it has it."""
+    scores: pd.DataFrame
     """Each policy's score on each of the other histories."""
+    notice: str = ""
+    """Why today's model does not give these figures, if it does not."""
 
     def __repr__(self) -> str:
         return f"<Debrief of the case {self.case.name}, seed {self.seed}>"

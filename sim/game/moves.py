@@ -2,10 +2,13 @@
 
 from typing import Any
 
+from pydantic import Field
+
 from depositsim.core.parameters import Parameters
 from depositsim.scenarios.case import Limit, Premium, Scrutiny
 from depositsim.scenarios.scenario import Scenario
 
+MOST_BANKS = 200
 _SMALL = 10_000
 
 EXAMINATIONS: dict[Scrutiny, tuple[str, dict[str, Any]]] = {
@@ -85,5 +88,5 @@ class Turn(Parameters):
     """One year's decisions. A weak bank that is neither closed nor assisted is spared."""
 
     levers: Levers
-    close: tuple[str, ...] = ()
-    assist: tuple[str, ...] = ()
+    close: tuple[str, ...] = Field(default=(), max_length=MOST_BANKS, fail_fast=True)
+    assist: tuple[str, ...] = Field(default=(), max_length=MOST_BANKS, fail_fast=True)

@@ -1,29 +1,52 @@
-"""A saved game: JSON that holds the whole scenario, the seed, and each year's decisions."""
+"""A saved game: JSON that holds its decisions and all that they led to, and needs no model."""
 
 import json
-import re
 import unicodedata
-from collections.abc import Sequence
-from importlib.metadata import version
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, fields
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Self
 
-from pydantic import Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    Field,
+    PlainValidator,
+    ValidationError,
+    model_validator,
+)
 
 from depositsim.core.errors import InputError
-from depositsim.core.parameters import Parameters
-from depositsim.game.moves import Turn
-from depositsim.scenarios.document.nested import to_document
-from depositsim.scenarios.migrations import migrated
-from depositsim.scenarios.scenario import Scenario, build
+from depositsim.core.state import HistoryColumn
+from depositsim.game.cases import MOST_YEARS, Case
+from depositsim.game.debrief import Debrief
+from depositsim.game.habits import Habits
+from depositsim.game.migrations import migrated
+from depositsim.game.moves import MOST_BANKS, Turn
+from depositsim.game.packing import Packed, Table
+from depositsim.history.history import History
+from depositsim.scenarios.description.facts import Facts
+from depositsim.scenarios.description.origin import Origin
 
-FORMAT = 2
+FORMAT = 3
 """The version of the game format that this release writes, and the newest that it reads."""
 
 LONGEST_NAME = 40
+MOST_BYTES = 5_000_000
 
 _KIND = "depositsim game"
-_MOST_BYTES, _MOST_BANKS, _MOST_YEARS, _MOST_PATHS = 1_000_000, 200, 30, 2000
+_DEBRIEF_TABLES = ("same_shocks", "other_histories", "costs", "scores", "decisions")
+_MOST_POLICIES = 20
+_MISFITS = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
+
+
+def checked_name(name: object) -> str:
+    """Return a player's name as it is kept: on one line, and not too long."""
+    text = " ".join(unicodedata.normalize("NFC", str(name)).split())
+    if len(text) > LONGEST_NAME or not text.isprintable():
+        raise InputError(f"A name has at most {LONGEST_NAME} letters, all printable. Shorten it.")
+    return text
 
 
 class PlayedYear(Turn):
@@ -32,51 +55,122 @@ class PlayedYear(Turn):
     balance: float
 
 
-class SavedGame(Parameters):
-    """The contents of the file."""
+class View(BaseModel):
+    """What a player saw at the start, or at the end of a year."""
 
-    kind: str
-    format_version: int = Field(ge=1)
-    package_version: str
-    player: str = Field(default="", max_length=LONGEST_NAME)
+    banks: Table
+    news: tuple[str, ...]
+
+
+class Seen(Packed):
+    """All that a player has seen. It holds nothing that is hidden from them."""
+
+    fund: Table
+    views: tuple[View, ...] = Field(max_length=MOST_YEARS + 1, fail_fast=True)
+
+
+class SavedDebrief(Packed):
+    """A debrief as plain data."""
+
+    case: Case
+    habits: Habits
+    is_standard: bool
+    tables: dict[str, Table]
+    facts: Facts
+    history: dict[str, Table]
+    columns: dict[str, dict[str, dict[str, Any]]]
+
+    @model_validator(mode="after")
+    def _is_small_enough_to_draw(self) -> Self:
+        banks, companies = self.history["banks"], self.history["companies"]
+        if (
+            len(self.history["roster"]) > MOST_BANKS
+            or len(self.tables["same_shocks"]) > _MOST_POLICIES
+            or any(table.duplicated(["id", "year"]).any() for table in (banks, companies))
+        ):
+            raise ValueError("it has too many rows")
+        return self
+
+    @classmethod
+    def of(cls, debrief: Debrief) -> Self:
+        """Return all that a debrief holds."""
+        history = debrief.history
+        tables = (f.name for f in fields(history) if f.name not in ("_origin", "path", "columns"))
+        return cls(
+            case=debrief.case,
+            habits=debrief.habits,
+            is_standard=debrief.is_standard,
+            tables={name: getattr(debrief, name) for name in _DEBRIEF_TABLES},
+            facts=history.facts,
+            history={name: getattr(history, name) for name in tables},
+            columns={
+                table: {name: asdict(column) for name, column in declared.items()}
+                for table, declared in history.columns.items()
+            },
+        )
+
+    def restored(self, seed: int, origin: Origin, notice: str) -> Debrief:
+        """Return the debrief, with tables of its own."""
+        columns = {
+            table: {name: HistoryColumn(**column) for name, column in declared.items()}
+            for table, declared in self.columns.items()
+        }
+        history = {name: table.copy() for name, table in self.history.items()}
+        return Debrief(
+            self.case,
+            seed,
+            History(origin, 0, columns=columns, **history),
+            habits=self.habits,
+            is_standard=self.is_standard,
+            notice=notice,
+            **{name: self.tables[name].copy() for name in _DEBRIEF_TABLES},
+        )
+
+
+class SavedGame(BaseModel):
+    """The contents of the file. One from an older format has neither ``seen`` nor ``debrief``."""
+
+    package_version: str = Field(max_length=40)
+    model: int
+    player: Annotated[str, AfterValidator(checked_name)] = ""
     case: str
+    title: str
+    currency: str = Field(max_length=20)
     seed: int = Field(ge=0, lt=2**64)
-    years: tuple[PlayedYear, ...]
+    last_year: int = Field(ge=1, le=MOST_YEARS)
+    notes: tuple[str, ...] = Field(default=(), fail_fast=True)
+    years: tuple[PlayedYear, ...] = Field(max_length=MOST_YEARS, fail_fast=True)
     scenario: dict[str, Any]
+    seen: Annotated[Seen | None, PlainValidator(Seen.unpacked)] = None
+    debrief: Annotated[SavedDebrief | None, PlainValidator(SavedDebrief.unpacked)] = None
 
 
-def written(
-    case: str,
-    seed: int,
-    player: str,
-    scenario: Scenario,
-    turns: Sequence[Turn],
-    balances: Sequence[float],
-) -> bytes:
+def written(game: SavedGame) -> bytes:
     """Return a game's file."""
-    years = [
-        {"levers": turn.levers.written, "close": turn.close, "assist": turn.assist, "balance": x}
-        for turn, x in zip(turns, balances, strict=True)
-    ]
-    about = {"kind": _KIND, "format_version": FORMAT, "package_version": version("depositsim")}
-    game = {"player": player, "case": case, "seed": seed, "years": years}
-    game["scenario"] = to_document(scenario)
-    return (json.dumps(about | game, indent=1) + "\n").encode()
+    document = {"kind": _KIND, "format_version": FORMAT} | {
+        name: value.packed() if isinstance(value, Packed) else value
+        for name, value in game
+        if value is not None
+    }
+    document["years"] = [dict(year) | {"levers": year.levers.written} for year in game.years]
+    return (json.dumps(document, indent=1) + "\n").encode()
 
 
 def read(file: Path) -> bytes:
     """Return a file's bytes, or enough of them to refuse it."""
     try:
         with file.open("rb") as opened:
-            return opened.read(_MOST_BYTES + 1)
+            return opened.read(MOST_BYTES + 1)
     except OSError as error:
         raise InputError(f"{file}: it cannot be read ({error.strerror}). Check its name.") from None
 
 
-def parsed(data: bytes, source: str) -> tuple[SavedGame, Scenario]:
-    """Return what a file holds, and its scenario."""
+def parsed(data: bytes, source: str) -> SavedGame:
+    """Return what a file holds."""
+    if len(data) > MOST_BYTES:
+        raise InputError(f"{source}: this is no saved game, as it is over {MOST_BYTES / 1e6:g} MB.")
     try:
-        document = json.loads(data) if len(data) <= _MOST_BYTES else None
+        document = json.loads(data)
     except (ValueError, RecursionError):
         if _KIND.encode() in data:
             raise _damaged(source, "its text is cut short or garbled") from None
@@ -89,54 +183,28 @@ def parsed(data: bytes, source: str) -> tuple[SavedGame, Scenario]:
             "Upgrade depositsim."
         )
     try:
-        game = SavedGame.model_validate(document)
+        # Pydantic's own reader of JSON refuses text that could not be written to a page.
+        game = SavedGame.model_validate_json(json.dumps(migrated(document)))
     except ValidationError as error:
-        key = ".".join(map(str, error.errors()[0]["loc"]))
+        key = ".".join(map(str, error.errors()[0]["loc"][:4])) or "some text"
         raise _damaged(source, f"{key} is missing or wrong") from None
-    if why_no_case(game.scenario):
-        raise _damaged(source, "its scenario is not that of a case")
-    return game, build(migrated(game.scenario), f"{source}: scenario")
+    except (*_MISFITS, RecursionError):
+        raise _damaged(source, "its format or its scenario is missing or wrong") from None
+    played = len(game.years)
+    if played > game.last_year or (game.seen and len(game.seen.views) != played + 1):
+        raise _damaged(source, "its years do not add up")
+    return game
 
 
-def why_no_case(scenario: dict[str, Any]) -> str | None:
-    """Say why a scenario cannot be played. A game may come from anyone, so it must be small."""
+@contextmanager
+def damage_reported(source: str, is_unchecked: bool = True) -> Iterator[None]:
+    """Report a stored table that cannot be shown as bad input, unless a replay has confirmed it."""
     try:
-        population, banks = scenario["population"], scenario["population"].get("banks", 0)
-        changes = json.dumps([event.get("changes") for event in scenario["script"]])
-        needs = {
-            'population.kind = "synthetic" or "listed"': population["kind"]
-            in ("synthetic", "listed"),
-            'closure.kind = "discretion"': scenario["closure"]["kind"] == "discretion",
-            f"at most {_MOST_BANKS} banks": (len(banks) if isinstance(banks, list) else banks)
-            <= _MOST_BANKS,
-            f"at most {_MOST_YEARS} years": scenario["years"] <= _MOST_YEARS,
-            f"paths and block_size of at most {_MOST_PATHS:,}": max(
-                scenario["paths"], scenario["block_size"]
-            )
-            <= _MOST_PATHS,
-            "steps_per_year = 1": scenario["steps_per_year"] == 1,
-            "industry.cover.present_limit": scenario["industry"]
-            .get("cover", {})
-            .get("present_limit"),
-            "new_banks.rate = 0": scenario.get("new_banks", {}).get("rate") in (None, 0, "0%"),
-            "to name no other file": not (
-                population.get("companies")
-                or scenario["contagion"].get("exposures")
-                or isinstance(scenario["early_warning"].get("model"), str)
-                or re.search(r'\bmodel"|"law"', changes)
-            ),
-        }
-    except (KeyError, TypeError, AttributeError):
-        return "a case needs a whole scenario."
-    return next((f"a case needs {what}." for what, is_met in needs.items() if not is_met), None)
-
-
-def checked_name(name: object) -> str:
-    """Return a player's name as it is kept: on one line, and not too long."""
-    text = " ".join(unicodedata.normalize("NFC", str(name)).split())
-    if len(text) > LONGEST_NAME or not text.isprintable():
-        raise InputError(f"A name has at most {LONGEST_NAME} letters, all printable. Shorten it.")
-    return text
+        yield
+    except _MISFITS as error:
+        if isinstance(error, InputError) or not is_unchecked:
+            raise
+        raise _damaged(source, "one of its tables is incomplete") from error
 
 
 def _damaged(source: str, how: str) -> InputError:

@@ -70,9 +70,9 @@ class Scorer:
         table["cost"] += funds
         table["depositors"] += self._weights.depositors * others
         table["deficit"] = np.maximum(table["deficit"], funds - world.fund.assets)
-        behind = self._opening_share * world.fund.assessment_base - (world.fund.assets - funds)
+        shortfall = self._opening_share * world.fund.assessment_base - (world.fund.assets - funds)
         table["taxpayers"] = self._weights.taxpayers * table["deficit"]
-        table["taxpayers"] += self._weights.thin_fund * positive(behind)
+        table["taxpayers"] += self._weights.thin_fund * positive(shortfall)
         table["final_reserve_ratio"] = world.fund.reserve_ratio
         table["score"] = table[list(PARTS)].sum(axis="columns")
         return table[["failures", "premiums", "final_reserve_ratio", *PARTS, "deficit", "score"]]

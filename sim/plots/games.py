@@ -8,14 +8,14 @@ from depositsim.game.debrief import Debrief
 from depositsim.game.policies import YOUR_RULE
 from depositsim.game.scoring import PARTS
 from depositsim.plots import style
-from depositsim.scenarios.scenario import Scenario
+from depositsim.scenarios.description.facts import Facts
 
 
 def score_parts(debrief: Debrief, *, ax: Axes | None = None) -> Axes:
     """Draw each policy's score on the game's own shocks, part by part."""
-    scenario, table = debrief.history.scenario, debrief.same_shocks.drop(YOUR_RULE)
-    unit, size = style.money_unit(table["score"], scenario.money)
-    ax = style.axes(ax, "Who paid", f"Score, {unit}", "", scenario.bank_table.synthetic)
+    facts, table = debrief.history.facts, debrief.same_shocks.drop(YOUR_RULE)
+    unit, size = style.money_unit(table["score"], facts.money)
+    ax = style.axes(ax, "Who paid", f"Score, {unit}", "", facts.synthetic)
     left, names = np.zeros(len(table)), [name.replace(" weak", "\nweak") for name in table.index]
     for (part, label), colour in zip(PARTS.items(), style.COLOURS, strict=False):
         ax.barh(names, table[part] / size, 0.6, left, color=colour, label=label)
@@ -25,16 +25,12 @@ def score_parts(debrief: Debrief, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def luck_and_skill(table: pd.DataFrame, scenario: Scenario, *, ax: Axes | None = None) -> Axes:
+def luck_and_skill(table: pd.DataFrame, facts: Facts, *, ax: Axes | None = None) -> Axes:
     """Draw each player's score against what their way of playing scores on average."""
-    unit, size = style.money_unit(table[["over_sensible", "skill"]], scenario.money)
+    unit, size = style.money_unit(table[["over_sensible", "skill"]], facts.money)
     across = f"Skill: on average over other histories, {unit} over the sensible policy"
     ax = style.axes(
-        ax,
-        "Luck and skill: lower left is better",
-        across,
-        f"As played, {unit}",
-        scenario.bank_table.synthetic,
+        ax, "Luck and skill: lower left is better", across, f"As played, {unit}", facts.synthetic
     )
     x, y = table["skill"] / size, table["over_sensible"] / size
     ax.axline((0, 0), slope=1, color=style.GREY, lw=0.8, ls=":", label="below this line: lucky")

@@ -5,14 +5,24 @@ from collections.abc import Iterator
 import pandas as pd
 
 from depositsim.core.html import card
-from depositsim.core.units import FRACTION, Unit, counted, percent
+from depositsim.core.units import FRACTION, Unit, counted, money_in, percent
 from depositsim.game.debrief import Debrief
 from depositsim.game.habits import NEVER
 from depositsim.game.policies import SENSIBLE, YOU, YOUR_RULE
+from depositsim.game.saved import SavedGame
 from depositsim.game.scoring import PARTS
 from depositsim.presentation import notebook
 from depositsim.presentation.displays import Display
 from depositsim.scenarios.case import Weights
+
+BANK_FIGURES = {
+    "capital": "Capital",
+    "market_capital": "At market",
+    "bad_loans": "Bad loans",
+    "uninsured": "Uninsured",
+    "failure_risk": "Failure risk",
+}
+"""The ratios that a player sees of a bank, with their headings."""
 
 _CLOSE = 0.05
 """A score within this share of the sensible policy's is as good."""
@@ -48,7 +58,7 @@ def rules(weights: Weights) -> Display:
     )
 
 
-def epitaph(debrief: Debrief) -> str:
+def summary(debrief: Debrief) -> str:
     """Return the game in one line."""
     same, others = debrief.same_shocks, debrief.other_histories
     gaps = {
@@ -216,9 +226,43 @@ def decisions(debrief: Debrief) -> Display:
     return Display("Your decisions, beside the truth", headings, rows, left=3)
 
 
+def years(game: SavedGame) -> Display:
+    """Return each year's decisions, and the balance that they led to."""
+    money, rows = money_in(game.currency), []
+    for number, year in enumerate(game.years, 1):
+        levers = year.levers
+        cover = "Unlimited" if levers.cover == "all" else money.show(levers.cover)
+        settings = FRACTION.show(levers.premium), cover, levers.examination
+        orders = ", ".join(year.close), ", ".join(year.assist)
+        rows.append((number, *settings, *orders, money.show(year.balance)))
+    headings = ["Year", "Premium", "Cover", "Examinations", "Close", "Assist", "Fund's balance"]
+    title = f"{game.player or 'The player'}'s decisions, with banks by their ids"
+    return Display(title, headings, rows, left=6)
+
+
+def books(fund: pd.DataFrame, money: Unit) -> Display:
+    """Return the fund's books by year."""
+    sums = ["premiums", "failure_losses", "loss_reserve", "balance"]
+    rows = [
+        (year, f"{x['failures']:.0f}", *map(money.show, x[sums]), percent(x["reserve_ratio"]))
+        for year, x in fund.iterrows()
+    ]
+    headings = ["Year", "Failures", "Premiums", "Losses", "Set aside", "Balance", "Reserve ratio"]
+    return Display("The fund's books", headings, rows)
+
+
+def banks(table: pd.DataFrame, money: Unit) -> Display:
+    """Return the open banks as a player saw them."""
+    rows = [
+        (id, bank["name"], money.show(bank["assets"]), *(percent(bank[n], 1) for n in BANK_FIGURES))
+        for id, bank in table.iterrows()
+    ]
+    return Display("", ["Id", "Bank", "Assets", *BANK_FIGURES.values()], rows, left=2)
+
+
 def html(debrief: Debrief) -> str:
     """Return the debrief for a notebook."""
     tables = "".join(map(notebook.html, scores(debrief)))
-    return card(debrief.case.title, {}, epitaph(debrief), *verdict(debrief), more=tables) + card(
-        "", {}, *policies(debrief)
+    return card(debrief.case.title, {}, summary(debrief), *verdict(debrief), more=tables) + card(
+        "", {}, *policies(debrief), debrief.notice
     )

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import depositsim as ds
-from depositsim.app.site import desk
+from depositsim.app.site.game_files import new_game
 from depositsim.app.site.register import Register
 from depositsim.game.grading import graded
 
@@ -81,9 +81,9 @@ def a_class(folder):
     """Store two rounds. In the second, two students finish, one is partway and one has no game."""
     register = Register(folder)
     students = [register.join(f"Student {letter}") for letter in "ABCD"]
-    register.begin_round(desk.new_game("2023", 3), "First round")
+    register.begin_round(new_game("2023", 3), "First round")
     played("2023", {}, player="Student A").save(register.game_of(students[0]))
-    register.begin_round(desk.new_game("1980s", 3), "Second round")
+    register.begin_round(new_game("1980s", 3), "Second round")
     for student, premium, years in zip(
         students, ("20bp", "5bp", "9bp"), (None, None, 3), strict=False
     ):

@@ -6,33 +6,33 @@ import time
 from collections.abc import Mapping
 from pathlib import Path
 
-import pandas as pd
 import segno
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 
-from depositsim.app.site import desk
+from depositsim.app.site import game_files
 from depositsim.app.site.register import MOST_PLAYERS, Register, Student
-from depositsim.app.site.table import (
-    Workers,
+from depositsim.app.site.responses import (
     download,
     form_of,
+    framed,
+    game_download,
     game_page,
-    go,
     page,
+    redirect,
     routes,
     seed_in,
 )
 from depositsim.app.site.templates import render
+from depositsim.app.site.workers import Workers
 from depositsim.core.errors import InputError
 from depositsim.game import saved
 from depositsim.game.cases import Case
-from depositsim.game.grading import ranked
+from depositsim.game.grading import Graded, Marks, ranked
 from depositsim.presentation.debriefs import of_class
 from depositsim.scenarios.data.tables.writer import csv_bytes
-from depositsim.scenarios.scenario import Scenario
 
 PENALTY, LONGEST_WAIT = 1.0, 10.0
 """In seconds: what a wrong code adds to the wait at its address, and the most that is borne."""
@@ -46,11 +46,13 @@ class Classroom:
         """``cases`` are by what ``Game`` takes: a name, or a file."""
         self._register, self._cases, self._workers = register, cases, workers
         self._free_at: dict[str, float] = {}
+        self._outdated = {0: False}
+        self._last_pages: dict[Path, asyncio.Future[game_files.GamePage]] = {}
         self._chart: tuple[object, str] = (None, "")
         gets = {"/": self._home, "/save": self._save, "/lecturer": self._lecturer}
         gets |= {"/progress": self._progress, "/results.csv": self._csv}
         posts = {"/join": self._join, "/play": self._play}
-        posts |= {"/round": self._new_round, "/remove": self._remove}
+        posts |= {"/round": self._new_round, "/again": self._again, "/remove": self._remove}
         self.app = Starlette(routes=routes(gets, posts))
 
     async def _home(self, request: Request) -> Response:
@@ -59,44 +61,42 @@ class Classroom:
         whose = (
             f"{student.name}. To come back from another browser, your code is {student.own_code}."
         )
-        if (now := self._register.now.round) is None:
+        number = self._round_number()
+        if not number or (file := await self._game(student)) is None:
             return page(
                 "<h1>You are in</h1><p>Wait for the lecturer to start.</p>", whose=whose, refresh=3
             )
-        file = await self._game(student)
         # A saved game holds the seed, so it is not to be had while that would help.
-        links = (
-            {"Save the game": "save"} if self._register.years_played(student) == now.years else {}
-        )
-        return await game_page(self._workers, file, whose=whose, links=links)
+        links = {"Save the game": "save"} if self._register.has_finished(student) else {}
+        if (found := await game_page(self._workers, file)) and found.notice:
+            self._outdated[number] = True
+        return framed(found, whose=whose, links=links, in_class=True)
 
     async def _join(self, request: Request) -> Response:
         form, now = await form_of(request), self._register.now
         code = "".join(form.get("code", "").split()).upper()
         student = next((each for each in now.students if _same(code, each.own_code)), None)
-        await self._wait_turn(request, is_right=student is not None or _same(code, now.code))
+        await self._throttle(request, is_right=student is not None or _same(code, now.code))
         student = student or self._student(request) or self._register.join(form.get("name", ""))
-        response = go()
+        response = redirect()
         response.set_cookie(now.cookie, student.token, _A_TERM, httponly=True, samesite="lax")
         return response
 
     async def _play(self, request: Request) -> Response:
         student, form = self._student(request), await form_of(request)
-        if student is None or (now := self._register.now.round) is None:
+        if student is None or not self._round_number():
             raise HTTPException(403, "Join the class first.")
-        file = await self._game(student)
-        await self._workers.on_game(desk.play, file, form)
-        if self._register.years_played(student) == now.years:
-            self._workers.ending(file)
-        return go()
+        if (file := await self._game(student)) is not None:
+            await self._workers.on_game(game_files.play, file, form)
+            if await self._workers.on_game(game_files.is_over, file):
+                self._workers.last_page(file)
+        return redirect()
 
     async def _save(self, request: Request) -> Response:
-        student, now = self._student(request), self._register.now.round
-        if student is None or now is None or self._register.years_played(student) != now.years:
-            raise HTTPException(403, "A game can be saved once it is over.")
-        return download(
-            saved.read(self._register.game_of(student)), "game.json", "application/json"
-        )
+        student = self._student(request)
+        if student and self._register.has_finished(student) and (file := await self._game(student)):
+            return await game_download(self._workers, file)
+        raise HTTPException(403, "A game can be saved once it is over.")
 
     def _student(self, request: Request) -> Student | None:
         token = request.cookies.get(self._register.now.cookie, "")
@@ -104,12 +104,28 @@ class Classroom:
             (each for each in self._register.now.students if _same(token, each.token)), None
         )
 
-    async def _game(self, student: Student) -> Path:
-        if not (file := self._register.game_of(student)).exists():
-            await self._workers.on_game(desk.begin, file, self._register.start(), student.name)
+    def _round_number(self) -> int:
+        return self._register.now.round.number if self._register.now.round else 0
+
+    async def _is_outdated(self) -> bool:
+        """Say whether the round is known to be of another model than today's."""
+        if (number := self._round_number()) not in self._outdated:
+            notice = await self._workers.on_game(game_files.notice_of, self._register.start())
+            self._outdated.setdefault(number, bool(notice))
+        return self._outdated[number]
+
+    async def _game(self, student: Student) -> Path | None:
+        """Return a student's game. None is begun in a round of another model."""
+        register = self._register
+        file, latest = register.game_of(student), register.latest_game_of(student)
+        if latest != file:
+            start = saved.read(latest or register.start())
+            if await self._is_outdated():
+                return latest
+            await self._workers.on_game(game_files.begin, file, start, student.name, bool(latest))
         return file
 
-    async def _wait_turn(self, request: Request, is_right: bool) -> None:
+    async def _throttle(self, request: Request, is_right: bool) -> None:
         """Right codes wait behind wrong ones, so that a quick answer tells a guesser nothing."""
         address, now = request.client.host if request.client else "", time.monotonic()
         self._free_at = {each: at for each, at in self._free_at.items() if at > now}
@@ -124,8 +140,8 @@ class Classroom:
     async def _lecturer(self, request: Request) -> Response:
         now = self._register.now
         if (key := request.query_params.get("key")) is not None:
-            await self._wait_turn(request, _same(key, now.lecturers_key))
-            response = go("lecturer")
+            await self._throttle(request, _same(key, now.lecturers_key))
+            response = redirect("lecturer")
             response.set_cookie(f"{now.cookie}-key", key, _A_TERM, httponly=True, samesite="lax")
             return response
         self._check_lecturer(request)
@@ -146,51 +162,85 @@ class Classroom:
 
     async def _progress_so_far(self) -> str:
         register, results = self._register, None
-        table, scenario = _ranked(self._endings())
-        now = register.now
-        if now.round is not None and scenario is not None:
-            if self._chart[0] != (key := (now.round.number, *table["player"])):
-                self._chart = key, await asyncio.to_thread(desk.class_chart, table, scenario)
-            results = of_class(table, scenario.money)
-        years = [
-            (each, register.years_played(each) if now.round else None) for each in now.students
-        ]
+        found, now = await self._graded(patience=0.5), register.now
+        if found.facts is not None:
+            if self._chart[0] != (key := found.table.to_json()):
+                chart = await asyncio.to_thread(game_files.class_chart, found.table, found.facts)
+                self._chart = key, chart
+            results = of_class(found.table, found.facts.money)
+        years = [(each, register.years_played(each)) for each in now.students]
         shown = {"years": years, "results": results, "chart": self._chart[1], "most": MOST_PLAYERS}
-        return render("progress.html", now=now, **shown)
+        is_outdated = await self._is_outdated()
+        return render("progress.html", now=now, found=found, is_outdated=is_outdated, **shown)
 
-    def _endings(self) -> "list[asyncio.Future[desk.Ending]]":
-        """Return the debrief of each game that is over, ready or not."""
-        register, now = self._register, self._register.now
-        over = [
-            s for s in now.students if now.round and register.years_played(s) == now.round.years
-        ]
-        return [self._workers.ending(register.game_of(student)) for student in over]
+    async def _graded(self, patience: float | None = None) -> Graded:
+        """Rank the finished games whose debriefs are ready within some seconds, or else all."""
+        register, number, pages = self._register, self._round_number(), {}
+        for student in filter(register.has_finished, register.now.students):
+            task = self._last_pages.get(file := register.game_of(student))
+            if task is None:
+                task = self._last_pages[file] = asyncio.ensure_future(self._last_page(student))
+            pages[student.name] = file, task
+        if pages:
+            await asyncio.wait([task for _, task in pages.values()], timeout=patience)
+        marks, aside = dict[str, Marks](), dict[str, str]()
+        for name, (file, task) in pages.items():
+            if not task.done():
+                continue
+            if error := task.exception():
+                aside[name] = str(error)
+                self._last_pages.pop(file, None)  # It is tried again when it is next asked for.
+                continue
+            if (found := task.result()).notice:
+                self._outdated[number] = True
+            if found.marks is None:
+                aside[name] = f"{found.notice} It holds no debrief."
+            else:
+                marks[name] = found.marks
+        return ranked(marks, aside)
+
+    async def _last_page(self, student: Student) -> game_files.GamePage:
+        file = await self._game(student)
+        assert file is not None
+        return await self._workers.last_page(file)
 
     async def _csv(self, request: Request) -> Response:
         self._check_lecturer(request)
-        if endings := self._endings():
-            await asyncio.wait(endings)
-        return download(csv_bytes(_ranked(endings)[0]), "results.csv", "text/csv")
+        return download(csv_bytes((await self._graded()).table), "results.csv", "text/csv")
 
     async def _new_round(self, request: Request) -> Response:
         self._check_lecturer(request)
         form, names = await form_of(request), list(self._cases)
         if form.get("case", "") not in map(str, range(len(names))):
             raise InputError("Pick one of the cases.")
-        name, now = names[int(form["case"])], self._register.now.round
-        start = await asyncio.to_thread(desk.new_game, name, seed_in(form))
+        name = names[int(form["case"])]
+        start = await asyncio.to_thread(game_files.new_game, name, seed_in(form))
+        return self._begin_round(form, start, self._cases[name].title)
+
+    async def _again(self, request: Request) -> Response:
+        self._check_lecturer(request)
+        form, now = await form_of(request), self._register.now.round
+        if now is None or not await self._is_outdated():
+            return redirect("lecturer")
+        start = await self._workers.on_game(game_files.played_again, self._register.start())
+        return self._begin_round(form, start, now.title, plays_again=True)
+
+    def _begin_round(
+        self, form: Mapping[str, str], start: bytes, title: str, plays_again: bool = False
+    ) -> Response:
         # A form that is sent twice starts one round.
-        if now is self._register.now.round and form.get("after") == str(now.number if now else 0):
-            self._register.begin_round(start, self._cases[name].title)
-            self._workers.rehearse(start)
-        return go("lecturer")
+        if form.get("after") == str(self._round_number()):
+            self._register.begin_round(start, title, plays_again)
+            self._outdated[self._round_number()] = False
+            self._workers.prepare_debriefs(start)
+        return redirect("lecturer")
 
     async def _remove(self, request: Request) -> Response:
         self._check_lecturer(request)
         number = (await form_of(request)).get("student", "")
         if number.isascii() and number.isdigit():
             self._register.remove(int(number[:9]))
-        return go("lecturer")
+        return redirect("lecturer")
 
     def _check_lecturer(self, request: Request) -> None:
         now = self._register.now
@@ -198,11 +248,6 @@ class Classroom:
             raise HTTPException(
                 403, "This page is the lecturer's. Use the link that the app printed."
             )
-
-
-def _ranked(endings: "list[asyncio.Future[desk.Ending]]") -> tuple[pd.DataFrame, Scenario | None]:
-    ready = [each.result() for each in endings if each.done() and not each.exception()]
-    return ranked([each.row for each in ready]), ready[0].scenario if ready else None
 
 
 def _same(given: str, secret: str) -> bool:

@@ -9,14 +9,14 @@ from pathlib import Path
 from pydantic import BaseModel, Field, ValidationError
 
 from depositsim.core.errors import InputError
-from depositsim.game.saved import checked_name
+from depositsim.game.saved import checked_name, parsed
 from depositsim.scenarios.data.tables.writer import write_bytes
 
 FORMAT = 1
 """The version of the class format that this release writes, and the newest that it reads."""
 MOST_PLAYERS = 120
 
-_FILE = ".class.json"
+_FILE, _START = ".class.json", ".start.json"
 _LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"
 """None looks like another."""
 
@@ -37,12 +37,14 @@ class Student(BaseModel):
 
 
 class Round(BaseModel):
-    """One case and seed, for everybody."""
+    """One case, seed and model, for everybody."""
 
     number: int
     title: str
     seed: int
     years: int
+    repeats: list[int] = []
+    """The rounds whose decisions are played again in this one, the latest first."""
 
 
 class Contents(BaseModel):
@@ -97,17 +99,22 @@ class Register:
         """Free a student's place and name. Their games stay on disk."""
         self._change(students=[each for each in self.now.students if each.number != number])
 
-    def begin_round(self, start: bytes, title: str) -> None:
-        """Have everybody start on a game that has yet to be played."""
-        game, number = json.loads(start), self.now.round.number + 1 if self.now.round else 1
-        write_bytes(start, self._folder_of(number) / ".start.json", overwrite=True)
-        years = game["scenario"]["years"]
-        self._change(round=Round(number=number, title=title, seed=game["seed"], years=years))
+    def begin_round(self, start: bytes, title: str, plays_again: bool = False) -> None:
+        """Have everybody start on a game that has yet to be played, or repeat their decisions."""
+        game, last = parsed(start, title), self.now.round
+        number = last.number + 1 if last else 1
+        write_bytes(start, self._folder_of(number) / _START, overwrite=True)
+        repeats = [last.number, *last.repeats] if last and plays_again else []
+        self._change(
+            round=Round(
+                number=number, title=title, seed=game.seed, years=game.last_year, repeats=repeats
+            )
+        )
 
-    def start(self) -> bytes:
-        """Return that game."""
+    def start(self) -> Path:
+        """Return the file of the game that has yet to be played."""
         assert self.now.round is not None
-        return (self._folder_of(self.now.round.number) / ".start.json").read_bytes()
+        return self._folder_of(self.now.round.number) / _START
 
     def game_of(self, student: Student) -> Path:
         """Return the file of a student's game in this round."""
@@ -115,12 +122,25 @@ class Register:
         plain = re.sub(r"[^a-z0-9]+", "-", student.name.lower()).strip("-")
         return self._folder_of(self.now.round.number) / f"{student.number:03}-{plain}.json"
 
+    def latest_game_of(self, student: Student) -> Path | None:
+        """Return that file if it exists, or else the one whose decisions are to be played again."""
+        assert self.now.round is not None
+        own = self.game_of(student)
+        earlier = (self._folder_of(number) / own.name for number in self.now.round.repeats)
+        return next((file for file in (own, *earlier) if file.exists()), None)
+
     def years_played(self, student: Student) -> int | None:
         """Return how far a student has got, or None if they have no game that can be read."""
+        if self.now.round is None or (file := self.latest_game_of(student)) is None:
+            return None
         try:
-            return len(json.loads(self.game_of(student).read_bytes())["years"])
+            return min(len(json.loads(file.read_bytes())["years"]), self.now.round.years)
         except (OSError, ValueError, KeyError, TypeError):
             return None
+
+    def has_finished(self, student: Student) -> bool:
+        """Say whether a student has played every year of this round."""
+        return self.now.round is not None and self.years_played(student) == self.now.round.years
 
     def _folder_of(self, round: int) -> Path:
         return self.folder / f"round-{round}"

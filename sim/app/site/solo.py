@@ -14,25 +14,26 @@ from starlette.middleware.trustedhost import TrustedHostMiddleware
 from starlette.requests import Request
 from starlette.responses import Response
 
-from depositsim.app.site import desk
-from depositsim.app.site.table import (
-    Workers,
-    download,
+from depositsim.app.site import game_files
+from depositsim.app.site.responses import (
     form_of,
+    framed,
+    game_download,
     game_page,
-    go,
     page,
+    redirect,
     routes,
     seed_in,
 )
 from depositsim.app.site.templates import render
+from depositsim.app.site.workers import Workers
 from depositsim.core.errors import InputError
 from depositsim.game import saved
 from depositsim.game.cases import Case
 from depositsim.presentation.debriefs import rules
 
 _LINKS = {"Save the game": "save", "Another case": "cases", "Explore a scenario": "../"}
-_MOST_BYTES = 1_100_000
+_MOST_BYTES = saved.MOST_BYTES + 100_000
 
 
 class Solo:
@@ -45,6 +46,7 @@ class Solo:
         self._cookie = f"game-{secrets.token_hex(4)}"
         gets = {"/": self._home, "/cases": self._choose, "/save": self._save}
         posts = {"/start": self._start, "/open": self._open, "/play": self._play}
+        posts |= {"/again": self._again}
         hosts = Middleware(TrustedHostMiddleware, allowed_hosts=["127.0.0.1", "localhost"])
         self.app = Starlette(routes=routes(gets, posts), middleware=[hosts])
 
@@ -56,7 +58,7 @@ class Solo:
     async def _home(self, request: Request) -> Response:
         if (file := self._game(request)) is None:
             return await self._choose(request)
-        return await game_page(self._workers, file, links=_LINKS)
+        return framed(await game_page(self._workers, file), links=_LINKS)
 
     async def _choose(self, request: Request) -> Response:
         cases = list(self._cases.values())
@@ -71,8 +73,8 @@ class Solo:
         form, names = await form_of(request), list(self._cases)
         if form.get("case", "") not in map(str, range(len(names))):
             raise InputError("Pick one of the cases.")
-        start = await self._workers.aside(desk.new_game, names[int(form["case"])], seed_in(form))
-        return await self._seat(start, saved.checked_name(form.get("player", "")))
+        chosen = names[int(form["case"])], seed_in(form), form.get("player", "")
+        return await self._begin(await self._workers.in_background(game_files.new_game, *chosen))
 
     async def _open(self, request: Request) -> Response:
         length = request.headers.get("content-length", "")
@@ -83,22 +85,29 @@ class Solo:
                 raise InputError("Choose a saved game's file.")
             data = await file.read()
         saved.parsed(data, file.filename or "The file")
-        return await self._seat(data, "")
+        return await self._begin(data)
 
-    async def _seat(self, start: bytes, player: str) -> Response:
-        token, response = secrets.token_hex(12), go()
+    async def _again(self, request: Request) -> Response:
+        file = self._game(request)
+        # A form that is sent twice finds the new game, and leaves it alone.
+        if file is None or not await self._workers.on_game(game_files.notice_of, file):
+            return redirect()
+        return await self._begin(saved.read(file), play_again=True)
+
+    async def _begin(self, start: bytes, play_again: bool = False) -> Response:
+        token, response = secrets.token_hex(12), redirect()
         file = Path(self._folder.name, f"{token}.json")
-        await self._workers.on_game(desk.begin, file, start, player)
+        await self._workers.on_game(game_files.begin, file, start, "", play_again)
         response.set_cookie(self._cookie, token, httponly=True, samesite="lax")
         return response
 
     async def _play(self, request: Request) -> Response:
         if (file := self._game(request)) is None:
             raise InputError("That game ended when the app was stopped. Open it, if you saved it.")
-        await self._workers.on_game(desk.play, file, await form_of(request))
-        return go()
+        await self._workers.on_game(game_files.play, file, await form_of(request))
+        return redirect()
 
     async def _save(self, request: Request) -> Response:
         if (file := self._game(request)) is None:
-            return go()
-        return download(saved.read(file), "game.json", "application/json")
+            return redirect()
+        return await game_download(self._workers, file)

@@ -8,24 +8,16 @@ import pandas as pd
 
 from depositsim.agents.bank.balance_sheet import INSURED, UNINSURED
 from depositsim.core.units import FRACTION, percent
-from depositsim.game.game import Game, behind, means, unpaid
+from depositsim.game.game import Game, Simulation, contents, simulation_of
 from depositsim.game.moves import EXAMINATIONS
 from depositsim.game.scoring import burden_of
 from depositsim.plots import banking_system
-from depositsim.presentation.debriefs import rules
-from depositsim.presentation.headlines import headlines
+from depositsim.presentation.debriefs import BANK_FIGURES, rules
 from depositsim.regulators.examination import Examination
 from depositsim.world import World
 
 _PREMIUMS = [bp / 10_000 for bp in (0, 2, 5, 8, 10, 15, 20, 25, 30, 40, 50)]
 _LIMITS = [10e3, 50e3, 100e3, 250e3, 1e6]
-_FIGURES = {
-    "capital": "Capital",
-    "market_capital": "At market",
-    "bad_loans": "Bad loans",
-    "uninsured": "Uninsured",
-    "failure_risk": "Failure risk",
-}
 
 
 class Option(NamedTuple):
@@ -52,13 +44,10 @@ def moves(form: Mapping[str, str]) -> dict[str, Any]:
 
 def content(game: Game) -> dict[str, Any]:
     """Return what the page of the coming year holds."""
-    world, _, case = behind(game)
-    history, banks, show = world.history, game.banks, world.money.show
-    books, cash = history.by_year(), means(game)
-    news = headlines(history, public=True).get(game.year, ["You take office"])
-    if waiting := unpaid(game):
-        who = ", ".join(waiting) if len(waiting) <= 3 else f"{len(waiting)} banks"
-        news = [f"The fund had no cash to act on {who}", *news]
+    simulation, seen = simulation_of(game), contents(game).seen
+    assert seen is not None
+    world, case, cash = simulation.world, simulation.case, simulation.cash
+    history, banks, books, show = world.history, game.banks, seen.fund, world.money.show
     tiles, _ = banking_system.tiles(history, game.year, banks["market_capital"])
     colours, top = banking_system.palette(history.facts), books["balance"].abs().max() or 1
     figures = {
@@ -73,7 +62,7 @@ def content(game: Game) -> dict[str, Any]:
         "game": game,
         "turn": name_of(game),
         "figures": figures,
-        "news": news,
+        "news": seen.views[-1].news,
         "industry": _industry(history.banks),
         "tiles": [
             tile | {"colour": colours[tile["health"]], "about": _about(tile, world)}
@@ -81,8 +70,8 @@ def content(game: Game) -> dict[str, Any]:
         ],
         "colours": {name: c for name, c in colours.items() if name in {*tiles["health"]}},
         "balances": [(year, x / top, show(x)) for year, x in books["balance"].items()],
-        "levers": _levers(game),
-        "headings": list(_FIGURES.values()),
+        "levers": _levers(simulation),
+        "headings": list(BANK_FIGURES.values()),
         "weak": [_row(id, bank, world) for id, bank in banks.query("weak").iterrows()],
         "cash": cash,
         "cash_words": None if cash is None else show(cash),
@@ -117,7 +106,7 @@ def _row(id: object, bank: "pd.Series[Any]", world: World) -> dict[str, Any]:
         "id": id,
         "name": bank["name"],
         "assets": show(bank["assets"]),
-        "figures": ["n/a" if pd.isna(bank[n]) else percent(bank[n], 1) for n in _FIGURES],
+        "figures": ["n/a" if pd.isna(bank[n]) else percent(bank[n], 1) for n in BANK_FIGURES],
         "is_critical": bank["capital"] <= world.config.categories.critical,
         "choices": [
             ("spare", 0.0, later),
@@ -129,9 +118,9 @@ def _row(id: object, bank: "pd.Series[Any]", world: World) -> dict[str, Any]:
     }
 
 
-def _levers(game: Game) -> dict[str, tuple[str, list[Option]]]:
+def _levers(simulation: Simulation) -> dict[str, tuple[str, list[Option]]]:
     """Return each lever's label and settings, with what each is likely to cost in a year."""
-    world, now, case = behind(game)
+    world, now, case = simulation.world, simulation.levers, simulation.case
     show, base, weights = world.money.show, world.fund.assessment_base.item(), case.weights
     premiums = [
         Option(
@@ -159,7 +148,7 @@ def _levers(game: Game) -> dict[str, tuple[str, list[Option]]]:
     examinations = []
     for name, (about, keys) in EXAMINATIONS.items():
         rule = Examination.model_validate(keys)
-        cost = (rule.fixed_cost * len(game.banks) + rule.cost_rate * assets) / rule.interval
+        cost = (rule.fixed_cost * len(simulation.banks) + rule.cost_rate * assets) / rule.interval
         words = f"{name.capitalize()}: {show(cost, 2)}, {about}"
         examinations.append(Option(name, words, name == now.examination))
     return {
