@@ -1,36 +1,33 @@
+import base64
 import json
 import sys
 import warnings
+import zlib
 
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
+from small_game import SMALL, as_bytes, edited, later_model, played
 
 import depositsim as ds
+from depositsim.core.release import MODEL
+from depositsim.game import cases
 from depositsim.game.cases import BUNDLED
-from depositsim.game.game import UnpaidOrderWarning, as_bytes, behind, means, unpaid
+from depositsim.game.game import UnpaidOrderWarning, contents, from_bytes, simulation_of
 from depositsim.game.habits import Habits, habits
 from depositsim.game.policies import CLOSE_ALL, NOTHING, SENSIBLE, YOU, YOUR_RULE
+from depositsim.game.saved import Seen
 from depositsim.game.scoring import PARTS, Scorer
 from depositsim.presentation import debriefs
-from depositsim.presentation.headlines import headlines
 from depositsim.results import estimates
 from depositsim.scenarios.case import Weights
 from worlds import bank, one_failure, still
 
 pytestmark = pytest.mark.filterwarnings("ignore::depositsim.game.game.UnpaidOrderWarning")
 
-SHORT = """extends = "case-2008"
-years = 3
-paths = 40
-block_size = 40
-script = [{ year = 1, until = 3, regime = "crisis" }]
-case = { title = "<b>Short</b>", sensible = [{ year = 2, premium = "30bp" }] }
-"""
-
 
 def play_sensibly(game):
-    case = behind(game)[2]
+    case = simulation_of(game).case
     while not game.over:
         levers = case.sensible_changes.get(game.year + 1, {})
         weak = game.banks.query("weak")
@@ -38,41 +35,53 @@ def play_sensibly(game):
     return game
 
 
-@pytest.fixture
-def short(tmp_path):
-    (file := tmp_path / "short.toml").write_text(SHORT)
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    (file := tmp_path_factory.mktemp("case") / "small.toml").write_text(SMALL)
     return file
 
 
-def played(case, player="", seed=0, **levers):
-    game = ds.Game(case, seed, player=player)
-    while not game.over:
-        game.play(**levers)
+@pytest.fixture(scope="module")
+def finished(small):
+    """Two games with their debriefs: one of doing nothing, and one of the sensible policy."""
+    games = {"idle": played(small, "=1+1 <i>"), "sensible": play_sensibly(ds.Game(small))}
+    for game in games.values():
+        game.debrief()
+    return games
+
+
+@pytest.fixture(scope="module")
+def begun(small):
+    """The first year of a game, with every kind of decision."""
+    game = ds.Game(small, seed=3)
+    game.play(premium="20bp", examination="light", close="A", assist="B")
     return game
 
 
 @pytest.fixture(scope="module")
-def begun():
-    """Two years of a game with every kind of decision, as a saved file's contents."""
-    game = ds.Game("1980s", seed=3)
-    weak = game.banks.query("weak").index
-    game.play(premium="20bp", close=weak[0], assist=weak[1:3])
-    game.play(cover="all", examination="light")
-    return game
+def thrifts():
+    """Four years of the 1980s, for a player who closes critical banks and one who spares all."""
+    strict = ds.Game("1980s")
+    for _ in range(4):
+        strict.play(close=strict.banks.query("capital <= 0.02").index)
+    return strict, played("1980s", years=4)
+
+
+def history_of(game):
+    return simulation_of(game).world.history
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("case", BUNDLED)
-def test_a_sensible_policy_beats_doing_nothing_and_closing_every_weak_bank(case, cli):
+def test_a_sensible_policy_beats_doing_nothing_and_closing_every_weak_bank(case):
     game = play_sensibly(ds.Game(case))
-    game.save("game.json")
-    found = cli("debrief", "game.json", "--json").json
-    others, same = found["other_histories"], found["same_shocks"]
+    found = game.debrief()
+    others, same = found.other_histories.to_dict("index"), found.same_shocks.to_dict("index")
     assert min(others[name]["extra_score_low"] for name in (NOTHING, CLOSE_ALL)) > 0
     # A player who follows that policy by hand gets its very history, and is seen to have its rule.
     assert same[YOU] == pytest.approx(same[SENSIBLE])
     assert others[YOUR_RULE]["score"] == pytest.approx(others[SENSIBLE]["score"], rel=0.05)
-    assert found["is_standard"]
+    assert found.is_standard
 
 
 @pytest.mark.slow
@@ -115,25 +124,24 @@ def test_wider_cover_teaches_banks_and_narrower_cover_costs_savers(change, part,
     assert scorer.table().loc[0, [part, "score"]].tolist() == pytest.approx([cost, cost])
 
 
-def test_pressing_only_play_is_doing_nothing_and_is_described_so(short):
-    found = played(short, seed=1).debrief()
+def test_pressing_only_play_is_doing_nothing_and_is_described_so(finished):
+    found = finished["idle"].debrief()
     assert (found.decisions["capital"] < 0).any()
     assert found.same_shocks.loc[YOU].tolist() == found.same_shocks.loc[NOTHING].tolist()
     assert found.scores[YOUR_RULE].equals(found.scores[NOTHING])
     assert "It never closes a bank." in debriefs.policies(found)[0]
-    assert debriefs.epitaph(found).startswith("The fund went bankrupt on your watch. ")
+    assert debriefs.summary(found).startswith("The fund went bankrupt on your watch. ")
 
 
 def test_in_the_1980s_the_fund_cannot_pay_for_every_closure_at_once():
-    game = ds.Game("1980s")
-    for _ in range(2):  # The first downturn.
-        game.play()
-    weak, cash = game.banks.query("weak"), means(game)
+    game = played("1980s", years=2)  # The first downturn.
+    weak, cash = game.banks.query("weak"), simulation_of(game).cash
     assert weak["close_cost"].sum() > cash
     with warnings.catch_warnings(record=True, action="always") as said:
         game.play(close=weak.index)
-    waits = weak["name"].isin(unpaid(game))
-    assert (waits.iloc[0], waits.any()) == (False, True)
+    waits = weak["name"].isin(simulation_of(game).unpaid)
+    assert waits.any()
+    assert waits.iloc[0] == (weak["close_cost"].iloc[0] > cash)
     assert weak.loc[~waits, "close_cost"].sum() <= cash
     assert said[0].category is UnpaidOrderWarning
     assert all(name in str(said[0].message) for name in weak.loc[waits, "name"])
@@ -149,11 +157,10 @@ def test_a_rule_within_the_funds_means_closes_the_weakest_that_it_can_pay_for():
 
 
 def test_the_least_cover_lasts_and_replays(tmp_path):
-    game = ds.Game("2023")
-    game.play(cover="$1000")
+    played("2023", years=1, cover="$1000").save(tmp_path / "g.json")
+    game = ds.Game.open(tmp_path / "g.json")
     game.play()
-    game.save(tmp_path / "g.json")
-    assert ds.Game.open(tmp_path / "g.json").banks["uninsured"].median() > 0.9
+    assert game.banks["uninsured"].median() > 0.9
 
 
 @pytest.mark.parametrize(
@@ -172,37 +179,126 @@ def test_a_case_that_cannot_be_played_says_what_it_needs(tmp_path, text, message
         ds.Game(tmp_path / "c.toml")
 
 
-def test_a_folder_is_graded_and_what_cannot_count_is_listed(short, cli, tmp_path, project):
-    folder = tmp_path / "in"
-    games = {"a": played(short, "=1+1 <i>"), "b": play_sensibly(ds.Game(short))}
-    games |= {"c": games["a"], "d": ds.Game(short, player="Late")}
-    for name, game in games.items():
-        game.save(folder / f"{name}.json")
-    (folder / "e.json").write_bytes(as_bytes(games["b"])[:900])
-    (folder / "f.json").write_bytes((project / "tests/released/game-format-1.json").read_bytes())
-    (folder / "g.json").write_bytes(
-        edited("scenario", "case", "weights", "burden", to=0)(as_bytes(games["b"]))
-    )
+def with_better_marks(game):
+    stored = contents(game)
+    tables = dict(stored.debrief.tables)
+    tables["same_shocks"] = tables["same_shocks"].assign(score=0.0)
+    return stored.debrief.model_copy(update={"tables": tables}).packed()
+
+
+def test_a_folder_is_graded_and_what_cannot_count_is_listed(
+    small, finished, cli, tmp_path, project
+):
+    idle, sensible = (as_bytes(game) for game in finished.values())
+    files = {
+        "a": (idle, None),
+        "b": (edited("debrief", to=with_better_marks(finished["sensible"]))(sensible), "scores"),
+        "c": (sensible, None),
+        "d": (idle, "repeats a.json"),
+        "e": (as_bytes(ds.Game(small, player="Late")), "only 0 of 2"),
+        "f": (sensible[:900], "damaged"),
+        "g": ((project / "tests/released/game-format-1.json").read_bytes(), "another case, 1980s"),
+        "h": (edited("scenario", "case", "weights", "burden", to=0)(sensible), "altered"),
+        "i": (edited("model", to=MODEL + 1)(sensible), "on another model than those ranked"),
+        "j": (edited("years", 1, "levers", "premium", to=0)(sensible), "does not replay"),
+    }
+    (tmp_path / "in").mkdir()
+    for name, (data, _) in files.items():
+        (tmp_path / f"in/{name}.json").write_bytes(data)
     found = cli("debrief", "in", "--json", "--out=class.csv", "--report=class.html").json
     rows = {row["player"]: row for row in found["games"]}
-    assert rows.keys() == {"=1+1 <i>", "b"}
-    assert rows["b"]["over_sensible"] == 0
-    assert rows["=1+1 <i>"]["score"] == games["a"].debrief().same_shocks["score"][YOU]
-    reasons = ["repeats a.json", "only 0 of 3", "damaged", "another case, 1980s", "altered"]
-    assert all(why in said for why, said in zip(reasons, found["set_aside"].values(), strict=True))
+    assert (rows.keys(), found["notice"]) == ({"=1+1 <i>", "c"}, "")
+    assert rows["c"]["over_sensible"] == 0
+    assert rows["=1+1 <i>"]["score"] == finished["idle"].debrief().same_shocks["score"][YOU]
+    for name, (_, why) in files.items():
+        assert why is None or why in found["set_aside"][f"{name}.json"]
     assert "'=1+1 <i>" in (tmp_path / "class.csv").read_text("utf-8-sig")
     assert "=1+1 &lt;i&gt;" in (tmp_path / "class.html").read_text()
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("case", "cost"),
-    [("1980s", 3532297468.4444585), ("2008", 2375596684.2034707), ("2023", 3707743307.5351367)],
-)
-def test_a_game_in_format_1_keeps_its_cost(project, case, cost):
-    """The costs are those that the release which saved the games gave."""
-    game = ds.Game.open(project / f"tests/released/b3e346b/games/{case}.json")
-    assert game.debrief().same_shocks["cost"][YOU] == pytest.approx(cost, rel=1e-9)
+@pytest.mark.parametrize("removes_a_kind", [False, True])
+@pytest.mark.parametrize("is_numbered", [True, False])
+def test_under_a_later_model_games_open_and_are_ranked_as_they_were_played(
+    finished, cli, tmp_path, is_numbered, removes_a_kind
+):
+    for name, game in finished.items():
+        game.save(tmp_path / f"in/{name}.json")
+    game, file = finished["idle"], tmp_path / "in/idle.json"
+    before = game.debrief()
+    with later_model(is_numbered, removes_a_kind):
+        opened = ds.Game.open(file)
+        found = opened.debrief()
+        assert ("whose model is not" if is_numbered else "does not replay") in opened.notice
+        assert (opened.year, opened.over, found.case) == (2, True, before.case)
+        for now, then in (
+            (opened.fund, game.fund),
+            (opened.banks, game.banks),
+            (found.history.banks, before.history.banks),
+            *((getattr(found, n), getattr(before, n)) for n in ("same_shocks", "decisions")),
+            *((getattr(found, n), getattr(before, n)) for n in ("other_histories", "scores")),
+        ):
+            assert_frame_equal(now, then, check_exact=True)
+        prose = cli("debrief", file).prose
+        assert all(x in prose for x in (*debriefs.verdict(before), *debriefs.hidden(before)))
+        assert opened.notice in prose
+        tables = cli("debrief", file, "--json").json
+        assert tables["same_shocks"] == before.same_shocks.to_dict("index")
+        marks = cli("debrief", "in", "--json").json
+        assert "as the files hold them" in marks["notice"]
+        assert sorted(row["score"] for row in marks["games"]) == sorted(
+            each.debrief().same_shocks["score"][YOU] for each in finished.values()
+        )
+        opened.save(tmp_path / "copy.json")
+        assert (tmp_path / "copy.json").read_bytes() == file.read_bytes()
+        if removes_a_kind:
+            with pytest.raises(ds.InputError, match=r"assessment\.kind.*the case's own file"):
+                opened.play_again()
+        else:
+            assert found.history.scenario.to_toml() == before.history.scenario.to_toml()
+
+
+def test_a_game_of_another_model_goes_on_only_as_a_new_game(begun, cli, tmp_path):
+    data = edited("years", 0, "close", to=["A", "C", "Z"])(as_bytes(begun))
+    (file := tmp_path / "g.json").write_bytes(data)
+    with later_model():
+        with pytest.raises(ds.InputError, match=r"cannot go on.*play_again"):
+            ds.Game.open(file).play()
+        refused = cli("debrief", file, "--play-again", "--save=g.json", "--overwrite")
+        assert "as it was first played" in refused.err
+        prose = cli("debrief", file, "--play-again", "--save=new.json").prose
+        again = ds.Game.open(tmp_path / "new.json")
+        assert (again.notice, again.year, file.read_bytes()) == ("", 1, data)
+    assert again.notes[1:] == (
+        "Year 1: the order to close bank C is left out, as that bank is not on the watch list.",
+        "Year 1: the order to close bank Z is left out, as that bank is not open.",
+    )
+    assert all(note in prose for note in again.notes)
+    assert again.decisions.drop(columns="balance").equals(begun.decisions.drop(columns="balance"))
+    assert again.fund["premiums"][1] == pytest.approx(1.01 * begun.fund["premiums"][1])
+
+
+def test_a_folder_of_another_model_can_be_played_again(finished, cli, tmp_path):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/a.json").write_bytes(edited("model", to=1)(as_bytes(finished["sensible"])))
+    found = cli("debrief", "in", "--play-again", "--json").json
+    assert (found["notice"], [*found["notes"]]) == ("", ["a.json"])
+    assert found["games"][0]["over_sensible"] == 0
+
+
+def test_a_bundled_case_that_no_longer_builds_is_played_again_as_it_is_today():
+    data = edited("scenario", "dynamics", "kind", to="gone")(as_bytes(ds.Game("2023")))
+    assert "so this is today's 2023" in from_bytes(data, "g.json").play_again().notes[1]
+
+
+def test_a_scenario_is_migrated_only_to_be_played_and_its_notices_are_kept(begun, monkeypatch):
+    def migrated(document, source):
+        warnings.warn("A key has a new name.", FutureWarning, stacklevel=1)
+        return document
+
+    monkeypatch.setattr(cases, "migrated", migrated)
+    game = from_bytes(edited("model", to=1)(as_bytes(begun)), "g.json")
+    assert "whose model is not today's" in game.notice
+    assert game.play_again().notes[1:] == ("A key has a new name.",)
 
 
 def test_a_saved_game_replays_and_goes_on(begun, tmp_path):
@@ -211,37 +307,35 @@ def test_a_saved_game_replays_and_goes_on(begun, tmp_path):
         begun.save(tmp_path / "g.json")
     opened = ds.Game.open(tmp_path / "g.json")
     assert_frame_equal(opened.banks, begun.banks, check_exact=True)
-    opened.play()
-    assert_frame_equal(opened.fund.loc[:2], begun.fund, check_exact=True)
-    assert (opened.year, opened.banks["uninsured"].max()) == (3, 0)
+    opened.play(cover="all")
+    assert_frame_equal(opened.fund.loc[:1], begun.fund, check_exact=True)
+    assert (opened.year, opened.banks["uninsured"].max()) == (2, 0)
+    opened.save(tmp_path / "g.json", overwrite=True)
+    assert "debrief" in json.loads((tmp_path / "g.json").read_text())
 
 
-def test_players_with_one_seed_meet_the_same_shocks(begun):
-    other = ds.Game("1980s", seed=3)
-    other.play()
-    shocks = [game._world.history.fund.loc[1, "market_shock"] for game in (begun, other)]
+def test_players_with_one_seed_meet_the_same_shocks(thrifts):
+    shocks = [history_of(game).fund["market_shock"].tolist()[1:] for game in thrifts]
     assert shocks[0] == shocks[1]
-    assert other.fund.loc[1, "balance"] != begun.fund.loc[1, "balance"]
+    assert not thrifts[0].fund.equals(thrifts[1].fund)
 
 
-def test_the_player_sees_examinations_and_not_the_truth(begun):
-    history = begun._world.history
-    truth = history.banks.query("year == 2").set_index("id").loc[begun.banks.index]
-    assert begun.banks["capital"].tolist() == truth["observed_capital_ratio"].tolist()
-    assert (begun.banks["capital"] != truth["capital_ratio"]).all()
+def test_the_player_sees_examinations_and_not_the_truth(thrifts):
+    game, history = thrifts[1], history_of(thrifts[1])
+    truth = history.banks.query("year == 4").set_index("id").loc[game.banks.index]
+    assert game.banks["capital"].tolist() == truth["observed_capital_ratio"].tolist()
+    assert (game.banks["capital"] != truth["capital_ratio"]).all()
     assert "gambles" in history.events["event"].tolist()
-    assert "Gambling" not in str(headlines(history, public=True))
+    assert "Gambling" not in str([view.news for view in contents(game).seen.views])
+    assert contents(game).debrief is None
 
 
-def test_sparing_a_bank_with_no_capital_teaches_the_others_to_take_risk():
-    risks = []
-    for strict in (True, False):
-        game = ds.Game("1980s", seed=3)
-        for _ in range(5):
-            game.play(close=game.banks.query("capital <= 0.02").index if strict else ())
-        banks = game._world.history.banks.query("year == 5 and status == 'open'")
-        risks.append(banks.set_index("id")["chosen_risk"])
-    assert (risks[1] - risks[0]).dropna().median() > 0
+def test_sparing_a_bank_with_no_capital_teaches_the_others_to_take_risk(thrifts):
+    strict, lenient = (
+        history_of(game).banks.query("year == 4 and status == 'open'").set_index("id")
+        for game in thrifts
+    )
+    assert (lenient["chosen_risk"] - strict["chosen_risk"]).dropna().median() > 0
 
 
 def decided(**capital):
@@ -274,35 +368,28 @@ def test_the_rule_that_fits_some_decisions(decisions, rule):
         ({"premium": 10}, "10bp"),
         ({"cover": "lots"}, "cover"),
         ({"examination": "harsh"}, "examination"),
-        ({"close": ["1"]}, "not on the watch list"),
+        ({"close": ["C"]}, "not on the watch list"),
         ({"assist": "No Such Bank"}, "No Such Bank"),
     ],
 )
-def test_a_bad_move_is_refused_and_costs_no_turn(move, message):
-    game = ds.Game("2008")
+def test_a_bad_move_is_refused_and_costs_no_turn(small, move, message):
+    game = ds.Game(small)
     with pytest.raises(ds.InputError, match=message):
         game.play(**move)
     assert game.year == 0
 
 
 def test_the_debrief_waits_for_the_end(begun, cli):
-    with pytest.raises(ds.InputError, match="after year 10"):
+    with pytest.raises(ds.InputError, match="after year 2"):
         begun.debrief()
     begun.save("g.json")
-    assert "only 2 of 10" in cli("debrief", "g.json").err
+    assert "only 1 of 2" in cli("debrief", "g.json").err
     with pytest.raises(ds.InputError, match="no case '1990s'"):
         ds.Game("1990s")
 
 
-def edited(*keys, to):
-    def edit(data):
-        place = document = json.loads(data)
-        for key in keys[:-1]:
-            place = place[key]
-        place[keys[-1]] = to
-        return json.dumps(document).encode()
-
-    return edit
+def packed(data):
+    return base64.b64encode(zlib.compress(data)).decode()
 
 
 @pytest.mark.parametrize(
@@ -313,16 +400,17 @@ def edited(*keys, to):
         (lambda data: b"\x89PNG\xff\x00", "no saved game"),
         (lambda data: b'{"format_version": 1, "seed": 0}', "no saved game"),
         (lambda data: b"[" * 100_000, "no saved game"),
-        (edited("format_version", to=3), "Upgrade depositsim"),
+        (lambda data: data + b" " * 5_000_000, "over 5 MB"),
+        (edited("format_version", to=4), "Upgrade depositsim"),
+        (edited("format_version", to="x"), "its format or its scenario"),
         (edited("seed", to="x"), "seed is missing or wrong"),
-        (edited("seed", to=4), "does not replay"),
-        (edited("scenario", "population", "companies", to="x"), "not that of a case"),
-        (edited("years", 1, "balance", to=1e9), "Year 2 does not end as the file says"),
-        (edited("years", 0, "close", to=["999"]), "does not replay"),
+        (edited("title", to="\ud800"), "some text is missing or wrong"),
+        (edited("player", to="a\u202eb"), "player is missing or wrong"),
         (edited("years", 0, "levers", "premium", to=0.5), "years.0.levers.premium"),
-        (edited("scenario", "population", to={"kind": "file", "path": "x"}), "not that of a case"),
-        (edited("scenario", "population", "banks", to=10**7), "not that of a case"),
-        (edited("scenario", "dynamics", "margin", to="much"), "dynamics.margin"),
+        (edited("years", to=[]), "years do not add up"),
+        (edited("seen", to="not base64"), "seen is missing or wrong"),
+        (edited("seen", to=packed(b'{"fund": [[null, "int64", [null]]]}')), "seen is missing"),
+        (edited("debrief", to=packed(b"{}")), "debrief.case is missing"),
     ],
 )
 def test_a_damaged_or_foreign_file_gets_a_clear_message(begun, cli, tmp_path, damage, message):
@@ -333,6 +421,41 @@ def test_a_damaged_or_foreign_file_gets_a_clear_message(begun, cli, tmp_path, da
     assert message in ended.err
 
 
-def test_a_game_that_was_saved_in_format_1_replays(project):
-    game = ds.Game.open(project / "tests/released/game-format-1.json")
-    assert (game.case, game.year, game.fund["failures"].sum() > 0) == ("1980s", 2, True)
+def test_nothing_unpacks_to_more_than_16_megabytes(begun):
+    text = contents(begun).seen.model_dump_json().encode()
+    assert Seen.unpacked(packed(text.ljust(15_999_999))).fund.equals(begun.fund)
+    with pytest.raises(ValueError, match="too large"):
+        Seen.unpacked(packed(text.ljust(16_000_001)))
+
+
+def test_a_stored_debrief_that_lacks_a_table_is_a_message(finished, cli, tmp_path):
+    game = finished["idle"]
+    emptied = contents(game).debrief.model_copy(deep=True)
+    emptied.tables["other_histories"] = pd.DataFrame()
+    (tmp_path / "in").mkdir()
+    data = edited("debrief", to=emptied.packed())(edited("model", to=1)(as_bytes(game)))
+    (tmp_path / "in/g.json").write_bytes(data)
+    assert "tables is incomplete" in cli("debrief", "in/g.json").err
+    assert "tables is incomplete" in cli("debrief", "in", "--json").json["set_aside"]["g.json"]
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (edited("seed", to=4), "banks differ"),
+        (edited("last_year", to=1), "books differ"),
+        (edited("years", 0, "balance", to=1e9), "books differ"),
+        (edited("years", 0, "close", to=["999"]), "999"),
+        (edited("scenario", "population", "companies", to="x"), "to name no other file"),
+        (edited("scenario", "population", to={"kind": "file", "path": "x"}), "population.kind"),
+        (edited("scenario", "population", "banks", to=10**7), "at most 200 banks"),
+        (edited("scenario", "fund", "initial_ratio", to="much"), "fund.initial_ratio"),
+        (edited("scenario", to={}), "a whole scenario"),
+    ],
+)
+def test_an_edited_file_opens_as_it_was_saved_and_says_so(begun, cli, tmp_path, edit, message):
+    (tmp_path / "g.json").write_bytes(edit(as_bytes(begun)))
+    prose = cli("debrief", "g.json").prose
+    assert "does not replay as it was saved" in prose
+    assert message in prose
+    assert ds.Game.open(tmp_path / "g.json").fund.equals(begun.fund)

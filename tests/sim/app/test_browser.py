@@ -129,7 +129,8 @@ def test_a_student_plays_a_case_saves_it_and_replays_it(new_page, app):
 
 def test_orders_in_bulk_are_priced_outlast_a_reload_and_are_played(page, app):
     game = ds.Game("1980s", seed=5)
-    game.play()
+    while game.banks.query("capital <= 0.02").empty:
+        game.play()
     weak = game.banks.query("weak")
     critical = weak.query("capital <= 0.02")
     assert 0 < len(critical) < len(weak)
@@ -138,9 +139,10 @@ def test_orders_in_bulk_are_priced_outlast_a_reload_and_are_played(page, app):
     page.get_by_role("link", name="1980s").click()
     expect(page.get_by_role("link", name="1980s")).to_have_attribute("aria-current", "page")
     page.get_by_label("Seed").fill("5")
-    for button in ("Start", "Play year 1"):
+    *earlier, coming = "Start", *(f"Play year {n + 1}" for n in range(game.year + 1))
+    for button in earlier:
         page.get_by_role("button", name=button).click()
-    expect(page.get_by_role("button", name="Play year 2")).to_be_visible()
+    expect(page.get_by_role("button", name=coming)).to_be_visible()
     page.get_by_role("button", name="Assist all").click()
     expect(page.locator("#bill")).to_contain_text(f"You close 0 and assist {len(weak)},")
     page.get_by_role("button", name="Close the critical").click()
@@ -149,7 +151,7 @@ def test_orders_in_bulk_are_priced_outlast_a_reload_and_are_played(page, app):
     expect(page.locator("#bill")).to_contain_text(
         f"You close {len(critical)} and assist 0, for about {cost}."
     )
-    page.get_by_role("button", name="Play year 2").click()
+    page.get_by_role("button", name=coming).click()
     game.play(close=list(critical["name"]))
     expect(page.locator("dd").first).to_have_text(DOLLARS.show(game.fund["balance"].iloc[-1]))
 
