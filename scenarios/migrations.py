@@ -142,7 +142,8 @@ def _with_hidden_losses(rules: Document) -> str:
         odds["constant"] = _number(hazard.get("constant")) - _number(hazard.get("capital")) * line
         depth = {"hidden_depth": 0.1737, "hidden_size_elasticity": -0.2437}
         dynamics.update(hidden_odds=odds, hidden_dispersion=0.6725, **depth)
-        resolution = rules.setdefault("resolution", {})
+        rules.setdefault("resolution", {})
+        resolution = _table(rules, "resolution")
         for name in ("unbooked_share", "construction_loss", "bad_loan_loss"):
             resolution.pop(name, None)
         resolution.update(liquidation_loss="7%", liquidation_size_elasticity=0)
