@@ -123,7 +123,7 @@ def closing_cost(bank: Bank, where: Mask) -> Paths:
     """Return what closure would cost the fund on some paths, going by the last examination."""
     if not (subset := Subset.where(where)):
         return np.zeros(where.shape)
-    estate = bank.estate_at(subset)._replace(unbooked=0.0)
+    estate = bank.estate_at(subset, unbooked=0.0)
     sheet, seen = estate.balance_sheet, subset.of(bank.observed_capital_ratio - bank.capital_ratio)
     sheet.assets = sheet.assets * (1 + seen)
     return subset.spread(positive(bank.model.regulator.expected_cost_of([estate])[1]))

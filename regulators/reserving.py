@@ -149,4 +149,4 @@ class LikelyFailureReserving(Reserving):
                 loss = dynamics.loss_if_failing(bank, subset.of)
                 yearly = np.maximum(special.expit(subset.of(log_odds)), subset.of(is_critical))
                 chance = 1 - (1 - yearly) ** self.horizon
-                yield bank.estate_at(subset)._replace(unbooked=loss), chance
+                yield bank.estate_at(subset, unbooked=loss), chance

@@ -23,7 +23,7 @@ from depositsim.scenarios.scenario import Scenario, classes_in
 if TYPE_CHECKING:
     from depositsim.world import World
 
-COHORT_ENTRIES = 64_000
+COHORT_ENTRIES = 100_000
 """A cohort's banks times the block's paths. With more, its arrays would not stay in the cache."""
 
 Family: TypeAlias = list[Profile]

@@ -320,9 +320,15 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
             self.active, self.failed = self.active ^ closing, self.failed | closing
 
     def estate_at(
-        self, subset: Subset, size: Paths | None = None, joint_with: int | Indices = ALONE
+        self,
+        subset: Subset,
+        size: Paths | None = None,
+        joint_with: int | Indices = ALONE,
+        unbooked: Figure | None = None,
     ) -> Estate:
         """Return what it would leave for the receiver, if it failed at some entries."""
+        if unbooked is None:
+            unbooked = self.model.rules.dynamics.unbooked_loss(self, subset.of)
         return Estate(
             subset.of(self.profile.position),
             subset.paths,
@@ -332,7 +338,7 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
             0.0 if self.run is None else self.run.on(subset.places),
             {name: subset.of(figure) for name, figure in self.portfolio.moved.items()},
             subset.of(joint_with),
-            self.model.rules.dynamics.unbooked_loss(self, subset.of),
+            unbooked,
             parents_means=0.0 if self.owner is None else self.owner.means_for(self, subset),
         )
 

@@ -90,9 +90,8 @@ class Hiding(Parameters):
         """As a year begins, draw the banks whose loans hide a loss, and those that are robbed."""
         held, shocks = bank.portfolio, shocks_of(bank)
         for_loss, for_depth, for_fraud = shocks.uniform(), shocks.uniform(), shocks.uniform()
-        self._carry_over(bank, capital)
+        is_clean = bank.active & ~self._carry_over(bank, capital)
         log_odds = self.hidden_log_odds(bank, capital, stress, np.asarray) + self._common_odds(bank)
-        is_clean = bank.active & ~is_struck(held)
         struck = happens(log_odds, for_loss) & is_clean
         if bank.model.near_misses.watches(bank):
             chance = special.expit(log_odds) * is_clean
@@ -127,17 +126,22 @@ class Hiding(Parameters):
         """Return that mean."""
         return np.clip(at(capital) + self._depth(bank, at), 0, _MOST_OF_ASSETS)
 
-    def _carry_over(self, bank: Bank, capital: Paths) -> None:
-        """An unbooked loss grows. A bank that has booked it all, and recovered, starts afresh."""
+    def _carry_over(self, bank: Bank, capital: Paths) -> Any:
+        """Let an unbooked loss grow, and say where a bank is still struck by one.
+
+        A bank that has booked it all, and recovered, starts afresh.
+        """
         held = bank.portfolio
-        if not (subset := Subset.where(is_struck(held) & bank.active)):
-            return
+        if not (subset := Subset.where((struck := is_struck(held)) & bank.active)):
+            return struck
         left, assets = subset.of(held.unbooked), subset.of(bank.balance_sheet.assets)
         room = positive(_MOST_OF_ASSETS * assets - left)
         held.unbooked = held.unbooked + subset.spread(np.minimum(self.festering * left, room))
         if (recovered := (left == 0) & at_least(subset.of(capital), _RECOVERED)).any():
             kept = subset.spread(~recovered, elsewhere=True)
             held.written_down, held.defrauded = held.written_down * kept, held.defrauded * kept
+            return struck & kept
+        return struck
 
     def _common_odds(self, bank: Bank) -> Paths:
         """Return the year's shock to all banks' log odds, and the path's error in their level."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from pydantic import Field
@@ -46,13 +46,9 @@ class LossRates(Parameters):
     size: Share = 0.0
     """Extra yearly loss rate on all loans, per unit of log(assets / reference size)"""
 
-    def of(
-        self, loans: Figure, cards: Figure, business: Figure, construction: Figure, log_size: Figure
-    ) -> Figure:
-        """Return a bank's loss over its assets."""
-        other = loans - cards - business - construction
-        by_kind = self.cards * cards + self.business * business + self.construction * construction
-        return by_kind + self.other * (other * (other > 0)) + self.size * log_size * loans
+    def of(self, kinds: Mapping[str, Figure]) -> Figure:
+        """Return a bank's loss over its assets, given its ``kinds_of_loan``."""
+        return sum((rate * kinds[name] for name, rate in self if rate), 0.0)
 
 
 class LoanYear(NamedTuple):
@@ -127,9 +123,8 @@ class Lending(Parameters):
     def loan_losses(self, bank: Bank, stress: Stress, new: Figure, settled: Figure) -> Paths:
         """Return provisioning x new + loss given default x settled + the losses by kind of loan."""
         held, level = bank.portfolio, stress.overall
-        log_size = held.whole_log_size
-        kinds = held.loans, held.card_loans, held.business_loans, held.construction_loans, log_size
-        by_kind = self.loss_rates.of(*kinds) + self.stressed_loss_rates.of(*kinds) * level
+        kinds = kinds_of_loan(held, held.whole_log_size)
+        by_kind = self.loss_rates.of(kinds) + self.stressed_loss_rates.of(kinds) * level
         lost = self.loss_given_default + self.stressed_loss_given_default * level
         return positive(self.provisioning * new + lost * settled + by_kind)
 
@@ -146,6 +141,17 @@ class Lending(Parameters):
         return np.exp(
             self.stress_loading * stress.overall - c * economy.years_market_shock - c**2 / 2
         )
+
+
+def kinds_of_loan(held: Any, log_size: Any) -> dict[str, Any]:
+    """Return what each loss rate multiplies."""
+    named = {
+        "cards": held.card_loans,
+        "business": held.business_loans,
+        "construction": held.construction_loans,
+    }
+    other = positive(held.loans - held.card_loans - held.business_loans - held.construction_loans)
+    return {**named, "other": other, "size": log_size * held.loans}
 
 
 def all_loans(bank: Bank) -> Figure:

@@ -58,7 +58,9 @@ class Buyers(Parameters):
         assets, regions, total = _table(buyers)
         near, by_size = offers.for_state < self.at_home(offers.size), _by_size(assets)
         rank, found = offers.for_rank**self.reach, np.full(len(near), NOBODY)
-        found[near] = _larger(by_size, regions, offers, rank, near)
+        found[near] = _larger(
+            by_size + regions * _LEVELS * len(regions), regions, offers, rank, near
+        )
         far = found == NOBODY
         found[far] = _larger(by_size, np.zeros_like(regions), offers, rank, far)
         if (stranded := (found == NOBODY) & offers.failed).any():
@@ -95,12 +97,14 @@ def _by_size(assets: Paths) -> NDArray[np.int64]:
 
 
 def _larger(
-    by_size: NDArray[np.int64], regions: Indices, offers: Offers, rank: Paths, among: Mask
+    ordered: NDArray[np.int64], regions: Indices, offers: Offers, rank: Paths, among: Mask
 ) -> Indices:
-    """Pick for some offers the bank at a relative rank, among the larger ones of their region."""
-    (paths, count), kinds = by_size.shape, regions.max() + 1
+    """Pick for some offers the bank at a relative rank, among the larger ones of their region.
+
+    ``ordered`` has keys that sort by region and then by size, and is changed in place.
+    """
+    (paths, count), kinds = ordered.shape, regions.max() + 1
     pool = _LEVELS * count  # Each region on each path has a range of keys this wide.
-    ordered = by_size + regions * pool
     ordered.sort(axis=1)
     ordered += np.arange(paths)[:, np.newaxis] * kinds * pool
     path, region = offers.paths[among], regions[offers.banks[among]]

@@ -68,11 +68,7 @@ class Entry:
 
 def count_open(banks: Sequence[Bank]) -> Paths:
     """Return how many banks outside pools are in business on each path."""
-    each = (
-        over_banks(np.where(b.active, b.profile.members, 0.0))
-        for b in banks
-        if not b.profile.pooled
-    )
+    each = (over_banks(b.active * b.profile.members) for b in banks if not b.profile.pooled)
     return sum(each, np.zeros(banks[0].active.shape[-1]))
 
 

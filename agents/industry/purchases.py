@@ -1,6 +1,7 @@
 """Banks that leave the industry by being bought."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from pydantic import Field
@@ -57,9 +58,10 @@ class Purchases(Parameters):
         sold = np.flatnonzero(buyers != NOBODY)
         sold = sold[agent[buyers[sold]].argsort()]
         found, starts = np.unique(agent[buyers[sold]], return_index=True)
-        for n, entries in zip(found, np.split(sold, starts)[1:], strict=True):
-            places = row[buyers[entries]] * banks[n].active.shape[-1] + offers.paths[entries]
-            take_over(banks[n], places, business.select(entries))
+        places = row[buyers[sold]] * banks[0].active.shape[-1] + offers.paths[sold]
+        business = business.select(sold)
+        for n, bounds in zip(found, pairwise([*starts, len(sold)]), strict=True):
+            take_over(banks[n], places[slice(*bounds)], business.select(slice(*bounds)))
         return Deals(offers.banks[sold], buyers[sold], offers.paths[sold], offers.assets[sold])
 
     def _needs_buyer(self, bank: Bank, for_large: Figure) -> tuple[Subset, Offers]:

@@ -54,7 +54,7 @@ class Business(NamedTuple):
             {n: np.concatenate([part.holdings[n] for part in parts]) for n in parts[0].holdings},
         )
 
-    def select(self, entries: Indices) -> Self:
+    def select(self, entries: Indices | slice) -> Self:
         """Return some of the entries."""
         holdings = {name: ratios[entries] for name, ratios in self.holdings.items()}
         return type(self)(self.assets[entries], self.claims[:, entries], holdings)

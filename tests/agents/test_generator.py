@@ -1,5 +1,3 @@
-import hashlib
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -7,14 +5,18 @@ from scipy import stats
 from depositsim.core.streams import Sampling, Stream
 
 
-@pytest.mark.parametrize("seed", [0, 7, 2**62 + 5, 2**140])
-@pytest.mark.parametrize("block", [0, 3])
-def test_uniform_numbers_are_those_that_numpy_spawns_for_the_block_and_the_name(seed, block):
-    name = np.frombuffer(hashlib.blake2b(b"bank 7\0run", digest_size=16).digest(), "<u4")
-    spawned = np.random.SeedSequence(seed, spawn_key=(block, *name.tolist()))
-    stream = Stream(Sampling(seed, range(500 * block, 500 * block + 500), 500), "bank 7", "run")
-    numpys = np.random.Generator(np.random.SFC64(spawned)).random(1000)
-    assert np.array_equal(np.r_[stream.uniform(), stream.uniform()], numpys)
+def test_streams_that_differ_in_one_thing_are_uniform_and_unrelated():
+    def draws(seed=0, block=0, owner="bank 1", purpose="run"):
+        return Stream(Sampling(seed, range(999 * block, 999 * block + 999), 999), owner, purpose)
+
+    streams = [draws(seed=n) for n in (*range(30), 2**140)] + [draws(purpose="year")]
+    streams += [draws(block=n) for n in range(1, 30)] + [
+        draws(owner=f"bank {n}") for n in range(2, 99)
+    ]
+    drawn = np.array([stream.uniform() for stream in streams])
+    assert stats.kstest(drawn[:, 0], "uniform").pvalue > 0.001
+    assert np.abs(np.corrcoef(drawn) - np.eye(len(drawn))).max() < 5 / 999**0.5
+    assert np.array_equal(draws().uniform(), drawn[0])
 
 
 @pytest.mark.parametrize("draw", [Stream.uniform, Stream.normal])

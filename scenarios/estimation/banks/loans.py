@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from depositsim.agents.bank.lending import kinds_of_loan
 from depositsim.core.arrays import Paths
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
@@ -80,12 +81,7 @@ def new_bad_loans(banks: pd.DataFrame, workout: float) -> Paths:
 
 def fit_loan_losses(banks: pd.DataFrame, workout: float, elasticity: float) -> Estimates:
     """Regress provisions on bad loans and on each kind of loan, alone and times the stress."""
-    new, loans = new_bad_loans(banks, workout), banks["loans"]
-    kinds = {name: banks[f"{column}_loans"] for name, column in _KINDS.items()}
-    kinds |= {
-        "other": (loans - sum(kinds.values())).clip(lower=0),
-        "size": banks["log_size"] * loans,
-    }
+    new, kinds = new_bad_loans(banks, workout), kinds_of_loan(banks, banks["log_size"])
     terms = {
         "provisioning": new,
         "loss_given_default": (settled := workout * (banks["bad_loans"] + new)),
@@ -116,9 +112,6 @@ def _memory(banks: pd.DataFrame, luck: Paths) -> Coefficient:
     return least_squares(scores[last.index], terms, banks["year"][last.index], positive=terms)[
         "memory"
     ]
-
-
-_KINDS = {"cards": "card", "business": "business", "construction": "construction"}
 
 
 def size_weights(banks: pd.DataFrame) -> Paths:
