@@ -43,7 +43,8 @@ def reserve_for_real_banks(data, year, chances):
     changes = {"industry.insured_deposits": None, "reserving.first_estimates.spread": 0, **few}
     scenario = ds.load("us-banks-2007", banks=banks, changes=changes)
     cases = (scenario.replace({"reserving.likely_from": chance}) for chance in chances)
-    return [ds.run(case, paths=1, progress=False).fund["loss_reserve"][0] / 1e9 for case in cases]
+    worlds = (ds.World(case) for case in cases)
+    return [world.rules.reserving.book(world.fund, world.banks).item() / 1e9 for world in worlds]
 
 
 def peak_reserve(result):

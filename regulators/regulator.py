@@ -68,12 +68,6 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
             **{f"open banks, {category.label}": f"{n:,.6g}" for category, n in found if n},
         }
 
-    def open_reserve(self) -> None:
-        """Give the fund its first loss reserve, if it is to start with what the rule calls for."""
-        fund = self.fund
-        if fund.settings.opens_with_reserve and not fund.settings.initial_loss_reserve:
-            fund.open_with(self.rules.reserving.book(fund, self.banks))
-
     def adopt(self, rules: Scenario) -> None:
         """Work by these rules from now on, and apply them to what is known of each bank."""
         self.rules = rules

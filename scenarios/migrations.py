@@ -24,6 +24,7 @@ REMOVED = {
     "closure.hazard": "Banks fail by dynamics.hidden_odds, and closure.grace gives them time.",
     "closure.kind=prompt": 'Set closure.kind = "threshold" and closure.grace = "4%".',
     "dynamics.kind=estimated": 'Set dynamics.kind = "structural", or extend us-banks.',
+    "fund.opens_with_reserve": "A reserve that it already holds is fund.initial_loss_reserve.",
     "resolution.unbooked_share": _HIDDEN,
     "resolution.construction_loss": _HIDDEN,
     "assessment.counts_premiums": "A surcharge always counts the schedule's own premiums.",
@@ -110,7 +111,7 @@ def _to_format_3(document: Document) -> tuple[Document, list[str]]:
             table, name = key.split(".")
             if kind in ("", kinds.get(table)) and name in _table(rules, table):
                 value = rules[table].pop(name)
-                was_in_use = value is False if isinstance(value, bool) else _is_set(value)
+                was_in_use = value is False if table == "assessment" else _is_set(value)
                 notices += [f"{key} has been removed, and is left out. {step}"] * was_in_use
     if document.get("format") == 2 and _is_set(before.get("purchases.chance")):
         has_buyers = any(covers("purchases.buyers", key) for key in before)
@@ -191,4 +192,6 @@ def _number(value: Any) -> float:
 
 
 def _is_set(value: Any) -> bool:
-    return isinstance(value, Mapping) or (value not in (None, UNSET) and _number(value) != 0)
+    if isinstance(value, bool | Mapping):
+        return value is not False
+    return value not in (None, UNSET) and _number(value) != 0

@@ -272,7 +272,10 @@ class Scenario(Parameters):
         default = cls.model_fields[info.field_name].default
         if isinstance(settings, Mapping) and isinstance(default, role):
             settings = {"kind": default.kind, **settings}
-        return role.pick(settings)
+        part = role.pick(settings)
+        # Handed to another scenario, it must bring every one of its values, defaults too.
+        part.model_fields_set.update(type(part).model_fields)
+        return part
 
     @field_validator(*OWN_TABLES, mode="before")
     @classmethod
@@ -422,7 +425,23 @@ def _check_against_banks(scenario: Scenario, source: str) -> None:
             raise InputError(f"{source}: script.{number}.fail: {error}") from None
         if why := _why_not_local(scenario, event.states):
             raise InputError(f"{source}: script.{number}.states: {why}")
-    _ = scenario.loans, scenario.policies
+    _ = scenario.loans
+    _check_new_banks(scenario, source)
+
+
+def _check_new_banks(scenario: Scenario, source: str) -> None:
+    """Refuse a rate at which new banks, which breed more of their kind, would swamp the run."""
+    rules, at_start = scenario, len(scenario.roster.banks)
+    open_now, opened, most = float(at_start), 0.0, max(10 * at_start, 1000)
+    for year in range(1, scenario.years + 1):
+        rules = scenario.policies.get(year, rules)
+        opened += open_now * rules.new_banks.rate
+        open_now *= 1 + rules.new_banks.rate - rules.purchases.chance
+        if opened > most:
+            raise InputError(
+                f"{source}: new_banks.rate: by year {year} it would open more than {most:,} banks, "
+                "which is the limit for this industry. Lower it, or run for fewer years."
+            )
 
 
 def _why_not_local(scenario: Scenario, states: Iterable[str]) -> str | None:

@@ -112,7 +112,6 @@ class World(mesa.Model):  # type: ignore[misc]
         self.regulator = scenario.regulator_class(
             self, scenario, self.banks, self.fund, self.interbank
         )
-        self.regulator.open_reserve()
         self.entry = Entry(self, cohorts.cohort_size(scenario, self._cohort_breadth))
         self.deals: list[Deals] = []
         """The banks that passed to named buyers in the latest period."""

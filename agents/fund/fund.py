@@ -37,10 +37,7 @@ class FundSettings(Parameters):
     )
     """Fund balance at the start, over insured deposits before any change of coverage"""
     initial_loss_reserve: Rate = Field(default=0.0, ge=0, le=0.1, title="Starting loss reserve")
-    """Loss reserve at the start, over insured deposits"""
-    opens_with_reserve: bool = False
-    """Start with the loss reserve that the reserving rule calls for, if initial_loss_reserve is
-    0"""
+    """Loss reserve that the fund holds at the start besides its balance, over insured deposits"""
     investment_return: ByRegime[Annotated[Rate, Field(ge=-0.2, le=0.5)]] = Field(
         default=0.0, title="Fund's investment return"
     )
@@ -236,12 +233,6 @@ class Fund(Replaceable, parameter_table="fund_parameters"):
         The count starts when a rule first asks about that ratio.
         """
         return self._years_below.setdefault(ratio, self.on_every_path(0))
-
-    def open_with(self, reserve: Paths | float) -> None:
-        """Start with a loss reserve, and the assets to match. The balance does not change."""
-        self.loss_reserve = reserve
-        self.assets = self.initial_balance + self.loss_reserve
-        self.liquidity = Liquidity(self.assets)
 
     def bear(self, failures: Failures) -> None:
         """Take the cost of some failures."""

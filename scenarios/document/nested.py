@@ -1,14 +1,15 @@
 """Scenarios as plain nested tables, the form in which they are read, changed and stored."""
 
+import inspect
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from depositsim.core.errors import InputError
+from depositsim.core.own_parameters import PARAMETER_TABLES
 from depositsim.core.parameters import Parameters, unit_of
 from depositsim.core.parts import Part
-from depositsim.core.state import is_built_in
 from depositsim.core.units import DOLLARS, Unit
 
 Document: TypeAlias = dict[str, Any]
@@ -66,7 +67,11 @@ def to_value(
 
 
 def merged(base: Any, changes: Any, key: str = "") -> Any:
-    """Lay changes over a document. Tables merge; another kind or class starts afresh."""
+    """Lay changes over a document. Tables merge, and a part keeps what it is not given."""
+    if isinstance(changes, Part) and isinstance(base, Mapping):
+        kept = _shared_keys(base, type(changes)).items()
+        not_given = {name: value for name, value in kept if name not in changes.model_fields_set}
+        return to_document(changes, keep_classes=True) | not_given
     if isinstance(changes, Parameters):
         return to_document(changes, keep_classes=True)
     if not isinstance(changes, Mapping):
@@ -79,8 +84,11 @@ def merged(base: Any, changes: Any, key: str = "") -> Any:
         base = _shared_keys(base, changes["kind"])
     if not key:
         for role, table in OWN_TABLES.items():
-            if role in changes and _class_name(changes[role]) != _class_name(base.get(role)):
-                base = {name: value for name, value in base.items() if name != table}
+            if role in changes and table in base:
+                base = {
+                    **base,
+                    table: _shared_parameters(base, table, base.get(role), changes[role]),
+                }
     result = dict(base)
     for name, value in changes.items():
         if value is None or (isinstance(value, str) and value == UNSET):
@@ -103,7 +111,9 @@ def nested(changes: Mapping[str, Any]) -> Document:
         for name in tables:
             inner = table.get(name, {})
             if isinstance(inner, Parameters):
-                inner = to_document(inner, keep_classes=True)
+                given = {"kind", *inner.model_fields_set} if isinstance(inner, Part) else None
+                whole = to_document(inner, keep_classes=True)
+                inner = {name: whole[name] for name in whole if given is None or name in given}
             if not isinstance(inner, Mapping):
                 raise InputError(f"{key}: {name} is set as a whole too. Keep one of the two.")
             table[name] = dict(inner)
@@ -125,10 +135,6 @@ def leaves(document: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def _class_name(cls: object) -> object:
-    return getattr(cls, "__name__", cls)
-
-
 def _changes_kind(base: Mapping[str, Any], changes: Mapping[str, Any]) -> bool:
     def name(kind: object) -> object:
         return getattr(kind, "kind", kind)
@@ -137,19 +143,34 @@ def _changes_kind(base: Mapping[str, Any], changes: Mapping[str, Any]) -> bool:
 
 
 def _shared_keys(base: Mapping[str, Any], kind: object) -> dict[str, Any]:
-    """Return the keys that a part keeps. Only a simpler or a fuller form of its kind keeps any."""
+    """Return the keys that a part keeps under another kind: those that both inherit alike."""
     for role in Part.__subclasses__():
         old, new = (
-            role.kinds.classes.get(str(getattr(k, "kind", k))) for k in (base.get("kind"), kind)
+            k if isinstance(k, type) else role.kinds.classes.get(str(k))
+            for k in (base.get("kind"), kind)
         )
-        if (
-            old
-            and new
-            and is_built_in(old)
-            and (issubclass(old, new) or (is_built_in(new) and issubclass(new, old)))
-        ):
-            return {key: value for key, value in base.items() if key in new.model_fields}
+        if not (old and new and issubclass(old, role) and issubclass(new, role)):
+            continue
+        related = issubclass(old, new) or issubclass(new, old)
+        if related or (role.kinds_share_keys and new.kind != "none"):
+            shared = base.keys() & new.model_fields.keys()
+            return {k: base[k] for k in base if k in shared and _owner(old, k) == _owner(new, k)}
     return {}
+
+
+def _shared_parameters(base: Mapping[str, Any], table: str, *classes: object) -> Any:
+    """Return the values that an agent keeps under another class: those that both inherit alike."""
+    role: Any = next(role for role, name in PARAMETER_TABLES.items() if name == table)
+    old, new = (c if isinstance(c, type) else role.classes.classes.get(str(c)) for c in classes)
+    own = base[table]
+    if not (old and new and isinstance(own, Mapping)) or old.__name__ == new.__name__:
+        return own
+    return {k: v for k, v in own.items() if getattr(old, k, None) is getattr(new, k, None)}
+
+
+def _owner(part: type, key: str) -> str | None:
+    """Return the name of the class that declares a key. A notebook may have defined it twice."""
+    return next((c.__qualname__ for c in part.__mro__ if key in inspect.get_annotations(c)), None)
 
 
 def _merged_entries(base: list[Any], changes: Mapping[str, Any], key: str) -> list[Any]:

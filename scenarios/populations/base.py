@@ -18,6 +18,8 @@ from depositsim.scenarios.data.tables.unsettled import UnsettledError
 class Population(Part):
     """Where the banks come from."""
 
+    kinds_share_keys = False
+
     share_of_industry: Rate = Field(default=1.0, gt=0, le=1)
     """The simulated banks' share of the industry's assets, used to extrapolate fair value"""
     currency: Currency | None = None

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING
 import joblib
 
 from depositsim.core.errors import InputError
+from depositsim.core.files import sole_writer
 from depositsim.game.cases import offered
 from depositsim.scenarios.data.tables import limits
 from depositsim.scenarios.loading import load
@@ -93,7 +94,7 @@ def serve_class(scenario: str, address: str, port: int, folder: Path, browser: b
     if load(scenario).case is None and scenario != "classroom":
         raise InputError(f"{scenario}: a class plays a case, and this has no table [case].")
     cases, listener = offered(scenario), _listening(address, port)
-    with listener:
+    with listener, sole_writer(folder, mode=0o700):
         register = Register(folder)
         workers = Workers(min(max(joblib.cpu_count(), 1), _MOST_WORKERS))
         workers.warm_up()

@@ -87,6 +87,10 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(2)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"Error: {printable(f'{place}{error.strerror or error}')}.", file=sys.stderr)
+        sys.exit(2)
     except MemoryError:
         cure = "Use a smaller file, fewer banks or a smaller block_size."
         print(f"Error: there is not enough memory for this. {cure}", file=sys.stderr)

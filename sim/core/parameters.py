@@ -47,7 +47,8 @@ class Parameters(BaseModel):
         for key in values:
             if key not in cls.model_fields:
                 raise key_error(key, f"there is no such key. {suggest(str(key), cls.model_fields)}")
-        return {key: value for key, value in values.items() if value is not None}
+        fields = cls.model_fields
+        return {k: v for k, v in values.items() if v is not None or fields[k].default is None}
 
     @field_validator("*", mode="wrap")
     @classmethod

@@ -46,6 +46,8 @@ class Part(Parameters):
 
     kind: ClassVar[str]
     kinds: ClassVar[Registry[Any]]
+    kinds_share_keys: ClassVar[bool] = True
+    """Whether the role's own keys still hold when another kind fills it."""
     takes_cohorts: ClassVar[bool] = False
     """Set this in your own part if its code accepts arrays with a row for each bank."""
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import tempfile
 import weakref
@@ -18,6 +19,9 @@ from depositsim.core.errors import InputError
 
 MOST_ROWS = 250_000
 """A table of more rows than this, which is about 45 MB, stays in a file until it is asked for."""
+
+_OPEN_FILES_STAY = os.name == "nt"
+"""Windows lets nobody replace a file that is open."""
 
 
 class FundTable:
@@ -38,8 +42,14 @@ class FundTable:
     def open(cls, path: Path) -> FundTable:
         """Read a stored table. A large one is held open, so it outlasts its folder."""
         with pq.ParquetFile(path) as stored:
-            is_small = stored.metadata.num_rows <= MOST_ROWS
-        return cls(pd.read_parquet(path) if is_small else path.open("rb"))
+            if stored.metadata.num_rows <= MOST_ROWS:
+                return cls(pd.read_parquet(path))
+        if not _OPEN_FILES_STAY:
+            return cls(path.open("rb"))
+        table = cls(copy := tempfile.TemporaryFile())  # noqa: SIM115 (the table closes it)
+        with path.open("rb") as file:
+            shutil.copyfileobj(file, copy)
+        return table
 
     @cached_property
     def frame(self) -> pd.DataFrame:

@@ -279,14 +279,18 @@ class Result:
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Store the result in a new folder, or over an earlier result if ``overwrite`` is set."""
-        storage.check_destination(Path(folder), overwrite)
+        with storage.writing(Path(folder)):
+            storage.check_destination(Path(folder), overwrite)
+            storage.write(self._to_store(), Path(folder))
+
+    def _to_store(self) -> storage.Contents:
         contents = replace(self._contents, failures=self._failures)
         rows = len(self.banks) * (self.facts.years * self.facts.steps_per_year + 1)
         if contents.history is None and rows <= MOST_HISTORY_ROWS:
             # The tables are worth keeping, even if a user's class has a history that cannot be.
             with suppress(ValueError, TypeError, OSError):
                 contents = replace(contents, history=packed(self.replay()))
-        storage.write(contents, Path(folder), overwrite)
+        return contents
 
     def report(
         self, file: str | os.PathLike[str], *, path: int | None = None, overwrite: bool = False

@@ -5,7 +5,8 @@ import os
 import re
 import shutil
 import uuid
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from functools import partial
 from itertools import starmap
@@ -15,6 +16,7 @@ import pandas as pd
 
 from depositsim.agents.industry.interbank import Loan
 from depositsim.core.errors import InputError
+from depositsim.core.files import LOCK, move, sole_writer
 from depositsim.results import migrations
 from depositsim.results.fund_table import MOST_ROWS, FundTable
 from depositsim.scenarios.data.sources.bank_table import BankTable, with_every_column
@@ -39,7 +41,6 @@ _INCOMING = ".incoming"
 _DRAFT = re.compile(r"\..*-[0-9a-f]{8}\.partial")
 _EXTRA = "extra:"
 _FRAMES = ("paths", "banks", "input_banks", "input_loans")
-# First comes the file that a large result holds open, and that may therefore be irreplaceable.
 _FILES = ("fund.parquet", *(f"{name}.parquet" for name in _FRAMES), _FAILURES, _HISTORY, _MANIFEST)
 
 
@@ -66,14 +67,21 @@ class Contents:
     """Where it was read from."""
 
 
-def check_destination(folder: Path, overwrite: bool, resume: bool = False) -> None:
-    """Refuse a folder that cannot or must not be written, before any work is spent."""
+@contextmanager
+def writing(folder: Path) -> Iterator[None]:
+    """Hold a result's folder, so that no other run or save writes there."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError(f"{nearest}: this is a file, and a result needs a folder. Name another.")
     if not os.access(nearest, os.W_OK):
         raise InputError(f"{nearest}: you may not write here. Name another folder.")
-    if nearest != folder or all(_DRAFT.fullmatch(file.name) for file in folder.iterdir()):
+    with sole_writer(folder):
+        yield
+
+
+def check_destination(folder: Path, overwrite: bool, resume: bool = False) -> None:
+    """Refuse a folder that must not be written, before any work is spent. It must be held."""
+    if all(f.name == LOCK or _DRAFT.fullmatch(f.name) for f in folder.iterdir()):
         return
     if (folder / UNFINISHED).exists():
         if not _holds_blocks(folder / UNFINISHED):
@@ -95,22 +103,19 @@ def check_destination(folder: Path, overwrite: bool, resume: bool = False) -> No
         )
 
 
-def write(contents: Contents, folder: Path, overwrite: bool) -> None:
+def write(contents: Contents, folder: Path) -> None:
     """Store a result so that, wherever this stops, the folder holds the old one or the new, whole.
 
-    All is written to a draft, and one renaming makes that the result.
+    All is written to a draft, and one renaming makes that the result. The folder must be held.
     """
-    check_destination(folder, overwrite)
-    folder = folder.resolve()
-    is_new = not folder.exists()
-    draft = (folder.parent if is_new else folder) / f".{folder.name}-{uuid.uuid4().hex[:8]}.partial"
+    draft = folder / f".result-{uuid.uuid4().hex[:8]}.partial"
     try:
         _move_in(folder)
-        for stale in () if is_new else [f for f in folder.iterdir() if _DRAFT.fullmatch(f.name)]:
+        for stale in [file for file in folder.iterdir() if _DRAFT.fullmatch(file.name)]:
             shutil.rmtree(stale, ignore_errors=True)
-        draft.mkdir(parents=True)
+        draft.mkdir()
         _write_files(contents, draft)
-        draft.rename(folder if is_new else folder / _INCOMING)
+        draft.rename(folder / _INCOMING)
     except OSError as error:
         raise _not_written(folder, error) from None
     finally:
@@ -131,7 +136,7 @@ def _move_in(folder: Path) -> None:
     if (incoming := folder / _INCOMING).is_dir():
         for name in _FILES:
             if (incoming / name).exists():
-                (incoming / name).replace(folder / name)
+                move(incoming / name, folder / name)
         incoming.rmdir()
 
 
@@ -146,7 +151,7 @@ def _taken_back(folder: Path, draft: Path) -> bool:
 
 
 def _not_written(folder: Path, error: OSError) -> InputError:
-    cure = " Close whatever has its files open, such as a result that was opened from it."
+    cure = " Close the program that has its files open."
     return InputError(
         f"{folder}: the result could not be written ({error}), and what was there is kept."
         + cure * isinstance(error, PermissionError)
@@ -158,7 +163,29 @@ def _file(folder: Path, name: str) -> Path:
 
 
 def read(folder: Path) -> Contents:
-    """Read a result's folder."""
+    """Read a result's folder. If a save replaces it meanwhile, read the new one."""
+    while True:
+        before = _stamp(folder)
+        try:
+            contents = _read(folder)
+        except InputError:
+            if _stamp(folder) == before:
+                raise
+        else:
+            if _stamp(folder) == before:
+                return contents
+
+
+def _stamp(folder: Path) -> list[tuple[Path, int]]:
+    """Return where each of a result's files is, and when it was written."""
+    found = []
+    for file in (place / name for place in (folder / _INCOMING, folder) for name in _FILES):
+        with suppress(OSError):
+            found.append((file, file.stat().st_mtime_ns))
+    return found
+
+
+def _read(folder: Path) -> Contents:
     if not _file(folder, _MANIFEST).is_file():
         if (folder / UNFINISHED).is_dir():
             raise InputError(f"{folder}: the run is unfinished. Repeat its command with --resume.")

@@ -24,7 +24,7 @@ from depositsim.results.record import Record
 from depositsim.scenarios.document.nested import leaves, to_document
 from depositsim.scenarios.scenario import Scenario, classes_in
 
-FORMAT = 1
+FORMAT = 2
 """The version of the checkpoint format."""
 
 _ABOUT = "run.json"
@@ -98,6 +98,7 @@ class Checkpoints:
 
     def __init__(self, folder: Path, about: dict[str, Any], paths: int, resume: bool) -> None:
         self._folder, self._about = folder / storage.UNFINISHED, {**about, "paths": paths}
+        self._run = hashlib.sha256(json.dumps(about, sort_keys=True).encode()).hexdigest()
         try:
             stored = json.loads((self._folder / _ABOUT).read_text("utf-8")) if resume else None
         except (OSError, ValueError):
@@ -119,10 +120,11 @@ class Checkpoints:
             )
 
     def holds(self, paths: range) -> bool:
-        """Say whether a block is stored, whole."""
+        """Say whether a block of this very run is stored, whole."""
         try:
             with zipfile.ZipFile(self._file(paths)) as archive:
-                return self._begun and archive.testzip() is None
+                is_ours = self._begun and archive.comment == self._run.encode()
+                return is_ours and archive.testzip() is None
         except (OSError, zipfile.BadZipFile):
             return False
 
@@ -149,6 +151,8 @@ class Checkpoints:
                 self._begun = True
             with _writing(self._file(paths)) as file:
                 np.savez(file, **arrays)
+                with zipfile.ZipFile(file, "a") as archive:
+                    archive.comment = self._run.encode()
         except OSError as error:
             raise InputError(
                 f"{self._folder.parent}: a block could not be stored ({error.strerror}). Those "

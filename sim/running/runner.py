@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -15,7 +16,7 @@ from depositsim.core.units import FRACTION
 from depositsim.results import storage, tables
 from depositsim.results.estimates import Estimate
 from depositsim.results.failure_list import failure_table
-from depositsim.results.fund_table import FundRows, FundTable
+from depositsim.results.fund_table import FundRows
 from depositsim.results.metrics import Metric
 from depositsim.results.record import Record, Records
 from depositsim.results.result import Result, open_result
@@ -68,49 +69,39 @@ def run(
     """
     check_scenario(scenario)
     ((metric_name, measure),) = checked_metrics([metric], [scenario]).items()
-    seed, tightness, checkpoints = whole_number("seed", seed, 0), _tightness(precision), None
+    seed, tightness = whole_number("seed", seed, 0), _tightness(precision)
     cap = min(_MOST_PATHS, _MOST_PATH_YEARS // scenario.years)
     usual = scenario.paths if tightness is None else cap
     planned = usual if paths is None else whole_number("paths", paths, 1)
     if resume and out is None:
         raise InputError("resume: give the folder of the unfinished run too, with --out.")
-    if out is not None:
-        folder, about = Path(out), identity(scenario, seed)
-        if resume and storage.is_finished(folder):
-            result = open_result(folder)
-            if result.model != MODEL:
-                raise InputError(
-                    f"{folder}: depositsim {result.release} made the result there, with another "
-                    "model. Name another folder."
-                )
-            refuse_another(folder, identity(result.scenario, result.seed), about)
-            precise = tightness is not None and _tight(result.estimate(metric), tightness)
-            if precise or result.paths == planned:
-                return result
-            raise InputError(
-                f"{folder}: the run there has finished, with {result.paths:,} paths. For more, "
-                "name another folder."
-            )
-        storage.check_destination(folder, overwrite, resume)
-        checkpoints = Checkpoints(folder, about, planned, resume)
-        checkpoints.refuse_fewer(asked=paths is not None)
     enough = None if tightness is None else _stopping_rule(scenario, measure, tightness)
     effort = Effort(
         paths=planned, seed=seed, workers=workers, scheduler=scheduler, progress=progress
     )
-    years = FundRows()
-
-    def take_years(block: Record, first_path: int) -> None:
-        years.add(tables.fund_table(block, scenario, first_path))
-
-    (record,) = simulate([scenario], effort, True, checkpoints, enough, take_years)
-    result = _result(record, years.table(), scenario, seed)
-    if out is not None and checkpoints is not None:
-        try:
-            result.save(out, overwrite=True)
-        except InputError as error:
-            raise InputError(f"{error} Every block is kept: run again with --resume.") from None
-        checkpoints.discard()
+    if out is None:
+        result = _simulated(scenario, effort, None, enough)
+    else:
+        with storage.writing(folder := Path(out)):
+            about = identity(scenario, seed)
+            if resume and storage.is_finished(folder):
+                result = _finished(folder, about)
+                precise = tightness is not None and _tight(result.estimate(metric), tightness)
+                if precise or result.paths == planned:
+                    return result
+                raise InputError(
+                    f"{folder}: the run there has finished, with {result.paths:,} paths. For more, "
+                    "name another folder."
+                )
+            storage.check_destination(folder, overwrite, resume)
+            checkpoints = Checkpoints(folder, about, planned, resume)
+            checkpoints.refuse_fewer(asked=paths is not None)
+            result = _simulated(scenario, effort, checkpoints, enough)
+            try:
+                result.save(folder, overwrite=True)
+            except InputError as error:
+                raise InputError(f"{error} Every block is kept: run again with --resume.") from None
+            checkpoints.discard()
     if tightness is not None and not _tight(result.estimate(metric), tightness):
         within = f"within {FRACTION.show(tightness)}"
         message = f"{metric_name} is not {within} after {result.paths:,} paths."
@@ -118,14 +109,37 @@ def run(
     return result
 
 
-def _result(record: Record, fund: FundTable, scenario: Scenario, seed: int) -> Result:
+def _finished(folder: Path, about: dict[str, Any]) -> Result:
+    """Return the result in a folder, if it is of the run that is asked for."""
+    result = open_result(folder)
+    if result.model != MODEL:
+        raise InputError(
+            f"{folder}: depositsim {result.release} made the result there, with another "
+            "model. Name another folder."
+        )
+    refuse_another(folder, identity(result.scenario, result.seed), about)
+    return result
+
+
+def _simulated(
+    scenario: Scenario,
+    effort: Effort,
+    checkpoints: Checkpoints | None,
+    enough: Callable[[Records], bool] | None,
+) -> Result:
+    years = FundRows()
+
+    def take_years(block: Record, first_path: int) -> None:
+        years.add(tables.fund_table(block, scenario, first_path))
+
+    (record,) = simulate([scenario], effort, True, checkpoints, enough, take_years)
     contents = storage.Contents(
         to_document(scenario),
         Origin(scenario),
         MODEL,
-        seed,
+        effort.seed,
         tables.path_table(record, scenario),
-        fund,
+        years.table(),
         tables.bank_table(record, scenario),
         scenario.bank_table,
         pd.DataFrame(list(scenario.loans), columns=list(Loan._fields)),

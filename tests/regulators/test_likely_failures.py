@@ -3,22 +3,27 @@
 import numpy as np
 import pytest
 
+import depositsim as ds
 from worlds import after, bank, one_failure, quietly, still, stormy
 
 LIKELY = {"reserving": {"kind": "likely_failures"}, "resolution__liquidation_loss": "10%"}
-SPARED = {"closure__capital_ratio": -1, "fund__opens_with_reserve": True}
+SPARED = {"closure__capital_ratio": -1}
+
+
+def reserve_at_the_start(scenario):
+    world = ds.World(scenario)
+    return scenario.reserving.reserve(world.fund, world.banks)
 
 
 def test_a_critical_bank_is_reserved_for_at_the_receivers_loss_and_a_sound_one_not_at_all():
     """It would fetch 90 against 99 of deposits, of which two thirds are insured."""
     banks = bank("A", 100, 1, insured=66), bank("B", 5000, 500)
-    fund = after(still(*banks, **LIKELY, **SPARED), 0).fund
-    assert fund.loss_reserve == pytest.approx([9 * 2 / 3])
+    assert reserve_at_the_start(still(*banks, **LIKELY, **SPARED)) == pytest.approx([9 * 2 / 3])
 
 
 def test_junior_debt_that_would_take_the_whole_loss_leaves_nothing_to_reserve():
     cushioned = bank("A", 100, 1, deposits=80, subordinated_debt=19)
-    assert after(still(cushioned, **LIKELY, **SPARED), 0).fund.loss_reserve == [0]
+    assert reserve_at_the_start(still(cushioned, **LIKELY, **SPARED)) == [0]
 
 
 @pytest.mark.parametrize(("likely_from", "chance"), [("40%", 1 - 0.8**3), ("50%", 0)])
@@ -30,8 +35,7 @@ def test_a_yearly_chance_of_a_fifth_counts_as_its_chance_over_three_years(likely
         "hidden_depth": "20%",
     }
     changes = {**LIKELY, **SPARED, "reserving__likely_from": likely_from}
-    fund = after(still(dynamics=dynamics, **changes), 0).fund
-    assert fund.loss_reserve == pytest.approx([chance * 27])
+    assert reserve_at_the_start(still(dynamics=dynamics, **changes)) == pytest.approx([chance * 27])
 
 
 def test_a_first_estimate_that_is_half_too_high_is_revised_away_and_moves_no_cash():

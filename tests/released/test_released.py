@@ -26,6 +26,7 @@ LATEST = HERE / "d39318a"
 MIGRATED = ("format", "inputs", "script", "closure.kind", "assessment.counts_premiums")
 MIGRATED += (
     "assessment.keeps_deadline",
+    "fund.opens_with_reserve",
     "resolution.unbooked_share",
     "resolution.construction_loss",
 )

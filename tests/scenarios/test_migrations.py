@@ -40,6 +40,7 @@ def test_estimated_banks_keep_their_own_estimates_and_their_hazard_becomes_hidde
 def test_what_changes_no_rule_is_migrated_without_a_notice(stated):
     old = {
         "closure": {"kind": "prompt"},
+        "fund": {"opens_with_reserve": False},
         "resolution": {"unbooked_share": "0%", "construction_loss": 0},
         "assessment": SCHEDULE | {"keeps_deadline": True, "counts_premiums": True},
     }
@@ -51,6 +52,7 @@ def test_what_changes_no_rule_is_migrated_without_a_notice(stated):
     ("old", "notice"),
     [
         ({"closure": {"hazard": HAZARD}}, "closure.hazard has been removed"),
+        ({"fund": {"opens_with_reserve": True}}, "already holds is fund.initial_loss_reserve"),
         ({"resolution": {"construction_loss": "9%"}}, "construction_loss has been removed"),
         ({"assessment": SCHEDULE | {"counts_premiums": False}}, "always counts"),
         ({"assessment": SCHEDULE | {"keeps_deadline": False}}, "always keeps its deadline"),

@@ -7,7 +7,7 @@ import pytest
 
 import depositsim as ds
 from depositsim.regulators.examination import CapitalCategories
-from worlds import after, bank, quietly, still, stormy
+from worlds import after, bank, quietly, still
 
 STEPS = pytest.mark.parametrize("steps", [1, 4, 12])
 
@@ -55,15 +55,14 @@ def test_an_interval_shorter_than_a_period_is_refused_but_an_old_file_with_one_o
     assert old.early_warning.stop_growth == "nobody"
 
 
-def test_the_opening_reserve_follows_the_reserving_rule():
+@pytest.mark.parametrize(("held", "balance"), [("0%", 5 - 0.18), ("1%", 5 + 0.9 - 0.18)])
+def test_a_reserve_comes_out_of_what_the_fund_is_said_to_have(held, balance):
+    """The rule asks for 1% x 20% of 90 of insured deposits."""
     rule = {"kind": "expected_loss", "failure_probabilities": ["1%"] * 5, "loss_rate": "20%"}
-    scenario = still(reserving=rule, fund__initial_balance="$5", fund__opens_with_reserve=True)
+    scenario = still(reserving=rule, fund__initial_balance="$5", fund__initial_loss_reserve=held)
     fund = after(scenario).history.fund
-    assert fund["loss_reserve"].tolist() == pytest.approx([0.18, 0.18])
-    assert fund["balance"].tolist() == pytest.approx([5, 5])
-    given = ds.World(scenario.replace({"fund.initial_loss_reserve": "1%"}))
-    assert given.fund.loss_reserve.item() == pytest.approx(0.9)
-    assert ds.World(stormy(reserving__likely_from="0.1%")).fund.loss_reserve.item() > 0
+    assert fund["balance"].tolist() == pytest.approx([5, balance])
+    assert fund["assets"].tolist() == pytest.approx([balance + 0.18] * 2)
 
 
 @pytest.mark.parametrize(("change", "insured"), [("50%", 70), ("100%", 90), ("-50%", 25)])

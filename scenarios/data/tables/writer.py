@@ -5,6 +5,7 @@ import io
 import math
 import os
 import re
+import tempfile
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from numbers import Real
@@ -44,7 +45,11 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path, overwrite: bo
     sheets = {name: _flat(frame) for name, frame in sheets.items()}
     for frame in sheets.values():
         limits.check_table(str(path), len(frame), frame.size)
-    write_bytes(_workbook(sheets), path, overwrite)
+    try:
+        data = _workbook(sheets)
+    except OSError as error:  # Each sheet goes through a temporary file.
+        raise _unwritable(Path(tempfile.gettempdir()), error) from None
+    write_bytes(data, path, overwrite)
 
 
 def _flat(frame: pd.DataFrame) -> pd.DataFrame:

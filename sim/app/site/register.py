@@ -9,6 +9,7 @@ from pathlib import Path
 from pydantic import BaseModel, Field, ValidationError
 
 from depositsim.core.errors import InputError
+from depositsim.core.files import LOCK
 from depositsim.game.saved import checked_name, parsed
 from depositsim.scenarios.data.tables.writer import write_bytes
 
@@ -68,7 +69,7 @@ class Register:
         try:
             if file.exists():
                 self.now = Contents.model_validate_json(file.read_bytes())
-            elif folder.exists() and any(folder.iterdir()):
+            elif folder.exists() and any(each.name != LOCK for each in folder.iterdir()):
                 raise InputError(
                     f"--folder: {folder} holds other files. Name a new or an empty one."
                 )

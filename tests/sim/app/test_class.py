@@ -18,7 +18,7 @@ CASE = """extends = "case-1980s"
 years = 2
 paths = 40
 block_size = 40
-fund.opens_with_reserve = false  # So that its cash falls short from the start.
+fund.initial_loss_reserve = 0  # So that its cash falls short from the start.
 case.title = "Two <b>years</b>"
 case.background = "<script>document.title = 1</script> ![](http://127.0.0.1:1/x.png)"
 """
