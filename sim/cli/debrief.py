@@ -1,12 +1,12 @@
 """The ``debrief`` command."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from depositsim.cli import options, output
+from depositsim.cli.groups import Writing, with_groups
 from depositsim.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _PLAYED_AGAIN = "Played again on today's model"
 
 
+@with_groups
 def debrief(
     file: Annotated[
         Path,
@@ -32,17 +33,17 @@ def debrief(
         typer.Option(metavar="NEW.json", help="With --play-again: store the new game here."),
     ] = None,
     out: options.TableFile = None,
-    report: options.ReportFile = None,
-    overwrite: options.Overwrite = False,
+    *,
+    writing: Writing,
     as_json: options.AsJson = False,
 ) -> None:
     """Show a finished game beside standard policies, or set a class's games side by side."""
     if save and (file.is_dir() or not play_again):
         raise InputError("--save is for one game, and goes with --play-again.")
     if file.is_dir():
-        _of_class(file, play_again, out, report, overwrite, as_json)
+        _of_class(file, play_again, out, writing, as_json)
         return
-    if out or report:
+    if out or writing.report:
         raise InputError("--out and --report are for a folder of games. Name the folder.")
     from depositsim.game.game import Game
     from depositsim.game.saved import damage_reported
@@ -53,7 +54,7 @@ def debrief(
     if play_again:
         game = game.play_again()
     if save:
-        game.save(save, overwrite=overwrite)
+        game.save(save, overwrite=writing.overwrite)
     if not (game.over or game.notice or play_again):
         raise InputError(
             f"{file}: only {game.year} of {game.years} years are played. Open it in the app, and "
@@ -64,20 +65,16 @@ def debrief(
 
 
 def _of_class(
-    folder: Path,
-    play_again: bool,
-    out: Path | None,
-    report: Path | None,
-    overwrite: bool,
-    as_json: bool,
+    folder: Path, play_again: bool, out: Path | None, writing: Writing, as_json: bool
 ) -> None:
     from depositsim.game.grading import graded
     from depositsim.presentation import class_reports, debriefs, pages
 
-    write = options.table_writer(out, overwrite)
+    write = options.table_writer(out, writing.overwrite)
     # The usual page is made from the games alone, so it is renewed without asking.
-    page, overwrite = (report, overwrite) if report else (folder / "debrief.html", True)
-    if wants_page := report is not None or not as_json:
+    page = writing.report or folder / "debrief.html"
+    overwrite = writing.overwrite or writing.report is None
+    if wants_page := writing.report is not None or not as_json:
         pages.check_page(page, overwrite)
     found = graded(folder, play_again)
     write(found.table)
@@ -92,9 +89,9 @@ def _of_class(
         output.say(found.notice)
     if found.facts:
         output.display(debriefs.of_class(found.table, found.facts.money))
-    _list("Set aside", [f"{name}: {why}" for name, why in found.set_aside.items()])
+    output.section("Set aside", [f"{name}: {why}" for name, why in found.set_aside.items()])
     again = [f"{name}: {note}" for name, notes in found.notes.items() for note in notes]
-    _list(_PLAYED_AGAIN, again)
+    output.section(_PLAYED_AGAIN, again)
     if found.facts:
         output.heading(f"Wrote {page}, with the chart. Open it in a browser.")
 
@@ -123,18 +120,11 @@ def _of_one(game: "Game", as_json: bool) -> None:
             output.say(line)
         for table in (*debriefs.scores(found), debriefs.rules(found.case.weights)):
             output.display(table)
-        _list("The policies", debriefs.policies(found))
-        _list("What was hidden", debriefs.hidden(found))
+        output.section("The policies", debriefs.policies(found))
+        output.section("What was hidden", debriefs.hidden(found))
     else:
         output.say(f"It has no debrief, and {game.year} of {game.years} years are played.")
         if not game.notice:
             output.say("To finish it, store it with --save and open that file in the app.")
         output.display(debriefs.years(stored))
-    _list(_PLAYED_AGAIN, game.notes)
-
-
-def _list(title: str, lines: Sequence[str]) -> None:
-    if lines:
-        output.heading(title)
-    for line in lines:
-        output.say(line, indent="  ")
+    output.section(_PLAYED_AGAIN, game.notes)

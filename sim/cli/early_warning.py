@@ -9,8 +9,9 @@ import typer
 
 from depositsim.cli import output
 from depositsim.cli.fit import print_fragment
+from depositsim.cli.groups import Readings, with_groups
 from depositsim.cli.options import AsJson, Overwrite
-from depositsim.cli.read_options import Failures, Reading, ReadingFailures, read_options
+from depositsim.cli.read_options import Failures
 from depositsim.scenarios.document.assignments import read_value
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ Costs = Annotated[
 _RISKIEST_SHOWN = 10
 
 
+@with_groups
 def early_warning(
     banks: BankFile,
     failures: Failures,
@@ -45,8 +47,8 @@ def early_warning(
     costs: Costs = "0.2",
     as_of: AsOf = None,
     overwrite: Overwrite = False,
-    reading: Reading = None,
-    reading_failures: ReadingFailures = None,
+    *,
+    readings: Readings,
     as_json: AsJson = False,
 ) -> None:
     """Fit an ordered logit for the year in which a bank fails."""
@@ -55,13 +57,7 @@ def early_warning(
 
     matrix = cost_matrix(read_value(costs))
     fit = fit_early_warning(
-        banks,
-        failures,
-        horizon=horizon,
-        also=also or (),
-        as_of=as_of,
-        reading=read_options(reading),
-        reading_failures=read_options(reading_failures),
+        banks, failures, horizon=horizon, also=also or (), as_of=as_of, **readings.parsed()
     )
     if out is not None:
         fit.save(out, overwrite=overwrite)
@@ -89,6 +85,7 @@ def early_warning(
     print_fragment(fit.fragment(matrix), "wang-1991")
 
 
+@with_groups
 def score(
     banks: BankFile,
     model: Annotated[
@@ -101,8 +98,8 @@ def score(
     costs: Costs = "0.2",
     as_of: AsOf = None,
     overwrite: Overwrite = False,
-    reading: Reading = None,
-    reading_failures: ReadingFailures = None,
+    *,
+    readings: Readings,
     as_json: AsJson = False,
 ) -> None:
     """Rank banks by their chance of failing."""
@@ -111,14 +108,7 @@ def score(
     from depositsim.scenarios.estimation import scoring
 
     matrix = scoring.cost_matrix(read_value(costs))
-    scores = scoring.score(
-        banks,
-        model,
-        failures=failures,
-        as_of=as_of,
-        reading=read_options(reading),
-        reading_failures=read_options(reading_failures),
-    )
+    scores = scoring.score(banks, model, failures=failures, as_of=as_of, **readings.parsed())
     if out is not None:
         write_table(scores.banks, out, overwrite)
     if as_json:
@@ -203,5 +193,4 @@ def _print_evaluation(evaluation: Evaluation, costs: Any) -> None:
 
 def _print_unscored(unscored: pd.DataFrame) -> None:
     for reason, banks in unscored.groupby("reason"):
-        output.heading(f"Not scored, {len(banks):,}: {reason}")
-        output.say(", ".join(banks["id"]), indent="  ")
+        output.section(f"Not scored, {len(banks):,}: {reason}", [", ".join(banks["id"])])

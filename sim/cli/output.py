@@ -57,6 +57,14 @@ def say(text: str, indent: str = "") -> None:
     _print(Text("\n".join(lines)))
 
 
+def section(title: str, paragraphs: Sequence[str]) -> None:
+    """Print some paragraphs under a heading, or nothing if there are none."""
+    if paragraphs:
+        heading(title)
+    for paragraph in paragraphs:
+        say(paragraph, indent="  ")
+
+
 def warn(text: str) -> None:
     """Print a warning, on standard error."""
     print(f"Warning: {printable(text)}", file=sys.stderr)

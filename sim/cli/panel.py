@@ -1,17 +1,14 @@
 """The ``fit banks`` and ``backtest`` commands, which work on a panel of yearly bank files."""
 
-from __future__ import annotations
-
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from depositsim.cli import options, output
-from depositsim.cli.read_options import Failures, Reading, ReadingFailures, read_options
-
-if TYPE_CHECKING:
-    from depositsim.studies.backtest import Backtest
+from depositsim.cli.groups import Effort, Inputs, Readings, with_groups
+from depositsim.cli.read_options import Failures
 
 Folder = Annotated[
     Path, typer.Argument(metavar="PANEL", help="A folder with a bank file for each year-end.")
@@ -22,6 +19,14 @@ History = Annotated[
 ]
 
 
+@dataclass(frozen=True)
+class BacktestEffort(Effort):
+    """A backtest has its own number of paths, whatever the scenario's."""
+
+    paths: Annotated[int, typer.Option(metavar="N", help="Histories from each year-end.")] = 1000
+
+
+@with_groups
 def banks(
     panel: Folder,
     failures: Failures,
@@ -33,8 +38,8 @@ def banks(
         str, typer.Option(metavar="SCENARIO", help="What that file extends, or none.")
     ] = "us-banks",
     overwrite: options.Overwrite = False,
-    reading: Reading = None,
-    reading_failures: ReadingFailures = None,
+    *,
+    readings: Readings,
     as_json: options.AsJson = False,
 ) -> None:
     """Estimate how banks earn, lose, pay out, fail and are bought."""
@@ -43,11 +48,8 @@ def banks(
 
     if out is not None:
         check_file(out, overwrite, (".toml",))
-    how = {"reading": read_options(reading), "reading_failures": read_options(reading_failures)}
-    fit, parent = (
-        fit_banks(panel, failures, macro=macro, **how),
-        None if extends == "none" else extends,
-    )
+    fit = fit_banks(panel, failures, macro=macro, **readings.parsed())
+    parent = None if extends == "none" else extends
     if out is not None:
         fit.save(out, extends=parent, overwrite=overwrite)
     if as_json:
@@ -70,6 +72,7 @@ def banks(
     output.heading(f"Wrote {out}." if out else "To use these, save them with --out FILE.toml.")
 
 
+@with_groups
 def backtest(
     name: options.ScenarioName,
     panel: Folder,
@@ -96,29 +99,25 @@ def backtest(
     ] = None,
     macro: History = None,
     settings: options.Settings = None,
-    paths: Annotated[int, typer.Option(metavar="N", help="Histories from each year-end.")] = 1000,
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
+    *,
+    effort: BacktestEffort,
     out: options.TableFile = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the bands: .png or .svg.")
     ] = None,
     overwrite: options.Overwrite = False,
-    reading: Reading = None,
-    reading_failures: ReadingFailures = None,
+    readings: Readings,
     code: options.Code = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Run a scenario from each year-end of a panel, and score it against what happened."""
+    from depositsim.core.units import counted
     from depositsim.presentation import backtests
     from depositsim.scenarios.data.tables.writer import check_file
     from depositsim.studies.backtest import backtest as run_backtest
 
-    scenario, write = (
-        options.load_scenario(name, None, settings),
-        options.table_writer(out, overwrite),
-    )
+    scenario = Inputs(settings=settings).load(name)
+    write = options.table_writer(out, overwrite)
     if plot is not None:
         check_file(plot, overwrite, (".png", ".svg"))
     ahead = int(years) if years.removeprefix("-").isdecimal() else years
@@ -131,38 +130,28 @@ def backtest(
         last_year=last_year,
         **how,
         macro=macro,
-        reading=read_options(reading),
-        reading_failures=read_options(reading_failures),
-        paths=paths,
-        seed=seed,
-        workers=workers,
-        scheduler=scheduler,
+        **readings.parsed(),
+        **vars(effort),
     )
     write(test.years)
     if plot is not None:
         backtests.write_plot(test, plot, overwrite)
     if as_json:
-        _print_json(test)
+        output.print_json(
+            {
+                "scenario": test.name,
+                "horizon": test.horizon,
+                "scores": test.scores.to_dict("index"),
+                "years": output.records(test.years),
+                "by_year": output.records(test.by_year),
+                "calibration": output.records(test.calibration.reset_index()),
+                "notes": test.notes,
+            }
+        )
         return
-    output.heading(
-        f"{test.name}: {test.horizon} year{'s' * (test.horizon > 1)} ahead, on {paths:,} paths",
-        first=True,
-    )
+    horizon = counted(test.horizon, "year")
+    output.heading(f"{test.name}: {horizon} ahead, on {effort.paths:,} paths", first=True)
     for display in backtests.tables(test):
         output.display(display)
     for note in test.notes:
         output.say(note)
-
-
-def _print_json(test: Backtest) -> None:
-    output.print_json(
-        {
-            "scenario": test.name,
-            "horizon": test.horizon,
-            "scores": test.scores.to_dict("index"),
-            "years": output.records(test.years),
-            "by_year": output.records(test.by_year),
-            "calibration": output.records(test.calibration.reset_index()),
-            "notes": test.notes,
-        }
-    )

@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from depositsim.cli import options, output
+from depositsim.cli.groups import Effort, with_groups
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+@with_groups
 def replicate(
     paper: Annotated[
         str | None, typer.Argument(metavar="[PAPER]", help="All if not given.")
     ] = None,
-    paths: options.PathCount = None,
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
+    *,
+    effort: Effort,
     out: options.TableFile = None,
     overwrite: options.Overwrite = False,
     as_json: options.AsJson = False,
@@ -29,9 +29,7 @@ def replicate(
     from depositsim.studies.replicate import replicate as run_papers
 
     write = options.table_writer(out, overwrite)
-    found = run_papers(
-        paper, effects=True, paths=paths, seed=seed, workers=workers, scheduler=scheduler
-    )
+    found = run_papers(paper, effects=True, **vars(effort))
     is_effect, is_judged, totals = found["table"] == EFFECT, found["agrees"].notna(), scores(found)
     write(found[~is_effect])
     if as_json:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from depositsim.cli import options, output
+from depositsim.cli.groups import Effort, Inputs, with_groups
 
 if TYPE_CHECKING:
     from depositsim.results.result import Result
@@ -21,16 +22,11 @@ if TYPE_CHECKING:
 _SHOWN, _MOST_WARNINGS = 5, 3
 
 
+@with_groups
 def run(
     name: options.ScenarioName,
-    banks: options.Banks = None,
-    companies: options.Companies = None,
-    macro: options.Macro = None,
-    settings: options.Settings = None,
-    paths: options.PathCount = None,
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
+    inputs: Inputs,
+    effort: Effort,
     importance: Annotated[
         bool, typer.Option("--importance", help="Tilt the shocks towards insolvency, and reweight.")
     ] = False,
@@ -54,22 +50,19 @@ def run(
     from depositsim.results.trial_run import checked_metrics
     from depositsim.running import importance_sampling, runner
 
-    scenario = options.load_scenario(name, banks, settings, macro, companies)
+    scenario = inputs.load(name)
     if out is not None and not resume:
         check_destination(out, overwrite)
     try:
         if importance:
             checked_metrics([metric], [scenario])
             scenario = importance_sampling.tilted(
-                scenario, seed=seed, workers=workers, scheduler=scheduler
+                scenario, seed=effort.seed, workers=effort.workers, scheduler=effort.scheduler
             )
         with warnings.catch_warnings(record=True) as remarks:
             result = runner.run(
                 scenario,
-                paths=paths,
-                seed=seed,
-                workers=workers,
-                scheduler=scheduler,
+                **vars(effort),
                 precision=precision,
                 metric=metric,
                 out=out,
@@ -100,10 +93,7 @@ def print_warnings(lines: Sequence[str]) -> None:
     """Warn of missing figures that the answer depends on."""
     from depositsim.scenarios.description.data_warnings import HEADING
 
-    if lines:
-        output.heading(HEADING)
-        for line in lines:
-            output.say(line, indent="  ")
+    output.section(HEADING, lines)
 
 
 def print_brief_caveats(scenario: Scenario) -> None:
@@ -119,17 +109,12 @@ def print_caveats(scenario: Scenario) -> None:
     """Say which inputs are not published figures, and what was done to the banks' table."""
     from depositsim.scenarios.description import data_warnings, overview
 
-    if lines := overview.caveats(scenario):
-        output.heading("Inputs that are not published figures ('depositsim show' explains each)")
-        for line in lines:
-            output.say(line, indent="  ")
+    title = "Inputs that are not published figures ('depositsim show' explains each)"
+    output.section(title, overview.caveats(scenario))
     if read := data_warnings.columns_used(scenario):
         output.heading("Where the figures that the rules use came from")
         output.table(["Used as", "Read from"], read.items(), left=2)
-    if notes := data_warnings.notes(scenario):
-        output.heading("In reading the banks")
-        for note in notes:
-            output.say(note, indent="  ")
+    output.section("In reading the banks", data_warnings.notes(scenario))
 
 
 def _print_json(result: Result, metric: str) -> None:

@@ -7,16 +7,8 @@ from typing import Annotated
 import typer
 
 from depositsim.cli import output
-from depositsim.cli.options import (
-    AsJson,
-    Banks,
-    Code,
-    Companies,
-    Macro,
-    ScenarioName,
-    Settings,
-    load_scenario,
-)
+from depositsim.cli.groups import Inputs, with_groups
+from depositsim.cli.options import AsJson, Code, ScenarioName
 from depositsim.scenarios.catalogue import bundled, bundled_laws
 from depositsim.scenarios.document.assignments import changes_from
 
@@ -31,12 +23,10 @@ def list_scenarios(as_json: AsJson = False) -> None:
         output.heading(f"Laws, for --set law=NAME or a script: {', '.join(bundled_laws())}")
 
 
+@with_groups
 def show(
     name: ScenarioName,
-    banks: Banks = None,
-    companies: Companies = None,
-    macro: Macro = None,
-    settings: Settings = None,
+    inputs: Inputs,
     brief: Annotated[
         bool,
         typer.Option("--brief", help="Only the law and the assumptions that are often changed."),
@@ -47,12 +37,15 @@ def show(
     """Print a scenario whole, as commented TOML that you can save and edit."""
     from depositsim.scenarios.document.nested import to_document
 
-    scenario = load_scenario(name, banks, settings, macro, companies)
+    scenario = inputs.load(name)
     if brief:
         from depositsim.presentation.brief import brief as briefly
 
-        changed = [*changes_from(settings), *["population"] * bool(banks or companies)]
-        changed += ["script", "economy"] * bool(macro)
+        changed = [
+            *changes_from(inputs.settings),
+            *["population"] * bool(inputs.banks or inputs.companies),
+        ]
+        changed += ["script", "economy"] * bool(inputs.macro)
         text = briefly(scenario, name if name in bundled() else Path(name).as_posix(), changed)
     else:
         text = "" if as_json else scenario.to_toml()

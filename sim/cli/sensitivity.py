@@ -6,11 +6,13 @@ from typing import Annotated
 import typer
 
 from depositsim.cli import options, output
+from depositsim.cli.groups import Effort, Inputs, Writing, with_groups
 from depositsim.cli.run import print_warnings
 
 _SHOWN = 15
 
 
+@with_groups
 def sensitivity(
     name: options.ScenarioName,
     metric: Annotated[
@@ -24,20 +26,14 @@ def sensitivity(
         str, typer.Option(metavar="SHARE", help="How far an input with no standard error moves.")
     ] = "25%",
     shortcuts: options.Shortcuts = True,
-    banks: options.Banks = None,
-    companies: options.Companies = None,
-    macro: options.Macro = None,
-    settings: options.Settings = None,
-    paths: options.PathCount = None,
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
+    *,
+    inputs: Inputs,
+    effort: Effort,
     out: options.TableFile = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE.png", help="Also draw the tornado here.")
     ] = None,
-    report: options.ReportFile = None,
-    overwrite: options.Overwrite = False,
+    writing: Writing,
     code: options.Code = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -48,32 +44,28 @@ def sensitivity(
     from depositsim.scenarios.description import data_warnings, overview
     from depositsim.studies.sensitivity import sensitivity as rank
 
-    scenario = options.load_scenario(name, banks, settings, macro, companies)
-    write = options.table_writer(out, overwrite)
+    scenario = inputs.load(name)
+    write = options.table_writer(out, writing.overwrite)
     if plot is not None:
-        check_file(plot, overwrite, (".png",))
+        check_file(plot, writing.overwrite, (".png",))
     found = rank(
         scenario,
         metric,
         keys=keys,
         change=change,
-        report=report,
-        overwrite=overwrite,
+        **vars(writing),
         shortcuts=shortcuts,
-        paths=paths,
-        seed=seed,
-        workers=workers,
-        scheduler=scheduler,
+        **vars(effort),
     )
     write(found.inputs)
     if plot is not None:
-        write_bytes(style.drawn(found.plot(style.unseen()), "png"), plot, overwrite)
+        write_bytes(style.drawn(found.plot(style.unseen()), "png"), plot, writing.overwrite)
     if as_json:
         output.print_json(
             {
                 "metric": found.metric,
                 "paths": found.paths,
-                "seed": seed,
+                "seed": effort.seed,
                 **found.estimate._asdict(),
                 "with_estimation_error": found.with_estimation_error._asdict(),
                 "inputs": output.records(found.inputs.reset_index()),

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from depositsim.cli import options, output
+from depositsim.cli.groups import Effort, Inputs, Writing, with_groups
 from depositsim.cli.run import print_brief_caveats, print_caveats, print_warnings
 from depositsim.core.errors import InputError
 from depositsim.scenarios.document.assignments import changes_from, read_value, split_pair
@@ -22,21 +23,16 @@ _COMPARED = (
 )
 
 
+@with_groups
 def sweep(
     name: options.ScenarioName,
     vary: Annotated[list[str], typer.Option(metavar="KEY=A,B,C", help="A key and its values.")],
     metrics: Metrics = None,
-    banks: options.Banks = None,
-    companies: options.Companies = None,
-    macro: options.Macro = None,
-    settings: options.Settings = None,
-    paths: options.PathCount = None,
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
+    *,
+    inputs: Inputs,
+    effort: Effort,
     out: options.TableFile = None,
-    report: options.ReportFile = None,
-    overwrite: options.Overwrite = False,
+    writing: Writing,
     code: options.Code = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -45,47 +41,31 @@ def sweep(
     from depositsim.studies.idle import NoEffectWarning
     from depositsim.studies.sweep import sweep as run_sweep
 
-    scenario = options.load_scenario(name, banks, settings, macro, companies)
+    scenario = inputs.load(name)
     pairs = [split_pair(text, "--vary", "assessment.max_rate=12bp,23bp") for text in vary]
     grid = {key: _values(values) for key, values in pairs}
     if len(grid) < len(pairs):
         raise InputError("--vary: a key is given twice. Put all its values in one list.")
     names = metrics or (None if as_json else _SWEEP_METRICS)
-    write = options.table_writer(out, overwrite)
+    write = options.table_writer(out, writing.overwrite)
     warnings.filterwarnings("ignore", category=NoEffectWarning)  # Its remarks are printed below.
-    found = run_sweep(
-        scenario,
-        grid,
-        metrics=names,
-        paths=paths,
-        seed=seed,
-        workers=workers,
-        scheduler=scheduler,
-        report=report,
-        overwrite=overwrite,
-    )
+    found = run_sweep(scenario, grid, metrics=names, **vars(effort), **vars(writing))
     plain = found.assign(**{key: found[key].map(_as_data) for key in grid})
     write(plain)
+    paths = effort.paths or scenario.paths
     if as_json:
-        output.print_json(
-            {
-                "paths": paths or scenario.paths,
-                "seed": seed,
-                "rows": output.records(plain),
-                "remarks": found.attrs["remarks"],
-            }
-        )
+        results = {"rows": output.records(plain), "remarks": found.attrs["remarks"]}
+        output.print_json({"paths": paths, "seed": effort.seed, **results})
         return
     first = scenario.replace({key: values[0] for key, values in grid.items()})
-    output.heading(
-        f"{scenario.name}: {paths or scenario.paths:,} paths each, with 95% intervals", first=True
-    )
+    output.heading(f"{scenario.name}: {paths:,} paths each, with 95% intervals", first=True)
     print_brief_caveats(scenario)
     output.display(displays.sweep(found, first))
     for remark in found.attrs["remarks"]:
         output.say(remark)
 
 
+@with_groups
 def compare(
     first: Annotated[str, typer.Argument(metavar="A", help="The baseline: a name or a file.")],
     second: Annotated[
@@ -96,17 +76,11 @@ def compare(
         typer.Option("--change", metavar="KEY=VALUE", help="Change a key in B only."),
     ] = None,
     metrics: Metrics = None,
-    banks: options.Banks = None,
-    companies: options.Companies = None,
-    macro: options.Macro = None,
-    settings: options.Settings = None,
-    paths: options.PathCount = None,
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
+    *,
+    inputs: Inputs,
+    effort: Effort,
     out: options.TableFile = None,
-    report: options.ReportFile = None,
-    overwrite: options.Overwrite = False,
+    writing: Writing,
     everything: Annotated[
         bool, typer.Option("--all", help="Print every figure, and all notes.")
     ] = False,
@@ -125,27 +99,17 @@ def compare(
         raise InputError(
             "There is nothing to compare with. Name a second scenario, or use --change."
         )
-    a = options.load_scenario(first, banks, settings, macro, companies)
-    b = a if second is None else options.load_scenario(second, banks, settings, macro, companies)
+    a = inputs.load(first)
+    b = a if second is None else inputs.load(second)
     b = b.replace(changes_from(changes))
-    write = options.table_writer(out, overwrite)
+    write = options.table_writer(out, writing.overwrite)
     warnings.filterwarnings("ignore", category=NoEffectWarning)  # Its remarks are printed below.
-    found = run_comparison(
-        a,
-        b,
-        metrics=metrics,
-        paths=paths,
-        seed=seed,
-        workers=workers,
-        scheduler=scheduler,
-        report=report,
-        overwrite=overwrite,
-    )
+    found = run_comparison(a, b, metrics=metrics, **vars(effort), **vars(writing))
     write(found)
-    paths = paths or max(a.paths, b.paths)
+    paths = effort.paths or max(a.paths, b.paths)
     if as_json:
-        told = {"metrics": found.to_dict("index"), "remarks": found.attrs["remarks"]}
-        output.print_json({"paths": paths, "seed": seed, **told})
+        results = {"metrics": found.to_dict("index"), "remarks": found.attrs["remarks"]}
+        output.print_json({"paths": paths, "seed": effort.seed, **results})
         return
     output.heading(f"A: {a.name}. B: {', '.join([b.name, *(changes or ())])}", first=True)
     same = (
@@ -168,6 +132,7 @@ def compare(
     output.say(" ".join(what_changes(found, b)))
 
 
+@with_groups
 def solve(
     name: options.ScenarioName,
     keys: Annotated[
@@ -176,16 +141,10 @@ def solve(
     target: Annotated[str, typer.Option(metavar="METRIC=VALUE", help="insolvency_probability=5%")],
     between: Annotated[str | None, typer.Option(metavar="LOW,HIGH", help="Look only here.")] = None,
     shortcuts: options.Shortcuts = True,
-    banks: options.Banks = None,
-    companies: options.Companies = None,
-    macro: options.Macro = None,
-    settings: options.Settings = None,
-    paths: options.PathCount = None,
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
-    report: options.ReportFile = None,
-    overwrite: options.Overwrite = False,
+    *,
+    inputs: Inputs,
+    effort: Effort,
+    writing: Writing,
     code: options.Code = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -195,7 +154,7 @@ def solve(
     from depositsim.scenarios.document.keys import look_up
     from depositsim.studies.solve import solve as find_value
 
-    scenario = options.load_scenario(name, banks, settings, macro, companies)
+    scenario = inputs.load(name)
     metric, goal = split_pair(target, "--target", "insolvency_probability=5%")
     ends: Any = None if between is None else tuple(_values(between))
     found = find_value(
@@ -205,15 +164,11 @@ def solve(
         target=goal,
         between=ends,
         shortcuts=shortcuts,
-        paths=paths,
-        seed=seed,
-        workers=workers,
-        scheduler=scheduler,
-        report=report,
-        overwrite=overwrite,
+        **vars(effort),
+        **vars(writing),
     )
     if as_json:
-        output.print_json({"keys": keys, "metric": metric, "seed": seed, **found._asdict()})
+        output.print_json({"keys": keys, "metric": metric, "seed": effort.seed, **found._asdict()})
         return
     value, low, high = look_up(scenario, keys[0]).show_all(found)
     output.heading(narrative.heading(scenario), first=True)
@@ -228,7 +183,6 @@ def solve(
 
 def _values(text: str) -> list[Any]:
     """Read values parted by commas. Lists and quoted text may hold commas of their own."""
-
     if re.search(r"(^|,)\s*[$€£¥₹₦]\d{1,3},\d{3}[a-z]", text):
         raise InputError(f"{text}: commas part the values here. Write $1206m, not $1,206m.")
     values = read_value(f"[{text}]")

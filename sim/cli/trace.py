@@ -66,10 +66,8 @@ def trace(
         if len(result.banks) > 1 and not as_new_id(one.id):
             command = shlex.join(["depositsim", "bank", str(folder), one.id])
             output.say(f"To see it on all paths: {command}")
-        failures = history.failures
-        for _, failure in failures[
-            (failures["id"] == one.id) & ~failures["pooled"].astype(bool)
-        ].iterrows():
+        own = history.failures[history.failures["id"] == one.id]
+        for _, failure in own[~own["pooled"].astype(bool)].iterrows():
             output.display(displays.cost_of_failure(failure, history.facts.money))
     if owner is not None:
         for ledger in displays.company_ledgers(owner):
