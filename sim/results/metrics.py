@@ -14,12 +14,14 @@ from depositsim.core.arrays import Paths
 from depositsim.core.errors import InputError, suggest
 from depositsim.core.units import DOLLARS, FRACTION, Unit, money_in, percent
 from depositsim.results import estimates, outcomes
-from depositsim.results.estimates import Estimate, Sample, Statistic
-from depositsim.results.outcomes import weights_of
+from depositsim.results.estimates import Estimate, Sample, Statistic, expected_shortfall, quantile
+from depositsim.results.outcomes import column, weights_of
 from depositsim.results.record import OWN_STATES
 from depositsim.results.warning_outcomes import CELLS
 
 Measure: TypeAlias = Literal["probability", "ratio", "dollars", "count", "years", "number"]
+Outcomes: TypeAlias = str | Callable[[pd.DataFrame], "Paths | pd.Series[float] | pd.Series[bool]"]
+"""A column of the table of paths, or a function of that table."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Metric:
 
     description: str
     unit: Measure
-    outcomes: Callable[[pd.DataFrame], "Paths | pd.Series[float] | pd.Series[bool]"]
+    outcomes: Outcomes
     statistic: Statistic = estimates.mean
 
     @property
@@ -38,14 +40,15 @@ class Metric:
 
     def sample(self, paths: pd.DataFrame) -> Sample:
         """Return the outcome on each path, and the paths' weights."""
-        return np.asarray(self.outcomes(paths), dtype=float), weights_of(paths)
+        source = self.outcomes
+        values = column(source, paths) if isinstance(source, str) else source(paths)
+        return np.asarray(values, dtype=float), weights_of(paths)
 
     def estimate(self, paths: pd.DataFrame) -> Estimate:
         """Return the statistic of those outcomes. Its interval stops at what is possible."""
         value, low, high = self.statistic(*self.sample(paths))
-        most = {"probability": 1.0, "years": paths.attrs.get("years", np.inf)}.get(
-            self.unit, np.inf
-        )
+        limits = {"probability": 1.0, "years": paths.attrs.get("years", np.inf)}
+        most = limits.get(self.unit, np.inf)
         return Estimate(value, low, float(np.minimum(high, max(most, value))))
 
     def show(self, value: float, money: Unit = DOLLARS) -> str:
@@ -68,6 +71,11 @@ class Metric:
         return [self.show(value) for value in values]
 
 
+def chance_of(description: str, happens: Outcomes) -> Metric:
+    """Return the metric that is the share of paths on which something happens."""
+    return Metric(description, "probability", happens, estimates.probability)
+
+
 def worst_first(paths: pd.DataFrame) -> "pd.Index[int]":
     """Return the paths' numbers by how low the reserve ratio falls, and then by their cost.
 
@@ -80,33 +88,20 @@ def worst_first(paths: pd.DataFrame) -> "pd.Index[int]":
 
 
 METRICS = {
-    "insolvency_probability": Metric(
-        "Chance that the fund is ever insolvent",
-        "probability",
-        lambda paths: paths["insolvent_at"].notna(),
-        estimates.probability,
+    "insolvency_probability": chance_of(
+        "Chance that the fund is ever insolvent", lambda paths: paths["insolvent_at"].notna()
     ),
-    "true_insolvency_probability": Metric(
-        "Chance of insolvency once the true costs are known",
-        "probability",
-        outcomes.if_any("truly_insolvent"),
-        estimates.probability,
+    "true_insolvency_probability": chance_of(
+        "Chance of insolvency once the true costs are known", "truly_insolvent"
     ),
-    "survival_probability": Metric(
-        "Chance that the fund stays solvent",
-        "probability",
-        lambda paths: paths["insolvent_at"].isna(),
-        estimates.probability,
+    "survival_probability": chance_of(
+        "Chance that the fund stays solvent", lambda paths: paths["insolvent_at"].isna()
     ),
-    "years_to_insolvency": Metric(
-        "If insolvent: years until insolvency", "years", outcomes.column("insolvent_at")
-    ),
+    "years_to_insolvency": Metric("If insolvent: years until insolvency", "years", "insolvent_at"),
     "years_insolvent": Metric(
         "If insolvent: years spent insolvent",
         "years",
-        lambda paths: outcomes.if_any("years_insolvent")(paths).where(
-            paths["insolvent_at"].notna()
-        ),
+        lambda paths: column("years_insolvent", paths).where(paths["insolvent_at"].notna()),
     ),
     "insolvency_per_top_ten_failure": Metric(
         "Chance that a top-ten failure makes the fund insolvent",
@@ -121,51 +116,33 @@ METRICS = {
     "insolvency_deficit": Metric(
         "If insolvent: deepest deficit", "dollars", outcomes.if_insolvent("lowest_balance")
     ),
-    "borrowing_probability": Metric(
-        "Chance that the fund has to borrow",
-        "probability",
-        lambda paths: outcomes.if_any("peak_borrowing")(paths) > 0,
-        estimates.probability,
+    "borrowing_probability": chance_of(
+        "Chance that the fund has to borrow", lambda paths: column("peak_borrowing", paths) > 0
     ),
-    "line_exceeded_probability": Metric(
-        "Chance that the fund exceeds its line of credit",
-        "probability",
-        outcomes.if_any("line_exceeded"),
-        estimates.probability,
+    "line_exceeded_probability": chance_of(
+        "Chance that the fund exceeds its line of credit", "line_exceeded"
     ),
-    "peak_borrowing": Metric(
-        "Expected peak borrowing by the fund", "dollars", outcomes.if_any("peak_borrowing")
-    ),
-    "expected_failures": Metric("Expected bank failures", "count", outcomes.column("failures")),
+    "peak_borrowing": Metric("Expected peak borrowing by the fund", "dollars", "peak_borrowing"),
+    "expected_failures": Metric("Expected bank failures", "count", "failures"),
     "failure_probability": Metric(
-        "Share of the starting banks that fail", "probability", outcomes.column("failed_share")
+        "Share of the starting banks that fail", "probability", "failed_share"
     ),
-    "expected_loss": Metric(
-        "Expected loss to the fund", "dollars", outcomes.column("failure_losses")
-    ),
+    "expected_loss": Metric("Expected loss to the fund", "dollars", "failure_losses"),
     "new_bank_failures": Metric(
-        "Expected failures of banks that open later", "count", outcomes.if_any("new_bank_failures")
+        "Expected failures of banks that open later", "count", "new_bank_failures"
     ),
-    "new_bank_loss": Metric(
-        "Expected loss on banks that open later", "dollars", outcomes.if_any("new_bank_loss")
-    ),
+    "new_bank_loss": Metric("Expected loss on banks that open later", "dollars", "new_bank_loss"),
     "unresolved_loss": Metric(
-        "Cost of closing the insolvent banks left open",
-        "dollars",
-        outcomes.if_any("unresolved_loss"),
+        "Cost of closing the insolvent banks left open", "dollars", "unresolved_loss"
     ),
     "loss_with_unresolved": Metric(
         "Expected loss, counting insolvent banks left open",
         "dollars",
-        lambda paths: paths["failure_losses"] + outcomes.if_any("unresolved_loss")(paths),
+        lambda paths: paths["failure_losses"] + column("unresolved_loss", paths),
     ),
-    "chosen_risk": Metric(
-        "Risk that banks choose; 1 is usual", "number", outcomes.if_any("chosen_risk")
-    ),
+    "chosen_risk": Metric("Risk that banks choose; 1 is usual", "number", "chosen_risk"),
     "yearly_failure_rate": Metric(
-        "Annual failure rate",
-        "ratio",
-        outcomes.ratio("failures", "bank_years"),
+        "Annual failure rate", "ratio", outcomes.ratio("failures", "bank_years")
     ),
     "yearly_loss_rate": Metric(
         "Annual loss to the fund, over insured deposits",
@@ -173,19 +150,13 @@ METRICS = {
         outcomes.ratio("failure_losses", "insured_years"),
     ),
     "loan_loss_rate": Metric(
-        "All banks' loan losses, over their loans at the start",
-        "ratio",
-        outcomes.if_any("loan_loss_rate"),
+        "All banks' loan losses, over their loans at the start", "ratio", "loan_loss_rate"
     ),
     "systemic_cost": Metric(
-        "Expected cost to banks of protecting the uninsured",
-        "dollars",
-        outcomes.column("systemic_cost"),
+        "Expected cost to banks of protecting the uninsured", "dollars", "systemic_cost"
     ),
-    "fair_value": Metric("Fair value of the guarantee", "dollars", outcomes.column("fair_value")),
-    "monitoring_cost": Metric(
-        "Present value of the fund's expenses", "dollars", outcomes.column("monitoring_cost")
-    ),
+    "fair_value": Metric("Fair value of the guarantee", "dollars", "fair_value"),
+    "monitoring_cost": Metric("Present value of the fund's expenses", "dollars", "monitoring_cost"),
     "industry_fair_value": Metric(
         "Fair value, extrapolated to the whole industry", "dollars", outcomes.industry_fair_value
     ),
@@ -194,7 +165,7 @@ METRICS = {
         "dollars",
         lambda paths: outcomes.industry_fair_value(paths) + paths["monitoring_cost"],
     ),
-    "expected_premiums": Metric("Expected premiums", "dollars", outcomes.column("premiums")),
+    "expected_premiums": Metric("Expected premiums", "dollars", "premiums"),
     "effective_rate": Metric(
         "Yearly premium over the assessment base", "ratio", outcomes.effective_rate
     ),
@@ -205,24 +176,18 @@ METRICS = {
         estimates.spread,
     ),
     "lowest_reserve_ratio": Metric(
-        "Expected lowest reserve ratio", "ratio", outcomes.column("lowest_reserve_ratio")
+        "Expected lowest reserve ratio", "ratio", "lowest_reserve_ratio"
     ),
-    "final_balance": Metric(
-        "Expected fund balance at the end", "dollars", outcomes.column("final_balance")
-    ),
+    "final_balance": Metric("Expected fund balance at the end", "dollars", "final_balance"),
     "final_reserve_ratio": Metric(
-        "Expected reserve ratio at the end", "ratio", outcomes.column("final_reserve_ratio")
+        "Expected reserve ratio at the end", "ratio", "final_reserve_ratio"
     ),
     "classification_cost": Metric(
-        "Total cost of early-warning misclassification",
-        "count",
-        outcomes.if_any("classification_cost"),
+        "Total cost of early-warning misclassification", "count", "classification_cost"
     ),
     **{
         cell: Metric(
-            f"Banks with warning class {cell[-3]} and actual class {cell[-1]}",
-            "count",
-            outcomes.if_any(cell),
+            f"Banks with warning class {cell[-3]} and actual class {cell[-1]}", "count", cell
         )
         for cell in CELLS
     },
@@ -236,9 +201,19 @@ _EXAMPLES = (
     "borrowing_quantile_99",
     "expected_shortfall_99",
 )
-_TAIL = re.compile(
-    r"(loss_quantile|expected_shortfall|failures_quantile|borrowing_quantile)_(\d{1,2}(?:\.\d+)?)"
-)
+_TAILS: dict[str, tuple[str, Measure, str, Callable[..., Estimate]]] = {
+    "loss_quantile": ("Loss exceeded on", "dollars", "failure_losses", quantile),
+    "expected_shortfall": (
+        "Mean loss on the worst",
+        "dollars",
+        "failure_losses",
+        expected_shortfall,
+    ),
+    "borrowing_quantile": ("Borrowing exceeded on", "dollars", "peak_borrowing", quantile),
+    "failures_quantile": ("Failures exceeded on", "count", "failures", quantile),
+}
+"""The metrics whose names end in a level: their words, unit, column and statistic."""
+_TAIL = re.compile(rf"({'|'.join(_TAILS)})_(\d{{1,2}}(?:\.\d+)?)")
 
 
 def below(ratio: float) -> str:
@@ -251,52 +226,28 @@ def metric(name: str) -> Metric:
     if name in METRICS:
         return METRICS[name]
     if (size_class := name.removeprefix("caused_by_")) != name:
-        return Metric(
+        return chance_of(
             f"If insolvent: chance that the largest failure was in {size_class}",
-            "probability",
             partial(outcomes.caused_by, size_class),
-            estimates.probability,
         )
     if (size_class := name.removeprefix("failures_in_")) != name:
         return Metric(
             f"Expected failures in {size_class}", "count", partial(outcomes.failures_in, size_class)
         )
     if (cause := _BY_CAUSE.get(name)) is not None:
-        return Metric(
-            f"Expected failures by {cause.phrase or cause.label}", "count", outcomes.if_any(name)
-        )
+        return Metric(f"Expected failures by {cause.phrase or cause.label}", "count", name)
     if name.partition(".")[0] in OWN_STATES:
         return Metric(f"{name} at the end", "number", partial(outcomes.own_state, name))
     if match := re.fullmatch(r"below_(-?\d+(?:\.\d+)?(?:bp|%))", name):
         ratio = FRACTION.read(match[1])
-        return Metric(
+        return chance_of(
             f"Chance that the reserve ratio ever falls below {percent(ratio)}",
-            "probability",
             lambda paths: paths["lowest_reserve_ratio"] < ratio,
-            estimates.probability,
         )
     if (match := _TAIL.fullmatch(name)) and (level := FRACTION.read(f"{match[2]}%")) > 0:
         worst = f"{100 * (1 - level):.6g}% of paths"
-        quantile = partial(estimates.quantile, level=level)
-        shortfall, losses = (
-            partial(estimates.expected_shortfall, level=level),
-            outcomes.column("failure_losses"),
-        )
-        return {
-            "loss_quantile": Metric(f"Loss exceeded on {worst}", "dollars", losses, quantile),
-            "expected_shortfall": Metric(
-                f"Mean loss on the worst {worst}", "dollars", losses, shortfall
-            ),
-            "borrowing_quantile": Metric(
-                f"Borrowing exceeded on {worst}",
-                "dollars",
-                outcomes.if_any("peak_borrowing"),
-                quantile,
-            ),
-            "failures_quantile": Metric(
-                f"Failures exceeded on {worst}", "count", outcomes.column("failures"), quantile
-            ),
-        }[match[1]]
+        words, unit, source, statistic = _TAILS[match[1]]
+        return Metric(f"{words} {worst}", unit, source, partial(statistic, level=level))
     raise InputError(
         f"There is no metric {name!r}. {suggest(name, [*METRICS, *_EXAMPLES, *_BY_CAUSE])}"
     )
@@ -305,7 +256,7 @@ def metric(name: str) -> Metric:
 def needs_more(name: str) -> bool:
     """Say whether a metric is one that only some scenarios have."""
     return (
-        outcomes.STANDS_ON.get(name, name) in outcomes.NEEDS
+        outcomes.COLUMN_OF.get(name, name) in outcomes.NEEDS
         or name.startswith(("caused_by_", "failures_in_", "borrowing_"))
         or name.partition(".")[0] in OWN_STATES
     )
@@ -316,7 +267,7 @@ def described(name: str) -> Metric:
     try:
         return metric(name)
     except InputError:
-        return Metric(name.replace("_", " ").capitalize(), "number", outcomes.column(name))
+        return Metric(name.replace("_", " ").capitalize(), "number", name)
 
 
 def tail_is_seen(paths: pd.DataFrame, level: float) -> bool:
@@ -337,7 +288,7 @@ def usual_metrics(ratios: Sequence[float], paths: pd.DataFrame) -> list[str]:
     lacking = set(outcomes.NEEDS).difference(paths.columns)
     unusual = ["survival_probability", "years_insolvent", "insolvency_per_top_ten_failure"]
     unusual += ["lowest_reserve_ratio"]
-    unusual += [name for name in METRICS if outcomes.STANDS_ON.get(name, name) in lacking]
+    unusual += [name for name in METRICS if outcomes.COLUMN_OF.get(name, name) in lacking]
     if "industry_fair_value" not in paths:
         unusual += ["industry_fair_value", "industry_total_cost"]
     return [n for name in METRICS if name not in unusual for n in (name, *following.get(name, ()))]

@@ -17,11 +17,6 @@ def weights_of(paths: pd.DataFrame) -> Paths | None:
     return paths["weight"].to_numpy() if "weight" in paths else None
 
 
-def column(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
-    """Return a column's outcomes."""
-    return lambda paths: paths[name]
-
-
 def if_insolvent(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
     """Return a column's outcomes with the sign turned, on the insolvent paths alone."""
     return lambda paths: -paths[name].where(paths["insolvent_at"].notna())
@@ -50,24 +45,21 @@ NEEDS = {
 }
 """The columns that only some runs have, and what each takes."""
 
-STANDS_ON = {
+COLUMN_OF = {
     "true_insolvency_probability": "truly_insolvent",
     "borrowing_probability": "peak_borrowing",
     "line_exceeded_probability": "line_exceeded",
     "loss_with_unresolved": "unresolved_loss",
     "insolvency_per_top_ten_failure": "insolvent_by_top_ten",
 }
+"""The one of those columns that a metric reads, where their names differ."""
 
 
-def if_any(name: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
-    """Return a column that only some runs have, or say what it needs."""
-
-    def outcomes(paths: pd.DataFrame) -> "pd.Series[float]":
-        if name not in paths:
-            raise InputError(f"{name} needs {NEEDS[name]}.")
-        return paths[name]
-
-    return outcomes
+def column(name: str, paths: pd.DataFrame) -> "pd.Series[float]":
+    """Return a column, or say what it needs if it is one that only some runs have."""
+    if name in NEEDS and name not in paths:
+        raise InputError(f"{name} needs {NEEDS[name]}.")
+    return paths[name]
 
 
 def industry_fair_value(paths: pd.DataFrame) -> "pd.Series[float]":
@@ -100,10 +92,9 @@ def failures_in(size_class: str, paths: pd.DataFrame) -> "pd.Series[float]":
 
 def per_top_ten_failure(paths: pd.DataFrame) -> "pd.Series[float]":
     """Return outcomes whose mean is the top ten's insolvencies over their failures."""
-    caused = if_any("insolvent_by_top_ten")(paths)
-    return caused / float(
-        np.average(paths["failures_in_top_ten"], weights=weights_of(paths)) or np.nan
-    )
+    caused = column("insolvent_by_top_ten", paths)
+    failures = np.average(paths["failures_in_top_ten"], weights=weights_of(paths))
+    return caused / float(failures or np.nan)
 
 
 def own_state(name: str, paths: pd.DataFrame) -> "pd.Series[float]":

@@ -9,8 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from depositsim.core.errors import InputError, suggest
-from depositsim.results import estimates
-from depositsim.results.metrics import Metric, metric, usual_metrics
+from depositsim.results.metrics import Metric, chance_of, metric, usual_metrics
 
 Outcome: TypeAlias = Callable[[pd.DataFrame], ArrayLike]
 """A user's metric. It is given ``by_path``, and returns a number or a yes or no for each path."""
@@ -73,7 +72,7 @@ def _own_metric(name: str, function: Outcome, paths: pd.DataFrame) -> Metric:
     about = (function.__doc__ or "").strip().partition("\n")[0]
     about = about if about and not isinstance(function, partial) else name
     if outcomes(paths).dtype == np.bool_:
-        return Metric(about, "probability", outcomes, estimates.probability)
+        return chance_of(about, outcomes)
     return Metric(about, "number", outcomes)
 
 
