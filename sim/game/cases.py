@@ -20,6 +20,7 @@ BUNDLED = ("1980s", "2008", "2023", "boom")
 """Their scenarios are ``case-`` and these names."""
 
 MOST_YEARS, _MOST_PATHS = 30, 2000
+_POPULATIONS = ("synthetic", "listed")
 
 
 @dataclass(frozen=True)
@@ -85,23 +86,19 @@ def _playable(scenario: Scenario, source: str) -> Scenario:
 def _why_no_case(scenario: dict[str, Any]) -> str | None:
     """Say why a scenario cannot be played. A game may come from anyone, so it must be small."""
     try:
-        population, banks = scenario["population"], scenario["population"].get("banks", 0)
+        population, cover = scenario["population"], scenario["industry"].get("cover", {})
+        listed = population.get("banks", 0)
+        banks = len(listed) if isinstance(listed, list) else listed
+        paths = max(scenario["paths"], scenario["block_size"])
         changes = json.dumps([event.get("changes") for event in scenario["script"]])
         needs = {
-            'population.kind = "synthetic" or "listed"': population["kind"]
-            in ("synthetic", "listed"),
+            'population.kind = "synthetic" or "listed"': population["kind"] in _POPULATIONS,
             'closure.kind = "discretion"': scenario["closure"]["kind"] == "discretion",
-            f"at most {MOST_BANKS} banks": (len(banks) if isinstance(banks, list) else banks)
-            <= MOST_BANKS,
+            f"at most {MOST_BANKS} banks": banks <= MOST_BANKS,
             f"at most {MOST_YEARS} years": scenario["years"] <= MOST_YEARS,
-            f"paths and block_size of at most {_MOST_PATHS:,}": max(
-                scenario["paths"], scenario["block_size"]
-            )
-            <= _MOST_PATHS,
+            f"paths and block_size of at most {_MOST_PATHS:,}": paths <= _MOST_PATHS,
             "steps_per_year = 1": scenario["steps_per_year"] == 1,
-            "industry.cover.present_limit": scenario["industry"]
-            .get("cover", {})
-            .get("present_limit"),
+            "industry.cover.present_limit": cover.get("present_limit"),
             "new_banks.rate = 0": scenario.get("new_banks", {}).get("rate") in (None, 0, "0%"),
             "to name no other file": not (
                 population.get("companies")

@@ -72,10 +72,10 @@ def debrief(
     levers: Sequence[Levers],
     decisions: pd.DataFrame,
     own: pd.Series[float],
-    by_hand: Callable[[Policy], pd.Series[float]],
+    score_of: Callable[[Policy], pd.Series[float]],
     is_standard: bool,
 ) -> Debrief:
-    """Play each standard policy ``by_hand`` on the game's shocks, and as a rule on other paths."""
+    """Play each standard policy on the game's shocks by ``score_of``, and as a rule elsewhere."""
     scenario, seed, rule = world.config, world.sampling.seed, habits(decisions)
 
     def as_a_rule(policy: Policy) -> pd.DataFrame:
@@ -83,7 +83,7 @@ def debrief(
 
     if (standard := _standard.get(key := (case.name + scenario.to_toml(), seed))) is None:
         policies = standard_policies(case, scenario).items()
-        standard = _standard[key] = {name: (by_hand(p), as_a_rule(p)) for name, p in policies}
+        standard = _standard[key] = {name: (score_of(p), as_a_rule(p)) for name, p in policies}
         for old in list(_standard)[:-_MOST_KEPT]:
             _standard.pop(old, None)
     yours = as_a_rule(Policy(levers, rule))

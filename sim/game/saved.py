@@ -4,7 +4,7 @@ import json
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -38,7 +38,7 @@ MOST_BYTES = 5_000_000
 _KIND = "depositsim game"
 _DEBRIEF_TABLES = ("same_shocks", "other_histories", "costs", "scores", "decisions")
 _MOST_POLICIES = 20
-_MISFITS = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
+_BAD_DATA_ERRORS = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
 
 
 def checked_name(name: object) -> str:
@@ -78,7 +78,7 @@ class SavedDebrief(Packed):
     tables: dict[str, Table]
     facts: Facts
     history: dict[str, Table]
-    columns: dict[str, dict[str, dict[str, Any]]]
+    columns: dict[str, dict[str, HistoryColumn]]
 
     @model_validator(mode="after")
     def _is_small_enough_to_draw(self) -> Self:
@@ -103,23 +103,16 @@ class SavedDebrief(Packed):
             tables={name: getattr(debrief, name) for name in _DEBRIEF_TABLES},
             facts=history.facts,
             history={name: getattr(history, name) for name in tables},
-            columns={
-                table: {name: asdict(column) for name, column in declared.items()}
-                for table, declared in history.columns.items()
-            },
+            columns={table: dict(declared) for table, declared in history.columns.items()},
         )
 
     def restored(self, seed: int, origin: Origin, notice: str) -> Debrief:
         """Return the debrief, with tables of its own."""
-        columns = {
-            table: {name: HistoryColumn(**column) for name, column in declared.items()}
-            for table, declared in self.columns.items()
-        }
         history = {name: table.copy() for name, table in self.history.items()}
         return Debrief(
             self.case,
             seed,
-            History(origin, 0, columns=columns, **history),
+            History(origin, 0, columns=self.columns, **history),
             habits=self.habits,
             is_standard=self.is_standard,
             notice=notice,
@@ -188,7 +181,7 @@ def parsed(data: bytes, source: str) -> SavedGame:
     except ValidationError as error:
         key = ".".join(map(str, error.errors()[0]["loc"][:4])) or "some text"
         raise _damaged(source, f"{key} is missing or wrong") from None
-    except (*_MISFITS, RecursionError):
+    except (*_BAD_DATA_ERRORS, RecursionError):
         raise _damaged(source, "its format or its scenario is missing or wrong") from None
     played = len(game.years)
     if played > game.last_year or (game.seen and len(game.seen.views) != played + 1):
@@ -201,7 +194,7 @@ def damage_reported(source: str, is_unchecked: bool = True) -> Iterator[None]:
     """Report a stored table that cannot be shown as bad input, unless a replay has confirmed it."""
     try:
         yield
-    except _MISFITS as error:
+    except _BAD_DATA_ERRORS as error:
         if isinstance(error, InputError) or not is_unchecked:
             raise
         raise _damaged(source, "one of its tables is incomplete") from error

@@ -35,20 +35,25 @@ def picture(
     return Picture(f"data:image/svg+xml;base64,{drawing}", caption, ax.get_title("left"))
 
 
-def render(template: str, facts: Facts, seed: int, **content: object) -> str:
-    """Return a page, with the scenario's warnings and every one of its assumptions."""
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+def environment(*folders: Path) -> jinja2.Environment:
+    """Return the templates of some folders, and the reports' own. What they are given stays text."""
+    return jinja2.Environment(
+        loader=jinja2.FileSystemLoader([*folders, Path(__file__).parent]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+
+
+def render(template: str, facts: Facts, seed: int, **content: object) -> str:
+    """Return a page, with the scenario's warnings and every one of its assumptions."""
     groups: dict[str, list[Assumption]] = {}
     for row in facts.assumptions:
         table, dot, _ = row.key.partition(".")
         groups.setdefault(table if dot else "the run", []).append(row)
-    page = templates.get_template(template).render(
+    layout = environment().get_template(template)
+    page = layout.render(
         facts=facts,
         seed=seed,
         version=version("depositsim"),

@@ -15,6 +15,7 @@ from starlette.responses import HTMLResponse, Response
 from depositsim.app.site import game_files
 from depositsim.app.site.register import MOST_PLAYERS, Register, Student
 from depositsim.app.site.responses import (
+    case_in,
     download,
     form_of,
     framed,
@@ -27,7 +28,6 @@ from depositsim.app.site.responses import (
 )
 from depositsim.app.site.templates import render
 from depositsim.app.site.workers import Workers
-from depositsim.core.errors import InputError
 from depositsim.game import saved
 from depositsim.game.cases import Case
 from depositsim.game.grading import Graded, Marks, ranked
@@ -210,10 +210,8 @@ class Classroom:
 
     async def _new_round(self, request: Request) -> Response:
         self._check_lecturer(request)
-        form, names = await form_of(request), list(self._cases)
-        if form.get("case", "") not in map(str, range(len(names))):
-            raise InputError("Pick one of the cases.")
-        name = names[int(form["case"])]
+        form = await form_of(request)
+        name = case_in(form, list(self._cases))
         start = await asyncio.to_thread(game_files.new_game, name, seed_in(form))
         return self._begin_round(form, start, self._cases[name].title)
 

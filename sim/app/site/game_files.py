@@ -7,15 +7,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
-from matplotlib.axes import Axes
 
 from depositsim.app.site import turn
 from depositsim.app.site.templates import render
 from depositsim.core.errors import InputError
 from depositsim.core.units import money_in
 from depositsim.game import saved
-from depositsim.game.debrief import Debrief
-from depositsim.game.game import Game, UnpaidOrderWarning, contents, from_bytes
+from depositsim.game.game import Game, UnpaidOrderWarning, contents, from_bytes, to_bytes
 from depositsim.game.grading import Marks, marks_of
 from depositsim.plots import games
 from depositsim.plots.banking_system import system
@@ -40,7 +38,7 @@ class GamePage(NamedTuple):
 
 def new_game(case: str, seed: int, player: str = "") -> bytes:
     """Return the file of a game that has yet to be played."""
-    return saved.written(contents(Game(case, seed, player=player)))
+    return to_bytes(Game(case, seed, player=player))
 
 
 def notice_of(file: Path) -> str:
@@ -50,7 +48,7 @@ def notice_of(file: Path) -> str:
 
 def played_again(file: Path) -> bytes:
     """Return the file of a new game with a saved one's decisions."""
-    return saved.written(contents(_opened(file).play_again()))
+    return to_bytes(_opened(file).play_again())
 
 
 def begin(file: Path, start: bytes, player: str = "", play_again: bool = False) -> None:
@@ -60,7 +58,7 @@ def begin(file: Path, start: bytes, player: str = "", play_again: bool = False) 
     game = from_bytes(start, _SOURCE)
     game = game.play_again() if play_again else game
     game.player = player or game.player
-    _store(game, file)
+    write_bytes(to_bytes(game), file, overwrite=True)
     _keep(file, game)
 
 
@@ -88,7 +86,7 @@ def play(file: Path, form: Mapping[str, str]) -> None:
     try:
         with warnings.catch_warnings(action="ignore", category=UnpaidOrderWarning):
             game.play(**turn.moves(form))
-        _store(game, file)
+        write_bytes(to_bytes(game), file, overwrite=True)
     except InputError:
         del _games[file]  # The file has the last word.
         raise
@@ -108,7 +106,9 @@ def last_page(file: Path) -> GamePage:
             found=found,
             words=debriefs,
             picture=picture(partial(games.score_parts, found), "", (5.2, 3.4)),
-            truth=picture(partial(_true_system, found), "", (6.5, 3.8)),
+            truth=picture(
+                partial(system, found.history, found.history.facts.years), "", (6.5, 3.8)
+            ),
         )
     html += _as_saved(game, has_debrief=True) if game.notice else ""
     return GamePage(html, game.notice, game.notes, marks_of(game, game.player))
@@ -132,14 +132,6 @@ def _as_saved(game: Game, has_debrief: bool = False) -> str:
     shown = {"game": stored, "money": money_in(stored.currency), "has_debrief": has_debrief}
     with saved.damage_reported(_SOURCE):
         return render("saved.html", words=debriefs, **shown)
-
-
-def _store(game: Game, file: Path) -> None:
-    write_bytes(saved.written(contents(game)), file, overwrite=True)
-
-
-def _true_system(found: Debrief, ax: Axes) -> Axes:
-    return system(found.history, found.history.facts.years, ax=ax)
 
 
 def _opened(file: Path) -> Game:

@@ -1,7 +1,7 @@
 """What every game's site has: its responses, its guards, and the pages of one game."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
@@ -117,6 +117,13 @@ def _guarded(handler: Handler) -> Handler:
         return response
 
     return guarded
+
+
+def case_in(form: Mapping[str, str], names: Sequence[str]) -> str:
+    """Return the case that a form picks by its number."""
+    if form.get("case", "") not in map(str, range(len(names))):
+        raise InputError("Pick one of the cases.")
+    return names[int(form["case"])]
 
 
 def seed_in(form: Mapping[str, str]) -> int:

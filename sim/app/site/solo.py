@@ -16,6 +16,7 @@ from starlette.responses import Response
 
 from depositsim.app.site import game_files
 from depositsim.app.site.responses import (
+    case_in,
     form_of,
     framed,
     game_download,
@@ -70,10 +71,8 @@ class Solo:
         return page(body, links=links | {"Explore a scenario": "../"})
 
     async def _start(self, request: Request) -> Response:
-        form, names = await form_of(request), list(self._cases)
-        if form.get("case", "") not in map(str, range(len(names))):
-            raise InputError("Pick one of the cases.")
-        chosen = names[int(form["case"])], seed_in(form), form.get("player", "")
+        form = await form_of(request)
+        chosen = case_in(form, list(self._cases)), seed_in(form), form.get("player", "")
         return await self._begin(await self._workers.in_background(game_files.new_game, *chosen))
 
     async def _open(self, request: Request) -> Response:

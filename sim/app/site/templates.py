@@ -2,22 +2,15 @@
 
 from pathlib import Path
 
-import jinja2
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
-from depositsim import presentation
+from depositsim.presentation.pages import environment
 
 FOLDER = Path(__file__).parent
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).disable("image")
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader([FOLDER, *presentation.__path__]),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+_TEMPLATES = environment(FOLDER)
 _TEMPLATES.filters["markdown"] = lambda text: Markup(_MARKDOWN.render(text))
 
 

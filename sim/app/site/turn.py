@@ -8,9 +8,10 @@ import pandas as pd
 
 from depositsim.agents.bank.balance_sheet import INSURED, UNINSURED
 from depositsim.core.units import FRACTION, percent
-from depositsim.game.game import Game, Simulation, contents, simulation_of
+from depositsim.game.game import Game, contents, simulation_of
 from depositsim.game.moves import EXAMINATIONS
 from depositsim.game.scoring import burden_of
+from depositsim.game.simulation import Simulation
 from depositsim.plots import banking_system
 from depositsim.presentation.debriefs import BANK_FIGURES, rules
 from depositsim.regulators.examination import Examination
