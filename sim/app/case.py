@@ -36,9 +36,17 @@ class Upload:
     reading: tuple[tuple[str, str], ...] = ()
 
     @property
+    @st.cache_resource(max_entries=8, show_spinner=False)
     def headings(self) -> list[str]:
         """The headings of its table."""
-        return _headings(self)
+        wanted = {key: x for key, x in self.reading if key in ("sheet", "encoding")}
+        try:
+            options = ReadOptions.model_validate(wanted)
+        except ValidationError as error:
+            raise input_error(error, self.name) from None
+        with self.on_disk() as file:
+            sheets = open_sheets(file, HEADINGS, options)
+        return list(dict.fromkeys(h for sheet in sheets for h in sheet.cells.columns if h))
 
     @contextmanager
     def on_disk(self) -> Iterator[Path]:
@@ -50,18 +58,6 @@ class Upload:
                 yield file
             except InputError as error:
                 raise InputError(str(error).replace(str(file), self.name)) from None
-
-
-@st.cache_resource(max_entries=8, show_spinner=False)
-def _headings(upload: Upload) -> list[str]:
-    wanted = {key: x for key, x in upload.reading if key in ("sheet", "encoding")}
-    try:
-        options = ReadOptions.model_validate(wanted)
-    except ValidationError as error:
-        raise input_error(error, upload.name) from None
-    with upload.on_disk() as file:
-        sheets = open_sheets(file, HEADINGS, options)
-    return list(dict.fromkeys(h for sheet in sheets for h in sheet.cells.columns if h))
 
 
 @dataclass(frozen=True)
@@ -91,26 +87,31 @@ class Case:
         return self.loaded.replace({**dict(self.changes), "paths": self.paths, "block_size": block})
 
     @property
+    @st.cache_resource(max_entries=16, show_spinner="Simulating...")
     def result(self) -> Result:
         """The run."""
-        return _result(self)
+        return run(self.scenario, seed=self.seed, workers=1, progress=False)
 
     @property
+    @st.cache_resource(max_entries=4, show_spinner="Writing the report...")
     def report(self) -> str:
         """The run's report, as a page."""
-        return _report(self)
+        return page(self.result)
 
     def positions(self, key: str) -> list[float]:
         """Return the notches of a key's slider."""
         return _positions(self.name, self.upload, key)
 
+    @st.cache_resource(max_entries=8, show_spinner="Following the bank on every path...")
     def futures(self, id: str) -> tuple[dict[str, Any], str]:
         """Return what one bank's page holds, and that page."""
-        return _futures(self, id)
+        content = institution.content(self.result.bank(id))
+        return content, render("institution.html", self.result.facts, self.seed, **content)
 
+    @st.cache_resource(max_entries=4, show_spinner="Replaying the path...")
     def history(self, path: int) -> History:
         """Return one path of the run."""
-        return _history(self, path)
+        return self.result.replay(path)
 
 
 @st.cache_resource(max_entries=8, show_spinner="Reading the banks...")
@@ -125,27 +126,6 @@ def _loaded(name: str, upload: Upload | None) -> Scenario:
     document["population"]["path"] = upload.name
     table = replace(scenario.bank_table, source=upload.name)
     return build(document, name, table, loans=scenario.loans)
-
-
-@st.cache_resource(max_entries=16, show_spinner="Simulating...")
-def _result(case: Case) -> Result:
-    return run(case.scenario, seed=case.seed, workers=1, progress=False)
-
-
-@st.cache_resource(max_entries=4, show_spinner="Replaying the path...")
-def _history(case: Case, path: int) -> History:
-    return case.result.replay(path)
-
-
-@st.cache_resource(max_entries=8, show_spinner="Following the bank on every path...")
-def _futures(case: Case, id: str) -> tuple[dict[str, Any], str]:
-    content = institution.content(case.result.bank(id))
-    return content, render("institution.html", case.result.facts, case.seed, **content)
-
-
-@st.cache_resource(max_entries=4, show_spinner="Writing the report...")
-def _report(case: Case) -> str:
-    return page(case.result)
 
 
 @st.cache_resource(max_entries=256, show_spinner=False)

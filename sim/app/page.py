@@ -4,26 +4,19 @@ import sys
 
 import streamlit as st
 
-from depositsim.app import (
-    futures_view,
-    path_views,
-    result_views,
-    sidebar,
-    upload,
-    widgets,
-)
+from depositsim.app import futures_view, path_views, result_views, sidebar, upload, widgets
 from depositsim.core.errors import InputError
 from depositsim.presentation import narrative
 from depositsim.scenarios.description import overview
 
-_VIEWS = (
-    "Results",
-    "Year by year",
-    "One bank",
-    "A bank's futures",
-    "One company",
-    "Files and assumptions",
-)
+_VIEWS = {
+    "Results": result_views.results,
+    "Year by year": path_views.year_by_year,
+    "One bank": path_views.one_bank,
+    "A bank's futures": futures_view.show,
+    "One company": path_views.one_company,
+    "Files and assumptions": result_views.files,
+}
 
 
 def show(first: str) -> None:
@@ -33,19 +26,8 @@ def show(first: str) -> None:
         st.html('<a href="game/">Play the regulator</a>')
         case = sidebar.controls(first)
     widgets.say(overview.industry(case.loaded), title=narrative.heading(case.loaded))
-    view = st.radio("View", _VIEWS, horizontal=True, label_visibility="collapsed", key="view")
-    if view == "Results":
-        result_views.results(case)
-    elif view == "Year by year":
-        path_views.year_by_year(path_views.chosen_history(case))
-    elif view == "One bank":
-        path_views.one_bank(path_views.chosen_history(case))
-    elif view == "A bank's futures":
-        futures_view.show(case)
-    elif view == "One company":
-        path_views.one_company(path_views.chosen_history(case))
-    else:
-        result_views.files(case)
+    view = st.radio("View", [*_VIEWS], horizontal=True, label_visibility="collapsed", key="view")
+    _VIEWS[view](case)
 
 
 if __name__ == "__main__":

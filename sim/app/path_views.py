@@ -17,7 +17,7 @@ _RANKS = {"The worst": 0.0, "A bad one, 1 in 20": 0.05, "A middling one": 0.5}
 _WEAKEST = 5
 
 
-def chosen_history(case: Case) -> History:
+def _chosen_history(case: Case) -> History:
     """Ask which path to show. Paths are ranked in the baseline, so a slider keeps the same one."""
     left, right = st.columns([3, 1])
     pick = left.radio(
@@ -34,8 +34,9 @@ def chosen_history(case: Case) -> History:
     return case.history(path)
 
 
-def year_by_year(history: History) -> None:
+def year_by_year(case: Case) -> None:
     """Show one year of a history, with what has led up to it."""
+    history = _chosen_history(case)
     told = story.years(history)
     if st.session_state.get("stepping through") != (here := (history.facts.name, history.path)):
         st.session_state.update({"stepping through": here, "year": 0})
@@ -73,23 +74,21 @@ def _open_bank(history: History, id: str) -> None:
 def _weakest(history: History, year: int) -> None:
     names = history.roster.loc[~history.roster["pooled"], "name"]
     banks = history.banks
-    now = banks[
-        (banks["year"] == year) & (banks["status"] == "open") & banks["id"].isin(names.index)
-    ]
-    columns = ["id", "category", "assets", "capital_ratio"]
+    is_open = (banks["year"] == year) & (banks["status"] == "open")
+    weakest = banks[is_open & banks["id"].isin(names.index)].nsmallest(_WEAKEST, "capital_ratio")
+    show = history.facts.money.show
     rows = [
-        (names[id], category, history.facts.money.show(assets), percent(ratio))
-        for id, category, assets, ratio in now.nsmallest(_WEAKEST, "capital_ratio")[
-            columns
-        ].to_numpy()
+        (names[bank["id"]], bank["category"], show(bank["assets"]), percent(bank["capital_ratio"]))
+        for bank in weakest.to_dict("records")
     ]
     if rows:
         headings = ["Bank", "Last found to be", "Assets", "True capital ratio"]
         widgets.table(Display("The open banks with least capital", headings, rows, left=2))
 
 
-def one_bank(history: History) -> None:
+def one_bank(case: Case) -> None:
     """Show any bank's life on a path. Those whose failure cost most come first."""
+    history = _chosen_history(case)
     costs = history.failures.groupby("id")["cost"].sum()
     roster = history.roster
     ids = list(dict.fromkeys([*costs.sort_values(ascending=False).index, *roster.index]))
@@ -120,8 +119,9 @@ def one_bank(history: History) -> None:
     widgets.table(displays.bank_ledger(bank))
 
 
-def one_company(history: History) -> None:
+def one_company(case: Case) -> None:
     """Show any holding company's life on a path. Those whose banks cost most come first."""
+    history = _chosen_history(case)
     if history.companies.empty:
         widgets.say("No bank in this scenario has a holding company.")
         return
