@@ -146,6 +146,6 @@ def one_company(case: Case) -> None:
 
 
 def _events(history: History, agent: BankHistory | CompanyHistory) -> None:
-    chapters = story.chapters(history, agent)
-    rows = [(f"{year:.4g}", " ".join(lines)) for year, lines in chapters.items()]
+    by_period = story.by_period(history, agent)
+    rows = [(f"{year:.4g}", " ".join(lines)) for year, lines in by_period.items()]
     widgets.table(Display("What happened", ["Year", ""], rows, left=2))

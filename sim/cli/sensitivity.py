@@ -59,7 +59,9 @@ def sensitivity(
     )
     write(found.inputs)
     if plot is not None:
-        write_bytes(style.drawn(found.plot(style.unseen()), "png"), plot, writing.overwrite)
+        write_bytes(
+            style.image_bytes(found.plot(style.offscreen()), "png"), plot, writing.overwrite
+        )
     if as_json:
         output.print_json(
             {

@@ -38,7 +38,7 @@ def sweep(
 ) -> None:
     """Run every combination of some keys' values, on the same shocks."""
     from depositsim.presentation import displays
-    from depositsim.studies.idle import NoEffectWarning
+    from depositsim.studies.no_effect import NoEffectWarning
     from depositsim.studies.sweep import sweep as run_sweep
 
     scenario = inputs.load(name)
@@ -89,11 +89,11 @@ def compare(
 ) -> None:
     """Measure what policy B changes against policy A, on the same shocks."""
     from depositsim.presentation import displays
-    from depositsim.presentation.narrative import telling
+    from depositsim.presentation.narrative import informative
     from depositsim.presentation.study_reports import what_changes
     from depositsim.scenarios.description import data_warnings
     from depositsim.studies.compare import compare as run_comparison
-    from depositsim.studies.idle import NoEffectWarning
+    from depositsim.studies.no_effect import NoEffectWarning
 
     if second is None and not changes:
         raise InputError(
@@ -118,7 +118,7 @@ def compare(
         else "shocks that differ with their periods"
     )
     output.say(f"They meet {same}, on {paths:,} paths.")
-    shown = metrics or {*telling(found["a"]), *telling(found["b"])}
+    shown = metrics or {*informative(found["a"]), *informative(found["b"])}
     if everything:
         print_warnings(data_warnings.warnings(b))
         print_caveats(b)

@@ -75,10 +75,10 @@ def trace(
         output.say(story.company_fate(owner))
     abridged = not (one or owner) and not everything
     output.heading("What happened" + " (--all tells every event)" * abridged)
-    chapters = story.chapters(history, one or owner, everything)
-    if not chapters:
+    by_period = story.by_period(history, one or owner, everything)
+    if not by_period:
         output.say("Nothing of note.")
-    for year, lines in chapters.items():
+    for year, lines in by_period.items():
         output.say(f"Year {year:.4g}")
         for line in lines:
             output.say(line, indent="  ")

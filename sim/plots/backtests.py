@@ -37,18 +37,11 @@ def backtest(test: Backtest, of: str = "failures", *, ax: Axes | None = None) ->
         "top_ten": ("% of assets", 0.01),
     }[of]
     ahead = f"in the next {test.horizon} years" if test.horizon > 1 else "in the next year"
-    when, across = (
-        (f"from {table['start'].iloc[0]}", "Year")
-        if is_one_run(test)
-        else (ahead, "From the end of")
-    )
+    when = f"from {table['start'].iloc[0]}" if is_one_run(test) else ahead
+    across = "Year" if is_one_run(test) else "From the end of"
     is_log = of in ("failures", "cost")
-    ax = style.axes(
-        ax,
-        f"{style.short(test.name, 30)}: {SHOWN[of]} {when}",
-        across,
-        unit + ", log scale" * is_log,
-    )
+    title = f"{style.short(test.name, 30)}: {SHOWN[of]} {when}"
+    ax = style.axes(ax, title, across, unit + ", log scale" * is_log)
     for mode, rows in table.set_index("year").groupby("mode"):
         low, median, high = (rows[f"{of}_{name}"] / size for name in ("low", "median", "high"))
         if mode == "relived":

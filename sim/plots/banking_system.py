@@ -91,11 +91,8 @@ def _laid_out(
     sizes: "pd.Series[float]", left: float, right: float, bottom: float, top: float
 ) -> pd.DataFrame:
     """Fill a rectangle with near-squares (Bruls, Huizing and van Wijk 2000), largest first."""
-    sizes, width, height = (
-        sizes.sort_values(ascending=False, kind="stable"),
-        right - left,
-        top - bottom,
-    )
+    sizes = sizes.sort_values(ascending=False, kind="stable")
+    width, height = right - left, top - bottom
     areas = squarify.normalize_sizes(sizes.tolist(), width, height)
     found = pd.DataFrame(squarify.squarify(areas, left, bottom, width, height), sizes.index)
     edges = found["x"], found["x"] + found["dx"], found["y"], found["y"] + found["dy"]

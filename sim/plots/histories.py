@@ -49,9 +49,8 @@ def bank(trajectory: BankHistory, *, ax: Axes | None = None) -> Axes:
         100 * frame[n].clip(lower=-1) for n in ("capital_ratio", "observed_capital_ratio")
     )
     ax.plot(ratio, color=style.BLUE, label="true ratio")
-    if (
-        (at_market := 100 * frame["market_capital_ratio"].clip(lower=-1)) - ratio
-    ).abs().max() > 0.5:
+    at_market = 100 * frame["market_capital_ratio"].clip(lower=-1)
+    if (at_market - ratio).abs().max() > 0.5:
         ax.plot(at_market, "--", color=style.SKY, label="after unrealised and unbooked losses")
     if frame["examined"].any():
         ax.plot(seen[frame["examined"]], ".", color=style.GREY, label="as examined")
@@ -192,13 +191,8 @@ def who_lost(history: History, bank: str | int | None = None, *, ax: Axes | None
     amounts = np.array([*shown.values()])
     money = history.facts.money
     unit, size = style.money_unit(amounts, money)
-    ax = style.axes(
-        ax,
-        f"Who lost: {whose}",
-        f"Loss beyond the shareholders' stake, {unit}",
-        "",
-        history.facts.synthetic,
-    )
+    across = f"Loss beyond the shareholders' stake, {unit}"
+    ax = style.axes(ax, f"Who lost: {whose}", across, "", history.facts.synthetic)
     colours = [style.RED if name == "the fund" else style.SKY for name in shown]
     bars = ax.barh(list(shown), amounts / size, 0.6, color=colours)
     ax.bar_label(bars, [money.show(x) for x in amounts], padding=3, size=9, parse_math=False)

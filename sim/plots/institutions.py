@@ -22,7 +22,6 @@ TITLES = {
     "return_on_assets": "Net income",
     "assets": "Size",
 }
-_BANDS = ((0.25, 0.75, "#7fb8d8"), (0.05, 0.95, "#b3d5e8"), (0.01, 0.99, "#dcebf4"))
 _STEPS = {
     "book_shortfall": "Equity on its last books",
     "unbooked_loss": "Losses not yet booked",
@@ -59,19 +58,14 @@ def fan(
     of: str,
     real: RealPath | None,
     *,
-    keyed: bool = True,
+    legend: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw one figure's quantiles, with its real values if there are any."""
     facts, table = institution.result.facts, institution.fan[of]
     unit, size = style.money_unit(table, facts.money) if of == "assets" else ("% of assets", 0.01)
     ax, first = style.axes(ax, TITLES[of], "Year", unit, facts.synthetic), facts.report_year or 0
-    table = table.clip(lower=-1) / size
-    years = first + table.index
-    ax.plot(years, table[0.5], color=style.BLUE, label="median")
-    for low, high, shade in _BANDS:
-        label = f"{high - low:.0%} of paths"
-        ax.fill_between(years, table[low], table[high], color=shade, lw=0, zorder=low, label=label)
+    style.fan(ax, first + table.index, table.clip(lower=-1) / size)
     if real is not None and of in real.figures:
         seen = real.figures[of].dropna() / size
         ax.plot(first + seen.index, seen, "o-", color="black", ms=4, lw=1.2, label="real")
@@ -83,7 +77,7 @@ def fan(
     if of in ("assets", "bad_loan_ratio"):
         ax.set_ylim(bottom=0)
     style.by_year(ax)
-    if keyed:
+    if legend:
         style.legend(ax, columns=3)
     return ax
 

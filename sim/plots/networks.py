@@ -1,6 +1,7 @@
 """Pictures of who owns whom, and who has lent to whom. Banks that have failed are crossed."""
 
 from collections.abc import Mapping
+from heapq import nlargest
 from typing import Any
 
 import numpy as np
@@ -22,9 +23,7 @@ def ownership(world: World, largest: int = 8, *, ax: Axes | None = None) -> Axes
     assets = {c: sum(bank.profile.assets for bank in c.banks) for c in world.companies if c.banks}
     if not assets:
         raise InputError("No bank in this world has a holding company.")
-    companies = sorted(assets, key=assets.__getitem__, reverse=True)[
-        : whole_number("largest", largest, 1)
-    ]
+    companies = nlargest(whole_number("largest", largest, 1), assets, key=assets.__getitem__)
     title = f"{len(companies)} of {len(assets):,} holding companies, and their banks"
     ax = _blank(ax, title, world)
     places, row = dict[Bank, Any](), 0.0
@@ -37,14 +36,8 @@ def ownership(world: World, largest: int = 8, *, ax: Axes | None = None) -> Axes
             places[bank] = (1, y)
             ax.plot([0, 1], [rows.mean(), y], color=style.GREY, linewidth=0.7, zorder=0)
             more = len(banks) - len(rows) if y == rows[-1] else 0
-            _name(
-                ax,
-                bank.profile.name,
-                world.money.show(bank.profile.assets),
-                (1, y),
-                1,
-                f"; {more} more" * (more > 0),
-            )
+            size = world.money.show(bank.profile.assets) + (f"; {more} more" if more else "")
+            _name(ax, bank.profile.name, size, (1, y), 1)
         row = rows[-1] + 1.4
     _draw_banks(ax, places, 150)
     ax.set(xlim=(-2.2, 3.4), ylim=(row - 0.4, -1))
@@ -60,9 +53,7 @@ def exposures(world: World, largest: int = 16, *, ax: Axes | None = None) -> Axe
             "No bank lends to another. Set contagion.exposures or contagion.generated_share."
         )
     volume = dict(graph.degree(weight="amount"))
-    ids = sorted(volume, key=volume.__getitem__, reverse=True)[
-        : whole_number("largest", largest, 2)
-    ]
+    ids = nlargest(whole_number("largest", largest, 2), volume, key=volume.__getitem__)
     loans = [(a, b, loan["amount"]) for a, b, loan in graph.subgraph(ids).edges(data=True)]
     widest = max((amount for *_, amount in loans), default=0.0)
     invented = "Invented loans" if world.config.contagion.exposures is None else "Loans"
@@ -78,14 +69,9 @@ def exposures(world: World, largest: int = 16, *, ax: Axes | None = None) -> Axe
         ax.annotate("", places[borrower], places[lender], arrowprops=arrow | width)
     for id, (x, y) in places.items():
         profile = by_id[id].profile
-        beside = (x, y + 0.14 * np.sign(y) * (abs(x) < 0.1))
-        _name(
-            ax,
-            profile.name,
-            world.money.show(profile.assets),
-            beside,
-            0 if abs(x) < 0.1 else int(np.sign(x)),
-        )
+        side = 0 if abs(x) < 0.1 else int(np.sign(x))
+        beside = (x, y if side else y + 0.14 * np.sign(y))
+        _name(ax, profile.name, world.money.show(profile.assets), beside, side)
     _draw_banks(ax, {by_id[id]: place for id, place in places.items()}, 300)
     ax.set(xlim=(-2.6, 2.6), ylim=(-1.25, 1.25))
     return ax
@@ -97,12 +83,10 @@ def _blank(ax: Axes | None, title: str, world: World) -> Axes:
     return ax
 
 
-def _name(
-    ax: Axes, name: str, assets: str, place: tuple[float, float], side: int, more: str = ""
-) -> None:
+def _name(ax: Axes, name: str, assets: str, place: tuple[float, float], side: int) -> None:
     """Write a name on the left of a place (-1), on it (0) or on its right (1)."""
     ax.annotate(
-        f"{style.short(name, 26)}, {assets}{more}",
+        f"{style.short(name, 26)}, {assets}",
         place,
         (11 * side, 0),
         textcoords="offset points",

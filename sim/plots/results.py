@@ -4,13 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from depositsim.core.errors import InputError, suggest
-from depositsim.core.units import FRACTION, percent
+from depositsim.core.units import FRACTION, counted, percent
 from depositsim.plots import layers, style
 from depositsim.results import estimates
 from depositsim.results.outcomes import weights_of
 from depositsim.results.result import Result, by_path_and_year
 
-_BANDS = ((0.5, "#7fb8d8"), (0.9, "#b3d5e8"), (0.98, "#dcebf4"))
 _BINS = 50
 _FANS = {
     "reserve_ratio": ("The reserve ratio", "Fund, % of insured deposits", 100),
@@ -39,12 +38,8 @@ def fan(result: Result, *, of: str = "reserve_ratio", ax: Axes | None = None) ->
     years, varies = np.arange(values.shape[1]), bool(np.ptp(values, axis=0).any())
     if of == "reserve_ratio" and facts.first_year is not None:
         years += facts.first_year - 1
-    (median,) = scale * layers.quantiles(result, of, [0.5]).to_numpy().T
-    ax.plot(years, median, color=style.BLUE, label="median" if varies else "the model")
-    for share, shade in _BANDS * varies:
-        band = layers.quantiles(result, of, [(1 - share) / 2, (1 + share) / 2])
-        (low, high), label = scale * band.to_numpy().T, f"{share:.0%} of paths"
-        ax.fill_between(years, low, high, color=shade, lw=0, zorder=1 - share, label=label)
+    table = scale * layers.quantiles(result, of, style.FAN_LEVELS)
+    style.fan(ax, years, table, "median" if varies else "the model", bands=varies)
     if of != "reserve_ratio":
         ax.set_ylim(bottom=0)
     else:
@@ -71,14 +66,8 @@ def losses(result: Result, level: float | str = 0.99, *, ax: Axes | None = None)
     loss, weights = result.by_path["failure_losses"].to_numpy(), weights_of(result.by_path)
     money = result.facts.money
     unit, size = style.money_unit(loss, money)
-    years = result.facts.years
-    ax = style.axes(
-        ax,
-        "The fund's loss",
-        f"Loss over {years} year{'s' * (years > 1)}, {unit}",
-        "% of paths, log scale",
-        result.facts.synthetic,
-    )
+    across = f"Loss over {counted(result.facts.years, 'year')}, {unit}"
+    ax = style.axes(ax, "The fund's loss", across, "% of paths, log scale", result.facts.synthetic)
     cut = estimates.quantile(loss, weights, level=level).value
     least, width = loss.min(), (np.ptp(loss) or size) / _BINS
     # One edge is at the quantile, so that no bar is partly in the tail.

@@ -14,6 +14,7 @@ from depositsim.core.errors import InputError, suggest
 from depositsim.core.units import FRACTION, Unit
 from depositsim.plots import style
 from depositsim.results import metrics
+from depositsim.studies.sweep import swept_keys
 
 _A_SWEEP = "the table that sweep returns"
 _MOST_LABELLED_CELLS = 100
@@ -24,10 +25,8 @@ def sweep(
 ) -> Axes:
     """Draw a metric over a sweep: a curve with its interval for one key, a heat map for two."""
     rows, keys = _rows_for(table, metric)
-    about, (label, size) = (
-        metrics.described(metric),
-        axis_of(metric, rows["value"], metrics.money_of(table)),
-    )
+    about, money = metrics.described(metric), metrics.money_of(table)
+    label, size = axis_of(metric, rows["value"], money)
     if len(keys) == 2:
         ax = style.axes(ax, _title(about.description, table), keys[1], keys[0])
         down, across = (list(dict.fromkeys(rows[key])) for key in keys)
@@ -41,21 +40,13 @@ def sweep(
         style.colour_bar(ax, image, label)
         for axis, key, values in ((ax.yaxis, keys[0], down), (ax.xaxis, keys[1], across)):
             axis.set_ticks(
-                range(len(values)), [*map(_writer(table, key), values)], parse_math=False
+                range(len(values)), [*map(_formatter(table, key), values)], parse_math=False
             )
         if grid.size <= _MOST_LABELLED_CELLS:
             for (i, j), value in np.ndenumerate(grid):
                 ink = "white" if value <= 0.45 * least + 0.55 * most else "black"
-                ax.text(
-                    j,
-                    i,
-                    about.show(value, metrics.money_of(table)),
-                    ha="center",
-                    va="center",
-                    size=8,
-                    color=ink,
-                    parse_math=False,
-                )
+                text = about.show(value, money)
+                ax.text(j, i, text, ha="center", va="center", size=8, color=ink, parse_math=False)
         return ax
     (key,) = keys
     ax = style.axes(ax, _title(about.description, table), key, label)
@@ -65,7 +56,7 @@ def sweep(
     value, low, high = (rows[column].to_numpy() / size for column in ("value", "low", "high"))
     ax.plot(x, value, "o-" if numeric else "o", color=style.BLUE, markersize=4)
     ax.vlines(x, low, high, color=style.BLUE, alpha=0.35, lw=4, label="95% interval")
-    write = _writer(table, key)
+    write = _formatter(table, key)
     crowded = numeric and len(x) > 1 and np.diff(x).min() < np.ptp(x) / 10
     ticks = x if not crowded else MaxNLocator(7).tick_values(x[0], x[-1])[1:-1]
     ax.set_xticks(ticks, [*map(write, ticks if numeric else rows[key])], parse_math=False)
@@ -83,10 +74,8 @@ def trade_off(
     """Draw one metric against another as a sweep's last key varies, a curve for each first key."""
     (across, keys), (up, _) = _rows_for(table, x), _rows_for(table, y)
     points = across.merge(up, on=keys, suffixes=("_x", "_y"))
-    (x_label, x_size), (y_label, y_size) = (
-        axis_of(x, across["value"], metrics.money_of(table)),
-        axis_of(y, up["value"], metrics.money_of(table)),
-    )
+    x_label, x_size = axis_of(x, across["value"], metrics.money_of(table))
+    y_label, y_size = axis_of(y, up["value"], metrics.money_of(table))
     ax = style.axes(ax, _title(f"As {keys[-1]} varies", table), x_label, y_label)
     curves = points.groupby(keys[0], sort=False) if len(keys) == 2 else [(None, points)]
     looks = zip(itertools.cycle(style.COLOURS), itertools.cycle(style.LINES))
@@ -94,11 +83,11 @@ def trade_off(
         if curve[keys[-1]].dtype.kind in "if":
             curve = curve.sort_values(keys[-1])
         xs, ys = curve["value_x"] / x_size, curve["value_y"] / y_size
-        label = None if len(keys) == 1 else _writer(table, keys[0])(name)
+        label = None if len(keys) == 1 else _formatter(table, keys[0])(name)
         ax.plot(xs, ys, "o", linestyle=line, color=colour, markersize=4, label=label)
         ax.vlines(xs, curve["low_y"] / y_size, curve["high_y"] / y_size, color=colour, alpha=0.35)
         for value, *place in zip(curve[keys[-1]], xs, ys, strict=True):
-            text = _writer(table, keys[-1])(value)
+            text = _formatter(table, keys[-1])(value)
             ax.annotate(
                 text,
                 (place[0], place[1]),
@@ -178,7 +167,7 @@ def _rows_for(table: pd.DataFrame, metric: str) -> tuple[pd.DataFrame, list[str]
     rows = table[table["metric"] == metric]
     if rows.empty:
         raise InputError(f"The sweep has no {metric!r}. {suggest(metric, set(table['metric']))}")
-    named = list(table.columns[: list(table.columns).index("metric")])
+    named = swept_keys(table)
     keys = [key for key in named if rows[key].nunique(dropna=False) > 1] or named[:1]
     if len(keys) > 2:
         raise InputError(
@@ -204,7 +193,7 @@ def axis_of(metric: str, values: "pd.Series[float]", money: Unit) -> tuple[str, 
     return f"{about.description}, {unit}", size
 
 
-def _writer(table: pd.DataFrame, key: str) -> Callable[[Any], str]:
+def _formatter(table: pd.DataFrame, key: str) -> Callable[[Any], str]:
     """Return what writes a key's values, in the unit that the sweep noted."""
     unit = {unit.label: unit for unit in (FRACTION, metrics.money_of(table))}.get(
         table.attrs.get("units", {}).get(key)

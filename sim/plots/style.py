@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Literal, cast
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
@@ -21,18 +22,20 @@ SKY, PURPLE, GREY, PALE = "#56B4E9", "#CC79A7", "#6b6b6b", "#dddddd"
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY)
 LINES = ("-", "--", "-.", ":")
 SHADES = "cividis"
+FAN_LEVELS = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 
+_BANDS = ((0.25, 0.75, "#7fb8d8"), (0.05, 0.95, "#b3d5e8"), (0.01, 0.99, "#dcebf4"))
 _FIGURE: dict[str, Any] = {"figsize": (7.5, 4.2), "layout": "constrained"}
 _LONGEST_NAME = 60
 
 
-def unseen(inches: tuple[float, float] | None = None) -> Axes:
+def offscreen(inches: tuple[float, float] | None = None) -> Axes:
     """Return axes that pyplot does not know of, so that a server's threads can each draw."""
     settings: dict[str, Any] = _FIGURE | ({"figsize": inches} if inches else {})
     return Figure(**settings).add_subplot()
 
 
-def drawn(ax: Axes, format: Literal["png", "svg"]) -> bytes:
+def image_bytes(ax: Axes, format: Literal["png", "svg"]) -> bytes:
     """Return the figure that holds these axes, as a file's bytes."""
     file = io.BytesIO()
     cast(Figure, ax.figure).savefig(file, format=format, dpi=120)
@@ -144,6 +147,16 @@ def stack(
             above, below = above + np.maximum(heights, 0), below + np.minimum(heights, 0)
     ax.use_sticky_edges = False
     ax.axhline(0, color="black", linewidth=0.6)
+
+
+def fan(
+    ax: Axes, years: ArrayLike, quantiles: pd.DataFrame, label: str = "median", bands: bool = True
+) -> None:
+    """Draw a median and the bands around it, from a column for each of ``FAN_LEVELS``."""
+    ax.plot(years, quantiles[0.5], color=BLUE, label=label)
+    for low, high, shade in _BANDS if bands else ():
+        edges, share = (quantiles[low], quantiles[high]), f"{high - low:.0%} of paths"
+        ax.fill_between(years, *edges, color=shade, lw=0, zorder=low, label=share)
 
 
 def expect(given: object, kind: type | tuple[type, ...], source: str) -> None:

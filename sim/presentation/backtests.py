@@ -1,13 +1,14 @@
 """A backtest's tables and picture, for people."""
 
 from collections.abc import Callable, Iterator
+from itertools import product
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from depositsim.core.units import percent
+from depositsim.core.units import Unit, percent
 from depositsim.plots import style
 from depositsim.plots.backtests import SHOWN, is_one_run
 from depositsim.presentation.displays import Display
@@ -51,21 +52,7 @@ _SCORES: dict[str, tuple[str, Callable[[float], str] | None]] = {
 def tables(test: Backtest) -> Iterator[Display]:
     """Yield each mode's year-ends, then the calibration, then the scores."""
     for mode, years in test.years.groupby("mode"):
-        rows = [
-            (
-                str(y["year"]),
-                _count(y["real_failures"]),
-                "{} ({} to {})".format(
-                    *(_count(y[f"failures_{n}"]) for n in ("median", "low", "high"))
-                ),
-                test.money.show(y["real_cost"]),
-                "{} ({} to {})".format(
-                    *test.money.show_all([y[f"cost_{n}"] for n in ("median", "low", "high")], 2)
-                ),
-                _auc(y["auc"]),
-            )
-            for y in years.to_dict("records")
-        ]
+        rows = [_year_end(year, test.money) for year in years.to_dict("records")]
         headings = ["From", "Real failures", "Model", "Real cost", "Model", "AUC"]
         yield Display(f"{str(mode).capitalize()}: medians, with 90% bands", headings, rows)
     if is_one_run(test):
@@ -73,25 +60,26 @@ def tables(test: Backtest) -> Iterator[Display]:
             yield _year_by_year(test, str(mode), years)
     scores, deciles = test.scores, test.calibration
     modes = [str(mode) for mode in scores.index]
-    yield Display(
-        "Failures in each tenth of the banks, from the safest",
-        [
-            "Tenth",
-            *(f"{mode.capitalize()}: {what}" for mode in modes for what in ("expected", "real")),
-        ],
-        [
-            (
-                tenth,
-                *(_count(deciles[w].loc[m, tenth]) for m in modes for w in ("expected", "real")),
-            )
-            for tenth in deciles.index.unique("decile")
-        ],
-    )
+    columns = list(product(modes, ("expected", "real")))
+    headings = ["Tenth", *(f"{mode.capitalize()}: {what}" for mode, what in columns)]
+    tenths = [
+        (tenth, *(_count(deciles[what].loc[mode, tenth]) for mode, what in columns))
+        for tenth in deciles.index.unique("decile")
+    ]
+    yield Display("Failures in each tenth of the banks, from the safest", headings, tenths)
     lines = [
         (label, *map(show or test.money.show, scores[name]))
         for name, (label, show) in _SCORES.items()
     ]
     yield Display("Scores", ["", *map(str.capitalize, modes)], lines)
+
+
+def _year_end(year: dict[Any, Any], money: Unit) -> tuple[str, ...]:
+    band, parts = "{} ({} to {})", ("median", "low", "high")
+    failures = band.format(*(_count(year[f"failures_{part}"]) for part in parts))
+    cost = band.format(*money.show_all([year[f"cost_{part}"] for part in parts], 2))
+    real_failures, real_cost = _count(year["real_failures"]), money.show(year["real_cost"])
+    return str(year["year"]), real_failures, failures, real_cost, cost, _auc(year["auc"])
 
 
 def _year_by_year(test: Backtest, mode: str, years: pd.DataFrame) -> Display:
@@ -109,11 +97,8 @@ def _year_by_year(test: Backtest, mode: str, years: pd.DataFrame) -> Display:
         for year in years.to_dict("records")
     ]
     headings = [h for what in ("Failures", "Cost", "Banks", "Top ten") for h in (what, "Model")]
-    return Display(
-        f"{mode.capitalize()}, year by year: what happened, and the median",
-        ["Year", *headings],
-        rows,
-    )
+    title = f"{mode.capitalize()}, year by year: what happened, and the median"
+    return Display(title, ["Year", *headings], rows)
 
 
 def write_plot(test: Backtest, file: Path, overwrite: bool) -> None:
@@ -124,4 +109,4 @@ def write_plot(test: Backtest, file: Path, overwrite: bool) -> None:
     for ax, what in zip(axes, shown, strict=True):
         test.plot(ax, of=what)
     kind: Literal["png", "svg"] = "svg" if file.suffix.lower() == ".svg" else "png"
-    write_bytes(style.drawn(axes[0], kind), file, overwrite)
+    write_bytes(style.image_bytes(axes[0], kind), file, overwrite)

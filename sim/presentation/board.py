@@ -5,7 +5,7 @@ from typing import NamedTuple
 from depositsim.core.units import counted, percent
 from depositsim.presentation import narrative
 from depositsim.results.metrics import metric
-from depositsim.results.result import Result, by_path_and_year
+from depositsim.results.result import Result
 
 
 class Board(NamedTuple):
@@ -13,7 +13,7 @@ class Board(NamedTuple):
 
     question: str
     answer: list[str]
-    sureness: str
+    uncertainty: str
     assumptions_heading: str
     assumptions: tuple[str, ...]
 
@@ -21,14 +21,10 @@ class Board(NamedTuple):
 def board(result: Result) -> Board:
     """Return the page."""
     facts = result.facts
-    start = {name: by_path_and_year(result, name)[0, 0] for name in ("balance", "reserve_ratio")}
-    question = (
-        f"Is a fund of {facts.money.show(start['balance'])}, or "
-        f"{percent(start['reserve_ratio'])} of insured deposits, enough for "
-        f"{counted(facts.years, 'year')}?"
-    )
+    fund, horizon = narrative.opening_fund(result), counted(facts.years, "year")
+    question = f"Is a fund of {fund}, enough for {horizon}?"
     heading = "The assumptions that matter most" if facts.are_ranked else "Some of its assumptions"
-    return Board(question, _answer(result), _sureness(result), heading, facts.main_assumptions)
+    return Board(question, _answer(result), _uncertainty(result), heading, facts.main_assumptions)
 
 
 def _answer(result: Result) -> list[str]:
@@ -50,7 +46,7 @@ def _answer(result: Result) -> list[str]:
     return [f"{risk} {narrative.in_truth(result)}", f"{costs} {narrative.tail(result)}"]
 
 
-def _sureness(result: Result) -> str:
+def _uncertainty(result: Result) -> str:
     if narrative.is_certain(result):
         return "Nothing in this run is left to chance."
     _, low, high = map(

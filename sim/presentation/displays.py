@@ -9,13 +9,14 @@ from depositsim.agents.bank.standing import WARNINGS
 from depositsim.agents.fund.failures import COST_TERMS
 from depositsim.core.units import FRACTION, Unit, counted, percent
 from depositsim.history.history import BankHistory, CompanyHistory, Declared, History
-from depositsim.presentation.narrative import is_certain, telling
+from depositsim.presentation.narrative import informative, is_certain
 from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import described, metric, money_of, tail_is_seen
 from depositsim.results.result import Result
 from depositsim.results.warning_outcomes import CELLS
 from depositsim.scenarios.document.keys import look_up
 from depositsim.scenarios.scenario import Scenario
+from depositsim.studies.sweep import swept_keys
 
 _MAIN = (
     "insolvency_probability",
@@ -70,19 +71,15 @@ class Display(NamedTuple):
 def estimates(result: Result, also: str | None = None, brief: bool = False) -> Display:
     """Return each metric that says something, or the main ones, and any other that is named."""
     rows: list[Sequence[object]] = []
-    names = telling(result.summary()["value"])
-    names = [name for name in names if not brief or name in _MAIN]
+    money = result.facts.money
     if is_certain(result):  # Nothing has a chance, or an interval.
         extra = [] if also is None or also == "insolvency_probability" else [also]
-        found = result.summary([*_CERTAIN, *extra])
-        figures = [
-            (n, metric(str(n)).show(x, result.facts.money)) for n, x in found["value"].items()
-        ]
-        rows = [(_CERTAIN.get(str(name), str(name)), x) for name, x in figures]
+        values = result.summary([*_CERTAIN, *extra])["value"]
+        rows = [(_CERTAIN.get(n, n), metric(n).show(values[n], money)) for n in values.index]
         return Display(f"Over {counted(result.facts.years, 'year')}", ["", ""], rows)
+    names = [name for name in informative(result.summary()["value"]) if not brief or name in _MAIN]
     for name, row in result.summary([*names, also] if also else names).iterrows():
-        measure, money = metric(str(name)), result.facts.money
-        value, low, high = measure.show_all(row[["value", "low", "high"]], money)
+        value, low, high = metric(str(name)).show_all(row[["value", "low", "high"]], money)
         rows.append((row["description"], value, f"{low} to {high}".replace("n/a to n/a", "n/a")))
     years, paths = counted(result.facts.years, "year"), counted(result.paths, "path")
     title = f"Over {years} ({paths}, seed {result.seed})"
@@ -179,7 +176,7 @@ def _ranked(result: Result, title: str, by: str, most: int) -> Display | None:
 
 def sweep(found: pd.DataFrame, scenario: Scenario) -> Display:
     """Return what ``sweep`` found: a row for each case, and a column for each metric."""
-    keys = list(found.columns[: list(found.columns).index("metric")])
+    keys = swept_keys(found)
     names, rows = list(dict.fromkeys(found["metric"])), dict[tuple[str, ...], dict[str, str]]()
     shown = {key: look_up(scenario, key).show for key in keys}
     for row in found.to_dict("records"):
@@ -208,25 +205,22 @@ def comparison(found: pd.DataFrame, a: str, b: str, change: str) -> Display:
 
 def fund_ledger(history: History) -> Display:
     """Return the fund's books on one path, for as long as the path lasts."""
-    fund = history.while_running
-    ledger = (
-        fund[[]]
-        .assign(
-            Regime=fund["regime"],
-            Failures=fund["failures"].map("{:,.0f}".format),
-            Premiums=fund["premiums"],
-            Income=fund["investment_income"],
-            Losses=-fund["failure_losses"],
-            Expenses=-fund["examination_costs"] - fund["operating_costs"],
-            Reserving=-fund["reserve_change"],
-            Balance=fund["balance"],
-            Ratio=fund["reserve_ratio"].map(percent),
-        )
-        .pipe(_with_own_states, fund, history.columns.get("fund", {}), history.facts.money)
+    fund, money = history.while_running, history.facts.money
+    ledger = fund[[]].assign(
+        Regime=fund["regime"],
+        Failures=fund["failures"].map("{:,.0f}".format),
+        Premiums=fund["premiums"],
+        Income=fund["investment_income"],
+        Losses=-fund["failure_losses"],
+        Expenses=-fund["examination_costs"] - fund["operating_costs"],
+        Reserving=-fund["reserve_change"],
+        Balance=fund["balance"],
+        Ratio=fund["reserve_ratio"].map(percent),
     )
+    ledger = _with_own_states(ledger, fund, history.columns.get("fund", {}), money)
     if history.facts.has_backstop and fund["peak_borrowing"].any():
         ledger = ledger.assign(**{"Most owed": fund["peak_borrowing"], "Owed": fund["borrowing"]})
-    return _in_one_unit("The fund", ledger, "Balance", history.facts.money)
+    return _in_one_unit("The fund", ledger, "Balance", money)
 
 
 def bank_ledger(bank: BankHistory) -> Display:
@@ -274,23 +268,17 @@ def cost_of_failure(failure: "pd.Series[Any]", money: Unit) -> Display:
 
 def company_ledger(company: CompanyHistory) -> Display:
     """Return a parent's own balance sheet, and the company's consolidated assets."""
-    frame = company.while_open
-    ledger = (
-        frame[[]]
-        .assign(
-            Banks=frame["open_banks"].map(str),
-            **{_heading(name): frame[name] for name in ("cash", "stakes", "other_assets", "debt")},
-            **{"Equity": frame["parent_equity"], "Group assets": frame["assets"]},
-            **{"Double leverage": frame["double_leverage"].map(_leverage)},
-        )
-        .pipe(_with_own_states, frame, company.columns, company.facts.money)
-    )
-    return _in_one_unit(
-        f"{company.name} (id {company.id}): the parent's books",
-        ledger,
-        "Stakes",
-        company.facts.money,
-    )
+    frame, money = company.while_open, company.facts.money
+    columns = {
+        "Banks": frame["open_banks"].map(str),
+        **{_heading(name): frame[name] for name in ("cash", "stakes", "other_assets", "debt")},
+        "Equity": frame["parent_equity"],
+        "Group assets": frame["assets"],
+        "Double leverage": frame["double_leverage"].map(_leverage),
+    }
+    ledger = _with_own_states(pd.DataFrame(columns), frame, company.columns, money)
+    title = f"{company.name} (id {company.id}): the parent's books"
+    return _in_one_unit(title, ledger, "Stakes", money)
 
 
 def company_ledgers(company: CompanyHistory) -> Iterator[Display]:
@@ -300,12 +288,8 @@ def company_ledgers(company: CompanyHistory) -> Iterator[Display]:
     flows = frame.drop(columns=[*company.columns, "open_banks", *_NOT_CASH], errors="ignore")
     if (moved := flows.any()).any():
         ledger = flows.loc[:, moved].rename(columns=_heading).assign(Cash=frame["cash"])
-        yield _in_one_unit(
-            "Changes in the parent's cash",
-            ledger,
-            str(ledger.abs().max().idxmax()),
-            company.facts.money,
-        )
+        largest = str(ledger.abs().max().idxmax())
+        yield _in_one_unit("Changes in the parent's cash", ledger, largest, company.facts.money)
 
 
 def _leverage(ratio: float) -> str:

@@ -10,7 +10,7 @@ from depositsim.history.history import History
 
 _MOST = 3
 _NOTABLE_FALL, _NOTABLE_MOVE = 0.05, 0.03
-_A_TURN = 0.001
+_NOTABLE_RATIO_CHANGE = 0.001
 _OF_THE_FUND = {
     "insolvent": "The accounts show the fund insolvent",
     "solvent again": "The fund is solvent again",
@@ -37,14 +37,14 @@ def headlines(history: History, public: bool = False) -> dict[int, list[str]]:
     return news
 
 
-def turns(history: History) -> dict[int, str]:
+def ratio_reasons(history: History) -> dict[int, str]:
     """Say why the reserve ratio moved, in each year in which it moved much."""
     books, show, told = history.by_year(), history.facts.money.show, {}
     moves = books["reserve_ratio"].diff()
-    for year in books.index[moves.abs() >= max(_A_TURN, moves.abs().max() / 10)]:
+    for year in books.index[moves.abs() >= max(_NOTABLE_RATIO_CHANGE, moves.abs().max() / 10)]:
         now, before, falls = books.loc[year], books.loc[year - 1], moves[year] < 0
         growth = now["insured_deposits"] - before["insured_deposits"]
-        pulls = {
+        effects = {
             _failures(history, year, now): -now["failure_losses"],
             _reserve(now, before, history.facts.money): -now["reserve_change"],
             f"banks {'pay' if now['premiums'] > 0 else 'get back'} {show(abs(now['premiums']))}": (
@@ -56,8 +56,8 @@ def turns(history: History) -> dict[int, str]:
             f"insured deposits {'grow' if growth > 0 else 'shrink'}": -growth
             * before["reserve_ratio"],
         }
-        ranked = sorted(pulls, key=pulls.__getitem__, reverse=not falls)
-        reasons = [why for why in ranked[:2] if pulls[why] / (pulls[ranked[0]] or 1) > 0.4]
+        ranked = sorted(effects, key=effects.__getitem__, reverse=not falls)
+        reasons = [why for why in ranked[:2] if effects[why] / (effects[ranked[0]] or 1) > 0.4]
         points = f"{'falls' if falls else 'rises'} by {100 * abs(moves[year]):.2f} points"
         told[year] = f"The ratio {points}{', because ' * bool(reasons)}{', and '.join(reasons)}."
     return told

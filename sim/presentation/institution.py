@@ -32,9 +32,9 @@ def page(futures: Futures, real: RealPath | None = None) -> str:
 
 def content(futures: Futures, real: RealPath | None = None) -> dict[str, Any]:
     """Return what the page holds."""
-    fan, table = futures.fan, peers.standing(futures)
+    fan, table = futures.fan, peers.comparison(futures)
     moving = [name for name in institutions.TITLES if _varies(fan[name])]
-    drawn = [partial(institutions.fan, futures, name, real, keyed=False) for name in moving]
+    drawn = [partial(institutions.fan, futures, name, real, legend=False) for name in moving]
     if futures.failing_paths:
         drawn.insert(0, partial(institutions.chances, futures, real))
     has_peers = table.attrs["peers"] > 0

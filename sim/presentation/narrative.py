@@ -20,7 +20,6 @@ def heading(scenario: Scenario | Facts) -> str:
 
 def answer(result: Result) -> str:
     """Return what the run says of the fund, in a few sentences."""
-    start = {name: by_path_and_year(result, name)[0, 0] for name in ("balance", "reserve_ratio")}
     chance = result.estimate("insolvency_probability")
     show = metric("insolvency_probability").show
     money, horizon = result.facts.money, counted(result.facts.years, "year")
@@ -38,12 +37,17 @@ def answer(result: Result) -> str:
     failures = failures.removesuffix(".0") if is_certain(result) else failures
     loss = money.show(result.estimate("expected_loss").value)
     return (
-        f"The fund starts with {money.show(start['balance'])}, or "
-        f"{percent(start['reserve_ratio'])} of insured deposits. {risk} "
+        f"The fund starts with {opening_fund(result)}. {risk} "
         f"{'In all' if is_certain(result) else 'On average'} {failures} "
         f"banks fail, at a cost to the fund of {loss}, "
         f"and banks pay {money.show(result.estimate('expected_premiums').value)} in premiums."
     )
+
+
+def opening_fund(result: Result) -> str:
+    """Return the fund's first balance and reserve ratio, as a phrase."""
+    balance, ratio = (by_path_and_year(result, name)[0, 0] for name in ("balance", "reserve_ratio"))
+    return f"{result.facts.money.show(balance)}, or {percent(ratio)} of insured deposits"
 
 
 def is_certain(result: Result) -> bool:
@@ -125,9 +129,9 @@ def made_by(result: Result) -> str:
     return f"These are the figures of depositsim {result.release}, whose model is not today's."
 
 
-def telling(values: "pd.Series[float]") -> list[str]:
+def informative(values: "pd.Series[float]") -> list[str]:
     """Return the usual metrics, less those that say nothing here or have a table of their own."""
-    idle = {
+    empty = {
         "true_insolvency_probability": (
             values.get("true_insolvency_probability") == values["insolvency_probability"]
         ),
@@ -141,4 +145,4 @@ def telling(values: "pd.Series[float]") -> list[str]:
         "effective_rate": values["expected_premiums"] == 0,
         "effective_rate_spread": values.get("effective_rate_spread", 0) == 0,
     }
-    return [name for name in values.index if not idle.get(name) and name not in CELLS]
+    return [name for name in values.index if not empty.get(name) and name not in CELLS]

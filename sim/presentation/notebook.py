@@ -47,7 +47,7 @@ def of_futures(futures: Futures) -> str:
 
     if made_by := narrative.made_by(futures.result):
         return card(futures.name, {}, *institution.verdict(futures), made_by)
-    table = peers.display(peers.standing(futures), futures.is_company)
+    table = peers.display(peers.comparison(futures), futures.is_company)
     return card(futures.name, {}, *institution.verdict(futures), more=html(table))
 
 

@@ -30,8 +30,8 @@ def picture(
     draw: Callable[..., Axes], caption: str, inches: tuple[float, float] | None = None
 ) -> Picture:
     """Return what a function draws on the axes that it is given."""
-    ax = draw(ax=style.unseen(inches))
-    drawing = base64.b64encode(style.drawn(ax, "svg")).decode()
+    ax = draw(ax=style.offscreen(inches))
+    drawing = base64.b64encode(style.image_bytes(ax, "svg")).decode()
     return Picture(f"data:image/svg+xml;base64,{drawing}", caption, ax.get_title("left"))
 
 

@@ -47,7 +47,7 @@ _TRAITS = {
 }
 
 
-def standing(futures: Futures) -> pd.DataFrame:
+def comparison(futures: Futures) -> pd.DataFrame:
     """Return a row for each trait: its own, its peers' median, and the share that are safer."""
     table, own = _traits(futures), futures.id
     sizes = table["assets"].map(np.log)

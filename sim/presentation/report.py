@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -11,7 +11,7 @@ from depositsim.core.errors import InputError
 from depositsim.core.units import counted, percent
 from depositsim.presentation import displays, institution, narrative, story
 from depositsim.presentation.board import board
-from depositsim.presentation.headlines import headlines, turns
+from depositsim.presentation.headlines import headlines, ratio_reasons
 from depositsim.presentation.pages import check_page, picture, render, write_page
 from depositsim.results.futures import Futures
 from depositsim.results.real_path import real_path
@@ -22,17 +22,6 @@ from depositsim.scenarios.estimation.banks.panel import PanelSource
 _RISKIEST = 10
 _PRICED = 30
 _YEARS_TOLD = 10
-
-
-class _Year(NamedTuple):
-    """One entry of the timeline."""
-
-    number: int
-    reserve_ratio: str
-    in_deficit: bool
-    headlines: list[str]
-    turn: str
-    detail: list[str]
 
 
 def write_report(result: Result, file: Path, path: int | None, overwrite: bool) -> None:
@@ -100,7 +89,11 @@ def _one_path(result: Result, path: int | None) -> dict[str, Any]:
     lowest = story.low_point(history)
     first = max(min(lowest - _YEARS_TOLD + 3, len(told) - _YEARS_TOLD), 1)
     pictures = [picture(partial(plots.flows, history), "What went into the fund and out of it.")]
-    news, why, ratios = headlines(history), turns(history), history.by_year()["reserve_ratio"]
+    news, why, ratios = (
+        headlines(history),
+        ratio_reasons(history),
+        history.by_year()["reserve_ratio"],
+    )
     if len(history.roster) > 1:
         caption = "The banks at the fund's low point, sized by assets. A frame marks one owner."
         pictures.append(picture(partial(plots.system, history, lowest), caption))
@@ -123,14 +116,14 @@ def _one_path(result: Result, path: int | None) -> dict[str, Any]:
         + story.NO_FORECAST,
         "pictures": pictures,
         "years": [
-            _Year(
-                year,
-                percent(ratios[year]),
-                ratios[year] < 0,
-                news[year],
-                why.get(year, ""),
-                told[year],
-            )
+            {
+                "number": year,
+                "reserve_ratio": percent(ratios[year]),
+                "in_deficit": ratios[year] < 0,
+                "headlines": news[year],
+                "reason": why.get(year, ""),
+                "detail": told[year],
+            }
             for year in range(first, min(first + _YEARS_TOLD, len(told)))
         ],
         "abridged": len(told) - 1 > _YEARS_TOLD,

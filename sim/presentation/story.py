@@ -31,7 +31,7 @@ _COUNTED = {
 }
 
 
-def chapters(
+def by_period(
     history: History, bank: BankHistory | CompanyHistory | None = None, everything: bool = False
 ) -> dict[float, list[str]]:
     """Return the sentences of each period that has any: the fund's events, and one agent's."""
@@ -125,10 +125,10 @@ def _sentences(
 
 
 def _scripted(history: History, closures: pd.DataFrame) -> Iterator[str]:
-    """Tell what a script did to the banks that it felled, and what closing them added."""
+    """Tell what a script did to the banks that it made fail, and what closing them added."""
     for year, id, loss_rate in history.facts.scripted_failures:
-        felled = closures["id"].eq(id) & (np.ceil(closures["year"]) == year)
-        for name in closures.loc[felled, "name"]:
+        scripted = closures["id"].eq(id) & (np.ceil(closures["year"]) == year)
+        for name in closures.loc[scripted, "name"]:
             yield (
                 f"The script left {name} short by {percent(loss_rate, 1)} of its assets. "
                 "What was lost in winding it up came on top."

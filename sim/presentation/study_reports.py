@@ -17,6 +17,7 @@ from depositsim.scenarios.description.origin import facts_of
 from depositsim.scenarios.document.keys import look_up
 from depositsim.scenarios.scenario import Scenario
 from depositsim.studies.sensitivity import Sensitivity
+from depositsim.studies.sweep import swept_keys
 
 _HEADLINES = ("insolvency_probability", "expected_loss", "expected_premiums")
 _MOST_PLOTS = 3
@@ -32,7 +33,9 @@ def of_comparison(a: Scenario, b: Scenario, found: pd.DataFrame, paths: int, see
         *found.index
     }
     shown = (
-        {*narrative.telling(found["a"]), *narrative.telling(found["b"])} if usual else found.index
+        {*narrative.informative(found["a"]), *narrative.informative(found["b"])}
+        if usual
+        else found.index
     )
     return _page(
         b,
@@ -62,7 +65,7 @@ def what_changes(found: pd.DataFrame, scenario: Scenario) -> list[str]:
 
 def of_sweep(scenario: Scenario, found: pd.DataFrame, paths: int, seed: int) -> str:
     """Return the page for ``sweep``. The scenario is that of its first case."""
-    keys = list(found.columns[: list(found.columns).index("metric")])
+    keys = swept_keys(found)
     names = list(dict.fromkeys(found["metric"]))
     names = names if len(names) <= 2 * _MOST_PLOTS else _leading(names)
     answer = list(found.attrs.get("remarks", ()))

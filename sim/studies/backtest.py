@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, Unpack, get_args
 
@@ -64,15 +63,12 @@ class Backtest:
             for what in ("failures", "cost"):
                 real, known = years[f"real_{what}"], years.dropna(subset=f"real_{what}")
                 row[f"{what}_within_2x"] = within_factor(years[f"{what}_median"], real, 2)
-                row[f"{what}_in_band"] = real.between(
-                    years[f"{what}_low"], years[f"{what}_high"]
-                ).sum()
+                low, high = years[f"{what}_low"], years[f"{what}_high"]
+                row[f"{what}_in_band"] = real.between(low, high).sum()
                 row[f"{what}_crps"] = known[f"{what}_crps"].mean()
                 row[f"{what}_crps_of_repeating"] = (years[f"earlier_{what}"] - real).abs().mean()
-                row[f"mean_{what}"], row[f"mean_real_{what}"] = (
-                    known[f"{what}_mean"].mean(),
-                    real.mean(),
-                )
+                row[f"mean_{what}"] = known[f"{what}_mean"].mean()
+                row[f"mean_real_{what}"] = real.mean()
             row["highest_cost_percentile"] = years["cost_percentile"].max()
             rows[mode] = row | {"auc": _auc(banks)}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("mode")
@@ -141,17 +137,14 @@ def backtest(
     modes = _modes(only, refit)
     history = None if macro is None else read_macro(macro)
     whole = read_panel(panel, failures, reading, reading_failures)
-    starts, notes = (
-        _starts(whole, horizon, first_year, None if years == "all" else last_year),
-        list[str](),
-    )
+    starts = _starts(whole, horizon, first_year, None if years == "all" else last_year)
     if years == "all":
         if (horizon := min(last_year or whole.years[-1], whole.years[-1]) - starts[0]) < 1:
             raise InputError(f"last_year: give a year of the panel after {starts[0]}.")
         starts = starts[:1]
     tested = whole.half(1) if refit == "half" else whole
     changes = fit_panel(whole.half(0), history, scenario).changes if refit == "half" else {}
-    cases = []
+    cases, notes = [], []
     for year in starts:
         try:
             if refit == "real-time":
@@ -261,9 +254,8 @@ def _scored(case: _Case, record: Record, panel: Panel) -> tuple[dict[str, Any], 
         "failures": record.paths["failures"],
         "cost": record.paths["failure_losses"] + record.paths["systemic_cost"],
     }
-    for (what, sample), outcome, earlier in zip(
-        samples.items(), _totals(real), _totals(listed), strict=True
-    ):
+    for what, sample in samples.items():
+        outcome, earlier = _totals(real)[what], _totals(listed)[what]
         row |= {f"real_{what}": outcome, f"earlier_{what}": earlier, f"{what}_mean": sample.mean()}
         row |= {f"{what}_{name}": np.quantile(sample, level) for name, level in _BAND.items()}
         row[f"{what}_crps"] = crps(sample, outcome)
@@ -307,11 +299,10 @@ def _year_by_year(case: _Case, record: Record, panel: Panel) -> pd.DataFrame:
     return table
 
 
-def _totals(failures: pd.DataFrame) -> Iterator[float]:
-    yield len(failures)
-    yield failures["cost"].sum(min_count=min(len(failures), 1))
+def _totals(failures: pd.DataFrame) -> dict[str, float]:
+    cost = failures["cost"].sum(min_count=min(len(failures), 1))
+    return {"failures": len(failures), "cost": cost}
 
 
 def _auc(banks: pd.DataFrame) -> float:
-    failed = banks["failed"].to_numpy()
-    return auc(banks["chance"].to_numpy(), failed) if 0 < failed.sum() < len(failed) else np.nan
+    return auc(banks["chance"].to_numpy(), banks["failed"].to_numpy())

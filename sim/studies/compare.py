@@ -11,7 +11,7 @@ from depositsim.results.summaries import Wanted, measures, summarise
 from depositsim.results.trial_run import checked_metrics
 from depositsim.running.blocks import Effort
 from depositsim.scenarios.scenario import Scenario
-from depositsim.studies import idle
+from depositsim.studies import no_effect
 from depositsim.studies.reporting import ReportFile, page_writer
 from depositsim.studies.trials import outcomes
 
@@ -49,10 +49,10 @@ def compare(
     table = differences(first, second, [*a.report.ratios, *b.report.ratios], metrics)
     table.attrs["currency"] = a.money.currency.strip()
     table.attrs["synthetic"] = a.bank_table.synthetic or b.bank_table.synthetic
-    changed = idle.differing(a, b)
-    unmoved = changed if idle.fingerprint(first) == idle.fingerprint(second) else ()
+    changed = no_effect.differing(a, b)
+    unmoved = changed if no_effect.fingerprint(first) == no_effect.fingerprint(second) else ()
     same_banks = a.roster.holding_companies == b.roster.holding_companies
-    table.attrs["remarks"] = idle.remarks(b, changed if same_banks else (), unmoved)
+    table.attrs["remarks"] = no_effect.remarks(b, changed if same_banks else (), unmoved)
     write(lambda: views.study_reports.of_comparison(a, b, table, len(first), effort.get("seed", 0)))
     return table
 

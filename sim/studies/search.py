@@ -81,7 +81,7 @@ class Search:
             if anchor is None or math.isnan((check := full.at(anchor)).value):
                 return None
             self.at(anchor)
-            self._corrected = _moving(self.tried[anchor], check, self.measure.is_share_of_paths)
+            self._corrected = _shift(self.tried[anchor], check, self.measure.is_share_of_paths)
             missed, value = value is None, self.meet(anchor, self.fine_step(anchor, step))
             if missed and value is None:
                 self.out_of_reach = True
@@ -103,7 +103,7 @@ class Search:
         """Return a solution, between those at which the ends of the metric's interval meet it."""
         ends = [self.meet(value, self.fine_step(value, step), part) for part in (_LOW, _HIGH)]
         found = [end for end in ends if end is not None]
-        low, high = min(value, *found, value), max(value, *found, value)
+        low, high = min([value, *found]), max([value, *found])
         if len(found) < len(ends):
             low, high = (end if end != value else math.nan for end in (low, high))
         return Estimate(value, low, high)
@@ -130,7 +130,7 @@ class Search:
         )
 
 
-def _moving(old: Estimate, new: Estimate, is_chance: bool) -> Callable[[Estimate], Estimate]:
+def _shift(old: Estimate, new: Estimate, is_chance: bool) -> Callable[[Estimate], Estimate]:
     """Return the shift that takes one estimate to another. A chance moves in its log odds."""
     if is_chance and all(0 < x < 1 for x in (*old, *new)):
         odds = special.logit(new) - special.logit(old)

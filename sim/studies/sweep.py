@@ -15,7 +15,7 @@ from depositsim.results.trial_run import checked_metrics
 from depositsim.running.blocks import Effort
 from depositsim.scenarios.document.keys import look_up
 from depositsim.scenarios.scenario import Scenario
-from depositsim.studies import idle
+from depositsim.studies import no_effect
 from depositsim.studies.reporting import ReportFile, page_writer
 from depositsim.studies.trials import outcomes
 
@@ -59,7 +59,7 @@ def sweep(
     checked_metrics(metrics, [variants[0], variants[-1]])
     write, rows, seen = page_writer(report, overwrite), [], []
     for paths, variant in zip(outcomes(variants, effort), variants, strict=True):
-        seen.append(idle.fingerprint(paths))
+        seen.append(no_effect.fingerprint(paths))
         keys = {key: look_up(variant, key).value for key in grid}
         summary = summarise(paths, variant.report.ratios, metrics)[["value", "low", "high"]]
         rows += [{**keys, "metric": name, **row} for name, row in summary.to_dict("index").items()]
@@ -68,7 +68,7 @@ def sweep(
     by_value = np.array(seen).reshape([len(values) for values in grid.values()])
     varied = {key: axis for axis, key in enumerate(grid) if by_value.shape[axis] > 1}
     unmoved = [key for key, axis in varied.items() if (by_value == by_value.take([0], axis)).all()]
-    table.attrs["remarks"] = idle.remarks(variants[-1], unmoved, unmoved)
+    table.attrs["remarks"] = no_effect.remarks(variants[-1], unmoved, unmoved)
     write(
         lambda: views.study_reports.of_sweep(variants[0], table, len(paths), effort.get("seed", 0))
     )
@@ -82,3 +82,8 @@ def as_sweep(rows: list[dict[Any, Any]], scenario: Scenario, keys: Iterable[str]
     table.attrs["currency"] = scenario.money.currency.strip()
     table.attrs["synthetic"] = scenario.bank_table.synthetic
     return table
+
+
+def swept_keys(table: pd.DataFrame) -> list[str]:
+    """Return the keys of a sweep's table."""
+    return list(table.columns[: list(table.columns).index("metric")])

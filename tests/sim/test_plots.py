@@ -8,7 +8,7 @@ from scipy import stats
 
 import depositsim as ds
 from depositsim import plots
-from depositsim.plots.style import unseen
+from depositsim.plots.style import offscreen
 from depositsim.scenarios.estimation.scoring import Evaluation
 from worlds import after, bank, one_failure, quietly, still, stormy
 
@@ -83,7 +83,7 @@ def subjects(flat_rates):
 
 @pytest.mark.parametrize("name", plots.__all__)
 def test_a_plot_uses_the_axes_given_and_refuses_the_wrong_subject(name, subjects):
-    draw, ax = getattr(plots, name), unseen()
+    draw, ax = getattr(plots, name), offscreen()
     assert draw(subjects[name], ax=ax) is ax
     assert not plt.get_fignums()
     ax.figure.draw_without_rendering()

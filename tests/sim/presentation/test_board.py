@@ -7,7 +7,7 @@ import pytest
 
 import depositsim as ds
 from depositsim.presentation.board import board
-from depositsim.presentation.headlines import turns
+from depositsim.presentation.headlines import ratio_reasons
 from depositsim.presentation.report import page
 from depositsim.scenarios.document.keys import look_up
 from worlds import after, one_failure, quietly, stormy
@@ -38,7 +38,7 @@ def test_what_a_bundled_scenario_says_matters_is_a_key_of_it(name):
 
 
 def test_a_path_says_why_its_reserve_ratio_turns():
-    told = turns(after(one_failure(reserving={"kind": "adaptive"}), 2).history)
+    told = ratio_reasons(after(one_failure(reserving={"kind": "adaptive"}), 2).history)
     assert "falls" in told[1]
     assert "failures cost $22.5m, of which $22.5m for Falls Bank (script)" in told[1]
     assert "books $22.5m against failures that it expects" in told[1]
