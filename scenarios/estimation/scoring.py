@@ -90,10 +90,8 @@ class Evaluation:
         counts = classification.counts(
             classification.classify(self.fails_within, first, later), actual
         )
-        predicted, outcomes = (
-            pd.Index(WARNINGS, name="predicted"),
-            pd.Index(WARNINGS, name="actual"),
-        )
+        predicted = pd.Index(WARNINGS, name="predicted")
+        outcomes = pd.Index(WARNINGS, name="actual")
         return Boundaries(
             float(first),
             float(later),

@@ -58,15 +58,7 @@ def arrange_mergers(
 ) -> tuple[tuple[PastMerger, ...], tuple[ScheduledMerger, ...]]:
     """Carry out in the table the mergers that come before the start. Return them and the others."""
     ordered = sorted(enumerate(mergers), key=lambda numbered: numbered[1].year)
-    parties = [
-        [
-            (_the_bank if merger.as_one else _a_bank_of)(
-                getattr(merger, side), banks, f"{number}.{side}"
-            )
-            for side in ("acquirer", "target")
-        ]
-        for number, merger in ordered
-    ]
+    parties = [_parties(number, merger, banks) for number, merger in ordered]
     future, past, scheduled = banks.copy(), [], list[ScheduledMerger]()
     for (number, merger), (acquirer, target) in zip(ordered, parties, strict=True):
         if merger.as_one:
@@ -78,23 +70,22 @@ def arrange_mergers(
                 )
             scheduled.append(ScheduledMerger(max(merger.year, 1), acquirer, target, as_one=True))
             continue
-        if _family(future, acquirer).equals(_family(future, target)):
+        if _same_company(future, acquirer).equals(_same_company(future, target)):
             raise InputError(
                 f"industry.mergers.{number}: {merger.acquirer!r} and {merger.target!r} are one "
                 "company by then. Remove this merger."
             )
         _merge(future, acquirer, target)
         if merger.year == 0:
-            taken = banks[_family(banks, target)]
+            taken = banks[_same_company(banks, target)]
             name = taken["holding_company_name"].fillna(taken["name"]).iloc[0]
             past.append((acquirer, name, float(taken["assets"].sum())))
             _merge(banks, acquirer, target)
         else:
             scheduled.append(ScheduledMerger(merger.year, acquirer, target))
     owners = dict(zip(banks["id"], banks["holding_company"], strict=True))
-    return tuple(PastMerger(owners[bank], name, size) for bank, name, size in past), tuple(
-        scheduled
-    )
+    done = tuple(PastMerger(owners[bank], name, size) for bank, name, size in past)
+    return done, tuple(scheduled)
 
 
 def parent_of_independent(bank_id: str) -> str:
@@ -102,32 +93,33 @@ def parent_of_independent(bank_id: str) -> str:
     return f"parent of {bank_id}"
 
 
-def _the_bank(wanted: str, banks: pd.DataFrame, key: str) -> str:
-    try:
-        return find(wanted, zip(banks["id"], banks["name"], strict=True))
-    except InputError as error:
-        raise InputError(f"industry.mergers.{key}: {error}") from None
+def _parties(number: int, merger: Merger, banks: pd.DataFrame) -> list[str]:
+    """Return the ids of the banks that stand for the acquirer and the target."""
+    ids, names = [], list(zip(banks["id"], banks["name"], strict=True))
+    for side, wanted in (("acquirer", merger.acquirer), ("target", merger.target)):
+        try:
+            ids.append(find(wanted, names) if merger.as_one else _a_bank_of(wanted, banks))
+        except InputError as error:
+            raise InputError(f"industry.mergers.{number}.{side}: {error}") from None
+    return ids
 
 
-def _a_bank_of(wanted: str, banks: pd.DataFrame, key: str) -> str:
+def _a_bank_of(wanted: str, banks: pd.DataFrame) -> str:
     """Return the id of a bank in the company that is meant. A bank's id beats a company's."""
     if len(same := banks.loc[banks["id"].isin([wanted, plain_id(wanted)]), "id"]):
         return str(same.iloc[0])
     owned = banks.dropna(subset="holding_company")
     if len(members := owned[owned["holding_company"].isin([wanted, plain_id(wanted)])]):
         return str(members["id"].iloc[0])
-    # One bank speaks for each company, so that a name shared within a company is not ambiguous.
-    speaker = owned.groupby("holding_company")["id"].transform("first").reindex(banks.index)
-    speaker = speaker.fillna(banks["id"])
-    names = [*zip(speaker, banks["name"], strict=True)]
-    names += zip(speaker, banks["holding_company_name"].fillna(banks["name"]), strict=True)
-    try:
-        return find(wanted, names, "bank or company")
-    except InputError as error:
-        raise InputError(f"industry.mergers.{key}: {error}") from None
+    # One bank stands for each company, so that a name shared within a company is not ambiguous.
+    first_bank = owned.groupby("holding_company")["id"].transform("first").reindex(banks.index)
+    first_bank = first_bank.fillna(banks["id"])
+    names = [*zip(first_bank, banks["name"], strict=True)]
+    names += zip(first_bank, banks["holding_company_name"].fillna(banks["name"]), strict=True)
+    return find(wanted, names, "bank or company")
 
 
-def _family(banks: pd.DataFrame, bank_id: str) -> "pd.Series[bool]":
+def _same_company(banks: pd.DataFrame, bank_id: str) -> "pd.Series[bool]":
     itself = banks["id"].isin([bank_id])
     return itself | banks["holding_company"].isin(banks.loc[itself, "holding_company"].dropna())
 
@@ -137,5 +129,5 @@ def _merge(banks: pd.DataFrame, acquirer: str, target: str) -> None:
     owner = [buyer["holding_company"], buyer["holding_company_name"]]
     if pd.isna(owner[0]):
         owner = [parent_of_independent(acquirer), buyer["name"]]
-    joined = _family(banks, acquirer) | _family(banks, target)
+    joined = _same_company(banks, acquirer) | _same_company(banks, target)
     banks.loc[joined, ["holding_company", "holding_company_name"]] = owner

@@ -8,9 +8,10 @@ from depositsim.agents.bank.profile import capped_log_size
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
     Estimates,
-    as_they_add_up,
+    deviation,
     fitted,
     least_squares,
+    long_run_shocks,
     robust_spread,
     under,
 )
@@ -24,13 +25,9 @@ def fit_lending(banks: pd.DataFrame) -> Estimates:
     level = banks["level"].clip(lower=1e-4)
     now = appetite(banks["construction_loans"].clip(0, 1), level * np.exp(-banks["lending_change"]))
     then = appetite(banks["next_construction_loans"].clip(0, 1), level)
-    states = pd.DataFrame({"now": now, "then": then, "count": 1}).groupby(
-        [banks["year"], banks["state"]]
-    )
-    means = states[["now", "then"]].transform("mean")
-    region = means - pd.DataFrame({"now": now, "then": then}).groupby(banks["year"]).transform(
-        "mean"
-    )
+    both = pd.DataFrame({"now": now, "then": then})
+    states = both.groupby([banks["year"], banks["state"]])
+    region = states.transform("mean") - both.groupby(banks["year"]).transform("mean")
     terms = {
         "constant": 1.0,
         "memory": now - region["now"],
@@ -39,13 +36,13 @@ def fit_lending(banks: pd.DataFrame) -> Estimates:
     }
     found = least_squares(then - region["now"], terms, banks["year"], positive=["memory"])
     surprise = then - region["now"] - fitted(found, terms, len(banks))
-    found["spread"] = Coefficient(surprise.std(), surprise.std() / np.sqrt(2 * len(banks)))
+    found["spread"] = deviation(surprise.std(), len(banks))
     lent = {"constant": 1.0, "brokered": banks["construction_loans"]}
     funded = least_squares(
         banks["brokered_deposits"].clip(0, 1), lent, banks["year"], positive=lent
     )
     estimates = under("dynamics.appetite.lending", {**found, "brokered": funded["brokered"]})
-    big = (states["count"].transform("sum") >= _FEWEST_IN_STATE) & (banks["state"] != "")
+    big = (states["now"].transform("size") >= _FEWEST_IN_STATE) & (banks["state"] != "")
     if len(each := region[big].groupby([banks["year"], banks["state"]]).first()):
         memory = least_squares(each["then"], {"region_memory": each["now"]})
         spread = (each["then"] - memory["region_memory"].value * each["now"]).std()
@@ -62,9 +59,8 @@ def fit_funding(banks: pd.DataFrame) -> Estimates:
     odds, uninsured = {}, {}
     for when in ("", "next_"):
         insured = b[f"{when}insured_deposits"]
-        uninsured[when] = (b[f"{when}deposits"] - b[f"{when}foreign_deposits"] - insured).clip(
-            lower=0
-        )
+        domestic = b[f"{when}deposits"] - b[f"{when}foreign_deposits"]
+        uninsured[when] = (domestic - insured).clip(lower=0)
         odds[when] = uninsured_odds(insured, uninsured[when]).clip(-4, 4)
     terms = {"constant": 1.0, "memory": odds[""], "size": capped_log_size(b["assets"] / 1e9)}
     found = least_squares(odds["next_"], terms, b["year"], positive=["memory"])
@@ -99,12 +95,12 @@ def fit_growth(banks: pd.DataFrame, usual_capital: float) -> Estimates:
     own = {"young": young, "levering": young * (banks["capital"] / usual_capital - 1).clip(lower=0)}
     found = least_squares(growth, old | own, banks["year"], positive=old | own)
     surprise = (growth - fitted(found, old | own, len(banks)))[~young]
-    found["spread"] = robust_spread(as_they_add_up(surprise, banks["id"][~young]))
+    found["spread"] = robust_spread(long_run_shocks(surprise, banks["id"][~young]))
     # Over five years, since capital follows growth with a lag.
     b = banks[
         ~young & banks["capital"].between(0.04, 0.3) & banks["next_capital"].between(0.04, 0.3)
     ]
-    thinning = as_they_add_up(np.log(b["capital"] / b["next_capital"]), b["id"])
-    terms = {"constant": 1.0, "growth": as_they_add_up(np.log1p(growth[b.index]), b["id"])}
+    thinning = long_run_shocks(np.log(b["capital"] / b["next_capital"]), b["id"])
+    terms = {"constant": 1.0, "growth": long_run_shocks(np.log1p(growth[b.index]), b["id"])}
     thins, error = least_squares(thinning, terms, positive=["growth"])["growth"]
     return under("dynamics.appetite.growth", {**found, "matched": Coefficient(1 - thins, error)})

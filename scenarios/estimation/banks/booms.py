@@ -12,8 +12,9 @@ from depositsim.scenarios.estimation.banks.panel import Panel
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
     Estimates,
-    as_they_add_up,
+    deviation,
     least_squares,
+    long_run_shocks,
     nonlinear,
     under,
 )
@@ -72,7 +73,7 @@ def fit_lending(years: pd.DataFrame, onset: float, base: BoomSettings) -> Estima
     terms = {"rise": 1.0, "reversion": -np.log(before / usual), "bust": -years["stress"]}
     found = least_squares(years["lending_change"], terms, positive=["reversion", "bust"])
     surprise = years["lending_change"] - sum(found[name].value * x for name, x in terms.items())
-    spread = as_they_add_up(surprise, 0 * surprise).std()
+    spread = long_run_shocks(surprise, 0 * surprise).std()
     found |= {"usual_lending": Coefficient(usual), "spread": Coefficient(spread)}
     return under("economy.booms", found)
 
@@ -90,7 +91,7 @@ def fit_deposits(years: pd.DataFrame) -> Estimates:
         "economy.booms",
         {
             **least_squares(known["deposits"], terms, positive=terms),
-            "deposit_spread": Coefficient(spread, spread / np.sqrt(2 * len(known))),
+            "deposit_spread": deviation(spread, len(known)),
             "rate_link": Coefficient(link, (1 - link**2) / np.sqrt(len(known) - 3)),
         },
     )
@@ -111,10 +112,11 @@ def fit_new_banks(years: pd.DataFrame, panel: Panel) -> Estimates:
     found = nonlinear(misfit, _FOUNDING)
     banks = panel.bank_years.dropna(subset="next_construction_loans")
     level = banks["year"].map(years["level"]).clip(lower=1e-4)
-    taste = appetite(banks["next_construction_loans"].clip(0, 1), level)
+    appetites = appetite(banks["next_construction_loans"].clip(0, 1), level)
     medians = {
         # Weights of exp(w x appetite) move a normal's mean by w times its variance.
-        "appetite": (taste[banks["age"] == 1].mean() - taste.mean()) / max(taste.var(), 0.01),
+        "appetite": (appetites[banks["age"] == 1].mean() - appetites.mean())
+        / max(appetites.var(), 0.01),
         "size": (new["assets"] / new["year"].map(years["median_assets"])).median(),
         "capital": new["capital"].median(),
         "earning_power": panel.bank_years.query("age == 1")["next_operating_income"].median(),

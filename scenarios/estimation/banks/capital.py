@@ -9,6 +9,7 @@ from depositsim.scenarios.estimation.banks.loans import size_weights
 from depositsim.scenarios.estimation.banks.regressions import (
     Estimates,
     least_squares,
+    mean_of,
     nonlinear,
     values_of,
 )
@@ -27,7 +28,7 @@ _INVESTORS = {**_SHARES, "wariness": (1.0, 0.0, 100.0)}
 
 def fit_growth(banks: pd.DataFrame, total_assets: "pd.Series[float]") -> Estimates:
     """Return the industry's growth, and how much less a bank grows when it loses money."""
-    growth = least_squares(total_assets.pct_change().dropna(), {"mean": 1.0})["mean"]
+    growth = mean_of(total_assets.pct_change().dropna())
     grown = (banks["next_assets"] / banks["assets"] - 1).clip(-0.5, 0.5)
     terms = {"constant": 1.0, "shrinkage": banks["next_net_income"].clip(-0.25, 0)}
     shrinkage = least_squares(grown, terms, banks["year"], positive=["shrinkage"])["shrinkage"]
@@ -36,10 +37,8 @@ def fit_growth(banks: pd.DataFrame, total_assets: "pd.Series[float]") -> Estimat
 
 def fit_capital(banks: pd.DataFrame, growth: Estimates, base: StructuralDynamics) -> Estimates:
     """Fit the dividends and new equity that give next year's capital ratios."""
-    capital, income = (
-        banks["capital"].to_numpy(),
-        banks["next_net_income"].clip(-0.25, 0.1).to_numpy(),
-    )
+    capital = banks["capital"].to_numpy()
+    income = banks["next_net_income"].clip(-0.25, 0.1).to_numpy()
     expected = funding_growth(growth["growth"].value, growth["shrinkage"].value, income)
     # Net of the growth that the model gives, so that its capital ratios move as real ones do.
     paid = (capital + income - banks["next_capital"].to_numpy() * (1 + expected)).clip(-0.1, 0.1)

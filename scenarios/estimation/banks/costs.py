@@ -10,15 +10,17 @@ from depositsim.core.arrays import Paths
 from depositsim.scenarios.data.sources.bank_table import BankTable
 from depositsim.scenarios.estimation.banks.panel import Panel
 from depositsim.scenarios.estimation.banks.regressions import (
-    Coefficient,
     Estimates,
+    deviation,
     fitted,
     least_squares,
+    mean_of,
     nonlinear,
+    values_of,
 )
 from depositsim.scenarios.scenario import Scenario
 
-FEWEST_COSTS = 10
+_FEWEST_COSTS = 10
 
 _DEPTH = {"depth": (0.1, 0.0, 1.0), "elasticity": (-0.1, -1.0, 0.0)}
 """Where the search for each starts, and its bounds."""
@@ -27,15 +29,16 @@ _DEPTH = {"depth": (0.1, 0.0, 1.0), "elasticity": (-0.1, -1.0, 0.0)}
 def fit_costs(banks: pd.DataFrame, panel: Panel, base: Scenario) -> Estimates:
     """Fit the depth of a hidden loss to the real costs, which include protecting the uninsured.
 
+    The loss rate that the fund reserves at, and the size of any fraud, come from the same costs.
     The cost of closing is taken as the scenario assumes it.
     A bank that failed by a run is taken to have hidden nothing. Errors in cost over assets are
     weighted by the root of assets. Empty if too few costs are known.
     """
     failed = banks[banks["failed"] & banks["cost"].notna()].reset_index(drop=True)
     usual, hid = (failed["cause"] != "sudden").to_numpy(), (failed["cause"] == "closure").to_numpy()
-    if hid.sum() < FEWEST_COSTS:
+    if hid.sum() < _FEWEST_COSTS:
         return {}
-    estates, real = estates_of(failed, panel, base), (failed["cost"] / failed["assets"]).to_numpy()
+    estates, real = _estates_of(failed, panel, base), (failed["cost"] / failed["assets"]).to_numpy()
     lost_otherwise = (failed["capital"].to_numpy() - _usual_income(banks, failed)) * hid
 
     def depth(values: dict[str, float]) -> Paths:
@@ -49,16 +52,22 @@ def fit_costs(banks: pd.DataFrame, panel: Panel, base: Scenario) -> Estimates:
 
     weights = (estates.size / 1e9) ** 0.25 * usual
     found = nonlinear(lambda values: weights * (cost(values) - real), _DEPTH)
-    values = {name: estimate.value for name, estimate in found.items()}
+    values = values_of(found)
     misses, depths = (real - cost(values))[hid], depth(values)[hid]
     variance = np.mean(misses**2) / np.maximum(np.mean(depths**2), 1e-9)
     spread = float(np.sqrt(np.log1p(variance)))
+    insured = estates.balance_sheet.insured_deposits
     estimates = {
         "dynamics.hidden_depth": found["depth"],
         "dynamics.hidden_size_elasticity": found["elasticity"],
-        "dynamics.hidden_dispersion": Coefficient(spread, spread / np.sqrt(2 * hid.sum())),
+        "dynamics.hidden_dispersion": deviation(spread, hid.sum()),
+        "reserving.loss_rate": mean_of(failed["cost"] / insured.clip(1), weights=np.sqrt(insured)),
     }
-    return with_reserving(estimates, failed, estates, base.resolution.liquidation_loss)
+    if (sudden := failed["cause"] == "sudden").any():
+        # It took the bank's capital, and whatever the failure cost beyond closing it.
+        lost = failed["capital"] + np.maximum(real - base.resolution.liquidation_loss, 0)
+        estimates["dynamics.sudden_loss"] = mean_of(lost.clip(upper=1)[sudden])
+    return estimates
 
 
 def _usual_income(banks: pd.DataFrame, failed: pd.DataFrame) -> Paths:
@@ -80,21 +89,7 @@ def _usual_income(banks: pd.DataFrame, failed: pd.DataFrame) -> Paths:
     return fitted(line, terms(failed), len(failed))
 
 
-def with_reserving(
-    estimates: Estimates, failed: pd.DataFrame, estates: Estates, closing_cost: float
-) -> Estimates:
-    """Add the loss rate that the fund reserves at, and the size of a fraud if there was any."""
-    insured, real = estates.balance_sheet.insured_deposits, failed["cost"] / failed["assets"]
-    rate = least_squares(failed["cost"] / insured.clip(1), {"mean": 1.0}, weights=np.sqrt(insured))
-    estimates = {**estimates, "reserving.loss_rate": rate["mean"]}
-    if (sudden := failed["cause"] == "sudden").any():
-        # It took the bank's capital, and whatever the failure cost beyond closing it.
-        lost = (failed["capital"] + np.maximum(real - closing_cost, 0)).clip(upper=1)[sudden]
-        estimates["dynamics.sudden_loss"] = least_squares(lost, {"mean": 1.0})["mean"]
-    return estimates
-
-
-def estates_of(failed: pd.DataFrame, panel: Panel, base: Scenario) -> Estates:
+def _estates_of(failed: pd.DataFrame, panel: Panel, base: Scenario) -> Estates:
     """Return each failed bank as at the year-end before, at the rates of its last year."""
     rows = [
         panel.tables[int(str(year)) - 1].frame.set_index("id").loc[group["id"]].reset_index()

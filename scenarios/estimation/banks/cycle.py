@@ -8,10 +8,12 @@ import pandas as pd
 from scipy import optimize
 
 from depositsim.agents.economy.conditions import crisis_shape, recent_fall
+from depositsim.core.arrays import Paths
 from depositsim.scenarios.estimation.banks.panel import Panel
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
     Estimates,
+    deviation,
     least_squares,
     under,
 )
@@ -43,10 +45,8 @@ def fit_transitions(panel: Panel, years: pd.DataFrame) -> Estimates:
         moves, seen = max((before & (crisis[1:] != crisis[:-1])).sum(), 1), max(before.sum(), 2)
         p = round(float(moves / seen), 3)
         error = np.sqrt(p * (1 - p) / seen)
-        estimates[f"{row}.{1 - row}"], estimates[f"{row}.{row}"] = (
-            Coefficient(p, error),
-            Coefficient(1 - p, error),
-        )
+        estimates[f"{row}.{1 - row}"] = Coefficient(p, error)
+        estimates[f"{row}.{row}"] = Coefficient(1 - p, error)
     return under("economy.transitions", dict(sorted(estimates.items())))
 
 
@@ -59,40 +59,26 @@ def fit_shape(years: pd.DataFrame) -> Estimates:
     seen, ages = stress[start:end], np.arange(1.0, end - start + 1)
     if len(seen) < 4:
         return {}
-    (peak_year, sharpness, severity), covariance = optimize.curve_fit(
-        lambda age, peak_year, sharpness, severity: (
-            severity * crisis_shape(age, peak_year, sharpness)
-        ),
-        ages,
-        seen,
-        [2.5, 3.0, 1.0],
-        bounds=([0.5, 0.1, 0.1], [10.0, 30.0, 5.0]),
-    )
-    found = zip(
-        ("peak_year", "sharpness", "severity"),
-        (peak_year, sharpness, severity),
-        np.sqrt(np.diag(covariance)),
-        strict=True,
-    )
+
+    def curve(age: Paths, peak_year: float, sharpness: float, severity: float) -> Paths:
+        return severity * crisis_shape(age, peak_year, sharpness)
+
+    bounds = [0.5, 0.1, 0.1], [10.0, 30.0, 5.0]
+    values, covariance = optimize.curve_fit(curve, ages, seen, [2.5, 3.0, 1.0], bounds=bounds)
+    shape = map(Coefficient, values, np.sqrt(np.diag(covariance)))
+    found = dict(zip(("peak_year", "sharpness", "severity"), shape, strict=True))
     after = {"memory": stress[peak : end - 1]}
-    memory = least_squares(stress[peak + 1 : end], after, positive=after)
-    shocks = (stress[1:] - memory["memory"].value * stress[:-1])[~crisis[1:]]
+    found |= least_squares(stress[peak + 1 : end], after, positive=after)
+    shocks = (stress[1:] - found["memory"].value * stress[:-1])[~crisis[1:]]
     spread = float(np.sqrt(np.mean(shocks**2))) if len(shocks) else 0.0
-    memory["calm_spread"] = Coefficient(spread, spread / np.sqrt(2 * max(len(shocks), 1)))
-    return under(
-        "economy.conditions",
-        {name: Coefficient(float(x), float(e)) for name, x, e in found} | memory,
-    )
+    found["calm_spread"] = deviation(spread, max(len(shocks), 1))
+    return under("economy.conditions", found)
 
 
 def fit_macro(years: pd.DataFrame, macro: pd.DataFrame, duration: float) -> Estimates:
     """Fit the volatility of securities and, given enough years, the bridge from the economy."""
     spread = float(macro["rate_change"].std(ddof=0))
-    estimates = {
-        "economy.securities_volatility": Coefficient(
-            spread, spread / np.sqrt(2 * len(macro))
-        ).times(duration)
-    }
+    estimates = {"economy.securities_volatility": deviation(spread, len(macro)).times(duration)}
     if len(years) >= _FEWEST_YEARS:
         terms = {
             "constant": 1.0,

@@ -10,6 +10,7 @@ from depositsim.scenarios.estimation.banks.regressions import (
     Estimates,
     fitted,
     least_squares,
+    mean_of,
 )
 
 _MOST_MEMORY = 0.95
@@ -42,7 +43,7 @@ def fit_earnings(banks: pd.DataFrame, elasticity: float) -> Estimates:
     surprise = (now - fitted(found, terms, len(banks))).clip(-0.02, 0.02) / np.exp(
         elasticity * banks["log_size"]
     )
-    variance = least_squares(surprise**2, {"mean": 1.0}, banks["year"])["mean"]
+    variance = mean_of(surprise**2, banks["year"])
     profit = now + banks["next_rate_effect"] - banks["next_loan_losses"].clip(-0.02, 0.25)
     sides = {"tax_rate": profit.clip(lower=0), "tax_relief": profit.clip(upper=0)}
     taken = profit - banks["next_net_income"].clip(-0.25, 0.1)

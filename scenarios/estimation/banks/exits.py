@@ -18,7 +18,7 @@ from depositsim.scenarios.estimation.banks.regressions import (
     Estimates,
     least_squares,
     logit,
-    proportion,
+    mean_of,
     under,
 )
 from depositsim.scenarios.scenario import Scenario
@@ -105,13 +105,10 @@ def fit_other_exits(banks: pd.DataFrame, base: Scenario) -> Estimates:
     }
     found = base.categories.category(banks["capital"].to_numpy())
     return {
-        "dynamics.sudden_chance": proportion(calm["cause"] == "sudden", calm["year"]),
-        **under(
-            "purchases",
-            least_squares(bought, terms, for_sale["year"], positive=terms),
-        ),
+        "dynamics.sudden_chance": mean_of(calm["cause"] == "sudden", calm["year"]),
+        **under("purchases", least_squares(bought, terms, for_sale["year"], positive=terms)),
         **{
-            f"reserving.failure_probabilities.{n}": proportion(
+            f"reserving.failure_probabilities.{n}": mean_of(
                 banks.loc[found == n, "failed"], banks.loc[found == n, "year"]
             )
             for n in range(5)

@@ -143,8 +143,9 @@ def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankF
     growth = capital.fit_growth(lenders, total_assets)
     dynamics |= loans.fit_loan_losses(lenders, workout, elasticity)
     rates = base.economy.rates or RateSettings()
+    shape = cycle.fit_shape(years)
     optional = {
-        "The panel's worst years are too few to give a crisis's shape": cycle.fit_shape(years),
+        "The panel's worst years are too few to give a crisis's shape": shape,
         "With no macro file, rates stand still and the response to the economy is not estimated": (
             {}
             if macro is None
@@ -162,7 +163,6 @@ def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankF
             **repricing.rate_effects(lenders, years["rate_change"], rule, rates)
         )
         optional[_NO_INTEREST] = under("dynamics.repricing", found)
-        shape = {key: x for each in optional.values() for key, x in each.items()}
         memory = shape.get("economy.conditions.memory", Coefficient(0.0)).value
         estimates |= cycle.fit_property_loading(years, macro.loc[years.index], memory)
     dynamics |= growth | earnings.fit_earnings(lenders, elasticity)
@@ -211,19 +211,15 @@ def _over_decades(
     lenders = banks[(banks["loans"] > 0.1) & (banks["next_loans"] > 0.1)]
     usual_capital = max(dynamics.usual_line + so_far["dynamics.usual_buffer"].value, 0.05)
     lending = booms.fit_lending(years, so_far["economy.transitions.0.1"].value, settings)
+    if lending:
+        lending |= appetites.fit_lending(lenders) | appetites.fit_growth(lenders, usual_capital)
+    if deposits := booms.fit_deposits(years):
+        deposits |= appetites.fit_funding(lenders)
+    new_banks = booms.fit_new_banks(years, panel)
     return {
-        "The panel has under ten years of construction loans, to show how they boom": (
-            lending
-            and lending
-            | appetites.fit_lending(lenders)
-            | appetites.fit_growth(lenders, usual_capital)
-        ),
-        "The panel has under ten years of insured deposits under one cover": (
-            (found := booms.fit_deposits(years)) and found | appetites.fit_funding(lenders)
-        ),
-        "Too few banks open in the panel to show what new ones are like": booms.fit_new_banks(
-            years, panel
-        ),
+        "The panel has under ten years of construction loans, to show how they boom": lending,
+        "The panel has under ten years of insured deposits under one cover": deposits,
+        "Too few banks open in the panel to show what new ones are like": new_banks,
     }
 
 
@@ -285,8 +281,8 @@ def _changes(
         "dynamics.kind": base.dynamics.kind,
         "runs.kind": "uninsured",
         "closure.kind": base.closure.kind,
+        "resolution.kind": "depositor_preference",
     }
-    values["resolution.kind"] = "depositor_preference"
     values |= {
         key: estimate.value for key, estimate in estimates.items() if not key.startswith(_LISTS)
     }

@@ -144,10 +144,8 @@ def read_panel(
     reading_failures: ReadOptions | None = None,
 ) -> Panel:
     """Read a panel, and refuse one that has gaps, too few years or no failures."""
-    source, tables = (
-        "the panel" if isinstance(banks, Mapping) else os.fspath(banks),
-        year_ends(banks, reading),
-    )
+    source = "the panel" if isinstance(banks, Mapping) else os.fspath(banks)
+    tables = year_ends(banks, reading)
     if len(tables) < 2:
         found = f"only {next(iter(tables))}" if tables else "no bank files"
         raise InputError(
@@ -198,11 +196,8 @@ def _tables_in(
     for file in sorted(folder.iterdir()):
         if file.name.startswith((".", "~")) or file.suffix.lower() in _NOT_TABLES:
             continue
-        if (
-            among is not None
-            and (named := _NAMED_YEAR.search(file.stem))
-            and int(named[0]) not in among
-        ):
+        named = _NAMED_YEAR.search(file.stem)
+        if among is not None and named and int(named[0]) not in among:
             continue
         table = read_banks(file, reading)
         if (year := _year_end(table, file)) in tables:

@@ -50,15 +50,14 @@ def least_squares(
     x = design(terms, len(y))
     kept, found = list(x.columns[x.any()]), {}
     clustered = years is not None and len(np.unique(years)) > 1 and len(y) > len(kept)
+    covariance = (
+        {"cov_type": "cluster", "cov_kwds": {"groups": np.asarray(years)}} if clustered else {}
+    )
     while kept:
         model = sm.WLS(y, x[kept], np.broadcast_to(weights, len(y)))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # With as many terms as years, the errors are NaN.
-            fit = (
-                model.fit()
-                if not clustered
-                else model.fit(cov_type="cluster", cov_kwds={"groups": np.asarray(years)})
-            )
+            fit = model.fit(**covariance)
             wrong = [name for name in kept if name in positive and fit.params[name] < 0]
             if not wrong:
                 found = {name: Coefficient(fit.params[name], fit.bse[name]) for name in kept}
@@ -141,7 +140,7 @@ def lognormal_spread(
 ) -> tuple[Coefficient, Coefficient]:
     """Fit s and e, where y / mean is lognormal with mean 1 and spread s x size^e.
 
-    Only the upper tail fells banks, so outcomes below the mean count only as being below it.
+    Banks fail only in the upper tail, so outcomes below the mean count only as being below it.
     """
     from statsmodels.tools.numdiff import approx_hess
 
@@ -185,22 +184,23 @@ def robust_spread(values: "pd.Series[float]") -> Coefficient:
     return Coefficient(spread, 1.17 * spread / np.sqrt(len(values)))
 
 
-def as_they_add_up(shocks: "pd.Series[float]", whose: "pd.Series[Any]") -> "pd.Series[float]":
+def long_run_shocks(shocks: "pd.Series[float]", ids: "pd.Series[Any]") -> "pd.Series[float]":
     """Return five years' sums of each one's shocks, scaled to a year as if they were independent.
 
     Real shocks come in runs, so one year's spread would understate what a decade does.
     """
-    sums = shocks.groupby(whose).rolling(_SPAN).sum().dropna()
+    sums = shocks.groupby(ids).rolling(_SPAN).sum().dropna()
     return sums / np.sqrt(_SPAN) if len(sums) > _SPAN else shocks
 
 
-def proportion(happened: "pd.Series[bool]", years: "pd.Series[int]") -> Coefficient:
-    """Return the share of rows in which something happened."""
-    return (
-        least_squares(happened, {"share": 1.0}, years)["share"]
-        if len(happened)
-        else Coefficient(0.0)
-    )
+def mean_of(y: ArrayLike, years: ArrayLike | None = None, weights: ArrayLike = 1.0) -> Coefficient:
+    """Return a mean, or a share of rows, with its error clustered by any years. It is 0 of none."""
+    return least_squares(y, {"mean": 1.0}, years, weights)["mean"]
+
+
+def deviation(spread: float, count: int) -> Coefficient:
+    """Return a standard deviation, with the error that it has in so many normal draws."""
+    return Coefficient(spread, spread / np.sqrt(2 * count))
 
 
 def under(prefix: str, estimates: Estimates) -> Estimates:
