@@ -31,7 +31,8 @@ def _chosen_history(case: Case) -> History:
         path = int(ranking[int(_RANKS[pick] * len(ranking))])
     else:
         path = right.number_input("Path", 0, case.paths - 1, key="path")
-    return case.history(path)
+    history: History = case.history(path)
+    return history
 
 
 def year_by_year(case: Case) -> None:

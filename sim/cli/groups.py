@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Return a command that has an option for each field of the dataclasses that it takes."""
     declared = signature(command, eval_str=True).parameters.values()
-    groups = {each.name: each.annotation for each in declared if is_dataclass(each.annotation)}
+    groups: dict[str, Any] = {
+        each.name: each.annotation for each in declared if is_dataclass(each.annotation)
+    }
     parameters: list[Parameter] = []
     for each in declared:
         members = signature(each.annotation).parameters.values() if each.name in groups else [each]

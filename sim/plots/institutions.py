@@ -62,7 +62,7 @@ def fan(
     ax: Axes | None = None,
 ) -> Axes:
     """Draw one figure's quantiles, with its real values if there are any."""
-    facts, table = institution.result.facts, institution.fan[of]
+    facts, table = institution.result.facts, pd.DataFrame(institution.fan[of])
     unit, size = style.money_unit(table, facts.money) if of == "assets" else ("% of assets", 0.01)
     ax, first = style.axes(ax, TITLES[of], "Year", unit, facts.synthetic), facts.report_year or 0
     style.fan(ax, first + table.index, table.clip(lower=-1) / size)

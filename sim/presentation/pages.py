@@ -36,7 +36,7 @@ def picture(
 
 
 def environment(*folders: Path) -> jinja2.Environment:
-    """Return the templates of some folders, and the reports' own. What they are given stays text."""
+    """Return some folders' templates, and the reports' own. What they are given stays text."""
     return jinja2.Environment(
         loader=jinja2.FileSystemLoader([*folders, Path(__file__).parent]),
         autoescape=True,

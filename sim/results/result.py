@@ -320,7 +320,8 @@ def without_folder(result: Result, message: str) -> str:
     folder = result._contents.folder  # noqa: SLF001
     if folder is None:
         return message
-    return message.replace(*(f"run {shlex.quote(f)} " for f in (folder, Path(folder).name or ".")))
+    whole, short = (f"run {shlex.quote(f)} " for f in (folder, Path(folder).name or "."))
+    return message.replace(whole, short)
 
 
 def open_result(folder: str | os.PathLike[str]) -> Result:

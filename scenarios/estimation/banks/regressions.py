@@ -194,7 +194,7 @@ def long_run_shocks(shocks: "pd.Series[float]", ids: "pd.Series[Any]") -> "pd.Se
 
 
 def mean_of(y: ArrayLike, years: ArrayLike | None = None, weights: ArrayLike = 1.0) -> Coefficient:
-    """Return a mean, or a share of rows, with its error clustered by any years. It is 0 of none."""
+    """Return a mean or a share, with its error clustered by any years. No rows give 0."""
     return least_squares(y, {"mean": 1.0}, years, weights)["mean"]
 
 
