@@ -66,10 +66,8 @@ def trace(
         if len(result.banks) > 1 and not as_new_id(one.id):
             command = shlex.join(["depositsim", "bank", str(folder), one.id])
             output.say(f"To see it on all paths: {command}")
-        failures = history.failures
-        for _, failure in failures[
-            (failures["id"] == one.id) & ~failures["pooled"].astype(bool)
-        ].iterrows():
+        own = history.failures[history.failures["id"] == one.id]
+        for _, failure in own[~own["pooled"].astype(bool)].iterrows():
             output.display(displays.cost_of_failure(failure, history.facts.money))
     if owner is not None:
         for ledger in displays.company_ledgers(owner):
@@ -77,10 +75,10 @@ def trace(
         output.say(story.company_fate(owner))
     abridged = not (one or owner) and not everything
     output.heading("What happened" + " (--all tells every event)" * abridged)
-    chapters = story.chapters(history, one or owner, everything)
-    if not chapters:
+    by_period = story.by_period(history, one or owner, everything)
+    if not by_period:
         output.say("Nothing of note.")
-    for year, lines in chapters.items():
+    for year, lines in by_period.items():
         output.say(f"Year {year:.4g}")
         for line in lines:
             output.say(line, indent="  ")
