@@ -13,7 +13,7 @@ from depositsim.scenarios.catalogue import bundled_files
 from depositsim.scenarios.data.sources.exposures import with_loans_listed
 from depositsim.scenarios.data.tables import limits
 from depositsim.scenarios.document.labels import changed
-from depositsim.scenarios.document.nested import UNSET, Document, nested
+from depositsim.scenarios.document.nested import UNSET, Document, nested, shallow
 from depositsim.scenarios.laws import enacted, laws_beside
 from depositsim.scenarios.macro_script import following
 from depositsim.scenarios.migrations import RETIRED, migrated, notify
@@ -50,10 +50,8 @@ def load(
         companies: The parent companies' own figures: an FR Y-9 file, or a table of your own.
     """
     if isinstance(scenario, Mapping):
-        source, document = (
-            "the scenario",
-            _extended(with_loans_listed(dict(scenario)), "the scenario", Path(), ()),
-        )
+        source = "the scenario"
+        document = _extended(with_loans_listed(shallow(dict(scenario), source)), source, Path(), ())
     else:
         source = os.fspath(scenario)
         document = _document(_locate(source, Path()), ())

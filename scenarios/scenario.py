@@ -192,6 +192,20 @@ class Scenario(Parameters):
         return self.bank_table.report_year
 
     @property
+    def relives_what_is_reported(self) -> bool:
+        """Whether the run starts before the date of the banks' figures, and relives that time.
+
+        Their unrealised losses then hold a rise in rates that is yet to come, and must count once.
+        """
+        dates, start = (
+            self.bank_table.frame["report_date"].dropna(),
+            self.economy.start_year(self.report_year),
+        )
+        if dates.empty or start is None or pd.Timestamp(dates.max()).year <= start:
+            return False
+        return any(event.relive == start + event.year for event in self.script)
+
+    @property
     def loans(self) -> tuple[Loan, ...]:
         """The loans between banks."""
         if self._loans is None:

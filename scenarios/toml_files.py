@@ -7,7 +7,7 @@ from pathlib import Path
 from depositsim.core.errors import InputError
 from depositsim.scenarios.data.tables import limits
 from depositsim.scenarios.data.tables.files import decode, read_bytes
-from depositsim.scenarios.document.nested import Document
+from depositsim.scenarios.document.nested import Document, shallow
 
 _BACKSLASH_CURE = "Write a Windows path with forward slashes, or in single quotes."
 _COMMON_MISTAKES = {
@@ -40,7 +40,7 @@ def parse(path: Path) -> Document:
         raise InputError(f"{path}: a value is too long or too deeply nested. Correct it.") from None
     if not document:
         raise InputError(f'{path}: the file is empty. A scenario can be just: extends = "us-banks"')
-    return document
+    return shallow(document, str(path))
 
 
 def _cure(text: str, error: tomllib.TOMLDecodeError) -> str:

@@ -100,7 +100,12 @@ class World(mesa.Model):  # type: ignore[misc]
         self.clock = Clock(scenario.steps_per_year)
         self.sampling = Sampling(seed, held, scenario.block_size)
         self.economy = Economy(
-            self, scenario.economy, scenario.importance, scenario.outset, scenario.report_year
+            self,
+            scenario.economy,
+            scenario.importance,
+            scenario.outset,
+            scenario.report_year,
+            scenario.outset.loss_on_securities if scenario.relives_what_is_reported else None,
         )
         self.ownership = Ownership()
         self.banks, self.companies = cohorts.make_agents(self, scenario, self._cohort_breadth)

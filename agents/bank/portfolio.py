@@ -176,7 +176,8 @@ class Portfolio(Book):
         """
         if prices.rates is None:
             return at(prices.loss)
-        own = np.nan_to_num(np.minimum(self.start.loss_on_securities, 0.5) - prices.loss_at_start)
+        reported = np.minimum(self.start.loss_on_securities, 0.5)
+        own = np.nan_to_num(reported - prices.loss_when_reported)
         return at(prices.loss) + at(own * prices.still_held)
 
     def loss_on_securities(self, prices: BondPrices, at: Selector = everywhere) -> Any:

@@ -52,6 +52,7 @@ class Economy(Agent):
         importance: Importance,
         outset: IndustryLevels,
         report_year: int | None = None,
+        loss_when_reported: float | None = None,
     ) -> None:
         super().__init__(model, "economy")
         self._start_states()
@@ -66,8 +67,11 @@ class Economy(Agent):
         self.deflator = self.on_every_path(1)
         """Today's price of a dollar paid now on this path. Its mean is the discount factor."""
         changes, turnover = [year.rate_change for year in past], settings.securities_turnover
-        self._opening_loss = settings.rates.loss_after(changes, turnover) if settings.rates else 0.0
-        self.securities_loss = self.on_every_path(self._opening_loss)
+        opening_loss = settings.rates.loss_after(changes, turnover) if settings.rates else 0.0
+        self._loss_when_reported = (
+            opening_loss if loss_when_reported is None else loss_when_reported
+        )
+        self.securities_loss = self.on_every_path(opening_loss)
         self.opening_securities_loss = self.securities_loss
         """What it was when this period began."""
         start, record = settings.start_year(report_year), settings.record
@@ -264,7 +268,9 @@ class Economy(Agent):
     def bond_prices(self) -> BondPrices:
         """What a bank needs to work out the market value of its securities and long loans."""
         still_held = self.securities_retained**self.model.clock.period
-        return BondPrices(self.securities_loss, self._opening_loss, still_held, self.settings.rates)
+        return BondPrices(
+            self.securities_loss, self._loss_when_reported, still_held, self.settings.rates
+        )
 
     def required_return(self, market_risk: Figure) -> Figure:
         """Return the CAPM's yearly log growth for an asset with this much market volatility."""

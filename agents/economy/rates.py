@@ -55,7 +55,8 @@ class BondPrices(NamedTuple):
 
     loss: Any
     """How far the usual bank's securities are below their book value, as a share of it."""
-    loss_at_start: float
+    loss_when_reported: float
+    """The same at the date of the banks' figures."""
     still_held: float
     """The share of the starting securities that has not yet matured."""
     rates: RateSettings | None

@@ -34,6 +34,8 @@ class IndustryLevels:
     assets_per_insured: float
     giants: float
     """The mean of ``how_giant``, weighted by assets."""
+    loss_on_securities: float | None
+    """The unrealised loss on all securities for which one is reported, over their book value."""
 
     @classmethod
     def of(cls, banks: Sequence[Profile]) -> Self:
@@ -46,6 +48,8 @@ class IndustryLevels:
         weights = np.sqrt(insured + uninsured)
         terms = np.array([weights, weights * capped_log_size(size)]).T
         line = np.linalg.lstsq(terms, weights * uninsured_odds(insured, uninsured), rcond=1e-3)[0]
+        losses, held = column("holdings.loss_on_securities"), column("holdings.securities") * assets
+        known = ~np.isnan(losses)
         return cls(
             float(lent.mean()),
             tuple(sorted({bank.state or "" for bank in banks})),
@@ -54,4 +58,5 @@ class IndustryLevels:
             float(np.median(column("assets_each"))),
             float(assets.sum() / insured.sum()),
             float(np.average(how_giant(column("assets_each"), assets.sum()), weights=assets)),
+            float(np.average(losses[known], weights=held[known])) if known.any() else None,
         )

@@ -33,6 +33,19 @@ def warnings(scenario: Scenario, most: int = _MOST_WARNINGS) -> list[str]:
     ]
 
 
+def unmatched_columns(*scenarios: Scenario) -> list[str]:
+    """Return a sentence for each of two files of banks that has columns which the other lacks."""
+    if not all(scenario.bank_table.columns_read for scenario in scenarios):
+        return []
+    a, b = (dict(each.bank_table.columns_read) for each in (scenarios[0], scenarios[-1]))
+    extra = {"A": [c for c in a if c not in b], "B": [c for c in b if c not in a]}
+    return [
+        f"Only {side}'s table has {', '.join(columns)}, which may explain part of any difference."
+        for side, columns in extra.items()
+        if columns
+    ]
+
+
 def notes(scenario: Scenario) -> list[str]:
     """Return the rest: what was done in reading the banks, and what the warnings only name."""
     told, others = _divided(scenario)

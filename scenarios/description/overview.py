@@ -1,7 +1,7 @@
 """A scenario in a few sentences."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import pandas as pd
 
@@ -9,6 +9,7 @@ from depositsim.agents.bank.risk_choice.base import FixedRisk
 from depositsim.agents.economy.booms import Booms
 from depositsim.core.units import Unit, counted
 from depositsim.scenarios.data.sources.bank_table import BankTable
+from depositsim.scenarios.description import data_warnings
 from depositsim.scenarios.description.provenance import sources
 from depositsim.scenarios.document.labels import Label
 from depositsim.scenarios.idle_keys import why_idle
@@ -23,6 +24,25 @@ def industry(scenario: Scenario) -> str:
     totals = roster.count, roster.holding_companies, roster.total_assets, roster.insured_deposits
     size = size_of(scenario.bank_table, *totals, scenario.money)
     return " ".join(filter(None, [size, _boom(scenario), *sources(scenario)]))
+
+
+def about(scenario: Scenario) -> list[str]:
+    """Return what the banks are, and how far to trust the scenario."""
+    return [industry(scenario), main_caveat(scenario)]
+
+
+def of_each(tell: Callable[[Scenario], Iterable[str]], scenarios: Sequence[Scenario]) -> list[str]:
+    """Return what is told of one scenario, or of A and B: once if it is true of both."""
+    a, b = ([*tell(each)] for each in (scenarios[0], scenarios[-1]))
+    of_b = [f"B: {line}" for line in b if line not in a]
+    only_a = [f"A: {line}" for line in a if line not in b]
+    return [*only_a, *of_b, *(line for line in a if line in b)]
+
+
+def warnings(scenarios: Sequence[Scenario], **most: int) -> list[str]:
+    """Return the warnings that belong beside the answer about one scenario, or about A and B."""
+    each = of_each(lambda scenario: data_warnings.warnings(scenario, **most), scenarios)
+    return [*data_warnings.unmatched_columns(*scenarios), *each]
 
 
 def size_of(

@@ -17,6 +17,8 @@ Document: TypeAlias = dict[str, Any]
 UNSET = "unset"
 """As a value, takes back a key that was set earlier. TOML has no null."""
 
+_DEEPEST = 20
+
 OWN_TABLES = {
     f"{agent}_class": f"{agent}_parameters" for agent in ("bank", "company", "fund", "regulator")
 }
@@ -119,6 +121,21 @@ def nested(changes: Mapping[str, Any]) -> Document:
             table[name] = dict(inner)
             table = table[name]
         table[last] = value
+    return shallow(document, "the changes")
+
+
+def shallow(document: Document, source: str) -> Document:
+    """Return a document, unless its tables and lists lie too deep within each other."""
+    level: list[Any] = [document]
+    for _ in range(_DEEPEST):
+        level = [
+            inner
+            for item in level
+            for inner in (item.values() if isinstance(item, Mapping) else item)
+            if isinstance(inner, Mapping | list | tuple)
+        ]
+    if level:
+        raise InputError(f"{source}: a key or a list is over {_DEEPEST} levels deep. Correct it.")
     return document
 
 

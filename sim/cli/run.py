@@ -46,13 +46,14 @@ def run(
     as_json: options.AsJson = False,
 ) -> None:
     """Simulate a scenario and summarise what happens to the fund."""
-    from depositsim.results.storage import check_destination
+    from depositsim.results import storage
     from depositsim.results.trial_run import checked_metrics
     from depositsim.running import importance_sampling, runner
 
     scenario = inputs.load(name)
     if out is not None and not resume:
-        check_destination(out, overwrite)
+        with storage.writing(out):
+            storage.check_destination(out, overwrite)
     try:
         if importance:
             checked_metrics([metric], [scenario])
@@ -96,25 +97,28 @@ def print_warnings(lines: Sequence[str]) -> None:
     output.section(HEADING, lines)
 
 
-def print_brief_caveats(scenario: Scenario) -> None:
-    """Say what the banks are and how far to trust the scenario, as a plain run does."""
-    from depositsim.scenarios.description import data_warnings, overview
+def print_brief_caveats(*scenarios: Scenario) -> None:
+    """Say what the banks are and how far to trust a scenario, or each of two, as a run does."""
+    from depositsim.scenarios.description import overview
 
-    lines = overview.industry(scenario), overview.main_caveat(scenario), *overview.unused(scenario)
-    output.say(" ".join(lines))
-    print_warnings(data_warnings.warnings(scenario, _MOST_WARNINGS))
+    caveats = (overview.of_each(tell, scenarios) for tell in (overview.about, overview.unused))
+    output.say(" ".join(line for lines in caveats for line in lines))
+    print_warnings(overview.warnings(scenarios, most=_MOST_WARNINGS))
 
 
-def print_caveats(scenario: Scenario) -> None:
+def print_caveats(*scenarios: Scenario) -> None:
     """Say which inputs are not published figures, and what was done to the banks' table."""
     from depositsim.scenarios.description import data_warnings, overview
 
     title = "Inputs that are not published figures ('depositsim show' explains each)"
-    output.section(title, overview.caveats(scenario))
-    if read := data_warnings.columns_used(scenario):
+    output.section(title, overview.of_each(overview.caveats, scenarios))
+    read = [data_warnings.columns_used(scenario) for scenario in scenarios]
+    if columns := dict.fromkeys(column for each in read for column in each):
         output.heading("Where the figures that the rules use came from")
-        output.table(["Used as", "Read from"], read.items(), left=2)
-    output.section("In reading the banks", data_warnings.notes(scenario))
+        sides = ["Read from"] if len(read) == 1 else ["In A", "In B"]
+        rows = ([column, *(each.get(column, "") for each in read)] for column in columns)
+        output.table(["Used as", *sides], rows, left=3)
+    output.section("In reading the banks", overview.of_each(data_warnings.notes, scenarios))
 
 
 def _print_json(result: Result, metric: str) -> None:

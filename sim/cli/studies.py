@@ -91,7 +91,7 @@ def compare(
     from depositsim.presentation import displays
     from depositsim.presentation.narrative import informative
     from depositsim.presentation.study_reports import what_changes
-    from depositsim.scenarios.description import data_warnings
+    from depositsim.scenarios.description import overview
     from depositsim.studies.compare import compare as run_comparison
     from depositsim.studies.no_effect import NoEffectWarning
 
@@ -109,6 +109,7 @@ def compare(
     paths = effort.paths or max(a.paths, b.paths)
     if as_json:
         results = {"metrics": found.to_dict("index"), "remarks": found.attrs["remarks"]}
+        results["warnings"] = overview.warnings([a, b])
         output.print_json({"paths": paths, "seed": effort.seed, **results})
         return
     output.heading(f"A: {a.name}. B: {', '.join([b.name, *(changes or ())])}", first=True)
@@ -120,16 +121,18 @@ def compare(
     output.say(f"They meet {same}, on {paths:,} paths.")
     shown = metrics or {*informative(found["a"]), *informative(found["b"])}
     if everything:
-        print_warnings(data_warnings.warnings(b))
-        print_caveats(b)
+        print_warnings(overview.warnings([a, b]))
     else:
-        print_brief_caveats(b)
+        print_brief_caveats(a, b)
         main, moved = {*shown} & {*_COMPARED}, {*found.index[found["difference"] != 0]}
         shown = metrics or (main if main & moved else main | moved)
     output.say("")
     output.display(displays.comparison(found[found.index.isin(shown)], "A", "B", "B - A"))
     output.say("" if everything else "--all prints every figure, and all notes.")
     output.say(" ".join(what_changes(found, b)))
+    if everything:
+        output.section("The banks", overview.of_each(overview.about, [a, b]))
+        print_caveats(a, b)
 
 
 @with_groups

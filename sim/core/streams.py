@@ -98,7 +98,7 @@ class Stream:
             if row // len(blocks) not in self._resting:
                 if row not in made:
                     name = "\0".join((str(self._sampling.seed), str(block), owner, *self._names))
-                    made[row] = np.random.Generator(np.random.SFC64(_Hashed(name)))
+                    made[row] = np.random.Generator(np.random.SFC64(_Hashed(name)))  # type: ignore[arg-type]
                 wanted.append((row, made[row]))
         return wanted
 

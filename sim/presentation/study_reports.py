@@ -12,7 +12,9 @@ from depositsim.presentation.displays import Display
 from depositsim.presentation.pages import Picture, picture, render
 from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import described
+from depositsim.scenarios.description import overview
 from depositsim.scenarios.description.assumptions import assumptions
+from depositsim.scenarios.description.facts import Facts
 from depositsim.scenarios.description.origin import facts_of
 from depositsim.scenarios.document.keys import look_up
 from depositsim.scenarios.scenario import Scenario
@@ -37,8 +39,12 @@ def of_comparison(a: Scenario, b: Scenario, found: pd.DataFrame, paths: int, see
         if usual
         else found.index
     )
+    both = {
+        "industry": " ".join(overview.of_each(lambda each: [overview.industry(each)], [a, b])),
+        "warnings": tuple(overview.warnings([a, b])),
+    }
     return _page(
-        b,
+        facts_of(b).model_copy(update=both),
         f"B against A: {b.name}" + f" and {a.name}" * (a.name != b.name),
         what_changes(found, b),
         [
@@ -75,7 +81,7 @@ def of_sweep(scenario: Scenario, found: pd.DataFrame, paths: int, seed: int) -> 
         answer.append(f"{measure.description}: from {low} to {high}.")
     drawn = names if sum(found[key].astype(str).nunique() > 1 for key in keys) <= 2 else []
     return _page(
-        scenario,
+        facts_of(scenario),
         f"{scenario.name}, as {' and '.join(keys)} {'varies' if len(keys) == 1 else 'vary'}",
         answer,
         [picture(partial(plots.sweep, found, name), described(name).description) for name in drawn],
@@ -104,7 +110,7 @@ def of_solution(
         f"{metric} is {measure.show(goal, scenario.money)}."
     )
     return _page(
-        scenario,
+        facts_of(scenario),
         f"{scenario.name}: solving for {' and '.join(keys)}",
         [answer],
         [picture(partial(plots.sweep, trials, metric), "The values that were tried.")],
@@ -121,7 +127,9 @@ def of_sensitivity(found: Sensitivity) -> str:
     title = f"{found.scenario.name}: what matters most for {found.metric}"
     tables = [ranking(found, len(found.inputs))]
     pictures = [picture(found.plot, caption)]
-    return _page(found.scenario, title, about(found), pictures, tables, found.paths, found.seed)
+    return _page(
+        facts_of(found.scenario), title, about(found), pictures, tables, found.paths, found.seed
+    )
 
 
 def about(found: Sensitivity) -> list[str]:
@@ -175,7 +183,7 @@ def _change(name: str, row: Mapping[Hashable, float], scenario: Scenario) -> str
 
 
 def _page(
-    scenario: Scenario,
+    facts: Facts,
     title: str,
     answer: list[str],
     pictures: list[Picture],
@@ -189,4 +197,4 @@ def _page(
         f"Intervals cover the simulation's error, and not the model's.{shortcuts}"
     )
     content = {"title": title, "answer": answer, "pictures": pictures, "tables": tables}
-    return render("study.html", facts_of(scenario), seed, method=method, **content)
+    return render("study.html", facts, seed, method=method, **content)

@@ -137,7 +137,7 @@ def _simulated(
         to_document(scenario),
         Origin(scenario),
         MODEL,
-        effort.seed,
+        effort["seed"],
         tables.path_table(record, scenario),
         years.table(),
         tables.bank_table(record, scenario),
