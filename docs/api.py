@@ -20,7 +20,7 @@ PACKAGES = {
     "depositsim.agents": "agents",
     "depositsim.regulators": "regulators",
 }
-PROPERTIES = {"property", "cached_property", "Overridable"}
+PROPERTIES = {"property", "cached_property"}
 WIDTH = 80
 
 
@@ -47,7 +47,12 @@ def declarations(body):
 
 
 def declaration(module, name):
-    return declarations(source_of(module).body)[name]
+    """Return a name's statement and docstring, from the module that it is imported from."""
+    body = source_of(module).body
+    for node in body:
+        if isinstance(node, ast.ImportFrom) and name in (alias.name for alias in node.names):
+            return declaration(node.module, name)
+    return declarations(body)[name]
 
 
 def decorators(node):

@@ -47,9 +47,9 @@ class Resolution(Part):
     giants: Giants | None = None
     """How large banks are resolved; like any other if unset"""
 
-    def met_by(self, shocks: ResolutionShocks, estates: Estates) -> Estates:
+    def met_by(self, luck: ResolutionShocks, estates: Estates) -> Estates:
         """Return the estates once it is known how the resolution of large banks goes."""
-        return estates if self.giants is None else self.giants.met_by(shocks, estates)
+        return estates if self.giants is None else self.giants.met_by(luck, estates)
 
     def proceeds(self, estates: Estates) -> Paths:
         """Return what the receiver gets. Cash paid out in a run takes none of the loss with it."""

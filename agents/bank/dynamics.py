@@ -47,7 +47,7 @@ class Dynamics(Part):
         """Return a calm year's chance of a hidden loss at some capital ratios, and its size."""
         return None
 
-    def cause_of_failure(self, bank: Bank, subset: Subset) -> Any:
+    def cause_of_failure(self, bank: Bank, few: Subset) -> Any:
         """Return the ``Cause`` at each entry where a bank is closed for want of capital."""
         return Cause.LOSSES
 

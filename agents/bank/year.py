@@ -142,12 +142,12 @@ class StructuralDynamics(Hiding, Capital, Earning, Lending, Dynamics):
         own = ratios - (bank.standing.required_ratio - self.usual_line)
         return self.likely_loss(bank, own, Stress(0.0, 0.0), np.asarray)
 
-    def cause_of_failure(self, bank: Bank, subset: Subset) -> Any:
+    def cause_of_failure(self, bank: Bank, few: Subset) -> Any:
         """A write-down or a fraud, unless the rest of its books would have felled it anyway.
 
         Then it is the largest drain on its last year's income.
         """
-        held, economy, at = bank.portfolio, bank.model.economy, subset.of
+        held, economy, at = bank.portfolio, bank.model.economy, few.of
         rates = self.repricing.effect(held, economy.settings.rates, economy.unpassed_rise, at)
         power = np.nan_to_num(at(held.earning_power))
         drains = {

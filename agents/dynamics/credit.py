@@ -133,7 +133,7 @@ class CreditDynamics(Dynamics):
     def coming_losses(self, bank: Bank) -> Figure:
         return self.loss_given_default * self.workout * bank.portfolio.bad_loans
 
-    def cause_of_failure(self, bank: Bank, subset: Subset) -> Cause:
+    def cause_of_failure(self, bank: Bank, few: Subset) -> Cause:
         return Cause.LOAN_LOSSES
 
     def _usual_defaults(self, bank: Bank, value: InRegime, construction: Figure) -> Figure:

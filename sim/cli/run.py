@@ -84,7 +84,9 @@ def run(
 def _after_saving(out: Path, as_json: bool) -> None:
     folder, report = shlex.quote(str(out)), out / "report.html"
     if not as_json:
-        output.heading(f"Saved. Next: depositsim trace {folder}, or depositsim report {folder}")
+        output.heading(
+            f"Saved. Next: depositsim trace {folder}, or depositsim report {folder}", first=True
+        )
     if report.is_file() and report.stat().st_mtime < (out / "paths.parquet").stat().st_mtime:
         cure = f"depositsim report {folder} --overwrite"
         print(f"Warning: {report} is older than this result. Renew it: {cure}", file=sys.stderr)

@@ -78,7 +78,7 @@ def at_most(ratio: Figure, line: Figure) -> Any:
     return ratio <= line + _ROUNDING
 
 
-def over_banks(amounts: Paths) -> Paths:
+def over_banks(amounts: NDArray[Any]) -> Paths:
     """Add up a cohort's rows. One bank's amounts stay as they are."""
     return amounts if amounts.ndim == 1 else amounts.sum(axis=0)
 

@@ -104,6 +104,10 @@ def spread(outcomes: Paths, weights: Paths | None = None) -> Estimate:
 
 def quantile(outcomes: Paths, weights: Paths | None = None, *, level: float) -> Estimate:
     """Estimate a quantile, with an interval between two of the outcomes."""
+    if weights is not None and level < 0.5:
+        # From its own tail, or the error in the weights' sum would swamp it.
+        value, low, high = quantile(-outcomes, weights, level=1 - level)
+        return Estimate(-value, -high, -low)
     order, n = np.argsort(outcomes, kind="stable"), len(outcomes)
     if weights is None:
         # Binomial quantiles. SciPy's own take a second to import.

@@ -19,9 +19,9 @@ def test_replace_reads_units_and_leaves_the_original(us):
     assert changed.dynamics.default_rate == {**us.dynamics.default_rate, "crisis": 0.03}
 
 
-def test_another_kind_starts_from_its_own_defaults(us):
+def test_another_kind_keeps_the_roles_keys_and_none_of_the_old_kinds(us):
     changed = us.replace({"assessment.rate": "5bp", "assessment.kind": "flat"})
-    assert changed.assessment == FlatAssessment(rate=0.0005)
+    assert changed.assessment == FlatAssessment(rate=0.0005, base="assets_less_capital")
 
 
 def test_a_balance_takes_the_place_of_a_ratio_and_back(us):
@@ -93,7 +93,7 @@ def test_an_entry_of_a_list_is_reached_by_position():
         ("years", True, "true and false"),
         ("years", 2.5, "years"),
         ("fund", 3, "this is a table"),
-        ("format", 3, "Upgrade"),
+        ("format", 4, "Upgrade"),
         ("population.tiers.0.capital_ratio", [0.2, 0.1, 0.3], "lower quartile"),
         ("population.concentration.0.share", "1%", "smaller share"),
     ],

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
+from depositsim.core import files
 from depositsim.regulators.regulator import Regulator
 from depositsim.results import storage
 from worlds import bank, quietly, still
@@ -54,6 +55,7 @@ def failing(patch, at, error):
 
         return step
 
+    patch.setattr(files, "_PAUSES", [])
     for owner, name in STEPS:
         patch.setattr(owner, name, wrapped(name, getattr(owner, name)))
     return tried
@@ -101,7 +103,8 @@ def test_a_table_that_is_held_open_as_on_windows_keeps_the_old_result(
 
     results[0].save(tmp_path / "r")
     monkeypatch.setattr(Path, "replace", locked)
-    with pytest.raises(ds.InputError, match=r"what was there is kept\. Close whatever"):
+    monkeypatch.setattr(files, "_PAUSES", [0])
+    with pytest.raises(ds.InputError, match=r"what was there is kept\. Close the program"):
         results[1].save(tmp_path / "r", overwrite=True)
     assert seed_of_whole(tmp_path / "r", results) == 1
     assert {file.name for file in (tmp_path / "r").iterdir()} == {*storage._FILES}
