@@ -24,10 +24,10 @@ def _close_figures():
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real FDIC files, which is not part of the project."""
-    folder = Path(os.environ.get("DEPOSITSIM_TEST_DATA", "unset"))
-    if not (folder / "banks").is_dir():
-        pytest.skip("DEPOSITSIM_TEST_DATA does not name a folder of real files")
-    return folder.resolve()
+    if not (named := os.environ.get("DEPOSITSIM_TEST_DATA")):
+        pytest.skip("DEPOSITSIM_TEST_DATA is not set")
+    assert Path(named, "banks").is_dir(), f"DEPOSITSIM_TEST_DATA: {named} holds no real files"
+    return Path(named).resolve()
 
 
 @pytest.fixture(scope="session")

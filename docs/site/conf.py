@@ -53,7 +53,7 @@ SIDEBAR = {
         "command-line.md",
         "python.md",
         "api.md",
-        "upgrading.md",
+        "../CHANGELOG.md",
         "architecture.md",
         "bibliography.md",
     ],
@@ -66,7 +66,7 @@ release = package["metadata"]["version"]
 
 extensions = ["myst_nb"]
 root_doc = "README"
-include_patterns = ["README.md", "docs/**.md", f"{COURSE}.md", "notebooks/*.ipynb"]
+include_patterns = ["README.md", "CHANGELOG.md", "docs/**.md", f"{COURSE}.md", "notebooks/*.ipynb"]
 exclude_patterns = [".*", "**/.*", "build", "out", "results"]
 highlight_language = "text"
 smartquotes = False  # It would turn an option's two hyphens into a dash.

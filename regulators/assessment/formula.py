@@ -77,7 +77,7 @@ class SmallBankAssessment(ScheduleAssessment):
     kind = "small_bank_formula"
 
     small_below: LargeSum = Field(default=10e9, gt=0, title="Small bank asset limit")
-    """Starting assets below which a bank's premium is set by the small-bank formula"""
+    """Assets below which a bank's premium is set by the small-bank formula"""
     usual_rating: float = Field(default=2.0, ge=1, le=5, title="Assumed examiners' rating")
     """Examiners' rating, from 1 (best) to 5, for a bank whose table has none"""
     tax_rate: Share = Field(default=0.21, lt=1, title="Tax rate in premium formula")
