@@ -8,6 +8,8 @@ import pytest
 from hypothesis import settings
 
 from depositsim.cli.main import main
+from depositsim.scenarios.populations.industry import Industry
+from depositsim.scenarios.populations.synthetic import SyntheticPopulation
 
 os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -19,6 +21,31 @@ def _close_figures():
     yield
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close("all")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _invent_each_large_industry_once():
+    """Hundreds of tests load the same few industries. Small ones are still made anew."""
+    invent, enrol, tables, rosters = SyntheticPopulation.table, Industry.roster, {}, {}
+
+    def table(population):
+        if population.banks < 1000:
+            return invent(population)
+        if (key := repr(population)) not in tables:
+            tables[key] = invent(population)
+        return tables[key]
+
+    def roster(industry, banks):
+        if not any(banks is each for each in tables.values()):
+            return enrol(industry, banks)
+        if (key := (repr(industry), id(banks))) not in rosters:
+            rosters[key] = enrol(industry, banks)
+        return rosters[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(SyntheticPopulation, "table", table)
+        patch.setattr(Industry, "roster", roster)
+        yield
 
 
 @pytest.fixture(scope="session")

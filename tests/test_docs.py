@@ -16,7 +16,12 @@ from depositsim.cli.main import app
 from depositsim.world import SealedWorld
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
+    ROOT / "notebooks/README.md",
+    *sorted((ROOT / "docs").rglob("*.md")),
+]
 
 
 def stem(file):
