@@ -67,7 +67,9 @@ def load(
     loaded = build(document, source, banks if isinstance(banks, pd.DataFrame) else None)
     if isinstance(companies, pd.DataFrame):
         loaded = build(
-            document, source, loaded.population.with_parents(loaded.bank_table, companies)
+            document,
+            source,
+            loaded.population.with_parents(loaded.bank_table, loaded.currency, companies),
         )
     if macro is None:
         return loaded

@@ -160,7 +160,7 @@ class Scenario(Parameters):
     def bank_table(self) -> BankTable:
         """The banks as they were read or generated."""
         if self._table is None:
-            self._table = self.population.with_parents(self.population.table())
+            self._table = self.population.with_parents(self.population.table(), self.currency)
         return self._table
 
     @property
@@ -197,7 +197,8 @@ class Scenario(Parameters):
         if self._loans is None:
             settings, banks = self.contagion, self.roster.banks
             if settings.exposures is not None:
-                self._loans = tuple(given_loans(settings, loans_in(settings.exposures), banks))
+                loans = loans_in(settings.exposures, self.bank_table, self.money.currency.strip())
+                self._loans = tuple(given_loans(settings, loans, banks))
             else:
                 self._loans = tuple(
                     generated_loans(settings, banks) if settings.generated_share else ()
@@ -374,7 +375,9 @@ def build(
         raise input_error(error, source) from None
     table, roster = banks if isinstance(banks, BankTable) else None, None
     if isinstance(banks, pd.DataFrame) and isinstance(scenario.population, FilePopulation):
-        table = scenario.population.with_parents(scenario.population.table(banks))
+        table = scenario.population.with_parents(
+            scenario.population.table(banks), scenario.currency
+        )
     elif table is None and like is not None and like.population == scenario.population:
         table = like.bank_table
         if like.industry == scenario.industry:

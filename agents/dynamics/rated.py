@@ -12,7 +12,7 @@ from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.profile import Profile
 from depositsim.agents.bank.profiles import ids_of
 from depositsim.agents.dynamics import symbol
-from depositsim.agents.dynamics.ratings import UNRATED, grade_of, is_no_rating
+from depositsim.agents.dynamics.ratings import UNRATED, cure_for, grade_of, is_no_rating
 from depositsim.agents.dynamics.steady import SteadyDynamics
 from depositsim.core.arrays import Figure, Paths, share
 from depositsim.core.errors import listed
@@ -70,7 +70,8 @@ class RatedDynamics(SteadyDynamics):
             named = listed([f"{bank.rating!r} at {bank.name} (id {bank.id})" for bank in unknown])
             raise ValueError(
                 f"grades has no probability for {named}. "
-                f"Add the grade, or correct the rating. It has: {', '.join(self.grades) or 'none'}."
+                f"{cure_for(bank.rating for bank in unknown)} "
+                f"It has: {', '.join(self.grades) or 'none'}."
             )
 
     def probability(self, bank: Bank) -> Figure:

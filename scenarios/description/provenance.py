@@ -9,6 +9,7 @@ from depositsim.agents.dynamics.lognormal import LognormalDynamics
 from depositsim.agents.dynamics.rated import RatedDynamics, chance_of, source_of
 from depositsim.core.errors import listed
 from depositsim.scenarios.data.sources.bank_columns import COLUMNS, OF_PARENT
+from depositsim.scenarios.data.sources.derived_figures import LESS_UNINSURED
 from depositsim.scenarios.data.sources.real_parents import OF_TWO_DATES
 from depositsim.scenarios.data.tables.notes import of_assets
 from depositsim.scenarios.data.tables.table import folded, stem
@@ -37,6 +38,7 @@ def _own_headings(scenario: Scenario) -> list[str]:
     for column, how in scenario.bank_table.columns_read:
         heading, _, unit = how.removesuffix(", annualised").partition(", in units of ")
         is_own = column in mapped or stem(heading) in map(folded, COLUMNS[column].also)
+        is_own |= heading.startswith(LESS_UNINSURED)
         words = f" from {heading!r}" * is_own
         if column == "assets" and unit and (is_own or stem(heading) == column):
             words += f" in units of {unit if scenario.money.currency else unit.lstrip('$')}"

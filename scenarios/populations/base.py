@@ -1,18 +1,15 @@
 """The role of a population."""
 
 from abc import abstractmethod
-from typing import Any
 
 from pydantic import Field
 
-from depositsim.core.errors import InputError
 from depositsim.core.parts import Part
 from depositsim.core.units import Currency, Rate
 from depositsim.scenarios.data.sources.bank_table import BankTable
 from depositsim.scenarios.data.sources.read_options import ReadOptions
 from depositsim.scenarios.data.sources.real_parents import with_companies
 from depositsim.scenarios.data.tables.reader import Source
-from depositsim.scenarios.data.tables.unsettled import UnsettledError
 
 
 class Population(Part):
@@ -25,20 +22,18 @@ class Population(Part):
     companies: str | None = None
     """A file of the parent companies' own figures, such as FR Y-9"""
 
-    def with_parents(self, banks: BankTable, companies: Source | None = None) -> BankTable:
-        """Return the banks with their parents' figures, if there are any."""
+    def with_parents(
+        self, banks: BankTable, currency: str, companies: Source | None = None
+    ) -> BankTable:
+        """Return the banks with their parents' figures, if there are any.
+
+        ``currency`` is the scenario's, which is the banks' unless they state their own.
+        """
         if (source := self.companies if companies is None else companies) is None:
             return banks
-        # The sheet and the unit were said of the bank table. The way of writing is the user's.
-        names = "decimal_mark", "date_order", "encoding"
-        ways: dict[str, Any] = {way: getattr(self, way, None) for way in names}
-        try:
-            return with_companies(banks, source, ReadOptions(**ways))
-        except UnsettledError as error:
-            cure = "Write the table plainly, with any unit in its headings, as in debt ($m)."
-            raise InputError(
-                f"{error.source}: {error.doubts.partition(' Say what')[0]} {cure}"
-            ) from None
+        options = self if isinstance(self, ReadOptions) else ReadOptions()
+        theirs = {"currency": self.currency or banks.currency or currency}
+        return with_companies(banks, source, options.model_copy(update=theirs))
 
     @abstractmethod
     def table(self) -> BankTable:

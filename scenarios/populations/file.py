@@ -21,7 +21,7 @@ class FilePopulation(ReadOptions, Population):
     path: str | None = None
     """The file or FFIEC folder, relative to the scenario; unset for a DataFrame"""
     market_data: str | None = None
-    """A file of market_equity in dollars, equity_volatility and equity_beta"""
+    """A file of market_equity, equity_volatility and equity_beta"""
 
     def table(self, frame: pd.DataFrame | None = None) -> BankTable:
         try:

@@ -8,7 +8,9 @@ import streamlit as st
 
 from depositsim.app.case import Upload
 from depositsim.core.errors import InputError
-from depositsim.scenarios.data.sources.bank_columns import COLUMNS, REQUIRED
+from depositsim.scenarios.data.sources.bank_columns import REQUIRED
+from depositsim.scenarios.data.sources.bank_file import DECLARED
+from depositsim.scenarios.data.tables.options import ABSENT
 from depositsim.scenarios.data.tables.unsettled import SOME_HEADING, SOME_UNIT
 
 _AUTOMATIC = "as the file says"
@@ -74,15 +76,15 @@ def _mapping(upload: Upload) -> list[tuple[str, str]]:
     st.caption("Say which heading holds each figure, unless it is found by itself.")
     rows = st.container()
     more = st.multiselect(
-        "Other figures", [c for c in COLUMNS if c not in _MAIN], format_func=_named
+        "Other figures", [c for c in DECLARED if c not in _MAIN], format_func=_named
     )
     chosen = {
         column: rows.selectbox(
             _named(column),
-            headings,
+            headings if column in _MAIN else [*headings, ABSENT],
             index=None,
             placeholder="find it by its name",
-            help=COLUMNS[column].description,
+            help=DECLARED[column].description,
             key=f"{column} among {headings}",
         )
         for column in (*_MAIN, *more)

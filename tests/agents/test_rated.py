@@ -7,6 +7,7 @@ from scipy import stats
 
 import depositsim as ds
 from depositsim.agents.dynamics import symbol
+from depositsim.agents.dynamics.ratings import grade_of
 from worlds import after, bank, quietly, still
 
 N, G = stats.norm.cdf, stats.norm.ppf
@@ -122,6 +123,10 @@ def test_an_early_warning_model_can_give_the_probability():
     [
         ({}, r"no probability of failing for Odd Bank \(id B\)"),
         ({"rating": "Baa2"}, r"'Baa2' at Odd Bank \(id B\)"),
+        *(
+            ({"rating": grade}, "is on a national scale")
+            for grade in ("ruA", "A(ind)", "A2.mx", "A/Stable (RU)")
+        ),
         ({"default_probability": "250%"}, "default_probability is out of range"),
     ],
 )
@@ -137,3 +142,18 @@ def test_a_files_ratings_decide_who_fails(tmp_path):
     found = quietly(scenario).banks["failure_probability"]
     for observed, chance in zip(found, (0.0006, 0.0018, 0.035, 0.2), strict=True):
         assert within_sampling_error(observed, chance, 50_000)
+
+
+@pytest.mark.parametrize(
+    ("rating", "grade"),
+    [
+        ("AA (Fitch)", "AA"),
+        ("BBB+ (S&P)", "BBB+"),
+        ("Baa1 (Moody's)", "BBB+"),
+        ("Fitch: AA (sta)", "AA"),
+        ("BBB (high) (DBRS)", "BBB+"),
+        ("baa1", "BBB+"),
+    ],
+)
+def test_a_rating_may_name_its_agency(rating, grade):
+    assert grade_of(rating, {"AA": 0.001, "BBB+": 0.002}) == grade

@@ -5,16 +5,14 @@ The readers, ``inspect``, listed and synthetic banks, ``industry.typical_bank``,
 """
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 from depositsim.scenarios.data.sources import call_report
 
 NONE = "None"
 
 EITHER_WAY = "may push the answer either way"
-_FEWER_FAILURES = "understates failures and the fund's loss"
-_ALL_ALIKE = "hides the riskiest lenders, and so tends to understate failures"
-_ALL_LIQUID = "hides the least liquid banks, and so tends to understate runs"
 
 
 class Percent(NamedTuple):
@@ -37,10 +35,9 @@ class Column:
     """
 
     name: str
-    unit: Literal["text", "money", "money a year", "rate", "number"]
-    description: str
+    description: str = ""
     fdic: tuple[str, ...] = ()
-    ffiec: call_report.Formulas = ()
+    unit: Literal["text", "money", "money a year", "rate", "number"] = "money"
     absent: str = NONE
     """What stands in for it, in words."""
     required: bool = False
@@ -57,7 +54,17 @@ class Column:
     also: tuple[str, ...] = ()
     """Other headings that it is known by. They imply no unit."""
     never_nothing: bool = False
-    """Whether a bank always has some, so that a dash stands for a figure that is not given."""
+    """Whether a bank always has some, so that a dash stands for a figure that is not given. So
+    does the FDIC's 0, unless the column is required."""
+    form: Literal["words", "code", "id", "date", "flag"] = "words"
+    """What kind of text it is, if it is text."""
+    by_option: bool = False
+    """Whether it changes what a row is, and so is read only if the option columns names it."""
+
+    @property
+    def ffiec(self) -> call_report.Formulas:
+        """Its formulas of Call Report items."""
+        return call_report.ITEMS.get(self.name, ())
 
     @property
     def is_money(self) -> bool:
@@ -65,64 +72,67 @@ class Column:
         return self.unit.startswith("money")
 
 
-_TYPICAL = "`industry.typical_bank`"
+def _holding(*what: Any, typical: float | None = None, **more: Any) -> Column:
+    stand_in = {"absent": "`industry.typical_bank`"} if typical else {}
+    return Column(*what, holding=True, typical=typical, **stand_in | more)
+
+
+_text = partial(Column, unit="text")
+_rate = partial(Column, unit="rate")
+_number = partial(Column, unit="number")
+_liquid = partial(_holding, bias="hides the least liquid banks, and so tends to understate runs")
+_loans = partial(_holding, bias="hides the riskiest lenders, and so tends to understate failures")
+_bad_loans = partial(_holding, bias="understates failures and the fund's loss")
+_for_fitting = partial(Column, unit="money a year", absent="Not used in a run")
 
 _DECLARED = (
-    Column("id", "text", "Any text that no other bank has", ("CERT",), required=True),
-    Column(
-        "name", "text", "What the bank is called", ("NAMEFULL", "NAME"), absent="Bank and the id"
+    _text(
+        "id",
+        "Any text that no other bank has",
+        ("CERT",),
+        required=True,
+        also=("bank id", "LEI", "LEI code"),
+        form="id",
     ),
-    Column("holding_company", "text", "Id of the owner", ("RSSDHCR",), absent="Independent"),
-    Column(
-        "holding_company_name",
-        "text",
-        "Name of the owner",
-        ("NAMEHCR",),
-        absent="Company and the id",
+    _text(
+        "name",
+        "What the bank is called",
+        ("NAMEFULL", "NAME"),
+        absent="Bank and the id",
+        also=("bank name",),
     ),
-    Column("state", "text", "Its home state, or another region", ("STALP",), absent="Not known"),
-    Column("charter", "text", "The class of charter", ("BKCLASS",), absent="Blank"),
-    Column(
+    _text("holding_company", "Id of the owner", ("RSSDHCR",), absent="Independent", form="id"),
+    _text("holding_company_name", "Name of the owner", ("NAMEHCR",), absent="Company and the id"),
+    _text("state", "Its home state, or another region", ("STALP",), absent="Not known"),
+    _text("charter", "The class of charter", ("BKCLASS",), absent="Blank", form="code"),
+    _text(
         "rating",
-        "text",
         "A credit rating, or another grade",
         absent="Not rated",
         also=("credit rating", "long-term rating", "issuer rating"),
+        form="id",
     ),
-    Column("report_date", "text", "The date of the figures", ("REPDTE",), absent="Blank"),
-    Column(
-        "assets",
-        "money",
-        "Total assets",
-        ("ASSET",),
-        ("2170",),
-        required=True,
-        also=("total assets",),
-    ),
+    _text("report_date", "The date of the figures", ("REPDTE",), absent="Blank", form="date"),
+    Column("assets", "Total assets", ("ASSET",), required=True, also=("total assets",)),
     Column(
         "equity",
-        "money",
         "Assets less liabilities",
         ("EQTOT", "EQ"),
-        ("G105", "3210 + 3000"),
         required=True,
         also=("total equity", "total equity capital", "shareholders' equity"),
+        never_nothing=True,
     ),
     Column(
         "deposits",
-        "money",
         "All deposits, foreign ones included",
         ("DEP",),
-        ("RCON2200 + RCFN2200",),
         required=True,
         also=("total deposits",),
     ),
     Column(
         "insured_deposits",
-        "money",
         "Deposits that the fund covers",
         ("DEPINS",),
-        call_report.INSURED_DEPOSITS,
         absent="`industry.insured_share` of domestic deposits, or what makes up "
         "`industry.insured_deposits`",
         percents=(Percent("ESTINS", "domestic deposits"), Percent("IDDEPINR", "deposits")),
@@ -132,34 +142,26 @@ _DECLARED = (
     ),
     Column(
         "foreign_deposits",
-        "money",
         "Deposits in foreign offices",
         ("DEPFOR", "DEP - DEPDOM"),
-        ("RCFN2200",),
         bias="overstates the fund's loss at banks with foreign offices",
     ),
     Column(
         "secured_debt",
-        "money",
         "Borrowing against pledged assets",
         ("FREPP + OTHBFHLB", "OTHBFHLB"),
-        call_report.SECURED_DEBT,
         bias="understates the fund's loss",
     ),
     Column(
         "subordinated_debt",
-        "money",
         "Debt that is repaid last in a failure",
         ("SUBND",),
-        ("3200",),
         bias="can overstate the fund's loss",
     ),
     Column(
         "tier1_capital",
-        "money",
         "Regulatory capital",
         ("RBCT1", "RBCT1J"),
-        ("8274",),
         absent="Equity",
         percents=(
             Percent("RBC1AAJ", "assets", "is approximate, as the ratio is over average assets"),
@@ -170,308 +172,141 @@ _DECLARED = (
     ),
     Column(
         "market_equity",
-        "money",
         "The market value of the shares",
         absent="The bank stays at book value",
         never_nothing=True,
     ),
-    Column(
-        "cash",
-        "money",
-        "Cash and balances at other banks",
-        ("CHBAL",),
-        ("0081 + 0071",),
-        _TYPICAL,
-        holding=True,
-        typical=0.08,
-        bias=_ALL_LIQUID,
-    ),
-    Column(
-        "securities",
-        "money",
-        "Securities, at book value",
-        ("SC",),
-        ("JJ34 + 1773 + JA22", "1754 + 1773 + JA22"),
-        _TYPICAL,
-        holding=True,
-        typical=0.2,
-        bias=_ALL_LIQUID,
-    ),
-    Column(
+    _liquid("cash", "Cash and balances at other banks", ("CHBAL",), typical=0.08),
+    _liquid("securities", "Securities, at book value", ("SC",), typical=0.2),
+    _loans(
         "loans",
-        "money",
         "Loans, before the allowance for losses",
         ("LNLSGR", "LNLSNET + LNATRES"),
-        ("B528 + 5369",),
-        _TYPICAL,
-        holding=True,
         typical=0.66,
-        bias=_ALL_ALIKE,
     ),
-    Column(
-        "construction_loans",
-        "money",
-        "Loans for construction and land",
-        ("LNRECONS",),
-        ("F158 + F159", "1415"),
-        _TYPICAL,
-        holding=True,
-        typical=0.05,
-        bias=_ALL_ALIKE,
-    ),
-    Column(
+    _loans("construction_loans", "Loans for construction and land", ("LNRECONS",), typical=0.05),
+    _loans(
         "commercial_property_loans",
-        "money",
         "Loans on other commercial property",
         ("LNRENRES",),
-        ("F160 + F161", "1480"),
-        _TYPICAL,
-        holding=True,
         typical=0.16,
-        bias=_ALL_ALIKE,
     ),
-    Column(
-        "mortgage_loans",
-        "money",
-        "Loans on homes for one to four families",
-        ("LNRERES",),
-        ("1797 + 5367 + 5368",),
-        _TYPICAL,
-        holding=True,
-        typical=0.17,
-        bias=_ALL_ALIKE,
-    ),
-    Column(
-        "business_loans",
-        "money",
-        "Commercial and industrial loans",
-        ("LNCI",),
-        ("1763 + 1764", "1766"),
-        _TYPICAL,
-        holding=True,
-        typical=0.09,
-        bias=_ALL_ALIKE,
-    ),
-    Column("card_loans", "money", "Credit card loans", ("LNCRCD",), ("B538",), holding=True),
-    Column(
-        "apartment_loans",
-        "money",
-        "Loans on homes for five families or more",
-        ("LNREMULT",),
-        ("1460",),
-        holding=True,
-    ),
-    Column("agricultural_loans", "money", "Loans to farmers", ("LNAG",), ("1590",), holding=True),
-    Column(
-        "consumer_loans",
-        "money",
-        "Loans to consumers, besides cards",
-        ("LNCON - LNCRCD",),
-        ("B539 + K137 + K207", "B539 + 2011"),
-        holding=True,
-    ),
-    Column("leases", "money", "Lease financing", ("LS",), ("2165", "F162 + F163"), holding=True),
-    Column(
+    _loans("mortgage_loans", "Loans on homes for one to four families", ("LNRERES",), typical=0.17),
+    _loans("business_loans", "Commercial and industrial loans", ("LNCI",), typical=0.09),
+    _holding("card_loans", "Credit card loans", ("LNCRCD",)),
+    _holding("apartment_loans", "Loans on homes for five families or more", ("LNREMULT",)),
+    _holding("agricultural_loans", "Loans to farmers", ("LNAG",)),
+    _holding("consumer_loans", "Loans to consumers, besides cards", ("LNCON - LNCRCD",)),
+    _holding("leases", "Lease financing", ("LS",)),
+    _holding(
         "brokered_deposits",
-        "money",
         "Deposits placed by brokers",
         ("BRO",),
-        ("2365",),
         bias="makes funding look steadier than it is",
-        holding=True,
     ),
-    Column(
+    _holding(
         "unrealised_losses",
-        "money",
         "Securities at cost, less their market value",
         ("SCHA - SCHF + SCAA - SCAF",),
-        ("1754 - 1771 + 1772 - 1773",),
         absent="Worked out from the history of interest rates",
-        holding=True,
         inferred=True,
     ),
-    Column(
+    _bad_loans(
         "nonaccrual_loans",
-        "money",
         "Loans that earn no interest",
         ("NALNLS", "NCLNLS - P9LNLS", "NCLNLS - P9ASSET", "NCLNLS"),
-        ("1403", call_report.NONACCRUAL),
-        holding=True,
-        bias=_FEWER_FAILURES,
     ),
-    Column(
-        "past_due_loans",
-        "money",
-        "Loans 90 days late and still accruing",
-        ("P9LNLS", "P9ASSET"),
-        ("1407", call_report.PAST_DUE),
-        holding=True,
-        bias=_FEWER_FAILURES,
+    _bad_loans("past_due_loans", "Loans 90 days late and still accruing", ("P9LNLS", "P9ASSET")),
+    _bad_loans("early_past_due_loans", "Loans 30 to 89 days late", ("P3LNLS", "P3ASSET")),
+    _bad_loans("restructured_loans", "Loans whose terms were eased", ("RSLNLTOT", "RSLNLS")),
+    _bad_loans("foreclosed_property", "Property taken from borrowers", ("ORE",)),
+    _bad_loans(
+        "net_charge_offs", "Loans written off, less recoveries", ("NTLNLS",), unit="money a year"
     ),
-    Column(
-        "early_past_due_loans",
-        "money",
-        "Loans 30 to 89 days late",
-        ("P3LNLS", "P3ASSET"),
-        ("1406", call_report.EARLY_PAST_DUE),
-        holding=True,
-        bias=_FEWER_FAILURES,
-    ),
-    Column(
-        "restructured_loans",
-        "money",
-        "Loans whose terms were eased",
-        ("RSLNLTOT", "RSLNLS"),
-        ("HK25", call_report.RESTRUCTURED),
-        holding=True,
-        bias=_FEWER_FAILURES,
-    ),
-    Column(
-        "foreclosed_property",
-        "money",
-        "Property taken from borrowers",
-        ("ORE",),
-        ("2150",),
-        holding=True,
-        bias=_FEWER_FAILURES,
-    ),
-    Column(
-        "net_charge_offs",
-        "money a year",
-        "Loans written off, less recoveries",
-        ("NTLNLS",),
-        ("4635 - 4605",),
-        holding=True,
-        bias=_FEWER_FAILURES,
-    ),
-    Column(
+    _holding(
         "net_income",
-        "money a year",
         "Yearly net income",
         ("NETINC",),
-        ("4340",),
-        _TYPICAL,
-        holding=True,
         typical=0.01,
         bias="hides the banks that are losing money, and so tends to understate failures",
+        unit="money a year",
     ),
-    Column(
+    _holding(
         "operating_income",
-        "money a year",
         "Yearly income before loan losses and tax",
         ("INTINC - EINTEXP + NONII - NONIX",),
-        ("4074 + 4079 - 4093",),
         absent="Worked out from net income",
-        holding=True,
         inferred=True,
+        unit="money a year",
     ),
-    Column(
-        "loan_loss_provisions",
-        "money a year",
-        "Yearly provisions for loan losses",
-        ("ELNATR",),
-        ("JJ33", "4230"),
-        absent="Not used in a run",
-    ),
-    Column(
-        "interest_income",
-        "money a year",
-        "Yearly interest earned",
-        ("INTINC",),
-        ("4107",),
-        "Not used in a run",
-    ),
-    Column(
-        "interest_expense",
-        "money a year",
-        "Yearly interest paid",
-        ("EINTEXP",),
-        ("4073",),
-        "Not used in a run",
-    ),
-    Column(
-        "parent_cash", "money", "The owner's own cash", absent="`holding_companies.parent_cash`"
-    ),
+    _for_fitting("loan_loss_provisions", "Yearly provisions for loan losses", ("ELNATR",)),
+    _for_fitting("interest_income", "Yearly interest earned", ("INTINC",)),
+    _for_fitting("interest_expense", "Yearly interest paid", ("EINTEXP",)),
+    Column("parent_cash", "The owner's own cash", absent="`holding_companies.parent_cash`"),
     Column(
         "parent_other_assets",
-        "money",
         "The owner's assets besides cash and banks, less what it owes besides debt",
         absent="`holding_companies.parent`",
     ),
-    Column(
-        "parent_debt",
-        "money",
-        "What the owner owes",
-        absent="`holding_companies.parent`",
-    ),
+    Column("parent_debt", "What the owner owes", absent="`holding_companies.parent`"),
     Column(
         "parent_long_term_debt",
-        "money",
         "The part of that which falls due after a year",
         absent="`holding_companies.parent.long_term_share`",
     ),
     Column(
         "risk_weighted_assets",
-        "money",
         "Assets weighted by their risk",
         ("RWAJT",),
-        ("A223",),
-        "Not used",
+        absent="Not used",
         also=("RWA", "total risk-weighted assets"),
         never_nothing=True,
     ),
     Column(
         "large_account_balances",
-        "money",
         "All the money in accounts over the limit of cover",
-        ffiec=("F051 + F047",),
         absent="Uninsured deposits, plus the limit for each such account",
     ),
-    Column(
+    _number(
         "large_accounts",
-        "number",
         "Number of accounts over the limit of cover",
-        ffiec=("F052 + F048",),
         absent="`industry.cover.tail_exponent`",
     ),
     Column(
         "special_deposits",
-        "money",
         "Uninsured money in the class of accounts that has its own limit",
         absent="`industry.cover.special_share`",
     ),
-    Column(
+    _rate(
         "default_probability",
-        "rate",
         "Yearly chance of failing",
         absent="From the rating",
         also=("probability of default", "PD"),
     ),
-    Column(
+    _number(
         "examiner_rating",
-        "number",
         "Examiners' rating, from 1 (best) to 5",
         absent="From the capital category",
     ),
-    Column(
-        "asset_growth",
-        "rate",
-        "Growth of assets over the last year",
-        absent="Too little to be charged for",
+    _rate(
+        "asset_growth", "Growth of assets over the last year", absent="Too little to be charged for"
     ),
-    Column("asset_volatility", "rate", "Yearly volatility of assets", absent="The dynamics' own"),
-    Column("asset_beta", "number", "Market beta of assets", absent="The dynamics' own"),
-    Column("equity_volatility", "number", "Yearly volatility of the shares", absent="Not used"),
-    Column("equity_beta", "number", "Market beta of the shares", absent="Not used"),
-    Column(
-        "members", "number", "Number of banks in the row; more than one makes it a pool", absent="1"
+    _rate("asset_volatility", "Yearly volatility of assets", absent="The dynamics' own"),
+    _number("asset_beta", "Market beta of assets", absent="The dynamics' own"),
+    _number("equity_volatility", "Yearly volatility of the shares", absent="Not used"),
+    _number("equity_beta", "Market beta of the shares", absent="Not used"),
+    _number(
+        "members",
+        "Number of banks in the row; more than one makes it a pool",
+        absent="1",
+        by_option=True,
     ),
 )
 
 COLUMNS = {column.name: column for column in _DECLARED}
-TEXT_COLUMNS = tuple(c.name for c in _DECLARED if c.unit == "text")
+UNINSURED = Column("uninsured_deposits", "Domestic, and not covered", fdic=("DEPUNINS",))
+"""A table may give this in place of insured deposits. Banks do not carry it."""
 MONEY_COLUMNS = tuple(c.name for c in _DECLARED if c.is_money)
-OTHER_COLUMNS = tuple(c.name for c in _DECLARED if c.unit in ("rate", "number"))
 FLOWS = tuple(c.name for c in _DECLARED if c.unit == "money a year")
 """The agencies give these for the year to date."""
 HOLDINGS = tuple(c.name for c in _DECLARED if c.holding)

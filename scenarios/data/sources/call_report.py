@@ -1,4 +1,4 @@
-"""The schedules of the Call Report, and the sums of its items that depend on the date."""
+"""The schedules of the Call Report, and our columns as sums of its items."""
 
 from collections.abc import Mapping
 from typing import TypeAlias
@@ -20,7 +20,7 @@ FHLB_ADVANCES = {
     # From here on 2651 is a memorandum, which the other items include.
     "2006-09-30": ("F055 + F056 + F057 + F058",),
 }
-SECURED_DEBT = {
+_SECURED_DEBT = {
     start: (f"B993 + B995 + {advances}", f"2800 + {advances}", advances)
     for start, (advances,) in FHLB_ADVANCES.items()
 }
@@ -49,23 +49,62 @@ _LATE_LOANS = {
         "1228 | F168 + F171 | 1259 + 1791",
     ),
 }
-EARLY_PAST_DUE, PAST_DUE, NONACCRUAL = (
+_EARLY_PAST_DUE, _PAST_DUE, _NONACCRUAL = (
     Rows("the rows of Schedule RC-N", tuple(tuple(row.split(" | ")) for row in column))
     for column in zip(*_LATE_LOANS.values(), strict=True)
 )
-RESTRUCTURED = Rows(
+_RESTRUCTURED = Rows(
     "the rows of Schedule RC-C's first memorandum",
     (("F576",), ("K158 + K159 + K160 + K161 + K162 + K165", "1616"), ("K256", "K163 + K164")),
 )
 
 # Accounts within the limit in full, and the limit, in thousands, times the number of the others.
-INSURED_DEPOSITS = {
+_INSURED_DEPOSITS = {
     "0000-00-00": ("2702 + 100*2722",),
     "2006-06-30": ("F049 + F045 + 100*F052 + 250*F048",),
     "2009-09-30": ("F049 + F045 + 250*F052 + 250*F048",),
     # Transaction accounts that paid no interest were covered without limit.
     "2010-12-31": ("F049 + F045 + 250*F052 + 250*F048 + J944 - 250*J945",),
     "2013-03-31": ("F049 + F045 + 250*F052 + 250*F048",),
+}
+
+ITEMS: dict[str, Formulas] = {
+    "assets": ("2170",),
+    "equity": ("G105", "3210 + 3000"),
+    "deposits": ("RCON2200 + RCFN2200",),
+    "insured_deposits": _INSURED_DEPOSITS,
+    "foreign_deposits": ("RCFN2200",),
+    "secured_debt": _SECURED_DEBT,
+    "subordinated_debt": ("3200",),
+    "tier1_capital": ("8274",),
+    "cash": ("0081 + 0071",),
+    "securities": ("JJ34 + 1773 + JA22", "1754 + 1773 + JA22"),
+    "loans": ("B528 + 5369",),
+    "construction_loans": ("F158 + F159", "1415"),
+    "commercial_property_loans": ("F160 + F161", "1480"),
+    "mortgage_loans": ("1797 + 5367 + 5368",),
+    "business_loans": ("1763 + 1764", "1766"),
+    "card_loans": ("B538",),
+    "apartment_loans": ("1460",),
+    "agricultural_loans": ("1590",),
+    "consumer_loans": ("B539 + K137 + K207", "B539 + 2011"),
+    "leases": ("2165", "F162 + F163"),
+    "brokered_deposits": ("2365",),
+    "unrealised_losses": ("1754 - 1771 + 1772 - 1773",),
+    "nonaccrual_loans": ("1403", _NONACCRUAL),
+    "past_due_loans": ("1407", _PAST_DUE),
+    "early_past_due_loans": ("1406", _EARLY_PAST_DUE),
+    "restructured_loans": ("HK25", _RESTRUCTURED),
+    "foreclosed_property": ("2150",),
+    "net_charge_offs": ("4635 - 4605",),
+    "net_income": ("4340",),
+    "operating_income": ("4074 + 4079 - 4093",),
+    "loan_loss_provisions": ("JJ33", "4230"),
+    "interest_income": ("4107",),
+    "interest_expense": ("4073",),
+    "risk_weighted_assets": ("A223",),
+    "large_account_balances": ("F051 + F047",),
+    "large_accounts": ("F052 + F048",),
 }
 
 

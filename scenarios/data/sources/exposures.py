@@ -8,29 +8,28 @@ import networkx as nx
 import pandas as pd
 
 from depositsim.core.errors import InputError
+from depositsim.scenarios.data.sources.bank_columns import Column
+from depositsim.scenarios.data.sources.bank_table import BankTable
+from depositsim.scenarios.data.sources.companions import read_companion
 from depositsim.scenarios.data.sources.read_options import ReadOptions
-from depositsim.scenarios.data.tables import cells
-from depositsim.scenarios.data.tables.headings import Columns
-from depositsim.scenarios.data.tables.reader import Source, open_table
-from depositsim.scenarios.data.tables.table import stem
+from depositsim.scenarios.data.tables.reader import Source
 
 _PARTIES = ["lender", "borrower"]
+_COLUMNS = (
+    *(Column(name, unit="text", required=True, form="id") for name in _PARTIES),
+    Column("amount", required=True),
+)
 
 
-def read_exposures(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:
+def read_exposures(
+    source: Source, banks: BankTable | None = None, currency: str = ""
+) -> pd.DataFrame:
     """Return a row per pair of banks: ``lender`` and ``borrower`` ids, and ``amount`` in dollars.
 
     Rows for the same pair are added up. ``attrs["notes"]`` says what was left out or assumed.
     """
-    options = options or ReadOptions()
-    table = open_table(source, (*_PARTIES, "amount"), options)
-    columns = Columns(table, options)
-    loans = pd.DataFrame(
-        {c: cells.identifiers(table, columns.require(c), required=True) for c in _PARTIES}
-    )
-    amount = columns.require("amount")
-    columns.settle_money([amount], lambda heading: 1.0 if stem(heading) == "amount" else None)
-    loans["amount"] = columns.money(amount)
+    table, _ = read_companion(source, _COLUMNS, banks, ReadOptions(currency=currency))
+    loans = table.cells
     if loans.empty:
         raise table.error("there are no loans in it. It needs a row for each.")
     for column in loans:
@@ -42,15 +41,15 @@ def read_exposures(source: Source, options: ReadOptions | None = None) -> pd.Dat
     return pairs
 
 
-def loans_in(exposures: str | pd.DataFrame | Iterable[tuple[str, str, float]]) -> pd.DataFrame:
-    """Return what a scenario's ``contagion.exposures`` holds, which comes with no options."""
+def loans_in(
+    exposures: str | pd.DataFrame | Iterable[tuple[str, str, float]],
+    banks: BankTable | None = None,
+    currency: str = "",
+) -> pd.DataFrame:
+    """Return what a scenario's ``contagion.exposures`` holds. A file is in its banks' unit."""
     if not isinstance(exposures, str | pd.DataFrame):
         exposures = pd.DataFrame(list(exposures), columns=[*_PARTIES, "amount"])
-    try:
-        return read_exposures(exposures)
-    except InputError as error:
-        no_options = " For exposures there are no such options: correct the table."
-        raise InputError(f"{error}{no_options * ('--read' in str(error))}") from None
+    return read_exposures(exposures, banks if isinstance(exposures, str) else None, currency)
 
 
 def with_loans_listed(changes: dict[str, Any]) -> dict[str, Any]:

@@ -1,24 +1,35 @@
 """Reading a list of bank failures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from depositsim.scenarios.data.sources.bank_columns import Column
 from depositsim.scenarios.data.sources.fdic import FAILURE_FIELDS, KEPT_OPEN, TRANSACTION
-from depositsim.scenarios.data.sources.odd_rows import MOST_LEFT_OUT, are_few
+from depositsim.scenarios.data.sources.odd_rows import OddRows
+from depositsim.scenarios.data.sources.plausibility import refuse_ratio
 from depositsim.scenarios.data.sources.read_options import ReadOptions
+from depositsim.scenarios.data.sources.reading import Reading, headings_of
 from depositsim.scenarios.data.tables import cells
-from depositsim.scenarios.data.tables.dates import dates
-from depositsim.scenarios.data.tables.headings import Columns
-from depositsim.scenarios.data.tables.look_alikes import likely_headings
-from depositsim.scenarios.data.tables.money_units import FDIC_MONEY_UNIT
+from depositsim.scenarios.data.tables.look_alikes import likely_heading
 from depositsim.scenarios.data.tables.notes import Note
+from depositsim.scenarios.data.tables.options import ABSENT
 from depositsim.scenarios.data.tables.reader import Source, open_table
-from depositsim.scenarios.data.tables.table import Table, stem
+from depositsim.scenarios.data.tables.table import Table
 from depositsim.scenarios.data.tables.unsettled import SOME_HEADING, UnsettledError, asking_once
 
-DATE_HEADINGS = (FAILURE_FIELDS["date"], "Closing Date", "failure date")
-HEADINGS = (*FAILURE_FIELDS, *FAILURE_FIELDS.values(), *DATE_HEADINGS, "Bank Name")
+DATE_HEADINGS = ("FAILDATE", "Closing Date", "failure date")
+_COLUMNS = (
+    Column("id", fdic=("CERT",), unit="text", also=("bank id",), form="id"),
+    Column("name", unit="text", also=("Bank Name",)),
+    Column("date", unit="text", also=DATE_HEADINGS, required=True, form="date"),
+    Column("assets", fdic=("QBFASSET",), never_nothing=True),
+    Column("cost", fdic=("ESTLOSS",)),
+    Column("fund", fdic=("SAVR",), unit="text", form="code"),
+    Column("assistance", fdic=("RESTYPE",), unit="text", form="flag"),
+)
+_DECLARED = {column.name: column for column in _COLUMNS}
+HEADINGS = tuple(headings_of(_DECLARED))
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +44,12 @@ class FailureTable:
     notes: tuple[Note, ...] = ()
     columns_read: tuple[tuple[str, str], ...] = ()
     columns_unused: tuple[str, ...] = ()
+    currency: str | None = None
 
     def require(self, column: str) -> None:
         """Refuse a list in which no row gives this column, and name any heading that may."""
         if self.frame[column].isna().all():
-            likely = likely_headings([column], self.columns_unused).get(column, SOME_HEADING)
+            likely = likely_heading(column, self.columns_unused) or SOME_HEADING
             doubt = f"it gives no {column} (FDIC field {FAILURE_FIELDS[column]})."
             raise UnsettledError(self.source, doubt, {f"columns.{column}": likely})
 
@@ -60,78 +72,47 @@ def read_failures(
 
 def failures_in(table: Table, options: ReadOptions) -> FailureTable:
     """Read the failures in a table that is already open."""
-    columns = Columns(table, options)
-    when = columns.require("date", *DATE_HEADINGS)
-    from_service = table.heading("FAILDATE", "QBFASSET") is not None
-    from_fdic = from_service or all(map(table.heading, ("Closing Date", "Cert")))
-
-    def find(column: str, *others: str) -> str | None:
-        # In the FDIC's files ID numbers the event, and Fund the receivership.
-        plain = () if from_fdic and column in ("id", "fund") else (column,)
-        is_money = column in ("assets", "cost")
-        return columns.find(column, FAILURE_FIELDS[column], *plain, *others, is_money=is_money)
-
-    frame = pd.DataFrame(
-        {
-            "id": cells.identifiers(table, id)
-            if (id := find("id", "bank id"))
-            else columns.text(None),
-            "name": columns.text(find("name", "Bank Name")),
-            "date": dates(table, when, from_fdic),
-        }
-    )
-    money = {column: heading for column in ("assets", "cost") if (heading := find(column))}
-    implied = {
-        "qbfasset": FDIC_MONEY_UNIT,
-        "estloss": FDIC_MONEY_UNIT,
-        "assets": 1,
-        "cost": FDIC_MONEY_UNIT if from_service else 1,
-    }
-    columns.settle_money(money.values(), lambda heading: implied.get(stem(heading)))
-    for column in ("assets", "cost"):
-        frame[column] = columns.amounts(column, money[column]) if column in money else float("nan")
-    frame["fund"] = columns.text(find("fund")).str.upper()
-    frame["assistance"] = cells.flags(table, kind) if (kind := find("assistance")) else False
+    reading = _reading(table, options)
+    types = {c.name: float if c.is_money else "string" for c in _COLUMNS if c.form != "flag"}
+    events = reading.frame().reindex(columns=list(_DECLARED)).astype(types)
+    events["date"] = pd.to_datetime(events["date"]).dt.as_unit("ns")
+    events["assistance"] = events["assistance"].eq(True)
     if "assistance" not in options.columns and (heading := table.heading(TRANSACTION)):
-        _mark_assistance(frame, columns, heading)
-    frame = _checked(table, frame, when, options.strict)
-    unused = columns.unused(("assets", "cost", "assistance"))
-    read = tuple((column, columns.read[column]) for column in frame if column in columns.read)
-    return FailureTable(frame, table.source, tuple(table.notes), read, unused)
-
-
-def _mark_assistance(events: pd.DataFrame, columns: Columns, heading: str) -> None:
-    columns.use(heading)
-    kept_open = columns.text(heading).str.upper().isin(KEPT_OPEN)
-    codes = f"{heading} of {' or '.join(KEPT_OPEN)}"
-    if marked_by := columns.read.get("assistance"):
-        reason = f"assistance, by {codes}, though {marked_by} says failure"
-        columns.table.notes.add(
-            "repaired", events[kept_open & ~events["assistance"]], reason, events
-        )
-    columns.read["assistance"] = ", or ".join(filter(None, [marked_by, codes]))
-    events["assistance"] |= kept_open
-
-
-def _checked(table: Table, events: pd.DataFrame, date_heading: str, strict: bool) -> pd.DataFrame:
+        _mark_assistance(events, reading, heading)
     if events.empty:
         raise table.error("there are no failures in it. It needs a row for each.")
-    undated, negative = events["date"].isna(), events["assets"] < 0
-    sizes = events["assets"].abs()
-    odd = undated | negative
-    if strict or odd.mean() > MOST_LEFT_OUT or sizes[odd].sum() > MOST_LEFT_OUT * sizes.sum():
-        table.refuse(undated, f"{date_heading} is blank. Fill it in, or remove the row.")
-        table.refuse(negative, "assets is negative. Correct it, or leave it blank.")
-    table.notes.add("left out", events[undated], f"{date_heading} is blank", events)
-    table.notes.add("repaired", events[negative], "negative assets made blank")
-    events["assets"] = events["assets"].mask(negative)
-    to_come, ahead = events["date"] > pd.Timestamp.now(), f"{date_heading} is in the future"
-    table.refuse(to_come & strict, f"{ahead}. Correct it.")
-    if are_few(to_come, MOST_LEFT_OUT):
-        table.notes.add("left out", events[to_come], ahead, events)
-        undated |= to_come
-    else:
-        table.notes.add("assumed", events[to_come], f"a failure, though {ahead}", events)
+    when, odd = reading.headings["date"], OddRows(replace(table, cells=events), options.strict)
+    odd.leave_out(events["date"].isna(), f"{when} is blank")
+    odd.leave_out(events["date"] > pd.Timestamp.now(), f"{when} is in the future")
+    odd.repair_negative("assets", float("nan"))
     repeated = events["id"].notna() & table.cells.astype(str).duplicated()
     table.notes.add("left out", events[repeated], "the same as an earlier row in every cell")
-    return events[~repeated & ~undated].reset_index(drop=True)
+    refuse_ratio(replace(table, cells=events), "cost", "assets", 1e-3, 2)
+    unused = reading.unused()
+    read = tuple((name, reading.read[name]) for name in _DECLARED if name in reading.read)
+    frame = events[odd.kept & ~repeated].reset_index(drop=True)
+    return FailureTable(frame, table.source, tuple(table.notes), read, unused, reading.currency)
+
+
+def _reading(table: Table, options: ReadOptions) -> Reading:
+    """In the FDIC's files, ID is the event, Fund the receivership, and COST is in thousands."""
+    declared, columns = dict(_DECLARED), dict(options.columns)
+    if from_service := table.heading("FAILDATE", "QBFASSET"):
+        declared["cost"] = replace(declared["cost"], fdic=("COST", "ESTLOSS"))
+    if from_service or all(map(table.heading, ("Closing Date", "Cert"))):
+        declared["date"] = replace(declared["date"], fdic=DATE_HEADINGS[:2])
+        for name in ("id", "fund"):
+            columns.setdefault(name, table.heading(FAILURE_FIELDS[name]) or ABSENT)
+    return Reading(table, declared, options.model_copy(update={"columns": columns}))
+
+
+def _mark_assistance(events: pd.DataFrame, reading: Reading, heading: str) -> None:
+    reading.used.add(heading)
+    kept_open = cells.texts(reading.table, heading).str.upper().isin(KEPT_OPEN)
+    codes = f"{heading} of {' or '.join(KEPT_OPEN)}"
+    if marked_by := reading.read.get("assistance"):
+        reason = f"assistance, by {codes}, though {marked_by} says failure"
+        unmarked = events[kept_open & ~events["assistance"]]
+        reading.table.notes.add("repaired", unmarked, reason, events)
+    reading.read["assistance"] = ", or ".join(filter(None, [marked_by, codes]))
+    events["assistance"] |= kept_open

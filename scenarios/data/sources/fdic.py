@@ -1,12 +1,8 @@
 """What the fields of the FDIC's ``financials`` and ``failures`` mean in our terms."""
 
-from depositsim.scenarios.data.sources.bank_columns import COLUMNS, MONEY_COLUMNS, TEXT_COLUMNS
+from depositsim.scenarios.data.sources.bank_columns import COLUMNS
 from depositsim.scenarios.data.sources.formulas import fields_in
 
-TEXT_FIELDS = {name: COLUMNS[name].fdic for name in TEXT_COLUMNS}
-MONEY_FORMULAS = {name: COLUMNS[name].fdic for name in MONEY_COLUMNS}
-ZERO_IS_UNREPORTED = ("DEPINS", "RBCT1", "RBCT1J")
-PERCENT_FIELDS = tuple(percent.field for column in COLUMNS.values() for percent in column.percents)
 STILL_OPEN = "ACTIVE"
 PARENT_BANK = "PARCERT"
 NOT_INSURED_BANKS = {
@@ -15,9 +11,8 @@ NOT_INSURED_BANKS = {
     "OI": "a foreign bank's branch, with no capital of its own",
 }
 BANK_FIELDS = (
-    *(field for fields in TEXT_FIELDS.values() for field in fields),
-    *fields_in(formula for formulas in MONEY_FORMULAS.values() for formula in formulas),
-    *PERCENT_FIELDS,
+    *fields_in(formula for column in COLUMNS.values() for formula in column.fdic),
+    *(percent.field for column in COLUMNS.values() for percent in column.percents),
     PARENT_BANK,
 )
 """Every field of ``financials`` that the bank reader can use."""
@@ -31,6 +26,8 @@ KEPT_AS_WRITTEN = (
     "interest_expense",
     "state",
     "STALP",
+    "DEPUNINS",
+    "uninsured_deposits",
 )
 """Headings that are read, and that stay among a bank's extra columns too."""
 

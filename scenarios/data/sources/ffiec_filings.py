@@ -4,7 +4,7 @@ import pandas as pd
 
 from depositsim.core.units import DOLLARS
 from depositsim.scenarios.data.sources import call_report
-from depositsim.scenarios.data.sources.bank_columns import COLUMNS, FLOWS, MONEY_COLUMNS
+from depositsim.scenarios.data.sources.bank_columns import COLUMNS, FLOWS
 from depositsim.scenarios.data.sources.bank_table import BankTable, checked_banks
 from depositsim.scenarios.data.sources.formulas import first_given
 from depositsim.scenarios.data.sources.read_options import ReadOptions
@@ -17,7 +17,6 @@ from depositsim.scenarios.data.tables.table import Table
 
 _KEY, _CERT, _NAME = "IDRSSD", "FDIC Certificate Number", "Financial Institution Name"
 _STATE = "Financial Institution State"
-_COUNT = "large_accounts"
 
 
 class Filings:
@@ -29,10 +28,10 @@ class Filings:
         self.source, self.day, self.options, self.notes = source, day, options, notes
         self.unit = options.money_unit or FDIC_MONEY_UNIT
         self.schedules = {table: _filers(table) for table in schedules}
-        self.panel = schedules[0]
+        self.panel, self.filers = next(iter(self.schedules.items()))
         for table, filers in self.schedules.items():
             # Some filers skip some schedules, but none skips the balance sheet.
-            absent = len(self.schedules[self.panel].difference(filers))
+            absent = len(self.filers.difference(filers))
             if absent and table.heading("RCON2170"):
                 raise table.error(f"{absent:,} of the filers have no row. Download it again.")
 
@@ -48,22 +47,21 @@ class Filings:
         read = {"id": _CERT, "name": _NAME, "report_date": "the download's date"}
         if heading := self.panel.heading(_STATE):
             banks["state"], read["state"] = cells.texts(self.panel, heading), _STATE
-        for column in MONEY_COLUMNS:
-            formulas = call_report.in_force(COLUMNS[column].ffiec, self.day)
-            if found := first_given(formulas, self._item):
-                banks[column] = found[0] * self.unit
-                read[column] = f"{found[1]}, in units of {DOLLARS.write(self.unit)}"
-                if column in FLOWS:
-                    banks[column] = annualised(banks[column], banks["report_date"])
-                    read[column] += ", annualised"
-        if found := first_given(call_report.in_force(COLUMNS[_COUNT].ffiec, self.day), self._item):
-            banks[_COUNT], read[_COUNT] = found
+        for name, column in COLUMNS.items():
+            if found := first_given(call_report.in_force(column.ffiec, self.day), self._item):
+                banks[name], read[name] = found
+            if found and column.is_money:
+                banks[name] *= self.unit
+                read[name] += f", in units of {DOLLARS.write(self.unit)}"
+            if found and name in FLOWS:
+                banks[name] = annualised(banks[name], banks["report_date"])
+                read[name] += ", annualised"
         # Only the form for banks with foreign offices has the item.
         read.setdefault("foreign_deposits", "0, as no filer has RCFN2200")
         uncertified = banks["id"].fillna("0") == "0"
         self.notes.add("left out", banks[uncertified], "no FDIC certificate", banks)
         banks = banks[~uncertified]
-        frame = checked_banks(Table(self.panel.source, banks), self.notes, self.options)
+        frame = checked_banks(Table(self.panel.source, banks), self.notes, self.options, "$")
         self._note_gaps(frame, "secured_debt" in read)
         return BankTable(frame, self.source, False, tuple(self.notes), tuple(read.items()))
 
@@ -75,9 +73,7 @@ class Filings:
             for table, filers in self.schedules.items():
                 if heading := table.heading(prefix + code):
                     found = read_numbers(table, heading).set_axis(filers)
-                    found = found.reindex(self.schedules[self.panel]).set_axis(
-                        self.panel.cells.index
-                    )
+                    found = found.reindex(self.filers).set_axis(self.panel.cells.index)
                     values = found if values is None else values.fillna(found)
         return None if values is None else values * int(times or 1)
 

@@ -13,7 +13,7 @@ from depositsim.scenarios.data.tables.numbers import read_numbers
 from depositsim.scenarios.data.tables.options import TableOptions
 from depositsim.scenarios.data.tables.reader import Source, open_table
 from depositsim.scenarios.data.tables.table import Table
-from depositsim.scenarios.data.tables.unsettled import UnsettledError
+from depositsim.scenarios.data.tables.unsettled import without_options
 
 _SERIES = {
     "house_prices": "House Price Index (Level)",
@@ -25,6 +25,7 @@ _SHORT_RATE = "3-month Treasury rate"
 """Only a fit uses it. The ten-year yield stands in, if a file lacks it."""
 _IN_PERCENT = ("unemployment", "rate_change")
 _NAME, _HISTORY = "Scenario Name", r"(?i)actuals?|histor\w*"
+_AS_PUBLISHED = "Give the file as the Federal Reserve published it."
 _NO_START = (
     "Its first quarter's shock, often the largest, is missing, as the quarter before is not "
     "given. Give the Federal Reserve's historic file too, with a second --macro"
@@ -50,6 +51,7 @@ class _Quarters(NamedTuple):
     is_history: "pd.Series[bool]"
 
 
+@without_options(_AS_PUBLISHED)
 def read_macro(source: Source) -> pd.DataFrame:
     """Return each whole year's changes, by the calendar year in which it ends.
 
@@ -67,6 +69,7 @@ def read_macro(source: Source) -> pd.DataFrame:
     return _changes(levels, None)
 
 
+@without_options(_AS_PUBLISHED)
 def read_future(sources: Sequence[Source]) -> Future:
     """Return a scenario's changes, from the last quarter of history before it, if that is given.
 
@@ -95,16 +98,13 @@ def read_future(sources: Sequence[Source]) -> Future:
 
 
 def _quarters(source: Source) -> _Quarters:
-    try:
-        table = open_table(source, ("Date", *_SERIES.values()), TableOptions())
-        if missing := [name for name in ("Date", *_SERIES.values()) if not table.heading(name)]:
-            raise table.error(
-                f"the column {' and '.join(map(repr, missing))} is missing. Give one of the "
-                "Federal Reserve's domestic scenario files, as it was published."
-            )
-        days = dates(table, str(table.heading("Date")))
-    except UnsettledError as error:
-        raise _without_options(error) from None
+    table = open_table(source, ("Date", *_SERIES.values()), TableOptions())
+    if missing := [name for name in ("Date", *_SERIES.values()) if not table.heading(name)]:
+        raise table.error(
+            f"the column {' and '.join(map(repr, missing))} is missing. Give one of the "
+            "Federal Reserve's domestic scenario files, as it was published."
+        )
+    days = dates(table, str(table.heading("Date")))
     table.refuse(days.isna(), "Date is blank. Fill it in, like 2026 Q1.")
     if days.empty:
         raise table.error("it has under four quarters. A run needs at least a year.")
@@ -121,10 +121,7 @@ def _levels(table: Table, numbers: "pd.Series[int]", least: int = 4) -> pd.DataF
         raise table.error("it has under four quarters. A run needs at least a year.")
     levels = pd.DataFrame(index=numbers.index)
     for name, series in _SERIES.items():
-        try:
-            column = read_numbers(table, str(table.heading(series)), percent=1, dash_is_zero=False)
-        except UnsettledError as error:
-            raise _without_options(error) from None
+        column = read_numbers(table, str(table.heading(series)), percent=1, dash_is_zero=False)
         values, unit = column[numbers.index], table.unit(str(table.heading(series)))
         table.refuse(values.isna(), f"{series} is blank. Fill it in.")
         if name in _IN_PERCENT:
@@ -144,8 +141,3 @@ def _changes(levels: pd.DataFrame, start: "pd.Series[float] | None") -> pd.DataF
     from_first = (levels.iloc[3] - levels.iloc[0]) * 4 / 3
     changes.iloc[0] = from_first if start is None else levels.iloc[3] - start
     return changes.set_axis(pd.Index(ends.index // 4, name="year"))
-
-
-def _without_options(error: UnsettledError) -> InputError:
-    cure = "Give the file as the Federal Reserve published it."
-    return InputError(f"{error.source}: {error.doubts.partition(' Say ')[0]} {cure}")

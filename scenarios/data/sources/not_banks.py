@@ -9,15 +9,17 @@ from numpy.typing import NDArray
 
 from depositsim.core.arrays import Mask
 from depositsim.scenarios.data.sources import fdic
-from depositsim.scenarios.data.sources.odd_rows import MOST_LEFT_OUT, are_few
+from depositsim.scenarios.data.sources.reading import Reading
 from depositsim.scenarios.data.tables import cells
 from depositsim.scenarios.data.tables.notes import Note, Notes
-from depositsim.scenarios.data.tables.table import Table
+from depositsim.scenarios.data.tables.table import Table, stem
 
 _ROUNDED_SUM = 1e-3
 _EXACT_SUM = 1e-6
 _FEW_ROWS = 500
 """Among more, some row is by chance close to the sum of its neighbours."""
+_EBA_REST = ("X" * 20, "the EBA's sum of all other banks")
+_FIGURES = ["assets", "equity", "deposits"]
 _CLOSED = ("0", "false", "no", "n", "inactive", "closed")
 _SAYS_TOTAL = re.compile(
     r"\b(?:(?:sub|sous)-?)?(?:total(?:s|e|es|t|i)?|totaal|sum|summ[ae]|zwischensumme|(?:ins)?gesamt"
@@ -28,14 +30,10 @@ _IS_A_BANKS_NAME = re.compile(r"\b(?:bank|bancorp|credit union|f?cu)\b", re.IGNO
 _TOTAL_OF = re.compile(r"\btotal(?: for\b| of\b|:?$)", re.IGNORECASE)
 
 
-def without_percentages(table: Table, id: str, assets: str) -> Table:
+def without_percentages(table: Table, ids: "pd.Series[str]", assets: str) -> Table:
     """Leave out a summary's rows of shares, which have no id and could not be read as money."""
-    if cells.are_numbers(table.cells[assets]):
-        return table
     rows = table.cells
-    shares = rows[assets].astype(str).str.strip().str.endswith("%")
-    if shares.any():
-        shares &= cells.texts(table, id).isna()
+    shares = ids.isna() & rows[assets].map(lambda cell: "%" in str(getattr(cell, "beside", cell)))
     if shares.any():
         reason = f"percentages with no id, from row {rows.index[shares][0]}"
         table.notes.append(Note("left out", int(shares.sum()), reason))
@@ -44,53 +42,42 @@ def without_percentages(table: Table, id: str, assets: str) -> Table:
 
 def without_subtotals(banks: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Leave out the rows that have no id, or are called totals, if they add up other rows."""
-    nameless, (labelled, perhaps) = banks["id"].isna().to_numpy(), _called_totals(banks)
-    if nameless.all() or not (nameless | perhaps).any():
+    nameless = banks["id"].isna().to_numpy()
+    suspect = nameless | _labelled(banks, _SAYS_TOTAL)
+    if nameless.all() or not suspect.any():
         return banks
+    suspect &= nameless | _labelled(banks, _TOTAL_OF) | ~_labelled(banks, _IS_A_BANKS_NAME)
     assets = banks["assets"].fillna(0).to_numpy()
-    found = nameless & banks[["assets", "equity", "deposits"]].isna().all(axis="columns").to_numpy()
-    # A row that is called a total may be a bank all the same, and then belongs in the sums.
-    for suspect in (nameless, nameless | labelled, nameless | perhaps):
-        found = found | _add_up(assets, suspect, nameless, nameless | labelled)
-    if found.any():
-        reason = f"subtotals and their headings, from row {banks.index[found][0]}"
-        notes.add("left out", banks.loc[found], reason)
-    kept: pd.DataFrame = banks.loc[~found]
-    return kept
-
-
-def _called_totals(banks: pd.DataFrame) -> tuple[Mask, Mask]:
-    """Return the rows that are plainly called totals, and all that have such a word in a label."""
-    plainly, perhaps = np.zeros((2, len(banks)), dtype=bool)
-    for _, labels in banks.filter(["id", "name"]).items():
-        for row, label in enumerate(labels.fillna("").tolist()):
-            if _SAYS_TOTAL.search(label):
-                perhaps[row] = True
-                plainly[row] |= bool(_TOTAL_OF.search(label) or not _IS_A_BANKS_NAME.search(label))
-    return plainly, perhaps
-
-
-def _add_up(assets: NDArray[np.float64], suspect: Mask, nameless: Mask, rounded: Mask) -> Mask:
-    """Return the suspect rows that are the sum of the banks above them, below them, or of all."""
     # What the banks above each suspect row come to. A subtotal is the step between two of these.
     above = np.cumsum(np.where(suspect, 0, assets))
     whole = above[-1]
     marks = np.unique([0, *above[suspect], whole])
     place = np.searchsorted(marks, above).clip(max=len(marks) - 1)
     before, after = marks[(place - 1).clip(0)], marks[(place + 1).clip(max=len(marks) - 1)]
-    within = np.where(rounded, _ROUNDED_SUM, _EXACT_SUM) * assets
-    matches = [abs(assets - sum) <= within for sum in (above - before, after - above, whole)]
-    totals: Mask = suspect & (assets > 0) & np.any(matches, axis=0)
+    sums = (above - before, after - above, whole)
+    found = suspect & np.any([abs(assets - sum) < _ROUNDED_SUM * assets for sum in sums], axis=0)
+    found |= nameless & banks[_FIGURES].isna().all(axis="columns").to_numpy()
     # A block below the banks may divide them in any way, but it accounts for them all.
     below = np.logical_and.accumulate(nameless[::-1])[::-1]
     reached = np.array([*assets[below], *np.cumsum(assets[below])])
     if (abs(reached - whole) <= _ROUNDED_SUM * whole).any():
-        totals |= below
-    return totals
+        found |= below
+    if found.any():
+        reason = f"subtotals and their headings, from row {banks.index[found][0]}"
+        notes.add("left out", banks.loc[found], reason)
+    return banks.drop(banks.index[found])
 
 
-def still_open(banks: pd.DataFrame, table: Table, heading: str) -> pd.DataFrame:
+def _labelled(banks: pd.DataFrame, words: re.Pattern[str]) -> Mask:
+    labels = banks.filter(["id", "name"]).fillna("").to_numpy().tolist()
+    return np.array([any(map(words.search, row)) for row in labels], dtype=bool)
+
+
+def still_open(banks: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Leave out closed banks. The flag is as of today, so one that reported with the rest stays."""
+    if (heading := (table := reading.table).heading(fdic.STILL_OPEN)) is None:
+        return banks
+    reading.used.add(heading)
     flags = cells.identifiers(table, heading).loc[banks.index].str.lower().str.rstrip(".")
     closed = flags.isin(_CLOSED)
     if "report_date" in banks:
@@ -103,46 +90,38 @@ def still_open(banks: pd.DataFrame, table: Table, heading: str) -> pd.DataFrame:
     return banks[~closed]
 
 
-def insured_only(banks: pd.DataFrame, heading: str, notes: Notes) -> pd.DataFrame:
-    """Leave out the FDIC's classes of filer that are no insured bank."""
-    for code, reason in fdic.NOT_INSURED_BANKS.items():
-        rows = banks[banks["charter"].isin([code])]
-        notes.add("left out", rows, f"{heading} {code}, {reason}", banks)
-    return banks[~banks["charter"].isin(list(fdic.NOT_INSURED_BANKS))]
+def insured_only(banks: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Leave out the filers that are no insured bank, or whose figures another row includes."""
+    table, kinds = reading.table, {_EBA_REST[1]: banks["id"].isin(_EBA_REST[:1])}
+    if stem(heading := reading.headings.get("charter", "")) == "bkclass":
+        for code, reason in fdic.NOT_INSURED_BANKS.items():
+            kinds[f"{heading} {code}, {reason}"] = banks["charter"].isin([code])
+    if owner := table.heading(fdic.PARENT_BANK):
+        reading.used.add(owner)
+        parents = cells.identifiers(table, owner).loc[banks.index]
+        owned = parents.isin(banks["id"].dropna()) & parents.ne(banks["id"]).fillna(False)
+        kinds[f"in its parent bank's figures already, by {owner}"] = owned
+    for reason, rows in kinds.items():
+        table.notes.add("left out", banks[rows], reason, banks)
+    return banks[~pd.DataFrame(kinds).any(axis="columns")]
 
 
-def without_branches(banks: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """Leave out what are likely foreign banks' branches, from an FDIC table that has no classes."""
-    branches = banks["equity"].isna() & banks["assets"].notna()
-    if not are_few(branches, MOST_LEFT_OUT):
-        return banks
-    reason = "no equity, as for a foreign bank's branch. Add BKCLASS to be sure"
-    notes.add("left out", banks[branches], reason, banks, "assets")
-    return banks[~branches]
+def sums_of_others(banks: pd.DataFrame) -> "pd.Series[bool]":
+    """Return the rows that are called totals, or that add up their neighbours or all the others."""
+    figures = banks[_FIGURES].to_numpy()
+    found = _labelled(banks, _TOTAL_OF) | _sums_above(figures) | _sums_above(figures[::-1])[::-1]
+    # The sum of all the others may stand anywhere, and is the largest.
+    by_size = figures[:, 0].argsort()
+    found[by_size[-1]] |= _sums_above(figures[by_size], 0)[-1]
+    return pd.Series(found, banks.index)
 
 
-def note_likely_totals(banks: pd.DataFrame, notes: Notes) -> None:
-    """Point out a row with an id of its own that is the sum of the others, or is called a total."""
-    sizes = banks[["assets", "deposits"]]
-    is_sum = ((2 * sizes - sizes.sum()).abs() <= _EXACT_SUM * sizes).all(axis="columns")
-    is_sum &= len(banks) > 2
-    is_called = ~is_sum & banks["id"].notna() & _called_totals(banks)[0]
-    figures = banks[["assets", "equity", "deposits"]].fillna(0).to_numpy()
-    in_a_group = _sums_those_above(figures) | _sums_those_above(figures[::-1])[::-1]
-    for rows, why in (
-        (is_sum, "the sum of all the others"),
-        (is_called, "called a total"),
-        (~is_sum & ~is_called & in_a_group, "the sum of the rows next to it"),
-    ):
-        notes.add("assumed", banks[rows], f"a bank, though it is {why}", banks, "assets")
-
-
-def _sums_those_above(figures: NDArray[np.float64]) -> Mask:
+def _sums_above(figures: NDArray[np.float64], first: int | None = None) -> Mask:
     """Return the rows whose every figure is the sum of two or more rows just above them."""
-    above = np.cumsum(figures.clip(0), axis=0) - figures.clip(0)
+    above = np.cumsum(figures, axis=0) - figures
     within = (_ROUNDED_SUM if len(figures) <= _FEW_ROWS else _EXACT_SUM) * abs(figures)
     start = np.searchsorted(above[:, 0], above[:, 0] - figures[:, 0] - within[:, 0])
-    start = start.clip(max=len(figures) - 1)
+    start = start.clip(max=len(figures) - 1 if first is None else first)
     adds_up = (abs(above - above[start] - figures) <= within).all(axis=1)
     # Banks that are all in proportion add up by one coincidence, and not by three.
     neighbour = np.roll(figures, 1, axis=0)

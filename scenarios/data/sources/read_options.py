@@ -6,22 +6,14 @@ from pydantic import field_validator
 
 from depositsim.core.errors import suggest
 from depositsim.core.parameters import key_error
-from depositsim.scenarios.data.sources.bank_columns import COLUMNS
+from depositsim.scenarios.data.sources.bank_columns import COLUMNS, UNINSURED
+from depositsim.scenarios.data.sources.fdic import FAILURE_FIELDS
 from depositsim.scenarios.data.tables.dates import one_date
 from depositsim.scenarios.data.tables.options import TableOptions
 
 ANY_DATE = "any"
 
-_OTHER_TABLES_COLUMNS = (
-    "date",
-    "cost",
-    "fund",
-    "assistance",
-    "year",
-    "lender",
-    "borrower",
-    "amount",
-)
+_OTHER_COLUMNS = (UNINSURED.name, *FAILURE_FIELDS, "year")
 
 
 class ReadOptions(TableOptions):
@@ -37,7 +29,7 @@ class ReadOptions(TableOptions):
     @field_validator("columns")
     @classmethod
     def _are_ours(cls, columns: dict[str, str]) -> dict[str, str]:
-        ours = (*COLUMNS, *_OTHER_TABLES_COLUMNS)
+        ours = (*COLUMNS, *_OTHER_COLUMNS)
         for column in columns:
             if column not in ours:
                 reason = "there is no such column. Write our column's name = your heading."

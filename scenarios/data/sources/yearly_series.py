@@ -3,9 +3,9 @@
 import pandas as pd
 
 from depositsim.core.errors import suggest
+from depositsim.scenarios.data.sources.bank_columns import Column
 from depositsim.scenarios.data.sources.read_options import ReadOptions
-from depositsim.scenarios.data.tables import cells
-from depositsim.scenarios.data.tables.headings import Columns
+from depositsim.scenarios.data.sources.reading import Reading
 from depositsim.scenarios.data.tables.numbers import holds_numbers, read_numbers
 from depositsim.scenarios.data.tables.reader import Source, open_table
 from depositsim.scenarios.data.tables.table import Table
@@ -22,9 +22,11 @@ def read_series(
     """
     options = options or ReadOptions()
     table = open_table(source, ("year", column or "year"), options)
-    year = Columns(table, options).require("year")
+    reading = Reading(
+        table, {"year": Column("year", unit="text", required=True, form="id")}, options
+    )
+    written, year = reading.frame()["year"], reading.headings["year"]
     heading = _heading(table, year, column)
-    written = cells.identifiers(table, year)
     wrong = ~written.str.fullmatch(r"[0-9]{1,4}").fillna(False).astype(bool)
     table.refuse(wrong, f"{year} is not a year. Write it like 2024, or remove the row.")
     rows = pd.DataFrame({"id": written, "year": written.astype(int)})
@@ -44,7 +46,7 @@ def read_series(
 
 
 def _heading(table: Table, year: str, column: str | None) -> str:
-    others = [heading for heading in table.cells.columns if heading and heading != year]
+    others = [heading for heading in table.headings if heading != year]
     if column is None:
         numeric = [h for h in others if table.heading(h) and holds_numbers(table, h)]
         if not numeric:

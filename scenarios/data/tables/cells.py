@@ -21,12 +21,34 @@ NOT_REPORTED = frozenset(
 
 DASHES = frozenset({"-", "--", "\u2013", "\u2014"})
 
+UNCALCULATED, SEVERAL = "#UNCALCULATED", "#SEVERAL"
+FAULTS = {
+    UNCALCULATED: "is a formula with no result. Open the workbook in a spreadsheet, and save it.",
+    SEVERAL: "has different amounts in several of this bank's rows. Keep one, or name the part "
+    "that you want in the option columns, as in 'Deposits / Sector 3'.",
+} | {
+    error: f"is {error!r}, which is a spreadsheet's error. Correct it, or empty the cell."
+    for error in ("#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
+}
+"""What stands in a cell that cannot be read as anything, with the words that refuse it."""
+
 # Terminal colour codes, characters of no width, and halves of characters.
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\ufeff\u200b\ud800-\udfff]")
 # An export escapes text for a spreadsheet with an apostrophe, or by writing ="text".
 _ESCAPED = re.compile(r"""'([=+\-@\d].*)|="(.*)\"""")
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "assistance"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "failure"), False)
+
+
+class Shown(float):
+    """A figure as a spreadsheet displays it, with what stands beside it, such as % or €."""
+
+    beside: str
+
+    def __new__(cls, value: float, beside: str = "") -> "Shown":
+        shown = super().__new__(cls, value)
+        shown.beside = beside
+        return shown
 
 
 def clean(cell: object) -> str:
@@ -64,6 +86,13 @@ def identifiers(table: Table, heading: str, required: bool = False) -> "pd.Serie
         heading,
         lambda text: plain_id(text) if (text if required else not _is_blank(text)) else None,
     )
+
+
+def refuse_faults(table: Table, heading: str) -> None:
+    """Refuse a column that has an error in place of a value."""
+    for position, cell in enumerate(table.cells[heading].tolist()):
+        if isinstance(cell, str) and cell in FAULTS:
+            raise table.error(f"{heading} {FAULTS[cell]}", table.place(heading, position))
 
 
 def flags(table: Table, heading: str) -> "pd.Series[bool]":

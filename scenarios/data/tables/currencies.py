@@ -9,6 +9,7 @@ from babel.numbers import list_currencies
 from depositsim.core.units import CURRENCY_SIGN
 
 _SIGN = re.compile(CURRENCY_SIGN)
+_MULTIPLE_OF_DOLLARS = re.compile(r"(K|M|MM|MN|B|BN|T)\$")
 _ALSO_WORDS = frozenset({"ALL", "BIF", "BOB", "CUP", "GEL", "MAD", "MOP", "PEN", "SOS", "TOP"})
 _NAMES = {
     r"dollars?|d[oó]lar(es)?|dollari|долл\w*|美元": "$",
@@ -58,7 +59,7 @@ def currency_named(word: str, beside_a_sum: bool = False) -> str | None:
         plain, every = _codes()
         if word.upper() in plain or (beside_a_sum and word in every):
             return word.upper()
-    elif _SIGN.fullmatch(word):
+    elif _SIGN.fullmatch(word) and not _MULTIPLE_OF_DOLLARS.fullmatch(word):
         return word.rstrip(".")
     if named := _BY_NAME.fullmatch(word.rstrip(".")):
         return next(sign for n, sign in enumerate(_NAMES.values()) if named[f"n{n}"])

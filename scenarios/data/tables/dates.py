@@ -16,10 +16,7 @@ from depositsim.scenarios.data.tables.identifiers import plain_id
 from depositsim.scenarios.data.tables.table import Table
 
 _ORDERS = ("day_first", "month_first")
-_MONTHS = (
-    *("january", "february", "march", "april", "may", "june", "july", "august", "september"),
-    *("october", "november", "december"),
-)
+_MONTHS = "january february march april may june july august september october november december"
 _YEARS = range(1800, 2200)
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 _TIME = re.compile(r"(?:[t ]|, )\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[+-][\d:]+)?$")
@@ -27,9 +24,14 @@ _NOISE = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?<=\d)(?:st|
 _FDIC_SPELLING = re.compile(r"[1-9]\d?/[1-9]\d?/\d{4}")
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 # 2019.1 is not among these: it may be a quarter, or October without its last digit.
-_WHOLE_MONTH = re.compile(r"(\d\d?|[a-z]{3,})[-/. ]+(\d{4})|(\d{4})[-/ m](\d\d|[a-z]{3,})")
+_WHOLE_MONTH = re.compile(r"(\d\d?|[a-z]{3,})[-/. ]+(\d{4})|(\d{4})[-/ m]?(\d\d|[a-z]{3,})")
 _WHOLE_YEAR = re.compile(r"(?:fy ?)?(\d{4})(?:[.,]0+)?")
-_SHORT_YEAR = re.compile(r"(?!.*\d{4}).*\D\d\d")
+_ASSUMED = {
+    _SERIAL: "{} counts days as spreadsheets do, from 1900",
+    _WHOLE_MONTH: "a month in {} stands for its last day",
+    _WHOLE_YEAR: "a year in {} stands for its last day",
+    re.compile(r"(?!.*\d{4}).*\D\d\d"): "a two-digit year in {} is not in the future",
+}
 
 
 def dates(table: Table, heading: str, from_fdic: bool = False) -> "pd.Series[pd.Timestamp]":
@@ -52,14 +54,9 @@ def dates(table: Table, heading: str, from_fdic: bool = False) -> "pd.Series[pd.
                 "Write them all like 2024-12-31.",
                 first_rows[text],
             )
-    if any(map(_SERIAL.fullmatch, readings)):
-        table.notes.assume(f"{heading} counts days as spreadsheets do, from 1900")
-    if any(_WHOLE_MONTH.fullmatch(_trimmed(text)) for text in readings):
-        table.notes.assume(f"a month in {heading} stands for its last day")
-    if any(_WHOLE_YEAR.fullmatch(_trimmed(text)) for text in readings):
-        table.notes.assume(f"a year in {heading} stands for its last day")
-    if any(_SHORT_YEAR.fullmatch(_trimmed(text)) for text in readings):
-        table.notes.assume(f"a two-digit year in {heading} is this year or one of the 99 before")
+    for spelling, meaning in _ASSUMED.items():
+        if any(spelling.fullmatch(_trimmed(text)) for text in readings):
+            table.notes.assume(meaning.format(heading))
     days = {text: found[order].isoformat() for text, found in readings.items()}
     return pd.to_datetime(written.astype(object).map(days), format="%Y-%m-%d").dt.as_unit("ns")
 
@@ -97,7 +94,7 @@ def _order(
 
 
 def _trimmed(text: str) -> str:
-    return _NOISE.sub("", _TIME.sub("", text.strip().lower()))
+    return _NOISE.sub("", _TIME.sub("", re.sub(r"^(\d{6})\.0$", r"\1", text.strip().lower())))
 
 
 def _readings(text: str) -> dict[str, date]:
@@ -137,8 +134,8 @@ def _read(text: str, order: str) -> date:
 
 
 def _month(text: str) -> int:
-    named = (n for n, name in enumerate(_MONTHS, 1) if len(text) > 2 and name.startswith(text))
-    return next(named, None) or int(text)
+    named = [n for n, name in enumerate(_MONTHS.split(), 1) if name.startswith(text)]
+    return named[0] if named and len(text) > 2 else int(text)
 
 
 def _year(text: str) -> int:

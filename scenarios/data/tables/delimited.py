@@ -17,7 +17,7 @@ from depositsim.scenarios.data.tables.layout import Row, find_header
 
 _SEPARATORS = ",;\t|^"
 _SAMPLE = 1_000_000
-_OPEN_QUOTE = "a quotation mark opens a cell and is not closed. Close it, or remove it."
+_OPEN_QUOTE = "a quotation mark opens a cell and is not closed in its row. Close it, or remove it."
 
 
 def split_rows(text: str, source: str, known: frozenset[str]) -> tuple[list[Row], str]:
@@ -36,8 +36,8 @@ def split_rows(text: str, source: str, known: frozenset[str]) -> tuple[list[Row]
         raise InputError(
             f"{source}, row {len(rows) + 1}: a cell is far too long. Perhaps {_OPEN_QUOTE}"
         ) from None
-    if len(rows) < text.rstrip("\n").count("\n") + 1 and not _quotes_pair_up(text, separator):
-        _refuse_unclosed_quote(rows, separator, source)
+    if len(rows) < text.rstrip("\n").count("\n") + 1:
+        _refuse_stray_quote(rows, separator, source, _quotes_pair_up(text, separator))
     return rows, separator
 
 
@@ -61,8 +61,12 @@ def _header_score(sample: str, separator: str, known: frozenset[str]) -> tuple[i
     return find_header(rows(), known)[1]
 
 
-def _refuse_unclosed_quote(rows: list[Row], separator: str, source: str) -> None:
-    """An open quote takes the rows after it into its cell, where they would be lost unseen."""
+def _refuse_stray_quote(rows: list[Row], separator: str, source: str, paired: bool) -> None:
+    """A stray quote takes the rows after it into its cell, where they would be lost unseen.
+
+    If another closes it in the same column, the cell has the separators of some whole rows.
+    """
     for number, row in enumerate(rows, 1):
-        if any("\n" in cell and separator in cell for cell in row):
-            raise InputError(f"{source}, row {number}: {_OPEN_QUOTE}")
+        for inside in (cell.count(separator) for cell in row if "\n" in cell):
+            if inside and not (paired and (len(row) == 1 or inside % (len(row) - 1))):
+                raise InputError(f"{source}, row {number}: {_OPEN_QUOTE}")

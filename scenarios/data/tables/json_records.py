@@ -8,7 +8,6 @@ import pandas as pd
 
 from depositsim.core.errors import InputError
 from depositsim.scenarios.data.tables import limits
-from depositsim.scenarios.data.tables.notes import Note, Notes
 
 # Between values: space, and the comment lines and code fences that come with pasted text.
 _SPACE = re.compile(r"(?:\s|(?://|#|```).*)*+")
@@ -29,7 +28,7 @@ def records_in(page: Any) -> tuple[list[dict[str, Any]], int | None]:
     return rows, total if isinstance(total, int) else None
 
 
-def json_frame(text: str, source: str, notes: Notes) -> pd.DataFrame:
+def json_frame(text: str, source: str) -> pd.DataFrame:
     """Return the records in one or more answers, in a list, or one to a line."""
     rows: list[dict[str, Any]] = []
     total = 0
@@ -47,8 +46,11 @@ def json_frame(text: str, source: str, notes: Notes) -> pd.DataFrame:
     if not rows:
         raise InputError(f"{source}: there are no records in it. Check the request that made it.")
     if total > len(rows):
-        reason = f"not in the file, which has {len(rows):,} of the {total:,} that match its request"
-        notes.append(Note("left out", total - len(rows), reason))
+        raise InputError(
+            f"{source}: it has {len(rows):,} of the {total:,} records that match its request. "
+            "Download the other pages too, as depositsim fetch does. To use only these, save them "
+            "as CSV or as a plain list."
+        )
     return pd.DataFrame(rows, dtype=object)
 
 

@@ -99,6 +99,8 @@ def _take_units(
     """
     number, row = next(iter(body.items()), (0, ()))
     texts = {place: text for place, cell in enumerate(row) if (text := str(cell).strip("-= "))}
+    # A heading that is merged with the cell below it stands in both rows.
+    texts = {place: text for place, text in texts.items() if [text] != header[place : place + 1]}
     units = {place: _unit_alone(text) for place, text in texts.items()}
     found = {place: unit for place, unit in units.items() if unit}
     others = [texts[place] for place in units.keys() - found.keys()]

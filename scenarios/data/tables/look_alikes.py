@@ -1,20 +1,20 @@
-"""Guessing which of a table's headings holds a column that it seems to lack."""
+"""Suggesting which heading holds a column that a table seems to lack. No figure depends on it."""
 
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from depositsim.scenarios.data.tables.stated_units import split_unit
 
 _NEAR_MISS = 0.88
-_OF_A_RATIO = frozenset({"ratio", "return", "growth", "share", "change", "to", "per"})
-
+_FILLERS = frozenset({"total", "bank"})
+_QUALIFIER = re.compile(r"ratio|return|growth|share|change|to|per|non|not|un\w+ed|excl\w*")
+"""A word that makes a heading another thing than the name that it holds, or its opposite."""
 _OTHER_WORDS = {
-    "id": "code; number; nr; no; lei; rssd; idrssd; key; bank; name; institution; institut; banco",
-    "assets": "bilanzsumme; balance sheet total; activo; activos; actif; ativo; attivo; aktiva; ta",
-    "equity": "capital; net worth; own funds; eigenkapital; patrimonio; fonds propres; "
-    "capitaux propres; te",
+    "id": "code; number; nr; no; rssd; idrssd; key; bank; name; institution; institut; entity",
+    "assets": "bilanzsumme; balance sheet; activo; activos; actif; ativo; attivo; aktiva; ta",
+    "equity": "capital; net worth; own funds; eigenkapital; patrimonio; fonds propres; te",
     "deposits": "einlagen; depositos; depots; depositi; td",
     "insured_deposits": "insured; covered; guaranteed; protected; gedeckte einlagen",
     "tier1_capital": "tier 1; cet 1",
@@ -23,65 +23,33 @@ _OTHER_WORDS = {
     "risk_weighted_assets": "rwa; risk exposure amount; trea",
     "report_date": "date; quarter; period; year",
     "date": "closed; failed",
-    "cost": "loss; estloss",
+    "cost": "loss",
 }
-"""What else people call a column. These only ever lead to advice, and never to a figure."""
-_PARTS = {"deposits": frozenset({"demand", "sight", "current", "savings", "time", "term"})}
 
 
-def likely_headings(
-    wanted: Iterable[str], headings: Iterable[str], taken: Iterable[str] = ()
-) -> dict[str, str]:
-    """Return the likeliest heading for each wanted column that has one, or a sum of headings.
+def likely_heading(column: str, headings: Iterable[str], required: bool = False) -> str | None:
+    """Return the heading that is most like a column's name, if any is like it.
 
-    A heading goes to the column that it is most like. That may be one of those ``taken`` already.
+    A required column is a whole, which "Demand deposits" is not, so no other word may stand by it.
     """
-    wanted = list(wanted)
-    columns, found = [*wanted, *taken], dict[str, list[tuple[float, str]]]()
-    words = {heading: _words(split_unit(heading)[0]) for heading in headings}
-    for heading in words:
-        scores = {column: _likeness(words[heading], column) for column in columns}
-        if scores and scores[best := max(scores, key=scores.__getitem__)] > 0:
-            found.setdefault(best, []).append((scores[best], heading))
-    likely = {c: max(found[c], key=lambda pair: pair[0])[1] for c in wanted if c in found}
-    if "id" in wanted and "id" not in likely and "name" in found:
-        likely["id"] = found["name"][0][1]
-    return likely | _sums(wanted, words, likely)
-
-
-def _sums(
-    wanted: list[str], words: Mapping[str, list[str]], likely: Mapping[str, str]
-) -> dict[str, str]:
-    """Return the parts that would add up to a column, where no heading is the whole of it."""
-    sums = {}
-    for column in _PARTS.keys() & set(wanted):
-        marks = {*_PARTS[column]}
-        parts = [h for h, w in words.items() if marks & {*w} and {*w} <= {*marks, column}]
-        if len(parts) > 1 and likely.get(column) in (None, *parts):
-            sums[column] = " + ".join(parts)
-    return sums
+    own = _words(column)
+    names = [own, *map(_words, filter(None, _OTHER_WORDS.get(column, "").split("; ")))]
+    found = []
+    for heading in headings:
+        words = _words(split_unit(heading)[0])
+        before_unit = _words(re.split(r"[(\[,]", heading)[0].lower().removeprefix("total"))
+        if len([*filter(_QUALIFIER.fullmatch, words)]) != len([*filter(_QUALIFIER.fullmatch, own)]):
+            continue
+        if difflib.get_close_matches("".join(own), ["".join(words)], cutoff=_NEAR_MISS):
+            return heading
+        for rank, name in enumerate(names):
+            others = len({*words} - {*name} - _FILLERS)
+            if {*name} <= {*words} and not (required and others and name != before_unit):
+                found.append((others, rank, heading))
+    return min(found)[2] if found else None
 
 
 def _words(text: str) -> list[str]:
     plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", plain.replace("'", ""))
     return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
-
-
-def _likeness(words: list[str], column: str) -> float:
-    """Return 0 for no likeness. More words in common count for much, and others a little less."""
-    own = _words(column)
-    if _OF_A_RATIO & {*words} - {*own} and column != "default_probability":
-        return 0
-    if difflib.SequenceMatcher(None, "".join(words), "".join(own)).quick_ratio() >= _NEAR_MISS and (
-        difflib.SequenceMatcher(None, "".join(words), "".join(own)).ratio() >= _NEAR_MISS
-    ):
-        return len(own) + 1
-    others = map(_words, filter(None, _OTHER_WORDS.get(column, "").split("; ")))
-    strangers = len([word for word in words if word != "total"])
-    scores = [
-        len(name) + 0.5 / (1 + place) + (name != own and column == "insured_deposits") * 0.9
-        for place, name in enumerate([own, *others])
-        if {*name} <= {*words}
-    ]
-    return max(scores) - 0.01 * strangers if scores else 0

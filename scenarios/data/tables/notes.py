@@ -1,6 +1,6 @@
 """The record of what was done to a table on the way in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import pandas as pd
@@ -60,6 +60,10 @@ class Notes(list[Note]):
             share = float(rows["assets"].abs().sum() / total) if total else None
         examples = tuple(rows["id"].dropna()[:_EXAMPLES])
         self.append(Note(action, len(rows), reason, examples, share, column))
+
+    def about(self, where: str) -> "Notes":
+        """Return these notes as they are told beside another table's."""
+        return Notes(replace(note, reason=f"{where}, {note.reason}") for note in self)
 
     def assume(self, reason: str, column: str | None = None) -> None:
         """Note, once, something that was taken to be so of the whole file."""

@@ -9,6 +9,9 @@ from pydantic import Field, field_validator, model_validator
 from depositsim.core.parameters import Parameters
 from depositsim.core.units import Currency, Money, currency_in
 
+ABSENT = "none"
+"""In the option columns, says that no heading of the table is that column."""
+
 
 class TableOptions(Parameters):
     """Settles what a table leaves open."""
@@ -18,7 +21,7 @@ class TableOptions(Parameters):
     currency: Currency | None = None
     """Currency of the table's sums; if unset, the one that it or money_unit states"""
     columns: dict[str, str] = Field(default={})
-    """Your own heading for a column, or a sum: { deposits = "Demand + Term" }"""
+    """Your own heading for a column, or a sum: { deposits = "Demand + Term" }; "none" for none"""
     decimal_mark: Literal["point", "comma"] | None = None
     """Decimal mark of the table, point or comma; inferred from the numbers if unset"""
     date_order: Literal["day_first", "month_first"] | None = None

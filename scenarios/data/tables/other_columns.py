@@ -8,7 +8,7 @@ import pandas as pd
 from depositsim.core.errors import InputError
 from depositsim.scenarios.data.tables import cells
 from depositsim.scenarios.data.tables.notes import Notes
-from depositsim.scenarios.data.tables.numbers import read_numbers, starts_with_words
+from depositsim.scenarios.data.tables.numbers import read_numbers
 from depositsim.scenarios.data.tables.table import Table
 
 
@@ -25,8 +25,6 @@ def as_written(table: Table, headings: Sequence[str]) -> pd.DataFrame:
 def _column(table: Table, heading: str) -> "pd.Series[float] | pd.Series[str]":
     if pd.api.types.is_numeric_dtype(table.cells[heading]):
         return table.cells[heading].astype(float)
-    if starts_with_words(table, heading):
-        return cells.texts(table, heading)
     apart = replace(table, notes=Notes(), marks_seen=dict(table.marks_seen))
     try:
         numbers = read_numbers(apart, heading, percent=0.01)

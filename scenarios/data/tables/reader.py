@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,15 +13,17 @@ from depositsim.core.errors import InputError
 from depositsim.scenarios.data.tables import files, json_records, limits, stata, workbooks
 from depositsim.scenarios.data.tables.delimited import split_rows
 from depositsim.scenarios.data.tables.layout import find_header, table_in
+from depositsim.scenarios.data.tables.long_tables import widened
 from depositsim.scenarios.data.tables.notes import Notes
 from depositsim.scenarios.data.tables.options import TableOptions
 from depositsim.scenarios.data.tables.table import Table, folded, setting, stem
 from depositsim.scenarios.data.tables.unsettled import UnsettledError
 
 Source = str | os.PathLike[str] | pd.DataFrame
+SIGNS = re.compile(r" *(\+|(?<= )-(?= )) *")
+"""What stands between the headings in a sum that the user gives for a column."""
 
 _PARQUET = b"PAR1"
-_CELLS_NAMED = 5
 _ENCODING_CURE = f"Save it as UTF-8, or name its encoding with {setting('encoding=NAME')}."
 
 
@@ -31,15 +34,20 @@ def open_table(source: Source, headings: Iterable[str], options: TableOptions) -
 
 
 def open_sheets(source: Source, headings: Iterable[str], options: TableOptions) -> list[Table]:
-    """Open every table in a workbook, or the one table in anything else."""
+    """Open every table in a workbook or a zip file, or the one table in anything else."""
+    known = known_names(headings, options)
     if isinstance(source, pd.DataFrame):
-        tables = [_from_frame("the DataFrame", source, Notes())]
+        tables = [_from_frame("the DataFrame", source)]
     else:
-        own = (term for sum in options.columns.values() for term in (sum, *sum.split(" + ")))
-        known = frozenset(map(folded, [*headings, *own]))
         tables = _from_bytes(str(Path(source)), files.read_bytes(Path(source)), known, options)
     ways = {"decimal_mark": options.decimal_mark, "date_order": options.date_order}
-    return [replace(table, **ways) for table in tables]  # type: ignore[arg-type]
+    return [widened(replace(table, **ways), known) for table in tables]  # type: ignore[arg-type]
+
+
+def known_names(headings: Iterable[str], options: TableOptions) -> frozenset[str]:
+    """Return these headings and those that the user names, as they are compared."""
+    own = (term for sum in options.columns.values() for term in (sum, *SIGNS.split(sum)[::2]))
+    return frozenset(form(name) for name in (*headings, *own) for form in (folded, stem))
 
 
 def best_sheet(sheets: Sequence[Table], headings: Iterable[str]) -> Table:
@@ -75,17 +83,21 @@ def text_of(data: bytes, source: str, options: TableOptions, notes: Notes) -> st
 
 
 def _from_bytes(
-    source: str, data: bytes, known: frozenset[str], options: TableOptions
+    source: str, data: bytes, known: frozenset[str], options: TableOptions, packed: bool = False
 ) -> list[Table]:
-    notes = Notes()
-    data = _unpacked(source, data)
-    if data.startswith(_PARQUET):
-        return [_from_frame(source, _parquet_frame(source, data), notes)]
-    if stata.is_stata(data):
-        return [_from_frame(source, stata.stata_frame(data, source), notes)]
-    if data.startswith((files.ZIP, workbooks.OLD_EXCEL)):
+    data = files.gunzip(data, source) if data.startswith(files.GZIP) else data
+    archive = files.Archive(data, source) if data.startswith(files.ZIP) else None
+    if archive and "xl/workbook.xml" not in archive.names:
+        if packed:
+            raise InputError(f"{source}: one archive is inside another. Unpack it.")
+        return _from_archive(archive, known, options)
+    if archive or data.startswith(workbooks.OLD_EXCEL):
         return _from_workbook(source, data, known, options.sheet)
-    text = text_of(data, source, options, notes)
+    if data.startswith(_PARQUET):
+        return [_from_frame(source, _parquet_frame(source, data))]
+    if stata.is_stata(data):
+        return [_from_frame(source, stata.stata_frame(data, source))]
+    text = text_of(data, source, options, notes := Notes())
     if text.count("\0", 0, 40) > 3:
         raise InputError(
             f"{source}: this is not text, nor a format that is read, or it is cut short. Check the "
@@ -94,45 +106,43 @@ def _from_bytes(
     if text.lstrip().startswith("<"):
         raise InputError(f"{source}: this is a web page or XML. Save its table as CSV or .xlsx.")
     if json_records.looks_like_json(text):
-        return [_from_frame(source, json_records.json_frame(text, source, notes), notes)]
+        return [replace(_from_frame(source, json_records.json_frame(text, source)), notes=notes)]
     rows, separator = split_rows(text, source, known)
     return [replace(table_in(source, rows, known, notes), favours_point=separator == ",")]
 
 
-def _unpacked(source: str, data: bytes) -> bytes:
-    if data.startswith(files.GZIP):
-        return files.gunzip(data, source)
-    if not data.startswith(files.ZIP):
-        return data
-    archive = files.Archive(data, source)
-    if workbooks.is_workbook(archive):
-        return data
-    if len(archive.names) != 1:
+def _from_archive(
+    archive: files.Archive, known: frozenset[str], options: TableOptions
+) -> list[Table]:
+    """Several CSV files in a zip file are like the sheets of a workbook."""
+    if len(archive.names) == 1:
+        return _from_bytes(archive.source, archive.read(archive.names[0]), known, options, True)
+    tables: list[Table] = []
+    for name in archive.names:
+        if name.lower().endswith(".csv") and options.sheet in (None, name):
+            source = f"{archive.source}, sheet {name!r}"
+            found = _from_bytes(source, archive.read(name), known, options, True)
+            tables.append(replace(found[0], sheet=name))
+            limits.check_table(archive.source, 0, sum(table.cells.size for table in tables))
+    if not tables:
         raise InputError(
-            f"{source}: this zip file holds {len(archive.names)} files and is no .xlsx workbook. "
-            "Unpack it and name one table, or save it as CSV or .xlsx."
+            f"{archive.source}: this zip file holds {len(archive.names)} files, and none is "
+            f"{options.sheet or 'a .csv file'}. Unpack it and name one table, or save it as .xlsx."
         )
-    return archive.read(archive.names[0])
+    return tables
 
 
 def _from_workbook(
     source: str, data: bytes, known: frozenset[str], sheet: str | None
 ) -> list[Table]:
-    notes = Notes()
-    if data.startswith(files.ZIP):
-        archive = files.Archive(data, source)
-        if not workbooks.is_workbook(archive):
-            raise InputError(f"{source}: one archive is inside another. Unpack it.")
-        if valueless := workbooks.check_sheets(archive):
-            cells = ", ".join(valueless[:_CELLS_NAMED]) + ", ..." * (len(valueless) > _CELLS_NAMED)
-            notes.assume(f"cells with an error or a formula not yet calculated are blank: {cells}")
-    sheets = workbooks.sheet_rows(data, source, sheet)
-    filled = [name for name, rows in sheets.items() if find_header(rows, known)[1][1]]
-    tables = {
-        name: table_in(f"{source}, sheet {name!r}", sheets[name], known, Notes(notes))
-        for name in filled or list(sheets)[:1]
-    }
-    return [replace(table, favours_point=False, sheet=name) for name, table in tables.items()]
+    sheets, tables = workbooks.sheets_in(data, source, sheet), []
+    filled = [name for name, (rows, _) in sheets.items() if find_header(rows, known)[1][1]]
+    for name in filled or list(sheets)[:1]:
+        rows, hidden = sheets[name]
+        table = table_in(f"{source}, sheet {name!r}", rows, known, Notes())
+        hidden_rows = tuple(row for row in hidden if row in table.cells.index)
+        tables.append(replace(table, favours_point=False, sheet=name, hidden_rows=hidden_rows))
+    return tables
 
 
 def _parquet_frame(source: str, data: bytes) -> pd.DataFrame:
@@ -150,9 +160,9 @@ def _parquet_frame(source: str, data: bytes) -> pd.DataFrame:
     return frame
 
 
-def _from_frame(source: str, frame: pd.DataFrame, notes: Notes) -> Table:
+def _from_frame(source: str, frame: pd.DataFrame) -> Table:
     limits.check_table(source, len(frame), frame.size)
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
     cells = frame.reset_index(level=named) if named else frame
     cells = cells.set_axis([str(heading).strip() for heading in cells.columns], axis="columns")
-    return Table(source, cells.set_axis(range(1, len(cells) + 1)), notes=notes)
+    return Table(source, cells.set_axis(range(1, len(cells) + 1)))

@@ -6,12 +6,13 @@ import struct
 import warnings
 
 import pandas as pd
+from pandas.io.stata import StataReader
 
 from depositsim.scenarios.data.tables import limits
 from depositsim.scenarios.data.tables.files import refusing_damage
 
 _OPENING = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01")
-_PERIODS_IN_A_YEAR = {"Q": 4, "M": 12}
+_PERIODS = {"%ty": "Y", "%tq": "Q", "%tm": "M"}
 
 
 def is_stata(data: bytes) -> bool:
@@ -21,23 +22,20 @@ def is_stata(data: bytes) -> bool:
 
 def stata_frame(data: bytes, source: str) -> pd.DataFrame:
     """Return a data set, with labels in place of their codes. A period is given by its last day."""
-    with refusing_damage(source, struct.error, LookupError, TypeError, StopIteration):
-        stored, frame = (_read(data, source, convert_dates) for convert_dates in (False, True))
-    for name in frame.select_dtypes("datetime"):
-        days = frame[name].dropna()
-        counts = {"Y": days.dt.year}
-        for period, each in _PERIODS_IN_A_YEAR.items():
-            counts[period] = (days.dt.year - 1960) * each + (days.dt.month - 1) * each // 12
-        for period, count in counts.items():
-            if count.eq(stored[name].dropna()).all():
-                frame[name] = frame[name].dt.to_period(period).dt.end_time.dt.normalize()
-    for name in frame.select_dtypes("float32"):
-        frame[name] = frame[name].astype(str).astype(float)  # 0.1, and not 0.10000000149.
-    return frame.astype(dict.fromkeys(frame.select_dtypes("category"), object))
-
-
-def _read(data: bytes, source: str, convert_dates: bool) -> pd.DataFrame:
-    with warnings.catch_warnings(action="ignore"):
-        frame = pd.read_stata(io.BytesIO(data), convert_dates=convert_dates)
+    with (
+        refusing_damage(source, struct.error, LookupError, TypeError, StopIteration),
+        warnings.catch_warnings(action="ignore"),
+        StataReader(io.BytesIO(data), convert_categoricals=False) as file,
+    ):
+        frame, label_sets = file.read(), file.value_labels()
+        # pandas refuses two codes with one label, and has no public list of each variable's labels.
+        variables = list(zip(frame.columns, file._lbllist, file._fmtlist, strict=True))  # type: ignore[attr-defined]  # noqa: SLF001
     limits.check_table(source, len(frame), frame.size)
+    for name, label_set, shown_as in variables:
+        if period := _PERIODS.get(shown_as[:3]):
+            frame[name] = frame[name].dt.to_period(period).dt.end_time.dt.normalize()
+        elif label_set in label_sets:
+            frame[name] = frame[name].map(label_sets[label_set]).astype(object).fillna(frame[name])
+        elif frame[name].dtype == "float32":
+            frame[name] = frame[name].astype(str).astype(float)  # 0.1, and not 0.10000000149.
     return frame

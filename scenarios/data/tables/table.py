@@ -34,10 +34,18 @@ class Table:
     sheet: str | None = None
     elsewhere: tuple[str, ...] = ()
     """The headings of its workbook's other sheets."""
+    hidden_rows: tuple[int, ...] = ()
+    places: dict[str, "pd.Series[str]"] = field(default_factory=dict)
+    """By heading, where each cell stood, if that is not the row that it has here."""
 
     def error(self, message: str, row: object = None) -> InputError:
         """Return an error that names this table, and a row of it."""
         return InputError(f"{self.source}{'' if row is None else f', row {row}'}: {message}")
+
+    def place(self, heading: str, position: int) -> object:
+        """Return the row in which the user will find a cell."""
+        row = self.cells.index[position]
+        return self.places[heading][row] if heading in self.places else row
 
     def unsettled(self, doubt: str, advice: dict[str, str], row: object = None) -> UnsettledError:
         """Return an error that these options would likely cure."""
@@ -66,11 +74,16 @@ class Table:
                 return found[0]
         return None
 
+    @property
+    def headings(self) -> list[str]:
+        """The headings that are not blank."""
+        return list(filter(None, self.cells.columns))
+
     @cached_property
     def _headings(self) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
         exact: dict[str, list[str]] = {}
         with_unit: dict[str, list[str]] = {}
-        for heading in filter(None, self.cells.columns):
+        for heading in self.headings:
             exact.setdefault(folded(heading), []).append(heading)
             with_unit.setdefault(stem(heading), []).append(heading)
         return exact, with_unit

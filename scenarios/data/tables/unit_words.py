@@ -32,13 +32,14 @@ _MULTIPLES = {
     r"|м[иі]л[лиья]{1,3}рд\w*|مليار",
     1e12: r"t|tn|trn|tril[lijy]{1,2}[ou]n\w*|трлн|兆|조",
     # A thousand in one language and a million in another, or else 10^9 in one and 10^12 in another.
-    math.nan: r"mill?|bio|bill?|bil[lij]{1,2}[oó]e?n\w*",
+    math.nan: r"[bt]\$|mill?|bio|bill?|bil[lij]{1,2}[oó]e?n\w*",
 }
 _MULTIPLE = re.compile("|".join(f"(?P<m{n}>{m})" for n, m in enumerate(_MULTIPLES.values())), re.I)
 _PHRASES = {
     r"\bp[eo]u?r[ _]?ci?ent(o|age)?\b( points?)?": " % ",
     r"\bbasis[ _]?points?\b": " bp ",
     r"\bper[ _]?mille?\b": " ‰ ",
+    r"\bth\.? (?=[a-z]{3}\b)": " thousand ",
     r"\bmil (?=mill|milh)": " thousand ",
     r"\b(p\.a\.?|(per|a) (year|annum)|u\.s\.|d['\u2019])": " ",
     r"(?<=\d)[ ,.'\u2019](?=000)": "",

@@ -1,7 +1,8 @@
 """Refusals that an option would cure, gathered so that one message names every option needed."""
 
 import shlex
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import TypeVar
 
 from depositsim.core.errors import InputError
@@ -30,6 +31,15 @@ class UnsettledError(InputError):
     def under(self, flag: str) -> "UnsettledError":
         """Return the same refusal for a command that takes these options under another flag."""
         return UnsettledError(self.source, self.doubts, self.advice, flag)
+
+
+@contextmanager
+def without_options(cure: str) -> Iterator[None]:
+    """Give another cure for the doubts of a table that no options reach."""
+    try:
+        yield
+    except UnsettledError as error:
+        raise InputError(f"{error.source}: {error.doubts.partition(' Say ')[0]} {cure}") from None
 
 
 def asking_once(read: Callable[[Options], T], options: Options) -> T:

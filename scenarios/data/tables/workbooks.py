@@ -1,87 +1,69 @@
-"""Reading the rows of a spreadsheet."""
+"""Reading the rows of a spreadsheet as it displays them."""
 
 import io
 import re
-import warnings
+from functools import lru_cache
 from typing import Any
 
 from depositsim.core.errors import InputError, suggest
-from depositsim.scenarios.data.tables import limits
+from depositsim.scenarios.data.tables.cells import Shown
 from depositsim.scenarios.data.tables.files import ZIP, Archive, refusing_damage
-from depositsim.scenarios.data.tables.layout import Row
-from depositsim.scenarios.data.tables.numbers import Percentage
+from depositsim.scenarios.data.tables.sheet_formats import Formats, of_xls, of_xlsx
 from depositsim.scenarios.data.tables.table import folded
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
-_UNCALCULATED = re.compile(rb'\br="([A-Z]+\d+)"[^>]*><f[ >][^<]*</f>(?:<v ?/>|<v></v>)?</c>')
-_SHOWS_PERCENT = re.compile(r'(?:"[^"]*"|\\.|[^"\\%])*%')
-_ERROR = re.compile(rb'\br="([A-Z]+\d+)"[^>]*\bt="e"')
+# A number format's parts: quoted or escaped text, a currency, and then spacing and colours.
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|[_*].|\[[^\]]*\]')
 
 
-def is_workbook(archive: Archive) -> bool:
-    """Say whether a zip file is an Excel workbook."""
-    return "xl/workbook.xml" in archive.names
-
-
-def sheet_rows(data: bytes, source: str, sheet: str | None) -> dict[str, list[Row]]:
-    """Return the rows of the sheet asked for, or else of every sheet, by its name."""
-    from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
+def sheets_in(
+    data: bytes, source: str, sheet: str | None
+) -> dict[str, tuple[list[list[Any]], list[int]]]:
+    """Return the rows, and the numbers of any hidden ones, of a sheet or of each visible sheet."""
+    from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
     with refusing_damage(source, CalamineError, LookupError, TypeError, SyntaxError):
         try:
             book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         except PasswordError:
             raise InputError(f"{source}: the workbook has a password. Save it without.") from None
-        names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-        wanted = [name for name in names if sheet is None or folded(name) == folded(sheet)]
-        if not wanted:
-            raise InputError(
-                f"{source}: no sheet is called {sheet!r}. {suggest(str(sheet), names)}"
-            )
-        sheets = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in wanted}
-        if data.startswith(ZIP) and _has_percent_format(Archive(data, source)):
-            _mark_percentages(data, sheets)
-    return {name: list(rows) for name, rows in sheets.items()}
+        formats = of_xlsx(Archive(data, source)) if data.startswith(ZIP) else of_xls(data)
+        visible = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+        names = [n for n in formats if (folded(n) == folded(sheet) if sheet else n in visible)]
+        if not names:
+            cure = suggest(str(sheet), formats)
+            raise InputError(f"{source}: no sheet is called {sheet!r}. {cure}")
+        stored = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
+        return {n: (_displayed(stored[n], formats[n]), formats[n].hidden_rows) for n in names}
 
 
-def _has_percent_format(archive: Archive) -> bool:
-    styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.names else b""
-    return re.search(rb'numFmtId="(9|10)"|formatCode="[^"]*%', styles) is not None
+def _displayed(rows: list[list[Any]], formats: Formats) -> list[list[Any]]:
+    for (row, place), error in formats.errors.items():
+        rows += [[] for _ in range(len(rows), row + 1)]
+        rows[row] += [""] * (place + 1 - len(rows[row]))
+        rows[row][place] = error
+    width = max(map(len, rows), default=0)
+    rows = [row + [""] * (width - len(row)) for row in rows]
+    for row, place, code in formats.numbers:
+        scale, beside = _effect(code)
+        if (scale != 1 or beside) and type(rows[row][place]) in (int, float):
+            rows[row][place] = Shown(float(f"{rows[row][place] * scale:.15g}"), beside)
+    for top, bottom, place in formats.merged:
+        for below in rows[top + 1 : bottom] if place < width else ():
+            cell = rows[top][place]
+            # A year or an owner's id holds for every row, but a sum would be counted in each.
+            is_number = isinstance(cell, int | float)
+            below[place] = Shown(cell, "in a cell merged with the row above") if is_number else cell
+    return rows
 
 
-def _mark_percentages(data: bytes, sheets: dict[str, list[list[Any]]]) -> None:
-    """A cell that shows 2.5% holds 0.025, even under a heading that says percent."""
-    import openpyxl
-
-    with warnings.catch_warnings(action="ignore"):
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    for name, rows in sheets.items():
-        book[name].reset_dimensions()
-        for row, formatted in zip(rows, book[name].iter_rows(min_row=1, min_col=1), strict=False):
-            for place, (value, cell) in enumerate(zip(row, formatted, strict=False)):
-                if type(value) in (int, float) and _SHOWS_PERCENT.match(cell.number_format or ""):
-                    row[place] = Percentage(value)
-
-
-def check_sheets(archive: Archive) -> list[str]:
-    """Refuse a sheet that spans too much, and return the cells that will wrongly look empty.
-
-    A sheet is held as a full rectangle, so one stray cell far away would fill the memory.
-    """
-    valueless = []
-    for name in archive.names:
-        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-            xml = archive.read(name)
-            rows, letters = 0, set()
-            for cell in _FILLED_CELL.finditer(xml):
-                rows = max(rows, int(cell[2]))
-                letters.add(cell[1])
-            limits.check_table(archive.source, rows, rows * max(map(_column, letters), default=0))
-            valueless += [ref.decode() for p in (_ERROR, _UNCALCULATED) for ref in p.findall(xml)]
-    return valueless
-
-
-def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+@lru_cache(maxsize=1024)
+def _effect(code: str) -> tuple[float, str]:
+    """Return what a number format multiplies a figure by, and what it writes beside it."""
+    positive = re.split(r';(?=(?:[^"]*"[^"]*")*[^"]*$)', code)[0]
+    beside = "".join("".join(texts) for texts in _LITERAL.findall(positive))
+    digits = re.sub(r"(?i)general|E[+-]", "", _LITERAL.sub("", positive))
+    thousands = sum(map(len, re.findall(r"(?<=[0#?]),+(?![,0#?])", digits)))
+    beside += re.sub(r"[0#?.,/@]", "", digits)
+    return 100.0 ** digits.count("%") / 1000**thousands, re.sub(r"[-+()]", "", beside).strip()

@@ -135,9 +135,9 @@ def test_an_fdic_field_that_is_blank_or_unreported_gives_way_to_the_next(banks):
     assert dict(table.columns_read)["equity"] == "EQTOT, or else EQ, in units of $1k"
 
 
-def test_a_bank_inside_another_banks_figures_is_pointed_out(banks):
+def test_a_bank_inside_another_banks_figures_is_not_counted_twice(banks):
     table = banks("CERT,ASSET,EQ,DEP,PARCERT\n1,100,10,80,0\n2,10,1,8,1\n")
-    assert (table.notes[0].examples, len(table.frame)) == (("2",), 2)
+    assert (table.notes[0].examples, table.frame["assets"].sum()) == (("2",), 100e3)
 
 
 def test_a_percentage_stored_as_a_fraction_is_refused(banks):
@@ -153,3 +153,54 @@ def test_market_data_is_read_as_flexibly_as_banks(file):
     scenario = ds.load("us-banks", banks=path, changes={"population.market_data": str(market)})
     row = scenario.bank_table.frame.iloc[0]
     assert (row["market_equity"], row["equity_volatility"], row["equity_beta"]) == (2500, 0.3, 1.1)
+
+
+CUSTOMERS = "id,assets,equity,deposits,{}\n1,900,80,700,41000\n2,500,45,400,18000\n"
+
+
+def test_no_heading_makes_a_row_a_pool_unless_the_user_says_so(banks):
+    assert banks(CUSTOMERS.format("Members")).frame["members"].isna().all()
+    with pytest.raises(ds.InputError, match=r"members=none.*--read columns\.members=members"):
+        banks(CUSTOMERS.format("members"))
+    assert (
+        banks(CUSTOMERS.format("members"), columns={"members": "none"}).frame["members"].count()
+        == 0
+    )
+    pools = banks(CUSTOMERS.format("Banks"), columns={"members": "Banks"})
+    assert pools.frame["members"].tolist() == [41000, 18000]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "fault"),
+    [
+        ("PD", "<0.03%", "PD is '<0.03%'"),
+        ("PD", "350", "default_probability is out of range"),
+        ("RWA", "high", "RWA is 'high'"),
+        ("Credit rating", "#REF!", "Credit rating is '#REF!'"),
+    ],
+)
+def test_one_bad_cell_is_refused_by_row_and_never_drops_its_column(banks, heading, cell, fault):
+    text = f"id,assets,equity,deposits,{heading}\n1,9,1,7,0.1\n2,8,1,6,{cell}\n"
+    with pytest.raises(ds.InputError, match=f"row 3: {fault}"):
+        banks(text)
+
+
+def test_a_heading_that_means_something_else_can_be_set_aside(banks):
+    table = banks(CUSTOMERS.format("PD"), columns={"default_probability": "none"})
+    assert (table.frame["default_probability"].count(), table.columns_unused) == (0, ("PD",))
+
+
+@pytest.mark.parametrize("heading", ["Non-insured deposits", "Uncovered deposits", "Not insured"])
+def test_the_opposite_of_a_column_is_never_offered_for_it(banks, heading):
+    notes = banks(CUSTOMERS.format(heading)).notes
+    assert "insured_deposits" not in [note.column for note in notes]
+
+
+def test_a_row_with_no_date_is_not_dropped_from_a_panel(banks):
+    with pytest.raises(ds.InputError, match="row 4: REPDTE is blank"):
+        banks(QUARTERS + "2,,50,4,40,1\n", report_date="2024Q2")
+
+
+def test_a_currency_in_the_options_cannot_overrule_the_tables(banks):
+    with pytest.raises(ds.InputError, match="it is in £, but the options say €"):
+        banks("id,assets,equity,deposits\n1,£10,£1,£8\n", money_unit="€1m")

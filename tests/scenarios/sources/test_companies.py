@@ -12,10 +12,10 @@ BANKS = """CERT,NAME,REPDTE,RSSDHCR,NAMEHCR,ASSET,EQ,DEP,ESTINS
 3,Apart,20251231,22,Twenty-two,2000,200,1700,50
 """
 FILINGS = """\
-RSSD9001^RSSD9999^RSSD9017^BHCP3210^BHCP5993^BHCP0010^BHCP2332^BHCP0368^BHCP4062^BHFN6636
-11^20250930^ELEVEN, INC.^1100^40^10^30^400^70^2000
-33^20250930^THIRTY-THREE^500^5^0^0^0^0^
-44^20250930^FILES NO PARENT SHEET^^^^^^^
+RSSD9001^RSSD9999^RSSD9017^BHCP3210^BHCP5993^BHCP0010^BHCP2332^BHCP0368^BHCP4062^BHFN6636^BHDM6636
+11^20250930^ELEVEN, INC.^1100^40^10^30^400^70^2000^6800
+33^20250930^THIRTY-THREE^500^5^0^0^0^0^^
+44^20250930^FILES NO PARENT SHEET^^^^^^^^
 """
 
 
@@ -88,7 +88,14 @@ def test_a_parent_that_owes_more_than_its_debt_has_negative_other_assets(load):
         ("id,cash,debt,equity\n99,1,1,1\n", "none of its companies owns a bank"),
         ("id,cash,debt,equity\n11,1,-1,1\n", "row 2: debt is negative"),
         ("id,cash,debt,equity\n11,1,,1\n", "row 2: .* blank"),
-        ("id,cash,debt,equity\n11,1,1,1\n11,1,1,1\n", "row 3: this id has a row already"),
+        ("id,cash,debt,equity\n11,1,1,1\n11,1,1,2\n", "row 3: duplicate id 11"),
+        (
+            "id,cash (¥k),debt (¥k),equity (¥k)\n11,50,500,1100\n",
+            "it is in ¥, but the banks are in",
+        ),
+        ("id,cash,debt,equity\n11,50,500,1100\n", "far too small for its banks"),
+        ("id,cash,debt,other_assets\n11,0.05,0.5,0.55\n", "far too small for its banks"),
+        ("id,cash_m,debt_m,equity_m\n11,50,500,1100\n", "far too large for its banks"),
         ("id,cash,debt,equity\n11,1,much,1\n", "debt"),
         ("RSSD9001^BHCP3210^BHCP0010\n11^5^5\n", "debt is missing"),
     ],
@@ -96,6 +103,76 @@ def test_a_parent_that_owes_more_than_its_debt_has_negative_other_assets(load):
 def test_a_bad_table_of_parents_is_refused(load, text, message):
     with pytest.raises(ds.InputError, match=f"c.txt.*{message}"):
         load(text)
+
+
+def parent(scenario, *names):
+    return (scenario.bank_table.frame.loc[0, [f"parent_{name}" for name in names]] / 1e3).tolist()
+
+
+def lacks_foreign_deposits(scenario):
+    doubted = (n for n in scenario.roster.notes if n.column == "foreign_deposits")
+    gaps = [gap.column for gap in scenario.roster.gaps]
+    return "foreign_deposits" in gaps or any("1" in note.examples for note in doubted)
+
+
+def test_foreign_deposits_are_missing_where_the_filings_have_no_such_items(load):
+    assert lacks_foreign_deposits(load(FILINGS.replace("BHFN", "OTHER")))
+    assert not lacks_foreign_deposits(load(FILINGS))
+
+
+def test_a_groups_foreign_deposits_are_not_its_banks_if_it_has_deposits_outside_them(load):
+    scenario = load(FILINGS.replace("^6800", "^8500"))
+    assert scenario.bank_table.frame["foreign_deposits"].sum() == 0
+    assert lacks_foreign_deposits(scenario)
+
+
+def test_trust_preferred_notes_are_long_term_debt(load):
+    scenario = load("RSSD9001^BHCP3210^BHCP0010^BHCP2332^BHCPC255\n11^900^5^30^70\n")
+    assert parent(scenario, "debt", "long_term_debt") == [100, 70]
+
+
+def test_a_parent_has_the_cash_and_debt_of_the_tiers_between_it_and_its_banks(load):
+    scenario = load(
+        "RSSD9001^BHCP3210^BHCP0010^BHCP0368^BHCP0201^BHCP9802\n"
+        "11^900^5^300^1070^1\n12^1070^60^20^1000^2\n13^1000^4^0^0^2\n14^999^77^0^0^2\n"
+    )
+    assert parent(scenario, "cash", "debt") == [69, 320]
+
+
+def test_a_foreign_owner_is_matched_to_its_company_in_the_us():
+    banks = pd.DataFrame({"CERT": [1], "RSSDHCR": 1238565, "ASSET": 900, "EQ": 80, "DEP": 700})
+    filed = pd.DataFrame({"RSSD9001": [3606542], "BHCP3210": 70, "BHCP0010": 4, "BHCP0368": 15})
+    assert parent(ds.load("us-banks", banks=banks, companies=filed), "debt") == [15]
+
+
+def test_one_odd_filing_is_repaired_with_a_note(load):
+    scenario = load(FILINGS.replace("^40^10^30^", "^-40^10^-30^"))
+    assert parent(scenario, "cash", "debt", "long_term_debt") == [0, 440, 440]
+    assert [note.action for note in scenario.bank_table.notes].count("repaired") == 2
+
+
+def test_of_several_dates_the_nearest_to_the_banks_is_taken(load):
+    earlier = "11^20240930^ELEVEN, INC.^1000^1^1^1^1^1^0^0\n"
+    assert parent(load(FILINGS + earlier), "debt") == [500]
+
+
+@pytest.mark.parametrize(
+    ("unit", "changes"), [("", {"population.money_unit": "1m"}), (" (€m)", {})]
+)
+def test_parents_and_exposures_are_in_their_banks_unit(file, unit, changes):
+    rows = "1,H,900,80,700\n2,,500,45,400\n"
+    banks = file(f"id,holding_company,assets{unit},equity{unit},deposits{unit}\n{rows}")
+    loans = {"contagion.exposures": str(file("lender,borrower,amount\n1,2,5\n", "l.csv"))}
+    parents = file("holding_company,cash,debt,equity\nH,4,20,70\n", "p.csv")
+    scenario = ds.load("us-banks", banks=banks, companies=parents, changes=changes | loans)
+    assert (parent(scenario, "debt"), scenario.loans[0].amount) == ([20e3], 5e6)
+
+
+def test_parents_may_state_the_scenarios_currency(file):
+    banks = file("id,holding_company,assets,equity,deposits\n1,H,9e8,8e7,7e8\n")
+    parents = file("id,cash (€m),debt (€m),equity (€m)\nH,4,20,70\n", "p.csv")
+    scenario = ds.load("us-banks", banks=banks, companies=parents, changes={"currency": "€"})
+    assert parent(scenario, "debt") == [20e3]
 
 
 def test_a_parent_with_no_figures_takes_those_of_its_size_until_a_key_says_otherwise():
@@ -114,7 +191,7 @@ def test_a_parent_with_no_figures_takes_those_of_its_size_until_a_key_says_other
 
 def test_the_thirty_largest_real_parents_agree_with_their_filings(real_data):
     file = real_data / "companies/bhcf2509.txt.gz"
-    borrowed = ["BHCP2309", "BHCP2332", "BHCP0368", "BHCP4062"]
+    borrowed = ["BHCP2309", "BHCP2332", "BHCP0368", "BHCP4062", "BHCPC255"]
     wanted = ["RSSD9001", "BHCK2170", "BHCP3210", *borrowed]
     filed = pd.read_csv(file, sep="^", usecols=wanted, index_col="RSSD9001", quoting=3).rename(
         index=str
@@ -131,3 +208,12 @@ def test_the_thirty_largest_real_parents_agree_with_their_filings(real_data):
     assert books.eval("cash + stakes + other_assets - debt").tolist() == pytest.approx(
         books["parent_equity"].tolist()
     )
+
+
+def test_real_parents_have_their_lower_tiers_cash_and_only_their_banks_foreign_deposits(real_data):
+    banks = real_data / "banks/financials_20251231.csv.gz"
+    scenario = ds.load("us-banks", banks=banks, companies=real_data / "companies/bhcf2509.txt.gz")
+    figures = scenario.bank_table.frame.groupby("holding_company")
+    jpmorgan, goldman = "1039502", "2380443"
+    assert round(figures["parent_cash"].max()[jpmorgan] / 1e9) == 10 + 69
+    assert figures["foreign_deposits"].sum()[goldman] <= 23e9

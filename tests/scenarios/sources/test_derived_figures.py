@@ -59,22 +59,38 @@ def test_a_sum_that_lacks_a_term_says_which(banks, given, absent):
 
 
 @pytest.mark.parametrize(
-    ("headings", "options", "yearly", "doubted"),
+    ("headings", "options", "yearly"),
     [
-        ("REPDTE,Net Income", {}, -20, True),
-        ("REPDTE,net_income", {}, -10, True),
-        ("report_date,Net Income", {}, -10, True),
-        ("REPDTE,Net Income", {"income_period": "year"}, -10, False),
-        ("report_date,net_income", {"income_period": "year_to_date"}, -20, False),
-        ("report_date,net_income", {"income_period": "quarter"}, -40, False),
-        ("report_date,Profit YTD", {"columns": {"net_income": "Profit YTD"}}, -20, False),
-        ("report_date,NETINC", {"columns": {"net_income": "NETINC"}}, -20, False),
-        ("report_date,BHCK4340", {"columns": {"net_income": "BHCK4340"}}, -20, False),
+        ("REPDTE,Net Income", {"income_period": "year"}, -10),
+        ("report_date,net_income", {"income_period": "year_to_date"}, -20),
+        ("report_date,net_income", {"income_period": "quarter"}, -40),
+        ("report_date,Profit YTD", {"columns": {"net_income": "Profit YTD"}}, -20),
+        ("report_date,NETINC", {"columns": {"net_income": "NETINC"}}, -20),
+        ("report_date,BHCK4340", {"columns": {"net_income": "BHCK4340"}}, -20),
     ],
 )
-def test_income_at_midyear_is_annualised_or_doubted(banks, headings, options, yearly, doubted):
+def test_income_at_midyear_is_annualised(banks, headings, options, yearly):
     table = banks(START + f"{headings}\n1,100,9,80,20240630,-10\n", money_unit="1k", **options)
-    assert (thousands(table, "net_income"), "net_income" in doubts(table)) == ([yearly], doubted)
+    assert (thousands(table, "net_income"), table.notes) == ([yearly], ())
+
+
+@pytest.mark.parametrize("headings", ["REPDTE,Net Income", "report_date,net_income"])
+def test_income_at_midyear_is_refused_if_its_period_is_open(banks, headings):
+    with pytest.raises(ds.InputError, match=r"before December.*--read income_period="):
+        banks(START + f"{headings}\n1,100,9,80,20240630,-10\n", money_unit="1k")
+
+
+@pytest.mark.parametrize(
+    ("text", "insured"),
+    [
+        ("id,assets_m,equity_m,deposits_m,Uninsured deposits (m)\n1,100,9,80,50\n", 30e3),
+        (START + "DEPUNINS\n1,100,9,80,50\n", 30),
+        (START + "DEPDOM,DEPUNINS\n1,100,9,80,70,50\n", 20),
+        (START + "DEPINS,DEPUNINS\n1,100,9,80,33,50\n", 33),
+    ],
+)
+def test_insured_deposits_are_domestic_ones_less_the_uninsured(banks, text, insured):
+    assert thousands(banks(text), "insured_deposits") == [insured]
 
 
 def test_income_in_december_leaves_no_doubt(banks):

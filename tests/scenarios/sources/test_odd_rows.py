@@ -61,7 +61,7 @@ def test_many_or_large_odd_rows_are_refused(banks, rows, message):
 
 def test_a_part_in_another_unit_than_assets_is_refused(banks):
     text = PLAIN.replace("\n", ",insured_deposits\n") + "a,10,1,8,5000\nb,20,2,9,7000\n"
-    with pytest.raises(ds.InputError, match="insured_deposits is over twice the assets"):
+    with pytest.raises(ds.InputError, match="insured_deposits is over 110% of deposits"):
         banks(text)
 
 
@@ -83,13 +83,11 @@ def test_a_bank_written_out_in_a_scenario_is_never_repaired():
         ds.load({"population": {"kind": "listed", "banks": [*sound, odd]}})
 
 
-def test_a_filer_without_equity_is_taken_for_a_branch_only_if_it_is_rare(banks):
-    text = "CERT,ASSET,EQ,DEP\n1,100,10,80\n2,150,15,90\n3,750,,300\n"
-    table = banks(text)
-    assert (table.frame["id"].tolist(), table.notes[0].share_of_assets) == (["1", "2"], 0.75)
-    assert "BKCLASS" in table.notes[0].reason
-    with pytest.raises(ds.InputError, match="equity is blank"):
-        banks(text + "4,100,,80\n")
+def test_a_large_filer_without_equity_is_not_taken_for_a_branch_unless_its_class_says_so(banks):
+    with pytest.raises(ds.InputError, match=r"row 4: equity is blank.*BKCLASS"):
+        banks("CERT,ASSET,EQ,DEP\n1,100,10,80\n2,150,15,90\n3,750,,300\n")
+    table = banks("CERT,ASSET,EQ,DEP,BKCLASS\n1,100,10,80,N\n3,750,,300,OI\n")
+    assert table.frame["id"].tolist() == ["1"]
 
 
 @pytest.mark.parametrize(("open", "closed"), [("1", "0"), ("1.0", "0.0"), ("TRUE", "FALSE")])
@@ -125,9 +123,14 @@ def test_subtotals_are_not_banks(banks, form):
     assert sum(note.count for note in table.notes) == SUMMARIES[form].count("\n") - 3
 
 
-def test_a_row_that_is_called_a_total_and_adds_up_nothing_is_doubted(banks):
-    note = banks(f"id,name,assets,equity,deposits\n{A}{B}N,North total,15,3,9\n").notes[0]
-    assert (note.action, note.examples, note.column) == ("assumed", ("N",), "assets")
+def test_a_row_that_is_called_a_total_and_adds_up_nothing_is_refused(banks):
+    with pytest.raises(ds.InputError, match="row 4: this row is called a total"):
+        banks(f"id,name,assets,equity,deposits\n{A}{B}N,North total,15,3,9\n")
+
+
+def test_a_dash_for_equity_is_not_a_bank_with_no_capital(banks):
+    with pytest.raises(ds.InputError, match="row 3: equity is blank"):
+        banks(PLAIN + "a,10,1,8\nb,25,-,20\n")
 
 
 def test_a_last_row_without_an_id_is_no_subtotal_unless_it_adds_up(banks):

@@ -111,15 +111,37 @@ def test_a_quoted_cell_may_hold_line_breaks_and_separators(banks):
     assert table.frame["name"].item() == "a, b, c, d, e, f"
 
 
-def test_one_page_of_a_longer_answer_says_how_much_is_missing(banks):
-    note = banks(answer(RECORDS, 4313)).notes[0]
-    assert (note.action, note.count) == ("left out", 4311)
+def test_one_page_of_a_longer_answer_is_refused(banks):
+    with pytest.raises(ds.InputError, match="2 of the 4,313 records"):
+        banks(answer(RECORDS, 4313))
 
 
-def test_an_unlabelled_total_is_pointed_out(banks):
-    table = banks("id,assets,equity,deposits\na,10,1,8\nb,30,1,20\nAlle,40,2,28\n")
-    assert table.notes[0].examples == ("Alle",)
-    assert "sum of all the others" in table.notes[0].reason
+@pytest.mark.parametrize("place", range(4))
+def test_an_unlabelled_total_is_refused_wherever_it_stands(banks, place):
+    rows = ["a,10,1,8", "b,30,1,20", "c,17,2,11"]
+    rows.insert(place, "Alle,57,4,39")
+    with pytest.raises(ds.InputError, match=f"row {place + 2}: .*sums of"):
+        banks("\n".join(["id,assets,equity,deposits", *rows]))
+
+
+@pytest.mark.parametrize("separator", ",|\t")
+def test_two_stray_quotes_do_not_swallow_the_banks_between_them(banks, separator):
+    text = 'id,name,assets,equity,deposits\n1,"Ash,90,8,70\n2,Elm,50,4,40\n3,Fir",30,2,25\n'
+    with pytest.raises(ds.InputError, match="row 2: a quotation mark"):
+        banks(text.replace(",", separator))
+
+
+def test_the_files_of_a_zip_are_joined_where_they_agree(banks):
+    sizes = "cert,name,repdte,asset,eq,dep\n1,Ash,6/30/2015,90,8,70\n2,Elm,6/30/2015,50,4,40\n"
+    funding = "cert,name,repdte,dep,depdom\n2,Elm,6/30/2015,40,35\n1,Ash,6/30/2015,70,70\n"
+    income = "cert,name,repdte,netinc\n1,Ash,6/30/2015,1\n2,Elm,6/30/2015,-2\n"
+    files = {"a.csv": funding, "b.csv": sizes, "c.csv": income, "readme.html": "<p>"}
+    figures = banks(zipped(**files)).frame[["assets", "foreign_deposits", "net_income"]] / 1e3
+    assert figures.to_numpy().tolist() == [[90, 0, 2], [50, 5, -4]]
+    with pytest.raises(ds.InputError, match=r"row 3: sheet 'a\.csv' has another dep"):
+        banks(zipped(**files | {"a.csv": funding.replace("40", "41")}))
+    with pytest.raises(ds.InputError, match=r"row 3 of sheet 'c\.csv': netinc is 'x'"):
+        banks(zipped(**files | {"c.csv": income.replace("-2", "x")}))
 
 
 def test_another_code_page_is_taken_for_cp1252_with_a_note_until_it_is_named(banks):
@@ -185,10 +207,9 @@ def test_a_workbooks_row_is_named_as_the_sheet_numbers_it(banks, workbook):
         banks(workbook(A=[[], [], HEADER, [1, "", "", True, 1, 1]]))
 
 
-@pytest.mark.parametrize("cell", ["=1+1", "#DIV/0!"])
-def test_a_cell_that_only_looks_blank_is_noted(banks, workbook, cell):
-    table = banks(workbook(A=[[*HEADER, "insured_deposits"], [*ROWS[0], cell]]))
-    assert table.notes[0].reason.endswith("are blank: H2")
+def test_a_formula_with_no_result_is_refused(banks, workbook):
+    with pytest.raises(ds.InputError, match="row 2: insured_deposits is a formula with no result"):
+        banks(workbook(A=[[*HEADER, "insured_deposits"], [*ROWS[0], "=1+1"]]))
 
 
 @pytest.mark.parametrize(

@@ -34,10 +34,10 @@ def test_a_subtotal_is_no_bank_whatever_else_its_label_says(banks, label):
 
 
 @pytest.mark.parametrize("order", [[0, 1, 2, 3], [2, 0, 1, 3]])
-def test_a_sum_of_its_neighbours_under_any_other_name_is_doubted(banks, order):
+def test_a_sum_of_its_neighbours_under_any_other_name_is_refused(banks, order):
     rows = ["Ash,900,90,700\n", "Elm,500,40,400\n", "North,1400,130,1100\n", "Fir,310,30,250\n"]
-    (note,) = banks(PLAIN + "".join(rows[n] for n in order)).notes
-    assert (note.examples, note.column) == (("North",), "assets")
+    with pytest.raises(ds.InputError, match=f"row {order.index(2) + 2}: .*sums of the rows"):
+        banks(PLAIN + "".join(rows[n] for n in order))
 
 
 @pytest.mark.parametrize("numbers", ["1,2,3,4", "(1),(2),(3),(4)", "A,2,3,4=2-3", ",2,3,4"])
@@ -63,10 +63,10 @@ def test_a_heading_with_no_likeness_is_not_guessed(banks):
         banks("id,x,Return on assets,equity,deposits\n1,9,0.1,1,7\n")
 
 
-def test_columns_are_added_and_the_sum_is_suggested(banks):
+def test_columns_are_added_and_no_part_is_offered_as_the_whole(banks):
     text = "id,assets,equity,demand,term,foreign\n1,900,90,300,400,50\n2,500,40,150,,0\n"
-    with pytest.raises(ds.InputError, match=r"columns\.deposits='demand \+ term'$"):
-        banks(text)
+    with pytest.raises(ds.InputError, match=r"columns\.deposits=HEADING$"):
+        banks(text.replace("demand", "Demand deposits"))
     table = banks(text, columns={"deposits": "demand + term - foreign"})
     assert table.frame["deposits"].tolist() == [650, 150]
     with pytest.raises(ds.InputError, match=r"no such heading\. Did you mean 'term'"):
@@ -116,7 +116,63 @@ def test_a_failure_in_the_future_is_left_out_or_refused():
         read_failures(events, ReadOptions(strict=True))
 
 
-def test_an_older_name_for_the_cost_is_pointed_out_and_is_in_thousands(cli, file):
+def test_an_older_name_for_the_cost_is_in_thousands(file):
     path = file("CERT,FAILDATE,QBFASSET,ESTLOSS\n1,5/17/2019,400,90\n2,2/14/2020,900,150\n")
-    assert advice(cli("fit", "loss-rates", path)) == ["--read", "columns.cost=ESTLOSS"]
-    assert read_failures(path, ReadOptions(columns={"cost": "ESTLOSS"})).frame["cost"].sum() == 24e4
+    assert read_failures(path).frame["cost"].sum() == 24e4
+
+
+def test_a_heading_like_the_cost_is_pointed_out(cli, file):
+    path = file("date,assets,Net loss\n2019-05-17,400,90\n2020-02-14,900,150\n")
+    assert advice(cli("fit", "loss-rates", path)) == ["--read", "columns.cost=Net loss"]
+
+
+def test_a_difference_finds_its_headings_and_needs_both_sides(banks):
+    text = "id,Total assets,Total liabilities,Total deposits\n1,700,640,600\n2,300,275,250\n"
+    how = {"columns": {"equity": "Total assets - Total liabilities"}, "money_unit": 1}
+    assert banks(text, **how).frame["equity"].tolist() == [60, 25]
+    with pytest.raises(ds.InputError, match="row 3: equity is blank"):
+        banks(text.replace("275", ""), **how)
+
+
+def test_stata_may_have_one_label_for_two_codes(tmp_path):
+    frame = pd.DataFrame(
+        {"id": [1, 2], "assets": 90, "equity": 8, "deposits": 70, "rating": [1, 2]}
+    )
+    labels = {"rating": {1: "BB", 2: "BB"}}
+    frame.to_stata(tmp_path / "b.dta", write_index=False, value_labels=labels)
+    assert read_banks(tmp_path / "b.dta").frame["rating"].tolist() == ["BB", "BB"]
+
+
+LONG = "LEI_Code,NSA,Period,Item,Label,Sector,Amount (€m)\n" + "".join(
+    f"{id},XA,{period},{item},{label},0,{amount * size}\n"
+    for id, size in (("ASH", 3), ("ELM", 2), ("X" * 20, 50))
+    for period in (202406, 202412)
+    for item, (label, amount) in enumerate(
+        (("Total assets", 100), ("Total equity", 8), ("Total deposits", 70), ("Total Assets", 100))
+    )
+).replace("Total Assets", "Total assets")
+
+
+def test_a_table_with_a_row_for_each_item_is_read(banks):
+    table = banks(LONG, report_date=2024)
+    figures = table.frame[["id", "assets", "equity", "report_date"]].to_numpy().tolist()
+    assert figures == [["ASH", 3e8, 24e6, "2024-12-31"], ["ELM", 2e8, 16e6, "2024-12-31"]]
+    assert (table.currency, table.extra["NSA"].tolist()) == ("€", ["XA", "XA"])
+    with pytest.raises(ds.InputError, match="row 3: Total equity is 'x'"):
+        banks(LONG.replace(",24\n", ",x\n"), report_date=2024)
+
+
+def test_an_item_that_is_broken_down_is_read_only_when_its_parts_are_named(banks):
+    text = LONG + "ASH,XA,202412,2,Total deposits,1,15\n"
+    with pytest.raises(ds.InputError, match="row 26: Total deposits has different amounts"):
+        banks(text, report_date=2024)
+    parts = {"deposits": "Total deposits / Sector 0 + Total deposits / Sector 1"}
+    assert banks(text, report_date=2024, columns=parts).frame["deposits"].tolist() == [225e6, 14e7]
+
+
+def test_each_item_may_have_its_own_unit(banks):
+    text = (
+        "id,item,unit,value\n1,assets,EUR m,9\n1,equity,EUR k,800\n1,deposits,EUR m,7\n1,PD,%,2\n"
+    )
+    figures = banks(text).frame[["assets", "equity", "default_probability"]]
+    assert figures.to_numpy().tolist() == [[9e6, 8e5, 0.02]]

@@ -1,10 +1,8 @@
 """Units and currencies, as supervisors in many countries write them."""
 
-import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim.scenarios.data.sources.bank_file import read_banks
 
 ROWS = "1,900,90,700\n2,500,40,400\n"
 PLAIN = "id,assets,equity,deposits\n"
@@ -45,6 +43,9 @@ def under(unit):
         (" (EUR, millions)", 1e6, "EUR"),
         (" (x 1,000)", 1e3, None),
         ("_eur_bn", 1e9, "EUR"),
+        (" th EUR 2023", 1e3, "EUR"),
+        (" (M$)", 1e6, "$"),
+        (" (K$)", 1e3, "$"),
     ],
 )
 def test_a_unit_in_a_heading_is_the_product_of_its_words(banks, unit, size, currency):
@@ -140,9 +141,11 @@ def test_a_count_in_thousands_is_multiplied(banks):
     assert table.frame["large_accounts"].item() == 2500
 
 
-def test_a_cell_that_a_spreadsheet_shows_in_percent_is_not_divided_again(tmp_path):
-    frame = pd.DataFrame({"id": [1, 2], "assets": 9, "equity": 1, "deposits": 7})
-    with pd.ExcelWriter(tmp_path / "b.xlsx", engine="openpyxl") as book:
-        frame.assign(**{"PD (%)": [0.005, 0.5]}).to_excel(book, index=False, startrow=2, startcol=1)
-        book.sheets["Sheet1"]["F4"].number_format = "0.00%"
-    assert read_banks(tmp_path / "b.xlsx").frame["default_probability"].tolist() == [0.005, 0.005]
+@pytest.mark.parametrize(
+    "unit", [" zk EUR 2023", " zk (EUR)", " (zk) EUR", " EUR zk", ", zk, EUR", " (B$)"]
+)
+def test_a_strange_word_beside_a_currency_is_never_read_as_1(banks, unit):
+    columns = {name.lower(): name + unit for name in ("Assets", "Equity", "Deposits")}
+    with pytest.raises(ds.InputError, match=r"is not understood.*money_unit=UNIT"):
+        banks(under(unit), columns=columns)
+    assert banks(under(unit), columns=columns, money_unit="1k").frame["assets"].sum() == 1400e3
