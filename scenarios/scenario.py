@@ -46,7 +46,7 @@ from depositsim.regulators.reserving import NoReserving, Reserving
 from depositsim.regulators.resolution import DepositorPreference, Resolution
 from depositsim.scenarios.case import CaseSettings
 from depositsim.scenarios.data.sources.bank_table import BankTable
-from depositsim.scenarios.data.sources.exposures import loans_in, with_loans_listed
+from depositsim.scenarios.data.sources.exposures import read_exposures, with_loans_listed
 from depositsim.scenarios.data.tables.identifiers import find
 from depositsim.scenarios.data.tables.limits import check_block
 from depositsim.scenarios.document.keys import keys_of
@@ -197,7 +197,9 @@ class Scenario(Parameters):
         if self._loans is None:
             settings, banks = self.contagion, self.roster.banks
             if settings.exposures is not None:
-                loans = loans_in(settings.exposures, self.bank_table, self.money.currency.strip())
+                loans = read_exposures(
+                    settings.exposures, self.bank_table, self.money.currency.strip()
+                )
                 self._loans = tuple(given_loans(settings, loans, banks))
             else:
                 self._loans = tuple(

@@ -27,7 +27,8 @@ class FilePopulation(ReadOptions, Population):
         try:
             banks = self._banks(frame)
         except UnsettledError as error:
-            raise error.under("--set population.") from None
+            error.flag = "--set population."
+            raise
         return with_market_data(banks, Path(self.market_data), self) if self.market_data else banks
 
     def _banks(self, frame: pd.DataFrame | None) -> BankTable:

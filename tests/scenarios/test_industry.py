@@ -97,7 +97,7 @@ def test_market_data_is_unlevered_and_the_rest_extrapolated(with_market):
         (HEADER + "A,-1,0.2,1\n", "above 0"),
         (HEADER + "A,1,0.2,1\nA,1,0.2,1\n", "row 3: this holding_company has a row"),
         (HEADER + "Z,1,0.2,1\n", "same ids"),
-        ("id,market_equity\nb,5\n", "'equity_volatility' is missing"),
+        ("id,market_equity\nb,5\n", "'equity_volatility' and 'equity_beta' are missing"),
     ],
 )
 def test_bad_market_data_is_refused(with_market, text, message):

@@ -6,7 +6,7 @@ The readers, ``inspect``, listed and synthetic banks, ``industry.typical_bank``,
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from depositsim.scenarios.data.sources import call_report
 
@@ -61,6 +61,10 @@ class Column:
     by_option: bool = False
     """Whether it changes what a row is, and so is read only if the option columns names it."""
 
+    def __post_init__(self) -> None:
+        if self.typical is not None:
+            object.__setattr__(self, "absent", "`industry.typical_bank`")
+
     @property
     def ffiec(self) -> call_report.Formulas:
         """Its formulas of Call Report items."""
@@ -72,11 +76,7 @@ class Column:
         return self.unit.startswith("money")
 
 
-def _holding(*what: Any, typical: float | None = None, **more: Any) -> Column:
-    stand_in = {"absent": "`industry.typical_bank`"} if typical else {}
-    return Column(*what, holding=True, typical=typical, **stand_in | more)
-
-
+_holding = partial(Column, holding=True)
 _text = partial(Column, unit="text")
 _rate = partial(Column, unit="rate")
 _number = partial(Column, unit="number")

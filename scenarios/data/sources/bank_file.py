@@ -38,9 +38,7 @@ def banks_in(sheets: Sequence[Table], options: ReadOptions) -> BankTable:
     reading = _reading(joined(sheets, DECLARED, options), options)
     table, banks = reading.table, reading.frame()
     if "holding_company" in banks and (zeros := banks["holding_company"].isin(["0"])).any():
-        table.notes.assume(
-            f"a bank whose {reading.headings['holding_company']} is 0 is independent"
-        )
+        table.notes.assume("a bank whose holding_company is 0 is independent")
         banks["holding_company"] = banks["holding_company"].mask(zeros)
     banks = not_banks.still_open(not_banks.without_subtotals(banks, table.notes), reading)
     banks = not_banks.insured_only(on_one_date(banks, reading, options.report_date), reading)

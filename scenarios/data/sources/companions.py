@@ -26,7 +26,7 @@ def read_companion(
     """
     declared = {column.name: column for column in columns}
     ways = options.model_dump(include={"decimal_mark", "date_order", "encoding"})
-    with without_options("Write it plainly, with any unit in its headings, as in: Amount ($m)."):
+    with without_options("Use the manual's headings, with any unit in them, as in: debt ($m)."):
         table = open_table(source, headings_of(declared), ReadOptions(**ways))
         own = {n: h for n, h in options.columns.items() if n in _SHARED and table.heading(h)}
         reading = Reading(table, declared, ReadOptions(columns=own))

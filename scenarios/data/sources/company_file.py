@@ -43,6 +43,9 @@ def read_companies(source: Source, banks: BankTable, options: ReadOptions) -> Ta
     parents = parents.dropna(subset=["equity", "debt", "cash"], how="all")
     if parents.empty:
         raise table.error("it has no parent's figures. It needs a row for each company.")
+    # An odd row matters as much as the banks that its company owns.
+    owned = banks.frame.groupby("holding_company")["assets"].sum()
+    parents["assets"] = parents["id"].map(owned).astype(float)
     odd = OddRows(replace(table, cells=parents), options.strict)
     odd.leave_out_repeats()
     for name in ("id", "cash", "debt"):
@@ -71,4 +74,4 @@ def _at_the_banks_date(table: Table, banks: BankTable) -> pd.DataFrame:
         raise table.error("it has several dates, and the banks have none. Keep one date's rows.")
     nearest = days[(pd.to_datetime(days) - pd.Timestamp(ours.max())).abs().idxmin()]
     table.notes.assume(f"of its {days.nunique()} dates, {nearest} is the nearest to the banks'")
-    return parents[days == nearest]
+    return parents[days.isin([nearest])]

@@ -22,13 +22,17 @@ _COLUMNS = (
 
 
 def read_exposures(
-    source: Source, banks: BankTable | None = None, currency: str = ""
+    exposures: Source | Iterable[tuple[str, str, float]],
+    banks: BankTable | None = None,
+    currency: str = "",
 ) -> pd.DataFrame:
     """Return a row per pair of banks: ``lender`` and ``borrower`` ids, and ``amount`` in dollars.
 
-    Rows for the same pair are added up. ``attrs["notes"]`` says what was left out or assumed.
+    A file is in its banks' unit. Rows for the same pair are added up.
     """
-    table, _ = read_companion(source, _COLUMNS, banks, ReadOptions(currency=currency))
+    if not isinstance(exposures, str | os.PathLike | pd.DataFrame):
+        exposures, banks = pd.DataFrame(list(exposures), columns=[*_PARTIES, "amount"]), None
+    table, _ = read_companion(exposures, _COLUMNS, banks, ReadOptions(currency=currency))
     loans = table.cells
     if loans.empty:
         raise table.error("there are no loans in it. It needs a row for each.")
@@ -36,20 +40,7 @@ def read_exposures(
         table.refuse(loans[column].isna(), f"{column} is blank. Fill it in, or remove the row.")
     table.refuse(loans["amount"] < 0, "amount is negative. Swap the lender and the borrower.")
     table.refuse(loans["lender"] == loans["borrower"], "a bank lends to itself. Remove the row.")
-    pairs = loans.groupby(_PARTIES, as_index=False, sort=False).sum()
-    pairs.attrs["notes"] = tuple(map(str, table.notes))
-    return pairs
-
-
-def loans_in(
-    exposures: str | pd.DataFrame | Iterable[tuple[str, str, float]],
-    banks: BankTable | None = None,
-    currency: str = "",
-) -> pd.DataFrame:
-    """Return what a scenario's ``contagion.exposures`` holds. A file is in its banks' unit."""
-    if not isinstance(exposures, str | pd.DataFrame):
-        exposures = pd.DataFrame(list(exposures), columns=[*_PARTIES, "amount"])
-    return read_exposures(exposures, banks if isinstance(exposures, str) else None, currency)
+    return loans.groupby(_PARTIES, as_index=False, sort=False).sum()
 
 
 def with_loans_listed(changes: dict[str, Any]) -> dict[str, Any]:
@@ -60,7 +51,7 @@ def with_loans_listed(changes: dict[str, Any]) -> dict[str, Any]:
         listed: Any = os.fspath(given)
     elif isinstance(given, pd.DataFrame | nx.Graph):
         try:
-            rows = loans_in(given if isinstance(given, pd.DataFrame) else _edges(given))
+            rows = read_exposures(given if isinstance(given, pd.DataFrame) else _edges(given))
         except InputError as error:
             raise InputError(f"contagion.exposures: {error}") from None
         listed = rows.to_numpy().tolist()

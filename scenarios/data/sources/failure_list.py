@@ -61,13 +61,12 @@ def read_failures(
 
     ``flag`` is how the command that reads it takes options.
     """
+    options = options or ReadOptions()
     try:
-        return asking_once(
-            lambda how: failures_in(open_table(source, HEADINGS, how), how),
-            options or ReadOptions(),
-        )
+        return asking_once(lambda how: failures_in(open_table(source, HEADINGS, how), how), options)
     except UnsettledError as error:
-        raise error.under(flag) from None
+        error.flag = flag
+        raise
 
 
 def failures_in(table: Table, options: ReadOptions) -> FailureTable:

@@ -19,7 +19,8 @@ from depositsim.scenarios.data.tables import files, limits
 from depositsim.scenarios.data.tables.dates import dates
 from depositsim.scenarios.data.tables.notes import Notes
 from depositsim.scenarios.data.tables.reader import text_of
-from depositsim.scenarios.data.tables.table import Table, setting
+from depositsim.scenarios.data.tables.table import Table
+from depositsim.scenarios.data.tables.unsettled import UnsettledError
 
 _PART = r" ?(?:\((?P<part>\d+) of (?P<parts>\d+)\))?\.txt"
 _FILE = re.compile(
@@ -96,10 +97,8 @@ class Download:
         """Return the files of the four-period download that hold a date."""
         years = sorted({match["year"] for match in self._years_files.values()})
         if wanted is None and len(years) > 1:
-            raise InputError(
-                f"{self.source}: it has the years {', '.join(years)}. Pick a quarter with "
-                f"{setting(f'report_date={years[-1]}Q4')}."
-            )
+            doubt = f"it has the years {', '.join(years)}. Pick a quarter."
+            raise UnsettledError(self.source, doubt, {"report_date": f"{years[-1]}Q4"})
         year = (wanted or years[0])[:4]
         parts = {name: match for name, match in self._years_files.items() if match["year"] == year}
         return self._whole(parts, True, year, "Four Periods")

@@ -95,7 +95,7 @@ def refuse_ratio(
 
 
 def refuse_unfitting_parents(table: Table) -> None:
-    """Refuse parents that are mostly far too small or too large to own these banks."""
+    """Refuse parents far too small or too large for their banks, if they are many or own much."""
     owner = table.cells["holding_company"]
     stakes = table.cells["equity"].clip(lower=0).groupby(owner).sum()
     figures = table.cells[list(OF_PARENT)].groupby(owner).max().div(stakes[stakes > 0], axis=0)
@@ -103,7 +103,7 @@ def refuse_unfitting_parents(table: Table) -> None:
     largest = figures.abs().max(axis="columns")
     too_small = (assets < LEAST_PARENT) | largest.between(0, 1e-4, "neither")
     for odd, size in ((too_small, "small"), (largest > MOST_PARENT, "large")):
-        if odd[largest.notna()].mean() > 0.5:
+        if odd[largest.notna()].mean() > 0.5 or stakes[odd].sum() > stakes.sum() / 4:
             raise table.error(
                 f"the parent of company {odd.idxmax()} is far too {size} for its banks, as are "
                 f"{odd.sum():,} of {largest.count():,} in all. The parents are likely in another "

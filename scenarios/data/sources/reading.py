@@ -1,6 +1,7 @@
 """Reading a table's declared columns, each in its unit. Every kind of table goes through this."""
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -135,7 +136,7 @@ class Reading:
         also = {folded(name) for column in money.values() for name in column.also}
         sums = [terms for name, terms in self.terms.items() if name in money]
         is_plain = bool(sums) and folded(sums[0][0][1]) in map(folded, money)
-        units = {heading: implied[folded(field)] for field, heading in self.fields.items()}
+        units: dict[str, float | None] = dict.fromkeys(self.fields.values(), FDIC_MONEY_UNIT)
         for terms in sums:
             for _, heading in terms:
                 is_alike = is_plain and (stem(heading) in also or len(terms) > 1)
@@ -200,6 +201,7 @@ class Reading:
         return added.sum(axis=1, min_count=1) - taken
 
     def _worked_out(self, column: Column) -> "dict[str, pd.Series[float]]":
+        @cache
         def field(name: str) -> "pd.Series[float] | None":
             if name not in self.fields:
                 return None

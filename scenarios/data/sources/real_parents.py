@@ -9,7 +9,7 @@ from depositsim.scenarios.data.sources.company_file import read_companies
 from depositsim.scenarios.data.sources.derived_figures import LESS_UNINSURED
 from depositsim.scenarios.data.sources.plausibility import LEAST_PARENT, refuse_unfitting_parents
 from depositsim.scenarios.data.sources.read_options import ReadOptions
-from depositsim.scenarios.data.tables.notes import Note, Notes
+from depositsim.scenarios.data.tables.notes import Notes
 from depositsim.scenarios.data.tables.reader import Source
 
 OF_TWO_DATES = "the parents' figures are of"
@@ -37,7 +37,7 @@ def with_companies(banks: BankTable, source: Source, options: ReadOptions) -> Ba
     others = equity + matched["debt"] - stakes - matched["cash"]
     figures = matched[["cash", "debt", "long_term_debt"]].assign(other_assets=others)
     figures = figures.add_prefix("parent_").reindex(owner).set_axis(frame.index)
-    refuse_unfitting_parents(replace(table, cells=frame.assign(**figures.to_dict("series"))))
+    refuse_unfitting_parents(replace(table, cells=figures.join([owner, frame["equity"]])))
     # A parent that is far too small for its banks has likely bought them since it filed.
     matched = matched[equity + matched["debt"] >= LEAST_PARENT * stakes]
     has_parent = owner.isin(matched.index)
@@ -48,9 +48,11 @@ def with_companies(banks: BankTable, source: Source, options: ReadOptions) -> Ba
     reason = f"the owner has no fitting figures in {table.source}, so takes the scenario's"
     notes.add("assumed", lacking, reason + _such_as(lacking["holding_company_name"]), frame)
     spare = parents.drop(matched.index).sort_values("equity", ascending=False)
-    reason = "companies that own no bank in the table, or whose banks are far too large for them"
+    reason = "companies that are no bank's top holder, or whose banks are far too large for them"
     notes.add("left out", spare.reset_index(), reason + _such_as(spare["name"].astype("string")))
-    notes += _on_dates(frame, matched)
+    ours, theirs = (each["report_date"].dropna() for each in (frame, matched))
+    if len(ours) and len(theirs) and ours.max() != theirs.max():
+        notes.assume(f"{OF_TWO_DATES} {theirs.max()}, and the banks' of {ours.max()}")
     joined = replace(banks, frame=frame, notes=(*banks.notes, *notes))
     return _with_foreign_deposits(joined, matched["foreign_deposits"], table.source)
 
@@ -58,14 +60,6 @@ def with_companies(banks: BankTable, source: Source, options: ReadOptions) -> Ba
 def _such_as(names: "pd.Series[str]") -> str:
     largest = names.dropna().drop_duplicates()[:_NAMED]
     return f". The largest: {'; '.join(largest)}" if len(largest) else ""
-
-
-def _on_dates(banks: pd.DataFrame, parents: pd.DataFrame) -> list[Note]:
-    ours, theirs = (table["report_date"].dropna() for table in (banks, parents))
-    if ours.empty or theirs.empty or ours.max() == theirs.max():
-        return []
-    reason = f"{OF_TWO_DATES} {theirs.max()}, and the banks' of {ours.max()}"
-    return [Note("assumed", 0, reason)]
 
 
 def _with_foreign_deposits(banks: BankTable, foreign: "pd.Series[float]", source: str) -> BankTable:

@@ -14,9 +14,9 @@ _DATES_LISTED = 6
 _SAYS_TO_DATE = re.compile(r"ytd|yeartodate|^(?:riad|bhck)\w{4}$")
 
 
-def annualised(to_date: "pd.Series[float]", report_dates: "pd.Series[str]") -> "pd.Series[float]":
-    """Return flows for the year to date at a yearly rate."""
-    return to_date * 12 / pd.to_datetime(report_dates).dt.month.fillna(12)
+def annualised(flows: "pd.Series[float]", days: "pd.Series[str] | None") -> "pd.Series[float]":
+    """Return flows for the year to these days, or else for a quarter, at a yearly rate."""
+    return flows * 12 / (3 if days is None else pd.to_datetime(days).dt.month.fillna(12))
 
 
 def chosen_date(source: str, found: list[str], wanted: str | None) -> str | None:
@@ -52,26 +52,23 @@ def on_one_date(banks: pd.DataFrame, reading: Reading, wanted: str | None) -> pd
 
 def with_yearly_flows(banks: pd.DataFrame, reading: Reading, stated: str | None) -> pd.DataFrame:
     """Return the banks with their income and charge-offs at a yearly rate."""
-    banks, table, days = banks.copy(), reading.table, banks.get("report_date")
+    banks, notes, days = banks.copy(), reading.table.notes, banks.get("report_date")
     for name in (name for name in FLOWS if name in banks):
+        # A flow that has no heading of its own is worked out from the FDIC's fields.
         heading = stem(reading.headings.get(name, "ytd"))
         is_to_date = heading in map(folded, COLUMNS[name].fdic) or _SAYS_TO_DATE.search(heading)
         period = stated or ("year_to_date" if is_to_date else None)
-        if period == "quarter":
-            banks[name] *= 4
-        elif period == "year_to_date" and days is not None:
-            banks[name] = annualised(banks[name], days)
+        if period == "quarter" or (period == "year_to_date" and days is not None):
+            banks[name] = annualised(banks[name], None if period == "quarter" else days)
+            reading.read[name] += ", annualised"
         elif stated == "year_to_date":
             raise reading.lacking("report_date")
+        elif period == "year_to_date":
+            notes.assume("with no REPDTE, income and charge-offs are for a whole year")
         elif not period and days is not None and days[banks[name].notna()].str[5:7].ne("12").any():
-            raise table.unsettled(
+            raise reading.table.unsettled(
                 f"the report date is before December, so {reading.headings[name]} may be for the "
                 "year to date, a whole year or a quarter. Say year_to_date, year or quarter.",
                 {"income_period": "year_to_date"},
             )
-        else:
-            if period == "year_to_date":
-                table.notes.assume("with no REPDTE, income and charge-offs are for a whole year")
-            continue
-        reading.read[name] += ", annualised"
     return banks

@@ -28,7 +28,7 @@ def joined(sheets: Sequence[Table], declared: Declared, options: TableOptions) -
     table, ours = main, found[main].headings
     for sheet in sheets:
         theirs = found[sheet].headings
-        keys = [key for key in ("id", "report_date") if key in ours and key in theirs]
+        keys: list[str] = [key for key in ("id", "report_date") if key in ours and key in theirs]
         labels = {h for name, h in theirs.items() if name in ours and declared[name].unit == "text"}
         had = {*map(stem, table.cells.columns)}
         if "id" in keys and ({*map(stem, {*sheet.cells.columns} - labels)} & known) - had:

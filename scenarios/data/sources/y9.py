@@ -49,17 +49,16 @@ def parents_in(filings: Table, banks: pd.DataFrame) -> pd.DataFrame:
             raise filings.error(f"the parents' {name} is missing. Keep the items {codes}.")
     parents = parents.reindex(columns=[*{*parents, *_FILED, _TIER}]).dropna(subset="equity")
     parents = parents.fillna({"cash": 0, "debt": 0, "long_term_debt": 0})
-    for foreign, own in _US_PARENTS.items():
-        if not owners.isin([own]).any() and not parents["id"].isin([foreign]).any():
-            parents["id"] = parents["id"].replace(own, foreign)
+    named = {*owners.dropna()}
+    parents["id"] = parents["id"].replace(
+        {us: x for x, us in _US_PARENTS.items() if us not in named}
+    )
     # These are the whole group's. They are its banks' only if it has few deposits outside them.
     foreign = parents["foreign_deposits"].fillna(0)
     in_banks = parents["id"].map(banks["deposits"].groupby(owners).sum()).astype(float)
     outside = parents["domestic_deposits"] + foreign - in_banks
-    is_filed = items.columns.str.contains("BHFN").any() & parents["domestic_deposits"].notna()
-    parents["foreign_deposits"] = foreign.where(
-        is_filed & ((foreign == 0) | (outside < foreign / 4))
-    )
+    is_known = outside.notna() & ((foreign == 0) | (outside < foreign / 4))
+    parents["foreign_deposits"] = foreign.where(is_known & ("item BHFN6636" in items))
     return _with_lower_tiers(parents)
 
 
@@ -72,11 +71,9 @@ def _with_lower_tiers(parents: pd.DataFrame) -> pd.DataFrame:
     lower = lower.drop_duplicates("equity", keep=False)
     row_with_equity = dict(zip(lower["equity"], lower.index, strict=True))
     figures, filed = ["cash", "debt", "long_term_debt"], parents.copy()
-    for top, stake in filed["in_lower_tier"].dropna().items():
+    for top in filed.index[filed["in_lower_tier"].isin(lower["equity"])]:
         chain = [top]
-        while (below := row_with_equity.get(stake, top)) not in chain:
+        while (below := row_with_equity.get(filed["in_lower_tier"][chain[-1]], top)) not in chain:
             chain.append(below)
-            stake = filed["in_lower_tier"][below]
-        if len(chain) > 1:
-            parents.loc[[top], figures] = filed.loc[chain, figures].sum().to_numpy()
+        parents.loc[[top], figures] = filed.loc[chain, figures].sum().to_numpy()
     return parents

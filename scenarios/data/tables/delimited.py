@@ -7,7 +7,6 @@ title or a footnote, and takes decimal commas for separators.
 import csv
 import io
 import re
-from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -37,20 +36,12 @@ def split_rows(text: str, source: str, known: frozenset[str]) -> tuple[list[Row]
             f"{source}, row {len(rows) + 1}: a cell is far too long. Perhaps {_OPEN_QUOTE}"
         ) from None
     if len(rows) < text.rstrip("\n").count("\n") + 1:
-        _refuse_stray_quote(rows, separator, source, _quotes_pair_up(text, separator))
+        _refuse_stray_quote(text, rows, separator, source)
     return rows, separator
 
 
 def _reader(text: str, separator: str, strict: bool = False) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
-
-
-def _quotes_pair_up(text: str, separator: str) -> bool:
-    try:
-        deque(_reader(text, separator, strict=True), maxlen=0)
-    except csv.Error:
-        return False
-    return True
 
 
 def _header_score(sample: str, separator: str, known: frozenset[str]) -> tuple[int, int]:
@@ -61,11 +52,14 @@ def _header_score(sample: str, separator: str, known: frozenset[str]) -> tuple[i
     return find_header(rows(), known)[1]
 
 
-def _refuse_stray_quote(rows: list[Row], separator: str, source: str, paired: bool) -> None:
+def _refuse_stray_quote(text: str, rows: list[Row], separator: str, source: str) -> None:
     """A stray quote takes the rows after it into its cell, where they would be lost unseen.
 
     If another closes it in the same column, the cell has the separators of some whole rows.
     """
+    paired = False
+    with suppress(csv.Error):
+        paired = bool(list(_reader(text, separator, strict=True)))
     for number, row in enumerate(rows, 1):
         for inside in (cell.count(separator) for cell in row if "\n" in cell):
             if inside and not (paired and (len(row) == 1 or inside % (len(row) - 1))):

@@ -21,6 +21,7 @@ from depositsim.scenarios.data.tables.table import Table
 
 _MARKS = {"point": ".", "comma": ","}
 _WHOLE = re.compile(r"-?\d{1,300}", re.ASCII)
+_PLAINLY_POINT = re.compile(r"-?\d{1,30}\.(?!\d{3}$)\d+", re.ASCII)
 _FORMATTED = re.compile(
     r"(?P<before>[-+(]?) ?(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)(?P<exponent>[eE][-+]?\d{1,3})?"
     r" ?(?P<percent>%?) ?(?P<after>[-)]?)",
@@ -127,13 +128,15 @@ def _sort_out(
 
 
 def _figure(cell: str) -> _Figure:
+    if _PLAINLY_POINT.fullmatch(cell):
+        return _Figure(cell, {"point": float(cell)})
     text = without_currency(unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY)).strip()
     if text in cells.DASHES:
         return _Figure(cell, dict.fromkeys(_MARKS, 0.0), dash=True)
     match = _FORMATTED.fullmatch(re.sub(" +", " ", text))
     if match is None or (sign := _SIGNS.get((match["before"], match["after"]))) is None:
         return _Figure(cell, {})
-    values = {}
+    values: dict[str, float] = {}
     for mark, pattern in _DIGITS.items():
         digits = pattern.fullmatch(match["digits"])
         if digits and not (digits["by"] and match["exponent"]):

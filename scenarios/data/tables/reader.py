@@ -52,14 +52,10 @@ def known_names(headings: Iterable[str], options: TableOptions) -> frozenset[str
 
 def best_sheet(sheets: Sequence[Table], headings: Iterable[str]) -> Table:
     """Return the sheet that has most of these headings, unless another is much the same."""
-    if len(sheets) == 1:
-        return sheets[0]
     known = set(map(folded, headings))
     hits = {s: len(known & {f(h) for h in s.cells.columns for f in (folded, stem)}) for s in sheets}
     best = max(sheets, key=lambda sheet: (hits[sheet], len(sheet.cells)))
-    refuse_ambiguous_sheets(
-        [sheet for sheet in sheets if hits[sheet] >= max(min(hits[best], 4), 1)]
-    )
+    refuse_ambiguous_sheets([s for s in sheets if hits[s] >= max(min(hits[best], 4), 1)])
     return best
 
 

@@ -4,6 +4,7 @@ import io
 import re
 import struct
 import warnings
+from typing import Any
 
 import pandas as pd
 from pandas.io.stata import StataReader
@@ -22,14 +23,16 @@ def is_stata(data: bytes) -> bool:
 
 def stata_frame(data: bytes, source: str) -> pd.DataFrame:
     """Return a data set, with labels in place of their codes. A period is given by its last day."""
+    reader: Any
     with (
         refusing_damage(source, struct.error, LookupError, TypeError, StopIteration),
         warnings.catch_warnings(action="ignore"),
-        StataReader(io.BytesIO(data), convert_categoricals=False) as file,
+        StataReader(io.BytesIO(data), convert_categoricals=False) as reader,
     ):
-        frame, label_sets = file.read(), file.value_labels()
+        frame: pd.DataFrame = reader.read()
+        label_sets = reader.value_labels()
         # pandas refuses two codes with one label, and has no public list of each variable's labels.
-        variables = list(zip(frame.columns, file._lbllist, file._fmtlist, strict=True))  # type: ignore[attr-defined]  # noqa: SLF001
+        variables = list(zip(frame.columns, reader._lbllist, reader._fmtlist, strict=True))  # noqa: SLF001
     limits.check_table(source, len(frame), frame.size)
     for name, label_set, shown_as in variables:
         if period := _PERIODS.get(shown_as[:3]):

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import pandas as pd
 
@@ -66,8 +66,8 @@ class Table:
     def heading(self, *names: str) -> str | None:
         """Return the heading for the first of these names that the table has, with any unit."""
         for name in names:
-            exact, with_unit = self._headings
-            found = exact.get(folded(name)) or with_unit.get(folded(name), [])
+            found = self._by_name.get(folded(name), [])
+            found = [heading for heading in found if folded(heading) == folded(name)] or found
             if len(found) > 1:
                 raise self.error(f"there are {len(found)} columns called {name}. Keep one.")
             if found:
@@ -80,15 +80,15 @@ class Table:
         return list(filter(None, self.cells.columns))
 
     @cached_property
-    def _headings(self) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
-        exact: dict[str, list[str]] = {}
-        with_unit: dict[str, list[str]] = {}
+    def _by_name(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
         for heading in self.headings:
-            exact.setdefault(folded(heading), []).append(heading)
-            with_unit.setdefault(stem(heading), []).append(heading)
-        return exact, with_unit
+            for name in {folded(heading), stem(heading)}:
+                found.setdefault(name, []).append(heading)
+        return found
 
 
+@lru_cache(maxsize=4096)
 def folded(heading: str) -> str:
     """Return a heading without its letter case, spacing and quotes."""
     plain = unicodedata.normalize("NFKC", heading).casefold()

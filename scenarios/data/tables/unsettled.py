@@ -18,19 +18,16 @@ SOME_HEADING, SOME_UNIT = "HEADING", "UNIT"
 class UnsettledError(InputError):
     """A table leaves something open. ``advice`` holds the options that would likely settle it."""
 
-    def __init__(
-        self, source: str, doubts: str, advice: Mapping[str, str], flag: str = "--read "
-    ) -> None:
-        super().__init__(source, doubts, advice, flag)
-        self.source, self.doubts, self.advice, self.flag = source, doubts, dict(advice), flag
+    flag = "--read "
+    """How the command that is reading takes options."""
+
+    def __init__(self, source: str, doubts: str, advice: Mapping[str, str]) -> None:
+        super().__init__(source, doubts, advice)
+        self.source, self.doubts, self.advice = source, doubts, dict(advice)
 
     def __str__(self) -> str:
         options = (f"{self.flag}{key}={shlex.quote(x)}" for key, x in self.advice.items())
         return f"{self.source}: {self.doubts} Check this, and add it: {' '.join(options)}"
-
-    def under(self, flag: str) -> "UnsettledError":
-        """Return the same refusal for a command that takes these options under another flag."""
-        return UnsettledError(self.source, self.doubts, self.advice, flag)
 
 
 @contextmanager

@@ -151,6 +151,13 @@ def test_one_odd_filing_is_repaired_with_a_note(load):
     assert [note.action for note in scenario.bank_table.notes].count("repaired") == 2
 
 
+def test_the_parent_of_most_of_the_banks_is_not_left_out_as_an_odd_row(load):
+    with pytest.raises(ds.InputError, match=r"row 2: cash is blank.*83% of assets"):
+        load("id,cash_k,debt_k,equity_k\n11,,500,1100\n22,5,50,200\n")
+    with pytest.raises(ds.InputError, match="company 11 is far too small"):
+        load("id,cash_k,debt_k,equity_k\n11,0.05,0.5,1.1\n22,5,50,200\n")
+
+
 def test_of_several_dates_the_nearest_to_the_banks_is_taken(load):
     earlier = "11^20240930^ELEVEN, INC.^1000^1^1^1^1^1^0^0\n"
     assert parent(load(FILINGS + earlier), "debt") == [500]
