@@ -70,7 +70,7 @@ def _reading(table: Table, options: ReadOptions) -> Reading:
     reading = Reading(table, DECLARED, options)
     if table.heading("IDRSSD") and not reading.has("assets") and not options.columns:
         raise table.error("this is one file of an FFIEC download. Name its folder or zip file.")
-    has_members = "members" in table.cells.columns and "members" not in options.columns
+    has_members = "members" not in options.columns and table.heading("members") == "members"
     if has_members and not cells.identifiers(table, "members").fillna("1").eq("1").all():
         raise table.unsettled(
             "members may count the banks in each row, which makes the row a pool. If it counts "

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from depositsim.core.units import money_in
-from depositsim.scenarios.data.sources.bank_columns import COLUMNS, OF_PARENT, REQUIRED
+from depositsim.scenarios.data.sources.bank_columns import COLUMNS, FLOWS, OF_PARENT, REQUIRED
 from depositsim.scenarios.data.sources.not_banks import sums_of_others
 from depositsim.scenarios.data.sources.reading import Reading
 from depositsim.scenarios.data.tables.numbers import signs_in
@@ -34,7 +34,7 @@ _RATIOS = (
     ("loans", "assets", 2e-3, np.inf, 2),
     ("risk_weighted_assets", "assets", 0.01, np.inf, 1),
     *(
-        (name, "assets", 0, 2, 1)
+        (name, "assets", 0, 2, 2 if name in FLOWS else 1)
         for name, column in COLUMNS.items()
         if column.is_money and name not in (*REQUIRED, *OF_PARENT, "market_equity")
     ),

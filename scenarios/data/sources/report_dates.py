@@ -40,6 +40,8 @@ def on_one_date(banks: pd.DataFrame, reading: Reading, wanted: str | None) -> pd
             raise reading.lacking("report_date")
         return banks
     days = banks["report_date"]
+    to_come = banks[days.gt(f"{pd.Timestamp.now():%Y-%m-%d}").fillna(False)]
+    table.notes.add("assumed", to_come, "the report date is in the future", banks, "report_date")
     chosen = chosen_date(table.source, days.dropna().unique().tolist(), wanted)
     if chosen is None or days.dropna().eq(chosen).all():
         return banks

@@ -115,7 +115,7 @@ def separated(banks, failures):
         (separated, "perfect separation"),
         (lambda b, f: (b.drop(columns="loans"), f), "needs loans"),
         (lambda b, f: (b.drop(columns="report_date"), f), "--as-of"),
-        (lambda b, f: (b.assign(report_date=f"{pd.Timestamp.now():%Y}-03-31"), f), "not over"),
+        (lambda b, f: (b.assign(report_date=f"{pd.Timestamp.now():%Y}-12-31"), f), "not over"),
     ],
 )
 def test_a_sample_that_cannot_be_fitted_says_why(spoil, cause):

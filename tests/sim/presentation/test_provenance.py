@@ -46,7 +46,6 @@ def test_a_usual_heading_is_read_and_named_and_stays_among_the_extra_columns():
     [
         ("Fitch LT rating", "CCC", "rating"),
         ("One-year default prob", "20%", "default_probability"),
-        ("PD", 20, "default_probability"),
     ],
 )
 def test_an_unused_heading_that_looks_like_a_source_is_warned_of(heading, cell, column):
@@ -85,9 +84,12 @@ def test_a_bank_that_cannot_fail_is_always_remarked(column):
     assert "cannot fail, or not once in a million years: Bank 1. They hold 100%" in warning
 
 
-def test_chances_that_look_like_percentages_are_doubted():
-    (warning,) = data_warnings.warnings(rated({"PD": [0.05, 0.8, 0.3]}))
-    assert "median is 30% a year. If it is in percent" in warning
+@pytest.mark.parametrize(
+    ("cells", "fault"), [([0.05, 0.8, 0.3], "median of 30% a year"), ([20], "out of range")]
+)
+def test_chances_that_look_like_percentages_are_refused(cells, fault):
+    with pytest.raises(ds.InputError, match=fault):
+        rated({"PD": cells})
 
 
 def test_a_dash_for_insured_deposits_is_blank_and_a_zero_is_doubted():
