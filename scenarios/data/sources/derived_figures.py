@@ -1,9 +1,12 @@
 """Working out the figures that a table gives in another form, and noting where that falls short."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from depositsim.scenarios.data.sources.bank_columns import COLUMNS, NONE, UNINSURED, Percent
 from depositsim.scenarios.data.sources.formulas import fields_in
+from depositsim.scenarios.data.sources.plausibility import refuse_ratio
 from depositsim.scenarios.data.sources.reading import Reading
 from depositsim.scenarios.data.tables.numbers import read_numbers
 
@@ -22,6 +25,7 @@ def add_derived_figures(banks: pd.DataFrame, reading: Reading) -> pd.DataFrame:
             if name in read:
                 _note_absent_terms(banks, reading, name)
     if UNINSURED.name in banks and "insured_deposits" not in read:
+        refuse_ratio(replace(reading.table, cells=banks), UNINSURED.name, "deposits", 1e-3, 1.1, 2)
         banks["insured_deposits"] = domestic - banks[UNINSURED.name]
         read["insured_deposits"] = f"{LESS_UNINSURED} {read[UNINSURED.name]}"
     if read.get("nonaccrual_loans", "").startswith("NCLNLS,") and "past_due_loans" not in read:

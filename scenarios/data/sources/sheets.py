@@ -34,6 +34,10 @@ def joined(sheets: Sequence[Table], declared: Declared, options: TableOptions) -
         if "id" in keys and ({*map(stem, {*sheet.cells.columns} - labels)} & known) - had:
             rows = _keys(sheet, theirs, keys)
             table = _beside(table, _keys(table, ours, keys), sheet, rows, labels, known)
+    after = Reading(_each_heading_once(table), declared, options).headings
+    if twice := sorted(name for name in {*ours, *has[main]} if after.get(name) != ours.get(name)):
+        doubt = f"another sheet gives {twice[0]} too, under another heading. Keep one."
+        raise table.unsettled(doubt, {"sheet": str(main.sheet)})
     elsewhere = (h for s in sheets for h in s.headings if h not in table.cells.columns)
     return replace(table, elsewhere=tuple(dict.fromkeys(elsewhere)))
 

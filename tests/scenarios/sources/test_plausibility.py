@@ -35,6 +35,7 @@ def with_unit(unit, frame=BANKS):
         (BANKS.assign(equity=BANKS["deposits"], deposits=BANKS["equity"]), "equity is over 60%"),
         (BANKS.assign(insured_deposits=0.6), "insured_deposits is under"),
         (BANKS.assign(insured_deposits=BANKS["assets"]), "insured_deposits is over"),
+        (BANKS.assign(uninsured_deposits=0.4), "uninsured_deposits is under"),
         (BANKS.assign(tier1_capital=RATIOS), "tier1_capital is under"),
         (BANKS.assign(net_income=BANKS["equity"] * -100), "net_income is over 200% of assets"),
         (BANKS.assign(PD=[0.1, 0.3, 0.5, 0.9, 0.4]), r"median of 40% a year.*add \(%\)"),

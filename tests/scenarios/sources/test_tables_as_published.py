@@ -81,6 +81,12 @@ def test_sheets_are_joined_by_id_and_not_by_position(banks, workbook):
     assert any(note.examples == ("3",) and note.column for note in table.notes)
 
 
+def test_a_sheet_does_not_replace_a_figure_by_having_another_name_for_it(banks, workbook):
+    now = [["id", "Total assets ($m)", "equity ($m)", "deposits ($m)"], [1, 900, 80, 700]]
+    with pytest.raises(ds.InputError, match=r"another sheet gives assets too.*sheet=Now"):
+        banks(workbook(Now=now, Before=[["id", "assets ($m)"], [1, 850]]))
+
+
 def test_sheets_with_titles_in_two_units_are_not_read_in_one(banks, workbook):
     sizes = [["In millions"], ["id", "assets"], [1, 9]]
     funding = [["In thousands"], ["id", "equity", "deposits"], [1, 1, 7]]
