@@ -46,7 +46,7 @@ from depositsim.regulators.reserving import NoReserving, Reserving
 from depositsim.regulators.resolution import DepositorPreference, Resolution
 from depositsim.scenarios.case import CaseSettings
 from depositsim.scenarios.data.sources.bank_table import BankTable
-from depositsim.scenarios.data.sources.exposures import loans_in, with_loans_listed
+from depositsim.scenarios.data.sources.exposures import read_exposures, with_loans_listed
 from depositsim.scenarios.data.tables.identifiers import find
 from depositsim.scenarios.data.tables.limits import check_block
 from depositsim.scenarios.document.keys import keys_of
@@ -160,7 +160,7 @@ class Scenario(Parameters):
     def bank_table(self) -> BankTable:
         """The banks as they were read or generated."""
         if self._table is None:
-            self._table = self.population.with_parents(self.population.table())
+            self._table = self.population.with_parents(self.population.table(), self.currency)
         return self._table
 
     @property
@@ -211,7 +211,10 @@ class Scenario(Parameters):
         if self._loans is None:
             settings, banks = self.contagion, self.roster.banks
             if settings.exposures is not None:
-                self._loans = tuple(given_loans(settings, loans_in(settings.exposures), banks))
+                loans = read_exposures(
+                    settings.exposures, self.bank_table, self.money.currency.strip()
+                )
+                self._loans = tuple(given_loans(settings, loans, banks))
             else:
                 self._loans = tuple(
                     generated_loans(settings, banks) if settings.generated_share else ()
@@ -391,7 +394,9 @@ def build(
         raise input_error(error, source) from None
     table, roster = banks if isinstance(banks, BankTable) else None, None
     if isinstance(banks, pd.DataFrame) and isinstance(scenario.population, FilePopulation):
-        table = scenario.population.with_parents(scenario.population.table(banks))
+        table = scenario.population.with_parents(
+            scenario.population.table(banks), scenario.currency
+        )
     elif table is None and like is not None and like.population == scenario.population:
         table = like.bank_table
         if like.industry == scenario.industry:

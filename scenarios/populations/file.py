@@ -21,13 +21,14 @@ class FilePopulation(ReadOptions, Population):
     path: str | None = None
     """The file or FFIEC folder, relative to the scenario; unset for a DataFrame"""
     market_data: str | None = None
-    """A file of market_equity in dollars, equity_volatility and equity_beta"""
+    """A file of market_equity, equity_volatility and equity_beta"""
 
     def table(self, frame: pd.DataFrame | None = None) -> BankTable:
         try:
             banks = self._banks(frame)
         except UnsettledError as error:
-            raise error.under("--set population.") from None
+            error.flag = "--set population."
+            raise
         return with_market_data(banks, Path(self.market_data), self) if self.market_data else banks
 
     def _banks(self, frame: pd.DataFrame | None) -> BankTable:

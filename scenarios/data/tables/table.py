@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import pandas as pd
 
@@ -34,10 +34,18 @@ class Table:
     sheet: str | None = None
     elsewhere: tuple[str, ...] = ()
     """The headings of its workbook's other sheets."""
+    hidden_rows: tuple[int, ...] = ()
+    places: dict[str, "pd.Series[str]"] = field(default_factory=dict)
+    """By heading, where each cell stood, if that is not the row that it has here."""
 
     def error(self, message: str, row: object = None) -> InputError:
         """Return an error that names this table, and a row of it."""
         return InputError(f"{self.source}{'' if row is None else f', row {row}'}: {message}")
+
+    def place(self, heading: str, position: int) -> object:
+        """Return the row in which the user will find a cell."""
+        row = self.cells.index[position]
+        return self.places[heading][row] if heading in self.places else row
 
     def unsettled(self, doubt: str, advice: dict[str, str], row: object = None) -> UnsettledError:
         """Return an error that these options would likely cure."""
@@ -58,24 +66,29 @@ class Table:
     def heading(self, *names: str) -> str | None:
         """Return the heading for the first of these names that the table has, with any unit."""
         for name in names:
-            exact, with_unit = self._headings
-            found = exact.get(folded(name)) or with_unit.get(folded(name), [])
+            found = self._by_name.get(folded(name), [])
+            found = [heading for heading in found if folded(heading) == folded(name)] or found
             if len(found) > 1:
                 raise self.error(f"there are {len(found)} columns called {name}. Keep one.")
             if found:
                 return found[0]
         return None
 
+    @property
+    def headings(self) -> list[str]:
+        """The headings that are not blank."""
+        return list(filter(None, self.cells.columns))
+
     @cached_property
-    def _headings(self) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
-        exact: dict[str, list[str]] = {}
-        with_unit: dict[str, list[str]] = {}
-        for heading in filter(None, self.cells.columns):
-            exact.setdefault(folded(heading), []).append(heading)
-            with_unit.setdefault(stem(heading), []).append(heading)
-        return exact, with_unit
+    def _by_name(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for heading in self.headings:
+            for name in {folded(heading), stem(heading)}:
+                found.setdefault(name, []).append(heading)
+        return found
 
 
+@lru_cache(maxsize=4096)
 def folded(heading: str) -> str:
     """Return a heading without its letter case, spacing and quotes."""
     plain = unicodedata.normalize("NFKC", heading).casefold()
