@@ -32,7 +32,7 @@ from depositsim.core.memo import Memo
 from depositsim.core.own_parameters import OwnParameters, parameters_of
 from depositsim.core.parameters import Parameters, key_error
 from depositsim.core.parts import Part
-from depositsim.core.units import Currency, Unit, money_in
+from depositsim.core.units import DOLLARS, Currency, Unit, money_in
 from depositsim.regulators import discretion  # noqa: F401 (registers the kind)
 from depositsim.regulators.assessment import formula, schedule, scorecard, scored, statutory  # noqa: F401 (registers the kinds)
 from depositsim.regulators.assessment.aggregate import FlatAssessment
@@ -404,6 +404,8 @@ def build(
             loans = like.loans if like.contagion == scenario.contagion else loans
     scenario._take(table, roster, loans)  # noqa: SLF001 (this is its constructor)
     _check_against_banks(scenario, source)
+    if not isinstance(banks, BankTable) and (like is None or table is not like.bank_table):
+        _check_currency(scenario, source)
     return scenario
 
 
@@ -446,6 +448,20 @@ def _check_against_banks(scenario: Scenario, source: str) -> None:
             raise InputError(f"{source}: script.{number}.states: {why}")
     _ = scenario.loans
     _check_new_banks(scenario, source)
+
+
+def _check_currency(scenario: Scenario, source: str) -> None:
+    """Refuse banks in one currency beside sums that were written for another."""
+    written, found = money_in(scenario.currency).currency.strip(), scenario.money.currency.strip()
+    if not written or written == found:
+        return
+    sums = (key.name for key in keys_of(scenario) if key.unit is DOLLARS and key.value)
+    names = ", ".join(name for name in sums if not name.startswith("population."))
+    raise InputError(
+        f"{source}: currency: the banks are in {found}, but these sums are in {written}, and no "
+        f'rate of exchange is known: {names}. Restate them, and set currency = "{found}". '
+        "Or use rated-banks, which has no such sums."
+    )
 
 
 def _check_new_banks(scenario: Scenario, source: str) -> None:

@@ -3,11 +3,9 @@
 from collections.abc import Iterable
 
 from depositsim.core.parts import Part
-from depositsim.core.units import DOLLARS, money_in
 from depositsim.regulators.closure import Closure
 from depositsim.scenarios.data.tables.notes import Note, of_assets
 from depositsim.scenarios.description.provenance import riskless
-from depositsim.scenarios.document.keys import keys_of
 from depositsim.scenarios.macro_script import macro_doubts
 from depositsim.scenarios.populations.gaps import Gap
 from depositsim.scenarios.scenario import Scenario
@@ -23,7 +21,7 @@ _MOST_WARNINGS = 4
 def warnings(scenario: Scenario, most: int = _MOST_WARNINGS) -> list[str]:
     """Return the few sentences that belong beside the headline."""
     told, others = _divided(scenario, most)
-    first = [*_in_two_currencies(scenario), *macro_doubts(scenario), *riskless(scenario), *told]
+    first = [*macro_doubts(scenario), *riskless(scenario), *told]
     if not others:
         return first
     columns = ", ".join(dict.fromkeys(c for each in others.values() for c in each))
@@ -70,19 +68,6 @@ def sentences(gaps: Iterable[Gap]) -> dict[str, list[str]]:
         f"{stand_in[0].upper()}{stand_in[1:]} stands in, which {effect}.": columns
         for (banks, share, stand_in, effect), columns in alike.items()
     }
-
-
-def _in_two_currencies(scenario: Scenario) -> list[str]:
-    """Warn of sums that were written for one currency, and now meet banks in another."""
-    written, found = money_in(scenario.currency).currency, scenario.money.currency
-    if not written or written == found:
-        return []
-    sums = (key for key in keys_of(scenario) if key.unit is DOLLARS and key.value)
-    names = ", ".join(key.name for key in sums if not key.name.startswith("population."))
-    return [
-        f"The banks are in {found.strip()}, but the scenario is in {written.strip()}, and nothing "
-        f'is converted. Check {names}. Then set currency = "{found.strip()}".'
-    ]
 
 
 def _either(columns: list[str]) -> str:

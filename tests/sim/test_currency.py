@@ -104,12 +104,12 @@ def test_a_unit_of_money_names_the_currency_and_a_plain_table_has_none():
     assert ds.load("rated-banks", banks=banks).money.show(9e8) == "900m"
 
 
-def test_a_scenario_in_dollars_warns_of_banks_in_another_currency(cli, naira):
+def test_a_scenario_in_dollars_refuses_banks_in_another_currency(cli, naira):
     _, *options = naira
-    prose = cli("run", "us-banks", *options).prose
-    assert "The banks are in NGN, but the scenario is in $" in prose
-    assert "industry.reference_size" in prose
-    assert "are in NGN" not in cli("run", "us-banks", *options, "--set", "currency=NGN").prose
+    refusal = cli("run", "us-banks", *options).err
+    assert "the banks are in NGN, but these sums are in $" in refusal
+    assert "industry.reference_size" in refusal
+    assert cli("run", "us-banks", *options, "--set", "currency=NGN").status == 0
 
 
 def test_the_eus_rules_have_no_us_exception_or_line_of_credit():

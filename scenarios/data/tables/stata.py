@@ -4,7 +4,6 @@ import io
 import re
 import struct
 import warnings
-from typing import Any
 
 import pandas as pd
 from pandas.io.stata import StataReader
@@ -13,7 +12,8 @@ from depositsim.scenarios.data.tables import limits
 from depositsim.scenarios.data.tables.files import refusing_damage
 
 _OPENING = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01")
-_PERIODS = {"%ty": "Y", "%tq": "Q", "%tm": "M"}
+_PERIODS = {"Y": 1970, "Q": 40, "M": 120}
+"""Stata's number for the first year, quarter and month of 1970."""
 
 
 def is_stata(data: bytes) -> bool:
@@ -23,22 +23,23 @@ def is_stata(data: bytes) -> bool:
 
 def stata_frame(data: bytes, source: str) -> pd.DataFrame:
     """Return a data set, with labels in place of their codes. A period is given by its last day."""
-    reader: Any
     with (
         refusing_damage(source, struct.error, LookupError, TypeError, StopIteration),
         warnings.catch_warnings(action="ignore"),
-        StataReader(io.BytesIO(data), convert_categoricals=False) as reader,
+        StataReader(io.BytesIO(data)) as reader,
     ):
+        for labels in reader.value_labels().values():  # pandas refuses two codes with one label.
+            labels.update({code: f"{code}\0{label}" for code, label in labels.items()})
         frame: pd.DataFrame = reader.read()
-        label_sets = reader.value_labels()
-        # pandas refuses two codes with one label, and has no public list of each variable's labels.
-        variables = list(zip(frame.columns, reader._lbllist, reader._fmtlist, strict=True))  # noqa: SLF001
+        stored = pd.read_stata(io.BytesIO(data), convert_dates=False, convert_categoricals=False)
     limits.check_table(source, len(frame), frame.size)
-    for name, label_set, shown_as in variables:
-        if period := _PERIODS.get(shown_as[:3]):
-            frame[name] = frame[name].dt.to_period(period).dt.end_time.dt.normalize()
-        elif label_set in label_sets:
-            frame[name] = frame[name].map(label_sets[label_set]).astype(object).fillna(frame[name])
-        elif frame[name].dtype == "float32":
-            frame[name] = frame[name].astype(str).astype(float)  # 0.1, and not 0.10000000149.
+    for name, column in frame.items():
+        if column.dtype == "category":
+            frame[name] = column.astype(object).replace(r"^.*?\x00", "", regex=True)
+        elif column.dtype == "float32":
+            frame[name] = column.astype(str).astype(float)  # 0.1, and not 0.10000000149.
+        elif column.dtype.kind == "M" and (first := column.first_valid_index()) is not None:
+            for unit, number in _PERIODS.items():
+                if column[first].to_period(unit).ordinal + number == stored[name][first]:
+                    frame[name] = column.dt.to_period(unit).dt.end_time.dt.normalize()
     return frame
