@@ -5,6 +5,7 @@ from worlds import quietly
 
 
 @pytest.mark.parametrize(("model", "paths"), [("flat_numpy", 8000), ("plain_mesa", 600)])
+@pytest.mark.slow
 def test_two_independent_models_give_the_worlds_answer(project, monkeypatch, model, paths):
     monkeypatch.syspath_prepend(project / "benchmarks")
     rules = __import__("rules")

@@ -30,6 +30,7 @@ def weakest(result):
     return result.bank(result.banks.nlargest(1, "failure_probability")["id"].item())
 
 
+@pytest.mark.slow
 def test_a_fan_has_the_quantiles_of_the_replays(weakest, histories):
     frames = pd.concat(history.bank(weakest.id).while_open for history in histories)
     years = frames[frames["status"] != "bought"].groupby("year")

@@ -74,6 +74,7 @@ def test_batch_run_varies_a_key_and_each_iteration_can_be_repeated():
         assert world.fund.balance.item() == run["balance"]
 
 
+@pytest.mark.slow
 def test_batch_run_takes_seeds_and_a_scenario_in_a_list_on_two_processes():
     scenario = ds.load("one-bank")
     if mesa.__version__ < "3.4":

@@ -43,6 +43,7 @@ print(ds.open_result("out").replay(3).bank(1).frame["bonuses"].sum())
 """
 
 
+@pytest.mark.slow
 def test_a_scripts_own_bank_and_assessment_run_on_two_workers(tmp_path):
     (tmp_path / "mine.py").write_text(SCRIPT)
     (tmp_path / "agents.py").write_text("raise SystemExit('the user has an agents.py')")

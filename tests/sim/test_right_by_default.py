@@ -132,7 +132,17 @@ def test_a_comparison_of_two_files_tells_of_both(cli, tmp_path):
         banks = f'population = {{ kind = "file", path = "{side}.csv" }}'
         text = f'extends = "classroom"\nyears = 1\nblock_size = 4\n{banks}'
         (tmp_path / f"{side}.toml").write_text(text)
-    told = cli("compare", "a.toml", "b.toml", "--paths", 4, "--report", "r.html").prose
+    told = cli(
+        "compare",
+        "a.toml",
+        "b.toml",
+        "--paths",
+        4,
+        "--workers=1",
+        "--metric=expected_loss",
+        "--report",
+        "r.html",
+    ).prose
     page = (tmp_path / "r.html").read_text("utf-8").replace("&#39;", "'")
     for words in ("A: 6 banks", "B: 5 banks", "Only A's table has securities"):
         assert (words in told, words in page) == (True, True)

@@ -71,8 +71,9 @@ class BankTable:
 
 def with_every_column(banks: pd.DataFrame) -> pd.DataFrame:
     """Return a table with just our columns, each of its type. Those that it lacks are blank."""
-    types = {name: "string" if c.unit == "text" else "float64" for name, c in COLUMNS.items()}
-    return banks.reindex(columns=list(COLUMNS)).astype(types)
+    text = banks.reindex(columns=[name for name, c in COLUMNS.items() if c.unit == "text"])
+    figures = banks.reindex(columns=[name for name in COLUMNS if name not in text])
+    return pd.concat([text.astype("string"), figures.astype(float)], axis=1)[list(COLUMNS)]
 
 
 def checked_banks(

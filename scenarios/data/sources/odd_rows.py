@@ -31,6 +31,8 @@ class OddRows:
 
     def leave_out(self, rows: "pd.Series[bool]", fault: str, refusal: str | None = None) -> None:
         """Take these rows out of those that are kept."""
+        if not rows.any():
+            return
         cells, rows = self.table.cells, rows & self.kept
         self.kept &= ~rows
         sizes, odd = cells.filter(["assets", "deposits"]).abs().max(axis="columns"), ~self.kept
@@ -56,10 +58,11 @@ class OddRows:
 
     def repair(self, name: str, rows: "pd.Series[bool]", fault: str, value: Any, done: str) -> None:
         """Put a value in these rows of a column, and note what was ``done``."""
-        cells, rows = self.table.cells, rows & self.kept
-        self.table.refuse(rows & self.strict, f"{name} {fault}. Correct it.")
-        self.table.notes.add("repaired", cells[rows], done, cells)
-        cells[name] = cells[name].mask(rows, value)
+        if rows.any():
+            cells, rows = self.table.cells, rows & self.kept
+            self.table.refuse(rows & self.strict, f"{name} {fault}. Correct it.")
+            self.table.notes.add("repaired", cells[rows], done, cells)
+            cells[name] = cells[name].mask(rows, value)
 
     def repair_negative(self, name: str, value: float) -> None:
         """Put 0 or a blank in place of a few negative figures."""

@@ -63,8 +63,8 @@ def refuse_what_cannot_be_banks(table: Table, currency: str | None) -> None:
         refuse_ratio(table, *ratio)
     for name in ("equity", "deposits", "insured_deposits", "tier1_capital"):
         # A ratio in the place of a sum is much the same for a small bank as for a large one.
-        rows = banks[banks[name] > 0]
-        spread = rows[[name, "assets"]].quantile(0.9) / rows[[name, "assets"]].quantile(0.1)
+        rows = banks.loc[banks[name] > 0, [name, "assets"]]
+        spread = rows.quantile(0.9) / rows.quantile(0.1)
         if len(rows) > _FEWEST and 1 < spread[name] < 2 and spread["assets"] > 20:
             raise table.error(
                 f"{name} is much the same at small and large banks, so it is likely a ratio. Give "

@@ -13,6 +13,7 @@ def test_own_headings_and_currency_go_through_a_scenario(file):
     file("In Mio. EUR\n" + OWN)
     columns = "\n".join(f'{ours} = "{theirs}"' for ours, theirs in MAPPING.items())
     text = f"""extends = "us-banks"
+currency = "€"
 [population]
 kind = "file"
 path = "table.csv"

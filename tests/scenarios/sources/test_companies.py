@@ -164,7 +164,7 @@ def test_of_several_dates_the_nearest_to_the_banks_is_taken(load):
 
 
 @pytest.mark.parametrize(
-    ("unit", "changes"), [("", {"population.money_unit": "1m"}), (" (€m)", {})]
+    ("unit", "changes"), [("", {"population.money_unit": "1m"}), (" (€m)", {"currency": "€"})]
 )
 def test_parents_and_exposures_are_in_their_banks_unit(file, unit, changes):
     rows = "1,H,900,80,700\n2,,500,45,400\n"
@@ -196,6 +196,7 @@ def test_a_parent_with_no_figures_takes_those_of_its_size_until_a_key_says_other
     assert opening(own, "H")["double_leverage"] == pytest.approx(1.25)
 
 
+@pytest.mark.slow
 def test_the_thirty_largest_real_parents_agree_with_their_filings(real_data):
     file = real_data / "companies/bhcf2509.txt.gz"
     borrowed = ["BHCP2309", "BHCP2332", "BHCP0368", "BHCP4062", "BHCPC255"]
@@ -217,6 +218,7 @@ def test_the_thirty_largest_real_parents_agree_with_their_filings(real_data):
     )
 
 
+@pytest.mark.slow
 def test_real_parents_have_their_lower_tiers_cash_and_only_their_banks_foreign_deposits(real_data):
     banks = real_data / "banks/financials_20251231.csv.gz"
     scenario = ds.load("us-banks", banks=banks, companies=real_data / "companies/bhcf2509.txt.gz")

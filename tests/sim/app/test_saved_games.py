@@ -63,6 +63,7 @@ def test_a_class_keeps_its_table_and_its_pages(stored_class, folder, is_numbered
 
 
 @pytest.mark.parametrize("is_numbered", [True, False])
+@pytest.mark.slow
 def test_a_round_under_way_goes_on_as_a_new_round(stored_class, folder, is_numbered):
     original, debrief = stored_class
     with later_model(is_numbered), class_site(folder) as ask:

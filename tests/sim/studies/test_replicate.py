@@ -106,6 +106,7 @@ def test_wangs_three_totals_are_exact():
     )
 
 
+@pytest.mark.slow
 def test_a_miss_is_shown_and_explained(cli):
     prose = cli("replicate", "ruud-2007", "--paths", 3000).prose
     assert "MISS" in prose

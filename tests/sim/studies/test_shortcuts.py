@@ -105,6 +105,7 @@ def test_a_tilted_severity_is_weighted_back():
     assert np.array_equal(world.economy.tilt.weight, first)
 
 
+@pytest.mark.slow
 def test_shortcuts_narrow_the_interval_of_a_rare_target(tmp_path):
     """One bank's assets move with the market alone, so the fund must cover a 1-in-1,000 fall."""
     row = bank(equity=0, asset_volatility="10%", asset_beta=1)
