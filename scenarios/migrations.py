@@ -64,6 +64,15 @@ def notify(source: str, notice: str) -> None:
     warnings.warn(f"{source}: {notice}", MigrationWarning, stacklevel=3)
 
 
+def notify_of_kept_keys(own: Document, base: Document, whole: Document, source: str) -> None:
+    """Before format 3, a rule of another kind started afresh. Say what it now keeps."""
+    for table in own if own.get("format") in (1, 2) else ():
+        if _kind(own, table) not in (None, _kind(base, table)) and (
+            kept := [key for key in _table(whole, table) if key not in own[table]]
+        ):
+            notify(source, f"{table} keeps {', '.join(kept)} from the scenario that it extends.")
+
+
 def refuse_removed(document: Document, source: str) -> None:
     """Refuse a document that names something which has gone, with the step to take."""
     named = leaves({table: document.get(table) for table in _tables(REMOVED)})

@@ -51,7 +51,7 @@ from depositsim.scenarios.data.tables.identifiers import find
 from depositsim.scenarios.data.tables.limits import check_block
 from depositsim.scenarios.document.keys import keys_of
 from depositsim.scenarios.document.labels import Label, changed
-from depositsim.scenarios.document.nested import OWN_TABLES, Document, nested, to_document
+from depositsim.scenarios.document.nested import OWN_TABLES, Document, leaves, nested, to_document
 from depositsim.scenarios.document.toml_writer import summary_line, toml_text
 from depositsim.scenarios.document.validation_errors import input_error
 from depositsim.scenarios.laws import enacted, outlasting_laws
@@ -405,7 +405,7 @@ def build(
     scenario._take(table, roster, loans)  # noqa: SLF001 (this is its constructor)
     _check_against_banks(scenario, source)
     if not isinstance(banks, BankTable) and (like is None or table is not like.bank_table):
-        _check_currency(scenario, source)
+        _check_currency(scenario, document, source)
     return scenario
 
 
@@ -450,13 +450,16 @@ def _check_against_banks(scenario: Scenario, source: str) -> None:
     _check_new_banks(scenario, source)
 
 
-def _check_currency(scenario: Scenario, source: str) -> None:
+def _check_currency(scenario: Scenario, document: Document, source: str) -> None:
     """Refuse banks in one currency beside sums that were written for another."""
     written, found = money_in(scenario.currency).currency.strip(), scenario.money.currency.strip()
     if not written or written == found:
         return
+    restated = {key for key, value in leaves(document).items() if found in str(value)}
     sums = (key.name for key in keys_of(scenario) if key.unit is DOLLARS and key.value)
-    names = ", ".join(name for name in sums if not name.startswith("population."))
+    names = ", ".join(n for n in sums if n not in restated and not n.startswith("population."))
+    if not names:
+        return
     raise InputError(
         f"{source}: currency: the banks are in {found}, but these sums are in {written}, and no "
         f'rate of exchange is known: {names}. Restate them, and set currency = "{found}". '

@@ -63,7 +63,8 @@ class RatedDynamics(SteadyDynamics):
             raise ValueError(
                 f"there is no probability of failing for {named}. "
                 f"Give one of: {', '.join(self.probability_from)}. Or set a chance for such "
-                f"banks, as in dynamics.grades.{UNRATED}=1%."
+                f"banks, as in dynamics.grades.{UNRATED}=1%. If the table has ratings under "
+                "another heading, name it with --read columns.rating=HEADING."
             )
         rated = (bank for bank in banks if sources[bank.id] == "rating")
         if unknown := [bank for bank in rated if grade_of(bank.rating, self.grades) is None]:

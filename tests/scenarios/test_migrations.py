@@ -66,6 +66,12 @@ def test_what_changes_a_rule_gets_a_notice(old, notice):
         ds.load(BANKS | old)
 
 
+def test_an_old_file_is_told_what_another_kind_of_rule_now_keeps():
+    flat = {"extends": "classroom", "assessment": {"kind": "flat"}}
+    with pytest.warns(MigrationWarning, match="assessment keeps base from"):
+        assert ds.load(flat | {"format": 2}).assessment == ds.load(flat).assessment
+
+
 def test_the_other_rule_with_a_deadline_keeps_its_key():
     scenario = ds.load(BANKS | {"assessment": {"kind": "firrea", "keeps_deadline": True}})
     assert scenario.assessment.keeps_deadline

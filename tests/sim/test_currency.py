@@ -1,5 +1,7 @@
 """Any currency: its scale changes nothing, and its name is what is printed."""
 
+import tomllib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -110,6 +112,33 @@ def test_a_scenario_in_dollars_refuses_banks_in_another_currency(cli, naira):
     assert "the banks are in NGN, but these sums are in $" in refusal
     assert "industry.reference_size" in refusal
     assert cli("run", "us-banks", *options, "--set", "currency=NGN").status == 0
+
+
+def rated_in(unit, **more):
+    sums = {
+        f"{name} ({unit})": [x, 2 * x]
+        for name, x in (("assets", 900), ("equity", 90), ("deposits", 700))
+    }
+    return pd.DataFrame({"id": [1, 2], "rating": "B", **sums, **more})
+
+
+def test_sums_that_are_all_in_the_banks_currency_need_no_more_said():
+    banks = rated_in("€m")
+    euros = ds.load("classroom", banks=banks, changes={"currency": "€"}).to_toml()
+    said_to_be_dollars = tomllib.loads(euros) | {"currency": "$"}
+    assert ds.load(said_to_be_dollars, banks=banks).money.show(9e8) == "€900m"
+
+
+def test_two_currencies_are_not_compared():
+    a, b = (ds.load("rated-banks", banks=rated_in(unit)) for unit in ("€m", "¥bn"))
+    with pytest.raises(ds.InputError, match="in € and ¥, whose sums cannot be compared"):
+        ds.compare(a, b)
+
+
+@pytest.mark.parametrize("word", ["Independent", "standalone", "No parent", "0"])
+def test_a_word_for_no_owner_makes_no_sisters(word):
+    scenario = ds.load("rated-banks", banks=rated_in("€m", holding_company=word))
+    assert scenario.bank_table.frame["holding_company"].isna().all()
 
 
 def test_the_eus_rules_have_no_us_exception_or_line_of_credit():

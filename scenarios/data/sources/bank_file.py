@@ -23,6 +23,7 @@ from depositsim.scenarios.data.tables.unsettled import asking_once
 
 DECLARED = COLUMNS | {UNINSURED.name: UNINSURED}
 HEADINGS = (*headings_of(DECLARED), fdic.PARENT_BANK)
+_NO_OWNER = r"(?i:0|no|independent|stand[ -]?alone|no (?:parent|owner|group|holding company))"
 
 
 def read_banks(source: Source, options: ReadOptions | None = None) -> BankTable:
@@ -37,9 +38,10 @@ def banks_in(sheets: Sequence[Table], options: ReadOptions) -> BankTable:
     """Read and check the banks in a table that is already open, or in a workbook's sheets."""
     reading = _reading(joined(sheets, DECLARED, options), options)
     table, banks = reading.table, reading.frame()
-    if "holding_company" in banks and (zeros := banks["holding_company"].isin(["0"])).any():
-        table.notes.assume("a bank whose holding_company is 0 is independent")
-        banks["holding_company"] = banks["holding_company"].mask(zeros)
+    if (owner := banks.get("holding_company")) is not None:
+        banks["holding_company"] = owner.mask(none := owner.astype(str).str.fullmatch(_NO_OWNER))
+        for word in owner[none].unique():
+            table.notes.assume(f"a bank whose holding_company is {word} is independent")
     banks = not_banks.still_open(not_banks.without_subtotals(banks, table.notes), reading)
     banks = not_banks.insured_only(on_one_date(banks, reading, options.report_date), reading)
     banks = add_derived_figures(banks, reading)

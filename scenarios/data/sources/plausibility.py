@@ -19,8 +19,7 @@ _MOST_BANKS = 200_000
 # The largest bank has under $10tn. Countries with pesos write $ too, and have larger figures.
 _LARGEST = dict.fromkeys(("€", "EUR", "£", "GBP", "CHF"), 5e13) | {"$": 1e15}
 _LARGEST_IN_ANY = 1e19
-_FEWEST = 3
-"""It takes this many rows to show what is usual in a table, where one or two may be extreme."""
+_FEWEST = 3  # It takes this many rows to show what is usual, where one or two may be extreme.
 MARKET_VALUE = ("market_equity", "assets", 5e-4, 10, 1)
 _RATIOS = (
     # A figure, what it is set against, the least and the most of their ratio, and the fewest rows.
@@ -39,8 +38,7 @@ _RATIOS = (
         if column.is_money and name not in (*REQUIRED, *OF_PARENT, "market_equity")
     ),
 )
-_LIKELY_IN_PERCENT = 0.2
-"""A chance of failing each year that half of an industry's banks do not have."""
+_LIKELY_IN_PERCENT = 0.05  # A median chance of failing, each year.
 LEAST_PARENT, MOST_PARENT = 1 / 3, 30
 """A parent's assets, over the equity of its banks."""
 

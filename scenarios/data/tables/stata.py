@@ -11,14 +11,12 @@ from pandas.io.stata import StataReader
 from depositsim.scenarios.data.tables import limits
 from depositsim.scenarios.data.tables.files import refusing_damage
 
-_OPENING = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01")
-_PERIODS = {"Y": 1970, "Q": 40, "M": 120}
-"""Stata's number for the first year, quarter and month of 1970."""
+_PERIODS = {"Y": 1970, "Q": 40, "M": 120}  # Stata's numbers for those that begin 1970.
 
 
 def is_stata(data: bytes) -> bool:
     """Say whether a file opens as a Stata data set does."""
-    return _OPENING.match(data) is not None
+    return re.match(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01", data) is not None
 
 
 def stata_frame(data: bytes, source: str) -> pd.DataFrame:
