@@ -151,7 +151,7 @@ class CreditDynamics(Dynamics):
         held, clock = bank.portfolio, bank.model.clock
         if not self.mix_drift:
             return held.construction_loans
-        if "construction_loans" in held.moved:
+        if "construction_loans" in held.moved and not bank.model.config.purchases.has_buyers:
             raise InputError(
                 "dynamics.mix_drift: your own code moves construction_loans, and this would drift "
                 "them a second time, for loan losses alone. Set it to 0."

@@ -63,7 +63,12 @@ def test_a_whole_stored_scenario_keeps_each_value_or_says_what_has_gone(file, nu
 @pytest.mark.parametrize(("file", "numbers"), stored("scenarios"))
 def test_a_whole_stored_scenario_runs_and_its_fund_ends_near_where_it_did(file, numbers):
     """The release ran eight paths on other draws, and its banks may have been migrated."""
-    result = WRITER["small"](loaded(f"{file}.toml")[0], paths=80)
+    scenario, notices = loaded(f"{file}.toml")
+    if "fund.initial_loss_reserve" in notices:  # Take the step that the notice gives.
+        world = ds.World(scenario)
+        held = scenario.reserving.book(world.fund, world.banks) / world.fund.insured_deposits
+        scenario = scenario.replace({"fund.initial_loss_reserve": held.item()})
+    result = WRITER["small"](scenario, paths=80)
     ends = result.by_path["final_balance"]
     allowed = 5 * ends.std() / 8**0.5 + 0.05 * abs(numbers["final_balance"])
     assert ends.mean() == pytest.approx(numbers["final_balance"], abs=allowed)

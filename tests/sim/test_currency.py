@@ -39,6 +39,7 @@ def scaled(name, factor, scenario_too=True):
     }
     own = {key: value for key, value in CASES[name].items() if not key.startswith("population.")}
     changes = {**own, **(sums if scenario_too else {}), "years": 4, "block_size": 60}
+    changes |= {"population.columns.members": "members"} if banks["members"].any() else {}
     return ds.load(name, banks=banks.dropna(axis="columns", how="all"), changes=changes)
 
 

@@ -51,7 +51,8 @@ def test_a_years_outcome_agrees_at_1_4_and_12_steps(role, kind):
     What rightly depends on the period is kept out. A weak bank can start to gamble in mid-year.
     Premiums paid before the year's examination can tip a bank over. A loss costs interest from the
     middle of its period. And rates follow the last examination and the last reserve ratio, so
-    premiums are tried on banks that stand still, with a fund that stays in one band.
+    premiums are tried on banks that stand still, with a fund that stays in one band. A run in
+    mid-year closes a bank before it has lost as much, so it costs less.
     """
     if "assessment" in (role, *PARTS[role, kind][1]):
         apart = {"dynamics": {"kind": "lognormal", "volatility": 0}, "economy.risk_free_rate": 0}
@@ -69,10 +70,12 @@ def test_a_years_outcome_agrees_at_1_4_and_12_steps(role, kind):
         if with_part(role, kind).dynamics.kind == "lognormal":
             apart |= {"dynamics.gamble_multiplier": 1}
 
+    flows = [flow for flow in FLOWS if (kind, flow) != ("uninsured", "failure_losses")]
+
     def year(steps):
         scenario = with_part(role, kind, years=1, steps_per_year=steps, block_size=8000)
         return quietly(scenario.replace(apart), paths=8000, seed=steps).fund.query("year == 1")[
-            FLOWS
+            flows
         ]
 
     yearly = year(1)
@@ -83,9 +86,10 @@ def test_a_years_outcome_agrees_at_1_4_and_12_steps(role, kind):
 
 
 BY_HAND = {
+    "categories.adequate": "4.9%",
+    "categories.significant": "3.9%",
     "closure.orders": {"close": ["0"]},
     "early_warning.costs": [[0, 1, 2], [1, 0, 1], [9, 1, 0]],
-    "dynamics.probability_from": ["default_probability"],
     "economy.booms.start": 0.5,
     "economy.conditions": {},
     "economy.initial_regime": "crisis",
@@ -110,6 +114,8 @@ BY_HAND = {
     "resolution.sale": {"premium": "2%"},
     "runs.chance": CHANCE["chance"],
     "assessment.risk_pricing": {},
+    "early_warning.model.further": {"total_capital": -20},
+    **{f"dynamics.years.{n}.domestic": "$15bn" for n in range(3)},
     "assessment.indicators.0.measure": "bad_loan_ratio",
     "assessment.indicators.1.measure": "securities",
 }
@@ -118,6 +124,8 @@ BY_HAND = {
 NEED_MORE = {
     "economy.conditions.record": "sim/studies/test_backtest.py",
     "economy.conditions.start_year": "agents/test_conditions.py",
+    "industry.pool_rest": "scenarios/test_industry.py",
+    "dynamics.probability_from": "agents/test_rated.py",
     "economy.macro": "scenarios/test_macro.py",
     "industry.mergers.0.as_one": "agents/test_buyers.py",
     "dynamics.worst_gamble": "agents/test_structural.py",
@@ -209,14 +217,19 @@ def idle_keys(scenario, table, paths=200):
     return idle
 
 
-@pytest.mark.parametrize(("role", "kind"), PARTS)
+@pytest.mark.parametrize(("role", "kind"), [p for p in PARTS if p != ("early_warning", "none")])
 @pytest.mark.slow
 def test_every_key_of_a_part_changes_some_result(role, kind):
+    """With no model to warn, any measure against warned banks is refused."""
     watched = {"steps_per_year": 2} if kind == "ordered_logit" else {}
     watched |= {"closure.capital_ratio": 0} if role == "resolution" else {}
     watched |= {"assessment.base": "liabilities"} if kind == "recorded" else {}
     watched |= {"dynamics.earnings_volatility": "1%"} if kind == "structural" else {}  # Some lose.
-    assert idle_keys(with_part(role, kind, **watched), role) == []
+    idle = idle_keys(with_part(role, kind, **watched), role)
+    if kind == "recorded":  # Its two kinds of sum each matter under their own base.
+        on_deposits = idle_keys(with_part(role, kind), role)
+        idle = [key for key in idle if key in on_deposits]
+    assert idle == []
 
 
 @pytest.mark.parametrize(
@@ -265,7 +278,7 @@ OTHERWISE = [
         "dynamics.dividend_yield": "30%",
     },
     {
-        "dynamics": {"kind": "structural", **STRUCTURAL},
+        "dynamics": {"kind": "structural", **STRUCTURAL, "loss_rates": {"business": "1%"}},
         "economy.rates": {},
         "economy.conditions": {},
     },

@@ -221,7 +221,8 @@ def test_the_command_line_runs_and_traces_a_users_class(tmp_path):
         "--set block_size=8 --paths 16 --workers 2 --metric banks.branches --out out"
     )
     assert "banks.branches at the end 15 " in " ".join(ran.stdout.split()), ran.stderr
-    assert "--code" in command("trace out").stderr
+    other = (ds.open_result(tmp_path / "out").worst_path + 1) % 16
+    assert "--code" in command(f"trace out --path {other}").stderr
     traced = command("trace out --bank 1 --code mine.py").stdout
     assert "Branches" in traced
     assert " 1.5\n" in traced

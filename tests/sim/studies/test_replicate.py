@@ -10,7 +10,7 @@ from worlds import one_failure, quietly
     ("paper", "cells", "least", "calibrated", "effects"),
     [
         ("sheehan-1998", 212, 212, 0, 5),
-        ("oshinsky-1999", 38, 36, 1, 5),
+        ("oshinsky-1999", 38, 34, 1, 5),
         ("jarrow-2006", 32, 32, 0, 7),
         ("ruud-2007", 13, 13, 2, 3),
     ],

@@ -69,15 +69,16 @@ def test_a_target_that_cannot_be_met_says_why(key, options, message):
 
 
 @pytest.mark.parametrize(
-    ("key", "setting", "published"),
+    ("key", "setting", "published", "paths"),
     [
-        ("fund.initial_balance", "assessment.premium=0", 62.5e9),
-        ("assessment.premium", "fund.initial_balance=$31bn", 5e9),
+        ("fund.initial_balance", "assessment.premium=0", 62.5e9, 20_000),
+        ("assessment.premium", "fund.initial_balance=$31bn", 5e9, 80_000),
     ],
 )
 @pytest.mark.slow
-def test_solve_recovers_jarrows_table_4(cli, key, setting, published):
-    target = ["--target", "insolvency_probability=5%", "--workers", 1]
+def test_solve_recovers_jarrows_table_4(cli, key, setting, published, paths):
+    """On 20,000 paths the premium's own interval is as wide as the tolerance."""
+    target = ["--target", "insolvency_probability=5%", "--workers", 1, "--paths", paths]
     found = cli("solve", "jarrow-2006", "--for", key, "--set", setting, *target, "--json").json
     assert found["value"] == pytest.approx(published, rel=0.1)
     assert found["low"] < found["value"] < found["high"]
