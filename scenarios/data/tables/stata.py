@@ -28,7 +28,7 @@ def stata_frame(data: bytes, source: str) -> pd.DataFrame:
     ):
         for labels in reader.value_labels().values():  # pandas refuses two codes with one label.
             labels.update({code: f"{code}\0{label}" for code, label in labels.items()})
-        frame: pd.DataFrame = reader.read()
+        frame: pd.DataFrame = reader.read()  # type: ignore[attr-defined]
         stored = pd.read_stata(io.BytesIO(data), convert_dates=False, convert_categoricals=False)
     limits.check_table(source, len(frame), frame.size)
     for name, column in frame.items():
