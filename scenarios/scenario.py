@@ -1,7 +1,7 @@
 """The scenario: everything that defines a world, except the seed."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, Self
 
 import pandas as pd
@@ -32,7 +32,7 @@ from depositsim.core.memo import Memo
 from depositsim.core.own_parameters import OwnParameters, parameters_of
 from depositsim.core.parameters import Parameters, key_error
 from depositsim.core.parts import Part
-from depositsim.core.units import DOLLARS, Currency, Unit, money_in
+from depositsim.core.units import Currency, Unit, money_in
 from depositsim.regulators import discretion  # noqa: F401 (registers the kind)
 from depositsim.regulators.assessment import formula, schedule, scorecard, scored, statutory  # noqa: F401 (registers the kinds)
 from depositsim.regulators.assessment.aggregate import FlatAssessment
@@ -45,13 +45,12 @@ from depositsim.regulators.regulator import Regulator
 from depositsim.regulators.reserving import NoReserving, Reserving
 from depositsim.regulators.resolution import DepositorPreference, Resolution
 from depositsim.scenarios.case import CaseSettings
+from depositsim.scenarios.checks import check_against_banks, check_currency
 from depositsim.scenarios.data.sources.bank_table import BankTable
 from depositsim.scenarios.data.sources.exposures import read_exposures, with_loans_listed
-from depositsim.scenarios.data.tables.identifiers import find
-from depositsim.scenarios.data.tables.limits import check_block
 from depositsim.scenarios.document.keys import keys_of
 from depositsim.scenarios.document.labels import Label, changed
-from depositsim.scenarios.document.nested import OWN_TABLES, Document, leaves, nested, to_document
+from depositsim.scenarios.document.nested import OWN_TABLES, Document, nested, to_document
 from depositsim.scenarios.document.toml_writer import summary_line, toml_text
 from depositsim.scenarios.document.validation_errors import input_error
 from depositsim.scenarios.laws import enacted, outlasting_laws
@@ -403,9 +402,9 @@ def build(
             roster = like.roster
             loans = like.loans if like.contagion == scenario.contagion else loans
     scenario._take(table, roster, loans)  # noqa: SLF001 (this is its constructor)
-    _check_against_banks(scenario, source)
+    check_against_banks(scenario, source)
     if not isinstance(banks, BankTable) and (like is None or table is not like.bank_table):
-        _check_currency(scenario, document, source)
+        check_currency(scenario, document, source)
     return scenario
 
 
@@ -426,69 +425,3 @@ def classes_in(scenario: Scenario) -> set[Any]:
     cases = scenario, *scenario.policies.values()
     parts = {type(part) for rules in cases for _, part in rules if isinstance(part, Part)}
     return {getattr(scenario, key) for key in OWN_TABLES} | parts - {type(scenario.population)}
-
-
-def _check_against_banks(scenario: Scenario, source: str) -> None:
-    """Refuse now, and not in the middle of a run, whatever does not suit these banks."""
-    banks = scenario.roster.banks
-    check_block(source, len(banks), scenario.years, scenario.steps_per_year, scenario.block_size)
-    for role, part in scenario:
-        try:
-            if isinstance(part, Part):
-                part.check(banks)
-        except ValueError as error:
-            raise InputError(f"{source}: {role}: {error}") from None
-    for number, event in enumerate(scenario.script):
-        try:
-            if event.fail is not None:
-                find(event.fail, ((bank.id, bank.name) for bank in banks if not bank.pooled))
-        except InputError as error:
-            raise InputError(f"{source}: script.{number}.fail: {error}") from None
-        if why := _why_not_local(scenario, event.states):
-            raise InputError(f"{source}: script.{number}.states: {why}")
-    _ = scenario.loans
-    _check_new_banks(scenario, source)
-
-
-def _check_currency(scenario: Scenario, document: Document, source: str) -> None:
-    """Refuse banks in one currency beside sums that were written for another."""
-    written, found = money_in(scenario.currency).currency.strip(), scenario.money.currency.strip()
-    if not written or written == found:
-        return
-    restated = {key for key, value in leaves(document).items() if found in str(value)}
-    sums = (key.name for key in keys_of(scenario) if key.unit is DOLLARS and key.value)
-    names = ", ".join(n for n in sums if n not in restated and not n.startswith("population."))
-    if not names:
-        return
-    raise InputError(
-        f"{source}: currency: the banks are in {found}, but these sums are in {written}, and no "
-        f'rate of exchange is known: {names}. Restate them, and set currency = "{found}". '
-        "Or use rated-banks, which has no such sums."
-    )
-
-
-def _check_new_banks(scenario: Scenario, source: str) -> None:
-    """Refuse a rate at which new banks, which breed more of their kind, would swamp the run."""
-    rules, at_start = scenario, len(scenario.roster.banks)
-    open_now, opened, most = float(at_start), 0.0, max(10 * at_start, 1000)
-    for year in range(1, scenario.years + 1):
-        rules = scenario.policies.get(year, rules)
-        opened += open_now * rules.new_banks.rate
-        open_now *= 1 + rules.new_banks.rate - rules.purchases.chance
-        if opened > most:
-            raise InputError(
-                f"{source}: new_banks.rate: by year {year} it would open more than {most:,} banks, "
-                "which is the limit for this industry. Lower it, or run for fewer years."
-            )
-
-
-def _why_not_local(scenario: Scenario, states: Iterable[str]) -> str | None:
-    known = [state for state in scenario.outset.states if state]
-    for state in states:
-        if not isinstance(scenario.dynamics, StructuralDynamics):
-            return 'only banks with dynamics.kind = "structural" feel a local stress. Use us-banks.'
-        if not known:
-            return "the banks' table gives no states. Add the column state (FDIC field STALP)."
-        if state not in known:
-            return f"no bank is in {state!r}. {suggest(state.upper(), known)}"
-    return None
