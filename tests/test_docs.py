@@ -119,7 +119,7 @@ def a_users_files(tmp_path):
 
 
 def test_the_reference_pages_are_what_the_declarations_give():
-    for name, text in runpy.run_path(ROOT / "docs/generate.py")["pages"]().items():
+    for name, text in runpy.run_path(str(ROOT / "docs/generate.py"))["pages"]().items():
         assert (ROOT / "docs" / name).read_text("utf-8") == text, "run: make docs"
 
 
