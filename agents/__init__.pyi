@@ -20,7 +20,6 @@ from .declarations import Rate as Rate
 from .declarations import Share as Share
 from .declarations import State as State
 from .dynamics.compound_poisson import CompoundPoissonDynamics as CompoundPoissonDynamics
-from .dynamics.credit import CreditDynamics as CreditDynamics
 from .dynamics.historical import HistoricalDynamics as HistoricalDynamics
 from .dynamics.lognormal import LognormalDynamics as LognormalDynamics
 from .dynamics.rated import RatedDynamics as RatedDynamics

@@ -185,6 +185,7 @@ class Receiver:
             balance_sheet=sheet,
             size=total(estates.size),
             withdrawn=total(estates.withdrawn),
+            spent=total(estates.spent),
             bad_loans=total(estates.bad_loans),
         )
         together = resolution.resolve(joint).divided(unit, claims)

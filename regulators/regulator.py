@@ -118,7 +118,7 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
         Their equity is taken after the losses that they have yet to book. Nothing is closed.
         """
         total = self.on_every_path(0)
-        for batch in insolvent_estates(self._examinable, self.rules.resolution):
+        for batch in insolvent_estates(self._examinable):
             estates, costs = self.cost_of(batch)
             np.add.at(total, estates.paths, costs)
         return total

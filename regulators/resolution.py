@@ -42,8 +42,6 @@ class Resolution(Part):
         default=0.0, ge=-1, le=0, title="Size effect on liquidation"
     )
     """Elasticity of the liquidation loss rate to a bank's assets, above the reference size"""
-    bad_loan_loss: float = Field(default=0.0, ge=0, le=2, title="Receiver's bad loan loss")
-    """Extra loss in a receivership on each dollar of the failed bank's bad loans"""
     giants: Giants | None = None
     """How large banks are resolved; like any other if unset"""
 
@@ -54,10 +52,9 @@ class Resolution(Part):
     def proceeds(self, estates: Estates) -> Paths:
         """Return what the receiver gets. Cash paid out in a run takes none of the loss with it."""
         assets, held = estates.balance_sheet.assets, estates.portfolio
-        on_loans = self.bad_loan_loss * estates.bad_loans * ~estates.through_parent
         rate = self.liquidation_loss * held.size_effect(self.liquidation_size_elasticity)
-        in_closing = rate * estates.closing_factor * (assets + estates.withdrawn)
-        return np.maximum(assets - on_loans - in_closing, 0)
+        in_closing = rate * estates.closing_factor * (assets + estates.spent)
+        return np.maximum(assets - in_closing, 0)
 
     @abstractmethod
     def resolve(self, estates: Estates) -> Receivership:

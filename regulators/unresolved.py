@@ -8,16 +8,15 @@ from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.estates import Estate
 from depositsim.agents.company.company import HoldingCompany, consolidated_owner
 from depositsim.core.arrays import Mask, Paths, Subset
-from depositsim.regulators.resolution import Resolution
 
 _BATCH = 8000
 """How many hypothetical failures are worked out at once. More would not stay in the cache."""
 
 
-def insolvent_estates(banks: Sequence[Bank], resolution: Resolution) -> Iterator[list[Estate]]:
+def insolvent_estates(banks: Sequence[Bank]) -> Iterator[list[Estate]]:
     """Yield those estates in batches."""
     batch, entries = list[Estate](), 0
-    for institution, short in _shortfalls(banks, resolution):
+    for institution, short in _shortfalls(banks):
         for estate in _would_leave(institution, short > 0):
             batch.append(estate)
             entries += len(estate.paths)
@@ -28,16 +27,13 @@ def insolvent_estates(banks: Sequence[Bank], resolution: Resolution) -> Iterator
         yield batch
 
 
-def _shortfalls(
-    banks: Sequence[Bank], resolution: Resolution
-) -> Iterator[tuple[Bank | HoldingCompany, Paths]]:
+def _shortfalls(banks: Sequence[Bank]) -> Iterator[tuple[Bank | HoldingCompany, Paths]]:
     """Yield what each open bank, or each company that is judged as one, lacks to be solvent."""
     of_companies: dict[HoldingCompany, Paths] = {}
     for bank in banks:
-        sheet = bank.balance_sheet
-        hidden = resolution.bad_loan_loss * bank.portfolio.bad_loans * sheet.assets
-        hidden = hidden + bank.model.rules.dynamics.unbooked_loss(bank, np.asarray)
-        short = hidden - sheet.equity
+        short = (
+            bank.model.rules.dynamics.unbooked_loss(bank, np.asarray) - bank.balance_sheet.equity
+        )
         if (company := consolidated_owner(bank)) is None:
             yield bank, short
         else:

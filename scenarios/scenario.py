@@ -15,10 +15,11 @@ from depositsim.agents.bank.runs import NoRuns, Runs
 from depositsim.agents.bank.year import StructuralDynamics
 from depositsim.agents.company.company import HoldingCompany
 from depositsim.agents.company.settings import CompanySettings
-from depositsim.agents.dynamics import compound_poisson, credit, historical  # noqa: F401
+from depositsim.agents.dynamics import compound_poisson, historical  # noqa: F401
 from depositsim.agents.dynamics.lognormal import LognormalDynamics
 from depositsim.agents.dynamics.rated import RatedDynamics
 from depositsim.agents.dynamics.recorded import RecordedDynamics
+from depositsim.agents.economy.economy import Economy
 from depositsim.agents.economy.settings import EconomySettings
 from depositsim.agents.fund.fund import Fund, FundSettings
 from depositsim.agents.industry.interbank import ContagionSettings, Loan
@@ -105,10 +106,13 @@ class Scenario(Parameters):
     """The class of the fund"""
     regulator_class: type[Regulator] = Regulator
     """The class of the regulator"""
+    economy_class: type[Economy] = Economy
+    """The class of the economy"""
     bank_parameters: OwnParameters | None = _own_parameters("bank_class")
     company_parameters: OwnParameters | None = _own_parameters("company_class")
     fund_parameters: OwnParameters | None = _own_parameters("fund_class")
     regulator_parameters: OwnParameters | None = _own_parameters("regulator_class")
+    economy_parameters: OwnParameters | None = _own_parameters("economy_class")
     population: Population
     industry: Industry = Industry()
     economy: EconomySettings = EconomySettings()
@@ -345,7 +349,7 @@ class Scenario(Parameters):
         if self.assessment.risk_pricing is not None and not self.dynamics.offers_risk:
             raise key_error(
                 "assessment.risk_pricing",
-                "these dynamics do not describe a bank's risk. Unset it, or use lognormal, credit "
+                "these dynamics do not describe a bank's risk. Unset it, or use lognormal "
                 "or structural dynamics.",
             )
         if self.examination.interval * self.steps_per_year < 1 - 1e-9:

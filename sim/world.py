@@ -18,7 +18,6 @@ from depositsim.agents.bank.near_misses import NearMisses
 from depositsim.agents.bank.profile import Profile
 from depositsim.agents.bank.profiles import as_one, ids_of
 from depositsim.agents.company.ownership import Ownership
-from depositsim.agents.economy.economy import Economy
 from depositsim.agents.fund.failures import Failures
 from depositsim.agents.industry.interbank import Interbank
 from depositsim.agents.industry.mergers import merge_banks, merge_companies
@@ -99,7 +98,7 @@ class World(mesa.Model):  # type: ignore[misc]
         self.near_misses = NearMisses()
         self.clock = Clock(scenario.steps_per_year)
         self.sampling = Sampling(seed, held, scenario.block_size)
-        self.economy = Economy(
+        self.economy = scenario.economy_class(
             self,
             scenario.economy,
             scenario.importance,
@@ -140,7 +139,7 @@ class World(mesa.Model):  # type: ignore[misc]
     def step(self) -> None:
         """Live through one period."""
         self._begin_period()
-        self.economy.step(**self._forced_on_economy())
+        self.economy.step()
         self._change_rules()
         self._follow_script()
         if self.clock.starts_year:
@@ -229,14 +228,6 @@ class World(mesa.Model):  # type: ignore[misc]
         if rules.industry.size_classes and rules.sizes_move:
             rank_anew(self.banks, len(rules.roster.banks))
 
-    def _forced_on_economy(self) -> dict[str, Any]:
-        year, forced, local = math.ceil(self.clock.year), dict[str, Any](), dict[str, Any]()
-        for event in self.config.script:
-            if event.covers(year):
-                forced |= event.forces(year, self.config.economy)
-                local |= event.strikes(year, self.config.economy)
-        return {**forced, "local": local}
-
     def _change_rules(self) -> None:
         """Put in force what the script has for this period, and then what has been adopted."""
         year, rules = math.ceil(self.clock.year), self.next_rules
@@ -285,6 +276,8 @@ class World(mesa.Model):  # type: ignore[misc]
     def _begin_period(self) -> None:
         self.clock.period += 1
         self.deals = []
+        for bank in self.banks:
+            bank.run = None
         if self._recorder is not None and not self._cohort_breadth:
             self._recorder.let_go()
 
@@ -294,12 +287,12 @@ class World(mesa.Model):  # type: ignore[misc]
         if not self.fund.active.all():
             for bank in self.banks:
                 bank.halt(~self.fund.active)
+        for bank in self.banks:
+            bank.end_period()
         if self._recorder is not None:
             self._recorder.record()
             if self._collector is self._own_collector:
                 self.datacollector.collect(self)
-        for bank in self.banks:
-            bank.run = None  # Those who ran from a bank that has survived come back.
 
     def _merge(self, acquirer: Bank, target: Bank, as_one: bool) -> None:
         if as_one:

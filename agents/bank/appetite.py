@@ -16,6 +16,7 @@ YOUTH = 5
 FLOOR = 0.15
 """Added before an appetite's log is taken, since many banks lend nothing to builders."""
 _MOST_ODDS = 7.0
+_MOST_GROWTH = 0.5
 
 
 class LendingAppetite(Parameters):
@@ -58,18 +59,12 @@ class FundingAppetite(Parameters):
     """Share of the gap to the usual log odds of an uninsured deposit that lasts"""
     spread: float = Field(default=0.0, ge=0, le=3, title="Shock to uninsured funding")
     """Standard deviation of the yearly shock to those log odds"""
-    securities: Share = Field(default=0.0, title="Securities bought with deposits")
-    """Share of a change in uninsured deposits that goes into long securities"""
 
     def move(self, bank: Bank, log_size: Figure, shock: Paths) -> None:
         """Move a year: odds' = usual + boom' + memory x (odds - usual - boom) + a shock."""
         if (line := bank.model.rules.outset.uninsured) is None:
             return
-        held, booms, mix = (
-            bank.portfolio,
-            bank.model.economy.booms,
-            bank.balance_sheet.mix_by_path(),
-        )
+        booms, mix = bank.model.economy.booms, bank.balance_sheet.mix_by_path()
         insured, uninsured = mix[INSURED], mix[UNINSURED]
         odds = (
             self.memory * uninsured_odds(insured, uninsured)
@@ -80,15 +75,13 @@ class FundingAppetite(Parameters):
         change = (insured - (insured + uninsured) / (1 + np.exp(odds))) * bank.active
         insured -= change
         uninsured += change
-        room = np.maximum(1 - held.loans - held.cash, held.start.securities)
-        held.securities = np.minimum(positive(held.securities + self.securities * change), room)
 
 
 class GrowthAppetite(Parameters):
     """How much faster than the industry a bank grows, and how far that thins its capital."""
 
     spread: Rate = Field(default=0.0, ge=0, le=0.3, title="Spread of banks' growth")
-    """Standard deviation of a bank's own yearly growth, at the reference size"""
+    """Standard deviation of a bank's own yearly growth, at a usual bank of the reference size"""
     boom: float = Field(default=0.0, ge=0, le=20, title="Growth in a boom")
     """Extra growth, per unit of any rise in the lending boom x the bank's construction loans beyond
     the mean"""
@@ -98,7 +91,7 @@ class GrowthAppetite(Parameters):
     young: Rate = Field(default=0.0, ge=0, le=1, title="Growth of young banks")
     """Extra growth in each of a bank's first five years"""
     matched: Share = Field(default=1.0, title="New capital for extra growth")
-    """Share of a bank's extra growth for which it raises capital in proportion"""
+    """Share of any extra growth for which it raises capital in proportion"""
     levering: float = Field(default=0.0, ge=0, le=2, title="Young banks' use of spare capital")
     """Further growth in a young bank's funding alone, per unit of its capital ratio over the usual
     one, less 1"""
@@ -111,7 +104,7 @@ class GrowthAppetite(Parameters):
         outset, insured = bank.model.rules.outset, bank.model.fund.insured_deposits
         each = bank.balance_sheet.assets / bank.profile.members
         extra += self.giant * (how_giant(each, outset.assets_per_insured * insured) - outset.giants)
-        extra = (extra + self.young * is_young(bank)).clip(-0.5, np.inf)
+        extra = (extra + self.young * is_young(bank)).clip(-_MOST_GROWTH, _MOST_GROWTH)
         return (extra if most is None else np.minimum(extra, most - usual)) * bank.standing.may_grow
 
     def by_levering(self, bank: Bank, capital: Paths, usual: float) -> Figure:
@@ -145,8 +138,11 @@ def uninsured_odds(insured: Any, uninsured: Any) -> Any:
 
 
 def is_young(bank: Bank) -> Any:
-    """Say where a bank is in its first years. The table gives no ages, so only a new one can be."""
-    return bank.model.clock.year - bank.portfolio.opened <= YOUTH
+    """Say where a bank is in its first years. A table gives no ages, so they go by its looks."""
+    opened = np.where(
+        bank.profile.seems_young & ~np.asarray(bank.profile.is_new), -1, bank.portfolio.opened
+    )
+    return bank.model.clock.year - opened <= YOUTH
 
 
 def beyond_ten(log_size: Any) -> Any:
@@ -155,5 +151,5 @@ def beyond_ten(log_size: Any) -> Any:
 
 
 def _room(held: Any) -> Any:
-    """Construction loans can take the place of any others but credit cards."""
-    return np.maximum(held.loans - held.card_loans, held.start.construction_loans)
+    """Construction loans take the place of others, though a card lender stays one."""
+    return np.maximum(held.loans * (1 - held.start.card_loans_share), held.construction_loans)

@@ -131,6 +131,13 @@ class BalanceSheet:
             self.mix = np.full((len(CLAIMS), *self.assets.shape), self.mix)
         return self.mix
 
+    def restate(self, subset: Subset, assets: Paths, claims: Paths) -> None:
+        """Put new assets and claims, with a row for each class, at some entries."""
+        liabilities = claims.sum(axis=0)
+        self.mix_by_path().reshape(len(CLAIMS), -1)[:, subset.places] = share(claims, liabilities)
+        self.assets = subset.into(self.assets, assets)
+        self.liabilities = subset.into(self.liabilities, liabilities)
+
     def insure(self, covered: Figure) -> None:
         """Divide domestic deposits anew, so that this share of them is insured."""
         mix = self.mix.copy()

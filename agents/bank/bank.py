@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,10 +16,12 @@ from depositsim.agents.bank.balance_sheet import (
     cash_to_floor,
 )
 from depositsim.agents.bank.causes import WOULD_HAVE_LIVED, Cause, attributed_to
+from depositsim.agents.bank.columns import CAPITAL_DEALINGS, HistoryColumns
 from depositsim.agents.bank.estates import ALONE, Estate
 from depositsim.agents.bank.portfolio import Portfolio
 from depositsim.agents.bank.profile import Profile
 from depositsim.agents.bank.standing import Category, Standing
+from depositsim.agents.bank.withdrawals import RUNNABLE, Run, pay_depositors
 from depositsim.core.agent import Replaceable
 from depositsim.core.arrays import (
     Figure,
@@ -27,11 +29,13 @@ from depositsim.core.arrays import (
     Mask,
     Paths,
     Subset,
+    Whole,
     is_nothing,
     negative,
     positive,
     share,
 )
+from depositsim.core.errors import InputError
 from depositsim.core.html import shares, sums
 from depositsim.core.state import State, recorded
 from depositsim.core.units import percent
@@ -44,27 +48,10 @@ if TYPE_CHECKING:
 
 _REMAINDER = 0.001
 """Of assets."""
+_WHOLE = Whole()
 
 
-class Run(NamedTuple):
-    """What uninsured depositors took out, on the paths, in order, where they ran."""
-
-    paths: Indices
-    withdrawn: Paths
-
-    def on(self, paths: Indices) -> Paths:
-        """Return what was taken out on each of some paths."""
-        nearest = self.paths[:-1].searchsorted(paths)
-        return self.withdrawn[nearest] * (self.paths[nearest] == paths)
-
-    def joined(self, paths: Indices, withdrawn: Paths) -> Run:
-        """Return this run with another, on other paths."""
-        paths, withdrawn = np.r_[self.paths, paths], np.r_[self.withdrawn, withdrawn]
-        order = paths.argsort()
-        return Run(paths[order], withdrawn[order])
-
-
-class Bank(Replaceable, parameter_table="bank_parameters"):
+class Bank(HistoryColumns, Replaceable, parameter_table="bank_parameters"):
     """A bank: a balance sheet, a portfolio, and a standing with the regulator.
 
     Subclass it and override ``step`` to change how banks behave. Move money with ``operate``,
@@ -92,8 +79,8 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
         self.failed = ~self.active
         self.run: Run | None = None
         """This period's run, if there is one on any path."""
-        self.entries: dict[str, Figure] | None = None
-        """Changes in equity by cause, kept only while a history is being recorded."""
+        self.profit: Figure = 0.0
+        """Its profit before tax so far this year, where its dynamics keep an income statement."""
         self._start_states()
 
     def __repr__(self) -> str:
@@ -121,26 +108,6 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
         return self.model.ownership.owner_of(self)
 
     @property
-    @recorded(column="status", labels=("open", "failed", "bought", "stopped"))
-    def _status(self) -> Any:
-        """Open, failed, bought, or stopped because the fund's insolvency has ended the path."""
-        return np.where(self.active, 0, np.where(self.failed, 1, 3 - self.standing.bought))
-
-    @property
-    @recorded(column="holding_company")
-    def _owners_id(self) -> str | None:
-        """The id of the company that owns the bank."""
-        return None if (owner := self.owner) is None else owner.id
-
-    @property
-    @recorded("money", "withdrawn")
-    def _withdrawn(self) -> Figure:
-        """What depositors took out in this period's run."""
-        if self.run is None:
-            return 0.0
-        return Subset(self.active.shape, self.run.paths).spread(self.run.withdrawn)
-
-    @property
     @recorded("money")
     def unrealised_loss(self) -> Paths:
         """The fall in the value of its securities and long loans that its capital does not show."""
@@ -153,20 +120,6 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
         adjustment = self.portfolio.market_adjustment(self.model.economy.bond_prices)
         losses = self.unrealised_loss + self.portfolio.unbooked
         return self.balance_sheet.equity + adjustment - losses
-
-    @property
-    @recorded("rate", "market_capital_ratio")
-    def _market_capital_ratio(self) -> Paths:
-        """Its capital ratio, after its unrealised losses and those that it has not booked."""
-        return share(self.market_capital, self.balance_sheet.assets, otherwise=-1.0)
-
-    @property
-    @recorded("money", "could_pay")
-    def _could_pay(self) -> Paths:
-        """What it could pay in a run, from cash, securities at market value and borrowing."""
-        # In the period of a run, this is as it stood before the bank sold any securities.
-        lost = self.portfolio.lost_in_run * (self._withdrawn > 0)
-        return self.model.rules.runs.means(self) * (self.balance_sheet.assets + lost) - lost
 
     @property
     @recorded("rate")
@@ -216,7 +169,7 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
 
         Dividends are in dollars, and a negative one is new equity. The others are rates for the
         period. Growth expands the whole sheet, equity included. Borrowing expands liabilities, and
-        assets by as many dollars.
+        assets by as many dollars. A bank that may not grow may still repay.
         """
         sheet, standing, active = self.balance_sheet, self.standing, self.active
         if (floor := standing.dividend_floor) is not None:
@@ -233,24 +186,55 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
             factor = 1 + growth * grows
             assets, liabilities = assets * factor, liabilities * factor
         if not is_nothing(borrowing):
-            borrowed = sheet.liabilities * borrowing * grows
+            borrowed = sheet.liabilities * borrowing * (grows | (active & (borrowing < 0)))
             assets, liabilities = assets + borrowed, liabilities + borrowed
-        earned = assets * asset_return * active
-        sheet.assets = assets + earned
-        accrued = 0.0 if is_nothing(interest) else liabilities * interest * active
-        sheet.liabilities = liabilities if is_nothing(accrued) else liabilities + accrued
-        if self.entries is not None:
-            self.note("earnings", earned)
-            self.note("interest", -accrued)
+        sheet.assets, sheet.liabilities = assets, liabilities
+        if not is_nothing(asset_return):
+            self.pay_at(_WHOLE, "earnings", assets * -asset_return * active)
+        if not is_nothing(interest):
+            accrued = liabilities * interest * active
+            sheet.liabilities = liabilities + accrued
+            self._enter(_WHOLE, "interest", accrued)
 
     def pay(self, cause: str, amount: Figure) -> Paths:
         """Pay out of assets, as far as they reach, and return what was paid."""
-        sheet = self.balance_sheet
-        paid: Paths = np.minimum(amount, sheet.assets) * self.active
-        sheet.assets = sheet.assets - paid
-        if self.entries is not None:
-            self.note(cause, -paid)
+        paid: Paths = np.minimum(amount, self.balance_sheet.assets) * self.active
+        self.pay_at(_WHOLE, cause, paid)
         return paid
+
+    def pay_at(self, subset: Subset | Whole, cause: str, amount: Paths) -> None:
+        """Pay at some entries, where the bank is known to be open and to have the money."""
+        sheet = self.balance_sheet
+        sheet.assets = subset.into(sheet.assets, subset.of(sheet.assets) - amount)
+        self._enter(subset, cause, amount)
+
+    def _enter(self, subset: Subset | Whole, cause: str, cost: Paths) -> None:
+        """Name a fall in equity. If it comes out of the year's profit, the tax falls with it."""
+        if self.entries is not None:
+            self.note(cause, subset.spread(-cost))
+        if cause in CAPITAL_DEALINGS or not (dynamics := self.model.rules.dynamics).keeps_books:
+            return
+        sheet, before = self.balance_sheet, subset.of(self.profit)
+        after = before - cost
+        tax = dynamics.tax(after) - dynamics.tax(before)
+        sheet.assets = subset.into(sheet.assets, subset.of(sheet.assets) - tax)
+        self.profit = subset.into(self.profit, after)
+        if self.entries is not None:
+            self.note("tax_and_other", subset.spread(-tax))
+
+    def report_income(self) -> None:
+        """Set ``portfolio.net_income`` to the year's so far, at a yearly rate."""
+        if (dynamics := self.model.rules.dynamics).keeps_books:
+            clock, net = self.model.clock, self.profit - dynamics.tax(self.profit)
+            self.portfolio.net_income = net / (
+                clock.share_of_year * self.balance_sheet.assets
+            ).clip(1e-9)
+
+    def end_period(self) -> None:
+        """Report its income, with what came after its own business, and close a year's books."""
+        self.report_income()
+        if self.model.clock.ends_year:
+            self.profit = 0.0
 
     def pay_owner(self, amount: Paths) -> None:
         """Hand its parent, if that keeps books, a dividend or what is left for shareholders."""
@@ -287,8 +271,34 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
             whole, assets = hiding.of(held.unbooked), hiding.of(self.balance_sheet.assets)
             found = hiding.of(part) * whole
             is_last = (found > 0) & (whole - found < _REMAINDER * assets)
-            booked = self.pay("unbooked_losses", hiding.spread(np.where(is_last, whole, found)))
-            held.unbooked, held.written_down = held.unbooked - booked, held.written_down + booked
+            booked = np.minimum(np.where(is_last, whole, found), assets)
+            self.pay_at(hiding, "unbooked_losses", booked)
+            held.part_with(hiding, loans=share(booked, assets))
+            held.unbooked = hiding.into(held.unbooked, whole - booked)
+            held.written_down = hiding.into(
+                held.written_down, hiding.of(held.written_down) + booked
+            )
+
+    def face_run(self, share: Figure, where: Mask | bool = True) -> None:
+        """Have a share of its uninsured and foreign deposits leave for good, on some paths.
+
+        It pays from cash, then sells securities, then borrows. If that is not enough, it fails.
+        """
+        if not np.all((np.asarray(share) >= 0) & (np.asarray(share) <= 1) | ~np.asarray(where)):
+            raise InputError("face_run: the share that leaves must be from 0 to 1.")
+        subset = Subset.where(self.active & where & (np.asarray(share) > 0))
+        self.meet_run(subset, subset.of(share))
+
+    def meet_run(self, subset: Subset, part: Figure) -> None:
+        """Do the same at some entries where it is open."""
+        demand = part * self.balance_sheet.on(subset.places).claims[RUNNABLE].sum(axis=0)
+        subset, demand = subset.among(demand > 0), demand[demand > 0]
+        if not subset:
+            return
+        run = pay_depositors(self, subset, demand, self.model.rules.runs.collateral)
+        self.run = run if self.run is None else self.run.joined(run)
+        if (illiquid := run.withdrawn < (1 - 1e-9) * demand).any():
+            self._leave_estate(subset.among(illiquid), is_illiquid=True)
 
     def collapse(self, chance: Figure, loss_rate: Figure) -> None:
         """Fail outright with this chance, short of liabilities by ``loss_rate`` of assets."""
@@ -301,23 +311,32 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
 
     def ruin(self, where: Mask, loss_rate: Figure) -> None:
         """Fail outright on these paths, short of liabilities by ``loss_rate`` of assets."""
-        size = self.balance_sheet.assets
-        self.pay("losses", (self.balance_sheet.equity + loss_rate * size) * where)
+        size, refund = self.balance_sheet.assets, self.model.rules.dynamics.tax(self.profit)
+        self.pay("losses", (self.balance_sheet.equity + refund + loss_rate * size) * where)
         self.close(where, size=size)
 
     def close(self, where: Mask, size: Paths | None = None, joint_with: int | None = None) -> None:
         """Fail on these paths, and leave an estate. The balance sheet moves no more."""
-        if subset := Subset.where(closing := np.logical_and(where, self.active)):
-            lead = ALONE if joint_with is None else joint_with
-            cause = self.model.rules.dynamics.cause_of_failure(self, subset)
-            if self.run is not None:
-                lost = subset.of(self.portfolio.lost_in_run) * (self.run.on(subset.places) > 0)
-                least = WOULD_HAVE_LIVED * subset.of(self.balance_sheet.assets)
-                cause = np.where(
-                    (lost > 0) & (subset.of(self.capital) + lost > least), Cause.RUN, cause
-                )
-            self.model.unresolved.append(self.estate_at(subset, size, lead)._replace(cause=cause))
-            self.active, self.failed = self.active ^ closing, self.failed | closing
+        if subset := Subset.where(np.logical_and(where, self.active)):
+            self._leave_estate(subset, size, ALONE if joint_with is None else joint_with)
+
+    def _leave_estate(
+        self,
+        subset: Subset,
+        size: Paths | None = None,
+        lead: int = ALONE,
+        is_illiquid: bool = False,
+    ) -> None:
+        """A run is the cause only if the bank would have lived without it."""
+        cause = self.model.rules.dynamics.cause_of_failure(self, subset)
+        if self.run is not None:
+            run, at = self.run.on(subset.places), subset.of
+            without = at(self.capital) - at(self.portfolio.unbooked) + run.lost
+            least = WOULD_HAVE_LIVED * (at(self.balance_sheet.assets) + run.spent + run.lost)
+            cause = np.where((is_illiquid | (run.lost > 0)) & (without > least), Cause.RUN, cause)
+        self.model.unresolved.append(self.estate_at(subset, size, lead)._replace(cause=cause))
+        closing = subset.spread(True, elsewhere=False)
+        self.active, self.failed = self.active & ~closing, self.failed | closing
 
     def estate_at(
         self,
@@ -329,27 +348,24 @@ class Bank(Replaceable, parameter_table="bank_parameters"):
         """Return what it would leave for the receiver, if it failed at some entries."""
         if unbooked is None:
             unbooked = self.model.rules.dynamics.unbooked_loss(self, subset.of)
+        run = None if self.run is None else self.run.on(subset.places)
         return Estate(
             subset.of(self.profile.position),
             subset.paths,
             self.balance_sheet.on(subset.places),
             subset.of(size),
             1.0 if self.profile.pooled else subset.of(self.profile.members),
-            0.0 if self.run is None else self.run.on(subset.places),
+            0.0 if run is None else run.withdrawn,
             {name: subset.of(figure) for name, figure in self.portfolio.moved.items()},
             subset.of(joint_with),
             unbooked,
             parents_means=0.0 if self.owner is None else self.owner.means_for(self, subset),
+            spent=0.0 if run is None else run.spent,
         )
 
     def halt(self, where: Mask) -> None:
         """Do no more business on these paths."""
         self.active = self.active & ~where
-
-    def note(self, cause: str, amount: Figure) -> None:
-        """Name a change in equity that was made directly, if a history is being recorded."""
-        if self.entries is not None:
-            self.entries[cause] = self.entries.get(cause, 0.0) + amount
 
 
 def agents_and_rows(banks: Sequence[Bank]) -> tuple[Indices, Indices]:

@@ -1,5 +1,6 @@
 """How much capital a bank keeps: what it pays out, raises, and builds up when the rules tighten."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -52,13 +53,22 @@ class Capital(Parameters):
     """Share of the gap to a new required line that a sound bank closes in a year"""
 
     def dividend(self, capital: Any, income: Any) -> Any:
-        """Return a share of any profit, and of capital above the usual buffer, or less if below."""
+        """Return a share of a profit, and of capital above the usual buffer, or less if below.
+
+        A bank that loses money pays nothing.
+        """
         surplus = capital - self.usual_line - self.usual_buffer
-        return positive(self.earnings_payout * positive(income) + self.payout * surplus)
+        return positive(self.earnings_payout * income + self.payout * surplus) * (income >= 0)
 
     def shortfall(self, capital: Any, income: Any) -> Any:
-        """Return what investors are asked for: the gap to the least buffer, after any loss."""
+        """Return the gap to the least buffer, after any loss. Investors are asked to fill it."""
         return positive(self.usual_line + self.least_buffer - capital - negative(income))
+
+    def own_buffer(self, bank: Bank) -> Figure:
+        """Return the buffer that is normal for a bank: its first, drifting to the usual one."""
+        above = bank.profile.capital_ratio - self.usual_line - self.usual_buffer
+        kept = (1 - self.payout) ** (math.ceil(bank.model.clock.year) - 1)
+        return self.usual_buffer + kept * np.where(bank.profile.is_new, 0.0, above)
 
     def mean_filled(self, usual: Any, bad_loans: Any) -> Any:
         """Return the mean share that they give: the usual one x exp(-wariness x bad loans)."""
@@ -72,14 +82,16 @@ class Capital(Parameters):
         Most short banks fill some of their gap, and few all of it. For a mean share m, the share is
         a uniform draw to the power of 1 / m - 1.
         """
-        paid, asked = self.dividend(capital, income), self.shortfall(capital, income)
+        has_nothing_to_book = bank.portfolio.unbooked == 0
+        paid = self.dividend(capital, income) * has_nothing_to_book
+        asked = self.shortfall(capital, income)
         draw, usual = shocks_of(bank).uniform(), bank.model.economy.current(self.new_equity)
         if subset := Subset.where(asked > 0):
             mean = self.mean_filled(subset.of(usual), subset.of(bad_loans))
             filled = subset.of(draw) ** (share(1.0, mean, np.inf) - 1)
             given = subset.of(asked) * filled * self._finds_investors(bank, subset, capital)
             paid = paid - subset.spread(given)
-        return paid - self._rebuild(bank, capital, growth)
+        return paid - self._rebuild(bank, capital, growth, income)
 
     def _finds_investors(self, bank: Bank, subset: Subset, capital: Paths) -> Any:
         """Investors look at the books first, and see what they hide."""
@@ -91,17 +103,21 @@ class Capital(Parameters):
         worth = subset.of(capital) + subset.of(held.cushion) - unbooked - unrealised
         return worth >= self.investors_leave_below
 
-    def _rebuild(self, bank: Bank, capital: Paths, growth: Paths) -> Figure:
+    def _rebuild(self, bank: Bank, capital: Paths, growth: Paths, income: Paths) -> Figure:
         """Move the cushion towards the rise in the line, and return what that takes, over assets.
 
-        A bank that is short even by the usual line cannot, and its growth thins what it has.
+        A bank that is short even by the usual line cannot, and its growth thins what it has. One
+        that loses money hands none of it back.
         """
         held, wanted = bank.portfolio, bank.standing.required_ratio - self.usual_line
         if is_nothing(wanted) and is_nothing(held.cushion):
             return 0.0
-        before, grown = held.cushion, 1 + growth * bank.standing.may_grow
+        before, grown = held.cushion, 1 + growth * (bank.standing.may_grow | (growth < 0))
         is_sound = at_least(capital, self.usual_line) & (held.unbooked == 0)
-        after = np.where(is_sound, before + self.rebuilding * (wanted - before), before / grown)
+        after = before + self.rebuilding * (wanted - before)
+        after = np.where(
+            is_sound & ((income >= 0) | (after * grown > before)), after, before / grown
+        )
         held.cushion = np.where(bank.active, after, before)
         return after * grown - before
 

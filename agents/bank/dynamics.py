@@ -19,9 +19,16 @@ class Dynamics(Part):
     offers_risk: ClassVar[bool] = False
     """Whether a bank's chosen risk, ``portfolio.risk``, has any effect. It needs an outlook."""
 
+    keeps_books: ClassVar[bool] = False
+    """Whether banks work out their profit, pay tax on it, and report it to the rules."""
+
     @abstractmethod
     def advance(self, bank: Bank) -> None:
         """Move one bank's balance sheet through one period."""
+
+    def tax(self, profit: Figure) -> Figure:
+        """Return the tax on a year's profit."""
+        return 0.0
 
     def outlook(self, bank: Bank, levels: Table) -> Outlook:
         """Return the year that a bank expects in each regime, at each of these levels of risk."""

@@ -34,7 +34,7 @@ class Estate(NamedTuple):
     counts: Figure = 1.0
     """How many banks each entry stands for."""
     withdrawn: Figure = 0.0
-    """Uninsured deposits that fled in a run, and are still on the sheet."""
+    """The deposits that fled in this period's run."""
     moved: Mapping[str, Figure] = {}
     """The figures of its portfolio that are no longer as they started."""
     joint_with: int | Indices = ALONE
@@ -44,6 +44,8 @@ class Estate(NamedTuple):
     cause: int | Indices = Cause.CHANCE
     parents_means: Figure = 0.0
     """What its parent could put in, by turning long-term debt into shares."""
+    spent: Figure = 0.0
+    """The assets with which it paid those who fled."""
 
 
 def end_to_end(
@@ -60,7 +62,7 @@ def end_to_end(
 
 @dataclass(frozen=True, eq=False)
 class Estates:
-    """Many banks' estates, with an entry per failure. Deposits that fled are off the sheet."""
+    """Many banks' estates, with an entry per failure."""
 
     roster: Sequence[Profile]
     banks: Indices
@@ -70,7 +72,7 @@ class Estates:
     counts: Paths
     withdrawn: Paths
     securities: Paths
-    """The book value of securities that were not sold in a run."""
+    """Their book value."""
     bad_loans: Paths = field(default_factory=lambda: np.zeros(1))
     portfolio: Portfolio = None  # type: ignore[assignment]
     """Each bank's figures when it failed; those that it started with, if not given."""
@@ -84,6 +86,8 @@ class Estates:
     """What the usual cost of closing is multiplied by."""
     through_parent: Mask = field(default_factory=lambda: np.zeros(1, bool))
     """Whether it is resolved through its parent, so that its business carries on."""
+    spent: Paths = field(default_factory=lambda: np.zeros(1))
+    """The assets with which it paid those who fled in this period's run."""
 
     def __post_init__(self) -> None:
         if self.portfolio is None:
@@ -98,19 +102,17 @@ class Estates:
         for name in {name for estate in estates for name in estate.moved}:
             moved = end_to_end(estates, lambda e: e.moved.get(name), getattr(held, name))  # noqa: B023
             setattr(held, name, moved)
-        assets, fled = sheet.assets, end_to_end(estates, lambda estate: estate.withdrawn)
-        withdrawn = np.minimum(fled, np.minimum(sheet.uninsured_deposits, assets))
-        sheet.assets = assets - withdrawn
-        sheet.uninsured_deposits -= withdrawn
+        assets, spent = sheet.assets, end_to_end(estates, lambda estate: estate.spent)
         return cls(
             roster,
             banks,
             paths=np.concatenate([estate.paths for estate in estates]),
             balance_sheet=sheet,
-            size=end_to_end(estates, lambda estate: estate.size, assets),
+            size=end_to_end(estates, lambda estate: estate.size, assets + spent),
             counts=end_to_end(estates, lambda estate: estate.counts),
-            withdrawn=withdrawn,
-            securities=held.securities * (1 - held.securities_sold) * assets,
+            withdrawn=end_to_end(estates, lambda estate: estate.withdrawn),
+            spent=spent,
+            securities=held.securities * assets,
             bad_loans=held.bad_loans * assets,
             portfolio=held,
             unbooked=end_to_end(estates, lambda estate: estate.unbooked),
@@ -133,7 +135,7 @@ class Estates:
     def at_market_value(self, prices: BondPrices) -> Estates:
         """Return the estates with their unbooked and their unrealised losses taken off."""
         held, prices = self.portfolio, prices._replace(loss=prices.loss[self.paths])
-        loss = held.unrealised_loss(prices) * (self.balance_sheet.assets + self.withdrawn)
+        loss = held.unrealised_loss(prices) * self.balance_sheet.assets
         if prices.rates is not None:
             loss = loss - held.market_adjustment(prices)
         return self.less(self.unbooked, "unbooked_loss").less(loss)
@@ -159,6 +161,7 @@ class Estates:
             "size",
             "counts",
             "withdrawn",
+            "spent",
             "securities",
             "bad_loans",
             "unbooked",

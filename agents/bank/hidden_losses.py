@@ -2,7 +2,7 @@
 
 Real failures cost about a fifth of assets, whatever capital their last accounts showed. So the loss
 is in the bank before it is closed, and is of one order wherever it is found. The books and the
-stress tell only how likely it is to be there.
+stress tell how likely it is to be there, and whether the bank has loans that could hide it.
 """
 
 from typing import Any
@@ -18,7 +18,7 @@ from depositsim.core.arrays import Figure, Paths, Selector, Subset, at_least, ha
 from depositsim.core.parameters import Parameters
 from depositsim.core.units import Share
 
-_MOST_OF_ASSETS = 0.8
+_MOST_OF_LOANS = 0.8
 _RECOVERED = 0.05
 """The own capital ratio from which a bank has put a loss behind it."""
 
@@ -46,6 +46,20 @@ class HiddenOdds(Parameters):
     """Standard error of the level of the log odds, which each path draws once"""
 
 
+class HidingRoom(Parameters):
+    """The most that a bank's loans can hide, at the reference size. Clean ones in a calm year hide
+    nothing."""
+
+    bad_loans: float = Field(default=0.0, ge=0, le=50, title="What bad loans can hide")
+    """Most hidden loss for each dollar of loans that are known to be bad"""
+    stress: float = Field(default=0.0, ge=0, le=50, title="What loans under stress can hide")
+    """Most hidden loss for each dollar of any loan, per unit of stress"""
+
+    def of(self, loans: Any, bad_loans: Any, stress: Any) -> Any:
+        """Return that most, over assets."""
+        return self.bad_loans * bad_loans + self.stress * positive(stress) * loans
+
+
 def odds_terms(
     capital: Any, held: Any, stress: Stress, at: Selector = np.asarray
 ) -> dict[str, Any]:
@@ -65,12 +79,14 @@ class Hiding(Parameters):
     """The keys and equations of unbooked losses."""
 
     hidden_odds: HiddenOdds = HiddenOdds()
+    hidden_room: HidingRoom | None = None
+    """How much loans can hide, by their state; if unset, up to four fifths of any loans"""
     hidden_depth: Share = Field(default=0.1, title="Depth of a hidden loss")
     """What a hidden loss takes beyond the bank's own capital, over assets, at the reference size"""
     hidden_size_elasticity: float = Field(
         default=0.0, ge=-1, le=0, title="Size effect on that depth"
     )
-    """Elasticity of a hidden loss's depth to bank size, above the reference size"""
+    """Elasticity of a hidden loss's depth, and of the room for it, to size, above the reference size"""
     hidden_dispersion: float = Field(default=0.0, ge=0, le=2, title="Dispersion of that depth")
     """Standard deviation of the log of a hidden loss's depth"""
     surfacing: Share = Field(default=0.3, title="Surfacing of hidden losses")
@@ -90,58 +106,61 @@ class Hiding(Parameters):
         """As a year begins, draw the banks whose loans hide a loss, and those that are robbed."""
         held, shocks = bank.portfolio, shocks_of(bank)
         for_loss, for_depth, for_fraud = shocks.uniform(), shocks.uniform(), shocks.uniform()
-        is_clean = bank.active & ~self._carry_over(bank, capital)
+        self._carry_over(bank, capital)
+        is_exposed = bank.active & ~is_sunk(bank, capital)
         log_odds = self.hidden_log_odds(bank, capital, stress, np.asarray) + self._common_odds(bank)
-        struck = happens(log_odds, for_loss) & is_clean
+        struck = happens(log_odds, for_loss) & is_exposed
         if bank.model.near_misses.watches(bank):
-            chance = special.expit(log_odds) * is_clean
-            bank.model.near_misses.note(bank, chance, struck, self._depth(bank, np.asarray))
+            hole = self.hidden_size(bank, capital, stress, np.asarray) - capital
+            chance = special.expit(log_odds) * (is_exposed & (hole > 0))
+            bank.model.near_misses.note(bank, chance, struck & (hole > 0), hole)
         if subset := Subset.where(struck):
-            shock = special.ndtri(subset.of(for_depth))
-            depth = self._depth(bank, subset.of) * lognormal(shock, self.hidden_dispersion)
-            _hide(bank, subset, subset.of(capital) + depth)
+            shock = lognormal(special.ndtri(subset.of(for_depth)), self.hidden_dispersion)
+            _hide(bank, subset, self.hidden_size(bank, capital, stress, subset.of, shock))
         error = bank.model.economy.error_in("fraud")
         fraud = self.sudden_chance * lognormal(error, self.sudden_error)
         if subset := Subset.where((for_fraud < fraud) & bank.active):
-            _hide(
-                bank,
-                subset,
-                self.sudden_loss * held.size_effect(self.sudden_size_elasticity, subset.of),
-            )
-            held.defrauded = np.maximum(held.defrauded, subset.spread(1.0))
+            stolen = self.sudden_loss * held.size_effect(self.sudden_size_elasticity, subset.of)
+            _hide(bank, subset, np.minimum(stolen, _MOST_OF_LOANS * subset.of(held.loans)))
+            held.defrauded = subset.into(held.defrauded, 1.0)
 
     def likely_loss(
         self, bank: Bank, capital: Paths, stress: Stress, at: Selector
     ) -> tuple[Any, Any]:
-        """Return the chance of a hidden loss if the draw were now, and its mean over assets."""
+        """Return the chance of a hidden loss if the draw were now, and its size over assets."""
         chance = special.expit(self.hidden_log_odds(bank, capital, stress, at))
-        return chance, self.hidden_size(bank, capital, at)
+        return chance, self.hidden_size(bank, capital, stress, at)
 
     def hidden_log_odds(self, bank: Bank, capital: Paths, stress: Stress, at: Selector) -> Any:
         """Return the log odds of that chance."""
         terms = odds_terms(capital, bank.portfolio, stress, at)
         return sum(getattr(self.hidden_odds, name) * term for name, term in terms.items())
 
-    def hidden_size(self, bank: Bank, capital: Paths, at: Selector) -> Any:
-        """Return that mean."""
-        return np.clip(at(capital) + self._depth(bank, at), 0, _MOST_OF_ASSETS)
-
-    def _carry_over(self, bank: Bank, capital: Paths) -> Any:
-        """Let an unbooked loss grow, and say where a bank is still struck by one.
-
-        A bank that has booked it all, and recovered, starts afresh.
-        """
+    def hidden_size(
+        self, bank: Bank, capital: Paths, stress: Stress, at: Selector, shock: Figure = 1.0
+    ) -> Any:
+        """Return that size: the bank's capital and a depth, as far as its loans could hide them."""
         held = bank.portfolio
-        if not (subset := Subset.where((struck := is_struck(held)) & bank.active)):
-            return struck
-        left, assets = subset.of(held.unbooked), subset.of(bank.balance_sheet.assets)
-        room = positive(_MOST_OF_ASSETS * assets - left)
-        held.unbooked = held.unbooked + subset.spread(np.minimum(self.festering * left, room))
-        if (recovered := (left == 0) & at_least(subset.of(capital), _RECOVERED)).any():
-            kept = subset.spread(~recovered, elsewhere=True)
-            held.written_down, held.defrauded = held.written_down * kept, held.defrauded * kept
-            return struck & kept
-        return struck
+        by_size, loans = held.size_effect(self.hidden_size_elasticity, at), at(held.loans)
+        most = _MOST_OF_LOANS * loans
+        if (room := self.hidden_room) is not None:
+            most = np.minimum(
+                most, by_size * room.of(loans, at(held.bad_loans), at(stress.overall))
+            )
+        return np.clip(at(capital) + self.hidden_depth * by_size * shock, 0, most)
+
+    def _carry_over(self, bank: Bank, capital: Paths) -> None:
+        """Let an unbooked loss grow. A bank that has booked it all, and recovered, starts afresh."""
+        held = bank.portfolio
+        if not (subset := Subset.where(np.asarray(_is_struck(held) & bank.active))):
+            return
+        at = subset.of
+        left, loans = at(held.unbooked), at(held.loans) * at(bank.balance_sheet.assets)
+        grown = left + np.minimum(self.festering * left, positive(_MOST_OF_LOANS * loans - left))
+        held.unbooked = subset.into(held.unbooked, grown)
+        if (recovered := (left == 0) & at_least(at(capital), _RECOVERED)).any():
+            held.written_down = subset.into(held.written_down, at(held.written_down) * ~recovered)
+            held.defrauded = subset.into(held.defrauded, at(held.defrauded) * ~recovered)
 
     def _common_odds(self, bank: Bank) -> Paths:
         """Return the year's shock to all banks' log odds, and the path's error in their level."""
@@ -149,17 +168,19 @@ class Hiding(Parameters):
         shock = economy.shared("hidden losses", economy.stream("hidden losses").normal)
         return s * shock + e * economy.error_in("hidden losses") - (s**2 + e**2) / 2
 
-    def _depth(self, bank: Bank, at: Selector) -> Figure:
-        return self.hidden_depth * bank.portfolio.size_effect(self.hidden_size_elasticity, at)
+
+def is_sunk(bank: Bank, capital: Paths, at: Selector = np.asarray) -> Any:
+    """Say where a hidden loss, booked or not, has taken all of a bank's capital. No other comes."""
+    held = bank.portfolio
+    left = at(capital) * at(bank.balance_sheet.assets) - at(held.unbooked)
+    return _is_struck(held, at) & (left <= 0)
 
 
-def is_struck(held: Portfolio, at: Selector = np.asarray) -> Any:
-    """Say where a bank has a hidden loss, or has booked one and not yet recovered."""
-    return np.asarray(at(held.unbooked) + at(held.written_down) > 0)
+def _is_struck(held: Portfolio, at: Selector = np.asarray) -> Any:
+    return at(held.unbooked) + at(held.written_down) > 0
 
 
 def _hide(bank: Bank, subset: Subset, over_assets: Figure) -> None:
-    amount = np.minimum(positive(over_assets), _MOST_OF_ASSETS) * subset.of(
-        bank.balance_sheet.assets
-    )
-    bank.portfolio.unbooked = bank.portfolio.unbooked + subset.spread(amount)
+    """Raise what a bank has yet to book to this much."""
+    held, amount = bank.portfolio, over_assets * subset.of(bank.balance_sheet.assets)
+    held.unbooked = subset.into(held.unbooked, np.maximum(subset.of(held.unbooked), amount))

@@ -1,6 +1,5 @@
 """How a bank's loans go bad, and what it books for them."""
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
@@ -9,7 +8,7 @@ from pydantic import Field
 
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.risk_choice.outlook import black
-from depositsim.agents.bank.stress import Stress, lognormal, shocks_of
+from depositsim.agents.bank.stress import Stress, lasting_shock, lognormal, shocks_of
 from depositsim.core.arrays import Figure, Paths, positive
 from depositsim.core.by_regime import ByRegime
 from depositsim.core.parameters import Parameters
@@ -94,14 +93,15 @@ class Lending(Parameters):
 
     def loan_year(self, bank: Bank, stress: Stress, spread: Figure) -> LoanYear:
         """Draw the year. ``spread`` scales a bank's own shocks, which fall with its size."""
-        bad = bank.portfolio.bad_loans
+        bad = (held := bank.portfolio).bad_loans
         expected = self.new_bad_loans(bank, bank.model.economy.current, stress, bad)
         shocks = self._common_shock(bank, stress) * lognormal(
             shocks_of(bank).normal(), self.dispersion * spread
         )
         troubled = np.minimum(bad + positive(expected * shocks), all_loans(bank))
         settled = self.workout * troubled
-        luck = lognormal(self._loss_shock(bank), self.loss_dispersion * spread)
+        held.loss_shock = lasting_shock(bank, held.loss_shock, self.loss_memory)
+        luck = lognormal(held.loss_shock, self.loss_dispersion * spread)
         losses = self.loan_losses(bank, stress, troubled - bad, settled) * luck
         most = self.worst_year * all_loans(bank)
         return LoanYear(troubled - settled - bad, np.minimum(losses, most), luck)
@@ -128,13 +128,6 @@ class Lending(Parameters):
         lost = self.loss_given_default + self.stressed_loss_given_default * level
         return positive(self.provisioning * new + lost * settled + by_kind)
 
-    def _loss_shock(self, bank: Bank) -> Paths:
-        """Draw a standard normal shock that lasts, since a poor lender stays one for some years."""
-        held, memory = bank.portfolio, self.loss_memory * (bank.model.clock.year > 1)
-        shock = memory * held.loss_shock + math.sqrt(1 - memory**2) * shocks_of(bank).normal()
-        held.loss_shock = shock
-        return shock
-
     def _common_shock(self, bank: Bank, stress: Stress) -> Paths:
         """Return exp(loading x stress - c M - c^2 / 2), for the market's shock M."""
         economy, c = bank.model.economy, self.market_loading
@@ -150,7 +143,7 @@ def kinds_of_loan(held: Any, log_size: Any) -> dict[str, Any]:
         "business": held.business_loans,
         "construction": held.construction_loans,
     }
-    other = positive(held.loans - held.card_loans - held.business_loans - held.construction_loans)
+    other = positive(held.loans - named["cards"] - named["business"] - named["construction"])
     return {**named, "other": other, "size": log_size * held.loans}
 
 

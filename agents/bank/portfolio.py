@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from depositsim.agents.bank.profile import Profile, capped_log_size
+from depositsim.agents.bank.profile import KINDS_OF_LOAN, Profile, capped_log_size
 from depositsim.agents.economy.rates import BondPrices
-from depositsim.core.arrays import Figure, Mask, Selector, everywhere, share
+from depositsim.core.arrays import Figure, Mask, Selector, Subset, everywhere, positive, share
 from depositsim.core.state import Book, State
 
 # Of a clean bank's first bad loans, the shares that are nonaccrual and past due.
 _USUAL_NONACCRUAL, _USUAL_PAST_DUE = 0.7, 0.2
 _MOST_LOG_SIZE = capped_log_size(math.inf)
+_NEXT_TO_NOTHING = 1e-12
 
 
 class _Size(State[Figure]):
@@ -24,10 +25,21 @@ class _Size(State[Figure]):
         vars(holder).pop("whole_log_size", None)
 
 
+class _KindOfLoan(State[Figure]):
+    """A part of the loans besides construction. It is kept as a share of those, to move with them."""
+
+    def __get__(self, holder: Any, owner: type) -> Any:
+        return self if holder is None else holder.of_kind(self.name)
+
+    def __set__(self, holder: Any, value: Figure) -> None:
+        vars(holder)[f"{self.name}_share"] = share(value, holder.ordinary_loans())
+
+
 class Portfolio(Book):
     """Each figure is one number, or a cohort's column, until a rule gives it a value by path.
 
     Rules read figures from here and not from the profile, so all of them see one that moves.
+    Assets are cash, securities, loans and ``other_assets``, and the kinds of loan are parts of loans.
     """
 
     # These are over assets, and start as the bank table has them.
@@ -35,22 +47,22 @@ class Portfolio(Book):
     construction_loans = State[Figure](
         ..., "rate", "Construction loans, over assets", column="construction_ratio"
     )
-    commercial_property_loans = State[Figure](
+    commercial_property_loans = _KindOfLoan(
         ..., "rate", "Other commercial property loans, over assets", column="property_ratio"
     )
     securities = State[Figure](..., "rate", "Securities, over assets", column="securities_ratio")
     cash = State[Figure](..., "rate", "Cash, over assets", column="cash_ratio")
-    mortgage_loans = State[Figure](
+    mortgage_loans = _KindOfLoan(
         ..., "rate", "Home mortgages, over assets", column="mortgage_ratio"
     )
-    business_loans = State[Figure](
+    business_loans = _KindOfLoan(
         ..., "rate", "Business loans, over assets", column="business_ratio"
     )
-    card_loans = State[Figure](..., "rate", "Credit card loans, over assets", column="card_ratio")
-    apartment_loans = State[Figure]()
-    agricultural_loans = State[Figure]()
-    consumer_loans = State[Figure]()
-    leases = State[Figure]()
+    card_loans = _KindOfLoan(..., "rate", "Credit card loans, over assets", column="card_ratio")
+    apartment_loans = _KindOfLoan()
+    agricultural_loans = _KindOfLoan()
+    consumer_loans = _KindOfLoan()
+    leases = _KindOfLoan()
     brokered_deposits = State[Figure](
         ..., "rate", "Brokered deposits, over assets", column="brokered_ratio"
     )
@@ -58,17 +70,15 @@ class Portfolio(Book):
     net_charge_offs = State[Figure]()
 
     bad_loans = State[Figure](..., "rate", "Bad loans, over assets", column="bad_loan_ratio")
-    net_income = State[Figure](
-        ...,
-        "rate",
-        "The last period's net income at a yearly rate, over assets",
-        column="return_on_assets",
-    )
+    net_income = State[Figure]()
+    """The year's so far, at a yearly rate. Only dynamics that keep books move it."""
     earning_power = State[Figure](
         ...,
         "rate",
-        "Yearly income before loan losses and tax, over assets, in us-banks",
+        "Yearly income before loan losses and tax, over assets, under structural dynamics",
     )
+    net_interest = State[Figure]()
+    """The part of that which is interest earned less interest paid."""
     risk = State[Figure](..., None, "The bank's chosen risk; 1 is usual", column="chosen_risk")
     spread = State[Figure]()
     """What its uninsured creditors charge for that risk in a year, over its liabilities."""
@@ -84,10 +94,10 @@ class Portfolio(Book):
     )
     loss_shock = State[Figure]()
     """How far its last loan losses were above those expected, in standard deviations."""
-    securities_sold = State[Figure]()
-    """The share of its securities whose fall in price the bank has already realised."""
-    lost_in_run = State[Figure]()
-    """What it lost in selling securities, in the latest run on it."""
+    wildness = State[Figure]()
+    """How much less steady than the usual bank it is at present, in standard deviations."""
+    emergency_debt = State[Figure]()
+    """What it still owes for having borrowed to meet a run, over its liabilities."""
     assets_each = _Size()
     """The assets that size effects and size limits go by, for each bank that it stands for."""
     rank = State[Figure]()
@@ -104,7 +114,9 @@ class Portfolio(Book):
         self.shape, self.start = shape, profile.holdings
         self.reference_size = profile.reference_size
         self._at_start: dict[str, Figure] = {
-            **{name: getattr(self.start, name) for name in (*MIX, "bad_loans", "net_income")},
+            **{name: getattr(self.start, name) for name in _AS_THEY_ARE},
+            **{f"{name}_share": getattr(self.start, f"{name}_share") for name in KINDS_OF_LOAN},
+            "net_interest": math.nan,
             "earning_power": _or_nan(self.start.operating_income),
             "risk": 1.0,
             "spread": 0.0,
@@ -113,8 +125,8 @@ class Portfolio(Book):
             "defrauded": 0.0,
             "cushion": 0.0,
             "loss_shock": 0.0,
-            "securities_sold": 0.0,
-            "lost_in_run": 0.0,
+            "wildness": 0.0,
+            "emergency_debt": 0.0,
             "assets_each": profile.assets_each,
             "rank": profile.rank,
             "opened": -math.inf,
@@ -136,6 +148,51 @@ class Portfolio(Book):
         """Put every figure back to its starting value, on some paths."""
         for name, figure in self.moved.items():
             setattr(self, name, np.where(where, self._at_start[name], figure))
+
+    @property
+    def other_assets(self) -> Figure:
+        """Premises, goodwill, trading assets and the rest, over assets."""
+        return 1 - self.loans - self.cash - self.securities
+
+    def ordinary_loans(self, at: Selector = everywhere) -> Any:
+        """Return its loans besides construction, over assets, at some entries."""
+        return positive(at(self.loans) - at(self.construction_loans))
+
+    def of_kind(self, name: str, at: Selector = everywhere) -> Any:
+        """Return one kind of those, such as ``"card_loans"``."""
+        return at(vars(self)[f"{name}_share"]) * self.ordinary_loans(at)
+
+    def reallocate(self, reversion: Figure, factor: Figure) -> None:
+        """Go some way back to the starting mix, and then multiply loans over cash and securities."""
+        loans, cash, securities = (
+            (now := getattr(self, name)) + reversion * (getattr(self.start, name) - now)
+            for name in ("loans", "cash", "securities")
+        )
+        liquid, lent = cash + securities, loans * factor
+        scale = (loans + liquid) / (lent + liquid + _NEXT_TO_NOTHING)
+        self.loans, self.cash, self.securities = lent * scale, cash * scale, securities * scale
+        self.construction_loans = np.minimum(self.construction_loans, self.loans)
+
+    def part_with(
+        self, subset: Subset, *, cash: Figure = 0.0, securities: Figure = 0.0, loans: Figure = 0.0
+    ) -> None:
+        """Take some assets off the books at some entries, so that the others' shares rise.
+
+        The amounts are over the assets that it had. Every kind of loan bears its part.
+        """
+        at = subset.of
+        loans = np.minimum(loans, at(self.loans))
+        kept = 1 - share(loans, at(self.loans))
+        left = np.maximum(1 - cash - securities - loans, _NEXT_TO_NOTHING)
+        remaining = {
+            "cash": positive(at(self.cash) - cash),
+            "securities": positive(at(self.securities) - securities),
+            **{
+                n: at(getattr(self, n)) * kept for n in ("loans", "construction_loans", "bad_loans")
+            },
+        }
+        for name, amount in remaining.items():
+            setattr(self, name, subset.into(getattr(self, name), amount / left))
 
     @property
     def size(self) -> Figure:
@@ -169,6 +226,12 @@ class Portfolio(Book):
         start = self.start
         return self.bad_loans * share(start.past_due_loans, start.bad_loans, _USUAL_PAST_DUE)
 
+    @property
+    def foreclosed_property(self) -> Figure:
+        """The part that has been taken from borrowers."""
+        start, usual = self.start, 1 - _USUAL_NONACCRUAL - _USUAL_PAST_DUE
+        return self.bad_loans * share(start.foreclosed_property, start.bad_loans, usual)
+
     def price_fall(self, prices: BondPrices, at: Selector = everywhere) -> Any:
         """Return how far its securities are below their book value, as a share of it.
 
@@ -181,13 +244,16 @@ class Portfolio(Book):
         return at(prices.loss) + at(own * prices.still_held)
 
     def loss_on_securities(self, prices: BondPrices, at: Selector = everywhere) -> Any:
-        """Return the part of that fall which it has not realised in a run, over its assets."""
-        return at(self.securities) * (1 - at(self.securities_sold)) * self.price_fall(prices, at)
+        """Return that fall over its assets."""
+        return at(self.securities) * self.price_fall(prices, at)
 
     def unrealised_loss(self, prices: BondPrices, at: Selector = everywhere) -> Any:
         """Return the fall in the value of its securities and long loans, over its assets."""
-        on_loans = 0.0 if prices.rates is None else at(prices.rates.long_loans(self))
-        return self.loss_on_securities(prices, at) + on_loans * at(prices.loss)
+        if prices.rates is None:
+            return self.loss_on_securities(prices, at)
+        long = (self.of_kind(name, at) for name in ("mortgage_loans", "commercial_property_loans"))
+        on_loans = prices.rates.long_loans(at(self.loans), *long) * at(prices.loss)
+        return self.loss_on_securities(prices, at) + on_loans
 
     def market_adjustment(self, prices: BondPrices) -> Figure:
         """Return what to add to its equity, in dollars, before that loss is taken off.
@@ -199,23 +265,11 @@ class Portfolio(Book):
         return np.minimum(adjustment, 0.0) if prices.rates is None else adjustment
 
 
-MIX = (
-    "loans",
-    "construction_loans",
-    "commercial_property_loans",
-    "securities",
-    "cash",
-    "mortgage_loans",
-    "business_loans",
-    "card_loans",
-    "apartment_loans",
-    "agricultural_loans",
-    "consumer_loans",
-    "leases",
-    "brokered_deposits",
-    "restructured_loans",
-    "net_charge_offs",
-)
+_ASSETS = ("loans", "construction_loans", "securities", "cash")
+_MEMORANDA = ("brokered_deposits", "restructured_loans", "net_charge_offs")
+_AS_THEY_ARE = (*_ASSETS, *_MEMORANDA, "bad_loans", "net_income")
+
+MIX = (*_ASSETS, *KINDS_OF_LOAN, *_MEMORANDA)
 """The holdings that start as the bank table has them."""
 
 

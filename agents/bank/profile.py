@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,19 +12,41 @@ from depositsim.core.errors import InputError, suggest
 T = TypeVar("T")
 
 
+NEW_CAPITAL = 0.15
+"""A bank with no more capital than this, over its assets, is not a newly founded one."""
+
+KINDS_OF_LOAN = (
+    "commercial_property_loans",
+    "mortgage_loans",
+    "business_loans",
+    "card_loans",
+    "apartment_loans",
+    "agricultural_loans",
+    "consumer_loans",
+    "leases",
+)
+"""The named parts of a bank's loans, besides construction loans."""
+
+
 class Holdings:
     """What a bank's assets consist of, and what they earned and lost, each over its assets.
 
     It has an attribute for each column of the bank table that is a holding, such as ``loans``.
     """
 
+    guaranteed_loans = 0.0
+    """The part of its past-due loans that is taken to be guaranteed."""
+
     def __init__(self, **ratios: float) -> None:
         for name, ratio in ratios.items():
             object.__setattr__(self, name, ratio)
 
-    if TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> float: ...
+    def __getattr__(self, name: str) -> float:
+        """Return a kind of loan over all but construction loans, as in ``card_loans_share``."""
+        if (kind := name.removesuffix("_share")) == name or kind not in KINDS_OF_LOAN:
+            raise AttributeError(f"A bank has no holding {name!r}.")
+        ordinary = self.loans - self.construction_loans
+        return float(getattr(self, kind) / ordinary) if ordinary > 0 else 0.0
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"{name}: a bank's starting figures cannot be changed.")
@@ -40,8 +62,9 @@ class Holdings:
 
     @property
     def bad_loans(self) -> float:
-        """Nonaccrual loans, loans 90 days past due and foreclosed property."""
-        return self.nonaccrual_loans + self.past_due_loans + self.foreclosed_property
+        """Nonaccrual loans, foreclosed property, and loans 90 days past due and not guaranteed."""
+        late = self.past_due_loans - self.guaranteed_loans
+        return self.nonaccrual_loans + late + self.foreclosed_property
 
     @property
     def loss_on_securities(self) -> float:
@@ -117,6 +140,8 @@ class Profile:
     """Its state's place among the roster's states."""
     is_new: bool = False
     """Whether it opens during a run."""
+    estimated: tuple[str, ...] = ()
+    """The columns that its table lacked, and for which it has an estimate or a typical figure."""
 
     @property
     def rows(self) -> "Sequence[Profile]":
@@ -131,6 +156,18 @@ class Profile:
     def assets_each(self) -> float:
         """The assets of each bank that it stands for."""
         return self.assets / self.members
+
+    @property
+    def capital_ratio(self) -> float:
+        """Regulatory capital over assets."""
+        return (self.assets - sum(self.claims) + self.capital_adjustment) / self.assets
+
+    @property
+    def seems_young(self) -> bool:
+        """Whether it looks newly founded: small, taking deposits, rich in capital, and in loss."""
+        takes_deposits = self.claims[0] > 0.1 * self.assets and self.holdings.loans > 0
+        is_rich = self.capital_ratio > NEW_CAPITAL
+        return is_rich and takes_deposits and self.holdings.net_income < 0 and self.size < 1
 
     @property
     def size(self) -> float:

@@ -8,12 +8,18 @@ import numpy as np
 from pydantic import Field
 from scipy import special
 
-from depositsim.agents.bank.balance_sheet import UNINSURED, BalanceSheet, capital_ratio
-from depositsim.agents.bank.bank import Bank, Run
-from depositsim.agents.bank.causes import Cause, attributed_to
-from depositsim.agents.bank.portfolio import Portfolio
+from depositsim.agents.bank.balance_sheet import (
+    FOREIGN,
+    INSURED,
+    SECURED,
+    UNINSURED,
+    BalanceSheet,
+    capital_ratio,
+)
+from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.causes import Cause
+from depositsim.agents.bank.estates import end_to_end
 from depositsim.agents.bank.profile import Profile, capped_log_size
-from depositsim.agents.economy.rates import BondPrices
 from depositsim.core.arrays import (
     Figure,
     Mask,
@@ -22,13 +28,16 @@ from depositsim.core.arrays import (
     Subset,
     everywhere,
     happens,
-    over_banks,
+    is_nothing,
     positive,
     share,
 )
 from depositsim.core.parameters import Parameters
 from depositsim.core.parts import Part
 from depositsim.core.units import LargeSum, Rate, Share
+
+_REPAID = 1 / 3
+"""The share of its emergency debt that a sound bank replaces with insured deposits in a year."""
 
 
 class Runs(Part):
@@ -41,12 +50,17 @@ class Runs(Part):
     def spread(self, banks: Sequence[Bank]) -> None:
         """Let depositors react to the period's other runs, once every bank has faced its own."""
 
-    def means(self, bank: Bank) -> Paths:
-        """Return what a bank could pay in a run, over its assets."""
-        return self._means(bank.portfolio, bank.model.economy.bond_prices, everywhere)
+    @property
+    def collateral(self) -> float:
+        """The most that a bank can borrow to meet a run, as a share of its loans."""
+        return 0.0
 
-    def _means(self, held: Portfolio, prices: BondPrices, at: Selector) -> Any:
-        return at(held.cash) + at(held.securities) - held.loss_on_securities(prices, at)
+    def means(self, bank: Bank, at: Selector = everywhere) -> Any:
+        """Return what a bank could pay in a run, over its assets."""
+        held, sheet = bank.portfolio, bank.balance_sheet
+        saleable = at(held.securities) - held.loss_on_securities(bank.model.economy.bond_prices, at)
+        owed = at(held.emergency_debt) * share(at(sheet.liabilities), at(sheet.assets))
+        return at(held.cash) + saleable + positive(self.collateral * at(held.loans) - owed)
 
 
 class NoRuns(Runs):
@@ -68,16 +82,20 @@ class RunChance(Parameters):
     size: float = Field(default=0.0, title="Size effect on runs")
     """Rise in the log odds of a run, per unit of log(assets / reference size), up to 100 times"""
     spread: float = Field(default=0.0, ge=0, le=20, title="Spread of runs between banks")
-    """Rise in the log odds of a run at large banks, once a run has closed another large bank"""
+    """Rise in the log odds of a run at large banks, once a run has closed one, or a giant failed"""
     large_from: LargeSum = Field(default=10e9, gt=0, title="Runs spread from assets of")
     """Assets from which a bank counts as large, so that runs spread to it and from it"""
+    dying_below: Rate = Field(default=0.04, ge=-1, le=0.5, title="Depositors leave at capital of")
+    """Capital ratio on a bank's books below which its uninsured depositors leave for certain"""
+    flight: Share = Field(default=0.0, title="Flight from a dying small bank")
+    """Share of them who leave a small bank in such a year; at a large one it is a full run"""
 
 
 class UninsuredRuns(Runs):
     """Uninsured depositors leave a bank that is weak at market value.
 
     The bank pays from cash, then sells securities and so realises their loss, then borrows against
-    loans. If that is not enough it fails at once. If it survives the period, the deposits return.
+    loans. If that is not enough it fails at once. The deposits do not come back.
     """
 
     kind = "uninsured"
@@ -106,35 +124,51 @@ class UninsuredRuns(Runs):
                 'depositors run on single banks, not on a pool. Set runs.kind = "none".'
             )
 
-    def _means(self, held: Portfolio, prices: BondPrices, at: Selector) -> Any:
-        return super()._means(held, prices, at) + self.loan_collateral * at(held.loans)
+    @property
+    def collateral(self) -> float:
+        return self.loan_collateral
 
     def strike(self, bank: Bank) -> None:
-        portfolio, retained = bank.portfolio, bank.model.economy.securities_retained
-        portfolio.securities_sold = np.asarray(portfolio.securities_sold * retained)  # By path.
-        draw = None if self.chance is None else bank.stream("run").uniform()
-        self._face(bank, bank.active, draw)
+        _repay(bank)
+        if self.chance is None:
+            self._face(bank, bank.active, None)
+            return
+        dying = bank.active & (bank.capital_ratio < self.chance.dying_below)
+        if subset := Subset.where(dying):
+            yearly = self.flight_from(subset.of(bank.portfolio.assets_each))
+            part = 1 - (1 - yearly) ** bank.model.clock.dt
+            bank.meet_run(subset, part * self._wariness(bank, subset.of))
+        self._face(bank, bank.active & ~dying, bank.stream("run").uniform())
+
+    def flight_from(self, assets: Figure) -> Any:
+        """Return the share of uninsured deposits that leaves a dying bank of this size in a year."""
+        assert self.chance is not None
+        return np.where(assets >= self.chance.large_from, self.runoff, self.chance.flight)
 
     def spread(self, banks: Sequence[Bank]) -> None:
         if self.chance is None or not self.chance.spread:
             return
-        alarmed, second_round = np.zeros(len(banks[0].model.sampling.paths), dtype=bool), []
+        alarmed = self._alarmed(banks[0], self.chance.large_from)
         for bank in banks:
             large = bank.portfolio.assets_each >= self.chance.large_from
             if not np.any(may_be_large := "assets_each" in bank.portfolio.moved or large):
                 continue
             with bank.stream("second run").only(may_be_large):
                 draw = bank.stream("second run").uniform()
-            exposed = bank.active & large
-            if bank.run is not None:
-                ran = Subset(exposed.shape, bank.run.paths)
-                alarmed[ran.paths[ran.of(bank.failed & large)]] = True
-                exposed.put(ran.places, False)
-            if exposed.any():
-                second_round.append((bank, exposed, draw))
-        if alarmed.any():
-            for bank, exposed, draw in second_round:
-                self._face(bank, exposed & alarmed, draw, self.chance.spread)
+            if (exposed := bank.active & large & alarmed).any():
+                if bank.run is not None:
+                    exposed.put(bank.run.places, False)
+                self._face(bank, exposed, draw, self.chance.spread)
+
+    @staticmethod
+    def _alarmed(bank: Bank, large_from: float) -> Mask:
+        """Say on which paths a run has just closed a large bank, or anything has closed a giant."""
+        world, failed = bank.model, bank.model.unresolved
+        paths = end_to_end(failed, lambda estate: estate.paths, 0)
+        size = end_to_end(failed, lambda e: (e.balance_sheet.assets + e.spent) / e.counts)
+        by_run = end_to_end(failed, lambda estate: estate.cause, 0) == Cause.RUN
+        alarming = size >= np.where(by_run, large_from, world.rules.contagion.giant_from)
+        return np.bincount(paths[alarming], minlength=len(world.sampling.paths)) > 0
 
     def _face(self, bank: Bank, where: Mask, draw: Paths | None, alarm: float = 0.0) -> None:
         """Find where depositors worry, then where they do run, and pay them there."""
@@ -153,20 +187,22 @@ class UninsuredRuns(Runs):
             - held.unrealised_loss(prices, at)
             - self.bad_loan_discount * doubtful
         )
-        fear = panic(seen, self.start_below, self.width)
-        demand = fear * at(self.runoff * sheet.share_of(UNINSURED)) * books.liabilities
-        runs, wary = (
-            fear > 0,
-            1 - self.trust * at(bank.model.rules.resolution.protects_uninsured(held)),
-        )
+        part = panic(seen, self.start_below, self.width) * self.runoff
+        runs, wariness = part > 0, self._wariness(bank, at)
         if draw is None:
-            demand = demand * wary
+            part = 1 - (1 - part * wariness) ** bank.model.clock.dt
         else:
+            runnable = at(sheet.share_of(UNINSURED)) + at(sheet.share_of(FOREIGN))
+            demand = part * runnable * books.liabilities / assets
             size = at(held.assets_each) / at(held.reference_size)
-            log_odds = self._log_odds(demand / assets, self._means(held, prices, at), size)
-            runs &= happens(log_odds + alarm + np.log(wary), at(draw))
+            log_odds = self._log_odds(demand, self.means(bank, at), size)
+            runs &= happens(log_odds + alarm + np.log(wariness), at(draw))
         if runs.any():
-            self._pay_out(bank, subset.among(runs), demand[runs])
+            bank.meet_run(subset.among(runs), part[runs])
+
+    def _wariness(self, bank: Bank, at: Selector) -> Any:
+        """Return what is left of depositors' fear, where they expect to be protected."""
+        return 1 - self.trust * at(bank.model.rules.resolution.protects_uninsured(bank.portfolio))
 
     def _log_odds(self, demand: Figure, means: Figure, size: Figure) -> Any:
         """Return the log odds that worried depositors run."""
@@ -179,30 +215,29 @@ class UninsuredRuns(Runs):
         """Return the chance of a run in a bank's worst case. Few draws are low enough to matter."""
         sheet, held, prices = bank.balance_sheet, bank.portfolio, bank.model.economy.bond_prices
         leverage = sheet.liabilities * bank.active / sheet.assets.clip(1e-9, np.inf)
-        demand = self.runoff * _highest(sheet.share_of(UNINSURED) * leverage)
+        runnable = sheet.share_of(UNINSURED) + sheet.share_of(FOREIGN)
         fall = positive(held.price_fall(prices._replace(loss=prices.loss.max())))
-        saleable = _lowest(held.securities) * (1 - fall)
-        means = _lowest(held.cash) + saleable + self.loan_collateral * _lowest(held.loans)
+        owed = held.emergency_debt * leverage
+        means = held.cash + held.securities * (1 - fall) + self.loan_collateral * held.loans - owed
+        demand, means = self.runoff * _highest(runnable * leverage), _lowest(means)
         assert self.chance is not None
         assets = (_highest if self.chance.size > 0 else _lowest)(held.assets_each)
         return special.expit(self._log_odds(demand, means, assets / held.reference_size))
 
-    def _pay_out(self, bank: Bank, subset: Subset, demand: Paths) -> None:
-        """Meet a run from cash, securities and borrowing. A bank that cannot is closed."""
-        held, prices, at = bank.portfolio, bank.model.economy.bond_prices, subset.of
-        assets = at(bank.balance_sheet.assets)
-        book, loss = at(held.securities) * assets, held.loss_on_securities(prices, at) * assets
-        means = self._means(held, prices, at) * assets
-        part_sold = np.clip(share(demand - at(held.cash) * assets, positive(book - loss)), 0, 1)
-        held.securities_sold += subset.spread(part_sold * (1 - at(held.securities_sold)))
-        bank.model.economy.securities_sold += over_banks(subset.spread(part_sold * book))
-        run = Run(subset.places, np.minimum(demand, means))
-        bank.run = run if bank.run is None else bank.run.joined(*run)
-        held.lost_in_run = subset.spread(part_sold * loss, elsewhere=held.lost_in_run)
-        bank.pay("securities_sales", subset.spread(part_sold * loss))
-        if (illiquid := demand > means).any():
-            with attributed_to(Cause.RUN, bank.model.unresolved):
-                bank.close(subset.spread(illiquid, elsewhere=False))
+
+def _repay(bank: Bank) -> None:
+    """Have a bank that is sound again replace some emergency debt with insured deposits."""
+    held, sheet = bank.portfolio, bank.balance_sheet
+    if is_nothing(held.emergency_debt):
+        return
+    if subset := Subset.where((held.emergency_debt > 0) & bank.active & bank.standing.may_grow):
+        books, debt = sheet.on(subset.places), subset.of(held.emergency_debt)
+        repaid, claims = debt * (1 - (1 - _REPAID) ** bank.model.clock.dt), books.claims
+        moved = np.minimum(repaid * books.liabilities, claims[SECURED])
+        claims[SECURED] -= moved
+        claims[INSURED] += moved
+        sheet.restate(subset, books.assets, claims)
+        held.emergency_debt = subset.into(held.emergency_debt, debt - repaid)
 
 
 def _highest(figure: Any) -> Any:

@@ -1,5 +1,6 @@
 """The stress and the shocks that one bank faces."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,12 @@ def stress_on(bank: Bank) -> Stress:
 def shocks_of(bank: Bank) -> Stream:
     """Return the one stream of all a bank's own shocks, as each further one costs time to make."""
     return bank.stream("year")
+
+
+def lasting_shock(bank: Bank, last: Figure, memory: float) -> Paths:
+    """Draw a standard normal shock that has this correlation with last year's."""
+    memory *= bank.model.clock.year > 1
+    return memory * last + math.sqrt(1 - memory**2) * shocks_of(bank).normal()
 
 
 def lognormal(shock: Paths, spread: Figure) -> Paths:

@@ -1,11 +1,11 @@
-"""A bank's year, put together from its lending, earning, capital and hidden losses."""
+"""A bank's year, put together from its lending, earning, growth, capital and hidden losses."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
+from scipy import special
 
 from depositsim.agents.bank.appetite import Appetite
 from depositsim.agents.bank.bank import Bank
@@ -13,13 +13,14 @@ from depositsim.agents.bank.capital import Capital, own_capital
 from depositsim.agents.bank.causes import WOULD_HAVE_LIVED, Cause
 from depositsim.agents.bank.dynamics import Dynamics, refuse_pools
 from depositsim.agents.bank.earning import EARNING_POWER, Earning
-from depositsim.agents.bank.hidden_losses import Hiding, is_struck
+from depositsim.agents.bank.growth import Growth, growth_terms
+from depositsim.agents.bank.hidden_losses import Hiding, is_sunk
 from depositsim.agents.bank.lending import InRegime, Lending, bounded_gamble
 from depositsim.agents.bank.profile import Profile
 from depositsim.agents.bank.risk_choice.outlook import Outlook, Table
-from depositsim.agents.bank.stress import Stress, shocks_of, stress_on
-from depositsim.core.arrays import Figure, Paths, Selector, Subset, negative, over_banks, positive
-from depositsim.core.units import Rate, Share
+from depositsim.agents.bank.stress import Stress, lasting_shock, shocks_of, stress_on
+from depositsim.core.arrays import Figure, Paths, Selector, Subset, over_banks, positive
+from depositsim.core.units import Share
 
 
 class _Year(NamedTuple):
@@ -27,13 +28,13 @@ class _Year(NamedTuple):
 
     bad_loan_change: Paths
     loan_losses: Paths
-    income: Paths
+    earning_power: Paths
     growth: Paths
     dividend: Paths
     gamble: Paths | None
 
 
-class StructuralDynamics(Hiding, Capital, Earning, Lending, Dynamics):
+class StructuralDynamics(Hiding, Capital, Growth, Earning, Lending, Dynamics):
     """Banks that keep books, and may carry losses that those do not yet show.
 
     ``fit banks`` estimates the equations. A year is drawn as it begins, and shorter periods take
@@ -41,16 +42,16 @@ class StructuralDynamics(Hiding, Capital, Earning, Lending, Dynamics):
     """
 
     kind = "structural"
-    offers_risk = True
+    offers_risk = keeps_books = True
 
-    growth: Rate = Field(default=0.0, ge=-0.5, le=0.5, title="Bank growth rate")
-    """Yearly growth of a well capitalised bank's funding"""
-    shrinkage: float = Field(default=0.0, ge=0, le=20)
-    """Fall in a bank's yearly growth, per unit of net loss over assets"""
     dispersion_size_elasticity: float = Field(
         default=0.0, ge=-1, le=0, title="Size effect on dispersion"
     )
     """Elasticity of the spread of a bank's own shocks to its assets, above the reference size"""
+    wildness: float = Field(default=0.0, ge=0, le=2, title="How much banks' steadiness differs")
+    """Standard deviation of the log of the scale of a bank's shocks to income, growth and lending"""
+    wildness_memory: Share = Field(default=0.0, title="Persistence of wildness")
+    """Correlation between that log in one year and in the next"""
     worst_gamble: Share = Field(default=0.15, title="Worst loss from a gamble")
     """Largest share of its loans that a bank can lose in a year by its chosen risk"""
 
@@ -71,52 +72,76 @@ class StructuralDynamics(Hiding, Capital, Earning, Lending, Dynamics):
         if clock.starts_year or not isinstance(year, _Year):
             year = self._draw_year(bank)
         held.year = None if clock.ends_year else year
-        with _itemised(bank, year.income, year.loan_losses):
-            bank.operate(
-                dividends=clock.part_of(year.dividend),
-                borrowing=year.growth if dt == 1 else (1 + year.growth) ** dt - 1,
-                asset_return=clock.part_of(year.income),
-            )
+        growth = year.growth if dt == 1 else (1 + year.growth) ** dt - 1
+        bank.operate(dividends=clock.part_of(year.dividend), borrowing=growth)
+        self._book(bank, year)
         held.bad_loans = held.bad_loans + clock.part_of(year.bad_loan_change) * bank.active
-        held.net_income = np.where(bank.active, year.income, held.net_income)
-        if year.gamble is not None:
-            bank.post("risk_taking", year.gamble * dt * bank.balance_sheet.assets)
-        bank.note("unbooked_losses", 0.0)  # A history has the column, whether or not any come.
+        bank.report_income()
         bank.recognise_loss(1 - (1 - self.surfacing) ** dt)
 
+    def _book(self, bank: Bank, year: _Year) -> None:
+        """Post the period's result, line by line if a history is kept."""
+        economy, invested = bank.model.economy, bank.balance_sheet.assets * bank.active
+        invested = bank.model.clock.part_of(invested)
+        losses, so_far = year.loan_losses * invested, economy.loan_losses
+        economy.loan_losses = over_banks(losses) + (0 if so_far is None else so_far)
+        if bank.entries is not None:
+            earned, paid = self.interest_lines(bank, bank.capital_ratio)
+            bank.note("interest_earned", earned * invested)
+            bank.note("interest_paid", -paid * invested)
+            bank.note("other_income", (paid - earned) * invested + losses)
+            bank.note("loan_losses", -losses)
+            bank.note("unbooked_losses", 0.0)  # A history has the column, whether or not any come.
+        bank.post("other_income", year.earning_power * invested - losses)
+        if year.gamble is not None:
+            bank.post("risk_taking", year.gamble * invested)
+
     def _draw_year(self, bank: Bank) -> _Year:
-        """A loss may go unbooked. Loans go bad, the bank earns, and shareholders take or give."""
-        held, capital, stress = bank.portfolio, own_capital(bank), stress_on(bank)
+        """A loss may go unbooked. Loans go bad; the bank lends, earns, grows, and pays or raises."""
+        held, shocks, stress = bank.portfolio, shocks_of(bank), stress_on(bank)
+        ratio = bank.capital_ratio
+        capital = ratio - held.cushion
         if bank.model.clock.year > 1:
             held.assets_each = self._assets_for_size(bank)
-        shocks_of(bank).draw_ahead(normal=3 if self.appetite is None else 6, uniform=4)
+        shocks.draw_ahead(normal=5 if self.appetite is None else 8, uniform=4)
         self.hide_losses(bank, capital, stress)
-        spread, last = self._spread(bank), self._last_earning_power(bank)
+        spread, last_year = self._spread(bank), self._last_years_income(bank)
+        held.wildness = lasting_shock(bank, held.wildness, self.wildness_memory)
+        scale = spread * np.exp(self.wildness * held.wildness)
+
         loans = self.loan_year(bank, stress, spread)
-        bad_loans = held.bad_loans + loans.bad_loan_change
-        power = self.earning_power(bank, last, bad_loans, spread)
-        held.earning_power = np.where(bank.active, power, last)
-        income = self.after_tax(power - loans.losses)
-        growth = funding_growth(self.growth, self.shrinkage, income)
-        paid = self.paid_out(bank, capital, income, growth, bad_loans)
         gamble = self._gamble(bank, stress, loans.luck)
-        if self.appetite is not None:
-            extra, levering = self._take_up_risk(bank, self.appetite, capital, growth, spread)
-            raised = extra * (self.appetite.growth.matched * capital + held.cushion)
-            growth, paid = growth + extra + levering, paid - raised
+        bad_loans = held.bad_loans + loans.bad_loan_change
+        self.loan_share.move(bank, scale * shocks.normal())
+
+        interest = self.net_interest_income(bank, ratio, bad_loans)
+        power = interest + self.other_income(bank, *last_year, bad_loans, scale * shocks.normal())
+        held.earning_power = np.where(bank.active, power, last_year[0])
+        held.net_interest = interest
+        profit = power - loans.losses if gamble is None else power - loans.losses + gamble
+        income = profit - self.tax(profit)
+
+        buffer = ratio - bank.standing.required_ratio
+        room = buffer - self.own_buffer(bank)
+        terms = growth_terms(buffer, room, held.bad_loans, bank.model.economy.last_stress)
+        growth = self.funding_growth(terms, income)
+        paid = self.paid_out(bank, capital, income, growth, bad_loans)
+        if (appetite := self.appetite) is not None:
+            extra = appetite.growth.extra(bank, growth, scale * shocks.normal())
+            raised = positive(extra) * appetite.growth.matched * capital + extra * held.cushion
+            levering = self._take_up_risk(bank, appetite, capital, spread)
+            growth, paid = growth + extra + levering, paid - positive(raised)
         dividend = paid * bank.balance_sheet.assets
-        return _Year(loans.bad_loan_change, loans.losses, income, growth, dividend, gamble)
+        return _Year(loans.bad_loan_change, loans.losses, power, growth, dividend, gamble)
 
     def _take_up_risk(
-        self, bank: Bank, appetite: Appetite, capital: Paths, growth: Paths, spread: Figure
-    ) -> tuple[Paths, Figure]:
-        """Move what next year's losses fall on. Return its extra growth, and any by levering."""
+        self, bank: Bank, appetite: Appetite, capital: Paths, spread: Figure
+    ) -> Figure:
+        """Move what next year's losses fall on. Return any growth by levering."""
         luck, log_size = shocks_of(bank), bank.portfolio.log_size
-        extra = appetite.growth.extra(bank, growth, spread * luck.normal())
         appetite.lending.move(bank, log_size, spread * luck.normal())
         appetite.funding.move(bank, log_size, luck.normal())
-        usual = self.usual_line + self.usual_buffer
-        return extra, appetite.growth.by_levering(bank, capital, usual)
+        return appetite.growth.by_levering(bank, capital, self.usual_line + self.usual_buffer)
 
     def _assets_for_size(self, bank: Bank) -> Paths:
         """Return what a bank has become. Past the years on record, sizes keep pace with growth."""
@@ -125,18 +150,17 @@ class StructuralDynamics(Hiding, Capital, Earning, Lending, Dynamics):
 
     def unbooked_loss(self, bank: Bank, at: Selector) -> Figure:
         """Closing a bank does not escape the loss that next year's draw would have found in it."""
-        held, assets = bank.portfolio, at(bank.balance_sheet.assets)
-        chance, size = self.likely_loss(bank, own_capital(bank), stress_on(bank), at)
-        return np.where(is_struck(held, at), at(held.unbooked), chance * size * assets)
+        chance = special.expit(self.hidden_log_odds(bank, own_capital(bank), stress_on(bank), at))
+        known = at(bank.portfolio.unbooked)
+        return known + chance * (self.loss_if_failing(bank, at) - known)
 
     def log_odds_of_failing(self, bank: Bank) -> Figure:
         return self.hidden_log_odds(bank, own_capital(bank), stress_on(bank), np.asarray)
 
     def loss_if_failing(self, bank: Bank, at: Selector) -> Figure:
-        held, size = bank.portfolio, self.hidden_size(bank, own_capital(bank), at)
-        return np.where(
-            is_struck(held, at), at(held.unbooked), size * at(bank.balance_sheet.assets)
-        )
+        capital, known = own_capital(bank), at(bank.portfolio.unbooked)
+        size = self.hidden_size(bank, capital, stress_on(bank), at) * at(bank.balance_sheet.assets)
+        return np.where(is_sunk(bank, capital, at), known, np.maximum(known, size))
 
     def foreseen_loss(self, bank: Bank, ratios: Table) -> tuple[Table, Table]:
         own = ratios - (bank.standing.required_ratio - self.usual_line)
@@ -147,8 +171,8 @@ class StructuralDynamics(Hiding, Capital, Earning, Lending, Dynamics):
 
         Then it is the largest drain on its last year's income.
         """
-        held, economy, at = bank.portfolio, bank.model.economy, few.of
-        rates = self.repricing.effect(held, economy.settings.rates, economy.unpassed_rise, at)
+        held, at = bank.portfolio, few.of
+        rates = self.effect_of_rates(bank, at)
         power = np.nan_to_num(at(held.earning_power))
         drains = {
             Cause.LOAN_LOSSES: power - self.before_tax(at(held.net_income)),
@@ -200,39 +224,16 @@ class StructuralDynamics(Hiding, Capital, Earning, Lending, Dynamics):
     def _spread(self, bank: Bank) -> Figure:
         return np.exp(self.dispersion_size_elasticity * bank.portfolio.whole_log_size)
 
-    def _last_earning_power(self, bank: Bank) -> Figure:
-        """Return last year's. A table that lacks it gives the first by way of net income."""
+    def _last_years_income(self, bank: Bank) -> tuple[Figure, Figure]:
+        """Return its earning power, and the part of that which was not interest.
+
+        A table that lacks the first gives it by way of net income.
+        """
         held = bank.portfolio
-        if "earning_power" in held.moved:
-            return held.earning_power
-        usual_losses = self.loan_losses(bank, Stress(0.0, 0.0), 0.0, held.bad_loans)
-        implied = self.before_tax(held.net_income) + usual_losses
-        reported = held.earning_power
-        return np.clip(np.where(np.isnan(reported), implied, reported), *EARNING_POWER)
-
-
-@contextmanager
-def _itemised(bank: Bank, net_income: Paths, loan_losses: Paths) -> Iterator[None]:
-    """Split what a bank earns within this, and add its loan losses to the industry's.
-
-    Both figures are yearly, and over assets.
-    """
-    earlier = None if bank.entries is None else bank.entries.pop("earnings", None)
-    yield
-    economy, dt = bank.model.economy, bank.model.clock.dt
-    invested = bank.balance_sheet.assets / (1 / dt + net_income) * bank.active
-    losses, so_far = loan_losses * invested, economy.loan_losses
-    economy.loan_losses = over_banks(losses) + (0 if so_far is None else so_far)
-    if bank.entries is not None:
-        del bank.entries["earnings"]
-        income = bank.portfolio.earning_power * invested
-        bank.note("income", income)
-        bank.note("loan_losses", -losses)
-        bank.note("tax_and_other", net_income * invested - income + losses)
-        if earlier is not None:  # Posted by others in this period.
-            bank.note("earnings", earlier)
-
-
-def funding_growth(growth: float, shrinkage: float, net_income: Figure) -> Any:
-    """Return a year's growth in funding. A bank that loses money shrinks, by 30% at most."""
-    return (growth + shrinkage * negative(net_income)).clip(min(growth, -0.3), np.inf)
+        power, interest = held.earning_power, held.net_interest
+        if np.isnan(interest).any():  # It is a bank's first year.
+            losses = self.loan_losses(bank, Stress(0.0, 0.0), 0.0, held.bad_loans)
+            known = np.where(np.isnan(power), self.before_tax(held.net_income) + losses, power)
+            power = np.where(np.isnan(interest), known.clip(*EARNING_POWER), power)
+            interest = np.where(np.isnan(interest), self.opening_net_interest(bank), interest)
+        return power, power - interest

@@ -115,8 +115,8 @@ class Conditions:
         """Say where the coming year is a crisis's first."""
         return in_crisis & (self._age == 0)
 
-    def on_property(self, price_change: float) -> Paths:
-        """Move on a year, and return the stress on property loans. It is never below the usual.
+    def on_property(self, price_change: float) -> float:
+        """Move on a year, and return the least stress on property loans.
 
         A scripted fall in their prices fades as stress does, while it is worked through.
         """
@@ -124,9 +124,7 @@ class Conditions:
         self._property_fall = recent_fall(
             self._property_fall, np.log1p(price_change), settings.memory
         )
-        if not self._property_fall:
-            return self.stress
-        return np.maximum(self.stress, settings.property_loading * self._property_fall)
+        return float(settings.property_loading * self._property_fall) or -np.inf
 
     def advance(self, in_crisis: Mask, shock: Paths, forced: float | None) -> None:
         """Move on a year: in a crisis, stress = max(memory x last year's, severity x shape(age)).

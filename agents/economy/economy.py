@@ -13,8 +13,8 @@ from depositsim.agents.economy.conditions import Conditions
 from depositsim.agents.economy.local_stress import LocalShock, LocalStress
 from depositsim.agents.economy.rates import BondPrices, marked_down, unpassed
 from depositsim.agents.economy.settings import EconomySettings
-from depositsim.core.agent import Agent
-from depositsim.core.arrays import Figure, Indices, Paths, positive
+from depositsim.core.agent import Replaceable
+from depositsim.core.arrays import Figure, Indices, Paths, over_banks, positive
 from depositsim.core.html import shares
 from depositsim.core.importance import Importance, Tilt
 from depositsim.core.state import State, recorded
@@ -28,8 +28,11 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
-class Economy(Agent):
-    """Draws the regime once a year, and the market's shock every period."""
+class Economy(Replaceable, parameter_table="economy_parameters"):
+    """Draws the regime and the stress once a year, and the market's shock every period.
+
+    Subclass it and override ``step`` to add to what it draws. Stress that you add fades as any does.
+    """
 
     market_shock = State(0.0, None, "This period's shock to the market, in standard deviations")
     securities_loss = State(
@@ -37,11 +40,6 @@ class Economy(Agent):
     )
     stress = State(
         0.0, None, "The stress on all banks: 0 in calm years, and 1 in the worst on record"
-    )
-    property_stress = State(
-        0.0,
-        None,
-        "The stress on property loans: the usual, or more if prices have fallen",
     )
     rate_change = State(0.0, "rate", "This period's change in long-term interest rates")
 
@@ -83,8 +81,12 @@ class Economy(Agent):
             self._conditions = Conditions(
                 settings.conditions, past, self.stream("severity").normal()
             )
-            self.stress = self.property_stress = self._conditions.stress
-        self._last_stress = self.stress
+            self.stress = self._conditions.stress
+        else:
+            self.stress = 1.0 * (self.regime > 0)
+        self._by_property_prices = -math.inf
+        self.last_stress = self.stress
+        """What it was last year."""
         self._rate_changes: list[Figure] = list(changes)
         """By year, from the first on record to this one so far."""
         self._errors: dict[str, Paths] = {}
@@ -95,7 +97,7 @@ class Economy(Agent):
         """What all banks have lost on loans so far, where their dynamics count it."""
         self.securities_sold = self.on_every_path(0)
         """What banks have sold in runs this period."""
-        self.securities_retained = (1 - settings.securities_turnover) ** model.clock.dt
+        self._securities_retained = (1 - settings.securities_turnover) ** model.clock.dt
         self.securities_shock = self.on_every_path(0)
         self.severity_shock = self.on_every_path(0)
         """The draw that set the severity of a crisis which began in this period; otherwise 0."""
@@ -120,6 +122,19 @@ class Economy(Agent):
     def _regime_name(self) -> str:
         """The economy's regime."""
         return self.settings.regimes[int(self.regime[0])]
+
+    @property
+    @recorded()
+    def property_stress(self) -> Paths:
+        """The stress on property loans: the usual, or more if prices have fallen."""
+        return np.maximum(self.stress, self._by_property_prices)
+
+    @property
+    @recorded("money")
+    def loans(self) -> Paths:
+        """All open banks' loans."""
+        each = (b.portfolio.loans * b.balance_sheet.assets * b.active for b in self.model.banks)
+        return sum(map(over_banks, each), self.on_every_path(0))
 
     @property
     @recorded()
@@ -149,7 +164,7 @@ class Economy(Agent):
 
     def rise_in_stress(self, bank: Profile) -> Paths:
         """Return how far the stress in a bank's state has risen this year, if it has."""
-        rise, local = positive(self.stress - self._last_stress), self._local
+        rise, local = positive(self.stress - self.last_stress), self._local
         return np.maximum(rise, bank.each(lambda b: local.rise(b.state))) if local else rise
 
     @property
@@ -163,16 +178,25 @@ class Economy(Agent):
 
     @property
     def usual_stress(self) -> Paths:
-        """The stress that banks plan for, as a column by regime: half a usual crisis's peak."""
+        """The stress that banks plan for, as a column by regime. A crisis that builds counts half."""
         conditions, crises = self.settings.conditions, np.arange(len(self.settings.regimes)) > 0
-        return np.where(crises[:, np.newaxis], conditions.severity / 2 if conditions else 0.0, 0.0)
+        return np.where(crises[:, np.newaxis], conditions.severity / 2 if conditions else 1.0, 0.0)
 
     @property
     def discount_factor(self) -> float:
         """Today's price of a dollar paid now for certain."""
         return float((1 + self.settings.risk_free_rate) ** -self.model.clock.year)
 
-    def step(
+    def step(self) -> None:
+        """Draw the period's regime and shocks, apart from those that the script forces."""
+        year, forced, local = math.ceil(self.model.clock.year), dict[str, Any](), dict[str, Any]()
+        for event in self.model.config.script:
+            if event.covers(year):
+                forced |= event.forces(year, self.settings)
+                local |= event.strikes(year, self.settings)
+        self._advance(**forced, local=local)
+
+    def _advance(
         self,
         regime: str | None = None,
         market_shock: float | None = None,
@@ -183,7 +207,6 @@ class Economy(Agent):
         booms: BoomYear | None = None,
         local: Mapping[str, LocalShock] | None = None,
     ) -> None:
-        """Draw the period's regime and shocks. Any that is given is forced instead."""
         clock = self.model.clock
         self._this_period.clear()
         self.opening_securities_loss = self.securities_loss
@@ -191,9 +214,10 @@ class Economy(Agent):
             self._this_year.clear()
             self._draw_regime(regime)
         self.severity_shock = self.on_every_path(0)
+        if clock.starts_year:
+            self._move_stress(stress)
         if clock.starts_year and self._conditions is not None:
-            self._move_stress(self._conditions, stress)
-            self.property_stress = self._conditions.on_property(property_change or 0.0)
+            self._by_property_prices = self._conditions.on_property(property_change or 0.0)
         if clock.starts_year and self._local is not None:
             self._local.advance(local or {})
         if clock.starts_year and self.settings.booms is not None:
@@ -209,21 +233,42 @@ class Economy(Agent):
         so_far = 0.0 if clock.starts_year else self._rate_changes.pop()
         self._rate_changes.append(so_far + self.rate_change)
 
-    def _move_stress(self, conditions: Conditions, forced: float | None) -> None:
-        shock, begins = self.stream("severity").normal(), conditions.begins(self.regime > 0)
+    def _move_stress(self, forced: float | None) -> None:
+        """With no ``conditions``, every crisis year has a stress of 1."""
+        self.last_stress, in_crisis = self.stress, self.regime > 0
+        if (conditions := self._conditions) is None:
+            self.stress = np.maximum(1.0 * in_crisis, self._after_giants())
+            return
+        shock, begins = self.stream("severity").normal(), conditions.begins(in_crisis)
         if forced is None:
             if shift := self.tilt.settings.severity_shift:
                 shock = self.tilt.shifted(shock, np.where(begins, shift, 0.0))
             self.severity_shock = shock * begins
-        conditions.advance(self.regime > 0, shock, forced)
-        self._last_stress, self.stress = self.stress, conditions.stress
+        conditions.stress = self.stress
+        conditions.advance(in_crisis, shock, forced)
+        least = self._after_giants() if forced is None else -np.inf
+        self.stress = np.maximum(conditions.stress, least)
+
+    def _after_giants(self) -> Paths:
+        """Return the least stress that last year's largest failure leaves, if it was a giant's."""
+        world, least = self.model, self.on_every_path(-np.inf)
+        rule, clock = world.rules.contagion, world.clock
+        industry = world.rules.outset.assets_per_insured * world.fund.insured_deposits
+        for failures in world.failures if rule.giant_stress else ():
+            if failures.period >= clock.period - clock.steps_per_year:
+                estates = failures.estates
+                size = estates.size / estates.counts
+                felt = (size >= rule.giant_from) & ~estates.through_parent
+                stress = rule.giant_stress * size[felt] / industry[estates.paths[felt]]
+                np.maximum.at(least, estates.paths[felt], np.minimum(stress, 1.0))
+        return least
 
     def _move_rates(self, forced_loss: float | None, yearly_change: float | None) -> None:
         settings, dt = self.settings, self.model.clock.dt
         drawn = forced_loss is None and yearly_change is None
         self.securities_shock = self._draw("securities", self.tilt.settings.securities_shift, drawn)
         self.securities_sold = self.on_every_path(0)
-        before = self.securities_loss = self.securities_loss * self.securities_retained
+        before = self.securities_loss = self.securities_loss * self._securities_retained
         if forced_loss is not None:
             self.securities_loss = self.on_every_path(forced_loss)
         elif yearly_change is not None and settings.rates is not None:
@@ -247,6 +292,12 @@ class Economy(Agent):
 
         return self.shared(("unpassed", speed, most, years_ago), rise)
 
+    def passed_rise(self, speed: float, most: float) -> Figure:
+        """Return the rise in rates that has reached such an item since the start."""
+        years = math.ceil(self.model.clock.year)
+        waiting = self.unpassed_rise(speed, most) - self.unpassed_rise(speed, most, years)
+        return sum(self._rate_changes[len(self._rate_changes) - years :], 0.0) - waiting
+
     def error_in(self, estimate: str) -> Paths:
         """Return each path's lasting error in an estimate, in standard errors."""
         if estimate not in self._errors:
@@ -267,7 +318,7 @@ class Economy(Agent):
     @property
     def bond_prices(self) -> BondPrices:
         """What a bank needs to work out the market value of its securities and long loans."""
-        still_held = self.securities_retained**self.model.clock.period
+        still_held = self._securities_retained**self.model.clock.period
         return BondPrices(
             self.securities_loss, self._loss_when_reported, still_held, self.settings.rates
         )

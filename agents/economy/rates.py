@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from pydantic import Field
 
-from depositsim.core.arrays import Paths
+from depositsim.core.arrays import Paths, positive
 from depositsim.core.parameters import Parameters
 from depositsim.core.units import Share
 
@@ -28,13 +28,12 @@ class RateSettings(Parameters):
     most_gain: Share = Field(default=0.03, title="Highest gain on securities")
     """Highest unrealised gain on securities, over their cost: borrowers prepay as rates fall"""
 
-    def long_loans(self, held: Any) -> Any:
+    def long_loans(self, loans: Any, mortgages: Any, property_loans: Any) -> Any:
         """Return the securities that would lose as much as a bank's loans do, over its assets."""
-        other = held.loans - held.mortgage_loans - held.commercial_property_loans
         weighted = (
-            self.mortgage_duration * held.mortgage_loans
-            + self.property_duration * held.commercial_property_loans
-            + self.other_duration * other * (other > 0)
+            self.mortgage_duration * mortgages
+            + self.property_duration * property_loans
+            + self.other_duration * positive(loans - mortgages - property_loans)
         )
         return weighted / self.securities_duration
 

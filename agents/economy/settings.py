@@ -38,7 +38,7 @@ class EconomySettings(Parameters):
     securities_turnover: Share = Field(default=0.25, title="Securities maturing each year")
     """Share of securities that matures in a year, which ends the unrealised loss on them"""
     conditions: ConditionSettings | None = None
-    """Crises that build and fade; if unset, each crisis year is alike"""
+    """Crises that build and fade; if unset, each crisis year has a stress of 1"""
     booms: BoomSettings | None = None
     """Booms that build and bust; if unset, lending stays at its level"""
     rates: RateSettings | None = None

@@ -17,11 +17,11 @@ from depositsim.agents.economy.economy import Economy
 from depositsim.agents.fund.failures import Receivership
 from depositsim.core.arrays import Paths
 from depositsim.core.parameters import Parameters
-from depositsim.core.units import Share
+from depositsim.core.units import LargeSum, Share
 
 
 class ContagionSettings(Parameters):
-    """Loans between banks, and fire sales. Both are off until they are set."""
+    """Loans between banks, fire sales, and a giant's failure. Each is off until it is set."""
 
     exposures: str | tuple[tuple[str, str, float], ...] | None = None
     """Loans between banks: a file, a DataFrame or a graph, or a list of [lender, borrower,
@@ -36,6 +36,10 @@ class ContagionSettings(Parameters):
     """Class of the borrower's liabilities that loans between banks belong to"""
     fire_sale_impact: Share = Field(default=0.0, title="Fire sale price impact")
     """Fall in the price of securities if banks sold all that they hold"""
+    giant_from: LargeSum = Field(default=100e9, gt=0, title="A giant's assets")
+    """Assets from which a bank's failure is felt by all the others"""
+    giant_stress: float = Field(default=0.0, ge=0, le=100, title="Stress from a giant's failure")
+    """Least stress in the next year, up to 1, per unit of that bank's share of all assets"""
 
 
 class Loan(NamedTuple):

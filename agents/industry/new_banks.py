@@ -77,6 +77,7 @@ def _open(bank: Bank, where: Mask, growth: Paths) -> None:
     sheet, held, profile = bank.balance_sheet, bank.portfolio, bank.profile
     claims = np.reshape(profile.claims, (len(CLAIMS), *where.shape[:-1], 1))
     fresh = BalanceSheet.of(bank.on_every_path(profile.assets), claims)
+    bank.note("new_capital", (fresh.equity * growth - sheet.equity) * where)
     sheet.assets = np.where(where, fresh.assets * growth, sheet.assets)
     sheet.liabilities = np.where(where, fresh.liabilities * growth, sheet.liabilities)
     sheet.mix = np.where(where, fresh.mix, sheet.mix)

@@ -5,11 +5,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from depositsim.agents.bank.balance_sheet import CLAIMS, UNINSURED
+from depositsim.agents.bank.balance_sheet import UNINSURED
 from depositsim.agents.bank.bank import Bank
 from depositsim.core.arrays import Indices, Mask, Paths, Subset, is_nothing, share
 
-CARRIED = ("construction_loans", "bad_loans", "net_income", "earning_power", "cushion")
+CARRIED = (
+    *("loans", "construction_loans", "cash", "securities", "bad_loans"),
+    *("earning_power", "net_interest", "cushion"),
+)
 """What a buyer inherits. It runs the rest of the business as it does its own."""
 _MOST_NEW_CAPITAL = 0.2
 
@@ -67,23 +70,23 @@ def take_over(buyer: Bank, places: Indices, business: Business) -> None:
     """
     sheet, held = buyer.balance_sheet, buyer.portfolio
     distinct, which = np.unique(places, return_inverse=True)
-    subset, mix = Subset(sheet.assets.shape, distinct), sheet.mix_by_path().reshape(len(CLAIMS), -1)
+    subset = Subset(sheet.assets.shape, distinct)
     own_assets, own_liabilities = subset.of(sheet.assets), subset.of(sheet.liabilities)
     leverage = np.clip(share(own_liabilities, own_assets), 1 - _MOST_NEW_CAPITAL, 1)
     sound = business.claims.sum(axis=0) / leverage[which] * (business.assets == 0)
     assets = own_assets + np.bincount(which, business.assets + sound)
-    claims = mix[:, distinct] * own_liabilities + [np.bincount(which, c) for c in business.claims]
-    liabilities = claims.sum(axis=0)
+    claims = sheet.on(distinct).claims + [np.bincount(which, c) for c in business.claims]
+    # All are read before any is set, as the kinds of loan move with the loans.
+    own = {name: subset.of(getattr(held, name)) for name in business.holdings}
     for name, theirs in business.holdings.items():
-        if not (is_nothing(ours := subset.of(getattr(held, name))) and not theirs.any()):
+        if not (is_nothing(ours := own[name]) and not theirs.any()):
             gap = np.nan_to_num(theirs - (ours[which] if np.ndim(ours) else ours))
             blend = ours + np.bincount(which, gap * business.assets) / assets
             setattr(held, name, subset.into(getattr(held, name), blend))
     if buyer.entries is not None:
-        buyer.note("purchases", subset.spread(assets - own_assets - liabilities + own_liabilities))
-    sheet.assets = subset.into(sheet.assets, assets)
-    sheet.liabilities = subset.into(sheet.liabilities, liabilities)
-    mix[:, distinct] = share(claims, liabilities)
+        gain = assets - own_assets - claims.sum(axis=0) + own_liabilities
+        buyer.note("purchases", subset.spread(gain))
+    sheet.restate(subset, assets, claims)
 
 
 def hand_over(bank: Bank, where: Mask, *, is_paid_for: bool = True) -> None:

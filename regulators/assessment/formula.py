@@ -113,7 +113,7 @@ class SmallBankAssessment(ScheduleAssessment):
             100 * bank.observed_capital_ratio,
             100 * income,
             100 * late,
-            100 * (portfolio.bad_loans - late),
+            100 * portfolio.foreclosed_property,
             100 * portfolio.brokered_deposits,
             100 * each(lambda b: b.figures.get("asset_growth", 0.0)) * first_year,
             loan_mix(portfolio),

@@ -20,7 +20,8 @@ UNSET = "unset"
 _DEEPEST = 20
 
 OWN_TABLES = {
-    f"{agent}_class": f"{agent}_parameters" for agent in ("bank", "company", "fund", "regulator")
+    f"{agent}_class": f"{agent}_parameters"
+    for agent in ("bank", "company", "fund", "regulator", "economy")
 }
 """Each key that names an agent's class, with the table of that class's own parameters."""
 

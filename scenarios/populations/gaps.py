@@ -1,12 +1,13 @@
 """The figures that a table of banks lacks, and what stands in for them."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import pandas as pd
 
-from depositsim.scenarios.data.sources.bank_columns import COLUMNS, NONE, Column
+from depositsim.scenarios.data.sources.bank_columns import COLUMNS, EITHER_WAY, NONE, Column
 from depositsim.scenarios.data.sources.bank_table import BLANK_IS_ZERO, BankTable
+from depositsim.scenarios.populations.missing import ESTIMATED
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,16 @@ class Gap:
     """What that does to the answer."""
 
 
-def gaps_in(banks: pd.DataFrame, table: BankTable, insured_stand_in: str) -> Iterator[Gap]:
+def estimated_in(banks: pd.DataFrame, funding: Collection[str]) -> "pd.Series[str]":
+    """Return the columns for which each bank will have a stand-in, with spaces between them."""
+    blank = banks[[*ESTIMATED, "insured_deposits", "interest_income", "interest_expense"]].isna()
+    blank = blank.assign(**{name: True for name in funding if name != "insured_deposits"})
+    return pd.Series(blank.to_numpy(object) @ (blank.columns + " ").to_numpy(object), banks.index)
+
+
+def gaps_in(
+    banks: pd.DataFrame, table: BankTable, insured_stand_in: str, estimated: Collection[str] = ()
+) -> Iterator[Gap]:
     """Yield the gaps in these banks of a table, before any is filled.
 
     Only a table that was read has gaps. In one that was generated or written out in a scenario,
@@ -36,7 +46,10 @@ def gaps_in(banks: pd.DataFrame, table: BankTable, insured_stand_in: str) -> Ite
         if name not in elsewhere and (lacking := _lacking(banks, table, column)).any():
             share = float(banks["assets"][lacking].sum() / banks["assets"].sum())
             stand_in = insured_stand_in if name == "insured_deposits" else _stand_in(column)
-            yield Gap(name, int(lacking.sum()), share, stand_in, column.bias)
+            effect = column.bias
+            if name in estimated and name != "insured_deposits":
+                stand_in, effect = "an estimate from each bank's size and other figures", EITHER_WAY
+            yield Gap(name, int(lacking.sum()), share, stand_in, effect)
 
 
 def _lacking(banks: pd.DataFrame, table: BankTable, column: Column) -> "pd.Series[bool]":

@@ -1,10 +1,9 @@
 """From a table of banks to the agents of a world."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Self
 
-import numpy as np
 import pandas as pd
 import scipy
 from pydantic import Field, create_model, model_validator
@@ -27,12 +26,18 @@ from depositsim.scenarios.data.sources.bank_table import BankTable
 from depositsim.scenarios.data.tables.notes import Note, Notes
 from depositsim.scenarios.populations import grouping, parents
 from depositsim.scenarios.populations.cover import Cover
-from depositsim.scenarios.populations.gaps import Gap, gaps_in
+from depositsim.scenarios.populations.gaps import Gap, estimated_in, gaps_in
 from depositsim.scenarios.populations.mergers import (
     Merger,
     PastMerger,
     ScheduledMerger,
     arrange_mergers,
+)
+from depositsim.scenarios.populations.missing import (
+    ESTIMATED,
+    UsualFigures,
+    fit_within,
+    guaranteed_loans,
 )
 
 
@@ -82,10 +87,11 @@ class Roster:
 
 def _typical_ratio(column: Column) -> tuple[Any, Any]:
     kind = Annotated[Rate, Field(ge=-0.2, le=0.2)] if column.name in FLOWS else Share
-    return kind, Field(
-        default=column.typical,
+    return kind | None, Field(
+        default=None,
         title=f"Typical bank's {column.name.replace('_', ' ')}",
-        description=f"{column.description}, over assets, where the table does not say",
+        description=f"{column.description}, over assets, where the table does not say; if unset, an "
+        f"estimate by usual_figures, or else {FRACTION.show(column.typical or 0)}",
     )
 
 
@@ -95,7 +101,7 @@ _TYPICAL: dict[str, Any] = {
 
 
 class TypicalBank(create_model("Ratios", __base__=Parameters, **_TYPICAL)):  # type: ignore[misc]
-    """Ratios to assets for a bank whose table does not give them. It has no bad loans."""
+    """Ratios to assets for a bank whose table does not give them."""
 
 
 class Industry(Parameters):
@@ -116,6 +122,11 @@ class Industry(Parameters):
     cover: Cover | None = None
     """A change of coverage, given as a new limit per account"""
     typical_bank: TypicalBank = TypicalBank()
+    usual_figures: UsualFigures | None = None
+    """How to estimate the figures that a file lacks; if unset, a typical bank's stand in"""
+    guaranteed_past_due: float = Field(default=0.0, ge=0, le=10, title="Guaranteed past-due loans")
+    """Share of past-due loans beyond nonaccrual ones that is not counted as bad, per unit of
+    mortgages over loans"""
     traded_only: bool = False
     """If any bank has market data, leave out those that have none"""
     consolidate: bool = False
@@ -153,10 +164,18 @@ class Industry(Parameters):
             notes.add("left out", banks[~traded], "no market data, by industry.traded_only", banks)
             banks = banks[traded].copy()
         share_of_table = banks["assets"].sum() / table.frame["assets"].sum()
+        usual = self.usual_figures if table.was_read else None
+        funding = {} if usual is None else usual.funding(banks, table)
+        banks["estimated"] = estimated_in(banks, funding)
+        banks = banks.assign(**funding)
         insured, stand_in = self._insured_deposits(banks, notes)
-        gaps = tuple(gaps_in(banks, table, stand_in))
+        by_rule = [
+            *funding,
+            *(n for n in ESTIMATED if usual and dict(self.typical_bank).get(n) is None),
+        ]
+        gaps = tuple(gaps_in(banks, table, stand_in, by_rule))
         banks["insured_deposits"] = insured
-        self._fill_gaps(banks, notes)
+        self._fill_gaps(banks, notes, usual)
         if not banks["insured_deposits"].sum() > 0:
             raise InputError(
                 f"{table.source}: no bank has insured deposits, so there is no reserve ratio. "
@@ -164,7 +183,10 @@ class Industry(Parameters):
             )
         banks = parents.with_figures_once(grouping.at_market_value(banks), table.source)
         banks, past, later = self._regroup(banks)
-        banks = banks.assign(region=pd.factorize(banks["state"].fillna(""), sort=True)[0])
+        banks = banks.assign(
+            region=pd.factorize(banks["state"].fillna(""), sort=True)[0],
+            guaranteed_loans=guaranteed_loans(banks, self.guaranteed_past_due),
+        )
         cells = banks.astype(object).where(banks.notna(), None).to_numpy().tolist()
         headings = list(banks)
         rows = (dict(zip(headings, row, strict=True)) for row in cells)
@@ -206,21 +228,31 @@ class Industry(Parameters):
         banks = parents.with_a_parent_each(banks) if self.all_owned else banks
         return banks.assign(rank=grouping.ranks(banks).fillna(len(banks))), past, later
 
-    def _fill_gaps(self, banks: pd.DataFrame, notes: Notes) -> None:
-        typical = dict(self.typical_bank)
-        if banks["loans"].notna().any():
-            notes.add(
-                "assumed", banks[banks["loans"].isna()], "the loans of industry.typical_bank", banks
-            )
-        lending = (banks["loans"] / banks["assets"] / (typical["loans"] or 1)).fillna(1).to_numpy()
-        assets = banks["assets"].to_numpy()
-        for item in (name for name in HOLDINGS if not COLUMNS[name].inferred):
-            usual = typical.get(item, 0.0) * (lending if item.endswith("_loans") else 1)
-            given = banks[item].to_numpy()
-            filled = np.where(np.isnan(given), usual * assets, given)
-            if item not in FLOWS and (beyond := (given < 0) | (given > assets)).any():
+    def _fill_gaps(self, banks: pd.DataFrame, notes: Notes, usual: UsualFigures | None) -> None:
+        """A missing holding is the typical bank's if that is set, and else an estimate."""
+        assets, is_given = banks["assets"], banks[list(HOLDINGS)].notna()
+        if is_given["loans"].any():
+            whose = "the loans of industry.typical_bank" if usual is None else "loans are estimated"
+            notes.add("assumed", banks[~is_given["loans"]], whose, banks)
+        stocks = [name for name in HOLDINGS if not COLUMNS[name].inferred and name not in FLOWS]
+        for item in stocks:
+            if (beyond := (banks[item] < 0) | (banks[item] > assets)).any():
                 notes.add("repaired", banks[beyond], f"{item} kept between 0 and assets", banks)
-            banks[item] = filled if item in FLOWS else filled.clip(0, assets)
+                banks[item] = banks[item].clip(0, assets)
+        chosen = {name: ratio for name, ratio in self.typical_bank if ratio is not None}
+        typical = {name: COLUMNS[name].typical or 0.0 for name in HOLDINGS} | chosen
+        lending = (banks["loans"] / assets / (typical["loans"] or 1)).fillna(1)
+
+        def fill(items: Iterable[str]) -> None:
+            for item in items:
+                scale = assets * lending if item.endswith("_loans") else assets
+                banks[item] = banks[item].fillna(typical[item] * scale)
+
+        fill(chosen)
+        if usual is not None:
+            banks[list(ESTIMATED)] = usual.holdings(banks)
+        fill(name for name in HOLDINGS if not COLUMNS[name].inferred)
+        fit_within(banks, is_given)
         if banks["tier1_capital"].notna().any():
             notes.add(
                 "assumed", banks[banks["tier1_capital"].isna()], "tier 1 capital is equity", banks
@@ -275,9 +307,10 @@ def _profile(
         borrowed - row["secured_debt"] - row["subordinated_debt"],
         row["subordinated_debt"],
     )
+    held = (*HOLDINGS, "guaranteed_loans")
     return Profile(
         position=position,
-        holdings=Holdings(**{item: row[item] and row[item] / row["assets"] for item in HOLDINGS}),
+        holdings=Holdings(**{item: row[item] and row[item] / row["assets"] for item in held}),
         id=row["id"],
         name=row["name"],
         assets=row["assets"],
@@ -298,4 +331,5 @@ def _profile(
         figures={name: row[name] for name in FIGURES if row[name] is not None},
         state=row["state"] or None,
         region=row["region"],
+        estimated=tuple(row["estimated"].split()),
     )

@@ -19,7 +19,8 @@ _LENDS = 0.4
 _CLEAN: dict[str, Any] = {
     **dict.fromkeys(["nonaccrual_loans", "past_due_loans", "early_past_due_loans"], 0.0),
     **dict.fromkeys(["restructured_loans", "foreclosed_property", "net_charge_offs"], 0.0),
-    "unrealised_losses": None,
+    "guaranteed_loans": 0.0,
+    **dict.fromkeys(["unrealised_losses", "interest_income", "interest_expense"], None),
 }
 
 
@@ -67,6 +68,7 @@ class NewBanks(Parameters):
             parent={},
             figures=figures,
             is_new=True,
+            estimated=(),
         )
 
     def _models(self, roster: Roster) -> tuple[list[Profile], Paths, int]:

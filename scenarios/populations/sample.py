@@ -42,7 +42,7 @@ def _traits(banks: Sequence[Profile]) -> Paths:
             (
                 bank.assets,
                 bank.assets,
-                1 - (sum(bank.claims) - bank.capital_adjustment) / bank.assets,
+                bank.capital_ratio,
                 bank.holdings.construction_loans + bank.holdings.bad_loans,
                 bank.assets,
                 bank.holdings.net_income,

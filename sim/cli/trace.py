@@ -61,6 +61,8 @@ def trace(
     output.display(displays.fund_ledger(history))
     if one is not None:
         output.display(displays.bank_ledger(one))
+        for statement in displays.bank_statements(one, _COLUMNS):
+            output.display(statement)
         output.display(displays.bank_condition(one, _COLUMNS))
         output.say(story.fate(one))
         if len(result.banks) > 1 and not as_new_id(one.id):

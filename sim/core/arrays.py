@@ -124,3 +124,19 @@ class Subset:
         whole = np.full(self.shape, elsewhere)
         whole.put(self.places, values)
         return whole
+
+
+class Whole:
+    """Every entry, for a rule that takes a ``Subset`` too."""
+
+    def of(self, figure: Any) -> Any:
+        """Return the figure."""
+        return figure
+
+    def into(self, figure: Figure, values: Any) -> Any:
+        """Return the new values."""
+        return values
+
+    def spread(self, values: Any) -> Any:
+        """Return the values."""
+        return values

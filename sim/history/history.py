@@ -13,6 +13,7 @@ import pandas as pd
 from depositsim import views
 from depositsim.agents.fund.fund import ENTRIES
 from depositsim.core.state import HistoryColumn
+from depositsim.history.statements import statements
 from depositsim.scenarios.data.tables.identifiers import find
 
 if TYPE_CHECKING:
@@ -56,6 +57,8 @@ class BankHistory(_Trajectory):
     columns: Declared
     pooled: bool
     """Whether it is a pool of many banks."""
+    estimated: tuple[str, ...] = ()
+    """The columns that its table lacked, whose starting figures are estimates."""
 
     def __repr__(self) -> str:
         return f"<BankHistory {self.id}: {self.name}, {self.frame['status'].iloc[-1]}>"
@@ -67,6 +70,15 @@ class BankHistory(_Trajectory):
     def while_open(self) -> pd.DataFrame:
         """The frame, up to the period in which the bank fails or its path stops."""
         return self.frame[self.frame["status"].shift(fill_value="open") == "open"]
+
+    @property
+    def statements(self) -> pd.DataFrame:
+        """Its balance sheet, income statement and changes in equity, with a column for each year.
+
+        Costs are negative. ``statements.loc["Income statement"]`` gives one of the three.
+        """
+        flows = self.frame.columns.drop(list(self.columns))
+        return statements(self.while_open, list(flows), self.estimated)
 
     def plot(self, ax: Axes | None = None, *, state: str | None = None) -> Axes:
         """Draw the capital ratio against the regulator's thresholds, or any column named."""
@@ -169,7 +181,8 @@ class History(_Trajectory):
         frame = self.banks[self.banks["id"] == id].drop(columns="id").set_index("year")
         events = self.events[self.events["id"] == id].reset_index(drop=True)
         name, pooled = self.roster["name"][id], bool(self.roster["pooled"][id])
-        return BankHistory(self._origin, id, name, frame, events, self.columns["banks"], pooled)
+        columns, estimated = self.columns["banks"], tuple(self.roster["estimated"][id].split())
+        return BankHistory(self._origin, id, name, frame, events, columns, pooled, estimated)
 
     def company(self, id_or_name: str | int) -> CompanyHistory:
         """Return the company with this id or name, or else the owner of the bank with this id."""

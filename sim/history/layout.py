@@ -8,6 +8,7 @@ import numpy as np
 
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.company.company import HoldingCompany
+from depositsim.agents.economy.economy import Economy
 from depositsim.agents.fund.fund import Fund
 from depositsim.core.agent import Agent
 from depositsim.core.state import HistoryColumn, columns_of
@@ -36,18 +37,18 @@ class Layout:
             for prefix, holder in holders_of(agent).items()
             for column in columns_of(type(holder))
         }
-        ours = (*found.values(), *columns_of(type(agent.model.economy)))
+        ours = (*found.values(), *columns_of(Economy))
         taken = {*taken, *_ADDED_TO_TABLES, *(column.name for column in ours if not column.own)}
         self.columns: dict[str, HistoryColumn] = {
             "own_" * (c.own and c.name in taken) + c.name: c for c in found.values()
         }
-        self._readers = [attrgetter(attribute) for attribute in found]
+        self.readers = dict(zip(self.columns, map(attrgetter, found), strict=True))
 
     def rows(self, agent: Agent, count: int = 1) -> list[dict[str, Any]]:
         """Return the plain values in a world of one path: a row, or one for each of a cohort."""
         columns = {}
-        for (name, column), read in zip(self.columns.items(), self._readers, strict=True):
-            values = plain(read(agent), count)
+        for name, column in self.columns.items():
+            values = plain(self.readers[name](agent), count)
             columns[name] = [column.labels[n] for n in values] if column.labels else values
         return [{name: values[row] for name, values in columns.items()} for row in range(count)]
 

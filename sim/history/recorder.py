@@ -21,7 +21,6 @@ from depositsim.core.state import HistoryColumn, copy_states
 from depositsim.history import events
 from depositsim.history.history import History
 from depositsim.history.layout import Layout, holders_of, plain
-from depositsim.regulators.regulator import Regulator
 from depositsim.scenarios.description.origin import Origin
 from depositsim.scenarios.description.provenance import parents_figures
 
@@ -88,7 +87,7 @@ class Recorder:
     def let_go(self) -> None:
         """Give agents fresh arrays, as a collector may hold the old and users' code use ``+=``."""
         world = self._world
-        for agent in (*world.banks, *world.companies, world.fund, world.regulator):
+        for agent in (*world.banks, *world.companies, world.fund, world.regulator, world.economy):
             for holder in holders_of(agent).values():
                 copy_states(holder)
 
@@ -150,10 +149,18 @@ class Recorder:
     def _roster_table(self) -> pd.DataFrame:
         parent = self._world.config.holding_companies.parent
         rows = [
-            (b.id, b.name, b.assets, b.pooled, b.is_new, parents_figures(b, parent))
+            (
+                b.id,
+                b.name,
+                b.assets,
+                b.pooled,
+                b.is_new,
+                parents_figures(b, parent),
+                " ".join(b.estimated),
+            )
             for b in self._roster
         ]
-        columns = ["id", "name", "assets", "pooled", "is_new", "parents_figures"]
+        columns = ["id", "name", "assets", "pooled", "is_new", "parents_figures", "estimated"]
         return pd.DataFrame(rows, columns=columns).set_index("id")
 
     def _admit_new_banks(self, year: float) -> None:
@@ -228,10 +235,14 @@ class Recorder:
     def _read(self, agent: Agent, book: Any, count: int) -> list[tuple[Row, Flows]]:
         """Return the state in each of an agent's rows, and take the flows that its book names."""
         named = {cause: plain(amounts, count) for cause, amounts in (book.entries or {}).items()}
-        book.entries = {}
+        states = self._layout(agent).rows(agent, count)
+        if isinstance(book, Bank):
+            book.start_entries()
+        else:
+            book.entries = {}
         return [
             (state, {cause: amounts[row] for cause, amounts in named.items()})
-            for row, state in enumerate(self._layout(agent).rows(agent, count))
+            for row, state in enumerate(states)
         ]
 
     def _declared(self, agents: Sequence[Agent]) -> dict[str, HistoryColumn]:
@@ -240,7 +251,10 @@ class Recorder:
 
     def _layout(self, agent: Agent) -> Layout:
         if type(agent) not in self._layouts:
-            beside = self._layout(self._world.fund).columns if isinstance(agent, Regulator) else ()
+            world = self._world
+            shared = [world.fund, world.regulator, world.economy]
+            earlier = shared[: shared.index(agent)] if agent in shared else []
+            beside = [name for other in earlier for name in self._layout(other).columns]
             self._layouts[type(agent)] = Layout(agent, beside)
         return self._layouts[type(agent)]
 

@@ -1,14 +1,17 @@
 """Tables whose cells are written for people."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from depositsim.agents.bank.columns import CAPITAL_DEALINGS
 from depositsim.agents.bank.standing import WARNINGS
 from depositsim.agents.fund.failures import COST_TERMS
 from depositsim.core.units import FRACTION, Unit, counted, percent
 from depositsim.history.history import BankHistory, CompanyHistory, Declared, History
+from depositsim.history.statements import BALANCE_SHEET, INCOME_STATEMENT, TOTALS, marked
 from depositsim.presentation.narrative import informative, is_certain
 from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import described, metric, money_of, tail_is_seen
@@ -38,7 +41,6 @@ _CERTAIN = {
     "final_reserve_ratio": "Reserve ratio at the end",
 }
 _CONDITION = {
-    "assets": "Assets",
     "capital_ratio": "Capital on its books",
     "observed_capital_ratio": "Capital as examiners saw it",
     "market_capital_ratio": "Capital at market value",
@@ -46,12 +48,9 @@ _CONDITION = {
     "not_yet_booked": "Losses not yet booked",
     "bad_loan_ratio": "Bad loans",
     "return_on_assets": "Net income",
-    "securities_ratio": "Securities",
-    "mortgage_ratio": "Home mortgages",
+    "loan_ratio": "Total loans",
     "construction_ratio": "Construction loans",
-    "property_ratio": "Other property loans",
-    "business_ratio": "Business loans",
-    "card_ratio": "Credit card loans",
+    "securities_ratio": "Securities",
     "uninsured_deposits": "Uninsured deposits",
     "could_pay": "What it could pay in a run",
     "withdrawn": "Withdrawn in a run",
@@ -149,7 +148,8 @@ def price_table(title: str, table: pd.DataFrame, money: Unit) -> Display:
     rows = [
         (
             bank["name"],
-            show(bank["insured_deposits"]),
+            show(bank["insured_deposits"])
+            + " (est.)" * ("insured_deposits" in bank.get("estimated", "")),
             *(_bp(x) for x in (bank["charged_bp"], bank["expected_loss_bp"], bank["tail_bp"])),
             percent(bank["share_of_tail"], 1),
             show(bank["subsidy"]) + " *" * (bank["priced_by"] == "floor"),
@@ -224,23 +224,45 @@ def fund_ledger(history: History) -> Display:
 
 
 def bank_ledger(bank: BankHistory) -> Display:
-    """Return each change in a bank's equity, for as long as it is open."""
+    """Return a bank's net income and its dealings with owners, for as long as it is open."""
     frame = bank.while_open
-    causes = frame.drop(columns=list(bank.columns))
+    causes = frame[["net_income", *(cause for cause in CAPITAL_DEALINGS if cause in frame)]]
     causes = causes.loc[:, causes.any()].rename(columns=_heading)
     ledger = causes.assign(
         Equity=frame["equity"], Assets=frame["assets"], Capital=frame["capital_ratio"].map(percent)
     )
     if (frame["chosen_risk"] != 1).any():
         ledger["Risk"] = frame["chosen_risk"].map("{:.2f}".format)
-    if frame["construction_ratio"].nunique() > 1:
-        ledger["Construction"] = [percent(share, 0) for share in frame["construction_ratio"]]
+    for name, column in (("Loans", "loan_ratio"), ("Construction", "construction_ratio")):
+        if frame[column].round(2).nunique() > 1:
+            star = "*" * (marked(_CONDITION[column], bank.estimated) != _CONDITION[column])
+            ledger[name + star] = [percent(share, 0) for share in frame[column]]
     if frame["not_yet_booked"].any():
         ledger["Not yet booked"] = frame["not_yet_booked"]
     money, title = bank.facts.money, f"{bank.name} (id {bank.id}): changes in equity"
-    return _in_one_unit(
-        title, _with_own_states(ledger, frame, bank.columns, money), "Equity", money
-    )
+    ledger = _with_own_states(ledger, frame, bank.columns, money)
+    shown, has_star = _in_one_unit(title, ledger, "Equity", money), "*" in "".join(ledger.columns)
+    return shown._replace(title=shown.title + ". A star marks an estimate" * has_star)
+
+
+def bank_statements(bank: BankHistory, most: int) -> Iterator[Display]:
+    """Yield a bank's balance sheet and its income statement, for its last years."""
+    table = bank.statements.iloc[:, -most:]
+    largest = table.loc[BALANCE_SHEET].loc["Total assets"].max()
+    unit, size = bank.facts.money.scale(largest / 100)
+    digits = max(0, 4 - math.floor(math.log10(max(largest / size, 1))))
+    for name in (BALANCE_SHEET, INCOME_STATEMENT):
+        lines = table.loc[name].dropna(axis="columns")
+        rows = [
+            (
+                line.upper() if line.removesuffix(" (estimated)") in TOTALS else line,
+                *(f"{amount / size:z,.{digits}f}" for amount in amounts),
+            )
+            for line, *amounts in lines.itertuples()
+            if any(amounts) or line in TOTALS
+        ]
+        title = f"{bank.name}: {name.lower()}, in {unit}"
+        yield Display(title, ["Year", *map(str, lines.columns)], rows)
 
 
 def bank_condition(bank: BankHistory, most: int = 12) -> Display:
@@ -248,7 +270,7 @@ def bank_condition(bank: BankHistory, most: int = 12) -> Display:
     frame, show = bank.while_open.iloc[-most:], bank.facts.money.show
     rows = [
         (
-            heading,
+            marked(heading, bank.estimated),
             *(show(x) if bank.columns[name].unit == "money" else percent(x, 1) for x in values),
         )
         for name, heading in _CONDITION.items()

@@ -101,10 +101,11 @@ def _about(futures: Futures) -> str:
     what = f"{kind} (id {futures.id}{', synthetic' if scenario.bank_table.synthetic else ''})"
     if first.holding_company_name and not futures.is_company:
         what += f", owned by {first.holding_company_name.removesuffix('.')}"
+    about = "an estimated " * any("insured_deposits" in bank.estimated for bank in banks)
     return (
         f"{what}. "
         f"It starts with {show(sum(bank.assets for bank in banks))} of assets and "
-        f"{show(sum(bank.claims[0] for bank in banks))} of insured deposits."
+        f"{about}{show(sum(bank.claims[0] for bank in banks))} of insured deposits."
     )
 
 
@@ -176,6 +177,7 @@ def _typical(futures: Futures) -> dict[str, Any] | None:
         "years": {f"{float(str(year)):.4g}": _sentences(rows) for year, rows in told},
         "tables": [
             displays.bank_condition(bank, _YEARS_SHOWN),
+            *displays.bank_statements(bank, _YEARS_SHOWN),
             *([] if owner is None else [displays.company_ledger(owner)]),
         ],
         "pictures": [
@@ -197,16 +199,19 @@ def _sentences(events: pd.DataFrame) -> str:
 
 
 def _by_a_run(bank: BankHistory, failure: "pd.Series[Any]") -> Iterator[str]:
+    """Tell it from the books as they stood before the run, which its last figures are after."""
     show, last = bank.facts.money.show, bank.while_open.iloc[-1]
-    sold = -last.get("securities_sales", 0.0)
-    capital = (last["capital_ratio"] * last["assets"] + sold) / (last["assets"] + sold)
-    when = f"In year {failure['year']:.4g}"
-    yield f"{when} its books show capital of {percent(capital, 1)} of assets."
-    if (fall := last["unrealised_loss"] + sold) > 0.01 * last["assets"]:
+    sold, assets = -last.get("securities_sales", 0.0), failure["failed_assets"]
+    book = (last["capital_ratio"] * last["assets"] + sold) / assets
+    market = last["market_capital_ratio"] * last["assets"] / assets
+    yield f"In year {failure['year']:.4g} its books show capital of {percent(book, 1)} of assets."
+    if (fall := last["unrealised_loss"] + sold) > 0.01 * assets:
         yield f"But interest rates have taken {show(fall)} off the value of its bonds and loans."
+    yield from _bad_loans(bank, last)
+    runnable = last["withdrawn"] + last["uninsured_deposits"] + last["foreign_deposits"]
     yield (
-        f"At market value its capital is {percent(last['market_capital_ratio'], 1)}, and "
-        f"depositors with {show(last['uninsured_deposits'])} uninsured take fright."
+        f"At market value its capital is {percent(market, 1)}, and depositors with "
+        f"{show(runnable)} uninsured take fright."
     )
     selling = f", loses {show(sold)} in selling securities to do so" if sold > 0 else ""
     yield f"It pays them {show(last['withdrawn'])}{selling}, and cannot go on."
@@ -219,6 +224,12 @@ def _by_losses(bank: BankHistory, failure: "pd.Series[Any]") -> Iterator[str]:
     start, end = (percent(year["capital_ratio"], 1) for year in (before, last))
     when = f"In year {failure['year']:.4g}"
     yield f"{when} its capital goes from {start} of assets to {end}, and {fails}."
+    yield from _bad_loans(bank, last)
+    if last["withdrawn"] > 0:
+        yield f"Uninsured depositors take out {bank.facts.money.show(last['withdrawn'])} first."
+
+
+def _bad_loans(bank: BankHistory, last: "pd.Series[Any]") -> Iterator[str]:
     if last["bad_loan_ratio"] > 0.02:
         yield f"Its bad loans have reached {percent(last['bad_loan_ratio'], 1)} of assets."
     if (hidden := -last.get("unbooked_losses", 0.0)) > 0:

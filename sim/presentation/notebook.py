@@ -10,6 +10,7 @@ from depositsim.scenarios.description import data_warnings
 from depositsim.scenarios.description.facts import Facts
 
 _MOST_ROWS = 13
+_YEARS_SHOWN = 6
 
 
 def of_result(result: Result) -> str:
@@ -31,8 +32,9 @@ def of_history(history: History) -> str:
 
 
 def of_bank(bank: BankHistory) -> str:
-    """Return a bank's ledger, and its fate."""
-    return html(_abridged(displays.bank_ledger(bank))) + card("", {}, story.fate(bank))
+    """Return a bank's ledger, its last statements, and its fate."""
+    tables = _abridged(displays.bank_ledger(bank)), *displays.bank_statements(bank, _YEARS_SHOWN)
+    return "".join(map(html, tables)) + card("", {}, story.fate(bank))
 
 
 def of_company(company: CompanyHistory) -> str:

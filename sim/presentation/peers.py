@@ -45,6 +45,8 @@ _TRAITS = {
     "bad_loans": Trait("Bad loans, over assets", "bad loans are {} of assets", 1, 0.015),
     "net_income": Trait("Net income, over assets", "net income is {} of assets", -1, 0.002),
 }
+_TRAIT_OF = {"insured_deposits": "uninsured", "nonaccrual_loans": "bad_loans"}
+"""The trait that rests on a column of the bank table, where their names differ."""
 
 
 def comparison(futures: Futures) -> pd.DataFrame:
@@ -61,13 +63,17 @@ def comparison(futures: Futures) -> pd.DataFrame:
         "safer": (gap > 0).mean(),
     }
     result = pd.DataFrame(found).astype(float)
-    result.attrs["peers"] = len(peers)
+    lacking = {_TRAIT_OF.get(name, name) for bank in futures.banks for name in bank.estimated}
+    result.attrs.update(peers=len(peers), estimated=lacking)
     return result[(result["own"] != 0) | (result["peers"] != 0)]
 
 
 def display(table: pd.DataFrame, is_company: bool) -> Display:
     """Return that table for people."""
-    headings = {name: trait.heading for name, trait in _TRAITS.items()}
+    headings = {
+        name: trait.heading + " (estimated)" * (name in table.attrs["estimated"])
+        for name, trait in _TRAITS.items()
+    }
     headings["fails"] = "Chance of failing"
     rows = [
         (headings[str(name)], percent(own, 1), percent(peers, 1), percent(safer, 0))
@@ -84,7 +90,8 @@ def remarks(table: pd.DataFrame) -> list[str]:
     for name, own, peers, safer in table.sort_values("safer", ascending=False).itertuples():
         trait = _TRAITS.get(str(name))
         if trait and safer >= _STANDS_OUT and trait.riskier * (own - trait.matters_from) > 0:
-            clauses.append(f"{trait.words.format(percent(own, 1))} (peers: {percent(peers, 1)})")
+            figure = "an estimated " * (name in table.attrs["estimated"]) + percent(own, 1)
+            clauses.append(f"{trait.words.format(figure)} (peers: {percent(peers, 1)})")
     return clauses
 
 

@@ -88,7 +88,8 @@ def price_list(banks: pd.DataFrame, years: int) -> pd.DataFrame:
     base, premiums = banks["base_years"].to_numpy(), banks["premiums"]
     cost, tail = banks["priced_cost"], banks["priced_tail_cost"]
     rates = {"charged_bp": premiums, "expected_loss_bp": cost, "tail_bp": tail}
-    prices = banks[["id", "name", "assets", "insured_deposits"]].assign(
+    facts = ["id", "name", "assets", "insured_deposits", *["estimated"] * ("estimated" in banks)]
+    prices = banks[facts].assign(
         **{name: 1e4 * share(sums.to_numpy(), base, np.nan) for name, sums in rates.items()},
         share_of_tail=tail / (tail.sum() or np.nan),
         subsidy=(premiums.sum() * cost / (cost.sum() or np.nan) - premiums) / years,

@@ -23,6 +23,7 @@ from depositsim.results.census import census
 from depositsim.results.failure_list import FailureList, entries_of
 from depositsim.results.pricing import PriceTally
 from depositsim.results.warning_outcomes import classification_table, starting_warnings
+from depositsim.scenarios.document.nested import OWN_TABLES
 from depositsim.scenarios.scenario import Scenario
 from depositsim.world import SealedWorld, World
 
@@ -33,8 +34,8 @@ _SHOCKS = ("market_shock", "securities_shock")
 FLOWS = (*_SHOCKS, "severity_shock", *_OF_FAILURES, *ENTRIES)
 _LOW_POINTS = ("balance", "reserve_ratio", "assets")
 STOCKS = ("assets", "loss_reserve", "insured_deposits", "assessment_base")
-OWN_STATES = ("banks", "companies", "fund", "regulator")
-"""Whose states a path's row sums at the horizon, if a user declares any: ``banks.visits``."""
+OWN_STATES = ("banks", "companies", "fund", "regulator", "economy")
+"""Whose states the rows of paths and years sum, if a user declares any: ``banks.visits``."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -294,8 +295,8 @@ class _Tally:
 
     def _own_states(self) -> Columns:
         world, config, sums = self.world, self.world.config, {}
-        roles = config.bank_class, config.company_class, config.fund_class, config.regulator_class
-        groups = world.banks, world.companies, [world.fund], [world.regulator]
+        roles = [getattr(config, key) for key in OWN_TABLES]
+        groups = world.banks, world.companies, [world.fund], [world.regulator], [world.economy]
         for whose, role, agents in zip(OWN_STATES, roles, groups, strict=True):
             for column in own_columns(role):
                 values = (_once_open(a, column.attribute) for a in agents if isinstance(a, role))
@@ -325,6 +326,9 @@ class _Tally:
                     **{name: self.year[name] for name in FLOWS},
                     **{name: getattr(world.fund, name) for name in STOCKS},
                     "overestimate": world.fund.overestimate,
+                    "stress": world.economy.stress.copy(),
+                    "loans": world.economy.loans,
+                    **self._own_states(),
                     "open_banks": self.open_banks + self.members,
                     "new_banks": world.entry.latest,
                     **(census(world.banks) if world.config.sizes_move else {}),

@@ -1,7 +1,8 @@
 """Running a result's paths again, to see more of them than the result keeps."""
 
-from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple, TypeVar
 
 import joblib
 import numpy as np
@@ -14,6 +15,8 @@ from depositsim.results.failure_list import entries_of, joined
 from depositsim.results.record import forget_old_failures, sealed
 from depositsim.scenarios.scenario import Scenario
 from depositsim.world import World
+
+T = TypeVar("T")
 
 FIGURES = ("capital_ratio", "market_capital_ratio", "bad_loan_ratio", "return_on_assets", "assets")
 """What is followed of some banks together. They have these names in a bank's history too."""
@@ -30,21 +33,27 @@ class Rerun(NamedTuple):
 
 def rerun(scenario: Scenario, seed: int, paths: int, watched: Collection[int]) -> Rerun:
     """Follow the banks at some places in the roster, over the first paths."""
-    size = scenario.block_size
-    blocks = [range(paths)[start : start + size] for start in range(0, paths, size)]
-    entries = len(scenario.roster.banks) * size
-    room = machine.memory_in_all() // (entries * machine.AMPLE_BYTES)
-    worth_it = entries * scenario.years * scenario.steps_per_year > 2_000_000
-    workers = max(min(joblib.cpu_count(), room, len(blocks)) * worth_it, 1)
-    done = joblib.Parallel(n_jobs=workers)(
-        joblib.delayed(_block)(scenario, seed, block, list(watched)) for block in blocks
-    )
+    done = in_blocks(_block, scenario, seed, range(paths), list(watched))
     figures, failures, balances = zip(*done, strict=True)
     return Rerun(np.concatenate(figures), joined(failures), np.concatenate(balances))
 
 
-def _block(scenario: Scenario, seed: int, paths: range, watched: Sequence[int]) -> Rerun:
-    with sealed(scenario, seed, paths) as world:
+def in_blocks(
+    run: Callable[..., T], scenario: Scenario, seed: int, paths: Sequence[int], *more: Any
+) -> list[T]:
+    """Call a function on each block's share of some paths, on as many cores as are worth using."""
+    size = scenario.block_size
+    blocks = [list(block) for _, block in groupby(paths, lambda path: path // size)]
+    entries = len(scenario.roster.banks) * size
+    room = machine.memory_in_all() // (entries * machine.AMPLE_BYTES)
+    worth_it = entries * scenario.years * scenario.steps_per_year > 2_000_000
+    workers = max(min(joblib.cpu_count(), room, len(blocks)) * worth_it, 1)
+    calls = (joblib.delayed(run)(scenario, seed, block, *more) for block in blocks)
+    return list(joblib.Parallel(n_jobs=workers)(calls))
+
+
+def _block(scenario: Scenario, seed: int, paths: list[int], watched: Sequence[int]) -> Rerun:
+    with sealed(scenario, seed, range(paths[0], paths[-1] + 1)) as world:
         agents, rows = (where[watched] for where in agents_and_rows(world.banks))
         places = list(zip(agents.tolist(), rows.tolist(), strict=True))
         began_open = np.ones((len(places), len(paths)), dtype=bool)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import shlex
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -28,6 +28,7 @@ from depositsim.results.failure_list import failure_table
 from depositsim.results.futures import FAN_PATHS, Futures
 from depositsim.results.metrics import below, worst_first
 from depositsim.results.outcomes import weights_of
+from depositsim.results.panel import chosen_paths, panel
 from depositsim.results.pricing import price_list
 from depositsim.results.record import without_garbage_collection
 from depositsim.results.reruns import Rerun, rerun
@@ -157,6 +158,23 @@ class Result:
         ids = tuple(owners.index[owners == id])
         return Futures(self, id, names[id], ids, True, self._fan_paths(paths))
 
+    def panel(
+        self,
+        columns: str | Iterable[str],
+        *,
+        banks: str | int | Iterable[str | int] | None = None,
+        paths: int | Iterable[int] | None = None,
+    ) -> pd.DataFrame:
+        """Return a row for each path, starting bank and year, with some columns of ``history.banks``.
+
+        ``banks`` are ids or names, and ``paths`` is a list, or how many from the first. Each is all
+        if not given. The paths are run again. Changes in equity are added up over each year.
+        """
+        chosen = chosen_paths(paths, self.paths)
+        table, balances = panel(self._to_run_again(), self.seed, columns, banks, chosen)
+        self._check_replay(chosen, balances)
+        return table
+
     def _fan_paths(self, asked: int | None) -> int:
         return min(FAN_PATHS if asked is None else whole_number("paths", asked, 1), self.paths)
 
@@ -164,7 +182,7 @@ class Result:
         """Run the first paths again, or all of them if that will also give the failures."""
         wanted = paths if self._failures is not None else self.paths
         seen = rerun(self._to_run_again(), self.seed, wanted, watched)
-        self._check_replay(0, seen.final_balance)
+        self._check_replay(range(wanted), seen.final_balance)
         if self._failures is None:
             self._failures = failure_table(seen.failures, self.scenario)
         return seen._replace(figures=seen.figures[:paths])
@@ -239,7 +257,7 @@ class Result:
         with without_garbage_collection():
             world = Replay(scenario, self.seed, range(path, path + 1), only)
             world.run_model()
-        self._check_replay(path, world.fund.balance)
+        self._check_replay([path], world.fund.balance)
         return world.history
 
     @cached_property
@@ -262,16 +280,16 @@ class Result:
         command = f"depositsim run {shlex.quote(folder)} --paths {self.paths} --seed {self.seed}"
         return f"For a new run of the same scenario and banks: {command} --out NEW"
 
-    def _check_replay(self, first: int, balances: Paths) -> None:
+    def _check_replay(self, paths: Sequence[int], balances: Paths) -> None:
         """Refuse paths whose fund does not end as it did in the run."""
-        stored = self.by_path.iloc[first : first + len(balances)]
-        insured = by_path_and_year(self, "insured_deposits")[first : first + len(balances), -1]
+        stored = self.by_path.iloc[list(paths)]
+        insured = by_path_and_year(self, "insured_deposits")[list(paths), -1]
         differs = np.abs(balances - stored["final_balance"].to_numpy()) > 1e-9 * insured
         if differs.any():
             versions = ", ".join(f"{name} {n}" for name, n in self._contents.versions.items())
             n, show = int(differs.argmax()), self.facts.money.show
             raise InputError(
-                f"Path {first + n} does not replay: the fund ends at {show(balances[n], 6)}, but "
+                f"Path {paths[n]} does not replay: the fund ends at {show(balances[n], 6)}, but "
                 f"ended at {show(stored['final_balance'].iloc[n], 6)} in the run. That used "
                 f"{versions}. Classes of your own must be the same too, and draw only from "
                 f"self.stream(...). {self._new_run()}"

@@ -71,6 +71,7 @@ def bank_table(record: Record, scenario: Scenario) -> pd.DataFrame:
             "pooled": [bool(bank.pooled) for bank in profiles],
             "assets": [bank.assets for bank in profiles],
             "insured_deposits": [bank.claims[0] for bank in profiles],
+            "estimated": [" ".join(bank.estimated) for bank in profiles],
         }
     )
     members, weights = np.array([bank.members for bank in profiles]), record.paths.get("weight")

@@ -83,7 +83,9 @@ _number = partial(Column, unit="number")
 _liquid = partial(_holding, bias="hides the least liquid banks, and so tends to understate runs")
 _loans = partial(_holding, bias="hides the riskiest lenders, and so tends to understate failures")
 _bad_loans = partial(_holding, bias="understates failures and the fund's loss")
-_for_fitting = partial(Column, unit="money a year", absent="Not used in a run")
+_interest = partial(
+    _holding, unit="money a year", absent="Worked out from the usual yields", inferred=True
+)
 
 _DECLARED = (
     _text(
@@ -239,9 +241,15 @@ _DECLARED = (
         inferred=True,
         unit="money a year",
     ),
-    _for_fitting("loan_loss_provisions", "Yearly provisions for loan losses", ("ELNATR",)),
-    _for_fitting("interest_income", "Yearly interest earned", ("INTINC",)),
-    _for_fitting("interest_expense", "Yearly interest paid", ("EINTEXP",)),
+    Column(
+        "loan_loss_provisions",
+        "Yearly provisions for loan losses",
+        ("ELNATR",),
+        unit="money a year",
+        absent="Not needed. It helps to estimate missing figures",
+    ),
+    _interest("interest_income", "Yearly interest earned", ("INTINC",)),
+    _interest("interest_expense", "Yearly interest paid", ("EINTEXP",)),
     Column("parent_cash", "The owner's own cash", absent="`holding_companies.parent_cash`"),
     Column(
         "parent_other_assets",

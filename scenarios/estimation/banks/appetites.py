@@ -5,15 +5,16 @@ import pandas as pd
 
 from depositsim.agents.bank.appetite import YOUTH, appetite, beyond_ten, uninsured_odds
 from depositsim.agents.bank.profile import capped_log_size
+from depositsim.scenarios.estimation.banks.growth import MERGER, funding_growth
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
     Estimates,
     deviation,
     fitted,
     least_squares,
-    long_run_shocks,
     robust_spread,
     under,
+    usual_spread,
 )
 
 _FEWEST_IN_STATE = 30
@@ -56,51 +57,31 @@ def fit_funding(banks: pd.DataFrame) -> Estimates:
     b = banks[settled].dropna(subset=["insured_deposits", "next_insured_deposits"])
     if b["year"].nunique() < 3:
         return {}
-    odds, uninsured = {}, {}
+    odds = {}
     for when in ("", "next_"):
         insured = b[f"{when}insured_deposits"]
-        domestic = b[f"{when}deposits"] - b[f"{when}foreign_deposits"]
-        uninsured[when] = (domestic - insured).clip(lower=0)
-        odds[when] = uninsured_odds(insured, uninsured[when]).clip(-4, 4)
+        uninsured = (b[f"{when}deposits"] - b[f"{when}foreign_deposits"] - insured).clip(lower=0)
+        odds[when] = uninsured_odds(insured, uninsured).clip(-4, 4)
     terms = {"constant": 1.0, "memory": odds[""], "size": capped_log_size(b["assets"] / 1e9)}
     found = least_squares(odds["next_"], terms, b["year"], positive=["memory"])
-    # One bank's uninsured deposits are a rough estimate, so this goes by the industry's changes.
-    changes = pd.DataFrame(
-        {
-            "bought": b["next_securities"] - b["securities"],
-            "inflow": uninsured["next_"] - uninsured[""],
-        }
-    )
-    weights = b["assets"] / b["assets"].groupby(b["year"]).transform("sum")
-    yearly = changes.mul(weights, axis="index").groupby(b["year"]).sum()
-    inflow = {"constant": 1.0, "securities": yearly["inflow"]}
-    bought = least_squares(yearly["bought"], inflow, positive=["securities"])
     estimates = {
         "memory": found["memory"],
         "spread": robust_spread(odds["next_"] - fitted(found, terms, len(b))),
-        "securities": bought["securities"],
     }
     return under("dynamics.appetite.funding", estimates)
 
 
-def fit_growth(banks: pd.DataFrame, usual_capital: float) -> Estimates:
-    """Fit how much faster than the year's mean a bank's funding grows."""
-    funding = (1 - banks["next_equity"]) * banks["next_assets"] / banks["assets"]
-    growth = funding / (1 - banks["equity"]).clip(lower=0.05) - 1
+def fit_growth(banks: pd.DataFrame, usual_capital: float, elasticity: float) -> Estimates:
+    """Fit how much faster a bank's funding grows than its year and its condition explain."""
+    growth = funding_growth(banks) - banks["explained_growth"]
     young = banks["age"] <= YOUTH
-    growth = growth.clip(-0.5, np.where(young, 4.0, 0.5))  # A larger leap is a merger.
+    growth = growth.clip(-MERGER, np.where(young, 4.0, MERGER))
     growth -= banks["year"].map(growth[~young].groupby(banks["year"]).mean())
     lent = banks["construction_loans"] - banks["level"]
     old = {"boom": lent * banks["lending_change"].clip(lower=0) * ~young}
     own = {"young": young, "levering": young * (banks["capital"] / usual_capital - 1).clip(lower=0)}
     found = least_squares(growth, old | own, banks["year"], positive=old | own)
     surprise = (growth - fitted(found, old | own, len(banks)))[~young]
-    found["spread"] = robust_spread(long_run_shocks(surprise, banks["id"][~young]))
-    # Over five years, since capital follows growth with a lag.
-    b = banks[
-        ~young & banks["capital"].between(0.04, 0.3) & banks["next_capital"].between(0.04, 0.3)
-    ]
-    thinning = long_run_shocks(np.log(b["capital"] / b["next_capital"]), b["id"])
-    terms = {"constant": 1.0, "growth": long_run_shocks(np.log1p(growth[b.index]), b["id"])}
-    thins, error = least_squares(thinning, terms, positive=["growth"])["growth"]
-    return under("dynamics.appetite.growth", {**found, "matched": Coefficient(1 - thins, error)})
+    surprise /= np.exp(elasticity * banks["log_size"][~young])
+    found["spread"] = usual_spread(surprise, banks["year"][~young])
+    return under("dynamics.appetite.growth", found)

@@ -1,15 +1,15 @@
-"""How banks grow, and what they pay out or raise."""
+"""What banks pay out or raise."""
 
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.bank.year import StructuralDynamics, funding_growth
+from depositsim.agents.bank.year import StructuralDynamics
 from depositsim.core.arrays import Paths
+from depositsim.scenarios.estimation.banks.growth import MERGER, funding_growth
 from depositsim.scenarios.estimation.banks.loans import size_weights
 from depositsim.scenarios.estimation.banks.regressions import (
+    Coefficient,
     Estimates,
-    least_squares,
-    mean_of,
     nonlinear,
     values_of,
 )
@@ -17,43 +17,39 @@ from depositsim.scenarios.estimation.banks.regressions import (
 _SHARES = {"new_equity.calm": (0.3, 0.0, 1.0), "new_equity.crisis": (0.3, 0.0, 1.0)}
 """Where the search for each starts, and its bounds."""
 _KEYS = {
-    "usual_buffer": (0.04, 0.0, 0.25),
     "earnings_payout": (0.4, 0.0, 1.0),
     "payout": (0.1, 0.0, 1.0),
     "least_buffer": (0.03, 0.0, 0.25),
+    "appetite.growth.matched": (0.5, 0.0, 1.0),
     **_SHARES,
 }
 _INVESTORS = {**_SHARES, "wariness": (1.0, 0.0, 100.0)}
 
 
-def fit_growth(banks: pd.DataFrame, total_assets: "pd.Series[float]") -> Estimates:
-    """Return the industry's growth, and how much less a bank grows when it loses money."""
-    growth = mean_of(total_assets.pct_change().dropna())
-    grown = (banks["next_assets"] / banks["assets"] - 1).clip(-0.5, 0.5)
-    terms = {"constant": 1.0, "shrinkage": banks["next_net_income"].clip(-0.25, 0)}
-    shrinkage = least_squares(grown, terms, banks["year"], positive=["shrinkage"])["shrinkage"]
-    return {"growth": growth, "shrinkage": shrinkage}
-
-
-def fit_capital(banks: pd.DataFrame, growth: Estimates, base: StructuralDynamics) -> Estimates:
-    """Fit the dividends and new equity that give next year's capital ratios."""
-    capital = banks["capital"].to_numpy()
+def fit_capital(banks: pd.DataFrame, base: StructuralDynamics) -> Estimates:
+    """Fit the dividends and new equity that, with its income, explain a bank's change in capital."""
+    banks = banks[funding_growth(banks).abs() < MERGER]
+    capital, growth = banks["capital"].to_numpy(), funding_growth(banks)
     income = banks["next_net_income"].clip(-0.25, 0.1).to_numpy()
-    expected = funding_growth(growth["growth"].value, growth["shrinkage"].value, income)
-    # Net of the growth that the model gives, so that its capital ratios move as real ones do.
-    paid = (capital + income - banks["next_capital"].to_numpy() * (1 + expected)).clip(-0.1, 0.1)
+    later = (banks["next_capital"] * banks["next_assets"] / banks["assets"]).to_numpy()
+    paid = (capital + income - later).clip(-0.1, 0.1)
+    for_growth = capital * (growth - growth.mean()).clip(lower=0).to_numpy()
+    usual = Coefficient(max(float(np.median(capital)) - base.usual_line, 0.0))
+    base = base.model_copy(update={"usual_buffer": usual.value})
     weights, crisis = np.sqrt(size_weights(banks)), banks["crisis"].to_numpy(bool)
 
     def misfit(values: dict[str, float]) -> Paths:
         rule = base.model_copy(update={k: x for k, x in values.items() if "." not in k})
         filled = np.where(crisis, values["new_equity.crisis"], values["new_equity.calm"])
-        dividend = rule.dividend(capital, income)
+        dividend = rule.dividend(capital, income) - values["appetite.growth.matched"] * for_growth
         errors: Paths = weights * (dividend - filled * rule.shortfall(capital, income) - paid)
         return errors
 
     found = nonlinear(misfit, _KEYS, banks["year"])
     rule = base.model_copy(update={k: x for k, x in values_of(found).items() if "." not in k})
     asked, raised = rule.shortfall(capital, income), rule.dividend(capital, income) - paid
+    raised -= found["appetite.growth.matched"].value * for_growth
+    found["usual_buffer"] = usual
     return found | _fit_investors(banks.assign(asked=asked, raised=raised), rule)
 
 

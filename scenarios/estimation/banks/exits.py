@@ -19,11 +19,13 @@ from depositsim.scenarios.estimation.banks.regressions import (
     least_squares,
     logit,
     mean_of,
+    robust_spread,
     under,
 )
 from depositsim.scenarios.scenario import Scenario
 
 _HEALTHY_CAPITAL, _HEALTHY_BAD_LOANS = 0.05, 0.04
+_FEWEST_DYING = 30
 _RUN_PRIOR = {"fragility": 5.0, "size": 2.5, "spread": 2.5}
 
 
@@ -45,10 +47,11 @@ def _fragility(banks: pd.DataFrame, base: Scenario) -> "pd.Series[float]":
     b = banks.dropna(subset="insured_deposits")
     x = {str(name): column.to_numpy() for name, column in b.items()}
     fall, discount = x["securities_loss"], rule.bad_loan_discount
-    unrealised = (x["securities"] + rates.long_loans(b).to_numpy()) * fall
+    long = rates.long_loans(x["loans"], x["mortgage_loans"], x["commercial_property_loans"])
+    unrealised = (x["securities"] + long) * fall
     seen = x["capital"] - unrealised - discount * x["bad_loans"]
     panic = run_rules.panic(seen, rule.start_below, rule.width)
-    uninsured = x["deposits"] - x["foreign_deposits"] - x["insured_deposits"]
+    uninsured = x["deposits"] - x["insured_deposits"]
     means = x["cash"] + x["securities"] * (1 - fall) + rule.loan_collateral * x["loans"]
     found = run_rules.fragility(panic * rule.runoff * uninsured, means)
     return pd.Series(found, index=b.index, dtype=float).reindex(banks.index)
@@ -87,6 +90,22 @@ def fit_runs(banks: pd.DataFrame, base: Scenario) -> Estimates:
             n: Coefficient(0.0) for n, x in terms.items() if np.isscalar(x) and not x
         }
     return under("runs.chance", found)
+
+
+def fit_flight(banks: pd.DataFrame, base: Scenario) -> Estimates:
+    """Fit how much faster than their other funding dying small banks lose uninsured deposits."""
+    assert isinstance(base.runs, run_rules.UninsuredRuns)
+    chance = base.runs.chance or run_rules.RunChance(constant=0, fragility=0)
+    before, after = (
+        1 - banks[f"{when}insured_deposits"] / banks[f"{when}deposits"] for when in ("", "next_")
+    )
+    kept = (after / before)[(before > 0.01) & (banks["assets"] < chance.large_from)].dropna()
+    kept /= kept.groupby(banks["year"]).transform("median")
+    dying = kept[banks["next_capital"] < chance.dying_below].dropna()
+    if len(dying) < _FEWEST_DYING:
+        return {}
+    error = 1.25 * robust_spread(dying).value / np.sqrt(len(dying))
+    return {"runs.chance.flight": Coefficient(1 - dying.median(), error)}
 
 
 def fit_other_exits(banks: pd.DataFrame, base: Scenario) -> Estimates:

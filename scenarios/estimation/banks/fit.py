@@ -29,8 +29,10 @@ from depositsim.scenarios.estimation.banks import (
     cycle,
     earnings,
     exits,
+    growth,
     hidden,
     loans,
+    missing,
     repricing,
 )
 from depositsim.scenarios.estimation.banks.industry import describe_industry
@@ -44,6 +46,7 @@ from depositsim.scenarios.estimation.banks.regressions import (
 from depositsim.scenarios.loading import load
 from depositsim.scenarios.macro_script import CRISIS_FROM
 from depositsim.scenarios.migrations import FORMAT
+from depositsim.scenarios.populations.missing import guaranteed_loans
 from depositsim.scenarios.scenario import Scenario
 
 BASE = "us-banks"
@@ -133,14 +136,19 @@ def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankF
     banks, workout = panel.bank_years, base.dynamics.workout
     # Trust companies and banks in their first years are no guide to the others.
     is_lender = banks["next_assets"].notna() & (banks["loans"] > 0.1) & (banks["capital"] < 0.3)
+    guaranteed = loans.fit_guaranteed(banks[is_lender])
+    banks = _less_guaranteed(banks, guaranteed.value)
     dynamics, years = loans.fit_bad_loans(banks[is_lender], workout)
     years = _with_rates(years.assign(crisis=years["stress"] >= CRISIS_FROM), macro, base)
     rise = years["stress"].diff().clip(lower=0).fillna(0)
-    banks = exits.with_causes(banks.join(years.assign(stress_rise=rise), on="year"), base)
+    years = years.join(industry := booms.industry_by_year(panel))
+    changes = {"stress_rise": rise, "deposit_rise": industry["deposits"].diff().fillna(0)}
+    changes["last_stress"] = years["stress"].shift(fill_value=0.0)
+    common = years[["stress", "crisis", "securities_loss"]].assign(**changes)
+    banks = exits.with_causes(banks.join(common, on="year"), base)
     lenders = banks[is_lender].assign(rate_effect=0.0, next_rate_effect=0.0)
     elasticity = dynamics["dispersion_size_elasticity"].value
     total_assets = pd.Series({year: t.frame["assets"].sum() for year, t in panel.tables.items()})
-    growth = capital.fit_growth(lenders, total_assets)
     dynamics |= loans.fit_loan_losses(lenders, workout, elasticity)
     rates = base.economy.rates or RateSettings()
     shape = cycle.fit_shape(years)
@@ -153,8 +161,14 @@ def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankF
         ),
         "No failure looks like a run": exits.fit_runs(banks, base),
     }
-    dynamics |= capital.fit_capital(lenders, growth, base.dynamics)
-    estimates = hidden.fit_hidden_odds(banks)
+    dynamics |= capital.fit_capital(lenders, base.dynamics) | earnings.fit_yields(lenders)
+    own = {key: x.value for key, x in dynamics.items() if "." not in key}
+    so_far = base.dynamics.model_copy(update=own)
+    growing, explained = growth.fit_growth(lenders, total_assets, so_far.usual_line)
+    lending, lending_shocks = growth.fit_loan_share(lenders, elasticity)
+    banks["explained_growth"] = explained.reindex(banks.index, fill_value=0.0)
+    estimates = hidden.fit_hidden_odds(banks) | exits.fit_flight(banks, base)
+    estimates["industry.guaranteed_past_due"] = guaranteed
     optional[_FEW_COSTS] = costs.fit_costs(banks, panel, base)
     if macro is not None:
         found = _repricing(lenders, macro, rates)
@@ -165,11 +179,12 @@ def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankF
         optional[_NO_INTEREST] = under("dynamics.repricing", found)
         memory = shape.get("economy.conditions.memory", Coefficient(0.0)).value
         estimates |= cycle.fit_property_loading(years, macro.loc[years.index], memory)
-    dynamics |= growth | earnings.fit_earnings(lenders, elasticity)
+    earning, income_shocks = earnings.fit_earnings(lenders, elasticity, so_far)
+    dynamics |= growing | lending | earning
+    dynamics |= growth.fit_wildness(lenders, income_shocks, lending_shocks)
     estimates = under("dynamics", dynamics) | estimates | cycle.fit_transitions(panel, years)
     estimates |= exits.fit_other_exits(banks, base)
     if (settings := base.economy.booms) is not None:
-        years = years.join(booms.industry_by_year(panel))
         optional |= _over_decades(banks, years, panel, estimates, base.dynamics, settings)
     for found in optional.values():
         estimates |= found
@@ -193,8 +208,21 @@ def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankF
         estimates.values(), pd.Index(estimates, name="key"), ["value", "standard_error"]
     )
     population = describe_industry(panel.tables[panel.years[-1]], base)
-    changes = _changes(estimates, years, sample, base, has_rates=macro is not None)
-    return BankFit(table, years, sample, tuple(notes), changes, population)
+    document = _changes(estimates, years, sample, base, has_rates=macro is not None)
+    if usual := missing.usual_figures(panel):
+        document["industry"]["usual_figures"] = usual
+        label = document["inputs"]["economy.conditions.record"]
+        document["inputs"] |= {f"industry.usual_figures.{key}": label for key in usual}
+    return BankFit(table, years, sample, tuple(notes), document, population)
+
+
+def _less_guaranteed(banks: pd.DataFrame, per_mortgage: float) -> pd.DataFrame:
+    """Take guaranteed loans out of the bad ones, at both ends of each year."""
+    later = banks.filter(like="next_").rename(columns=lambda name: name.removeprefix("next_"))
+    return banks.assign(
+        bad_loans=banks["bad_loans"] - guaranteed_loans(banks, per_mortgage),
+        next_bad_loans=later["bad_loans"] - guaranteed_loans(later, per_mortgage),
+    )
 
 
 def _over_decades(
@@ -212,7 +240,9 @@ def _over_decades(
     usual_capital = max(dynamics.usual_line + so_far["dynamics.usual_buffer"].value, 0.05)
     lending = booms.fit_lending(years, so_far["economy.transitions.0.1"].value, settings)
     if lending:
-        lending |= appetites.fit_lending(lenders) | appetites.fit_growth(lenders, usual_capital)
+        elasticity = so_far["dynamics.dispersion_size_elasticity"].value
+        lending |= appetites.fit_lending(lenders)
+        lending |= appetites.fit_growth(lenders, usual_capital, elasticity)
     if deposits := booms.fit_deposits(years):
         deposits |= appetites.fit_funding(lenders)
     new_banks = booms.fit_new_banks(years, panel)

@@ -35,7 +35,7 @@ def describe_industry(table: BankTable, base: Scenario) -> dict[str, Any]:
     rows = pd.DataFrame(
         {
             "size": bank.assets,
-            "capital_ratio": 1 - (sum(bank.claims) - bank.capital_adjustment) / bank.assets,
+            "capital_ratio": bank.capital_ratio,
             "deposit_share": (deposits := bank.claims[0] + bank.claims[1])
             / (sum(bank.claims) or 1),
             "insured_share": bank.claims[0] / (deposits or 1),

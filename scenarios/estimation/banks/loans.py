@@ -15,6 +15,7 @@ from depositsim.scenarios.estimation.banks.regressions import (
     lognormal_spread,
     under,
 )
+from depositsim.scenarios.populations.missing import guaranteed_loans
 
 _ROUNDS = 12
 _LEAST_MEAN = 0.0005
@@ -72,6 +73,21 @@ def fit_bad_loans(banks: pd.DataFrame, workout: float) -> tuple[Estimates, pd.Da
     }
     conditions = {"stress": stress, "market_shock": -surprise / max(c, 1e-9)}
     return estimates, pd.DataFrame(conditions, index=years)
+
+
+def fit_guaranteed(banks: pd.DataFrame) -> Coefficient:
+    """Fit how much less a mortgage lender's past-due loans foretell of next year's losses."""
+    terms = {
+        "constant": 1.0,
+        "late": banks["nonaccrual_loans"] + banks["past_due_loans"],
+        "guaranteed": -guaranteed_loans(banks, 1.0),
+        "cards": banks["card_loans"],
+        "construction": banks["construction_loans"],
+    }
+    losses = banks["next_loan_losses"].clip(-0.02, 0.25)
+    losses -= losses.groupby(banks["year"]).transform("mean")
+    found = least_squares(losses, terms, banks["year"], size_weights(banks), ["late", "guaranteed"])
+    return found["guaranteed"].times(1 / (found["late"].value or np.inf))
 
 
 def new_bad_loans(banks: pd.DataFrame, workout: float) -> Paths:

@@ -12,6 +12,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
+from depositsim.agents.bank.profile import NEW_CAPITAL
 from depositsim.core.errors import InputError
 from depositsim.scenarios.data.sources.bank_columns import MONEY_COLUMNS
 from depositsim.scenarios.data.sources.bank_file import read_banks
@@ -26,7 +27,6 @@ PanelSource: TypeAlias = str | os.PathLike[str] | Mapping[int, Source]
 _NOT_TABLES = (".md", ".toml", ".html", ".pdf", ".png", ".py", ".log")
 _NAMED_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?=1231|\D|$)")
 _FEWEST_SHARED = 0.5
-_NEW_CAPITAL = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +108,7 @@ class Panel:
         """
         first = pd.concat(_ratios(self.tables[year].frame).assign(year=year) for year in self.years)
         first = first[~first.index.duplicated()]
-        return first[(first["year"] > self.years[0]) & (first["capital"] > _NEW_CAPITAL)]
+        return first[(first["year"] > self.years[0]) & (first["capital"] > NEW_CAPITAL)]
 
 
 def _half_of(ids: "pd.Series[str]") -> "pd.Series[int]":

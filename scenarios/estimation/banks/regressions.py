@@ -2,12 +2,13 @@
 
 import warnings
 from collections.abc import Callable, Collection, Mapping
+from types import SimpleNamespace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import optimize, sparse, special
 
 from depositsim.core.arrays import Paths
 
@@ -26,7 +27,9 @@ class Coefficient(NamedTuple):
 Estimates: TypeAlias = dict[str, Coefficient]
 Terms: TypeAlias = Mapping[str, Any]
 
-_SPAN = 5
+_SPAN, _ROUNDS = 5, 20
+LOG_OF_NORMAL = SimpleNamespace(mean=-(np.euler_gamma + np.log(2)) / 2, variance=np.pi**2 / 8)
+"""The moments of log |Z|, for a standard normal Z."""
 
 
 def design(terms: Terms, rows: int) -> pd.DataFrame:
@@ -98,6 +101,25 @@ def logit(
     ).x
     errors = np.sqrt(np.diag(np.linalg.inv(curvature(b))))
     return {name: Coefficient(*pair) for name, *pair in zip(terms, b, errors, strict=True)}
+
+
+def median_line(y: ArrayLike, terms: Terms, years: ArrayLike) -> Estimates:
+    """Fit a line by least absolute errors, as least squares that are weighted anew in turn."""
+    y = np.asarray(y, float)
+    x, weights = design(terms, len(y)).to_numpy(), np.ones(len(y))
+    for _ in range(_ROUNDS):
+        slopes = np.linalg.lstsq((x.T * weights) @ x, (x.T * weights) @ y, rcond=None)[0]
+        errors = np.abs(y - x @ slopes)
+        weights = 1 / np.maximum(errors, max(0.1 * np.median(errors), 1e-12))
+    return least_squares(y, terms, years, weights)
+
+
+def quantile_line(y: Paths, terms: Terms, level: float) -> Estimates:
+    """Fit a quantile of y by a line with no constant and no negative slope, as a linear program."""
+    x, rows = design(terms, len(y)).to_numpy(), sparse.identity(len(y))
+    penalties = np.r_[np.zeros(len(terms)), np.full(len(y), level), np.full(len(y), 1 - level)]
+    slopes = optimize.linprog(penalties, A_eq=sparse.hstack([x, rows, -rows]), b_eq=y).x
+    return {name: Coefficient(float(slope)) for name, slope in zip(terms, slopes, strict=False)}
 
 
 def nonlinear(
@@ -182,6 +204,19 @@ def robust_spread(values: "pd.Series[float]") -> Coefficient:
     low, high = values.quantile([0.25, 0.75])
     spread = float((high - low) / (2 * special.ndtri(0.75)))
     return Coefficient(spread, 1.17 * spread / np.sqrt(len(values)))
+
+
+def log_sizes(shocks: "pd.Series[float]", years: "pd.Series[int]") -> "pd.Series[float]":
+    """Return the log of each shock's distance from its year's median."""
+    sizes = (shocks - shocks.groupby(years).transform("median")).abs()
+    return pd.Series(np.log(sizes.clip(lower=max(1e-3 * sizes.median(), 1e-12))))
+
+
+def usual_spread(shocks: "pd.Series[float]", years: "pd.Series[int]") -> Coefficient:
+    """Return the median deviation of normal shocks whose own deviations are lognormal."""
+    log, error = mean_of(log_sizes(shocks, years), years)
+    spread = float(np.exp(log - LOG_OF_NORMAL.mean))
+    return Coefficient(spread, spread * error)
 
 
 def long_run_shocks(shocks: "pd.Series[float]", ids: "pd.Series[Any]") -> "pd.Series[float]":

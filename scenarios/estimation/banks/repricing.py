@@ -61,6 +61,6 @@ def rate_effects(
         def lag(speed: float, most: float) -> "pd.Series[float]":
             return years.map(pd.Series(unpassed(changes, speed, most), changes.index)).fillna(0)
 
-        return rule.effect(banks, rates, lag)
+        return rule.effect(banks["mortgage_loans"], banks["securities"], rates, lag)
 
     return {"rate_effect": effect(banks["year"] - 1), "next_rate_effect": effect(banks["year"])}

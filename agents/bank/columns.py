@@ -1,0 +1,95 @@
+"""The columns of a bank's history that no rule needs, and so are worked out only when it is kept."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from depositsim.core.arrays import Figure, Paths, Subset, share
+from depositsim.core.state import recorded
+
+CAPITAL_DEALINGS = (
+    *("dividends", "new_capital", "support", "parent_cash", "bail_in", "assistance"),
+    *("purchases", "failed_members"),
+)
+"""The changes in equity that come from owners, rescuers and mergers. Every other one is income."""
+
+OPERATING_LINES = ("interest_earned", "interest_paid", "other_income")
+
+
+class HistoryColumns:
+    """A part of ``Bank``."""
+
+    entries: dict[str, Figure] | None = None
+    """Changes in equity by cause, kept only while a history is being recorded."""
+    _opening: tuple[float, Paths] | None = None
+    """The year and the equity from which those entries run."""
+
+    def start_entries(self: Any) -> None:
+        """Name every change in equity from now on."""
+        self.entries, self._opening = {}, (self.model.clock.year, self.balance_sheet.equity)
+
+    def note(self, cause: str, amount: Figure) -> None:
+        """Name a change in equity that was made directly, if a history is being recorded."""
+        if self.entries is not None:
+            self.entries[cause] = self.entries.get(cause, 0.0) + amount
+
+    @property
+    @recorded(column="status", labels=("open", "failed", "bought", "stopped"))
+    def _status(self: Any) -> Any:
+        """Open, failed, bought, or stopped because the fund's insolvency has ended the path."""
+        return np.where(self.active, 0, np.where(self.failed, 1, 3 - self.standing.bought))
+
+    @property
+    @recorded(column="holding_company")
+    def _owners_id(self: Any) -> Any:
+        """The id of the company that owns the bank."""
+        return None if (owner := self.owner) is None else owner.id
+
+    @property
+    @recorded("money", "income")
+    def _income(self) -> Figure:
+        """The period's interest earned and paid and other income: all before loan losses and tax."""
+        return self._total(OPERATING_LINES)
+
+    @property
+    @recorded("money", "net_income")
+    def _net_income(self: Any) -> Any:
+        """The period's change in equity, apart from dealings with owners, rescuers and sellers."""
+        if self._opening is None:
+            return 0.0
+        return self.balance_sheet.equity - self._opening[1] - self._total(CAPITAL_DEALINGS)
+
+    @property
+    @recorded("rate", "return_on_assets")
+    def _return_on_assets(self: Any) -> Any:
+        """That at a yearly rate, over closing assets. In year 0 it is the table's."""
+        if self._opening is None:
+            return self.portfolio.net_income
+        years = self.model.clock.year - self._opening[0]
+        return share(self._net_income / years, self.balance_sheet.assets, np.sign(self._net_income))
+
+    @property
+    @recorded("money", "withdrawn")
+    def _withdrawn(self: Any) -> Figure:
+        """What depositors took out in this period's run."""
+        if self.run is None:
+            return 0.0
+        return Subset(self.active.shape, self.run.places).spread(self.run.withdrawn)
+
+    @property
+    @recorded("rate", "market_capital_ratio")
+    def _market_capital_ratio(self: Any) -> Paths:
+        """Its capital ratio, after its unrealised losses and those that it has not booked."""
+        return share(self.market_capital, self.balance_sheet.assets, otherwise=-1.0)
+
+    @property
+    @recorded("money", "could_pay")
+    def _could_pay(self: Any) -> Any:
+        """What it could pay in a run, from cash, securities at market value and borrowing."""
+        # In the period of a run, this is as it stood before the depositors came.
+        return self.model.rules.runs.means(self) * self.balance_sheet.assets + self._withdrawn
+
+    def _total(self, causes: tuple[str, ...]) -> Figure:
+        return sum(((self.entries or {}).get(cause, 0.0) for cause in causes), 0.0)

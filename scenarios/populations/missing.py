@@ -1,0 +1,141 @@
+"""Estimating the figures that a table of banks lacks, from those that it has."""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from depositsim.agents.bank.profile import KINDS_OF_LOAN
+from depositsim.core.parameters import Parameters, key_error
+from depositsim.core.units import Share
+from depositsim.scenarios.data.sources.bank_table import BankTable
+
+ESTIMATED = (
+    *("cash", "securities", "loans", "construction_loans", "commercial_property_loans"),
+    *("mortgage_loans", "business_loans", "card_loans", "brokered_deposits"),
+    *("nonaccrual_loans", "past_due_loans", "foreclosed_property"),
+    *("net_income", "operating_income"),
+)
+"""The columns that can be estimated."""
+FIGURES = (
+    *ESTIMATED,
+    *("log_size", "deposits", "loan_losses", "net_interest"),
+    *("usual_loan_losses", "usual_bad_loans"),
+)
+"""Those, and what else tells of them. The last two are the table's medians, which date it."""
+
+_FLOWS = ["net_income", "operating_income", "loan_losses", "net_interest"]
+_USUAL_FLOWS = (-0.05, 0.15)
+_FEWEST_FOR_MEDIANS = 30
+_RIDGE = 0.01
+_GIANT = 1e12
+
+
+class UsualFigures(Parameters):
+    """How real banks' figures go together. A missing one is its regression on those that are there.
+
+    Both lists are in the order that the manual gives.
+    """
+
+    means: tuple[float, ...] = Field(title="Real banks' mean figures")
+    """Mean of each figure among real banks"""
+    covariances: tuple[tuple[float, ...], ...] = Field(title="How those figures go together")
+    """Each figure's covariance with those before it, and then its variance"""
+    foreign_share: Share = Field(default=0.0, title="Foreign share of a giant's deposits")
+    """Foreign over all deposits at a bank of $1tn or more, and less in proportion at a smaller one"""
+    secured_share: Share = Field(default=0.0, title="Secured share of borrowing")
+    """Secured debt over liabilities besides deposits, at a bank of up to $1bn"""
+    secured_size_elasticity: float = Field(default=0.0, ge=-1, le=0, title="Size effect on that")
+    """Elasticity of the secured share of borrowing to a bank's assets, above $1bn"""
+
+    @model_validator(mode="after")
+    def _has_each_figure(self) -> Self:
+        rows = [len(row) for row in self.covariances]
+        if len(self.means) != len(FIGURES) or rows != [*range(1, len(FIGURES) + 1)]:
+            raise key_error(
+                "covariances", f"give {len(FIGURES)} figures, as fit banks writes them."
+            )
+        return self
+
+    def holdings(self, banks: pd.DataFrame) -> pd.DataFrame:
+        """Return each column that can be estimated, with its blanks filled in."""
+        figures, means = figures_of(banks).to_numpy(copy=True), np.array(self.means)
+        lower = np.zeros((len(means), len(means)))
+        lower[np.tril_indices(len(means))] = np.concatenate(self.covariances)
+        covariances = lower + lower.T - (1 - _RIDGE) * np.diag(lower.diagonal())
+        patterns, which = np.unique(np.isnan(figures), axis=0, return_inverse=True)
+        for n, blank in enumerate(patterns):
+            rows, known = np.flatnonzero(which == n), ~blank
+            among, between = covariances[known][:, known], covariances[known][:, blank]
+            slopes = np.linalg.lstsq(among, between, rcond=None)[0]
+            gaps = figures[rows][:, known] - means[known]
+            figures[np.ix_(rows, blank)] = means[blank] + gaps @ slopes
+        ratios = pd.DataFrame(figures, banks.index, list(FIGURES))[list(ESTIMATED)]
+        ratios = ratios.clip([-1.0 if name in _FLOWS else 0.0 for name in ESTIMATED], 1, axis=1)
+        return banks[list(ESTIMATED)].fillna(ratios.mul(banks["assets"], axis="index"))
+
+    def foreign(self, assets: Any) -> Any:
+        """Return the share of a bank's deposits that is in foreign offices."""
+        return self.foreign_share * np.minimum(assets / _GIANT, 1)
+
+    def funding(self, banks: pd.DataFrame, table: BankTable) -> dict[str, "pd.Series[float]"]:
+        """Return foreign deposits and secured debt, if the table has no such column."""
+        read, found = dict(table.columns_read), {}
+        if "foreign_deposits" not in read:
+            abroad, insured = self.foreign(banks["assets"]), banks["insured_deposits"]
+            if "domestic deposits" in read.get("insured_deposits", ""):  # It took all for domestic.
+                is_less = read["insured_deposits"].startswith("domestic")
+                insured = (insured - abroad * (banks["deposits"] if is_less else insured)).clip(0)
+            most = banks["deposits"] - insured.fillna(0)
+            foreign = (abroad * banks["deposits"]).clip(upper=most)
+            found |= {"foreign_deposits": foreign, "insured_deposits": insured}
+        if "secured_debt" not in read:
+            borrowed = banks["assets"] - banks[["equity", "deposits", "subordinated_debt"]].sum(
+                axis=1
+            )
+            by_size = (banks["assets"] / 1e9).clip(lower=1) ** self.secured_size_elasticity
+            found["secured_debt"] = self.secured_share * by_size * borrowed.clip(lower=0)
+        return found
+
+
+def figures_of(banks: pd.DataFrame) -> pd.DataFrame:
+    """Return the ``FIGURES`` of a table's banks, over their assets. Those it lacks are blank."""
+    amounts = banks[[*ESTIMATED, "deposits"]].assign(
+        loan_losses=banks[["loan_loss_provisions", "net_charge_offs"]].mean(axis="columns"),
+        net_interest=banks["interest_income"] - banks["interest_expense"],
+    )
+    ratios = amounts.div(banks["assets"], axis="index").clip(-1, 1)
+    ratios[_FLOWS] = ratios[_FLOWS].clip(*_USUAL_FLOWS)
+    medians = ratios.median().where(ratios.count() >= _FEWEST_FOR_MEDIANS)
+    return ratios.assign(
+        log_size=np.log((banks["assets"] / banks["members"].fillna(1) / 1e9).clip(lower=1)),
+        usual_loan_losses=medians["loan_losses"],
+        usual_bad_loans=medians["nonaccrual_loans"],
+    )[list(FIGURES)]
+
+
+def guaranteed_loans(banks: pd.DataFrame, per_mortgage: float) -> "pd.Series[float]":
+    """Return the past-due loans that are taken for mortgages with a public guarantee.
+
+    Such loans go on accruing, so they show as past-due loans far beyond the nonaccrual ones.
+    """
+    beyond = (banks["past_due_loans"] - banks["nonaccrual_loans"]).clip(lower=0)
+    return beyond * (per_mortgage * banks["mortgage_loans"] / banks["loans"]).fillna(0).clip(0, 1)
+
+
+def fit_within(banks: pd.DataFrame, is_given: pd.DataFrame) -> None:
+    """Scale holdings down until the parts fit in their whole. Those that were given go last."""
+    wholes = {
+        "assets": ["cash", "securities", "loans"],
+        "loans": ["construction_loans", *KINDS_OF_LOAN],
+    }
+    at_least = banks[wholes["loans"]].where(is_given, 0).sum(axis="columns")
+    banks["loans"] = banks["loans"].where(is_given["loans"], banks["loans"].clip(lower=at_least))
+    for whole, parts in wholes.items():
+        given = banks[parts].where(is_given[parts], 0)
+        others, total = banks[parts] - given, given.sum(axis="columns")
+        left = (banks[whole] - total).clip(lower=0)
+        scales = (banks[whole] / total, left / others.sum(axis="columns"))
+        of_given, of_others = (scale.fillna(1).clip(upper=1) for scale in scales)
+        banks[parts] = given.mul(of_given, axis="index") + others.mul(of_others, axis="index")
