@@ -15,6 +15,8 @@ from depositsim.core.state import Book, State
 _USUAL_NONACCRUAL, _USUAL_PAST_DUE = 0.7, 0.2
 _MOST_LOG_SIZE = capped_log_size(math.inf)
 _NEXT_TO_NOTHING = 1e-12
+_FIXED_ASSETS = 0.08
+"""Premises, goodwill and the like, over assets, at large US banks in 2007, 2022 and 2025."""
 
 
 class _Size(State[Figure]):
@@ -154,6 +156,10 @@ class Portfolio(Book):
         """Premises, goodwill, trading assets and the rest, over assets."""
         return 1 - self.loans - self.cash - self.securities
 
+    def ready_money(self, at: Selector = everywhere) -> Any:
+        """Return what it can pay out at once with no loss, over assets, at some entries."""
+        return ready_money(at(self.cash), at(self.securities), at(self.loans))
+
     def ordinary_loans(self, at: Selector = everywhere) -> Any:
         """Return its loans besides construction, over assets, at some entries."""
         return positive(at(self.loans) - at(self.construction_loans))
@@ -178,7 +184,8 @@ class Portfolio(Book):
     ) -> None:
         """Take some assets off the books at some entries, so that the others' shares rise.
 
-        The amounts are over the assets that it had. Every kind of loan bears its part.
+        The amounts are over the assets that it had. Every kind of loan bears its part, and what
+        its cash does not cover comes out of its other assets.
         """
         at = subset.of
         loans = np.minimum(loans, at(self.loans))
@@ -193,6 +200,15 @@ class Portfolio(Book):
         }
         for name, amount in remaining.items():
             setattr(self, name, subset.into(getattr(self, name), amount / left))
+
+    def realise_on_shrinking(self, before: Figure, after: Figure) -> None:
+        """Take out of capital the losses on securities that a bank sold as its assets fell.
+
+        Equity has taken them already, and they are why its capital is above its equity.
+        """
+        if np.any(self.capital_adjustment > 0):
+            kept = np.minimum(after / (before + _NEXT_TO_NOTHING), 1.0)
+            self.capital_adjustment = np.minimum(self.capital_adjustment, kept * self.capital_adjustment)
 
     @property
     def size(self) -> Figure:
@@ -271,6 +287,11 @@ _AS_THEY_ARE = (*_ASSETS, *_MEMORANDA, "bad_loans", "net_income")
 
 MIX = (*_ASSETS, *KINDS_OF_LOAN, *_MEMORANDA)
 """The holdings that start as the bank table has them."""
+
+
+def ready_money(cash: Any, securities: Any, loans: Any) -> Any:
+    """Return cash, and any other assets beyond the usual: those are repos and trading assets."""
+    return np.maximum(cash, (1 - _FIXED_ASSETS) - securities - loans)
 
 
 def _or_nan(figure: Figure | None) -> Figure:

@@ -60,7 +60,7 @@ class Runs(Part):
         held, sheet = bank.portfolio, bank.balance_sheet
         saleable = at(held.securities) - held.loss_on_securities(bank.model.economy.bond_prices, at)
         owed = at(held.emergency_debt) * share(at(sheet.liabilities), at(sheet.assets))
-        return at(held.cash) + saleable + positive(self.collateral * at(held.loans) - owed)
+        return held.ready_money(at) + saleable + positive(self.collateral * at(held.loans) - owed)
 
 
 class NoRuns(Runs):
@@ -218,7 +218,8 @@ class UninsuredRuns(Runs):
         runnable = sheet.share_of(UNINSURED) + sheet.share_of(FOREIGN)
         fall = positive(held.price_fall(prices._replace(loss=prices.loss.max())))
         owed = held.emergency_debt * leverage
-        means = held.cash + held.securities * (1 - fall) + self.loan_collateral * held.loans - owed
+        saleable = held.ready_money() + held.securities * (1 - fall)
+        means = saleable + self.loan_collateral * held.loans - owed
         demand, means = self.runoff * _highest(runnable * leverage), _lowest(means)
         assert self.chance is not None
         assets = (_highest if self.chance.size > 0 else _lowest)(held.assets_each)

@@ -45,7 +45,7 @@ def pay_depositors(bank: Bank, subset: Subset, demand: Paths, collateral: float)
     price = 1 - held.price_fall(bank.model.economy.bond_prices, at)
     owed = at(held.emergency_debt) * claims.sum(axis=0)
 
-    cash = np.minimum(demand, at(held.cash) * assets)
+    cash = np.minimum(demand, held.ready_money(at) * assets)
     sold = np.minimum(share(demand - cash, price), at(held.securities) * assets)
     spent, lost = cash + price * sold, (1 - price) * sold
     credit_line = positive(collateral * at(held.loans) * assets - owed)

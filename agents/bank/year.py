@@ -73,7 +73,9 @@ class StructuralDynamics(Hiding, Capital, Growth, Earning, Lending, Dynamics):
             year = self._draw_year(bank)
         held.year = None if clock.ends_year else year
         growth = year.growth if dt == 1 else (1 + year.growth) ** dt - 1
+        size = bank.balance_sheet.assets
         bank.operate(dividends=clock.part_of(year.dividend), borrowing=growth)
+        held.realise_on_shrinking(size, bank.balance_sheet.assets)
         self._book(bank, year)
         held.bad_loans = held.bad_loans + clock.part_of(year.bad_loan_change) * bank.active
         bank.report_income()
