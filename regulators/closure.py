@@ -13,6 +13,8 @@ from depositsim.core.arrays import Mask, Paths, at_most
 from depositsim.core.parts import Part
 from depositsim.core.units import Rate
 
+_LARGE_RUN = 0.1
+
 
 class Closure(Part):
     """The rule by which an examination ends in closure."""
@@ -39,7 +41,8 @@ class ThresholdClosure(Closure):
     """Close a bank whose measured capital ratio has fallen to a threshold.
 
     With a grace, one that is just short gets until its next examination. The law allows a
-    critically undercapitalised bank 90 to 270 days (12 USC 1831o(h)(3)).
+    critically undercapitalised bank 90 to 270 days (12 USC 1831o(h)(3)). A bank that has just lost
+    a tenth of its assets in a run cannot wait.
     """
 
     kind = "threshold"
@@ -66,4 +69,5 @@ class ThresholdClosure(Closure):
             return at_most(found, self.capital_ratio)
         bank = institution if isinstance(institution, Bank) else institution.banks[0]
         is_first_time = ~at_most(bank.standing.earlier_ratio, self.capital_ratio)
-        return at_most(found, self.capital_ratio - self.grace * is_first_time)
+        can_wait = is_first_time & (bank.withdrawn <= _LARGE_RUN * bank.balance_sheet.assets)
+        return at_most(found, self.capital_ratio - self.grace * can_wait)

@@ -48,7 +48,7 @@ class Capital(Parameters):
     investors_leave_below: Rate | None = Field(
         default=0.0, ge=-1, le=0.5, title="Lowest capital for new equity"
     )
-    """Capital ratio, after unbooked and unrealised losses, below which investors put in nothing"""
+    """Capital ratio, after all the losses that a bank has, below which investors put in nothing"""
     rebuilding: Share = Field(default=0.3, title="Speed of rebuilding capital")
     """Share of the gap to a new required line that a sound bank closes in a year"""
 
@@ -89,18 +89,19 @@ class Capital(Parameters):
         if subset := Subset.where(asked > 0):
             mean = self.mean_filled(subset.of(usual), subset.of(bad_loans))
             filled = subset.of(draw) ** (share(1.0, mean, np.inf) - 1)
-            given = subset.of(asked) * filled * self._finds_investors(bank, subset, capital)
+            given = subset.of(asked) * filled * self._finds_investors(bank, subset, capital, income)
             paid = paid - subset.spread(given)
         return paid - self._rebuild(bank, capital, growth, income)
 
-    def _finds_investors(self, bank: Bank, subset: Subset, capital: Paths) -> Any:
-        """Investors look at the books first, and see what they hide."""
+    def _finds_investors(self, bank: Bank, subset: Subset, capital: Paths, income: Paths) -> Any:
+        """Investors look at the books first, and see this year's loss and what the books hide."""
         if self.investors_leave_below is None:
             return True
         held, prices = bank.portfolio, bank.model.economy.bond_prices
         unbooked = subset.of(held.unbooked) / np.maximum(subset.of(bank.balance_sheet.assets), 1e-9)
         unrealised = positive(held.unrealised_loss(prices, subset.of))
-        worth = subset.of(capital) + subset.of(held.cushion) - unbooked - unrealised
+        left = subset.of(capital) + subset.of(held.cushion) + negative(subset.of(income))
+        worth = left - unbooked - unrealised
         return worth >= self.investors_leave_below
 
     def _rebuild(self, bank: Bank, capital: Paths, growth: Paths, income: Paths) -> Figure:

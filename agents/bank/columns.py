@@ -1,4 +1,4 @@
-"""The columns of a bank's history that no rule needs, and so are worked out only when it is kept."""
+"""The columns of a bank's history that are worked out only when they are asked for."""
 
 from __future__ import annotations
 
@@ -71,8 +71,8 @@ class HistoryColumns:
         return share(self._net_income / years, self.balance_sheet.assets, np.sign(self._net_income))
 
     @property
-    @recorded("money", "withdrawn")
-    def _withdrawn(self: Any) -> Figure:
+    @recorded("money")
+    def withdrawn(self: Any) -> Figure:
         """What depositors took out in this period's run."""
         if self.run is None:
             return 0.0
@@ -89,7 +89,7 @@ class HistoryColumns:
     def _could_pay(self: Any) -> Any:
         """What it could pay in a run, from cash, securities at market value and borrowing."""
         # In the period of a run, this is as it stood before the depositors came.
-        return self.model.rules.runs.means(self) * self.balance_sheet.assets + self._withdrawn
+        return self.model.rules.runs.means(self) * self.balance_sheet.assets + self.withdrawn
 
     def _total(self, causes: tuple[str, ...]) -> Figure:
         return sum(((self.entries or {}).get(cause, 0.0) for cause in causes), 0.0)

@@ -7,15 +7,15 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank.bank import Bank
-from depositsim.core.arrays import Paths, negative, positive
+from depositsim.core.arrays import Paths, positive
 from depositsim.core.parameters import Parameters
 from depositsim.core.units import Rate, Share
 
 _WIDEST_GAP = 0.05
-"""A shortfall of capital, or room in it, has no more effect beyond this share of assets."""
+"""A loss, a shortfall of capital or room in it has no more effect beyond this share of assets."""
 _CLOSE_TO_LINE = 0.02
 _USUAL_BAD_LOANS = 0.02
-_MOST_SHRINKAGE = 0.3
+MOST_SHRINKAGE = 0.3
 
 
 class Retrenchment(Parameters):
@@ -73,9 +73,9 @@ class Growth(Parameters):
     def funding_growth(self, terms: Mapping[str, Any], net_income: Any) -> Any:
         """Return a year's growth: the usual, more with spare capital, and less in trouble."""
         effect = self.retrenchment
-        growth = self.growth + self.shrinkage * negative(net_income)
+        growth = self.growth + self.shrinkage * counted_loss(net_income)
         growth = growth + sum(getattr(effect, name) * term for name, term in terms.items())
-        return growth.clip(min(self.growth, -_MOST_SHRINKAGE), np.inf)
+        return growth.clip(min(self.growth, -MOST_SHRINKAGE), np.inf)
 
 
 def growth_terms(buffer: Any, room: Any, bad_loans: Any, stress: Any) -> dict[str, Any]:
@@ -86,6 +86,11 @@ def growth_terms(buffer: Any, room: Any, bad_loans: Any, stress: Any) -> dict[st
         "bad_loans": -excess_bad_loans(bad_loans),
         "stress": -stress,
     }
+
+
+def counted_loss(net_income: Any) -> Any:
+    """Return what ``shrinkage`` multiplies, which is not above 0."""
+    return np.clip(net_income, -_WIDEST_GAP, 0.0)
 
 
 def excess_bad_loans(bad_loans: Any) -> Paths:

@@ -14,7 +14,18 @@ from scipy import special
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.portfolio import Portfolio
 from depositsim.agents.bank.stress import Stress, lognormal, shocks_of
-from depositsim.core.arrays import Figure, Paths, Selector, Subset, at_least, happens, positive
+from depositsim.core.arrays import (
+    Figure,
+    Paths,
+    Selector,
+    Subset,
+    at_least,
+    happens,
+    is_nothing,
+    negative,
+    positive,
+    share,
+)
 from depositsim.core.parameters import Parameters
 from depositsim.core.units import Share
 
@@ -174,6 +185,18 @@ def is_sunk(bank: Bank, capital: Paths, at: Selector = np.asarray) -> Any:
     held = bank.portfolio
     left = at(capital) * at(bank.balance_sheet.assets) - at(held.unbooked)
     return _is_struck(held, at) & (left <= 0)
+
+
+def keeping_hidden_loans(bank: Bank, growth: Paths, losses: Paths) -> Paths:
+    """Return the year's growth, such that no bank sheds the loans in which its loss is hidden."""
+    held = bank.portfolio
+    if is_nothing(held.unbooked) or not (subset := Subset.where((held.unbooked > 0) & bank.active)):
+        return growth
+    loans = subset.of(held.loans) * subset.of(bank.balance_sheet.assets)
+    least = negative(
+        share(subset.of(held.unbooked), _MOST_OF_LOANS * loans) + subset.of(losses) - 1
+    )
+    return subset.into(growth, np.maximum(subset.of(growth), least))
 
 
 def _is_struck(held: Portfolio, at: Selector = np.asarray) -> Any:

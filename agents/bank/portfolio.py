@@ -208,7 +208,9 @@ class Portfolio(Book):
         """
         if np.any(self.capital_adjustment > 0):
             kept = np.minimum(after / (before + _NEXT_TO_NOTHING), 1.0)
-            self.capital_adjustment = np.minimum(self.capital_adjustment, kept * self.capital_adjustment)
+            self.capital_adjustment = np.minimum(
+                self.capital_adjustment, kept * self.capital_adjustment
+            )
 
     @property
     def size(self) -> Figure:

@@ -13,8 +13,8 @@ from depositsim.agents.bank.capital import Capital, own_capital
 from depositsim.agents.bank.causes import WOULD_HAVE_LIVED, Cause
 from depositsim.agents.bank.dynamics import Dynamics, refuse_pools
 from depositsim.agents.bank.earning import EARNING_POWER, Earning
-from depositsim.agents.bank.growth import Growth, growth_terms
-from depositsim.agents.bank.hidden_losses import Hiding, is_sunk
+from depositsim.agents.bank.growth import MOST_SHRINKAGE, Growth, growth_terms
+from depositsim.agents.bank.hidden_losses import Hiding, is_sunk, keeping_hidden_loans
 from depositsim.agents.bank.lending import InRegime, Lending, bounded_gamble
 from depositsim.agents.bank.profile import Profile
 from depositsim.agents.bank.risk_choice.outlook import Outlook, Table
@@ -132,7 +132,9 @@ class StructuralDynamics(Hiding, Capital, Growth, Earning, Lending, Dynamics):
             extra = appetite.growth.extra(bank, growth, scale * shocks.normal())
             raised = positive(extra) * appetite.growth.matched * capital + extra * held.cushion
             levering = self._take_up_risk(bank, appetite, capital, spread)
-            growth, paid = growth + extra + levering, paid - positive(raised)
+            growth = np.maximum(growth + extra + levering, min(self.growth, -MOST_SHRINKAGE))
+            paid = paid - positive(raised)
+        growth = keeping_hidden_loans(bank, growth, loans.losses)
         dividend = paid * bank.balance_sheet.assets
         return _Year(loans.bad_loan_change, loans.losses, power, growth, dividend, gamble)
 

@@ -120,7 +120,7 @@ def _block(
             world.step()
             forget_old_failures(world)
             for bank in watched if "withdrawn" in names else ():
-                withdrawn[bank] = withdrawn[bank] + bank._withdrawn  # noqa: SLF001
+                withdrawn[bank] = withdrawn[bank] + bank.withdrawn
             if world.clock.ends_year:
                 end_year()
         declared = {

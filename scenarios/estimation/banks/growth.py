@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from depositsim.agents.bank.appetite import YOUTH
-from depositsim.agents.bank.growth import excess_bad_loans, growth_terms
+from depositsim.agents.bank.growth import counted_loss, excess_bad_loans, growth_terms
 from depositsim.scenarios.estimation.banks.regressions import (
     LOG_OF_NORMAL,
     Coefficient,
@@ -39,7 +39,7 @@ def fit_growth(
     room = capital - capital.groupby(banks["id"]).transform("mean")
     table = pd.DataFrame(growth_terms(capital - line, room, banks["bad_loans"], 0.0), banks.index)
     table = table.drop(columns="stress").add_prefix("retrenchment.")
-    table["shrinkage"] = banks["next_net_income"].clip(-0.25, 0)
+    table["shrinkage"] = counted_loss(banks["next_net_income"])
     old = banks[banks["age"] > YOUTH]
     grown = within(funding_growth(old).clip(-MERGER, MERGER), old)
     terms = {str(name): within(term[old.index], old) for name, term in table.items()}
