@@ -8,6 +8,7 @@ import copy
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from functools import reduce
 from typing import Any
 
 from depositsim.core.errors import InputError
@@ -24,16 +25,20 @@ REMOVED = {
     "closure.hazard": "Banks fail by dynamics.hidden_odds, and closure.grace gives them time.",
     "closure.kind=prompt": 'Set closure.kind = "threshold" and closure.grace = "4%".',
     "dynamics.kind=estimated": 'Set dynamics.kind = "structural", or extend us-banks.',
+    "dynamics.kind=credit": 'Set dynamics.kind = "structural", or extend classroom.',
     "fund.opens_with_reserve": "A reserve that it already holds is fund.initial_loss_reserve.",
     "resolution.unbooked_share": _HIDDEN,
     "resolution.construction_loss": _HIDDEN,
+    "resolution.bad_loan_loss": f"{_HIDDEN} Or raise resolution.liquidation_loss.",
     "assessment.counts_premiums": "A surcharge always counts the schedule's own premiums.",
     "assessment.keeps_deadline of schedule": "The schedule always keeps its deadline.",
-    "dynamics.capital_target of structural": "Set dynamics.usual_buffer and least_buffer.",
-    "dynamics.mix_drift of structural": _MIX,
-    "dynamics.long_run_construction of structural": _MIX,
-    "dynamics.construction_weight of structural": _MIX,
-    "dynamics.property_weight of structural": _MIX,
+    "dynamics.capital_target": "Set dynamics.usual_buffer and least_buffer.",
+    "dynamics.mix_drift": _MIX,
+    "dynamics.long_run_construction": _MIX,
+    "dynamics.construction_weight": _MIX,
+    "dynamics.property_weight": _MIX,
+    "dynamics.tax_relief": "A loss lowers the tax on the same year's profit, and no other.",
+    "dynamics.appetite.funding.securities": "Securities move by dynamics.loan_share.",
 }
 """What has gone, with the step to take: a key, a kind, or a key of one kind."""
 
@@ -106,20 +111,24 @@ def _to_format_2(document: Document) -> Document:
 
 
 def _to_format_3(document: Document) -> tuple[Document, list[str]]:
-    """Format 3 has one kind of estimated bank, and none of the keys that kept an old fault."""
+    """Format 3 has one kind of bank with books, and none of the keys that kept an old fault."""
     before, notices, kinds = leaves(document), list[str](), dict[str, Any]()
     for rules in _rules_in(document, *_tables(REMOVED)):
-        if _kind(rules, "dynamics") == "estimated":
+        named = {table: kind for table in rules if (kind := _kind(rules, table))}
+        if named.get("dynamics") == "estimated":
             notices.append(_with_hidden_losses(rules))
+        elif (kinds | named).get("dynamics", "credit") == "credit":
+            notices += _with_books(rules, _kind(document, "risk_choice") not in (None, "fixed"))
         closure = _table(rules, "closure")
         if closure.get("kind") == "prompt":
             closure.update(kind="threshold", grace=closure.get("grace", "4%"))
-        kinds |= {table: kind for table in rules if (kind := _kind(rules, table))}
+        kinds |= named
         for entry, step in REMOVED.items():
             key, _, kind = entry.partition(" of ")
-            table, name = key.split(".")
-            if kind in ("", kinds.get(table)) and name in _table(rules, table):
-                value = rules[table].pop(name)
+            table, *inner, name = key.split(".")
+            holder = reduce(_table, inner, _table(rules, table))
+            if kind in ("", kinds.get(table)) and name in holder:
+                value = holder.pop(name)
                 was_in_use = value is False if table == "assessment" else _is_set(value)
                 notices += [f"{key} has been removed, and is left out. {step}"] * was_in_use
     if document.get("format") == 2 and _is_set(before.get("purchases.chance")):
@@ -140,8 +149,7 @@ def _with_hidden_losses(rules: Document) -> str:
     receiver was charged gives way to that loss's depth, as estimated from 1996 to 2025.
     """
     dynamics, closure = rules["dynamics"], _table(rules, "closure")
-    buffer = min(max(_number(dynamics.pop("capital_target", "8%")) - 0.05, 0.0), 0.25)
-    dynamics.update(kind="structural", usual_buffer=buffer, least_buffer=buffer)
+    dynamics.update(kind="structural", **_buffers(dynamics.pop("capital_target", "8%")))
     for name in ("mix_drift", "long_run_construction", "construction_weight", "property_weight"):
         dynamics.pop(name, None)
     notice = 'dynamics of the kind "estimated" have been removed. These banks are now "structural"'
@@ -167,6 +175,42 @@ def _with_hidden_losses(rules: Document) -> str:
             ", and fail by hidden losses in place of closure.hazard and the receiver's charges"
         )
     return f"{notice}, so the figures will differ. For today's estimates, extend us-banks."
+
+
+def _with_books(rules: Document, choose_risk: bool) -> list[str]:
+    """Make banks of the kind "credit" structural, or the keys of a file that extends such banks.
+
+    A kind of loan that went bad faster in the worst regime now does so under stress. The shock to
+    bad loans moves to loan losses where banks choose their risk, as that is what they gamble on.
+    """
+    dynamics, before = _table(rules, "dynamics"), copy.deepcopy(rules.get("dynamics"))
+    is_whole = dynamics.get("kind") == "credit"
+    if is_whole or "capital_target" in dynamics:
+        dynamics.update(_buffers(dynamics.pop("capital_target", "8%")))
+    rate = _highest(dynamics.get("default_rate", "0.5%" if is_whole else "2%"))
+    for loans in ("construction", "property"):
+        if (weight := dynamics.pop(f"{loans}_weight", None)) is not None:
+            extra = {loans: min(max(rate * (_highest(weight) - 1), 0.0), 2.0)}
+            dynamics["stressed_defaults"] = _table(dynamics, "stressed_defaults") | extra
+    if dynamics.get("worst_gamble", UNSET if is_whole else None) == UNSET:
+        dynamics["worst_gamble"] = "50%"
+    if is_whole:
+        dynamics["kind"] = "structural"
+        dynamics.pop("long_run_construction", None)
+        if choose_risk:
+            dynamics.update(loss_dispersion=dynamics.get("dispersion", 0.8), dispersion=0)
+    notice = 'dynamics of the kind "credit" have been removed. These banks are now "structural"'
+    return [f"{notice}, so the figures will differ."] * (rules.get("dynamics") != before)
+
+
+def _buffers(capital_target: Any) -> dict[str, float]:
+    buffer = min(max(_number(capital_target) - 0.05, 0.0), 0.25)
+    return {"usual_buffer": buffer, "least_buffer": buffer}
+
+
+def _highest(by_regime: Any) -> float:
+    values = by_regime.values() if isinstance(by_regime, Mapping) else [by_regime]
+    return max(map(_number, values), default=0.0)
 
 
 def _rules_in(document: Document, *tables: str) -> Iterator[Document]:

@@ -89,19 +89,23 @@ class Capital(Parameters):
         if subset := Subset.where(asked > 0):
             mean = self.mean_filled(subset.of(usual), subset.of(bad_loans))
             filled = subset.of(draw) ** (share(1.0, mean, np.inf) - 1)
-            given = subset.of(asked) * filled * self._finds_investors(bank, subset, capital, income)
+            given = subset.of(asked) * filled
+            still_lost = negative(negative(subset.of(income)) + given)
+            given = given * self._finds_investors(bank, subset, subset.of(capital) + still_lost)
             paid = paid - subset.spread(given)
         return paid - self._rebuild(bank, capital, growth, income)
 
-    def _finds_investors(self, bank: Bank, subset: Subset, capital: Paths, income: Paths) -> Any:
-        """Investors look at the books first, and see this year's loss and what the books hide."""
+    def _finds_investors(self, bank: Bank, subset: Subset, capital: Paths) -> Any:
+        """Investors see what the books hide, and put nothing into a bank that it would not save.
+
+        ``capital`` is after any part of the year's loss that their money would not make good.
+        """
         if self.investors_leave_below is None:
             return True
         held, prices = bank.portfolio, bank.model.economy.bond_prices
         unbooked = subset.of(held.unbooked) / np.maximum(subset.of(bank.balance_sheet.assets), 1e-9)
         unrealised = positive(held.unrealised_loss(prices, subset.of))
-        left = subset.of(capital) + subset.of(held.cushion) + negative(subset.of(income))
-        worth = left - unbooked - unrealised
+        worth = capital + subset.of(held.cushion) - unbooked - unrealised
         return worth >= self.investors_leave_below
 
     def _rebuild(self, bank: Bank, capital: Paths, growth: Paths, income: Paths) -> Figure:

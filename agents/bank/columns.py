@@ -50,7 +50,7 @@ class HistoryColumns:
     @property
     @recorded("money", "income")
     def _income(self) -> Figure:
-        """The period's interest earned and paid and other income: all before loan losses and tax."""
+        """The period's net interest and other income: all before loan losses and tax."""
         return self._total(OPERATING_LINES)
 
     @property

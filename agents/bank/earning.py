@@ -123,7 +123,7 @@ class Earning(Parameters):
         return float(self.interest_earned(_USUAL_BANK, 0.0) - self.interest_paid(_USUAL_CAPITAL))
 
     def net_interest_income(self, bank: Bank, capital: Paths, bad_loans: Figure) -> Paths:
-        """Return interest earned less interest paid, and what changes in rates have done to both."""
+        """Return interest earned less interest paid, with what changes in rates have done."""
         held, economy = bank.portfolio, bank.model.economy
         by_rates = self.repricing.effect(
             held.mortgage_loans, held.securities, economy.settings.rates, economy.unpassed_rise

@@ -22,7 +22,7 @@ class Retrenchment(Parameters):
     """What a bank's condition adds to its growth in a year, or takes from it."""
 
     shortfall: float = Field(default=0.0, ge=0, le=20, title="Effect of a capital shortfall")
-    """Fall in a bank's growth, per unit of capital ratio that it lacks of two points over its line"""
+    """Fall in a bank's growth, per unit of capital ratio short of two points over its line"""
     room: float = Field(default=0.0, ge=0, le=20, title="Effect of spare capital")
     """Rise in a bank's growth, per unit of capital ratio above what is usual for it"""
     bad_loans: float = Field(default=0.0, ge=0, le=20, title="Effect of bad loans on growth")
@@ -57,7 +57,7 @@ class LoanShare(Parameters):
             - self.bad_loans * excess_bad_loans(held.bad_loans)
             + self.spread * shock
         )
-        held.reallocate(self.reversion * bank.active, np.exp(shift * bank.active))
+        held.reallocate(np.where(bank.active, self.reversion, 0.0), np.exp(shift * bank.active))
 
 
 class Growth(Parameters):

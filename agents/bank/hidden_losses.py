@@ -97,7 +97,7 @@ class Hiding(Parameters):
     hidden_size_elasticity: float = Field(
         default=0.0, ge=-1, le=0, title="Size effect on that depth"
     )
-    """Elasticity of a hidden loss's depth, and of the room for it, to size, above the reference size"""
+    """Elasticity of a hidden loss's depth, and the room for it, to size above the reference size"""
     hidden_dispersion: float = Field(default=0.0, ge=0, le=2, title="Dispersion of that depth")
     """Standard deviation of the log of a hidden loss's depth"""
     surfacing: Share = Field(default=0.3, title="Surfacing of hidden losses")
@@ -161,7 +161,7 @@ class Hiding(Parameters):
         return np.clip(at(capital) + self.hidden_depth * by_size * shock, 0, most)
 
     def _carry_over(self, bank: Bank, capital: Paths) -> None:
-        """Let an unbooked loss grow. A bank that has booked it all, and recovered, starts afresh."""
+        """Let an unbooked loss grow. A bank that has booked it all and recovered starts afresh."""
         held = bank.portfolio
         if not (subset := Subset.where(np.asarray(_is_struck(held) & bank.active))):
             return

@@ -12,7 +12,7 @@ from depositsim.agents.bank.stress import Stress, lasting_shock, lognormal, shoc
 from depositsim.core.arrays import Figure, Paths, positive
 from depositsim.core.by_regime import ByRegime
 from depositsim.core.parameters import Parameters
-from depositsim.core.units import Share
+from depositsim.core.units import Rate, Share
 
 InRegime: TypeAlias = Callable[[float | Mapping[str, float]], Figure]
 """Gives a parameter's value on each path, or in each regime."""
@@ -21,13 +21,13 @@ InRegime: TypeAlias = Callable[[float | Mapping[str, float]], Figure]
 class StressedDefaults(Parameters):
     """Further bad loans in a year, for each unit of stress and each dollar of the item."""
 
-    construction: float = Field(default=0.0, ge=0, le=2)
+    construction: Rate = Field(default=0.0, ge=0, le=2)
     """Extra bad loans a year per dollar of construction loans, per unit of stress"""
-    property: float = Field(default=0.0, ge=0, le=2)
+    property: Rate = Field(default=0.0, ge=0, le=2)
     """Extra bad loans a year per dollar of other commercial property loans, per unit of stress"""
-    brokered: float = Field(default=0.0, ge=0, le=2)
+    brokered: Rate = Field(default=0.0, ge=0, le=2)
     """Extra bad loans a year per dollar of brokered deposits, per unit of stress"""
-    bad: float = Field(default=0.0, ge=0, le=2)
+    bad: Rate = Field(default=0.0, ge=0, le=2)
     """Extra bad loans a year per dollar of loans that are bad already, per unit of stress"""
 
 

@@ -28,7 +28,7 @@ class _Size(State[Figure]):
 
 
 class _KindOfLoan(State[Figure]):
-    """A part of the loans besides construction. It is kept as a share of those, to move with them."""
+    """A part of the loans besides construction, kept as a share of those to move with them."""
 
     def __get__(self, holder: Any, owner: type) -> Any:
         return self if holder is None else holder.of_kind(self.name)
@@ -41,7 +41,7 @@ class Portfolio(Book):
     """Each figure is one number, or a cohort's column, until a rule gives it a value by path.
 
     Rules read figures from here and not from the profile, so all of them see one that moves.
-    Assets are cash, securities, loans and ``other_assets``, and the kinds of loan are parts of loans.
+    Assets are cash, securities, loans and ``other_assets``. The kinds of loan are parts of loans.
     """
 
     # These are over assets, and start as the bank table has them.
@@ -169,7 +169,7 @@ class Portfolio(Book):
         return at(vars(self)[f"{name}_share"]) * self.ordinary_loans(at)
 
     def reallocate(self, reversion: Figure, factor: Figure) -> None:
-        """Go some way back to the starting mix, and then multiply loans over cash and securities."""
+        """Go some way back to the starting mix, then multiply loans over cash and securities."""
         loans, cash, securities = (
             (now := getattr(self, name)) + reversion * (getattr(self.start, name) - now)
             for name in ("loans", "cash", "securities")

@@ -141,7 +141,7 @@ class UninsuredRuns(Runs):
         self._face(bank, bank.active & ~dying, bank.stream("run").uniform())
 
     def flight_from(self, assets: Figure) -> Any:
-        """Return the share of uninsured deposits that leaves a dying bank of this size in a year."""
+        """Return the yearly share of uninsured deposits that leaves a dying bank of this size."""
         assert self.chance is not None
         return np.where(assets >= self.chance.large_from, self.runoff, self.chance.flight)
 

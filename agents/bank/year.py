@@ -49,7 +49,7 @@ class StructuralDynamics(Hiding, Capital, Growth, Earning, Lending, Dynamics):
     )
     """Elasticity of the spread of a bank's own shocks to its assets, above the reference size"""
     wildness: float = Field(default=0.0, ge=0, le=2, title="How much banks' steadiness differs")
-    """Standard deviation of the log of the scale of a bank's shocks to income, growth and lending"""
+    """Standard deviation of the log scale of a bank's shocks to income, growth and lending"""
     wildness_memory: Share = Field(default=0.0, title="Persistence of wildness")
     """Correlation between that log in one year and in the next"""
     worst_gamble: Share = Field(default=0.15, title="Worst loss from a gamble")
@@ -99,7 +99,7 @@ class StructuralDynamics(Hiding, Capital, Growth, Earning, Lending, Dynamics):
             bank.post("risk_taking", year.gamble * invested)
 
     def _draw_year(self, bank: Bank) -> _Year:
-        """A loss may go unbooked. Loans go bad; the bank lends, earns, grows, and pays or raises."""
+        """A loss may go unbooked. Loans go bad; the bank lends, earns, grows, and pays out."""
         held, shocks, stress = bank.portfolio, shocks_of(bank), stress_on(bank)
         ratio = bank.capital_ratio
         capital = ratio - held.cushion

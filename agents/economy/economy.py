@@ -31,7 +31,7 @@ T = TypeVar("T")
 class Economy(Replaceable, parameter_table="economy_parameters"):
     """Draws the regime and the stress once a year, and the market's shock every period.
 
-    Subclass it and override ``step`` to add to what it draws. Stress that you add fades as any does.
+    Subclass it and override ``step`` to add to what it draws. Stress that you add fades too.
     """
 
     market_shock = State(0.0, None, "This period's shock to the market, in standard deviations")
@@ -83,7 +83,7 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
             )
             self.stress = self._conditions.stress
         else:
-            self.stress = 1.0 * (self.regime > 0)
+            self.stress = (self.regime > 0).astype(np.float64)
         self._by_property_prices = -math.inf
         self.last_stress = self.stress
         """What it was last year."""
@@ -178,7 +178,7 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
 
     @property
     def usual_stress(self) -> Paths:
-        """The stress that banks plan for, as a column by regime. A crisis that builds counts half."""
+        """The stress that banks plan for, by regime. A crisis that builds up counts half."""
         conditions, crises = self.settings.conditions, np.arange(len(self.settings.regimes)) > 0
         return np.where(crises[:, np.newaxis], conditions.severity / 2 if conditions else 1.0, 0.0)
 

@@ -90,8 +90,8 @@ def _typical_ratio(column: Column) -> tuple[Any, Any]:
     return kind | None, Field(
         default=None,
         title=f"Typical bank's {column.name.replace('_', ' ')}",
-        description=f"{column.description}, over assets, where the table does not say; if unset, an "
-        f"estimate by usual_figures, or else {FRACTION.show(column.typical or 0)}",
+        description=f"{column.description}, over assets, where the table does not say; if unset, "
+        f"an estimate by usual_figures, or else {FRACTION.show(column.typical or 0)}",
     )
 
 

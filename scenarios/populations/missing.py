@@ -43,7 +43,7 @@ class UsualFigures(Parameters):
     covariances: tuple[tuple[float, ...], ...] = Field(title="How those figures go together")
     """Each figure's covariance with those before it, and then its variance"""
     foreign_share: Share = Field(default=0.0, title="Foreign share of a giant's deposits")
-    """Foreign over all deposits at a bank of $1tn or more, and less in proportion at a smaller one"""
+    """Foreign over all deposits at a bank of $1tn or more, and in proportion at a smaller one"""
     secured_share: Share = Field(default=0.0, title="Secured share of borrowing")
     """Secured debt over liabilities besides deposits, at a bank of up to $1bn"""
     secured_size_elasticity: float = Field(default=0.0, ge=-1, le=0, title="Size effect on that")
@@ -81,7 +81,8 @@ class UsualFigures(Parameters):
 
     def funding(self, banks: pd.DataFrame, table: BankTable) -> dict[str, "pd.Series[float]"]:
         """Return foreign deposits and secured debt, if the table has no such column."""
-        read, found = dict(table.columns_read), {}
+        read = dict(table.columns_read)
+        found: dict[str, pd.Series[float]] = {}
         if "foreign_deposits" not in read:
             abroad, insured = self.foreign(banks["assets"]), banks["insured_deposits"]
             if "domestic deposits" in read.get("insured_deposits", ""):  # It took all for domestic.

@@ -62,7 +62,7 @@ class Scorer:
         world, table = self._world, pd.DataFrame(self._sums)
         funds, others = np.zeros((2, len(table)))
         single = [bank for bank in world.banks if not bank.profile.pooled]
-        for batch in insolvent_estates(single, world.rules.resolution):
+        for batch in insolvent_estates(single):
             estates, costs = world.regulator.cost_of(batch)
             np.add.at(funds, estates.paths, costs)
             np.add.at(others, estates.paths, _others_loss(world.rules.resolution.resolve(estates)))

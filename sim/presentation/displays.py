@@ -248,11 +248,11 @@ def bank_ledger(bank: BankHistory) -> Display:
 def bank_statements(bank: BankHistory, most: int) -> Iterator[Display]:
     """Yield a bank's balance sheet and its income statement, for its last years."""
     table = bank.statements.iloc[:, -most:]
-    largest = table.loc[BALANCE_SHEET].loc["Total assets"].max()
+    largest = table.xs("Total assets", level="line").to_numpy().max()
     unit, size = bank.facts.money.scale(largest / 100)
     digits = max(0, 4 - math.floor(math.log10(max(largest / size, 1))))
     for name in (BALANCE_SHEET, INCOME_STATEMENT):
-        lines = table.loc[name].dropna(axis="columns")
+        lines = pd.DataFrame(table.loc[name]).dropna(axis="columns")
         rows = [
             (
                 line.upper() if line.removesuffix(" (estimated)") in TOTALS else line,

@@ -165,7 +165,7 @@ class Result:
         banks: str | int | Iterable[str | int] | None = None,
         paths: int | Iterable[int] | None = None,
     ) -> pd.DataFrame:
-        """Return a row for each path, starting bank and year, with some columns of ``history.banks``.
+        """Return a row for each path, starting bank and year, with columns of ``history.banks``.
 
         ``banks`` are ids or names, and ``paths`` is a list, or how many from the first. Each is all
         if not given. The paths are run again. Changes in equity are added up over each year.

@@ -27,7 +27,7 @@ _INVESTORS = {**_SHARES, "wariness": (1.0, 0.0, 100.0)}
 
 
 def fit_capital(banks: pd.DataFrame, base: StructuralDynamics) -> Estimates:
-    """Fit the dividends and new equity that, with its income, explain a bank's change in capital."""
+    """Fit the dividends and new equity that, with its income, explain the change in capital."""
     banks = banks[funding_growth(banks).abs() < MERGER]
     capital, growth = banks["capital"].to_numpy(), funding_growth(banks)
     income = banks["next_net_income"].clip(-0.25, 0.1).to_numpy()
@@ -57,7 +57,7 @@ def _fit_investors(banks: pd.DataFrame, base: StructuralDynamics) -> Estimates:
     """Fit the share of their gaps that short banks fill.
 
     A few raise far more than their gap. That saves no other bank, so it is not counted. Nor are
-    the banks that investors would leave, since only those that found some are still in the panel.
+    the banks that lost all their capital, since only those that found more are still in the panel.
     """
     left = banks["capital"] + banks["next_net_income"].clip(upper=0)
     short = banks[(banks["asked"] > 0) & (left > 0)]

@@ -70,7 +70,7 @@ def fit_costs(banks: pd.DataFrame, panel: Panel, base: Scenario) -> Estimates:
     spread = float(np.sqrt(np.log1p(variance)))
     room = _fit_room(failed[hid], ((capital + depths + misses) / scale)[hid])
     figures = (failed[name].to_numpy() for name in ("loans", "bad_loans", "stress"))
-    deepest = HidingRoom.model_construct(**values_of(room)).of(*figures) * scale - capital
+    deepest = HidingRoom().model_copy(update=values_of(room)).of(*figures) * scale - capital
 
     def limited(depth: Paths) -> Paths:
         """Return the mean of the lesser of a lognormal depth and the deepest."""
@@ -96,7 +96,7 @@ def fit_costs(banks: pd.DataFrame, panel: Panel, base: Scenario) -> Estimates:
 
 
 def _fit_room(failed: pd.DataFrame, holes: Paths) -> Estimates:
-    """Fit a high quantile of real hidden losses to banks' bad loans, and their loans under stress."""
+    """Fit a high quantile of real hidden losses to bad loans, and to loans under stress."""
     terms = {
         name: HidingRoom(**{name: 1.0}).of(failed["loans"], failed["bad_loans"], failed["stress"])
         for name in HidingRoom.model_fields

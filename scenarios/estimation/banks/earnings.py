@@ -94,7 +94,7 @@ def fit_earnings(
 def _fit_volatility(
     banks: pd.DataFrame, surprises: "pd.Series[float]", elasticity: float
 ) -> tuple[Estimates, "pd.Series[float]"]:
-    """Fit the shock that, with all that the rule explains, gives the real spread of yearly changes."""
+    """Fit the shock that, with what the rule explains, gives the real spread of changes."""
     banks = banks[banks["age"] > YOUTH]
     years, bad = banks["year"], banks["bad_loans"]
     change = banks["next_operating_income"] - banks["operating_income"]

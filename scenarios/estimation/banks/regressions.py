@@ -118,7 +118,8 @@ def quantile_line(y: Paths, terms: Terms, level: float) -> Estimates:
     """Fit a quantile of y by a line with no constant and no negative slope, as a linear program."""
     x, rows = design(terms, len(y)).to_numpy(), sparse.identity(len(y))
     penalties = np.r_[np.zeros(len(terms)), np.full(len(y), level), np.full(len(y), 1 - level)]
-    slopes = optimize.linprog(penalties, A_eq=sparse.hstack([x, rows, -rows]), b_eq=y).x
+    parts: list[Any] = [x, rows, -rows]
+    slopes = np.asarray(optimize.linprog(penalties, A_eq=sparse.hstack(parts), b_eq=y).x)
     return {name: Coefficient(float(slope)) for name, slope in zip(terms, slopes, strict=False)}
 
 
