@@ -68,17 +68,6 @@ PARTS = {
         {"volatility": "4%", "gamble_multiplier": 2, "dividend_yield": "5%", "growth": "3%"},
         {},
     ),
-    ("dynamics", "credit"): (
-        {
-            "default_rate": "5%",
-            "construction_weight": 3,
-            "mix_drift": "20%",
-            "market_loading": 0.2,
-            "growth": "3%",
-            "new_equity": "10%",
-        },
-        {},
-    ),
     ("dynamics", "structural"): (STRUCTURAL, {**CYCLE, "economy.rates": {}}),
     ("dynamics", "historical"): (
         {"size_classes": {**HISTORY, "large": HISTORY["all"]}},

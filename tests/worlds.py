@@ -4,6 +4,10 @@ from functools import cache
 
 import depositsim as ds
 
+QUIET = {"kind": "structural", "margin": 0, "default_rate": 0, "dispersion": 0, "payout": 0}
+QUIET |= {"loan_yield": 0, "securities_yield": 0, "funding_cost": 0, "surfacing": 0, "festering": 0}
+"""Banks with books, on which nothing is earned, lost or paid out."""
+
 
 def bank(id="A", assets=100, equity=10, deposits=None, insured=None, **more):
     """A row for a listed population. Unless told otherwise, all its liabilities are insured."""
@@ -21,6 +25,11 @@ def still(*banks, **changes):
         "block_size": 16,
     }
     return ds.load(document, changes={k.replace("__", "."): v for k, v in changes.items()})
+
+
+def books(*banks, dynamics=(), **changes):
+    """The same for banks with books."""
+    return still(*banks, dynamics={**QUIET, **dict(dynamics)}, **changes)
 
 
 def stormy(**changes):

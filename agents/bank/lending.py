@@ -27,7 +27,7 @@ class StressedDefaults(Parameters):
     """Extra bad loans a year per dollar of other commercial property loans, per unit of stress"""
     brokered: Rate = Field(default=0.0, ge=0, le=2)
     """Extra bad loans a year per dollar of brokered deposits, per unit of stress"""
-    bad: Rate = Field(default=0.0, ge=0, le=2)
+    bad: float = Field(default=0.0, ge=0, le=2)
     """Extra bad loans a year per dollar of loans that are bad already, per unit of stress"""
 
 

@@ -158,7 +158,11 @@ class Portfolio(Book):
 
     def ready_money(self, at: Selector = everywhere) -> Any:
         """Return what it can pay out at once with no loss, over assets, at some entries."""
-        return ready_money(at(self.cash), at(self.securities), at(self.loans))
+        cash, start = at(self.cash), self.start
+        traded = traded_assets(cash, at(self.securities), at(self.loans))
+        return cash + np.minimum(
+            traded, at(traded_assets(start.cash, start.securities, start.loans))
+        )
 
     def ordinary_loans(self, at: Selector = everywhere) -> Any:
         """Return its loans besides construction, over assets, at some entries."""
@@ -291,9 +295,9 @@ MIX = (*_ASSETS, *KINDS_OF_LOAN, *_MEMORANDA)
 """The holdings that start as the bank table has them."""
 
 
-def ready_money(cash: Any, securities: Any, loans: Any) -> Any:
-    """Return cash, and any other assets beyond the usual: those are repos and trading assets."""
-    return np.maximum(cash, (1 - _FIXED_ASSETS) - securities - loans)
+def traded_assets(cash: Any, securities: Any, loans: Any) -> Any:
+    """Return a bank's other assets beyond the usual, which are repos and trading assets."""
+    return positive((1 - _FIXED_ASSETS) - cash - securities - loans)
 
 
 def _or_nan(figure: Figure | None) -> Figure:

@@ -15,13 +15,13 @@ HEADING = "Warning: the answer depends on figures that are missing or in doubt"
 _ALWAYS_READ = ("assets", "insured_deposits")
 _TRIVIAL = 0.01
 """The share of assets under which a gap or a doubt earns no warning."""
-_MOST_WARNINGS = 4
+_MOST_WARNINGS, _MOST_NAMED = 4, 6
 
 
 def warnings(scenario: Scenario, most: int = _MOST_WARNINGS) -> list[str]:
     """Return the few sentences that belong beside the headline."""
     told, others = _divided(scenario, most)
-    first = [*macro_doubts(scenario), *riskless(scenario), *told]
+    first = [*macro_doubts(scenario), *riskless(scenario), *map(_briefly, told.items())]
     if not others:
         return first
     columns = ", ".join(dict.fromkeys(c for each in others.values() for c in each))
@@ -48,7 +48,8 @@ def notes(scenario: Scenario) -> list[str]:
     """Return the rest: what was done in reading the banks, and what the warnings only name."""
     told, others = _divided(scenario)
     routine = (str(note) for note in scenario.roster.notes if _sentence(note) not in told | others)
-    return [*others, *routine]
+    cut_short = (sentence for sentence, columns in told.items() if len(columns) > _MOST_NAMED)
+    return [*cut_short, *others, *routine]
 
 
 def columns_used(scenario: Scenario) -> dict[str, str]:
@@ -68,6 +69,13 @@ def sentences(gaps: Iterable[Gap]) -> dict[str, list[str]]:
         f"{stand_in[0].upper()}{stand_in[1:]} stands in, which {effect}.": columns
         for (banks, share, stand_in, effect), columns in alike.items()
     }
+
+
+def _briefly(warning: tuple[str, list[str]]) -> str:
+    sentence, columns = warning
+    if len(columns) <= _MOST_NAMED:
+        return sentence
+    return sentence.replace(_either(columns), _either([*columns[:3], f"{len(columns) - 3} others"]))
 
 
 def _either(columns: list[str]) -> str:

@@ -29,7 +29,7 @@ _FLOWS = ["net_income", "operating_income", "loan_losses", "net_interest"]
 _USUAL_FLOWS = (-0.05, 0.15)
 _FEWEST_FOR_MEDIANS = 30
 _RIDGE = 0.01
-_GIANT = 1e12
+_ABROAD_FROM, _GIANT = 50e9, 1e12
 
 
 class UsualFigures(Parameters):
@@ -43,7 +43,7 @@ class UsualFigures(Parameters):
     covariances: tuple[tuple[float, ...], ...] = Field(title="How those figures go together")
     """Each figure's covariance with those before it, and then its variance"""
     foreign_share: Share = Field(default=0.0, title="Foreign share of a giant's deposits")
-    """Foreign over all deposits at a bank of $1tn or more, and in proportion at a smaller one"""
+    """Foreign over all deposits at a bank of $1tn or more, and in proportion down to $50bn"""
     secured_share: Share = Field(default=0.0, title="Secured share of borrowing")
     """Secured debt over liabilities besides deposits, at a bank of up to $1bn"""
     secured_size_elasticity: float = Field(default=0.0, ge=-1, le=0, title="Size effect on that")
@@ -77,7 +77,7 @@ class UsualFigures(Parameters):
 
     def foreign(self, assets: Any) -> Any:
         """Return the share of a bank's deposits that is in foreign offices."""
-        return self.foreign_share * np.minimum(assets / _GIANT, 1)
+        return self.foreign_share * np.minimum(assets / _GIANT, 1) * (assets >= _ABROAD_FROM)
 
     def funding(self, banks: pd.DataFrame, table: BankTable) -> dict[str, "pd.Series[float]"]:
         """Return foreign deposits and secured debt, if the table has no such column."""

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 import depositsim as ds
-from worlds import after, bank, quietly, still
+from worlds import QUIET, after, bank, quietly, still
 
-QUIET = {"kind": "structural", "margin": 0, "default_rate": 0, "dispersion": 0, "payout": 0}
 CYCLE = {"regimes": ["calm", "crisis"], "transitions": [[0.9, 0.1], [0, 1]], "conditions": {}}
 
 
@@ -104,18 +103,21 @@ def test_neighbours_take_up_risk_together():
 
 
 def test_uninsured_deposits_flow_in_with_their_boom_and_buy_securities():
-    """The odds go from 1 to 3 to even, so a quarter of deposits moves. Half buys securities."""
+    """The odds go from 1 to 3 to even, so a quarter of deposits moves.
+
+    Loans over cash and securities go from 4 to 4 / 3, and the three still make 75% of assets.
+    """
     record = {"first_year": 2001, "lending_change": [0], "deposits": [math.log(3)], "founding": [0]}
     scenario = booming(
         builder(equity=20, insured=60, securities=10, cash=5),
         booms={"record": record},
-        appetite={"funding": {"securities": "50%"}},
+        dynamics={"loan_share": {"deposit_boom": 1}},
         economy__conditions__record={"first_year": 2001, "stress": [0], "market_shock": [0]},
         script=[{"year": 1, "relive": 2001}],
     )
     world = after(scenario)
     assert column(world, "uninsured_deposits") == pytest.approx([20, 40])
-    assert column(world, "securities_ratio") == pytest.approx([0.1, 0.225])
+    assert column(world, "securities_ratio") == pytest.approx([0.1, 0.75 * 3 / 7 * 2 / 3])
 
 
 def test_under_full_cover_no_deposit_becomes_uninsured():
@@ -141,7 +143,7 @@ def test_a_keen_lender_grows_in_a_boom_and_thins_its_capital(limit, growth):
     )
 
 
-def test_a_giant_grows_more_slowly_and_the_industry_as_fast_as_before():
+def test_a_giant_grows_more_slowly_and_the_small_banks_faster():
     banks = [
         builder("A", assets=9000, equity=900),
         *(builder(f"S{n}", assets=50, equity=5) for n in range(20)),
@@ -150,7 +152,8 @@ def test_a_giant_grows_more_slowly_and_the_industry_as_fast_as_before():
     world = after(booming(*banks, appetite={"growth": {"giant": "-4%"}}))
     assets = [each.balance_sheet.assets.item() for each in world.banks]
     # The small ones are half giant, at 0.5% of the industry. The mean is 0.95.
-    assert (assets[0] / 9000, assets[1] / 50, sum(assets)) == pytest.approx((0.998, 1.018, 10_000))
+    # A bank that shrinks keeps its equity.
+    assert (assets[0], assets[1]) == pytest.approx((900 + 0.998 * 8100, 1.018 * 50))
 
 
 def test_a_bank_over_the_limit_on_construction_lets_its_loans_run_off():

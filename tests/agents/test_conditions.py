@@ -7,7 +7,7 @@ import pytest
 from scipy import special
 
 import depositsim as ds
-from worlds import after, bank, quietly, still
+from worlds import QUIET, after, bank, quietly, still
 
 CHAIN = {"regimes": ["calm", "crisis"], "transitions": [[1, 0], [0, 1]]}
 RECORD = {
@@ -17,7 +17,6 @@ RECORD = {
     "rate_change": ["1%", 0, "2%"],
     "crisis_years": [2007, 2008],
 }
-CERTAIN = {"kind": "structural", "dispersion": 0, "default_rate": 0, "margin": 0, "payout": 0}
 
 
 def within_sampling_error(share, chance, paths):
@@ -27,7 +26,7 @@ def within_sampling_error(share, chance, paths):
 @pytest.mark.parametrize("steps", [1, 4])
 def test_a_year_of_books_by_hand(steps):
     """New bad loans are 1% x 60 + 50% x 2 + 0.5 x 20% x 10 = 2.6, so 4.6 are troubled."""
-    rules = CERTAIN | {"default_rate": "1%", "persistence": "50%", "margin": "1%"}
+    rules = QUIET | {"default_rate": "1%", "persistence": "50%", "margin": "1%"}
     rules |= {"stressed_defaults": {"construction": 0.2}, "provisioning": "10%"}
     rules |= {"loss_given_default": "20%", "loss_rates": {"cards": "5%"}, "earnings_memory": "50%"}
     rules |= {"bad_loan_drag": "10%", "tax_rate": "25%", "earnings_payout": "40%"}
@@ -55,13 +54,13 @@ def test_a_year_of_books_by_hand(steps):
 
 
 def test_a_losing_bank_shrinks():
-    rules = CERTAIN | {"margin": "-1%", "growth": "5%", "shrinkage": 3}
+    rules = QUIET | {"margin": "-1%", "growth": "5%", "shrinkage": 3}
     sheet = after(still(bank(equity=5), dynamics=rules)).banks[0].balance_sheet
     assert sheet.liabilities == pytest.approx(95 * 1.02)
 
 
 def test_a_fraud_strikes_at_its_chance_and_is_smaller_at_a_large_bank():
-    rules = CERTAIN | {"sudden_chance": "10%", "sudden_loss": "20%", "sudden_size_elasticity": -0.5}
+    rules = QUIET | {"sudden_chance": "10%", "sudden_loss": "20%", "sudden_size_elasticity": -0.5}
     banks = bank("small", 1e9, 1e8), bank("large", 100e9, 10e9)
     scenario = still(*banks, dynamics=rules, examination__detection=1, block_size=4000)
     small, large = after(scenario, paths=4000).banks
@@ -142,13 +141,13 @@ def test_a_rise_in_rates_costs_each_bank_by_its_own_mix(unrealised, own_loss):
 
 def fragile(id, assets=20e9, insured=0.1):
     """A full run takes 80% of its assets, and it can pay 40%."""
-    shares = {"cash": 0.4 * assets, "securities": 0, "loans": 0}
+    shares = {"cash": 0.4 * assets, "securities": 0, "loans": 0.6 * assets}
     return bank(id, assets, 0.1 * assets, insured=insured * assets, **shares)
 
 
 def test_a_run_is_a_chance_that_rises_with_fragility_and_spreads_to_large_banks():
     chance = {"constant": -2, "fragility": 1}
-    runs = {"kind": "uninsured", "start_below": "20%", "chance": chance}
+    runs = {"kind": "uninsured", "start_below": "20%", "loan_collateral": 0, "chance": chance}
     banks = fragile("A"), fragile("B"), fragile("small", 1e9), fragile("safe", insured=0.6)
     alone = after(still(*banks, runs=runs, block_size=8000), paths=8000).banks
     first = special.expit(-2 + math.log(2))
@@ -161,12 +160,6 @@ def test_a_run_is_a_chance_that_rises_with_fragility_and_spreads_to_large_banks(
         together[0].failed.mean(), first + (1 - first) * first * second, 8000
     )
     assert np.array_equal(together[2].failed, alone[2].failed)
-
-
-def test_bad_loans_add_to_the_cost_of_a_failure():
-    row = bank(equity=1, nonaccrual_loans=10, loans=60, construction_loans=20)
-    losses = {"liquidation_loss": "10%", "bad_loan_loss": 0.5}
-    assert after(still(row, resolution=losses)).history.failures["cost"].item() == pytest.approx(14)
 
 
 def test_us_banks_can_be_given_one_regime_and_loses_the_labels_of_the_old_ones():

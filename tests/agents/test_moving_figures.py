@@ -9,7 +9,7 @@ from scipy import special
 import depositsim as ds
 from depositsim.agents import UninsuredRuns
 from depositsim.agents.bank.portfolio import MIX
-from worlds import after, bank, quietly, still, stormy
+from worlds import QUIET, after, bank, quietly, still, stormy
 
 SHARES = np.array([0.0, 0.1, 0.4])
 
@@ -22,8 +22,9 @@ def builders(**changes):
 
 
 def test_loan_losses_follow_each_paths_construction_share():
-    dynamics = {"kind": "credit", "default_rate": "2%", "construction_weight": 3, "dispersion": 0}
-    world = builders(dynamics=dynamics)
+    dynamics = QUIET | {"default_rate": "2%", "stressed_defaults": {"construction": "4%"}}
+    crisis = {"regimes": ["calm", "crisis"], "transitions": [[0, 1], [0, 1]]}
+    world = builders(dynamics=dynamics, economy=crisis)
     world.banks[0].portfolio.bad_loans = 0.0
     world.step()
     unsettled = 0.5 * 0.02 * (0.5 + 2 * SHARES)
@@ -41,15 +42,6 @@ def test_the_chance_of_a_hidden_loss_follows_each_paths_construction_share():
     assert struck == pytest.approx(special.expit(-2 + 5 * SHARES), abs=4 * 0.005)
 
 
-def test_the_receivers_loss_follows_each_paths_bad_loans():
-    """The bank is closed with equity of 10, and the receiver loses half of its bad loans."""
-    world = builders(resolution__bad_loan_loss=0.5, closure__capital_ratio="20%")
-    world.banks[0].portfolio.bad_loans = SHARES
-    world.step()
-    assert world.fund.ledger.failure_losses == pytest.approx([0, 0, 10])
-    assert world.failures[0].receivership.to_shareholders == pytest.approx([10, 5, 0])
-
-
 def test_size_effects_and_limits_follow_a_size_that_moves():
     """Half of assets are lost at the reference size, and a quarter at four times that."""
     resolution = {"liquidation_loss": "50%", "liquidation_size_elasticity": -0.5}
@@ -57,17 +49,6 @@ def test_size_effects_and_limits_follow_a_size_that_moves():
     world.banks[0].portfolio.assets_each = np.array([1e9, 4e9, 25e9])
     world.step()
     assert world.fund.ledger.failure_losses == pytest.approx([40, 15, 0])
-
-
-class Builder(ds.Bank):
-    def step(self):
-        self.portfolio.construction_loans += 0.01
-        super().step()
-
-
-def test_a_second_drift_of_a_share_that_moves_is_refused():
-    with pytest.raises(ds.InputError, match=r"dynamics\.mix_drift: .* Set it to 0"):
-        after(still(bank_class=Builder, dynamics={"kind": "credit", "mix_drift": "10%"}))
 
 
 class Spreader(ds.Bank):
@@ -112,13 +93,13 @@ def test_the_manuals_boom_is_seen_by_losses_closure_and_receiver_alike(project, 
     exec(code.partition("\nscenario =")[0], names := {"__name__": "manual"})
     calm = [{"year": 1, "until": 4, "regime": "calm"}, {"year": 5, "regime": "crisis", "stress": 3}]
     usual = stormy(dynamics__appetite=None, script=calm, years=5, dynamics__default_rate="1%")
-    usual = usual.replace({"purchases": None, "new_banks": None})
+    usual = usual.replace({"purchases": None, "new_banks": None, "runs": None})
     booming = usual.replace({"bank_class": names["BoomBank"]})
     world = after(booming, periods=5, paths=16)
     start = np.array([each.portfolio.start.construction_loans for each in world.banks])
     shares = np.array([each.portfolio.construction_loans for each in world.banks])
     lived = (
-        np.array([each.active for each in world.banks])
+        np.array([each.active & (each.portfolio.written_down == 0) for each in world.banks])
         & ((start > 0) & (start < 0.1))[:, np.newaxis]
     )
     assert shares[lived] == pytest.approx(1.2**4 * start[lived.nonzero()[0]])

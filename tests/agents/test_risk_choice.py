@@ -7,7 +7,7 @@ from scipy import optimize, stats
 import depositsim as ds
 from depositsim.agents import RiskChoice
 from depositsim.regulators import Closure
-from worlds import after, bank, quietly, still
+from worlds import QUIET, after, bank, quietly, still
 
 VOLATILITY = 0.04
 
@@ -104,21 +104,22 @@ def test_risky_lending_widens_the_shock_and_earns_nothing_on_average():
         def choose(self, bank):
             return 3.0
 
-    credit = {"kind": "credit", "default_rate": "4%", "dispersion": 0.5, "payout": 0}
-    usual = still(bank(loans=50, equity=40), dynamics=credit, block_size=50_000)
+    lending = QUIET | {"default_rate": "4%", "loss_dispersion": 0.5}
+    usual = still(bank(loans=50, equity=40), dynamics=lending, block_size=50_000)
     equities = [
         after(scenario, paths=50_000).banks[0].balance_sheet.equity
         for scenario in (usual, usual.replace({"risk_choice": Triple()}))
     ]
     gain = equities[1] - equities[0]
-    # Twice the expected loss of 50% x 4% x 50, on assets that have earned 1%, times a lognormal.
-    assert gain.std() == pytest.approx(2.02 * np.expm1(0.25) ** 0.5, rel=0.03)
+    # Twice the expected loss of 50% x 4% x 50, times a lognormal.
+    assert gain.std() == pytest.approx(2 * np.expm1(0.25) ** 0.5, rel=0.03)
     assert gain.mean() == pytest.approx(0, abs=0.03)
 
 
-def test_under_credit_dynamics_the_shares_are_worth_what_the_bank_expects():
-    credit = {"kind": "credit", "default_rate": "8%", "workout": 1, "margin": "2%", "payout": 0}
-    scenario = one_audit(1).replace({"dynamics": credit, "block_size": 200_000})
+def test_with_books_the_shares_are_worth_what_the_bank_expects():
+    lending = QUIET | {"default_rate": "8%", "workout": 1, "margin": "2%", "loss_dispersion": 0.8}
+    lending |= {"worst_gamble": 1}
+    scenario = one_audit(1).replace({"dynamics": lending, "block_size": 200_000})
     scenario = scenario.replace({"population.banks.0.loans": 50})
     risk, value = chosen(scenario)
     shares = np.maximum(after(scenario, paths=200_000).banks[0].balance_sheet.equity, 0)
@@ -148,7 +149,7 @@ def test_a_gamble_is_in_the_trace(cli):
     cli("run", "one-bank", "--set", "population.banks.0.equity=$25m", "--paths", 20, "--out", "r")
     prose = cli("trace", "r", "--bank", 1).prose
     assert "takes 3.0 times its usual risk" in prose
-    assert "Risk cost" in prose
+    assert "Cost of unusual risk" in prose
 
 
 def test_a_choice_of_ones_own_that_makes_no_sense_is_refused():
@@ -177,7 +178,7 @@ def test_a_bank_can_plan_under_a_closure_rule_of_ones_own():
 def test_dynamics_with_no_risk_to_choose_say_so_and_cannot_be_priced(cli):
     changes = ["--set", "risk_choice.kind=shareholder_value", "--paths", 20]
     assert "Not used: risk_choice" in cli("run", "jarrow-2006", *changes).prose
-    with pytest.raises(ds.InputError, match="lognormal, credit or structural"):
+    with pytest.raises(ds.InputError, match="lognormal or structural"):
         ds.load("jarrow-2006", changes={"assessment.risk_pricing": {}})
 
 

@@ -22,7 +22,7 @@ def test_a_bank_that_meets_a_run_realises_its_loss_on_what_it_sells():
     assert year[["withdrawn", "securities_sales"]].tolist() == pytest.approx(
         [30, -20 / 0.84 * 0.16]
     )
-    assert (year["status"], year["uninsured_deposits"]) == ("open", pytest.approx(60))
+    assert (year["status"], year["uninsured_deposits"]) == ("open", pytest.approx(30))
 
 
 @pytest.mark.parametrize(("equity", "cause"), [(5, "run"), (1, "losses")])
@@ -34,7 +34,9 @@ def test_a_run_that_is_met_is_the_cause_only_if_the_bank_would_have_lived(equity
 
 def test_a_loss_is_realised_only_once():
     scenario = shocked("16%", economy__securities_turnover=0, closure__capital_ratio="-50%")
-    assert -8 <= after(scenario, 8).history.bank("A").frame["securities_sales"].sum() < -7
+    frame = after(scenario, 8).history.bank("A").frame
+    sold = 50 - (frame["securities_ratio"] * frame["assets"]).iloc[-1]
+    assert (sold > 25, frame["securities_sales"].sum()) == (True, pytest.approx(-0.16 * sold))
 
 
 @pytest.mark.parametrize(("collateral", "fails"), [("20%", True), ("30%", False)])

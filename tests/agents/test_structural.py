@@ -7,17 +7,11 @@ import pytest
 
 import depositsim as ds
 from depositsim.agents.bank.earning import own_loss
-from depositsim.agents.dynamics.credit import bounded_gamble
+from depositsim.agents.bank.lending import bounded_gamble
 from depositsim.agents.fund.failures import COST_TERMS
-from worlds import after, bank, quietly, still, stormy
+from worlds import after, bank, books, quietly, stormy
 
-QUIET = {"kind": "structural", "margin": 0, "default_rate": 0, "dispersion": 0, "payout": 0}
-QUIET |= {"surfacing": 0, "festering": 0}
 SURE = {"hidden_odds": {"constant": 50}, "hidden_depth": "12%"}
-
-
-def books(*banks, dynamics=(), **changes):
-    return still(*banks, dynamics={**QUIET, **dict(dynamics)}, **changes)
 
 
 def lender(equity=8, **more):
@@ -260,11 +254,16 @@ def test_no_classroom_bank_loses_more_in_a_year_than_real_ones_have():
     assert np.quantile(np.concatenate(falls), 0.9999) < 0.23
 
 
-def test_investors_do_not_count_a_loss_twice_that_a_run_has_realised():
-    """Securities of 50 are a fifth under water, which is more than its capital of 4."""
-    rule = {"kind": "structural", "margin": 0, "default_rate": 0, "new_equity": 1}
-    script = [{"year": 1, "securities_loss": "20%"}]
-    world = ds.World(still(bank(equity=4, securities=50), dynamics=rule, script=script), paths=2)
-    world.banks[0].portfolio.securities_sold = np.array([0.0, 1.0])
-    world.step()
-    assert world.banks[0].balance_sheet.equity == pytest.approx([4, 8])
+@pytest.mark.parametrize(("default_rate", "raised"), [("10%", 5), ("90%", 29)])
+def test_investors_make_good_a_years_loss_too(default_rate, raised):
+    keys = {"new_equity": 1, "default_rate": default_rate, "workout": 1}
+    year = after(books(lender(6), dynamics=keys)).history.bank("A").frame.loc[1]
+    assert (year["new_capital"], year["equity"]) == pytest.approx((raised, 8))
+
+
+def test_nobody_invests_in_a_bank_that_the_money_would_not_save():
+    """It has 6 and loses 27. Those who would give less than 21 of the 29 asked give nothing."""
+    keys = {"new_equity": "50%", "default_rate": "90%", "workout": 1}
+    equity = after(books(lender(6), dynamics=keys, block_size=4000), paths=4000).banks[0].capital
+    assert equity[equity < 0] == pytest.approx(-21)
+    assert (equity >= 0).mean() == pytest.approx(8 / 29, abs=0.025)

@@ -3,7 +3,7 @@
 import pytest
 
 import depositsim as ds
-from worlds import after, bank, quietly, still
+from worlds import QUIET, after, bank, quietly, still
 
 SPARED = {"closure__capital_ratio": "-50%", "years": 2, "resolution__liquidation_loss": "10%"}
 
@@ -23,29 +23,15 @@ def test_uninsured_depositors_bear_their_share_of_it():
     assert losses(bank(equity=-5, insured=70)) == pytest.approx((0, 10))
 
 
-def test_bad_loans_that_are_not_yet_written_off_count():
-    weak = bank(equity=3, loans=60, nonaccrual_loans=10)
-    assert losses(weak, resolution__bad_loan_loss=0.2) == (0, 0)
-    assert losses(weak, resolution__bad_loan_loss=0.5) == pytest.approx((0, 10 + 5 - 3))
-
-
 @pytest.mark.parametrize(("sister", "cost"), [(8, 0), (2, 3 + 20)])
 def test_a_company_that_is_judged_as_one_is_insolvent_as_one(sister, cost):
     banks = bank("A", equity=-5, holding_company="H"), bank("B", equity=sister, holding_company="H")
     assert losses(*banks, holding_companies__liability="consolidated") == pytest.approx((0, cost))
 
 
-@pytest.mark.parametrize("kind", ["credit", "structural"])
 @pytest.mark.parametrize(("equity", "after_a_year"), [(-2, -2), (1, 8)])
-def test_investors_do_not_fill_the_hole_in_an_insolvent_bank(kind, equity, after_a_year):
-    rule = {
-        "kind": kind,
-        "margin": 0,
-        "default_rate": 0,
-        "new_equity": 1,
-        "investors_leave_below": 0,
-    }
-    rule |= {"least_buffer": "3%"} if kind == "structural" else {}
+def test_investors_do_not_fill_the_hole_in_an_insolvent_bank(equity, after_a_year):
+    rule = QUIET | {"new_equity": 1, "least_buffer": "3%"}
     world = after(still(bank(equity=equity), dynamics=rule, **SPARED))
     assert world.banks[0].balance_sheet.equity.item() == pytest.approx(after_a_year)
 

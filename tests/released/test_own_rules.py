@@ -59,7 +59,7 @@ class Souring(agents.Dynamics):
         bank.collapse(0.01, 0.2)
 
 
-class HarsherCredit(agents.CreditDynamics):
+class HarsherBooks(agents.StructuralDynamics):
     def advance(self, bank):
         super().advance(bank)
         bank.pay("fees", 0.1 * bank.portfolio.nonaccrual_loans * bank.balance_sheet.assets)
@@ -73,8 +73,7 @@ class Desperate(agents.RiskChoice):
 class Jittery(agents.UninsuredRuns):
     def strike(self, bank):
         super().strike(bank)
-        if bank.run is not None:
-            bank.pay("scare", 0.01 * bank.run.on(np.arange(len(bank.active))))
+        bank.pay("scare", 0.01 * bank.withdrawn)
 
     def spread(self, banks):
         super().spread(banks)
@@ -131,7 +130,7 @@ CASES = {
         "fund_class": CountingFund,
     },
     "dynamics": {"dynamics": Souring()},
-    "credit": {"dynamics": HarsherCredit(default_rate="5%", construction_weight=3)},
+    "books": {"dynamics": HarsherBooks(default_rate="5%")},
     "choice": {"risk_choice": Desperate()},
     "runs": {"runs": Jittery(start_below="12%")},
     "warning": {"early_warning": CapitalWarning(stop_dividends="first_class")},

@@ -29,10 +29,18 @@ MIGRATED += (
     "fund.opens_with_reserve",
     "resolution.unbooked_share",
     "resolution.construction_loss",
+    "resolution.bad_loan_loss",
+    "dynamics.tax_relief",
+    "dynamics.appetite.funding.securities",
 )
-OF_ESTIMATED_BANKS = ("dynamics.kind", "closure.hazard", "resolution", "dynamics.capital_target")
-OF_ESTIMATED_BANKS += ("dynamics.mix_drift", "dynamics.long_run_construction")
-OF_ESTIMATED_BANKS += ("dynamics.construction_weight", "dynamics.property_weight")
+OF_BOTH = ("dynamics.kind", "dynamics.capital_target", "dynamics.mix_drift")
+OF_BOTH += tuple(
+    f"dynamics.{x}" for x in ("long_run_construction", "construction_weight", "property_weight")
+)
+OF_OLD_BANKS = {
+    "estimated": (*OF_BOTH, "closure.hazard", "resolution"),
+    "credit": (*OF_BOTH, "dynamics.dispersion", "dynamics.worst_gamble"),
+}
 
 
 def stored(kind):
@@ -52,11 +60,11 @@ def loaded(file):
 def test_a_whole_stored_scenario_keeps_each_value_or_says_what_has_gone(file, numbers):
     then = leaves(tomllib.loads(Path(f"{file}.toml").read_text("utf-8")))
     scenario, notices = loaded(f"{file}.toml")
-    now, is_estimated = leaves(to_document(scenario)), then["dynamics.kind"] == "estimated"
+    now, kind = leaves(to_document(scenario)), then["dynamics.kind"]
     changed = [key for key, value in then.items() if not same(value, now.get(key))]
-    allowed = MIGRATED + OF_ESTIMATED_BANKS * is_estimated
+    allowed = MIGRATED + OF_OLD_BANKS.get(kind, ())
     assert [key for key in changed if not any(covers(each, key) for each in allowed)] == []
-    assert ('"estimated" have been removed' in notices) == is_estimated
+    assert (f'"{kind}" have been removed' in notices) == (kind in OF_OLD_BANKS)
 
 
 @pytest.mark.slow

@@ -36,6 +36,28 @@ def test_estimated_banks_keep_their_own_estimates_and_their_hazard_becomes_hidde
     assert (scenario.format, old) == (FORMAT, before)
 
 
+def test_credit_banks_get_books_and_keep_what_both_kinds_have():
+    """Builders' loans went bad five times as fast in a crisis: four times 2% more."""
+    rates = {"default_rate": {"calm": "1%", "crisis": "2%"}, "dispersion": 0.9}
+    weights = {"construction_weight": {"calm": 1, "crisis": 5}, "capital_target": "7%"}
+    old = {
+        "economy": {"regimes": ["calm", "crisis"], "transitions": [[0.9, 0.1], [0.5, 0.5]]},
+        "dynamics": {"kind": "credit", **rates, **weights},
+        "risk_choice": {"kind": "shareholder_value"},
+    }
+    with pytest.warns(MigrationWarning, match='"credit" have been removed'):
+        rule = ds.load(BANKS | old).dynamics
+    assert (rule.kind, rule.default_rate) == ("structural", {"calm": 0.01, "crisis": 0.02})
+    found = rule.stressed_defaults.construction, rule.usual_buffer, rule.loss_dispersion
+    assert (*found, rule.worst_gamble) == pytest.approx((0.08, 0.02, 0.9, 0.5))
+
+
+def test_a_lecturers_file_that_changes_the_old_classroom_banks_is_migrated():
+    old = {"format": 2, "extends": "classroom", "dynamics": {"capital_target": "6%"}}
+    with pytest.warns(MigrationWarning, match='now "structural"'):
+        assert ds.load(old).dynamics.usual_buffer == pytest.approx(0.01)
+
+
 @pytest.mark.parametrize("stated", [{}, {"format": 1}, {"format": 2}])
 def test_what_changes_no_rule_is_migrated_without_a_notice(stated):
     old = {

@@ -11,7 +11,7 @@ from worlds import bank, still
 
 PATHS = 8
 EVERYTHING = {
-    "dynamics": {"kind": "credit", "default_rate": "10%", "growth": "4%"},
+    "dynamics": {"kind": "structural", "default_rate": "10%", "growth": "4%"},
     "runs": {"kind": "uninsured", "start_below": "6%"},
     "economy__securities_volatility": "8%",
     "contagion": {"generated_share": "5%", "fire_sale_impact": "30%"},

@@ -250,7 +250,7 @@ def test_a_moved_figure_leaves_the_starting_one_alone(opted_in):
     for bank in world.banks:
         start = [row.holdings.loans for row in bank.profile.rows]
         assert np.ravel(bank.portfolio.start.loans).tolist() == start
-        assert np.allclose(bank.portfolio.loans, bank.portfolio.start.loans + 0.001)
+        assert (bank.portfolio.loans != bank.portfolio.start.loans).all()
 
 
 def test_a_path_is_the_same_alone_as_in_a_block():

@@ -260,7 +260,12 @@ def test_every_key_of_an_industry_that_changes_has_an_effect(table):
 
 
 BUSY = {
-    "dynamics": {"kind": "credit", **PARTS["dynamics", "credit"][0], "property_weight": 2},
+    "dynamics": {
+        "kind": "structural",
+        "default_rate": "5%",
+        "growth": "3%",
+        "loss_dispersion": 0.5,
+    },
     "runs": {"kind": "uninsured", **PARTS["runs", "uninsured"][0]},
     "early_warning": LOGIT,
     "reserving": {"kind": "expected_loss", **PARTS["reserving", "expected_loss"][0]},

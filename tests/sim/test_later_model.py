@@ -24,7 +24,7 @@ def made(tmp_path_factory):
 
 
 def change_a_rule(monkeypatch):
-    monkeypatch.setattr(StructuralDynamics, "after_tax", lambda _, profit: profit - 0.02)
+    monkeypatch.setattr(StructuralDynamics, "tax", lambda _, profit: 0.9 * profit)
 
 
 @pytest.fixture(params=["numbered", "unnumbered"])

@@ -7,9 +7,7 @@ import pytest
 import depositsim as ds
 from depositsim.agents import State
 from depositsim.running.stand_in import stand_in
-from worlds import after, bank, quietly, restless, still
-
-QUIET = {"kind": "structural", "margin": 0, "default_rate": 0, "dispersion": 0, "payout": 0}
+from worlds import QUIET, after, bank, quietly, restless, still
 
 
 def founding(rate="10%", **changes):

@@ -27,7 +27,7 @@ def test_a_years_premium_or_rebate_is_collected_whole(steps, looks_at, start, en
 
 @STEPS
 def test_a_scripted_market_shock_sours_as_many_loans_in_any_periods(steps):
-    rules = {"kind": "credit", "dispersion": 0, "market_loading": 0.2, "workout": 0}
+    rules = {"kind": "structural", "dispersion": 0, "market_loading": 0.2, "workout": 0}
     scenario = still(bank(loans=50), dynamics=rules, script=[{"year": 1, "market_shock": -2}])
     bad_loans = a_year(scenario, steps).banks[0].portfolio.bad_loans.item()
     assert bad_loans == pytest.approx(0.005 * 0.5 * math.exp(0.2 * 2 - 0.2**2 / 2))

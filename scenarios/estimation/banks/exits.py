@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from depositsim.agents.bank import runs as run_rules
-from depositsim.agents.bank.portfolio import ready_money
+from depositsim.agents.bank.portfolio import traded_assets
 from depositsim.agents.bank.profile import capped_log_size
 from depositsim.agents.economy.rates import RateSettings
 from depositsim.scenarios.estimation.banks.regressions import (
@@ -53,7 +53,7 @@ def _fragility(banks: pd.DataFrame, base: Scenario) -> "pd.Series[float]":
     seen = x["capital"] - unrealised - discount * x["bad_loans"]
     panic = run_rules.panic(seen, rule.start_below, rule.width)
     uninsured = x["deposits"] - x["insured_deposits"]
-    cash = ready_money(x["cash"], x["securities"], x["loans"])
+    cash = x["cash"] + traded_assets(x["cash"], x["securities"], x["loans"])
     means = cash + x["securities"] * (1 - fall) + rule.loan_collateral * x["loans"]
     found = run_rules.fragility(panic * rule.runoff * uninsured, means)
     return pd.Series(found, index=b.index, dtype=float).reindex(banks.index)

@@ -6,7 +6,6 @@ import pytest
 
 from depositsim.agents.bank.year import StructuralDynamics
 from depositsim.scenarios.estimation.banks.capital import fit_capital
-from depositsim.scenarios.estimation.banks.regressions import Coefficient
 
 
 @pytest.mark.parametrize("large_issues", [0, 0.05])
@@ -20,10 +19,11 @@ def test_investors_mean_share_is_recovered_though_a_few_banks_raise_far_more(lar
         next_bad_loans=bad,
         next_net_income=0.0,
         log_size=0.0,
+        **dict.fromkeys(["assets", "next_assets"], 1.0),
+        **dict.fromkeys(["equity", "next_equity"], 0.1),
         year=np.arange(n) % 10,
         crisis=np.arange(n) % 10 < 5,
     )
-    still = dict.fromkeys(["growth", "shrinkage"], Coefficient(0.0))
-    found = fit_capital(banks, still, StructuralDynamics())
+    found = fit_capital(banks, StructuralDynamics())
     values = [found[key].value for key in ("new_equity.calm", "new_equity.crisis", "wariness")]
     assert values == pytest.approx([0.7, 0.7, 5], rel=0.08)

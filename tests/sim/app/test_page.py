@@ -88,7 +88,7 @@ def test_a_lecturers_file_picks_the_sliders(start, tmp_path):
     file = tmp_path / "mine.toml"
     file.write_text('extends = "one-bank"\nreport.sliders = ["dynamics.growth", "dynamics.groth"]')
     app = start(file)
-    assert app.select_slider[1].value == 0
+    assert app.select_slider[1].value == 0.03
     assert "growth" in app.select_slider[1].label.lower()
     assert "groth" in app.warning[0].value
 

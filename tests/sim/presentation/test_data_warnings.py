@@ -10,7 +10,8 @@ from worlds import quietly
 BAD_LOANS = ["nonaccrual_loans", "past_due_loans", "foreclosed_property"]
 NO_BAD_LOANS = (
     "No nonaccrual_loans, past_due_loans or foreclosed_property for 3 banks with 100% of assets. "
-    "Zero stands in, which understates failures and the fund's loss."
+    "An estimate from each bank's size and other figures stands in, which may push the answer "
+    "either way."
 )
 
 
@@ -63,7 +64,7 @@ def test_a_gap_in_a_trivial_share_of_assets_is_counted_but_not_warned_of(whole):
     gap = next(gap for gap in scenario.roster.gaps if gap.column == "loans")
     assert (gap.banks, gap.share_of_assets, data_warnings.warnings(scenario)) == (1, 0.005, [])
     whole.loc[1, "loans"] = None
-    assert warnings(whole)[0].startswith("No loans for 2 banks with 20% of assets. The ratio in")
+    assert warnings(whole)[0].startswith("No loans for 2 banks with 20% of assets. An estimate")
 
 
 def test_a_blank_that_means_none_is_no_gap(whole):
@@ -84,8 +85,12 @@ def test_a_doubt_from_reading_is_a_warning_and_is_not_told_twice(whole):
 
 def test_many_gaps_take_four_lines_and_the_rest_go_to_the_notes(whole):
     scenario = ds.load("us-banks", banks=whole[["id", "assets", "equity", "deposits"]])
+    _, many, _ = data_warnings.warnings(scenario)
+    assert "or 10 others for 3 banks" in many
+    assert "foreclosed_property" in data_warnings.notes(scenario)[0]
+    scenario = scenario.replace({"industry.usual_figures": None})
     first, _, third, last = data_warnings.warnings(scenario)
-    assert (first.startswith("No insured_deposits"), third) == (True, NO_BAD_LOANS)
+    assert (first.startswith("No insured_deposits"), "Zero stands in" in third) == (True, True)
     assert "tier1_capital" in last
     assert any("Equity stands in" in note for note in data_warnings.notes(scenario))
 
@@ -98,7 +103,7 @@ def test_run_warns_between_the_answer_and_its_table(cli, whole, tmp_path):
     printed = cli(*command, "--json").json
     assert printed["warnings"] == [NO_BAD_LOANS]
     gap = next(gap for gap in printed["missing"] if gap["column"] == "past_due_loans")
-    assert (gap["banks"], gap["share_of_assets"], gap["stand_in"]) == (3, 1, "zero")
+    assert (gap["banks"], gap["share_of_assets"], "estimate" in gap["stand_in"]) == (3, 1, True)
 
 
 def test_a_saved_result_warns_in_its_report_and_in_a_notebook(whole, tmp_path):
@@ -109,6 +114,6 @@ def test_a_saved_result_warns_in_its_report_and_in_a_notebook(whole, tmp_path):
     assert result.scenario.roster.notes == scenario.roster.notes
     result.report(tmp_path / "r.html")
     for html in ((tmp_path / "r.html").read_text(), result._repr_html_()):
-        order = ("The fund starts", "Add DEPDOM", "No nonaccrual_loans", "<table")
+        order = ("The fund starts", "Add DEPDOM", "nonaccrual_loans", "<table")
         places = [html.index(words) for words in order]
         assert places == sorted(places)

@@ -105,9 +105,13 @@ def test_a_trace_that_records_few_banks_tells_what_a_full_one_does(cli, monkeypa
     assert (quick.status, quick.out) == (0, cli("trace", "out", *whom).out)
 
 
-@pytest.mark.parametrize(("worst", "low", "high"), [(None, 0.2, 0.55), ("15%", 0.05, 0.15)])
+@pytest.mark.parametrize(("worst", "low", "high"), [("50%", 0.2, 0.5), ("15%", 0.05, 0.15)])
 def test_a_gamble_cannot_lose_more_than_a_share_of_a_banks_loans(worst, low, high):
-    wild = {"dynamics.dispersion": 3.0, "dynamics.default_rate": "20%", "closure.capital_ratio": -1}
+    wild = {
+        "dynamics.loss_dispersion": 3.0,
+        "dynamics.default_rate": "20%",
+        "closure.capital_ratio": -1,
+    }
     banks = after(
         ds.load("classroom", changes=wild | {"dynamics.worst_gamble": worst}), 6
     ).history.banks
