@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from depositsim.agents.bank.balance_sheet import BalanceSheet, capital_ratio
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.stress import shocks_of
 from depositsim.core.arrays import (
     Figure,
     Paths,
+    Selector,
     Subset,
     at_least,
     is_nothing,
@@ -127,7 +129,9 @@ class Capital(Parameters):
         return after * grown - before
 
 
-def own_capital(bank: Bank) -> Paths:
-    """Return a bank's capital ratio, less its cushion."""
-    cushion = bank.portfolio.cushion
-    return bank.capital_ratio if is_nothing(cushion) else bank.capital_ratio - cushion
+def own_capital(bank: Bank, at: Selector = np.asarray) -> Paths:
+    """Return a bank's capital ratio, less its cushion, at some entries."""
+    sheet, held = bank.balance_sheet, bank.portfolio
+    books = BalanceSheet(at(sheet.assets), at(sheet.liabilities), sheet.mix)
+    ratio = capital_ratio(books, at(held.capital_adjustment))
+    return ratio if is_nothing(held.cushion) else ratio - at(held.cushion)

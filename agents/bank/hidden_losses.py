@@ -13,6 +13,7 @@ from scipy import special
 
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.portfolio import Portfolio
+from depositsim.agents.bank.profile import capped_log_size
 from depositsim.agents.bank.stress import Stress, lognormal, shocks_of
 from depositsim.core.arrays import (
     Figure,
@@ -27,6 +28,7 @@ from depositsim.core.arrays import (
     share,
 )
 from depositsim.core.parameters import Parameters
+from depositsim.core.streams import another
 from depositsim.core.units import Share
 
 _MOST_OF_LOANS = 0.8
@@ -74,13 +76,13 @@ class HidingRoom(Parameters):
 def odds_terms(
     capital: Any, held: Any, stress: Stress, at: Selector = np.asarray
 ) -> dict[str, Any]:
-    """Return what each coefficient of those odds multiplies."""
+    """Return what each coefficient of those odds multiplies. Capital is already at the entries."""
     return {
         "constant": 1.0,
-        "size": at(held.log_size),
+        "size": capped_log_size(at(held.assets_each) / at(held.reference_size)),
         "stress": at(stress.overall),
         "construction": at(stress.on_property) * at(held.construction_loans),
-        "capital": np.clip(at(capital), 0.0, 0.12),
+        "capital": np.clip(capital, 0.0, 0.12),
         "bad_loans": np.log(at(held.bad_loans) + 0.002),
         "losses": np.clip(-at(held.net_income), 0.0, 0.05),
     }
@@ -116,7 +118,7 @@ class Hiding(Parameters):
     def hide_losses(self, bank: Bank, capital: Paths, stress: Stress) -> None:
         """As a year begins, draw the banks whose loans hide a loss, and those that are robbed."""
         held, shocks = bank.portfolio, shocks_of(bank)
-        for_loss, for_depth, for_fraud = shocks.uniform(), shocks.uniform(), shocks.uniform()
+        for_loss, for_fraud = shocks.uniform(), shocks.uniform()
         self._carry_over(bank, capital)
         is_exposed = bank.active & ~is_sunk(bank, capital)
         log_odds = self.hidden_log_odds(bank, capital, stress, np.asarray) + self._common_odds(bank)
@@ -126,14 +128,16 @@ class Hiding(Parameters):
             chance = special.expit(log_odds) * (is_exposed & (hole > 0))
             bank.model.near_misses.note(bank, chance, struck & (hole > 0), hole)
         if subset := Subset.where(struck):
-            shock = lognormal(special.ndtri(subset.of(for_depth)), self.hidden_dispersion)
-            _hide(bank, subset, self.hidden_size(bank, capital, stress, subset.of, shock))
+            shock = lognormal(special.ndtri(another(subset.of(for_fraud))), self.hidden_dispersion)
+            _hide(
+                bank, subset, self.hidden_size(bank, subset.of(capital), stress, subset.of, shock)
+            )
         error = bank.model.economy.error_in("fraud")
         fraud = self.sudden_chance * lognormal(error, self.sudden_error)
         if subset := Subset.where((for_fraud < fraud) & bank.active):
             stolen = self.sudden_loss * held.size_effect(self.sudden_size_elasticity, subset.of)
             _hide(bank, subset, np.minimum(stolen, _MOST_OF_LOANS * subset.of(held.loans)))
-            held.defrauded = subset.into(held.defrauded, 1.0)
+            held.defrauded = held.defrauded | subset.spread(True, elsewhere=False)
 
     def likely_loss(
         self, bank: Bank, capital: Paths, stress: Stress, at: Selector
@@ -158,7 +162,7 @@ class Hiding(Parameters):
             most = np.minimum(
                 most, by_size * room.of(loans, at(held.bad_loans), at(stress.overall))
             )
-        return np.clip(at(capital) + self.hidden_depth * by_size * shock, 0, most)
+        return np.clip(capital + self.hidden_depth * by_size * shock, 0, most)
 
     def _carry_over(self, bank: Bank, capital: Paths) -> None:
         """Let an unbooked loss grow. A bank that has booked it all and recovered starts afresh."""
@@ -171,7 +175,7 @@ class Hiding(Parameters):
         held.unbooked = subset.into(held.unbooked, grown)
         if (recovered := (left == 0) & at_least(at(capital), _RECOVERED)).any():
             held.written_down = subset.into(held.written_down, at(held.written_down) * ~recovered)
-            held.defrauded = subset.into(held.defrauded, at(held.defrauded) * ~recovered)
+            held.defrauded = held.defrauded & subset.spread(~recovered, elsewhere=True)
 
     def _common_odds(self, bank: Bank) -> Paths:
         """Return the year's shock to all banks' log odds, and the path's error in their level."""
@@ -183,7 +187,7 @@ class Hiding(Parameters):
 def is_sunk(bank: Bank, capital: Paths, at: Selector = np.asarray) -> Any:
     """Say where a hidden loss, booked or not, has taken all of a bank's capital. No other comes."""
     held = bank.portfolio
-    left = at(capital) * at(bank.balance_sheet.assets) - at(held.unbooked)
+    left = capital * at(bank.balance_sheet.assets) - at(held.unbooked)
     return _is_struck(held, at) & (left <= 0)
 
 

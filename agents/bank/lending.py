@@ -100,8 +100,8 @@ class Lending(Parameters):
         )
         troubled = np.minimum(bad + positive(expected * shocks), all_loans(bank))
         settled = self.workout * troubled
-        held.loss_shock = lasting_shock(bank, held.loss_shock, self.loss_memory)
-        luck = lognormal(held.loss_shock, self.loss_dispersion * spread)
+        held.loss_shock = shock = lasting_shock(bank, held.loss_shock, self.loss_memory)
+        luck = lognormal(shock, self.loss_dispersion * spread)
         losses = self.loan_losses(bank, stress, troubled - bad, settled) * luck
         most = self.worst_year * all_loans(bank)
         return LoanYear(troubled - settled - bad, np.minimum(losses, most), luck)

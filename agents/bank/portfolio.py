@@ -1,7 +1,6 @@
 """What a bank holds, how that is faring, and the other figures that rules judge it by."""
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,18 +12,9 @@ from depositsim.core.state import Book, State
 
 # Of a clean bank's first bad loans, the shares that are nonaccrual and past due.
 _USUAL_NONACCRUAL, _USUAL_PAST_DUE = 0.7, 0.2
-_MOST_LOG_SIZE = capped_log_size(math.inf)
 _NEXT_TO_NOTHING = 1e-12
 _FIXED_ASSETS = 0.08
 """Premises, goodwill and the like, over assets, at large US banks in 2007, 2022 and 2025."""
-
-
-class _Size(State[Figure]):
-    """Several rules take its log, which is slow. So that is kept until this is next assigned."""
-
-    def __set__(self, holder: Any, value: Figure) -> None:
-        super().__set__(holder, value)
-        vars(holder).pop("whole_log_size", None)
 
 
 class _KindOfLoan(State[Figure]):
@@ -89,8 +79,8 @@ class Portfolio(Book):
     )
     written_down = State[Figure]()
     """What has come to light of that loss so far."""
-    defrauded = State[Figure]()
-    """1 where that loss is a fraud."""
+    defrauded = State[Mask]()
+    """Where that loss is a fraud."""
     cushion = State[Figure](
         ..., "rate", "Capital built up since the start for a higher required line, over assets"
     )
@@ -100,7 +90,7 @@ class Portfolio(Book):
     """How much less steady than the usual bank it is at present, in standard deviations."""
     emergency_debt = State[Figure]()
     """What it still owes for having borrowed to meet a run, over its liabilities."""
-    assets_each = _Size()
+    assets_each = State[Figure]()
     """The assets that size effects and size limits go by, for each bank that it stands for."""
     rank = State[Figure]()
     """Its place by assets among the open banks, which sets its size class."""
@@ -115,7 +105,7 @@ class Portfolio(Book):
     def __init__(self, profile: Profile, shape: tuple[int, ...]) -> None:
         self.shape, self.start = shape, profile.holdings
         self.reference_size = profile.reference_size
-        self._at_start: dict[str, Figure] = {
+        self._at_start: dict[str, Any] = {
             **{name: getattr(self.start, name) for name in _AS_THEY_ARE},
             **{f"{name}_share": getattr(self.start, f"{name}_share") for name in KINDS_OF_LOAN},
             "net_interest": math.nan,
@@ -124,10 +114,10 @@ class Portfolio(Book):
             "spread": 0.0,
             "unbooked": 0.0,
             "written_down": 0.0,
-            "defrauded": 0.0,
+            "defrauded": np.zeros(shape, bool),
             "cushion": 0.0,
-            "loss_shock": 0.0,
-            "wildness": 0.0,
+            "loss_shock": np.zeros(shape, np.float32),
+            "wildness": np.zeros(shape, np.float32),
             "emergency_debt": 0.0,
             "assets_each": profile.assets_each,
             "rank": profile.rank,
@@ -171,6 +161,17 @@ class Portfolio(Book):
     def of_kind(self, name: str, at: Selector = everywhere) -> Any:
         """Return one kind of those, such as ``"card_loans"``."""
         return at(vars(self)[f"{name}_share"]) * self.ordinary_loans(at)
+
+    def on(self, name: str, subset: Subset) -> Any:
+        """Return any figure at some entries."""
+        is_kind = name in KINDS_OF_LOAN
+        return self.of_kind(name, subset.of) if is_kind else subset.of(getattr(self, name))
+
+    def put(self, name: str, subset: Subset, values: Figure) -> None:
+        """Set it there."""
+        if name in KINDS_OF_LOAN:
+            name, values = f"{name}_share", share(values, self.ordinary_loans(subset.of))
+        setattr(self, name, subset.into(getattr(self, name), values))
 
     def reallocate(self, reversion: Figure, factor: Figure) -> None:
         """Go some way back to the starting mix, then multiply loans over cash and securities."""
@@ -224,9 +225,9 @@ class Portfolio(Book):
     @property
     def log_size(self) -> Figure:
         """Its size as the chances of closure and of a run take it."""
-        return np.clip(self.whole_log_size, 0.0, _MOST_LOG_SIZE)
+        return capped_log_size(self.size)
 
-    @cached_property
+    @property
     def whole_log_size(self) -> Figure:
         """The log of its size with no cap, or 0 for a bank below the reference size."""
         return np.log(np.clip(self.size, 1.0, np.inf))
@@ -261,9 +262,8 @@ class Portfolio(Book):
         """
         if prices.rates is None:
             return at(prices.loss)
-        reported = np.minimum(self.start.loss_on_securities, 0.5)
-        own = np.nan_to_num(reported - prices.loss_when_reported)
-        return at(prices.loss) + at(own * prices.still_held)
+        own = np.minimum(self.start.loss_on_securities, 0.5) - prices.loss_when_reported
+        return at(prices.loss) + at(np.where(np.isnan(own), 0.0, own * prices.still_held))
 
     def loss_on_securities(self, prices: BondPrices, at: Selector = everywhere) -> Any:
         """Return that fall over its assets."""

@@ -218,7 +218,7 @@ class UninsuredRuns(Runs):
         runnable = sheet.share_of(UNINSURED) + sheet.share_of(FOREIGN)
         fall = positive(held.price_fall(prices._replace(loss=prices.loss.max())))
         owed = held.emergency_debt * leverage
-        saleable = held.ready_money() + held.securities * (1 - fall)
+        saleable = held.cash + held.securities * (1 - fall)
         means = saleable + self.loan_collateral * held.loans - owed
         demand, means = self.runoff * _highest(runnable * leverage), _lowest(means)
         assert self.chance is not None

@@ -66,7 +66,7 @@ class Standing(Book):
     def __init__(self, capital_ratio: Paths) -> None:
         self.capital_ratio = capital_ratio
         super().__init__(capital_ratio.shape)
-        self.opening_ratio = capital_ratio
+        self.opening_ratio = capital_ratio[..., :1].copy()
         """For a premium that sees risk: the ratio that the year began with, less coming losses."""
         self.score: Score | None = None
         self.first_score: Figure | None = None

@@ -105,11 +105,11 @@ class StructuralDynamics(Hiding, Capital, Growth, Earning, Lending, Dynamics):
         capital = ratio - held.cushion
         if bank.model.clock.year > 1:
             held.assets_each = self._assets_for_size(bank)
-        shocks.draw_ahead(normal=5 if self.appetite is None else 8, uniform=4)
+        shocks.draw_ahead(normal=5 if self.appetite is None else 8)
         self.hide_losses(bank, capital, stress)
         spread, last_year = self._spread(bank), self._last_years_income(bank)
-        held.wildness = lasting_shock(bank, held.wildness, self.wildness_memory)
-        scale = spread * np.exp(self.wildness * held.wildness)
+        held.wildness = wildness = lasting_shock(bank, held.wildness, self.wildness_memory)
+        scale = spread * np.exp(self.wildness * wildness)
 
         loans = self.loan_year(bank, stress, spread)
         gamble = self._gamble(bank, stress, loans.luck)
@@ -154,15 +154,15 @@ class StructuralDynamics(Hiding, Capital, Growth, Earning, Lending, Dynamics):
 
     def unbooked_loss(self, bank: Bank, at: Selector) -> Figure:
         """Closing a bank does not escape the loss that next year's draw would have found in it."""
-        chance = special.expit(self.hidden_log_odds(bank, own_capital(bank), stress_on(bank), at))
+        log_odds = self.hidden_log_odds(bank, own_capital(bank, at), stress_on(bank), at)
         known = at(bank.portfolio.unbooked)
-        return known + chance * (self.loss_if_failing(bank, at) - known)
+        return known + special.expit(log_odds) * (self.loss_if_failing(bank, at) - known)
 
     def log_odds_of_failing(self, bank: Bank) -> Figure:
         return self.hidden_log_odds(bank, own_capital(bank), stress_on(bank), np.asarray)
 
     def loss_if_failing(self, bank: Bank, at: Selector) -> Figure:
-        capital, known = own_capital(bank), at(bank.portfolio.unbooked)
+        capital, known = own_capital(bank, at), at(bank.portfolio.unbooked)
         size = self.hidden_size(bank, capital, stress_on(bank), at) * at(bank.balance_sheet.assets)
         return np.where(is_sunk(bank, capital, at), known, np.maximum(known, size))
 

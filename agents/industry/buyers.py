@@ -13,6 +13,8 @@ from depositsim.core.parameters import Parameters
 from depositsim.core.units import Share
 
 NOBODY = -1
+_PATHS_AT_ONCE = 32
+"""So few that their tables stay in the cache."""
 _STEPS, _LEVELS = 256, 2**15
 """Sizes are compared in 256 steps to each doubling, so that rounding seldom decides an order."""
 
@@ -29,6 +31,10 @@ class Offers(NamedTuple):
     for_state: Paths
     for_rank: Paths
     """Uniform draws, for whether it looks in its own state and for its buyer's rank."""
+
+    def select(self, entries: Indices) -> "Offers":
+        """Return some of the entries."""
+        return Offers(*(column[entries] for column in self))
 
 
 class Buyers(Parameters):
@@ -56,18 +62,26 @@ class Buyers(Parameters):
         A failed bank that has no larger one goes to the largest. An open one stays unsold.
         """
         assets, regions, total = _table(buyers)
-        near, by_size = offers.for_state < self.at_home(offers.size), _by_size(assets)
-        rank, found = offers.for_rank**self.reach, np.full(len(near), NOBODY)
-        found[near] = _larger(
-            by_size + regions * _LEVELS * len(regions), regions, offers, rank, near
-        )
-        far = found == NOBODY
-        found[far] = _larger(by_size, np.zeros_like(regions), offers, rank, far)
+        found = np.empty(len(offers.paths), np.intp)
+        for start in range(0, len(total), _PATHS_AT_ONCE):
+            entries = np.flatnonzero(offers.paths // _PATHS_AT_ONCE == start // _PATHS_AT_ONCE)
+            some = offers.select(entries)._replace(paths=offers.paths[entries] - start)
+            found[entries] = self._pick(some, assets[:, start : start + _PATHS_AT_ONCE], regions)
         if (stranded := (found == NOBODY) & offers.failed).any():
             found[stranded] = assets[:, offers.paths[stranded]].argmax(axis=0)
         own = assets[found, offers.paths]
         within_cap = own + offers.assets <= self.most_share * total[offers.paths]
         return np.where((own > 0) & (within_cap | offers.failed), found, NOBODY)
+
+    def _pick(self, offers: Offers, assets: Paths, regions: Indices) -> Indices:
+        """Look in a bank's own region, if it does, and then everywhere."""
+        near, count = offers.for_state < self.at_home(offers.size), len(regions)
+        by_size = (_level(assets) * count + np.arange(count)[:, np.newaxis]).T.copy()
+        rank, found = offers.for_rank**self.reach, np.full(len(near), NOBODY)
+        found[near] = _larger(by_size + regions * (_LEVELS * count), regions, offers, rank, near)
+        far = found == NOBODY
+        found[far] = _larger(by_size, np.zeros_like(regions), offers, rank, far)
+        return found
 
 
 def _table(buyers: Sequence[tuple[Bank, Mask]]) -> tuple[Paths, Indices, Paths]:
@@ -87,21 +101,13 @@ def _level(assets: Paths) -> NDArray[np.int64]:
     return (np.log2(assets.clip(1, 1e27)) * _STEPS).astype(np.int64)
 
 
-def _by_size(assets: Paths) -> NDArray[np.int64]:
-    """Return whole numbers, by path and bank, that sort by size and then tell the bank."""
-    keys, count = np.empty(assets.shape[::-1], np.int64), len(assets)
-    for start in range(0, count, 64):  # In pieces that stay in the cache.
-        rows = np.arange(start, min(start + 64, count))[:, np.newaxis]
-        keys[:, start : start + 64] = (_level(assets[start : start + 64]) * count + rows).T
-    return keys
-
-
 def _larger(
     ordered: NDArray[np.int64], regions: Indices, offers: Offers, rank: Paths, among: Mask
 ) -> Indices:
     """Pick for some offers the bank at a relative rank, among the larger ones of their region.
 
-    ``ordered`` has keys that sort by region and then by size, and is changed in place.
+    ``ordered`` has whole numbers by path and bank, which sort by region and then by size, and
+    tell the bank. It is changed in place.
     """
     (paths, count), kinds = ordered.shape, regions.max() + 1
     pool = _LEVELS * count  # Each region on each path has a range of keys this wide.

@@ -12,6 +12,7 @@ from depositsim.agents.industry.ranks import top_ten_share
 from depositsim.agents.industry.takeovers import Business, Deals, hand_over, take_over
 from depositsim.core.arrays import Figure, Mask, Paths, Subset, is_nothing
 from depositsim.core.parameters import Parameters
+from depositsim.core.streams import another
 from depositsim.core.units import LargeSum, Rate, Share
 
 
@@ -66,10 +67,9 @@ class Purchases(Parameters):
 
     def _needs_buyer(self, bank: Bank, for_large: Figure) -> tuple[Subset, Offers]:
         """A bank's chance goes by the capital that it began the year with."""
-        held, draws = bank.portfolio, bank.stream("purchase")
-        draws.draw_ahead(uniform=3)
+        held, draw = bank.portfolio, bank.stream("purchase").uniform()
         chance = self._chance(bank, bank.standing.earlier_ratio, for_large)
-        for_sale = self._offered(bank, draws.uniform(), chance) & (not bank.profile.pooled)
+        for_sale = self._offered(bank, draw, chance) & (not bank.profile.pooled)
         at = (subset := Subset.where(for_sale | (bank.failed & ~bank.standing.bought))).of
         each = np.ones(len(subset), np.intp)
         return subset, Offers(
@@ -78,8 +78,8 @@ class Purchases(Parameters):
             at(bank.balance_sheet.assets) / at(bank.profile.members),
             at(held.assets_each) / at(held.reference_size) * each,
             at(bank.failed),
-            at(draws.uniform()),
-            at(draws.uniform()),
+            for_state := another(at(draw)),
+            another(for_state),
         )
 
     def _for_large(self, banks: Sequence[Bank]) -> Figure:

@@ -46,7 +46,7 @@ class Business(NamedTuple):
         claims, everywhere = sheet.claims, np.ones(len(subset))
         claims[UNINSURED + 1 :] *= is_open
         assets = (sheet.assets + subset.of(held.capital_adjustment)) * is_open
-        return cls(assets, claims, {n: subset.of(getattr(held, n)) * everywhere for n in names})
+        return cls(assets, claims, {n: held.on(n, subset) * everywhere for n in names})
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
@@ -77,12 +77,12 @@ def take_over(buyer: Bank, places: Indices, business: Business) -> None:
     assets = own_assets + np.bincount(which, business.assets + sound)
     claims = sheet.on(distinct).claims + [np.bincount(which, c) for c in business.claims]
     # All are read before any is set, as the kinds of loan move with the loans.
-    own = {name: subset.of(getattr(held, name)) for name in business.holdings}
+    own = {name: held.on(name, subset) for name in business.holdings}
     for name, theirs in business.holdings.items():
         if not (is_nothing(ours := own[name]) and not theirs.any()):
             gap = np.nan_to_num(theirs - (ours[which] if np.ndim(ours) else ours))
             blend = ours + np.bincount(which, gap * business.assets) / assets
-            setattr(held, name, subset.into(getattr(held, name), blend))
+            held.put(name, subset, blend)
     if buyer.entries is not None:
         gain = assets - own_assets - claims.sum(axis=0) + own_liabilities
         buyer.note("purchases", subset.spread(gain))

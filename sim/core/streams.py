@@ -51,20 +51,19 @@ class Stream:
         self._rows = 0 if isinstance(owner, str) else slice(None)
         self._resting: Collection[int] = ()
         self._generators: dict[int, np.random.Generator] = {}
-        self._ahead: dict[_Draw, list[Paths]] = {_NORMAL: [], _UNIFORM: []}
+        self._ahead: list[Paths] = []
 
     def normal(self) -> Paths:
         """Draw a standard normal number for each path."""
-        return (self._ahead[_NORMAL] or self._draw(_NORMAL, 1)).pop(0)
+        return (self._ahead or self._draw(_NORMAL, 1)).pop(0)
 
     def uniform(self) -> Paths:
         """Draw a number in [0, 1) for each path."""
-        return (self._ahead[_UNIFORM] or self._draw(_UNIFORM, 1)).pop(0)
+        return self._draw(_UNIFORM, 1)[0]
 
-    def draw_ahead(self, *, normal: int = 0, uniform: int = 0) -> None:
-        """Make the next few draws of each kind in one go, which is quicker for a cohort."""
-        for draw, count in ((_NORMAL, normal), (_UNIFORM, uniform)):
-            self._ahead[draw] = self._draw(draw, count) if count else []
+    def draw_ahead(self, *, normal: int) -> None:
+        """Make the next few normal draws in one go, which is quicker for a cohort."""
+        self._ahead = self._draw(_NORMAL, normal)
 
     @contextmanager
     def only(self, owners: Mask | bool) -> Iterator[None]:
@@ -84,9 +83,7 @@ class Stream:
             draw(source, out=table[row])
         first = paths.start % size
         whole = (table[:, n].reshape(len(self._owners), -1) for n in range(count))
-        return [
-            np.ascontiguousarray(each[self._rows, first : first + len(paths)]) for each in whole
-        ]
+        return [each[self._rows, first : first + len(paths)] for each in whole]
 
     def _sources(self) -> Iterable[tuple[int, np.random.Generator]]:
         """Return each row of that table that is to be filled, with its generator."""
@@ -101,6 +98,14 @@ class Stream:
                     made[row] = np.random.Generator(np.random.SFC64(_Hashed(name)))  # type: ignore[arg-type]
                 wanted.append((row, made[row]))
         return wanted
+
+
+def another(draw: Paths) -> Paths:
+    """Return a further uniform draw from the later digits of one, for a few entries that need it.
+
+    A draw has 53 binary digits, and each use of this drops the first 18.
+    """
+    return (draw * 2**18) % 1
 
 
 class _Hashed(ISeedSequence):
