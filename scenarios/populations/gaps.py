@@ -53,13 +53,13 @@ def gaps_in(
 
 
 def _lacking(banks: pd.DataFrame, table: BankTable, column: Column) -> "pd.Series[bool]":
-    blank = banks[column.name].isna()
+    blank, is_absent = banks[column.name].isna(), column.name not in dict(table.columns_read)
     if column.name == "insured_deposits":
         return blank & (banks["deposits"] > banks["foreign_deposits"])
     if column.name == "tier1_capital":
-        return blank & banks["market_equity"].isna()
+        return (blank | is_absent) & banks["market_equity"].isna()
     if column.name in BLANK_IS_ZERO:
-        return pd.Series(column.name not in dict(table.columns_read), index=banks.index)
+        return pd.Series(is_absent, index=banks.index)
     return blank & column.holding
 
 

@@ -166,7 +166,7 @@ class Industry(Parameters):
         share_of_table = banks["assets"].sum() / table.frame["assets"].sum()
         usual = self.usual_figures if table.was_read else None
         funding = {} if usual is None else usual.funding(banks, table)
-        banks["estimated"] = estimated_in(banks, funding)
+        banks["estimated"] = "" if table.synthetic else estimated_in(banks, funding)
         banks = banks.assign(**funding)
         insured, stand_in = self._insured_deposits(banks, notes)
         by_rule = [

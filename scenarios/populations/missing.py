@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from depositsim.agents.bank.profile import KINDS_OF_LOAN
+from depositsim.agents.bank.profile import KINDS_OF_LOAN, capped_log_size
 from depositsim.core.parameters import Parameters, key_error
 from depositsim.core.units import Share
 from depositsim.scenarios.data.sources.bank_table import BankTable
@@ -48,6 +48,9 @@ class UsualFigures(Parameters):
     """Secured debt over liabilities besides deposits, at a bank of up to $1bn"""
     secured_size_elasticity: float = Field(default=0.0, ge=-1, le=0, title="Size effect on that")
     """Elasticity of the secured share of borrowing to a bank's assets, above $1bn"""
+    goodwill_share: Share = Field(default=0.0, title="Equity that is not tier 1 capital")
+    """That share of equity at a bank of $100bn or more. It falls with the log of size, to none at
+    $1bn"""
 
     @model_validator(mode="after")
     def _has_each_figure(self) -> Self:
@@ -80,7 +83,7 @@ class UsualFigures(Parameters):
         return self.foreign_share * np.minimum(assets / _GIANT, 1) * (assets >= _ABROAD_FROM)
 
     def funding(self, banks: pd.DataFrame, table: BankTable) -> dict[str, "pd.Series[float]"]:
-        """Return foreign deposits and secured debt, if the table has no such column."""
+        """Return foreign deposits, secured debt and tier 1, if the table has no such column."""
         read = dict(table.columns_read)
         found: dict[str, pd.Series[float]] = {}
         if "foreign_deposits" not in read:
@@ -97,6 +100,9 @@ class UsualFigures(Parameters):
             )
             by_size = (banks["assets"] / 1e9).clip(lower=1) ** self.secured_size_elasticity
             found["secured_debt"] = self.secured_share * by_size * borrowed.clip(lower=0)
+        if "tier1_capital" not in read:
+            goodwill = self.goodwill_share * capped_log_size(banks["assets"] / 1e9) / np.log(100)
+            found["tier1_capital"] = banks["equity"] - goodwill * banks["equity"].clip(lower=0)
         return found
 
 

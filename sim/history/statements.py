@@ -66,6 +66,7 @@ _RESTS_ON = {
     "Other debt": ["secured_debt"],
     "Interest earned": ["interest_income"],
     "Interest paid": ["interest_expense"],
+    "Capital on its books": ["tier1_capital"],
     "Bad loans": ["nonaccrual_loans"],
     **{line: [column] for line, column in HOLDINGS.values()},
 }

@@ -228,8 +228,9 @@ def bank_ledger(bank: BankHistory) -> Display:
     frame = bank.while_open
     causes = frame[["net_income", *(cause for cause in CAPITAL_DEALINGS if cause in frame)]]
     causes = causes.loc[:, causes.any()].rename(columns=_heading)
-    ledger = causes.assign(
-        Equity=frame["equity"], Assets=frame["assets"], Capital=frame["capital_ratio"].map(percent)
+    ledger = causes.assign(Equity=frame["equity"], Assets=frame["assets"])
+    ledger["Capital" + "*" * ("tier1_capital" in bank.estimated)] = frame["capital_ratio"].map(
+        percent
     )
     if (frame["chosen_risk"] != 1).any():
         ledger["Risk"] = frame["chosen_risk"].map("{:.2f}".format)

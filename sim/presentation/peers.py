@@ -45,7 +45,11 @@ _TRAITS = {
     "bad_loans": Trait("Bad loans, over assets", "bad loans are {} of assets", 1, 0.015),
     "net_income": Trait("Net income, over assets", "net income is {} of assets", -1, 0.002),
 }
-_TRAIT_OF = {"insured_deposits": "uninsured", "nonaccrual_loans": "bad_loans"}
+_TRAIT_OF = {
+    "insured_deposits": "uninsured",
+    "nonaccrual_loans": "bad_loans",
+    "tier1_capital": "capital",
+}
 """The trait that rests on a column of the bank table, where their names differ."""
 
 

@@ -31,6 +31,7 @@ def add_derived_figures(banks: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if read.get("nonaccrual_loans", "").startswith("NCLNLS,") and "past_due_loans" not in read:
         reason = "all of NCLNLS is nonaccrual, though it includes the loans 90 days past due"
         reading.table.notes.assume(reason, "past_due_loans")
+        banks["past_due_loans"] = 0 * banks["nonaccrual_loans"]
     if heading := reading.headings.get("insured_deposits"):
         reason = f"{heading} of 0 is right, so failing costs the fund nothing"
         none = banks[(banks["insured_deposits"] == 0) & (banks["deposits"] > 0)]

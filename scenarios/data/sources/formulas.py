@@ -35,7 +35,8 @@ def first_given(
     """Return each row's value by the first formula that applies to it, and the formulas used.
 
     A formula applies where its first term and all that it subtracts are given. Another term that is
-    blank adds nothing. ``field`` returns None for a field that the file does not have.
+    blank adds nothing, and a plain sum can do without its field. ``field`` returns None for a field
+    that the file does not have.
     """
     values, used = None, []
     for formula in formulas:
@@ -74,6 +75,6 @@ def _evaluate(formula: str, field: Field) -> "tuple[pd.Series[float], str] | Non
         if (term := field(name)) is not None:
             total = total + term.fillna(0) if sign == "+" else total - term
             words += f" {sign} {name}"
-        elif sign == "-":
+        elif "-" in rest:
             return None
     return total, words
