@@ -16,7 +16,13 @@ from depositsim.scenarios.document.labels import changed
 from depositsim.scenarios.document.nested import UNSET, Document, nested, shallow
 from depositsim.scenarios.laws import enacted, laws_beside
 from depositsim.scenarios.macro_script import following
-from depositsim.scenarios.migrations import RETIRED, migrated, notify, notify_of_kept_keys
+from depositsim.scenarios.migrations import (
+    RETIRED,
+    for_todays_base,
+    migrated,
+    notify,
+    notify_of_kept_keys,
+)
 from depositsim.scenarios.scenario import Scenario, amended, build
 from depositsim.scenarios.toml_files import beside, parse
 
@@ -116,6 +122,7 @@ def _extended(document: Document, source: str, folder: Path, lineage: tuple[Path
     except InputError as error:
         raise InputError(f"{source}: extends: {error}") from None
     base.pop("format", None)  # The file's own format says what it may name.
+    document = for_todays_base(document, parent, base, source)
     whole = amended(base, {"title": f"{base['name']}, with changes", **document})
     notify_of_kept_keys(document, base, whole, source)
     return migrated(whole, source)

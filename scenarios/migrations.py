@@ -42,6 +42,21 @@ REMOVED = {
 }
 """What has gone, with the step to take: a key, a kind, or a key of one kind."""
 
+_WITH_BOOKS = (
+    'dynamics of the kind "credit" have been removed. These banks are now "structural", so the '
+    "figures will differ."
+)
+_OLD_ONE_BANK = {
+    "kind": "lognormal",
+    "volatility": "2.5%",
+    "excess_return": "0.5%",
+    "dividend_yield": "8%",
+}
+_OF_LOGNORMAL = {
+    *("volatility", "excess_return", "dividend_yield", "beta", "own_risk_scale"),
+    *("gamble_below", "gamble_multiplier", "volatility_size_elasticity"),
+}
+
 RETIRED = {"us-banks-0.2": "us-banks"}
 """Each bundled scenario that has gone, with the one that takes its place."""
 
@@ -61,6 +76,25 @@ def migrated(document: Document, source: str) -> Document:
     document, notices = _to_format_3(document)
     for notice in dict.fromkeys(notices):
         notify(source, notice)
+    return document
+
+
+def for_todays_base(document: Document, parent: str, base: Document, source: str) -> Document:
+    """Bring a file's changes to the teaching banks into line with what those are now."""
+    banks = _table(base, "dynamics")
+    if document.get("format", 2) not in (1, 2) or banks.get("kind") != "structural":
+        return document
+    document = copy.deepcopy(document)
+    changes = [_table(rules, "dynamics") for rules in _rules_in(document, "dynamics")]
+    if parent == "one-bank":
+        kind = changes[0].get("kind")
+        if kind == "lognormal" or (not kind and any(_OF_LOGNORMAL & set(x) for x in changes)):
+            document["dynamics"] = _OLD_ONE_BANK | changes[0]
+            notify(source, "one-bank now keeps books. This file keeps its old lognormal bank.")
+    elif "appetite" not in banks and changes[0].get("kind", "credit") == "credit":
+        replaced = [_keys_for_books(each, banks.get("default_rate")) for each in changes]
+        if changes[0].pop("kind", None) or any(replaced):
+            notify(source, _WITH_BOOKS)
     return document
 
 
@@ -117,8 +151,9 @@ def _to_format_3(document: Document) -> tuple[Document, list[str]]:
         named = {table: kind for table in rules if (kind := _kind(rules, table))}
         if named.get("dynamics") == "estimated":
             notices.append(_with_hidden_losses(rules))
-        elif (kinds | named).get("dynamics", "credit") == "credit":
-            notices += _with_books(rules, _kind(document, "risk_choice") not in (None, "fixed"))
+        elif (kinds | named).get("dynamics") == "credit":
+            _with_books(rules, _kind(document, "risk_choice") not in (None, "fixed"))
+            notices.append(_WITH_BOOKS)
         closure = _table(rules, "closure")
         if closure.get("kind") == "prompt":
             closure.update(kind="threshold", grace=closure.get("grace", "4%"))
@@ -177,30 +212,36 @@ def _with_hidden_losses(rules: Document) -> str:
     return f"{notice}, so the figures will differ. For today's estimates, extend us-banks."
 
 
-def _with_books(rules: Document, choose_risk: bool) -> list[str]:
-    """Make banks of the kind "credit" structural, or the keys of a file that extends such banks.
+def _with_books(rules: Document, choose_risk: bool) -> None:
+    """Make banks of the kind "credit" structural.
 
-    A kind of loan that went bad faster in the worst regime now does so under stress. The shock to
-    bad loans moves to loan losses where banks choose their risk, as that is what they gamble on.
+    Where they choose their risk, the shock to bad loans moves to loan losses, which they gamble on.
     """
-    dynamics, before = _table(rules, "dynamics"), copy.deepcopy(rules.get("dynamics"))
-    is_whole = dynamics.get("kind") == "credit"
-    if is_whole or "capital_target" in dynamics:
-        dynamics.update(_buffers(dynamics.pop("capital_target", "8%")))
-    rate = _highest(dynamics.get("default_rate", "0.5%" if is_whole else "2%"))
-    for loans in ("construction", "property"):
-        if (weight := dynamics.pop(f"{loans}_weight", None)) is not None:
-            extra = {loans: min(max(rate * (_highest(weight) - 1), 0.0), 2.0)}
-            dynamics["stressed_defaults"] = _table(dynamics, "stressed_defaults") | extra
-    if dynamics.get("worst_gamble", UNSET if is_whole else None) == UNSET:
-        dynamics["worst_gamble"] = "50%"
-    if is_whole:
-        dynamics["kind"] = "structural"
+    if (dynamics := _table(rules, "dynamics")).get("kind") == "credit":
+        defaults = {"capital_target": "8%", "worst_gamble": UNSET}
+        dynamics.update(defaults | dynamics, kind="structural")
         dynamics.pop("long_run_construction", None)
         if choose_risk:
             dynamics.update(loss_dispersion=dynamics.get("dispersion", 0.8), dispersion=0)
-    notice = 'dynamics of the kind "credit" have been removed. These banks are now "structural"'
-    return [f"{notice}, so the figures will differ."] * (rules.get("dynamics") != before)
+    _keys_for_books(dynamics, "0.5%")
+
+
+def _keys_for_books(dynamics: dict[str, Any], default_rate: Any) -> bool:
+    """Replace the keys of "credit" that have successors, and say whether there were any.
+
+    A kind of loan that went bad faster in the worst regime now does so under stress.
+    """
+    before = copy.deepcopy(dynamics)
+    if "capital_target" in dynamics:
+        dynamics.update(_buffers(dynamics.pop("capital_target")))
+    rate = _highest(dynamics.get("default_rate", default_rate))
+    for loans in ("construction", "property"):
+        if (weight := dynamics.pop(f"{loans}_weight", None)) is not None:
+            extra = {loans: min(max(rate * (_highest(weight) - 1), 0.0), 1.0)}
+            dynamics["stressed_defaults"] = _table(dynamics, "stressed_defaults") | extra
+    if dynamics.get("worst_gamble") == UNSET:
+        dynamics["worst_gamble"] = "50%"
+    return dynamics != before
 
 
 def _buffers(capital_target: Any) -> dict[str, float]:

@@ -284,10 +284,14 @@ class Bank(HistoryColumns, Replaceable, parameter_table="bank_parameters"):
 
         It pays from cash, then sells securities, then borrows. If that is not enough, it fails.
         """
-        if not np.all((np.asarray(share) >= 0) & (np.asarray(share) <= 1) | ~np.asarray(where)):
-            raise InputError("face_run: the share that leaves must be from 0 to 1.")
-        subset = Subset.where(self.active & where & (np.asarray(share) > 0))
-        self.meet_run(subset, subset.of(share))
+        try:
+            part, chosen, _ = np.broadcast_arrays(np.asarray(share, float), where, self.active)
+        except ValueError:
+            raise InputError("face_run: give one number, or one for each path.") from None
+        if chosen.dtype != bool or not np.all(((part >= 0) & (part <= 1)) | ~chosen):
+            raise InputError("face_run: give a share from 0 to 1, and true or false for where.")
+        subset = Subset.where(self.active & chosen & (part > 0))
+        self.meet_run(subset, subset.of(part))
 
     def meet_run(self, subset: Subset, part: Figure) -> None:
         """Do the same at some entries where it is open."""

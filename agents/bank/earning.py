@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.portfolio import traded_assets
 from depositsim.agents.economy.rates import RateSettings
 from depositsim.core.arrays import Figure, Paths, Selector, Subset, negative, positive, share
 from depositsim.core.parameters import Parameters
@@ -21,6 +22,8 @@ EARNING_POWER = (-0.03, 0.1)
 
 _USUAL_BANK = SimpleNamespace(loans=2 / 3, cash=0.08, securities=0.2)
 _USUAL_CAPITAL = 0.1
+_LEAST_PAID = 0.001
+"""However far rates fall, over assets. US banks paid little more in 2021."""
 _MOST_SURPRISE = 0.02
 """Larger changes in a real year's income come of mergers and changes of accounting."""
 
@@ -81,7 +84,7 @@ class Earning(Parameters):
     loan_yield: Rate = Field(default=0.06, ge=0, le=0.5, title="Yield on loans")
     """Yearly interest on each dollar of loans that are not bad, at the starting level of rates"""
     securities_yield: Rate = Field(default=0.03, ge=0, le=0.5, title="Yield on securities and cash")
-    """Yearly interest on each dollar of securities and cash, at the starting level of rates"""
+    """Yearly interest on each dollar of liquid assets, at the starting level of rates"""
     funding_cost: Rate = Field(default=0.02, ge=0, le=0.5, title="Cost of funding")
     """Yearly interest on each dollar that a bank owes, at the starting level of rates"""
     emergency_spread: Rate = Field(default=0.02, ge=0, le=0.5, title="Cost of emergency debt")
@@ -109,9 +112,11 @@ class Earning(Parameters):
     """Share of a profit that tax and other items take"""
 
     def interest_earned(self, held: Any, bad_loans: Any) -> Any:
-        """Return interest on loans that still pay, and on securities and cash, over assets."""
+        """Return interest on loans that still pay, and on liquid assets, over assets."""
         on_loans = self.loan_yield * positive(held.loans - bad_loans)
-        return on_loans + self.securities_yield * (held.securities + held.cash)
+        liquid = held.securities + held.cash
+        traded = traded_assets(held.cash, held.securities, held.loans)
+        return on_loans + self.securities_yield * (liquid + traded)
 
     def interest_paid(self, capital: Any, emergency_debt: Any = 0.0) -> Any:
         """Return interest on all that a bank owes, over assets."""
@@ -181,7 +186,8 @@ class Earning(Parameters):
         reported = np.asarray(start.interest_income, float) - usual_paid - own_paid
         own_net = np.nan_to_num(reported - self.opening_net_interest(bank))
         level = rule.pass_through * bank.model.economy.passed_rise(rule.funding, rule.widest_lag)
-        paid = positive(self.interest_paid(capital, held.emergency_debt) + own_paid + level)
+        paid = self.interest_paid(capital, held.emergency_debt) + own_paid + level
+        paid = np.maximum(paid, np.minimum(_LEAST_PAID, usual_paid + own_paid))
         return positive(paid + held.net_interest + own_net), paid
 
     def tax(self, profit: Figure) -> Figure:

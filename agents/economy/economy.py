@@ -31,7 +31,8 @@ T = TypeVar("T")
 class Economy(Replaceable, parameter_table="economy_parameters"):
     """Draws the regime and the stress once a year, and the market's shock every period.
 
-    Subclass it and override ``step`` to add to what it draws. Stress that you add fades too.
+    Subclass it and override ``step`` to add to what it draws. With ``economy.conditions``, stress
+    that you add fades in later years. Without, it lasts for that year.
     """
 
     market_shock = State(0.0, None, "This period's shock to the market, in standard deviations")

@@ -1,6 +1,6 @@
 """The figures that a table of banks lacks, and what stands in for them."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -23,10 +23,12 @@ class Gap:
     """What that does to the answer."""
 
 
-def estimated_in(banks: pd.DataFrame, funding: Collection[str]) -> "pd.Series[str]":
+def estimated_in(
+    banks: pd.DataFrame, by_size: Mapping[str, "pd.Series[float]"]
+) -> "pd.Series[str]":
     """Return the columns for which each bank will have a stand-in, with spaces between them."""
     blank = banks[[*ESTIMATED, "insured_deposits", "interest_income", "interest_expense"]].isna()
-    blank = blank.assign(**{name: True for name in funding if name != "insured_deposits"})
+    blank = blank.assign(**{n: x != 0 for n, x in by_size.items() if n != "insured_deposits"})
     return pd.Series(blank.to_numpy(object) @ (blank.columns + " ").to_numpy(object), banks.index)
 
 

@@ -26,6 +26,8 @@ FIGURES = (
 """Those, and what else tells of them. The last two are the table's medians, which date it."""
 
 _FLOWS = ["net_income", "operating_income", "loan_losses", "net_interest"]
+_LOANS = [name for name in ESTIMATED if name.endswith("loans")]
+_LENDERS_LEVERAGE = 0.7
 _USUAL_FLOWS = (-0.05, 0.15)
 _FEWEST_FOR_MEDIANS = 30
 _RIDGE = 0.01
@@ -76,6 +78,9 @@ class UsualFigures(Parameters):
             figures[np.ix_(rows, blank)] = means[blank] + gaps @ slopes
         ratios = pd.DataFrame(figures, banks.index, list(FIGURES))[list(ESTIMATED)]
         ratios = ratios.clip([-1.0 if name in _FLOWS else 0.0 for name in ESTIMATED], 1, axis=1)
+        # A trust company has few liabilities, and lends next to nothing.
+        lends = ((1 - banks["equity"] / banks["assets"]) / _LENDERS_LEVERAGE).clip(0, 1)
+        ratios[_LOANS] = ratios[_LOANS].mul(lends, axis="index")
         return banks[list(ESTIMATED)].fillna(ratios.mul(banks["assets"], axis="index"))
 
     def foreign(self, assets: Any) -> Any:
@@ -141,6 +146,8 @@ def fit_within(banks: pd.DataFrame, is_given: pd.DataFrame) -> None:
     banks["loans"] = banks["loans"].where(is_given["loans"], banks["loans"].clip(lower=at_least))
     for whole, parts in wholes.items():
         given = banks[parts].where(is_given[parts], 0)
+        if whole == "assets":  # Loans are at least their kinds that were given.
+            given["loans"] = given["loans"].where(is_given["loans"], at_least)
         others, total = banks[parts] - given, given.sum(axis="columns")
         left = (banks[whole] - total).clip(lower=0)
         scales = (banks[whole] / total, left / others.sum(axis="columns"))

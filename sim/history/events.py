@@ -99,7 +99,9 @@ def of_bank(bank: Bank, name: str, before: Row, now: Row) -> Iterator[Event]:
         yield event("piles in", f"now has {share} of its assets in construction loans")
     if (hidden := -now.get("unbooked_losses", 0)) > 0:
         yield event(
-            "hidden loss", f"books {money.show(hidden)} of losses that it had hidden", hidden
+            "hidden loss",
+            f"books {money.show(hidden)} of losses that its books had not shown",
+            hidden,
         )
     if (sudden := -now.get("sudden_losses", 0)) > 0:
         yield event("sudden loss", f"suddenly loses {money.show(sudden)}", sudden)
@@ -196,6 +198,8 @@ def of_failure(failure: Row, money: Unit) -> Iterator[Event]:
     cost = failure["cost"]
     outcome = f"the fund {'loses' if cost >= 0 else 'gains'} {money.show(abs(cost))}"
     size = money.show(failure["failed_assets"])
+    if failure["withdrawn"] > 0:
+        size += " before the run"
     what = "is closed and sold, with" if failure["sold"] else "is closed, with"
     if failure["through_parent"]:
         what = "fails and is resolved through its parent, with"

@@ -35,7 +35,7 @@ _LINES = {
     "interest": "Interest on its liabilities",
     "loan_losses": "Provisions for loan losses",
     "unbooked_losses": "Write-downs",
-    "risk_taking": "Result of its chosen risk",
+    "risk_taking": "Gains and losses on risky lending",
     "risk_cost": "Cost of unusual risk",
     "risk_spread": "Creditors' charge for risk",
     "securities_sales": "Sales of securities",
@@ -48,7 +48,7 @@ _LINES = {
 CAUSES = (*_LINES, "tax_and_other", "losses", *CAPITAL_DEALINGS)
 """The changes in equity that the built-in rules name."""
 _DEALINGS = {
-    "new_capital": "New shares",
+    "new_capital": "New capital",
     "support": "Support from its company",
     "parent_cash": "Its parent's cash",
     "bail_in": "Bail-in of its parent's debt",
@@ -67,6 +67,10 @@ _RESTS_ON = {
     "Interest earned": ["interest_income"],
     "Interest paid": ["interest_expense"],
     "Capital on its books": ["tier1_capital"],
+    "Capital as examiners saw it": ["tier1_capital"],
+    "Capital at market value": ["tier1_capital"],
+    "Return on assets": ["net_income"],
+    "What it could pay in a run": ["cash", "securities", "loans"],
     "Bad loans": ["nonaccrual_loans"],
     **{line: [column] for line, column in HOLDINGS.values()},
 }

@@ -47,7 +47,7 @@ _CONDITION = {
     "unrealised_loss": "Unrealised loss, from interest rates",
     "not_yet_booked": "Losses not yet booked",
     "bad_loan_ratio": "Bad loans",
-    "return_on_assets": "Net income",
+    "return_on_assets": "Return on assets",
     "loan_ratio": "Total loans",
     "construction_ratio": "Construction loans",
     "securities_ratio": "Securities",
@@ -247,8 +247,9 @@ def bank_ledger(bank: BankHistory) -> Display:
 
 
 def bank_statements(bank: BankHistory, most: int) -> Iterator[Display]:
-    """Yield a bank's balance sheet and its income statement, for its last years."""
-    table = bank.statements.iloc[:, -most:]
+    """Yield a bank's balance sheet and its income statement, at first and in its last years."""
+    table = bank.statements
+    table = table[[0, *table.columns[1:][1 - most :]]]
     largest = table.xs("Total assets", level="line").to_numpy().max()
     unit, size = bank.facts.money.scale(largest / 100)
     digits = max(0, 4 - math.floor(math.log10(max(largest / size, 1))))

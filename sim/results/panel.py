@@ -29,10 +29,12 @@ Block = tuple[dict[str, NDArray[Any]], dict[str, HistoryColumn], set[str], Paths
 def chosen_paths(paths: int | Iterable[int] | None, count: int) -> list[int]:
     """Return the paths that are meant: all, the first so many, or those that are listed."""
     if not isinstance(paths, Iterable) or isinstance(paths, str):
-        return [*range(count if paths is None else min(whole_number("paths", paths, 1), count))]
+        paths = range(count if paths is None else min(whole_number("paths", paths, 1), count + 1))
     numbers = sorted({whole_number("paths", path, 0) for path in paths})
     if not numbers or numbers[-1] >= count:
-        raise InputError(f"paths: list some paths from 0 to {count - 1}, or give how many.")
+        raise InputError(
+            f"paths: list some paths from 0 to {count - 1}, or give how many, up to {count}."
+        )
     return numbers
 
 
@@ -44,7 +46,8 @@ def panel(
     paths: Sequence[int],
 ) -> tuple[pd.DataFrame, Paths]:
     """Return the table, and the fund's last balance on each of its paths."""
-    names = list(dict.fromkeys([columns] if isinstance(columns, str) else columns))
+    is_list = isinstance(columns, Iterable) and not isinstance(columns, str)
+    names = list(dict.fromkeys(map(str, columns if is_list else [columns])))
     roster, years = scenario.roster.banks, scenario.years + 1
     places = _places(scenario, banks)
     if not (names and places):

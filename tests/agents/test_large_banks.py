@@ -48,10 +48,10 @@ def test_repos_and_trading_assets_meet_a_run():
     assert year["securities_ratio"] * year["assets"] == pytest.approx(20 - (60 - 10 - 32))
 
 
-@pytest.mark.parametrize("share", [-0.1, 50, float("nan")])
+@pytest.mark.parametrize("share", [-0.1, 50, float("nan"), "30%", [0.1, 0.2, 0.3]])
 def test_a_share_that_cannot_leave_is_refused(share):
-    with pytest.raises(ds.InputError, match="from 0 to 1"):
-        after(rumoured(share))
+    with pytest.raises(ds.InputError, match="face_run: give"):
+        after(rumoured(share), paths=2)
 
 
 @pytest.mark.parametrize(

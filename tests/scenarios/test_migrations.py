@@ -52,10 +52,18 @@ def test_credit_banks_get_books_and_keep_what_both_kinds_have():
     assert (*found, rule.worst_gamble) == pytest.approx((0.08, 0.02, 0.9, 0.5))
 
 
-def test_a_lecturers_file_that_changes_the_old_classroom_banks_is_migrated():
-    old = {"format": 2, "extends": "classroom", "dynamics": {"capital_target": "6%"}}
+@pytest.mark.parametrize("kind", [{}, {"kind": "credit"}])
+def test_a_lecturers_file_that_changes_the_old_classroom_banks_keeps_the_rest(kind):
+    old = {"format": 2, "extends": "classroom", "dynamics": {"capital_target": "6%", **kind}}
     with pytest.warns(MigrationWarning, match='now "structural"'):
-        assert ds.load(old).dynamics.usual_buffer == pytest.approx(0.01)
+        rule = ds.load(old).dynamics
+    assert (rule.usual_buffer, rule.margin) == pytest.approx((0.01, 0.02))
+
+
+def test_a_file_that_changes_the_old_one_bank_keeps_that_bank():
+    with pytest.warns(MigrationWarning, match="old lognormal bank"):
+        rule = ds.load({"extends": "one-bank", "dynamics": {"volatility": "4%"}}).dynamics
+    assert (rule.kind, rule.volatility, rule.dividend_yield) == ("lognormal", 0.04, 0.08)
 
 
 @pytest.mark.parametrize("stated", [{}, {"format": 1}, {"format": 2}])

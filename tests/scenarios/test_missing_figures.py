@@ -46,6 +46,27 @@ def test_estimates_give_way_to_the_figures_that_are_given():
         assert held.mortgage_loans in (0.94, 0.1)
 
 
+def test_a_kind_of_loan_that_is_given_stays_whole_where_all_loans_are_estimated():
+    assert [held.card_loans for held in holdings(table(card_loans=9e8))] == pytest.approx([0.9] * 2)
+
+
+def test_a_trust_company_is_not_taken_for_a_lender():
+    banks = pd.concat([table(), table(id=["c", "d"], equity=[1e8, 9.3e8], deposits=[8e8, 1e7])])
+    assert holdings(banks.reset_index(drop=True))[-1].loans < 0.1
+
+
+def test_tier_1_capital_is_estimated_by_size_if_no_bank_has_it():
+    banks = table(assets=[1e9, 1e11], equity=[1e8, 1e10], deposits=[8e8, 8e10])
+    found = ds.load("us-banks", banks=banks).roster.banks
+    assert [each.capital_ratio for each in found] == pytest.approx([0.1, 0.1 * (1 - 0.14)])
+
+
+def test_income_is_not_worked_out_from_a_formula_that_lacks_a_field():
+    fields = {"CERT": [1, 2], "ASSET": 1e6, "EQ": 1e5, "DEP": 8e5, "REPDTE": 20251231}
+    banks = pd.DataFrame(fields | {"INTINC": 5e4, "EINTEXP": 2e4, "NONIX": 4e4})
+    assert "operating_income" not in dict(ds.load("us-banks", banks=banks).bank_table.columns_read)
+
+
 def test_each_bank_knows_which_of_its_figures_are_estimates():
     banks = ds.load("us-banks", banks=table(loans=[6e8, None])).roster.banks
     assert [("loans" in each.estimated, "cash" in each.estimated) for each in banks] == [

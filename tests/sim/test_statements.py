@@ -98,6 +98,8 @@ def test_the_funds_table_has_all_open_banks_loans(result):
         ({"columns": "equty"}, "no 'equty'.*equity"),
         ({"columns": []}, "at least one column"),
         ({"columns": "equity", "paths": [20]}, "from 0 to 19"),
+        ({"columns": "equity", "paths": 999}, "up to 20"),
+        ({"columns": None}, "no 'None'"),
         ({"columns": "equity", "banks": "Nobody"}, "Nobody"),
     ],
 )

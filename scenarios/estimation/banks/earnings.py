@@ -5,6 +5,7 @@ import pandas as pd
 
 from depositsim.agents.bank.appetite import YOUTH
 from depositsim.agents.bank.earning import EARNING_POWER, own_loss
+from depositsim.agents.bank.portfolio import traded_assets
 from depositsim.agents.bank.year import StructuralDynamics
 from depositsim.scenarios.estimation.banks.growth import within
 from depositsim.scenarios.estimation.banks.loans import size_weights
@@ -33,7 +34,8 @@ def fit_yields(banks: pd.DataFrame) -> Estimates:
     terms = {"loans": within(paying, b), "cards": within(b["next_card_loans"], b)}
     spread = least_squares(within(earned - paid, b), terms, b["year"], positive=terms)["loans"]
     last = b["year"] == b["year"].max()
-    earning = paying + b["next_cash"] + b["next_securities"]
+    liquid = b["next_cash"], b["next_securities"]
+    earning = paying + sum(liquid) + traded_assets(*liquid, b["next_loans"])
     on_securities = float(((earned - spread.value * paying) / earning)[last].median())
     return {
         "loan_yield": Coefficient(on_securities + spread.value, spread.error),
