@@ -169,7 +169,8 @@ class Bank(HistoryColumns, Replaceable, parameter_table="bank_parameters"):
 
         Dividends are in dollars, and a negative one is new equity. The others are rates for the
         period. Growth expands the whole sheet, equity included. Borrowing expands liabilities, and
-        assets by as many dollars. A bank that may not grow may still repay.
+        assets by as many dollars. A bank that may not grow may still repay, as far as its assets
+        reach.
         """
         sheet, standing, active = self.balance_sheet, self.standing, self.active
         if (floor := standing.dividend_floor) is not None:
@@ -187,6 +188,7 @@ class Bank(HistoryColumns, Replaceable, parameter_table="bank_parameters"):
             assets, liabilities = assets * factor, liabilities * factor
         if not is_nothing(borrowing):
             borrowed = sheet.liabilities * borrowing * (grows | (active & (borrowing < 0)))
+            borrowed = np.maximum(borrowed, -assets)
             assets, liabilities = assets + borrowed, liabilities + borrowed
         sheet.assets, sheet.liabilities = assets, liabilities
         if not is_nothing(asset_return):

@@ -22,6 +22,9 @@ from depositsim.agents.bank.stress import Stress, lasting_shock, shocks_of, stre
 from depositsim.core.arrays import Figure, Paths, Selector, Subset, over_banks, positive
 from depositsim.core.units import Share
 
+_LEAST_CAPITAL = -1.0
+"""A bank that is left open can lose all its assets, and its ratios then have no bound."""
+
 
 class _Year(NamedTuple):
     """What a year holds for a bank. The dividend is in dollars, and the rest are over assets."""
@@ -88,7 +91,9 @@ class StructuralDynamics(Hiding, Capital, Growth, Earning, Lending, Dynamics):
         losses, so_far = year.loan_losses * invested, economy.loan_losses
         economy.loan_losses = over_banks(losses) + (0 if so_far is None else so_far)
         if bank.entries is not None:
-            earned, paid = self.interest_lines(bank, bank.capital_ratio)
+            earned, paid = self.interest_lines(
+                bank, bank.capital_ratio.clip(_LEAST_CAPITAL, np.inf)
+            )
             bank.note("interest_earned", earned * invested)
             bank.note("interest_paid", -paid * invested)
             bank.note("other_income", (paid - earned) * invested + losses)
@@ -101,7 +106,7 @@ class StructuralDynamics(Hiding, Capital, Growth, Earning, Lending, Dynamics):
     def _draw_year(self, bank: Bank) -> _Year:
         """A loss may go unbooked. Loans go bad; the bank lends, earns, grows, and pays out."""
         held, shocks, stress = bank.portfolio, shocks_of(bank), stress_on(bank)
-        ratio = bank.capital_ratio
+        ratio = bank.capital_ratio.clip(_LEAST_CAPITAL, np.inf)
         capital = ratio - held.cushion
         if bank.model.clock.year > 1:
             held.assets_each = self._assets_for_size(bank)

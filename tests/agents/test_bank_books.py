@@ -118,6 +118,15 @@ def test_a_shrinking_bank_realises_the_losses_that_its_capital_left_out():
     assert world.banks[0].capital.item() == pytest.approx(10 + 5 * 0.82)
 
 
+def test_a_bank_that_is_never_closed_runs_out_of_assets_and_no_further():
+    keys = RATES | {"margin": "-10%", "earnings_memory": "90%", "growth": "-12%"}
+    frame = after(
+        books(lender(), dynamics=keys, years=40, examination__interval=99), 40
+    ).history.banks
+    assert frame["assets"].is_monotonic_decreasing
+    assert (frame["assets"].iloc[-1], frame["status"].iloc[-1]) == (0, "open")
+
+
 def test_new_bad_loans_are_lognormal_and_larger_banks_more_diversified():
     keys = {"default_rate": "0.2%", "workout": 0, "dispersion": 0.8, "market_loading": 0.3}
     keys |= {"dispersion_size_elasticity": -0.5}
