@@ -249,7 +249,7 @@ def bank_ledger(bank: BankHistory) -> Display:
 def bank_statements(bank: BankHistory, most: int) -> Iterator[Display]:
     """Yield a bank's balance sheet and its income statement, at first and in its last years."""
     table = bank.statements
-    table = table[[0, *table.columns[1:][1 - most :]]]
+    table = table[[table.columns[0], *table.columns[1:][1 - most :]]]
     largest = table.xs("Total assets", level="line").to_numpy().max()
     unit, size = bank.facts.money.scale(largest / 100)
     digits = max(0, 4 - math.floor(math.log10(max(largest / size, 1))))

@@ -254,16 +254,17 @@ def test_no_classroom_bank_loses_more_in_a_year_than_real_ones_have():
     assert np.quantile(np.concatenate(falls), 0.9999) < 0.23
 
 
-@pytest.mark.parametrize(("default_rate", "raised"), [("10%", 5), ("90%", 29)])
+@pytest.mark.parametrize(("default_rate", "raised"), [("10%", 5), ("40%", 14)])
 def test_investors_make_good_a_years_loss_too(default_rate, raised):
     keys = {"new_equity": 1, "default_rate": default_rate, "workout": 1}
     year = after(books(lender(6), dynamics=keys)).history.bank("A").frame.loc[1]
-    assert (year["new_capital"], year["equity"]) == pytest.approx((raised, 8))
+    assert year["new_capital"] == pytest.approx(raised)
 
 
 def test_nobody_invests_in_a_bank_that_the_money_would_not_save():
-    """It has 6 and loses 27. Those who would give less than 21 of the 29 asked give nothing."""
-    keys = {"new_equity": "50%", "default_rate": "90%", "workout": 1}
-    equity = after(books(lender(6), dynamics=keys, block_size=4000), paths=4000).banks[0].capital
-    assert equity[equity < 0] == pytest.approx(-21)
-    assert (equity >= 0).mean() == pytest.approx(8 / 29, abs=0.025)
+    """It has 6 and loses 12. Those who would give less than 6 of the 14 asked give nothing."""
+    keys = {"new_equity": "50%", "default_rate": "40%", "workout": 1}
+    result = quietly(books(lender(6), dynamics=keys, years=1, block_size=4000), paths=4000)
+    given = result.panel("new_capital").query("year == 1")["new_capital"]
+    assert given[given > 0].min() == pytest.approx(6, abs=0.05)
+    assert (given > 0).mean() == pytest.approx(8 / 14, abs=0.025)

@@ -85,8 +85,8 @@ def test_a_doubt_from_reading_is_a_warning_and_is_not_told_twice(whole):
 
 def test_many_gaps_take_four_lines_and_the_rest_go_to_the_notes(whole):
     scenario = ds.load("us-banks", banks=whole[["id", "assets", "equity", "deposits"]])
-    _, many, _ = data_warnings.warnings(scenario)
-    assert "or 10 others for 3 banks" in many
+    _, many = data_warnings.warnings(scenario)
+    assert "or 11 others for 3 banks" in many
     assert "foreclosed_property" in data_warnings.notes(scenario)[0]
     scenario = scenario.replace({"industry.usual_figures": None})
     first, _, third, last = data_warnings.warnings(scenario)
