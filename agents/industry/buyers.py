@@ -34,7 +34,7 @@ class Offers(NamedTuple):
 
     def select(self, entries: Indices) -> "Offers":
         """Return some of the entries."""
-        return Offers(*(column[entries] for column in self))
+        return Offers._make(column[entries] for column in self)
 
 
 class Buyers(Parameters):
