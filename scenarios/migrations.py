@@ -46,6 +46,8 @@ _WITH_BOOKS = (
     'dynamics of the kind "credit" have been removed. These banks are now "structural", so the '
     "figures will differ."
 )
+_ONE_YIELD = {"loan_yield": "4%", "securities_yield": "4%", "bad_loan_drag": "-4%"}
+"""The margin of "credit" was the same whatever a bank held, bad loans included."""
 _OLD_ONE_BANK = {
     "kind": "lognormal",
     "volatility": "2.5%",
@@ -216,6 +218,7 @@ def _with_books(rules: Document, choose_risk: bool) -> None:
     """Make banks of the kind "credit" structural.
 
     Where they choose their risk, the shock to bad loans moves to loan losses, which they gamble on.
+    That is milder, and the interest that bad loans no longer pay about makes up for it.
     """
     if (dynamics := _table(rules, "dynamics")).get("kind") == "credit":
         defaults = {"capital_target": "8%", "worst_gamble": UNSET}
@@ -223,6 +226,8 @@ def _with_books(rules: Document, choose_risk: bool) -> None:
         dynamics.pop("long_run_construction", None)
         if choose_risk:
             dynamics.update(loss_dispersion=dynamics.get("dispersion", 0.8), dispersion=0)
+        else:
+            dynamics.update(_ONE_YIELD)
     _keys_for_books(dynamics, "0.5%")
 
 

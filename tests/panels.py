@@ -45,7 +45,7 @@ def true_scenario():
         }
     }
     plain |= {
-        "closure": {"capital_ratio": "-5%"},
+        "closure": {"capital_ratio": "-10%"},  # The fit takes every failure to have hidden a loss.
         "examination": {"detection": 1},
         "years": len(STRESS),
         "block_size": 100,
@@ -73,6 +73,8 @@ def simulated():
         moving = rows[["bad_loan_ratio", "return_on_assets", "earning_power"]]
         moving.columns = ["nonaccrual_loans", "net_income", "operating_income"]
         table = fixed.join(moving).mul(rows["assets"], axis=0)
+        if year:  # A bank that has just bought another did not earn on the assets that it bought.
+            table["operating_income"] = rows["income"]
         panel[FIRST_YEAR + year] = table.assign(
             **rows[["assets", "equity", "insured_deposits"]],
             deposits=rows["insured_deposits"] + rows["uninsured_deposits"],

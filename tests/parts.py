@@ -24,6 +24,7 @@ STRUCTURAL = {
     "shrinkage": 1,
     "new_equity": "20%",
     "earnings_volatility": "30bp",
+    "wildness": 0.3,
     "sudden_chance": "2%",
     "sudden_loss": "5%",
     "earnings_memory": "50%",

@@ -47,7 +47,7 @@ def test_a_python_example_runs(code, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}
     exec(code, names)
-    assert any(isinstance(value, ds.Scenario) for value in names.values())
+    assert any(isinstance(x, ds.Scenario | ds.Result | ds.History) for x in names.values())
 
 
 @pytest.mark.parametrize("text", [p for p in examples("toml") if "path = " not in p.values[0]])

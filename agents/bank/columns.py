@@ -59,7 +59,13 @@ class HistoryColumns:
         """The period's change in equity, apart from dealings with owners, rescuers and sellers."""
         if self._opening is None:
             return 0.0
-        return self.balance_sheet.equity - self._opening[1] - self._total(CAPITAL_DEALINGS)
+        earned = self.balance_sheet.equity - self._opening[1] - self._total(CAPITAL_DEALINGS)
+        return np.where(self._has_traded, earned, 0.0)
+
+    @property
+    def _has_traded(self: Any) -> Any:
+        """A new bank's first row is its opening balance sheet."""
+        return self.portfolio.opened < self.model.clock.year
 
     @property
     @recorded("rate", "return_on_assets")
@@ -68,7 +74,8 @@ class HistoryColumns:
         if self._opening is None:
             return self.portfolio.net_income
         years = self.model.clock.year - self._opening[0]
-        return share(self._net_income / years, self.balance_sheet.assets, np.sign(self._net_income))
+        rate = share(self._net_income / years, self.balance_sheet.assets, np.sign(self._net_income))
+        return np.where(self._has_traded, rate, self.portfolio.net_income)
 
     @property
     @recorded("money")

@@ -165,7 +165,7 @@ class Industry(Parameters):
             banks = banks[traded].copy()
         share_of_table = banks["assets"].sum() / table.frame["assets"].sum()
         usual = self.usual_figures if table.was_read else None
-        funding = {} if usual is None else usual.funding(banks, table)
+        funding = {} if usual is None else usual.funding(banks, table, self.reference_size)
         banks["estimated"] = "" if table.synthetic else estimated_in(banks, funding)
         banks = banks.assign(**funding)
         insured, stand_in = self._insured_deposits(banks, notes)
@@ -250,7 +250,7 @@ class Industry(Parameters):
 
         fill(chosen)
         if usual is not None:
-            banks[list(ESTIMATED)] = usual.holdings(banks)
+            banks[list(ESTIMATED)] = usual.holdings(banks, self.reference_size)
         fill(name for name in HOLDINGS if not COLUMNS[name].inferred)
         fit_within(banks, is_given)
         if banks["tier1_capital"].notna().any():

@@ -31,7 +31,8 @@ _LENDERS_LEVERAGE = 0.7
 _USUAL_FLOWS = (-0.05, 0.15)
 _FEWEST_FOR_MEDIANS = 30
 _RIDGE = 0.01
-_ABROAD_FROM, _GIANT = 50e9, 1e12
+_ABROAD_FROM, _GIANT = 50, 1000
+"""In units of the reference size."""
 
 
 class UsualFigures(Parameters):
@@ -45,14 +46,14 @@ class UsualFigures(Parameters):
     covariances: tuple[tuple[float, ...], ...] = Field(title="How those figures go together")
     """Each figure's covariance with those before it, and then its variance"""
     foreign_share: Share = Field(default=0.0, title="Foreign share of a giant's deposits")
-    """Foreign over all deposits at a bank of $1tn or more, and in proportion down to $50bn"""
+    """Foreign over all deposits from 1,000 times the reference size, and in proportion down to 50"""
     secured_share: Share = Field(default=0.0, title="Secured share of borrowing")
-    """Secured debt over liabilities besides deposits, at a bank of up to $1bn"""
+    """Secured debt over liabilities besides deposits, at a bank of up to the reference size"""
     secured_size_elasticity: float = Field(default=0.0, ge=-1, le=0, title="Size effect on that")
-    """Elasticity of the secured share of borrowing to a bank's assets, above $1bn"""
+    """Elasticity of the secured share of borrowing to a bank's assets, above that size"""
     goodwill_share: Share = Field(default=0.0, title="Equity that is not tier 1 capital")
-    """That share of equity at a bank of $100bn or more. It falls with the log of size, to none at
-    $1bn"""
+    """That share of equity from 100 times the reference size. It falls with the log of size, to
+    none at that size"""
 
     @model_validator(mode="after")
     def _has_each_figure(self) -> Self:
@@ -63,9 +64,9 @@ class UsualFigures(Parameters):
             )
         return self
 
-    def holdings(self, banks: pd.DataFrame) -> pd.DataFrame:
+    def holdings(self, banks: pd.DataFrame, reference_size: float) -> pd.DataFrame:
         """Return each column that can be estimated, with its blanks filled in."""
-        figures, means = figures_of(banks).to_numpy(copy=True), np.array(self.means)
+        figures, means = figures_of(banks, reference_size).to_numpy(copy=True), np.array(self.means)
         lower = np.zeros((len(means), len(means)))
         lower[np.tril_indices(len(means))] = np.concatenate(self.covariances)
         covariances = lower + lower.T - (1 - _RIDGE) * np.diag(lower.diagonal())
@@ -83,16 +84,18 @@ class UsualFigures(Parameters):
         ratios[_LOANS] = ratios[_LOANS].mul(lends, axis="index")
         return banks[list(ESTIMATED)].fillna(ratios.mul(banks["assets"], axis="index"))
 
-    def foreign(self, assets: Any) -> Any:
+    def foreign(self, size: Any) -> Any:
         """Return the share of a bank's deposits that is in foreign offices."""
-        return self.foreign_share * np.minimum(assets / _GIANT, 1) * (assets >= _ABROAD_FROM)
+        return self.foreign_share * np.minimum(size / _GIANT, 1) * (size >= _ABROAD_FROM)
 
-    def funding(self, banks: pd.DataFrame, table: BankTable) -> dict[str, "pd.Series[float]"]:
+    def funding(
+        self, banks: pd.DataFrame, table: BankTable, reference_size: float
+    ) -> dict[str, "pd.Series[float]"]:
         """Return foreign deposits, secured debt and tier 1, if the table has no such column."""
-        read = dict(table.columns_read)
+        read, size = dict(table.columns_read), banks["assets"] / reference_size
         found: dict[str, pd.Series[float]] = {}
         if "foreign_deposits" not in read:
-            abroad, insured = self.foreign(banks["assets"]), banks["insured_deposits"]
+            abroad, insured = self.foreign(size), banks["insured_deposits"]
             if "domestic deposits" in read.get("insured_deposits", ""):  # It took all for domestic.
                 is_less = read["insured_deposits"].startswith("domestic")
                 insured = (insured - abroad * (banks["deposits"] if is_less else insured)).clip(0)
@@ -103,15 +106,15 @@ class UsualFigures(Parameters):
             borrowed = banks["assets"] - banks[["equity", "deposits", "subordinated_debt"]].sum(
                 axis=1
             )
-            by_size = (banks["assets"] / 1e9).clip(lower=1) ** self.secured_size_elasticity
+            by_size = size.clip(lower=1) ** self.secured_size_elasticity
             found["secured_debt"] = self.secured_share * by_size * borrowed.clip(lower=0)
         if "tier1_capital" not in read:
-            goodwill = self.goodwill_share * capped_log_size(banks["assets"] / 1e9) / np.log(100)
+            goodwill = self.goodwill_share * capped_log_size(size) / np.log(100)
             found["tier1_capital"] = banks["equity"] - goodwill * banks["equity"].clip(lower=0)
         return found
 
 
-def figures_of(banks: pd.DataFrame) -> pd.DataFrame:
+def figures_of(banks: pd.DataFrame, reference_size: float) -> pd.DataFrame:
     """Return the ``FIGURES`` of a table's banks, over their assets. Those it lacks are blank."""
     amounts = banks[[*ESTIMATED, "deposits"]].assign(
         loan_losses=banks[["loan_loss_provisions", "net_charge_offs"]].mean(axis="columns"),
@@ -121,7 +124,9 @@ def figures_of(banks: pd.DataFrame) -> pd.DataFrame:
     ratios[_FLOWS] = ratios[_FLOWS].clip(*_USUAL_FLOWS)
     medians = ratios.median().where(ratios.count() >= _FEWEST_FOR_MEDIANS)
     return ratios.assign(
-        log_size=np.log((banks["assets"] / banks["members"].fillna(1) / 1e9).clip(lower=1)),
+        log_size=np.log(
+            (banks["assets"] / banks["members"].fillna(1) / reference_size).clip(lower=1)
+        ),
         usual_loan_losses=medians["loan_losses"],
         usual_bad_loans=medians["nonaccrual_loans"],
     )[list(FIGURES)]

@@ -44,15 +44,15 @@ def notches(key: Key, insured_deposits: float) -> list[float]:
         step = max(step, 1) if key.whole else step
         sizes = [step * n for n in range(math.ceil(_REACH * abs(key.value) / step) + 1)]
     else:
-        top = key.bounds[1]
+        top = key.bounds[1] or -key.bounds[0]
         if math.isinf(top):
             top = 100 if key.unit is None else insured_deposits / 20
-        decade = math.floor(math.log10(top or -key.bounds[0]))
+        decade = math.floor(math.log10(top))
         sizes = [m * 10.0**power for power in range(decade - 3, decade + 1) for m in _IN_A_DECADE]
-        sizes = [size for size in sizes if size <= (top or -key.bounds[0]) <= 1001 * size]
+        sizes = [size for size in sizes if size <= top <= 1001 * size]
     # Most keys that can go below zero are of less interest there.
     least = -math.inf if key.value <= 0 else -max(sizes) / 2
-    signs = (1, -1) if math.isfinite(key.bounds[0]) or key.value < 0 else (1,)
+    signs = (1, -1) if math.isfinite(key.bounds[0]) or key.value < 0 or not key.bounds[1] else (1,)
     values = {float(f"{x:.6g}") + 0.0 for s in signs for size in sizes if (x := s * size) >= least}
     allowed = {round(x) if key.whole else x for x in values if allows(key.field, x)}
     # A value that only looks the same as the key's own would make two notches with one label.

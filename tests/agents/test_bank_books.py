@@ -81,6 +81,28 @@ def test_every_kind_of_loan_moves_with_the_whole():
     assert found.tolist() == pytest.approx([loans, loans / 2, loans / 10, 0.95 * 10 / 65])
 
 
+def test_the_money_of_a_deposit_boom_goes_to_cash_and_securities():
+    record = {"first_year": 2020, "lending_change": [0], "deposits": [math.log(2)], "founding": [0]}
+    years = {"first_year": 2020, "stress": [0], "market_shock": [0]}
+    year = first_year(
+        lender(),
+        dynamics={"loan_share": {"deposit_boom": 1}},
+        economy={"booms": {"record": record}, "conditions": {"record": years}},
+        script=[{"year": 1, "relive": 2020}],
+    ).frame.loc[1]
+    assert year["loan_ratio"] == pytest.approx(0.95 * 30 / 65)
+
+
+def test_what_a_bank_borrowed_to_meet_a_run_costs_it_more():
+    """All 20 of its uninsured deposits leave. It has 10 in cash, and borrows 10 for 2% more."""
+    runs = {"kind": "uninsured", "start_below": "50%", "width": "1%"}
+    row = bank(insured=70, cash=10, securities=0, loans=90)
+    world = after(books(row, dynamics={"emergency_spread": "2%"}, runs=runs), 2)
+    years = world.history.bank("A").frame
+    assert years["secured_debt"].tolist() == pytest.approx([0, 10, 10 * 2 / 3])
+    assert years["interest_paid"].tolist() == pytest.approx([0, 0, -0.2])
+
+
 def test_most_banks_are_steady_and_a_few_are_wild():
     """A normal times a lognormal of spread s has a kurtosis of 3 exp(4 s^2)."""
     keys = {"earnings_volatility": "10bp", "wildness": 0.3}

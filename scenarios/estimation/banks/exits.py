@@ -107,7 +107,7 @@ def fit_flight(banks: pd.DataFrame, base: Scenario) -> Estimates:
     if len(dying) < _FEWEST_DYING:
         return {}
     error = 1.25 * robust_spread(dying).value / np.sqrt(len(dying))
-    return {"runs.chance.flight": Coefficient(1 - dying.median(), error)}
+    return {"runs.chance.flight": Coefficient(max(1 - float(dying.median()), 0.0), error)}
 
 
 def fit_other_exits(banks: pd.DataFrame, base: Scenario) -> Estimates:

@@ -169,7 +169,8 @@ def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankF
     banks["explained_growth"] = explained.reindex(banks.index, fill_value=0.0)
     estimates = hidden.fit_hidden_odds(banks) | exits.fit_flight(banks, base)
     estimates["industry.guaranteed_past_due"] = guaranteed
-    optional[_FEW_COSTS] = costs.fit_costs(banks, panel, base)
+    flight = {key: x.value for key, x in estimates.items() if key == "runs.chance.flight"}
+    optional[_FEW_COSTS] = costs.fit_costs(banks, panel, base.replace(flight))
     if macro is not None:
         found = _repricing(lenders, macro, rates)
         rule = base.dynamics.repricing.model_copy(update=values_of(found))

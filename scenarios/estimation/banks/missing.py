@@ -15,7 +15,7 @@ def usual_figures(panel: Panel) -> dict[str, Any]:
     Each year counts alike, and within it a bank counts by the root of its assets.
     """
     years = [
-        figures_of(banks).assign(weight=(root := np.sqrt(banks["assets"])) / root.sum())
+        figures_of(banks, 1e9).assign(weight=(root := np.sqrt(banks["assets"])) / root.sum())
         for banks in (table.frame for table in panel.tables.values())
     ]
     if len(whole := pd.concat(years).dropna()) <= len(FIGURES):

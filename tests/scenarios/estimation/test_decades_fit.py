@@ -32,6 +32,10 @@ def truth():
 
 @pytest.fixture(scope="module")
 def fit(truth):
+    return fitted_to(truth)
+
+
+def fitted_to(truth):
     history = quietly(truth, paths=1).replay(0)
     states = {bank.id: bank.state for bank in (*truth.roster.banks, *history.new_banks)}
     panel = {}
@@ -58,7 +62,6 @@ def fit(truth):
         "dynamics.appetite.funding.memory",
         "dynamics.appetite.funding.spread",
         "dynamics.appetite.growth.spread",
-        "dynamics.appetite.growth.matched",
         "dynamics.appetite.growth.levering",
         "dynamics.loss_memory",
         "new_banks.capital",
@@ -70,9 +73,19 @@ def test_an_estimate_is_within_a_fifth_of_the_truth(truth, fit, key):
     assert fit.estimates.loc[key, "value"] == pytest.approx(attrgetter(key)(truth), rel=0.2)
 
 
+def test_capital_for_growth_is_recovered_where_no_bank_buys_another(truth):
+    """A purchase brings capital too, and a panel cannot tell the two apart."""
+    found = fitted_to(truth.replace({"purchases.chance": 0})).estimates["value"]
+    matched = truth.dynamics.appetite.growth.matched
+    assert found["dynamics.appetite.growth.matched"] == pytest.approx(matched, rel=0.2)
+
+
 def test_the_fitted_scenario_has_the_panels_booms_and_states(truth, fit, tmp_path):
     fit.save(tmp_path / "fit.toml")
     fitted = ds.load(tmp_path / "fit.toml")
-    found, real = (each.economy.booms.record.of(2009) for each in (fitted, truth))
-    assert found.lending_change == pytest.approx(real.lending_change, rel=0.2)
+    found, real = (
+        sum(each.economy.booms.record.of(year).lending_change for year in range(2008, 2012))
+        for each in (fitted, truth)
+    )
+    assert found == pytest.approx(real, rel=0.2)
     assert "GA" in fitted.outset.states

@@ -95,6 +95,7 @@ def test_the_command_prints_scores_and_writes_a_table_and_a_plot(cli, tmp_path):
     assert pd.read_csv("t.csv")["mode"].tolist() == ["relived", "unscripted"]
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
     assert "choose from 2004 to" in cli(*command, "--first-year", 1990).err
+    command[1] = "ruud-2007"
     assert 'dynamics.kind = "structural"' in cli(*command, "--refit", "half").err
 
 
