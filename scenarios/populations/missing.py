@@ -46,7 +46,7 @@ class UsualFigures(Parameters):
     covariances: tuple[tuple[float, ...], ...] = Field(title="How those figures go together")
     """Each figure's covariance with those before it, and then its variance"""
     foreign_share: Share = Field(default=0.0, title="Foreign share of a giant's deposits")
-    """Foreign over all deposits from 1,000 times the reference size, and in proportion down to 50"""
+    """Foreign over all deposits from 1,000 times the reference size, and pro rata down to 50"""
     secured_share: Share = Field(default=0.0, title="Secured share of borrowing")
     """Secured debt over liabilities besides deposits, at a bank of up to the reference size"""
     secured_size_elasticity: float = Field(default=0.0, ge=-1, le=0, title="Size effect on that")
