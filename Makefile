@@ -37,13 +37,15 @@ test-notebooks: $(VENV)/.extra-test install
 # With every dependency at the lowest version that setup.cfg allows: the quick tests, and one slow
 # one each for Streamlit, Dask and statsmodels. Real files, the manual and the tests that only
 # repeat the model's arithmetic many times add nothing to that.
-REPEATS = test_cohorts.py test_books_balance.py studies/test_sweep_and_compare.py studies/test_replicate.py
+REPEATS = test_cohorts.py test_books_balance.py test_guarantees.py test_every_part.py test_futures.py \
+	test_new_banks.py test_importance.py test_currency.py test_script.py test_nothing_silent.py \
+	studies/test_sweep_and_compare.py studies/test_replicate.py
 test-oldest: export DEPOSITSIM_TEST_DATA =
 test-oldest:
 	$(PYTHON) -m venv --clear build/oldest
 	sed -n 's/^    \([a-z-]*\)>=\([0-9.]*\).*/\1==\2/p' setup.cfg > build/oldest/constraints.txt
 	rm -rf build/lib
-	build/oldest/bin/pip install --quiet --constraint build/oldest/constraints.txt '.[test]'
+	build/oldest/bin/pip install --quiet --no-compile --constraint build/oldest/constraints.txt '.[test]'
 	build/oldest/bin/pytest -q -n auto --dist worksteal -m "not slow" --ignore tests/test_docs.py \
 		$(REPEATS:%=--ignore tests/sim/%)
 	build/oldest/bin/pytest -q -n auto --dist worksteal -m slow \
@@ -54,9 +56,10 @@ test-wheel:
 	$(PYTHON) -m venv --clear build/wheel
 	rm -rf build/lib
 	build/wheel/bin/pip wheel --quiet --no-deps --wheel-dir build/wheel .
-	build/wheel/bin/pip install --quiet "$$(ls build/wheel/*.whl)[test]"
+	build/wheel/bin/pip install --quiet --no-compile "$$(ls build/wheel/*.whl)[test]"
 	cd build/wheel && bin/depositsim run us-banks --out out && bin/depositsim report out
-	build/wheel/bin/pytest -q -n auto --dist worksteal tests/sim/test_mesa_tools.py tests/sim/test_own_code.py tests/released
+	build/wheel/bin/pytest -q -n auto --dist worksteal tests/sim/test_mesa_tools.py tests/sim/test_own_code.py tests/released \
+		-k "not a_whole_stored_scenario"
 
 docs: $(VENV)/.extra-test install
 	$(BIN)/python docs/generate.py
