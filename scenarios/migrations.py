@@ -218,7 +218,7 @@ def _with_books(rules: Document, choose_risk: bool) -> None:
     """Make banks of the kind "credit" structural.
 
     Where they choose their risk, the shock to bad loans moves to loan losses, which they gamble on.
-    That is milder, and the interest that bad loans no longer pay about makes up for it.
+    They keep the usual yields, with which the released cases end nearer to where they did.
     """
     if (dynamics := _table(rules, "dynamics")).get("kind") == "credit":
         defaults = {"capital_target": "8%", "worst_gamble": UNSET}
