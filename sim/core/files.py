@@ -64,6 +64,11 @@ def atomic_write(path: Path, temporary: Path | None = None) -> Iterator[BinaryIO
             file.flush()
             os.fsync(file.fileno())  # Or a power cut could keep the name and lose the contents.
         move(temporary, path)
+    except Exception as error:
+        # A zip file that Ctrl-C stops halfway cannot be closed, and that error would hide the stop.
+        if isinstance(error.__context__, KeyboardInterrupt):
+            raise error.__context__ from None
+        raise
     finally:
         with suppress(OSError):
             temporary.unlink()

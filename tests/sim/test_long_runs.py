@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 import time
+import zipfile
 
 import numpy as np
 import pytest
@@ -206,3 +207,18 @@ def test_resuming_with_fewer_paths_loses_nothing(cli, tmp_path):
     assert "--resume" in cli("report", "out").err
     assert len(blocks(tmp_path / "out")) == 2
     assert quietly(scenario, paths=32, out="out", resume=True).paths == 32
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_a_stop_in_the_middle_of_storing_a_block_is_still_a_stop(cli, tmp_path, monkeypatch):
+    def stopped_halfway(file, **arrays):
+        with zipfile.ZipFile(file, "w") as archive:
+            member = archive.open("paths.npy", "w")
+            member.write(b"half")
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(np, "savez", stopped_halfway)
+    stopped = cli(*LONG, "--workers", 1)
+    assert stopped.status == 130
+    assert "--resume" in stopped.err
+    assert not list(tmp_path.glob("out/unfinished/*.partial"))
