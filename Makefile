@@ -91,7 +91,9 @@ BACKTEST = $(BIN)/depositsim backtest us-banks $(DATA)/panel $(FAILURES)
 YEARS = --first-year 1996 --last-year 2022
 FEW = --paths 100 --set block_size=100
 
+# Each file needs figures of the other that no round changes, so one pass settles both.
 estimates: install
+	$(BIN)/python benchmarks/crises.py $(DATA) scenarios/bundled/estimates/crises.toml
 	$(BIN)/depositsim fit banks $(DATA)/panel $(FAILURES) $(HISTORY) --extends none --overwrite \
 		--out scenarios/bundled/estimates/banks.toml
 

@@ -15,21 +15,30 @@ from depositsim.scenarios.document.keys import look_up
 
 LATEST, PARENTS = "latest/financials_20260331.csv.gz", "companies/bhcf2509.txt.gz"
 BOTH = ["insolvency_probability", "true_insolvency_probability"]
+INSURED = {2006: "$4.154tn", 2007: "$4.292tn"}
 CALM = {"years": 1, "script": [{"year": 1, "regime": "calm"}]}
 
 
-def relived_from_2007(data, paths):
-    """Return the run of 2008-13, and its balance's band beside the real one, in billions."""
-    script = [{"year": 1, "until": 6, "relive": 2008}]
-    script += [{"year": 2, "changes": {"industry.cover.limit": "$250k"}}]  # From October 2008.
-    script += [{"year": 4, "law": "2010-act", "changes": {"resolution.systemic_above": "unset"}}]
-    changes = {"script": script, "block_size": min(paths // 2, 250)}
-    banks = Path(data, "banks/financials_20071231.csv.gz")
+def relived(data, paths, start=2007):
+    """Return a run to 2013, and its balance's band beside the real one, in billions."""
+    real = pd.read_csv(Path(data, "fund/dif_annual_2006_2023.csv"), index_col="year")
+    cover, act = {"industry.cover.limit": "$250k"}, {"resolution.systemic_above": "unset"}
+    changes = {
+        "years": 2013 - start,
+        "script": [
+            {"year": 1, "until": 2013 - start, "relive": start + 1},
+            {"year": 2009 - start, "changes": cover},  # From October 2008.
+            {"year": 2011 - start, "law": "2010-act", "changes": act},
+        ],
+        "fund.initial_balance": 1e6 * float(real.loc[start, "fund_balance_m"]),
+        "industry.insured_deposits": INSURED[start],
+        "block_size": min(paths // 2, 250),
+    }
+    banks = Path(data, f"banks/financials_{start}1231.csv.gz")
     result = ds.run(ds.load("us-banks-2007", banks=banks, changes=changes), paths=paths)
     fund = result.fund.assign(ahead=lambda f: f["loss_reserve"] - f["overestimate"])
-    years = fund.groupby(fund["year"] + 2007)
+    years = fund.groupby(fund["year"] + start)
     table = years["balance"].quantile([0.05, 0.5, 0.95]).unstack() / 1e9
-    real = pd.read_csv(Path(data, "fund/dif_annual_2006_2023.csv"), index_col="year")
     table["real"] = real["fund_balance_m"] / 1e3
     table[["reserve", "cost", "premiums"]] = (
         years[["ahead", "failure_losses", "premiums"]].median() / 1e9
@@ -53,6 +62,12 @@ def peak_reserve(result):
     return (fund["loss_reserve"] - fund["overestimate"]).groupby(fund["path"]).max().median()
 
 
+def failures_by_state(result):
+    """Return the expected failures of the starting banks, from the state with most."""
+    states = result.scenario.bank_table.frame.set_index("id")["state"]
+    return result.failures["id"].astype(str).map(states).value_counts() / result.paths
+
+
 def made_by_released_reserves(result):
     """Return the share of insolvencies that last only until a reserve is released a year later.
 
@@ -70,15 +85,21 @@ def today(data, **changes):
 
 
 def record(data, paths):
-    """The reserve for the real banks of 2008-11, and the fund relived from 2007."""
+    """The reserve for the real banks of 2008-11."""
     chances, real = [0.25, 0.3, 0.35, 0.4, 0.5], {2008: 24.0, 2009: 44.0, 2010: 17.7, 2011: 6.5}
     rule = pd.DataFrame({y: reserve_for_real_banks(data, y, chances) for y in real}, chances)
     print(rule.assign(squared_misses=((rule - pd.Series(real)) ** 2).sum(axis=1)).round(1))
-    result, table = relived_from_2007(data, paths)
-    print(table.round(1), result.summary(BOTH).iloc[:, :3], sep="\n")
-    print(f"The median peak of the reserve: {peak_reserve(result):.3g}")
-    cost = result.fund.groupby("path")[["failure_losses", "systemic_cost"]].sum().sum(axis=1)
-    print(f"The median cost: {cost.median():.3g}")
+
+
+def crisis(data, paths):
+    """The fund relived from 2006 and from 2007."""
+    for start in (2006, 2007):
+        result, table = relived(data, paths, start)
+        print(table.round(1), result.summary([*BOTH, "expected_failures"]).iloc[:, :3], sep="\n")
+        print(f"The median peak of the reserve: {peak_reserve(result):.3g}")
+        cost = result.by_path[["failure_losses", "systemic_cost"]].sum(axis=1)
+        print(f"The median cost: {cost.median():.3g}")
+        print("Failures by state:", failures_by_state(result).head(6).round().to_dict(), flush=True)
 
 
 def risk(data, paths):
@@ -138,7 +159,7 @@ def inputs(data, paths):
 
 if __name__ == "__main__":
     data, paths = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 1000
-    for part in (record, risk, giants, size, inputs):
+    for part in (record, crisis, risk, giants, size, inputs):
         if part.__name__ in (sys.argv[3:] or [part.__name__]):
             print(part.__doc__, flush=True)
             part(data, paths)

@@ -1,18 +1,15 @@
-"""Examinations, and the capital categories that they put banks in."""
+"""Examinations."""
 
 import math
-from typing import Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from depositsim.agents.bank.bank import Bank
-from depositsim.agents.bank.standing import Standing
-from depositsim.core.arrays import Figure, Mask, Paths, at_least, at_most, is_nothing, positive
+from depositsim.core.arrays import Figure, Mask, Paths, is_nothing
 from depositsim.core.clock import Clock
 from depositsim.core.parameters import Parameters
-from depositsim.core.units import LargeSum, Money, Rate, Share
+from depositsim.core.units import Money, Rate, Share
 
 
 class Examination(Parameters):
@@ -55,64 +52,3 @@ class Examination(Parameters):
     def cost(self, bank: Bank) -> Paths:
         """Return what it costs the fund to examine a bank."""
         return self.fixed_cost * bank.profile.members + self.cost_rate * bank.balance_sheet.assets
-
-
-class CapitalCategories(Parameters):
-    """The capital ratios that part the categories of prompt corrective action."""
-
-    well: Rate = Field(default=0.05, ge=-1, le=0.5, title="Well capitalised from")
-    """Capital ratio at or above which a bank is well capitalised"""
-    adequate: Rate = Field(default=0.04, ge=-1, le=0.5, title="Adequately capitalised from")
-    """Capital ratio at or above which a bank is adequately capitalised, and may pay dividends"""
-    significant: Rate = Field(
-        default=0.03, ge=-1, le=0.5, title="Significantly undercapitalised below"
-    )
-    """Capital ratio below which a bank is significantly undercapitalised"""
-    critical: Rate = Field(default=0.02, ge=-1, le=0.5, title="Critically undercapitalised at")
-    """Capital ratio at or below which a bank is critically undercapitalised"""
-    large_from: LargeSum = Field(default=100e9, gt=0, title="Large bank from assets of")
-    """Assets from which a bank counts as large, for large_extra"""
-    large_extra: Rate = Field(default=0.0, ge=0, le=0.3, title="Extra capital for large banks")
-    """What a large bank needs on top, to be well or adequately capitalised"""
-    unrealised_from: LargeSum | None = Field(
-        default=None, ge=0, title="Count unrealised losses from"
-    )
-    """Assets from which a bank's unrealised losses on securities count against its capital"""
-    may_grow_if: Literal["well", "adequate"] = "well"
-    """Lowest capital category in which a bank may grow"""
-    limits_dividends: bool = False
-    """A dividend may not leave a bank undercapitalised"""
-
-    @model_validator(mode="after")
-    def _descend(self) -> Self:
-        if not self.well >= self.adequate >= self.significant >= self.critical:
-            raise ValueError("the ratios must run well >= adequate >= significant >= critical.")
-        return self
-
-    def require(self, bank: Bank) -> None:
-        """Set what these rules ask of one bank, by its size and the value of its securities."""
-        standing, held = bank.standing, bank.portfolio
-        standing.surcharge = standing.counted_losses = 0.0
-        if self.large_extra:
-            standing.surcharge = np.where(held.assets_each >= self.large_from, self.large_extra, 0)
-        if self.unrealised_from is not None:
-            loss = positive(held.loss_on_securities(bank.model.economy.bond_prices))
-            standing.counted_losses = loss * (held.assets_each >= self.unrealised_from)
-        standing.required_ratio = self.well + standing.surcharge + standing.counted_losses
-
-    def classify(self, standing: Standing) -> None:
-        """Set a bank's category, and what it may do, by the ratio that was last observed."""
-        ratio, extra = standing.capital_ratio, standing.surcharge
-        well, adequate = self.well + extra, self.adequate + extra
-        standing.category = self.category(ratio, extra)
-        standing.may_grow = at_least(ratio, well if self.may_grow_if == "well" else adequate)
-        standing.may_pay_dividends = at_least(ratio, adequate)
-        floor = adequate + standing.counted_losses
-        standing.dividend_floor = floor if self.limits_dividends else None
-
-    def category(self, ratio: Paths, extra: Figure = 0.0) -> NDArray[np.int8]:
-        """Return a capital ratio's category: how many of the four thresholds it falls short of."""
-        short = at_most(ratio, self.critical).astype(np.int8)
-        for line in (self.significant, self.adequate + extra, self.well + extra):
-            short += ~at_least(ratio, line)
-        return short

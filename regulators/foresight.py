@@ -82,7 +82,7 @@ def _twin(bank: Bank, ratios: Table, rules: "Scenario") -> Bank:
     twin.__dict__.update(active=np.ones(ratios.shape, dtype=bool), _array_shape=ratios.shape)
     plain = rules.categories.model_copy(update={"unrealised_from": None})  # Those differ by path.
     plain.require(twin)
-    plain.classify(twin.standing)
+    plain.classify(twin)
     if rules.assessment.needs_scores:
         twin.standing.score = rules.early_warning.score(twin)
     return twin

@@ -233,7 +233,7 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
     def _judge(self, bank: Bank, where: Mask) -> None:
         """Give a bank the standing that what was just observed on these paths calls for."""
         standing, warning = bank.standing, self.rules.early_warning
-        self.rules.categories.classify(standing)
+        self.rules.categories.classify(bank)
         if (score := warning.score(bank)) is None:
             return
         if (old := standing.score) is not None:

@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from depositsim.agents.economy.states import CRISIS_FROM
 from depositsim.core.errors import InputError
 from depositsim.scenarios.data.sources.macro_file import read_future
 from depositsim.scenarios.data.tables.reader import Source
 from depositsim.scenarios.document.nested import to_value
 from depositsim.scenarios.scenario import Scenario
-
-CRISIS_FROM = 0.25
-"""The stress from which a year counts as a crisis."""
 
 _DOUBT = ". In doubt: "
 

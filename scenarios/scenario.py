@@ -38,9 +38,10 @@ from depositsim.regulators import discretion  # noqa: F401 (registers the kind)
 from depositsim.regulators.assessment import formula, schedule, scorecard, scored, statutory  # noqa: F401 (registers the kinds)
 from depositsim.regulators.assessment.aggregate import FlatAssessment
 from depositsim.regulators.assessment.base import Assessment
+from depositsim.regulators.categories import CapitalCategories
 from depositsim.regulators.closure import Closure, ThresholdClosure
 from depositsim.regulators.early_warning.supervision import EarlyWarning, NoEarlyWarning
-from depositsim.regulators.examination import CapitalCategories, Examination
+from depositsim.regulators.examination import Examination
 from depositsim.regulators.limits import Limits
 from depositsim.regulators.regulator import Regulator
 from depositsim.regulators.reserving import NoReserving, Reserving

@@ -140,7 +140,7 @@ class ScriptedEvent(Parameters):
         if self.relive is not None and economy.record is not None and not self.states:
             real = self.relive + year - self.year
             forced = economy.record.of(real)._asdict()
-            forced["regime"] = economy.regime_of(forced.pop("crisis"))
+            forced |= {"regime": economy.regime_of(forced.pop("crisis")), "real_year": real}
             if economy.booms is not None and economy.booms.record is not None:
                 forced["booms"] = economy.booms.record.of(real)
         national = (name for name in _FORCES if not (self.states and name in _LOCAL))
@@ -154,6 +154,6 @@ class ScriptedEvent(Parameters):
         if stress is None and self.relive is not None and law.record is not None:
             stress = law.record.of(self.relive + year - self.year).stress
         elif stress is None and self.regime not in (None, economy.regimes[0]):
-            age = np.array(year - self.year + 1)
-            stress = law.severity * float(crisis_shape(age, law.peak_year, law.sharpness))
+            age, left = np.array(year - self.year + 1), (self.until or self.year) - year + 1
+            stress = law.severity * float(crisis_shape(age, law.peak_year, law.sharpness, left))
         return dict.fromkeys(self.states, LocalShock(stress, self.property_change))

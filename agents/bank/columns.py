@@ -92,6 +92,15 @@ class HistoryColumns:
         return share(self.market_capital, self.balance_sheet.assets, otherwise=-1.0)
 
     @property
+    @recorded("rate", "risk_based_ratio")
+    def _risk_based_ratio(self: Any) -> Any:
+        """Its tier 1 and 2 capital over its risk-weighted assets, if the regulator tests that."""
+        if self.model.rules.categories.risk_based is None:
+            return np.nan
+        weighted = self.portfolio.risk_weighted_assets
+        return share(self.capital_ratio, weighted, np.nan) + self.profile.tier2_share
+
+    @property
     @recorded("money", "could_pay")
     def _could_pay(self: Any) -> Any:
         """What it could pay in a run, from cash, securities at market value and borrowing."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from depositsim.agents.bank.profile import KINDS_OF_LOAN, Profile, capped_log_size
+from depositsim.agents.bank.profile import KINDS_OF_LOAN, Profile, capped_log_size, standard_weights
 from depositsim.agents.economy.rates import BondPrices
 from depositsim.core.arrays import Figure, Mask, Selector, Subset, everywhere, positive, share
 from depositsim.core.state import Book, State
@@ -104,7 +104,7 @@ class Portfolio(Book):
 
     def __init__(self, profile: Profile, shape: tuple[int, ...]) -> None:
         self.shape, self.start = shape, profile.holdings
-        self.reference_size = profile.reference_size
+        self.reference_size, self._profile = profile.reference_size, profile
         self._at_start: dict[str, Any] = {
             **{name: getattr(self.start, name) for name in _AS_THEY_ARE},
             **{f"{name}_share": getattr(self.start, f"{name}_share") for name in KINDS_OF_LOAN},
@@ -146,6 +146,12 @@ class Portfolio(Book):
         """Premises, goodwill, trading assets and the rest, over assets."""
         return 1 - self.loans - self.cash - self.securities
 
+    @property
+    def risk_weighted_assets(self) -> Figure:
+        """Over assets. They start as its table has them, and move with its mix."""
+        by_mix = standard_weights(self.cash, self.securities, self.mortgage_loans)
+        return self._profile.risk_weight_factor * by_mix
+
     def ready_money(self, at: Selector = everywhere) -> Any:
         """Return what it can pay out at once with no loss, over assets, at some entries."""
         cash, start = at(self.cash), self.start
@@ -160,7 +166,11 @@ class Portfolio(Book):
 
     def of_kind(self, name: str, at: Selector = everywhere) -> Any:
         """Return one kind of those, such as ``"card_loans"``."""
-        return at(vars(self)[f"{name}_share"]) * self.ordinary_loans(at)
+        return at(self.share_of_kind(name)) * self.ordinary_loans(at)
+
+    def share_of_kind(self, name: str) -> Any:
+        """Return one kind over all of those."""
+        return vars(self)[f"{name}_share"]
 
     def on(self, name: str, subset: Subset) -> Any:
         """Return any figure at some entries."""

@@ -15,6 +15,11 @@ T = TypeVar("T")
 NEW_CAPITAL = 0.15
 """A bank with no more capital than this, over its assets, is not a newly founded one."""
 
+USUAL_TIER2 = 0.012
+"""Tier 2 capital over risk-weighted assets, at the median US bank in 2008 and in 2025."""
+_OFF_THE_BOOKS = 1.05
+"""Risk-weighted assets over those that ``standard_weights`` counts, at that bank."""
+
 KINDS_OF_LOAN = (
     "commercial_property_loans",
     "mortgage_loans",
@@ -163,6 +168,19 @@ class Profile:
         return (self.assets - sum(self.claims) + self.capital_adjustment) / self.assets
 
     @property
+    def risk_weight_factor(self) -> float:
+        """Its risk-weighted assets, over those that the standard weights give."""
+        held, given = self.holdings, self.figures.get("risk_weighted_assets")
+        counted = standard_weights(held.cash, held.securities, held.mortgage_loans) * self.assets
+        return given / counted if given and counted > 0 else _OFF_THE_BOOKS
+
+    @property
+    def tier2_share(self) -> float:
+        """Its tier 2 capital, over its risk-weighted assets."""
+        tier2, weighted = self.holdings.tier2_capital, self.figures.get("risk_weighted_assets")
+        return tier2 * self.assets / weighted if weighted and tier2 is not None else USUAL_TIER2
+
+    @property
     def seems_young(self) -> bool:
         """Whether it looks newly founded: small, taking deposits, rich in capital, and in loss."""
         takes_deposits = self.claims[0] > 0.1 * self.assets and self.holdings.loans > 0
@@ -183,6 +201,14 @@ class Profile:
 def owners_name(bank: Profile) -> str:
     """Return what a bank's holding company is called."""
     return bank.holding_company_name or f"Company {bank.holding_company}"
+
+
+def standard_weights(cash: Any, securities: Any, mortgages: Any) -> Any:
+    """Return risk-weighted assets over assets, by the main weights of 12 CFR 324.32.
+
+    Those are nothing for cash, 20% for securities, 50% for home mortgages, and 100% for the rest.
+    """
+    return 1 - cash - 0.8 * securities - 0.5 * mortgages
 
 
 def capped_log_size(size: Any) -> Any:

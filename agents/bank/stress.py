@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from depositsim.agents.bank.bank import Bank
+from depositsim.agents.economy.states import home_share
 from depositsim.core.arrays import Figure, Paths, share
 from depositsim.core.streams import Stream
 
@@ -18,9 +19,10 @@ class Stress(NamedTuple):
 
 
 def stress_on(bank: Bank) -> Stress:
-    """Return the economy's stress, and more if a bank lent on property whose price has fallen."""
-    held, (overall, on_property) = bank.portfolio, bank.model.economy.stress_in(bank.profile)
-    if not np.any(further := on_property - overall):
+    """Return the stress where a bank lends, and more if it lent on property that has fallen."""
+    held = bank.portfolio
+    overall, on_property = bank.model.economy.stress_in(bank.profile, home_share(held.log_size))
+    if on_property is overall or not np.any(further := on_property - overall):
         return Stress(overall, overall)
     lent = share(held.construction_loans + held.commercial_property_loans, held.loans)
     return Stress(overall + np.minimum(lent, 1) * further, on_property)

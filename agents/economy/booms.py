@@ -56,7 +56,7 @@ class BoomRecord(Parameters):
 
 
 class BoomSettings(Parameters):
-    """Booms build in calm years, and each brings on the trouble that falls on it.
+    """Booms come and go around a usual level, and each brings on the trouble that falls on it.
 
     The lending boom is the log of the mean bank's share of construction loans, over its usual
     level. The deposit boom is the rise in the log odds that a deposit is uninsured.
@@ -69,8 +69,6 @@ class BoomSettings(Parameters):
         default=None, ge=_LENDING[0], le=_LENDING[1], title="Starting lending boom"
     )
     """Lending boom at the start; what the banks' table shows if unset"""
-    rise: float = Field(default=0.0, ge=-0.5, le=0.5, title="Yearly rise of a lending boom")
-    """Rise in the lending boom in a calm year that begins at the usual level"""
     reversion: Share = Field(default=0.0, title="Reversion of a lending boom")
     """Share of the lending boom that fades in a year"""
     bust: float = Field(default=0.0, ge=0, le=3, title="Bust in risky lending")
@@ -111,7 +109,8 @@ class Booms:
         self.lending = self.last_lending = np.full(paths, start).clip(*_LENDING)
         self.deposits = self.last_deposits = np.full(paths, known.deposits)
         self.founding = np.full(paths, known.founding)
-        self._regions = np.repeat(np.array(outset.regions)[:, np.newaxis], paths, axis=1)
+        self.regions = np.repeat(np.array(outset.regions)[:, np.newaxis], paths, axis=1)
+        """Each state's extra appetite for risky lending, with a row for each."""
 
     @property
     def levels(self) -> tuple[Paths, Paths]:
@@ -125,7 +124,7 @@ class Booms:
 
     def region_of(self, bank: Profile) -> Any:
         """Return the extra appetite of a bank's state."""
-        return self._regions[np.squeeze(bank.region)]
+        return self.regions[np.squeeze(bank.region)]
 
     def on_securities(self, shock: Paths, dt: float) -> Paths:
         """Return the shock to their price, of which last year's deposit boom foretells a part."""
@@ -135,12 +134,12 @@ class Booms:
         return math.sqrt(1 - link**2) * shock - link * math.sqrt(dt) * self.last_deposits / spread
 
     def advance(self, stress: Paths, draw: Callable[[str], Paths], real: BoomYear | None) -> None:
-        """Move on a year: lending' = lending + rise - reversion x lending - bust x stress + shock.
+        """Move on a year: lending' = (1 - reversion) x lending - bust x stress + shock.
 
         ``draw`` gives a standard normal shock by its name. A ``real`` year is imposed.
         """
         s, self.last_lending, self.last_deposits = self._settings, self.lending, self.deposits
-        change = s.rise - s.reversion * self.lending - s.bust * stress + s.spread * draw("lending")
+        change = s.spread * draw("lending") - s.reversion * self.lending - s.bust * stress
         surprise = s.deposit_spread * math.sqrt(1 - s.deposit_memory**2) * draw("deposits")
         year = real or BoomYear(
             change,
@@ -151,4 +150,4 @@ class Booms:
         self.deposits, self.founding = (np.full(len(stress), x) for x in year[1:])
         unknown = np.zeros(len(stress))
         shocks = np.array([draw(f"in {state}") if state else unknown for state in self._states])
-        self._regions = s.region_memory * self._regions + s.region_spread * shocks
+        self.regions = s.region_memory * self.regions + s.region_spread * shocks

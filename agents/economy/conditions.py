@@ -5,12 +5,14 @@ from typing import NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from depositsim.agents.economy.states import StateSettings
 from depositsim.core.arrays import Mask, Paths
 from depositsim.core.parameters import Parameters, key_error
 from depositsim.core.units import Rate, Share
 
-# A crisis that is under way is taken to be at most this severe, however its last year read.
-_MOST_INFERRED = 2.0
+MOST_STRESS = 5.0
+_OFF_THE_CURVE = 0.1
+"""A year's stress misses a crisis's curve by about this much, as in 2007-12."""
 
 
 class Year(NamedTuple):
@@ -85,13 +87,20 @@ class ConditionSettings(Parameters):
     """Stress on property loans, per unit of recent fall in the log of their prices"""
     start_year: int | None = Field(default=None, title="Starting calendar year")
     """Calendar year whose closing conditions start the run; the banks' report date if unset"""
+    states: StateSettings | None = None
+    """How states differ; if unset, every bank faces the nation's stress"""
     record: Record | None = None
     """Conditions in real years, which a run can start from or relive"""
 
 
-def crisis_shape(age: Paths, peak_year: float, sharpness: float) -> Paths:
-    """Return a crisis's stress over its severity: (x exp(1 - x))^sharpness, at x = age / peak."""
+def crisis_shape(age: Paths, peak_year: float, sharpness: float, years_left: int = 0) -> Paths:
+    """Return a crisis's stress over its severity: (x exp(1 - x))^sharpness, at x = age / peak.
+
+    A scripted one has ``years_left``, this one included. It stays at its peak until near its end.
+    """
     x = age / peak_year
+    if years_left:
+        x = np.minimum(x, max(2 - (years_left - 1) / peak_year, 1))
     return (x * np.exp(1 - x)) ** sharpness
 
 
@@ -126,20 +135,34 @@ class Conditions:
         )
         return float(settings.property_loading * self._property_fall) or -np.inf
 
-    def advance(self, in_crisis: Mask, shock: Paths, forced: float | None) -> None:
+    def advance(
+        self, in_crisis: Mask, shock: Paths, forced: float | None, years_left: int = 0
+    ) -> None:
         """Move on a year: in a crisis, stress = max(memory x last year's, severity x shape(age)).
 
         In a calm year it is memory x last year's, plus a shock.
         Severity is drawn as a crisis begins. A forced year shows what it is likely to be.
         """
-        settings, surprise = self._settings, np.exp(self._settings.severity_spread * shock)
+        settings = self._settings
         self._age = (self._age + 1) * in_crisis
-        shape = crisis_shape(self._age, settings.peak_year, settings.sharpness)
+        shape = crisis_shape(self._age, settings.peak_year, settings.sharpness, years_left)
         if forced is None:
-            self._severity = np.where(self._age == 1, settings.severity * surprise, self._severity)
-            fading = settings.memory * self.stress
+            drawn = settings.severity * np.exp(settings.severity_spread * shock)
+            self._severity = np.where(self._age == 1, drawn, self._severity)
+            fading, peak = settings.memory * self.stress, np.minimum(self._severity, MOST_STRESS)
             calm = fading + settings.calm_spread * shock
-            self.stress = np.where(in_crisis, np.maximum(fading, self._severity * shape), calm)
+            self.stress = np.where(in_crisis, np.maximum(fading, peak * shape), calm)
         else:
-            self._severity = np.clip(forced / np.maximum(shape, 1e-9), 0, _MOST_INFERRED) * surprise
+            self._severity = self._inferred(forced, np.maximum(shape, 1e-9), shock)
             self.stress = np.full(len(shape), forced)
+
+    def _inferred(self, stress: float, shape: Paths, shock: Paths) -> Paths:
+        """Draw a severity, given one year's stress. A year near the peak leaves little doubt.
+
+        In logs, that is the normal law of severity updated by one reading with an error.
+        """
+        usual, spread = self._settings.severity, self._settings.severity_spread
+        read, error = max(stress, 0.0) / shape, _OFF_THE_CURVE / shape
+        trust = spread**2 / (spread**2 + error**2)
+        inferred: Paths = read**trust * usual ** (1 - trust)
+        return inferred * np.exp(spread * np.sqrt(1 - trust) * shock)

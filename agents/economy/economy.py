@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Mapping
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from depositsim.agents.economy.booms import Booms, BoomSettings, BoomYear
-from depositsim.agents.economy.conditions import Conditions
+from depositsim.agents.economy.conditions import MOST_STRESS, Conditions
 from depositsim.agents.economy.local_stress import LocalShock, LocalStress
 from depositsim.agents.economy.rates import BondPrices, marked_down, unpassed
+from depositsim.agents.economy.regimes import draw_regime
 from depositsim.agents.economy.settings import EconomySettings
+from depositsim.agents.economy.states import States
 from depositsim.core.agent import Replaceable
 from depositsim.core.arrays import Figure, Indices, Paths, over_banks, positive
 from depositsim.core.html import shares
@@ -26,6 +29,9 @@ if TYPE_CHECKING:
     from depositsim.world import World
 
 T = TypeVar("T")
+
+_LONGEST_FADE = 12
+"""A crisis's peak is at most ten years from its start, so later years cannot change its shape."""
 
 
 class Economy(Replaceable, parameter_table="economy_parameters"):
@@ -63,6 +69,7 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
         """The current regime, as a position in ``settings.regimes``."""
         self.market_is_forced = False
         """Whether the market's shock is a period's share of a scripted one, and no random draw."""
+        self._link = self._fortune = self.on_every_path(0)
         self.deflator = self.on_every_path(1)
         """Today's price of a dollar paid now on this path. Its mean is the discount factor."""
         changes, turnover = [year.rate_change for year in past], settings.securities_turnover
@@ -76,13 +83,19 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
         start, record = settings.start_year(report_year), settings.record
         self._years_on_record = record.years[-1] - start if record and start and past else 0
         self.booms = Booms(settings.booms or BoomSettings(), outset, start, len(self.regime))
-        self._conditions = self._local = None
+        self._conditions = self._local = self._states = None
         if settings.conditions is not None:
             self._local = LocalStress(settings.conditions)
             self._conditions = Conditions(
                 settings.conditions, past, self.stream("severity").normal()
             )
             self.stress = self._conditions.stress
+            if (states := settings.conditions.states) is not None:
+                self._states = States(
+                    states, outset.states, outset.banks_in_states, len(self.regime)
+                )
+                if past and start:
+                    self._states.relive(start, past[-1].stress)
         else:
             self.stress = (self.regime > 0).astype(np.float64)
         self._by_property_prices = -math.inf
@@ -103,9 +116,6 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
         self.severity_shock = self.on_every_path(0)
         """The draw that set the severity of a crisis which began in this period; otherwise 0."""
         self.tilt = Tilt(importance, self.stream("tilt").uniform())
-        self._chains = np.array(
-            [settings.transitions, importance.transitions or settings.transitions]
-        )
         self._log_risk_free_rate = math.log1p(settings.risk_free_rate)
         self._price_of_risk = settings.price_of_risk
         self._this_period: dict[Hashable, Any] = {}
@@ -154,13 +164,23 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
         """How many whole years the run has gone beyond those on record, or since it began."""
         return max(math.ceil(self.model.clock.year) - 1 - self._years_on_record, 0)
 
-    def stress_in(self, bank: Profile) -> tuple[Paths, Paths]:
-        """Return the stress in a bank's state: overall, and on property loans."""
+    def stress_in(self, bank: Profile, at_home: Figure = 1.0) -> tuple[Paths, Paths]:
+        """Return the stress on a bank with this share of its loans in its own state.
+
+        The first is overall, and the second on property loans.
+        """
+        stress = self.stress
+        if self._states is not None:
+            further = self._states.further_stress(stress)[np.squeeze(bank.region)]
+            stress = np.minimum(stress + at_home * further, MOST_STRESS)
+        on_property = stress
+        if self._by_property_prices > -math.inf:
+            on_property = np.maximum(stress, self._by_property_prices)
         if not (local := self._local):
-            return self.stress, self.property_stress
+            return stress, on_property
         return (
-            np.maximum(self.stress, bank.each(lambda b: local.overall(b.state))),
-            np.maximum(self.property_stress, bank.each(lambda b: local.on_property(b.state))),
+            np.maximum(stress, bank.each(lambda b: local.overall(b.state))),
+            np.maximum(on_property, bank.each(lambda b: local.on_property(b.state))),
         )
 
     def rise_in_stress(self, bank: Profile) -> Paths:
@@ -172,10 +192,12 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
     def years_market_shock(self) -> Paths:
         """In a year's first period, the shock that stands for the year.
 
-        A drawn one is standard normal as it is. A scripted one is a share of the year's.
+        A period has only its share of a scripted shock, and of the part that comes with the regime.
         """
-        periods = self.model.clock.steps_per_year if self.market_is_forced else 1
-        return self.market_shock * math.sqrt(periods)
+        root_dt = math.sqrt(self.model.clock.dt)
+        if self.market_is_forced:
+            return self.market_shock / root_dt
+        return self.market_shock + (1 - root_dt) * self._link * self._fortune
 
     @property
     def usual_stress(self) -> Paths:
@@ -190,12 +212,11 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
 
     def step(self) -> None:
         """Draw the period's regime and shocks, apart from those that the script forces."""
-        year, forced, local = math.ceil(self.model.clock.year), dict[str, Any](), dict[str, Any]()
+        year, local = math.ceil(self.model.clock.year), dict[str, LocalShock]()
         for event in self.model.config.script:
             if event.covers(year):
-                forced |= event.forces(year, self.settings)
                 local |= event.strikes(year, self.settings)
-        self._advance(**forced, local=local)
+        self._advance(**self._scripted(year), local=local)
 
     def _advance(
         self,
@@ -206,6 +227,7 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
         rate_change: float | None = None,
         property_change: float | None = None,
         booms: BoomYear | None = None,
+        real_year: int | None = None,
         local: Mapping[str, LocalShock] | None = None,
     ) -> None:
         clock = self.model.clock
@@ -216,25 +238,19 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
             self._draw_regime(regime)
         self.severity_shock = self.on_every_path(0)
         if clock.starts_year:
-            self._move_stress(stress)
+            self._move_stress(stress, real_year)
         if clock.starts_year and self._conditions is not None:
             self._by_property_prices = self._conditions.on_property(property_change or 0.0)
         if clock.starts_year and self._local is not None:
             self._local.advance(local or {})
         if clock.starts_year and self.settings.booms is not None:
             self.booms.advance(self.stress, lambda of: self.stream(f"boom {of}").normal(), booms)
-        market = self._draw("market", self.tilt.settings.market_shift, market_shock is None)
-        forced = (
-            None if market_shock is None else self.on_every_path(market_shock * math.sqrt(clock.dt))
-        )
-        self.market_shock = market if forced is None else forced
-        self.market_is_forced = forced is not None
-        self.deflator = self.deflator * self._period_deflator(priced=forced is None)
+        self._move_market(market_shock)
         self._move_rates(securities_loss, rate_change)
         so_far = 0.0 if clock.starts_year else self._rate_changes.pop()
         self._rate_changes.append(so_far + self.rate_change)
 
-    def _move_stress(self, forced: float | None) -> None:
+    def _move_stress(self, forced: float | None, real_year: int | None) -> None:
         """With no ``conditions``, every crisis year has a stress of 1."""
         self.last_stress, in_crisis = self.stress, self.regime > 0
         if (conditions := self._conditions) is None:
@@ -246,9 +262,24 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
                 shock = self.tilt.shifted(shock, np.where(begins, shift, 0.0))
             self.severity_shock = shock * begins
         conditions.stress = self.stress
-        conditions.advance(in_crisis, shock, forced)
+        conditions.advance(in_crisis, shock, forced, self._forced_crisis_years())
         least = self._after_giants() if forced is None else -np.inf
         self.stress = np.maximum(conditions.stress, least)
+        if (states := self._states) is not None:
+            states.advance(begins, self.booms.regions, lambda s: self.stream(f"in {s}").normal())
+            if real_year is not None and forced is not None:
+                states.relive(real_year, forced)
+
+    def _forced_crisis_years(self) -> int:
+        """Return for how many years in a row, from this one, the script forces a crisis."""
+        now, calm = math.ceil(self.model.clock.year), self.settings.regimes[0]
+        ahead = (self._scripted(now + n).get("regime", calm) for n in range(_LONGEST_FADE))
+        return len([*takewhile(calm.__ne__, ahead)])
+
+    def _scripted(self, year: int) -> dict[str, Any]:
+        """Return what the script forces on the nation in a year. Later events prevail."""
+        events = (event for event in self.model.config.script if event.covers(year))
+        return {k: x for event in events for k, x in event.forces(year, self.settings).items()}
 
     def _after_giants(self) -> Paths:
         """Return the least stress that last year's largest failure leaves, if it was a giant's."""
@@ -352,20 +383,27 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
         return store[key]
 
     def _draw_regime(self, forced: str | None) -> None:
+        """A crisis that a script forces is certain, and so tells nothing of the market."""
         draw, before = self.stream("regime").uniform(), self.regime
         if forced is not None:
             self.regime = np.full_like(before, self.settings.regimes.index(forced))
+            self._link = self.on_every_path(0)
             return
-        chances = self._chains[:, before]  # By the true law and the tilted, path, and next regime.
-        if self.settings.booms is not None:
-            chances[..., 1:] *= np.where(before == 0, self.booms.crisis_odds, 1)[:, np.newaxis]
-            chances /= chances.sum(axis=-1, keepdims=True)
-        law, paths = (self.tilt.in_force & self.tilt.chosen).astype(np.intp), np.arange(len(draw))
-        thresholds = np.cumsum(chances[law, paths], axis=1)[:, :-1]
-        self.regime = (draw[:, np.newaxis] >= thresholds).sum(axis=1)
-        if self.tilt.settings.transitions is not None:
-            true, tilted = chances[:, paths, self.regime]
-            self.tilt.note(tilted, true)
+        odds = 1.0 if self.settings.booms is None else self.booms.crisis_odds
+        self.regime, self._fortune = draw_regime(self.settings, self.tilt, before, odds, draw)
+        self._link = self.settings.crisis_link * (before == 0)
+
+    def _move_market(self, forced: float | None) -> None:
+        """M = link x the regime's draw + sqrt(1 - link^2) x the market's own shock, over a year."""
+        root_dt = math.sqrt(self.model.clock.dt)
+        own = self._draw("market", self.tilt.settings.market_shift, forced is None)
+        if forced is None:
+            linked = self._link * self._fortune * root_dt
+            self.market_shock = np.sqrt(1 - self._link**2) * own + linked
+        else:
+            self.market_shock = self.on_every_path(forced * root_dt)
+        self.market_is_forced = forced is not None
+        self.deflator = self.deflator * self._period_deflator(priced=forced is None)
 
     def _draw(self, purpose: str, shift: float | Mapping[str, float], used: bool) -> Paths:
         shock = self.stream(purpose).normal()

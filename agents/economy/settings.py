@@ -31,6 +31,8 @@ class EconomySettings(Parameters):
     """The market's expected return less the risk-free rate"""
     market_volatility: Rate = Field(default=0.0, ge=0, le=1, title="Market volatility")
     """Yearly volatility of the market"""
+    crisis_link: Share = Field(default=0.0, title="Crises' link to the market")
+    """Correlation between a fall in the market and the draw by which a crisis begins"""
     securities_volatility: Rate = Field(
         default=0.0, ge=0, le=0.2, title="Volatility of securities prices"
     )
@@ -73,6 +75,10 @@ class EconomySettings(Parameters):
     def record(self) -> Record | None:
         """The real years that are known."""
         return None if self.conditions is None else self.conditions.record
+
+    def reads(self) -> tuple[str, ...]:
+        """Return the columns of the bank table that the economy depends on."""
+        return ("state",) if self.conditions and self.conditions.states else ()
 
     def years_before(self, report_year: int | None) -> list[Year]:
         """Return the real years that lead up to the start, if they are known."""

@@ -152,7 +152,7 @@ class Fund(Replaceable, parameter_table="fund_parameters"):
         """The premiums of this year's earlier periods."""
         self.last_years_rate = self.on_every_path(np.nan)
         """Last year's premiums over the assessment base; NaN in the first year."""
-        self._years_below: dict[float, Paths] = {}
+        self._years_below: dict[tuple[float, bool], Paths] = {}
         self._start_states()
 
     def _facts(self) -> dict[str, str]:
@@ -227,12 +227,12 @@ class Fund(Replaceable, parameter_table="fund_parameters"):
         to_repay = share(self.liquidity.borrowing / self.model.clock.dt, self.assessment_base)
         return np.minimum(to_repay, backstop.levy)
 
-    def years_below(self, ratio: float) -> Paths:
+    def years_below(self, ratio: float, only_calm: bool = False) -> Paths:
         """Return how long ago the books first closed below a reserve ratio, in the present spell.
 
-        The count starts when a rule first asks about that ratio.
+        The count starts when a rule first asks about that ratio. It may leave out years of crisis.
         """
-        return self._years_below.setdefault(ratio, self.on_every_path(0))
+        return self._years_below.setdefault((ratio, only_calm), self.on_every_path(0))
 
     def bear(self, failures: Failures) -> None:
         """Take the cost of some failures."""
@@ -293,9 +293,10 @@ class Fund(Replaceable, parameter_table="fund_parameters"):
 
     def _turn_the_page(self) -> None:
         clock, ratio = self.model.clock, self.reserve_ratio
-        for level, years in self._years_below.items():
+        for (level, only_calm), years in self._years_below.items():
             still_below = ~at_least(np.maximum(self.opening_ratio, ratio), level)
-            self._years_below[level] = (years + clock.dt) * still_below
+            counts = self.model.economy.regime == 0 if only_calm else True
+            self._years_below[level, only_calm] = (years + clock.dt * counts) * still_below
         self.opening_ratio = ratio
         so_far = self.years_premiums + self.ledger.premiums
         if clock.ends_year:

@@ -23,6 +23,7 @@ class IndustryLevels:
     """The mean bank's construction loans, over its assets."""
     states: tuple[str, ...]
     """In the order of ``profile.region``. Banks whose state is not known have a blank one."""
+    banks_in_states: tuple[int, ...]
     regions: tuple[float, ...]
     """How far each state's mean appetite is above all banks'."""
     uninsured: tuple[float, float] | None
@@ -53,6 +54,7 @@ class IndustryLevels:
         return cls(
             float(lent.mean()),
             tuple(sorted({bank.state or "" for bank in banks})),
+            tuple(np.bincount(region).tolist()),
             tuple(regions.tolist()),
             (float(line[0]), float(line[1])) if uninsured.sum() > 1e-9 * insured.sum() else None,
             float(np.median(column("assets_each"))),

@@ -73,6 +73,8 @@ class FirreaAssessment(Assessment):
     """Years over which premiums spread the fund's shortfall from its target"""
     keeps_deadline: bool = False
     """Reach the target within years_to_target; if false, those years keep starting anew"""
+    stretches: bool = False
+    """Years of crisis do not count towards that deadline"""
     rebates: tuple[Rebate, ...] = ()
     """Rebates paid to banks when the reserve ratio is high"""
 
@@ -94,7 +96,7 @@ class FirreaAssessment(Assessment):
         if not self.keeps_deadline:
             return self.years_to_target
         # A fund within a hundredth of its target has met it, and any new plan starts afresh.
-        waited = np.floor(fund.years_below(0.99 * self.target_ratio) + 1e-9)
+        waited = np.floor(fund.years_below(0.99 * self.target_ratio, self.stretches) + 1e-9)
         return np.maximum(self.years_to_target - waited, 1)
 
     def _rebate(self, balance: Paths, insured_deposits: Paths) -> Paths | float:

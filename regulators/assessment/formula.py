@@ -1,4 +1,4 @@
-"""The FDIC's formula for small banks (12 CFR 327.16)."""
+"""The FDIC's formula for small banks, and the rule that charges by it (12 CFR 327.16)."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,9 +8,9 @@ from pydantic import Field
 
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.portfolio import Portfolio
-from depositsim.agents.fund.fund import Fund
-from depositsim.core.arrays import Figure, Indices, Paths
+from depositsim.core.arrays import Figure, Indices, Paths, Subset, positive
 from depositsim.core.units import LargeSum, Share
+from depositsim.regulators.assessment.large_banks import LargeBankScorecard, figures_of
 from depositsim.regulators.assessment.schedule import ScheduleAssessment
 
 _MULTIPLIERS = np.array(
@@ -27,8 +27,8 @@ _RANGES = np.array(
 )
 """By step, the least and most for ratings of 1 or 2, of 3, and of 4 or 5 (12 CFR 327.10)."""
 
+_CONSTRUCTION = 4.4966
 _LOAN_WEIGHTS = {
-    "construction_loans": 4.4966,
     "business_loans": 1.5985,
     "leases": 1.4975,
     "consumer_loans": 1.4560,
@@ -58,65 +58,68 @@ def basis_points(bank: Measures, step: Indices | int) -> Paths:
     """Return the rate: a constant plus each measure times its multiplier, within the range."""
     terms = bank._replace(
         income_before_tax=np.clip(bank.income_before_tax, -25, 3),
-        brokered=np.maximum(bank.brokered - 10, 0),
-        growth=np.maximum(bank.growth - 10, 0),
+        brokered=positive(bank.brokered - 10),
+        growth=positive(bank.growth - 10),
     )
-    rate = sum(m * x for m, x in zip(_MULTIPLIERS[step].T, (1, *terms), strict=True))
-    limits = _RANGES[step, np.digitize(bank.rating, (2.5, 3.5))]
-    return np.clip(rate, limits[..., 0], limits[..., 1])
+    constant, *multipliers = _MULTIPLIERS[step].T
+    rate = sum((m * x for m, x in zip(multipliers, terms, strict=True)), constant)
+    place = 3 * step + (bank.rating >= 2.5) + (bank.rating >= 3.5)
+    return np.clip(rate, _RANGES[..., 0].take(place), _RANGES[..., 1].take(place))
 
 
 def loan_mix(held: Portfolio) -> Figure:
     """Return the index: each kind of loan, in percent of assets, times its weight."""
-    return sum((100 * getattr(held, kind) * weight for kind, weight in _LOAN_WEIGHTS.items()), 0.0)
+    mean_weight = sum(held.share_of_kind(kind) * x for kind, x in _LOAN_WEIGHTS.items())
+    return 100 * (_CONSTRUCTION * held.construction_loans + mean_weight * held.ordinary_loans())
 
 
 class SmallBankAssessment(ScheduleAssessment):
-    """The schedule, but with small banks' rates from the FDIC's formula (12 CFR 327.16)."""
+    """The FDIC's prices (12 CFR 327.16): a formula for small banks, and a scorecard for large ones.
+
+    Those give what a bank pays above the schedule's lowest rate, so a change to that moves all.
+    """
 
     kind = "small_bank_formula"
 
     small_below: LargeSum = Field(default=10e9, gt=0, title="Small bank asset limit")
     """Assets below which a bank's premium is set by the small-bank formula"""
+    large_banks: LargeBankScorecard | None = None
+    """The scorecard for other banks; if unset, they pay the schedule's rate"""
     usual_rating: float = Field(default=2.0, ge=1, le=5, title="Assumed examiners' rating")
     """Examiners' rating, from 1 (best) to 5, for a bank whose table has none"""
     tax_rate: Share = Field(default=0.21, lt=1, title="Tax rate in premium formula")
     """Tax rate that the premium formula uses to turn net profit into income before tax"""
 
     def reads(self) -> Sequence[str]:
-        return (
-            "tier1_capital",
-            "net_income",
-            "nonaccrual_loans",
-            "brokered_deposits",
-            *_LOAN_WEIGHTS,
-        )
+        bank = "tier1_capital", "net_income", "nonaccrual_loans", "brokered_deposits"
+        return *bank, "construction_loans", *_LOAN_WEIGHTS
 
-    def rate_for(self, bank: Bank, fund: Fund) -> Paths:
-        step, extra = bank.model.economy.shared("the step", lambda: self._step_and_extra(fund))
-        rate = self._rate(bank, step, first_year=bank.model.clock.year <= 1) + extra
-        return self._by_size(bank, rate, super().rate_for(bank, fund))
+    def own_rate(self, bank: Bank, step: Indices) -> Paths:
+        given = bank.profile.each(lambda b: b.figures.get("examiner_rating", self.usual_rating))
+        rating = np.maximum(given, _BY_CATEGORY.take(bank.standing.category))
+        least, most = _RANGES[step, 0, 0], _RANGES[step, -1, 1]
+        above = basis_points(self._measures(bank, rating), step) - least
+        is_large = bank.portfolio.assets_each >= self.small_below
+        if large := Subset.where(np.broadcast_to(is_large, above.shape)):
+            card, place = self.large_banks, np.zeros(1)
+            if card is not None:
+                place = card.place(figures_of(bank, large), large.of(rating))
+            above = large.into(above, place * large.of(np.broadcast_to(most - least, above.shape)))
+        by_risk = np.array(self.rates)[step, 0] + above / 10_000
+        return np.maximum(by_risk, super().own_rate(bank, step))
 
-    def quote(self, bank: Bank) -> Paths:
-        return self._by_size(bank, self._rate(bank, 0, first_year=False), super().quote(bank))
-
-    def _by_size(self, bank: Bank, by_formula: Paths, by_schedule: Paths) -> Paths:
-        small = bank.portfolio.assets_each < self.small_below
-        return np.where(small, np.minimum(by_formula, self.max_rate), by_schedule)
-
-    def _rate(self, bank: Bank, step: Indices | int, first_year: bool) -> Paths:
-        portfolio, each = bank.portfolio, bank.profile.each
-        income = np.maximum(portfolio.net_income, portfolio.net_income / (1 - self.tax_rate))
-        late = portfolio.nonaccrual_loans + portfolio.past_due_loans
-        rating = each(lambda b: b.figures.get("examiner_rating", self.usual_rating))
-        measures = Measures(
+    def _measures(self, bank: Bank, rating: Paths) -> Measures:
+        held, is_first_year = bank.portfolio, bank.model.clock.year <= 1
+        income = np.maximum(held.net_income, held.net_income / (1 - self.tax_rate))
+        foreclosed = held.foreclosed_property
+        growth = is_first_year and bank.profile.each(lambda b: b.figures.get("asset_growth", 0.0))
+        return Measures(
             100 * bank.observed_capital_ratio,
             100 * income,
-            100 * late,
-            100 * portfolio.foreclosed_property,
-            100 * portfolio.brokered_deposits,
-            100 * each(lambda b: b.figures.get("asset_growth", 0.0)) * first_year,
-            loan_mix(portfolio),
-            np.maximum(rating, _BY_CATEGORY[bank.standing.category]),
+            100 * (held.bad_loans - foreclosed),
+            100 * foreclosed,
+            100 * held.brokered_deposits,
+            100 * growth,
+            loan_mix(held),
+            rating,
         )
-        return basis_points(measures, step) / 10_000

@@ -116,4 +116,5 @@ def _columns_read(scenario: Scenario) -> list[str]:
     parts = (part for rules in each for _, part in rules if isinstance(part, Part))
     if all(r.examination.interval > scenario.years and not r.closure.can_wait for r in each):
         parts = (part for part in parts if not isinstance(part, Closure))  # It is never applied.
-    return [*_ALWAYS_READ, *(column for part in parts for column in part.reads())]
+    readers = (*parts, *(rules.categories for rules in each), scenario.economy)
+    return [*_ALWAYS_READ, *(column for reader in readers for column in reader.reads())]

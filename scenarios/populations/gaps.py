@@ -62,7 +62,7 @@ def _lacking(banks: pd.DataFrame, table: BankTable, column: Column) -> "pd.Serie
         return (blank | is_absent) & banks["market_equity"].isna()
     if column.name in BLANK_IS_ZERO:
         return pd.Series(is_absent, index=banks.index)
-    return blank & column.holding
+    return blank & (column.holding or column.name in ("state", "risk_weighted_assets"))
 
 
 def _stand_in(column: Column) -> str:

@@ -75,6 +75,8 @@ def _combined(banks: pd.DataFrame, groups: "pd.Series[str]") -> pd.DataFrame:
     largest = banks["assets"].groupby(groups).idxmax()
     rows = banks.loc[largest].set_index(largest.index)
     rows[_SUMMED] = banks[_SUMMED].groupby(groups).sum(min_count=1)
+    is_whole = banks["risk_weighted_assets"].notna().groupby(groups).all()
+    rows["risk_weighted_assets"] = rows["risk_weighted_assets"].where(is_whole)
     for column in _AVERAGED:
         weights = banks["assets"].where(banks[column].notna())
         total = (banks[column] * weights).groupby(groups).sum(min_count=1)

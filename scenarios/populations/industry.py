@@ -38,6 +38,7 @@ from depositsim.scenarios.populations.missing import (
     UsualFigures,
     fit_within,
     guaranteed_loans,
+    lacks_advances,
 )
 
 
@@ -166,6 +167,10 @@ class Industry(Parameters):
         share_of_table = banks["assets"].sum() / table.frame["assets"].sum()
         usual = self.usual_figures if table.was_read else None
         funding = {} if usual is None else usual.funding(banks, table, self.reference_size)
+        if funding and lacks_advances(table):
+            notes[:] = [note for note in notes if note.column != "secured_debt"]
+            reason = "secured_debt is estimated by size, as FREPP is only part of it. Add OTHBFHLB"
+            notes.add("assumed", banks, reason, banks, "secured_debt")
         banks["estimated"] = "" if table.synthetic else estimated_in(banks, funding)
         banks = banks.assign(**funding)
         insured, stand_in = self._insured_deposits(banks, notes)

@@ -102,16 +102,22 @@ class UsualFigures(Parameters):
             most = banks["deposits"] - insured.fillna(0)
             foreign = (abroad * banks["deposits"]).clip(upper=most)
             found |= {"foreign_deposits": foreign, "insured_deposits": insured}
-        if "secured_debt" not in read:
+        if "secured_debt" not in read or lacks_advances(table):
             borrowed = banks["assets"] - banks[["equity", "deposits", "subordinated_debt"]].sum(
                 axis=1
             )
             by_size = size.clip(lower=1) ** self.secured_size_elasticity
-            found["secured_debt"] = self.secured_share * by_size * borrowed.clip(lower=0)
+            found["secured_debt"] = (self.secured_share * by_size * borrowed).clip(banks["secured_debt"])
         if "tier1_capital" not in read:
             goodwill = self.goodwill_share * capped_log_size(size) / np.log(100)
             found["tier1_capital"] = banks["equity"] - goodwill * banks["equity"].clip(lower=0)
         return found
+
+
+def lacks_advances(table: BankTable) -> bool:
+    """Say whether its secured debt is repos alone, without the Home Loan Banks' advances."""
+    read = dict(table.columns_read).get("secured_debt", "")
+    return read.startswith("FREPP") and "OTHBFHLB" not in read
 
 
 def figures_of(banks: pd.DataFrame, reference_size: float) -> pd.DataFrame:

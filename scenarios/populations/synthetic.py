@@ -62,6 +62,8 @@ class Tier(Parameters):
     """Domestic deposits over liabilities"""
     insured_share: Quartiles[Share]
     """Insured over domestic deposits"""
+    foreign_share: Share = 0.0
+    """Foreign deposits over liabilities besides domestic deposits"""
     secured_share: Share = 0.0
     """Secured debt over liabilities besides deposits"""
     holdings: dict[Holding, Quartiles[Rate]] = Field(default={})
@@ -170,9 +172,11 @@ class SyntheticPopulation(Population):
             ends_at = np.cumsum(list(self.states.values())) / total
             places = ends_at.searchsorted((rng.permutation(self.banks) + 0.5) / self.banks)
             banks["state"] = np.array(list(self.states))[places]
-        borrowed = banks["assets"] - banks["equity"] - banks["deposits"]
-        banks["secured_debt"] = borrowed.clip(lower=0) * banks["secured_share"]
-        banks[["foreign_deposits", "subordinated_debt"]] = 0.0
+        other = (banks["assets"] - banks["equity"] - banks["deposits"]).clip(lower=0)
+        banks["foreign_deposits"] = foreign = other * banks["foreign_share"]
+        banks["deposits"] += foreign
+        banks["secured_debt"] = (other - foreign) * banks["secured_share"]
+        banks["subordinated_debt"] = 0.0
         notes = Notes()
         frame = checked_banks(Table("population", banks), notes)
         return BankTable(frame, "synthetic", synthetic=True, notes=tuple(notes))
@@ -226,7 +230,8 @@ def _balance_sheets(tier: Tier, assets: Paths, rng: np.random.Generator) -> pd.D
         lower, median, upper = to_scale(np.array(quartiles))
         return back(median + z * np.where(z < 0, median - lower, upper - median))
 
-    banks = pd.DataFrame({"assets": assets, "secured_share": tier.secured_share})
+    funding = {"foreign_share": tier.foreign_share, "secured_share": tier.secured_share}
+    banks = pd.DataFrame({"assets": assets, **funding})
     banks["equity"] = assets * spread("capital_ratio")
     banks["deposits"] = (assets - banks["equity"]) * spread("deposit_share")
     banks["insured_deposits"] = banks["deposits"] * spread("insured_share")

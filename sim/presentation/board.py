@@ -43,7 +43,8 @@ def _answer(result: Result) -> list[str]:
         lead = "Probably" if chance < 0.2 else "Perhaps not" if chance < 0.5 else "Probably not"
         risk = f"{lead}. The chance that its accounts show it empty at some time is {odds}."
     costs = f"Bank failures cost it {loss} on average, and banks pay it {premiums}."
-    return [f"{risk} {narrative.in_truth(result)}", f"{costs} {narrative.tail(result)}"]
+    costs = f"{narrative.crises(result)} {costs} {narrative.tail(result)}".strip()
+    return [f"{risk} {narrative.in_truth(result)}", costs]
 
 
 def _uncertainty(result: Result) -> str:

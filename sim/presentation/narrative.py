@@ -88,6 +88,17 @@ def tail(result: Result) -> str:
     return f"There is a {odds} chance that the cost is over {result.facts.money.show(loss.value)}."
 
 
+def crises(result: Result) -> str:
+    """Say how often crises began on the run's own paths, unless they did alike on all."""
+    if "crises" not in result.by_path or result.by_path["crises"].nunique() == 1:
+        return ""
+    rate, chance = (result.estimate(f"crisis_{name}").value for name in ("rate", "probability"))
+    return (
+        f"A crisis begins in {percent(chance, 0)} of the simulated futures, and follows "
+        f"{percent(rate, 1)} of their calm years."
+    )
+
+
 def cash(result: Result) -> str:
     """Return a sentence on the fund's line of credit, or nothing if it never draws on one."""
     if "peak_borrowing" not in result.by_path or not result.by_path["peak_borrowing"].any():
@@ -136,6 +147,10 @@ def informative(values: "pd.Series[float]") -> list[str]:
             values.get("true_insolvency_probability") == values["insolvency_probability"]
         ),
         "fair_value": values["fair_value"] == values["expected_loss"],
+        "fair_value_ratio": not values["expected_loss"],
+        **dict.fromkeys(
+            ["crisis_rate", "crisis_probability"], not values.get("crisis_probability")
+        ),
         **dict.fromkeys(
             ["unresolved_loss", "loss_with_unresolved"], not values.get("unresolved_loss")
         ),

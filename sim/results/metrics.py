@@ -123,6 +123,14 @@ METRICS = {
         "Chance that the fund exceeds its line of credit", "line_exceeded"
     ),
     "peak_borrowing": Metric("Expected peak borrowing by the fund", "dollars", "peak_borrowing"),
+    "crisis_probability": chance_of(
+        "Chance that a crisis begins", lambda paths: column("crises", paths) > 0
+    ),
+    "crisis_rate": Metric(
+        "Calm years that a crisis follows",
+        "probability",
+        outcomes.ratio_of_means("crises", "calm_years"),
+    ),
     "expected_failures": Metric("Expected bank failures", "count", "failures"),
     "failure_probability": Metric(
         "Share of the starting banks that fail", "probability", "failed_share"
@@ -156,6 +164,11 @@ METRICS = {
         "Expected cost to banks of protecting the uninsured", "dollars", "systemic_cost"
     ),
     "fair_value": Metric("Fair value of the guarantee", "dollars", "fair_value"),
+    "fair_value_ratio": Metric(
+        "Fair value over the discounted expected loss",
+        "number",
+        outcomes.ratio_of_means("fair_value", "discounted_loss"),
+    ),
     "monitoring_cost": Metric("Present value of the fund's expenses", "dollars", "monitoring_cost"),
     "industry_fair_value": Metric(
         "Fair value, extrapolated to the whole industry", "dollars", outcomes.industry_fair_value

@@ -27,6 +27,18 @@ def ratio(part: str, whole: str) -> Callable[[pd.DataFrame], Paths]:
     return lambda paths: share(paths[part].to_numpy(), paths[whole].to_numpy())
 
 
+def ratio_of_means(part: str, whole: str) -> Callable[[pd.DataFrame], "pd.Series[float]"]:
+    """Return outcomes whose mean is one column's mean over another's, and whose error is too."""
+
+    def terms(paths: pd.DataFrame) -> "pd.Series[float]":
+        x, y = column(part, paths), column(whole, paths)
+        mean_x, mean_y = (float(np.average(each, weights=weights_of(paths))) for each in (x, y))
+        ratio = mean_x / (mean_y or np.nan)
+        return ratio + (x - ratio * y) / (mean_y or np.nan)
+
+    return terms
+
+
 effective_rate = ratio("premiums", "base_years")
 
 
@@ -40,6 +52,8 @@ NEEDS = {
     **{cause.column: "a run made with version 0.3 or later" for cause in Cause},
     "truly_insolvent": "a run made with version 0.3 or later",
     "insolvent_by_top_ten": "industry.size_classes",
+    "discounted_loss": "economy.market_premium, and a run made with version 0.4 or later",
+    "crises": "two regimes, and a run made with version 0.4 or later",
     **dict.fromkeys(["new_bank_failures", "new_bank_loss"], "new_banks.rate, as in us-banks"),
     **dict.fromkeys(["classification_cost", *CELLS], _CLASSES),
 }
@@ -50,6 +64,9 @@ COLUMN_OF = {
     "borrowing_probability": "peak_borrowing",
     "line_exceeded_probability": "line_exceeded",
     "loss_with_unresolved": "unresolved_loss",
+    "fair_value_ratio": "discounted_loss",
+    "crisis_rate": "crises",
+    "crisis_probability": "crises",
     "insolvency_per_top_ten_failure": "insolvent_by_top_ten",
 }
 """The one of those columns that a metric reads, where their names differ."""

@@ -152,7 +152,7 @@ class _Tally:
         self.active, self.pools = fund.active, [b for b in world.banks if isinstance(b, BankPool)]
         self.open_banks = fund.on_every_path(sum(map(_single, world.config.roster.banks)))
         self.members = self._members()
-        self.n = len(fund.assets)
+        self.n, self.regime = len(fund.assets), world.economy.regime
         self.warnings = starting_warnings(world)
         self.totals: Columns = defaultdict(lambda: fund.on_every_path(0))
         self.lowest = {name: fund.on_every_path(np.inf) for name in _LOW_POINTS}
@@ -181,6 +181,12 @@ class _Tally:
             flows["failed_assets"] += failures.by_path(failures.estates.size, self.n)
             flows["systemic_cost"] += failures.by_path(failures.receivership.systemic_cost, self.n)
         flows["fair_value"] = economy.deflator * ledger.failure_losses
+        if economy.settings.price_of_risk:
+            totals["discounted_loss"] += economy.discount_factor * ledger.failure_losses
+        if len(economy.settings.regimes) == 2 and world.clock.starts_year:
+            totals["calm_years"] += (was_calm := (self.regime == 0) & was_active)
+            totals["crises"] += was_calm & (economy.regime > 0)
+        self.regime = economy.regime
         for shock in _SHOCKS:
             flows[shock] = getattr(economy, shock) * world.clock.dt**0.5
         flows["severity_shock"] = economy.severity_shock

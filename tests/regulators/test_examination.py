@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 from depositsim.agents.bank.standing import Standing
-from depositsim.regulators.examination import CapitalCategories
+from depositsim.regulators.categories import CapitalCategories
 from worlds import after, bank, still
 
 

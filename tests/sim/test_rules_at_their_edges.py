@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import depositsim as ds
-from depositsim.regulators.examination import CapitalCategories
+from depositsim.regulators.categories import CapitalCategories
 from worlds import after, bank, quietly, still
 
 STEPS = pytest.mark.parametrize("steps", [1, 4, 12])

@@ -105,7 +105,13 @@ _DECLARED = (
     ),
     _text("holding_company", "Id of the owner", ("RSSDHCR",), absent="Independent", form="id"),
     _text("holding_company_name", "Name of the owner", ("NAMEHCR",), absent="Company and the id"),
-    _text("state", "Its home state, or another region", ("STALP",), absent="Not known"),
+    _text(
+        "state",
+        "Its home state, or another region",
+        ("STALP",),
+        absent="The nation's stress",
+        bias="hides regional busts, and so tends to understate failures",
+    ),
     _text("charter", "The class of charter", ("BKCLASS",), absent="Blank", form="code"),
     _text(
         "rating",
@@ -171,6 +177,13 @@ _DECLARED = (
         bias="closes banks with goodwill too late, and those with unrealised losses too early",
         also=("tier 1",),
         never_nothing=True,
+    ),
+    _holding(
+        "tier2_capital",
+        "Further capital, which counts only against risk-weighted assets",
+        ("RBCT2",),
+        absent="1.2% of risk-weighted assets",
+        inferred=True,
     ),
     Column(
         "market_equity",
@@ -266,7 +279,7 @@ _DECLARED = (
         "risk_weighted_assets",
         "Assets weighted by their risk",
         ("RWAJT",),
-        absent="Not used",
+        absent="An estimate from the standard risk weights",
         also=("RWA", "total risk-weighted assets"),
         never_nothing=True,
     ),

@@ -103,6 +103,7 @@ ITEMS: dict[str, Formulas] = {
     "interest_income": ("4107",),
     "interest_expense": ("4073",),
     "risk_weighted_assets": ("A223",),
+    "tier2_capital": ("5311",),
     "large_account_balances": ("F051 + F047",),
     "large_accounts": ("F052 + F048",),
 }

@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
+from depositsim.agents.bank.profile import USUAL_TIER2
 from depositsim.scenarios.data.sources.bank_columns import COLUMNS, NONE, UNINSURED, Percent
+from depositsim.scenarios.data.sources.fdic import TOTAL_CAPITAL_RATIO
 from depositsim.scenarios.data.sources.formulas import fields_in
 from depositsim.scenarios.data.sources.plausibility import refuse_ratio
 from depositsim.scenarios.data.sources.reading import Reading
@@ -24,6 +27,8 @@ def add_derived_figures(banks: pd.DataFrame, reading: Reading) -> pd.DataFrame:
                 _add_percent(banks, reading, name, percent, whole)
             if name in read:
                 _note_absent_terms(banks, reading, name)
+    if "tier1_capital" in read and "risk_weighted_assets" not in read:
+        _add_risk_weighted_assets(banks, reading)
     if UNINSURED.name in banks and "insured_deposits" not in read:
         refuse_ratio(replace(reading.table, cells=banks), UNINSURED.name, "deposits", 1e-3, 1.1, 2)
         banks["insured_deposits"] = domestic - banks[UNINSURED.name]
@@ -65,6 +70,21 @@ def _add_percent(
             f"{name} may be too high. Add DEPDOM or DEPFOR"
         )
         table.notes.add("assumed", rows, reason, banks, name)
+
+
+def _add_risk_weighted_assets(banks: pd.DataFrame, reading: Reading) -> None:
+    """Divide capital by the total capital ratio. A bank that files only its leverage has none."""
+    if (heading := reading.table.heading(TOTAL_CAPITAL_RATIO)) is None:
+        return
+    reading.used.add(heading)
+    percents = read_numbers(reading.table, heading, percent=1)[banks.index]
+    if 0 < percents.max() <= 1:
+        raise reading.table.error(f"{heading} is never over 1. Give it in percent: 12 for 12%.")
+    ratio, tier1 = percents.mask(percents == 0) / 100, banks["tier1_capital"]
+    tier2 = banks.reindex(columns=["tier2_capital"])["tier2_capital"]
+    weighted = ((tier1 + tier2) / ratio).fillna(tier1 / (ratio - USUAL_TIER2))
+    banks["risk_weighted_assets"] = weighted.where(np.isfinite(weighted) & (weighted > 0))
+    reading.read["risk_weighted_assets"] = f"capital over {heading}"
 
 
 def _note_absent_terms(banks: pd.DataFrame, reading: Reading, name: str) -> None:

@@ -5,6 +5,7 @@ from depositsim.scenarios.data.sources.formulas import fields_in
 
 STILL_OPEN = "ACTIVE"
 PARENT_BANK = "PARCERT"
+TOTAL_CAPITAL_RATIO = "RBCRWAJ"
 NOT_INSURED_BANKS = {
     "NC": "not insured",
     "NS": "not insured",
@@ -13,6 +14,7 @@ NOT_INSURED_BANKS = {
 BANK_FIELDS = (
     *fields_in(formula for column in COLUMNS.values() for formula in column.fdic),
     *(percent.field for column in COLUMNS.values() for percent in column.percents),
+    TOTAL_CAPITAL_RATIO,
     PARENT_BANK,
 )
 """Every field of ``financials`` that the bank reader can use."""
@@ -20,6 +22,8 @@ KEPT_AS_WRITTEN = (
     "LNLSNET",
     "LNATRES",
     "RBC1AAJ",
+    "RBCT2",
+    TOTAL_CAPITAL_RATIO,
     "IDDEPINR",
     STILL_OPEN,
     "interest_income",

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special
+from scipy import special
 
 from depositsim.agents.bank.appetite import appetite
-from depositsim.agents.economy.booms import BoomSettings
 from depositsim.scenarios.estimation.banks.panel import Panel
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
@@ -54,28 +53,24 @@ def industry_by_year(panel: Panel) -> pd.DataFrame:
     )
 
 
-def fit_lending(years: pd.DataFrame, onset: float, base: BoomSettings) -> Estimates:
-    """Fit how the level of risky lending moves. ``onset`` is the counted chance of a crisis.
+def fit_lending(years: pd.DataFrame) -> Estimates:
+    """Fit how the level of risky lending moves around that of calm years, which is the usual one.
 
-    The usual level is the one at which the boom's effect leaves that the mean over calm years.
+    One cycle cannot show how fast a boom fades. So the reversion is that at which the shocks
+    spread the level as widely as it was spread in calm years, and no further.
     """
-    before = years["level"] * np.exp(-years["lending_change"])
+    before = np.log(years["level"].clip(lower=1e-4)) - years["lending_change"]
     calm = before[~years["crisis"].shift(fill_value=False)]
-    if len(years) < _FEWEST_YEARS or not (before > 1e-3).all():
+    if len(years) < _FEWEST_YEARS or not (before > np.log(1e-3)).all():
         return {}
-
-    def excess(usual: float) -> float:
-        odds = special.logit(onset) + base.crisis_odds * np.log(calm / usual)
-        return float(special.expit(odds).mean() - onset)
-
-    varies = base.crisis_odds and calm.max() > 1.01 * calm.min() and 0 < onset < 1
-    usual = optimize.brentq(excess, calm.min(), calm.max()) if varies else calm.mean()
-    terms = {"rise": 1.0, "reversion": -np.log(before / usual), "bust": -years["stress"]}
-    found = least_squares(years["lending_change"], terms, positive=["reversion", "bust"])
+    terms = {"constant": 1.0, "bust": -years["stress"]}
+    found = least_squares(years["lending_change"], terms, positive=["bust"])
     surprise = years["lending_change"] - sum(found[name].value * x for name, x in terms.items())
     spread = long_run_shocks(surprise, 0 * surprise).std()
-    found |= {"usual_lending": Coefficient(usual), "spread": Coefficient(spread)}
-    return under("economy.booms", found)
+    kept = np.sqrt(max(1 - spread**2 / max(calm.var(), 1e-12), 0))
+    figures = {"usual_lending": np.exp(calm.mean()), "spread": spread, "reversion": 1 - kept}
+    own = {name: Coefficient(float(x)) for name, x in figures.items()}
+    return under("economy.booms", {**own, "bust": found["bust"]})
 
 
 def fit_deposits(years: pd.DataFrame) -> Estimates:

@@ -7,13 +7,17 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
+from depositsim.agents.bank.appetite import appetite
+from depositsim.agents.bank.profile import capped_log_size
 from depositsim.agents.economy.conditions import crisis_shape, recent_fall
+from depositsim.agents.economy.states import StateSettings, home_share
 from depositsim.core.arrays import Paths
 from depositsim.scenarios.estimation.banks.panel import Panel
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
     Estimates,
     deviation,
+    fitted,
     least_squares,
     under,
 )
@@ -21,7 +25,7 @@ from depositsim.scenarios.estimation.banks.regressions import (
 _FIRST_MODERN_YEAR = 1980
 _CRISIS_FAILURES = 0.0025
 _BRIDGE = ("house_prices", "property_prices", "unemployment")
-_FEWEST_YEARS = 10
+_FEWEST_YEARS = _FEWEST_STATES = 10
 
 
 def years_of_many_failures(panel: Panel) -> "pd.Series[bool]":
@@ -95,3 +99,36 @@ def fit_property_loading(years: pd.DataFrame, macro: pd.DataFrame, memory: float
     falls = accumulate(macro["property_prices"], partial(recent_fall, memory=memory), initial=0.0)
     terms = {"property_loading": list(falls)[1:]}
     return under("economy.conditions", least_squares(years["stress"], terms, positive=terms))
+
+
+def state_falls(banks: pd.DataFrame, states: StateSettings) -> "pd.Series[float]":
+    """Return the further fall in house prices where each bank lends, in its year."""
+    falls = [*map(states.fall, banks["state"], banks["year"])]
+    return falls * pd.Series(home_share(capped_log_size(banks["assets"] / 1e9)), banks.index)
+
+
+def fit_states(
+    banks: pd.DataFrame, years: pd.DataFrame, states: StateSettings, loading: Coefficient
+) -> Estimates:
+    """Fit how the worst crisis fell on the states, and how far their booms foretold that.
+
+    A state's share is its stress over the nation's, through that crisis. It counts by its banks.
+    """
+    spell = years["crisis"].ne(years["crisis"].shift()).cumsum()
+    crisis = years[spell == spell[years["stress"].idxmax()]]
+    first = banks[(banks["year"] == crisis.index[0]) & banks["state"].isin(states.falls)]
+    lent = first["construction_loans"].clip(0, 1)
+    each = pd.Series(appetite(lent, lent.mean() or 1.0), first.index).groupby(first["state"])
+    counts = each.size()
+    falls = np.array(
+        [sum(states.fall(str(s), year) for year in crisis.index) for s in counts.index]
+    )
+    if len(counts) < _FEWEST_STATES or not (loading.value * falls).any():
+        return {}
+    shares = np.log(np.maximum(1 + loading.value * falls / crisis["stress"].sum(), 0.1))
+    terms = {"constant": 1.0, "boom": each.mean()}
+    found = least_squares(shares, terms, weights=counts, positive=["boom"])
+    misses = shares - fitted(found, terms, len(counts))
+    spread = deviation(float(np.sqrt(np.average(misses**2, weights=counts))), len(counts))
+    estimates = {"loading": loading, "boom": found["boom"], "spread": spread}
+    return under("economy.conditions.states", estimates)

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from depositsim.agents.bank.year import StructuralDynamics
-from depositsim.agents.economy.booms import BoomSettings
 from depositsim.agents.economy.rates import RateSettings
+from depositsim.agents.economy.states import CRISIS_FROM, StateSettings
 from depositsim.core.errors import InputError
 from depositsim.regulators.reserving import LikelyFailureReserving
 from depositsim.scenarios.data.sources.bank_columns import COLUMNS
@@ -44,7 +44,6 @@ from depositsim.scenarios.estimation.banks.regressions import (
     values_of,
 )
 from depositsim.scenarios.loading import load
-from depositsim.scenarios.macro_script import CRISIS_FROM
 from depositsim.scenarios.migrations import FORMAT
 from depositsim.scenarios.populations.missing import guaranteed_loans
 from depositsim.scenarios.scenario import Scenario
@@ -65,6 +64,7 @@ _NO_INTEREST = (
     "The panel lacks interest_income or interest_expense (FDIC fields INTINC and EINTEXP), from "
     "which the effect of rates on income is estimated"
 )
+_NO_STATES = "Too few of the panel's banks are in states whose house prices fell in its crises"
 _LISTS = ("economy.transitions", "reserving.failure_probabilities")
 
 
@@ -137,8 +137,11 @@ def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankF
     # Trust companies and banks in their first years are no guide to the others.
     is_lender = banks["next_assets"].notna() & (banks["loans"] > 0.1) & (banks["capital"] < 0.3)
     guaranteed = loans.fit_guaranteed(banks[is_lender])
+    states = base.economy.conditions and base.economy.conditions.states
     banks = _less_guaranteed(banks, guaranteed.value)
+    banks["state_fall"] = cycle.state_falls(banks, states or StateSettings())
     dynamics, years = loans.fit_bad_loans(banks[is_lender], workout)
+    state_loading = dynamics.pop("state_loading")
     years = _with_rates(years.assign(crisis=years["stress"] >= CRISIS_FROM), macro, base)
     rise = years["stress"].diff().clip(lower=0).fillna(0)
     years = years.join(industry := booms.industry_by_year(panel))
@@ -146,6 +149,7 @@ def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankF
     changes["last_stress"] = years["stress"].shift(fill_value=0.0)
     common = years[["stress", "crisis", "securities_loss"]].assign(**changes)
     banks = exits.with_causes(banks.join(common, on="year"), base)
+    banks["stress"] += state_loading.value * banks["state_fall"]
     lenders = banks[is_lender].assign(rate_effect=0.0, next_rate_effect=0.0)
     elasticity = dynamics["dispersion_size_elasticity"].value
     total_assets = pd.Series({year: t.frame["assets"].sum() for year, t in panel.tables.items()})
@@ -161,6 +165,8 @@ def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankF
         ),
         "No failure looks like a run": exits.fit_runs(banks, base),
     }
+    if states is not None:
+        optional[_NO_STATES] = cycle.fit_states(banks, years, states, state_loading)
     dynamics |= capital.fit_capital(lenders, base.dynamics) | earnings.fit_yields(lenders)
     own = {key: x.value for key, x in dynamics.items() if "." not in key}
     so_far = base.dynamics.model_copy(update=own)
@@ -185,8 +191,8 @@ def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankF
     dynamics |= growth.fit_wildness(lenders, income_shocks, lending_shocks)
     estimates = under("dynamics", dynamics) | estimates | cycle.fit_transitions(panel, years)
     estimates |= exits.fit_other_exits(banks, base)
-    if (settings := base.economy.booms) is not None:
-        optional |= _over_decades(banks, years, panel, estimates, base.dynamics, settings)
+    if base.economy.booms is not None:
+        optional |= _over_decades(banks, years, panel, estimates, base.dynamics)
     for found in optional.values():
         estimates |= found
     if isinstance(base.reserving, LikelyFailureReserving):  # It goes by the other estimates.
@@ -232,14 +238,13 @@ def _over_decades(
     panel: Panel,
     so_far: Estimates,
     dynamics: StructuralDynamics,
-    settings: BoomSettings,
 ) -> dict[str, Estimates]:
     """Return each part of how banks change, under what its absence would mean."""
     levels = years[["level", "lending_change"]].assign(deposit_boom=years["deposits"])
     banks = banks[banks["next_assets"].notna()].join(levels, on="year")
     lenders = banks[(banks["loans"] > 0.1) & (banks["next_loans"] > 0.1)]
     usual_capital = max(dynamics.usual_line + so_far["dynamics.usual_buffer"].value, 0.05)
-    lending = booms.fit_lending(years, so_far["economy.transitions.0.1"].value, settings)
+    lending = booms.fit_lending(years)
     if lending:
         elasticity = so_far["dynamics.dispersion_size_elasticity"].value
         lending |= appetites.fit_lending(lenders)

@@ -3,7 +3,6 @@
 from itertools import combinations, pairwise
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from depositsim.core.units import DOLLARS, FRACTION
@@ -25,6 +24,7 @@ _HOLDINGS = (
     "brokered_deposits",
     "net_income",
 )
+_FUNDING = ["foreign", "secured", "unsecured"]
 _FEWEST_FOR_TAILS, _FEWEST_FOR_CORRELATIONS, _LEAST_CORRELATION = 200, 20, 0.2
 
 
@@ -39,7 +39,7 @@ def describe_industry(table: BankTable, base: Scenario) -> dict[str, Any]:
             "deposit_share": (deposits := bank.claims[0] + bank.claims[1])
             / (sum(bank.claims) or 1),
             "insured_share": bank.claims[0] / (deposits or 1),
-            "secured_share": bank.claims[3] / (sum(bank.claims[2:]) or 1),
+            **dict(zip(_FUNDING, (*bank.claims[2:4], sum(bank.claims[4:])), strict=True)),
             **{name: getattr(bank.holdings, name) for name in _HOLDINGS},
             "nonaccrual_loans": bank.holdings.bad_loans,
             "operating_income": bank.holdings.operating_income,
@@ -68,7 +68,7 @@ def describe_industry(table: BankTable, base: Scenario) -> dict[str, Any]:
 
 def _tier(rows: pd.DataFrame) -> dict[str, Any]:
     levels = LEVELS if len(rows) >= _FEWEST_FOR_TAILS else QUARTILES
-    ratios = rows.drop(columns=["size", "secured_share"]).dropna(axis="columns", how="all")
+    ratios = rows.drop(columns=["size", *_FUNDING]).dropna(axis="columns", how="all")
     shares = ["capital_ratio", "deposit_share", "insured_share"]
     ratios = ratios.clip(-1, 1).assign(**ratios[shares].clip(0, 1))
     spread = {
@@ -76,9 +76,11 @@ def _tier(rows: pd.DataFrame) -> dict[str, Any]:
         for name in ratios
     }
     tier: dict[str, Any] = {name: spread.pop(name) for name in shares}
-    tier["secured_share"] = FRACTION.show(
-        round(np.average(rows["secured_share"], weights=rows["size"]), 3)
+    foreign, secured, unsecured = rows[_FUNDING].sum()
+    tier["foreign_share"] = FRACTION.show(
+        round(foreign / ((foreign + secured + unsecured) or 1), 3)
     )
+    tier["secured_share"] = FRACTION.show(round(secured / ((secured + unsecured) or 1), 3))
     tier["holdings"] = spread
     if len(rows) >= _FEWEST_FOR_CORRELATIONS:
         ranked = ratios.assign(size=rows["size"]).corr("spearman")

@@ -26,7 +26,8 @@ def fit_bad_loans(banks: pd.DataFrame, workout: float) -> tuple[Estimates, pd.Da
 
         new = (default rate x loans + persistence x bad + stress x exposures) x level
 
-    Each year has a stress and a level. They and the slopes are fitted in turn, by least squares.
+    Each year has a stress and a level. A bank's stress is the year's, plus a loading times its
+    ``state_fall``. All are fitted in turn, by least squares. The loading is among the estimates.
     """
     new, n = new_bad_loans(banks, workout), len(banks)
     years, place = np.unique(banks["year"], return_inverse=True)
@@ -39,9 +40,10 @@ def fit_bad_loans(banks: pd.DataFrame, workout: float) -> tuple[Estimates, pd.Da
     }
     x, z = design(usual, n).to_numpy(), design(exposed, n).to_numpy()
     slopes, loadings = np.array([0.005, 0.4]), np.array([0.1, 0.01, 0.01, 0.0])
-    mean = np.maximum(x @ slopes, _LEAST_MEAN)
+    mean, fall, loading = np.maximum(x @ slopes, _LEAST_MEAN), banks["state_fall"].to_numpy(), 0.0
     for _ in range(_ROUNDS):
         weights, parts = _weights(mean), np.c_[x @ slopes, z @ loadings]
+        parts[:, 0] += loading * fall * parts[:, 1]
         level, stressed = np.transpose(
             [
                 _solve(new[rows], parts[rows], weights[rows])
@@ -51,9 +53,12 @@ def fit_bad_loans(banks: pd.DataFrame, workout: float) -> tuple[Estimates, pd.Da
         level = np.maximum(level, 0.1 * np.median(level))
         stress = stressed / level
         stress, level = stress / max(np.abs(stress).max(), 1e-12), level / np.median(level)
-        scaled = np.c_[x, z * stress[place, None]] * level[place, None]
+        scaled = np.c_[x, z * (stress[place] + loading * fall)[:, None]] * level[place, None]
         b = _solve(new, scaled, weights)
         slopes, loadings, mean = b[:2], np.maximum(b[2:], 0), np.maximum(scaled @ b, _LEAST_MEAN)
+        by_state = z @ loadings * fall * level[place]
+        left = new - scaled @ b + loading * by_state
+        loading = max(_solve(left, by_state[:, None], weights).item(), 0.0)
     terms = dict(zip([*usual, *exposed], scaled.T, strict=True))
     found = least_squares(new, terms, banks["year"], _weights(mean), positive=terms)
     common = least_squares(np.log(level), {"constant": 1.0, "stress": stress})
@@ -66,6 +71,9 @@ def fit_bad_loans(banks: pd.DataFrame, workout: float) -> tuple[Estimates, pd.Da
     estimates = {
         **{f"{name}.{regime}": found[name] for name in usual for regime in ("calm", "crisis")},
         **under("stressed_defaults", {name: found[name] for name in exposed}),
+        "state_loading": least_squares(
+            left, {"fall": by_state}, banks["year"], weights, positive=["fall"]
+        )["fall"],
         "stress_loading": common["stress"],
         "market_loading": Coefficient(c, c / np.sqrt(2 * len(years))),
         "dispersion": spread,

@@ -8,7 +8,7 @@ from streamlit.testing.v1 import AppTest
 
 from depositsim.app.case import Case, Upload
 from depositsim.regulators.assessment.aggregate import FlatAssessment
-from depositsim.regulators.examination import CapitalCategories
+from depositsim.regulators.categories import CapitalCategories
 from depositsim.results.metrics import metric
 
 RATE = FlatAssessment.model_fields["rate"].title
