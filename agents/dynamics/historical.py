@@ -13,6 +13,7 @@ from depositsim.agents.dynamics.steady import SteadyDynamics
 from depositsim.agents.economy.economy import Economy
 from depositsim.core.arrays import Paths
 from depositsim.core.by_regime import ByRegime
+from depositsim.core.errors import suggest
 from depositsim.core.parameters import Parameters, key_error
 from depositsim.core.units import Rate, Share
 
@@ -34,6 +35,8 @@ class ClassHistory(Parameters):
     """Liabilities less assets of failed banks, over their assets before failure"""
     paired: bool = False
     """Take the loss rate from the same year as the failure rate"""
+    same_year_as: str | None = None
+    """Another size class, whose drawn year gives this one's failure rate too"""
 
     @model_validator(mode="after")
     def _pairs_match(self) -> Self:
@@ -50,7 +53,8 @@ class ClassHistory(Parameters):
 
     def draw(self, economy: Economy, name: str) -> tuple[Paths, Paths]:
         """Pick a year at random from each path's regime, and return its failure and loss rates."""
-        year = economy.stream(f"failure year of {name}").uniform()
+        purpose = f"failure year of {self.same_year_as or name}"
+        year = economy.shared(purpose, economy.stream(purpose).uniform, all_year=True)
         other = economy.stream(f"loss year of {name}").uniform()
         failure_rate = np.minimum(self.scale * _pick(self.failure_rates, economy, year), 1)
         return failure_rate, _pick(self.loss_rates, economy, year if self.paired else other)
@@ -67,6 +71,17 @@ class HistoricalDynamics(SteadyDynamics):
     """New banks take the place of a pool's failed members"""
     size_classes: dict[str, ClassHistory]
     """Historical failure and loss rates for each size class"""
+
+    @model_validator(mode="after")
+    def _shares_a_drawn_year(self) -> Self:
+        drawn = [name for name, each in self.size_classes.items() if each.same_year_as is None]
+        for name, each in self.size_classes.items():
+            if (other := each.same_year_as) not in (None, *drawn):
+                raise key_error(
+                    f"size_classes.{name}.same_year_as",
+                    f"{other!r} is no class that draws its own year. {suggest(str(other), drawn)}",
+                )
+        return self
 
     def check(self, banks: Sequence[Profile]) -> None:
         if missing := {bank.size_class for bank in banks} - set(self.size_classes):
