@@ -22,6 +22,11 @@ BANKS = tomllib.loads(
 )["economy"]
 FIRST_YEAR = 1975
 NAMES = {"United States": "USA", "United Kingdom": "UK"}
+SCARS = {
+    "Peak NPLs 4/": "bad_loans",
+    "Output loss 1/": "output",
+    "Increase in public debt 5/": "debt",
+}
 OF_COUNTRIES = "18 rich countries from 1975 to 2020 (Jordà, Schularick and Taylor 2017)"
 
 
@@ -84,24 +89,33 @@ def market_link(calm, chance):
     return fit.params.iloc[0] / mean_draw, fit.bse.iloc[0] / mean_draw
 
 
-def peaks(data, rows):
-    """Return the log of each crisis's peak bad loans, and the size of its country's economy."""
+def scars(data, rows):
+    """Return each crisis's log peak of bad loans, lost output, rise in public debt, and size."""
     listed = pd.read_excel(
         Path(data, "crises/laeven_valencia.xlsx"),
         "Crisis Resolution and Outcomes",
         engine="calamine",
     )
     country = listed["Country"].str.replace(r"\s*\d/", "", regex=True).str.strip().replace(NAMES)
-    peak = pd.to_numeric(listed["Peak NPLs 4/"], errors="coerce")
+    figures = listed[[*SCARS]].apply(pd.to_numeric, errors="coerce").rename(columns=SCARS)
     size = country.map(rows.groupby("country")["size"].mean())
-    return pd.DataFrame({"country": country, "log": np.log(peak), "size": size}).dropna()
+    return figures.assign(bad_loans=np.log(figures["bad_loans"]), size=size).dropna()
 
 
 def spread(crises):
-    """Return the deviation of those logs. A crisis counts by its economy's size."""
-    deviation = np.sqrt(np.cov(crises["log"], aweights=crises["size"]))
-    effective = crises["size"].sum() ** 2 / (crises["size"] ** 2).sum()
-    return float(deviation), deviation / np.sqrt(2 * (effective - 1))
+    """Return the deviation of the part of log bad loans that the other two scars share.
+
+    Countries define bad loans differently, and that is no difference in severity. With one common
+    factor, its variance is cov(x, y) cov(x, z) / cov(y, z). A crisis counts by its economy's size.
+    The error is the jackknife's.
+    """
+
+    def common(some):
+        c = np.cov(some[[*SCARS.values()]].T, aweights=some["size"])
+        return np.sqrt(c[0, 1] * c[0, 2] / c[1, 2])
+
+    without = [common(crises.drop(index=each)) for each in crises.index]
+    return common(crises), np.sqrt((len(crises) - 1) * np.var(without))
 
 
 def state_falls(data):
@@ -113,16 +127,16 @@ def state_falls(data):
     for year in falls.index:
         if (file := Path(data, f"panel/financials_{year - 1}1231.parquet")).exists():
             banks = pd.read_parquet(file, columns=["STALP"])["STALP"]
-            beyond[year] = falls.loc[year] - banks.map(falls.loc[year]).mean()
-    table = pd.DataFrame(beyond).T.round(3) + 0.0
-    moved = table.index[table.std(axis="columns") > 0.015]
-    return table.loc[moved[0] : moved[-1]]
+            if (each := banks.map(falls.loc[year])).std() > 0.01:  # Other years are left at 0.
+                beyond[year] = falls.loc[year] - each.mean()
+    years = range(min(beyond), max(beyond) + 1)
+    return pd.DataFrame(beyond).T.reindex(years, fill_value=0.0).round(3) + 0.0
 
 
 def estimates(data):
     """Return the scenario file, as a document."""
     rows, falls = countries(data), state_falls(data)
-    calm, crises = rows[rows["was_calm"]], peaks(data, rows)
+    calm, crises = rows[rows["was_calm"]], scars(data, rows)
     chance, error = onset(calm)
     count = f"{calm['crisisJST'].sum():.0f} crises in {len(calm)} calm years"
     found = {
@@ -135,7 +149,7 @@ def estimates(data):
         "conditions.severity_spread": (
             *spread(crises),
             f"from peak bad loans in {len(crises)} crises of those countries (Laeven and Valencia "
-            "2020), each weighted by the size of its economy",
+            "2020), as far as lost output and public debt bear them out",
         ),
     }
     values = {key: round(float(x), 3) for key, (x, _, _) in found.items()}

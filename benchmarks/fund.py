@@ -4,18 +4,29 @@ It prints the figures of docs/fund.md. DATA is the folder that docs/validation.m
 """
 
 import sys
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import depositsim as ds
+from depositsim.results.metrics import metric
 from depositsim.running.stand_in import stand_in
 from depositsim.scenarios.document.keys import look_up
 
 LATEST, PARENTS = "latest/financials_20260331.csv.gz", "companies/bhcf2509.txt.gz"
 BOTH = ["insolvency_probability", "true_insolvency_probability"]
 INSURED = {2006: "$4.154tn", 2007: "$4.292tn"}
+RECORDS = ("us-banks-us-record", "us-banks")
+OUTLOOK = ["crisis_rate", "crisis_probability", "expected_failures", "expected_premiums"]
+OUTLOOK += [
+    "expected_loss",
+    "loss_quantile_50",
+    "loss_quantile_99",
+    "fair_value",
+    "fair_value_ratio",
+]
 CALM = {"years": 1, "script": [{"year": 1, "regime": "calm"}]}
 
 
@@ -79,9 +90,9 @@ def made_by_released_reserves(result):
     return short.groupby("path")["undone"].all().mean()
 
 
-def today(data, **changes):
+def today(data, name="us-banks", **changes):
     files = {"banks": Path(data, LATEST), "companies": Path(data, PARENTS)}
-    return ds.load("us-banks", **files, changes=changes)
+    return ds.load(name, **files, changes=changes)
 
 
 def record(data, paths):
@@ -106,9 +117,10 @@ def risk(data, paths):
     """Today's fund in a calm year, and over ten years."""
     calm = ds.run(today(data, **CALM), paths=paths // 2).fund.groupby("year")["loss_reserve"]
     print(calm.describe(percentiles=[0.5, 0.95]).iloc[:, 1:] / 1e9)
-    result = ds.run(today(data), paths=2 * paths)
-    print(result.summary(BOTH).iloc[:, :3])
-    print(f"Made by released reserves: {made_by_released_reserves(result):.0%}")
+    for name in RECORDS:
+        result = ds.run(today(data, name), paths=2 * paths, progress=False)
+        print(name, result.summary([*BOTH, *OUTLOOK]).iloc[:, :3], sep="\n")
+        print(f"Made by released reserves: {made_by_released_reserves(result):.0%}", flush=True)
 
 
 def giants(data, paths):
@@ -128,15 +140,22 @@ def giants(data, paths):
 
 def size(data, paths):
     """The reserve ratio that lasts ten years, in the accounts and in truth."""
-    keys, scenario = ["fund.initial_ratio", "assessment.target_ratio"], today(data)
-    for metric, target, its_paths in (
-        *((m, "1%", 2 * paths) for m in BOTH),
-        (BOTH[0], "0.1%", None),
-    ):
-        found = ds.solve(
-            scenario, keys, metric=metric, target=target, paths=its_paths, progress=False
-        )
-        print(metric, target, "{:.2%} ({:.2%} to {:.2%})".format(*found), flush=True)
+    keys = ["fund.initial_ratio", "assessment.target_ratio"]
+    for name, chance, target in product(RECORDS, BOTH, ("5%", "1%")):
+        if (chance, target) != (BOTH[1], "5%"):  # Today's fund is already larger than that asks.
+            options = {"metric": chance, "target": target, "paths": 2 * paths, "progress": False}
+            found = ds.solve(today(data, name), keys, **options)
+            print(name, chance, target, "{:.2%} ({:.2%} to {:.2%})".format(*found), flush=True)
+
+
+def seeds(data, paths):
+    """How often the intervals of forty seeds hold the fair value of all their paths together."""
+    scenario, names = stand_in(today(data)), ["fair_value", "fair_value_ratio"]
+    runs = [ds.run(scenario, paths=paths, seed=n, progress=False).by_path for n in range(40)]
+    for each in map(metric, names):
+        whole = each.estimate(pd.concat(runs))
+        held = sum(low <= whole.value <= high for _, low, high in map(each.estimate, runs))
+        print(each.description, whole, f"held by {held} of {len(runs)}", flush=True)
 
 
 def inputs(data, paths):
@@ -159,7 +178,7 @@ def inputs(data, paths):
 
 if __name__ == "__main__":
     data, paths = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 1000
-    for part in (record, crisis, risk, giants, size, inputs):
+    for part in (record, crisis, risk, giants, size, seeds, inputs):
         if part.__name__ in (sys.argv[3:] or [part.__name__]):
             print(part.__doc__, flush=True)
             part(data, paths)

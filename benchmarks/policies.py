@@ -42,7 +42,7 @@ def closing_at(share):
 
 
 def levers():
-    crisis = {"years": 6}
+    crisis = {"years": 6, "economy.conditions.severity_spread": 0.14}  # As in us-banks-crisis.
     crisis["script"] = [
         {"year": 1, "until": 4, "regime": "crisis"},
         {"year": 5, "until": 6, "regime": "calm"},

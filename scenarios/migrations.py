@@ -37,7 +37,6 @@ REMOVED = {
     "dynamics.long_run_construction": _MIX,
     "dynamics.construction_weight": _MIX,
     "dynamics.property_weight": _MIX,
-    "economy.booms.rise": "A boom does not drift. It fades by economy.booms.reversion.",
     "dynamics.tax_relief": "A loss lowers the tax on the same year's profit, and no other.",
     "dynamics.appetite.funding.securities": "Securities move by dynamics.loan_share.",
 }
@@ -160,9 +159,6 @@ def _to_format_3(document: Document) -> tuple[Document, list[str]]:
         closure = _table(rules, "closure")
         if closure.get("kind") == "prompt":
             closure.update(kind="threshold", grace=closure.get("grace", "4%"))
-        booms = _table(_table(rules, "economy"), "booms")
-        if _is_set(booms.get("rise")) and not _is_set(booms.get("reversion")):
-            booms["reversion"] = 0.1  # With neither, lending would never recover from a bust.
         kinds |= named
         for entry, step in REMOVED.items():
             key, _, kind = entry.partition(" of ")

@@ -69,6 +69,8 @@ class BoomSettings(Parameters):
         default=None, ge=_LENDING[0], le=_LENDING[1], title="Starting lending boom"
     )
     """Lending boom at the start; what the banks' table shows if unset"""
+    rise: float = Field(default=0.0, ge=-0.5, le=0.5, title="Yearly rise of a lending boom")
+    """Trend in the lending boom; with none, it comes back to the usual level"""
     reversion: Share = Field(default=0.0, title="Reversion of a lending boom")
     """Share of the lending boom that fades in a year"""
     bust: float = Field(default=0.0, ge=0, le=3, title="Bust in risky lending")
@@ -134,12 +136,12 @@ class Booms:
         return math.sqrt(1 - link**2) * shock - link * math.sqrt(dt) * self.last_deposits / spread
 
     def advance(self, stress: Paths, draw: Callable[[str], Paths], real: BoomYear | None) -> None:
-        """Move on a year: lending' = (1 - reversion) x lending - bust x stress + shock.
+        """Move on a year: lending' = lending + rise - reversion x lending - bust x stress + shock.
 
         ``draw`` gives a standard normal shock by its name. A ``real`` year is imposed.
         """
         s, self.last_lending, self.last_deposits = self._settings, self.lending, self.deposits
-        change = s.spread * draw("lending") - s.reversion * self.lending - s.bust * stress
+        change = s.rise - s.reversion * self.lending - s.bust * stress + s.spread * draw("lending")
         surprise = s.deposit_spread * math.sqrt(1 - s.deposit_memory**2) * draw("deposits")
         year = real or BoomYear(
             change,

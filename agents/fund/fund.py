@@ -32,9 +32,7 @@ class FundSettings(Parameters):
 
     initial_balance: LargeSum | None = Field(default=None, title="Starting fund balance")
     """Fund balance at the start, net of the loss reserve; or set initial_ratio"""
-    initial_ratio: Rate | None = Field(
-        default=None, ge=-0.2, le=0.2, title="Starting reserve ratio"
-    )
+    initial_ratio: Rate | None = Field(default=None, ge=-0.2, le=1, title="Starting reserve ratio")
     """Fund balance at the start, over insured deposits before any change of coverage"""
     initial_loss_reserve: Rate = Field(default=0.0, ge=0, le=0.1, title="Starting loss reserve")
     """Loss reserve that the fund holds at the start besides its balance, over insured deposits"""

@@ -91,8 +91,9 @@ class SmallBankAssessment(ScheduleAssessment):
     """Tax rate that the premium formula uses to turn net profit into income before tax"""
 
     def reads(self) -> Sequence[str]:
-        bank = "tier1_capital", "net_income", "nonaccrual_loans", "brokered_deposits"
-        return *bank, "construction_loans", *_LOAN_WEIGHTS
+        """The other kinds of loan seldom move a rate by half a basis point."""
+        loans = "construction_loans", "business_loans", "nonaccrual_loans"
+        return "tier1_capital", "net_income", "brokered_deposits", *loans
 
     def own_rate(self, bank: Bank, step: Indices) -> Paths:
         given = bank.profile.each(lambda b: b.figures.get("examiner_rating", self.usual_rating))

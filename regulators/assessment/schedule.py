@@ -25,7 +25,7 @@ class ScheduleAssessment(Assessment):
 
     kind = "schedule"
 
-    target_ratio: Rate = Field(default=0.02, ge=0, le=0.2, title="Target reserve ratio")
+    target_ratio: Rate = Field(default=0.02, ge=0, le=1, title="Target reserve ratio")
     """Target reserve ratio: premiums fall once the fund reaches it"""
     step: Rate = Field(default=0.005, ge=0, le=0.2, title="Step to lowest premiums")
     """Rise in the reserve ratio above the target at which premiums fall a second time"""

@@ -9,6 +9,8 @@ from depositsim.scenarios.data.sources.bank_columns import COLUMNS, EITHER_WAY, 
 from depositsim.scenarios.data.sources.bank_table import BLANK_IS_ZERO, BankTable
 from depositsim.scenarios.populations.missing import ESTIMATED
 
+_COMMUNITY_BELOW = 10e9
+
 
 @dataclass(frozen=True)
 class Gap:
@@ -62,7 +64,9 @@ def _lacking(banks: pd.DataFrame, table: BankTable, column: Column) -> "pd.Serie
         return (blank | is_absent) & banks["market_equity"].isna()
     if column.name in BLANK_IS_ZERO:
         return pd.Series(is_absent, index=banks.index)
-    return blank & (column.holding or column.name in ("state", "risk_weighted_assets"))
+    if column.name == "risk_weighted_assets":  # A community bank need not report them.
+        return blank & (is_absent | (banks["assets"] >= _COMMUNITY_BELOW))
+    return blank & (column.holding or column.name == "state")
 
 
 def _stand_in(column: Column) -> str:

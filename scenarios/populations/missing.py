@@ -107,7 +107,9 @@ class UsualFigures(Parameters):
                 axis=1
             )
             by_size = size.clip(lower=1) ** self.secured_size_elasticity
-            found["secured_debt"] = (self.secured_share * by_size * borrowed).clip(banks["secured_debt"])
+            found["secured_debt"] = (self.secured_share * by_size * borrowed).clip(
+                banks["secured_debt"]
+            )
         if "tier1_capital" not in read:
             goodwill = self.goodwill_share * capped_log_size(size) / np.log(100)
             found["tier1_capital"] = banks["equity"] - goodwill * banks["equity"].clip(lower=0)

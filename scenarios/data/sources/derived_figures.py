@@ -27,7 +27,7 @@ def add_derived_figures(banks: pd.DataFrame, reading: Reading) -> pd.DataFrame:
                 _add_percent(banks, reading, name, percent, whole)
             if name in read:
                 _note_absent_terms(banks, reading, name)
-    if "tier1_capital" in read and "risk_weighted_assets" not in read:
+    if "tier1_capital" in read and "risk_weighted_assets" not in reading.terms:
         _add_risk_weighted_assets(banks, reading)
     if UNINSURED.name in banks and "insured_deposits" not in read:
         refuse_ratio(replace(reading.table, cells=banks), UNINSURED.name, "deposits", 1e-3, 1.1, 2)
@@ -77,6 +77,8 @@ def _add_risk_weighted_assets(banks: pd.DataFrame, reading: Reading) -> None:
     if (heading := reading.table.heading(TOTAL_CAPITAL_RATIO)) is None:
         return
     reading.used.add(heading)
+    if "risk_weighted_assets" in reading.read:
+        return
     percents = read_numbers(reading.table, heading, percent=1)[banks.index]
     if 0 < percents.max() <= 1:
         raise reading.table.error(f"{heading} is never over 1. Give it in percent: 12 for 12%.")
