@@ -14,7 +14,7 @@ from scipy import special
 
 from depositsim.core.arrays import Indices, Paths
 
-_RESAMPLES = 200
+_RESAMPLES, _FOR_SKEW = 200, 30
 
 CONFIDENCE = 0.95
 Z = float(special.ndtri((1 + CONFIDENCE) / 2))
@@ -62,7 +62,7 @@ def probability(happened: Paths, weights: Paths | None = None) -> Estimate:
 
 
 def mean(outcomes: Paths, weights: Paths | None = None) -> Estimate:
-    """Estimate an expected value, with a Student's t interval.
+    """Estimate an expected value, with a Student's t interval that is longer on a skewed side.
 
     The interval stops at zero if no outcome is below it.
     """
@@ -74,9 +74,21 @@ def mean(outcomes: Paths, weights: Paths | None = None) -> Estimate:
     if weights is not None:
         terms = _weighted_terms(terms, weights[counted], of_all_paths=bool(counted.all()))
     value = float(terms.mean())
-    half = float(special.stdtrit(n - 1, (1 + CONFIDENCE) / 2) * terms.std(ddof=1)) / math.sqrt(n)
-    estimate = Estimate(value, value - half, value + half)
+    t, deviation = float(special.stdtrit(n - 1, (1 + CONFIDENCE) / 2)), float(terms.std(ddof=1))
+    skew = float((((terms - value) / deviation) ** 3).mean()) if deviation and n >= _FOR_SKEW else 0
+    below, above = (_reach(t, side * skew / math.sqrt(n)) for side in (-1, 1))
+    error = deviation / math.sqrt(n)
+    estimate = Estimate(value, value - below * error, value + above * error)
     return Estimate(*(max(x, 0.0) for x in estimate)) if never_negative else estimate
+
+
+def _reach(t: float, skew: float) -> float:
+    """Return how many standard errors an interval reaches on one side, given the mean's skew to it.
+
+    A few dear paths make a mean, so a run that lacks them is both too low and too sure. The further
+    reach is the first term of the Cornish-Fisher expansion (Johnson 1978).
+    """
+    return t + max(skew, 0.0) * (2 * t**2 + 1) / 6
 
 
 def _weighted_terms(outcomes: Paths, weights: Paths, of_all_paths: bool) -> Paths:
