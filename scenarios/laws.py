@@ -30,7 +30,8 @@ def enacted(changes: Mapping[str, Any], base: Mapping[str, Any] | None = None) -
     whole = _overlaid(keys, _keys(own))
     had = _keys(base or {})
     # There is nothing to take back from a scenario that lacks the key.
-    whole = {k: v for k, v in whole.items() if not _is_unset(v) or k not in keys or k in had}
+    lacked = [k for k in keys if _is_unset(keys[k]) and not any(covers(k, each) for each in had)]
+    whole = {k: v for k, v in whole.items() if not (_is_unset(v) and k in lacked)}
     in_force = [key for key in keys if whole.get(key) is keys[key] and not _is_unset(keys[key])]
     labels = {k: v for k, v in labels.items() if any(covers(k, key) for key in in_force)}
     if isinstance(own_labels, Mapping):

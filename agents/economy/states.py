@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from depositsim.agents.economy.us_states import postal_code
 from depositsim.core.arrays import Mask, Paths
 from depositsim.core.parameters import Parameters, key_error
 from depositsim.core.units import Rate
@@ -38,7 +39,7 @@ class StateSettings(Parameters):
 
     def fall(self, state: str, year: int) -> float:
         """Return one of those falls. A state or a year that is not listed is like the nation."""
-        years = self.falls.get(state.upper(), ())
+        years = self.falls.get(postal_code(state), ())
         return years[n] if 0 <= (n := year - self.first_year) < len(years) else 0.0
 
 

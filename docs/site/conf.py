@@ -25,6 +25,7 @@ SIDEBAR = {
     ],
     "The science": [
         "model.md",
+        "crises.md",
         "decades.md",
         "regulator.md",
         "moral-hazard.md",

@@ -96,6 +96,8 @@ class SmallBankAssessment(ScheduleAssessment):
         return "tier1_capital", "net_income", "brokered_deposits", *loans
 
     def own_rate(self, bank: Bank, step: Indices) -> Paths:
+        if bank.profile.pooled:  # It has no figures of a single bank, and is never examined.
+            return super().own_rate(bank, step)
         given = bank.profile.each(lambda b: b.figures.get("examiner_rating", self.usual_rating))
         rating = np.maximum(given, _BY_CATEGORY.take(bank.standing.category))
         least, most = _RANGES[step, 0, 0], _RANGES[step, -1, 1]

@@ -104,7 +104,10 @@ def _divided(
         return about.column in read and share >= _TRIVIAL
 
     found = {_sentence(n): [str(n.column)] for n in filter(matters, scenario.roster.notes)}
-    found |= sentences(filter(matters, scenario.roster.gaps))
+    # Only the tests of capital use an estimate of risk-weighted assets. Rated banks do without.
+    estimated = [c for r in (scenario, *scenario.policies.values()) for c in r.categories.reads()]
+    gaps = (g for g in scenario.roster.gaps if g.column != "risk_weighted_assets" or estimated)
+    found |= sentences(filter(matters, gaps))
     ranked = sorted(found.items(), key=lambda item: min(map(read.index, item[1])))
     told = most - (len(ranked) > most)
     return dict(ranked[:told]), dict(ranked[told:])

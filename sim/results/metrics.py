@@ -32,6 +32,8 @@ class Metric:
     unit: Measure
     outcomes: Outcomes
     statistic: Statistic = estimates.mean
+    least: float = -np.inf
+    """What it cannot be below, though its outcomes can."""
 
     @property
     def is_share_of_paths(self) -> bool:
@@ -49,7 +51,11 @@ class Metric:
         value, low, high = self.statistic(*self.sample(paths))
         limits = {"probability": 1.0, "years": paths.attrs.get("years", np.inf)}
         most = limits.get(self.unit, np.inf)
-        return Estimate(value, low, float(np.minimum(high, max(most, value))))
+        return Estimate(
+            value,
+            float(np.maximum(low, min(self.least, value))),
+            float(np.minimum(high, max(most, value))),
+        )
 
     def show(self, value: float, money: Unit = DOLLARS) -> str:
         """Return a value of this metric for people."""
@@ -130,6 +136,7 @@ METRICS = {
         "Calm years that a crisis follows",
         "probability",
         outcomes.ratio_of_means("crises", "calm_years"),
+        least=0.0,
     ),
     "expected_failures": Metric("Expected bank failures", "count", "failures"),
     "failure_probability": Metric(
@@ -168,6 +175,7 @@ METRICS = {
         "Fair value over the discounted expected loss",
         "number",
         outcomes.ratio_of_means("fair_value", "discounted_loss"),
+        least=0.0,
     ),
     "monitoring_cost": Metric("Present value of the fund's expenses", "dollars", "monitoring_cost"),
     "industry_fair_value": Metric(

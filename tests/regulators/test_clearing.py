@@ -120,7 +120,9 @@ def test_invented_loans_fit_their_borrowers_and_lenders():
 
 def test_with_invented_loans_a_failure_costs_its_lenders_what_it_owed_them():
     off = stormy(
-        script=[{"year": 1, "fail": "30", "loss_rate": "30%"}], resolution__creditor_flight=0
+        script=[{"year": 1, "fail": "30", "loss_rate": "30%", "regime": "calm", "rate_change": 0}],
+        resolution__creditor_flight=0,
+        dynamics__default_rate=0,  # So that no other bank fails.
     )
     world = after(off.replace({"contagion.generated_share": "20%"}))
     owed = world.interbank.graph.in_degree("30", weight="amount")

@@ -1,9 +1,15 @@
 import pytest
 
 import depositsim as ds
-from worlds import after, bank, quietly, still
+from worlds import after, bank, one_failure, quietly, still
 
-SCHEDULE = ds.load("us-banks").assessment
+RATES = [
+    ["5.7bp", "20bp", "25bp", "32bp", "32bp"],
+    ["2.7bp", "16.5bp", "21bp", "28bp", "28bp"],
+    ["1.7bp", "14.5bp", "19bp", "25bp", "25bp"],
+]
+SCHEDULE = {"kind": "schedule", "base": "assets_less_capital", "rates": RATES}
+SCHEDULE |= {"special_rate": "5bp"}
 
 
 def rate_paid(assessment, ratio, equity=10):
@@ -24,8 +30,8 @@ def rate_paid(assessment, ratio, equity=10):
         ("2.5%", 10, 1.7),
         ("0.55%", 10, 5.7),  # The schedule alone raises the 80 / 8 * 500 / 900 that is needed.
         ("-0.25%", 10, 160 / 8 * 500 / 900 + 5),
-        ("-0.25%", 2.5, 32 - 5.7 + 160 / 8 * 500 / 975 + 5),
-        ("-1%", 2.5, 42),
+        ("-0.25%", 2.5, 32 + 5),  # So does a weak bank's own rate.
+        ("-6%", 2.5, 42),
     ],
 )
 def test_the_schedule_steps_down_restores_and_is_capped(ratio, equity, basis_points):
@@ -111,3 +117,48 @@ def test_a_systemic_cost_that_no_bank_must_repay_is_the_funds_loss():
         still(bank("A", 270, -30, insured=100), bank("B"), resolution__systemic_above="$200")
     )
     assert (world.fund.balance.item(), world.fund.owed_by_banks.item()) == pytest.approx((-30, 0))
+
+
+def restoring(**rule):
+    """A fund of -0.25% whose premiums only restore it, in three years of crisis and then calm."""
+    economy = {"regimes": ["calm", "crisis"], "transitions": [[1, 0], [1, 0]]}
+    script = [{"year": 1, "until": 3, "regime": "crisis"}]
+    scenario = still(assessment=rule, economy=economy, script=script, fund__initial_ratio="-0.25%")
+    return after(scenario, 11).history.by_year()["reserve_ratio"]
+
+
+def test_a_plan_that_stretches_does_not_count_the_years_of_crisis():
+    free = {"kind": "schedule", "rates": [[0] * 5] * 3}
+    assert restoring(**free)[8] == pytest.approx(0.0135)
+    ratios, left = restoring(**free, stretches=True), 0.016 * (7 / 8) ** 3
+    assert ratios[[3, 7, 11]].tolist() == pytest.approx([0.0135 - left, 0.0135 - left / 2, 0.0135])
+
+
+def test_so_does_the_2005_acts():
+    rule = {"kind": "firrea", "years_to_target": 5, "keeps_deadline": True, "max_rate": "1%"}
+    assert restoring(**rule)[5] == pytest.approx(0.0125)
+    ratios = restoring(**rule, stretches=True)
+    assert ratios[[3, 8]].tolist() == pytest.approx([0.0125 - 0.015 * 0.8**3, 0.0125])
+
+
+@pytest.mark.parametrize(("stretches", "levies"), [(False, 3), (True, 1)])
+def test_a_plan_that_stretches_levies_its_special_assessment_once(stretches, levies):
+    rule = {"kind": "schedule", "rates": [[0] * 5] * 3, "minimum_ratio": 0, "special_rate": "5bp"}
+    with_it, without = (
+        restoring(**rule | {"special_rate": x, "restoration_years": 100}, stretches=stretches)[3]
+        for x in ("5bp", 0)
+    )
+    assert with_it - without == pytest.approx(levies * 0.0005, rel=0.03)
+
+
+@pytest.mark.parametrize(("law", "cost"), [("1989-act", 30), ("1991-act", 22.5)])
+def test_before_the_least_cost_test_the_fund_paid_for_uninsured_depositors_too(law, cost):
+    """$50m of assets are left for $80m of deposits, of which $60m are insured."""
+    world = after(one_failure(law=law))
+    assert world.fund.ledger.failure_losses.item() == pytest.approx(cost * 1e6)
+
+
+def test_the_funds_history_ends_on_about_the_real_premiums():
+    """Banks paid $13.2bn in 2025."""
+    premiums = quietly(ds.load("us-fund-history"), paths=2).fund["premiums"]
+    assert premiums.iloc[-1] == pytest.approx(13.2e9, rel=0.1)

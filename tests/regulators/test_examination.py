@@ -2,16 +2,13 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from depositsim.agents.bank.standing import Standing
 from depositsim.regulators.categories import CapitalCategories
 from worlds import after, bank, still
 
 
 def test_categories_change_at_the_ratios_in_the_regulation():
     ratios = np.array([0.05, 0.0499, 0.04, 0.0399, 0.03, 0.0299, 0.0201, 0.02])
-    standing = Standing.unexamined(ratios)
-    CapitalCategories().classify(standing)
-    assert standing.category.tolist() == [0, 1, 1, 2, 2, 3, 3, 4]
+    assert CapitalCategories().category(ratios).tolist() == [0, 1, 1, 2, 2, 3, 3, 4]
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,12 @@ import pytest
 
 import depositsim as ds
 from depositsim.regulators.assessment.formula import Measures, basis_points
+from depositsim.regulators.assessment.large_banks import Figures, LargeBankScorecard
 from worlds import after, bank, quietly, still, stormy
 
 WORKED = Measures(9, 1, 1, 0.2, 14, 16, 60, 2)
-RATES = [["9bp"] * 5] * 3
+NO_OTHER_KIND = dict.fromkeys(["commercial_property_loans", "mortgage_loans", "business_loans"], 0)
+RATES = [["5bp"] * 5] * 3
 
 
 def test_the_formulas_worked_case():
@@ -34,11 +36,73 @@ def test_its_steps_thresholds_and_ranges(changes, step, rate):
 def test_a_small_bank_pays_the_worked_case_and_a_large_one_the_schedule():
     figures = {"net_income": 0.79, "nonaccrual_loans": 0.7, "past_due_loans": 0.3}
     figures |= {"foreclosed_property": 0.2, "brokered_deposits": 14, "asset_growth": "16%"}
-    loans = dict.fromkeys(["commercial_property_loans", "mortgage_loans", "business_loans"], 0)
-    small = bank("A", equity=9, construction_loans=60 / 4.4966, **figures, **loans)
+    small = bank("A", equity=9, construction_loans=60 / 4.4966, **figures, **NO_OTHER_KIND)
     rule = {"kind": "small_bank_formula", "rates": RATES, "small_below": "$500"}
     world = after(still(small, bank("B", 1000, 90), assessment=rule, fund__initial_ratio="1.5%"))
-    assert [1e4 * each.premium_rate.item() for each in world.banks] == pytest.approx([7.6246, 9])
+    assert [1e4 * each.premium_rate.item() for each in world.banks] == pytest.approx([7.6246, 5])
+
+
+LARGE = Figures(0.095, 0.675, 0.01, 0.185, 0.46, 1.25)
+"""Each is halfway between its cut-offs."""
+
+
+@pytest.mark.parametrize(
+    ("changes", "rating", "score"),
+    [
+        ({}, 2, 0.3 * 45 + 0.7 * 50),
+        ({}, 4, 0.3 * 100 + 0.7 * 50),
+        ({"leverage": 0.03}, 2, 48.5 + 2.5),
+        ({"higher_risk_assets": 0}, 2, 48.5 - 8.75),
+        ({"earnings": 0.05}, 2, 48.5 - 5),
+        ({"underperforming_assets": 1}, 2, 48.5 + 8.75),
+        ({"core_deposits": 0.87}, 2, 48.5 - 6),
+        ({"liquidity": 0}, 2, 48.5 + 4),
+        ({"higher_risk_assets": 0, "underperforming_assets": 0}, 1, 30),
+    ],
+)
+def test_the_large_bank_scorecard_weighs_as_the_regulation_does(changes, rating, score):
+    assert LargeBankScorecard().score(LARGE._replace(**changes), rating) == pytest.approx(score)
+
+
+def todays_rates(law, **changes):
+    """A small bank at the formula's floor, and one of $20bn whose figures are ``LARGE``."""
+    figures = {"net_income": 0.01, "construction_loans": 0.675 * 0.095, "loans": 0.5}
+    figures |= {"nonaccrual_loans": 0.185 * 0.095, "securities": 0.45}
+    figures |= {"cash": 1.25 * 0.05 * 0.46 * 0.905, "deposits": 0.46 * 0.905, "equity": 0.095}
+    large = bank("B", 20e9, **{name: 20e9 * x for name, x in figures.items()})
+    changes = {"law": law, "fund__initial_ratio": "1.5%", **changes}
+    world = after(still(bank("A", equity=20), large, **changes))
+    return [1e4 * each.premium_rate.item() for each in world.banks]
+
+
+def test_a_large_bank_pays_by_its_score():
+    curve = 1.4245 * 0.485**3 - 0.0385
+    assert todays_rates("2023-rule") == pytest.approx([5, 5 + 27 * curve], abs=0.002)
+    at_target = todays_rates("2023-rule", fund__initial_ratio="2%")
+    assert at_target == pytest.approx([2, 2 + 26 * curve], abs=0.002)
+
+
+def test_the_proposal_of_2026_takes_two_points_off_and_counts_that_bank_as_small():
+    today = todays_rates("2023-rule", assessment__small_below="$30bn")
+    assert today[1] != pytest.approx(todays_rates("2023-rule")[1])
+    assert todays_rates("2026-proposal") == pytest.approx([rate - 2 for rate in today])
+
+
+def test_real_banks_pay_about_what_they_did(real_data):
+    """The industry paid $13.2bn in 2025."""
+    banks = real_data / "banks/financials_20251231.csv.gz"
+    world = after(
+        ds.load("us-banks", banks=banks, changes={"script": [{"year": 1, "regime": "calm"}]})
+    )
+    assert world.fund.ledger.premiums.item() == pytest.approx(13.2e9, rel=0.1)
+
+
+def test_premiums_rise_with_lending_to_builders():
+    def rate(lent):
+        row = bank(equity=8, loans=70, construction_loans=lent, **NO_OTHER_KIND)
+        return after(still(row, law="2023-rule", fund__initial_ratio="1.5%")).banks[0].premium_rate
+
+    assert 1e4 * (rate(20) - rate(10)).item() == pytest.approx(0.081 * 10 * 4.4966)
 
 
 def scorecard(*indicators, **more):

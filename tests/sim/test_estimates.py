@@ -40,3 +40,10 @@ def test_tail_intervals_cover_an_exponentials_true_value_19_times_in_20(statisti
     samples = np.random.default_rng(0).exponential(size=(600, 2000))
     covered = [low <= truth <= high for _, low, high in (statistic(s, level=0.9) for s in samples)]
     assert np.mean(covered) == pytest.approx(0.95, abs=0.03)
+
+
+def test_the_interval_of_a_skewed_mean_holds_as_often_as_it_says():
+    """Student's t alone holds this mean, exp(1.5^2 / 2), about 89 times in 100."""
+    samples = np.random.default_rng(0).lognormal(0, 1.5, (2000, 200))
+    held = [low <= np.exp(1.125) <= high for _, low, high in map(estimates.mean, samples)]
+    assert 0.92 < np.mean(held) < 0.97

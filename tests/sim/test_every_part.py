@@ -124,6 +124,11 @@ BY_HAND = {
 
 NEED_MORE = {
     "economy.conditions.record": "sim/studies/test_backtest.py",
+    "economy.conditions.states": "agents/test_crises.py",
+    "economy.crisis_link": "agents/test_crises.py",
+    "categories.risk_based": "regulators/test_risk_based_capital.py",
+    "assessment.large_banks": "regulators/test_pricing.py",
+    "assessment.stretches": "regulators/test_current_law.py",
     "economy.conditions.start_year": "agents/test_conditions.py",
     "industry.pool_rest": "scenarios/test_industry.py",
     "dynamics.probability_from": "agents/test_rated.py",

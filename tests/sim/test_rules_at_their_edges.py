@@ -75,7 +75,8 @@ def test_a_change_of_coverage_leaves_the_fund_its_dollars(change, insured):
 @pytest.mark.parametrize(("equity", "assets"), [(4.5, 110), (3.9, 100)])
 def test_under_todays_law_only_an_undercapitalised_bank_may_not_grow(equity, assets):
     law = ds.load("us-banks").categories
-    world = after(still(bank(equity=equity), categories=law, dynamics__growth="10%"))
+    row = bank(equity=equity, risk_weighted_assets=30)
+    world = after(still(row, categories=law, dynamics__growth="10%"))
     assert world.banks[0].balance_sheet.assets.item() == pytest.approx(assets)
 
 
@@ -83,7 +84,8 @@ def test_under_todays_law_only_an_undercapitalised_bank_may_not_grow(equity, ass
 @pytest.mark.parametrize(("equity", "ratio"), [(4.1, 0.04), (10, 9.2 / 99.2)])
 def test_under_todays_law_no_dividend_leaves_a_bank_undercapitalised(name, equity, ratio):
     law = ds.load(name).categories
-    world = after(still(bank(equity=equity), categories=law, dynamics__dividend_yield="8%"))
+    row = bank(equity=equity, risk_weighted_assets=30)
+    world = after(still(row, categories=law, dynamics__dividend_yield="8%"))
     assert world.banks[0].capital_ratio.item() == pytest.approx(ratio)
 
 

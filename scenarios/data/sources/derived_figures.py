@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from depositsim.agents.bank.profile import USUAL_TIER2
@@ -14,6 +13,8 @@ from depositsim.scenarios.data.sources.reading import Reading
 from depositsim.scenarios.data.tables.numbers import read_numbers
 
 LESS_UNINSURED = "domestic deposits less"
+_HEAVIEST = 12.5
+"""No asset has a higher risk weight."""
 
 
 def add_derived_figures(banks: pd.DataFrame, reading: Reading) -> pd.DataFrame:
@@ -80,12 +81,17 @@ def _add_risk_weighted_assets(banks: pd.DataFrame, reading: Reading) -> None:
     if "risk_weighted_assets" in reading.read:
         return
     percents = read_numbers(reading.table, heading, percent=1)[banks.index]
-    if 0 < percents.max() <= 1:
-        raise reading.table.error(f"{heading} is never over 1. Give it in percent: 12 for 12%.")
+    if percents[percents > 0].median() <= 1:
+        raise reading.table.error(
+            f"{heading} is under 1 at most banks. Give it in percent: 12 for 12%."
+        )
     ratio, tier1 = percents.mask(percents == 0) / 100, banks["tier1_capital"]
     tier2 = banks.reindex(columns=["tier2_capital"])["tier2_capital"]
     weighted = ((tier1 + tier2) / ratio).fillna(tier1 / (ratio - USUAL_TIER2))
-    banks["risk_weighted_assets"] = weighted.where(np.isfinite(weighted) & (weighted > 0))
+    is_absurd = weighted > _HEAVIEST * banks["assets"]
+    reason = f"{heading} is too small to be in percent, so risk_weighted_assets is blank"
+    reading.table.notes.add("assumed", banks[is_absurd], reason, banks)
+    banks["risk_weighted_assets"] = weighted.where((weighted > 0) & ~is_absurd)
     reading.read["risk_weighted_assets"] = f"capital over {heading}"
 
 

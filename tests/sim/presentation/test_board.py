@@ -21,10 +21,10 @@ def test_the_first_page_names_no_key_and_has_one_picture_and_three_assumptions()
 
 def test_its_assumptions_have_the_runs_values_and_leave_out_what_the_script_overrides():
     script = [{"year": 1, "until": 6, "regime": "crisis"}]
-    told = board(quietly(stormy(script=script, resolution__liquidation_loss="9%"), paths=2))
-    assert "crisis begins" not in " ".join(told.assumptions)
-    assert told.assumptions[2].endswith(
-        "loses 9% of them, besides the losses that it already had. This is chosen for this run."
+    told = board(quietly(stormy(script=script, economy__conditions__severity=2), paths=2))
+    assert "crisis follows" not in " ".join(told.assumptions)
+    assert told.assumptions[1].endswith(
+        "is 2 times as severe as the last one. This is chosen for this run."
     )
 
 
@@ -35,6 +35,16 @@ def test_what_a_bundled_scenario_says_matters_is_a_key_of_it(name):
     scenario = ds.load(name)
     assert all(look_up(scenario, each.key).value for each in scenario.report.matters)
     assert len(scenario.report.matters) >= 3
+
+
+def test_what_it_says_of_crises_is_what_its_paths_did():
+    result = quietly(stormy(economy__transitions=[[0.8, 0.2], [0.5, 0.5]]))
+    calm = result.fund.pivot(index="path", columns="year", values="regime").to_numpy() == "calm"
+    began = calm[:, :-1] & ~calm[:, 1:]
+    assert (
+        f"A crisis begins in {began.any(axis=1).mean():.0%} of the simulated futures, and follows "
+        f"{began.sum() / calm[:, :-1].sum():.1%} of their calm years."
+    ) in board(result).answer[1]
 
 
 def test_a_path_says_why_its_reserve_ratio_turns():

@@ -22,9 +22,14 @@ def whole():
     shares |= {"tier1_capital": 0.09, "cash": 0.1, "securities": 0.2, "construction_loans": 0.05}
     shares |= dict.fromkeys(["foreign_deposits", "secured_debt", *BAD_LOANS], 0.01)
     shares |= dict.fromkeys(["mortgage_loans", "business_loans", "card_loans", "net_income"], 0.01)
+    shares |= {"brokered_deposits": 0.01, "risk_weighted_assets": 0.7}
     return pd.DataFrame(
         [
-            {"id": id, **{column: share * assets for column, share in shares.items()}}
+            {
+                "id": id,
+                "state": "TX",
+                **{column: share * assets for column, share in shares.items()},
+            }
             for id, assets in (("a", 5e6), ("b", 195e6), ("c", 800e6))
         ]
     )
@@ -47,7 +52,7 @@ def test_synthetic_and_listed_banks_have_no_gaps(name):
 def test_only_rules_that_read_a_column_warn_of_it(whole):
     lacking = whole.drop(columns=BAD_LOANS)
     assert warnings(lacking) == [NO_BAD_LOANS]
-    assert warnings(lacking, dynamics={"kind": "lognormal"}) == []
+    assert warnings(lacking, dynamics={"kind": "lognormal"}, assessment={"kind": "flat"}) == []
 
 
 def test_a_rule_that_a_script_brings_in_counts(whole):
@@ -65,6 +70,21 @@ def test_a_gap_in_a_trivial_share_of_assets_is_counted_but_not_warned_of(whole):
     assert (gap.banks, gap.share_of_assets, data_warnings.warnings(scenario)) == (1, 0.005, [])
     whole.loc[1, "loans"] = None
     assert warnings(whole)[0].startswith("No loans for 2 banks with 20% of assets. An estimate")
+
+
+@pytest.mark.parametrize(
+    ("column", "words"),
+    [("state", "The nation's stress stands in"), ("risk_weighted_assets", "standard risk weights")],
+)
+def test_a_file_with_no_states_or_no_risk_weights_runs_and_says_so(whole, column, words):
+    result = quietly(ds.load("us-banks", banks=whole.drop(columns=column)), paths=2)
+    (warning,) = result.facts.warnings
+    assert warning.startswith(f"No {column} for 3 banks")
+    assert words in warning
+
+
+def test_a_community_bank_need_not_report_its_risk_weighted_assets(whole):
+    assert warnings(whole.assign(risk_weighted_assets=[4e6, None, 5e8])) == []
 
 
 def test_a_blank_that_means_none_is_no_gap(whole):
@@ -85,8 +105,8 @@ def test_a_doubt_from_reading_is_a_warning_and_is_not_told_twice(whole):
 
 def test_many_gaps_take_four_lines_and_the_rest_go_to_the_notes(whole):
     scenario = ds.load("us-banks", banks=whole[["id", "assets", "equity", "deposits"]])
-    _, many = data_warnings.warnings(scenario)
-    assert "or 11 others for 3 banks" in many
+    _, many, *_ = data_warnings.warnings(scenario)
+    assert "or 12 others for 3 banks" in many
     assert "foreclosed_property" in data_warnings.notes(scenario)[0]
     scenario = scenario.replace({"industry.usual_figures": None})
     first, _, third, last = data_warnings.warnings(scenario)
