@@ -1,6 +1,7 @@
 """What is missing or doubtful in a table of banks, where the answer depends on it."""
 
 from collections.abc import Iterable
+from itertools import chain
 
 from depositsim.core.parts import Part
 from depositsim.regulators.closure import Closure
@@ -119,5 +120,5 @@ def _columns_read(scenario: Scenario) -> list[str]:
     parts = (part for rules in each for _, part in rules if isinstance(part, Part))
     if all(r.examination.interval > scenario.years and not r.closure.can_wait for r in each):
         parts = (part for part in parts if not isinstance(part, Closure))  # It is never applied.
-    readers = (*parts, *(rules.categories for rules in each), scenario.economy)
-    return [*_ALWAYS_READ, *(column for reader in readers for column in reader.reads())]
+    read = [part.reads() for part in parts] + [rules.categories.reads() for rules in each]
+    return [*_ALWAYS_READ, *chain(*read), *scenario.economy.reads()]

@@ -12,6 +12,7 @@ from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
     Estimates,
     deviation,
+    fitted,
     least_squares,
     long_run_shocks,
     nonlinear,
@@ -65,7 +66,7 @@ def fit_lending(years: pd.DataFrame) -> Estimates:
         return {}
     terms = {"constant": 1.0, "bust": -years["stress"]}
     found = least_squares(years["lending_change"], terms, positive=["bust"])
-    surprise = years["lending_change"] - sum(found[name].value * x for name, x in terms.items())
+    surprise = years["lending_change"] - fitted(found, terms, len(years))
     spread = long_run_shocks(surprise, 0 * surprise).std()
     kept = np.sqrt(max(1 - spread**2 / max(calm.var(), 1e-12), 0))
     figures = {"usual_lending": np.exp(calm.mean()), "spread": spread, "reversion": 1 - kept}

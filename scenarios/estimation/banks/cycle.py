@@ -115,7 +115,7 @@ def fit_states(
     A state's share is its stress over the nation's, through that crisis. It counts by its banks.
     """
     spell = years["crisis"].ne(years["crisis"].shift()).cumsum()
-    crisis = years[spell == spell[years["stress"].idxmax()]]
+    crisis = years[spell == spell.iloc[years["stress"].argmax()]]
     first = banks[(banks["year"] == crisis.index[0]) & banks["state"].isin(states.falls)]
     lent = first["construction_loans"].clip(0, 1)
     each = pd.Series(appetite(lent, lent.mean() or 1.0), first.index).groupby(first["state"])

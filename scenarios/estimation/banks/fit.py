@@ -137,7 +137,7 @@ def fit_panel(panel: Panel, macro: pd.DataFrame | None, base: Scenario) -> BankF
     # Trust companies and banks in their first years are no guide to the others.
     is_lender = banks["next_assets"].notna() & (banks["loans"] > 0.1) & (banks["capital"] < 0.3)
     guaranteed = loans.fit_guaranteed(banks[is_lender])
-    states = base.economy.conditions and base.economy.conditions.states
+    states = base.economy.conditions.states if base.economy.conditions else None
     banks = _less_guaranteed(banks, guaranteed.value)
     banks["state_fall"] = cycle.state_falls(banks, states or StateSettings())
     dynamics, years = loans.fit_bad_loans(banks[is_lender], workout)
