@@ -141,11 +141,11 @@ def giants(data, paths):
 def size(data, paths):
     """The reserve ratio that lasts ten years, in the accounts and in truth."""
     keys = ["fund.initial_ratio", "assessment.target_ratio"]
-    for name, chance, target in product(RECORDS, BOTH, ("5%", "1%")):
-        if (chance, target) != (BOTH[1], "5%"):  # Today's fund is already larger than that asks.
-            options = {"metric": chance, "target": target, "paths": 2 * paths, "progress": False}
-            found = ds.solve(today(data, name), keys, **options)
-            print(name, chance, target, "{:.2%} ({:.2%} to {:.2%})".format(*found), flush=True)
+    cases = [*product(RECORDS, BOTH, ["1%"]), ("us-banks", BOTH[0], "5%")]
+    for name, chance, target in cases:
+        options = {"metric": chance, "target": target, "paths": 2 * paths, "progress": False}
+        found = ds.solve(today(data, name), keys, **options)
+        print(name, chance, target, "{:.2%} ({:.2%} to {:.2%})".format(*found), flush=True)
 
 
 def seeds(data, paths):

@@ -119,3 +119,17 @@ def test_yearly_rates_count_open_banks_and_a_pools_members_as_replaced():
     assert singles.summary(["yearly_failure_rate", "yearly_loss_rate"])[
         "value"
     ].tolist() == pytest.approx([1 / 4, 10 / 600])
+
+
+@pytest.mark.parametrize(("shared", "together"), [(None, 0.25), ("large", 0.5)])
+def test_two_size_classes_can_draw_one_year(shared, together):
+    years = {"failure_rates": [1, 0], "loss_rates": [0.1]}
+    classes = {"large": years, "all": years | {"same_year_as": shared}}
+    dynamics = {"kind": "historical", "size_classes": classes}
+    scenario = still(
+        bank("A", 200), bank("B"), dynamics=dynamics, industry__size_classes={"large": 1}
+    )
+    failed = np.vstack([each.failed for each in after(scenario, paths=4000).banks])
+    assert failed.all(axis=0).mean() == pytest.approx(together, abs=0.03)
+    with pytest.raises(ds.InputError, match="no class that draws its own year"):
+        scenario.replace({"dynamics.size_classes.all.same_year_as": "larg"})

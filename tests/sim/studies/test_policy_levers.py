@@ -44,11 +44,15 @@ def test_a_lever_moves_its_outcome_within_these_shares(real_data, levers, name, 
 
 def test_forbearance_costs_more_once_banks_choose_their_risk():
     """It is tried on a sample of the synthetic banks, since each bank must work out its plan."""
-    lever = policies.levers()["close late, banks choose"]
-    sample = stand_in(ds.load("us-banks", changes=lever.setting))
-    late = with_roster(sample.replace(lever.change), sample.roster)
-    cost = [quietly(each, paths=2000).estimate(lever.metric).value for each in (sample, late)]
-    assert cost[1] > cost[0]
+
+    def further_cost(name):
+        lever = policies.levers()[name]
+        sample = stand_in(ds.load("us-banks", changes=lever.setting))
+        late = with_roster(sample.replace(lever.change), sample.roster)
+        cost = [quietly(each, paths=1000).estimate(lever.metric).value for each in (sample, late)]
+        return cost[1] / cost[0]
+
+    assert further_cost("close late, banks choose") > further_cost("close late")
 
 
 def test_a_lasting_rise_in_rates_fails_many_mortgage_lenders(real_data, levers):
