@@ -106,7 +106,7 @@ validate: install
 	$(BACKTEST) --years all --first-year 1996 --paths 200 --set block_size=200 \
 		--plot docs/backtest-decades.png --overwrite
 	$(BIN)/python benchmarks/bank_years.py $(DATA) docs/road-to-failure.png
-	$(BIN)/python benchmarks/missing_columns.py $(DATA)/banks/financials_20251231.csv.gz 500
+	$(BIN)/python benchmarks/missing_columns.py $(DATA)/banks/financials_20251231.csv.gz 250
 	$(BIN)/python benchmarks/decades.py $(DATA)
 	$(BIN)/python benchmarks/episodes.py $(DATA)
 	$(BIN)/python benchmarks/policies.py $(DATA)

@@ -1,5 +1,6 @@
 """Telling in words what changed between two periods."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
@@ -120,8 +121,7 @@ def of_bank(bank: Bank, name: str, before: Row, now: Row) -> Iterator[Event]:
         detail = f"is recapitalised with {money.show(bailed_in)} by a bail-in of its parent's debt"
         yield event("recapitalised", detail, bailed_in)
     if now["examined"]:
-        found = f"{percent(now['observed_capital_ratio'])}, {now['category']}"
-        yield event("examined", f"is examined: capital ratio {found}")
+        yield event("examined", f"is examined: {_findings(bank, now)}")
     if (paid := -now.get("cross_guarantee", 0)) > 0:
         yield event("cross-guarantee", f"pays {money.show(paid)} for a failed sister bank", paid)
     if (lost := -now.get("interbank_losses", 0)) > 0:
@@ -137,6 +137,18 @@ def of_bank(bank: Bank, name: str, before: Row, now: Row) -> Iterator[Event]:
             yield event("dividend resumed", "may pay dividends again")
         else:
             yield event("dividend stopped", "is barred from paying dividends")
+
+
+def _findings(bank: Bank, now: Row) -> str:
+    """Return the ratios that an examination tested, and the category that they give."""
+    ratio, tests = now["observed_capital_ratio"], bank.model.rules.categories.risk_based
+    found = f"capital ratio {percent(ratio)}"
+    if tests is not None and math.isfinite(by_risk := now["risk_based_ratio"]):
+        found += f", risk-based ratio {percent(by_risk)}"
+        is_small = now["assets"] < tests.community_below
+        if by_risk < tests.total[0] and is_small and ratio >= (tests.community_ratio or math.inf):
+            found += " (a test that it is spared, as a community bank)"
+    return f"{found}, {now['category']}"
 
 
 def of_opening(year: float, bank: Profile, assets: float, money: Unit) -> Event:

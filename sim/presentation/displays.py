@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from depositsim.agents.bank.columns import CAPITAL_DEALINGS
-from depositsim.agents.bank.standing import WARNINGS
+from depositsim.agents.bank.standing import WARNINGS, Category
 from depositsim.agents.fund.failures import COST_TERMS
 from depositsim.core.units import FRACTION, Unit, counted, percent
 from depositsim.history.history import BankHistory, CompanyHistory, Declared, History
@@ -40,10 +40,18 @@ _CERTAIN = {
     "lowest_reserve_ratio": "Lowest reserve ratio",
     "final_reserve_ratio": "Reserve ratio at the end",
 }
+_IN_SHORT = dict(
+    zip(
+        (c.label for c in Category),
+        ("well", "adequate", "under", "far under", "critical"),
+        strict=True,
+    )
+)
 _CONDITION = {
     "capital_ratio": "Capital on its books",
     "observed_capital_ratio": "Capital as examiners saw it",
     "market_capital_ratio": "Capital at market value",
+    "risk_based_ratio": "Total capital over risk-weighted assets",
     "unrealised_loss": "Unrealised loss, from interest rates",
     "not_yet_booked": "Losses not yet booked",
     "bad_loan_ratio": "Bad loans",
@@ -276,8 +284,11 @@ def bank_condition(bank: BankHistory, most: int = 12) -> Display:
             *(show(x) if bank.columns[name].unit == "money" else percent(x, 1) for x in values),
         )
         for name, heading in _CONDITION.items()
-        if (values := frame[name]).any()
+        if name in frame and (values := frame[name]).any()
     ]
+    rows.append(("Capital category", *(_IN_SHORT[label] for label in frame["category"])))
+    if (rates := frame["premium_rate"]).any():
+        rows.append(("Premium, surcharges included", *(f"{1e4 * x:.1f}bp" for x in rates)))
     headings = ["Year", *(f"{year:.4g}" for year in frame.index)]
     return Display(f"{bank.name}: what decides its fate. Ratios are over assets", headings, rows)
 

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
+from depositsim.presentation.displays import bank_condition
 from worlds import after, bank, books, still
 
 
@@ -60,6 +61,20 @@ def test_the_history_shows_the_ratio_that_is_tested():
     assert after(still(row, law="2023-rule")).history.banks["risk_based_ratio"][0] == pytest.approx(
         0.1
     )
+
+
+@pytest.mark.parametrize(
+    ("equity", "told", "category"),
+    [
+        (7, "7.00%, risk-based ratio 7.00%, undercapitalised", "under"),
+        (9, "9.00% (a test that it is spared, as a community bank), well capitalised", "well"),
+    ],
+)
+def test_a_banks_story_says_which_ratios_gave_its_category(equity, told, category):
+    row = bank(equity=equity, risk_weighted_assets=100, tier2_capital=0)
+    history = after(still(row, categories__risk_based={"community_ratio": "8%"})).history
+    assert history.events.query("event == 'examined'")["detail"].item().endswith(told)
+    assert ("Capital category", category, category) in bank_condition(history.bank("A")).rows
 
 
 @pytest.mark.parametrize("tier2", [{"RBCT2": [20, 0]}, {}])
