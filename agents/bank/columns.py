@@ -94,11 +94,11 @@ class HistoryColumns:
     @property
     @recorded("rate", "risk_based_ratio")
     def _risk_based_ratio(self: Any) -> Any:
-        """Its tier 1 and 2 capital over its risk-weighted assets, if the regulator tests that."""
+        """Total capital as examiners saw it, over risk-weighted assets, if they test that."""
         if self.model.rules.categories.risk_based is None:
             return np.nan
         weighted = self.portfolio.risk_weighted_assets
-        return share(self.capital_ratio, weighted, np.nan) + self.profile.tier2_share
+        return share(self.observed_capital_ratio, weighted, np.nan) + self.profile.tier2_share
 
     @property
     @recorded("money", "could_pay")

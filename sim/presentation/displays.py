@@ -288,7 +288,9 @@ def bank_condition(bank: BankHistory, most: int = 12) -> Display:
     ]
     rows.append(("Capital category", *(_IN_SHORT[label] for label in frame["category"])))
     if (rates := frame["premium_rate"]).any():
-        rows.append(("Premium, surcharges included", *(f"{1e4 * x:.1f}bp" for x in rates)))
+        rows.append(
+            ("Premium, surcharges included", *(f"{1e4 * x:.1f}bp" * bool(x) for x in rates))
+        )
     headings = ["Year", *(f"{year:.4g}" for year in frame.index)]
     return Display(f"{bank.name}: what decides its fate. Ratios are over assets", headings, rows)
 

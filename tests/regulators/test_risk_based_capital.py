@@ -5,6 +5,7 @@ import pytest
 
 import depositsim as ds
 from depositsim.presentation.displays import bank_condition
+from depositsim.scenarios.data.sources.bank_file import read_banks
 from worlds import after, bank, books, still
 
 
@@ -112,7 +113,7 @@ def test_an_earlier_law_takes_back_a_whole_table():
 def test_a_total_capital_ratio_that_is_a_fraction_is_refused_or_set_aside():
     banks = {"CERT": [1, 2, 3], "ASSET": 1000, "EQ": 70, "DEP": 900, "RBCT1J": 70, "RBCT2": 0}
     with pytest.raises(ds.InputError, match="RBCRWAJ is under 1 at most banks"):
-        ds.read_banks(pd.DataFrame(banks | {"RBCRWAJ": [0.12, 0.14, 160]}))
-    table = ds.read_banks(pd.DataFrame(banks | {"RBCRWAJ": [12, 0.14, 15]}))
+        read_banks(pd.DataFrame(banks | {"RBCRWAJ": [0.12, 0.14, 160]}))
+    table = read_banks(pd.DataFrame(banks | {"RBCRWAJ": [12, 0.14, 15]}))
     assert table.frame["risk_weighted_assets"].isna().tolist() == [False, True, False]
     assert any("too small to be in percent" in note.reason for note in table.notes)
