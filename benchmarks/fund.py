@@ -4,7 +4,6 @@ It prints the figures of docs/fund.md. DATA is the folder that docs/validation.m
 """
 
 import sys
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -141,7 +140,9 @@ def giants(data, paths):
 def size(data, paths):
     """The reserve ratio that lasts ten years, in the accounts and in truth."""
     keys = ["fund.initial_ratio", "assessment.target_ratio"]
-    cases = [*product(RECORDS, BOTH, ["1%"]), ("us-banks", BOTH[0], "5%")]
+    # On the US record, premiums alone keep the other chances below these, with no fund at all.
+    cases = [(RECORDS[0], BOTH[0], "1%"), (RECORDS[1], BOTH[0], "5%")]
+    cases += [(RECORDS[1], chance, "1%") for chance in BOTH]
     for name, chance, target in cases:
         options = {"metric": chance, "target": target, "paths": 2 * paths, "progress": False}
         found = ds.solve(today(data, name), keys, **options)
