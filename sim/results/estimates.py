@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy import special
 
-from depositsim.core.arrays import Indices, Paths
+from depositsim.core.arrays import Indices, Paths, positive, share
 
 _RESAMPLES, _FOR_SKEW = 200, 30
 
@@ -53,12 +53,12 @@ def probability(happened: Paths, weights: Paths | None = None) -> Estimate:
     counted = ~np.isnan(happened)
     if not counted.any():
         return UNKNOWN
-    share = float(happened[counted].mean())
-    if weights is not None and 0 < share < 1:
+    chance = float(happened[counted].mean())
+    if weights is not None and 0 < chance < 1:
         return Estimate(*(min(max(x, 0.0), 1.0) for x in mean(happened, weights)))
     trials = int(counted.sum()) if weights is None else effective_paths(weights[counted])
-    low, high = wilson_interval(np.array([share * trials]), trials)
-    return Estimate(share, min(low.item(), share), max(high.item(), share))
+    low, high = wilson_interval(np.array([chance * trials]), trials)
+    return Estimate(chance, min(low.item(), chance), max(high.item(), chance))
 
 
 def mean(outcomes: Paths, weights: Paths | None = None) -> Estimate:
@@ -75,20 +75,21 @@ def mean(outcomes: Paths, weights: Paths | None = None) -> Estimate:
         terms = _weighted_terms(terms, weights[counted], of_all_paths=bool(counted.all()))
     value = float(terms.mean())
     t, deviation = float(special.stdtrit(n - 1, (1 + CONFIDENCE) / 2)), float(terms.std(ddof=1))
-    skew = float((((terms - value) / deviation) ** 3).mean()) if deviation and n >= _FOR_SKEW else 0
-    below, above = (_reach(t, side * skew / math.sqrt(n)) for side in (-1, 1))
-    error = deviation / math.sqrt(n)
-    estimate = Estimate(value, value - below * error, value + above * error)
+    third = float(((terms - value) ** 3).mean())
+    below, above = (float(x) for x in margins(t, np.array(deviation), np.array(third), n))
+    estimate = Estimate(value, value - below, value + above)
     return Estimate(*(max(x, 0.0) for x in estimate)) if never_negative else estimate
 
 
-def _reach(t: float, skew: float) -> float:
-    """Return how many standard errors an interval reaches on one side, given the mean's skew to it.
+def margins(t: float, deviation: Paths, third_moment: Paths, n: int) -> tuple[Paths, Paths]:
+    """Return how far a mean's interval reaches down and up: t errors, and more on a skewed side.
 
     A few dear paths make a mean, so a run that lacks them is both too low and too sure. The further
     reach is the first term of the Cornish-Fisher expansion (Johnson 1978).
     """
-    return t + max(skew, 0.0) * (2 * t**2 + 1) / 6
+    skew = share(third_moment, deviation**3).clip(-math.sqrt(n), math.sqrt(n)) * (n >= _FOR_SKEW)
+    further, error = skew * (2 * t**2 + 1) / (6 * math.sqrt(n)), deviation / math.sqrt(n)
+    return (t + positive(-further)) * error, (t + positive(further)) * error
 
 
 def _weighted_terms(outcomes: Paths, weights: Paths, of_all_paths: bool) -> Paths:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from depositsim.results.attribution import tail_weights
-from depositsim.results.estimates import Z, effective_paths, wilson_interval
+from depositsim.results.estimates import Z, effective_paths, margins, wilson_interval
 from depositsim.results.pricing import price_columns
 from depositsim.results.record import Record, size_groups
 from depositsim.scenarios.populations.new_banks import new_id
@@ -79,13 +79,14 @@ def bank_table(record: Record, scenario: Scenario) -> pd.DataFrame:
         each = members if name == "failures" else 1
         mean = sums[name] / each / n
         variance = np.maximum(sums[f"{name}_squared"] / each**2 / n - mean**2, 0)
+        third = sums[f"{name}_cubed"] / each**3.0 / n - 3 * mean * variance - mean**3
         if weights is not None and (spread := weights.var()) > 0:
             # The weights as a control variate, as in the summary, so that the banks add up to it.
             slope = (sums[f"{name}_cross"] / each / n - mean * weights.mean()) / spread
             mean = mean - slope * (weights.mean() - 1)
             variance = np.maximum(variance - slope**2 * spread, 0)
-        half = Z * np.sqrt(variance / (n - 1)) if n > 1 else np.nan
-        low, high = np.where(mean >= 0, np.maximum(mean - half, 0), mean - half), mean + half
+        below, above = margins(Z, np.sqrt(variance * n / (n - 1 or np.nan)), third, n)
+        low, high = np.where(mean >= 0, np.maximum(mean - below, 0), mean - below), mean + above
         if name == "failures":
             # Wilson's interval is for counts: of one bank's failures, or of none at all.
             trials = n if weights is None else effective_paths(weights)

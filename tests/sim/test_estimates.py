@@ -42,8 +42,10 @@ def test_tail_intervals_cover_an_exponentials_true_value_19_times_in_20(statisti
     assert np.mean(covered) == pytest.approx(0.95, abs=0.03)
 
 
-def test_the_interval_of_a_skewed_mean_holds_as_often_as_it_says():
-    """Student's t alone holds this mean, exp(1.5^2 / 2), about 89 times in 100."""
-    samples = np.random.default_rng(0).lognormal(0, 1.5, (2000, 200))
-    held = [low <= np.exp(1.125) <= high for _, low, high in map(estimates.mean, samples)]
-    assert 0.92 < np.mean(held) < 0.97
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_interval_of_a_skewed_mean_is_longer_on_that_side(sign):
+    """Ten ones in 100 have a deviation of 0.30151 and a third moment of 0.072. Here t is 1.9842."""
+    further = 0.072 / 0.30151**3 * (2 * 1.9842**2 + 1) / 60
+    ends = sign * (0.1 + 0.030151 * np.array([-1.9842, 1.9842 + further]))
+    found = estimates.mean(sign * (np.arange(100) < 10.0))
+    assert found[1:] == pytest.approx(sorted(ends), rel=1e-3)
