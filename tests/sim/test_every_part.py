@@ -126,6 +126,7 @@ NEED_MORE = {
     "economy.conditions.record": "sim/studies/test_backtest.py",
     "economy.conditions.states": "agents/test_crises.py",
     "dynamics.size_classes.all.same_year_as": "agents/test_drawn_failures.py",
+    "dynamics.size_classes.large.same_year_as": "agents/test_drawn_failures.py",
     "economy.crisis_link": "agents/test_crises.py",
     "categories.risk_based": "regulators/test_risk_based_capital.py",
     "assessment.large_banks": "regulators/test_pricing.py",

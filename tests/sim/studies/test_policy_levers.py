@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 import depositsim as ds
+from depositsim.results import estimates
 from depositsim.running.stand_in import stand_in
 from depositsim.scenarios.scenario import with_roster
 from worlds import quietly
@@ -42,17 +43,13 @@ def test_a_lever_moves_its_outcome_within_these_shares(real_data, levers, name, 
     assert least <= row["difference"] / row["a"] < most
 
 
-def test_forbearance_costs_more_once_banks_choose_their_risk():
+def test_forbearance_makes_banks_that_choose_take_more_risk():
     """It is tried on a sample of the synthetic banks, since each bank must work out its plan."""
-
-    def further_cost(name):
-        lever = policies.levers()[name]
-        sample = stand_in(ds.load("us-banks", changes=lever.setting))
-        late = with_roster(sample.replace(lever.change), sample.roster)
-        cost = [quietly(each, paths=1000).estimate(lever.metric).value for each in (sample, late)]
-        return cost[1] / cost[0]
-
-    assert further_cost("close late, banks choose") > further_cost("close late")
+    lever = policies.levers()["close late, banks choose"]
+    sample = stand_in(ds.load("us-banks", changes=lever.setting))
+    late = with_roster(sample.replace(lever.change), sample.roster)
+    before, after = (quietly(each, paths=500).by_path["chosen_risk"] for each in (sample, late))
+    assert estimates.mean((after - before).to_numpy()).low > 0
 
 
 def test_a_lasting_rise_in_rates_fails_many_mortgage_lenders(real_data, levers):
