@@ -11,6 +11,7 @@ import numpy as np
 
 from depositsim.agents.economy.booms import Booms, BoomSettings, BoomYear
 from depositsim.agents.economy.conditions import MOST_STRESS, Conditions
+from depositsim.agents.economy.giant_failures import stress_after_giants
 from depositsim.agents.economy.local_stress import LocalShock, LocalStress
 from depositsim.agents.economy.rates import BondPrices, marked_down, unpassed
 from depositsim.agents.economy.regimes import draw_regime
@@ -254,7 +255,7 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
         """With no ``conditions``, every crisis year has a stress of 1."""
         self.last_stress, in_crisis = self.stress, self.regime > 0
         if (conditions := self._conditions) is None:
-            self.stress = np.maximum(1.0 * in_crisis, self._after_giants())
+            self.stress = np.maximum(1.0 * in_crisis, stress_after_giants(self.model))
             return
         shock, begins = self.stream("severity").normal(), conditions.begins(in_crisis)
         if forced is None:
@@ -263,7 +264,7 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
             self.severity_shock = shock * begins
         conditions.stress = self.stress
         conditions.advance(in_crisis, shock, forced, self._forced_crisis_years())
-        least = self._after_giants() if forced is None else -np.inf
+        least = stress_after_giants(self.model) if forced is None else -np.inf
         self.stress = np.maximum(conditions.stress, least)
         if (states := self._states) is not None:
             states.advance(begins, self.booms.regions, lambda s: self.stream(f"in {s}").normal())
@@ -280,20 +281,6 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
         """Return what the script forces on the nation in a year. Later events prevail."""
         events = (event for event in self.model.config.script if event.covers(year))
         return {k: x for event in events for k, x in event.forces(year, self.settings).items()}
-
-    def _after_giants(self) -> Paths:
-        """Return the least stress that last year's largest failure leaves, if it was a giant's."""
-        world, least = self.model, self.on_every_path(-np.inf)
-        rule, clock = world.rules.contagion, world.clock
-        industry = world.rules.outset.assets_per_insured * world.fund.insured_deposits
-        for failures in world.failures if rule.giant_stress else ():
-            if failures.period >= clock.period - clock.steps_per_year:
-                estates = failures.estates
-                size = estates.size / estates.counts
-                felt = (size >= rule.giant_from) & ~estates.through_parent
-                stress = rule.giant_stress * size[felt] / industry[estates.paths[felt]]
-                np.maximum.at(least, estates.paths[felt], np.minimum(stress, 1.0))
-        return least
 
     def _move_rates(self, forced_loss: float | None, yearly_change: float | None) -> None:
         settings, dt = self.settings, self.model.clock.dt
