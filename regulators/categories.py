@@ -69,8 +69,8 @@ class CapitalCategories(Parameters):
     """Capital ratio at or below which a bank is critically undercapitalised"""
     large_from: LargeSum = Field(default=100e9, gt=0, title="Large bank from assets of")
     """Assets from which a bank counts as large, for large_extra"""
-    large_extra: Rate = Field(default=0.0, ge=0, le=0.3, title="Extra capital for large banks")
-    """What a large bank needs on top, to be well or adequately capitalised"""
+    large_extra: Rate = Field(default=0.0, ge=-0.3, le=0.3, title="Extra capital for large banks")
+    """What a large bank needs on top, to be well or adequately capitalised; less if negative"""
     unrealised_from: LargeSum | None = Field(
         default=None, ge=0, title="Count unrealised losses from"
     )

@@ -52,7 +52,8 @@ def foresee(bank: Bank, rules: "Scenario", roster: Sequence[Profile]) -> tuple[P
         np.delete(receivership.losses, INSURED, axis=0).sum(axis=0) / sheet.liabilities,
         receivership.cost / sheet.liabilities,
     )
-    premium = rules.assessment.quote(twin) * rules.assessment.base_share(twin)
+    quoted = rules.assessment.shifted(rules.assessment.quote(twin))
+    premium = quoted * rules.assessment.base_share(twin)
     pricing = rules.assessment.risk_pricing
     premium = premium if pricing is None else premium + pricing.charge(prospects)
     return prospects, premium * (1 - rules.assessment.passed_on)

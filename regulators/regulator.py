@@ -184,7 +184,7 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
         # Held back until all have paid, so that no bank's rate depends on its place in the queue.
         premiums, levy = self.on_every_path(0), fund.levy_rate()
         for bank in self.banks:
-            rate = assessment.rate_for(bank, fund)
+            rate = assessment.shifted(assessment.rate_for(bank, fund))
             if assessment.risk_pricing is not None:
                 rate = rate + self._price_of_risk(bank, assessment.risk_pricing)
             if levy is not None:

@@ -4,7 +4,7 @@ The key ``law`` is gone once a scenario is loaded, and the law's own keys stand 
 stored scenario does not depend on the law's file.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from depositsim.core.errors import InputError, suggest
 from depositsim.scenarios.catalogue import bundled_laws
 from depositsim.scenarios.document.labels import covers
 from depositsim.scenarios.document.nested import UNSET, Document, nested
+from depositsim.scenarios.document.relative import parted
 from depositsim.scenarios.toml_files import beside, parse
 
 _ABOUT = ("format", "title", "amends", "inputs")
@@ -61,6 +62,27 @@ def outlasting_laws(base: Document, changes: Mapping[str, Any]) -> Document:
     return {**base, "script": events}
 
 
+def with_each_law(base: Document, key: str, move: Callable[[Any], Any]) -> Document:
+    """Return a document in which each scripted law's own value of a key has been moved."""
+
+    def moved(name: str, value: Any) -> Any:
+        if _is_unset(value):
+            return UNSET
+        if covers(key, name):
+            return move(value)
+        if not (covers(name, key) and isinstance(value, list)):
+            return value
+        return [moved(f"{name}.{position}", entry) for position, entry in enumerate(value)]
+
+    def law(event: Mapping[str, Any]) -> Document:
+        keys = _keys(nested(event.get("changes", {})))
+        return {**event, "changes": {name: moved(name, value) for name, value in keys.items()}}
+
+    if not isinstance(script := base.get("script"), list):
+        return base
+    return {**base, "script": [law(event) if _is_law(event) else event for event in script]}
+
+
 def laws_beside(document: Document, folder: Path) -> Document:
     """Find the laws that a scenario's file names, other than bundled ones, in its own folder."""
     script = document.get("script")
@@ -74,6 +96,12 @@ def _event(event: Any) -> Any:
     if not isinstance(event, Mapping) or "law" not in event:
         return event
     (title, keys, _), own = _law(event["law"]), event.get("changes", {})
+    for key in parted(nested(own))[1] if isinstance(own, Mapping) else ():
+        if any(covers(key, each) or covers(each, key) for each in keys):
+            raise InputError(
+                f"script: {key} is set by the law, and moved in the same event. Put the relative "
+                "change in a second event of that year."
+            )
     changes = _overlaid(keys, _keys(nested(own))) if isinstance(own, Mapping) else own
     return {**{k: v for k, v in event.items() if k != "law"}, "enacts": title, "changes": changes}
 

@@ -14,7 +14,7 @@ from depositsim.scenarios.data.sources.exposures import with_loans_listed
 from depositsim.scenarios.data.tables import limits
 from depositsim.scenarios.document.labels import changed
 from depositsim.scenarios.document.nested import UNSET, Document, nested, shallow
-from depositsim.scenarios.laws import enacted, laws_beside
+from depositsim.scenarios.laws import laws_beside
 from depositsim.scenarios.macro_script import following
 from depositsim.scenarios.migrations import (
     RETIRED,
@@ -67,7 +67,7 @@ def load(
     if companies is not None:
         path = None if isinstance(companies, pd.DataFrame) else os.fspath(companies)
         document = changed(document, {"population": {"companies": path}})
-    document = amended(document, with_loans_listed(nested(changes or {})))
+    document = amended(document, with_loans_listed(nested(changes or {})), source)
     loaded = build(document, source, banks if isinstance(banks, pd.DataFrame) else None)
     if isinstance(companies, pd.DataFrame):
         loaded = build(
@@ -111,7 +111,7 @@ def _document(path: Path, descendants: tuple[Path, ...]) -> Document:
 def _extended(document: Document, source: str, folder: Path, lineage: tuple[Path, ...]) -> Document:
     parent = document.pop("extends", None)
     if parent is None:
-        return migrated(changed({}, enacted(document)), source)
+        return migrated(amended({}, document, source), source)
     if not isinstance(parent, str):
         raise InputError(f"{source}: extends: give one scenario's name or file, in quotes.")
     if parent in RETIRED:
@@ -123,6 +123,6 @@ def _extended(document: Document, source: str, folder: Path, lineage: tuple[Path
         raise InputError(f"{source}: extends: {error}") from None
     base.pop("format", None)  # The file's own format says what it may name.
     document = for_todays_base(document, parent, base, source)
-    whole = amended(base, {"title": f"{base['name']}, with changes", **document})
+    whole = amended(base, {"title": f"{base['name']}, with changes", **document}, source)
     notify_of_kept_keys(document, base, whole, source)
     return migrated(whole, source)

@@ -46,16 +46,16 @@ from depositsim.regulators.limits import Limits
 from depositsim.regulators.regulator import Regulator
 from depositsim.regulators.reserving import NoReserving, Reserving
 from depositsim.regulators.resolution import DepositorPreference, Resolution
+from depositsim.scenarios import amending
 from depositsim.scenarios.case import CaseSettings
 from depositsim.scenarios.checks import check_against_banks, check_currency
 from depositsim.scenarios.data.sources.bank_table import BankTable
 from depositsim.scenarios.data.sources.exposures import read_exposures, with_loans_listed
 from depositsim.scenarios.document.keys import keys_of
-from depositsim.scenarios.document.labels import Label, changed
+from depositsim.scenarios.document.labels import Label
 from depositsim.scenarios.document.nested import OWN_TABLES, Document, nested, to_document
 from depositsim.scenarios.document.toml_writer import summary_line, toml_text
 from depositsim.scenarios.document.validation_errors import input_error
-from depositsim.scenarios.laws import enacted, outlasting_laws
 from depositsim.scenarios.migrations import FORMAT, refuse_removed
 from depositsim.scenarios.populations import listed, synthetic  # noqa: F401 (registers the kinds)
 from depositsim.scenarios.populations.base import Population
@@ -260,9 +260,10 @@ class Scenario(Parameters):
         """Return a copy with some keys changed, such as ``{"assessment.max_rate": "17bp"}``.
 
         A value may be a whole part, a class for ``bank_class``, or ``None`` to unset.
+        One such as ``"+=2bp"``, ``"-=2bp"`` or ``"*=2"`` moves a number, or each number of a table.
         """
-        document = amended(to_document(self, keep_classes=True), with_loans_listed(nested(changes)))
-        return build(document, self.name, like=self)
+        base, changes = to_document(self, keep_classes=True), with_loans_listed(nested(changes))
+        return build(amended(base, changes, self.name), self.name, like=self)
 
     def to_toml(self) -> str:
         """Return the whole scenario as commented TOML that loads back as the same scenario."""
@@ -368,9 +369,25 @@ class Scenario(Parameters):
         return self
 
 
-def amended(base: Document, changes: Mapping[str, Any]) -> Document:
-    """Lay changes over a document. They may name a law, and they outlast any in its script."""
-    return changed(outlasting_laws(base, changes), enacted(changes, base))
+def amended(base: Document, changes: Mapping[str, Any], source: str) -> Document:
+    """Lay changes over a scenario's document, which may still lack its banks."""
+    return amending.amended(
+        base, changes, lambda document: _read({"population": {"kind": "file"}, **document}, source)
+    )
+
+
+def _read(document: Document, source: str) -> Scenario:
+    version = document.get("format", FORMAT)
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"{source}: format: this scenario is in format {version}, and this depositsim reads up "
+            f"to {FORMAT}. Upgrade depositsim."
+        )
+    refuse_removed(document, source)
+    try:
+        return Scenario.model_validate(document)
+    except ValidationError as error:
+        raise input_error(error, source) from None
 
 
 def build(
@@ -385,17 +402,7 @@ def build(
     ``banks`` stands in for the document's population. ``like`` lends the banks that it has already
     read, if its population is the same. ``loans`` stands in for a file of exposures.
     """
-    version = document.get("format", FORMAT)
-    if isinstance(version, int) and version > FORMAT:
-        raise InputError(
-            f"{source}: format: this scenario is in format {version}, and this depositsim reads up "
-            f"to {FORMAT}. Upgrade depositsim."
-        )
-    refuse_removed(document, source)
-    try:
-        scenario = Scenario.model_validate(document)
-    except ValidationError as error:
-        raise input_error(error, source) from None
+    scenario = _read(document, source)
     table, roster = banks if isinstance(banks, BankTable) else None, None
     if isinstance(banks, pd.DataFrame) and isinstance(scenario.population, FilePopulation):
         table = scenario.population.with_parents(

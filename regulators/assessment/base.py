@@ -12,7 +12,7 @@ from depositsim.agents.bank.profile import Profile
 from depositsim.agents.fund.fund import Fund
 from depositsim.core.arrays import Figure, Paths, share
 from depositsim.core.parts import Part
-from depositsim.core.units import Share
+from depositsim.core.units import Rate, Share
 from depositsim.regulators.assessment.risk_pricing import RiskPricing
 
 
@@ -29,6 +29,8 @@ class Assessment(Part):
         "domestic_deposits"
     )
     """Assessment base: what premiums are charged on"""
+    shift: Rate = Field(default=0.0, ge=-0.05, le=0.05, title="Shift in every bank's rate")
+    """Added to every bank's yearly rate, after the rule's own limits; a cut stops at nothing"""
     passed_on: Share = Field(default=0.0, title="Premium passed on")
     """Share of its premium that a bank recovers from its customers"""
     risk_pricing: RiskPricing | None = None
@@ -56,6 +58,10 @@ class Assessment(Part):
         The bank has a path for each capital ratio. A rule that quotes nothing sways no choice.
         """
         return 0.0
+
+    def shifted(self, rate: Figure) -> Figure:
+        """Return a rate with the shift. A cut turns no premium into a rebate."""
+        return np.maximum(rate + self.shift, np.minimum(rate, 0.0)) if self.shift else rate
 
     def base_share(self, bank: Bank) -> Paths:
         """Return a bank's base over its liabilities."""

@@ -1,10 +1,15 @@
 """Reading changes that are typed as KEY=VALUE, on a command line or in the app."""
 
+import re
 import tomllib
 from collections.abc import Iterable
 from typing import Any
 
 from depositsim.core.errors import InputError
+from depositsim.scenarios.document.relative import is_relative
+
+_NOTCHED_GRADE = re.compile(r"\.(grades|levels)\.[a-z]*(AA?|B{1,3}|CCC)[+-]$")
+"""A key that ends in a rating such as BBB+, whose sign is part of its name."""
 
 
 def split_pair(text: str, option: str, example: str) -> tuple[str, str]:
@@ -23,7 +28,21 @@ def read_value(text: str) -> Any:
         return text.strip()
 
 
+def split_sign(key: str) -> tuple[str, str]:
+    """Return a key that stood before "=", and the "+=", "-=" or "*=" that was typed, if any."""
+    if key.endswith(("+", "-", "*")) and not _NOTCHED_GRADE.search(key):
+        return key[:-1].strip(), f"{key[-1]}="
+    return key, ""
+
+
 def changes_from(settings: Iterable[str] | None) -> dict[str, Any]:
-    """Return the changes that some KEY=VALUE texts ask for."""
-    pairs = (split_pair(text, "--set", "assessment.max_rate=17bp") for text in settings or ())
-    return {key: read_value(value) for key, value in pairs}
+    """Return the changes that some texts such as KEY=VALUE and KEY+=VALUE ask for."""
+    changes: dict[str, Any] = {}
+    for text in settings or ():
+        typed, value = split_pair(text, "--set", "assessment.max_rate=17bp")
+        key, sign = split_sign(typed)
+        new = sign + value if sign else read_value(value)
+        if key in changes and (is_relative(new) or is_relative(changes[key])):
+            raise InputError(f"{key}: it is changed twice. Give one change that does both.")
+        changes[key] = new
+    return changes

@@ -25,6 +25,11 @@ class Key:
     """Which entry of a list or a table it is, or belongs to."""
 
     @property
+    def as_typed(self) -> str:
+        """What a user calls it."""
+        return self.name
+
+    @property
     def unit(self) -> Unit | None:
         """The unit of its numbers, if they have one."""
         return unit_of(self.field)

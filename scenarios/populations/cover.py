@@ -9,11 +9,12 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from depositsim.core.parameters import Parameters, key_error
-from depositsim.core.units import DOLLARS, Money, Share, is_bare
+from depositsim.core.units import DOLLARS, LargeSum, Money, Share, is_bare
 from depositsim.scenarios.data.tables.notes import Notes
 
 _THINNEST_TAIL = 5.0
 """The greatest exponent. A few accounts just over the limit would give any at all."""
+_LIMITS = ("present_limit", "limit", "special_limit", "large_limit")
 
 
 class Cover(Parameters):
@@ -27,6 +28,10 @@ class Cover(Parameters):
     """Separate coverage limit for one class of accounts, such as businesses'"""
     special_share: Share = Field(default=0.25, title="Share in special accounts")
     """Share of uninsured deposits that is in special accounts, where the table does not say"""
+    large_from: LargeSum | None = Field(default=None, gt=0, title="Other cover from assets of")
+    """Assets from which a bank has large_limit in place of both new limits; none has if unset"""
+    large_limit: Money | None = Field(default=None, gt=0, title="Limit at large banks")
+    """Coverage limit for every account at such a bank; the present limit if unset"""
     tail_exponent: float = Field(
         default=1.21, gt=1, le=_THINNEST_TAIL, title="Tail of account sizes"
     )
@@ -37,9 +42,7 @@ class Cover(Parameters):
     def _limits_share_a_unit(cls, values: Any) -> Any:
         """Refuse a bare 250 beside a limit of $250k."""
         limits = {}
-        for key in (
-            ("present_limit", "limit", "special_limit") if isinstance(values, Mapping) else ()
-        ):
+        for key in _LIMITS if isinstance(values, Mapping) else ():
             with suppress(ValueError):
                 limits[key] = DOLLARS.read(values.get(key))
         for key, limit in limits.items():
@@ -59,12 +62,14 @@ class Cover(Parameters):
                 "present_limit",
                 "a new limit needs the present one. Set it to the limit now in force.",
             )
+        if self.large_limit is not None and self.large_from is None:
+            raise key_error("large_from", "large_limit needs it. Give the assets of a large bank.")
         return self
 
     @property
     def changes(self) -> bool:
         """Whether any new limit is set."""
-        return self.limit is not None or self.special_limit is not None
+        return any((self.limit, self.special_limit, self.large_limit))
 
     def insured(
         self, banks: pd.DataFrame, insured: "pd.Series[float]", notes: Notes
@@ -90,12 +95,14 @@ class Cover(Parameters):
             reason = "special_deposits, by industry.cover.special_share"
             lacking = banks[banks["special_deposits"].isna() & (before > 0)]
             notes.add("assumed", lacking, reason, banks, "insured_deposits")
-        usual = self.limit or self.present_limit
+        is_large = banks["assets"] / banks["members"].fillna(1) >= (self.large_from or np.inf)
+        usual, at_large = self.limit or self.present_limit, self.large_limit or self.present_limit
+        limits = [np.where(is_large, at_large, x) for x in (usual, self.special_limit or usual)]
         left, left_of_special = (
             (self.present_limit / limit) ** (exponent.fillna(self.tail_exponent) - 1)
-            for limit in (usual, self.special_limit or usual)
+            for limit in limits
         )
         after = (before - special) * left + special * left_of_special
-        least = insured * min(min(usual, self.special_limit or usual) / self.present_limit, 1)
+        least = insured * np.minimum(np.minimum(*limits) / self.present_limit, 1)
         covered_now: pd.Series[float] = (insured + before - after).clip(lower=least)
         return covered_now

@@ -20,7 +20,11 @@ ScenarioName = Annotated[
 ]
 Settings = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a key: assessment.max_rate=17bp."),
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a key: assessment.max_rate=17bp, or with +=, -= or *=.",
+    ),
 ]
 Shortcuts = Annotated[
     bool, typer.Option(help="Use importance sampling, and a sample of the banks, where they help.")

@@ -10,7 +10,12 @@ from depositsim.cli import options, output
 from depositsim.cli.groups import Effort, Inputs, Writing, with_groups
 from depositsim.cli.run import print_brief_caveats, print_caveats, print_warnings
 from depositsim.core.errors import InputError
-from depositsim.scenarios.document.assignments import changes_from, read_value, split_pair
+from depositsim.scenarios.document.assignments import (
+    changes_from,
+    read_value,
+    split_pair,
+    split_sign,
+)
 
 Metrics = Annotated[
     list[str] | None, typer.Option("--metric", metavar="NAME", help="Report this metric.")
@@ -43,7 +48,10 @@ def sweep(
 
     scenario = inputs.load(name)
     pairs = [split_pair(text, "--vary", "assessment.max_rate=12bp,23bp") for text in vary]
-    grid = {key: _values(values) for key, values in pairs}
+    grid = {}
+    for typed, values in pairs:
+        key, sign = split_sign(typed)
+        grid[key] = [f"{sign}{value}" if sign else value for value in _values(values)]
     if len(grid) < len(pairs):
         raise InputError("--vary: a key is given twice. Put all its values in one list.")
     names = metrics or (None if as_json else _SWEEP_METRICS)
@@ -154,7 +162,7 @@ def solve(
     """Find the fund, premium or other number that meets a target."""
     from depositsim.presentation import narrative
     from depositsim.scenarios.description import data_warnings, overview
-    from depositsim.scenarios.document.keys import look_up
+    from depositsim.scenarios.document.relative import to_solve_for
     from depositsim.studies.solve import solve as find_value
 
     scenario = inputs.load(name)
@@ -173,7 +181,7 @@ def solve(
     if as_json:
         output.print_json({"keys": keys, "metric": metric, "seed": effort.seed, **found._asdict()})
         return
-    value, low, high = look_up(scenario, keys[0]).show_all(found)
+    value, low, high = to_solve_for(scenario, keys[0]).show_all(found)
     output.heading(narrative.heading(scenario), first=True)
     output.say(overview.industry(scenario))
     print_warnings(data_warnings.warnings(scenario))
@@ -181,7 +189,8 @@ def solve(
     output.say(overview.main_caveat(scenario))
     output.say("")
     output.say(f"To bring {metric} to {goal}:")
-    output.heading(f"{' = '.join(keys)} = {value} (95% interval: {low} to {high})", first=True)
+    solved = " ".join(key if key.endswith("=") else f"{key} =" for key in keys)
+    output.heading(f"{solved} {value} (95% interval: {low} to {high})", first=True)
 
 
 def _values(text: str) -> list[Any]:

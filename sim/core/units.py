@@ -161,7 +161,8 @@ def read_rate(value: object) -> float:
     return rate
 
 
-def _read_large_sum(value: object) -> float:
+def read_large_sum(value: object) -> float:
+    """Read a sum, and refuse a small bare number, whose unit was more likely forgotten."""
     dollars = DOLLARS.read(value)
     if is_bare(value) and 0 < abs(dollars) < 10_000:
         raise ValueError(
@@ -180,7 +181,7 @@ Share: TypeAlias = Annotated[float, Field(ge=0, le=1), FRACTION, BeforeValidator
 Money: TypeAlias = Annotated[float, DOLLARS, BeforeValidator(DOLLARS.read)]
 """Dollars, written as "$40bn" or 4e10."""
 
-LargeSum: TypeAlias = Annotated[float, DOLLARS, BeforeValidator(_read_large_sum)]
+LargeSum: TypeAlias = Annotated[float, DOLLARS, BeforeValidator(read_large_sum)]
 """Money on the scale of an industry, where a small bare number is a forgotten unit."""
 
 

@@ -17,7 +17,7 @@ from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import described, metric, money_of, tail_is_seen
 from depositsim.results.result import Result
 from depositsim.results.warning_outcomes import CELLS
-from depositsim.scenarios.document.keys import look_up
+from depositsim.scenarios.document.relative import to_solve_for
 from depositsim.scenarios.scenario import Scenario
 from depositsim.studies.sweep import swept_keys
 
@@ -186,7 +186,7 @@ def sweep(found: pd.DataFrame, scenario: Scenario) -> Display:
     """Return what ``sweep`` found: a row for each case, and a column for each metric."""
     keys = swept_keys(found)
     names, rows = list(dict.fromkeys(found["metric"])), dict[tuple[str, ...], dict[str, str]]()
-    shown = {key: look_up(scenario, key).show for key in keys}
+    shown = {key: to_solve_for(scenario, key).show for key in keys}
     for row in found.to_dict("records"):
         case = tuple(shown[key](row[key]) for key in keys)
         figures = Estimate(row["value"], row["low"], row["high"])

@@ -16,7 +16,7 @@ from depositsim.scenarios.description import overview
 from depositsim.scenarios.description.assumptions import assumptions
 from depositsim.scenarios.description.facts import Facts
 from depositsim.scenarios.description.origin import facts_of
-from depositsim.scenarios.document.keys import look_up
+from depositsim.scenarios.document.relative import to_solve_for
 from depositsim.scenarios.scenario import Scenario
 from depositsim.studies.sensitivity import Sensitivity
 from depositsim.studies.sweep import swept_keys
@@ -103,7 +103,7 @@ def of_solution(
     shortcuts: str,
 ) -> str:
     """Return the page for ``solve``. The scenario has the value that was found."""
-    value, low, high = look_up(scenario, keys[0]).show_all(found)
+    value, low, high = to_solve_for(scenario, keys[0]).show_all(found)
     measure = described(metric)
     answer = (
         f"With {' and '.join(keys)} at {value} (95% interval: {low} to {high}), "

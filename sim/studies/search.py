@@ -117,14 +117,14 @@ class Search:
         key, show = self.keys[0], partial(self.measure.show, money=self.plan.scenario.money)
         known = self._known()
         if not known:
-            return str(self._refusal or f"{metric} has no value here, whatever {key.name} is.")
+            return str(self._refusal or f"{metric} has no value here, whatever {key.as_typed} is.")
         if (nearest := self._nearest()) is None:
             return (
-                f"{key.name} has no effect on {metric}, which stays at {show(max(known.values()))} "
+                f"{key.as_typed} has no effect on {metric}, which stays at {show(max(known.values()))} "
                 f"from {key.show(min(known))} to {key.show(max(known))}. Solve for another key."
             )
         return (
-            f"No value of {key.name} from {key.show(min(known))} to {key.show(max(known))} brings "
+            f"No value of {key.as_typed} from {key.show(min(known))} to {key.show(max(known))} brings "
             f"{metric} to {show(self.goal)}. The nearest is {show(known[nearest])}, at "
             f"{key.show(nearest)}. Change the target, or solve for another key."
         )

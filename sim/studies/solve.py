@@ -15,6 +15,7 @@ from depositsim.running.blocks import Effort
 from depositsim.running.importance_sampling import pilot_effort
 from depositsim.running.stand_in import has_stand_in
 from depositsim.scenarios.document.keys import Key, look_up
+from depositsim.scenarios.document.relative import RelativeKey, to_solve_for
 from depositsim.scenarios.scenario import Scenario
 from depositsim.studies.reporting import ReportFile, page_writer
 from depositsim.studies.search import Search
@@ -44,6 +45,8 @@ def solve(
     Args:
         scenario: What the other keys are. The search starts from its value of the key.
         key: A key that holds a number, or several that are all to take the same value.
+            With ``+=``, ``-=`` or ``*=`` after it, the size of that change is found, and the key
+            may hold a table.
         metric: The name of a metric, or a function of your own.
         target: What the metric should be, such as ``"5%"`` or ``"$1,206m"``.
         between: Where to look; anywhere in the key's range by default.
@@ -94,7 +97,7 @@ def solve(
 
 
 def _page(search: Search, scenario: Scenario, metric: str, found: Estimate) -> str:
-    names, effort = [key.name for key in search.keys], search.plan.effort
+    names, effort = [key.as_typed for key in search.keys], search.plan.effort
     rows = [
         {names[0]: value, "metric": metric, **search.at(value)._asdict()}
         for value, estimate in sorted(search.tried.items())
@@ -109,10 +112,13 @@ def _page(search: Search, scenario: Scenario, metric: str, found: Estimate) -> s
 
 
 def _numeric(scenario: Scenario, name: str) -> Key:
-    key = look_up(scenario, name)
+    key = to_solve_for(scenario, name)
     unset_number = key.value is None and key.unit is not None
     if isinstance(key.value, bool) or not (isinstance(key.value, int | float) or unset_number):
-        raise InputError(f"{name} does not hold one number. Name a key, or an entry, that does.")
+        raise InputError(
+            f"{name} does not hold one number. Name a key, or an entry, that does. To move a table "
+            f"of numbers, solve for '{name}*=' or '{name}+='."
+        )
     return key
 
 
@@ -151,10 +157,16 @@ def _bounds(
         return low, high
     if not isinstance(between, tuple | list) or len(between) != 2:
         raise InputError(f"between: give two values of {keys[0].name}, the lowest and the highest.")
-    # Each end is read as the key itself would read it, so a forgotten unit is caught.
-    ends = (scenario.replace({keys[0].name: end}) for end in between)
-    first, last = sorted(float(look_up(end, keys[0].name).value) for end in ends)
+    first, last = sorted(_read_end(scenario, keys[0], end) for end in between)
     return max(low, first), min(high, last)
+
+
+def _read_end(scenario: Scenario, key: Key, end: float | str) -> float:
+    """Read it as the key itself would, so that a forgotten unit is caught."""
+    if isinstance(key, RelativeKey):
+        scenario.replace({key.name: f"{key.sign}{end}"})
+        return (key.unit or FRACTION).read(end)
+    return float(look_up(scenario.replace({key.name: end}), key.name).value)
 
 
 def _first_guess(scenario: Scenario, key: Key, bounds: tuple[float, float]) -> tuple[float, float]:

@@ -14,6 +14,7 @@ from depositsim.results.summaries import Wanted, summarise
 from depositsim.results.trial_run import checked_metrics
 from depositsim.running.blocks import Effort
 from depositsim.scenarios.document.keys import look_up
+from depositsim.scenarios.document.relative import is_relative, to_solve_for
 from depositsim.scenarios.scenario import Scenario
 from depositsim.studies import no_effect
 from depositsim.studies.reporting import ReportFile, page_writer
@@ -58,9 +59,9 @@ def sweep(
     variants = [scenario.replace(case) for case in cases]
     checked_metrics(metrics, [variants[0], variants[-1]])
     write, rows, seen = page_writer(report, overwrite), [], []
-    for paths, variant in zip(outcomes(variants, effort), variants, strict=True):
+    for paths, variant, case in zip(outcomes(variants, effort), variants, cases, strict=True):
         seen.append(no_effect.fingerprint(paths))
-        keys = {key: look_up(variant, key).value for key in grid}
+        keys = {key: _shown(variant, key, case[key]) for key in grid}
         summary = summarise(paths, variant.report.ratios, metrics)[["value", "low", "high"]]
         rows += [{**keys, "metric": name, **row} for name, row in summary.to_dict("index").items()]
     table = as_sweep(rows, variants[0], grid)
@@ -75,9 +76,19 @@ def sweep(
     return table
 
 
+def _shown(variant: Scenario, key: str, given: Any) -> Any:
+    """Return a key's value in one case. For a whole table, the change to it says more."""
+    value = look_up(variant, key).value
+    return (
+        given.replace(" ", "")
+        if is_relative(given) and not isinstance(value, int | float)
+        else value
+    )
+
+
 def as_sweep(rows: list[dict[Any, Any]], scenario: Scenario, keys: Iterable[str]) -> pd.DataFrame:
     """Return rows as a table that knows its keys' units, its currency and its kind of banks."""
-    table, units = pd.DataFrame(rows), {key: look_up(scenario, key).unit for key in keys}
+    table, units = pd.DataFrame(rows), {key: to_solve_for(scenario, key).unit for key in keys}
     table.attrs["units"] = {key: unit.label for key, unit in units.items() if unit is not None}
     table.attrs["currency"] = scenario.money.currency.strip()
     table.attrs["synthetic"] = scenario.bank_table.synthetic
