@@ -80,15 +80,16 @@ class Receiver:
             rounds.append(Failures(self._world.clock.period, estates, receivership, recovered))
         return rounds
 
-    def cost_of(self, resolution: Resolution, closed: list[Estate]) -> tuple[Estates, Paths]:
-        """Return some estates, and what each entry would cost the fund with no knock-on losses."""
-        estates = self._at_market_value(closed)
-        return estates, self._cost(resolution, closed, estates, self._shocks)
+    def as_if_closed(self, resolution: Resolution, closed: list[Estate]) -> Failures:
+        """Return how some estates would be resolved now, with no knock-on losses."""
+        estates = resolution.met_by(self._shocks, self._at_market_value(closed))
+        receivership = self._share_out(resolution, closed, estates)
+        return Failures(self._world.clock.period, estates, receivership, 0 * receivership.cost)
 
     def expected_cost_of(
         self, resolution: Resolution, closed: list[Estate]
     ) -> tuple[Estates, Paths]:
-        """Return the same at the mean cost of closing, and over both ends of a parent's plan."""
+        """Return estates and their cost at the mean cost of closing, whatever a plan's outcome."""
         estates = self._at_market_value(closed)
         giants, paths = resolution.giants, self._shape[1]
         cost = self._cost(resolution, closed, estates, ResolutionShocks(None, np.ones(paths)))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -118,14 +118,22 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
         Their equity is taken after the losses that they have yet to book. Nothing is closed.
         """
         total = self.on_every_path(0)
-        for batch in insolvent_estates(self._examinable):
-            estates, costs = self.cost_of(batch)
-            np.add.at(total, estates.paths, costs)
+        for failures in self.unresolved_failures():
+            total += failures.by_path(failures.cost, len(total))
         return total
 
+    def unresolved_failures(self) -> Iterator[Failures]:
+        """Yield how those banks would be resolved, in batches."""
+        return map(self.as_if_closed, insolvent_estates(self._examinable))
+
+    def as_if_closed(self, estates: list[Estate]) -> Failures:
+        """Return how some estates would be resolved now. Nothing is closed."""
+        return self._receiver.as_if_closed(self.rules.resolution, estates)
+
     def cost_of(self, estates: list[Estate]) -> tuple[Estates, Paths]:
-        """Return some estates as one table, and what each entry would cost the fund now."""
-        return self._receiver.cost_of(self.rules.resolution, estates)
+        """Return those estates as one table, and what each entry would cost the fund."""
+        failures = self.as_if_closed(estates)
+        return failures.estates, failures.cost
 
     def expected_cost_of(self, estates: list[Estate]) -> tuple[Estates, Paths]:
         """Return the same, but before it is known how their resolution would go."""

@@ -421,9 +421,9 @@ def build(
 
 
 def with_roster(scenario: Scenario, roster: Roster) -> Scenario:
-    """Return the same rules for other banks, which have no loans between them."""
+    """Return the same rules for another roster. If banks lend to each other, it holds the same."""
     other = scenario.model_copy()
-    other._take(scenario.bank_table, roster, ())  # noqa: SLF001
+    other._take(scenario.bank_table, roster, scenario.loans)  # noqa: SLF001
     return other
 
 

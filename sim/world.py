@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import mesa
@@ -25,7 +25,7 @@ from depositsim.agents.industry.new_banks import Entry
 from depositsim.agents.industry.ranks import rank_anew
 from depositsim.agents.industry.takeovers import Deals
 from depositsim.arguments import check_scenario, whole_number
-from depositsim.core.arrays import share
+from depositsim.core.arrays import Figure, Paths, share
 from depositsim.core.clock import Clock
 from depositsim.core.errors import InputError
 from depositsim.core.html import card
@@ -96,6 +96,8 @@ class World(mesa.Model):  # type: ignore[misc]
         self.failures: list[Failures] = []
         """Every failure so far; within ``run``, those of the last year."""
         self.near_misses = NearMisses()
+        self.observers: list[Callable[[Bank, str, Paths], None]] = []
+        """Each is told of every transfer that a bank pays, and of its year's profit and tax."""
         self.clock = Clock(scenario.steps_per_year)
         self.sampling = Sampling(seed, held, scenario.block_size)
         self.economy = scenario.economy_class(
@@ -178,6 +180,11 @@ class World(mesa.Model):  # type: ignore[misc]
         """The rules of the next period, as far as ``adopt`` has set them."""
         return self._next_rules or self.rules
 
+    def tell(self, bank: Bank, cause: str, amount: Figure) -> None:
+        """Tell the observers of a sum in a bank's accounts."""
+        for observer in self.observers:
+            observer(bank, cause, np.broadcast_to(amount, bank.active.shape))
+
     def bank(self, id_or_name: str | int) -> Bank:
         """Return the bank with this id, or this name, or a name that alone holds this text."""
         banks = (row for bank in self.banks for row in bank.profile.rows)
@@ -218,6 +225,7 @@ class World(mesa.Model):  # type: ignore[misc]
             agent.remove()
             vars(agent).clear()
         self.failures.clear()
+        self.observers.clear()
 
     def _reshape_industry(self) -> None:
         """Pass banks to their buyers, open new ones, and rank them all if sizes have classes."""

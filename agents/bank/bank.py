@@ -16,7 +16,7 @@ from depositsim.agents.bank.balance_sheet import (
     cash_to_floor,
 )
 from depositsim.agents.bank.causes import WOULD_HAVE_LIVED, Cause, attributed_to
-from depositsim.agents.bank.columns import CAPITAL_DEALINGS, HistoryColumns
+from depositsim.agents.bank.columns import CAPITAL_DEALINGS, TRANSFERS, HistoryColumns
 from depositsim.agents.bank.estates import ALONE, Estate
 from depositsim.agents.bank.portfolio import Portfolio
 from depositsim.agents.bank.profile import Profile
@@ -214,6 +214,8 @@ class Bank(HistoryColumns, Replaceable, parameter_table="bank_parameters"):
         """Name a fall in equity. If it comes out of the year's profit, the tax falls with it."""
         if self.entries is not None:
             self.note(cause, subset.spread(-cost))
+        if cause in TRANSFERS:
+            self.model.tell(self, cause, subset.spread(cost))
         if cause in CAPITAL_DEALINGS or not (dynamics := self.model.rules.dynamics).keeps_books:
             return
         sheet, before = self.balance_sheet, subset.of(self.profit)
@@ -235,7 +237,9 @@ class Bank(HistoryColumns, Replaceable, parameter_table="bank_parameters"):
     def end_period(self) -> None:
         """Report its income, with what came after its own business, and close a year's books."""
         self.report_income()
-        if self.model.clock.ends_year:
+        if self.model.clock.ends_year and isinstance(profit := self.profit, np.ndarray):
+            self.model.tell(self, "profit", profit)
+            self.model.tell(self, "tax", self.model.rules.dynamics.tax(profit))
             self.profit = 0.0
 
     def pay_owner(self, amount: Paths) -> None:

@@ -15,6 +15,11 @@ CAPITAL_DEALINGS = (
 )
 """The changes in equity that come from owners, rescuers and mergers. Every other one is income."""
 
+TRANSFERS = frozenset(
+    ("premiums", "special_assessment", "cross_guarantee", "assistance", "passed_on")
+) | {"bail_in", "interbank_losses"}
+"""The payments between a bank and another party, of which its world's observers are told."""
+
 OPERATING_LINES = ("interest_earned", "interest_paid", "other_income")
 
 

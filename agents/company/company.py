@@ -199,6 +199,8 @@ class HoldingCompany(Replaceable, parameter_table="company_parameters"):
             debt, fails = np.where(running, debt, sheet.debt), fails & running
         self.cash, sheet.other_assets, sheet.debt = cash, others, debt
         sheet.defaulted = sheet.defaulted | fails
+        if banks and fails.any():
+            self.model.tell(banks[0], "parents_default", -positive(-equity) * fails)
         if sheet.entries is not None:
             flows = {
                 "from_banks": received,

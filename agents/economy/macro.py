@@ -2,7 +2,11 @@
 
 from pydantic import Field
 
+from depositsim.core.arrays import Paths
 from depositsim.core.parameters import Parameters
+
+_FALL_PER_STRESS = 0.31
+"""Calibrated, so that the stress of 2007-11 gives the real fall of 30% in US house prices."""
 
 
 class Response(Parameters):
@@ -29,3 +33,11 @@ class MacroSettings(Parameters):
 
     stress: Response
     market_shock: Response
+
+    def house_prices_behind(self, stress: Paths, last_stress: Paths) -> Paths:
+        """Return the change in log house prices that goes with a year's new stress.
+
+        It stands for a whole bust, in which property prices and unemployment move as well.
+        """
+        new = stress - self.stress.constant - self.stress.last_stress * last_stress
+        return -_FALL_PER_STRESS * new

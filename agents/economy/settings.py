@@ -95,6 +95,11 @@ class EconomySettings(Parameters):
         return self.regimes[-1 if crisis else 0]
 
     @property
+    def return_on_equity(self) -> float:
+        """The yearly return that banks' shareholders require, taken to be the market's."""
+        return self.risk_free_rate + self.market_premium
+
+    @property
     def price_of_risk(self) -> float:
         """Expected log growth beyond the risk-free rate, per unit of market volatility."""
         if self.market_volatility == 0:

@@ -65,7 +65,7 @@ def dated(table: BankTable, banks: int) -> str:
 
 def main_caveat(scenario: Scenario) -> str:
     """Return how far the scenario has been tested, or else what kind of inputs it rests on."""
-    bases = sorted({label.basis for label in scenario.inputs.values()} - {"published"})
+    bases = sorted({label.basis for label in scenario.inputs.values()} - {"published", "chosen"})
     kinds = " or ".join(filter(None, [", ".join(bases[:-1]), *bases[-1:]]))
     return scenario.report.evidence or (
         f"Some inputs are {kinds}: 'depositsim show' labels each. " * bool(bases)

@@ -103,6 +103,6 @@ class Cover(Parameters):
             for limit in limits
         )
         after = (before - special) * left + special * left_of_special
-        least = insured * np.minimum(np.minimum(*limits) / self.present_limit, 1)
+        least: pd.Series[float] = insured * np.minimum(np.minimum(*limits) / self.present_limit, 1)
         covered_now: pd.Series[float] = (insured + before - after).clip(lower=least)
         return covered_now

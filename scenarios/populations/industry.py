@@ -57,6 +57,8 @@ class Roster:
     past_mergers: tuple[PastMerger, ...] = ()
     insured_before_change: float | None = None
     """Their insured deposits under the present cover, if the scenario starts with another."""
+    groups: tuple[int, ...] = ()
+    """Each bank's group, by number, if a study splits its figures by group."""
     memo: Memo = field(default_factory=Memo, init=False, repr=False)
 
     @property

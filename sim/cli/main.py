@@ -13,6 +13,7 @@ import typer
 
 from depositsim.cli import (
     bank,
+    compare,
     debrief,
     early_warning,
     fetch,
@@ -46,7 +47,7 @@ app.command()(report.export)
 app.command()(report.app)
 app.command()(debrief.debrief)
 app.command()(studies.sweep)
-app.command()(studies.compare)
+app.command()(compare.compare)
 app.command()(studies.solve)
 app.command()(sensitivity.sensitivity)
 app.command()(replicate.replicate)

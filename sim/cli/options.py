@@ -26,6 +26,13 @@ Settings = Annotated[
         help="Change a key: assessment.max_rate=17bp, or with +=, -= or *=.",
     ),
 ]
+Metrics = Annotated[
+    list[str] | None, typer.Option("--metric", metavar="NAME", help="Report this metric.")
+]
+Group = Annotated[
+    str | None,
+    typer.Option("--by", metavar="GROUP", help="Split by size, state, or any column of the banks."),
+]
 Shortcuts = Annotated[
     bool, typer.Option(help="Use importance sampling, and a sample of the banks, where they help.")
 ]

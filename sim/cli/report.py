@@ -37,13 +37,14 @@ def export(
             "failures. By default a CSV file holds the first, and a workbook the first six.",
         ),
     ] = None,
+    by: options.Group = None,
     overwrite: options.Overwrite = False,
     code: options.Code = None,
 ) -> None:
     """Write a saved result's tables as CSV or a workbook."""
     from depositsim.results.result import open_result
 
-    open_result(folder).export(out, table, overwrite=overwrite)
+    open_result(folder).export(out, table, by=by, overwrite=overwrite)
     output.heading(f"Wrote {out}.", first=True)
 
 

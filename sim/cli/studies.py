@@ -1,4 +1,4 @@
-"""The ``sweep``, ``compare`` and ``solve`` commands."""
+"""The ``sweep`` and ``solve`` commands."""
 
 import re
 import warnings
@@ -8,31 +8,25 @@ import typer
 
 from depositsim.cli import options, output
 from depositsim.cli.groups import Effort, Inputs, Writing, with_groups
-from depositsim.cli.run import print_brief_caveats, print_caveats, print_warnings
+from depositsim.cli.run import print_brief_caveats, print_warnings
 from depositsim.core.errors import InputError
 from depositsim.scenarios.document.assignments import (
-    changes_from,
     read_value,
     split_pair,
     split_sign,
 )
 
-Metrics = Annotated[
-    list[str] | None, typer.Option("--metric", metavar="NAME", help="Report this metric.")
-]
 _SWEEP_METRICS = ["insolvency_probability", "expected_loss", "expected_premiums"]
-_COMPARED = (
-    *_SWEEP_METRICS,
-    *("expected_failures", "loss_quantile_99", "loss_with_unresolved", "chosen_risk"),
-    *("final_reserve_ratio", "classification_cost"),
-)
 
 
 @with_groups
 def sweep(
     name: options.ScenarioName,
     vary: Annotated[list[str], typer.Option(metavar="KEY=A,B,C", help="A key and its values.")],
-    metrics: Metrics = None,
+    metrics: options.Metrics = None,
+    shortcuts: Annotated[
+        bool, typer.Option(help="Use a sample of the banks, checked by all, where it helps.")
+    ] = True,
     *,
     inputs: Inputs,
     effort: Effort,
@@ -44,6 +38,7 @@ def sweep(
     """Run every combination of some keys' values, on the same shocks."""
     from depositsim.presentation import displays
     from depositsim.studies.no_effect import NoEffectWarning
+    from depositsim.studies.shortcuts import ON_SAMPLE
     from depositsim.studies.sweep import sweep as run_sweep
 
     scenario = inputs.load(name)
@@ -57,7 +52,9 @@ def sweep(
     names = metrics or (None if as_json else _SWEEP_METRICS)
     write = options.table_writer(out, writing.overwrite)
     warnings.filterwarnings("ignore", category=NoEffectWarning)  # Its remarks are printed below.
-    found = run_sweep(scenario, grid, metrics=names, **vars(effort), **vars(writing))
+    found = run_sweep(
+        scenario, grid, metrics=names, shortcuts=shortcuts, **vars(effort), **vars(writing)
+    )
     plain = found.assign(**{key: found[key].map(_as_data) for key in grid})
     write(plain)
     paths = effort.paths or scenario.paths
@@ -69,78 +66,8 @@ def sweep(
     output.heading(f"{scenario.name}: {paths:,} paths each, with 95% intervals", first=True)
     print_brief_caveats(scenario)
     output.display(displays.sweep(found, first))
-    for remark in found.attrs["remarks"]:
+    for remark in [*[ON_SAMPLE.strip()] * ("on_sample" in found), *found.attrs["remarks"]]:
         output.say(remark)
-
-
-@with_groups
-def compare(
-    first: Annotated[str, typer.Argument(metavar="A", help="The baseline: a name or a file.")],
-    second: Annotated[
-        str | None, typer.Argument(metavar="[B]", help="A itself if not given.")
-    ] = None,
-    changes: Annotated[
-        list[str] | None,
-        typer.Option("--change", metavar="KEY=VALUE", help="Change a key in B only."),
-    ] = None,
-    metrics: Metrics = None,
-    *,
-    inputs: Inputs,
-    effort: Effort,
-    out: options.TableFile = None,
-    writing: Writing,
-    everything: Annotated[
-        bool, typer.Option("--all", help="Print every figure, and all notes.")
-    ] = False,
-    code: options.Code = None,
-    as_json: options.AsJson = False,
-) -> None:
-    """Measure what policy B changes against policy A, on the same shocks."""
-    from depositsim.presentation import displays
-    from depositsim.presentation.narrative import informative
-    from depositsim.presentation.study_reports import what_changes
-    from depositsim.scenarios.description import overview
-    from depositsim.studies.compare import compare as run_comparison
-    from depositsim.studies.no_effect import NoEffectWarning
-
-    if second is None and not changes:
-        raise InputError(
-            "There is nothing to compare with. Name a second scenario, or use --change."
-        )
-    a = inputs.load(first)
-    b = a if second is None else inputs.load(second)
-    b = b.replace(changes_from(changes))
-    write = options.table_writer(out, writing.overwrite)
-    warnings.filterwarnings("ignore", category=NoEffectWarning)  # Its remarks are printed below.
-    found = run_comparison(a, b, metrics=metrics, **vars(effort), **vars(writing))
-    write(found)
-    paths = effort.paths or max(a.paths, b.paths)
-    if as_json:
-        results = {"metrics": found.to_dict("index"), "remarks": found.attrs["remarks"]}
-        results["warnings"] = overview.warnings([a, b])
-        output.print_json({"paths": paths, "seed": effort.seed, **results})
-        return
-    output.heading(f"A: {a.name}. B: {', '.join([b.name, *(changes or ())])}", first=True)
-    same = (
-        "the same shocks"
-        if a.steps_per_year == b.steps_per_year
-        else "shocks that differ with their periods"
-    )
-    output.say(f"They meet {same}, on {paths:,} paths.")
-    shown = metrics or {*informative(found["a"]), *informative(found["b"])}
-    if everything:
-        print_warnings(overview.warnings([a, b]))
-    else:
-        print_brief_caveats(a, b)
-        main, moved = {*shown} & {*_COMPARED}, {*found.index[found["difference"] != 0]}
-        shown = metrics or (main if main & moved else main | moved)
-    output.say("")
-    output.display(displays.comparison(found[found.index.isin(shown)], "A", "B", "B - A"))
-    output.say("" if everything else "--all prints every figure, and all notes.")
-    output.say(" ".join(what_changes(found, b)))
-    if everything:
-        output.section("The banks", overview.of_each(overview.about, [a, b]))
-        print_caveats(a, b)
 
 
 @with_groups

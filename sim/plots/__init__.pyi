@@ -19,3 +19,4 @@ from .studies import comparison as comparison
 from .studies import replication as replication
 from .studies import sweep as sweep
 from .studies import trade_off as trade_off
+from .studies import waterfall as waterfall

@@ -18,6 +18,7 @@ from depositsim.studies.sweep import swept_keys
 
 _A_SWEEP = "the table that sweep returns"
 _MOST_LABELLED_CELLS = 100
+_COSTS = ("loss_with_unresolved", "expected_loss")
 
 
 def sweep(
@@ -107,6 +108,8 @@ def comparison(
 ) -> Axes:
     """Draw a metric under A and under B, with the interval of the change on B's bar."""
     _check_table(table, {"a", "b", "low", "high"}, "the table that compare returns")
+    if "metric" in table:
+        raise InputError("This plot takes a comparison that is not split. Draw steps by waterfall.")
     if metric not in table.index:
         raise InputError(f"The comparison has no {metric!r}. {suggest(metric, table.index)}")
     a, b, low, high = (float(table[name][metric]) for name in ("a", "b", "low", "high"))
@@ -115,6 +118,53 @@ def comparison(
     ax.barh(["B", "A"], [b / size, a / size], 0.5, color=[style.ORANGE, style.BLUE])
     ends = (a + low) / size, (a + high) / size
     ax.hlines(0, *ends, color="black", linewidth=2, label="A plus the change's 95% interval")
+    style.legend(ax)
+    return ax
+
+
+def waterfall(table: pd.DataFrame, metric: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """Draw a comparison's steps from A to B, each with its interval. By default, of the cost."""
+    _check_table(table, {"step", "metric", "a", "b"}, "the table that compare returns with steps")
+    names = list(dict.fromkeys(table["metric"]))
+    metric = metric or next(name for name in (*_COSTS, names[0]) if name in names)
+    if metric not in names:
+        raise InputError(f"The comparison has no {metric!r}. {suggest(metric, names)}")
+    steps, about, money = (
+        table[table["metric"] == metric],
+        metrics.described(metric),
+        metrics.money_of(table),
+    )
+    label, size = axis_of(metric, pd.concat([steps["a"], steps["b"]]), money)
+    ax = style.axes(ax, _title("From A to B, step by step", table), label, "")
+    a, b, low, high = (steps[name].to_numpy() / size for name in ("a", "b", "low", "high"))
+    rows = np.arange(1, len(steps) + 1)
+    ax.barh([0, len(rows) + 1], [a[0], b[-1]], 0.6, color=style.GREY)
+    for name, chosen, colour in (
+        ("raises it", b > a, style.ORANGE),
+        ("lowers it", b < a, style.BLUE),
+    ):
+        if chosen.any():
+            ax.barh(rows[chosen], (b - a)[chosen], 0.6, a[chosen], color=colour, label=name)
+    ax.vlines([a[0], *b], np.append(0, rows) + 0.3, np.append(0, rows) + 0.7, style.GREY, lw=0.8)
+    ax.hlines(rows, a + low, a + high, color="black", linewidth=1, label="95% interval")
+    values = about.show_all([a[0] * size, b[-1] * size], money)
+    changes = [f"{'+' * (x > 0)}{about.show(x, money)}" for x in steps["difference"]]
+    ends = [max(a[0], 0), *np.fmax(np.fmax(a, b), a + high), max(b[-1], 0)]
+    for row, (end, text) in enumerate(zip(ends, [values[0], *changes, values[1]], strict=True)):
+        ax.annotate(
+            text,
+            (end, row),
+            (4, 0),
+            textcoords="offset points",
+            va="center",
+            size=8,
+            parse_math=False,
+        )
+    names = ["A", *(style.short(name, 40) for name in steps["step"]), "B"]
+    ax.set_yticks(range(len(names)), names, parse_math=False)
+    ax.use_sticky_edges = bool(min(*a, *b) >= 0)
+    ax.margins(x=0.14)
+    ax.invert_yaxis()
     style.legend(ax)
     return ax
 

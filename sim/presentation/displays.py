@@ -144,28 +144,38 @@ def prices(result: Result, most: int) -> Iterator[Display]:
     """Yield the price list of the largest banks, if there are several and the result has one."""
     if len(result.banks) == 1 or "priced_cost" not in result.banks:
         return
-    table = result.prices
+    table, by_size, money = result.prices, result.prices_by("size"), result.facts.money
+    if len(table) > most and len(by_size) > 1:
+        named = by_size.assign(name=by_size["group"] + by_size["banks"].map(" ({:,})".format))
+        yield price_table("Prices by size, in basis points a year", named, money, "Assets (banks)")
     whose = f"the {most} largest banks" if len(table) > most else "each bank"
-    title = f"Prices for {whose}, in basis points a year"
-    yield price_table(title, table.head(most), result.facts.money)
+    yield price_table(f"Prices for {whose}, in basis points a year", table.head(most), money)
 
 
-def price_table(title: str, table: pd.DataFrame, money: Unit) -> Display:
-    """Return some rows of a price list."""
-    show = money.show
-    rows = [
-        (
-            bank["name"],
-            show(bank["insured_deposits"])
-            + " (est.)" * ("insured_deposits" in bank.get("estimated", "")),
-            *(_bp(x) for x in (bank["charged_bp"], bank["expected_loss_bp"], bank["tail_bp"])),
-            percent(bank["share_of_tail"], 1),
-            show(bank["subsidy"]) + " *" * (bank["priced_by"] == "floor"),
-        )
-        for bank in table.to_dict("records")
-    ]
-    headings = ["Insured", "Charged", "Expected loss", "Tail", "Share of tail", "Yearly subsidy"]
-    return Display(title, ["Bank", *headings], rows)
+def price_table(title: str, table: pd.DataFrame, money: Unit, first: str = "Bank") -> Display:
+    """Return some rows of a price list, without any column that says nothing."""
+    show, rows = money.show, table.to_dict("records")
+    ends = table[["expected_loss_bp_low", "expected_loss_bp_high"]]
+    columns = {
+        first: list(table["name"]),
+        "Insured": [
+            show(row["insured_deposits"])
+            + " (est.)" * ("insured_deposits" in row.get("estimated", ""))
+            for row in rows
+        ],
+        "Charged": [*map(_bp, table["charged_bp"])],
+        "Expected loss": [*map(_bp, table["expected_loss_bp"])],
+        "95% interval": [f"{_bp(low)} to {_bp(high)}" for low, high in ends.dropna().to_numpy()],
+        "For the uninsured": [*map(_bp, table["uninsured_bp"])]
+        * bool((table["uninsured_bp"] > 0).any()),
+        "Tail": [*map(_bp, table["tail_bp"])],
+        "Share of tail": [percent(share, 1) for share in table["share_of_tail"]],
+        "Yearly subsidy": [
+            show(row["subsidy"]) + " *" * (row.get("priced_by") == "floor") for row in rows
+        ],
+    }
+    shown = {heading: cells for heading, cells in columns.items() if len(cells) == len(rows)}
+    return Display(title, list(shown), list(zip(*shown.values(), strict=True)))
 
 
 def _bp(rate: float) -> str:

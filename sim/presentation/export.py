@@ -27,11 +27,15 @@ _TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
 _LONG = ("by_path", "fund", "failures")
 
 
-def export(result: Result, file: Path, table: str | None, overwrite: bool) -> None:
+def export(result: Result, file: Path, table: str | None, by: str | None, overwrite: bool) -> None:
     """Write the named table. With no name, a workbook gets a sheet for each but the long ones."""
     if table not in (None, *_TABLES):
         raise InputError(f"There is no table {table!r}. {suggest(str(table), _TABLES)}")
-    if table is None and file.suffix.lower() == ".xlsx":
+    if by is not None and table != "prices":
+        raise InputError("by: only the price list is split by group. Add --table prices.")
+    if by is not None:
+        write_table(result.prices_by(by), file, overwrite)
+    elif table is None and file.suffix.lower() == ".xlsx":
         left_out = (*_LONG, *["prices"] * ("priced_cost" not in result.banks))
         sheets = {name: get(result) for name, get in _TABLES.items() if name not in left_out}
         write_workbook(sheets, file, overwrite)

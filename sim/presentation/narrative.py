@@ -114,8 +114,16 @@ def cash(result: Result) -> str:
 def about_prices(result: Result) -> str:
     """Say how to read a price list."""
     base = result.facts.assessment_base.replace("_", " ")
+    counts_it = "priced_protection" in result.banks and bool(
+        result.banks["priced_protection"].any()
+    )
+    protection = (
+        "Its expected loss counts the cost of protecting its uninsured depositors, and its charge "
+        "counts the special assessments that repay such costs. "
+    )
     return (
-        f"Rates are on each bank's {base}. The tail rate is its mean cost on the worst "
+        f"Rates are on each bank's {base}. {protection * counts_it}"
+        "The tail rate is its mean cost on the worst "
         f"{100 * (1 - result.facts.tail):.6g}% of paths. Its subsidy is what it would pay if "
         "the same premiums were shared by expected loss, less what it does pay. So banks with a "
         "negative one subsidise the others. A star marks a bank that never failed, and whose cost "
@@ -155,6 +163,8 @@ def informative(values: "pd.Series[float]") -> list[str]:
             ["unresolved_loss", "loss_with_unresolved"], not values.get("unresolved_loss")
         ),
         **dict.fromkeys(_OF_BORROWING, not values.get("peak_borrowing")),
+        "opening_reserve_ratio": True,
+        "lending": not values.get("loan_loss_rate"),
         "systemic_cost": values["systemic_cost"] == 0,
         "monitoring_cost": values["monitoring_cost"] == 0,
         "effective_rate": values["expected_premiums"] == 0,

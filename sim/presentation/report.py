@@ -13,6 +13,7 @@ from depositsim.presentation import displays, institution, narrative, story
 from depositsim.presentation.board import board
 from depositsim.presentation.headlines import headlines, ratio_reasons
 from depositsim.presentation.pages import check_page, picture, render, write_page
+from depositsim.presentation.ruin import ruin
 from depositsim.results.futures import Futures
 from depositsim.results.real_path import real_path
 from depositsim.results.result import Result, without_folder
@@ -70,6 +71,7 @@ def page(result: Result, path: int | None = None) -> str:
         ]
         * varies,
         estimates=[displays.estimates(result), *displays.details(result)],
+        ruin=ruin(result),
         riskiest=[*displays.likeliest(result, _RISKIEST), *displays.costliest(result, _RISKIEST)],
         path=_one_path(result, path),
         prices=list(displays.prices(result, _PRICED)),

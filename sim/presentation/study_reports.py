@@ -1,13 +1,13 @@
 """A comparison, a sweep, a solution or a ranking of inputs, in words and as one HTML page."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import pandas as pd
 
 from depositsim import plots
 from depositsim.core.units import counted
-from depositsim.presentation import displays, narrative
+from depositsim.presentation import comparisons, displays
 from depositsim.presentation.displays import Display
 from depositsim.presentation.pages import Picture, picture, render
 from depositsim.results.estimates import Estimate
@@ -18,7 +18,9 @@ from depositsim.scenarios.description.facts import Facts
 from depositsim.scenarios.description.origin import facts_of
 from depositsim.scenarios.document.relative import to_solve_for
 from depositsim.scenarios.scenario import Scenario
+from depositsim.studies.compare import whole_of
 from depositsim.studies.sensitivity import Sensitivity
+from depositsim.studies.shortcuts import ON_SAMPLE
 from depositsim.studies.sweep import swept_keys
 
 _HEADLINES = ("insolvency_probability", "expected_loss", "expected_premiums")
@@ -27,18 +29,11 @@ _MOST_PLOTS = 3
 
 def of_comparison(a: Scenario, b: Scenario, found: pd.DataFrame, paths: int, seed: int) -> str:
     """Return the page for ``compare``. Its assumptions are B's."""
-    names = _leading(list(found.index))
     each = [pd.Series({row.key: row.value for row in assumptions(s)}) for s in (a, b)]
     values = pd.concat(each, axis="columns")
     changed = [row for row in values.fillna("unset").itertuples() if row[1] != row[2]]
-    usual = {"fair_value", "systemic_cost", "monitoring_cost", "expected_premiums"} <= {
-        *found.index
-    }
-    shown = (
-        {*narrative.informative(found["a"]), *narrative.informative(found["b"])}
-        if usual
-        else found.index
-    )
+    draw = plots.waterfall if "step" in found else plots.comparison
+    drawn = found if "step" in found else whole_of(found)
     both = {
         "industry": " ".join(overview.of_each(lambda each: [overview.industry(each)], [a, b])),
         "warnings": tuple(overview.warnings([a, b])),
@@ -46,27 +41,19 @@ def of_comparison(a: Scenario, b: Scenario, found: pd.DataFrame, paths: int, see
     return _page(
         facts_of(b).model_copy(update=both),
         f"B against A: {b.name}" + f" and {a.name}" * (a.name != b.name),
-        what_changes(found, b),
+        comparisons.answer(found, b),
         [
-            picture(partial(plots.comparison, found, name), described(name).description)
-            for name in names
+            picture(partial(draw, drawn, name), described(name).description)
+            for name in comparisons.leading(found)
         ],
         [
+            *reversed(comparisons.tables(found, everything=True)),
             Display("What differs", ["Key", "A", "B"], changed, left=3),
-            displays.comparison(found[found.index.isin(shown)], "A", "B", "B - A"),
         ],
         paths,
         seed,
+        comparisons.method(found),
     )
-
-
-def what_changes(found: pd.DataFrame, scenario: Scenario) -> list[str]:
-    """Return a comparison's answer: a sentence for each leading metric, and any remark."""
-    rows, remarks = found.to_dict("index"), list(found.attrs.get("remarks", ()))
-    if remarks and not found["difference"].any():
-        return remarks
-    lines = (_change(name, rows[name], scenario) for name in _leading(list(found.index)))
-    return [*lines, *remarks]
 
 
 def of_sweep(scenario: Scenario, found: pd.DataFrame, paths: int, seed: int) -> str:
@@ -88,6 +75,7 @@ def of_sweep(scenario: Scenario, found: pd.DataFrame, paths: int, seed: int) -> 
         [displays.sweep(found[found["metric"].isin(names)], scenario)],
         paths,
         seed,
+        ON_SAMPLE * ("on_sample" in found),
     )
 
 
@@ -169,17 +157,6 @@ def ranking(found: Sensitivity, most: int) -> Display:
 
 def _leading(names: list[str]) -> list[str]:
     return [name for name in _HEADLINES if name in names] or names[:_MOST_PLOTS]
-
-
-def _change(name: str, row: Mapping[Hashable, float], scenario: Scenario) -> str:
-    show = partial(described(name).show_all, money=scenario.money)
-    a, b = show([row["a"], row["b"]])
-    change, low, high = show([row["difference"], row["low"], row["high"]])
-    doubt = " That may be luck." * bool(row["low"] < 0 < row["high"] and row["difference"])
-    return (
-        f"{described(name).description}: {a} under A and {b} under B, a change of {change} "
-        f"(95% interval: {low} to {high}).{doubt}"
-    )
 
 
 def _page(

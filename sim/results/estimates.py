@@ -6,7 +6,7 @@ A NaN outcome marks a path that is not counted, such as a solvent one in the dep
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -154,26 +154,31 @@ def expected_shortfall(outcomes: Paths, weights: Paths | None = None, *, level: 
 
 def paired_difference(a: Sample, b: Sample, statistic: Statistic) -> Estimate:
     """Estimate a statistic of ``b`` less that of ``a``, where both come from the same paths."""
-    difference = statistic(*b).value - statistic(*a).value
     (x, x_weights), (y, y_weights), n = a, b, len(a[0])
     plain = x_weights is None and y_weights is None and not np.isnan(x + y).any()
-    if plain and statistic is mean:
-        return mean(y - x)
     if plain and statistic is probability:
         # Bonett and Price (2012): count one more path each way, so the width is never zero.
         up, down = ((y > x).sum() + 1) / (n + 2), ((y < x).sum() + 1) / (n + 2)
         half = Z * math.sqrt((up + down - (up - down) ** 2) / (n + 2))
         low, high = max(up - down - half, -1), min(up - down + half, 1)
-        return Estimate(difference, float(low), float(high))
+        return Estimate(float(y.mean() - x.mean()), float(low), float(high))
 
-    def resampled(picked: Indices) -> float:
-        before, after = (
-            statistic(v[picked], w if w is None else w[picked]).value for v, w in (a, b)
-        )
-        return after - before
+    return contrast([b, a], (1, -1), statistic)
 
-    rng = np.random.default_rng(0)
-    differences = np.array([resampled(rng.integers(n, size=n)) for _ in range(_RESAMPLES)])
-    differences = differences[~np.isnan(differences)]
-    half = Z * float(differences.std()) if len(differences) > _RESAMPLES / 2 else math.nan
-    return Estimate(difference, difference - half, difference + half)
+
+def contrast(samples: Sequence[Sample], signs: Sequence[int], statistic: Statistic) -> Estimate:
+    """Estimate a signed sum of one statistic of several samples, all from the same paths."""
+    total = sum(sign * outcomes for sign, (outcomes, _) in zip(signs, samples, strict=True))
+    plain = all(weights is None for _, weights in samples) and not np.isnan(total).any()
+    if plain and statistic in (mean, probability):
+        return mean(np.asarray(total))
+
+    def signed_sum(picked: Indices) -> float:
+        each = (statistic(x[picked], w if w is None else w[picked]).value for x, w in samples)
+        return float(np.dot(signs, [*each]))
+
+    rng, n = np.random.default_rng(0), len(samples[0][0])
+    resampled = np.array([signed_sum(rng.integers(n, size=n)) for _ in range(_RESAMPLES)])
+    resampled, value = resampled[~np.isnan(resampled)], signed_sum(np.arange(n))
+    half = Z * float(resampled.std()) if len(resampled) > _RESAMPLES / 2 else math.nan
+    return Estimate(value, value - half, value + half)

@@ -15,6 +15,7 @@ from depositsim.core.errors import InputError, suggest
 from depositsim.core.units import DOLLARS, FRACTION, Unit, money_in, percent
 from depositsim.results import estimates, outcomes
 from depositsim.results.estimates import Estimate, Sample, Statistic, expected_shortfall, quantile
+from depositsim.results.incidence import GAINS, OWN_COLUMNS
 from depositsim.results.outcomes import column, weights_of
 from depositsim.results.record import OWN_STATES
 from depositsim.results.warning_outcomes import CELLS
@@ -92,6 +93,24 @@ def worst_first(paths: pd.DataFrame) -> "pd.Index[int]":
     keys = pd.DataFrame({"low": (lowest - lowest.min()) // 1e-4, "cost": -paths["failure_losses"]})
     return keys.sort_values(["low", "cost"], kind="stable").index
 
+
+PARTIES = dict(
+    zip(
+        GAINS,
+        (
+            "the fund",
+            "taxpayers",
+            "uninsured depositors",
+            "other creditors",
+            "shareholders",
+            "borrowers",
+        ),
+        strict=True,
+    )
+)
+"""Each party to a policy, under the name of its gain. Only a change in a gain means much."""
+OF_INCIDENCE = (*GAINS, "total_gain", "cost_of_capital")
+"""What a comparison has besides the usual metrics."""
 
 METRICS = {
     "insolvency_probability": chance_of(
@@ -196,6 +215,7 @@ METRICS = {
         outcomes.effective_rate,
         estimates.spread,
     ),
+    "opening_reserve_ratio": Metric("Reserve ratio at the start", "ratio", "opening_reserve_ratio"),
     "lowest_reserve_ratio": Metric(
         "Expected lowest reserve ratio", "ratio", "lowest_reserve_ratio"
     ),
@@ -203,6 +223,14 @@ METRICS = {
     "final_reserve_ratio": Metric(
         "Expected reserve ratio at the end", "ratio", "final_reserve_ratio"
     ),
+    "lending": Metric("Banks' loans, averaged over the years", "dollars", "lending"),
+    **{gain: Metric(f"Gain of {party}", "dollars", gain) for gain, party in PARTIES.items()},
+    "total_gain": Metric(
+        "Gain of all those parties together",
+        "dollars",
+        lambda paths: sum((column(gain, paths) for gain in GAINS[1:]), column(GAINS[0], paths)),
+    ),
+    "cost_of_capital": Metric("Return that shareholders require", "dollars", "cost_of_capital"),
     "classification_cost": Metric(
         "Total cost of early-warning misclassification", "count", "classification_cost"
     ),
@@ -276,7 +304,7 @@ def metric(name: str) -> Metric:
 
 def needs_more(name: str) -> bool:
     """Say whether a metric is one that only some scenarios have."""
-    return (
+    return name not in (*OWN_COLUMNS, "opening_reserve_ratio") and (
         outcomes.COLUMN_OF.get(name, name) in outcomes.NEEDS
         or name.startswith(("caused_by_", "failures_in_", "borrowing_"))
         or name.partition(".")[0] in OWN_STATES
@@ -308,7 +336,7 @@ def usual_metrics(ratios: Sequence[float], paths: pd.DataFrame) -> list[str]:
     }
     lacking = set(outcomes.NEEDS).difference(paths.columns)
     unusual = ["survival_probability", "years_insolvent", "insolvency_per_top_ten_failure"]
-    unusual += ["lowest_reserve_ratio"]
+    unusual += ["lowest_reserve_ratio", *OF_INCIDENCE]
     unusual += [name for name in METRICS if outcomes.COLUMN_OF.get(name, name) in lacking]
     if "industry_fair_value" not in paths:
         unusual += ["industry_fair_value", "industry_total_cost"]

@@ -8,6 +8,7 @@ import pandas as pd
 from depositsim.agents.bank.causes import Cause
 from depositsim.core.arrays import Paths, share
 from depositsim.core.errors import InputError, suggest
+from depositsim.results.incidence import OWN_COLUMNS
 from depositsim.results.record import OWN_STATES
 from depositsim.results.warning_outcomes import CELLS
 
@@ -53,6 +54,9 @@ NEEDS = {
     "truly_insolvent": "a run made with version 0.3 or later",
     "insolvent_by_top_ten": "industry.size_classes",
     "discounted_loss": "economy.market_premium, and a run made with version 0.4 or later",
+    **dict.fromkeys(
+        [*OWN_COLUMNS, "opening_reserve_ratio"], "a run made with version 0.4 or later"
+    ),
     "crises": "two regimes, and a run made with version 0.4 or later",
     **dict.fromkeys(["new_bank_failures", "new_bank_loss"], "new_banks.rate, as in us-banks"),
     **dict.fromkeys(["classification_cost", *CELLS], _CLASSES),

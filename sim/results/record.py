@@ -20,7 +20,9 @@ from depositsim.core.arrays import Mask, Paths, over_banks, share
 from depositsim.core.state import own_columns
 from depositsim.results.attribution import Losses, bank_sums, by_bank_and_path
 from depositsim.results.census import census
+from depositsim.results.extremes import Extremes
 from depositsim.results.failure_list import FailureList, entries_of
+from depositsim.results.incidence import BY_GROUP, OWN_COLUMNS, Accounts
 from depositsim.results.pricing import PriceTally
 from depositsim.results.warning_outcomes import classification_table, starting_warnings
 from depositsim.scenarios.document.nested import OWN_TABLES
@@ -164,6 +166,8 @@ class _Tally:
         self.losses: list[Losses] = []
         self.failures = FailureList(is_kept=by_year)
         self.prices = PriceTally(world) if by_year else None
+        self.accounts, self.extremes = Accounts(world), Extremes(world) if by_year else None
+        self.opening_ratio = fund.reserve_ratio
         self.groups = size_groups(world.config)
         self.risk = np.zeros((2, self.n)) if world.config.banks_choose else None
         """Assets times their chosen risk, and assets, added up over open banks and periods."""
@@ -212,8 +216,9 @@ class _Tally:
             np.minimum(lowest, getattr(fund, name), out=lowest)
         if fund.settings.backstop is not None:
             np.maximum(totals["peak_borrowing"], fund.liquidity.peak, out=totals["peak_borrowing"])
-        if self.prices is not None:
-            self.prices.add_period()
+        for tally in (self.accounts, self.prices, self.extremes):
+            if tally is not None:
+                tally.add_period()
         self._note_cause_of_insolvency()
         if self.risk is not None:
             self._note_risk(self.risk)
@@ -228,9 +233,12 @@ class _Tally:
             self._end_year()
 
     def record(self) -> Record:
-        fund = self.world.fund
+        fund, accounts = self.world.fund, self.accounts.close()
         paths = {
             **self.totals,
+            **{name: accounts[name].sum(axis=0) for name in OWN_COLUMNS},
+            **({} if self.extremes is None else self.extremes.columns),
+            "opening_reserve_ratio": self.opening_ratio,
             **{f"lowest_{name}": lowest for name, lowest in self.lowest.items()},
             "final_balance": fund.balance,
             "final_reserve_ratio": fund.reserve_ratio,
@@ -246,7 +254,9 @@ class _Tally:
             )
             paths["loan_loss_rate"] = lost / (loans or np.inf)
         if len(self.pools) < len(self.world.banks):
-            paths["unresolved_loss"] = self.world.regulator.unresolved_loss()
+            paths["unresolved_loss"] = accounts["unresolved_loss"].sum(axis=0)
+        if self.world.config.roster.groups:
+            paths["by_group"] = np.stack([accounts[name].T for name in BY_GROUP], axis=-1)
         paths["truly_insolvent"] = self.lowest["assets"] < fund.settings.insolvent_below
         if fund.settings.backstop is not None:
             paths["line_exceeded"] = fund.liquidity.line_exceeded

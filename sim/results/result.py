@@ -22,14 +22,14 @@ from depositsim.core.release import MODEL
 from depositsim.core.units import read_rate
 from depositsim.history.history import History
 from depositsim.history.storage import packed, unpacked
-from depositsim.results import storage
+from depositsim.results import groups, storage
 from depositsim.results.estimates import Estimate, mean
 from depositsim.results.failure_list import failure_table
 from depositsim.results.futures import FAN_PATHS, Futures
 from depositsim.results.metrics import below, worst_first
 from depositsim.results.outcomes import weights_of
 from depositsim.results.panel import chosen_paths, panel
-from depositsim.results.pricing import price_list
+from depositsim.results.pricing import price_list, prices_by_group
 from depositsim.results.record import without_garbage_collection
 from depositsim.results.reruns import Rerun, rerun
 from depositsim.results.storage import Contents
@@ -190,7 +190,13 @@ class Result:
     @property
     def prices(self) -> pd.DataFrame:
         """A row per bank, largest first: what it is charged, what it costs, and its subsidy."""
-        return price_list(self.banks, self.facts.years)
+        return price_list(self.banks, self._contents.price_batches, self.facts.years)
+
+    def prices_by(self, group: str) -> pd.DataFrame:
+        """Return the same by ``"size"``, or by a column of the banks such as ``"state"``."""
+        banks = groups.described(self.banks, self._contents.input_banks)
+        (each,) = groups.grouped(group, [banks], self.facts.money)
+        return prices_by_group(self.banks, self._contents.price_batches, self.facts.years, each)
 
     @property
     def worst_path(self) -> int:
@@ -317,14 +323,20 @@ class Result:
         views.report.write_report(self, Path(file), path, overwrite)
 
     def export(
-        self, file: str | os.PathLike[str], table: str | None = None, *, overwrite: bool = False
+        self,
+        file: str | os.PathLike[str],
+        table: str | None = None,
+        *,
+        by: str | None = None,
+        overwrite: bool = False,
     ) -> None:
         """Write tables as .csv, .csv.gz or .xlsx.
 
         ``table`` is summary, by_year, banks, companies, assumptions, prices, by_path, fund or
         failures. With none, a CSV file holds the summary and a workbook all but the last three.
+        ``by`` groups the prices, as in ``prices_by``.
         """
-        views.export.export(self, Path(file), table, overwrite)
+        views.export.export(self, Path(file), table, by, overwrite)
 
 
 def by_path_and_year(result: Result, column: str) -> Paths:

@@ -35,13 +35,21 @@ UNFINISHED = "unfinished"
 
 _MANIFEST = "manifest.json"
 _FAILURES = "failures.parquet"
+_BATCHES = "price_batches.parquet"
 _HISTORY = "worst_path.zip"
 _INCOMING = ".incoming"
 """Holds the files of a new result that have yet to take the old ones' places, and outranks them."""
 _DRAFT = re.compile(r"\..*-[0-9a-f]{8}\.partial")
 _EXTRA = "extra:"
 _FRAMES = ("paths", "banks", "input_banks", "input_loans")
-_FILES = ("fund.parquet", *(f"{name}.parquet" for name in _FRAMES), _FAILURES, _HISTORY, _MANIFEST)
+_FILES = (
+    "fund.parquet",
+    *(f"{name}.parquet" for name in _FRAMES),
+    _FAILURES,
+    _BATCHES,
+    _HISTORY,
+    _MANIFEST,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +69,8 @@ class Contents:
     versions: dict[str, str]
     failures: pd.DataFrame | None = None
     """A row for each failure, if the run kept them."""
+    price_batches: pd.DataFrame | None = None
+    """Each bank's mean cost in each batch of paths, which gives the prices their intervals."""
     history: bytes | None = None
     """The worst path, packed."""
     folder: str | None = None
@@ -225,6 +235,7 @@ def _read(folder: Path) -> Contents:
             *(paths, fund, banks, table, loans),
             {"depositsim": manifest["package_version"], "numpy": manifest["numpy_version"]},
             pd.read_parquet(_file(folder, _FAILURES)) if manifest["failures"] else None,
+            pd.read_parquet(_file(folder, _BATCHES)) if manifest.get("price_batches") else None,
             _file(folder, _HISTORY).read_bytes() if manifest["history"] else None,
             str(folder),
         )
@@ -269,6 +280,8 @@ def _write_files(contents: Contents, folder: Path) -> None:
         compression="zstd",
         use_dictionary=[*failures.columns.difference(["cost"])],
     )
+    batches = pd.DataFrame() if contents.price_batches is None else contents.price_batches
+    batches.to_parquet(folder / _BATCHES, compression="zstd", use_dictionary=False)
     (folder / _HISTORY).write_bytes(contents.history or b"")
     manifest = {
         "format_version": FORMAT,
@@ -278,6 +291,7 @@ def _write_files(contents: Contents, folder: Path) -> None:
         "seed": contents.seed,
         "paths": len(contents.paths),
         "failures": contents.failures is not None,
+        "price_batches": contents.price_batches is not None,
         "history": contents.history is not None,
         "scenario": contents.document,
         "facts": contents.origin.facts.model_dump(mode="json"),

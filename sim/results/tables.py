@@ -15,7 +15,8 @@ _BY_BANK = {"failure_probability": "failures", "expected_cost": "cost", "fair_va
 
 def path_table(record: Record, scenario: Scenario) -> pd.DataFrame:
     """Return a row per path: its totals over the horizon, and the fund's low points."""
-    paths = pd.DataFrame(record.paths, copy=False).rename_axis("path")
+    columns = {name: values for name, values in record.paths.items() if name != "by_group"}
+    paths = pd.DataFrame(columns, copy=False).rename_axis("path")
     of_starters = paths["failures"] - record.paths.get("new_bank_failures", 0)
     paths["failed_share"] = of_starters / scenario.roster.count
     banks, position = scenario.roster.banks, record.paths["insolvency_bank"]

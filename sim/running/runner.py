@@ -18,6 +18,7 @@ from depositsim.results.estimates import Estimate
 from depositsim.results.failure_list import failure_table
 from depositsim.results.fund_table import FundRows
 from depositsim.results.metrics import Metric
+from depositsim.results.pricing import cost_by_batch
 from depositsim.results.record import Record, Records
 from depositsim.results.result import Result, open_result
 from depositsim.results.summaries import Outcome
@@ -145,6 +146,7 @@ def _simulated(
         pd.DataFrame(list(scenario.loans), columns=list(Loan._fields)),
         software(),
         failure_table(record.failures, scenario) if record.failures else None,
+        cost_by_batch(record.banks, len(record.paths["failures"])),
     )
     return Result(contents)
 

@@ -11,7 +11,7 @@ from depositsim.scenarios.document.nested import leaves, to_document
 from depositsim.scenarios.idle_keys import why_idle
 from depositsim.scenarios.scenario import Scenario
 
-_ONLY_SHOWN = ("name", "title", "source", "inputs", "report", "paths", "currency")
+ONLY_SHOWN = ("name", "title", "source", "inputs", "report", "paths", "currency")
 
 
 class NoEffectWarning(UserWarning):
@@ -27,7 +27,7 @@ def differing(a: Scenario, b: Scenario) -> list[str]:
     """Return the keys in which two scenarios' worlds differ."""
     first, second = (leaves(to_document(scenario)) for scenario in (a, b))
     keys = (key for key in {**first, **second} if first.get(key) != second.get(key))
-    return [key for key in keys if key.partition(".")[0] not in _ONLY_SHOWN]
+    return [key for key in keys if key.partition(".")[0] not in ONLY_SHOWN]
 
 
 def remarks(scenario: Scenario, changed: Iterable[str], unmoved: Iterable[str]) -> list[str]:

@@ -118,13 +118,14 @@ class Search:
         known = self._known()
         if not known:
             return str(self._refusal or f"{metric} has no value here, whatever {key.as_typed} is.")
+        tried = f"from {key.show(min(known))} to {key.show(max(known))}"
         if (nearest := self._nearest()) is None:
             return (
-                f"{key.as_typed} has no effect on {metric}, which stays at {show(max(known.values()))} "
-                f"from {key.show(min(known))} to {key.show(max(known))}. Solve for another key."
+                f"{key.as_typed} has no effect on {metric}, which stays at "
+                f"{show(max(known.values()))} {tried}. Solve for another key."
             )
         return (
-            f"No value of {key.as_typed} from {key.show(min(known))} to {key.show(max(known))} brings "
+            f"No value of {key.as_typed} {tried} brings "
             f"{metric} to {show(self.goal)}. The nearest is {show(known[nearest])}, at "
             f"{key.show(nearest)}. Change the target, or solve for another key."
         )

@@ -11,6 +11,7 @@ from depositsim.running.stand_in import has_stand_in, stand_in
 from depositsim.scenarios.scenario import Scenario
 from depositsim.studies.trials import outcomes
 
+ON_SAMPLE = " Most cases ran on a weighted sample of the banks, and were corrected by runs of all."
 PILOT_PATHS = 2000
 _INSOLVENCY, _SURVIVAL = METRICS["insolvency_probability"], METRICS["survival_probability"]
 _TRUE_INSOLVENCY = METRICS["true_insolvency_probability"]
@@ -75,5 +76,4 @@ def planned(plain: Plan, tilt: Scenario, measure: Metric, paths_are_given: bool)
 def described(plan: Plan, sampled: bool) -> str:
     """Return what a report says of the shortcuts that were taken."""
     tilt = " Bad years were drawn more often, and the paths weighted to undo that."
-    sample = " Most cases ran on a weighted sample of the banks, and were corrected by runs of all."
-    return tilt * plan.tilted + sample * sampled
+    return tilt * plan.tilted + ON_SAMPLE * sampled

@@ -12,6 +12,13 @@ from depositsim.scenarios.scenario import Scenario
 
 def outcomes(scenarios: Sequence[Scenario], effort: Effort) -> Iterator[pd.DataFrame]:
     """Yield each scenario's table of paths."""
+    check_one_currency(scenarios)
+    for record, scenario in zip(simulate(scenarios, effort), scenarios, strict=True):
+        yield path_table(record, scenario)
+
+
+def check_one_currency(scenarios: Sequence[Scenario]) -> None:
+    """Refuse scenarios whose sums cannot be compared."""
     currencies = dict.fromkeys(
         s.money.currency.strip() for s in scenarios if isinstance(s, Scenario)
     )
@@ -20,5 +27,3 @@ def outcomes(scenarios: Sequence[Scenario], effort: Effort) -> Iterator[pd.DataF
             f"The banks are in {' and '.join(named)}, whose sums cannot be compared. Convert one "
             "table, or run each by itself."
         )
-    for record, scenario in zip(simulate(scenarios, effort), scenarios, strict=True):
-        yield path_table(record, scenario)

@@ -1,11 +1,11 @@
 """Changes that are relative to what a key holds, and lines that go by a bank's size."""
 
 import pytest
-from worlds import after, bank, books, quietly, still, stormy
 
 import depositsim as ds
 from depositsim.scenarios.document.assignments import changes_from
 from depositsim.scenarios.document.keys import look_up
+from worlds import after, bank, books, quietly, still, stormy
 
 EFFORT = {"workers": 1, "progress": False}
 
@@ -88,8 +88,14 @@ def test_what_cannot_move_is_refused_by_name(key, change, message):
 def test_typed_signs_are_changes_but_a_ratings_notch_is_its_name():
     typed = ["a.b+=2bp", "c -= 1%", "d*=2", "e=*=3", "x.grades.BBB+=1%", "x.grades.A-+=1bp"]
     assert changes_from([*typed, "x.grades.BB +=1%", "x.grades.NR+=1%"]) == {
-        **{"a.b": "+=2bp", "c": "-=1%", "d": "*=2", "e": "*=3", "x.grades.BBB+": "1%"},
-        **{"x.grades.A-": "+=1bp", "x.grades.BB": "+=1%", "x.grades.NR": "+=1%"},
+        "a.b": "+=2bp",
+        "c": "-=1%",
+        "d": "*=2",
+        "e": "*=3",
+        "x.grades.BBB+": "1%",
+        "x.grades.A-": "+=1bp",
+        "x.grades.BB": "+=1%",
+        "x.grades.NR": "+=1%",
     }
     with pytest.raises(ds.InputError, match="changed twice"):
         changes_from(["a=1", "a*=2"])
