@@ -52,7 +52,7 @@ SCHEDULE = {
 }
 CAPITAL = {"measure": "capital_ratio", "best": 0.1, "worst": 0.02}
 LENDING = {"measure": "loans", "best": 0.3, "worst": 0.9}
-COVER = {"present_limit": "$100k", "limit": "$200k", "special_limit": "$1m"}
+COVER = {"present_limit": "$100k", "limit": "$200k", "special_limit": "$1m", "large_from": "$2bn"}
 YEAR = {
     "insured": "$12bn",
     "domestic": "$20bn",

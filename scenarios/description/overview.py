@@ -65,12 +65,16 @@ def dated(table: BankTable, banks: int) -> str:
 
 def main_caveat(scenario: Scenario) -> str:
     """Return how far the scenario has been tested, or else what kind of inputs it rests on."""
-    bases = sorted({label.basis for label in scenario.inputs.values()} - {"published", "chosen"})
+    error = "Intervals cover the simulation's error, and not the model's."
+    return scenario.report.evidence or f"{kinds_of_input(scenario)} {error}".strip()
+
+
+def kinds_of_input(*scenarios: Scenario) -> str:
+    """Return a sentence on the inputs that are not published figures, if there are any."""
+    labels = (label for scenario in scenarios for label in scenario.inputs.values())
+    bases = sorted({label.basis for label in labels} - {"published", "chosen"})
     kinds = " or ".join(filter(None, [", ".join(bases[:-1]), *bases[-1:]]))
-    return scenario.report.evidence or (
-        f"Some inputs are {kinds}: 'depositsim show' labels each. " * bool(bases)
-        + "Intervals cover the simulation's error, and not the model's."
-    )
+    return f"Some inputs are {kinds}: 'depositsim show' labels each." * bool(bases)
 
 
 def caveats(scenario: Scenario) -> list[str]:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from depositsim.core.errors import InputError
-from depositsim.scenarios.document.relative import is_relative
 
+RELATIVE = re.compile(r"\s*([-+*]=)(.*)", re.DOTALL)
 _NOTCHED_GRADE = re.compile(r"\.(grades|levels)\.[a-z]*(AA?|B{1,3}|CCC)[+-]$")
 """A key that ends in a rating such as BBB+, whose sign is part of its name."""
 
@@ -26,6 +26,11 @@ def read_value(text: str) -> Any:
         return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
         return text.strip()
+
+
+def is_relative(value: object) -> bool:
+    """Say whether a value is a relative change, such as "+=2bp"."""
+    return isinstance(value, str) and RELATIVE.fullmatch(value) is not None
 
 
 def split_sign(key: str) -> tuple[str, str]:

@@ -19,18 +19,13 @@ from depositsim.core.units import (
     read_large_sum,
     read_rate,
 )
+from depositsim.scenarios.document.assignments import RELATIVE, is_relative
 from depositsim.scenarios.document.keys import Key, keys_of, look_up
 from depositsim.scenarios.document.nested import Document
 
-_CHANGE = re.compile(r"\s*([-+*]=)(.*)", re.DOTALL)
 _TO_SOLVE_FOR = re.compile(r"(.*?)\s*([-+*]=)\s*")
 _LEFT_FOR_LATER = ("changes", "inputs")
 """A script's changes are relative to the rules of their own year, and labels are only words."""
-
-
-def is_relative(value: object) -> bool:
-    """Say whether a value is a relative change."""
-    return isinstance(value, str) and _CHANGE.fullmatch(value) is not None
 
 
 def parted(changes: Mapping[str, Any], prefix: str = "") -> tuple[Document, dict[str, str]]:
@@ -70,7 +65,7 @@ def numbers_of(key: Key) -> list[Key]:
 def moved(key: Key, change: str, held: Any) -> Any:
     """Return ``held``, which is a value of a key as a document has it, after a relative change."""
     first = numbers_of(key)[0]
-    match = _CHANGE.fullmatch(change)
+    match = RELATIVE.fullmatch(change)
     assert match is not None
     sign, text = match[1], match[2].strip()
     try:

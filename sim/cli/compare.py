@@ -8,7 +8,7 @@ import typer
 
 from depositsim.cli import options, output
 from depositsim.cli.groups import Effort, Inputs, Writing, with_groups
-from depositsim.cli.run import print_brief_caveats, print_caveats, print_warnings
+from depositsim.cli.run import MOST_WARNINGS, print_caveats, print_warnings
 from depositsim.core.errors import InputError
 from depositsim.scenarios.document.assignments import changes_from
 
@@ -92,17 +92,18 @@ def compare(
     output.heading(f"A: {a.name}. B: {', '.join([b.name, *(changes or ())])}", first=True)
     is_paired = a.steps_per_year == b.steps_per_year
     shocks = "the same shocks" if is_paired else "shocks that differ with their periods"
-    output.say(
-        f"They meet {shocks}, on {paths:,} paths.{comparisons.method(found)}"
-        + " --all prints every figure, and all notes." * (not everything)
-    )
-    if everything:
-        print_warnings(overview.warnings([a, b]))
-    else:
-        print_brief_caveats(a, b)
+    told = [f"They meet {shocks}, on {paths:,} paths.{comparisons.method(found)}"]
+    if not everything:
+        told += overview.of_each(
+            lambda each: [overview.industry(each), *overview.unused(each)], [a, b]
+        )
+        told += [
+            overview.kinds_of_input(a, b),
+            "--all prints every figure, and how far to trust it.",
+        ]
+    output.say(" ".join(filter(None, told)))
+    print_warnings(overview.warnings([a, b], **{} if everything else {"most": MOST_WARNINGS}))
     for table in comparisons.tables(found, everything):
-        if not table.title:
-            output.say("")
         output.display(table)
     if everything:
         output.section("The banks", overview.of_each(overview.about, [a, b]))

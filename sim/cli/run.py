@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from depositsim.results.result import Result
     from depositsim.scenarios.scenario import Scenario
 
-_SHOWN, _MOST_WARNINGS = 5, 3
+_SHOWN, MOST_WARNINGS = 5, 3
 
 
 @with_groups
@@ -99,13 +99,12 @@ def print_warnings(lines: Sequence[str]) -> None:
     output.section(HEADING, lines)
 
 
-def print_brief_caveats(*scenarios: Scenario) -> None:
-    """Say what the banks are and how far to trust a scenario, or each of two, as a run does."""
-    from depositsim.scenarios.description import overview
+def print_brief_caveats(scenario: Scenario) -> None:
+    """Say what the banks are and how far to trust a scenario, as a run does."""
+    from depositsim.scenarios.description import data_warnings, overview
 
-    caveats = (overview.of_each(tell, scenarios) for tell in (overview.about, overview.unused))
-    output.say(" ".join(line for lines in caveats for line in lines))
-    print_warnings(overview.warnings(scenarios, most=_MOST_WARNINGS))
+    output.say(" ".join([*overview.about(scenario), *overview.unused(scenario)]))
+    print_warnings(data_warnings.warnings(scenario, MOST_WARNINGS))
 
 
 def print_caveats(*scenarios: Scenario) -> None:
@@ -164,7 +163,7 @@ def _print_answer(result: Result, metric: str) -> None:
     output.say("")
     tilted = [narrative.method(result)] * scenario.importance.is_on
     output.say(" ".join([overview.main_caveat(scenario), *tilted, *overview.unused(scenario)]))
-    print_warnings(data_warnings.warnings(scenario, _MOST_WARNINGS))
+    print_warnings(data_warnings.warnings(scenario, MOST_WARNINGS))
     output.display(displays.estimates(result, metric, brief=True))
     notes = counted(len(scenario.roster.notes), "note")
     more = f", and {notes} on reading the banks" * bool(scenario.roster.notes)

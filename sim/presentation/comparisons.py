@@ -13,6 +13,7 @@ from depositsim.presentation.narrative import informative
 from depositsim.results.incidence import SHAREHOLDERS
 from depositsim.results.metrics import OF_INCIDENCE, PARTIES, described, money_of
 from depositsim.scenarios.scenario import Scenario
+from depositsim.studies.bank_steps import OF_MEASUREMENT
 from depositsim.studies.compare import whole_of
 
 _Row = Mapping[Hashable, float]
@@ -20,6 +21,7 @@ _RISK, _COSTS = "insolvency_probability", ("loss_with_unresolved", "expected_los
 _MAIN = {_RISK, "expected_failures", "loss_quantile_99", "expected_premiums", "chosen_risk"}
 _MAIN |= {"final_reserve_ratio", "lending", "classification_cost"}
 _MOST_TOLD = 3
+_LEAST_RATE = 1e-4
 _SLIGHT = 0.01
 """A party whose gain is under this share of the largest is left out of the words."""
 
@@ -35,12 +37,12 @@ def leading(found: pd.DataFrame) -> list[str]:
 def tables(found: pd.DataFrame, everything: bool) -> list[Display]:
     """Return a comparison's tables: all of them whole, or those that fit a screen."""
     whole, is_split = whole_of(found), "whole" in found.attrs
-    shown = [comparison(whole.loc[_shown(whole, everything)], "A", "B", "B - A")]
-    if _has_parties(found) and (parties := _parties(whole)).rows:
-        shown.append(parties)
+    figures = comparison(whole.loc[_shown(whole, everything)], "A", "B", "B - A")
+    parties = _parties(whole) if _has_parties(found) else []
+    figures = figures._replace(rows=[*figures.rows, *parties])
     if not is_split:
-        return shown
-    return [*shown * everything, splits.table(found, _columns(found), everything)]
+        return [figures]
+    return [*[figures] * everything, splits.table(found, _columns(found), everything)]
 
 
 def answer(found: pd.DataFrame, scenario: Scenario) -> list[str]:
@@ -54,8 +56,13 @@ def answer(found: pd.DataFrame, scenario: Scenario) -> list[str]:
     else:
         lines = [_cost(rows[leading(found)[0]], money), _risk(rows[_RISK])]
         lines += [] if "step" in found else _who_pays(rows, scenario)
-    where = _largest_parts(found) if "whole" in found.attrs else ""
-    return [*remarks, *filter(None, [*lines, where])]
+    if "whole" in found.attrs:
+        lines += (
+            [_measurement(found), _largest_steps(found)]
+            if "step" in found
+            else [_largest_group(found)]
+        )
+    return [*filter(None, lines), *remarks]
 
 
 def method(found: pd.DataFrame) -> str:
@@ -84,16 +91,14 @@ def _shown(whole: pd.DataFrame, everything: bool) -> list[str]:
     return [name for name in whole.index if name in main]
 
 
-def _parties(whole: pd.DataFrame) -> Display:
-    names = {**PARTIES, "total_gain": "all of them together"}
+def _parties(whole: pd.DataFrame) -> list[tuple[str, ...]]:
+    """Return a row for each party whose gain changes. Only that change means much."""
+    names = {**PARTIES, "total_gain": "all of them"}
     gains = whole.loc[list(names), ["difference", "low", "high"]]
     gains = gains[gains.any(axis="columns")]
     cells = splits.in_one_unit(gains.to_numpy().ravel().tolist(), money_of(whole))
-    rows = [
-        (names[name].capitalize(), cells[3 * n], f"{cells[3 * n + 1]} to {cells[3 * n + 2]}")
-        for n, name in enumerate(gains.index)
-    ]
-    return Display("", ["Who gains, and who pays", "B - A", "95% interval"], rows)
+    changes = zip(gains.index, cells[::3], cells[1::3], cells[2::3], strict=True)
+    return [(f"Gain of {names[n]}", "", "", x, f"{low} to {high}") for n, x, low, high in changes]
 
 
 def _columns(found: pd.DataFrame) -> list[str]:
@@ -103,7 +108,8 @@ def _columns(found: pd.DataFrame) -> list[str]:
     if "step" in found:
         return [*leading(found), "expected_failures"]
     moved = {*found.loc[found["difference"] != 0, "metric"]}
-    return [name for name in (*PARTIES, "lending") if name in moved] or leading(found)[:1]
+    lending = ["lending"] * ("loan_loss_rate" in whole_of(found).index)
+    return [name for name in (*PARTIES, *lending) if name in moved] or leading(found)[:1]
 
 
 def _is_clear(row: _Row) -> bool:
@@ -132,12 +138,16 @@ def _risk(row: _Row) -> str:
 
 def _who_pays(rows: Mapping[Hashable, _Row], scenario: Scenario) -> Iterator[str]:
     changes = {name: rows[name]["difference"] for name in PARTIES if _is_clear(rows[name])}
-    least, show = _SLIGHT * max(map(abs, changes.values()), default=0), scenario.money.show
-    for words, sign in (("Gains go to", 1), ("It is paid for by", -1)):
-        theirs = [name for name in changes if sign * changes[name] > least]
-        theirs.sort(key=lambda name: -abs(changes[name]))
-        if theirs:
-            yield f"{words} {_and([f'{PARTIES[n]} ({show(abs(changes[n]))})' for n in theirs])}."
+    least = _SLIGHT * max(map(abs, changes.values()), default=0)
+    largest_first = sorted(changes, key=lambda name: -abs(changes[name]))
+    gainers, payers = (
+        _and([PARTIES[name] for name in largest_first if sign * changes[name] > least])
+        for sign in (1, -1)
+    )
+    if gainers and payers:
+        yield f"It favours {gainers}, at the expense of {payers}."
+    elif gainers or payers:
+        yield f"It favours {gainers}." if gainers else f"It is at the expense of {payers}."
     if not isinstance(rules := scenario.dynamics, StructuralDynamics):
         return
     lending = rows["lending"]
@@ -146,35 +156,47 @@ def _who_pays(rows: Mapping[Hashable, _Row], scenario: Scenario) -> Iterator[str
         yield f"Banks lend {_percent(lending['difference'] / lending['a'])} {way}."
     if changes.get(SHAREHOLDERS, 0) < -least and lending["b"] > 0 and rules.tax_rate < 1:
         rate = -changes[SHAREHOLDERS] / (1 - rules.tax_rate) / (lending["b"] * scenario.years)
-        added = FRACTION.show(rate, 2)
-        yield f"Loan rates would have to rise by {added} to make up shareholders' loss."
+        if rate >= _LEAST_RATE:
+            yield f"Shareholders' loss is worth {FRACTION.show(rate, 2)} on loan rates."
     if changes:
-        yield "Effects on the wider economy are not counted."
+        yield "The wider economy is not counted."
 
 
-def _largest_parts(found: pd.DataFrame) -> str:
-    """Name the steps that move the leading metric most, or the group that each change falls on."""
-    money = money_of(found)
-    if "step" not in found:
-        name = SHAREHOLDERS if _has_parties(found) else leading(found)[0]
-        rows = found[found["metric"] == name].to_dict("records")
-        row = max(rows, key=lambda row: abs(row["difference"]))
-        whose = "For shareholders, the" if name == SHAREHOLDERS else "The"
-        size = described(name).show(row["difference"], money)
-        return f"{whose} largest change is in the group {row['group']}: {size}." * _is_clear(row)
+def _largest_group(found: pd.DataFrame) -> str:
+    """Name the group of banks on which most of the change falls."""
+    name = SHAREHOLDERS if _has_parties(found) else leading(found)[0]
+    rows = found[found["metric"] == name].to_dict("records")
+    row = max(rows, key=lambda row: abs(row["difference"]))
+    whose = "For shareholders, the" if name == SHAREHOLDERS else "The"
+    size = _signed(name, row["difference"], money_of(found))
+    return f"{whose} largest change is in the group {row['group']}: {size}." * _is_clear(row)
+
+
+def _measurement(found: pd.DataFrame) -> str:
+    """Say how much of the change comes of what two tables report, and not of their banks."""
     name = leading(found)[0]
+    rows = found[(found["metric"] == name) & found["step"].isin(OF_MEASUREMENT)]
+    if not (change := rows["difference"].sum()):
+        return ""
+    size = _signed(name, change, money_of(found))
+    return f"Columns that only one table has, which are no change in the banks, bring {size}."
+
+
+def _signed(name: str, change: float, money: Unit) -> str:
+    return "+" * bool(change > 0) + described(name).show(change, money)
+
+
+def _largest_steps(found: pd.DataFrame) -> str:
+    name, money = leading(found)[0], money_of(found)
     rows = found[found["metric"] == name].to_dict("records")
     clear = sorted(filter(_is_clear, rows), key=lambda row: -abs(row["difference"]))
     if not clear:
         return f"None of the {counted(len(rows), 'step')} clearly moves it." * (len(rows) > 1)
-    told = [
-        f"{row['step']} "
-        f"({'+' * (row['difference'] > 0)}{described(name).show(row['difference'], money)})"
-        for row in clear[:_MOST_TOLD]
-    ]
+    told = [f"{r['step']} ({_signed(name, r['difference'], money)})" for r in clear[:_MOST_TOLD]]
     what = "the cost" if name in _COSTS else name
-    verb = "are" if told[1:] else "is"
-    return f"Of the steps that clearly move {what}, the largest {verb} {_and(told)}."
+    if len(clear) == 1:
+        return f"One step clearly moves {what}: {told[0]}."
+    return f"Of the steps that clearly move {what}, the largest are {_and(told)}."
 
 
 def _change(name: str, row: _Row, money: Unit) -> str:
@@ -194,4 +216,4 @@ def _percent(share: float) -> str:
 
 
 def _and(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -10,9 +10,10 @@ from depositsim.core.units import FRACTION, Unit
 from depositsim.presentation.displays import Display
 from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import described, money_of
+from depositsim.studies.by_group import OF_NO_BANK
 from depositsim.studies.compare import whole_of
 
-_MOST_GROUPS = 12
+_MOST_GROUPS = 14
 _FIGURES = ["difference", "low", "high"]
 _HEADINGS = {
     "loss_with_unresolved": "Cost",
@@ -53,7 +54,8 @@ def table(found: pd.DataFrame, names: Sequence[str], everything: bool) -> Displa
     found, whole = found[found["metric"].isin(names)], whole_of(found)
     shown = labels = list(dict.fromkeys(found[part]))
     if part == "group" and len(labels) > _MOST_GROUPS and not everything:
-        largest = found["difference"].abs().groupby(found[part]).sum().nlargest(_MOST_GROUPS - 1)
+        sizes = found["difference"].abs().groupby(found[part]).sum()
+        largest = sizes.mask(sizes.index == OF_NO_BANK, math.inf).nlargest(_MOST_GROUPS - 1)
         shown = [label for label in labels if label in largest.index]
     rest, columns = [label for label in labels if label not in shown], {}
     for name in names:
@@ -96,6 +98,6 @@ def _own_scale(name: str, changes: Sequence[Estimate]) -> _Scale:
 def _scale(figures: Iterable[float], unit: Unit | None) -> _Scale:
     """The largest figure gets three or four digits."""
     largest = max((abs(x) for x in figures if math.isfinite(x)), default=0.0)
-    name, size = ("", 1.0) if unit is None else unit.scale(largest / (10 if largest > 1e4 else 1))
+    name, size = ("", 1.0) if unit is None else unit.scale(largest / (2 if largest > 1e3 else 1))
     digits = math.floor(math.log10(largest / size)) + 1 if largest else 4
     return _Scale(name, size, min(max(3 - digits, int(digits < 4)), 4))

@@ -15,7 +15,7 @@ from scipy import sparse
 from depositsim.agents.bank.balance_sheet import CLAIMS, FOREIGN, INSURED, UNINSURED
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.fund.failures import Failures
-from depositsim.core.arrays import Indices, Paths, positive
+from depositsim.core.arrays import Indices, Paths, positive, share
 from depositsim.world import World
 
 FUND, TAXPAYERS, UNINSURED_DEPOSITORS, CREDITORS, SHAREHOLDERS, BORROWERS = GAINS = (
@@ -73,6 +73,8 @@ class Accounts:
             self._post(failures, "systemic_cost", failures.receivership.systemic_cost)
         for entry in ("premiums", "failure_losses", "examination_costs", "operating_costs"):
             self._booked[entry] += getattr(world.fund.ledger, entry)
+        diverted = world.fund.on_record("diverted")
+        self._booked["diverted"] += world.fund.ledger.premiums * share(diverted, 1 - diverted)
         for bank in world.banks if world.clock.ends_year else ():
             held = bank.balance_sheet.assets * bank.active
             self._add(bank, "lending", bank.portfolio.loans * held, 1 / world.config.years)
@@ -90,16 +92,16 @@ class Accounts:
         for failures in self._world.regulator.unresolved_failures():
             self._enter_failures(failures, "unresolved_loss")
             owed = owed + failures.by_path(failures.receivership.systemic_cost, len(owed))
-        written_off = booked["failure_losses"] - accounts["failure_losses"].sum(axis=0)
-        diverted = accounts["premiums"].sum(axis=0) - booked["premiums"]
+        for entry in ("premiums", "failure_losses"):  # Such as a special assessment written off.
+            rest = booked[entry] - accounts[entry].sum(axis=0)
+            is_rounding = np.abs(rest) <= 1e-12 * np.abs(accounts[entry]).sum(axis=0)
+            accounts[entry][NO_BANK] += rest * ~is_rounding
         deficit = positive(accounts["unresolved_loss"].sum(axis=0) - fund.assets)
         expenses = booked["examination_costs"] + booked["operating_costs"]
-        accounts["failure_losses"][NO_BANK] += written_off
-        accounts["premiums"][NO_BANK] -= diverted
         accounts[FUND] += accounts["premiums"] - accounts["failure_losses"]
         accounts[FUND] -= accounts["unresolved_loss"]
         accounts[FUND][NO_BANK] += deficit - expenses
-        accounts[TAXPAYERS][NO_BANK] += diverted - deficit
+        accounts[TAXPAYERS][NO_BANK] += booked["diverted"] - deficit
         accounts[SHAREHOLDERS] -= accounts["cost_of_capital"]
         accounts[SHAREHOLDERS][NO_BANK] -= owed
         return {name: accounts[name] for name in BY_GROUP}

@@ -170,7 +170,7 @@ METRICS = {
         "Cost of closing the insolvent banks left open", "dollars", "unresolved_loss"
     ),
     "loss_with_unresolved": Metric(
-        "Expected loss, counting insolvent banks left open",
+        "Loss, counting insolvent banks left open",
         "dollars",
         lambda paths: paths["failure_losses"] + column("unresolved_loss", paths),
     ),

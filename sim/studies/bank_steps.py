@@ -10,6 +10,7 @@ from depositsim.agents.bank.profile import KINDS_OF_LOAN
 from depositsim.scenarios.data.sources.bank_columns import COLUMNS, FLOWS, OF_PARENT
 from depositsim.scenarios.data.sources.bank_table import BLANK_IS_ZERO, BankTable
 
+_ONLY_A, _ONLY_B = OF_MEASUREMENT = "columns that only A has", "columns that only B has"
 _IDENTITY = (
     *("name", "holding_company", "holding_company_name", "state", "charter", "members"),
     *OF_PARENT,
@@ -49,7 +50,7 @@ def tables_between(a: BankTable, b: BankTable) -> list[tuple[str, BankTable]]:
     if not steps or b.report_year != a.report_year or _columns(b) - _columns(a):
         return [
             *steps,
-            ("columns that only B has" if _columns(b) - _columns(a) else "banks' date", b),
+            (_ONLY_B if _columns(b) - _columns(a) else "banks' date", b),
         ]
     return [*steps[:-1], (steps[-1][0], b)]
 
@@ -62,7 +63,7 @@ def _candidates(a: BankTable, b: BankTable) -> Iterator[tuple[str, BankTable]]:
     def table(banks: pd.DataFrame, extra: pd.DataFrame = b.extra) -> BankTable:
         return replace(a, frame=banks.reset_index(), columns_read=read, extra=extra)
 
-    yield "columns that only A has", table(old, a.extra)
+    yield _ONLY_A, table(old, a.extra)
     banks, both = new.copy(), new.index.intersection(old.index)
     both = both[old.loc[both, "assets"] > 0]
     kept = old.loc[both].drop(columns=list(_IDENTITY))

@@ -18,7 +18,8 @@ SPLIT = (
     *("systemic_cost", "expected_premiums", *OWN_COLUMNS, "total_gain"),
 )
 """The metrics that are sums over banks."""
-_LAST = {NEW_BANKS: "(banks that open later)", NO_BANK: "(no single bank)"}
+OF_NO_BANK = "(no single bank)"
+_LAST = {NEW_BANKS: "(banks that open later)", NO_BANK: OF_NO_BANK}
 
 
 def in_groups(by: str, sides: Sequence[Scenario]) -> tuple[list[Scenario], list[str]]:

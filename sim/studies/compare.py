@@ -9,6 +9,7 @@ import pandas as pd
 from depositsim import views
 from depositsim.arguments import check_scenario
 from depositsim.core.errors import InputError
+from depositsim.results.incidence import BY_GROUP
 from depositsim.results.metrics import OF_INCIDENCE, Metric
 from depositsim.results.summaries import Wanted, measures, summarise
 from depositsim.results.tables import path_table
@@ -144,11 +145,7 @@ def _stacked(heading: str, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def _holds_anything(*tables: pd.DataFrame) -> bool:
-    """Say whether any entry is more than rounding, which leaves fractions of a cent."""
-    return any(
-        (table.drop(columns="weight", errors="ignore").abs() > 1e-3).any(axis=None)
-        for table in tables
-    )
+    return any(table[list(BY_GROUP)].any(axis=None) for table in tables)
 
 
 def _suspects(a: Scenario, b: Scenario, first: Trial, second: Trial) -> tuple[list[str], list[str]]:

@@ -16,8 +16,9 @@ from depositsim.results.summaries import Wanted, summarise
 from depositsim.results.trial_run import checked_metrics
 from depositsim.running.blocks import Effort
 from depositsim.running.stand_in import has_stand_in, stand_in
+from depositsim.scenarios.document.assignments import is_relative
 from depositsim.scenarios.document.keys import look_up
-from depositsim.scenarios.document.relative import is_relative, to_solve_for
+from depositsim.scenarios.document.relative import to_solve_for
 from depositsim.scenarios.idle_keys import why_idle
 from depositsim.scenarios.scenario import Scenario
 from depositsim.studies import no_effect

@@ -40,7 +40,7 @@ def test_a_comparison_is_as_short_as_a_run_and_ends_on_its_answer(cli):
     ran = cli("run", "us-banks", *FEW)
     compared = cli("compare", "us-banks", *FEW, "--change", "fund.initial_ratio=1%")
     assert compared.out.count("\n") <= ran.out.count("\n")
-    assert re.search(r"Expected premiums: \S+ under A [^:]*: [^:]*\)\.$", compared.prose)
+    assert re.search(r"\n\nB \w+ the cost of failures(.+\n)+$", compared.out)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux holds a process to such a limit")

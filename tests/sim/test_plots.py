@@ -69,6 +69,7 @@ def subjects(flat_rates):
         "sweep": flat_rates,
         "trade_off": flat_rates,
         "comparison": ds.compare(one_failure(), one_failure(years=3), paths=4, **QUIET),
+        "waterfall": ds.compare(one_failure(), one_failure(years=3), steps=True, paths=4, **QUIET),
         "tornado": ds.sensitivity(one_failure(), keys=["assessment"], paths=4, **QUIET),
         "replication": ds.replicate("wang-1991", **QUIET),
         "regimes": ds.fit_regimes(series),

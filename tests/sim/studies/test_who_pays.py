@@ -188,6 +188,6 @@ def test_a_comparison_fits_a_screen_and_ends_on_its_answer(cli, split):
     changed = ["--change=assessment.shift=10bp", "--change=categories.well+=2%"]
     few = ["--paths=100", "--set=block_size=100", "--workers=1", "--report=page.html"]
     lines = cli("compare", "classroom", *changed, *few, *split).out.splitlines()
-    assert len(lines) <= 32
+    assert len(lines) <= 30
     assert max(map(len, lines)) <= 100
     assert " ".join(lines[len(lines) - lines[::-1].index("") :]).startswith("B lowers the cost")
