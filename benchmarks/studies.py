@@ -79,3 +79,21 @@ def coverage():
         print(f"  {name}: {held} of {SEEDS}")
         if held < stats.binom.ppf(0.001, SEEDS, 0.95):
             sys.exit("solve's intervals are too narrow")
+
+
+def sweeping():
+    """A sweep of twenty cases in us-banks, on BANKS if that is set, against a plain run."""
+    scenario = ds.load("us-banks", banks=os.environ.get("BANKS") or None)
+    vary = {"categories.well": ["4%", "5%", "6%", "7%", "8%"]}
+    vary["assessment.shift"] = ["-2bp", "0bp", "2bp", "4bp"]
+    effort = {"metrics": ["insolvency_probability", "expected_loss"], "progress": False}
+    plain_time, _ = timed(a_run(scenario, scenario.paths, joblib.cpu_count()))
+    sweep_time, found = timed(lambda: ds.sweep(scenario, vary, **effort))
+    print(f"  it takes {sweep_time / plain_time:.2f} x a plain run ({plain_time:.0f} s)")
+    middle = {"categories.well": 0.06, "assessment.shift": 0.0}
+    rows = found[(found[list(middle)] == pd.Series(middle)).all(axis="columns")].set_index("metric")
+    exact = ds.run(scenario.replace(middle), progress=False).summary(effort["metrics"])["value"]
+    for name, row in rows.iterrows():
+        print(f"  {name} in a middle case: {row['value']:.4g}, and {exact[name]:.4g} on all banks")
+        if not row["low"] <= exact[name] <= row["high"]:
+            sys.exit("the sample's interval misses all the banks' figure")

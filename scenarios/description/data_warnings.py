@@ -33,16 +33,16 @@ def warnings(scenario: Scenario, most: int = _MOST_WARNINGS) -> list[str]:
 
 
 def unmatched_columns(*scenarios: Scenario) -> list[str]:
-    """Return a sentence for each of two files of banks that has columns which the other lacks."""
+    """Say if two files of banks have other columns, or take them from other agency fields."""
     if not all(scenario.bank_table.columns_read for scenario in scenarios):
         return []
     a, b = (dict(each.bank_table.columns_read) for each in (scenarios[0], scenarios[-1]))
     extra = {"A": [c for c in a if c not in b], "B": [c for c in b if c not in a]}
-    return [
-        f"Only {side}'s table has {', '.join(columns)}, which may explain part of any difference."
-        for side, columns in extra.items()
-        if columns
-    ]
+    unlike = [f"Only {side}'s table has {', '.join(c)}" for side, c in extra.items() if c]
+    fields = {c: {how[c].partition(",")[0] for how in (a, b)} for c in a if c in b}
+    if other := [c for c, names in fields.items() if len(names) > 1 and "".join(names).isupper()]:
+        unlike.append(f"The two take {', '.join(other)} from different fields")
+    return [f"{'. '.join(unlike)}. That may explain part of any difference."] * bool(unlike)
 
 
 def notes(scenario: Scenario) -> list[str]:

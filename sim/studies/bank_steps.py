@@ -58,10 +58,11 @@ def tables_between(a: BankTable, b: BankTable) -> list[tuple[str, BankTable]]:
 def _candidates(a: BankTable, b: BankTable) -> Iterator[tuple[str, BankTable]]:
     shared = _columns(a) & _columns(b)
     old, new = (_with_only(table.frame, shared).set_index("id") for table in (a, b))
-    read = tuple(pair for pair in a.columns_read if pair[0] in shared)
+    # What is estimated for a table depends on how its columns were read, so that moves with them.
+    read = {name: how for name, how in a.columns_read if name in shared}
 
     def table(banks: pd.DataFrame, extra: pd.DataFrame = b.extra) -> BankTable:
-        return replace(a, frame=banks.reset_index(), columns_read=read, extra=extra)
+        return replace(a, frame=banks.reset_index(), columns_read=tuple(read.items()), extra=extra)
 
     yield _ONLY_A, table(old, a.extra)
     banks, both = new.copy(), new.index.intersection(old.index)
@@ -78,6 +79,7 @@ def _candidates(a: BankTable, b: BankTable) -> Iterator[tuple[str, BankTable]]:
             owed = [each["assets"] - each["equity"] for each in (banks, before)]
             scale = (owed[0] / owed[1].where(owed[1] > 0)).fillna(1)
             banks[list(_FUNDING)] = banks[list(_FUNDING)].mul(scale, axis="index")
+        read |= {column: how for column, how in b.columns_read if column in {*columns} & shared}
         yield name, table(banks)
     if _columns(b) - _columns(a):
         yield "banks' date", table(new)

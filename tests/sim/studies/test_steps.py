@@ -168,3 +168,11 @@ def test_a_comparison_on_a_sample_is_corrected_too(many_rated_banks):
     assert (
         ds.compare(a, b, shortcuts=True, **wanted | {"paths": 200}).attrs["checked_paths"] is None
     )
+
+
+def test_a_figure_from_another_field_is_not_estimated_as_the_old_one_was(real_data):
+    """December's insured deposits are a share, which is corrected. March's are an amount."""
+    files = "banks/financials_20251231.csv.gz", "latest/financials_20260331.csv.gz"
+    a, b = (ds.load("us-banks", banks=real_data / file) for file in files)
+    funded = dict(steps_between(a, b))["banks' deposits and debt"]
+    assert funded.roster.insured_deposits == pytest.approx(b.roster.insured_deposits, rel=0.01)
