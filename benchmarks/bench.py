@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 import plain_mesa
 import rules
-from studies import coverage, solving
+from studies import coverage, solving, sweeping
 from timing import a_run, in_turn, timed, times
 from waits import waits
 
@@ -203,7 +203,8 @@ def rare_events(plain_paths=100_000, tilted_paths=8000):
 
 if __name__ == "__main__":
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}")
-    for part in (models, waits, scaling, years, reading, memory, rare_events, solving, coverage):
+    studies = solving, sweeping, coverage
+    for part in (models, waits, scaling, years, reading, memory, rare_events, *studies):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             print(part.__doc__, flush=True)
             part()

@@ -4,6 +4,7 @@ import json
 import re
 import runpy
 import shlex
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -94,7 +95,9 @@ def less_work(words):
     if "-banks" in words[1] and words[1] != "rated-banks" and "--banks" not in words:
         few = ["population.banks=40", "population.concentration=[]", "population.total_assets=$1tn"]
         return ["--paths=500", "--workers=1", *(f"--set={change}" for change in few), *rare]
-    blocks = ["--set=block_size=1000"] * (words[1] == "rated-banks")
+    if any(word.startswith("financials") for word in words) and words[0] == "compare":
+        return ["--paths=50", "--set=block_size=50", "--workers=1"]
+    blocks = ["--set=block_size=1000"] * (words[1] in ("rated-banks", "our-fund.toml"))
     return ["--paths=1000", "--workers=1", *blocks, *rare]
 
 
@@ -108,6 +111,10 @@ def a_users_files(tmp_path):
     banks.to_csv(tmp_path / "financials_20251231.csv", index=False)
     thinner = banks.assign(EQ=assets / 20, DEP=assets * 0.9)  # So that the fund is needed.
     thinner.to_csv(tmp_path / "financials_20260331.csv.gz", index=False)
+    poorer = banks.assign(EQ=assets / 12)
+    poorer.to_csv(tmp_path / "financials_20251231.csv.gz", index=False)
+    for name in ("unrated-banks.csv", "our-fund.toml"):
+        shutil.copy(ROOT / "docs" / name, tmp_path)
     sample = ds.load("rated-banks").bank_table.frame
     sums = sample[["assets", "equity", "deposits", "insured_deposits"]] / 1e6
     sums.columns = [f"{name.replace('_', ' ')} (€m)" for name in sums]

@@ -31,7 +31,7 @@ def test_the_table_of_moral_hazard(page, cli):
 
 def test_the_walkthroughs_fund_for_rated_banks(page, cli):
     text = page("walkthroughs.md").replace(" --banks rated.xlsx", "")
-    (solve,), (run,) = commands(text, "solve rated-banks"), commands(text, "run rated-banks")
+    (solve,), (run, *_) = commands(text, "solve rated-banks"), commands(text, "run rated-banks")
     found = cli(*solve, "--json").json
     percent = (100 * found[name] for name in ("value", "low", "high"))
     assert "It is {:.2f}%, with an interval of {:.2f} to {:.2f}%".format(*percent) in text
@@ -49,3 +49,13 @@ def test_the_synthetic_industrys_results(page, cli):
     assert f"2,000 paths: expected failures | {value['expected_failures']:.0f} |" in text
     assert rf"| Expected loss | \${value['expected_loss'] / 1e9:.0f}bn |" in text
     assert f"| Chance of insolvency | {value['insolvency_probability']:.1%} |" in text
+
+
+def test_the_three_routes_for_unrated_banks(page, cli, project):
+    text = page("walkthroughs.md").partition("## Twenty-five banks with no ratings")[2]
+    rows = re.findall(r"^\| \d\. .*", text, re.M)
+    for words, row in zip(commands(text, "run")[:3], rows, strict=True):
+        words = [project / "docs" / w if w.endswith((".csv", ".toml")) else w for w in words]
+        value = {name: x["value"] for name, x in cli(*words, "--json").json["metrics"].items()}
+        cost, chance = value["expected_loss"] / 1e6, value["insolvency_probability"]
+        assert f"| {value['expected_failures']:.2f} | €{cost:,.0f}m | {chance:.1%} |" in row

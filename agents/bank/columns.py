@@ -17,7 +17,7 @@ CAPITAL_DEALINGS = (
 
 TRANSFERS = frozenset(
     ("premiums", "special_assessment", "cross_guarantee", "assistance", "passed_on")
-) | {"bail_in", "interbank_losses"}
+) | {"bail_in", "interbank_losses", "risk_spread"}
 """The payments between a bank and another party, of which its world's observers are told."""
 
 OPERATING_LINES = ("interest_earned", "interest_paid", "other_income")

@@ -36,7 +36,7 @@ SIDEBAR = {
         "glossary.md",
     ],
     "The papers": ["papers/*.md"],
-    "For an insurer": ["walkthroughs.md", "insurers.md"],
+    "For an insurer": ["walkthroughs.md", "questions.md", "insurers.md"],
     "Running it": [
         "scenarios.md",
         "results.md",

@@ -7,7 +7,7 @@ from typing import Any
 
 from depositsim.core.errors import InputError
 
-RELATIVE = re.compile(r"\s*([-+*]=)(.*)", re.DOTALL)
+RELATIVE = re.compile(r"\s*([-+*]=)\s*(\S*|\S{0,4} ?\d.*)\s*")
 _NOTCHED_GRADE = re.compile(r"\.(grades|levels)\.[a-z]*(AA?|B{1,3}|CCC)[+-]$")
 """A key that ends in a rating such as BBB+, whose sign is part of its name."""
 

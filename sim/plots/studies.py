@@ -138,7 +138,7 @@ def waterfall(table: pd.DataFrame, metric: str | None = None, *, ax: Axes | None
     ax = style.axes(ax, _title("From A to B, step by step", table), label, "")
     a, b, low, high = (steps[name].to_numpy() / size for name in ("a", "b", "low", "high"))
     rows = np.arange(1, len(steps) + 1)
-    ax.barh([0, len(rows) + 1], [a[0], b[-1]], 0.6, color=style.GREY)
+    ax.plot([a[0], b[-1]], [0, len(rows) + 1], "D", color=style.GREY)
     for name, chosen, colour in (
         ("raises it", b > a, style.ORANGE),
         ("lowers it", b < a, style.BLUE),
@@ -148,13 +148,14 @@ def waterfall(table: pd.DataFrame, metric: str | None = None, *, ax: Axes | None
     ax.vlines([a[0], *b], np.append(0, rows) + 0.3, np.append(0, rows) + 0.7, style.GREY, lw=0.8)
     ax.hlines(rows, a + low, a + high, color="black", linewidth=1, label="95% interval")
     values = about.show_all([a[0] * size, b[-1] * size], money)
-    changes = [f"{'+' * (x > 0)}{about.show(x, money)}" for x in steps["difference"]]
-    ends = [max(a[0], 0), *np.fmax(np.fmax(a, b), a + high), max(b[-1], 0)]
+    shown = zip(steps["difference"], about.show_all(steps["difference"], money), strict=True)
+    changes = [f"{'+' * (change > 0)}{text}" for change, text in shown]
+    ends = [a[0], *np.fmax(np.fmax(a, b), a + high), b[-1]]
     for row, (end, text) in enumerate(zip(ends, [values[0], *changes, values[1]], strict=True)):
         ax.annotate(
             text,
             (end, row),
-            (4, 0),
+            (7, 0),
             textcoords="offset points",
             va="center",
             size=8,
@@ -162,7 +163,7 @@ def waterfall(table: pd.DataFrame, metric: str | None = None, *, ax: Axes | None
         )
     names = ["A", *(style.short(name, 40) for name in steps["step"]), "B"]
     ax.set_yticks(range(len(names)), names, parse_math=False)
-    ax.use_sticky_edges = bool(min(*a, *b) >= 0)
+    ax.use_sticky_edges = False
     ax.margins(x=0.14)
     ax.invert_yaxis()
     style.legend(ax)

@@ -113,14 +113,14 @@ def _columns(found: pd.DataFrame) -> list[str]:
 
 
 def _is_clear(row: _Row) -> bool:
-    return bool(row["difference"]) and not row["low"] <= 0 <= row["high"]
+    return bool(row["low"] > 0 or row["high"] < 0)
 
 
 def _cost(row: _Row, money: Unit) -> str:
     if not row["difference"]:
         return "B leaves the cost of failures as it is."
     ends = sorted(x * math.copysign(1, row["difference"]) for x in (row["low"], row["high"]))
-    size, low, high = money.show_all([abs(row["difference"]), *ends])
+    size, low, high = splits.in_one_unit([abs(row["difference"]), *ends], money)
     share = f", or {_percent(row['difference'] / row['a'])}" if row["a"] > 0 else ""
     return (
         f"B {'raises' if row['difference'] > 0 else 'lowers'} the cost of failures by {size} "

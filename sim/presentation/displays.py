@@ -156,6 +156,7 @@ def price_table(title: str, table: pd.DataFrame, money: Unit, first: str = "Bank
     """Return some rows of a price list, without any column that says nothing."""
     show, rows = money.show, table.to_dict("records")
     ends = table[["expected_loss_bp_low", "expected_loss_bp_high"]]
+    intervals = [f"{_bp(a)} to {_bp(b)}".replace("n/a to n/a", "n/a") for a, b in ends.to_numpy()]
     columns = {
         first: list(table["name"]),
         "Insured": [
@@ -165,7 +166,7 @@ def price_table(title: str, table: pd.DataFrame, money: Unit, first: str = "Bank
         ],
         "Charged": [*map(_bp, table["charged_bp"])],
         "Expected loss": [*map(_bp, table["expected_loss_bp"])],
-        "95% interval": [f"{_bp(low)} to {_bp(high)}" for low, high in ends.dropna().to_numpy()],
+        "95% interval": intervals * bool(ends.notna().any(axis=None)),
         "For the uninsured": [*map(_bp, table["uninsured_bp"])]
         * bool((table["uninsured_bp"] > 0).any()),
         "Tail": [*map(_bp, table["tail_bp"])],

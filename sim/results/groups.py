@@ -12,20 +12,21 @@ from depositsim.core.units import Unit
 from depositsim.scenarios.data.sources.bank_columns import COLUMNS
 from depositsim.scenarios.data.sources.bank_table import BankTable
 
+FACTS = ("id", "assets", "size_class", "pooled")
 MOST_GROUPS = 60
 """Beyond so many, the groups with the least assets are put together."""
 _SIZES, _BANDS, _FEW_NUMBERS = 5, 5, 10
-_NOT_GIVEN, _OTHERS = "not given", "all others"
+_NOT_GIVEN, _OTHERS, _POOLED = "not given", "all others", "pooled banks"
 
 
 def described(banks: pd.DataFrame, table: BankTable) -> pd.DataFrame:
-    """Return a world's banks, given their id, assets and size class, with their table's columns."""
+    """Return a world's banks, given the ``FACTS`` of each, with their table's columns."""
     given = table.frame.set_index("id").dropna(axis="columns", how="all")
     sums = [str(name) for name in given if COLUMNS[str(name)].is_money and name != "assets"]
     given[sums] = given[sums].div(given["assets"].where(given["assets"] > 0), axis="index")
-    extra = table.extra.drop(columns=[*COLUMNS, "size", "size_class"], errors="ignore")
+    extra = table.extra.drop(columns=[*COLUMNS, "size", *FACTS], errors="ignore")
     columns = given.drop(columns="assets").join(extra)
-    return banks[["id", "assets", "size_class"]].join(columns, on="id")
+    return banks.reindex(columns=list(FACTS)).join(columns, on="id")
 
 
 def grouped(by: object, sides: Sequence[pd.DataFrame], money: Unit) -> list["pd.Series[Any]"]:
@@ -36,7 +37,8 @@ def grouped(by: object, sides: Sequence[pd.DataFrame], money: Unit) -> list["pd.
     if name is None:
         raise InputError(f"by: the banks have no column {by!r}. {suggest(str(by), known)}")
     if name in ("size", "assets"):
-        groups = _by_size(banks["assets"], money)
+        groups = _by_size(banks["assets"], money).cat.add_categories(_POOLED)
+        groups = groups.mask(banks["pooled"].eq(True), _POOLED)
     elif pd.api.types.is_numeric_dtype(values := banks[name]) and values.nunique() > _FEW_NUMBERS:
         groups = _by_band(values, str(name))
     else:

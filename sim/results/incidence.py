@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from depositsim.agents.bank.balance_sheet import CLAIMS, FOREIGN, INSURED, UNINSURED
+from depositsim.agents.bank.balance_sheet import CLAIMS, FOREIGN, INSURED, SECURED, UNINSURED
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.fund.failures import Failures
 from depositsim.core.arrays import Indices, Paths, positive, share
@@ -37,6 +37,7 @@ NEW_BANKS, NO_BANK = -2, -1
 
 _DEPOSITS = [UNINSURED, FOREIGN]
 _DEBTS = [row for row in range(len(CLAIMS)) if row not in (INSURED, *_DEPOSITS)]
+_UNSECURED = [row for row in _DEBTS if row != SECURED]
 _OUTSIDE_PROFIT = ("tax", "assistance", "bail_in", "parents_default")
 _OTHER_SIDE = {
     "premiums": ("premiums", 1),
@@ -111,6 +112,12 @@ class Accounts:
         if cause == "profit":
             self._add(bank, SHAREHOLDERS, paid)
             return
+        if cause == "risk_spread":  # It goes to those who could lose, by the size of their claims.
+            claims = bank.balance_sheet.claims
+            deposits, debts = (claims[rows].sum(axis=0) for rows in (_DEPOSITS, _UNSECURED))
+            theirs = paid * share(deposits, deposits + debts)
+            self._add(bank, UNINSURED_DEPOSITORS, theirs)
+            self._add(bank, CREDITORS, paid - theirs)
         paid = self._by_group(bank, paid)
         in_profit = self._world.rules.dynamics.keeps_books and cause not in _OUTSIDE_PROFIT
         if not in_profit:

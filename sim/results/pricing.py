@@ -161,7 +161,8 @@ def _prices(sums: pd.DataFrame, batches: pd.DataFrame | None, years: int) -> dic
     paid, cost, tail, floor = (
         sums[n] for n in ("paid", "priced_cost", "priced_tail_cost", "floor")
     )
-    below, above = _margins(batches)
+    # Failures that all happened to cost nothing do not show that none ever will.
+    below, above = (np.where(cost > 0, margin, np.nan) for margin in _margins(batches))
     rates = {
         "charged_bp": paid,
         "expected_loss_bp": cost,

@@ -47,12 +47,11 @@ def tables_between(a: BankTable, b: BankTable) -> list[tuple[str, BankTable]]:
     for name, table in _candidates(a, b):
         if not _alike(last, table):
             steps.append((name, last := table))
-    if not steps or b.report_year != a.report_year or _columns(b) - _columns(a):
-        return [
-            *steps,
-            (_ONLY_B if _columns(b) - _columns(a) else "banks' date", b),
-        ]
-    return [*steps[:-1], (steps[-1][0], b)]
+    if _columns(b) - _columns(a):
+        return [*steps, (_ONLY_B, b)]
+    if b.report_year != a.report_year:
+        return [*steps, ("banks' date", b)]
+    return [*steps[:-1], (steps[-1][0] if steps else "banks", b)]
 
 
 def _candidates(a: BankTable, b: BankTable) -> Iterator[tuple[str, BankTable]]:
@@ -78,6 +77,8 @@ def _candidates(a: BankTable, b: BankTable) -> Iterator[tuple[str, BankTable]]:
         if not before["equity"].equals(banks["equity"]):  # Funding fills whatever capital does not.
             owed = [each["assets"] - each["equity"] for each in (banks, before)]
             scale = (owed[0] / owed[1].where(owed[1] > 0)).fillna(1)
+            is_final = np.isclose(banks[list(_FUNDING)], new[list(_FUNDING)], equal_nan=True)
+            scale = scale.mask(is_final.all(axis=1), 1.0)
             banks[list(_FUNDING)] = banks[list(_FUNDING)].mul(scale, axis="index")
         read |= {column: how for column, how in b.columns_read if column in {*columns} & shared}
         yield name, table(banks)

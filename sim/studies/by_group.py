@@ -26,15 +26,17 @@ def in_groups(by: str, sides: Sequence[Scenario]) -> tuple[list[Scenario], list[
     """Return the scenarios, set to keep each group's accounts, and the groups' names."""
     tables = []
     for side in sides:
-        facts = [(bank.id, bank.assets, bank.size_class) for bank in side.roster.banks]
-        banks = pd.DataFrame(facts, columns=["id", "assets", "size_class"])
+        facts = [[getattr(bank, fact) for fact in groups.FACTS] for bank in side.roster.banks]
+        banks = pd.DataFrame(facts, columns=groups.FACTS)
         tables.append(groups.described(banks, side.bank_table))
     found = groups.grouped(by, tables, sides[0].money)
     rosters = (
         replace(s.roster, groups=tuple(g.cat.codes.tolist()))
         for s, g in zip(sides, found, strict=True)
     )
-    return [*map(with_roster, sides, rosters)], list(found[0].cat.categories)
+    return [*map(with_roster, sides, rosters)], [
+        f"{name!r}" if name in _LAST.values() else name for name in found[0].cat.categories
+    ]
 
 
 def splittable(metrics: Wanted | None) -> list[str]:

@@ -66,9 +66,9 @@ def change(first: Trial, second: Trial, measure: Metric) -> tuple[float, float, 
         error = contrast(samples, (1, -1, -1, 1), measure.statistic)
         below = math.hypot(below, error.value - error.low)
         above = math.hypot(above, error.high - error.value)
-    rounding = 1e-12 * max(abs(a), abs(b))
-    difference, below, above = (x * (not abs(x) <= rounding) for x in (b - a, below, above))
-    return a, b, Estimate(difference + 0.0, difference - below, difference + above)
+    rounding, difference = 1e-12 * max(abs(a), abs(b)), b - a
+    figures = difference, difference - below, difference + above
+    return a, b, Estimate(*(0.0 if abs(x) <= rounding else x for x in figures))
 
 
 def between_checks(
@@ -77,7 +77,7 @@ def between_checks(
     """Correct a sample's estimate, at a place from 0 to 1 between two cases that all banks ran.
 
     Each check is the sample's value and all the banks'. The correction is a factor where it can be.
-    The interval allows for its being either check's.
+    The sample errs differently in each case, so the interval widens by the larger correction.
     """
     known = [pair for pair in checks if all(map(math.isfinite, pair))]
     if not known:
@@ -88,7 +88,7 @@ def between_checks(
     else:
         moved = [np.add(rough, exact - sample) for sample, exact in ends]
     value, low, high = (1 - place) * moved[0] + place * moved[1]
-    doubt = abs(moved[1][0] - moved[0][0]) / 2
+    doubt = max(abs(each[0] - other) for each in moved for other in (rough.value, value))
     found = value, value - math.hypot(value - low, doubt), value + math.hypot(high - value, doubt)
     least = 0.0 if rough.low >= 0 and all(exact >= 0 for _, exact in ends) else -math.inf
     most = 1.0 if measure.unit == "probability" else math.inf

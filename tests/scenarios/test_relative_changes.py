@@ -38,6 +38,10 @@ def test_a_default_moves_too_in_a_file_with_or_without_a_parent(tmp_path):
     assert str(ds.load(file).inputs["dynamics.grades.BBB"]) == "chosen"
 
 
+def test_a_title_that_only_looks_like_a_change_stays_text():
+    assert still(title="-= My run =-").title == "-= My run =-"
+
+
 def test_it_starts_from_the_law_and_the_other_changes():
     moved = stormy().replace({"law": "2026-proposal", "assessment.rates.0.0": "+=1bp"})
     assert moved.assessment.rates[0][:2] == (0.0004, 0.0006)

@@ -88,6 +88,8 @@ def test_only_the_figures_that_differ_are_steps():
     rows = [bank(id, 100e6, 10e6, loans=50e6, net_income=1e6) for id in "AB"]
     poorer = [row | {"net_income": 0.5e6} for row in reversed(rows)]
     assert names(on(rows), on(poorer)) == ["banks' income"]
+    thinner = [row | {"equity": 5e6} for row in rows]
+    assert names(on(rows), on(thinner)) == ["banks' capital"]
     dated = ([row | {"report_date": f"{year}-12-31"} for row in rows] for year in (2007, 2008))
     assert names(*map(on, dated)) == ["banks' date"]
 
@@ -112,7 +114,7 @@ def test_the_waterfall_floats_each_step_from_the_last(cli, tmp_path):
     )
     bars = sorted(ds.plots.waterfall(found).patches, key=lambda bar: bar.get_y())
     spans = [x for bar in bars for x in (bar.get_x(), bar.get_width())]
-    assert spans == pytest.approx([0, 0.9, 0.9, 1.8, 2.7, -0.9, 0, 1.8])
+    assert spans == pytest.approx([0.9, 1.8, 2.7, -0.9])
     words = ["--change=closure.capital_ratio=0", "--steps", "--paths=20", "--set=block_size=20"]
     assert cli("compare", "classroom", *words, "--plot=steps.png", "--out=steps.csv").status == 0
     assert (tmp_path / "steps.png").read_bytes().startswith(b"\x89PNG")
@@ -148,9 +150,9 @@ def test_a_sweep_on_a_sample_is_corrected_by_all_the_banks(many_rated_banks):
     assert full["low"].iloc[-1] < 0.01 * 0.5 * deposits < full["high"].iloc[-1]
 
 
-def test_the_correction_lies_between_the_two_checks_and_widens_by_their_gap():
+def test_the_correction_lies_between_the_two_checks_and_widens_by_the_larger():
     found = between_checks(Estimate(10, 10, 10), [(5, 5), (20, 30)], 0.5, metric("expected_loss"))
-    assert found == pytest.approx((12.5, 10, 15))
+    assert found == pytest.approx((12.5, 7.5, 17.5))
     chance = metric("insolvency_probability")
     assert between_checks(Estimate(0, 0, 0), [(0.2, 0.1), (0, 0)], 0.5, chance)[:2] == (0, 0)
 

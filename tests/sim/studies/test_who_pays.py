@@ -191,3 +191,18 @@ def test_a_comparison_fits_a_screen_and_ends_on_its_answer(cli, split):
     assert len(lines) <= 30
     assert max(map(len, lines)) <= 100
     assert " ".join(lines[len(lines) - lines[::-1].index("") :]).startswith("B lowers the cost")
+
+
+def test_what_creditors_charge_for_risk_is_their_gain():
+    scenario = ds.load("classroom", changes={"years": 4, "block_size": 16})
+    result = quietly(scenario, paths=16)
+    history, row = result.replay(0), result.by_path.iloc[0]
+    charged, lost = -history.banks["risk_spread"].sum(), history.failures["borne_by_others"].sum()
+    assert charged > 0
+    assert row["uninsured_gain"] + row["creditors_gain"] == pytest.approx(charged + lost)
+
+
+def test_a_pool_is_no_giant_and_one_path_settles_nothing(cli):
+    few = ["--set=years=2", "--set=block_size=4", "--paths=1", "--change=assessment.shift=2bp"]
+    told = cli("compare", "sheehan-1998", *few, "--by=size").prose
+    assert ("pooled banks" in told, "or more" in told, "It favours" in told) == (True, False, False)
