@@ -37,7 +37,7 @@ def grouped(by: object, sides: Sequence[pd.DataFrame], money: Unit) -> list["pd.
     if name is None:
         raise InputError(f"by: the banks have no column {by!r}. {suggest(str(by), known)}")
     if name in ("size", "assets"):
-        groups = _by_size(banks["assets"], money).cat.add_categories(_POOLED)
+        groups: pd.Series[Any] = _by_size(banks["assets"], money).cat.add_categories(_POOLED)
         groups = groups.mask(banks["pooled"].eq(True), _POOLED)
     elif pd.api.types.is_numeric_dtype(values := banks[name]) and values.nunique() > _FEW_NUMBERS:
         groups = _by_band(values, str(name))

@@ -78,7 +78,7 @@ def _candidates(a: BankTable, b: BankTable) -> Iterator[tuple[str, BankTable]]:
             owed = [each["assets"] - each["equity"] for each in (banks, before)]
             scale = (owed[0] / owed[1].where(owed[1] > 0)).fillna(1)
             is_final = np.isclose(banks[list(_FUNDING)], new[list(_FUNDING)], equal_nan=True)
-            scale = scale.mask(is_final.all(axis=1), 1.0)
+            scale = scale.mask(pd.Series(is_final.all(axis=1), banks.index), 1.0)
             banks[list(_FUNDING)] = banks[list(_FUNDING)].mul(scale, axis="index")
         read |= {column: how for column, how in b.columns_read if column in {*columns} & shared}
         yield name, table(banks)
