@@ -6,7 +6,7 @@ import pandas as pd
 
 from depositsim.game.cases import BUNDLED, case_of, load_case
 from depositsim.game.habits import NEVER, Habits
-from depositsim.game.moves import Levers, opening_levers
+from depositsim.game.moves import Levers, can_be_strict, opening_levers
 from depositsim.game.policies import WEAK, Policy, on_every_history, standard_policies
 
 RULES = {
@@ -20,7 +20,7 @@ RULES = {
 CHOICES = {
     "premium": [0, 0.0002, 0.001, 0.002, 0.003, 0.005],
     "cover": ["$1k", "as it was", "all in a panic", "all"],
-    "examination": ["light", "usual", "close"],
+    "examination": ["light", "usual", "close", "strict", "strict in the boom"],
     "rule": list(RULES),
 }
 CORNERS = {
@@ -49,8 +49,16 @@ class Search:
                 "as it was": [usual for _ in years],
                 "all in a panic": ["all" if year in (3, 4) else usual for year in years],
             }.get(choice["cover"], [choice["cover"] for _ in years])
-            fixed = {name: choice[name] for name in ("premium", "examination")}
-            policy = Policy([Levers(cover=c, **fixed) for c in covers], RULES[choice["rule"]])
+            looks = [choice["examination"] for _ in years]
+            if choice["examination"] == "strict in the boom":
+                looks = ["strict" if 2 <= year <= 5 else "usual" for year in years]
+            if not can_be_strict(self.scenario):
+                looks = [look.replace("strict", "close") for look in looks]
+            settings = zip(covers, looks, strict=True)
+            levers = [
+                Levers(premium=choice["premium"], cover=c, examination=e) for c, e in settings
+            ]
+            policy = Policy(levers, RULES[choice["rule"]])
             self.tried[key] = on_every_history(policy, self.scenario, 0, self.case.weights)
         return self.tried[key]["score"]
 
@@ -71,7 +79,7 @@ BEST = {
     "1980s": START | {"premium": 0.002},
     "2008": START | {"premium": 0.002, "rule": "close at 0"},
     "2023": START | {"cover": "all in a panic"},
-    "boom": START | {"premium": 0.002, "rule": "close at 0"},
+    "boom": START | {"premium": 0.002, "examination": "strict in the boom", "rule": "close at 0"},
 }
 """Where a search of each case may as well begin."""
 

@@ -7,7 +7,7 @@ from pydantic import Field
 from depositsim.core.parameters import Parameters
 from depositsim.core.units import LargeSum, Rate, Share
 
-Scrutiny: TypeAlias = Literal["light", "usual", "close"]
+Scrutiny: TypeAlias = Literal["light", "usual", "close", "strict"]
 Premium: TypeAlias = Annotated[Rate, Field(ge=0, le=0.01)]
 Limit: TypeAlias = Literal["all"] | Annotated[LargeSum, Field(gt=0)]
 
@@ -39,6 +39,8 @@ class Weights(Parameters):
     """What each dollar counts by which the fund ends behind the growth of deposits"""
     burden: float = Field(default=0.1, ge=0, le=100, title="Burden of premiums")
     """What each dollar of premiums counts at 10bp; it rises in step with the rate"""
+    restraint: Share = Field(default=0.03, title="Cost of restraining banks")
+    """Yearly cost of each dollar of construction loans at banks that strict examiners hold back"""
     blanket_cover: Share = Field(default=0.008, title="Cost of wider cover")
     """Yearly cost, in the next crisis, of each dollar that is newly covered"""
     assistance: float = Field(default=2.0, ge=0, le=100, title="Cost of assistance")
@@ -51,7 +53,7 @@ class CaseSettings(Parameters):
     title: str = Field(min_length=1, max_length=120)
     """What the case is called"""
     background: str = ""
-    """What players read first, in Markdown"""
+    """What players read first, in Markdown; its sections Lesson and Questions wait for the end"""
     sensible: tuple[Move, ...] = ()
     """The levers of the policy that players are compared with"""
     sensible_closure: Rate = Field(default=0.02, ge=-1, le=0.05, title="Sensible closure")

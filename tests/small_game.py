@@ -63,7 +63,7 @@ def later_model(is_numbered=True, removes_a_kind=False):
     due = FlatAssessment.premium_due
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(FlatAssessment, "premium_due", lambda self, fund: 1.01 * due(self, fund))
-        patch.setattr(debrief, "_standard", {})
+        patch.setattr(debrief, "_known", {})
         patch.setattr(game_files, "_games", {})
         if is_numbered:
             patch.setattr(release, "MODEL", release.MODEL + 1)
@@ -73,14 +73,15 @@ def later_model(is_numbered=True, removes_a_kind=False):
 
 
 @contextmanager
-def class_site(folder):
+def class_site(folder, cases=()):
     """Gives a way to ask a class's site for pages, in this process, as anybody in its register."""
     register, workers = Register(folder), Workers(0)
-    with TestClient(Classroom(register, {}, workers).app) as client:
+    with TestClient(Classroom(register, dict(cases), workers).app) as client:
 
         def ask(who, address="", **form):
             now = register.now
-            cookies = {each.name: f"{now.cookie}={each.token}" for each in now.students}
+            everybody = (*now.gone, *now.students)
+            cookies = {each.name: f"{now.cookie}={each.token}" for each in everybody}
             cookie = cookies.get(who, f"{now.cookie}-key={now.lecturers_key}")
             options = {"headers": {"cookie": cookie}, "follow_redirects": False}
             return client.request("POST" if form else "GET", f"/{address}", data=form, **options)

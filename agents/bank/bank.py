@@ -305,7 +305,7 @@ class Bank(HistoryColumns, Replaceable, parameter_table="bank_parameters"):
         subset, demand = subset.among(demand > 0), demand[demand > 0]
         if not subset:
             return
-        run = pay_depositors(self, subset, demand, self.model.rules.runs.collateral)
+        run = pay_depositors(self, subset, demand)
         self.run = run if self.run is None else self.run.joined(run)
         if (illiquid := run.withdrawn < (1 - 1e-9) * demand).any():
             self._leave_estate(subset.among(illiquid), is_illiquid=True)

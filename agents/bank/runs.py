@@ -55,11 +55,22 @@ class Runs(Part):
         """The most that a bank can borrow to meet a run, as a share of its loans."""
         return 0.0
 
+    @property
+    def sale_price(self) -> float:
+        """What a dollar of loans fetches, if a bank sells them to meet a run."""
+        return 0.0
+
+    def fatal_below(self, bank: Bank) -> Figure:
+        """Return the capital ratio, at market value, below which a run is sure to empty a bank."""
+        return -np.inf
+
     def means(self, bank: Bank, at: Selector = everywhere) -> Any:
         """Return what a bank could pay in a run, over its assets."""
         held, sheet = bank.portfolio, bank.balance_sheet
         saleable = at(held.securities) - held.loss_on_securities(bank.model.economy.bond_prices, at)
         owed = at(held.emergency_debt) * share(at(sheet.liabilities), at(sheet.assets))
+        if self.sale_price:
+            saleable = saleable + self.sale_price * at(held.loans)
         return held.ready_money(at) + saleable + positive(self.collateral * at(held.loans) - owed)
 
 
@@ -110,6 +121,8 @@ class UninsuredRuns(Runs):
     """Share of bad loans, and of unbooked losses, that depositors write off in judging a bank"""
     loan_collateral: Share = Field(default=0.3, title="Emergency borrowing against loans")
     """Most that a bank can borrow to meet a run, as a share of its loans"""
+    loan_price: Share | None = Field(default=None, gt=0, title="Price of loans sold in a run")
+    """What a dollar of loans fetches in a run; if set, a bank sells loans and does not borrow"""
     trust: Share = Field(default=0.0, lt=1, title="Trust in protection")
     """Share by which runs fall at a bank whose uninsured depositors are to be protected"""
     chance: RunChance | None = None
@@ -126,7 +139,20 @@ class UninsuredRuns(Runs):
 
     @property
     def collateral(self) -> float:
-        return self.loan_collateral
+        return 0.0 if self.loan_price else self.loan_collateral
+
+    @property
+    def sale_price(self) -> float:
+        return self.loan_price or 0.0
+
+    def fatal_below(self, bank: Bank) -> Figure:
+        if self.chance is not None:
+            return -np.inf
+        sheet = bank.balance_sheet
+        runnable = (sheet.share_of(UNINSURED) + sheet.share_of(FOREIGN)) * sheet.liabilities
+        full_run = self.runoff * self._wariness(bank, everywhere) * share(runnable, sheet.assets)
+        needed = share(self.means(bank), full_run, np.inf)
+        return np.where(needed < 1, self.start_below - self.width * needed, -np.inf)
 
     def strike(self, bank: Bank) -> None:
         _repay(bank)
@@ -219,7 +245,7 @@ class UninsuredRuns(Runs):
         fall = positive(held.price_fall(prices._replace(loss=prices.loss.max())))
         owed = held.emergency_debt * leverage
         saleable = held.cash + held.securities * (1 - fall)
-        means = saleable + self.loan_collateral * held.loans - owed
+        means = saleable + (self.collateral + self.sale_price) * held.loans - owed
         demand, means = self.runoff * _highest(runnable * leverage), _lowest(means)
         assert self.chance is not None
         assets = (_highest if self.chance.size > 0 else _lowest)(held.assets_each)

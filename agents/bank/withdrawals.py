@@ -24,7 +24,7 @@ class Run(NamedTuple):
     spent: Paths
     """The part of that which it paid out of its assets. It borrowed the rest."""
     lost: Paths
-    """What it lost in selling securities."""
+    """What it lost in selling securities and loans."""
 
     def on(self, places: Indices) -> Run:
         """Return the same at other places, with nothing where nobody ran."""
@@ -38,8 +38,9 @@ class Run(NamedTuple):
         return Run(places, *np.add(self.on(places)[1:], other.on(places)[1:]))
 
 
-def pay_depositors(bank: Bank, subset: Subset, demand: Paths, collateral: float) -> Run:
-    """Pay from cash, then by selling securities, then by borrowing against loans, for good."""
+def pay_depositors(bank: Bank, subset: Subset, demand: Paths) -> Run:
+    """Pay from cash, then by selling securities, then by pledging loans or selling them."""
+    rules = bank.model.rules.runs
     at, held, sheet = subset.of, bank.portfolio, bank.balance_sheet
     assets, claims = at(sheet.assets), sheet.on(subset.places).claims
     price = 1 - held.price_fall(bank.model.economy.bond_prices, at)
@@ -48,16 +49,21 @@ def pay_depositors(bank: Bank, subset: Subset, demand: Paths, collateral: float)
     cash = np.minimum(demand, held.ready_money(at) * assets)
     sold = np.minimum(share(demand - cash, price), at(held.securities) * assets)
     spent, lost = cash + price * sold, (1 - price) * sold
-    credit_line = positive(collateral * at(held.loans) * assets - owed)
+    loans = np.minimum(share(positive(demand - spent), rules.sale_price), at(held.loans) * assets)
+    spent, on_loans = spent + rules.sale_price * loans, (1 - rules.sale_price) * loans
+    credit_line = positive(rules.collateral * at(held.loans) * assets - owed)
     borrowed = np.minimum(positive(demand - spent), credit_line)
 
     claims[RUNNABLE] *= positive(1 - share(spent + borrowed, claims[RUNNABLE].sum(axis=0)))
     claims[SECURED] += borrowed
     sheet.restate(subset, assets - spent, claims)
     bank.pay_at(subset, "securities_sales", lost)
+    if rules.sale_price:
+        bank.pay_at(subset, "loan_sales", on_loans)
     bank.model.economy.securities_sold += np.bincount(subset.paths, sold, subset.shape[-1])
-    held.part_with(subset, cash=share(cash, assets), securities=share(sold, assets))
+    parted = {"cash": cash, "securities": sold, "loans": loans}
+    held.part_with(subset, **{name: share(amount, assets) for name, amount in parted.items()})
     if borrowed.any() or owed.any():
         debt = share(owed + borrowed, claims.sum(axis=0))
         held.emergency_debt = subset.into(held.emergency_debt, debt)
-    return Run(subset.places, spent + borrowed, spent, lost)
+    return Run(subset.places, spent + borrowed, spent, lost + on_loans)

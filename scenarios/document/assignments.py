@@ -46,6 +46,10 @@ def changes_from(settings: Iterable[str] | None) -> dict[str, Any]:
     for text in settings or ():
         typed, value = split_pair(text, "--set", "assessment.max_rate=17bp")
         key, sign = split_sign(typed)
+        if not sign and re.match(r"\+[\d$.]", value):
+            raise InputError(
+                f"{text}: to add, write {key}+={value[1:]}. To set it, leave out the +."
+            )
         new = sign + value if sign else read_value(value)
         if key in changes and (is_relative(new) or is_relative(changes[key])):
             raise InputError(f"{key}: it is changed twice. Give one change that does both.")

@@ -23,7 +23,7 @@ from depositsim.scenarios.document.assignments import RELATIVE, is_relative
 from depositsim.scenarios.document.keys import Key, keys_of, look_up
 from depositsim.scenarios.document.nested import Document
 
-_TO_SOLVE_FOR = re.compile(r"(.*?)\s*([-+*]=)\s*")
+_TO_SOLVE_FOR = re.compile(r"(.*?)\s*([-+*]=|\*)\s*")
 _LEFT_FOR_LATER = ("changes", "inputs")
 """A script's changes are relative to the rules of their own year, and labels are only words."""
 
@@ -138,7 +138,7 @@ def to_solve_for(parameters: Parameters, name: str) -> Key:
     """Return a key, or the size of a change to it if its name ends in +=, -= or *=."""
     if (match := _TO_SOLVE_FOR.fullmatch(name)) is None:
         return look_up(parameters, name)
-    key, sign = look_up(parameters, match[1]), match[2]
+    key, sign = look_up(parameters, match[1]), f"{match[2][0]}="
     numbers = tuple(numbers_of(key))
     no_change = 1.0 if sign == "*=" else 0 if numbers[0].whole else 0.0
     return RelativeKey(key.name, no_change, FieldInfo(), key.money, "", sign, numbers)

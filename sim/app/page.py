@@ -23,7 +23,7 @@ def show(first: str) -> None:
     """Lay out the page. Only the chosen view is worked out."""
     with st.sidebar:
         st.header("depositsim", anchor=False)
-        st.html('<a href="game/">Play the regulator</a>')
+        st.html('<a href="game/run">Play a depositor</a><br><a href="game/">Play the regulator</a>')
         case = sidebar.controls(first)
     widgets.say(overview.industry(case.loaded), title=narrative.heading(case.loaded))
     view = st.radio("View", [*_VIEWS], horizontal=True, label_visibility="collapsed", key="view")

@@ -49,7 +49,7 @@ _SETTINGS = {
 }
 
 
-def serve(scenario: str, port: int, browser: bool) -> None:
+def serve(scenario: str, port: int, folder: Path, browser: bool) -> None:
     """Serve the page that explores a scenario, and beside it the game, until Ctrl-C."""
     _check_installed("streamlit")
     import streamlit as st
@@ -59,7 +59,7 @@ def serve(scenario: str, port: int, browser: bool) -> None:
     from depositsim.app.site.solo import Solo
 
     load(scenario)
-    game = Mount("/game", Solo(offered(scenario)).app)
+    game = Mount("/game", Solo(offered(scenario), folder.absolute()).app)
     if _answers(port):
         raise InputError(f"--port: port {port} is in use. Stop what uses it, or name another.")
     threading.Thread(target=_announce, args=(port, browser), daemon=True).start()

@@ -67,7 +67,8 @@ def debrief(
 def _of_class(
     folder: Path, play_again: bool, out: Path | None, writing: Writing, as_json: bool
 ) -> None:
-    from depositsim.game.grading import graded
+    from depositsim.app.site.register import games_of_removed
+    from depositsim.game.hand_ins import graded
     from depositsim.presentation import class_reports, debriefs, pages
 
     write = options.table_writer(out, writing.overwrite)
@@ -76,7 +77,7 @@ def _of_class(
     overwrite = writing.overwrite or writing.report is None
     if wants_page := writing.report is not None or not as_json:
         pages.check_page(page, overwrite)
-    found = graded(folder, play_again)
+    found = graded(folder, play_again, games_of_removed(folder))
     write(found.table)
     if wants_page and found.facts:
         pages.write_page(class_reports.page(found), page, overwrite)
@@ -98,7 +99,7 @@ def _of_class(
 
 def _of_one(game: "Game", as_json: bool) -> None:
     from depositsim.game.game import PLAY_AGAIN, contents
-    from depositsim.presentation import debriefs
+    from depositsim.presentation import debriefs, verdicts
 
     stored = contents(game)
     found = game.debrief() if game.over and (stored.debrief or not game.notice) else None
@@ -107,7 +108,8 @@ def _of_one(game: "Game", as_json: bool) -> None:
         about = {name: getattr(game, name) for name in names}
         about["years"] = output.records(game.decisions.reset_index())
         if found:
-            about |= {"is_standard": found.is_standard, "verdict": debriefs.summary(found)}
+            about |= {"is_standard": found.is_standard, "verdict": verdicts.summary(found)}
+            about["by_lever"] = found.by_lever.to_dict()
             for name in ("same_shocks", "other_histories"):
                 about[name] = getattr(found, name).to_dict("index")
         output.print_json(about)
@@ -116,12 +118,14 @@ def _of_one(game: "Game", as_json: bool) -> None:
     if game.notice:
         output.say(f"{game.notice} It is shown as it was saved. {PLAY_AGAIN}")
     if found:
-        for line in (debriefs.summary(found), *debriefs.verdict(found)):
+        for line in (verdicts.summary(found), *verdicts.verdict(found)):
             output.say(line)
         for table in (*debriefs.scores(found), debriefs.rules(found.case.weights)):
             output.display(table)
+        output.section("On other histories", verdicts.elsewhere(found))
         output.section("The policies", debriefs.policies(found))
         output.section("What was hidden", debriefs.hidden(found))
+        output.section("The lesson", debriefs.conclusion(found))
     else:
         output.say(f"It has no debrief, and {game.year} of {game.years} years are played.")
         if not game.notice:

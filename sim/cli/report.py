@@ -64,7 +64,7 @@ def app(
     ] = None,
     folder: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="With --class: for its games; class by default."),
+        typer.Option(metavar="DIR", help="Where games are kept: games, or class with --class."),
     ] = None,
 ) -> None:
     """Start the app, for this computer only, or the game for a whole class."""
@@ -72,7 +72,7 @@ def app(
 
     if for_class:
         serve_class(name, address or ADDRESS, port, folder or Path("class"), browser)
-    elif address is not None or folder is not None:
-        raise InputError("--address and --folder go with --class. Without it the app stays here.")
+    elif address is not None:
+        raise InputError("--address can only go with --class. Without it the app stays here.")
     else:
-        serve(name, port, browser)
+        serve(name, port, folder or Path("games"), browser)

@@ -9,7 +9,7 @@ from typing import Any
 
 from depositsim.core.errors import InputError, suggest
 from depositsim.core.units import FRACTION, percent
-from depositsim.game.moves import MOST_BANKS, opening_levers
+from depositsim.game.moves import MOST_BANKS, can_be_strict, opening_levers
 from depositsim.scenarios.case import Weights
 from depositsim.scenarios.document.nested import Document, to_document
 from depositsim.scenarios.loading import load
@@ -20,6 +20,11 @@ BUNDLED = ("1980s", "2008", "2023", "boom")
 """Their scenarios are ``case-`` and these names."""
 
 MOST_YEARS, _MOST_PATHS = 30, 2000
+_LONGEST_BACKGROUND = 1_500_000
+"""As a saved game writes it. That holds it twice, and must still open."""
+_FOR_THE_END = re.compile(
+    r"^#+ *(?:the )?(?:lesson|questions) *$.*?(?=^#|\Z)", re.IGNORECASE | re.MULTILINE | re.DOTALL
+)
 _POPULATIONS = ("synthetic", "listed")
 
 
@@ -37,6 +42,16 @@ class Case:
     """What happened in fact, and how the case differs, as Markdown."""
     sensible_closure: float
     weights: Weights
+
+    @property
+    def briefing(self) -> str:
+        """The background, without what waits for the end."""
+        return _FOR_THE_END.sub("", self.background)
+
+    @property
+    def conclusion(self) -> str:
+        """The background's lesson and questions."""
+        return "".join(match[0] for match in _FOR_THE_END.finditer(self.background))
 
 
 def load_case(case: str | os.PathLike[str]) -> tuple[str, Scenario]:
@@ -70,6 +85,12 @@ def _playable(scenario: Scenario, source: str) -> Scenario:
         )
     if why := _why_no_case(to_document(scenario)):
         raise InputError(f"{source}: {why}")
+    if len(json.dumps(scenario.case.background)) > _LONGEST_BACKGROUND:
+        raise InputError(f"{source}: case.background is over 1.5 MB. Use a smaller picture.")
+    if not can_be_strict(scenario) and any(
+        m.examination == "strict" for m in scenario.case.sensible
+    ):
+        raise InputError(f"{source}: case.sensible: strict examinations need dynamics.appetite.")
     if scenario.assessment.kind != "flat":
         raise InputError(f'{source}: the player sets one premium. Set assessment.kind = "flat".')
     if scenario.paths < 20 or any(bank.pooled for bank in scenario.roster.banks):

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import hashlib
+import math
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from depositsim import views
 from depositsim.game.cases import Case
 from depositsim.game.habits import Habits, habits
+from depositsim.game.levers import Departures, Replay, by_lever
 from depositsim.game.moves import Levers
 from depositsim.game.policies import (
     SENSIBLE,
@@ -20,13 +23,16 @@ from depositsim.game.policies import (
     on_every_history,
     standard_policies,
 )
+from depositsim.game.scoring import PARTS
 from depositsim.history.history import History
 from depositsim.results import estimates
 from depositsim.world import World
 
-_MOST_KEPT = 8
-_standard: dict[tuple[str, int], dict[str, tuple[pd.Series[float], pd.DataFrame]]] = {}
-"""By case and seed, the standard policies' scores, which are the same for a whole class."""
+T = TypeVar("T")
+
+_MOST_KEPT = 400
+_known: dict[Hashable, Any] = {}
+"""The latest replays. A class's games share many, such as those of the standard policies."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,8 +62,20 @@ class Debrief:
     """Whether the game's scenario is the case as the release that played it has it."""
     scores: pd.DataFrame
     """Each policy's score on each of the other histories."""
+    levers: pd.DataFrame
+    """What each lever adds to the score over the sensible policy's, and to each of its parts."""
+    settings: pd.DataFrame
+    """By year, the player's premium, cover and examinations, and the sensible policy's."""
     notice: str = ""
     """Why today's model does not give these figures, if it does not."""
+
+    @property
+    def by_lever(self) -> pd.Series[float]:
+        """The score over the sensible policy's on the same shocks, split among the five levers.
+
+        They are ``premium``, ``cover``, ``examinations``, ``closures`` and ``assistance``.
+        """
+        return self.levers["score"]
 
     def __repr__(self) -> str:
         return f"<Debrief of the case {self.case.name}, seed {self.seed}>"
@@ -72,20 +90,24 @@ def debrief(
     levers: Sequence[Levers],
     decisions: pd.DataFrame,
     own: pd.Series[float],
-    score_of: Callable[[Policy], pd.Series[float]],
+    score_of: Replay,
     is_standard: bool,
 ) -> Debrief:
     """Play each standard policy on the game's shocks by ``score_of``, and as a rule elsewhere."""
     scenario, seed, rule = world.config, world.sampling.seed, habits(decisions)
 
-    def as_a_rule(policy: Policy) -> pd.DataFrame:
-        return on_every_history(policy, scenario, seed, case.weights)
+    game = hashlib.sha256(f"{seed} {scenario.to_toml()}".encode()).digest()
 
-    if (standard := _standard.get(key := (case.name + scenario.to_toml(), seed))) is None:
-        policies = standard_policies(case, scenario).items()
-        standard = _standard[key] = {name: (score_of(p), as_a_rule(p)) for name, p in policies}
-        for old in list(_standard)[:-_MOST_KEPT]:
-            _standard.pop(old, None)
+    def as_a_rule(policy: Policy) -> pd.DataFrame:
+        key = game, tuple(policy.levers), policy.habits
+        return _remembered(key, lambda: on_every_history(policy, scenario, seed, case.weights))
+
+    def replay(policy: Policy, departures: Departures) -> pd.Series[float]:
+        key = game, tuple(policy.levers), policy.habits, frozenset(departures.items())
+        return _remembered(key, lambda: score_of(policy, departures))
+
+    policies = standard_policies(case, scenario)
+    standard = {name: (replay(each, {}), as_a_rule(each)) for name, each in policies.items()}
     yours = as_a_rule(Policy(levers, rule))
     runs = {YOUR_RULE: (yours.iloc[0], yours), **standard}
     same = pd.DataFrame({YOU: own, **{name: row for name, (row, _) in runs.items()}}).T
@@ -99,7 +121,26 @@ def debrief(
         others[names] = [estimates.mean((table[n] - table[SENSIBLE]).to_numpy()) for n in table]
     history = world.history
     tables = same, others, costs, _with_truth(decisions, history)
-    return Debrief(case, seed, history, *tables, rule, is_standard, scores)
+    sensible = policies[SENSIBLE]
+    split = by_lever(levers, decisions, own, sensible, replay)[[*PARTS, "score"]]
+    settings = pd.concat(
+        [_settings(levers), _settings(sensible.levers).add_prefix("sensible_")], axis=1
+    )
+    return Debrief(case, seed, history, *tables, rule, is_standard, scores, split, settings)
+
+
+def _remembered(key: Hashable, work: Callable[[], T]) -> T:
+    found: T = _known.pop(key) if key in _known else work()
+    _known[key] = found
+    for old in list(_known)[:-_MOST_KEPT]:
+        _known.pop(old, None)
+    return found
+
+
+def _settings(levers: Sequence[Levers]) -> pd.DataFrame:
+    """Unlimited cover is an infinite limit."""
+    rows = [dict(each) | ({"cover": math.inf} if each.cover == "all" else {}) for each in levers]
+    return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="year"))
 
 
 def _with_truth(decisions: pd.DataFrame, history: History) -> pd.DataFrame:

@@ -91,7 +91,7 @@ class Game:
 
         ``capital`` is what the last examination found, and ``market_capital`` is that less any
         unrealised loss. A bank is ``weak`` if the second is 5% or less.
-        ``failure_risk`` is the early-warning model's chance that it fails within a year.
+        ``failure_risk`` is the chance that it fails within a year, by its books or by a run.
         For a weak bank, ``close_cost`` and ``assist_cost`` are the regulator's estimates, and
         ``spare_cost`` is the first of them times that chance.
         """
@@ -138,12 +138,13 @@ class Game:
         Args:
             premium: The yearly rate on deposits, such as ``"10bp"``.
             cover: The limit on each account, such as ``"$250k"``, or ``"all"``.
-            examination: ``"light"``, ``"usual"`` or ``"close"``.
+            examination: ``"light"``, ``"usual"`` or ``"close"``. In a boom, ``"strict"`` also
+                holds each bank's loans to builders to its capital.
             close: Ids or names of weak banks to close.
             assist: Those of weak banks to give capital. Every other bank is spared.
 
-        In a case whose fund cannot borrow, orders are carried out from the weakest bank up, as far
-        as its cash reaches. A warning names those that had to wait.
+        In a case whose fund cannot borrow, orders are carried out from the weakest bank up. One
+        that costs more than the cash that is left has to wait, and a warning names it.
         """
         if self.over:
             raise InputError(f"The game ended with year {self.years}. See its debrief.")
@@ -202,6 +203,12 @@ class Game:
         game = type(self).__new__(type(self))
         game._begin(name, scenario, self.seed, self.player)  # noqa: SLF001
         game._repeat(self._saved.years, notes)  # noqa: SLF001
+        return game
+
+    def start_again(self) -> Game:
+        """Return a game that has yet to be played, with the same case, shocks and player."""
+        game = type(self).__new__(type(self))
+        game._begin(self.case, self._built_scenario(), self.seed, self.player)  # noqa: SLF001
         return game
 
     def _repeat(self, turns: Iterable[Turn], notes: list[str]) -> None:
@@ -275,7 +282,7 @@ class Game:
             simulation = self._simulation
             if self.over and (stored := self._saved.debrief):
                 replayed = SavedDebrief.of(simulation.debrief())
-                marks = ("same_shocks", "other_histories")
+                marks = ("same_shocks", "other_histories", "levers")
                 if not all(_agree(stored.tables.get(n), replayed.tables[n]) for n in marks):
                     raise InputError("the scores differ.")
                 self._update(debrief=replayed)

@@ -10,6 +10,8 @@ from depositsim.scenarios.scenario import Scenario
 
 MOST_BANKS = 200
 _SMALL = 10_000
+STRICT_LIMIT = 1.0
+"""The construction loans, over capital, that strict examiners allow: the guidance of 2006."""
 
 EXAMINATIONS: dict[Scrutiny, tuple[str, dict[str, Any]]] = {
     "light": (
@@ -44,6 +46,7 @@ EXAMINATIONS: dict[Scrutiny, tuple[str, dict[str, Any]]] = {
     ),
 }
 """Each degree of scrutiny, in words and as the scenario's ``examination``. All are assumed."""
+EXAMINATIONS["strict"] = "precise, and they hold back loans to builders", EXAMINATIONS["close"][1]
 
 
 class Levers(Parameters):
@@ -62,16 +65,21 @@ class Levers(Parameters):
         is_small = self.cover != "all" and self.cover < _SMALL
         return dict(self) | ({"cover": f"${self.cover!r}"} if is_small else {})
 
-    @property
-    def changes(self) -> dict[str, Any]:
-        """The same, as a scenario's keys."""
-        unlimited = self.cover == "all"
+    def changes_to(self, case: Scenario) -> dict[str, Any]:
+        """Return the same, as a scenario's keys."""
+        unlimited, is_strict = self.cover == "all", self.examination == "strict"
         return {
+            "limits.construction": STRICT_LIMIT if is_strict else case.limits.construction,
             "assessment.rate": self.premium,
             "industry.cover.limit": None if unlimited else self.written["cover"],
             "industry.coverage_change": 1.0 * unlimited,
             **{f"examination.{key}": x for key, x in EXAMINATIONS[self.examination][1].items()},
         }
+
+
+def can_be_strict(scenario: Scenario) -> bool:
+    """Say whether a case's banks choose how much to lend to builders."""
+    return getattr(scenario.dynamics, "appetite", None) is not None
 
 
 def opening_levers(scenario: Scenario) -> Levers:

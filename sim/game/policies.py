@@ -46,10 +46,12 @@ def on_every_history(
 ) -> pd.DataFrame:
     """Return a policy's score on each of the scenario's paths. Path 0 has the game's own shocks."""
     levers = policy.levers
-    events: list[Any] = [{"year": 1, "changes": levers[0].changes | policy.habits.changes}]
+    events: list[Any] = [
+        {"year": 1, "changes": levers[0].changes_to(scenario) | policy.habits.changes}
+    ]
     for year, (before, now) in enumerate(pairwise(levers), 2):
         if now != before:
-            events.append({"year": year, "changes": now.changes})
+            events.append({"year": year, "changes": now.changes_to(scenario)})
     scripted = scenario.replace({"script": [*scenario.script, *events]})
     with sealed(scripted, seed, range(scenario.paths)) as world:
         scorer = Scorer(world, weights)

@@ -34,9 +34,19 @@ FORMAT = 3
 
 LONGEST_NAME = 40
 MOST_BYTES = 5_000_000
+JOINERS = dict.fromkeys((0x200C, 0x200D))
+"""Invisible, but part of the spelling in Persian and Indic scripts. ``translate`` drops them."""
 
 _KIND = "depositsim game"
-_DEBRIEF_TABLES = ("same_shocks", "other_histories", "costs", "scores", "decisions")
+_DEBRIEF_TABLES = (
+    "same_shocks",
+    "other_histories",
+    "costs",
+    "scores",
+    "decisions",
+    "levers",
+    "settings",
+)
 _MOST_POLICIES = 20
 _BAD_DATA_ERRORS = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
 
@@ -44,8 +54,10 @@ _BAD_DATA_ERRORS = (LookupError, TypeError, ValueError, AttributeError, Arithmet
 def checked_name(name: object) -> str:
     """Return a player's name as it is kept: on one line, and not too long."""
     text = " ".join(unicodedata.normalize("NFC", str(name)).split())
-    if len(text) > LONGEST_NAME or not text.isprintable():
-        raise InputError(f"A name has at most {LONGEST_NAME} letters, all printable. Shorten it.")
+    if len(text) > LONGEST_NAME:
+        raise InputError(f"A name has at most {LONGEST_NAME} letters. Shorten it.")
+    if not text.translate(JOINERS).isprintable():
+        raise InputError("This name holds a character that is not printable. Type it again.")
     return text
 
 

@@ -7,7 +7,6 @@ from depositsim.agents.bank.balance_sheet import INSURED, UNINSURED
 from depositsim.agents.bank.profile import Profile
 from depositsim.agents.fund.failures import Receivership
 from depositsim.core.arrays import Figure, Paths, over_banks, positive, share
-from depositsim.regulators.unresolved import insolvent_estates
 from depositsim.scenarios.case import Weights
 from depositsim.world import World
 
@@ -15,17 +14,29 @@ PARTS = {
     "cost": "The fund",
     "depositors": "Depositors",
     "taxpayers": "Taxpayers",
-    "burden": "Burden of premiums",
+    "burden": "Burden on banks",
     "lesson": "The next crisis",
 }
 """The columns that add up to the score."""
 
 _USUAL_PREMIUM = 0.001
+_NEAR_THE_LIMIT = 0.9
 
 
 def burden_of(premiums: Figure, rate: Figure, weights: Weights) -> Figure:
     """Return the harm that premiums do. As with any tax, it grows with the square of the rate."""
     return weights.burden * premiums * rate / _USUAL_PREMIUM
+
+
+def held_back(world: World, limit: float) -> tuple[Paths, Paths]:
+    """Return how many open banks are at a limit on construction loans, and those banks' loans."""
+    count, loans = world.fund.on_every_path(0), world.fund.on_every_path(0)
+    for bank in world.banks:
+        lent = bank.portfolio.construction_loans
+        is_bound = bank.active & (lent >= _NEAR_THE_LIMIT * limit * bank.observed_capital_ratio)
+        count += over_banks(is_bound * 1.0)
+        loans += over_banks(is_bound * lent * bank.balance_sheet.assets)
+    return count, loans
 
 
 class Scorer:
@@ -54,18 +65,22 @@ class Scorer:
         sums["premiums"] += ledger.premiums
         rate = share(ledger.premiums, fund.assessment_base)
         sums["burden"] += burden_of(ledger.premiums, rate, weights)
+        if (limit := world.rules.limits.construction) != world.config.limits.construction and limit:
+            sums["burden"] += weights.restraint * held_back(world, limit)[1]
         sums["lesson"] += weights.blanket_cover * wider + weights.assistance * positive(gifts)
         np.maximum(sums["deficit"], -fund.assets, out=sums["deficit"])
+
+    def so_far(self) -> Paths:
+        """Return the score without what is settled at the end, and so without anything hidden."""
+        return sum((self._sums[part] for part in PARTS), self._world.fund.on_every_path(0))
 
     def table(self) -> pd.DataFrame:
         """Return a row for each path. Banks that are insolvent and open count as if closed."""
         world, table = self._world, pd.DataFrame(self._sums)
         funds, others = np.zeros((2, len(table)))
-        single = [bank for bank in world.banks if not bank.profile.pooled]
-        for batch in insolvent_estates(single):
-            estates, costs = world.regulator.cost_of(batch)
-            np.add.at(funds, estates.paths, costs)
-            np.add.at(others, estates.paths, _others_loss(world.rules.resolution.resolve(estates)))
+        for failures in world.regulator.unresolved_failures():
+            funds += failures.by_path(failures.cost, len(table))
+            others += failures.by_path(_others_loss(failures.receivership), len(table))
         table["cost"] += funds
         table["depositors"] += self._weights.depositors * others
         table["deficit"] = np.maximum(table["deficit"], funds - world.fund.assets)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -12,35 +11,41 @@ import pandas as pd
 from pydantic import ValidationError
 
 from depositsim import views
-from depositsim.agents.bank.balance_sheet import INSURED, UNINSURED
-from depositsim.agents.bank.bank import Bank
-from depositsim.agents.bank.standing import Category
+from depositsim.agents.fund.fund import ENTRIES
 from depositsim.core.arrays import Mask
 from depositsim.core.errors import InputError
 from depositsim.core.memo import Memo
 from depositsim.game.cases import BUNDLED, case_of, load_case
 from depositsim.game.debrief import Debrief, debrief
+from depositsim.game.findings import open_banks
 from depositsim.game.habits import NEVER, fitted
-from depositsim.game.moves import Levers, Turn, opening_levers
+from depositsim.game.levers import Departures
+from depositsim.game.moves import Levers, Turn, can_be_strict, opening_levers
 from depositsim.game.policies import WEAK, Policy
 from depositsim.game.saved import Seen, View
 from depositsim.game.scoring import Scorer
-from depositsim.regulators.discretion import DiscretionaryClosure, affordable, closing_cost
+from depositsim.regulators.discretion import affordable
 from depositsim.scenarios.data.tables.identifiers import find
 from depositsim.scenarios.document.validation_errors import input_error
 from depositsim.scenarios.scenario import Scenario, share_memo
-from depositsim.world import World
+from depositsim.world import Replay
 
-_BOOKS = ["failures", "premiums", "failure_losses", "loss_reserve", "balance", "reserve_ratio"]
+_BOOKS = ["failures", *ENTRIES, "loss_reserve", "balance", "reserve_ratio"]
 
 
 class Simulation:
     """A case's world on today's model, with the decisions that have been made in it."""
 
-    def __init__(self, case: str, scenario: Scenario, seed: int) -> None:
-        self.case, self.world = case_of(case, scenario), World(scenario, seed=seed)
+    def __init__(
+        self, case: str, scenario: Scenario, seed: int, only_banks: Collection[str] | None = None
+    ) -> None:
+        """``only_banks`` are those whose history is kept, if it is not kept of all."""
+        self.case, self.world = (
+            case_of(case, scenario),
+            Replay(scenario, seed, range(1), only_banks),
+        )
         self.turns: list[Turn] = []
-        self.banks = self._open_banks()
+        self.banks = open_banks(self.world)
         self._scorer, self._scenario_text = (
             Scorer(self.world, self.case.weights),
             scenario.to_toml(),
@@ -76,11 +81,10 @@ class Simulation:
 
     def seen_after(self, earlier: Iterable[View]) -> Seen:
         """Return all that the player has seen, given the years before this one."""
-        by_year = views.headlines.headlines(self.world.history, public=True)
+        by_year = views.headlines.headlines(self.world.history, for_player=True)
         news = by_year.get(len(self.turns), ["You take office"])
         if waiting := self.unpaid:
-            who = ", ".join(waiting) if len(waiting) <= 3 else f"{len(waiting)} banks"
-            news = [f"The fund had no cash to act on {who}", *news]
+            news = [f"The fund had no cash to act on {views.headlines.named(waiting)}", *news]
         return Seen(fund=self.books, views=(*earlier, View(banks=self.banks, news=tuple(news))))
 
     def turn(
@@ -93,6 +97,11 @@ class Simulation:
             )
         except ValidationError as error:
             raise input_error(error, f"year {len(self.turns) + 1}") from None
+        if levers.examination == "strict" and not can_be_strict(self.world.config):
+            raise InputError(
+                "examination: strict examiners hold back loans to builders, which this case's "
+                'banks do not vary. Use "close".'
+            )
         weak = self.banks.query("weak")
         turn = Turn(levers=levers, close=self._ids(close, weak), assist=self._ids(assist, weak))
         if both := sorted({*turn.close} & {*turn.assist}):
@@ -115,14 +124,18 @@ class Simulation:
             for what in ("close", "assist")
         }
         self.world.adopt(
-            {**turn.levers.changes, **orders, "closure.capital_ratio": expected.capital_ratio}
+            {
+                **turn.levers.changes_to(self.world.config),
+                **orders,
+                "closure.capital_ratio": expected.capital_ratio,
+            }
         )
         if not self.world.config.policies:
             plans = _plans(self._scenario_text, turn.levers, expected.capital_ratio)
             share_memo(self.world.next_rules, plans)
         self.world.step()
         self._scorer.add_year()
-        self._decisions, self.banks = decisions, self._open_banks()
+        self._decisions, self.banks = decisions, open_banks(self.world)
         self.turns.append(turn)
 
     def debrief(self) -> Debrief:
@@ -132,19 +145,27 @@ class Simulation:
         played = levers, self._decisions, self.score()
         return debrief(self.case, self.world, *played, self._score_of, is_standard)
 
+    @property
+    def score_so_far(self) -> float:
+        """The score, without what is settled at the end."""
+        return float(self._scorer.so_far().item())
+
     def score(self) -> pd.Series[float]:
         """Return the score so far, with its parts."""
         return self._scorer.table().iloc[0]
 
-    def _score_of(self, policy: Policy) -> pd.Series[float]:
-        """Return the score of a player who follows a policy year by year, on the same shocks."""
-        other = Simulation(self.case.name, self.world.config, self.world.sampling.seed)
+    def _score_of(self, policy: Policy, departures: Departures) -> pd.Series[float]:
+        """Return the score of one who follows a policy on the same shocks, but for some banks."""
+        other = Simulation(self.case.name, self.world.config, self.world.sampling.seed, ())
         rule = policy.habits
-        for levers in policy.levers:
-            weak = other.banks.query("weak")
+        for year, levers in enumerate(policy.levers, 1):
+            weak = other.banks[other.banks["weak"]]
             capital = weak["market_capital" if rule.at_market_value else "capital"]
-            closes = (capital <= rule.capital_ratio) & (rule.capital_ratio > NEVER)
-            other.play(Turn(levers=levers, close=tuple(weak.index[closes])))
+            due = (capital <= rule.capital_ratio) & (rule.capital_ratio > NEVER)
+            closes = (
+                str(id) for id, is_due in due.items() if departures.get((year, str(id)), is_due)
+            )
+            other.play(Turn(levers=levers, close=tuple(closes)))
         return other.score()
 
     def _within_means(self, decided: pd.DataFrame) -> Mask:
@@ -154,39 +175,8 @@ class Simulation:
         table = np.column_stack([costs, decided["market_capital"]]).astype(float)
         return affordable(table[:, :1], table[:, 1:], np.array([cash]))[:, 0]
 
-    def _open_banks(self) -> pd.DataFrame:
-        table = pd.DataFrame([self._known_of(bank) for bank in self.world.banks]).set_index("id")
-        table = table[[bank.active.item() for bank in self.world.banks]]
-        return table.sort_values("market_capital")
-
-    def _known_of(self, bank: Bank) -> dict[str, Any]:
-        economy, sheet, standing = self.world.economy, bank.balance_sheet, bank.standing
-        capital = standing.capital_ratio.item()
-        unrealised = max(bank.portfolio.unrealised_loss(economy.bond_prices).item(), 0)
-        insured, uninsured = sheet.claims[[INSURED, UNINSURED], 0]
-        score, closure = standing.score, self.world.rules.closure
-        assert isinstance(closure, DiscretionaryClosure)
-        risk = math.nan if score is None else score.failure_probability.item()
-        is_weak = capital - unrealised <= WEAK
-        close = closing_cost(bank, bank.active).item() if is_weak else math.nan
-        return {
-            "id": bank.id,
-            "name": bank.profile.name,
-            "assets": sheet.assets.item(),
-            "capital": capital,
-            "market_capital": capital - unrealised,
-            "category": Category(standing.category.item()).label,
-            "bad_loans": (bank.on_every_path(0) + bank.portfolio.bad_loans).item(),
-            "uninsured": uninsured / (insured + uninsured or 1),
-            "failure_risk": risk,
-            "weak": is_weak,
-            "close_cost": close,
-            "assist_cost": closure.gift(bank, capital - unrealised).item() if is_weak else math.nan,
-            "spare_cost": risk * close,
-        }
-
     def _ids(self, banks: Iterable[str | int], weak: pd.DataFrame) -> tuple[str, ...]:
-        names = [(bank.id, bank.profile.name) for bank in self.world.banks]
+        names = [(bank.id, bank.name) for bank in self.world.config.roster.banks]
         ids = [find(each, names) for each in ([banks] if isinstance(banks, str | int) else banks)]
         for id in ids:
             if id not in weak.index:

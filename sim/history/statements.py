@@ -39,6 +39,7 @@ _LINES = {
     "risk_cost": "Cost of unusual risk",
     "risk_spread": "Creditors' charge for risk",
     "securities_sales": "Sales of securities",
+    "loan_sales": "Sales of loans",
     "interbank_losses": "Losses on loans to banks",
     "cross_guarantee": "Paid for a failed sister bank",
     "premiums": "Deposit insurance premiums",

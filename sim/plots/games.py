@@ -25,15 +25,36 @@ def score_parts(debrief: Debrief, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def luck_and_skill(table: pd.DataFrame, facts: Facts, *, ax: Axes | None = None) -> Axes:
+def levers(debrief: Debrief, *, ax: Axes | None = None) -> Axes:
+    """Draw what each lever added to the score, over the sensible policy's."""
+    facts, split = debrief.history.facts, debrief.by_lever
+    unit, size = style.money_unit(
+        [split.abs().max() or debrief.same_shocks["score"].max()], facts.money
+    )
+    ax = style.axes(ax, "What each lever added to your score", unit, "", facts.synthetic)
+    colours = [style.RED if added > 0 else style.GREEN for added in split]
+    bars = ax.barh([name.capitalize() for name in split.index], split / size, 0.6, color=colours)
+    ax.bar_label(bars, [f"{x / size:+z,.1f}" if x else "0" for x in split], padding=3, size=9)
+    ax.axvline(0, color=style.GREY, linewidth=0.8)
+    ax.use_sticky_edges = False
+    ax.margins(x=0.2)
+    ax.invert_yaxis()
+    return ax
+
+
+def class_results(table: pd.DataFrame, facts: Facts, *, ax: Axes | None = None) -> Axes:
     """Draw each player's score against what their way of playing scores on average."""
     unit, size = style.money_unit(table[["over_sensible", "skill"]], facts.money)
-    across = f"Skill: on average over other histories, {unit} over the sensible policy"
+    across = f"Elsewhere: on average over other histories, {unit}"
     ax = style.axes(
-        ax, "Luck and skill: lower left is better", across, f"As played, {unit}", facts.synthetic
+        ax,
+        "Over the sensible policy: lower left is better",
+        across,
+        f"As played, {unit}",
+        facts.synthetic,
     )
     x, y = table["skill"] / size, table["over_sensible"] / size
-    ax.axline((0, 0), slope=1, color=style.GREY, lw=0.8, ls=":", label="below this line: lucky")
+    ax.axline((0, 0), slope=1, color=style.GREY, lw=0.8, ls=":", label="the same on both")
     ax.plot(0, 0, "*", color=style.GREEN, ms=14, label="the sensible policy")
     for broke, colour, label in ((False, style.BLUE, "solvent"), (True, style.RED, "bankrupt")):
         if (theirs := table["bankrupt"] == broke).any():

@@ -3,14 +3,9 @@
 from functools import partial
 
 from depositsim.game.grading import Graded
-from depositsim.plots.games import luck_and_skill
-from depositsim.presentation.debriefs import of_class
+from depositsim.plots.games import class_results
+from depositsim.presentation.debriefs import ABOUT_CLASS, of_class
 from depositsim.presentation.pages import picture, render
-
-_ABOUT = (
-    "A number is a player's place in the table. Skill is how their way of playing scores on "
-    "average over other histories, and luck is the rest."
-)
 
 
 def page(found: Graded) -> str:
@@ -21,7 +16,7 @@ def page(found: Graded) -> str:
         found.facts,
         found.table["seed"].iloc[0],
         title=found.title,
-        chart=picture(partial(luck_and_skill, found.table, found.facts), _ABOUT),
+        chart=picture(partial(class_results, found.table, found.facts), ABOUT_CLASS),
         results=of_class(found.table, found.facts.money),
         found=found,
     )

@@ -1,16 +1,15 @@
 """A comparison in tables and in words: what changes, who pays, and where the change comes from."""
 
-import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 import pandas as pd
 
 from depositsim.agents.bank.year import StructuralDynamics
-from depositsim.core.units import FRACTION, Unit, counted, percent
+from depositsim.core.units import FRACTION, Unit, percent
 from depositsim.presentation import splits
 from depositsim.presentation.displays import Display, comparison
 from depositsim.presentation.narrative import informative
-from depositsim.results.incidence import SHAREHOLDERS
+from depositsim.results.incidence import FUND, SHAREHOLDERS
 from depositsim.results.metrics import OF_INCIDENCE, PARTIES, described, money_of
 from depositsim.scenarios.scenario import Scenario
 from depositsim.studies.bank_steps import OF_MEASUREMENT
@@ -49,13 +48,15 @@ def answer(found: pd.DataFrame, scenario: Scenario) -> list[str]:
     """Return a comparison's answer in a few sentences, with any remark."""
     whole, remarks = whole_of(found), list(found.attrs.get("remarks", ()))
     rows, money = whole.to_dict("index"), money_of(found)
+    if "whole" in found.attrs:
+        rows = {name: _as_shown(row) for name, row in rows.items()}
     if remarks and not whole["difference"].any():
         return remarks
     if not _has_parties(found):
         lines = [_change(name, rows[name], money) for name in leading(found)]
     else:
         lines = [_cost(rows[leading(found)[0]], money), _risk(rows[_RISK])]
-        lines += [] if "step" in found else _who_pays(rows, scenario)
+        lines += [] if "step" in found else _who_pays(rows, scenario, found.attrs["opening"])
     if "whole" in found.attrs:
         lines += (
             [_measurement(found), _largest_steps(found)]
@@ -112,6 +113,12 @@ def _columns(found: pd.DataFrame) -> list[str]:
     return [name for name in (*PARTIES, *lending) if name in moved] or leading(found)[:1]
 
 
+def _as_shown(row: _Row) -> dict[Hashable, float]:
+    """A table of steps or groups shows one margin, the longer, so its words must go by that."""
+    margin = max(row["difference"] - row["low"], row["high"] - row["difference"])
+    return {**row, "low": row["difference"] - margin, "high": row["difference"] + margin}
+
+
 def _is_clear(row: _Row) -> bool:
     return bool(row["low"] > 0 or row["high"] < 0)
 
@@ -119,13 +126,15 @@ def _is_clear(row: _Row) -> bool:
 def _cost(row: _Row, money: Unit) -> str:
     if not row["difference"]:
         return "B leaves the cost of failures as it is."
-    ends = sorted(x * math.copysign(1, row["difference"]) for x in (row["low"], row["high"]))
+    if not _is_clear(row):
+        size, low, high = splits.in_one_unit([row["difference"], row["low"], row["high"]], money)
+        moved = f"{size} (95% interval: {low} to {high})"
+        return f"B moves the cost of failures by {moved}, which may be luck."
+    ends = sorted(abs(row[end]) for end in ("low", "high"))
     size, low, high = splits.in_one_unit([abs(row["difference"]), *ends], money)
     share = f", or {_percent(row['difference'] / row['a'])}" if row["a"] > 0 else ""
-    return (
-        f"B {'raises' if row['difference'] > 0 else 'lowers'} the cost of failures by {size} "
-        f"(95% interval: {low} to {high}){share}.{' That may be luck.' * (not _is_clear(row))}"
-    )
+    way = "raises" if row["difference"] > 0 else "lowers"
+    return f"B {way} the cost of failures by {size} (95% interval: {low} to {high}){share}."
 
 
 def _risk(row: _Row) -> str:
@@ -136,8 +145,13 @@ def _risk(row: _Row) -> str:
     return f"The chance of insolvency goes from {a} to {b}{doubt}."
 
 
-def _who_pays(rows: Mapping[Hashable, _Row], scenario: Scenario) -> Iterator[str]:
+def _who_pays(rows: Mapping[Hashable, _Row], scenario: Scenario, opening: float) -> Iterator[str]:
     changes = {name: rows[name]["difference"] for name in PARTIES if _is_clear(rows[name])}
+    if opening:
+        changes.pop(FUND, None)
+        way = "more" if opening > 0 else "less"
+        amount = scenario.money.show(abs(opening))
+        yield f"The fund starts with {amount} {way}, which no gain counts."
     least = _SLIGHT * max(map(abs, changes.values()), default=0)
     largest_first = sorted(changes, key=lambda name: -abs(changes[name]))
     gainers, payers = (
@@ -145,9 +159,9 @@ def _who_pays(rows: Mapping[Hashable, _Row], scenario: Scenario) -> Iterator[str
         for sign in (1, -1)
     )
     if gainers and payers:
-        yield f"It favours {gainers}, at the expense of {payers}."
+        yield f"It mainly favours {gainers}, at the expense of {payers}."
     elif gainers or payers:
-        yield f"It favours {gainers}." if gainers else f"It is at the expense of {payers}."
+        yield f"It mainly favours {gainers}." if gainers else f"It is at the expense of {payers}."
     if not isinstance(rules := scenario.dynamics, StructuralDynamics):
         return
     lending = rows["lending"]
@@ -169,7 +183,9 @@ def _largest_group(found: pd.DataFrame) -> str:
     row = max(rows, key=lambda row: abs(row["difference"]))
     whose = "For shareholders, the" if name == SHAREHOLDERS else "The"
     size = _signed(name, row["difference"], money_of(found))
-    return f"{whose} largest change is in the group {row['group']}: {size}." * _is_clear(row)
+    return f"{whose} largest change is in the group {row['group']}: {size}." * _is_clear(
+        _as_shown(row)
+    )
 
 
 def _measurement(found: pd.DataFrame) -> str:
@@ -189,11 +205,11 @@ def _signed(name: str, change: float, money: Unit) -> str:
 def _largest_steps(found: pd.DataFrame) -> str:
     name, money = leading(found)[0], money_of(found)
     rows = found[found["metric"] == name].to_dict("records")
-    clear = sorted(filter(_is_clear, rows), key=lambda row: -abs(row["difference"]))
-    if not clear:
-        return f"None of the {counted(len(rows), 'step')} clearly moves it." * (len(rows) > 1)
-    told = [f"{r['step']} ({_signed(name, r['difference'], money)})" for r in clear[:_MOST_TOLD]]
+    clear = sorted(filter(_is_clear, map(_as_shown, rows)), key=lambda row: -abs(row["difference"]))
     what = "the cost" if name in _COSTS else name
+    if not clear:
+        return f"No single step clearly moves {what}." * (len(rows) > 1)
+    told = [f"{r['step']} ({_signed(name, r['difference'], money)})" for r in clear[:_MOST_TOLD]]
     if len(clear) == 1:
         return f"One step clearly moves {what}: {told[0]}."
     return f"Of the steps that clearly move {what}, the largest are {_and(told)}."

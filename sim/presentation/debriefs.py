@@ -1,5 +1,6 @@
 """A game's rules and its debrief, in words and tables."""
 
+import re
 from collections.abc import Iterator
 
 import pandas as pd
@@ -8,11 +9,13 @@ from depositsim.core.html import card
 from depositsim.core.units import FRACTION, Unit, counted, money_in, percent
 from depositsim.game.debrief import Debrief
 from depositsim.game.habits import NEVER
-from depositsim.game.policies import SENSIBLE, YOU, YOUR_RULE
+from depositsim.game.levers import LEVERS
+from depositsim.game.policies import SENSIBLE, YOUR_RULE
 from depositsim.game.saved import SavedGame
 from depositsim.game.scoring import PARTS
 from depositsim.presentation import notebook
 from depositsim.presentation.displays import Display
+from depositsim.presentation.verdicts import elsewhere, summary, verdict
 from depositsim.scenarios.case import Weights
 
 BANK_FIGURES = {
@@ -23,17 +26,6 @@ BANK_FIGURES = {
     "failure_risk": "Failure risk",
 }
 """The ratios that a player sees of a bank, with their headings."""
-
-_CLOSE = 0.05
-"""A score within this share of the sensible policy's is as good."""
-_FAULTS = {
-    "cost": "The undertaker: you closed banks that would have lived.",
-    "waited": "The zombie keeper: what you did not pay at first, you paid with interest.",
-    "depositors": "The hard heart: depositors paid for what the fund did not.",
-    "taxpayers": "The fair-weather insurer: you left the bill to taxpayers.",
-    "burden": "The tax collector: your premiums did more harm than they saved.",
-    "lesson": "The rich uncle: banks have learnt that somebody else will pay.",
-}
 
 
 def rules(weights: Weights) -> Display:
@@ -48,7 +40,8 @@ def rules(weights: Weights) -> Display:
         f"and {w.thin_fund:g} times the "
         "sum by which it ends behind the growth of deposits.",
         f"{w.burden:g} times the premiums if they are 10bp, {2 * w.burden:g} times if they are "
-        "20bp, and so on.",
+        f"20bp, and so on. Where strict examiners hold a bank back, {FRACTION.show(w.restraint)} "
+        "a year of its loans to builders.",
         f"What banks learn: {FRACTION.show(w.blanket_cover)} a year of the deposits that you newly "
         f"cover, and {w.assistance:g} times what you give to banks.",
     )
@@ -56,70 +49,6 @@ def rules(weights: Weights) -> Display:
     return Display(
         title, ["Part", "What counts"], list(zip(PARTS.values(), counts, strict=True)), 2
     )
-
-
-def summary(debrief: Debrief) -> str:
-    """Return the game in one line."""
-    same, others = debrief.same_shocks, debrief.other_histories
-    gaps = {
-        "own": same["score"][YOU] / (same["score"][SENSIBLE] or 1) - 1,
-        "usual": others["score"][YOUR_RULE] / (others["score"][SENSIBLE] or 1) - 1,
-    }
-    if gaps["usual"] > _CLOSE and gaps["own"] > _CLOSE:
-        excess = {part: others[part][YOUR_RULE] - others[part][SENSIBLE] for part in PARTS}
-        waited = debrief.habits.capital_ratio < debrief.case.sensible_closure
-        fault, most = max(excess.items(), key=lambda part: part[1])
-        withheld_cover = fault == "depositors" and excess["lesson"] < -most / 20
-        waited &= fault != "lesson" and not withheld_cover and excess["cost"] > most / 5
-        line = _FAULTS["waited" if waited else fault]
-    elif gaps["usual"] > _CLOSE:
-        line = "Lucky, not good: play like that again, and it will cost you."
-    elif gaps["own"] > _CLOSE:
-        line = (
-            "Right, but unlucky: your way of playing is sound, and this history was unkind to it."
-        )
-    elif gaps["usual"] < -_CLOSE:
-        line = "Better than the book: you beat the sensible policy, and not by luck."
-    else:
-        line = "A steady hand: you did about as well as the sensible policy."
-    return f"The fund went bankrupt on your watch. {line}" if same["deficit"][YOU] > 0 else line
-
-
-def verdict(debrief: Debrief) -> list[str]:
-    """Return how the player did, and how much of that was luck and how much skill."""
-    money, same = debrief.history.facts.money, debrief.same_shocks
-    yours, sensible = money.show_all(same["score"][[YOU, SENSIBLE]])
-    harder = (debrief.scores[SENSIBLE] > same["score"][SENSIBLE]).mean()
-    gap, *ends = debrief.other_histories.filter(like="extra_score").T[YOUR_RULE].tolist()
-    extra, low, high = money.show_all([abs(gap), *sorted(map(abs, ends))])
-    skill = (
-        "about the same as the sensible policy"
-        if ends[0] <= 0 <= ends[1]
-        else f"{extra} {'worse' if gap > 0 else 'better'} than the sensible policy "
-        f"(95% interval: {low} to {high})"
-    )
-    bankrupt = (
-        f"To back the bankrupt fund, taxpayers had to find {money.show(same['deficit'][YOU])}. "
-        + (
-            f"The sensible policy would have needed {money.show(same['deficit'][SENSIBLE])}."
-            if same["deficit"][SENSIBLE] > 0
-            else "The sensible policy would have kept it solvent."
-        )
-    )
-    years = int((debrief.history.fund["balance"] < 0).sum())
-    on_paper = (
-        f"The fund's accounts showed it insolvent in {counted(years, 'year')}, after its reserve "
-        "for failures to come. It never ran out of money."
-    )
-    altered = "This game was not played on the case as it stands, so compare it with care."
-    return [
-        f"Your score is {yours}. On the same shocks, a sensible policy scores {sensible}.",
-        *([bankrupt] if same["deficit"][YOU] > 0 else [on_paper] if years else []),
-        f"Luck: {percent(harder, 0)} of other histories would have been harder than yours.",
-        f"Skill: over {counted(len(debrief.scores), 'other history', 'other histories')}, your way "
-        f"of playing scores {skill}.",
-        *[altered] * (not debrief.is_standard),
-    ]
 
 
 def policies(debrief: Debrief) -> list[str]:
@@ -164,6 +93,13 @@ def hidden(debrief: Debrief) -> list[str]:
     ]
 
 
+def conclusion(debrief: Debrief) -> list[str]:
+    """Return the case's lesson and its questions, as plain paragraphs."""
+    paragraphs = re.split(r"\n\s*\n|\n(?=\d+\. )", debrief.case.conclusion)
+    plain = (" ".join(each.replace("\\$", "$").replace("**", "").split()) for each in paragraphs)
+    return [each for each in plain if each and not each.startswith("#")]
+
+
 def scores(debrief: Debrief) -> Iterator[Display]:
     """Yield the policies on the game's shocks, and then over other histories."""
     money, others = debrief.history.facts.money, debrief.other_histories
@@ -177,23 +113,22 @@ def scores(debrief: Debrief) -> Iterator[Display]:
 
 def of_class(table: pd.DataFrame, money: Unit) -> Display:
     """Return a class's results."""
-    unit, cells = _in_one_unit(table, ["score", "over_sensible", "skill", "luck"], money)
+    unit, cells = _in_one_unit(table, ["score", "over_sensible", *LEVERS, "skill"], money)
+    facts = zip(table["player"], table["bankrupt"], table["flags"], cells, strict=True)
     rows = [
-        (n, player, *row, "yes" if bankrupt else "")
-        for n, (player, row, bankrupt) in enumerate(
-            zip(table["player"], cells, table["bankrupt"], strict=True), 1
-        )
+        (n, f"{player} [{flags}]" if flags else player, *row, "yes" if bankrupt else "")
+        for n, (player, bankrupt, flags, row) in enumerate(facts, 1)
     ]
-    headings = [
-        "",
-        "Player",
-        "Score",
-        "Over the sensible policy",
-        "By skill",
-        "By luck",
-        "Bankrupt",
-    ]
-    return Display(f"The class, in {unit}. Lower is better", headings, rows, left=2)
+    headings = ["Score", "Over sensible", *map(str.capitalize, LEVERS), "Elsewhere", "Bankrupt"]
+    title = f"The class, in {unit}. Lower is better"
+    return Display(title, ["", "Player", *headings], rows, left=2)
+
+
+ABOUT_CLASS = (
+    "All met the same shocks, so the gap over the sensible policy is each player's own doing, and "
+    "the five levers add up to it. Elsewhere is that gap for a rule that copies their play, on "
+    "average over other histories. A number on the chart is a player's place in the table."
+)
 
 
 def _in_one_unit(table: pd.DataFrame, names: list[str], money: Unit) -> tuple[str, list[list[str]]]:
@@ -264,5 +199,5 @@ def html(debrief: Debrief) -> str:
     """Return the debrief for a notebook."""
     tables = "".join(map(notebook.html, scores(debrief)))
     return card(debrief.case.title, {}, summary(debrief), *verdict(debrief), more=tables) + card(
-        "", {}, *policies(debrief), debrief.notice
+        "", {}, *elsewhere(debrief), *policies(debrief), debrief.notice
     )

@@ -1,6 +1,6 @@
 """A year in a few headlines."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -24,17 +24,27 @@ _OF_BANKS = {
 _UNSEEN = ("gambles",)
 
 
-def headlines(history: History, public: bool = False) -> dict[int, list[str]]:
-    """Return each year's main news, from year 1. Gambles are no ``public`` news."""
+def headlines(history: History, for_player: bool = False) -> dict[int, list[str]]:
+    """Return each year's main news, from year 1. A player is told names, and of no gambles."""
     books, money = history.by_year(), history.facts.money
-    events = history.events[~history.events["event"].isin(_UNSEEN if public else ())]
+    events = history.events[~history.events["event"].isin(_UNSEEN if for_player else ())]
+    names = history.roster["name"] if for_player else None
     news = {}
     for year in books.index[1:]:
         happened = events[np.ceil(events["year"]) == year]
-        lines = list(_news(books.loc[year - 1], books.loc[year], happened, money))
+        lines = list(_news(books.loc[year - 1], books.loc[year], happened, money, names))
         is_calm = books.loc[year, "regime"] == history.facts.regimes[0]
-        news[year] = lines[:_MOST] or ["A quiet year" if is_calm else "The hard times go on"]
+        news[year] = lines[: None if for_player else _MOST] or [
+            "A quiet year" if is_calm else "The hard times go on"
+        ]
     return news
+
+
+def named(banks: Sequence[str]) -> str:
+    """Return the first few of some banks' names, and how many others there are."""
+    if len(banks) > _MOST + 1:
+        banks = [*banks[:_MOST], f"{len(banks) - _MOST} others"]
+    return " and ".join(filter(None, [", ".join(banks[:-1]), banks[-1]]))
 
 
 def ratio_reasons(history: History) -> dict[int, str]:
@@ -91,19 +101,29 @@ def _reserve(now: "pd.Series[float]", before: "pd.Series[float]", money: Unit) -
 
 
 def _news(
-    before: "pd.Series[float]", now: "pd.Series[float]", events: pd.DataFrame, money: Unit
+    before: "pd.Series[float]",
+    now: "pd.Series[float]",
+    events: pd.DataFrame,
+    money: Unit,
+    names: "pd.Series[str] | None",
 ) -> Iterator[str]:
     """Yield the news, the weightiest first."""
+
+    def who(event: str) -> str:
+        ids = events.loc[events["event"] == event, "id"].unique()
+        return counted(len(ids), "bank") if names is None else named([names[id] for id in ids])
+
     yield from (line for event, line in _OF_THE_FUND.items() if (events["event"] == event).any())
     if now["regime"] != before["regime"]:
         yield f"The economy turns from {before['regime']} to {now['regime']}"
     if failures := round(now["failures"]):
         cost = money.show(events.loc[events["event"] == "closed", "amount"].sum())
-        yield f"{counted(failures, 'bank fails', 'banks fail')}, at a cost of {cost}"
+        failed = counted(failures, "bank") if names is None else who("closed")
+        yield f"{failed} {'fails' if failures == 1 else 'fail'}, at a cost of {cost}"
     loss = now["securities_loss"]
     if loss >= _NOTABLE_FALL and abs(loss - before["securities_loss"]) >= _NOTABLE_MOVE:
         way = "fall" if loss > before["securities_loss"] else "recover"
         yield f"Bonds {way} to {percent(loss, 0)} below their book value"
     for event, words in _OF_BANKS.items():
-        if banks := events.loc[events["event"] == event, "id"].nunique():
-            yield f"{words} {counted(banks, 'bank')}"
+        if (events["event"] == event).any():
+            yield f"{words} {who(event)}"

@@ -1,5 +1,6 @@
 """Two policies on the same shocks: as a whole, step by step, or by group of banks."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Unpack
@@ -95,6 +96,7 @@ def compare(
     table.attrs["currency"] = a.money.currency.strip()
     table.attrs["synthetic"] = a.bank_table.synthetic or b.bank_table.synthetic
     table.attrs["remarks"] = no_effect.remarks(b, *_suspects(a, b, ran[0], ran[-1]))
+    table.attrs["opening"] = _change_at_the_start(a, b, ran[0], ran[-1])
     table.attrs["checked_paths"] = None if ran[0].check is None else len(ran[0].check)
     paths, seed = len(ran[0].paths), effort.get("seed", 0)
     write(lambda: views.study_reports.of_comparison(a, b, table, paths, seed))
@@ -146,6 +148,18 @@ def _stacked(heading: str, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 def _holds_anything(*tables: pd.DataFrame) -> bool:
     return any(table[list(BY_GROUP)].any(axis=None) for table in tables)
+
+
+def _change_at_the_start(a: Scenario, b: Scenario, first: Trial, second: Trial) -> float:
+    """Return how much more money B's fund starts with."""
+    before, after = (
+        float(
+            (trial.paths if trial.check is None else trial.check)["opening_reserve_ratio"].iloc[0]
+        )
+        * side.roster.insured_deposits
+        for side, trial in ((a, first), (b, second))
+    )
+    return 0.0 if math.isclose(before, after) else after - before
 
 
 def _suspects(a: Scenario, b: Scenario, first: Trial, second: Trial) -> tuple[list[str], list[str]]:

@@ -103,6 +103,8 @@ def test_typed_signs_are_changes_but_a_ratings_notch_is_its_name():
     }
     with pytest.raises(ds.InputError, match="changed twice"):
         changes_from(["a=1", "a*=2"])
+    with pytest.raises(ds.InputError, match=r"write a\+=1%"):
+        changes_from(["a=+1%"])
 
 
 def test_a_table_is_swept_and_solved_for(cli):

@@ -18,7 +18,7 @@ from depositsim.game.habits import Habits, habits
 from depositsim.game.policies import CLOSE_ALL, NOTHING, SENSIBLE, YOU, YOUR_RULE
 from depositsim.game.saved import Seen
 from depositsim.game.scoring import PARTS, Scorer
-from depositsim.presentation import debriefs
+from depositsim.presentation import debriefs, verdicts
 from depositsim.results import estimates
 from depositsim.scenarios.case import Weights
 from worlds import bank, one_failure, still
@@ -82,6 +82,7 @@ def test_a_sensible_policy_beats_doing_nothing_and_closing_every_weak_bank(case)
     assert same[YOU] == pytest.approx(same[SENSIBLE])
     assert others[YOUR_RULE]["score"] == pytest.approx(others[SENSIBLE]["score"], rel=0.05)
     assert found.is_standard
+    assert not found.by_lever.any()
 
 
 @pytest.mark.slow
@@ -130,7 +131,7 @@ def test_pressing_only_play_is_doing_nothing_and_is_described_so(finished):
     assert found.same_shocks.loc[YOU].tolist() == found.same_shocks.loc[NOTHING].tolist()
     assert found.scores[YOUR_RULE].equals(found.scores[NOTHING])
     assert "It never closes a bank." in debriefs.policies(found)[0]
-    assert debriefs.summary(found).startswith("The fund went bankrupt on your watch. ")
+    assert verdicts.summary(found).startswith("The fund went bankrupt on your watch. ")
 
 
 def test_in_the_1980s_the_fund_cannot_pay_for_every_closure_at_once():
@@ -198,7 +199,7 @@ def test_a_folder_is_graded_and_what_cannot_count_is_listed(
         "e": (as_bytes(ds.Game(small, player="Late")), "only 0 of 2"),
         "f": (sensible[:900], "damaged"),
         "g": ((project / "tests/released/game-format-1.json").read_bytes(), "another case, 1980s"),
-        "h": (edited("scenario", "case", "weights", "burden", to=0)(sensible), "altered"),
+        "h": (edited("scenario", "case", "weights", "burden", to=0)(sensible), "does not replay"),
         "i": (edited("model", to=MODEL + 1)(sensible), "on another model than those ranked"),
         "j": (edited("years", 1, "levers", "premium", to=0)(sensible), "does not replay"),
     }
@@ -239,7 +240,7 @@ def test_under_a_later_model_games_open_and_are_ranked_as_they_were_played(
         ):
             assert_frame_equal(now, then, check_exact=True)
         prose = cli("debrief", file).prose
-        assert all(x in prose for x in (*debriefs.verdict(before), *debriefs.hidden(before)))
+        assert all(x in prose for x in (*verdicts.verdict(before), *debriefs.hidden(before)))
         assert opened.notice in prose
         tables = cli("debrief", file, "--json").json
         assert tables["same_shocks"] == before.same_shocks.to_dict("index")

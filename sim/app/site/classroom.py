@@ -1,22 +1,18 @@
-"""The game for a class. A student reaches their own game, and nothing else."""
+"""The two games for a class. A student reaches their own game, and nothing else."""
 
-import asyncio
-import secrets
-import time
 from collections.abc import Mapping
-from pathlib import Path
+from typing import Any
 
-import segno
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import HTMLResponse, Response
+from starlette.responses import HTMLResponse, PlainTextResponse, Response
 
-from depositsim.app.site import game_files
-from depositsim.app.site.register import MOST_PLAYERS, Register, Student
+from depositsim.app.site import game_files, run_pages
+from depositsim.app.site.door import Door
+from depositsim.app.site.lecturer import Lecturer
+from depositsim.app.site.register import Register, Round, Student
 from depositsim.app.site.responses import (
-    case_in,
-    download,
     form_of,
     framed,
     game_download,
@@ -24,229 +20,112 @@ from depositsim.app.site.responses import (
     page,
     redirect,
     routes,
-    seed_in,
 )
+from depositsim.app.site.rounds import Rounds
 from depositsim.app.site.templates import render
 from depositsim.app.site.workers import Workers
-from depositsim.game import saved
 from depositsim.game.cases import Case
-from depositsim.game.grading import Graded, Marks, ranked
-from depositsim.presentation.debriefs import of_class
-from depositsim.scenarios.data.tables.writer import csv_bytes
+from depositsim.game.run_rounds import Run
 
-PENALTY, LONGEST_WAIT = 1.0, 10.0
-"""In seconds: what a wrong code adds to the wait at its address, and the most that is borne."""
-_A_TERM = 120 * 24 * 3600
+_START_AFRESH = 205
+"""The status that tells a page to stop following, and to load again."""
 
 
 class Classroom:
-    """The students' pages, and the lecturer's."""
+    """The students' pages, with the lecturer's beside them."""
 
     def __init__(self, register: Register, cases: Mapping[str, Case], workers: Workers) -> None:
         """``cases`` are by what ``Game`` takes: a name, or a file."""
-        self._register, self._cases, self._workers = register, cases, workers
-        self._free_at: dict[str, float] = {}
-        self._outdated = {0: False}
-        self._last_pages: dict[Path, asyncio.Future[game_files.GamePage]] = {}
-        self._chart: tuple[object, str] = (None, "")
-        gets = {"/": self._home, "/save": self._save, "/lecturer": self._lecturer}
-        gets |= {"/progress": self._progress, "/results.csv": self._csv}
-        posts = {"/join": self._join, "/play": self._play}
-        posts |= {"/round": self._new_round, "/again": self._again, "/remove": self._remove}
-        self.app = Starlette(routes=routes(gets, posts))
+        self._register, self._workers, self._door = register, workers, Door(register)
+        self._rounds, self._run = Rounds(register, workers), Run(register.folder / ".the-run")
+        lecturer = Lecturer(register, cases, workers, self._door, self._rounds, self._run)
+        gets = {"/": self._home, "/bank": self._bank, "/save": self._save}
+        gets |= {"/now": self._now, "/queue": self._queue, "/leave": self._door.ask_to_leave}
+        posts = {"/join": self._door.join, "/leave": self._door.leave}
+        posts |= {"/play": self._play, "/choose": self._choose}
+        self.app = Starlette(routes=routes({**gets, **lecturer.gets}, {**posts, **lecturer.posts}))
 
     async def _home(self, request: Request) -> Response:
-        if (student := self._student(request)) is None:
-            return page(render("join.html", code=request.query_params.get("code", "")[:8]))
-        whose = (
-            f"{student.name}. To come back from another browser, your code is {student.own_code}."
-        )
-        number = self._round_number()
-        if not number or (file := await self._game(student)) is None:
-            return page(
-                "<h1>You are in</h1><p>Wait for the lecturer to start.</p>", whose=whose, refresh=3
-            )
-        # A saved game holds the seed, so it is not to be had while that would help.
-        links = {"Save the game": "save"} if self._register.has_finished(student) else {}
-        if (found := await game_page(self._workers, file)) and found.notice:
-            self._outdated[number] = True
-        return framed(found, whose=whose, links=links, in_class=True)
+        if (student := self._door.student(request)) is None:
+            return self._door.join_page(request)
+        register, round = self._register, self._round(request)
+        if register.now.playing == "run" and "round" not in request.query_params:
+            body = render("run.html", source="queue", part=self._depositors_part(student))
+            return page(body, **self._frame(student, None))
+        if round is None or (file := await self._rounds.game(student, round)) is None:
+            waiting = "<h1>You are in</h1><p>Wait for the lecturer to start.</p>"
+            return page(waiting, **self._frame(student, None), refresh=3)
+        found = await game_page(self._workers, file, f"round={round.number}")
+        if found and found.notice:
+            self._rounds.note_outdated(round)
+        return framed(found, **self._frame(student, round), now=self._activity(round))
 
-    async def _join(self, request: Request) -> Response:
-        form, now = await form_of(request), self._register.now
-        code = "".join(form.get("code", "").split()).upper()
-        student = next((each for each in now.students if _same(code, each.own_code)), None)
-        await self._throttle(request, is_right=student is not None or _same(code, now.code))
-        student = student or self._student(request) or self._register.join(form.get("name", ""))
-        response = redirect()
-        response.set_cookie(now.cookie, student.token, _A_TERM, httponly=True, samesite="lax")
-        return response
+    def _frame(self, student: Student, shown: Round | None) -> dict[str, Any]:
+        """Return what stands around a student's page: their code, and their other rounds."""
+        register, links = self._register, {}
+        # A saved game holds the seed, so it is not to be had while that would help.
+        if shown is not None and register.has_finished(student, shown):
+            links["Save the game"] = f"save?round={shown.number}"
+        for each in filter(None, (*register.now.earlier, register.now.round)):
+            if each != shown and register.years_played(student, each):
+                words = "See" if register.has_finished(student, each) else "Finish"
+                links[f"{words} round {each.number}"] = f"./?round={each.number}"
+        code = f"To come back from another browser, your code is {student.own_code}."
+        links["Leave the class"] = "leave"
+        return {"whose": f"{student.name}. {code}", "links": links, "in_class": True}
+
+    def _round(self, request: Request) -> Round | None:
+        return self._register.round_numbered(request.query_params.get("round", ""))
+
+    def _activity(self, round: Round | None) -> str:
+        return f"round {round.number if round else 0}"
+
+    async def _now(self, request: Request) -> Response:
+        now = self._register.now
+        if self._door.student(request) is None:
+            return Response(status_code=_START_AFRESH)
+        return PlainTextResponse("run" if now.playing == "run" else self._activity(now.round))
 
     async def _play(self, request: Request) -> Response:
-        student, form = self._student(request), await form_of(request)
-        if student is None or not self._round_number():
-            raise HTTPException(403, "Join the class first.")
-        if (file := await self._game(student)) is not None:
-            await self._workers.on_game(game_files.play, file, form)
-            if await self._workers.on_game(game_files.is_over, file):
+        student, form = self._door.require_student(request), await form_of(request)
+        if (round := self._round(request)) is None:
+            raise HTTPException(403, "The game has not begun.")
+        if (file := await self._rounds.game(student, round)) is not None:
+            years = await self._workers.on_game(game_files.play, file, form)
+            self._register.note_played(file, years)
+            if years == round.years:
                 self._workers.last_page(file)
-        return redirect()
+        now = self._register.now
+        is_present = round == now.round and now.playing == "regulator"
+        return redirect() if is_present else redirect(f"./?round={round.number}")
+
+    async def _bank(self, request: Request) -> Response:
+        student, round = self._door.require_student(request), self._round(request)
+        if round is None or (file := await self._rounds.game(student, round)) is None:
+            return redirect()
+        id = request.query_params.get("id", "")
+        body = await self._workers.on_game(game_files.bank_page, file, id)
+        return page(body, links={"Back to your decisions": f"./?round={round.number}"})
 
     async def _save(self, request: Request) -> Response:
-        student = self._student(request)
-        if student and self._register.has_finished(student) and (file := await self._game(student)):
+        student, round = self._door.student(request), self._round(request)
+        is_over = student is not None and self._register.has_finished(student, round)
+        if student and is_over and (file := await self._rounds.game(student, round)):
             return await game_download(self._workers, file)
         raise HTTPException(403, "A game can be saved once it is over.")
 
-    def _student(self, request: Request) -> Student | None:
-        token = request.cookies.get(self._register.now.cookie, "")
-        return next(
-            (each for each in self._register.now.students if _same(token, each.token)), None
-        )
+    def _depositors_part(self, student: Student) -> str:
+        self._run.admit(student.number)
+        return run_pages.of_depositor(self._run, student.number, is_alone=False)
 
-    def _round_number(self) -> int:
-        return self._register.now.round.number if self._register.now.round else 0
+    async def _queue(self, request: Request) -> Response:
+        student = self._door.student(request)
+        if student is None or self._register.now.playing != "run":
+            return Response(status_code=_START_AFRESH)
+        return HTMLResponse(self._depositors_part(student))
 
-    async def _is_outdated(self) -> bool:
-        """Say whether the round is known to be of another model than today's."""
-        if (number := self._round_number()) not in self._outdated:
-            notice = await self._workers.on_game(game_files.notice_of, self._register.start())
-            self._outdated.setdefault(number, bool(notice))
-        return self._outdated[number]
-
-    async def _game(self, student: Student) -> Path | None:
-        """Return a student's game. None is begun in a round of another model."""
-        register = self._register
-        file, latest = register.game_of(student), register.latest_game_of(student)
-        if latest != file:
-            start = saved.read(latest or register.start())
-            if await self._is_outdated():
-                return latest
-            await self._workers.on_game(game_files.begin, file, start, student.name, bool(latest))
-        return file
-
-    async def _throttle(self, request: Request, is_right: bool) -> None:
-        """Right codes wait behind wrong ones, so that a quick answer tells a guesser nothing."""
-        address, now = request.client.host if request.client else "", time.monotonic()
-        self._free_at = {each: at for each, at in self._free_at.items() if at > now}
-        if (wait := self._free_at.get(address, now) - now) > LONGEST_WAIT:
-            raise HTTPException(429, "There have been too many wrong codes. Wait a few seconds.")
-        if not is_right:
-            self._free_at[address] = now + (wait := wait + PENALTY)
-        await asyncio.sleep(wait)
-        if not is_right:
-            raise HTTPException(403, "That code is wrong.")
-
-    async def _lecturer(self, request: Request) -> Response:
-        now = self._register.now
-        if (key := request.query_params.get("key")) is not None:
-            await self._throttle(request, _same(key, now.lecturers_key))
-            response = redirect("lecturer")
-            response.set_cookie(f"{now.cookie}-key", key, _A_TERM, httponly=True, samesite="lax")
-            return response
-        self._check_lecturer(request)
-        link = f"{request.base_url}?code={now.code}"
-        content = {
-            "now": now,
-            "address": request.base_url,
-            "picture": segno.make(link, micro=False).svg_data_uri(scale=6, border=2, light="white"),
-            "cases": list(self._cases.values()),
-            "seed": secrets.randbelow(900_000) + 100_000,
-            "progress": await self._progress_so_far(),
-        }
-        return page(render("lecturer.html", **content))
-
-    async def _progress(self, request: Request) -> Response:
-        self._check_lecturer(request)
-        return HTMLResponse(await self._progress_so_far())
-
-    async def _progress_so_far(self) -> str:
-        register, results = self._register, None
-        found, now = await self._graded(patience=0.5), register.now
-        if found.facts is not None:
-            if self._chart[0] != (key := found.table.to_json()):
-                chart = await asyncio.to_thread(game_files.class_chart, found.table, found.facts)
-                self._chart = key, chart
-            results = of_class(found.table, found.facts.money)
-        years = [(each, register.years_played(each)) for each in now.students]
-        shown = {"years": years, "results": results, "chart": self._chart[1], "most": MOST_PLAYERS}
-        is_outdated = await self._is_outdated()
-        return render("progress.html", now=now, found=found, is_outdated=is_outdated, **shown)
-
-    async def _graded(self, patience: float | None = None) -> Graded:
-        """Rank the finished games whose debriefs are ready within some seconds, or else all."""
-        register, number, pages = self._register, self._round_number(), {}
-        for student in filter(register.has_finished, register.now.students):
-            task = self._last_pages.get(file := register.game_of(student))
-            if task is None:
-                task = self._last_pages[file] = asyncio.ensure_future(self._last_page(student))
-            pages[student.name] = file, task
-        if pages:
-            await asyncio.wait([task for _, task in pages.values()], timeout=patience)
-        marks, aside = dict[str, Marks](), dict[str, str]()
-        for name, (file, task) in pages.items():
-            if not task.done():
-                continue
-            if error := task.exception():
-                aside[name] = str(error)
-                self._last_pages.pop(file, None)  # It is tried again when it is next asked for.
-                continue
-            if (found := task.result()).notice:
-                self._outdated[number] = True
-            if found.marks is None:
-                aside[name] = f"{found.notice} It holds no debrief."
-            else:
-                marks[name] = found.marks
-        return ranked(marks, aside)
-
-    async def _last_page(self, student: Student) -> game_files.GamePage:
-        file = await self._game(student)
-        assert file is not None
-        return await self._workers.last_page(file)
-
-    async def _csv(self, request: Request) -> Response:
-        self._check_lecturer(request)
-        return download(csv_bytes((await self._graded()).table), "results.csv", "text/csv")
-
-    async def _new_round(self, request: Request) -> Response:
-        self._check_lecturer(request)
-        form = await form_of(request)
-        name = case_in(form, list(self._cases))
-        start = await asyncio.to_thread(game_files.new_game, name, seed_in(form))
-        return self._begin_round(form, start, self._cases[name].title)
-
-    async def _again(self, request: Request) -> Response:
-        self._check_lecturer(request)
-        form, now = await form_of(request), self._register.now.round
-        if now is None or not await self._is_outdated():
-            return redirect("lecturer")
-        start = await self._workers.on_game(game_files.played_again, self._register.start())
-        return self._begin_round(form, start, now.title, plays_again=True)
-
-    def _begin_round(
-        self, form: Mapping[str, str], start: bytes, title: str, plays_again: bool = False
-    ) -> Response:
-        # A form that is sent twice starts one round.
-        if form.get("after") == str(self._round_number()):
-            self._register.begin_round(start, title, plays_again)
-            self._outdated[self._round_number()] = False
-            self._workers.prepare_debriefs(start)
-        return redirect("lecturer")
-
-    async def _remove(self, request: Request) -> Response:
-        self._check_lecturer(request)
-        number = (await form_of(request)).get("student", "")
-        if number.isascii() and number.isdigit():
-            self._register.remove(int(number[:9]))
-        return redirect("lecturer")
-
-    def _check_lecturer(self, request: Request) -> None:
-        now = self._register.now
-        if not _same(request.cookies.get(f"{now.cookie}-key", ""), now.lecturers_key):
-            raise HTTPException(
-                403, "This page is the lecturer's. Use the link that the app printed."
-            )
-
-
-def _same(given: str, secret: str) -> bool:
-    return secrets.compare_digest(given.encode(errors="replace"), secret.encode())
+    async def _choose(self, request: Request) -> Response:
+        student, form = self._door.require_student(request), await form_of(request)
+        if choice := run_pages.choice_in(form, self._run):
+            self._run.choose(student.number, choice)
+        return redirect()

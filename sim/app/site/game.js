@@ -10,7 +10,9 @@ const draftOf = (turn) => JSON.parse(sessionStorage.getItem(draftName(turn)) || 
 function remember(turn, fields) {
   const draft = draftOf(turn);
   for (const field of fields) draft[field.name] = field.value;
-  sessionStorage.clear();
+  for (const name of Object.keys(sessionStorage)) {
+    if (name.startsWith("draft ")) sessionStorage.removeItem(name);
+  }
   sessionStorage.setItem(draftName(turn), JSON.stringify(draft));
   showBill(turn);
 }
@@ -22,6 +24,17 @@ function restore(turn) {
   remember(turn, []);
 }
 
+// The banks are listed from the weakest, and an order that costs more than is left has to wait.
+function unaffordable(turn, chosen) {
+  let left = turn.dataset.cash === "" ? Infinity : Number(turn.dataset.cash);
+  const waiting = [];
+  for (const input of chosen) {
+    if (Number(input.dataset.cost) <= left) left -= Number(input.dataset.cost);
+    else waiting.push(input.closest(".bank").getAttribute("aria-label"));
+  }
+  return waiting;
+}
+
 function showBill(turn) {
   const bill = turn.elements.bill;
   if (!bill) return; // The rest of the page is still on its way.
@@ -30,11 +43,13 @@ function showBill(turn) {
   const cost = chosen.reduce((sum, input) => sum + Number(input.dataset.cost), 0);
   const [size, unit] = cost >= 1e9 ? [1e9, "bn"] : cost >= 1e6 ? [1e6, "m"] : [1, ""];
   const money = turn.dataset.sign + Number((cost / size).toPrecision(3)) + unit;
-  const short = turn.dataset.cash !== "" && cost > Number(turn.dataset.cash);
+  const waiting = unaffordable(turn, chosen);
+  const short = waiting.length > 0;
+  const who = waiting.length > 3 ? `${waiting.length} banks` : waiting.join(", ");
   bill.textContent =
     count("close") + count("assist")
       ? `You close ${count("close")} and assist ${count("assist")}, for about ${money}.` +
-        (short ? " That is more than you have, so the weakest come first." : "")
+        (short ? ` That is more than you have. Going from the weakest up, the cash left will not reach to ${who}.` : "")
       : "";
   bill.className = short ? "short" : "";
 }
@@ -48,14 +63,43 @@ function chooseForAll(turn, order) {
   remember(turn, inputs);
 }
 
-// The lecturer's page keeps itself up to date, but not while a student's entry is open.
-function follow(progress) {
-  let last = "";
-  setInterval(async () => {
-    const answer = await fetch("progress").catch(() => null);
-    const html = answer && answer.ok ? await answer.text() : last;
-    if (html !== last && !progress.querySelector("details[open]")) progress.innerHTML = last = html;
-  }, 3000);
+// Asks the server again and again, and says so while it does not answer.
+async function follow(address, every, show) {
+  for (;;) {
+    await new Promise((wake) => setTimeout(wake, every));
+    try {
+      const answer = await fetch(address, { signal: AbortSignal.timeout(10000) });
+      if (answer.status === 205) return location.assign("./");
+      if (answer.ok) show(await answer.text());
+      document.getElementById("offline").hidden = answer.ok;
+    } catch {
+      document.getElementById("offline").hidden = false;
+    }
+  }
+}
+
+// Only the parts that differ are replaced, so a button stays under a finger. What is open stays so.
+function redraw(whole, html) {
+  const fresh = document.createElement("template");
+  fresh.innerHTML = html;
+  for (const old of whole.querySelectorAll("details[id]")) {
+    fresh.content.getElementById(old.id)?.toggleAttribute("open", old.open);
+  }
+  const [before, after] = [[...whole.children], [...fresh.content.children]];
+  if (before.length !== after.length) return whole.replaceChildren(...after);
+  before.forEach((part, n) => part.isEqualNode(after[n]) || part.replaceWith(after[n]));
+}
+
+// The name and the seed outlast a look at another case.
+function keepFields(start) {
+  for (const field of [start.elements.player, start.elements.seed]) {
+    const keep = () => sessionStorage.setItem(field.name, field.value);
+    const isUntouched = field.value === field.defaultValue;
+    if (isUntouched) field.value = sessionStorage.getItem(field.name) ?? field.value;
+    keep();
+    field.addEventListener("input", keep);
+  }
+  start.addEventListener("submit", () => sessionStorage.removeItem("seed"));
 }
 
 document.addEventListener("change", ({ target }) => {
@@ -71,7 +115,10 @@ document.addEventListener("click", (click) => {
 });
 
 document.addEventListener("DOMContentLoaded", () => {
-  const [turn, progress] = ["turn", "progress"].map((id) => document.getElementById(id));
+  const [turn, start, movedOn] = ["turn", "start", "moved-on"].map((id) => document.getElementById(id));
+  const live = document.querySelector("[data-source]");
   if (turn) restore(turn);
-  if (progress) follow(progress);
+  if (start) keepFields(start);
+  if (live) follow(live.dataset.source, Number(live.dataset.every), (html) => redraw(live, html));
+  if (movedOn) follow("now", 4000, (now) => (movedOn.hidden = now === document.body.dataset.now));
 });

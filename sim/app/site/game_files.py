@@ -1,6 +1,8 @@
 """The work behind a game's page. A game is its file, and memory only spares replaying that."""
 
+import re
 import warnings
+import zlib
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -10,17 +12,27 @@ import pandas as pd
 
 from depositsim.app.site import turn
 from depositsim.app.site.templates import render
+from depositsim.core import release
 from depositsim.core.errors import InputError
 from depositsim.core.units import money_in
 from depositsim.game import saved
-from depositsim.game.game import Game, UnpaidOrderWarning, contents, from_bytes, to_bytes
-from depositsim.game.grading import Marks, marks_of
+from depositsim.game.cases import stored_scenario
+from depositsim.game.game import (
+    Game,
+    UnpaidOrderWarning,
+    contents,
+    from_bytes,
+    simulation_of,
+    to_bytes,
+)
+from depositsim.game.grading import Marks, marks_in, marks_of
 from depositsim.plots import games
 from depositsim.plots.banking_system import system
-from depositsim.presentation import debriefs
+from depositsim.presentation import debriefs, player_books, verdicts
 from depositsim.presentation.pages import picture
 from depositsim.scenarios.data.tables.writer import write_bytes
 from depositsim.scenarios.description.facts import Facts
+from depositsim.scenarios.description.origin import Origin
 
 _MOST_KEPT = 150
 _SOURCE = "The game"
@@ -51,6 +63,11 @@ def played_again(file: Path) -> bytes:
     return to_bytes(_opened(file).play_again())
 
 
+def from_the_start(file: Path) -> bytes:
+    """Return the file of a new game with a saved one's case, seed and player."""
+    return to_bytes(_opened(file).start_again())
+
+
 def begin(file: Path, start: bytes, player: str = "", play_again: bool = False) -> None:
     """Make a game's file from a saved one, under a player's name if there is one."""
     if file.exists():  # Two requests at once must not undo a year that the first has played.
@@ -67,29 +84,58 @@ def is_over(file: Path) -> bool:
     return _opened(file).over
 
 
-def current_page(file: Path) -> GamePage | None:
-    """Return the coming year's page, or None if the game is over."""
+def current_page(file: Path, query: str = "") -> GamePage | None:
+    """Return the coming year's page, or None if the game is over. Its links carry ``query``."""
     if (game := _opened(file)).over:
         return None
-    html = _as_saved(game) if game.notice else render("turn.html", **turn.content(game))
+    html = (
+        _as_saved(game) if game.notice else render("turn.html", **turn.content(game), query=query)
+    )
     return GamePage(html, game.notice, game.notes)
 
 
-def play(file: Path, form: Mapping[str, str]) -> None:
+def bank_page(file: Path, id: str) -> str:
+    """Return one bank's statements, as the examiners found them."""
+    if (game := _opened(file)).notice:
+        raise InputError(game.notice)
+    bank = simulation_of(game).world.history.bank(id)
+    return render("bank.html", bank=bank, statements=player_books.statements(bank))
+
+
+def name_for(file: Path) -> str:
+    """Return a name for a download, which tells it from other players' and other games'."""
+    game = _opened(file)
+    words = re.findall(r"[a-z0-9]+", f"{game.case[:30]} {game.player}".lower())
+    mark = zlib.crc32(f"{game.player} {game.seed} {contents(game).years}".encode())
+    return f"game-{'-'.join(words)}-{mark:08x}.json"
+
+
+def play(file: Path, form: Mapping[str, str]) -> int:
     """Play the year that a form is for, and store it. A form that is sent twice does nothing.
 
-    The last year is stored without the debrief, which ``last_page`` adds.
+    Return how many years are played. The last is stored without the debrief, which comes later.
     """
     game = _opened(file)
     if game.over or game.notice or form.get("turn") != turn.name_of(game):
-        return
+        return game.year
     try:
         with warnings.catch_warnings(action="ignore", category=UnpaidOrderWarning):
             game.play(**turn.moves(form))
         write_bytes(to_bytes(game), file, overwrite=True)
-    except InputError:
+    except Exception:
         del _games[file]  # The file has the last word.
         raise
+    return game.year
+
+
+def stored_marks(file: Path) -> GamePage:
+    """Return the marks that a class's own file holds, with no page and no replay."""
+    stored = saved.parsed(saved.read(file), _SOURCE)
+    if stored.debrief is None or stored.model != release.MODEL:
+        return last_page(file)._replace(html="")
+    origin = Origin(lambda: stored_scenario(stored.scenario, _SOURCE), stored.debrief.facts)
+    found = stored.debrief.restored(stored.seed, origin, "")
+    return GamePage("", "", stored.notes, marks_in(found, stored, stored.player))
 
 
 def last_page(file: Path) -> GamePage:
@@ -105,6 +151,8 @@ def last_page(file: Path) -> GamePage:
             "debrief.html",
             found=found,
             words=debriefs,
+            verdicts=verdicts,
+            levers=picture(partial(games.levers, found), "", (5.2, 2.6)),
             picture=picture(partial(games.score_parts, found), "", (5.2, 3.4)),
             truth=picture(
                 partial(system, found.history, found.history.facts.years), "", (6.5, 3.8)
@@ -124,7 +172,7 @@ def score_standard_policies(start: bytes) -> None:
 
 def class_chart(table: pd.DataFrame, facts: Facts) -> str:
     """Return the picture of a class's results, as a data URL."""
-    return picture(partial(games.luck_and_skill, table, facts), "").source
+    return picture(partial(games.class_results, table, facts), "").source
 
 
 def _as_saved(game: Game, has_debrief: bool = False) -> str:

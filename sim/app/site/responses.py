@@ -34,7 +34,7 @@ _HEADERS = {
 def page(body: str, status: int = 200, **frame: Any) -> Response:
     """Return a whole page around some HTML."""
     shown = {"links": {}, "whose": "", "trouble": "", "refresh": 0}
-    shown |= {"notice": "", "notes": (), "in_class": False} | frame
+    shown |= {"notice": "", "notes": (), "in_class": False, "now": "", "can_repeat": False} | frame
     return HTMLResponse(render("frame.html", body=Markup(body), **shown), status)
 
 
@@ -58,18 +58,26 @@ async def form_of(request: Request) -> Mapping[str, str]:
     return dict(parse_qsl(body.decode(errors="replace")))
 
 
-async def game_page(workers: Workers, file: Path) -> GamePage | None:
+async def game_page(workers: Workers, file: Path, query: str = "") -> GamePage | None:
     """Return a game's page, or None while its debrief is being worked out."""
-    if (found := await workers.on_game(game_files.current_page, file)) is not None:
+    if (found := await workers.on_game(game_files.current_page, file, query)) is not None:
         return found
     done, _ = await asyncio.wait([workers.last_page(file)], timeout=2)
     return done.pop().result() if done else None
 
 
+def asking(
+    question: str, action: str, button: str, fields: Mapping[str, str], back: str
+) -> Response:
+    """Return a page that sends a form again, once that has been confirmed."""
+    shown = {"question": question, "action": action, "button": button, "back": back}
+    return page(render("confirm.html", **shown, fields={**fields, "confirmed": "yes"}))
+
+
 def framed(found: GamePage | None, **frame: Any) -> Response:
     """Return a game's whole page, or one that waits for it."""
     if found is None:
-        waiting = "<h1>The game is over</h1><p>Playing other policies, and other histories...</p>"
+        waiting = "<h1>The game is over</h1><p>Playing other policies on your shocks...</p>"
         return page(waiting, **frame, refresh=2)
     return page(found.html, **frame, notice=found.notice, notes=found.notes)
 
@@ -78,7 +86,9 @@ async def game_download(workers: Workers, file: Path) -> Response:
     """Return a game's file, once that holds the debrief if the game is over."""
     if await workers.on_game(game_files.is_over, file):
         await asyncio.wait([workers.last_page(file)])
-    return download(saved.read(file), "game.json", "application/json")
+    return download(
+        saved.read(file), await workers.on_game(game_files.name_for, file), "application/json"
+    )
 
 
 def routes(gets: Mapping[str, Handler], posts: Mapping[str, Handler]) -> list[Route]:

@@ -9,11 +9,13 @@ import pandas as pd
 from depositsim.agents.bank.balance_sheet import INSURED, UNINSURED
 from depositsim.core.units import FRACTION, percent
 from depositsim.game.game import Game, contents, simulation_of
-from depositsim.game.moves import EXAMINATIONS
-from depositsim.game.scoring import burden_of
+from depositsim.game.moves import EXAMINATIONS, STRICT_LIMIT, can_be_strict
+from depositsim.game.scoring import burden_of, held_back
 from depositsim.game.simulation import Simulation
 from depositsim.plots import banking_system
+from depositsim.presentation import player_books
 from depositsim.presentation.debriefs import BANK_FIGURES, rules
+from depositsim.presentation.dilemmas import dilemmas
 from depositsim.regulators.examination import Examination
 from depositsim.world import World
 
@@ -52,11 +54,11 @@ def content(game: Game) -> dict[str, Any]:
     tiles, _ = banking_system.tiles(history, game.year, banks["market_capital"])
     colours, top = banking_system.palette(history.facts), books["balance"].abs().max() or 1
     figures = {
-        "The fund": show(books["balance"].iloc[-1]),
-        "Reserve ratio": percent(books["reserve_ratio"].iloc[-1]),
-        "Its cash": show(world.fund.liquidity.cash.item()),
-        "Failures so far": f"{books['failures'].sum():.0f}",
-        "Losses so far": show(books["failure_losses"].sum()),
+        "The fund": (show(books["balance"].iloc[-1]), "your money for failures"),
+        "Reserve ratio": (percent(books["reserve_ratio"].iloc[-1]), "that, over insured deposits"),
+        "Its cash": (show(world.fund.liquidity.cash.item()), "what you can spend now"),
+        "Failures": (f"{books['failures'].sum():.0f}", "banks closed so far"),
+        "Your score": (show(simulation.score_so_far), "the cost to everyone so far"),
     }
     return {
         "case": case,
@@ -64,6 +66,8 @@ def content(game: Game) -> dict[str, Any]:
         "turn": name_of(game),
         "figures": figures,
         "news": seen.views[-1].news,
+        "ledger": player_books.ledger(books, world.money) if game.year else None,
+        "dilemmas": list(dilemmas(simulation))[:2],
         "industry": _industry(history.banks),
         "tiles": [
             tile | {"colour": colours[tile["health"]], "about": _about(tile, world)}
@@ -89,8 +93,8 @@ def _industry(banks: pd.DataFrame) -> str:
     shares = sums.div(held.groupby("year")["assets"].sum(), axis="index")
     (lent, bad), (first, _) = shares.iloc[-1], shares.iloc[0]
     since = f", from {percent(first, 0)} at the start" if abs(lent - first) > 0.01 else ""
-    loans = f"Construction loans are {percent(lent, 0)} of banks' assets{since}."
-    return f"{loans} Bad loans are {percent(bad, 1)}."
+    loans = f"Loans to builders are {percent(lent, 0)} of banks' assets{since}."
+    return f"{loans} Bad loans, not being repaid, are {percent(bad, 1)}."
 
 
 def _about(tile: Mapping[Any, Any], world: World) -> str:
@@ -102,7 +106,7 @@ def _about(tile: Mapping[Any, Any], world: World) -> str:
 
 def _row(id: object, bank: "pd.Series[Any]", world: World) -> dict[str, Any]:
     show = world.money.show
-    later = "" if pd.isna(bank["spare_cost"]) else f"risk {show(bank['spare_cost'], 2)}"
+    later = "" if pd.isna(bank["spare_cost"]) else f"risks {show(bank['spare_cost'], 2)}"
     return {
         "id": id,
         "name": bank["name"],
@@ -119,15 +123,15 @@ def _row(id: object, bank: "pd.Series[Any]", world: World) -> dict[str, Any]:
     }
 
 
-def _levers(simulation: Simulation) -> dict[str, tuple[str, list[Option]]]:
-    """Return each lever's label and settings, with what each is likely to cost in a year."""
+def _levers(simulation: Simulation) -> dict[str, tuple[str, str, list[Option]]]:
+    """Return each lever's label, meaning and settings, with what each may cost in a year."""
     world, now, case = simulation.world, simulation.levers, simulation.case
     show, base, weights = world.money.show, world.fund.assessment_base.item(), case.weights
     premiums = [
         Option(
             repr(rate),
             f"{FRACTION.show(rate) if rate else 'None'}: raises {show(rate * base, 2)}, "
-            f"burden {show(float(burden_of(rate * base, rate, weights)), 2)}",
+            f"adds {show(float(burden_of(rate * base, rate, weights)), 2)} to your score",
             rate == now.premium,
         )
         for rate in sorted({*_PREMIUMS, now.premium})
@@ -141,21 +145,35 @@ def _levers(simulation: Simulation) -> dict[str, tuple[str, list[Option]]]:
         change = _gain_in_cover(world, limit) * base
         cost = weights.blanket_cover * change if change > 0 else -weights.lost_cover * change
         name = "Unlimited" if isinstance(limit, str) else show(limit)
-        words = f"{name}: scores {show(cost, 2)} a year" if cost else f"{name}: as it was"
+        words = (
+            f"{name}: adds {show(cost, 2)} to your score" if cost else f"{name}: as at the start"
+        )
         covers.append(
             Option(limit if isinstance(limit, str) else f"${limit!r}", words, limit == now.cover)
         )
-    assets = sum(bank.balance_sheet.assets.item() for bank in world.banks if bank.active.item())
+    assets = simulation.banks["assets"].sum()
     examinations = []
     for name, (about, keys) in EXAMINATIONS.items():
+        if name == "strict" and not can_be_strict(world.config):
+            continue
         rule = Examination.model_validate(keys)
         cost = (rule.fixed_cost * len(simulation.banks) + rule.cost_rate * assets) / rule.interval
+        if name == "strict":
+            cost += weights.restraint * held_back(world, STRICT_LIMIT)[1].item()
         words = f"{name.capitalize()}: {show(cost, 2)}, {about}"
         examinations.append(Option(name, words, name == now.examination))
     return {
-        "premium": ("Premium, on deposits", premiums),
-        "cover": ("Cover for each account", covers),
-        "examination": ("Examinations", examinations),
+        "premium": (
+            "Premium",
+            "What banks pay you a year. 10bp is 0.1% of their deposits.",
+            premiums,
+        ),
+        "cover": (
+            "Cover for each account",
+            "The most that you repay a depositor if a bank fails.",
+            covers,
+        ),
+        "examination": ("Examinations", "How closely your staff check banks' books.", examinations),
     }
 
 

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import depositsim as ds
 from depositsim.core.units import DOLLARS
-from depositsim.presentation.debriefs import verdict
+from depositsim.presentation.verdicts import verdict
 from depositsim.results.metrics import metric
 from worlds import bank, quietly, still
 
@@ -96,7 +96,7 @@ def test_a_student_plays_a_case_saves_it_and_replays_it(new_page, app):
         game.play(examination=examination, assist=list(weak[:1]))
         if not game.over:
             expect(page.get_by_role("heading", name=f"year {game.year} of 6")).to_be_visible()
-            expect(page.locator("dd").first).to_have_text(
+            expect(page.locator("dd").first).to_contain_text(
                 DOLLARS.show(game.fund["balance"].iloc[-1])
             )
 
@@ -106,9 +106,10 @@ def test_a_student_plays_a_case_saves_it_and_replays_it(new_page, app):
 
     page.goto(f"http://127.0.0.1:{app}")
     page.get_by_role("link", name="Play the regulator").click()
+    page.get_by_label("Seed").fill("5")
     page.get_by_role("link", name="The runs of 2023").click()
     expect(page.get_by_text("Silicon Valley Bank")).to_be_visible()
-    page.get_by_label("Seed").fill("5")
+    expect(page.get_by_label("Seed")).to_have_value("5")
     page.get_by_role("button", name="Start").click()
     for _ in range(3):
         play()
@@ -125,6 +126,21 @@ def test_a_student_plays_a_case_saves_it_and_replays_it(new_page, app):
         play()
     expect(page.get_by_text(verdict(game.debrief())[0])).to_be_visible()
     assert_stayed_on_loopback(page, app)
+
+
+def test_a_lone_depositor_plays_all_four_rounds_on_a_phone(new_page, app):
+    page = new_page(360, 740)
+    page.goto(f"http://127.0.0.1:{app}/game/run")
+    for kind in ("no cover", "partial cover", "full cover", "full cover, and a gamble"):
+        page.get_by_role("button", name=f": {kind}").click()
+        page.get_by_role(
+            "button", name="Take it out" if "full" not in kind else "Leave it in"
+        ).click()
+        expect(page.get_by_text("The rounds so far")).to_be_visible()
+    expect(page.get_by_text("the fund pays $58,000")).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.get_by_role("link", name="Now play the regulator").click()
+    expect(page.get_by_role("heading", name="Play the regulator")).to_be_visible()
 
 
 def test_orders_in_bulk_are_priced_outlast_a_reload_and_are_played(page, app):
@@ -153,7 +169,7 @@ def test_orders_in_bulk_are_priced_outlast_a_reload_and_are_played(page, app):
     )
     page.get_by_role("button", name=coming).click()
     game.play(close=list(critical["name"]))
-    expect(page.locator("dd").first).to_have_text(DOLLARS.show(game.fund["balance"].iloc[-1]))
+    expect(page.locator("dd").first).to_contain_text(DOLLARS.show(game.fund["balance"].iloc[-1]))
 
 
 @pytest.fixture

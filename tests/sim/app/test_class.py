@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 import depositsim as ds
-from depositsim.app.site.classroom import PENALTY
+from depositsim.app.site.door import PENALTY
 from depositsim.app.site.register import MOST_PLAYERS, Register
 
 MARKUP = "=<img src=x onerror=document.title=1>"
@@ -79,6 +79,10 @@ def test_a_student_on_a_phone_plays_and_the_lecturer_sees_it(open_class, new_pag
         expect(first.get_by_role("term")).to_contain_text(["Capital", "Bad loans", "Failure risk"])
         phone.get_by_role("button", name="Close all").click()
         expect(phone.locator("#bill")).to_contain_text("That is more than you have")
+        expect(phone.locator("#bill")).to_contain_text("the cash left will not reach to")
+        first.get_by_role("link").click()
+        expect(phone.get_by_text("What it owns")).to_be_visible()
+        phone.get_by_role("link", name="Back to your decisions").click()
         first.scroll_into_view_if_needed()
         expect(phone.get_by_role("button", name="Play year 1")).to_be_in_viewport(ratio=1)
         assert phone.evaluate("document.documentElement.scrollWidth") <= 360
@@ -98,7 +102,7 @@ def test_a_student_on_a_phone_plays_and_the_lecturer_sees_it(open_class, new_pag
         expect(phone.get_by_text("Your score is $")).to_be_visible()
         assert phone.evaluate("document.documentElement.scrollWidth") <= 360
         expect(lecturer.get_by_role("cell", name=MARKUP)).to_be_visible()
-        chart = lecturer.get_by_alt_text("Each player's luck and skill")
+        chart = lecturer.get_by_alt_text("Each player's score, as played and on other histories")
         expect(chart).not_to_have_js_property("naturalWidth", 0)
         with lecturer.expect_download() as download:
             lecturer.get_by_role("link", name="Download it as CSV").click()
@@ -182,3 +186,43 @@ def test_a_folder_of_other_files_is_left_alone(tmp_path):
     (tmp_path / "thesis.txt").write_text("mine")
     with pytest.raises(ds.InputError, match="holds other files"):
         Register(tmp_path)
+
+
+@pytest.mark.slow
+def test_a_run_on_phones_shows_on_the_rooms_screen_and_outlasts_a_killed_server(
+    open_class, new_page
+):
+    screen, phone = new_page(1366, 768), new_page(360, 740)
+    with open_class() as room:
+        others = [joined(room, f"Student {n}") for n in range(9)]
+        phone.goto(f"{room.url}?code={room.code}")
+        phone.get_by_label("Your name").fill(MARKUP)
+        phone.get_by_role("button", name="Join").click()
+        screen.goto(room.own)
+        screen.locator("#student-1 summary").click()
+        joined(room, "Passing by").post("leave", data={"confirmed": "yes"})
+        expect(screen.get_by_text("Left or removed: 1")).to_be_visible()
+        expect(screen.get_by_role("button", name="Remove")).to_be_visible()
+        screen.get_by_role("link", name="Show the room's screen").click()
+        screen.get_by_role("button", name="No cover").click()
+        for name in ("Leave it in", "Take it out"):
+            expect(phone.get_by_role("button", name=name)).to_be_in_viewport(ratio=1)
+        phone.get_by_role("button", name="Leave it in").click()
+        expect(phone.get_by_text("leaving your money in")).to_be_visible()
+        for student in others[:4]:
+            student.post("choose", data={"round": 1, "choice": "take"}).raise_for_status()
+        expect(screen.get_by_text("Capital $3,333")).to_be_in_viewport(ratio=1)
+    expect(screen.get_by_text("The server is not answering")).to_be_visible()
+    with open_class(room.port):
+        expect(screen.get_by_text("The server is not answering")).to_be_hidden()
+        others[4].post("choose", data={"round": 1, "choice": "take"})
+        expect(phone.get_by_text("The bank has failed. You get $5,600.")).to_be_visible()
+        assert phone.evaluate("document.documentElement.scrollWidth") <= 360
+        screen.get_by_role("button", name="End the round").click()
+        expect(screen.get_by_text("A run broke 1 bank")).to_be_visible()
+        screen.get_by_role("button", name="Full cover, and a gamble").click()
+        expect(phone.get_by_text("a scheme that will gain or lose")).to_be_visible()
+        screen.get_by_role("button", name="End the round").click()
+        expect(screen.get_by_text("the fund pays $58,000")).to_be_visible()
+        start(room)
+        expect(phone.get_by_role("heading", name="Your briefing")).to_be_visible()

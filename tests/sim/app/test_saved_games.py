@@ -15,7 +15,7 @@ from depositsim.app.site.register import Register
 from depositsim.app.site.solo import Solo
 from depositsim.game.cases import offered
 from depositsim.game.policies import YOU
-from depositsim.presentation.debriefs import verdict
+from depositsim.presentation.verdicts import verdict
 
 ADA, BO = "=<b>Ada</b>", "Bo"
 
@@ -53,9 +53,11 @@ def test_a_class_keeps_its_table_and_its_pages(stored_class, folder, is_numbered
     with later_model(is_numbered, removes_a_kind=True), class_site(folder) as ask:
         assert scores(ask) == {f"'{ADA}": debrief.same_shocks["score"][YOU]}
         lecturer = ask("lecturer", "lecturer").text
-        assert all(x in lecturer for x in ("as the files hold them", "luck and skill", escape(ADA)))
+        assert all(
+            x in lecturer for x in ("as the files hold them", "as played and on other", escape(ADA))
+        )
         ada, bo = settled(lambda: ask(ADA)), ask(BO).text
-        assert (verdict(debrief)[0] in ada, ada.count("data:image/svg")) == (True, 2)
+        assert (verdict(debrief)[0] in ada, ada.count("data:image/svg")) == (True, 3)
         assert all(x in bo for x in ("year 1 of 2", "You take office", escape("<i>C</i>")))
         assert not any(x in bo for x in ("seed", 'action="play"', 'action="again"', "<i>"))
         assert "Wait for the lecturer" in ask("Cy").text
@@ -95,7 +97,7 @@ def test_the_last_turn_is_stored_before_its_debrief_and_a_download_has_both(fold
 def test_a_lone_player_opens_a_game_of_another_model_and_plays_it_again(stored_class, tmp_path):
     original, debrief = stored_class
     (file,) = original.glob("round-1/001-*")
-    with later_model(), TestClient(Solo(offered("")).app, "http://127.0.0.1") as client:
+    with later_model(), TestClient(Solo(offered(""), tmp_path).app, "http://127.0.0.1") as client:
         client.post("/open", files={"game": file.read_bytes()})
         page = settled(lambda: client.get("/"))
         assert all(x in page for x in (verdict(debrief)[0], 'action="again"', escape(ADA)))

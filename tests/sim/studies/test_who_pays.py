@@ -190,7 +190,9 @@ def test_a_comparison_fits_a_screen_and_ends_on_its_answer(cli, split):
     lines = cli("compare", "classroom", *changed, *few, *split).out.splitlines()
     assert len(lines) <= 30
     assert max(map(len, lines)) <= 100
-    assert " ".join(lines[len(lines) - lines[::-1].index("") :]).startswith("B lowers the cost")
+    assert " ".join(lines[len(lines) - lines[::-1].index("") :]).startswith(
+        ("B lowers the cost", "B moves the cost")
+    )
 
 
 def test_what_creditors_charge_for_risk_is_their_gain():
@@ -205,4 +207,11 @@ def test_what_creditors_charge_for_risk_is_their_gain():
 def test_a_pool_is_no_giant_and_one_path_settles_nothing(cli):
     few = ["--set=years=2", "--set=block_size=4", "--paths=1", "--change=assessment.shift=2bp"]
     told = cli("compare", "sheehan-1998", *few, "--by=size").prose
-    assert ("pooled banks" in told, "or more" in told, "It favours" in told) == (True, False, False)
+    assert ("pooled banks" in told, "or more" in told, "favours" in told) == (True, False, False)
+
+
+def test_a_smaller_fund_is_not_said_to_gain(cli):
+    """1% of insured deposits of 76.7bn is taken from it, and premiums then refill it."""
+    few = ["--paths=200", "--set=block_size=200"]
+    told = cli("compare", "rated-banks", "--change=fund.initial_ratio-=1%", *few).prose
+    assert ("starts with €767m less" in told, "favours the fund" in told) == (True, False)
