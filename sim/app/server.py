@@ -129,7 +129,7 @@ def _check_installed(*modules: str) -> None:
 def _listening(address: str, port: int) -> socket.socket:
     try:
         family = socket.AF_INET6 if ipaddress.ip_address(address).version == 6 else socket.AF_INET
-        return socket.create_server((address, port), family=family, backlog=512)
+        listener = socket.create_server((address, port), family=family, backlog=512)
     except ValueError:
         raise InputError(
             f"--address: {address!r} is no IP address. Give this computer's, as its network "
@@ -141,6 +141,8 @@ def _listening(address: str, port: int) -> socket.socket:
             f"--address and --port: {address}:{port} cannot be used ({why}). Give this computer's "
             "own address, and a port that is free."
         ) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Or each page waits 40 ms.
+    return listener
 
 
 def _answers(port: int) -> bool:

@@ -34,7 +34,15 @@ def levers(debrief: Debrief, *, ax: Axes | None = None) -> Axes:
     ax = style.axes(ax, "What each lever added to your score", unit, "", facts.synthetic)
     colours = [style.RED if added > 0 else style.GREEN for added in split]
     bars = ax.barh([name.capitalize() for name in split.index], split / size, 0.6, color=colours)
-    ax.bar_label(bars, [f"{x / size:+z,.1f}" if x else "0" for x in split], padding=3, size=9)
+    ax.bar_label(
+        bars,
+        [
+            f"{x / size:+z,.{2 if split.abs().max() < 10 * size else 0}f}" if x else "0"
+            for x in split
+        ],
+        padding=3,
+        size=9,
+    )
     ax.axvline(0, color=style.GREY, linewidth=0.8)
     ax.use_sticky_edges = False
     ax.margins(x=0.2)

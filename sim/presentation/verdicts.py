@@ -127,6 +127,9 @@ def _difference(debrief: Debrief, lever: str) -> _Difference:
     if words and lever == "premium":
         means = (FRACTION.show(each.mean()) if each.any() else "0bp" for each in (yours, sensible))
         words += ": {} on average, against {}".format(*means)
+    strict = debrief.settings[["examination", "sensible_examination"]] == "strict"
+    if lever == "examinations" and strict.iloc[:, 1].any() and not strict.iloc[:, 0].any():
+        words += ", and never held back loans to builders"
     return _Difference(words and f"{words}.", *map(bool, counts))
 
 

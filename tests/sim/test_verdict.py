@@ -134,6 +134,7 @@ def lever_told(sentence, play):
     for way, words in ((1, "higher|wider|stricter"), (-1, "lower|narrower|lighter")):
         years = re.search(rf"(?:{words}) in (\d+) year", rest)
         assert (int(years[1]) if years else 0) == play.ways[lever].count(way)
+    assert "never held back" not in rest or "strict" not in {*play.game.decisions["examination"]}
     if lever == "premium":
         means = [
             *map(FRACTION.read, re.search(r": (\S+) on average, against (\S+)\.", rest).groups())

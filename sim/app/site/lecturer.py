@@ -153,7 +153,7 @@ class Lecturer:
     def _rooms_part(self, request: Request) -> str:
         now = self._register.now
         invitation = (
-            f"Join at {request.base_url} with the code {now.code}. {len(now.students)} have."
+            f"Join at {request.base_url} with the code {now.code}. {len(now.students)} have joined."
         )
         return run_pages.of_room(self._run, invitation)
 

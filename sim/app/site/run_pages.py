@@ -135,9 +135,12 @@ def _table(rounds: list[RunRound], player: int | None) -> Display | None:
         )
         lost = sum(max(now.deposit - (each.received or 0), 0) for each in everybody)
         row = [now.title, f"{ran} of {len(everybody)}", f"{failed} of {len(now.banks)}"]
-        row += [dollars(lost), dollars(sum(bank.books.cost_to_fund for bank in now.banks))]
-        if player is not None:
+        row.append(dollars(sum(bank.books.cost_to_fund for bank in now.banks)))
+        if player is None:
+            row.append(dollars(lost))
+        else:
             row.append(dollars(seat[1].received or 0) if (seat := now.find(player)) else "")
         rows.append(row)
-    headings = ["Round", "Ran", "Banks failed", "Depositors lost", "The fund paid", "You got"]
-    return Display("The rounds so far", headings[: len(rows[0])], rows) if rows else None
+    last = "Depositors lost" if player is None else "You got"
+    headings = ["Round", "Ran", "Banks failed", "The fund paid", last]
+    return Display("The rounds so far", headings, rows) if rows else None

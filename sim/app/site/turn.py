@@ -131,7 +131,7 @@ def _levers(simulation: Simulation) -> dict[str, tuple[str, str, list[Option]]]:
         Option(
             repr(rate),
             f"{FRACTION.show(rate) if rate else 'None'}: raises {show(rate * base, 2)}, "
-            f"adds {show(float(burden_of(rate * base, rate, weights)), 2)} to your score",
+            f"adds {show(float(burden_of(rate * base, rate, weights)), 2)} to score",
             rate == now.premium,
         )
         for rate in sorted({*_PREMIUMS, now.premium})
