@@ -79,7 +79,7 @@ BEST = {
     "1980s": START | {"premium": 0.002},
     "2008": START | {"premium": 0.002, "rule": "close at 0"},
     "2023": START | {"cover": "all in a panic"},
-    "boom": START | {"premium": 0.002, "examination": "strict in the boom", "rule": "close at 0"},
+    "boom": START | {"examination": "strict in the boom", "rule": "close at 0"},
 }
 """Where a search of each case may as well begin."""
 

@@ -37,7 +37,7 @@ def graded(
     students who were ``removed`` are set aside.
     """
     games, aside, notes = dict[str, Game](), dict[str, str](), dict[str, tuple[str, ...]]()
-    for file in sorted(Path(folder).rglob("*")):
+    for file in sorted(Path(folder).rglob("*"), key=lambda file: (file.parent, file.stem)):
         if not file.is_file() or file.name[0] == "." or file.suffix.lower() in _NO_GAMES:
             continue
         with _set_aside_if_bad(name := file.relative_to(folder).as_posix(), aside):

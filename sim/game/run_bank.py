@@ -12,7 +12,7 @@ from depositsim.world import World
 DEPOSITORS, DEPOSIT = 10, 10_000
 CAPITAL, CASH = 10_000, 30_000
 LOAN_PRICE = 0.6
-"""What a dollar of loans fetches in a hurry. A receiver gets as little for all that is left."""
+"""What a dollar of loans fetches in a hurry. A receiver gets as little."""
 STAKE = 0.5
 """The share of its loans that a gamble wins or loses."""
 
@@ -28,6 +28,8 @@ class Books(BaseModel, frozen=True):
     capital: float
     lost_in_sales: float
     failed: bool = False
+    proceeds: float = 0.0
+    """Its cash, and what the receiver gets for its loans."""
     paid_to_the_rest: float = 0.0
     """What each remaining depositor gets, from the fund and the receiver together."""
     cost_to_fund: float = 0.0
@@ -55,13 +57,17 @@ def books_after(withdrawals: int, cover: float, gamble: Gamble = "none") -> Book
     }
     bank.run = None  # The receiver comes once the run is over, and finds only what is left.
     sheet.insure(cover)  # Until now all could run, as the insured can in this game.
+    # Its loans fetch the same low price, and its cash loses nothing.
+    in_selling = (1 - LOAN_PRICE) * figures["loans"] / sheet.assets.item()
+    world.regulator.adopt(world.rules.replace({"resolution.liquidation_loss": in_selling}))
     bank.standing.capital_ratio = bank.capital_ratio
     bank.close(world.rules.closure.closes(bank))
     world.regulator.resolve()
     for failure in world.regulator.failures:
         cost, left = failure.cost.item(), DEPOSITORS - withdrawals
-        paid = (failure.receivership.proceeds.item() + cost) / left
-        figures |= {"failed": True, "paid_to_the_rest": paid, "cost_to_fund": cost}
+        proceeds = failure.receivership.proceeds.item()
+        figures |= {"failed": True, "proceeds": proceeds, "cost_to_fund": cost}
+        figures["paid_to_the_rest"] = (proceeds + cost) / left
     return Books.model_validate({name: round(x, 2) + 0 for name, x in figures.items()})
 
 
@@ -78,6 +84,5 @@ def _scenario() -> Scenario:
             "population": {"kind": "listed", "banks": banks},
             "runs": {"kind": "uninsured", "loan_price": LOAN_PRICE},
             "closure": {"capital_ratio": 0},
-            "resolution": {"liquidation_loss": 1 - LOAN_PRICE},
         }
     )

@@ -70,10 +70,6 @@ class Scorer:
         sums["lesson"] += weights.blanket_cover * wider + weights.assistance * positive(gifts)
         np.maximum(sums["deficit"], -fund.assets, out=sums["deficit"])
 
-    def so_far(self) -> Paths:
-        """Return the score without what is settled at the end, and so without anything hidden."""
-        return sum((self._sums[part] for part in PARTS), self._world.fund.on_every_path(0))
-
     def table(self) -> pd.DataFrame:
         """Return a row for each path. Banks that are insolvent and open count as if closed."""
         world, table = self._world, pd.DataFrame(self._sums)

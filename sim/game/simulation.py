@@ -145,11 +145,6 @@ class Simulation:
         played = levers, self._decisions, self.score()
         return debrief(self.case, self.world, *played, self._score_of, is_standard)
 
-    @property
-    def score_so_far(self) -> float:
-        """The score, without what is settled at the end."""
-        return float(self._scorer.so_far().item())
-
     def score(self) -> pd.Series[float]:
         """Return the score so far, with its parts."""
         return self._scorer.table().iloc[0]

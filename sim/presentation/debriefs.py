@@ -86,10 +86,10 @@ def hidden(debrief: Debrief) -> list[str]:
         "figures showed more."
         if missed
         else "Your examiners never missed a bank whose true capital was 2% or less.",
-        f"You leave {counted(len(holes), 'open bank')} with negative equity, "
+        f"You leave {counted(len(holes), 'open bank')} with negative capital, "
         f"{money.show(-holes.sum())} in all."
         if len(holes)
-        else "You leave no open bank with negative equity.",
+        else "You leave no open bank with negative capital.",
     ]
 
 
@@ -141,7 +141,7 @@ def decisions(debrief: Debrief) -> Display:
     rows = [
         (
             *(row["year"], row["name"], row["decision"] + ("" if row["done"] else " (no cash)")),
-            *(percent(row[name], 1) for name in ("capital", "true_capital")),
+            *(percent(row[name], 1) for name in ("capital", "market_capital", "true_capital")),
             "" if row["decision"] == "close" and row["done"] else f"{row['risk']:.1f}",
             f"open, {percent(row['final_capital'], 1)}"
             if row["final_status"] == "open"
@@ -154,8 +154,9 @@ def decisions(debrief: Debrief) -> Display:
         "Bank",
         "Decision",
         "Capital seen",
+        "At market",
         "True capital",
-        "Risk taken",
+        "Risk taken, where 1 is usual",
         "At the end",
     ]
     return Display("Your decisions, beside the truth", headings, rows, left=3)

@@ -45,4 +45,4 @@ def dilemmas(game: Simulation) -> Iterator[str]:
             "A higher premium adds to it, but burdens banks now for a loss that may never come."
         )
     else:
-        yield "The fund has nothing to spare. A higher premium refills it, but hurts weak banks."
+        yield "Expected losses exceed the fund. A higher premium refills it, but hurts weak banks."

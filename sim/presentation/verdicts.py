@@ -159,8 +159,9 @@ def _of_the_fund(debrief: Debrief) -> Iterator[str]:
     if deficit[YOU] > 0:
         theirs = deficit[SENSIBLE]
         yield (
-            f"At its worst the fund was {show(deficit[YOU])} short, counting any insolvent banks "
-            "that you left open. Under the sensible policy it is "
+            f"At its worst the fund was {show(deficit[YOU])} short of its losses, counting any "
+            "insolvent banks that you left open, but not money set aside. "
+            "Under the sensible policy it is "
             + (f"{show(theirs)} short." if theirs > 0 else "never short.")
         )
     elif years := int((debrief.history.fund["balance"] < 0).sum()):

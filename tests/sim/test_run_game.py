@@ -34,9 +34,9 @@ def test_the_fifth_withdrawal_breaks_the_bank(cover, each_gets, fund_pays):
 
 
 def test_a_lost_gamble_is_the_funds_and_a_won_one_the_owners():
-    """Half of $80,000 is lost, and the $70,000 that is left fetches $42,000."""
+    """Half of $80,000 is lost, and the rest fetches $24,000. There is also $30,000 of cash."""
     lost, won = (books_after(0, 1, gamble) for gamble in ("lost", "won"))
-    assert (lost.paid_to_the_rest, lost.cost_to_fund) == (10_000, 58_000)
+    assert (lost.paid_to_the_rest, lost.cost_to_fund) == (10_000, 46_000)
     assert (won.failed, won.capital) == (False, 50_000)
 
 
@@ -86,7 +86,7 @@ def test_alone_a_patient_player_loses_without_cover_and_never_with_it(tmp_path):
             while not run.latest.is_over:
                 run.choose_alone(1, "leave")
             assert set(received(run, [1])) <= outcomes
-    assert (run.latest.banks[0].queue, run.latest.banks[0].books.cost_to_fund) == (0, 58_000)
+    assert (run.latest.banks[0].queue, run.latest.banks[0].books.cost_to_fund) == (0, 46_000)
 
 
 def test_a_damaged_or_newer_round_is_refused_by_name(tmp_path):

@@ -67,7 +67,7 @@ class Door:
         student = next((each for each in known if _same(code, each.own_code)), None)
         try:
             await self._throttle(request, student is not None or _same(code, register.now.code))
-            if student is not None and student.was_removed:
+            if student.was_removed if student else self._was_removed(request):
                 raise HTTPException(403, _REMOVED)
             student = student or self.student(request) or register.join(name)
             register.readmit(student.number)

@@ -107,7 +107,13 @@ class Register:
         if not _folded(name := checked_name(name)):
             raise InputError("Give your name.")
         student = Student(number=self.now.joined + 1, name=name)
-        self._check_place_for(student)
+        have_left = [each for each in self.now.gone if not each.was_removed]
+        if _is_among(student, [*self.now.students, *have_left]):
+            raise InputError(
+                "That name is taken. If it is yours, join with your own code of eight letters, "
+                "or ask the lecturer."
+            )
+        self._check_for_room()
         self._change(students=[*self.now.students, student], joined=student.number)
         return student
 
@@ -125,17 +131,14 @@ class Register:
     def readmit(self, number: int) -> None:
         """Give one who has gone their place and their games again."""
         for student in [each for each in self.now.gone if each.number == number]:
-            self._check_place_for(student)
+            if _is_among(student, self.now.students):
+                raise InputError(f"Another {student.name} has joined since. Remove that one first.")
+            self._check_for_room()
             gone = [each for each in self.now.gone if each is not student]
             back = student.model_copy(update={"was_removed": False})
             self._change(students=[*self.now.students, back], gone=gone)
 
-    def _check_place_for(self, student: Student) -> None:
-        if any(_folded(student.name) == _folded(each.name) for each in self.now.students):
-            raise InputError(
-                "That name is taken. If it is yours, join with your own code of eight letters, "
-                "which the lecturer can tell you."
-            )
+    def _check_for_room(self) -> None:
         if len(self.now.students) >= MOST_PLAYERS:
             raise InputError(f"The class is full, with {MOST_PLAYERS} players.")
 
@@ -214,6 +217,10 @@ class Register:
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         write_bytes(later.model_dump_json(indent=1).encode(), self.folder / _FILE, overwrite=True)
         self.now = later
+
+
+def _is_among(student: Student, others: list[Student]) -> bool:
+    return any(_folded(student.name) == _folded(each.name) for each in others)
 
 
 def _folded(name: str) -> str:

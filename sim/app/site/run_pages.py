@@ -15,7 +15,7 @@ _NEWS = (
     "A post that everybody is sharing says that your bank is running out of cash.",
 )
 _OF_THE_GAMBLE = (
-    "Your bank has lent everything to a scheme that will gain or lose half of the money. To keep "
+    "Your bank has moved its loans to a scheme that will gain or lose half of them. To keep "
     "you, it pays twice the interest."
 )
 _MOST_SHOWN_ALONE = len(TERMS)
@@ -74,7 +74,7 @@ def _common(run: Run) -> dict[str, object]:
 
 def _cover(now: RunRound) -> str:
     if not now.cover:
-        return "Deposits are not insured. If the bank fails, those who stayed share what is left."
+        return "Deposits have no cover, or insurance. If the bank fails, you share what is left."
     if now.cover == 1:
         return "Deposits are fully insured. If the bank fails, a fund repays them at once."
     return (
@@ -117,7 +117,9 @@ def _moral(now: RunRound) -> str:
         return f"No bank failed. {why}"
     if now.cover == 1:
         return f"A run broke {count}, though staying was safe. The fund pays {dollars(cost)}."
-    bill = f" It cost the fund {dollars(cost)}, and those who stayed still lost." * bool(now.cover)
+    bill = f" It cost the fund {dollars(cost)}, and those not paid in time still lost." * bool(
+        now.cover
+    )
     return (
         f"A run broke {count}, though every loan was sound and the rumours were false.{bill} If "
         "you expect others to run, running is wise, so the fear makes itself come true."
@@ -142,5 +144,5 @@ def _table(rounds: list[RunRound], player: int | None) -> Display | None:
             row.append(dollars(seat[1].received or 0) if (seat := now.find(player)) else "")
         rows.append(row)
     last = "Depositors lost" if player is None else "You got"
-    headings = ["Round", "Ran", "Banks failed", "The fund paid", last]
+    headings = ["Round", "Tried to leave", "Banks failed", "The fund paid", last]
     return Display("The rounds so far", headings, rows) if rows else None

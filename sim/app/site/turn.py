@@ -54,11 +54,11 @@ def content(game: Game) -> dict[str, Any]:
     tiles, _ = banking_system.tiles(history, game.year, banks["market_capital"])
     colours, top = banking_system.palette(history.facts), books["balance"].abs().max() or 1
     figures = {
-        "The fund": (show(books["balance"].iloc[-1]), "your money for failures"),
+        "The fund": (show(books["balance"].iloc[-1]), "less what is set aside"),
         "Reserve ratio": (percent(books["reserve_ratio"].iloc[-1]), "that, over insured deposits"),
         "Its cash": (show(world.fund.liquidity.cash.item()), "what you can spend now"),
         "Failures": (f"{books['failures'].sum():.0f}", "banks closed so far"),
-        "Your score": (show(simulation.score_so_far), "the cost to everyone so far"),
+        "Losses": (show(books["failure_losses"].sum()), "what banks have cost you"),
     }
     return {
         "case": case,

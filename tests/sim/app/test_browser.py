@@ -137,7 +137,7 @@ def test_a_lone_depositor_plays_all_four_rounds_on_a_phone(new_page, app):
             "button", name="Take it out" if "full" not in kind else "Leave it in"
         ).click()
         expect(page.get_by_text("The rounds so far")).to_be_visible()
-    expect(page.get_by_text("the fund pays $58,000")).to_be_visible()
+    expect(page.get_by_text("the fund pays $46,000")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     page.get_by_role("link", name="Now play the regulator").click()
     expect(page.get_by_role("heading", name="Play the regulator")).to_be_visible()

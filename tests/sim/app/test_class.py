@@ -223,6 +223,6 @@ def test_a_run_on_phones_shows_on_the_rooms_screen_and_outlasts_a_killed_server(
         screen.get_by_role("button", name="Full cover, and a gamble").click()
         expect(phone.get_by_text("a scheme that will gain or lose")).to_be_visible()
         screen.get_by_role("button", name="End the round").click()
-        expect(screen.get_by_text("the fund pays $58,000")).to_be_visible()
+        expect(screen.get_by_text("the fund pays $46,000")).to_be_visible()
         start(room)
         expect(phone.get_by_role("heading", name="Your briefing")).to_be_visible()

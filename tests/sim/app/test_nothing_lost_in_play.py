@@ -54,9 +54,13 @@ def test_a_new_round_is_confirmed_strands_nobody_and_keeps_the_last_results(ask,
         assert "<td>Ada</td>" in restarted("lecturer", "lecturer").text
 
 
-def test_a_removed_student_is_told_is_not_ranked_and_can_be_let_back(ask, cli):
+def test_a_removed_student_is_told_is_not_ranked_and_can_be_let_back(ask, cli, tmp_path):
     ask("lecturer", "remove", student=1)
     assert "has removed you" in ask("Ada").text
+    assert (
+        ask("Ada", "join", name="Ada", code=Register(tmp_path / "class").now.code).status_code
+        == 403
+    )
     assert "no longer in the class" in cli("debrief", "class/round-1").err
     ask("lecturer", "remove", back=1)
     assert [row["player"] for row in cli("debrief", "class/round-1", "--json").json["games"]] == [
@@ -64,13 +68,19 @@ def test_a_removed_student_is_told_is_not_ranked_and_can_be_let_back(ask, cli):
     ]
 
 
-def test_a_student_can_leave_and_come_back_and_a_wrong_code_keeps_the_form(ask, monkeypatch):
+def test_a_student_can_leave_and_come_back_and_a_wrong_code_keeps_the_form(
+    ask, monkeypatch, tmp_path
+):
     monkeypatch.setattr(door, "PENALTY", 0)
     code = re.search(r"own code, (\w+)", ask("Bo", "leave").text)[1]
     ask("Bo", "leave", confirmed="yes")
     assert ("Join the class" in (page := ask("Bo").text), "removed" in page) == (True, False)
     refused = ask("Bo", "join", name='B"o', code="WRONG")
     assert (refused.status_code, 'value="B&#34;o"' in refused.text) == (403, True)
+    assert (
+        "name is taken"
+        in ask("Bo", "join", name="Bo", code=Register(tmp_path / "class").now.code).text
+    )
     ask("Bo", "join", code=code)
     assert "year 1 of 2" in ask("Bo").text
 
