@@ -14,7 +14,7 @@ import pandas as pd
 import depositsim as ds
 from depositsim.app.site.game_files import new_game
 from depositsim.app.site.register import Register
-from depositsim.game.grading import graded
+from depositsim.game.hand_ins import graded
 
 FEW = {"population.concentration": [], "population.banks": 12, "population.total_assets": "$90bn"}
 ROUGH = {"dynamics.default_rate": {"calm": "4%", "crisis": "6%"}, "years": 5}
