@@ -31,9 +31,7 @@ def compare(
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE.png", help="With --steps: draw the waterfall.")
     ] = None,
-    shortcuts: Annotated[
-        bool, typer.Option(help="Use a sample of the banks, checked by all, where it helps.")
-    ] = False,
+    shortcuts: options.BankSample = False,
     *,
     inputs: Inputs,
     effort: Effort,

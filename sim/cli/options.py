@@ -36,6 +36,9 @@ Group = Annotated[
 Shortcuts = Annotated[
     bool, typer.Option(help="Use importance sampling, and a sample of the banks, where they help.")
 ]
+BankSample = Annotated[
+    bool, typer.Option(help="Use a sample of the banks, checked by all, where it helps.")
+]
 ResultFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A result saved by 'run --out'.")]
 PathNumber = Annotated[
     int | None, typer.Option("--path", metavar="K", help="The path to tell; the worst by default.")

@@ -24,9 +24,7 @@ def sweep(
     name: options.ScenarioName,
     vary: Annotated[list[str], typer.Option(metavar="KEY=A,B,C", help="A key and its values.")],
     metrics: options.Metrics = None,
-    shortcuts: Annotated[
-        bool, typer.Option(help="Use a sample of the banks, checked by all, where it helps.")
-    ] = True,
+    shortcuts: options.BankSample = True,
     *,
     inputs: Inputs,
     effort: Effort,
