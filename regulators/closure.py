@@ -8,7 +8,7 @@ from pydantic import Field
 from scipy import special
 
 from depositsim.agents.bank.bank import Bank
-from depositsim.agents.company.company import HoldingCompany
+from depositsim.agents.company.company import HoldingCompany, of_first
 from depositsim.core.arrays import Mask, Paths, at_most
 from depositsim.core.parts import Part
 from depositsim.core.units import Rate
@@ -67,7 +67,9 @@ class ThresholdClosure(Closure):
         """Say where a ratio calls for closure. A bank that was short last time has no grace."""
         if not self.grace:
             return at_most(found, self.capital_ratio)
-        bank = institution if isinstance(institution, Bank) else institution.banks[0]
-        is_first_time = ~at_most(bank.standing.earlier_ratio, self.capital_ratio)
-        can_wait = is_first_time & (bank.withdrawn <= _LARGE_RUN * bank.balance_sheet.assets)
+        can_wait = of_first(institution, self._can_wait)
         return at_most(found, self.capital_ratio - self.grace * can_wait)
+
+    def _can_wait(self, bank: Bank) -> Mask:
+        is_first_time: Mask = ~at_most(bank.standing.earlier_ratio, self.capital_ratio)
+        return is_first_time & (bank.withdrawn <= _LARGE_RUN * bank.balance_sheet.assets)

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.profile import Profile
-from depositsim.agents.company.company import HoldingCompany
+from depositsim.agents.company.company import HoldingCompany, of_first
 from depositsim.core.arrays import Figure, Mask, Paths, Subset, at_most, positive
 from depositsim.core.errors import suggest
 from depositsim.core.parameters import Parameters
@@ -63,11 +63,14 @@ class DiscretionaryClosure(ThresholdClosure):
 
     def closes_this_year(self, bank: Bank, judged: Bank | HoldingCompany) -> Mask:
         if self.orders is not None:
-            banks = [judged] if isinstance(judged, Bank) else judged.banks
-            named = np.any([np.isin(b.id, self.orders.close) for b in banks], axis=0)
-            return np.full_like(bank.active, named)
+            named = self.orders.close
+
+            def is_named(each: Bank) -> Mask:
+                return np.full_like(each.active, np.isin(each.id, named))
+
+            return is_named(bank) if isinstance(judged, Bank) else judged.sisters.total(is_named)
         doomed = self._is_due(judged, self._found(bank, judged, self.at_market_value))
-        return doomed & self._can_pay_for(bank)
+        return doomed & of_first(judged, self._can_pay_for)
 
     def assistance(self, bank: Bank) -> Paths | None:
         if self.orders is not None:
@@ -115,7 +118,7 @@ class DiscretionaryClosure(ThresholdClosure):
         """Return last year's capital ratio. An unrealised gain does not count."""
         economy = bank.model.economy
         prices = economy.bond_prices._replace(loss=economy.opening_securities_loss)
-        unrealised = bank.portfolio.unrealised_loss(prices)
+        unrealised = of_first(judged, lambda each: each.portfolio.unrealised_loss(prices))
         return judged.observed_capital_ratio - np.maximum(unrealised, 0) * at_market_value
 
 

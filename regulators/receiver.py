@@ -14,9 +14,10 @@ from depositsim.agents.bank.bank import Bank, agents_and_rows
 from depositsim.agents.bank.causes import Cause, attributed_to
 from depositsim.agents.bank.estates import ALONE, Estate, Estates, end_to_end
 from depositsim.agents.bank.profiles import Roll
+from depositsim.agents.company.company import HoldingCompany
 from depositsim.agents.fund.failures import Failures, Receivership
 from depositsim.agents.industry.interbank import Interbank
-from depositsim.core.arrays import Figure, Mask, Paths, Subset
+from depositsim.core.arrays import Mask, Paths, Subset, positive, share
 from depositsim.regulators.giants import ResolutionShocks
 from depositsim.regulators.resolution import Resolution
 
@@ -69,12 +70,12 @@ class Receiver:
             self._shocks = ResolutionShocks(draws.normal(), draws.uniform())
         while self._world.unresolved:
             closed, estates, receivership = self._clear(resolution)
-            costs, left = receivership.cost, receivership.to_shareholders
-            recovered, put_in = 0 * costs, -estates.write_downs.get("borne_by_parent", 0 * costs)
-            for bank, subset, entries in self._by_agent(closed, estates):
-                recovered[entries] = self._call_guarantee(bank, subset, costs[entries])
+            failed, left = list(self._by_agent(closed, estates)), receivership.to_shareholders
+            recovered = self._call_guarantees(failed, positive(receivership.cost))
+            put_in = -estates.write_downs.get("borne_by_parent", 0 * left)
+            for bank, subset, entries in failed:
                 if put_in[entries].any() and (owner := bank.owner) is not None:
-                    owner.convert_debt(subset.spread(put_in[entries]))
+                    owner.convert_debt(owner.sisters.gather(subset.spread(put_in[entries])))
                 if left[entries].any():
                     bank.pay_owner(subset.spread(left[entries]))
             rounds.append(Failures(self._world.clock.period, estates, receivership, recovered))
@@ -192,19 +193,29 @@ class Receiver:
         together = resolution.resolve(joint).divided(unit, claims)
         return resolution.resolve(estates).where(lead == ALONE, together)
 
-    def _call_guarantee(self, bank: Bank, subset: Subset, costs: Paths) -> Figure:
-        """Bill a failed bank's sisters for the fund's loss, and return what they paid."""
-        company = bank.owner
-        if company is None or company.settings.liability != "cross_guarantee":
-            return 0.0
-        if not (costs > 0).any():
-            return 0.0
+    def _call_guarantees(self, failed: list[tuple[Bank, Subset, slice]], costs: Paths) -> Paths:
+        """Bill failed banks' sisters for the fund's loss, and return what each entry recovers."""
+        claims, guaranteed = dict[HoldingCompany, Paths](), []
+        for bank, subset, entries in failed:
+            company = bank.owner
+            if company and company.settings.liability == "cross_guarantee" and costs[entries].any():
+                claim = company.sisters.gather(subset.spread(costs[entries]))
+                claims[company] = claims.get(company, 0.0) + claim
+                guaranteed.append((company, company.sisters.owners_of(subset), entries))
+        met = {company: self._call_guarantee(company, claim) for company, claim in claims.items()}
+        recovered = np.zeros(len(costs))
+        for company, owners, entries in guaranteed:
+            recovered[entries] = costs[entries] * owners.of(met[company])
+        return recovered
+
+    def _call_guarantee(self, company: HoldingCompany, claim: Paths) -> Paths:
+        """Return the share of a claim that a company's open banks pay. That may fell them."""
         before = {sister: sister.capital_ratio for sister in company.banks}
-        paid = company.honour_guarantee(subset.spread(np.maximum(costs, 0)))
+        paid = company.honour_guarantee(claim)
         with attributed_to(Cause.SISTERS_DEBTS, self._world.unresolved):
             for sister, ratio in before.items():
-                self._reassess(sister, ratio, paid > 0)
-        return paid.take(subset.places)
+                self._reassess(sister, ratio, company.sisters.beside(sister, paid > 0))
+        return share(paid, claim)
 
     def _by_agent(
         self, closed: list[Estate], estates: Estates

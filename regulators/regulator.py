@@ -99,9 +99,9 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
 
     def _close_or_assist(self, bank: Bank) -> None:
         closure, company = self.rules.closure, consolidated_owner(bank)
-        doomed = closure.closes_this_year(bank, company or bank)
         # A company that is judged as one is closed once, for its first bank.
-        if doomed is not None and (company is None or company.banks[0] is bank):
+        is_judged = company is None or company.banks[0] is bank
+        if is_judged and (doomed := closure.closes_this_year(bank, company or bank)) is not None:
             (company or bank).close(doomed)
         if (cash := closure.assistance(bank)) is not None and cash.any():
             before = bank.capital_ratio
@@ -160,6 +160,7 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
                 failing = self.rules.closure.closes(bank)
                 bank.close(failing if routine else failing & due)
             else:
+                due = company.sisters.gather(due)
                 judged_as_one[company] = due | judged_as_one.get(company, False)
         for company, due in judged_as_one.items():
             company.close(self.rules.closure.closes(company) & due)
@@ -265,8 +266,10 @@ class Regulator(Replaceable, parameter_table="regulator_parameters"):
         change = (bank.capital_ratio - ratio_before) * where
         bank.standing.capital_ratio = bank.standing.capital_ratio + change
         self._judge(bank, where)
-        institution = consolidated_owner(bank) or bank
-        institution.close(self.rules.closure.closes(institution) & where)
+        if (company := consolidated_owner(bank)) is None:
+            bank.close(self.rules.closure.closes(bank) & where)
+        else:
+            company.close(self.rules.closure.closes(company) & company.sisters.gather(where))
 
     def _measure_industry(self) -> None:
         """Total insured deposits and the assessment base.

@@ -37,7 +37,8 @@ def _shortfalls(banks: Sequence[Bank]) -> Iterator[tuple[Bank | HoldingCompany, 
         if (company := consolidated_owner(bank)) is None:
             yield bank, short
         else:
-            of_companies[company] = of_companies.get(company, -company.cash) + short * bank.active
+            short = company.sisters.gather(short * bank.active)
+            of_companies[company] = of_companies.get(company, -company.cash) + short
     yield from of_companies.items()
 
 
@@ -47,10 +48,9 @@ def _would_leave(institution: Bank | HoldingCompany, where: Mask) -> Iterator[Es
         if subset := Subset.where(where & institution.active):
             yield institution.estate_at(subset)
         return
-    cash, lead = institution.cash, institution.banks[0].profile.position
-    for bank in institution.banks:
-        if subset := Subset.where(where & bank.active):
-            estate = bank.estate_at(subset, joint_with=lead)
+    sisters = institution.sisters
+    for bank, cash in sisters.to_first(institution.cash * where).items():
+        if subset := Subset.where(sisters.beside(bank, where) & bank.active):
+            estate = bank.estate_at(subset, joint_with=institution.lead_of(bank))
             estate.balance_sheet.assets += subset.of(cash)
-            cash = cash * ~bank.active
             yield estate

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from itertools import chain
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -23,6 +24,8 @@ from depositsim.scenarios.scenario import Scenario, classes_in
 if TYPE_CHECKING:
     from depositsim.world import World
 
+T = TypeVar("T")
+
 COHORT_ENTRIES = 100_000
 """A cohort's banks times the block's paths. With more, its arrays would not stay in the cache."""
 
@@ -37,18 +40,15 @@ def make_agents(
 
     ``breadth`` is the size of cohorts as a multiple of a run's. With 0, every bank steps alone.
     """
-    groups = [
-        [as_one(column) for column in zip(*families, strict=True)]
-        for families in _alike(scenario, cohort_size(scenario, breadth))
-    ]
-    groups.sort(key=lambda sisters: _first(sisters[0]))
+    groups = list(_groups(scenario, cohort_size(scenario, breadth)))
+    groups.sort(key=lambda group: _first(group[1][0]))
     # This keeps each company's banks in the roster's order, though they are in several cohorts.
-    profiles = sorted((profile for sisters in groups for profile in sisters), key=_first)
+    profiles = sorted((profile for _, sisters in groups for profile in sisters), key=_first)
     banks = {id(p): (BankPool if p.pooled else scenario.bank_class)(world, p) for p in profiles}
     companies = [
-        _company(world, scenario, [banks[id(profile)] for profile in sisters])
-        for sisters in groups
-        if sisters[0].rows[0].holding_company is not None
+        _company(world, scenario, families, [banks[id(profile)] for profile in sisters])
+        for families, sisters in groups
+        if families[0][0].holding_company is not None
     ]
     return list(banks.values()), companies
 
@@ -63,25 +63,44 @@ def takes_cohorts(scenario: Scenario) -> bool:
     return all(is_built_in(cls) or cls.takes_cohorts for cls in classes_in(scenario))
 
 
-def _alike(scenario: Scenario, size: int) -> Iterator[Sequence[Family]]:
-    """Yield families that can step as one: all independent, or companies of as many banks.
+def _groups(scenario: Scenario, size: int) -> Iterator[tuple[list[Family], list[Profile]]]:
+    """Yield families that step together, with the profile of each agent that steps their banks.
 
-    Large ones go together, as some rules concern them alone. Pools step alone, and so does any
-    family that a merger or the script names.
+    Sisters share an agent, unless a user's code could look at them beside their owner.
+    """
+    sisters = size if all(map(is_built_in, classes_in(scenario))) else 1
+    alone, alike = _sorted_out(scenario)
+    yield from (([family], family) for family in alone)
+    for kind in alike:
+        count = len(kind[0])
+        for families in _batches(kind, size // min(count, sisters)):
+            places = _batches([*zip(*families, strict=True)], sisters)
+            yield families, [as_one([*chain(*banks)]) for banks in places]
+
+
+def _sorted_out(scenario: Scenario) -> tuple[list[Family], list[list[Family]]]:
+    """Return the families that step bank by bank, and the others by kind.
+
+    The first are pools, and those that a merger or the script names. A kind is all independent, or
+    companies of as many banks. Large ones go together, as some rules concern them alone.
     """
     families = defaultdict[str | int, Family](list)
     for bank in scenario.roster.banks:
         owner = bank.holding_company
         families[bank.position if owner is None else owner].append(bank)
-    named, kinds = _named(scenario), defaultdict[tuple[bool, int, bool], list[Family]](list)
+    named, alone = _named(scenario), []
+    kinds = defaultdict[tuple[bool, int, bool], list[Family]](list)
     for family in families.values():
         if any(bank.pooled or bank.id in named for bank in family):
-            yield [family]
+            alone.append(family)
         else:
             large = any(bank.rank <= WATCHED for bank in family)
             kinds[family[0].holding_company is None, len(family), large].append(family)
-    for alike in kinds.values():
-        yield from (alike[start : start + size] for start in range(0, len(alike), size))
+    return alone, list(kinds.values())
+
+
+def _batches(items: list[T], size: int) -> list[list[T]]:
+    return [items[start : start + size] for start in range(0, len(items), size)]
 
 
 def _named(scenario: Scenario) -> set[str]:
@@ -95,13 +114,15 @@ def _first(profile: Profile) -> int:
     return min(row.position for row in profile.rows)
 
 
-def _company(world: World, scenario: Scenario, banks: list[Bank]) -> HoldingCompany:
-    settings, first = scenario.holding_companies, banks[0].profile
+def _company(
+    world: World, scenario: Scenario, families: list[Family], banks: list[Bank]
+) -> HoldingCompany:
+    settings, first = scenario.holding_companies, as_one([family[0] for family in families])
     id, name = first.each(lambda bank: str(bank.holding_company)), first.each(owners_name)
-    return scenario.company_class(world, id, name, settings, banks, _cash(banks, settings))
+    return scenario.company_class(world, id, name, settings, banks, _cash(families, settings))
 
 
-def _cash(banks: Sequence[Bank], settings: CompanySettings) -> Figure:
+def _cash(families: Sequence[Family], settings: CompanySettings) -> Figure:
     """Return a parent's starting cash, or a cohort's as a column."""
 
     def of_parent(owned: Sequence[Profile]) -> float:
@@ -109,5 +130,5 @@ def _cash(banks: Sequence[Bank], settings: CompanySettings) -> Figure:
         ratio = settings.parent_cash or (usual.cash if usual else 0.0)
         return sum((bank.parent.get("parent_cash", ratio * bank.assets) for bank in owned), 0.0)
 
-    each = [*map(of_parent, zip(*(bank.profile.rows for bank in banks), strict=True))]
+    each = [*map(of_parent, families)]
     return each[0] if len(each) == 1 else np.array(each)[:, np.newaxis]

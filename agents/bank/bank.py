@@ -245,7 +245,7 @@ class Bank(HistoryColumns, Replaceable, parameter_table="bank_parameters"):
     def pay_owner(self, amount: Paths) -> None:
         """Hand its parent, if that keeps books, a dividend or what is left for shareholders."""
         if (owner := self.owner) is not None and owner.settings.parent is not None:
-            owner.parent_sheet.received = owner.parent_sheet.received + positive(amount)
+            owner.parent_sheet.received += owner.sisters.gather(positive(amount))
 
     def pay_premium(
         self, rate: Figure, dt: float, share: Figure, deduction: Figure, receipts: Paths
@@ -325,7 +325,9 @@ class Bank(HistoryColumns, Replaceable, parameter_table="bank_parameters"):
         self.pay("losses", (self.balance_sheet.equity + refund + loss_rate * size) * where)
         self.close(where, size=size)
 
-    def close(self, where: Mask, size: Paths | None = None, joint_with: int | None = None) -> None:
+    def close(
+        self, where: Mask, size: Paths | None = None, joint_with: int | Indices | None = None
+    ) -> None:
         """Fail on these paths, and leave an estate. The balance sheet moves no more."""
         if subset := Subset.where(np.logical_and(where, self.active)):
             self._leave_estate(subset, size, ALONE if joint_with is None else joint_with)
@@ -334,7 +336,7 @@ class Bank(HistoryColumns, Replaceable, parameter_table="bank_parameters"):
         self,
         subset: Subset,
         size: Paths | None = None,
-        lead: int = ALONE,
+        lead: int | Indices = ALONE,
         is_illiquid: bool = False,
     ) -> None:
         """A run is the cause only if the bank would have lived without it."""

@@ -50,7 +50,7 @@ class HistoryColumns:
     @recorded(column="holding_company")
     def _owners_id(self: Any) -> Any:
         """The id of the company that owns the bank."""
-        return None if (owner := self.owner) is None else owner.id
+        return None if (owner := self.owner) is None else owner.sisters.beside(self, owner.id)
 
     @property
     @recorded("money", "income")

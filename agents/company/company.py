@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from depositsim.agents.bank.balance_sheet import CLAIMS, SUBORDINATED, BalanceSheet, cash_to_floor
 from depositsim.agents.bank.bank import Bank
-from depositsim.agents.company.parent_finance import can_raise_funds, finance
+from depositsim.agents.company.parent_finance import can_raise_funds, finance, rescues
 from depositsim.agents.company.parent_sheet import Opening, ParentSheet
 from depositsim.agents.company.settings import CompanySettings, ParentSettings
+from depositsim.agents.company.sisters import Sisters
 from depositsim.core.agent import Replaceable
-from depositsim.core.arrays import Figure, Mask, Paths, Subset, at_most, everywhere, positive, share
+from depositsim.core.arrays import Figure, Indices, Mask, Paths, Subset, at_most, positive, share
 from depositsim.core.html import sums
 from depositsim.core.state import State, recorded
 
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
 class HoldingCompany(Replaceable, parameter_table="company_parameters"):
     """Owns banks, keeps books of its own, and moves capital to a bank that needs it.
 
-    Given columns for its id, name and cash, it is a cohort of companies. Each of its banks is then
-    a cohort too, whose rows belong to its own rows.
+    Given columns for its id, name and cash, it is a cohort of companies. Its banks are then
+    cohorts too, and ``sisters`` lines their rows up with its own.
     """
 
     cash = State[Paths](..., "money", "The parent's own cash")
@@ -45,7 +46,7 @@ class HoldingCompany(Replaceable, parameter_table="company_parameters"):
         self.name = name
         self.settings = settings
         self.cash = self.on_every_path(cash)
-        opening = Opening.of([bank.profile for bank in banks], cash, settings.parent)
+        opening = Opening.of([row for b in banks for row in b.profile.rows], cash, settings.parent)
         self.parent_sheet = ParentSheet(self.cash.shape, opening)
         self.taken_over_by: HoldingCompany | None = None
         for bank in banks:
@@ -69,15 +70,20 @@ class HoldingCompany(Replaceable, parameter_table="company_parameters"):
         return self.model.ownership.banks_of(self)
 
     @property
+    def sisters(self) -> Sisters:
+        """Those banks, to be added up by company."""
+        return Sisters(self.banks, self.cash.shape)
+
+    @property
     def balance_sheet(self) -> BalanceSheet:
         """The parent and the banks that it still owns, consolidated. Its debt ranks last."""
         assets = self.cash + self.parent_sheet.other_assets
         claims = np.zeros((len(CLAIMS), *self.cash.shape))
         claims[SUBORDINATED] = self.parent_sheet.debt
+        gather = self.sisters.gather
         for bank in self.banks:
-            owned = ~(bank.failed | bank.standing.bought)
-            assets = assets + bank.balance_sheet.assets * owned
-            claims += bank.balance_sheet.claims * owned
+            assets = assets + gather(bank.balance_sheet.assets * _is_owned(bank))
+            claims += [*map(gather, bank.balance_sheet.claims * _is_owned(bank))]
         return BalanceSheet.of(assets, claims)
 
     @property
@@ -86,17 +92,13 @@ class HoldingCompany(Replaceable, parameter_table="company_parameters"):
         """Open, defaulted, merged into another company, or left with no bank."""
         if self.taken_over_by is not None:
             return 3
-        gone = np.all([bank.failed | bank.standing.bought for bank in self.banks], axis=0)
-        return np.where(self.parent_sheet.defaulted, 2, gone)
+        return np.where(self.parent_sheet.defaulted, 2, ~self.sisters.total(_is_owned))
 
     @property
     @recorded("money")
     def stakes(self) -> Paths:
         """The equity of the banks that the parent still owns; an insolvent one counts as 0."""
-        stakes = self.on_every_path(0)
-        for bank in self.banks:
-            stakes += positive(bank.balance_sheet.equity) * ~(bank.failed | bank.standing.bought)
-        return stakes
+        return 0.0 + self.sisters.total(lambda b: positive(b.balance_sheet.equity) * _is_owned(b))
 
     @property
     @recorded("money")
@@ -113,19 +115,14 @@ class HoldingCompany(Replaceable, parameter_table="company_parameters"):
     @property
     def observed_capital_ratio(self) -> Paths:
         """The consolidated capital ratio, going by each bank's last examination."""
-        capital, assets = self.cash, self.cash
-        for bank in self.banks:
-            held = bank.balance_sheet.assets * bank.active
-            capital, assets = capital + bank.observed_capital_ratio * held, assets + held
-        return share(capital, assets)
+        held = {bank: bank.balance_sheet.assets * bank.active for bank in self.banks}
+        capital = self.sisters.total(lambda bank: bank.observed_capital_ratio * held[bank])
+        return share(self.cash + capital, self.cash + self.sisters.total(held.__getitem__))
 
     @property
     def active(self) -> Mask:
         """Where any of the company's banks is in business."""
-        active = np.zeros(self.cash.shape, dtype=bool)
-        for bank in self.banks:
-            active |= bank.active
-        return active
+        return self.sisters.total(lambda bank: bank.active)
 
     def acquire(self, bank: Bank) -> None:
         """Become a bank's owner."""
@@ -148,16 +145,12 @@ class HoldingCompany(Replaceable, parameter_table="company_parameters"):
 
     def step(self) -> None:
         """Support each weak bank that can be saved, and bail in debt for one that is failing."""
-        banks, parent = self.banks, self.settings.parent
+        if not self.banks:
+            return
         if (floor := self.settings.support_to) is not None:
-            for bank in banks:
-                self._support(bank, floor)
-        if parent is not None and parent.bail_in_below is not None:
-            for bank in banks:
-                if (
-                    failing := bank.active & at_most(bank.capital_ratio, parent.bail_in_below)
-                ).any():
-                    self._bail_in(bank, failing, parent)
+            self._support(floor)
+        if (parent := self.settings.parent) is not None and parent.bail_in_below is not None:
+            self._bail_in(parent.bail_in_below, parent)
 
     def settle(self) -> None:
         """As a period ends, take in the banks' dividends, serve the debt, and pay shareholders.
@@ -170,7 +163,7 @@ class HoldingCompany(Replaceable, parameter_table="company_parameters"):
         sheet, dt, banks = self.parent_sheet, self.model.clock.dt, self.banks
         usual, others, debt, sound = sheet.opening, sheet.other_assets, sheet.debt, ~sheet.defaulted
         received, sheet.received = sheet.received, 0.0
-        stakes = sum((positive(bank.balance_sheet.equity) * bank.active for bank in banks), 0.0)
+        stakes = self.sisters.total(_open_equity)
         income, interest = terms.other_return * dt * others, terms.interest_rate * dt * debt
         held = self.cash + received + income - interest
         equity = held + stakes + others - debt
@@ -200,7 +193,8 @@ class HoldingCompany(Replaceable, parameter_table="company_parameters"):
         self.cash, sheet.other_assets, sheet.debt = cash, others, debt
         sheet.defaulted = sheet.defaulted | fails
         if banks and fails.any():
-            self.model.tell(banks[0], "parents_default", -positive(-equity) * fails)
+            loss = self.sisters.to_first(positive(-equity) * fails, open_only=False)[banks[0]]
+            self.model.tell(banks[0], "parents_default", -loss)
         if sheet.entries is not None:
             flows = {
                 "from_banks": received,
@@ -220,22 +214,32 @@ class HoldingCompany(Replaceable, parameter_table="company_parameters"):
         """Fail as one on these paths. The parent's cash goes into the estate."""
         if not (where & self.active).any():
             return
-        for bank in self.banks:
-            self._post("support", bank.pay("parent_cash", -self.cash * where))
-            bank.close(where, joint_with=self.banks[0].profile.position)
+        for bank, cash in self.sisters.to_first(self.cash * where).items():
+            self._post("support", self.sisters.gather(bank.pay("parent_cash", -cash)))
+            bank.close(self.sisters.beside(bank, where), joint_with=self.lead_of(bank))
+
+    def lead_of(self, bank: Bank) -> Indices:
+        """Return the place in the roster of the company's first bank, in each of a bank's rows."""
+        return self.sisters.beside(bank, self.sisters.of_first(lambda b: b.profile.position))
 
     def honour_guarantee(self, claim: Paths) -> Paths:
         """Have the banks still open pay a claim, pro rata, up to their equity. Return the sum."""
-        means = {b: positive(b.balance_sheet.equity) * b.active for b in self.banks}
-        return _levy("cross_guarantee", claim, means)
+        sisters = self.sisters
+        part = np.minimum(share(claim, sisters.total(_open_equity)), 1)
+        return sisters.total(
+            lambda bank: bank.pay(
+                "cross_guarantee", sisters.beside(bank, part) * _open_equity(bank)
+            )
+        )
 
     def means_for(self, bank: Bank, subset: Subset) -> Any:
         """Return one bank's part of the debt that can be bailed in, which goes by its assets."""
-        at, sisters = subset.of, (other for other in self.banks if other is not bank)
-        own = at(bank.balance_sheet.assets)
-        others = sum(at(b.balance_sheet.assets) * ~at(b.standing.bought) for b in sisters)
+        at = self.sisters.owners_of(subset).of
         convertible = self.parent_sheet.convertible(self.cash, self.settings.parent, at)
-        return convertible * share(own, own + others)
+        if len(self.banks) == 1 and bank.active.shape == self.cash.shape:  # It has no sisters.
+            return convertible
+        assets = self.sisters.total(lambda b: b.balance_sheet.assets * ~b.standing.bought)
+        return convertible * share(subset.of(bank.balance_sheet.assets), at(assets))
 
     def convert_debt(self, amount: Paths) -> None:
         """Cancel some of its debt, and give up as much of its other assets and then its cash."""
@@ -245,42 +249,51 @@ class HoldingCompany(Replaceable, parameter_table="company_parameters"):
         self._post("support", -np.minimum(amount - in_kind, self.cash))
         sheet.note("bailed_in", amount)
 
-    def _support(self, bank: Bank, floor: float) -> None:
-        """Meet the whole need or give nothing: from cash, sisters' capital, then investors."""
-        if not (need := _shortfall(bank, floor)).any():
+    def _support(self, floor: float) -> None:
+        """Meet a bank's whole need or none: from cash, then sisters' capital, then investors."""
+        sisters = self.sisters
+        surplus = {bank: bank.surplus_over(floor) * bank.active for bank in self.banks}
+        if not (weak := Subset.where(sisters.total(lambda bank: surplus[bank] < 0))):
             return
-        sisters = (other for other in self.banks if other is not bank)
-        spare = {b: cash_to_floor(b.surplus_over(floor), floor) * b.active for b in sisters}
-        means = self.cash + sum(spare.values(), 0.0)
-        if (parent := self.settings.parent) is not None and parent.rescue_capital:
-            raised = self._raise_capital(positive(need - means), parent)
-            bank.post("support", raised)
-            need = np.where(raised > 0, means, need)
-        given = need * (need <= means)
-        if given.any() or bank.entries is not None:
-            from_cash = np.minimum(given, self.cash)
-            from_sisters = _levy("support", given - from_cash, spare)
-            self._post("support", -from_cash)
-            bank.post("support", from_cash + from_sisters)
+        table, cash = sisters.table(surplus.__getitem__, weak), weak.of(self.cash)
+        spare = cash_to_floor(table, floor)
+        all_spare = spare.sum(axis=0)
+        given = rescues(cash_to_floor(-table, floor), cash + all_spare + self._on_offer(weak))
+        from_cash = np.minimum(needed := given.sum(axis=0), cash)
+        from_sisters = np.minimum(needed - from_cash, all_spare)
+        moved = given - spare * share(from_sisters, all_spare)
+        for bank, amount in sisters.from_table(moved, weak).items():
+            bank.post("support", amount)
+        self._post("support", weak.spread(-from_cash))
+        if self.parent_sheet.entries is not None:
+            raised = weak.spread(positive(needed - cash - all_spare))
+            self.parent_sheet.note("new_capital", raised)
+            self.parent_sheet.note("support", -raised)
 
-    def _raise_capital(self, gap: Paths, parent: ParentSettings) -> Paths:
-        """Return what investors put up for a rescue: all of the gap, or nothing."""
-        sheet, equity = self.parent_sheet, self.parent_equity
-        funded = can_raise_funds(self.stakes, equity, parent.funding_limit) & ~sheet.defaulted
-        raised = gap * (funded & (gap <= parent.rescue_capital * equity))
-        sheet.note("new_capital", raised)
-        sheet.note("support", -raised)
-        return raised
+    def _on_offer(self, subset: Subset) -> Figure:
+        """Return the most that investors would put up for this period's rescues."""
+        if (parent := self.settings.parent) is None or not parent.rescue_capital:
+            return 0.0
+        equity = self.parent_equity
+        funded = can_raise_funds(self.stakes, equity, parent.funding_limit)
+        most: Paths = subset.of(equity * (funded & ~self.parent_sheet.defaulted))
+        return parent.rescue_capital * most
 
-    def _bail_in(self, bank: Bank, where: Mask, parent: ParentSettings) -> None:
-        """Turn long-term debt into shares, and give the bank the assets that the debt had funded.
+    def _bail_in(self, below: float, parent: ParentSettings) -> None:
+        """Turn long-term debt into shares, and give failing banks the assets that it had funded.
 
         Debt that already funds the stakes was spent long ago, so converting it frees nothing.
         """
-        means = self.parent_sheet.convertible(self.cash, parent, everywhere)
-        amount = np.minimum(_shortfall(bank, parent.bail_in_to), means) * where
-        self.convert_debt(amount)
-        bank.post("bail_in", amount)
+        sisters, floor = self.sisters, parent.bail_in_to
+        failing = {bank: bank.active & at_most(bank.capital_ratio, below) for bank in self.banks}
+        if not (weak := Subset.where(sisters.total(failing.__getitem__))):
+            return
+        short = sisters.table(lambda bank: -bank.surplus_over(floor) * failing[bank], weak)
+        means = self.parent_sheet.convertible(self.cash, parent, weak.of)
+        so_far = np.minimum(cash_to_floor(short, floor).cumsum(axis=0), means)
+        self.convert_debt(weak.spread(so_far[-1]))
+        for bank, amount in sisters.from_table(np.diff(so_far, axis=0, prepend=0), weak).items():
+            bank.post("bail_in", amount)
 
     def _post(self, cause: str, amount: Paths) -> None:
         self.cash = self.cash + amount
@@ -293,13 +306,14 @@ def consolidated_owner(bank: Bank) -> HoldingCompany | None:
     return owner if owner is not None and owner.settings.liability == "consolidated" else None
 
 
-def _shortfall(bank: Bank, floor: float) -> Paths:
-    """Return the cash that would lift an open bank to a capital ratio."""
-    return cash_to_floor(-bank.surplus_over(floor), floor) * bank.active
+def of_first(judged: Bank | HoldingCompany, figure: Callable[[Bank], Any]) -> Any:
+    """Return a bank's figure. A company that is judged as one goes by that of its first bank."""
+    return figure(judged) if isinstance(judged, Bank) else judged.sisters.of_first(figure)
 
 
-def _levy(cause: str, amount: Paths, means: dict[Bank, Paths]) -> Paths:
-    """Take an amount from some banks, pro rata to their means. Return what they paid."""
-    nothing = np.zeros(amount.shape)
-    fraction = np.minimum(share(amount, sum(means.values(), nothing)), 1)
-    return sum((bank.pay(cause, fraction * most) for bank, most in means.items()), nothing)
+def _is_owned(bank: Bank) -> Mask:
+    return ~(bank.failed | bank.standing.bought)
+
+
+def _open_equity(bank: Bank) -> Paths:
+    return positive(bank.balance_sheet.equity) * bank.active

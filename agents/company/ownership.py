@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import networkx as nx
 
@@ -25,10 +25,10 @@ class Ownership:
         previous = self.owner_of(bank)
         if previous is not None:
             self.graph.remove_edge(previous, bank)
+            self._banks[previous] = [each for each in self._banks[previous] if each is not bank]
         self.graph.add_edge(owner, bank)
         self._owners[bank] = owner
-        for company in filter(None, (previous, owner)):
-            self._banks[company] = cast("list[Bank]", list(self.graph.successors(company)))
+        self._banks[owner] = [*self.banks_of(owner), bank]
 
     def owner_of(self, bank: Bank) -> HoldingCompany | None:
         """Return the company that owns a bank, if any does."""

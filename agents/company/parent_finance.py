@@ -23,3 +23,12 @@ def finance(
     spare = positive(spare + borrowed - invested)
     repaid = np.minimum(positive(-debt_gap), spare)
     return borrowed - repaid, invested, spare - repaid
+
+
+def rescues(needs: Paths, means: Paths) -> Paths:
+    """Return what each bank (a row) is given: in turn, its whole need if the means left meet it."""
+    given = np.empty_like(needs)
+    for bank, need in enumerate(needs):
+        given[bank] = need * (need <= means)
+        means = means - given[bank]
+    return given

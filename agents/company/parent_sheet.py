@@ -30,8 +30,8 @@ class Opening(NamedTuple):
     def of(cls, banks: Sequence[Profile], cash: Figure, settings: ParentSettings | None) -> Opening:
         """Return the figures that the banks' table gives, with assumed ones for the rest."""
         if isinstance(cash, np.ndarray):  # A cohort's, with a row for each company.
-            rows = zip(cash.ravel().tolist(), *(bank.rows for bank in banks), strict=True)
-            each = [cls.of(owned, own_cash, settings) for own_cash, *owned in rows]
+            rows = enumerate(cash.ravel().tolist())
+            each = [cls.of(banks[row :: len(cash)], own, settings) for row, own in rows]
             return cls(*np.array(each).T[..., np.newaxis])
         stakes = [max(bank.assets - sum(bank.claims), 0.0) for bank in banks]
         if settings is None or not banks:
