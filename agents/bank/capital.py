@@ -88,7 +88,7 @@ class Capital(Parameters):
         paid = self.dividend(capital, income) * has_nothing_to_book
         asked = self.shortfall(capital, income)
         draw, usual = shocks_of(bank).uniform(), bank.model.economy.current(self.new_equity)
-        if subset := Subset.where(asked > 0):
+        if subset := Subset.where((asked > 0) & bank.active):
             mean = self.mean_filled(subset.of(usual), subset.of(bad_loans))
             filled = subset.of(draw) ** (share(1.0, mean, np.inf) - 1)
             given = subset.of(asked) * filled

@@ -161,7 +161,7 @@ class Earning(Parameters):
         spread = self.earnings_volatility * (1 + self.bad_loan_volatility * held.bad_loans)
         surprise = (spread * shock).clip(-_MOST_SURPRISE, _MOST_SURPRISE)
         other: Paths = (1 - memory) * usual + memory * last - drag * bad_loans + surprise
-        if subset := Subset.where(np.broadcast_to(last_power, other.shape) < 0):
+        if subset := Subset.where((last_power < 0) & bank.active):
             by_rates = self.effect_of_rates(bank, subset.of, years_ago=1)
             mended = self.turnaround * own_loss(subset.of(last_power), by_rates)
             other = subset.into(other, subset.of(other) + mended)

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from depositsim.agents.bank.bank import Bank
-from depositsim.core.arrays import Paths, positive
+from depositsim.core.arrays import Paths, positive, weighted_sum
 from depositsim.core.parameters import Parameters
 from depositsim.core.units import Rate, Share
 
@@ -60,7 +60,7 @@ class LoanShare(Parameters):
             - self.bad_loans * excess_bad_loans(held.bad_loans)
             + self.spread * shock
         )
-        held.reallocate(np.where(bank.active, self.reversion, 0.0), np.exp(shift * bank.active))
+        held.reallocate(self.reversion * bank.active, np.exp(shift * bank.active))
 
 
 class Growth(Parameters):
@@ -77,7 +77,7 @@ class Growth(Parameters):
         """Return a year's growth: the usual, more with spare capital, and less in trouble."""
         effect = self.retrenchment
         growth = self.growth + self.shrinkage * counted_loss(net_income)
-        growth = growth + sum(getattr(effect, name) * term for name, term in terms.items())
+        growth = growth + weighted_sum((getattr(effect, name), x) for name, x in terms.items())
         return growth.clip(min(self.growth, -_RUN_OFF), np.inf)
 
 

@@ -13,10 +13,10 @@ from scipy import special
 
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.portfolio import Portfolio
-from depositsim.agents.bank.profile import capped_log_size
 from depositsim.agents.bank.stress import Stress, lognormal, shocks_of
 from depositsim.core.arrays import (
     Figure,
+    Mask,
     Paths,
     Selector,
     Subset,
@@ -26,6 +26,7 @@ from depositsim.core.arrays import (
     negative,
     positive,
     share,
+    weighted_sum,
 )
 from depositsim.core.parameters import Parameters
 from depositsim.core.streams import another
@@ -76,12 +77,12 @@ class HidingRoom(Parameters):
 def odds_terms(
     capital: Any, held: Any, stress: Stress, at: Selector = np.asarray
 ) -> dict[str, Any]:
-    """Return what each coefficient of those odds multiplies. Capital is already at the entries."""
+    """Return what each coefficient of those odds multiplies. ``at`` picks from ``held``."""
     return {
         "constant": 1.0,
-        "size": capped_log_size(at(held.assets_each) / at(held.reference_size)),
-        "stress": at(stress.overall),
-        "construction": at(stress.on_property) * at(held.construction_loans),
+        "size": at(held.log_size),
+        "stress": stress.overall,
+        "construction": stress.on_property * at(held.construction_loans),
         "capital": np.clip(capital, 0.0, 0.12),
         "bad_loans": np.log(at(held.bad_loans) + 0.002),
         "losses": np.clip(-at(held.net_income), 0.0, 0.05),
@@ -119,8 +120,7 @@ class Hiding(Parameters):
         """As a year begins, draw the banks whose loans hide a loss, and those that are robbed."""
         held, shocks = bank.portfolio, shocks_of(bank)
         for_loss, for_fraud = shocks.uniform(), shocks.uniform()
-        self._carry_over(bank, capital)
-        is_exposed = bank.active & ~is_sunk(bank, capital)
+        is_exposed = bank.active & ~self._carry_over(bank, capital)
         log_odds = self.hidden_log_odds(bank, capital, stress, np.asarray) + self._common_odds(bank)
         struck = happens(log_odds, for_loss) & is_exposed
         if bank.model.near_misses.watches(bank):
@@ -129,9 +129,8 @@ class Hiding(Parameters):
             bank.model.near_misses.note(bank, chance, struck & (hole > 0), hole)
         if subset := Subset.where(struck):
             shock = lognormal(special.ndtri(another(subset.of(for_fraud))), self.hidden_dispersion)
-            _hide(
-                bank, subset, self.hidden_size(bank, subset.of(capital), stress, subset.of, shock)
-            )
+            at = subset.of
+            _hide(bank, subset, self.hidden_size(bank, at(capital), stress.at(at), at, shock))
         error = bank.model.economy.error_in("fraud")
         fraud = self.sudden_chance * lognormal(error, self.sudden_error)
         if subset := Subset.where((for_fraud < fraud) & bank.active):
@@ -149,7 +148,7 @@ class Hiding(Parameters):
     def hidden_log_odds(self, bank: Bank, capital: Paths, stress: Stress, at: Selector) -> Any:
         """Return the log odds of that chance."""
         terms = odds_terms(capital, bank.portfolio, stress, at)
-        return sum(getattr(self.hidden_odds, name) * term for name, term in terms.items())
+        return weighted_sum((getattr(self.hidden_odds, name), x) for name, x in terms.items())
 
     def hidden_size(
         self, bank: Bank, capital: Paths, stress: Stress, at: Selector, shock: Figure = 1.0
@@ -159,16 +158,17 @@ class Hiding(Parameters):
         by_size, loans = held.size_effect(self.hidden_size_elasticity, at), at(held.loans)
         most = _MOST_OF_LOANS * loans
         if (room := self.hidden_room) is not None:
-            most = np.minimum(
-                most, by_size * room.of(loans, at(held.bad_loans), at(stress.overall))
-            )
+            most = np.minimum(most, by_size * room.of(loans, at(held.bad_loans), stress.overall))
         return np.clip(capital + self.hidden_depth * by_size * shock, 0, most)
 
-    def _carry_over(self, bank: Bank, capital: Paths) -> None:
-        """Let an unbooked loss grow. A bank that has booked it all and recovered starts afresh."""
+    def _carry_over(self, bank: Bank, capital: Paths) -> Mask:
+        """Let an unbooked loss grow, and say where it has sunk the bank.
+
+        A bank that has booked it all and recovered starts afresh.
+        """
         held = bank.portfolio
         if not (subset := Subset.where(np.asarray(_is_struck(held) & bank.active))):
-            return
+            return np.zeros(subset.shape, bool)
         at = subset.of
         left, loans = at(held.unbooked), at(held.loans) * at(bank.balance_sheet.assets)
         grown = left + np.minimum(self.festering * left, positive(_MOST_OF_LOANS * loans - left))
@@ -176,6 +176,7 @@ class Hiding(Parameters):
         if (recovered := (left == 0) & at_least(at(capital), _RECOVERED)).any():
             held.written_down = subset.into(held.written_down, at(held.written_down) * ~recovered)
             held.defrauded = held.defrauded & subset.spread(~recovered, elsewhere=True)
+        return subset.spread(is_sunk(bank, at(capital), at), elsewhere=False)
 
     def _common_odds(self, bank: Bank) -> Paths:
         """Return the year's shock to all banks' log odds, and the path's error in their level."""
@@ -184,7 +185,7 @@ class Hiding(Parameters):
         return s * shock + e * economy.error_in("hidden losses") - (s**2 + e**2) / 2
 
 
-def is_sunk(bank: Bank, capital: Paths, at: Selector = np.asarray) -> Any:
+def is_sunk(bank: Bank, capital: Paths, at: Selector) -> Any:
     """Say where a hidden loss, booked or not, has taken all of a bank's capital. No other comes."""
     held = bank.portfolio
     left = capital * at(bank.balance_sheet.assets) - at(held.unbooked)

@@ -9,7 +9,7 @@ from pydantic import Field
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.risk_choice.outlook import black
 from depositsim.agents.bank.stress import Stress, lasting_shock, lognormal, shocks_of
-from depositsim.core.arrays import Figure, Paths, positive
+from depositsim.core.arrays import Figure, Paths, positive, weighted_sum
 from depositsim.core.by_regime import ByRegime
 from depositsim.core.parameters import Parameters
 from depositsim.core.units import Rate, Share
@@ -47,7 +47,7 @@ class LossRates(Parameters):
 
     def of(self, kinds: Mapping[str, Figure]) -> Figure:
         """Return a bank's loss over its assets, given its ``kinds_of_loan``."""
-        return sum((rate * kinds[name] for name, rate in self if rate), 0.0)
+        return weighted_sum((rate, kinds[name]) for name, rate in self)
 
 
 class LoanYear(NamedTuple):
@@ -95,16 +95,13 @@ class Lending(Parameters):
         """Draw the year. ``spread`` scales a bank's own shocks, which fall with its size."""
         bad = (held := bank.portfolio).bad_loans
         expected = self.new_bad_loans(bank, bank.model.economy.current, stress, bad)
-        shocks = self._common_shock(bank, stress) * lognormal(
-            shocks_of(bank).normal(), self.dispersion * spread
-        )
-        troubled = np.minimum(bad + positive(expected * shocks), all_loans(bank))
+        shocks, loans = self._shock(bank, stress, self.dispersion * spread), all_loans(bank)
+        troubled = np.minimum(bad + positive(expected * shocks), loans)
         settled = self.workout * troubled
         held.loss_shock = shock = lasting_shock(bank, held.loss_shock, self.loss_memory)
         luck = lognormal(shock, self.loss_dispersion * spread)
-        losses = self.loan_losses(bank, stress, troubled - bad, settled) * luck
-        most = self.worst_year * all_loans(bank)
-        return LoanYear(troubled - settled - bad, np.minimum(losses, most), luck)
+        losses = self.loan_losses(bank, stress, new := troubled - bad, settled) * luck
+        return LoanYear(new - settled, np.minimum(losses, self.worst_year * loans), luck)
 
     def new_bad_loans(self, bank: Bank, value: InRegime, stress: Stress, bad: Figure) -> Figure:
         """Return default rate x loans + persistence x bad loans + stress x exposures."""
@@ -128,12 +125,11 @@ class Lending(Parameters):
         lost = self.loss_given_default + self.stressed_loss_given_default * level
         return positive(self.provisioning * new + lost * settled + by_kind)
 
-    def _common_shock(self, bank: Bank, stress: Stress) -> Paths:
-        """Return exp(loading x stress - c M - c^2 / 2), for the market's shock M."""
-        economy, c = bank.model.economy, self.market_loading
-        return np.exp(
-            self.stress_loading * stress.overall - c * economy.years_market_shock - c**2 / 2
-        )
+    def _shock(self, bank: Bank, stress: Stress, s: Figure) -> Paths:
+        """Draw exp(loading x stress - c M - c^2 / 2 + s Z - s^2 / 2). M is the market's shock."""
+        c, own = self.market_loading, shocks_of(bank).normal()
+        market = -c * bank.model.economy.years_market_shock - c**2 / 2
+        return np.exp(self.stress_loading * stress.overall + market + s * (own - 0.5 * s))
 
 
 def kinds_of_loan(held: Any, log_size: Any) -> dict[str, Any]:

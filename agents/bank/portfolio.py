@@ -1,11 +1,12 @@
 """What a bank holds, how that is faring, and the other figures that rules judge it by."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from depositsim.agents.bank.profile import KINDS_OF_LOAN, Profile, capped_log_size, standard_weights
+from depositsim.agents.bank.profile import KINDS_OF_LOAN, LARGEST_SIZE, Profile, standard_weights
 from depositsim.agents.economy.rates import BondPrices
 from depositsim.core.arrays import Figure, Mask, Selector, Subset, everywhere, positive, share
 from depositsim.core.state import Book, State
@@ -25,6 +26,15 @@ class _KindOfLoan(State[Figure]):
 
     def __set__(self, holder: Any, value: Figure) -> None:
         vars(holder)[f"{self.name}_share"] = share(value, holder.ordinary_loans())
+
+
+class _Size(State[Figure]):
+    """Many rules read the log of a bank's size, so that is kept until the size is set anew."""
+
+    def __set__(self, holder: Any, value: Figure) -> None:
+        super().__set__(holder, value)
+        for name in ("whole_log_size", "log_size"):
+            vars(holder).pop(name, None)
 
 
 class Portfolio(Book):
@@ -90,7 +100,7 @@ class Portfolio(Book):
     """How much less steady than the usual bank it is at present, in standard deviations."""
     emergency_debt = State[Figure]()
     """What it still owes for having borrowed to meet a run, over its liabilities."""
-    assets_each = State[Figure]()
+    assets_each = _Size()
     """The assets that size effects and size limits go by, for each bank that it stands for."""
     rank = State[Figure]()
     """Its place by assets among the open banks, which sets its size class."""
@@ -232,12 +242,12 @@ class Portfolio(Book):
         """Its assets for size effects, over the reference size."""
         return self.assets_each / self.reference_size
 
-    @property
+    @cached_property
     def log_size(self) -> Figure:
         """Its size as the chances of closure and of a run take it."""
-        return capped_log_size(self.size)
+        return np.minimum(self.whole_log_size, np.log(LARGEST_SIZE))
 
-    @property
+    @cached_property
     def whole_log_size(self) -> Figure:
         """The log of its size with no cap, or 0 for a bank below the reference size."""
         return np.log(np.clip(self.size, 1.0, np.inf))

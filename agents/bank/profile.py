@@ -20,6 +20,9 @@ USUAL_TIER2 = 0.012
 _OFF_THE_BOOKS = 1.05
 """Risk-weighted assets over those that ``standard_weights`` counts, at that bank."""
 
+LARGEST_SIZE = 100.0
+"""Over the reference size. Too few larger banks have failed to say how size tells beyond it."""
+
 KINDS_OF_LOAN = (
     "commercial_property_loans",
     "mortgage_loans",
@@ -212,5 +215,5 @@ def standard_weights(cash: Any, securities: Any, mortgages: Any) -> Any:
 
 
 def capped_log_size(size: Any) -> Any:
-    """Return the log of a size, held within 1 and 100. Too few larger banks have failed."""
-    return np.log(np.clip(size, 1.0, 100.0))
+    """Return the log of a size, held within 1 and the largest that counts."""
+    return np.log(np.clip(size, 1.0, LARGEST_SIZE))

@@ -7,7 +7,7 @@ import numpy as np
 
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.economy.states import home_share
-from depositsim.core.arrays import Figure, Paths, share
+from depositsim.core.arrays import Figure, Paths, Selector, everywhere, share
 from depositsim.core.streams import Stream
 
 
@@ -17,15 +17,19 @@ class Stress(NamedTuple):
     overall: Figure
     on_property: Figure
 
+    def at(self, at: Selector) -> "Stress":
+        """Return both at some entries."""
+        return Stress(at(self.overall), at(self.on_property))
 
-def stress_on(bank: Bank) -> Stress:
+
+def stress_on(bank: Bank, at: Selector = everywhere) -> Stress:
     """Return the stress where a bank lends, and more if it lent on property that has fallen."""
-    held = bank.portfolio
-    overall, on_property = bank.model.economy.stress_in(bank.profile, home_share(held.log_size))
+    held, economy = bank.portfolio, bank.model.economy
+    overall, on_property = economy.stress_in(bank.profile, home_share(at(held.log_size)), at)
     if on_property is overall or not np.any(further := on_property - overall):
         return Stress(overall, overall)
-    lent = share(held.construction_loans + held.commercial_property_loans, held.loans)
-    return Stress(overall + np.minimum(lent, 1) * further, on_property)
+    lent = at(held.construction_loans) + held.of_kind("commercial_property_loans", at)
+    return Stress(overall + np.minimum(share(lent, at(held.loans)), 1) * further, on_property)
 
 
 def shocks_of(bank: Bank) -> Stream:

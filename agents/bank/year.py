@@ -19,7 +19,7 @@ from depositsim.agents.bank.lending import InRegime, Lending, bounded_gamble
 from depositsim.agents.bank.profile import Profile
 from depositsim.agents.bank.risk_choice.outlook import Outlook, Table
 from depositsim.agents.bank.stress import Stress, lasting_shock, shocks_of, stress_on
-from depositsim.core.arrays import Figure, Paths, Selector, Subset, over_banks, positive
+from depositsim.core.arrays import Figure, Paths, Selector, Subset, is_nothing, over_banks, positive
 from depositsim.core.units import Share
 
 _LEAST_CAPITAL = -1.0
@@ -107,10 +107,10 @@ class StructuralDynamics(Hiding, Capital, Growth, Earning, Lending, Dynamics):
         """A loss may go unbooked. Loans go bad; the bank lends, earns, grows, and pays out."""
         held, shocks, stress = bank.portfolio, shocks_of(bank), stress_on(bank)
         ratio = bank.capital_ratio.clip(_LEAST_CAPITAL, np.inf)
-        capital = ratio - held.cushion
+        capital = ratio if is_nothing(held.cushion) else ratio - held.cushion
         if bank.model.clock.year > 1:
             held.assets_each = self._assets_for_size(bank)
-        shocks.draw_ahead(normal=5 if self.appetite is None else 8)
+        shocks.draw_ahead(normal=5 if self.appetite is None else 8, uniform=3)
         self.hide_losses(bank, capital, stress)
         spread, last_year = self._spread(bank), self._last_years_income(bank)
         held.wildness = wildness = lasting_shock(bank, held.wildness, self.wildness_memory)
@@ -159,16 +159,20 @@ class StructuralDynamics(Hiding, Capital, Growth, Earning, Lending, Dynamics):
 
     def unbooked_loss(self, bank: Bank, at: Selector) -> Figure:
         """Closing a bank does not escape the loss that next year's draw would have found in it."""
-        log_odds = self.hidden_log_odds(bank, own_capital(bank, at), stress_on(bank), at)
+        capital, stress = own_capital(bank, at), stress_on(bank, at)
+        chance = special.expit(self.hidden_log_odds(bank, capital, stress, at))
         known = at(bank.portfolio.unbooked)
-        return known + special.expit(log_odds) * (self.loss_if_failing(bank, at) - known)
+        return known + chance * (self._loss_if_struck(bank, capital, stress, at) - known)
 
     def log_odds_of_failing(self, bank: Bank) -> Figure:
         return self.hidden_log_odds(bank, own_capital(bank), stress_on(bank), np.asarray)
 
     def loss_if_failing(self, bank: Bank, at: Selector) -> Figure:
-        capital, known = own_capital(bank, at), at(bank.portfolio.unbooked)
-        size = self.hidden_size(bank, capital, stress_on(bank), at) * at(bank.balance_sheet.assets)
+        return self._loss_if_struck(bank, own_capital(bank, at), stress_on(bank, at), at)
+
+    def _loss_if_struck(self, bank: Bank, capital: Paths, stress: Stress, at: Selector) -> Paths:
+        size = self.hidden_size(bank, capital, stress, at) * at(bank.balance_sheet.assets)
+        known = at(bank.portfolio.unbooked)
         return np.where(is_sunk(bank, capital, at), known, np.maximum(known, size))
 
     def foreseen_loss(self, bank: Bank, ratios: Table) -> tuple[Table, Table]:

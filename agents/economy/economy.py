@@ -18,7 +18,15 @@ from depositsim.agents.economy.regimes import draw_regime
 from depositsim.agents.economy.settings import EconomySettings
 from depositsim.agents.economy.states import States
 from depositsim.core.agent import Replaceable
-from depositsim.core.arrays import Figure, Indices, Paths, over_banks, positive
+from depositsim.core.arrays import (
+    Figure,
+    Indices,
+    Paths,
+    Selector,
+    everywhere,
+    over_banks,
+    positive,
+)
 from depositsim.core.html import shares
 from depositsim.core.importance import Importance, Tilt
 from depositsim.core.state import State, recorded
@@ -165,23 +173,25 @@ class Economy(Replaceable, parameter_table="economy_parameters"):
         """How many whole years the run has gone beyond those on record, or since it began."""
         return max(math.ceil(self.model.clock.year) - 1 - self._years_on_record, 0)
 
-    def stress_in(self, bank: Profile, at_home: Figure = 1.0) -> tuple[Paths, Paths]:
+    def stress_in(
+        self, bank: Profile, at_home: Figure = 1.0, at: Selector = everywhere
+    ) -> tuple[Paths, Paths]:
         """Return the stress on a bank with this share of its loans in its own state.
 
-        The first is overall, and the second on property loans.
+        The first is overall, and the second on property loans. ``at`` picks the entries wanted.
         """
-        stress = self.stress
+        stress = at(self.stress)
         if self._states is not None:
-            further = self._states.further_stress(stress)[np.squeeze(bank.region)]
-            stress = np.minimum(stress + at_home * further, MOST_STRESS)
+            further = self._states.further_stress(self.stress)[np.squeeze(bank.region)]
+            stress = np.minimum(stress + at_home * at(further), MOST_STRESS)
         on_property = stress
         if self._by_property_prices > -math.inf:
             on_property = np.maximum(stress, self._by_property_prices)
         if not (local := self._local):
             return stress, on_property
         return (
-            np.maximum(stress, bank.each(lambda b: local.overall(b.state))),
-            np.maximum(on_property, bank.each(lambda b: local.on_property(b.state))),
+            np.maximum(stress, at(bank.each(lambda b: local.overall(b.state)))),
+            np.maximum(on_property, at(bank.each(lambda b: local.on_property(b.state)))),
         )
 
     def rise_in_stress(self, bank: Profile) -> Paths:

@@ -1,7 +1,7 @@
 """Who buys a bank: a larger one, and usually a neighbour."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +13,6 @@ from depositsim.core.parameters import Parameters
 from depositsim.core.units import Share
 
 NOBODY = -1
-_PATHS_AT_ONCE = 32
-"""So few that their tables stay in the cache."""
 _STEPS, _LEVELS = 256, 2**15
 """Sizes are compared in 256 steps to each doubling, so that rounding seldom decides an order."""
 
@@ -31,10 +29,6 @@ class Offers(NamedTuple):
     for_state: Paths
     for_rank: Paths
     """Uniform draws, for whether it looks in its own state and for its buyer's rank."""
-
-    def select(self, entries: Indices) -> "Offers":
-        """Return some of the entries."""
-        return Offers._make(column[entries] for column in self)
 
 
 class Buyers(Parameters):
@@ -61,39 +55,45 @@ class Buyers(Parameters):
 
         A failed bank that has no larger one goes to the largest. An open one stays unsold.
         """
-        assets, regions, total = _table(buyers)
-        found = np.empty(len(offers.paths), np.intp)
-        for start in range(0, len(total), _PATHS_AT_ONCE):
-            entries = np.flatnonzero(offers.paths // _PATHS_AT_ONCE == start // _PATHS_AT_ONCE)
-            some = offers.select(entries)._replace(paths=offers.paths[entries] - start)
-            found[entries] = self._pick(some, assets[:, start : start + _PATHS_AT_ONCE], regions)
+        assets, by_size, regions, total = _table(buyers)
+        found = self._pick(offers, by_size, regions)
         if (stranded := (found == NOBODY) & offers.failed).any():
             found[stranded] = assets[:, offers.paths[stranded]].argmax(axis=0)
         own = assets[found, offers.paths]
         within_cap = own + offers.assets <= self.most_share * total[offers.paths]
         return np.where((own > 0) & (within_cap | offers.failed), found, NOBODY)
 
-    def _pick(self, offers: Offers, assets: Paths, regions: Indices) -> Indices:
+    def _pick(self, offers: Offers, by_size: NDArray[Any], regions: Indices) -> Indices:
         """Look in a bank's own region, if it does, and then everywhere."""
         near, count = offers.for_state < self.at_home(offers.size), len(regions)
-        by_size = (_level(assets) * count + np.arange(count)[:, np.newaxis]).T.copy()
-        rank, found = offers.for_rank**self.reach, np.full(len(near), NOBODY)
-        found[near] = _larger(by_size + regions * (_LEVELS * count), regions, offers, rank, near)
-        far = found == NOBODY
-        found[far] = _larger(by_size, np.zeros_like(regions), offers, rank, far)
+        above, rank = (_level(offers.assets) + 1) * count, offers.for_rank**self.reach
+        found, home = np.full(len(near), NOBODY), np.where(near, regions[offers.banks], NOBODY)
+
+        def look(where: Mask, among: Mask | slice) -> None:
+            keys = _larger(by_size[among], offers.paths[where], above[where], rank[where])
+            found[where] = np.where(keys == NOBODY, NOBODY, keys % count)
+
+        for region in np.unique(home[near]):
+            look(home == region, regions == region)
+        look(found == NOBODY, slice(None))
         return found
 
 
-def _table(buyers: Sequence[tuple[Bank, Mask]]) -> tuple[Paths, Indices, Paths]:
-    """Return buyers' assets by bank and path, each bank's region, and all open banks' assets."""
+def _table(buyers: Sequence[tuple[Bank, Mask]]) -> tuple[Paths, NDArray[Any], Indices, Paths]:
+    """Return buyers' assets and keys by bank and path, their regions, and all open banks' assets.
+
+    The keys are whole numbers that sort by size and tell the bank. Short ones sort faster.
+    """
     count, paths = sum(len(bank.profile.rows) for bank, _ in buyers), buyers[0][1].shape[-1]
     assets, regions, total = np.empty((count, paths)), np.empty(count, np.intp), np.zeros(paths)
+    keys = np.empty((count, paths), np.min_scalar_type(-_LEVELS * count))
     for bank, can_buy in buyers:
         rows, held = np.ravel(bank.profile.position), bank.balance_sheet.assets
-        assets[rows] = held * can_buy / bank.profile.members
+        assets[rows] = each = held * can_buy / bank.profile.members
+        keys[rows] = _level(each) * count + bank.profile.position
         regions[rows] = np.ravel(bank.profile.region)
         total += over_banks(held * bank.active)
-    return assets, regions, total
+    return assets, keys, regions, total
 
 
 def _level(assets: Paths) -> NDArray[np.int64]:
@@ -101,22 +101,15 @@ def _level(assets: Paths) -> NDArray[np.int64]:
     return (np.log2(assets.clip(1, 1e27)) * _STEPS).astype(np.int64)
 
 
-def _larger(
-    ordered: NDArray[np.int64], regions: Indices, offers: Offers, rank: Paths, among: Mask
-) -> Indices:
-    """Pick for some offers the bank at a relative rank, among the larger ones of their region.
-
-    ``ordered`` has whole numbers by path and bank, which sort by region and then by size, and
-    tell the bank. It is changed in place.
-    """
-    (paths, count), kinds = ordered.shape, regions.max() + 1
-    pool = _LEVELS * count  # Each region on each path has a range of keys this wide.
+def _larger(keys: NDArray[Any], paths: Indices, above: Indices, rank: Paths) -> Indices:
+    """Return each offer's key: the one at its relative rank, among those from ``above``."""
+    ordered, count = keys.T.copy(), len(keys)
     ordered.sort(axis=1)
-    ordered += np.arange(paths)[:, np.newaxis] * kinds * pool
-    path, region = offers.paths[among], regions[offers.banks[among]]
-    above = (path * kinds + region) * pool + (_level(offers.assets[among]) + 1) * count
-    first, order = np.empty_like(above), above.argsort()  # A search in order stays in the cache.
-    first[order] = ordered.ravel().searchsorted(above[order])
-    end = path * count + np.bincount(regions).cumsum()[region]
-    picked = end - 1 - (rank[among] * (end - first)).astype(np.intp)
-    return np.where(first < end, ordered.take(picked) % count, NOBODY)
+    width = max(int(ordered[:, -1].max()), above.max(initial=0)) + 1  # Keeps paths apart.
+    in_line = (ordered + width * np.arange(len(ordered))[:, np.newaxis]).ravel()
+    sought = paths * width + above
+    first, order = np.empty_like(sought), sought.argsort()  # A search in order stays in the cache.
+    first[order] = in_line.searchsorted(sought[order])
+    end = (paths + 1) * count
+    picked = end - 1 - (rank * (end - first)).astype(np.intp)
+    return np.where(first < end, ordered.take(picked), NOBODY)

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from depositsim.agents.bank.bank import Bank
 from depositsim.agents.bank.portfolio import Portfolio
-from depositsim.core.arrays import Figure, Indices, Paths, Subset, positive
+from depositsim.core.arrays import Figure, Indices, Paths, Subset, positive, weighted_sum
 from depositsim.core.units import LargeSum, Share
 from depositsim.regulators.assessment.large_banks import LargeBankScorecard, figures_of
 from depositsim.regulators.assessment.schedule import ScheduleAssessment
@@ -62,7 +62,7 @@ def basis_points(bank: Measures, step: Indices | int) -> Paths:
         growth=positive(bank.growth - 10),
     )
     constant, *multipliers = _MULTIPLIERS[step].T
-    rate = sum((m * x for m, x in zip(multipliers, terms, strict=True)), constant)
+    rate = constant + weighted_sum(zip(multipliers, terms, strict=True))
     place = 3 * step + (bank.rating >= 2.5) + (bank.rating >= 3.5)
     return np.clip(rate, _RANGES[..., 0].take(place), _RANGES[..., 1].take(place))
 

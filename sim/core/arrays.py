@@ -6,7 +6,7 @@ Broadcasting lets one rule serve them all.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -51,6 +51,15 @@ def positive(figure: Figure) -> Paths:
 def negative(figure: Figure) -> Paths:
     """Return min(figure, 0)."""
     return np.asarray(figure, np.float64).clip(-np.inf, 0.0)
+
+
+def weighted_sum(terms: Iterable[tuple[Figure, Any]]) -> Any:
+    """Return the sum of each coefficient times its figure, with no work for a coefficient of 0."""
+    total: Any = 0.0
+    for coefficient, figure in terms:
+        if not is_nothing(coefficient):
+            total = coefficient * figure if is_nothing(total) else coefficient * figure + total
+    return total
 
 
 def is_nothing(amount: Figure) -> bool:

@@ -51,19 +51,20 @@ class Stream:
         self._rows = 0 if isinstance(owner, str) else slice(None)
         self._resting: Collection[int] = ()
         self._generators: dict[int, np.random.Generator] = {}
-        self._ahead: list[Paths] = []
+        self._ahead: dict[_Draw, list[Paths]] = {}
 
     def normal(self) -> Paths:
         """Draw a standard normal number for each path."""
-        return (self._ahead or self._draw(_NORMAL, 1)).pop(0)
+        return (self._ahead.get(_NORMAL) or self._draw(_NORMAL, 1)).pop(0)
 
     def uniform(self) -> Paths:
         """Draw a number in [0, 1) for each path."""
-        return self._draw(_UNIFORM, 1)[0]
+        return (self._ahead.get(_UNIFORM) or self._draw(_UNIFORM, 1)).pop(0)
 
-    def draw_ahead(self, *, normal: int) -> None:
-        """Make the next few normal draws in one go, which is quicker for a cohort."""
-        self._ahead = self._draw(_NORMAL, normal)
+    def draw_ahead(self, *, normal: int, uniform: int = 0) -> None:
+        """Make the next few draws of each kind in one go, which is quicker for a cohort."""
+        counts = {_NORMAL: normal, _UNIFORM: uniform}
+        self._ahead = {draw: self._draw(draw, count) for draw, count in counts.items() if count}
 
     @contextmanager
     def only(self, owners: Mask | bool) -> Iterator[None]:

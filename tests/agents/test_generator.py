@@ -37,7 +37,7 @@ def test_a_row_that_rests_keeps_its_place_in_its_stream():
 
 def test_draws_that_are_made_ahead_are_those_that_would_have_come():
     early, late = (Stream(Sampling(1, range(3, 17), 7), ["a", "b"], "x") for _ in range(2))
-    early.draw_ahead(normal=2)
+    early.draw_ahead(normal=2, uniform=1)
     for draw in (Stream.normal, Stream.normal, Stream.uniform, Stream.normal):
         assert np.array_equal(draw(early), draw(late))
 

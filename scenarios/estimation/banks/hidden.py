@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import special
 
 from depositsim.agents.bank.hidden_losses import odds_terms
+from depositsim.agents.bank.profile import capped_log_size
 from depositsim.agents.bank.stress import Stress
 from depositsim.scenarios.estimation.banks.regressions import (
     Coefficient,
@@ -39,7 +40,7 @@ def fit_hidden_odds(banks: pd.DataFrame) -> Estimates:
     figures = {
         name: b[name].to_numpy() for name in ("bad_loans", "net_income", "construction_loans")
     }
-    held = SimpleNamespace(**figures, assets_each=b["assets"].to_numpy(), reference_size=1e9)
+    held = SimpleNamespace(**figures, log_size=capped_log_size(b["assets"].to_numpy() / 1e9))
     stress = b["stress"].to_numpy()
     terms = odds_terms(b["capital"].to_numpy(), held, Stress(stress, stress))
     found = logit(b["failed"], terms, PRIOR)
