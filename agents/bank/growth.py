@@ -60,7 +60,7 @@ class LoanShare(Parameters):
             - self.bad_loans * excess_bad_loans(held.bad_loans)
             + self.spread * shock
         )
-        held.reallocate(self.reversion * bank.active, np.exp(shift * bank.active))
+        held.reallocate(np.multiply(self.reversion, bank.active), np.exp(shift * bank.active))
 
 
 class Growth(Parameters):

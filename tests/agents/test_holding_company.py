@@ -47,6 +47,14 @@ def test_a_company_that_cannot_save_a_bank_gives_it_nothing():
     assert world.bank("A").failed.item()
 
 
+def test_a_bank_that_cannot_be_saved_does_not_stand_in_the_way_of_the_next():
+    # The cash is 6. The needs are 4, 4 and 1, so the second is passed over.
+    settings = {"support_to": "5%", "parent_cash": "2%"}
+    world = after(family(1.2, 1.2, 4.05, holding_companies=settings))
+    assert equities(world) == pytest.approx([5.2, 1.2, 5.05])
+    assert world.companies[0].cash.item() == pytest.approx(1)
+
+
 @pytest.mark.parametrize(
     ("liability", "sister", "failed", "loss"),
     [
@@ -66,6 +74,12 @@ def test_how_far_a_sister_answers_for_a_hole_of_8(liability, sister, failed, los
 def test_a_cross_guarantee_is_paid_out_of_the_sisters_equity():
     world = after(family(-8, 10, 30, holding_companies__liability="cross_guarantee"))
     assert equities(world) == pytest.approx([-8, 8, 24])
+
+
+def test_sisters_that_fail_together_share_the_guarantee_by_their_costs():
+    world = after(family(-8, -4, 9, holding_companies__liability="cross_guarantee"))
+    costs = [each.failures[0].cost.item() for each in world.banks[:2]]
+    assert costs == pytest.approx([8 - 6, 4 - 3])
 
 
 def test_a_company_closed_as_one_has_one_order_of_claims():

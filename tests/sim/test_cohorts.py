@@ -11,7 +11,7 @@ from depositsim.regulators import Closure, Regulator, ThresholdClosure
 from depositsim.results.record import simulate_block
 from depositsim.world import SealedWorld
 from parts import LOGIT, PARTS, with_part
-from worlds import quietly, stormy
+from worlds import bank, quietly, still, stormy
 
 MIXED_OWNERS = {"population.banks_per_company": 1.3, "population.owned_share": "70%"}
 RESCUES = {"rescue_capital": "10%", "bail_in_below": "2%", "other_assets": "4%"}
@@ -44,6 +44,10 @@ STORMS = {
     "orders": {
         "closure": {"kind": "discretion", "grace": 0},
         "closure.orders": {"close": ["7", "12"], "assist": ["9"]},
+    },
+    "companies closed at discretion": {
+        "holding_companies.liability": "consolidated",
+        "closure": {"kind": "discretion", "capital_ratio": "4%", "grace": "1%"},
     },
     "mergers": {"industry.mergers": [{"year": 2, "acquirer": "1", "target": "9"}]},
     "a change of cover": {"script": [{"year": 2, "changes": {"industry.coverage_change": "10%"}}]},
@@ -169,6 +173,18 @@ def test_a_world_that_a_user_makes_has_plain_banks():
     assert [bank.active.shape for bank in ds.World(stormy(), paths=4).banks] == [(4,)] * 30
 
 
+def test_the_banks_of_one_company_step_as_one():
+    rows = [bank(str(n), holding_company="H") for n in range(50)]
+    assert [each.active.shape for each in units(still(*rows))] == [(50, 2)]
+
+
+def test_the_log_of_a_banks_size_follows_a_new_size():
+    held = ds.World(stormy(), paths=2).banks[0].portfolio
+    for size, logs in ((np.e, (1, 1)), (1000, np.log([1000, 100])), (0.5, (0, 0))):
+        held.assets_each = size * held.reference_size
+        assert (held.whole_log_size, held.log_size) == pytest.approx(tuple(logs))
+
+
 class Restless(ds.Bank):
     """It has states of every kind, and moves every figure that it has."""
 
@@ -247,10 +263,10 @@ def test_their_states_are_in_a_replays_history(opted_in):
 def test_a_moved_figure_leaves_the_starting_one_alone(opted_in):
     world = SealedWorld(opted_in, 0, range(4), ())
     world.step()
-    for bank in world.banks:
-        start = [row.holdings.loans for row in bank.profile.rows]
-        assert np.ravel(bank.portfolio.start.loans).tolist() == start
-        assert (bank.portfolio.loans != bank.portfolio.start.loans).all()
+    for cohort in world.banks:
+        start = [row.holdings.loans for row in cohort.profile.rows]
+        assert np.ravel(cohort.portfolio.start.loans).tolist() == start
+        assert (cohort.portfolio.loans != cohort.portfolio.start.loans).all()
 
 
 def test_a_path_is_the_same_alone_as_in_a_block():
