@@ -113,6 +113,23 @@ def scaling():
         print(f"  ten times the {more}: {times(ratios)} the time")
 
 
+def companies(count=300):
+    """us-banks with all its banks in one company: ten times as many, and each on its own."""
+    rng = np.random.default_rng(0)
+
+    def industry(banks, owner):
+        assets = rng.lognormal(20, 1, banks)
+        table = pd.DataFrame({"assets": assets, "equity": 0.1 * assets, "deposits": 0.85 * assets})
+        table = table.assign(id=table.index.astype(str), **owner)
+        return a_run(ds.load("us-banks", banks=table, changes={"years": 5}), 500)
+
+    one = {"holding_company": "one"}
+    jobs = {"many": industry(10 * count, one), "few": industry(count, one)}
+    seconds, _ = in_turn({**jobs, "apart": industry(count, {})})
+    print(f"  {10 * count:,} banks: {times(seconds['many'] / seconds['few'])} the time of {count}")
+    print(f"  {count} banks: {times(seconds['few'] / seconds['apart'])} their time apart")
+
+
 def years():
     """us-banks with ten times the years, on one core."""
     short, long = (ds.load("us-banks", changes={"years": years}) for years in (5, 50))
@@ -204,7 +221,7 @@ def rare_events(plain_paths=100_000, tilted_paths=8000):
 if __name__ == "__main__":
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}")
     studies = solving, sweeping, coverage
-    for part in (models, waits, scaling, years, reading, memory, rare_events, *studies):
+    for part in (models, waits, scaling, companies, years, reading, memory, rare_events, *studies):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             print(part.__doc__, flush=True)
             part()

@@ -11,44 +11,59 @@ from pathlib import Path
 import numpy as np
 from timing import ROUNDS, in_turn, times
 
+import depositsim as ds
+
 RELEASE = "d39318a"
 PROJECT = Path(__file__).parents[1]
 A_RUN = """
 import sys, time
 import depositsim as ds
-scenario, effort = ds.load(sys.argv[1]), {"workers": 1, "progress": False}
+scenario = ds.load("us-banks", banks=sys.argv[1] or None)
+effort = {"workers": 1, "progress": False}
 ds.run(scenario.replace({"years": 1}), paths=2, **effort)
 start = time.perf_counter()
-ds.run(scenario, paths=int(sys.argv[2]), **effort)
+ds.run(scenario, paths=500, **effort)
 print(time.perf_counter() - start)
 """
-PATHS = {"us-banks": 500, "classroom": 5000, "ruud-2007": 10_000}
+BANKS = str(Path(os.environ["BANKS"]).resolve()) if os.environ.get("BANKS") else ""
 
 
 def waits():
-    """Today against the last release, each in a fresh environment. It needs git and pip."""
+    """us-banks, on BANKS if that is set, against the last release. It needs git and pip."""
     with tempfile.TemporaryDirectory() as name:
         versions = [_installed(Path(name, commit), commit) for commit in ("HEAD", RELEASE)]
-        compare(*versions)
+        compare(*versions, Path(name))
 
 
-def compare(*versions):
-    """Time a run on one core, and then the commands of make run, in each of two Pythons."""
-    for scenario, paths in PATHS.items():
-        rounds = [
-            [float(_python(python, "-c", A_RUN, scenario, str(paths))) for python in versions]
-            for _ in range(2 * ROUNDS - 1)
-        ]
-        print(f"  a bank-year of {scenario}: {times(np.divide(*np.transpose(rounds)))} the time")
-    today, released = in_turn({p: partial(_first_report, p) for p in versions})[0].values()
-    each = f"{np.median(today):.1f} s against {np.median(released):.1f} s"
-    print(f"  make run, to its report: {each}, or {times(today / released)}")
+def compare(today, released, folder):
+    """Time a run on one core in each Python. Then time today's commands, and weigh the results."""
+    both = today, released
+    rounds = [[float(_python(each, "-c", A_RUN, BANKS)) for each in both] for _ in range(ROUNDS)]
+    print(f"  a run on one core: {times(np.divide(*np.transpose(rounds)))} the release's time")
+
+    def command(python, *words):
+        return partial(_python, python, "-m", "depositsim", *words, "--overwrite")
+
+    new, old = folder / "new", folder / "old"
+    run = ["run", "us-banks", "--paths", "2000", *["--banks", BANKS] * bool(BANKS), "--out"]
+    command(released, *run, old)()
+    pages = {
+        "its report": command(today, "report", new, "--out", folder / "report.html"),
+        "a bank's page": command(
+            today, "bank", new, _costliest(old), "--out", folder / "bank.html"
+        ),
+    }
+    seconds, _ = in_turn({"run": command(today, *run, new), **pages})
+    print(f"  a run of 2,000 paths: {np.median(seconds['run']):.0f} s")
+    for name in pages:
+        share = times(seconds[name] / seconds["run"])
+        print(f"  {name}: {np.median(seconds[name]):.1f} s, or {share} the run's time")
+    now, before = (sum(file.stat().st_size for file in out.iterdir()) for out in (new, old))
+    print(f"  its stored result: {now / 1e6:.1f} MB, or {now / before:.2f} x the release's")
 
 
-def _first_report(python):
-    with tempfile.TemporaryDirectory() as out:
-        _python(python, "-m", "depositsim", "run", "us-banks", "--paths", "1000", "--out", out)
-        _python(python, "-m", "depositsim", "report", out)
+def _costliest(out):
+    return ds.open_result(out).banks.nlargest(1, "expected_cost")["id"].item()
 
 
 def _python(python, *arguments):
