@@ -9,18 +9,26 @@ import typer
 from depositsim.cli import output
 from depositsim.cli.groups import Inputs, with_groups
 from depositsim.cli.options import AsJson, Code, ScenarioName
-from depositsim.scenarios.catalogue import bundled, bundled_laws
+from depositsim.scenarios.catalogue import bundled, bundled_families, bundled_laws
 from depositsim.scenarios.document.assignments import changes_from
 
 
 def list_scenarios(as_json: AsJson = False) -> None:
-    """List the bundled scenarios."""
-    titles = bundled()
+    """List the main bundled scenarios, and then the variants of each."""
+    titles, families = bundled(), bundled_families()
     if as_json:
-        output.print_json({"scenarios": [{"name": n, "title": t} for n, t in titles.items()]})
-    else:
-        output.table(["Scenario", "What it is"], titles.items(), left=2)
-        output.heading(f"Laws, for --set law=NAME or a script: {', '.join(bundled_laws())}")
+        main_of = dict.fromkeys(families) | {v: m for m, each in families.items() for v in each}
+        rows = [{"name": n, "title": titles[n], "variant_of": m} for n, m in main_of.items()]
+        output.print_json({"scenarios": rows})
+        return
+    width = max(map(len, titles))
+    groups = {"Main scenarios": [*families]}
+    groups |= {f"Variants of {main}": variants for main, variants in families.items() if variants}
+    for position, (heading, names) in enumerate(groups.items()):
+        output.heading(heading, first=position == 0)
+        for name in names:
+            print(f"  {name:{width}}  {titles[name]}")
+    output.section("Laws, for --set law=NAME or a script", [", ".join(bundled_laws())])
 
 
 @with_groups
