@@ -87,9 +87,6 @@ bench: install
 # DATA is a folder of public files, laid out as docs/validation.md says.
 FAILURES = --failures $(DATA)/failures/api_failures_1934_2026.csv
 HISTORY = --macro $(DATA)/macro/2026_Final_Historic_Domestic.csv
-BACKTEST = $(BIN)/depositsim backtest us-banks $(DATA)/panel $(FAILURES)
-YEARS = --first-year 1996 --last-year 2022
-FEW = --paths 100 --set block_size=100
 
 # Each file needs figures of the other that no round changes, so one pass settles both.
 estimates: install
@@ -97,21 +94,10 @@ estimates: install
 	$(BIN)/depositsim fit banks $(DATA)/panel $(FAILURES) $(HISTORY) --extends none --overwrite \
 		--out scenarios/bundled/estimates/banks.toml
 
+# Rewrites docs/figures.md. ONLY names some of its parts, and may hold --trial.
 validate: install
-	$(BACKTEST) $(YEARS) --paths 250 --set block_size=250 --plot docs/backtest.png --overwrite
-	$(BACKTEST) $(YEARS) $(FEW) --refit half $(HISTORY)
-	$(BACKTEST) --first-year 2006 --last-year 2008 $(FEW) --refit real-time $(HISTORY)
-	$(BACKTEST) --years 10 --first-year 1996 --last-year 2015 --only unscripted \
-		--paths 200 --set block_size=200
-	$(BACKTEST) --years all --first-year 1996 --paths 200 --set block_size=200 \
-		--plot docs/backtest-decades.png --overwrite
-	$(BIN)/python benchmarks/bank_years.py $(DATA) docs/road-to-failure.png
-	$(BIN)/python benchmarks/missing_columns.py $(DATA)/banks/financials_20251231.csv.gz 250
-	$(BIN)/python benchmarks/decades.py $(DATA)
-	$(BIN)/python benchmarks/episodes.py $(DATA)
-	$(BIN)/python benchmarks/policies.py $(DATA)
-	$(BIN)/python benchmarks/fund.py $(DATA)
-	$(BIN)/python benchmarks/companions.py
+	$(if $(DATA),,$(error Name the folder of public files: make validate DATA=folder))
+	$(BIN)/python benchmarks/validate.py $(DATA) $(ONLY)
 
 install: $(INSTALLED)
 

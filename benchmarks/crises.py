@@ -1,7 +1,7 @@
 """Estimate the law of crises from rich countries' record: python benchmarks/crises.py DATA [OUT]
 
 It writes the scenario file that us-banks extends, or prints it. DATA is the folder that
-docs/validation.md describes, and docs/crises.md explains the method.
+docs/validation.md describes, and docs/estimation.md explains the method.
 """
 
 import sys

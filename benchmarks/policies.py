@@ -1,9 +1,5 @@
-"""Pull each policy lever on real banks: python benchmarks/policies.py DATA [PATHS]
+"""Policy levers, pulled on real banks, for docs/figures.md and for the tests."""
 
-It prints the table of docs/policies.md. DATA is the folder that docs/validation.md describes.
-"""
-
-import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,21 +51,14 @@ def levers():
         "close early": Lever(early, crisis),
         "close late, banks choose": Lever(late, crisis | choice),
         "close late, closing costs 4%": Lever(late, crisis | closing_at(0.04)),
-        "close early, closing costs 4%": Lever(early, crisis | closing_at(0.04)),
-        "close late, closing costs 10%": Lever(late, crisis | closing_at(0.1)),
-        "close early, closing costs 10%": Lever(early, crisis | closing_at(0.1)),
         "examine seldom": Lever({"examination.interval": 3}, crisis),
-        "examine badly": Lever({"examination.detection": "30%"}, crisis),
         "more capital": Lever(
             {"categories.well": "9%", "categories.adequate": "8%"}, {"years": 20}
         ),
-        "less capital": Lever(
-            {"categories.well": "4%", "categories.adequate": "3%"}, {"years": 20}
-        ),
-        "more capital at large banks": Lever({"categories.large_extra": "2%"}, {"years": 20}),
         "count unrealised losses": Lever({"categories.unrealised_from": 0}, {"years": 20}),
         "limit construction": Lever({"limits.construction": "100%"}, {"years": 20}),
-        "limit growth": Lever({"limits.growth": "10%"}, {"years": 20}, "yearly_loss_rate"),
+        "plans never work": Lever({"resolution.giants.plan_works": 0}, {}),
+        "long-term debt": Lever({"limits.long_term_debt": "3.5%"}, {}),
         "protect nobody": Lever({"resolution.systemic_above": None}, rise, RUNS),
         "protect everybody": Lever({"resolution.systemic_above": 0}, rise, RUNS),
         "cover more": Lever({"industry.cover.limit": "$10m"}, rise, RUNS),
@@ -109,24 +98,3 @@ def mortgages(held):
 
 def on_property(held):
     return held.construction_loans + held.commercial_property_loans
-
-
-if __name__ == "__main__":
-    data, paths, each = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 2000, levers()
-    for name, lever in each.items():
-        # A count of failures is steady on few paths. A cost needs many, for the largest banks.
-        how = (paths // 40, False) if lever.metric == FAILURES else (paths, True)
-        row = effect(lever, data, *how) / (1e9 if lever.metric == COST else 1)
-        shares = "{:+.1%} ({:.1%} to {:.1%})".format(*row.iloc[2:] / row["a"])
-        print(f"{name}: {row['a']:.4g} to {row['b']:.4g}, {shares}", flush=True)
-    for name, holding, much in (
-        ("rates rise", mortgages, 0.4),
-        ("property falls", on_property, 0.3),
-    ):
-        chances, held = who_fails(each[name], data, paths // 40, holding)
-        lenders = held >= much
-        print(
-            f"{name}: {lenders.sum()} lenders of {len(held)} fail with a chance of "
-            f"{chances[lenders].mean():.1%}, and the others of {chances[~lenders].mean():.1%}; "
-            f"they are {chances[lenders].sum() / chances.sum():.0%} of failures"
-        )

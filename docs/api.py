@@ -211,8 +211,9 @@ def blocks():
     yield GENERATED
     yield (
         "Every public name, after `import depositsim as ds` and "
-        "`from depositsim import agents, plots, regulators`. [Python](python.md) is the short "
-        "guide, and [Parameters](parameters.md) gives the range and default of each rule's keys."
+        "`from depositsim import agents, plots, regulators`. "
+        "[Your own agents and rules](extending.md) shows them at work, and "
+        "[Parameters](parameters.md) gives the range and default of each rule's keys."
     )
     for package, short in PACKAGES.items():
         yield f"## `{package}`"

@@ -1,6 +1,7 @@
 """Write the manual's reference pages from the declarations: python docs/generate.py"""
 
 import math
+import re
 import runpy
 from pathlib import Path
 from typing import Literal, get_args, get_origin
@@ -219,7 +220,7 @@ def bank_columns():
     yield (
         "Under its first name, a column's money is in dollars; under the FDIC's, in thousands. "
         "Of several sources, each bank takes the first that it reports. "
-        "[Data](data.md) explains the rest."
+        "[Your data](data.md) explains the rest."
     )
     yield table(["Name", "Meaning", "FDIC fields", "If absent", "Which"], rows)
     yield "### Call Report items"
@@ -245,20 +246,26 @@ def columns():
         yield table(["Name", "Unit", "Meaning"], rows)
 
 
+def cases():
+    yield "# The four cases"
+    yield COPIED
+    yield "These are the briefings that players of [the regulator's game](game.md) read."
+    for case in offered("").values():
+        yield f"## {case.title}"
+        yield re.sub(r"^#", "##", case.background, flags=re.M).strip()
+
+
 def pages():
     """Return the text of each generated page, by its file name."""
     parts = {
         "parameters.md": parameters(),
         "command-line.md": command_line(),
         "columns.md": columns(),
+        "cases.md": cases(),
     }
     api = runpy.run_path(str(Path(__file__).with_name("api.py")))["page"]()
-    cases = {
-        f"cases/{name}.md": f"{COPIED}\n\n# {case.title}\n\n{case.background}"
-        for name, case in offered("").items()
-    }
     written = {name: "\n\n".join(blocks) + "\n" for name, blocks in parts.items()}
-    return written | cases | {"api.md": api}
+    return written | {"api.md": api}
 
 
 def draw_picture(file):
@@ -277,14 +284,8 @@ def draw_picture(file):
     figure.savefig(file, dpi=110)
 
 
-def draw_fund_history(file):
-    """Draw the model's reserve ratio since 1989 on the real one."""
-    ds.plots.fan(ds.run(ds.load("us-fund-history"))).figure.savefig(file, dpi=110)
-
-
 if __name__ == "__main__":
     folder = Path(__file__).parent
     for name, text in pages().items():
         (folder / name).write_text(text, "utf-8")
     draw_picture(folder / "picture.png")
-    draw_fund_history(folder / "fund-history.png")

@@ -6,6 +6,7 @@ import runpy
 import shlex
 import shutil
 import tomllib
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -23,42 +24,30 @@ PAGES = [
     ROOT / "notebooks/README.md",
     *sorted((ROOT / "docs").rglob("*.md")),
 ]
+LESSONS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+
+# The examples run on few paths and banks, since their figures are not what is tested here.
+PATHS = 200
+FEW_BANKS = {
+    "population.banks": 100,
+    "population.concentration": [],
+    "population.total_assets": "$1tn",
+}
+STUDIES = {"run", "sweep", "compare", "solve", "sensitivity"}
+ONLY_PARSED = {"fetch", "app", "--scheduler", "fit", "backtest", "--macro", "debrief"}
+"""These need a network, a server, or files that the tests of those commands make."""
 
 
 def stem(file):
     return file.stem
 
 
-def examples(language):
-    return [
-        pytest.param(code, id=f"{page.stem}-{number}")
-        for page in PAGES
-        for number, code in enumerate(
-            re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)
-        )
-    ]
+def examples(page):
+    """Return the language and the text of each block of code on a page."""
+    return re.findall(r"^```(sh|python|toml)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
 
 
-@pytest.mark.parametrize("code", examples("python"))
-@pytest.mark.slow
-def test_a_python_example_runs(code, monkeypatch, tmp_path):
-    load = ds.load
-    fewer = {"us-banks": {"population.banks": 30}}
-    monkeypatch.setattr(ds, "load", lambda name: load(name, changes=fewer.get(name)))
-    monkeypatch.chdir(tmp_path)
-    names = {"__name__": "__main__"}
-    exec(code, names)
-    assert any(isinstance(x, ds.Scenario | ds.Result | ds.History) for x in names.values())
-
-
-@pytest.mark.parametrize("text", [p for p in examples("toml") if "path = " not in p.values[0]])
-def test_a_scenario_example_lives_through_a_year(text):
-    world = SealedWorld(ds.load(tomllib.loads(text)), 0, range(2), only_banks=())
-    world.step()
-    assert (world.fund.insured_deposits > 0).all()
-
-
-@pytest.mark.parametrize("page", PAGES, ids=stem)
+@pytest.mark.parametrize("page", [*PAGES, *LESSONS], ids=stem)
 def test_links_lead_to_pages_and_headings(page):
     for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = (page.parent / (file or page.name)).read_text("utf-8", "replace")
@@ -69,36 +58,69 @@ def test_links_lead_to_pages_and_headings(page):
         ]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if "```sh" in p.read_text("utf-8")], ids=stem)
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=stem)
 @pytest.mark.slow
-def test_a_pages_commands_run_in_turn(page, cli, a_users_files):
-    """On fewer paths and banks. Those that need a network or a server are only parsed."""
-    script = "".join(re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.S))
-    for line in script.splitlines():
-        program, *words = shlex.split(line.partition(" > ")[0], comments=True)
-        if program == "make":
-            assert re.search(rf"^\.PHONY:.* {words[0]}\b", (ROOT / "Makefile").read_text(), re.M)
-        elif program == "depositsim" and {"fetch", "app", "--scheduler"} & set(words):
-            command = typer.main.get_command(app)
-            while hasattr(command, "commands"):
-                command = command.commands[words.pop(0)]
-            command.make_context("depositsim", words)
-        elif program == "depositsim":
-            ended = cli(*words, *less_work(words))
-            assert ended.status == 0, f"{line}\n{ended.err}"
+@pytest.mark.usefixtures("a_users_files", "less_work_in_python")
+def test_a_pages_examples_run_in_turn(page, cli):
+    """A block whose first line names a file is saved as that file, as a reader would save it."""
+    for language, code in examples(page):
+        if named := re.match(r"# (\w+\.\w+)\n", code):
+            Path(named[1]).write_text(code, "utf-8")
+        if language == "python":
+            exec(code, {"__name__": "__main__"})
+        elif language == "toml":
+            check_it_lives_through_a_year(tomllib.loads(code))
+        else:
+            for line in code.splitlines():
+                check_command(line, cli)
+
+
+def check_it_lives_through_a_year(document):
+    world = SealedWorld(ds.load(document), 0, range(2), only_banks=())
+    world.step()
+    assert (world.fund.insured_deposits > 0).all()
+
+
+def check_command(line, cli):
+    program, *words = shlex.split(line, comments=True)
+    if program == "make":
+        assert re.search(rf"^\.PHONY:.* {words[0]}\b", (ROOT / "Makefile").read_text(), re.M)
+    elif program == "depositsim" and ONLY_PARSED & set(words):
+        command = typer.main.get_command(app)
+        while hasattr(command, "commands"):
+            command = command.commands[words.pop(0)]
+        command.make_context("depositsim", words)
+    elif program == "depositsim":
+        ended = cli(*words, *less_work(words))
+        assert ended.status == 0, f"{line}\n{ended.err}"
 
 
 def less_work(words):
-    if words[0] not in ("run", "sweep", "compare", "solve", "sensitivity"):
+    if words[0] not in STUDIES:
         return []
-    rare = ["--paths=5000", "--set=years=2"] * ("survival_probability=99.9%" in words)
-    if "-banks" in words[1] and words[1] != "rated-banks" and "--banks" not in words:
-        few = ["population.banks=40", "population.concentration=[]", "population.total_assets=$1tn"]
-        return ["--paths=500", "--workers=1", *(f"--set={change}" for change in few), *rare]
-    if any(word.startswith("financials") for word in words) and words[0] == "compare":
-        return ["--paths=50", "--set=block_size=50", "--workers=1"]
-    blocks = ["--set=block_size=1000"] * (words[1] in ("rated-banks", "our-fund.toml"))
-    return ["--paths=1000", "--workers=1", *blocks, *rare]
+    paths = PATHS * (5 if words[0] == "solve" or "--importance" in words else 1)
+    changes = {"block_size": paths} | ({} if "--banks" in words else smaller(words[1]))
+    settings = (f"--set={key}={value}" for key, value in changes.items())
+    return [f"--paths={paths}", "--workers=1", *settings]
+
+
+def smaller(name):
+    if name in ("classroom", "bust.toml"):  # Each of their banks works out a plan.
+        return {"population.banks": 12}
+    return FEW_BANKS if str(name).startswith("us-banks") else {}
+
+
+@pytest.fixture
+def less_work_in_python(monkeypatch):
+    def load(name, load=ds.load):
+        return load(name, changes={"block_size": PATHS, **smaller(name)})
+
+    def briefly(study, *arguments, **options):
+        return study(*arguments, **options | {"paths": PATHS, "workers": 1, "progress": False})
+
+    monkeypatch.setattr(ds, "load", load)
+    for name in STUDIES:
+        monkeypatch.setattr(ds, name, partial(briefly, getattr(ds, name)))
 
 
 @pytest.fixture
@@ -107,12 +129,7 @@ def a_users_files(tmp_path):
     ids = pd.Series([628, 3510, *range(1, 119)])
     assets = 4e8 / (1 + ids.index)
     banks = pd.DataFrame({"CERT": ids, "ASSET": assets, "EQ": assets / 10, "DEP": assets * 0.8})
-    banks.to_csv(tmp_path / "financials.csv.gz", index=False)
     banks.to_csv(tmp_path / "financials_20251231.csv", index=False)
-    thinner = banks.assign(EQ=assets / 20, DEP=assets * 0.9)  # So that the fund is needed.
-    thinner.to_csv(tmp_path / "financials_20260331.csv.gz", index=False)
-    poorer = banks.assign(EQ=assets / 12)
-    poorer.to_csv(tmp_path / "financials_20251231.csv.gz", index=False)
     for name in ("unrated-banks.csv", "our-fund.toml"):
         shutil.copy(ROOT / "docs" / name, tmp_path)
     sample = ds.load("rated-banks").bank_table.frame
@@ -121,8 +138,23 @@ def a_users_files(tmp_path):
     sample[["id", "name", "rating"]].join(sums).to_excel(tmp_path / "rated.xlsx", index=False)
     panel = pd.concat([banks.assign(REPDTE=day) for day in (20231231, 20241231)])
     panel.to_csv(tmp_path / "panel.csv", index=False)
-    market = {"id": ids, "market_equity": 150 * assets, "equity_volatility": 0.3, "equity_beta": 1}
-    pd.DataFrame(market).to_csv(tmp_path / "market.csv", index=False)
+    german = {"id": "Nr", "assets": "Bilanzsumme", "equity": "Eigenkapital"}
+    own = (sample[["assets", "equity"]] / 1e6).join(sample[["id", "rating"]]).rename(columns=german)
+    half = sample["deposits"] / 2e6
+    own.assign(Sicht=half, Termin=half).to_excel(tmp_path / "institute.xlsx", index=False)
+
+
+def test_list_shows_each_main_scenario_before_any_variant(cli):
+    rows = cli("list", "--json").json["scenarios"]
+    variant_of = {row["name"]: row["variant_of"] for row in rows}
+    assert variant_of.keys() == ds.bundled().keys()
+    assert variant_of["us-banks"] is None  # It extends only a file of estimates.
+    assert variant_of["us-banks-2007"] == "us-banks"  # It does so through us-banks-crisis.
+    main, *others = cli("list").out.split("\n\n")
+    listed = [line.split()[0] for line in main.splitlines()[1:]]
+    assert listed == [name for name, base in variant_of.items() if base is None]
+    assert listed[0] == "us-banks"
+    assert "case-2008" in next(text for text in others if text.startswith("Variants of classroom"))
 
 
 def test_the_reference_pages_are_what_the_declarations_give():
@@ -130,7 +162,7 @@ def test_the_reference_pages_are_what_the_declarations_give():
         assert (ROOT / "docs" / name).read_text("utf-8") == text, "run: make docs"
 
 
-@pytest.mark.parametrize("file", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=stem)
+@pytest.mark.parametrize("file", LESSONS, ids=stem)
 def test_a_lesson_is_saved_with_its_pictures_and_no_warnings(file):
     cells = [c for c in json.loads(file.read_text("utf-8"))["cells"] if c["cell_type"] == "code"]
     assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))

@@ -1,61 +1,53 @@
-"""The figures that the manual quotes are those that its own commands give."""
+"""The manual's figures come from one generated page, whose parts stand on their own."""
 
 import re
-import shlex
+from importlib import import_module
+from types import SimpleNamespace
 
 import pytest
 
-pytestmark = pytest.mark.slow
+README = "Before\n<!-- Copied by `make validate`. -->\n<!-- End. -->\nAfter\n"
+JOB = SimpleNamespace(trial=False)
 
 
 @pytest.fixture
-def page(project):
-    return lambda name: (project / "docs" / name).read_text("utf-8")
+def validate(project, monkeypatch):
+    monkeypatch.syspath_prepend(project / "benchmarks")
+    return import_module("validate")
 
 
-def commands(text, start):
-    return [shlex.split(line)[1:] for line in re.findall(rf"^depositsim {start}.*", text, re.M)]
+def saying(words):
+    def part(job):
+        """A title."""
+        yield f"**In short:** {words}"
+
+    return part
 
 
-def test_the_table_of_moral_hazard(page, cli):
-    text = page("moral-hazard.md")
-    rows = re.findall(r"^\|.*\| (?:Yes|No) \|.*", text, re.M)
-    for command, row in zip(commands(text, "compare classroom"), rows, strict=True):
-        found = cli(*command, "--json").json["metrics"]
-        cost = [found["loss_with_unresolved"][name] / 1e6 for name in ("difference", "low", "high")]
-        assert "{:+.0f} ({:.0f} to {:.0f})".format(*cost) in row
-        if "| Yes |" in row:
-            risk = [found["chosen_risk"][name] for name in ("difference", "low", "high")]
-            assert "{:+.3f} ({:.3f} to {:.3f})".format(*risk) in row
+def broken(job):
+    """Another title."""
+    yield "Half a section"
+    raise OSError("A file is missing")
 
 
-def test_the_walkthroughs_fund_for_rated_banks(page, cli):
-    text = page("walkthroughs.md").replace(" --banks rated.xlsx", "")
-    (solve,), (run, *_) = commands(text, "solve rated-banks"), commands(text, "run rated-banks")
-    found = cli(*solve, "--json").json
-    percent = (100 * found[name] for name in ("value", "low", "high"))
-    assert "It is {:.2f}%, with an interval of {:.2f} to {:.2f}%".format(*percent) in text
-    line = cli(*run, "--json", "--metric", "borrowing_quantile_99").json["metrics"]
-    billions = (line["borrowing_quantile_99"][name] / 1e9 for name in ("value", "low", "high"))
-    assert "€{:.1f}bn is enough on 99% of paths ({:.1f} to {:.1f})".format(*billions) in text
+def test_the_page_has_every_part_and_the_readme_repeats_its_summaries(validate, project):
+    sections = validate.sections_of(project / "docs/figures.md")
+    readme = (project / "README.md").read_text("utf-8")
+    assert [*sections] == [*validate.PARTS]
+    assert validate.with_headlines(readme, sections) == readme, "run: make validate"
+    assert len(re.findall("^- ", readme, re.M)) == len(validate.HEADLINES)
 
 
-def test_the_synthetic_industrys_results(page, cli):
-    text, found = (
-        page("validation.md"),
-        cli("run", "us-banks", "--paths=2000", "--json").json["metrics"],
-    )
-    value = {name: metric["value"] for name, metric in found.items()}
-    assert f"2,000 paths: expected failures | {value['expected_failures']:.0f} |" in text
-    assert rf"| Expected loss | \${value['expected_loss'] / 1e9:.0f}bn |" in text
-    assert f"| Chance of insolvency | {value['insolvency_probability']:.1%} |" in text
+def test_a_part_rewrites_only_its_own_section_and_one_that_fails_loses_none(validate, tmp_path):
+    (tmp_path / "docs").mkdir()
+    (tmp_path / "README.md").write_text(README)
+    first = {"outlook": saying("One."), "papers": saying("Two."), "levers": saying("Three.")}
+    assert validate.rewrite(tmp_path, first, [*first][::-1], JOB) == []
+    before = (tmp_path / "docs/figures.md").read_text()
+    assert re.findall(r"short:\*\* (\w+)", before) == ["One", "Two", "Three"]
 
-
-def test_the_three_routes_for_unrated_banks(page, cli, project):
-    text = page("walkthroughs.md").partition("## Twenty-five banks with no ratings")[2]
-    rows = re.findall(r"^\| \d\. .*", text, re.M)
-    for words, row in zip(commands(text, "run")[:3], rows, strict=True):
-        words = [project / "docs" / w if w.endswith((".csv", ".toml")) else w for w in words]
-        value = {name: x["value"] for name, x in cli(*words, "--json").json["metrics"].items()}
-        cost, chance = value["expected_loss"] / 1e6, value["insolvency_probability"]
-        assert f"| {value['expected_failures']:.2f} | €{cost:,.0f}m | {chance:.1%} |" in row
+    second = {"outlook": broken, "papers": saying("It costs $2."), "levers": saying("Not run.")}
+    assert validate.rewrite(tmp_path, second, ["outlook", "papers"], JOB) == ["outlook"]
+    assert (tmp_path / "docs/figures.md").read_text() == before.replace("Two.", r"It costs \$2.")
+    summaries = "\n- One.\n- It costs \\$2.\n\n<!-- End"
+    assert (tmp_path / "README.md").read_text() == README.replace("<!-- End", summaries)

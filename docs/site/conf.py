@@ -17,46 +17,27 @@ COURSE = "notebooks/README"
 
 # Patterns under docs/, in the sidebar's order. Sphinx warns of a page that none of them matches.
 SIDEBAR = {
-    "First steps": [
-        "tutorials/researcher.md",
-        "tutorials/analyst.md",
-        "tutorials/lecturer.md",
-        "tutorials/*.md",
-    ],
-    "The science": [
-        "model.md",
-        "crises.md",
-        "decades.md",
-        "regulator.md",
-        "moral-hazard.md",
-        "companies.md",
-        "us-banks.md",
-        "policies.md",
-        "fund.md",
-        "glossary.md",
-    ],
-    "The papers": ["papers/*.md"],
-    "For an insurer": ["walkthroughs.md", "questions.md", "insurers.md"],
-    "Running it": [
+    "Script a scenario": [
+        "tutorials/scenario.md",
         "scenarios.md",
-        "results.md",
         "studies.md",
-        "seeing.md",
-        "performance.md",
+        "insurers.md",
         "extending.md",
+        "performance.md",
     ],
-    "Teaching": [f"../{COURSE}.md", "game.md", "cases/README.md", "cases/*.md"],
-    "Your data": ["data.md", "files.md", "estimation.md"],
-    "Evidence": ["replication.md", "validation.md"],
+    "Follow a bank": ["tutorials/bank.md", "pages.md", "results.md", "data.md"],
+    "Teach a class": ["tutorials/class.md", "game.md", "cases.md", f"../{COURSE}.md"],
+    "The model": ["model.md", "regulator.md", "estimation.md"],
+    "Evidence": ["validation.md", "papers.md", "figures.md"],
     "Reference": [
         "parameters.md",
         "columns.md",
         "command-line.md",
-        "python.md",
         "api.md",
+        "glossary.md",
+        "bibliography.md",
         "../CHANGELOG.md",
         "architecture.md",
-        "bibliography.md",
     ],
 }
 

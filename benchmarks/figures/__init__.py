@@ -1,0 +1,1 @@
+"""The sections of docs/figures.md. Each is a function that yields its blocks of Markdown."""
