@@ -106,7 +106,7 @@ def less_work(words):
 
 def smaller(name):
     if name in ("classroom", "bust.toml"):  # Each of their banks works out a plan.
-        return {"population.banks": 12}
+        return {"population.banks": 12, "population.concentration": []}
     return FEW_BANKS if str(name).startswith("us-banks") else {}
 
 
