@@ -8,7 +8,7 @@ from depositsim.app import charts, widgets
 from depositsim.app.case import Case
 from depositsim.core.units import percent
 from depositsim.history.history import BankHistory, CompanyHistory, History
-from depositsim.presentation import displays, story
+from depositsim.presentation import bank_tables, story
 from depositsim.presentation.displays import Display
 from depositsim.presentation.headlines import headlines
 from depositsim.results.metrics import worst_first
@@ -116,8 +116,8 @@ def one_bank(case: Case) -> None:
         with right:
             widgets.chart(charts.who_lost(history, id))
     if not bank.pooled:
-        widgets.table(displays.bank_condition(bank))
-    widgets.table(displays.bank_ledger(bank))
+        widgets.table(bank_tables.bank_condition(bank))
+    widgets.table(bank_tables.bank_ledger(bank))
 
 
 def one_company(case: Case) -> None:
@@ -142,7 +142,7 @@ def one_company(case: Case) -> None:
         widgets.chart(charts.parent(company))
     with right:
         _events(history, company)
-    for ledger in displays.company_ledgers(company):
+    for ledger in bank_tables.company_ledgers(company):
         widgets.table(ledger)
 
 

@@ -34,7 +34,7 @@ def trace(
     as_json: AsJson = False,
 ) -> None:
     """Tell one path of a saved result, as a ledger and a list of events."""
-    from depositsim.presentation import displays, narrative, story
+    from depositsim.presentation import bank_tables, displays, narrative, story
     from depositsim.results.result import open_result, replay_of
     from depositsim.scenarios.data.tables.identifiers import find
     from depositsim.scenarios.populations.new_banks import as_new_id
@@ -60,19 +60,19 @@ def trace(
     print_warnings(history.facts.warnings)
     output.display(displays.fund_ledger(history))
     if one is not None:
-        output.display(displays.bank_ledger(one))
-        for statement in displays.bank_statements(one, _COLUMNS):
+        output.display(bank_tables.bank_ledger(one))
+        for statement in bank_tables.bank_statements(one, _COLUMNS):
             output.display(statement)
-        output.display(displays.bank_condition(one, _COLUMNS))
+        output.display(bank_tables.bank_condition(one, _COLUMNS))
         output.say(story.fate(one))
         if len(result.banks) > 1 and not as_new_id(one.id):
             command = shlex.join(["depositsim", "bank", str(folder), one.id])
             output.say(f"To see it on all paths: {command}")
         own = history.failures[history.failures["id"] == one.id]
         for _, failure in own[~own["pooled"].astype(bool)].iterrows():
-            output.display(displays.cost_of_failure(failure, history.facts.money))
+            output.display(bank_tables.cost_of_failure(failure, history.facts.money))
     if owner is not None:
-        for ledger in displays.company_ledgers(owner):
+        for ledger in bank_tables.company_ledgers(owner):
             output.display(ledger)
         output.say(story.company_fate(owner))
     abridged = not (one or owner) and not everything

@@ -1,17 +1,13 @@
 """Tables whose cells are written for people."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
-from depositsim.agents.bank.columns import CAPITAL_DEALINGS
-from depositsim.agents.bank.standing import WARNINGS, Category
-from depositsim.agents.fund.failures import COST_TERMS
+from depositsim.agents.bank.standing import WARNINGS
 from depositsim.core.units import FRACTION, Unit, counted, percent
-from depositsim.history.history import BankHistory, CompanyHistory, Declared, History
-from depositsim.history.statements import BALANCE_SHEET, INCOME_STATEMENT, TOTALS, marked
+from depositsim.history.history import Declared, History
 from depositsim.presentation.narrative import informative, is_certain
 from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import described, metric, money_of, tail_is_seen
@@ -40,30 +36,6 @@ _CERTAIN = {
     "lowest_reserve_ratio": "Lowest reserve ratio",
     "final_reserve_ratio": "Reserve ratio at the end",
 }
-_IN_SHORT = dict(
-    zip(
-        (c.label for c in Category),
-        ("well", "adequate", "under", "far under", "critical"),
-        strict=True,
-    )
-)
-_CONDITION = {
-    "capital_ratio": "Capital on its books",
-    "observed_capital_ratio": "Capital as examiners saw it",
-    "market_capital_ratio": "Capital at market value",
-    "risk_based_ratio": "Total capital over risk-weighted assets",
-    "unrealised_loss": "Unrealised loss, from interest rates",
-    "not_yet_booked": "Losses not yet booked",
-    "bad_loan_ratio": "Bad loans",
-    "return_on_assets": "Return on assets",
-    "loan_ratio": "Total loans",
-    "construction_ratio": "Construction loans",
-    "securities_ratio": "Securities",
-    "uninsured_deposits": "Uninsured deposits",
-    "could_pay": "What it could pay in a run",
-    "withdrawn": "Withdrawn in a run",
-}
-_NOT_CASH = ("bailed_in", "creditors_loss")
 
 
 class Display(NamedTuple):
@@ -236,124 +208,23 @@ def fund_ledger(history: History) -> Display:
         Balance=fund["balance"],
         Ratio=fund["reserve_ratio"].map(percent),
     )
-    ledger = _with_own_states(ledger, fund, history.columns.get("fund", {}), money)
+    ledger = with_own_states(ledger, fund, history.columns.get("fund", {}), money)
     if history.facts.has_backstop and fund["peak_borrowing"].any():
         ledger = ledger.assign(**{"Most owed": fund["peak_borrowing"], "Owed": fund["borrowing"]})
-    return _in_one_unit("The fund", ledger, "Balance", money)
+    return in_one_unit("The fund", ledger, "Balance", money)
 
 
-def bank_ledger(bank: BankHistory) -> Display:
-    """Return a bank's net income and its dealings with owners, for as long as it is open."""
-    frame = bank.while_open
-    causes = frame[["net_income", *(cause for cause in CAPITAL_DEALINGS if cause in frame)]]
-    causes = causes.loc[:, causes.any()].rename(columns=_heading)
-    ledger = causes.assign(Equity=frame["equity"], Assets=frame["assets"])
-    ledger["Capital" + "*" * ("tier1_capital" in bank.estimated)] = frame["capital_ratio"].map(
-        percent
-    )
-    if (frame["chosen_risk"] != 1).any():
-        ledger["Risk"] = frame["chosen_risk"].map("{:.2f}".format)
-    for name, column in (("Loans", "loan_ratio"), ("Construction", "construction_ratio")):
-        if frame[column].round(2).nunique() > 1:
-            star = "*" * (marked(_CONDITION[column], bank.estimated) != _CONDITION[column])
-            ledger[name + star] = [percent(share, 0) for share in frame[column]]
-    if frame["not_yet_booked"].any():
-        ledger["Not yet booked"] = frame["not_yet_booked"]
-    money, title = bank.facts.money, f"{bank.name} (id {bank.id}): changes in equity"
-    ledger = _with_own_states(ledger, frame, bank.columns, money)
-    shown, has_star = _in_one_unit(title, ledger, "Equity", money), "*" in "".join(ledger.columns)
-    return shown._replace(title=shown.title + ". A star marks an estimate" * has_star)
-
-
-def bank_statements(bank: BankHistory, most: int) -> Iterator[Display]:
-    """Yield a bank's balance sheet and its income statement, at first and in its last years."""
-    table = bank.statements
-    table = table[[table.columns[0], *table.columns[1:][1 - most :]]]
-    largest = table.xs("Total assets", level="line").to_numpy().max()
-    unit, size = bank.facts.money.scale(largest / 100)
-    digits = max(0, 4 - math.floor(math.log10(max(largest / size, 1))))
-    for name in (BALANCE_SHEET, INCOME_STATEMENT):
-        lines = pd.DataFrame(table.loc[name]).dropna(axis="columns")
-        rows = [
-            (
-                line.upper() if line.removesuffix(" (estimated)") in TOTALS else line,
-                *(f"{amount / size:z,.{digits}f}" for amount in amounts),
-            )
-            for line, *amounts in lines.itertuples()
-            if any(amounts) or line in TOTALS
-        ]
-        title = f"{bank.name}: {name.lower()}, in {unit}"
-        yield Display(title, ["Year", *map(str, lines.columns)], rows)
-
-
-def bank_condition(bank: BankHistory, most: int = 12) -> Display:
-    """Return what decides a bank's fate, with a column for each of its last periods."""
-    frame, show = bank.while_open.iloc[-most:], bank.facts.money.show
-    rows = [
-        (
-            marked(heading, bank.estimated),
-            *(show(x) if bank.columns[name].unit == "money" else percent(x, 1) for x in values),
-        )
-        for name, heading in _CONDITION.items()
-        if name in frame and (values := frame[name]).any()
-    ]
-    rows.append(("Capital category", *(_IN_SHORT[label] for label in frame["category"])))
-    if (rates := frame["premium_rate"]).any():
-        rows.append(
-            ("Premium, surcharges included", *(f"{1e4 * x:.1f}bp" * bool(x) for x in rates))
-        )
-    headings = ["Year", *(f"{year:.4g}" for year in frame.index)]
-    return Display(f"{bank.name}: what decides its fate. Ratios are over assets", headings, rows)
-
-
-def cost_of_failure(failure: "pd.Series[Any]", money: Unit) -> Display:
-    """Return the terms of one failure's cost to the fund, from a row of ``history.failures``."""
-    terms = [term for term in COST_TERMS if abs(failure[term]) > 1e-9 * failure["failed_assets"]]
-    sums = money.show_all(failure[[*terms, "cost"]])
-    rows = zip([*(COST_TERMS[term] for term in terms), "The fund's loss"], sums, strict=True)
-    return Display(f"What its failure cost (cause: {failure['cause']})", ["", ""], list(rows))
-
-
-def company_ledger(company: CompanyHistory) -> Display:
-    """Return a parent's own balance sheet, and the company's consolidated assets."""
-    frame, money = company.while_open, company.facts.money
-    columns = {
-        "Banks": frame["open_banks"].map(str),
-        **{_heading(name): frame[name] for name in ("cash", "stakes", "other_assets", "debt")},
-        "Equity": frame["parent_equity"],
-        "Group assets": frame["assets"],
-        "Double leverage": frame["double_leverage"].map(_leverage),
-    }
-    ledger = _with_own_states(pd.DataFrame(columns), frame, company.columns, money)
-    title = f"{company.name} (id {company.id}): the parent's books"
-    return _in_one_unit(title, ledger, "Stakes", money)
-
-
-def company_ledgers(company: CompanyHistory) -> Iterator[Display]:
-    """Yield that, and then each change in the parent's cash, if there is any."""
-    yield company_ledger(company)
-    frame = company.while_open
-    flows = frame.drop(columns=[*company.columns, "open_banks", *_NOT_CASH], errors="ignore")
-    if (moved := flows.any()).any():
-        ledger = flows.loc[:, moved].rename(columns=_heading).assign(Cash=frame["cash"])
-        largest = str(ledger.abs().max().idxmax())
-        yield _in_one_unit("Changes in the parent's cash", ledger, largest, company.facts.money)
-
-
-def _leverage(ratio: float) -> str:
-    return "n/a" if pd.isna(ratio) else percent(ratio, 0)
-
-
-def _heading(column: str) -> str:
+def as_heading(column: str) -> str:
+    """Return a column's name as words."""
     return column.replace("_", " ").capitalize()
 
 
-def _with_own_states(
+def with_own_states(
     ledger: pd.DataFrame, frame: pd.DataFrame, columns: Declared, money: Unit
 ) -> pd.DataFrame:
     """Add the states that a user's class declares, as text in their own units."""
     writers = {"money": money.show, "rate": FRACTION.show, None: _plain}
-    own = [frame[n].map(writers[c.unit]).rename(_heading(n)) for n, c in columns.items() if c.own]
+    own = [frame[n].map(writers[c.unit]).rename(as_heading(n)) for n, c in columns.items() if c.own]
     return pd.concat([ledger, *own], axis="columns")
 
 
@@ -361,7 +232,7 @@ def _plain(value: float) -> str:
     return ("yes" if value else "no") if isinstance(value, bool) else f"{value:z,.6g}"
 
 
-def _in_one_unit(title: str, frame: pd.DataFrame, scale_by: str, money: Unit) -> Display:
+def in_one_unit(title: str, frame: pd.DataFrame, scale_by: str, money: Unit) -> Display:
     """Return a table by year whose float columns are money."""
     unit, size = money.scale(frame.iloc[:, list(frame.columns).index(scale_by)].abs().max() / 10)
     cells = frame.map(lambda cell: f"{cell / size:z,.1f}" if isinstance(cell, float) else cell)

@@ -10,7 +10,7 @@ from depositsim.agents.bank.causes import Cause
 from depositsim.core.units import counted, percent
 from depositsim.history.history import BankHistory
 from depositsim.plots import institutions
-from depositsim.presentation import displays, peers, story
+from depositsim.presentation import bank_tables, displays, peers, story
 from depositsim.presentation.displays import Display
 from depositsim.presentation.pages import picture, render
 from depositsim.results.futures import Futures
@@ -176,9 +176,9 @@ def _typical(futures: Futures) -> dict[str, Any] | None:
         "lead": f"This is path {path}. {how} {story.NO_FORECAST}",
         "years": {f"{float(str(year)):.4g}": _sentences(rows) for year, rows in told},
         "tables": [
-            displays.bank_condition(bank, _YEARS_SHOWN),
-            *displays.bank_statements(bank, _YEARS_SHOWN),
-            *([] if owner is None else [displays.company_ledger(owner)]),
+            bank_tables.bank_condition(bank, _YEARS_SHOWN),
+            *bank_tables.bank_statements(bank, _YEARS_SHOWN),
+            *([] if owner is None else [bank_tables.company_ledger(owner)]),
         ],
         "pictures": [
             picture(bank.plot, "Its capital on this path."),
@@ -187,7 +187,7 @@ def _typical(futures: Futures) -> dict[str, Any] | None:
                 "Each step starts where the one before it ends. They add up to the fund's loss.",
             ),
         ],
-        "cost": displays.cost_of_failure(failure, scenario.money),
+        "cost": bank_tables.cost_of_failure(failure, scenario.money),
         "others": others,
         "id": id,
     }

@@ -2,7 +2,7 @@
 
 from depositsim.core.html import card, table
 from depositsim.history.history import BankHistory, CompanyHistory, History
-from depositsim.presentation import displays, narrative, story
+from depositsim.presentation import bank_tables, displays, narrative, story
 from depositsim.presentation.displays import Display
 from depositsim.results.futures import Futures
 from depositsim.results.result import Result
@@ -33,13 +33,16 @@ def of_history(history: History) -> str:
 
 def of_bank(bank: BankHistory) -> str:
     """Return a bank's ledger, its last statements, and its fate."""
-    tables = _abridged(displays.bank_ledger(bank)), *displays.bank_statements(bank, _YEARS_SHOWN)
+    tables = (
+        _abridged(bank_tables.bank_ledger(bank)),
+        *bank_tables.bank_statements(bank, _YEARS_SHOWN),
+    )
     return "".join(map(html, tables)) + card("", {}, story.fate(bank))
 
 
 def of_company(company: CompanyHistory) -> str:
     """Return a company's ledgers, and its fate."""
-    ledgers = "".join(html(_abridged(ledger)) for ledger in displays.company_ledgers(company))
+    ledgers = "".join(html(_abridged(ledger)) for ledger in bank_tables.company_ledgers(company))
     return ledgers + card("", {}, story.company_fate(company))
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from depositsim import plots
 from depositsim.core.errors import InputError
 from depositsim.core.units import counted, percent
-from depositsim.presentation import displays, institution, narrative, story
+from depositsim.presentation import bank_tables, displays, institution, narrative, story
 from depositsim.presentation.board import board
 from depositsim.presentation.headlines import headlines, ratio_reasons
 from depositsim.presentation.pages import check_page, picture, render, write_page
@@ -109,7 +109,7 @@ def _one_path(result: Result, path: int | None) -> dict[str, Any]:
             company = history.company(id)
             caption = f"The company that owned it. {story.company_fate(company)}"
             pictures.append(picture(company.plot, caption))
-            owner = displays.company_ledger(company)
+            owner = bank_tables.company_ledger(company)
     worst = history.path == result.worst_path
     return {
         "title": "The worst path" if worst else f"Path {history.path}",

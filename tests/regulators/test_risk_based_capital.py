@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
-from depositsim.presentation.displays import bank_condition
+from depositsim.presentation.bank_tables import bank_condition
 from depositsim.scenarios.data.sources.bank_file import read_banks
 from worlds import after, bank, books, still
 
