@@ -32,6 +32,11 @@ class CapitalLines(NamedTuple):
     critical: float
     closure: float | None
 
+    @property
+    def apply(self) -> bool:
+        """Whether banks are put in categories. A scenario with none sets the lines below zero."""
+        return self.well > 0
+
 
 class Facts(BaseModel):
     """All that tables, plots and reports need to know of the scenario behind them.

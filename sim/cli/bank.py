@@ -22,7 +22,8 @@ def bank(
         Path | None, typer.Option(metavar="FILE", help="With a panel: the list of real failures.")
     ] = None,
     paths: Annotated[
-        int | None, typer.Option(metavar="N", help="Paths for the fans; 1,000 if not given.")
+        int | None,
+        typer.Option(metavar="N", help="Run N paths again, for fans of more than the run kept."),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="DIR/bank-ID.html if not given.")

@@ -10,7 +10,7 @@ from depositsim.agents.bank.causes import Cause
 from depositsim.agents.bank.profile import Profile
 from depositsim.agents.bank.standing import Category
 from depositsim.agents.company.company import HoldingCompany
-from depositsim.core.units import Unit, percent
+from depositsim.core.units import Unit, counted, percent
 from depositsim.scenarios.populations.mergers import PastMerger
 
 Row: TypeAlias = Mapping[str, Any]
@@ -219,7 +219,10 @@ def of_failure(failure: Row, money: Unit) -> Iterator[Event]:
         what = "loses a bank with" if failure["banks"] == 1 else "loses banks with"
     cause = next(cause.phrase for cause in Cause if cause.label == failure["cause"])
     why = f", brought down by {cause}" * bool(cause)
-    yield event("closed", f"{what} assets of {size}{why}; {outcome}", cost)
+    fate = f"{what} assets of {size}{why}"
+    if math.isnan(failure["failed_assets"]):
+        fate = f"loses {counted(round(failure['banks']), 'bank')}"
+    yield event("closed", f"{fate}; {outcome}", cost)
     negligible = 1e-9 * failure["failed_assets"]
     for claim, creditors in zip(CLAIMS[1:], CREDITORS[1:], strict=True):
         if (loss := failure[f"{claim}_loss"]) > negligible:

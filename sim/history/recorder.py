@@ -15,6 +15,7 @@ from depositsim.agents.bank.causes import Cause
 from depositsim.agents.bank.profile import Profile, owners_name
 from depositsim.agents.bank.profiles import ids_of
 from depositsim.agents.company.company import HoldingCompany
+from depositsim.agents.dynamics.recorded import RecordedDynamics
 from depositsim.agents.fund.failures import COST_TERMS
 from depositsim.core.agent import Agent
 from depositsim.core.state import HistoryColumn, copy_states
@@ -259,13 +260,14 @@ class Recorder:
         return self._layouts[type(agent)]
 
     def _failure_rows(self) -> list[Row]:
-        rows = []
+        # A record has only the cost of a year's failures, which stands in for their size.
+        rows, has_sizes = [], not isinstance(self._world.config.dynamics, RecordedDynamics)
         for failures in self._world.regulator.failures:
             estates, receivership = failures.estates, failures.receivership
             columns = {
                 **{fact: estates.each(attrgetter(fact)) for fact in _FACTS},
                 "banks": estates.counts,
-                "failed_assets": estates.size,
+                "failed_assets": estates.size if has_sizes else estates.size * np.nan,
                 "withdrawn": estates.withdrawn,
                 "assets": estates.balance_sheet.assets,
                 "proceeds": receivership.proceeds,

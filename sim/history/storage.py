@@ -16,6 +16,22 @@ _TABLES = ("fund", "banks", "failures", "events", "companies", "purchases", "ros
 _ABOUT = "history.json"
 
 
+def compact(table: pd.DataFrame) -> bytes:
+    """Return a table as a small Parquet file, with every bit of every figure.
+
+    Figures that seldom repeat gain nothing by a dictionary. Their first bytes are much alike, so
+    they compress best with each of their bytes stored apart.
+    """
+    varied = [
+        name for name in table.select_dtypes("floating") if table[name].nunique() > len(table) / 4
+    ]
+    return table.to_parquet(
+        compression="zstd",
+        use_dictionary=[name for name in table if name not in varied],
+        use_byte_stream_split=varied,
+    )
+
+
 def packed(history: History) -> bytes:
     """Return everything that a history holds, apart from its origin."""
     columns = {
@@ -25,11 +41,7 @@ def packed(history: History) -> bytes:
     with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
         archive.writestr(_ABOUT, json.dumps({"path": history.path, "columns": columns}))
         for name in _TABLES:
-            table = getattr(history, name)
-            # Sums of money seldom repeat, so a dictionary of them would only add to the file.
-            repeating = [column for column in table if table[column].nunique() < len(table) / 4]
-            parquet = table.to_parquet(compression="zstd", use_dictionary=repeating)
-            archive.writestr(f"{name}.parquet", parquet)
+            archive.writestr(f"{name}.parquet", compact(getattr(history, name)))
     return data.getvalue()
 
 

@@ -24,19 +24,27 @@ _GAP = 0.3
 
 def palette(facts: Facts) -> dict[str, str]:
     """Return each state of health with its colour, from best to worst."""
-    well, critical = facts.capital_lines.well, facts.capital_lines.critical
-    strong, sound, weak = (
-        percent(x, 1).replace(".0", "") for x in (well + _STRONG, well, critical)
-    )
+    bands = {"open": style.BLUE}
+    if limits := _limits(facts):
+        strong, sound, weak = (percent(x, 1).replace(".0", "") for x in limits)
+        bands = {
+            f"capital over {strong}": style.BLUE,
+            f"{sound} to {strong}": style.SKY,
+            f"{weak} to {sound}": style.ORANGE,
+            f"{weak} or less": style.RED,
+        }
     return {
-        f"capital over {strong}": style.BLUE,
-        f"{sound} to {strong}": style.SKY,
-        f"{weak} to {sound}": style.ORANGE,
-        f"{weak} or less": style.RED,
+        **bands,
         "failed": "#333333",
         "bought": style.PALE,
         "a pool of banks": style.GREEN,
     }
+
+
+def _limits(facts: Facts) -> tuple[float, ...]:
+    """Return the capital ratios at which the colour changes: none, if no rule goes by capital."""
+    lines = facts.capital_lines
+    return (lines.well + _STRONG, lines.well, lines.critical) if lines.apply else ()
 
 
 def tiles(
@@ -79,8 +87,7 @@ def tiles(
 
 
 def _health(banks: pd.DataFrame, is_open: "pd.Series[bool]", facts: Facts) -> Any:
-    well, critical = facts.capital_lines.well, facts.capital_lines.critical
-    band = sum(banks["capital"] <= limit for limit in (well + _STRONG, well, critical))
+    band = sum(banks["capital"] <= limit for limit in _limits(facts))
     labels = np.array(list(palette(facts)))
     return np.select(
         [banks["pooled"], is_open], [labels[-1], labels[band]], banks["status"].astype(str)

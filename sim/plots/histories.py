@@ -55,9 +55,10 @@ def bank(trajectory: BankHistory, *, ax: Axes | None = None) -> Axes:
     if frame["examined"].any():
         ax.plot(seen[frame["examined"]], ".", color=style.GREY, label="as examined")
     lines = facts.capital_lines
-    style.level(ax, 100 * lines.well, "well capitalised")
-    style.level(ax, 100 * lines.adequate, "dividends stop", below=True)
-    if lines.closure is not None:
+    if lines.apply:
+        style.level(ax, 100 * lines.well, "well capitalised")
+        style.level(ax, 100 * lines.adequate, "dividends stop", below=True)
+    if lines.closure is not None and (lines.apply or frame["examined"].any()):
         style.level(ax, 100 * lines.closure, "closure", style.RED, below=True)
     _mark(ax, ratio, trajectory.events, _MARKS)
     ax.margins(y=0.1)

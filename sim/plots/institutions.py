@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from depositsim.core.errors import InputError, suggest
-from depositsim.plots import style
+from depositsim.history.history import BankHistory
+from depositsim.plots import histories, style
 from depositsim.results.futures import Futures
 from depositsim.results.real_path import RealPath, real_path
 from depositsim.scenarios.data.tables.reader import Source
@@ -25,7 +26,7 @@ TITLES = {
 _STEPS = {
     "book_shortfall": "Equity on its last books",
     "unbooked_loss": "Losses not yet booked",
-    "market_loss": "Fall in the value of bonds and loans",
+    "market_loss": "Fall to market value",
     "interbank_loss": "Losses on other failed banks",
     "borne_by_parent": "Put in by its parent's creditors",
     "closing_cost": "Lost in closing it",
@@ -95,6 +96,13 @@ def chances(institution: Futures, real: RealPath | None, *, ax: Axes | None = No
     _mark_end(ax, real)
     style.by_year(ax)
     style.legend(ax, columns=2, gap=3.6)
+    return ax
+
+
+def capital(bank: BankHistory, *, ax: Axes | None = None) -> Axes:
+    """Draw a bank's capital on one path, over the same years as its fans."""
+    ax, first = histories.bank(bank, ax=ax), bank.facts.report_year or 0
+    ax.xaxis.set_major_formatter(lambda year, _: f"{first + year:.0f}")
     return ax
 
 

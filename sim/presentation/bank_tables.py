@@ -13,6 +13,7 @@ from depositsim.core.units import Unit, percent
 from depositsim.history.history import BankHistory, CompanyHistory
 from depositsim.history.statements import BALANCE_SHEET, INCOME_STATEMENT, TOTALS, marked
 from depositsim.presentation.displays import Display, as_heading, in_one_unit, with_own_states
+from depositsim.scenarios.description.facts import Facts
 
 _IN_SHORT = dict(
     zip(
@@ -40,6 +41,16 @@ _CONDITION = {
 _NOT_CASH = ("bailed_in", "creditors_loss")
 
 
+def dated(year: float, facts: Facts, calendar: bool = True) -> str:
+    """Return a time in a run: by the calendar if its banks are real, or in years from the start."""
+    if facts.report_year is None or not calendar:
+        return f"{year:.4g}"
+    whole, steps = math.ceil(year - 1e-9), facts.steps_per_year
+    part = f"{round((year - whole + 1) * steps)}"
+    within = "" if steps == 1 else f" Q{part}" if steps == 4 else f", period {part}"
+    return f"{facts.report_year + whole}{within}"
+
+
 def bank_ledger(bank: BankHistory) -> Display:
     """Return a bank's net income and its dealings with owners, for as long as it is open."""
     frame = bank.while_open
@@ -63,7 +74,7 @@ def bank_ledger(bank: BankHistory) -> Display:
     return shown._replace(title=shown.title + ". A star marks an estimate" * has_star)
 
 
-def bank_statements(bank: BankHistory, most: int) -> Iterator[Display]:
+def bank_statements(bank: BankHistory, most: int, *, calendar: bool = False) -> Iterator[Display]:
     """Yield a bank's balance sheet and its income statement, at first and in its last years."""
     table = bank.statements
     table = table[[table.columns[0], *table.columns[1:][1 - most :]]]
@@ -81,10 +92,12 @@ def bank_statements(bank: BankHistory, most: int) -> Iterator[Display]:
             if any(amounts) or line in TOTALS
         ]
         title = f"{bank.name}: {name.lower()}, in {unit}"
-        yield Display(title, ["Year", *map(str, lines.columns)], rows)
+        yield Display(
+            title, ["Year", *(dated(year, bank.facts, calendar) for year in lines.columns)], rows
+        )
 
 
-def bank_condition(bank: BankHistory, most: int = 12) -> Display:
+def bank_condition(bank: BankHistory, most: int = 12, *, calendar: bool = False) -> Display:
     """Return what decides a bank's fate, with a column for each of its last periods."""
     frame, show = bank.while_open.iloc[-most:], bank.facts.money.show
     rows = [
@@ -100,7 +113,7 @@ def bank_condition(bank: BankHistory, most: int = 12) -> Display:
         rows.append(
             ("Premium, surcharges included", *(f"{1e4 * x:.1f}bp" * bool(x) for x in rates))
         )
-    headings = ["Year", *(f"{year:.4g}" for year in frame.index)]
+    headings = ["Year", *(dated(year, bank.facts, calendar) for year in frame.index)]
     return Display(f"{bank.name}: what decides its fate. Ratios are over assets", headings, rows)
 
 
@@ -112,7 +125,7 @@ def cost_of_failure(failure: "pd.Series[Any]", money: Unit) -> Display:
     return Display(f"What its failure cost (cause: {failure['cause']})", ["", ""], list(rows))
 
 
-def company_ledger(company: CompanyHistory) -> Display:
+def company_ledger(company: CompanyHistory, *, calendar: bool = False) -> Display:
     """Return a parent's own balance sheet, and the company's consolidated assets."""
     frame, money = company.while_open, company.facts.money
     columns = {
@@ -124,7 +137,12 @@ def company_ledger(company: CompanyHistory) -> Display:
     }
     ledger = with_own_states(pd.DataFrame(columns), frame, company.columns, money)
     title = f"{company.name} (id {company.id}): the parent's books"
-    return in_one_unit(title, ledger, "Stakes", money)
+    shown = in_one_unit(title, ledger, "Stakes", money)
+    years = (dated(year, company.facts, calendar) for year in frame.index)
+    return shown._replace(
+        title=f"{shown.title}. {company.parents_figures}".rstrip(". "),
+        rows=[(year, *row[1:]) for year, row in zip(years, shown.rows, strict=True)],
+    )
 
 
 def company_ledgers(company: CompanyHistory) -> Iterator[Display]:

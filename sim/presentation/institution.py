@@ -1,27 +1,26 @@
 """One bank, or one company, over all its futures: in words, tables and pictures."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from depositsim.agents.bank.causes import Cause
 from depositsim.core.units import counted, percent
-from depositsim.history.history import BankHistory
 from depositsim.plots import institutions
-from depositsim.presentation import bank_tables, displays, peers, story
+from depositsim.presentation import displays, narrative, peers, typical_failure
 from depositsim.presentation.displays import Display
 from depositsim.presentation.pages import picture, render
+from depositsim.results.estimates import Estimate
 from depositsim.results.futures import Futures
 from depositsim.results.metrics import metric
 from depositsim.results.real_path import RealPath
-from depositsim.results.result import replay_of
+from depositsim.results.result import starting_figures_of
 
-_LISTED = 12
-_YEARS_SHOWN = 6
 _SMALL = (4.6, 3.3)
-_ROUTINE = ("examined", "buys")
+_BANKS_LISTED = 20
 
 
 def page(futures: Futures, real: RealPath | None = None) -> str:
@@ -32,100 +31,171 @@ def page(futures: Futures, real: RealPath | None = None) -> str:
 
 def content(futures: Futures, real: RealPath | None = None) -> dict[str, Any]:
     """Return what the page holds."""
-    fan, table = futures.fan, peers.comparison(futures)
-    moving = [name for name in institutions.TITLES if _varies(fan[name])]
+    table, start = peers.comparison(futures), _start(futures)
+    moving = [] if start["is_drawn"] and real is None else _moving(futures.fan)
     drawn = [partial(institutions.fan, futures, name, real, legend=False) for name in moving]
-    if futures.failing_paths:
+    if len(futures.listed[0]):
         drawn.insert(0, partial(institutions.chances, futures, real))
     has_peers = table.attrs["peers"] > 0
-    why = [_why(futures, table)] if has_peers else []
+    why = " ".join(_why(futures, table if has_peers else None, start))
+    made_by = narrative.made_by(futures.result)
     return {
         "title": futures.name,
-        "about": _about(futures),
-        "verdict": [*verdict(futures), *why, *_really(futures, real)],
+        "about": " ".join(filter(None, [*_about(futures, start), made_by])),
+        "verdict": [*verdict(futures), *filter(None, [why]), *_really(futures, real)],
+        "banks": _its_banks(futures) if len(futures.ids) > 1 else None,
         "fans": [picture(draw, "", _SMALL) for draw in drawn],
-        "about_fans": " ".join(_about_fans(futures, real)),
+        "about_fans": " ".join(_about_fans(futures, moving, real)),
         "peers": peers.display(table, futures.is_company) if has_peers else None,
         "price": list(_price(futures)),
-        "typical": _typical(futures),
+        "typical": typical_failure.content(futures),
     }
 
 
 def verdict(futures: Futures) -> list[str]:
     """Say how likely it is to fail, by what, and at what cost."""
-    result, failures, chance = futures.result, futures.failures, futures.failure_probability
+    result, (failures, paths), chance = futures.result, futures.listed, futures.failure_probability
     show, money = metric("failure_probability").show, result.facts.money.show
-    horizon = counted(result.facts.years, "year")
-    it = "One of its banks" if len(futures.ids) > 1 else "It"
-    if failures.empty:
-        return [
-            f"{it} fails on none of the {counted(result.paths, 'path')}, so the chance "
+    horizon, several = counted(result.facts.years, "year"), len(futures.ids) > 1
+    cost = _with_interval(futures.expected_cost, money, "95% interval: ")
+    if chance.value == 0:
+        never = (
+            f"{'Its banks fail' if several else 'It fails'} on none of the "
+            f"{counted(result.paths, 'path')}, so the chance "
             f"of that within {horizon} is probably under {show(chance.high)}."
-        ]
+        )
+        unseen = f"As it may have been lucky, its expected cost to the fund is put at {cost}."
+        return [never, *[unseen] * (futures.expected_cost.value > 0)]
+    likely = (
+        f"{'At least one of its banks' if several else 'It'} fails within {horizon} with a chance "
+        f"of {_with_interval(chance, show, '95% interval: ')}."
+    )
+    expected = f"Its expected cost to the fund, over all paths, is {cost}."
+    if failures.empty:
+        return [likely, expected]
     causes = futures.chances.iloc[-1].sort_values(ascending=False)
     notable = (causes / causes.sum()).loc[lambda share: share >= 0.005]
-    shares = ", ".join(f"{cause} {percent(x, 0)}" for cause, x in notable.items())
-    low, middle, high = failures["cost"].quantile([0.05, 0.5, 0.95])
-    cost = f"A failure costs the fund {money(middle)} at the median"
-    if len(failures) >= 20:
-        cost += f", and from {money(low)} to {money(high)} nine times in ten"
-    return [
-        f"{it} fails within {horizon} with a chance of {show(chance.value)} (95% interval: "
-        f"{show(chance.low)} to {show(chance.high)}). The causes are: {shares}.",
-        f"{cost}. Over all paths that comes to {money(futures.expected_cost.value)}.",
-    ]
+    if list(notable.index) != [Cause.CHANCE.label]:
+        shares = ", ".join(f"{cause} {percent(x, 0)}" for cause, x in notable.items())
+        likely += f" The causes are: {shares}."
+    low, middle, high = map(money, futures.cost_if_failing([0.05, 0.5, 0.95]))
+    cost = f"A failure costs the fund {middle} at the median"
+    if len(failures) < 20:
+        cost += f", going by only {counted(len(failures), 'failure')}"
+    elif low != high:
+        cost += f", and from {low} to {high} nine times in ten"
+    if paths < result.paths:
+        cost += f". That and the causes are from the first {counted(paths, 'path')}"
+    return [likely, f"{cost}. {expected}"]
 
 
-def _varies(quantiles: Any) -> bool:
-    return bool(quantiles.max().max() - quantiles.min().min() > 1e-12)
+def _with_interval(estimate: Estimate, show: Callable[[float], str], named: str = "") -> str:
+    value, low, high = map(show, estimate)
+    return value if pd.isna(estimate.low) else f"{value} ({named}{low} to {high})"
 
 
-def _about_fans(futures: Futures, real: RealPath | None) -> Iterator[str]:
+def _start(futures: Futures) -> "pd.Series[Any]":
+    """Return its starting figures, or those of its largest bank."""
+    return starting_figures_of(futures.result).iloc[int(futures.estimates["assets"].idxmax())]
+
+
+def _moving(fan: pd.DataFrame) -> list[str]:
+    """Return the figures that are worth a picture: those that move, each in its own way."""
+    moving = [name for name in institutions.TITLES if np.nanmax(fan[name]) > np.nanmin(fan[name])]
+    as_on_books = np.allclose(fan["market_capital_ratio"], fan["capital_ratio"], equal_nan=True)
+    return [name for name in moving if not (as_on_books and name == "market_capital_ratio")]
+
+
+def _about_fans(futures: Futures, shown: list[str], real: RealPath | None) -> Iterator[str]:
+    if not shown:
+        yield "Its figures do not wander in this scenario, so there is no spread of them to draw."
+        return
     yield "The blue line is the median, and the bands hold 50%, 90% and 98% of paths."
     if real is not None:
         yield "The black dots are what really happened."
     paths = counted(futures.fan_paths, "path")
     if futures.fan_paths < futures.result.paths:
-        paths += f" of the {futures.result.paths:,}"
+        paths = f"the first {futures.fan_paths:,} of the {futures.result.paths:,} paths"
+    yield f"The bands are drawn from {paths},"
+    if len(futures.ids) > 1:
+        yield (
+            "and add up its banks, without the parent. They count each path until banks with half "
+            "of its starting assets have failed or been bought."
+        )
+    else:
+        yield "and count each up to the year in which it fails or is bought."
+    if "market_capital_ratio" in shown:
+        yield (
+            "Capital at market value is after the losses that its books do not show: on bonds "
+            "and loans when rates rise, and on loans that it has not written down."
+        )
+
+
+def _about(futures: Futures, start: "pd.Series[Any]") -> Iterator[str]:
+    facts, banks = futures.result.facts, futures.estimates
+    show, first, synthetic = facts.money.show, banks.iloc[0], ", synthetic" * facts.synthetic
+    if futures.is_company:
+        owned = f"{first['name']} (id {first['id']})" if len(banks) == 1 else f"{len(banks)} banks"
+        yield f"Holding company (id {futures.id}{synthetic}) of {owned}."
+    elif pd.isna(owner := first["holding_company"]):
+        yield f"Bank (id {futures.id}{synthetic})."
+    else:
+        name = futures.result.company(owner).name
+        yield f"Bank (id {futures.id}{synthetic}), owned by {name} (company id {owner})."
+    about = "an estimated " * bool(banks["estimated"].str.contains("insured_deposits").any())
+    when = "" if facts.report_year is None else f", as of the end of {facts.report_year},"
     yield (
-        f"The bands are drawn from {paths}, and count each up to the year in which it fails or is "
-        "bought. Capital at market value is after the losses that its books do not show: on bonds "
-        "and loans when rates rise, and on loans that it has not written down."
+        f"{'Its banks start' if len(banks) > 1 else 'The bank starts'}{when} with "
+        f"{show(banks['assets'].sum())} of assets and "
+        f"{about}{show(banks['insured_deposits'].sum())} of insured deposits."
     )
+    if futures.is_company:
+        yield start["parents_figures"]
 
 
-def _about(futures: Futures) -> str:
-    scenario, banks = futures.result.scenario, futures.banks
-    show, first = scenario.money.show, banks[0]
-    kind = f"Holding company of {counted(len(banks), 'bank')}" if futures.is_company else "Bank"
-    what = f"{kind} (id {futures.id}{', synthetic' if scenario.bank_table.synthetic else ''})"
-    if first.holding_company_name and not futures.is_company:
-        what += f", owned by {first.holding_company_name.removesuffix('.')}"
-    about = "an estimated " * any("insured_deposits" in bank.estimated for bank in banks)
-    return (
-        f"{what}. "
-        f"It starts with {show(sum(bank.assets for bank in banks))} of assets and "
-        f"{about}{show(sum(bank.claims[0] for bank in banks))} of insured deposits."
-    )
+def _its_banks(futures: Futures) -> Display:
+    money, banks = futures.result.facts.money.show, futures.estimates
+    rows = []
+    for id, name, assets in banks.nlargest(_BANKS_LISTED, "assets")[
+        ["id", "name", "assets"]
+    ].to_numpy():
+        bank = Futures(futures.result, id, name, (id,), False, None)
+        chance = _with_interval(bank.failure_probability, metric("failure_probability").show)
+        rows.append((id, name, money(assets), chance, _with_interval(bank.expected_cost, money)))
+    which = "Its banks" if len(banks) <= _BANKS_LISTED else f"Its {_BANKS_LISTED} largest banks"
+    headings = ["Id", "Bank", "Assets", "Chance of failing", "Expected cost"]
+    return Display(f"{which}, with 95% intervals", headings, rows, left=2)
 
 
-def _why(futures: Futures, table: pd.DataFrame) -> str:
-    """Say what sets it apart at the start, and what its losses at market value come to."""
-    clauses, fan = peers.remarks(table), futures.fan
-    lines = [
-        f"What sets it apart at the start: {'; '.join(clauses)}."
-        if clauses
-        else "None of its starting figures puts it among the riskiest of its size."
-    ]
-    book, market = (fan[name][0.5] for name in ("capital_ratio", "market_capital_ratio"))
+def _why(futures: Futures, table: pd.DataFrame | None, start: "pd.Series[Any]") -> Iterator[str]:
+    """Say what makes it fail, what sets it apart, and what its losses at market value come to."""
+    facts = futures.result.facts
+    for felled in facts.scripted_failures:
+        if felled.id in futures.ids:
+            whom = f"its bank {felled.id}" if len(futures.ids) > 1 else "it"
+            time = typical_failure.when(felled.year, facts)
+            yield f"The scenario's script has {whom} fail in {time}."
+    if start["driver"]:
+        yield "Take its largest bank. " * (len(futures.ids) > 1) + start["driver"]
+    if start["is_drawn"]:
+        return
+    if table is not None and (clauses := peers.remarks(table)):
+        yield f"What sets it apart at the start: {'; '.join(clauses)}."
+    elif table is not None:
+        known = "reported" if table["estimated"].any() else "starting"
+        yield f"None of its {known} figures puts it among the riskiest of its size."
+    book, market = (futures.fan[name][0.5] for name in ("capital_ratio", "market_capital_ratio"))
     year = (book - market).idxmax()
     if book[year] - market[year] > 0.02:
-        lines.append(
-            f"{'At the start' if year == 0 else f'In year {year}'}, on the middle path, its books "
-            f"show capital of {percent(book[year], 1)} of assets, but at market value it has "
-            f"{percent(market[year], 1)}."
+        time = (
+            "At the start"
+            if year == 0
+            else f"In {typical_failure.when(year, facts)}, at the median,"
         )
-    return " ".join(lines)
+        yield (
+            f"{time} its books show capital of {percent(book[year], 1)} of assets, but at market "
+            f"value it has {percent(market[year], 1)}."
+        )
 
 
 def _really(futures: Futures, real: RealPath | None) -> Iterator[str]:
@@ -150,88 +220,5 @@ def _price(futures: Futures) -> Iterator[Display]:
     if "priced_cost" not in futures.result.banks:
         return
     table = futures.result.prices
-    own = table[table["id"].isin([bank.id for bank in futures.banks])]
+    own = table[table["id"].isin(futures.ids)]
     yield displays.price_table("Its price, in basis points a year", own, futures.result.facts.money)
-
-
-def _typical(futures: Futures) -> dict[str, Any] | None:
-    """Return one failure as a story, and the paths of the others."""
-    if (path := futures.typical_path) is None:
-        return None
-    scenario, id = futures.result.scenario, str(futures.failures.loc[path, "id"])
-    history = replay_of(futures.result, path, {bank.id for bank in futures.banks})
-    bank, failure = history.bank(id), history.failures.query("id == @id").iloc[0]
-    events = bank.events[~bank.events["event"].isin(_ROUTINE)]
-    economy = history.events[history.events["event"] == "regime changed"]
-    told = pd.concat([economy[economy["year"] <= failure["year"]], events]).groupby("year")
-    owner = history.company(futures.id) if futures.is_company else None
-    others = ", ".join(map(str, futures.failing_paths[:_LISTED]))
-    if (more := len(futures.failing_paths) - _LISTED) > 0:
-        others += f", and {more:,} more"
-    how = " ".join(
-        (_by_a_run if failure["cause"] == Cause.RUN.label else _by_losses)(bank, failure)
-    )
-    return {
-        "path": path,
-        "lead": f"This is path {path}. {how} {story.NO_FORECAST}",
-        "years": {f"{float(str(year)):.4g}": _sentences(rows) for year, rows in told},
-        "tables": [
-            bank_tables.bank_condition(bank, _YEARS_SHOWN),
-            *bank_tables.bank_statements(bank, _YEARS_SHOWN),
-            *([] if owner is None else [bank_tables.company_ledger(owner)]),
-        ],
-        "pictures": [
-            picture(bank.plot, "Its capital on this path."),
-            picture(
-                partial(institutions.waterfall, failure, history.facts),
-                "Each step starts where the one before it ends. They add up to the fund's loss.",
-            ),
-        ],
-        "cost": bank_tables.cost_of_failure(failure, scenario.money),
-        "others": others,
-        "id": id,
-    }
-
-
-def _sentences(events: pd.DataFrame) -> str:
-    who = events["name"].mask(events["name"] == events["name"].shift(), "It")
-    return " ".join(who + " " + events["detail"] + ".")
-
-
-def _by_a_run(bank: BankHistory, failure: "pd.Series[Any]") -> Iterator[str]:
-    """Tell it from the books as they stood before the run, which its last figures are after."""
-    show, last = bank.facts.money.show, bank.while_open.iloc[-1]
-    sold, assets = -last.get("securities_sales", 0.0), failure["failed_assets"]
-    book = (last["capital_ratio"] * last["assets"] + sold) / assets
-    market = last["market_capital_ratio"] * last["assets"] / assets
-    yield f"In year {failure['year']:.4g} its books show capital of {percent(book, 1)} of assets."
-    if (fall := last["unrealised_loss"] + sold) > 0.01 * assets:
-        yield f"But interest rates have taken {show(fall)} off the value of its bonds and loans."
-    yield from _bad_loans(bank, last)
-    runnable = last["withdrawn"] + last["uninsured_deposits"] + last["foreign_deposits"]
-    yield (
-        f"At market value its capital is {percent(market, 1)}, and depositors with "
-        f"{show(runnable)} uninsured take fright."
-    )
-    selling = f", loses {show(sold)} in selling securities to do so" if sold > 0 else ""
-    yield f"It pays them {show(last['withdrawn'])}{selling}, and cannot go on."
-
-
-def _by_losses(bank: BankHistory, failure: "pd.Series[Any]") -> Iterator[str]:
-    before, last = bank.while_open.iloc[-2], bank.while_open.iloc[-1]
-    phrase = next(cause.phrase for cause in Cause if cause.label == failure["cause"])
-    fails = f"it fails by {phrase}" if phrase else "it fails"
-    start, end = (percent(year["capital_ratio"], 1) for year in (before, last))
-    when = f"In year {failure['year']:.4g}"
-    yield f"{when} its capital goes from {start} of assets to {end}, and {fails}."
-    yield from _bad_loans(bank, last)
-    if last["withdrawn"] > 0:
-        yield f"Uninsured depositors take out {bank.facts.money.show(last['withdrawn'])} first."
-
-
-def _bad_loans(bank: BankHistory, last: "pd.Series[Any]") -> Iterator[str]:
-    if last["bad_loan_ratio"] > 0.02:
-        yield f"Its bad loans have reached {percent(last['bad_loan_ratio'], 1)} of assets."
-    if (hidden := -last.get("unbooked_losses", 0.0)) > 0:
-        booked = bank.facts.money.show(hidden)
-        yield f"It has had to book {booked} of losses that its books had not shown."

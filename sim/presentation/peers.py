@@ -5,13 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from depositsim.agents.bank.balance_sheet import INSURED, UNINSURED
-from depositsim.agents.bank.portfolio import Portfolio
-from depositsim.agents.bank.profiles import picked
-from depositsim.core.arrays import share
 from depositsim.core.units import percent
 from depositsim.presentation.displays import Display
 from depositsim.results.futures import Futures
+from depositsim.results.result import starting_figures_of
 
 PEERS = 50
 _STANDS_OUT = 0.85
@@ -44,77 +41,76 @@ _TRAITS = {
     ),
     "bad_loans": Trait("Bad loans, over assets", "bad loans are {} of assets", 1, 0.015),
     "net_income": Trait("Net income, over assets", "net income is {} of assets", -1, 0.002),
+    "volatility": Trait("Yearly volatility of assets", "its assets' volatility is {}", 1, 0.0),
+    "yearly_chance": Trait("Yearly chance of failing, as assumed", "", 1, 1.0),
 }
-_TRAIT_OF = {
-    "insured_deposits": "uninsured",
-    "nonaccrual_loans": "bad_loans",
-    "tier1_capital": "capital",
+_RESTS_ON = {
+    "capital": ("tier1_capital",),
+    "uninsured": ("insured_deposits",),
+    "bad_loans": ("nonaccrual_loans",),
 }
-"""The trait that rests on a column of the bank table, where their names differ."""
+"""The columns of the bank table behind a trait, where they are not just the one of its name."""
 
 
 def comparison(futures: Futures) -> pd.DataFrame:
-    """Return a row for each trait: its own, its peers' median, and the share that are safer."""
+    """Return a row for each trait: its figure, its peers' median, and the share that are safer.
+
+    ``estimated`` says that the figure was filled in, as its table lacks it.
+    """
     table, own = _traits(futures), futures.id
     sizes = table["assets"].map(np.log)
     distance = (sizes.drop(own) - sizes[own]).abs()
     peers = table.loc[distance.nsmallest(PEERS).index].drop(columns="assets")
-    signs = pd.Series({name: trait.riskier for name, trait in _TRAITS.items()})
-    gap = (table.loc[own, peers.columns] - peers) * signs.reindex(peers.columns, fill_value=1)
+    signs = pd.Series({name: _TRAITS[name].riskier for name in peers.columns})
+    gap = (table.loc[own, peers.columns] - peers) * signs
     found = {
         "own": table.loc[own, peers.columns],
         "peers": peers.median(),
-        "safer": (gap > 0).mean(),
+        "safer": (gap > 1e-9).sum() / gap.count(),
     }
-    result = pd.DataFrame(found).astype(float)
-    lacking = {_TRAIT_OF.get(name, name) for bank in futures.banks for name in bank.estimated}
-    result.attrs.update(peers=len(peers), estimated=lacking)
+    result = pd.DataFrame(found).astype(float).dropna()
+    lacking = set(" ".join(futures.estimates["estimated"]).split())
+    result["estimated"] = [not lacking.isdisjoint(_RESTS_ON.get(n, (n,))) for n in result.index]
+    result.attrs.update(peers=len(peers))
     return result[(result["own"] != 0) | (result["peers"] != 0)]
 
 
 def display(table: pd.DataFrame, is_company: bool) -> Display:
-    """Return that table for people."""
-    headings = {
-        name: trait.heading + " (estimated)" * (name in table.attrs["estimated"])
-        for name, trait in _TRAITS.items()
-    }
-    headings["fails"] = "Chance of failing"
-    rows = [
-        (headings[str(name)], percent(own, 1), percent(peers, 1), percent(safer, 0))
-        for name, own, peers, safer in table.itertuples()
-    ]
+    """Return that table for people. A figure that was filled in is not ranked."""
+    rows = []
+    for name, own, peers, safer, is_estimate in table.itertuples():
+        digits = 2 if name == "yearly_chance" else 1
+        figure = percent(own, digits) + " (estimated)" * is_estimate
+        rank = "n/a" if is_estimate else percent(safer, 0)
+        rows.append((_TRAITS[str(name)].heading, figure, percent(peers, digits), rank))
     kind = "companies and independent banks" if is_company else "banks"
     title = f"At the start, beside the {table.attrs['peers']} {kind} nearest to it in size"
-    return Display(title, ["", "Its own", "Their median", "Peers that are safer"], rows)
+    title += ". An estimated figure is not in its table" * bool(table["estimated"].any())
+    whose = "Its banks" if is_company else "This bank"
+    return Display(title, ["", whose, "Their median", "Peers that are safer"], rows)
 
 
 def remarks(table: pd.DataFrame) -> list[str]:
-    """Return a clause for each way in which it is among the riskiest, the most marked first."""
-    clauses = []
-    for name, own, peers, safer in table.sort_values("safer", ascending=False).itertuples():
-        trait = _TRAITS.get(str(name))
-        if trait and safer >= _STANDS_OUT and trait.riskier * (own - trait.matters_from) > 0:
-            figure = "an estimated " * (name in table.attrs["estimated"]) + percent(own, 1)
-            clauses.append(f"{trait.words.format(figure)} (peers: {percent(peers, 1)})")
+    """Return a clause for each figure of its own by which it is among the riskiest, worst first."""
+    clauses, reported = [], table[~table["estimated"]].sort_values("safer", ascending=False)
+    for name, own, peers, safer, _ in reported.itertuples():
+        trait = _TRAITS[str(name)]
+        if safer >= _STANDS_OUT and trait.riskier * (own - trait.matters_from) > 0:
+            clauses.append(f"{trait.words.format(percent(own, 1))} (peers: {percent(peers, 1)})")
     return clauses
 
 
 def _traits(futures: Futures) -> pd.DataFrame:
     """Return each single bank's traits, or each company's as the mean of its banks' by assets."""
-    roster, result = futures.result.scenario.roster.banks, futures.result
-    single = np.flatnonzero([not bank.pooled for bank in roster])
-    banks = picked(roster, single)
-    held, claims, assets = Portfolio(banks, single.shape), np.asarray(banks.claims), banks.assets
-    figures = {
-        "capital": (assets - claims.sum(axis=0) + banks.capital_adjustment) / assets,
-        "uninsured": share(claims[UNINSURED], claims[INSURED] + claims[UNINSURED]),
-        **{name: getattr(held, name) for name in list(_TRAITS)[2:]},
-        "fails": result.banks["failure_probability"].to_numpy()[single],
-    }
-    whose = banks.each(
-        lambda bank: (bank.holding_company or f"bank {bank.id}") if futures.is_company else bank.id
+    banks, figures = futures.result.banks, starting_figures_of(futures.result)
+    banks = banks[~banks["pooled"]]
+    figures = figures.loc[banks.index, [name for name in _TRAITS if name in figures]]
+    whose = (
+        banks["holding_company"].fillna("bank " + banks["id"])
+        if futures.is_company
+        else banks["id"]
     )
-    sums = (
-        pd.DataFrame(figures).mul(assets, axis="index").assign(assets=assets).groupby(whose).sum()
-    )
-    return sums.div(sums["assets"], axis="index").assign(assets=sums["assets"])
+    assets = banks["assets"].groupby(whose).sum()
+    sums = figures.mul(banks["assets"], axis="index").groupby(whose).sum()
+    is_known = figures.notna().groupby(whose).all()
+    return sums.div(assets, axis="index").where(is_known).assign(assets=assets)

@@ -13,7 +13,7 @@ from depositsim.scenarios.scenario import Scenario
 from depositsim.world import World
 
 MOST_KEPT = 2_000_000
-"""A run with more failures does not keep them, and works them out again if they are asked for."""
+"""A run keeps no more failures, and works out those of its later paths if they are asked for."""
 
 _KINDS: dict[str, Any] = {
     "path": np.int32,
@@ -26,17 +26,18 @@ _KINDS: dict[str, Any] = {
 
 
 class FailureList:
-    """Tables of failures as they come in. If any is missing, or they are too many, none is kept."""
+    """Tables of failures as they come in, until one is missing or they would be too many."""
 
     def __init__(self, is_kept: bool = True) -> None:
-        self.is_kept, self._count = is_kept, 0
+        self.is_whole, self._count = is_kept, 0
         self._parts: list[dict[str, NDArray[Any]]] = []
 
     def add(self, part: dict[str, NDArray[Any]]) -> None:
         """Take the next table, which has no columns if its own failures were not kept."""
         self._count += len(part.get("path", ()))
-        self.is_kept = self.is_kept and bool(part) and self._count <= MOST_KEPT
-        self._parts = [*self._parts, part] if self.is_kept else []
+        self.is_whole = self.is_whole and bool(part) and self._count <= MOST_KEPT
+        if self.is_whole:
+            self._parts.append(part)
 
     def joined(self) -> dict[str, NDArray[Any]]:
         """Return them all as one table."""

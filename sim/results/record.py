@@ -20,8 +20,10 @@ from depositsim.core.arrays import Mask, Paths, over_banks, share
 from depositsim.core.state import own_columns
 from depositsim.results.attribution import Losses, bank_sums, by_bank_and_path
 from depositsim.results.census import census
+from depositsim.results.closures import ClosureTally
 from depositsim.results.extremes import Extremes
 from depositsim.results.failure_list import FailureList, entries_of
+from depositsim.results.fans import FanTally
 from depositsim.results.incidence import BY_GROUP, OWN_COLUMNS, Accounts
 from depositsim.results.pricing import PriceTally
 from depositsim.results.warning_outcomes import classification_table, starting_warnings
@@ -52,6 +54,12 @@ class Record:
     """An entry per bank, summed over the paths."""
     failures: Columns = field(default_factory=dict)
     """An entry per failure. Empty if they were not kept."""
+    closures: Columns = field(default_factory=dict)
+    """The last books of the single banks among those, if pages on banks are to be drawn."""
+    fans: Columns = field(default_factory=dict)
+    """The quantiles of every bank's figures, for those pages too. Only a first block has them."""
+    listed_paths: int = 0
+    """Of many blocks, how many paths from the first have their failures kept."""
 
 
 class Records:
@@ -60,7 +68,7 @@ class Records:
     def __init__(self) -> None:
         self.paths = 0
         self._whole = Record({}, {}, {})
-        self._failures = FailureList()
+        self._failures, self._closures, self._listed = FailureList(), FailureList(), 0
 
     def add(self, record: Record) -> None:
         """Take the next block."""
@@ -75,7 +83,11 @@ class Records:
                 np.copyto(table[name][start : self.paths], values, casting="safe")
         for name, sums in record.banks.items():
             whole.banks[name] = whole.banks.get(name, 0) + sums
+        whole.fans.update(record.fans)
         self._failures.add(record.failures)
+        if self._failures.is_whole:
+            self._closures.add(record.closures)
+            self._listed = self.paths
 
     def so_far(self) -> Record:
         """Return the record of all the paths so far."""
@@ -83,7 +95,8 @@ class Records:
             {name: values[: self.paths] for name, values in table.items()}
             for table in (self._whole.paths, self._whole.years)
         )
-        return Record(paths, years, self._whole.banks, self._failures.joined())
+        lists = self._failures.joined(), self._closures.joined()
+        return Record(paths, years, self._whole.banks, *lists, self._whole.fans, self._listed)
 
 
 def size_groups(scenario: Scenario) -> dict[str, Mask]:
@@ -95,10 +108,12 @@ def size_groups(scenario: Scenario) -> dict[str, Mask]:
     return {"top_ten": np.array([bank.rank <= 10 and not bank.pooled for bank in banks]), **groups}
 
 
-def simulate_block(scenario: Scenario, seed: int, paths: range, by_year: bool) -> Record:
-    """Run a world over some paths to the horizon."""
+def simulate_block(
+    scenario: Scenario, seed: int, paths: range, by_year: bool, by_bank: bool = False
+) -> Record:
+    """Run a world over some paths to the horizon. ``by_bank`` keeps what a bank's page needs."""
     with sealed(scenario, seed, paths) as world:
-        tally = _Tally(world, by_year)
+        tally = _Tally(world, by_year, by_bank)
         while world.running:
             world.step()
             tally.add_period()
@@ -148,7 +163,7 @@ def _once_open(agent: Any, attribute: str) -> Any:
 
 
 class _Tally:
-    def __init__(self, world: World, by_year: bool) -> None:
+    def __init__(self, world: World, by_year: bool, by_bank: bool) -> None:
         self.world = world
         fund = world.fund
         self.active, self.pools = fund.active, [b for b in world.banks if isinstance(b, BankPool)]
@@ -165,6 +180,8 @@ class _Tally:
         self.has_new_banks = any(rules.new_banks.rate for rules in cases)
         self.losses: list[Losses] = []
         self.failures = FailureList(is_kept=by_year)
+        self.closures = ClosureTally(world) if by_bank else None
+        self.fans = FanTally(world) if by_bank and world.sampling.paths.start == 0 else None
         self.prices = PriceTally(world) if by_year else None
         self.accounts, self.extremes = Accounts(world), Extremes(world) if by_year else None
         self.opening_ratio = fund.reserve_ratio
@@ -226,8 +243,10 @@ class _Tally:
             Losses.of(failures, economy.deflator, len(world.config.roster.banks))
             for failures in world.regulator.failures
         ]
-        if self.failures.is_kept:
+        if self.failures.is_whole:
             self.failures.add(entries_of(world))
+            if self.closures is not None:
+                self.closures.add_period()
         forget_old_failures(world)
         if world.clock.ends_year:
             self._end_year()
@@ -270,7 +289,11 @@ class _Tally:
         banks = bank_sums(self.world, tables, losses)
         if self.prices is not None:
             banks |= self.prices.record(losses, tables["cost"])
-        return Record(paths, by_year, banks, self.failures.joined())
+        failures = self.failures.joined() if self.failures.is_whole else {}
+        closures = self.closures.record() if self.closures and failures else {}
+        return Record(
+            paths, by_year, banks, failures, closures, self.fans.record() if self.fans else {}
+        )
 
     def _members(self) -> Paths | float:
         return sum((pool.members for pool in self.pools), 0.0)
@@ -334,6 +357,8 @@ class _Tally:
             self.peer[estates.paths[culprits]] = estates.peers[culprits]
 
     def _end_year(self) -> None:
+        if self.fans is not None:
+            self.fans.end_year()
         if self.years is not None:
             world = self.world
             self.years.append(

@@ -8,25 +8,23 @@ import joblib
 import numpy as np
 from numpy.typing import NDArray
 
-from depositsim.agents.bank.bank import agents_and_rows
 from depositsim.core import machine
-from depositsim.core.arrays import Paths, share
+from depositsim.core.arrays import Paths
 from depositsim.results.failure_list import entries_of, joined
+from depositsim.results.fans import YearEnds, together
 from depositsim.results.record import forget_old_failures, sealed
 from depositsim.scenarios.scenario import Scenario
-from depositsim.world import World
 
 T = TypeVar("T")
-
-FIGURES = ("capital_ratio", "market_capital_ratio", "bad_loan_ratio", "return_on_assets", "assets")
-"""What is followed of some banks together. They have these names in a bank's history too."""
 
 
 class Rerun(NamedTuple):
     """What was seen of some paths."""
 
     figures: Paths
-    """By path, year and figure. They are NaN from the year after the last of the banks has left."""
+    """By year, figure and path, for the banks that were watched, together."""
+    weights: Paths
+    """By year and path."""
     failures: dict[str, NDArray[Any]]
     final_balance: Paths
 
@@ -34,8 +32,13 @@ class Rerun(NamedTuple):
 def rerun(scenario: Scenario, seed: int, paths: int, watched: Collection[int]) -> Rerun:
     """Follow the banks at some places in the roster, over the first paths."""
     done = in_blocks(_block, scenario, seed, range(paths), list(watched))
-    figures, failures, balances = zip(*done, strict=True)
-    return Rerun(np.concatenate(figures), joined(failures), np.concatenate(balances))
+    figures, weights, failures, balances = zip(*done, strict=True)
+    return Rerun(
+        np.concatenate(figures, axis=-1),
+        np.hstack(weights),
+        joined(failures),
+        np.concatenate(balances),
+    )
 
 
 def in_blocks(
@@ -54,38 +57,24 @@ def in_blocks(
 
 def _block(scenario: Scenario, seed: int, paths: list[int], watched: Sequence[int]) -> Rerun:
     with sealed(scenario, seed, range(paths[0], paths[-1] + 1)) as world:
-        agents, rows = (where[watched] for where in agents_and_rows(world.banks))
-        places = list(zip(agents.tolist(), rows.tolist(), strict=True))
-        began_open = np.ones((len(places), len(paths)), dtype=bool)
-        years, failures = [_figures(world, places, began_open)], []
+        ends = YearEnds(world, watched, len(paths))
+        banks = [scenario.roster.banks[place] for place in watched]
+
+        def figures() -> NDArray[Any]:
+            seen = {
+                place: figures[:, row]
+                for places, figures in ends.read()
+                for row, place in enumerate(places.tolist())
+            }
+            own = [seen[place] for place in watched]
+            return together(np.stack(own, axis=1), banks) if own else np.zeros((0, len(paths)))
+
+        years, weights, failures = [figures()], [np.ones(len(paths))], []
         while world.running:
             world.step()
             failures.append(entries_of(world))
             forget_old_failures(world)
             if world.clock.ends_year:
-                years.append(_figures(world, places, began_open))
-        return Rerun(np.stack(years, axis=1), joined(failures), world.fund.balance)
-
-
-def _figures(world: World, places: Sequence[tuple[int, int]], began_open: NDArray[Any]) -> Paths:
-    """Add up the banks that are open, or that failed in this year. Then note which are open."""
-    sums = np.zeros((len(FIGURES), len(world.sampling.paths)))
-    counted = np.zeros(sums.shape[1], dtype=bool)
-    for n, (agent, row) in enumerate(places):
-        bank = world.banks[agent]
-        held, assets = bank.portfolio, bank.balance_sheet.assets
-        amounts = (
-            bank.capital,
-            bank.market_capital,
-            held.bad_loans * assets,
-            held.net_income * assets,
-        )
-        *own, active, failed = (
-            np.atleast_2d(x)[row] for x in (*amounts, assets, bank.active, bank.failed)
-        )
-        counts = began_open[n] & (active | failed)
-        sums += np.where(counts, own, 0.0)
-        counted |= counts
-        began_open[n] = active
-    figures = np.vstack([share(sums[:-1], sums[-1], otherwise=-1.0), sums[-1]])
-    return np.where(counted, figures, np.nan).T
+                years.append(figures())
+                weights.append(world.economy.tilt.weight.copy())
+        return Rerun(np.stack(years), np.stack(weights), joined(failures), world.fund.balance)

@@ -25,13 +25,14 @@ from depositsim.history.storage import packed, unpacked
 from depositsim.results import groups, storage
 from depositsim.results.estimates import Estimate, mean
 from depositsim.results.failure_list import failure_table
-from depositsim.results.futures import FAN_PATHS, Futures
+from depositsim.results.futures import Futures
 from depositsim.results.metrics import below, worst_first
 from depositsim.results.outcomes import weights_of
 from depositsim.results.panel import chosen_paths, panel
 from depositsim.results.pricing import price_list, prices_by_group
 from depositsim.results.record import without_garbage_collection
 from depositsim.results.reruns import Rerun, rerun
+from depositsim.results.starting_figures import starting_figures
 from depositsim.results.storage import Contents
 from depositsim.results.summaries import Outcome, Wanted, measures, summarise
 from depositsim.scenarios.data.tables.identifiers import find
@@ -48,7 +49,7 @@ class Result:
     """What happened on every path, in dollars and fractions. Get one from ``run``."""
 
     def __init__(self, contents: Contents) -> None:
-        self._contents, self._failures = contents, contents.failures
+        self._contents = contents
 
     def __repr__(self) -> str:
         return f"<Result of {self.facts.name}: {self.paths:,} paths, seed {self.seed}>"
@@ -125,15 +126,26 @@ class Result:
     def failures(self) -> pd.DataFrame:
         """A row per failure: its path, year, id, cause and cost, and how many ``banks`` it is.
 
-        A run with over two million failures does not keep them, and is run again to find them.
+        A run with over two million failures keeps only its first paths', and is run again for all.
         """
-        if self._failures is None:
+        if self._contents.listed_paths < self.paths:
             self._rerun(self.paths, ())
-        assert self._failures is not None
-        return self._failures
+        return self._listed_failures()[0]
+
+    def _listed_failures(self) -> tuple[pd.DataFrame, int]:
+        """Return the failures that are at hand, and how many paths from the first they cover."""
+        if self._contents.failures is None:
+            self._rerun(self.paths, ())
+        assert self._contents.failures is not None
+        return self._contents.failures, self._contents.listed_paths
+
+    @cached_property
+    def _starting_figures(self) -> pd.DataFrame:
+        stored = self._contents.starting_figures
+        return starting_figures(self._to_run_again()) if stored is None else stored
 
     def bank(self, id_or_name: str | int, *, paths: int | None = None) -> Futures:
-        """Return one bank on all its paths. Its fan is drawn from the first 1,000, or ``paths``."""
+        """Return one bank on all its paths. For a fan of more than were kept, give ``paths``."""
         banks = self.banks.set_index("id")
         names = list(zip(banks.index, banks["name"], strict=True))
         if as_new_id(str(id_or_name)) and not any(id_or_name in pair for pair in names):
@@ -175,17 +187,17 @@ class Result:
         self._check_replay(chosen, balances)
         return table
 
-    def _fan_paths(self, asked: int | None) -> int:
-        return min(FAN_PATHS if asked is None else whole_number("paths", asked, 1), self.paths)
+    def _fan_paths(self, asked: int | None) -> int | None:
+        return None if asked is None else min(whole_number("paths", asked, 1), self.paths)
 
     def _rerun(self, paths: int, watched: Collection[int]) -> Rerun:
-        """Run the first paths again, or all of them if that will also give the failures."""
-        wanted = paths if self._failures is not None else self.paths
-        seen = rerun(self._to_run_again(), self.seed, wanted, watched)
-        self._check_replay(range(wanted), seen.final_balance)
-        if self._failures is None:
-            self._failures = failure_table(seen.failures, self.scenario)
-        return seen._replace(figures=seen.figures[:paths])
+        """Run the first paths again. If that is all of them, keep any failures that were not."""
+        seen = rerun(self._to_run_again(), self.seed, paths, watched)
+        self._check_replay(range(paths), seen.final_balance)
+        if self._contents.listed_paths < paths == self.paths:
+            failures = failure_table(seen.failures, self.scenario)
+            self._contents = replace(self._contents, failures=failures, listed_paths=paths)
+        return seen
 
     @property
     def prices(self) -> pd.DataFrame:
@@ -308,7 +320,9 @@ class Result:
             storage.write(self._to_store(), Path(folder))
 
     def _to_store(self) -> storage.Contents:
-        contents = replace(self._contents, failures=self._failures)
+        contents = self._contents
+        if contents.fans is not None:
+            contents = replace(contents, starting_figures=self._starting_figures)
         rows = len(self.banks) * (self.facts.years * self.facts.steps_per_year + 1)
         if contents.history is None and rows <= MOST_HISTORY_ROWS:
             # The tables are worth keeping, even if a user's class has a history that cannot be.
@@ -347,6 +361,11 @@ def by_path_and_year(result: Result, column: str) -> Paths:
 def replay_of(result: Result, path: int | None, only: Collection[str] | None) -> History:
     """Replay with the history of only some banks, which is much quicker in a large industry."""
     return result._replay(path, only)  # noqa: SLF001
+
+
+def starting_figures_of(result: Result) -> pd.DataFrame:
+    """Return the ratios with which each of ``result.banks`` starts, and what makes it fail."""
+    return result._starting_figures  # noqa: SLF001
 
 
 def without_folder(result: Result, message: str) -> str:

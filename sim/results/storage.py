@@ -11,12 +11,14 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from itertools import starmap
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from depositsim.agents.industry.interbank import Loan
 from depositsim.core.errors import InputError
 from depositsim.core.files import LOCK, move, sole_writer
+from depositsim.history.storage import compact
 from depositsim.results import migrations
 from depositsim.results.fund_table import MOST_ROWS, FundTable
 from depositsim.scenarios.data.sources.bank_table import BankTable, with_every_column
@@ -34,19 +36,17 @@ UNFINISHED = "unfinished"
 """The folder, within a result's, where a run keeps its blocks."""
 
 _MANIFEST = "manifest.json"
-_FAILURES = "failures.parquet"
-_BATCHES = "price_batches.parquet"
 _HISTORY = "worst_path.zip"
 _INCOMING = ".incoming"
 """Holds the files of a new result that have yet to take the old ones' places, and outranks them."""
 _DRAFT = re.compile(r"\..*-[0-9a-f]{8}\.partial")
 _EXTRA = "extra:"
 _FRAMES = ("paths", "banks", "input_banks", "input_loans")
+_OPTIONAL = ("failures", "price_batches", "fans", "typical_failures", "starting_figures")
+"""The tables that a result may lack. Their files are then empty, and the manifest says so."""
 _FILES = (
     "fund.parquet",
-    *(f"{name}.parquet" for name in _FRAMES),
-    _FAILURES,
-    _BATCHES,
+    *(f"{name}.parquet" for name in (*_FRAMES, *_OPTIONAL)),
     _HISTORY,
     _MANIFEST,
 )
@@ -68,13 +68,18 @@ class Contents:
     input_loans: pd.DataFrame
     versions: dict[str, str]
     failures: pd.DataFrame | None = None
-    """A row for each failure, if the run kept them."""
+    """A row for each failure on the first ``listed_paths``. Only a long run has more paths."""
     price_batches: pd.DataFrame | None = None
     """Each bank's mean cost in each batch of paths, which gives the prices their intervals."""
     history: bytes | None = None
     """The worst path, packed."""
     folder: str | None = None
     """Where it was read from."""
+    listed_paths: int = 0
+    fans: pd.DataFrame | None = None
+    typical_failures: pd.DataFrame | None = None
+    starting_figures: pd.DataFrame | None = None
+    """This and the two above are what the page on a bank or a company needs."""
 
 
 @contextmanager
@@ -227,6 +232,11 @@ def _read(folder: Path) -> Contents:
         manifest = migrations.migrated(manifest, table, banks)
         facts, document = Facts.model_validate(manifest["facts"]), manifest["scenario"]
         paths.attrs["years"] = facts.years
+        optional: dict[str, Any] = {
+            name: pd.read_parquet(_file(folder, f"{name}.parquet"))
+            for name in _OPTIONAL
+            if manifest.get(name)
+        }
         return Contents(
             document,
             Origin(partial(_scenario, document, table, loans, str(folder)), facts),
@@ -234,10 +244,10 @@ def _read(folder: Path) -> Contents:
             manifest["seed"],
             *(paths, fund, banks, table, loans),
             {"depositsim": manifest["package_version"], "numpy": manifest["numpy_version"]},
-            pd.read_parquet(_file(folder, _FAILURES)) if manifest["failures"] else None,
-            pd.read_parquet(_file(folder, _BATCHES)) if manifest.get("price_batches") else None,
-            _file(folder, _HISTORY).read_bytes() if manifest["history"] else None,
-            str(folder),
+            history=_file(folder, _HISTORY).read_bytes() if manifest["history"] else None,
+            folder=str(folder),
+            listed_paths=manifest.get("listed_paths", len(paths) * manifest["failures"]),
+            **optional,
         )
     except InputError:
         raise
@@ -273,15 +283,9 @@ def _write_files(contents: Contents, folder: Path) -> None:
     for name, frame in zip(_FRAMES, frames, strict=True):
         frame.to_parquet(folder / f"{name}.parquet", row_group_size=MOST_ROWS)
     contents.fund.write(folder / "fund.parquet")
-    failures = pd.DataFrame() if contents.failures is None else contents.failures
-    # Costs never repeat, so a dictionary of them would only add to the file.
-    failures.to_parquet(
-        folder / _FAILURES,
-        compression="zstd",
-        use_dictionary=[*failures.columns.difference(["cost"])],
-    )
-    batches = pd.DataFrame() if contents.price_batches is None else contents.price_batches
-    batches.to_parquet(folder / _BATCHES, compression="zstd", use_dictionary=False)
+    for name in _OPTIONAL:
+        kept = getattr(contents, name)
+        (folder / f"{name}.parquet").write_bytes(compact(pd.DataFrame() if kept is None else kept))
     (folder / _HISTORY).write_bytes(contents.history or b"")
     manifest = {
         "format_version": FORMAT,
@@ -290,8 +294,8 @@ def _write_files(contents: Contents, folder: Path) -> None:
         "model": contents.model,
         "seed": contents.seed,
         "paths": len(contents.paths),
-        "failures": contents.failures is not None,
-        "price_batches": contents.price_batches is not None,
+        "listed_paths": contents.listed_paths,
+        **{name: getattr(contents, name) is not None for name in _OPTIONAL},
         "history": contents.history is not None,
         "scenario": contents.document,
         "facts": contents.origin.facts.model_dump(mode="json"),

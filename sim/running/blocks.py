@@ -33,12 +33,14 @@ def simulate(
     checkpoints: Checkpoints | None = None,
     enough: Callable[[Records], bool] | None = None,
     take_years: Callable[[Record, int], None] | None = None,
+    by_bank: bool = False,
 ) -> Generator[Record]:
     """Yield each scenario's record, all on the same random numbers.
 
     With one scenario, finished blocks can be kept in ``checkpoints``, and the run can stop as soon
     as there are ``enough``. Blocks are judged in order, so it stops alike on any workers.
     ``take_years`` is given each block and its first path, and the record then keeps no years.
+    ``by_bank`` keeps what the page on any one bank needs, which no study does.
     """
     for unknown in set(effort) - set(Effort.__annotations__):
         raise TypeError(f"unexpected keyword argument {unknown!r}")
@@ -59,7 +61,7 @@ def simulate(
     ]
     kept = {block for block in plans[0] if checkpoints is not None and checkpoints.holds(block)}
     to_do = [
-        Block(scenario, seed, block, by_year)
+        Block(scenario, seed, block, by_year, by_bank)
         for scenario, plan in zip(scenarios, plans, strict=True)
         for block in plan
         if block not in kept

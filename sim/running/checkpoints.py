@@ -24,10 +24,11 @@ from depositsim.results.record import Record
 from depositsim.scenarios.document.nested import leaves, to_document
 from depositsim.scenarios.scenario import Scenario, classes_in
 
-FORMAT = 2
+FORMAT = 3
 """The version of the checkpoint format."""
 
 _ABOUT = "run.json"
+_TABLES = ("paths", "years", "banks", "failures", "closures", "fans")
 _UNIMPORTANT = (
     "name",
     "title",
@@ -130,7 +131,7 @@ class Checkpoints:
 
     def load(self, paths: range) -> Record:
         """Return a stored block."""
-        tables: dict[str, dict[str, Any]] = {"paths": {}, "years": {}, "banks": {}, "failures": {}}
+        tables: dict[str, Any] = {table: {} for table in _TABLES}
         with np.load(self._file(paths), allow_pickle=False) as arrays:
             for key in arrays:
                 table, _, name = key.partition(".")
@@ -139,9 +140,7 @@ class Checkpoints:
 
     def keep(self, paths: range, record: Record) -> None:
         """Store a block."""
-        arrays = {
-            f"{t}.{name}": a for t, table in vars(record).items() for name, a in table.items()
-        }
+        arrays = {f"{t}.{name}": a for t in _TABLES for name, a in getattr(record, t).items()}
         try:
             if not self._begun:
                 self.discard()

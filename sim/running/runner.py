@@ -14,8 +14,10 @@ from depositsim.core.errors import InputError
 from depositsim.core.release import MODEL, software
 from depositsim.core.units import FRACTION
 from depositsim.results import storage, tables
+from depositsim.results.closures import typical_failures
 from depositsim.results.estimates import Estimate
 from depositsim.results.failure_list import failure_table
+from depositsim.results.fans import fan_table
 from depositsim.results.fund_table import FundRows
 from depositsim.results.metrics import Metric
 from depositsim.results.pricing import cost_by_batch
@@ -133,7 +135,9 @@ def _simulated(
     def take_years(block: Record, first_path: int) -> None:
         years.add(tables.fund_table(block, scenario, first_path))
 
-    (record,) = simulate([scenario], effort, True, checkpoints, enough, take_years)
+    (record,) = simulate([scenario], effort, True, checkpoints, enough, take_years, by_bank=True)
+    banks, weights = scenario.roster.banks, record.paths.get("weight")
+    failures = failure_table(record.failures, scenario) if record.failures else None
     contents = storage.Contents(
         to_document(scenario),
         Origin(scenario),
@@ -145,8 +149,15 @@ def _simulated(
         scenario.bank_table,
         pd.DataFrame(list(scenario.loans), columns=list(Loan._fields)),
         software(),
-        failure_table(record.failures, scenario) if record.failures else None,
+        failures,
         cost_by_batch(record.banks, len(record.paths["failures"])),
+        listed_paths=record.listed_paths,
+        fans=fan_table(record.fans, banks),
+        typical_failures=(
+            None
+            if failures is None
+            else typical_failures(record.closures, failures, banks, weights)
+        ),
     )
     return Result(contents)
 

@@ -20,7 +20,7 @@ _MOST_LOSSES_IN_A_ROW = 3
 _MOST_ROWS_WAITING = 600_000
 _SECONDS_TO_CONNECT, _SECONDS_FOR_A_WORKER = 5, 30
 
-_Task: TypeAlias = tuple[Any, int, range, bool]
+_Task: TypeAlias = tuple[Any, int, range, bool, bool]
 """A block, whose scenario is a parcel until it arrives."""
 
 
@@ -31,6 +31,7 @@ class Block(NamedTuple):
     seed: int
     paths: range
     by_year: bool
+    by_bank: bool = False
 
 
 def finished(blocks: Sequence[Block], workers: int, scheduler: str | None) -> Generator[Record]:
@@ -46,10 +47,10 @@ def finished(blocks: Sequence[Block], workers: int, scheduler: str | None) -> Ge
 def _tasks(blocks: Sequence[Block]) -> Iterator[_Task]:
     """Yield each block's arguments, with one parcel for all the blocks of a scenario."""
     parcel = None
-    for scenario, seed, paths, by_year in blocks:
+    for scenario, seed, paths, by_year, by_bank in blocks:
         if parcel is None or parcel.scenario is not scenario:
             parcel = Parcel(scenario)
-        yield parcel, seed, paths, by_year
+        yield parcel, seed, paths, by_year, by_bank
 
 
 def _on_this_machine(blocks: Sequence[Block], workers: int) -> Generator[Record]:
