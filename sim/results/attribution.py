@@ -54,15 +54,13 @@ def by_bank_and_path(world: World, record: Sequence[Losses]) -> dict[str, ByBank
     }
 
 
-def bank_sums(world: World, tables: dict[str, ByBankAndPath], losses: Paths) -> dict[str, Paths]:
-    """Return those tables summed over the paths."""
+def bank_sums(world: World, tables: dict[str, ByBankAndPath]) -> dict[str, Paths]:
+    """Return those tables summed over the paths, with the powers that an interval needs."""
     weight = world.economy.tilt.weight
     sums = {name: table @ weight for name, table in tables.items()}
     sums |= {f"{name}_squared": (table * table) @ weight**2 for name, table in tables.items()}
     sums |= {f"{name}_cubed": (x * x * x) @ weight**3 for name, x in tables.items()}
     sums |= {f"{name}_cross": table @ weight**2 for name, table in tables.items()}
-    band = band_of(losses, world.config.roster.insured_deposits)
-    sums["cost_by_band"] = tables["cost"] @ (np.eye(BANDS)[band] * weight[:, np.newaxis])
     return sums
 
 

@@ -4,42 +4,52 @@ Its cost is the fund's loss, and the cost of protecting its uninsured depositors
 repay. That is also kept by batch of paths, so that any group of banks can have an interval.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from scipy import sparse, special
 
 from depositsim.agents.bank.balance_sheet import assessment_base
 from depositsim.agents.bank.bank import Bank
+from depositsim.agents.bank.hidden_losses import Hiding
 from depositsim.agents.bank.near_misses import WATCHED, NearMisses
 from depositsim.agents.fund.failures import Failures
 from depositsim.core.arrays import Indices, Paths, share
 from depositsim.core.errors import InputError
-from depositsim.results import attribution
+from depositsim.results.attribution import BANDS, ByBankAndPath, band_of, bank_sums
 from depositsim.results.estimates import CONFIDENCE, margins
 from depositsim.world import World
 
 BATCHES = 40
-_BASIS = ("failures", "chance of failing", "floor")
-_FLOORS_AT_MOST = float(2 * special.gammaincinv(0.5, (1 + CONFIDENCE) / 2))
-"""The top of Jeffreys's interval for a count of none, over his estimate of a half."""
 _SUMS = (
-    *("assets", "insured_deposits", "base_years", "paid"),
-    *("priced_cost", "priced_tail_cost", "priced_protection", "floor"),
+    *("assets", "insured_deposits", "base_years", "paid", "floor"),
+    *("priced_cost", "priced_cost_low", "priced_cost_high", "priced_protection", "tail_cost"),
 )
+
+
+class _Entries(NamedTuple):
+    """What adds to the fund's sampled costs: near misses, and the uninsured's protection."""
+
+    banks: Indices
+    paths: Indices
+    weights: Paths
+    cost: Paths
+    fair_value: Paths
+    protection: Paths
 
 
 class PriceTally:
     """Adds up a block's premiums, bases and near misses, bank by bank."""
 
     def __init__(self, world: World) -> None:
-        self.world, world.near_misses = world, NearMisses(WATCHED)
+        # A hidden loss costs what later years make of it, so its odds tell nothing of the price.
+        watched = 0 if isinstance(world.config.dynamics, Hiding) else WATCHED
+        self.world, world.near_misses = world, NearMisses(watched)
         self.base_years, self.premiums, self.special, self.watched = np.zeros(
             (4, len(world.config.roster.banks))
         )
-        self.entries: list[tuple[Indices, Indices, Paths, Paths, Paths]] = []
-        """What is added to the sampled costs: banks, paths, weights, costs and protection."""
+        self.entries: list[_Entries] = []
         world.observers.append(self._note_payment)
 
     def add_period(self) -> None:
@@ -59,64 +69,47 @@ class PriceTally:
         misses.estates.clear()
         misses.weights.clear()
 
-    def record(self, losses: Paths, costs: attribution.ByBankAndPath) -> dict[str, Paths]:
-        """Return the sums, given each path's loss and each bank's sampled cost on it."""
-        world, banks = self.world, len(self.base_years)
+    def record(self, losses: Paths, sampled: dict[str, ByBankAndPath]) -> dict[str, Paths]:
+        """Return each bank's sums over the paths, given their losses and what it did on each."""
+        world, tables = self.world, dict(sampled)
         likelihood, batch = world.economy.tilt.weight, np.array(world.sampling.paths) % BATCHES
-        by_batch = costs @ (np.eye(BATCHES)[batch] * likelihood[:, np.newaxis])
-        by_band, protection = np.zeros((banks, attribution.BANDS)), np.zeros(banks)
-        for bank, path, weight, cost, protecting in self.entries:
+        insured = world.config.roster.insured_deposits
+        by_band = sampled["cost"] @ (np.eye(BANDS)[band_of(losses, insured)] * likelihood[:, None])
+        tables["priced_cost"] = sampled["cost"]
+        if self.entries:
+            each = _Entries(*map(np.concatenate, zip(*self.entries, strict=True)))
+            where, priced = (each.banks, each.paths), each.cost + each.protection
+            added = {"cost": each.cost, "fair_value": each.fair_value, "priced_cost": priced}
+            for name, x in added.items():
+                more = sparse.csr_array((each.weights * x, where), shape=tables[name].shape)
+                tables[name] = tables[name] + more
             # A near miss takes the place of whatever else befell the bank on that path.
-            total = losses[path] + (cost - costs[bank, path]) * (weight > 0) * (cost != 0)
-            band = attribution.band_of(total, world.config.roster.insured_deposits)
-            weight = weight * likelihood[path]
-            np.add.at(by_band, (bank, band), weight * (cost + protecting))
-            np.add.at(by_batch, (bank, batch[path]), weight * (cost + protecting))
-            np.add.at(protection, bank, weight * protecting)
-        paid = {"base_years": self.base_years, "premiums": self.premiums, "special": self.special}
-        priced = {"further_by_band": by_band, "by_batch": by_batch, "protection": protection}
-        return {**paid, **priced, "watched": self.watched}
+            total = losses[each.paths] + (each.cost - sampled["cost"][where]) * (each.weights > 0)
+            # Where a near miss stands for several failures, those drawn show the tail better.
+            is_rare = ~np.isin(each.banks, each.banks[each.weights > 1])
+            costs = each.weights * likelihood[each.paths] * each.cost * is_rare
+            np.add.at(by_band, (each.banks, band_of(total, insured)), costs)
+        return bank_sums(world, tables) | {
+            "cost_by_band": by_band,
+            "by_batch": tables["priced_cost"] @ (np.eye(BATCHES)[batch] * likelihood[:, None]),
+            "base_years": self.base_years,
+            "premiums": self.premiums,
+            "special": self.special,
+            "watched": self.watched,
+        }
 
     def _enter(self, failures: Failures, weights: Paths, cost: Paths) -> None:
         estates, protection = failures.estates, failures.receivership.systemic_cost
         if (kept := weights * (cost + protection) != 0).any():
-            entries = estates.banks, estates.paths, weights, cost, protection
-            self.entries.append(tuple(each[kept] for each in entries))
+            value = cost * self.world.economy.deflator[estates.paths]
+            columns = estates.banks, estates.paths, weights, cost, value, protection
+            self.entries.append(_Entries(*(column[kept] for column in columns)))
 
     def _note_payment(self, bank: Bank, cause: str, paid: Paths) -> None:
         if cause in ("premiums", "special_assessment") and not bank.profile.rows[0].is_new:
             total = self.premiums if cause == "premiums" else self.special
             weight = self.world.economy.tilt.weight
             total[np.ravel(bank.profile.position)] += np.einsum("...p,p", paid, weight)
-
-
-def price_columns(
-    sums: dict[str, Paths], banks: pd.DataFrame, paths: int, in_tail: Paths
-) -> dict[str, Any]:
-    """Return what a result keeps for the price list: means over the paths, for each bank.
-
-    A bank that never failed, by rules that state no chance, is counted as having had half a failure
-    (Jeffreys's prior), at the mean loss rate of those that did fail.
-    """
-    by_band = (sums["cost_by_band"] + sums["further_by_band"]) / paths
-    cost, failures = np.maximum(by_band.sum(axis=1), 0), banks["failure_probability"].to_numpy()
-    insured = banks["insured_deposits"].to_numpy()
-    unseen, failed = (failures == 0) & (sums["watched"] == 0), float(failures @ insured)
-    floor = insured * (banks["expected_cost"].sum() / failed if failed else np.nan) / (2 * paths)
-    bands = attribution.band_of(np.nan_to_num(floor) * 2 * paths, insured.sum())
-    return {
-        "base_years": sums["base_years"] / paths,
-        "premiums": sums["premiums"] / paths,
-        "special_assessments": sums["special"] / paths,
-        "priced_cost": np.maximum(np.where(unseen, floor, cost), 0),
-        "priced_protection": np.clip(sums["protection"] / paths, 0, cost),
-        "priced_tail_cost": np.maximum(
-            np.where(unseen, floor * in_tail[bands], by_band @ in_tail), 0
-        ),
-        "priced_by": pd.Categorical.from_codes(
-            np.where(unseen, 2, sums["watched"] > 0), pd.Index(_BASIS)
-        ),
-    }
 
 
 def cost_by_batch(sums: dict[str, Paths], paths: int) -> pd.DataFrame:
@@ -126,11 +119,11 @@ def cost_by_batch(sums: dict[str, Paths], paths: int) -> pd.DataFrame:
     return pd.DataFrame(means.astype(np.float32)).add_prefix("batch_")
 
 
-def price_list(banks: pd.DataFrame, batches: pd.DataFrame | None, years: int) -> pd.DataFrame:
+def price_list(banks: pd.DataFrame, years: int) -> pd.DataFrame:
     """Return the price list, from a result's table of banks."""
     facts = ["id", "name", "assets", "insured_deposits", *["estimated"] * ("estimated" in banks)]
     prices = banks[facts].assign(
-        **_prices(_sums(banks), batches, years), priced_by=banks["priced_by"].astype("string")
+        **_prices(_sums(banks), years), priced_by=banks["priced_by"].astype("string")
     )
     return prices.sort_values("assets", ascending=False, kind="stable", ignore_index=True)
 
@@ -139,10 +132,17 @@ def prices_by_group(
     banks: pd.DataFrame, batches: pd.DataFrame | None, years: int, groups: "pd.Series[str]"
 ) -> pd.DataFrame:
     """Return the same with a row for each group of banks."""
-    sums = _sums(banks).groupby(groups, observed=True).sum(min_count=1)
-    if batches is not None:
-        batches = batches.astype(float).groupby(groups, observed=True).sum()
-    facts = sums[["assets", "insured_deposits"]].assign(**_prices(sums, batches, years))
+    grouped = _sums(banks).groupby(groups, observed=True)
+    sums = grouped.sum(min_count=1)
+    if batches is not None and batches.shape[1] > 1:
+        # A group of one keeps its bank's interval. In any other, one bank may have been lucky.
+        below, above = _margins(batches.astype(float).groupby(groups, observed=True).sum())
+        unseen = (banks["priced_cost_high"] - banks["priced_cost"])[banks["priced_by"] == "floor"]
+        lucky = unseen.groupby(groups, observed=True).max().reindex(sums.index, fill_value=0.0)
+        cost, several = sums["priced_cost"], grouped.size() > 1
+        sums.loc[several, "priced_cost_low"] = np.maximum(cost - sums["floor"] - below, 0)
+        sums.loc[several, "priced_cost_high"] = cost + np.hypot(above, lucky)
+    facts = sums[["assets", "insured_deposits"]].assign(**_prices(sums, years))
     facts.insert(0, "banks", groups.value_counts())
     return facts.set_axis(facts.index.astype("string").rename("group")).reset_index()
 
@@ -153,21 +153,18 @@ def _sums(banks: pd.DataFrame) -> pd.DataFrame:
         raise InputError("This result was stored without prices. Run its scenario again.")
     return banks.assign(
         paid=banks["premiums"] + banks.get("special_assessments", 0.0),
-        floor=banks["priced_cost"] * (banks["priced_by"] == "floor"),
+        floor=banks["expected_cost"] * (banks["priced_by"] == "floor"),
+        tail_cost=banks["priced_tail_cost"],
     ).reindex(columns=list(_SUMS))
 
 
-def _prices(sums: pd.DataFrame, batches: pd.DataFrame | None, years: int) -> dict[str, Any]:
-    paid, cost, tail, floor = (
-        sums[n] for n in ("paid", "priced_cost", "priced_tail_cost", "floor")
-    )
-    # Failures that all happened to cost nothing do not show that none ever will.
-    below, above = (np.where(cost > 0, margin, np.nan) for margin in _margins(batches))
+def _prices(sums: pd.DataFrame, years: int) -> dict[str, Any]:
+    paid, cost, tail = sums["paid"], sums["priced_cost"], sums["tail_cost"]
     rates = {
         "charged_bp": paid,
         "expected_loss_bp": cost,
-        "expected_loss_bp_low": np.maximum(cost - floor - below, 0),
-        "expected_loss_bp_high": cost + np.hypot(above, _above_floors(floor, cost)),
+        "expected_loss_bp_low": sums["priced_cost_low"],
+        "expected_loss_bp_high": sums["priced_cost_high"],
         "uninsured_bp": sums["priced_protection"],
         "tail_bp": tail,
     }
@@ -179,16 +176,9 @@ def _prices(sums: pd.DataFrame, batches: pd.DataFrame | None, years: int) -> dic
     }
 
 
-def _above_floors(floor: "pd.Series[float]", cost: "pd.Series[float]") -> "pd.Series[float]":
-    """A price that is a floor and nothing else may be several times higher."""
-    return (_FLOORS_AT_MOST - 1) * floor * (floor >= cost)
-
-
-def _margins(batches: pd.DataFrame | None) -> tuple[Paths, Paths]:
+def _margins(batches: pd.DataFrame) -> tuple[Paths, Paths]:
     """Return how far the interval of each row's mean reaches down and up."""
-    if batches is None or (n := batches.shape[1]) < 2:
-        return np.array(np.nan), np.array(np.nan)
-    means = batches.to_numpy(float)
+    means, n = batches.to_numpy(float), batches.shape[1]
     third = ((means - means.mean(axis=1, keepdims=True)) ** 3).mean(axis=1)
     t = float(special.stdtrit(n - 1, (1 + CONFIDENCE) / 2))
     return margins(t, means.std(axis=1, ddof=1), third, n)

@@ -267,9 +267,10 @@ class _Tally:
         years = self.years or [{}]
         by_year = {name: np.stack([year[name] for year in years], axis=1) for name in years[0]}
         tables, losses = by_bank_and_path(self.world, self.losses), paths["failure_losses"]
-        banks = bank_sums(self.world, tables, losses)
-        if self.prices is not None:
-            banks |= self.prices.record(losses, tables["cost"])
+        if self.prices is None:
+            banks = bank_sums(self.world, tables)
+        else:
+            banks = self.prices.record(losses, tables)
         return Record(paths, by_year, banks, self.failures.joined())
 
     def _members(self) -> Paths | float:

@@ -190,7 +190,7 @@ class Result:
     @property
     def prices(self) -> pd.DataFrame:
         """A row per bank, largest first: what it is charged, what it costs, and its subsidy."""
-        return price_list(self.banks, self._contents.price_batches, self.facts.years)
+        return price_list(self.banks, self.facts.years)
 
     def prices_by(self, group: str) -> pd.DataFrame:
         """Return the same by ``"size"``, or by a column of the banks such as ``"state"``."""

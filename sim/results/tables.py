@@ -3,14 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from depositsim.results.attribution import tail_weights
-from depositsim.results.estimates import Z, effective_paths, margins, wilson_interval
-from depositsim.results.pricing import price_columns
+from depositsim.results.bank_costs import bank_estimates
 from depositsim.results.record import Record, size_groups
 from depositsim.scenarios.populations.new_banks import new_id
 from depositsim.scenarios.scenario import Scenario
-
-_BY_BANK = {"failure_probability": "failures", "expected_cost": "cost", "fair_value": "fair_value"}
 
 
 def path_table(record: Record, scenario: Scenario) -> pd.DataFrame:
@@ -57,7 +53,7 @@ def fund_table(record: Record, scenario: Scenario, first_path: int) -> pd.DataFr
 
 def bank_table(record: Record, scenario: Scenario) -> pd.DataFrame:
     """Return a row per bank: its chance of failing and its cost, with 95% intervals."""
-    profiles, sums, n = scenario.roster.banks, record.banks, len(record.paths["failures"])
+    profiles = scenario.roster.banks
     banks = pd.DataFrame(
         {
             "id": [bank.id for bank in profiles],
@@ -75,33 +71,5 @@ def bank_table(record: Record, scenario: Scenario) -> pd.DataFrame:
             "estimated": [" ".join(bank.estimated) for bank in profiles],
         }
     )
-    members, weights = np.array([bank.members for bank in profiles]), record.paths.get("weight")
-    for column, name in _BY_BANK.items():
-        each = members if name == "failures" else 1
-        mean = sums[name] / each / n
-        variance = np.maximum(sums[f"{name}_squared"] / each**2 / n - mean**2, 0)
-        third = sums[f"{name}_cubed"] / each**3.0 / n - 3 * mean * variance - mean**3
-        if weights is not None and (spread := weights.var()) > 0:
-            # The weights as a control variate, as in the summary, so that the banks add up to it.
-            slope = (sums[f"{name}_cross"] / each / n - mean * weights.mean()) / spread
-            mean = mean - slope * (weights.mean() - 1)
-            variance = np.maximum(variance - slope**2 * spread, 0)
-        below, above = margins(Z, np.sqrt(variance * n / (n - 1 or np.nan)), third, n)
-        low, high = np.where(mean >= 0, np.maximum(mean - below, 0), mean - below), mean + above
-        if name == "failures":
-            # Wilson's interval is for counts: of one bank's failures, or of none at all.
-            trials = n if weights is None else effective_paths(weights)
-            counted = (mean == 0) | ((members == 1) & (weights is None))
-            low, high = np.where(counted, wilson_interval(mean * trials, trials), (low, high))
-            mean, low, high = (
-                np.clip(x, 0, np.where(members == 1, 1, np.inf)) for x in (mean, low, high)
-            )
-        banks[[column, f"{column}_low", f"{column}_high"]] = np.transpose([mean, low, high])
-    in_tail = tail_weights(
-        record.paths["failure_losses"],
-        np.ones(n) if weights is None else weights,
-        scenario.roster.insured_deposits,
-        scenario.report.tail,
-    )
-    banks["tail_cost"] = sums["cost_by_band"] @ in_tail / n
-    return banks.assign(**price_columns(sums, banks, n, in_tail))
+    members = np.array([bank.members for bank in profiles])
+    return banks.assign(**bank_estimates(record, banks, members, scenario.report.tail))

@@ -6,7 +6,8 @@ import pytest
 import depositsim as ds
 from depositsim.regulators.assessment.formula import Measures, basis_points
 from depositsim.regulators.assessment.large_banks import Figures, LargeBankScorecard
-from worlds import after, bank, quietly, still, stormy
+from depositsim.results.bank_costs import expected_cost
+from worlds import after, bank, quietly, still
 
 WORKED = Measures(9, 1, 1, 0.2, 14, 16, 60, 2)
 NO_OTHER_KIND = dict.fromkeys(["commercial_property_loans", "mortgage_loans", "business_loans"], 0)
@@ -172,15 +173,30 @@ def test_subsidies_add_up_to_nothing_and_go_to_the_risky():
     assert paid.sum() == pytest.approx(result.estimate("expected_premiums").value)
 
 
-def test_near_misses_leave_the_expected_cost_as_it_is():
-    result = quietly(stormy(block_size=500), paths=2000)
-    value, _, high = result.estimate("expected_loss")
-    assert result.banks["priced_cost"].sum() == pytest.approx(value, abs=2 * (high - value))
-    assert (result.prices["expected_loss_bp"] > 0).all()
+def test_a_bank_has_one_expected_cost_and_interval_in_every_table():
+    result = quietly(two_rated(), paths=500)
+    banks, prices = result.banks, result.prices
+    for end in ("", "_low", "_high"):
+        costs = prices[f"expected_loss_bp{end}"] * banks["base_years"] / 1e4
+        assert costs.tolist() == pytest.approx(banks[f"expected_cost{end}"].tolist())
+    assert banks["expected_cost"].tolist() == pytest.approx([900 * 0.2 * 1e-5, 90 * 0.2 * 0.05])
+    assert expected_cost(banks, ["Giant", "Weak"]).value == pytest.approx(0.0018 + 0.9)
+    companies = result.companies.set_index("id")["share_of_tail_cost"]
+    assert companies[prices["id"]].tolist() == pytest.approx(prices["share_of_tail"].tolist())
 
 
-def test_a_bank_that_never_fails_by_rules_that_state_no_chance_gets_a_marked_floor():
-    script = [{"year": 1, "fail": "B", "loss_rate": "18%"}]
-    banks = quietly(still(bank("A", 1000, 100), bank("B"), script=script, years=1), paths=50).banks
-    assert banks["priced_by"].tolist() == ["floor", "failures"]
-    assert banks["priced_cost"].tolist() == pytest.approx([900 * 0.2 * 0.5 / 50, 18])
+def test_a_bank_that_fails_on_no_path_gets_a_marked_floor_and_wilsons_interval():
+    """A is safe. B fails on some paths, and the fund then loses some share of its deposits."""
+    rows = bank("A", 1000, 100), bank("B", 1000, 100, asset_volatility="10%")
+    safe, risky = quietly(still(*rows, years=1), paths=50).banks.to_dict("records")
+    cost = risky["expected_cost"] / risky["failure_probability"]
+    assert (safe["priced_by"], risky["priced_by"]) == ("floor", "failures")
+    assert [safe[f"expected_cost{end}"] for end in ("", "_low", "_high")] == pytest.approx(
+        [cost * 0.5 / 50, 0, cost * 1.96**2 / (50 + 1.96**2)], rel=1e-4
+    )
+
+
+def test_where_no_bank_fails_nothing_rules_out_the_loss_of_all_insured_deposits():
+    (only,) = quietly(still(years=1), paths=50).prices.to_dict("records")
+    assert only["expected_loss_bp"] == 0
+    assert only["expected_loss_bp_high"] == pytest.approx(1e4 * 1.96**2 / (50 + 1.96**2), rel=1e-4)

@@ -128,7 +128,7 @@ def test_weighted_banks_add_up_to_the_summary_and_a_sure_failure_is_sure():
         stormy(importance__market_shift=-0.6, script=[{"year": 1, "fail": "5", "loss_rate": "30%"}])
     )
     assert result.banks.set_index("id").loc["5", "failure_probability"] == pytest.approx(1)
-    assert result.banks["expected_cost"].sum() == pytest.approx(
+    assert result.banks.query("priced_by != 'floor'")["expected_cost"].sum() == pytest.approx(
         result.estimate("expected_loss").value - result.estimate("new_bank_loss").value
     )
 

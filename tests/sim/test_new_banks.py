@@ -82,7 +82,9 @@ def test_their_losses_are_counted_apart_from_the_starting_banks():
     assert len(result.banks) == 30
     assert paths["new_bank_loss"].any()
     of_starters = (paths["failure_losses"] - paths["new_bank_loss"]).mean()
-    assert result.banks["expected_cost"].sum() == pytest.approx(of_starters)
+    assert result.banks.query("priced_by != 'floor'")["expected_cost"].sum() == pytest.approx(
+        of_starters
+    )
     assert result.banks["failure_probability"].mean() == pytest.approx(paths["failed_share"].mean())
 
 

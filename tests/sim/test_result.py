@@ -68,17 +68,17 @@ def test_short_periods_add_up_to_years_and_keep_their_low_points():
 
 
 def test_banks_add_up_to_the_whole(result):
-    totals = result.banks[["failure_probability", "expected_cost"]].sum()
+    costs = result.banks.query("priced_by != 'floor'")["expected_cost"]
+    totals = [result.banks["failure_probability"].sum(), costs.sum()]
     whole = result.summary(["expected_failures", "expected_loss"])["value"].to_numpy()
     of_new_banks = result.summary(["new_bank_failures", "new_bank_loss"])["value"].to_numpy()
-    assert totals.tolist() == pytest.approx(whole - of_new_banks)
+    assert totals == pytest.approx(whole - of_new_banks)
 
 
 def test_the_banks_fair_values_add_up_to_the_whole_where_none_opens():
     result = quietly(stormy(new_banks__rate=0), paths=16)
-    assert (
-        0 < result.banks["fair_value"].sum() == pytest.approx(result.estimate("fair_value").value)
-    )
+    values = result.banks.query("priced_by != 'floor'")["fair_value"]
+    assert 0 < values.sum() == pytest.approx(result.estimate("fair_value").value)
 
 
 def test_a_lone_banks_interval_is_that_of_the_whole():
