@@ -16,8 +16,9 @@ from depositsim.agents.bank.profile import Profile, owners_name
 from depositsim.agents.bank.profiles import ids_of
 from depositsim.agents.company.company import HoldingCompany
 from depositsim.agents.dynamics.recorded import RecordedDynamics
-from depositsim.agents.fund.failures import COST_TERMS
+from depositsim.agents.fund.failures import COST_TERMS, Failures
 from depositsim.core.agent import Agent
+from depositsim.core.arrays import Paths
 from depositsim.core.state import HistoryColumn, copy_states
 from depositsim.history import events
 from depositsim.history.history import History
@@ -260,14 +261,13 @@ class Recorder:
         return self._layouts[type(agent)]
 
     def _failure_rows(self) -> list[Row]:
-        # A record has only the cost of a year's failures, which stands in for their size.
-        rows, has_sizes = [], not isinstance(self._world.config.dynamics, RecordedDynamics)
+        rows = []
         for failures in self._world.regulator.failures:
             estates, receivership = failures.estates, failures.receivership
             columns = {
                 **{fact: estates.each(attrgetter(fact)) for fact in _FACTS},
                 "banks": estates.counts,
-                "failed_assets": estates.size if has_sizes else estates.size * np.nan,
+                "failed_assets": failed_assets(self._world, failures),
                 "withdrawn": estates.withdrawn,
                 "assets": estates.balance_sheet.assets,
                 "proceeds": receivership.proceeds,
@@ -286,6 +286,12 @@ class Recorder:
                     {"year": self._year(), **{k: v[entry].item() for k, v in columns.items()}}
                 )
         return rows
+
+
+def failed_assets(world: World, failures: Failures) -> Paths:
+    """Return the failed banks' assets: NaN under a real record, which has only what they cost."""
+    size = failures.estates.size
+    return size * np.nan if isinstance(world.config.dynamics, RecordedDynamics) else size
 
 
 def _explain_equity(posted: Flows, before: Row, row: Row) -> None:

@@ -22,13 +22,11 @@ def compact(table: pd.DataFrame) -> bytes:
     Figures that seldom repeat gain nothing by a dictionary. Their first bytes are much alike, so
     they compress best with each of their bytes stored apart.
     """
-    varied = [
-        name for name in table.select_dtypes("floating") if table[name].nunique() > len(table) / 4
-    ]
+    distinct = table.nunique() / max(len(table), 1)
     return table.to_parquet(
         compression="zstd",
-        use_dictionary=[name for name in table if name not in varied],
-        use_byte_stream_split=varied,
+        use_dictionary=[name for name in table if distinct[name] < 0.25],
+        use_byte_stream_split=[n for n in table.select_dtypes("floating") if distinct[n] > 0.8],
     )
 
 
@@ -41,7 +39,10 @@ def packed(history: History) -> bytes:
     with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
         archive.writestr(_ABOUT, json.dumps({"path": history.path, "columns": columns}))
         for name in _TABLES:
-            archive.writestr(f"{name}.parquet", compact(getattr(history, name)))
+            table = getattr(history, name)
+            if name == "banks":  # A bank's years are more alike than a year's banks.
+                table = table.sort_values("id", kind="stable")
+            archive.writestr(f"{name}.parquet", compact(table))
     return data.getvalue()
 
 
@@ -51,6 +52,7 @@ def unpacked(data: bytes, origin: Origin) -> History:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             about = json.loads(archive.read(_ABOUT))
             tables = {n: pd.read_parquet(io.BytesIO(archive.read(f"{n}.parquet"))) for n in _TABLES}
+        tables["banks"] = tables["banks"].sort_index(ignore_index=True)
         columns = {
             table: {name: HistoryColumn(**column) for name, column in declared.items()}
             for table, declared in about["columns"].items()

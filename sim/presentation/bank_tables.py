@@ -38,6 +38,7 @@ _CONDITION = {
     "could_pay": "What it could pay in a run",
     "withdrawn": "Withdrawn in a run",
 }
+_OF_CAPITAL = ("capital_ratio", "observed_capital_ratio")
 _NOT_CASH = ("bailed_in", "creditors_loss")
 
 
@@ -97,8 +98,13 @@ def bank_statements(bank: BankHistory, most: int, *, calendar: bool = False) -> 
         )
 
 
-def bank_condition(bank: BankHistory, most: int = 12, *, calendar: bool = False) -> Display:
-    """Return what decides a bank's fate, with a column for each of its last periods."""
+def bank_condition(
+    bank: BankHistory, most: int = 12, *, calendar: bool = False, holdings: bool = True
+) -> Display:
+    """Return what decides a bank's fate, with a column for each of its last periods.
+
+    Without ``holdings`` it shows only capital, for a bank whose rules go by nothing else.
+    """
     frame, show = bank.while_open.iloc[-most:], bank.facts.money.show
     rows = [
         (
@@ -106,9 +112,10 @@ def bank_condition(bank: BankHistory, most: int = 12, *, calendar: bool = False)
             *(show(x) if bank.columns[name].unit == "money" else percent(x, 1) for x in values),
         )
         for name, heading in _CONDITION.items()
-        if name in frame and (values := frame[name]).any()
+        if name in frame and (holdings or name in _OF_CAPITAL) and (values := frame[name]).any()
     ]
-    rows.append(("Capital category", *(_IN_SHORT[label] for label in frame["category"])))
+    if bank.facts.capital_lines.apply:
+        rows.append(("Capital category", *(_IN_SHORT[label] for label in frame["category"])))
     if (rates := frame["premium_rate"]).any():
         rows.append(
             ("Premium, surcharges included", *(f"{1e4 * x:.1f}bp" * bool(x) for x in rates))

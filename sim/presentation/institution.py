@@ -21,6 +21,7 @@ from depositsim.results.result import starting_figures_of
 
 _SMALL = (4.6, 3.3)
 _BANKS_LISTED = 20
+_STARTS_FROM = {"nonaccrual_loans": "bad loans", "net_income": "net income"}
 
 
 def page(futures: Futures, real: RealPath | None = None) -> str:
@@ -48,7 +49,8 @@ def content(futures: Futures, real: RealPath | None = None) -> dict[str, Any]:
         "about_fans": " ".join(_about_fans(futures, moving, real)),
         "peers": peers.display(table, futures.is_company) if has_peers else None,
         "price": list(_price(futures)),
-        "typical": typical_failure.content(futures),
+        "has_floor": "floor" in set(futures.estimates.get("priced_by", ())),
+        "typical": typical_failure.content(futures, start),
     }
 
 
@@ -108,7 +110,7 @@ def _moving(fan: pd.DataFrame) -> list[str]:
 
 def _about_fans(futures: Futures, shown: list[str], real: RealPath | None) -> Iterator[str]:
     if not shown:
-        yield "Its figures do not wander in this scenario, so there is no spread of them to draw."
+        yield "Its books play no part in its fate here, so there are no fans of them."
         return
     yield "The blue line is the median, and the bands hold 50%, 90% and 98% of paths."
     if real is not None:
@@ -124,6 +126,9 @@ def _about_fans(futures: Futures, shown: list[str], real: RealPath | None) -> It
         )
     else:
         yield "and count each up to the year in which it fails or is bought."
+    lacking = set(" ".join(futures.estimates["estimated"]).split())
+    if guessed := [words for name, words in _STARTS_FROM.items() if name in lacking]:
+        yield f"Its table lacks its {' and '.join(guessed)}, so the start there is an estimate."
     if "market_capital_ratio" in shown:
         yield (
             "Capital at market value is after the losses that its books do not show: on bonds "
@@ -143,14 +148,15 @@ def _about(futures: Futures, start: "pd.Series[Any]") -> Iterator[str]:
         name = futures.result.company(owner).name
         yield f"Bank (id {futures.id}{synthetic}), owned by {name} (company id {owner})."
     about = "an estimated " * bool(banks["estimated"].str.contains("insured_deposits").any())
-    when = "" if facts.report_year is None else f", as of the end of {facts.report_year},"
     yield (
-        f"{'Its banks start' if len(banks) > 1 else 'The bank starts'}{when} with "
+        f"{'Its banks start' if len(banks) > 1 else 'The bank starts'} with "
         f"{show(banks['assets'].sum())} of assets and "
         f"{about}{show(banks['insured_deposits'].sum())} of insured deposits."
     )
     if futures.is_company:
         yield start["parents_figures"]
+    if facts.report_year is not None:
+        yield f"The run's first year is {facts.report_year + 1}."
 
 
 def _its_banks(futures: Futures) -> Display:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from depositsim.agents.bank.causes import Cause
 from depositsim.core.errors import InputError
-from depositsim.core.units import counted, percent
+from depositsim.core.units import Unit, counted, percent
 from depositsim.history.history import History
 from depositsim.plots import institutions
 from depositsim.presentation import bank_tables, story
@@ -25,8 +25,8 @@ _YEARS_SHOWN = 6
 _ROUTINE = ("examined", "buys")
 
 
-def content(futures: Futures) -> dict[str, Any] | None:
-    """Return one failure as a story, and the paths of the others."""
+def content(futures: Futures, start: "pd.Series[Any]") -> dict[str, Any] | None:
+    """Return one failure as a story, and the paths of the others. ``start`` is how it began."""
     if (failure := futures.typical_failure) is None:
         return None
     result, path, facts = futures.result, int(failure["path"]), futures.result.facts
@@ -41,9 +41,10 @@ def content(futures: Futures) -> dict[str, Any] | None:
     )
     try:
         if len(result.banks) * facts.years * facts.steps_per_year <= QUICK_ROWS:
-            told = _year_by_year(futures, failure, replay_of(result, path, futures.ids))
+            history = replay_of(result, path, futures.ids)
+            told = _year_by_year(futures, failure, history, start)
         elif path != result.worst_path:
-            result._to_run_again()  # noqa: SLF001
+            result._check_model()  # noqa: SLF001
     except InputError as error:
         further = f"Its books year by year cannot be shown. {without_folder(result, str(error))}"
     return {
@@ -75,7 +76,7 @@ def _others(futures: Futures) -> str:
 
 def _in_brief(futures: Futures, failure: "pd.Series[Any]") -> Iterator[str]:
     result, show = futures.result, futures.result.facts.money.show
-    names, assets = futures.estimates.set_index("id")["name"], failure["book_assets"]
+    names, assets = futures.estimates.set_index("id")["name"], failure["failed_assets"]
     who = f"{names[failure['id']]} (id {failure['id']})" if len(names) > 1 else "it"
     phrase = next(cause.phrase for cause in Cause if cause.label == failure["cause"])
     yield (
@@ -86,23 +87,19 @@ def _in_brief(futures: Futures, failure: "pd.Series[Any]") -> Iterator[str]:
     yield from _setting(result, failure)
     if failure["withdrawn"] > 0:
         yield f"Uninsured depositors take out {show(failure['withdrawn'])} first."
-    if assets > abs(failure["capital"]):
-        books = (
-            f"Its last books show capital of {percent(failure['capital'] / assets, 1)} of assets"
-        )
-        bad = failure["bad_loans"] / assets
-        yield books + f", and bad loans of {percent(bad, 1)}" * bool(bad > 0.02) + "."
-    equity = -failure["book_shortfall"]
-    if abs(gap := equity - failure["capital"]) > 0.0005 * assets:
-        why = "leaves out goodwill and the like" if gap > 0 else "ignores some losses on bonds"
-        yield (
-            f"That capital, {show(failure['capital'])}, is the regulator's measure, which {why}. "
-            f"Its equity, from which the loss is worked out below, is {show(equity)}."
-        )
+    if (
+        failure["cause"] in (Cause.CHANCE.label, Cause.SCRIPT.label)
+        and failure["book_shortfall"] > 0
+    ):
+        yield f"A sudden loss leaves it {show(failure['book_shortfall'])} short of its debts."
+    else:
+        yield from _last_books(failure, result.facts.money)
     if (hidden := failure["unbooked_loss"]) > 0.001 * assets:
         yield f"The receiver finds {show(hidden)} of losses that it had not booked."
     if (fall := failure["market_loss"]) > 0.01 * assets:
         yield f"At market value its assets are worth {show(fall)} less than its books say."
+    if (put_in := -failure["borne_by_parent"]) > 0:
+        yield f"It is resolved through its parent, whose creditors put in {show(put_in)}."
     if (protection := failure["systemic_cost"]) > 0:
         yield f"Its uninsured depositors are protected, which costs other banks {show(protection)}."
     cost = failure["cost"]
@@ -111,6 +108,23 @@ def _in_brief(futures: Futures, failure: "pd.Series[Any]") -> Iterator[str]:
         if cost
         else "The fund loses nothing."
     )
+
+
+def _last_books(failure: "pd.Series[Any]", money: Unit) -> Iterator[str]:
+    capital, assets, equity = failure["capital"], failure["book_assets"], -failure["book_shortfall"]
+    if abs(capital) < assets:
+        whose = "the assets that are left" if failure["withdrawn"] > 0 else "assets"
+        bad = failure["bad_loans"] / assets
+        loans = f", and bad loans of {percent(bad, 1)}" * bool(bad > 0.01)
+        yield f"Its last books show capital of {percent(capital / assets, 1)} of {whose}{loans}."
+    else:
+        yield f"Its last books show capital of {money.show(capital)}."
+    if abs(gap := equity - capital) > 0.0005 * assets:
+        why = "leaves out goodwill and the like" if gap > 0 else "ignores some losses on bonds"
+        yield (
+            f"That capital, {money.show(capital)}, is the regulator's measure, which {why}. "
+            f"Its equity, from which the loss is worked out below, is {money.show(equity)}."
+        )
 
 
 def _setting(result: Result, failure: "pd.Series[Any]") -> Iterator[str]:
@@ -130,16 +144,20 @@ def _setting(result: Result, failure: "pd.Series[Any]") -> Iterator[str]:
         yield f"In that year {company}."
 
 
-def _year_by_year(futures: Futures, failure: "pd.Series[Any]", history: History) -> dict[str, Any]:
+def _year_by_year(
+    futures: Futures, failure: "pd.Series[Any]", history: History, start: "pd.Series[Any]"
+) -> dict[str, Any]:
     bank, facts = history.bank(failure["id"]), history.facts
     events = bank.events[~bank.events["event"].isin(_ROUTINE)]
     economy = history.events[history.events["event"] == "regime changed"]
     told = pd.concat([economy[economy["year"] <= failure["year"]], events]).groupby("year")
     years = {bank_tables.dated(float(str(year)), facts): _sentences(rows) for year, rows in told}
-    tables = [
-        bank_tables.bank_condition(bank, _YEARS_SHOWN, calendar=True),
-        *bank_tables.bank_statements(bank, _YEARS_SHOWN, calendar=True),
-    ]
+    if start["is_drawn"]:  # Its books have no part in its fate.
+        return {"years": years, "tables": [], "pictures": []}
+    keeps_books = "net_income" in start
+    tables = [bank_tables.bank_condition(bank, _YEARS_SHOWN, calendar=True, holdings=keeps_books)]
+    if keeps_books:
+        tables += bank_tables.bank_statements(bank, _YEARS_SHOWN, calendar=True)
     if futures.is_company:
         tables.append(bank_tables.company_ledger(history.company(futures.id), calendar=True))
     capital = picture(partial(institutions.capital, bank), "Its capital on this path.")

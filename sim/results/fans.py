@@ -20,6 +20,7 @@ FAN_PATHS = 1000
 """A run keeps fans of its first block of paths, or of this many if the block is larger."""
 COLUMNS = [f"{figure} {level}" for figure in FIGURES for level in LEVELS]
 """Those of the table in which it keeps them."""
+_NEXT_TO_NOTHING = 1e-9
 
 Figures: TypeAlias = NDArray[Any]
 """By figure, bank and path. A bank has NaN where it neither is open nor failed in this year."""
@@ -44,7 +45,8 @@ class YearEnds:
             figures = np.empty((len(FIGURES), *counted.shape), np.float32)
             for row, figure in zip(figures, _figures(bank), strict=True):
                 row[:] = self._first(figure)
-            figures[:, ~counted] = np.nan
+            figures[:-1].clip(-1, 1, out=figures[:-1])  # A run can leave next to no assets.
+            figures += np.where(counted, np.float32(0), np.float32(np.nan))
             yield np.ravel(bank.profile.position), figures
 
     @property
@@ -59,7 +61,7 @@ class YearEnds:
 
 def _figures(bank: Bank) -> tuple[Any, ...]:
     held, assets = bank.portfolio, bank.balance_sheet.assets
-    at_market = share(bank.market_capital, assets, otherwise=-1.0)
+    at_market = bank.market_capital / assets.clip(_NEXT_TO_NOTHING, np.inf)
     return bank.capital_ratio, at_market, held.bad_loans, held.net_income, assets
 
 
@@ -78,13 +80,13 @@ def together(figures: Figures, banks: Sequence[Profile]) -> NDArray[Any]:
 
 
 def quantiles(values: NDArray[Any], weights: Paths | None) -> NDArray[Any]:
-    """Return ``LEVELS`` along the last axis, which is the paths', leaving out every NaN.
+    """Return ``LEVELS`` of each figure along the last axis, leaving out the paths that have NaN.
 
     These are NumPy's linear quantiles, or with weights its inverted ones, for many rows at once.
     """
     if weights is None:
-        ordered = np.sort(values)
-        last = np.maximum((~np.isnan(values)).sum(axis=-1, keepdims=True) - 1, 0)
+        ordered, counted = np.sort(values), ~np.isnan(values[-1:])
+        last = np.maximum(np.count_nonzero(counted, axis=-1, keepdims=True) - 1, 0)
         places = last * np.array(LEVELS)
         below, above = (
             np.take_along_axis(ordered, nearest(places).astype(np.intp), -1)

@@ -18,6 +18,7 @@ from depositsim.agents.bank.profile import Profile
 from depositsim.core.arrays import Paths
 from depositsim.core.errors import InputError
 from depositsim.results import closures
+from depositsim.results.bank_costs import expected_cost
 from depositsim.results.estimates import Estimate, probability
 from depositsim.results.fans import COLUMNS, FAN_PATHS, FIGURES, LEVELS, quantiles
 from depositsim.results.outcomes import weights_of
@@ -156,7 +157,8 @@ class Futures:
     @property
     def failure_probability(self) -> Estimate:
         """Its chance of failing within the horizon, with a 95% interval."""
-        ends = self._ends("failure_probability").max(axis=0)
+        columns = [f"failure_probability{end}" for end in ("", "_low", "_high")]
+        ends = self.estimates[columns].to_numpy().max(axis=0)
         if len(self.ids) > 1:
             failures, paths = self.listed
             listed = self.result.by_path.iloc[:paths]
@@ -170,10 +172,7 @@ class Futures:
 
         These are the figures of ``result.banks``. Those of a company's banks are added up.
         """
-        return Estimate(*self._ends("expected_cost").sum(axis=0).tolist())
-
-    def _ends(self, name: str) -> Paths:
-        return self.estimates[[name, f"{name}_low", f"{name}_high"]].to_numpy()
+        return expected_cost(self.result.banks, self.ids)
 
     @property
     def chances(self) -> pd.DataFrame:

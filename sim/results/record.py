@@ -18,6 +18,7 @@ from depositsim.agents.fund.fund import ENTRIES
 from depositsim.agents.industry.new_banks import count_open
 from depositsim.core.arrays import Mask, Paths, over_banks, share
 from depositsim.core.state import own_columns
+from depositsim.history.recorder import failed_assets
 from depositsim.results.attribution import Losses, bank_sums, by_bank_and_path
 from depositsim.results.census import census
 from depositsim.results.closures import ClosureTally
@@ -199,7 +200,7 @@ class _Tally:
         flows["systemic_cost"] = fund.on_every_path(0)
         for failures in world.regulator.failures:
             flows["failures"] += failures.by_path(failures.estates.counts, self.n)
-            flows["failed_assets"] += failures.by_path(failures.estates.size, self.n)
+            flows["failed_assets"] += failures.by_path(failed_assets(world, failures), self.n)
             flows["systemic_cost"] += failures.by_path(failures.receivership.systemic_cost, self.n)
         flows["fair_value"] = economy.deflator * ledger.failure_losses
         if economy.settings.price_of_risk:
@@ -286,14 +287,14 @@ class _Tally:
         years = self.years or [{}]
         by_year = {name: np.stack([year[name] for year in years], axis=1) for name in years[0]}
         tables, losses = by_bank_and_path(self.world, self.losses), paths["failure_losses"]
-        banks = bank_sums(self.world, tables, losses)
-        if self.prices is not None:
-            banks |= self.prices.record(losses, tables["cost"])
+        if self.prices is None:
+            banks = bank_sums(self.world, tables)
+        else:
+            banks = self.prices.record(losses, tables)
         failures = self.failures.joined() if self.failures.is_whole else {}
         closures = self.closures.record() if self.closures and failures else {}
-        return Record(
-            paths, by_year, banks, failures, closures, self.fans.record() if self.fans else {}
-        )
+        fans = self.fans.record() if self.fans else {}
+        return Record(paths, by_year, banks, failures, closures, fans)
 
     def _members(self) -> Paths | float:
         return sum((pool.members for pool in self.pools), 0.0)

@@ -202,7 +202,7 @@ class Result:
     @property
     def prices(self) -> pd.DataFrame:
         """A row per bank, largest first: what it is charged, what it costs, and its subsidy."""
-        return price_list(self.banks, self._contents.price_batches, self.facts.years)
+        return price_list(self.banks, self.facts.years)
 
     def prices_by(self, group: str) -> pd.DataFrame:
         """Return the same by ``"size"``, or by a column of the banks such as ``"state"``."""
@@ -285,12 +285,15 @@ class Result:
 
     def _to_run_again(self) -> Scenario:
         """Return the scenario, if today's model is the one that made this result."""
+        self._check_model()
+        return self.scenario
+
+    def _check_model(self) -> None:
         if self.model != MODEL:
             raise InputError(
                 f"This needs paths to be run again, but the result was made by depositsim "
                 f"{self.release}, whose model is not today's. {self._new_run()}"
             )
-        return self.scenario
 
     def _new_run(self) -> str:
         if (folder := self._contents.folder) is None:

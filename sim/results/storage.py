@@ -281,7 +281,7 @@ def _write_files(contents: Contents, folder: Path) -> None:
     inputs = table.frame.join(table.extra.add_prefix(_EXTRA).reset_index(drop=True))
     frames = (contents.paths, contents.banks, inputs, contents.input_loans)
     for name, frame in zip(_FRAMES, frames, strict=True):
-        frame.to_parquet(folder / f"{name}.parquet", row_group_size=MOST_ROWS)
+        frame.to_parquet(folder / f"{name}.parquet", row_group_size=MOST_ROWS, compression="zstd")
     contents.fund.write(folder / "fund.parquet")
     for name in _OPTIONAL:
         kept = getattr(contents, name)
