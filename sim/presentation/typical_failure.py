@@ -30,10 +30,6 @@ def content(futures: Futures, start: "pd.Series[Any]") -> dict[str, Any] | None:
     if (failure := futures.typical_failure) is None:
         return None
     result, path, facts = futures.result, int(failure["path"]), futures.result.facts
-    steps = picture(
-        partial(institutions.waterfall, failure, facts),
-        "Each step starts where the one before it ends. They add up to the fund's loss.",
-    )
     told: dict[str, Any] = {"years": {}, "tables": [], "pictures": []}
     further = (
         "For its books and events year by year, give depositsim trace the result's folder and "
@@ -47,6 +43,10 @@ def content(futures: Futures, start: "pd.Series[Any]") -> dict[str, Any] | None:
             result._check_model()  # noqa: SLF001
     except InputError as error:
         further = f"Its books year by year cannot be shown. {without_folder(result, str(error))}"
+    steps = picture(
+        partial(institutions.waterfall, failure, facts),
+        "Each step starts where the one before it ends. They add up to the fund's loss.",
+    )
     return {
         **told,
         "lead": " ".join([*_in_brief(futures, failure), story.NO_FORECAST]),

@@ -376,8 +376,9 @@ def without_folder(result: Result, message: str) -> str:
     folder = result._contents.folder  # noqa: SLF001
     if folder is None:
         return message
-    whole, short = (f"run {shlex.quote(f)} " for f in (folder, Path(folder).name or "."))
-    return message.replace(whole, short)
+    name = Path(folder).name or "."
+    message = message.replace(f"run {shlex.quote(folder)} ", f"run {shlex.quote(name)} ")
+    return name + message.removeprefix(folder) if message.startswith(f"{folder}: ") else message
 
 
 def open_result(folder: str | os.PathLike[str]) -> Result:

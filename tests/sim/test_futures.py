@@ -49,8 +49,7 @@ def test_a_companys_fan_ends_with_its_main_bank_and_outlasts_a_small_one():
         {"year": 1, "fail": "Sister", "loss_rate": "10%"},
         {"year": 3, "fail": "Main", "loss_rate": "5%"},
     ]
-    apart = {"support": False, "cross_guarantee": False}
-    result = quietly(still(*banks, script=script, years=4, holding_companies=apart), paths=2)
+    result = quietly(still(*banks, script=script, years=4), paths=2)
     # Sister fails with 70 against debts of 80, and Main with 850 against 900.
     assets = np.array([1101, 1071, 1001, 851, np.nan])
     capital = np.array([120.98, 90.98, 100.98, -49.02, np.nan])
@@ -79,8 +78,8 @@ def test_quantiles_are_numpys_over_the_paths_that_count(weights):
 def test_a_fan_under_importance_sampling_is_that_of_the_true_law():
     """With all its risk the market's, assets are lognormal about exp(-0.1^2 / 2) of the start."""
     changes = {
-        "dynamics": {"volatility": "10%", "beta": 5},
-        "economy": {"market_premium": 0, "risk_free_rate": 0},
+        "dynamics": {"volatility": "10%", "beta": 1},
+        "economy": {"market_volatility": "10%"},
         "importance": {"market_shift": -1.0},
     }
     result = quietly(still(bank(equity=90), years=1, block_size=1000, **changes), paths=1000)

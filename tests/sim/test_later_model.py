@@ -7,7 +7,7 @@ from pandas.testing import assert_frame_equal
 import depositsim as ds
 from depositsim.agents import Dynamics, StructuralDynamics
 from depositsim.plots import style
-from depositsim.presentation import institution
+from depositsim.presentation import institution, narrative
 from depositsim.results import failure_list
 from depositsim.results import result as results
 from worlds import quietly, stormy
@@ -76,7 +76,10 @@ def words_of(futures):
         return institution.content(futures), futures.fan
 
 
-def test_the_page_of_a_bank_or_company_holds_what_it_did_and_says_what_it_lacks(made, pages, later):
+def test_the_page_of_a_bank_or_company_holds_what_it_did_and_says_what_it_lacks(
+    made, pages, later, monkeypatch
+):
+    monkeypatch.setattr(narrative, "MODEL", results.MODEL)
     opened, (id, before) = ds.open_result(made[1]), pages
     for each, (then, fan) in zip((opened.bank, opened.company), before, strict=True):
         now, same_fan = words_of(each(id))

@@ -179,9 +179,9 @@ def sisters():
     rows = [
         bank("A", 100e6, 10e6, name="Able", tier1_capital=6e6, **shared),
         bank("B", 50e6, 9e6, name="Baker", tier1_capital=9e6, **shared),
+        bank("C", 80e6, 9e6, name="Charlie", tier1_capital=9e6, report_date="2020-12-31"),
     ]
-    changes = {"years": 3, "holding_companies": {"support": False, "cross_guarantee": False}}
-    scenario = books(script=[{"year": 2, "changes": {"closure.capital_ratio": "7%"}}], **changes)
+    scenario = books(script=[{"year": 2, "changes": {"closure.capital_ratio": "7%"}}], years=3)
     return quietly(ds.load(to_document(scenario), banks=pd.DataFrame(rows)), paths=2)
 
 
