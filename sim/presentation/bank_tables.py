@@ -127,7 +127,7 @@ def bank_condition(
 def cost_of_failure(failure: "pd.Series[Any]", money: Unit) -> Display:
     """Return the terms of one failure's cost to the fund, from a row of ``history.failures``."""
     terms = [term for term in COST_TERMS if abs(failure[term]) > 1e-9 * failure["failed_assets"]]
-    sums = money.show_all(failure[[*terms, "cost"]])
+    sums = map(money.show, failure[[*terms, "cost"]])
     rows = zip([*(COST_TERMS[term] for term in terms), "The fund's loss"], sums, strict=True)
     return Display(f"What its failure cost (cause: {failure['cause']})", ["", ""], list(rows))
 

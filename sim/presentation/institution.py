@@ -77,7 +77,7 @@ def verdict(futures: Futures) -> list[str]:
         return [likely, expected]
     causes = futures.chances.iloc[-1].sort_values(ascending=False)
     notable = (causes / causes.sum()).loc[lambda share: share >= 0.005]
-    if list(notable.index) != [Cause.CHANCE.label]:
+    if len(notable) > 1 or notable.index[0] not in (Cause.CHANCE.label, Cause.LOSSES.label):
         shares = ", ".join(f"{cause} {percent(x, 0)}" for cause, x in notable.items())
         likely += f" The causes are: {shares}."
     low, middle, high = map(money, futures.cost_if_failing([0.05, 0.5, 0.95]))

@@ -69,6 +69,8 @@ def comparison(futures: Futures) -> pd.DataFrame:
         "safer": (gap > 1e-9).sum() / gap.count(),
     }
     result = pd.DataFrame(found).astype(float).dropna()
+    if starting_figures_of(futures.result)["is_drawn"].any():  # No books make a bank safer.
+        result["safer"] = result["safer"].where(result.index == "yearly_chance")
     lacking = set(" ".join(futures.estimates["estimated"]).split())
     result["estimated"] = [not lacking.isdisjoint(_RESTS_ON.get(n, (n,))) for n in result.index]
     result.attrs.update(peers=len(peers))
@@ -81,7 +83,7 @@ def display(table: pd.DataFrame, is_company: bool) -> Display:
     for name, own, peers, safer, is_estimate in table.itertuples():
         digits = 2 if name == "yearly_chance" else 1
         figure = percent(own, digits) + " (estimated)" * is_estimate
-        rank = "n/a" if is_estimate else percent(safer, 0)
+        rank = "n/a" if is_estimate or pd.isna(safer) else percent(safer, 0)
         rows.append((_TRAITS[str(name)].heading, figure, percent(peers, digits), rank))
     kind = "companies and independent banks" if is_company else "banks"
     title = f"At the start, beside the {table.attrs['peers']} {kind} nearest to it in size"

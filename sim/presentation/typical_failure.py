@@ -20,6 +20,8 @@ from depositsim.scenarios.description.facts import Facts
 
 QUICK_ROWS = 15_000
 """A page lives the path again if the banks times the periods come to no more: about a second."""
+_NOTABLE = 0.001
+"""A smaller share of its assets goes unmentioned."""
 _LISTED = 12
 _YEARS_SHOWN = 6
 _ROUTINE = ("examined", "buys")
@@ -36,7 +38,8 @@ def content(futures: Futures, start: "pd.Series[Any]") -> dict[str, Any] | None:
         f"--path {path} --bank {failure['id']}."
     )
     try:
-        if len(result.banks) * facts.years * facts.steps_per_year <= QUICK_ROWS:
+        is_quick = len(result.banks) * facts.years * facts.steps_per_year <= QUICK_ROWS
+        if is_quick and not start["is_drawn"]:  # A failure that is drawn has no course to tell.
             history = replay_of(result, path, futures.ids)
             told = _year_by_year(futures, failure, history, start)
         elif path != result.worst_path:
@@ -85,7 +88,7 @@ def _in_brief(futures: Futures, failure: "pd.Series[Any]") -> Iterator[str]:
         + f", with {show(failure['failed_assets'])} of assets."
     )
     yield from _setting(result, failure)
-    if failure["withdrawn"] > 0:
+    if failure["withdrawn"] > _NOTABLE * assets:
         yield f"Uninsured depositors take out {show(failure['withdrawn'])} first."
     if (
         failure["cause"] in (Cause.CHANCE.label, Cause.SCRIPT.label)
@@ -94,12 +97,14 @@ def _in_brief(futures: Futures, failure: "pd.Series[Any]") -> Iterator[str]:
         yield f"A sudden loss leaves it {show(failure['book_shortfall'])} short of its debts."
     else:
         yield from _last_books(failure, result.facts.money)
-    if (hidden := failure["unbooked_loss"]) > 0.001 * assets:
+    if (hidden := failure["unbooked_loss"]) > _NOTABLE * assets:
         yield f"The receiver finds {show(hidden)} of losses that it had not booked."
-    if (fall := failure["market_loss"]) > 0.01 * assets:
+    if (fall := failure["market_loss"]) > _NOTABLE * assets:
         yield f"At market value its assets are worth {show(fall)} less than its books say."
     if (put_in := -failure["borne_by_parent"]) > 0:
         yield f"It is resolved through its parent, whose creditors put in {show(put_in)}."
+    if (lost := -failure["borne_by_others"]) > _NOTABLE * assets:
+        yield f"Other creditors lose {show(lost)}."
     if (protection := failure["systemic_cost"]) > 0:
         yield f"Its uninsured depositors are protected, which costs other banks {show(protection)}."
     cost = failure["cost"]
@@ -113,13 +118,13 @@ def _in_brief(futures: Futures, failure: "pd.Series[Any]") -> Iterator[str]:
 def _last_books(failure: "pd.Series[Any]", money: Unit) -> Iterator[str]:
     capital, assets, equity = failure["capital"], failure["book_assets"], -failure["book_shortfall"]
     if abs(capital) < assets:
-        whose = "the assets that are left" if failure["withdrawn"] > 0 else "assets"
+        whose = "the assets that are left" if failure["withdrawn"] > _NOTABLE * assets else "assets"
         bad = failure["bad_loans"] / assets
         loans = f", and bad loans of {percent(bad, 1)}" * bool(bad > 0.01)
         yield f"Its last books show capital of {percent(capital / assets, 1)} of {whose}{loans}."
     else:
         yield f"Its last books show capital of {money.show(capital)}."
-    if abs(gap := equity - capital) > 0.0005 * assets:
+    if abs(gap := equity - capital) > 1e-4 * assets:
         why = "leaves out goodwill and the like" if gap > 0 else "ignores some losses on bonds"
         yield (
             f"That capital, {money.show(capital)}, is the regulator's measure, which {why}. "
@@ -133,15 +138,14 @@ def _setting(result: Result, failure: "pd.Series[Any]") -> Iterator[str]:
         return
     place = int(failure["path"]), math.ceil(failure["year"] - 1e-9)
     others = round(by_path_and_year(result, "failures")[place]) - 1
-    company = (
+    too = (
         f"{counted(others, 'other bank')} fail{'s' * (others == 1)}"
         if others > 0
         else "no other bank fails"
     )
-    if len(result.facts.regimes) > 1:
-        yield f"It is a {by_path_and_year(result, 'regime')[place]} year, in which {company}."
-    else:
-        yield f"In that year {company}."
+    regime = by_path_and_year(result, "regime")[place]
+    economy = f'the economy is in its "{regime}" regime, and ' * (len(result.facts.regimes) > 1)
+    yield f"In that year {economy}{too}."
 
 
 def _year_by_year(
@@ -152,8 +156,6 @@ def _year_by_year(
     economy = history.events[history.events["event"] == "regime changed"]
     told = pd.concat([economy[economy["year"] <= failure["year"]], events]).groupby("year")
     years = {bank_tables.dated(float(str(year)), facts): _sentences(rows) for year, rows in told}
-    if start["is_drawn"]:  # Its books have no part in its fate.
-        return {"years": years, "tables": [], "pictures": []}
     keeps_books = "net_income" in start
     tables = [bank_tables.bank_condition(bank, _YEARS_SHOWN, calendar=True, holdings=keeps_books)]
     if keeps_books:

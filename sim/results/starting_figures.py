@@ -58,8 +58,8 @@ def _driver(scenario: Scenario, bank: Profile) -> str:
         if bank.rank <= rule.spared_largest:
             return f"The scenario assumes that its {rule.spared_largest} largest banks never fail."
         return (
-            f"It fails at the historical rates of its size class, {bank.size_class}, whatever its "
-            "own books show."
+            f'It fails at the historical rates of its size class, "{bank.size_class}", whatever '
+            "its own books show."
         )
     if isinstance(rule, LognormalDynamics):
         volatility = (
