@@ -22,11 +22,13 @@ def compact(table: pd.DataFrame) -> bytes:
     Figures that seldom repeat gain nothing by a dictionary. Their first bytes are much alike, so
     they compress best with each of their bytes stored apart.
     """
-    distinct = table.nunique() / max(len(table), 1)
+    distinct = (table.nunique() / max(len(table), 1)).to_dict()
+    figures = [name for name in table if table[name].dtype.kind == "f"]
     return table.to_parquet(
+        None,
         compression="zstd",
         use_dictionary=[name for name in table if distinct[name] < 0.25],
-        use_byte_stream_split=[n for n in table.select_dtypes("floating") if distinct[n] > 0.8],
+        use_byte_stream_split=[name for name in figures if distinct[name] > 0.8],
     )
 
 

@@ -94,7 +94,9 @@ def bank_statements(bank: BankHistory, most: int, *, calendar: bool = False) -> 
         ]
         title = f"{bank.name}: {name.lower()}, in {unit}"
         yield Display(
-            title, ["Year", *(dated(year, bank.facts, calendar) for year in lines.columns)], rows
+            title,
+            ["Year", *(dated(int(year), bank.facts, calendar) for year in lines.columns)],
+            rows,
         )
 
 

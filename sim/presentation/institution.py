@@ -98,7 +98,8 @@ def _with_interval(estimate: Estimate, show: Callable[[float], str], named: str 
 
 def _start(futures: Futures) -> "pd.Series[Any]":
     """Return its starting figures, or those of its largest bank."""
-    return starting_figures_of(futures.result).iloc[int(futures.estimates["assets"].idxmax())]
+    largest = futures.estimates.nlargest(1, "assets").index
+    return starting_figures_of(futures.result).loc[largest].iloc[0]
 
 
 def _moving(fan: pd.DataFrame) -> list[str]:

@@ -89,7 +89,8 @@ def _in_brief(futures: Futures, failure: "pd.Series[Any]") -> Iterator[str]:
     )
     yield from _setting(result, failure)
     if failure["withdrawn"] > _NOTABLE * assets:
-        yield f"Uninsured depositors take out {show(failure['withdrawn'])} first."
+        then = ", and it cannot go on" if failure["cause"] == Cause.RUN.label else " first"
+        yield f"Uninsured depositors take out {show(failure['withdrawn'])}{then}."
     if (
         failure["cause"] in (Cause.CHANCE.label, Cause.SCRIPT.label)
         and failure["book_shortfall"] > 0
@@ -123,8 +124,8 @@ def _last_books(failure: "pd.Series[Any]", money: Unit) -> Iterator[str]:
         loans = f", and bad loans of {percent(bad, 1)}" * bool(bad > 0.01)
         yield f"Its last books show capital of {percent(capital / assets, 1)} of {whose}{loans}."
     else:
-        yield f"Its last books show capital of {money.show(capital)}."
-    if abs(gap := equity - capital) > 1e-4 * assets:
+        yield f"Losses have taken most of its assets, and leave capital of {money.show(capital)}."
+    if abs(gap := equity - capital) > 1e-4 * assets and money.show(equity) != money.show(capital):
         why = "leaves out goodwill and the like" if gap > 0 else "ignores some losses on bonds"
         yield (
             f"That capital, {money.show(capital)}, is the regulator's measure, which {why}. "

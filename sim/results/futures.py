@@ -162,7 +162,9 @@ class Futures:
         if len(self.ids) > 1:
             failures, paths = self.listed
             listed = self.result.by_path.iloc[:paths]
-            of_any = probability(listed.index.isin(failures.index) * 1.0, weights_of(listed))
+            of_any = probability(
+                listed.index.isin(failures.index).astype(float), weights_of(listed)
+            )
             ends = np.maximum(ends, of_any)
         return Estimate(*ends.tolist())
 

@@ -28,6 +28,9 @@ LONG = ["run", "sheehan-1998", "--set", "block_size=100", "--paths", "6000", "--
 def assert_same(left, right):
     for table in ("by_path", "fund", "banks"):
         assert_frame_equal(getattr(left, table), getattr(right, table), check_exact=True)
+    for table in ("fans", "typical_failures"):
+        kept = (getattr(result._contents, table) for result in (left, right))
+        assert_frame_equal(*kept, check_exact=True)
 
 
 @pytest.fixture(scope="module")
