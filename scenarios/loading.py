@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -27,6 +28,9 @@ from depositsim.scenarios.scenario import Scenario, amended, build
 from depositsim.scenarios.toml_files import beside, parse
 
 FileName: TypeAlias = str | os.PathLike[str]
+
+WITH_CHANGES = ", with changes"
+"""Ends the title of a scenario that extends another and has no title of its own."""
 
 FILE_KEYS = (
     ("population", "path"),
@@ -81,6 +85,12 @@ def load(
     return following(loaded, files, "years" in (changes or {}))
 
 
+@cache
+def bundled_rules(name: str) -> Scenario:
+    """Return a bundled scenario's keys, without the time that it takes to make its banks."""
+    return Scenario.model_validate(_document(bundled_files()[name], ()))
+
+
 def _locate(name: str, folder: Path) -> Path:
     files = bundled_files()
     if name in files:
@@ -123,6 +133,6 @@ def _extended(document: Document, source: str, folder: Path, lineage: tuple[Path
         raise InputError(f"{source}: extends: {error}") from None
     base.pop("format", None)  # The file's own format says what it may name.
     document = for_todays_base(document, parent, base, source)
-    whole = amended(base, {"title": f"{base['name']}, with changes", **document}, source)
+    whole = amended(base, {"title": f"{base['name']}{WITH_CHANGES}", **document}, source)
     notify_of_kept_keys(document, base, whole, source)
     return migrated(whole, source)

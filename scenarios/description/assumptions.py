@@ -1,5 +1,6 @@
 """Every value in a scenario, with what it means and where it comes from."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from depositsim.core.parameters import Parameters
@@ -27,6 +28,13 @@ _BASES = {
 def assumptions(scenario: Scenario) -> Iterator[Assumption]:
     """Yield each key that is set."""
     return labelled(_settings(scenario, "", scenario.money), scenario.inputs)
+
+
+def settings_of(scenario: Scenario, money: Unit) -> dict[str, tuple[str, str]]:
+    """Return the value and the meaning of each key that is set."""
+    return {
+        row.key: (row.value, row.meaning) for row in labelled(_settings(scenario, "", money), {})
+    }
 
 
 def labelled(
@@ -58,10 +66,21 @@ def unpublished(scenario: Scenario) -> Iterator[str]:
     """Yield the figures of its banks and their resolution that are not published ones."""
     names = [name for name, label in scenario.inputs.items() if label.basis != "published"]
     for key in keys_of(scenario):
-        is_figure = isinstance(key.value, float) and key.value
+        is_listed = key.name.rpartition(".")[2].isdigit()  # One year of a record says nothing.
+        is_figure = isinstance(key.value, float) and key.value and not is_listed
         is_named = not names or any(covers(name, key.name) for name in names)
         if is_figure and is_named and key.name.startswith(("dynamics", "resolution")):
             yield _plainly(scenario, look_up(scenario, key.name))
+
+
+def in_words(key: str, meaning: str) -> str:
+    """Name a key by the tables that hold it and by what it means, less what unsetting it does."""
+    tables = [
+        f"no. {int(name) + 1}" if name.isdigit() else name.replace("_", " ")
+        for name in key.split(".")[:-1]
+    ]
+    what = re.sub(r";[^;]*\bunset\b.*", "", meaning)
+    return what + f" ({', '.join(tables)})" * bool(tables) if what else key
 
 
 def basis(key: str, labels: Mapping[str, Label]) -> str:

@@ -80,6 +80,8 @@ class Facts(BaseModel):
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...]
     """What was done in reading the banks."""
+    changes: tuple[str, ...] = ()
+    """A sentence on each key that was changed for the run."""
     main_assumptions: tuple[str, ...]
     are_ranked: bool
     """Whether those are the ones that matter most."""

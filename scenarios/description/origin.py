@@ -7,6 +7,7 @@ from itertools import islice
 from depositsim.agents.dynamics.recorded import RecordedDynamics
 from depositsim.scenarios.data.tables.identifiers import find
 from depositsim.scenarios.description import assumptions, data_warnings, overview
+from depositsim.scenarios.description.changes import changes
 from depositsim.scenarios.description.facts import CapitalLines, Facts, ScriptedFailure
 from depositsim.scenarios.scenario import Scenario
 
@@ -77,6 +78,7 @@ def facts_of(scenario: Scenario) -> Facts:
         caveats=tuple(overview.caveats(scenario)),
         warnings=tuple(data_warnings.warnings(scenario)),
         notes=tuple(data_warnings.notes(scenario)),
+        changes=tuple(changes(scenario)),
         main_assumptions=ranked or tuple(islice(assumptions.unpublished(scenario), MOST_TOLD)),
         are_ranked=bool(ranked),
         assumptions=tuple(assumptions.assumptions(scenario)),

@@ -103,8 +103,8 @@ def compare(
     print_warnings(overview.warnings([a, b], **{} if everything else {"most": MOST_WARNINGS}))
     for table in comparisons.tables(found, everything):
         output.display(table)
+    output.say("")
+    output.say(" ".join(comparisons.answer(found, b)))
     if everything:
         output.section("The banks", overview.of_each(overview.about, [a, b]))
         print_caveats(a, b)
-    output.say("")
-    output.say(" ".join(comparisons.answer(found, b)))

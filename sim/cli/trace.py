@@ -56,7 +56,7 @@ def trace(
     worst = ", the worst for the fund" if history.path == result.worst_path else ""
     output.heading(f"{history.facts.name}: path {history.path}{worst}", first=True)
     output.say(f"{history.facts.industry} {narrative.made_by(result)}".strip())
-    output.say(story.NO_FORECAST)
+    output.say(f"{narrative.rarity(result, history.path)} {story.NO_FORECAST}".strip())
     print_warnings(history.facts.warnings)
     output.display(displays.fund_ledger(history))
     if one is not None:

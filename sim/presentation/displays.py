@@ -1,6 +1,6 @@
 """Tables whose cells are written for people."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -8,7 +8,7 @@ import pandas as pd
 from depositsim.agents.bank.standing import WARNINGS
 from depositsim.core.units import FRACTION, Unit, counted, percent
 from depositsim.history.history import Declared, History
-from depositsim.presentation.narrative import informative, is_certain
+from depositsim.presentation.narrative import chance, informative, is_certain, year_zero
 from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import described, metric, money_of, tail_is_seen
 from depositsim.results.result import Result
@@ -29,6 +29,8 @@ _MAIN = (
     "final_reserve_ratio",
     "classification_cost",
 )
+_FLOWS = ("Premiums", "Income", "Expenses", "Reserving")
+_OF_A_BANK = ("failure_probability", "expected_cost")
 _CERTAIN = {
     "expected_loss": "Loss to the fund",
     "expected_premiums": "Premiums",
@@ -71,11 +73,14 @@ def details(result: Result) -> Iterator[Display]:
         title = "The early-warning classes at the start, and what became of them on average"
         yield classification(title, result.summary(CELLS)["value"].to_numpy().reshape(3, 3))
     if result.facts.by_year:
-        years = result.by_year()[["expected_loss", "cumulative_loss", "cumulative_fair_value"]]
+        years, cells = result.by_year(), list[list[str]]()
+        for name in ("expected_loss", "cumulative_loss", "cumulative_fair_value"):
+            each = years[[name, f"{name}_low", f"{name}_high"]].to_numpy()
+            cells.append([_ranged("expected_loss", row, result.facts.money) for row in each])
         yield Display(
-            "Year by year",
+            "Year by year, with 95% intervals",
             ["Year", "Expected loss", "Up to then", "Fair value of that term"],
-            [(year, *map(result.facts.money.show, row)) for year, row in years.iterrows()],
+            list(zip(years.index, *cells, strict=True)),
         )
 
 
@@ -117,6 +122,8 @@ def prices(result: Result, most: int) -> Iterator[Display]:
     if len(result.banks) == 1 or "priced_cost" not in result.banks:
         return
     table, by_size, money = result.prices, result.prices_by("size"), result.facts.money
+    if not tail_is_seen(result.by_path, result.facts.tail):
+        table, by_size = (each.drop(columns="tail_bp") for each in (table, by_size))
     if len(table) > most and len(by_size) > 1:
         named = by_size.assign(name=by_size["group"] + by_size["banks"].map(" ({:,})".format))
         yield price_table("Prices by size, in basis points a year", named, money, "Assets (banks)")
@@ -137,18 +144,20 @@ def price_table(title: str, table: pd.DataFrame, money: Unit, first: str = "Bank
             for row in rows
         ],
         "Charged": [*map(_bp, table["charged_bp"])],
-        "Expected loss": [*map(_bp, table["expected_loss_bp"])],
+        "Expected loss": [_bp(row["expected_loss_bp"]) + _star(row) for row in rows],
         "95% interval": intervals * bool(ends.notna().any(axis=None)),
         "For the uninsured": [*map(_bp, table["uninsured_bp"])]
         * bool((table["uninsured_bp"] > 0).any()),
-        "Tail": [*map(_bp, table["tail_bp"])],
-        "Share of tail": [percent(share, 1) for share in table["share_of_tail"]],
-        "Yearly subsidy": [
-            show(row["subsidy"]) + " *" * (row.get("priced_by") == "floor") for row in rows
-        ],
+        "Tail": [*map(_bp, table.get("tail_bp", ()))],
+        "Share of tail": [percent(x, 1) for x in table["share_of_tail"]] * ("tail_bp" in table),
+        "Yearly subsidy": [*map(show, table["subsidy"])] * bool(table["subsidy"].any()),
     }
     shown = {heading: cells for heading, cells in columns.items() if len(cells) == len(rows)}
     return Display(title, list(shown), list(zip(*shown.values(), strict=True)))
+
+
+def _star(row: Mapping[Hashable, object]) -> str:
+    return "*" * (row.get("priced_by") == "floor")
 
 
 def _bp(rate: float) -> str:
@@ -159,10 +168,15 @@ def _ranked(result: Result, title: str, by: str, most: int) -> Display | None:
     banks = result.banks[result.banks[by] > 0].nlargest(most, by)
     if len(result.banks) == 1 or banks.empty:
         return None
-    figures = banks[["id", "name", "assets", "failure_probability", "expected_cost"]].to_numpy()
-    show = result.facts.money.show
-    rows = [(id, name, show(a), percent(p), show(c)) for id, name, a, p, c in figures]
-    return Display(title, ["Id", "Bank", "Assets", "Fails", "Cost"], rows, left=2)
+    money, rows = result.facts.money, []
+    for bank in banks.to_dict("records"):
+        fails, cost = ([bank[name + end] for end in ("", "_low", "_high")] for name in _OF_A_BANK)
+        risk, lowest, highest = map(chance, fails)
+        mean, least, dearest = metric("expected_loss").show_all(cost, money)
+        figures = risk, f"{lowest} to {highest}", mean + _star(bank), f"{least} to {dearest}"
+        rows.append((bank["id"], bank["name"], money.show(bank["assets"]), *figures))
+    headings = ["Id", "Bank", "Assets", "Fails", "95% interval", "Expected cost", "95% interval"]
+    return Display(title, headings, rows, left=2)
 
 
 def sweep(found: pd.DataFrame, scenario: Scenario) -> Display:
@@ -180,7 +194,11 @@ def sweep(found: pd.DataFrame, scenario: Scenario) -> Display:
 
 def with_interval(name: str, estimate: Estimate, scenario: Scenario) -> str:
     """Return a metric's value, with its interval in brackets."""
-    return "{} ({} to {})".format(*described(name).show_all(estimate, scenario.money))
+    return _ranged(name, estimate, scenario.money)
+
+
+def _ranged(name: str, estimate: Iterable[float], money: Unit) -> str:
+    return "{} ({} to {})".format(*described(name).show_all(estimate, money))
 
 
 def comparison(found: pd.DataFrame, a: str, b: str, change: str) -> Display:
@@ -188,8 +206,8 @@ def comparison(found: pd.DataFrame, a: str, b: str, change: str) -> Display:
     rows = []
     for name, row in found.iterrows():
         measure = described(str(name))
-        sides = measure.show_all(row.iloc[:2], money_of(found))
-        difference, low, high = measure.show_all(row.iloc[2:], money_of(found))
+        size = row.iloc[2:].abs().max()
+        *sides, difference, low, high = measure.show_all(row, money_of(found), size)
         rows.append((measure.description, *sides, difference, f"{low} to {high}"))
     return Display("", ["", a, b, change, "95% interval"], rows)
 
@@ -208,9 +226,13 @@ def fund_ledger(history: History) -> Display:
         Balance=fund["balance"],
         Ratio=fund["reserve_ratio"].map(percent),
     )
+    idle = [name for name in _FLOWS if not ledger[name].any()]
+    ledger = ledger.drop(columns=idle + ["Regime"] * (len(history.facts.regimes) == 1))
     ledger = with_own_states(ledger, fund, history.columns.get("fund", {}), money)
     if history.facts.has_backstop and fund["peak_borrowing"].any():
         ledger = ledger.assign(**{"Most owed": fund["peak_borrowing"], "Owed": fund["borrowing"]})
+    if history.facts.steps_per_year == 1:
+        ledger.index += year_zero(history.facts)
     return in_one_unit("The fund", ledger, "Balance", money)
 
 
@@ -233,8 +255,19 @@ def _plain(value: float) -> str:
 
 
 def in_one_unit(title: str, frame: pd.DataFrame, scale_by: str, money: Unit) -> Display:
-    """Return a table by year whose float columns are money."""
-    unit, size = money.scale(frame.iloc[:, list(frame.columns).index(scale_by)].abs().max() / 10)
-    cells = frame.map(lambda cell: f"{cell / size:z,.1f}" if isinstance(cell, float) else cell)
+    """Return a table by year whose float columns are money.
+
+    The unit suits an ordinary year of one column, so that a disaster does not hide the others.
+    """
+    sums = frame.iloc[:, list(frame.columns).index(scale_by)].abs()
+    unit, size = money.scale(
+        max(sums[sums > 0].quantile(0.1) / 10 if sums.any() else 0, sums.max() / 1e2)
+    )
+    cells = frame.map(lambda cell: _in_units(cell / size) if isinstance(cell, float) else cell)
     rows = [[f"{year:.4g}", *row] for year, row in zip(cells.index, cells.to_numpy(), strict=True)]
     return Display(f"{title}, in {unit}", ["Year", *cells.columns], rows)
+
+
+def _in_units(amount: float) -> str:
+    """One decimal, or one digit of a sum that would otherwise read as nothing."""
+    return f"{amount:.1g}" if 1e-4 <= abs(amount) < 0.05 else f"{amount:z,.1f}"

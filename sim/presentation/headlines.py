@@ -34,9 +34,10 @@ def headlines(history: History, for_player: bool = False) -> dict[int, list[str]
         happened = events[np.ceil(events["year"]) == year]
         lines = list(_news(books.loc[year - 1], books.loc[year], happened, money, names))
         is_calm = books.loc[year, "regime"] == history.facts.regimes[0]
-        news[year] = lines[: None if for_player else _MOST] or [
-            "A quiet year" if is_calm else "The hard times go on"
-        ]
+        quiet = "A quiet year" if is_calm else "The hard times go on"
+        if not for_player and books.loc[year, "reserve_ratio"] < 0:
+            quiet = "The fund is still in deficit"
+        news[year] = lines[: None if for_player else _MOST] or [quiet]
     return news
 
 
@@ -54,6 +55,7 @@ def ratio_reasons(history: History) -> dict[int, str]:
     for year in books.index[moves.abs() >= max(_NOTABLE_RATIO_CHANGE, moves.abs().max() / 10)]:
         now, before, falls = books.loc[year], books.loc[year - 1], moves[year] < 0
         growth = now["insured_deposits"] - before["insured_deposits"]
+        spread = ", and the deficit is measured against them" * bool(before["reserve_ratio"] < 0)
         effects = {
             _failures(history, year, now): -now["failure_losses"],
             _reserve(now, before, history.facts.money): -now["reserve_change"],
@@ -63,7 +65,7 @@ def ratio_reasons(history: History) -> dict[int, str]:
             "it earns interest" if now["investment_income"] > 0 else "it pays interest": (
                 now["investment_income"]
             ),
-            f"insured deposits {'grow' if growth > 0 else 'shrink'}": -growth
+            f"insured deposits {'grow' if growth > 0 else 'shrink'}{spread}": -growth
             * before["reserve_ratio"],
         }
         ranked = sorted(effects, key=effects.__getitem__, reverse=not falls)
@@ -84,7 +86,7 @@ def _failures(history: History, year: int, now: "pd.Series[float]") -> str:
         or (worst := single.iloc[single["cost"].argmax()])["cost"] < now["failure_losses"] / 5
     ):
         return words
-    return f"{words}, of which {show(worst['cost'])} for {worst['name']} ({worst['cause']})"
+    return f"{words}, of which {show(worst['cost'])} for {worst['name']}"
 
 
 def _reserve(now: "pd.Series[float]", before: "pd.Series[float]", money: Unit) -> str:

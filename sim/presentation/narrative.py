@@ -1,10 +1,14 @@
 """A result in plain words."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from depositsim.core.release import MODEL
 from depositsim.core.units import counted, percent
-from depositsim.results.metrics import metric, tail_is_seen
+from depositsim.results.estimates import probability
+from depositsim.results.metrics import metric
+from depositsim.results.outcomes import weights_of
 from depositsim.results.result import Result, by_path_and_year
 from depositsim.results.warning_outcomes import CELLS
 from depositsim.scenarios.description.facts import Facts
@@ -18,27 +22,37 @@ def heading(scenario: Scenario | Facts) -> str:
     return ": ".join(filter(None, [scenario.name, scenario.title]))
 
 
+def chance(share: float) -> str:
+    """Return a chance for a lay reader: a percentage, to two digits unless that would be 100%."""
+    points = 100 * share
+    return f"{points:.6g}%" if 99.5 <= points < 100 else f"{float(f'{points:.2g}'):g}%"
+
+
 def answer(result: Result) -> str:
     """Return what the run says of the fund, in a few sentences."""
-    chance = result.estimate("insolvency_probability")
+    return f"The fund starts with {opening_fund(result)}. {outcome(result)}"
+
+
+def outcome(result: Result) -> str:
+    """Return what becomes of the fund."""
+    odds = result.estimate("insolvency_probability")
     show = metric("insolvency_probability").show
     money, horizon = result.facts.money, counted(result.facts.years, "year")
     risk = (
-        f"It becomes insolvent within {horizon} with a chance of {show(chance.value)} "
-        f"(95% interval: {show(chance.low)} to {show(chance.high)})."
-        if chance.value
+        f"It becomes insolvent within {horizon} with a chance of {show(odds.value)} "
+        f"(95% interval: {show(odds.low)} to {show(odds.high)})."
+        if odds.value
         else f"It stays solvent for {horizon} on every path, so the chance of insolvency is "
-        f"probably under {show(chance.high)}."
+        f"probably under {show(odds.high)}."
     )
     if is_certain(result):
         risk = _lowest(result)
-    risk = f"{risk} {in_truth(result)}".strip()
+    risk = f"{risk} {in_truth(result, show)}".strip()
     failures = metric("expected_failures").show(result.estimate("expected_failures").value)
     failures = failures.removesuffix(".0") if is_certain(result) else failures
     loss = money.show(result.estimate("expected_loss").value)
     return (
-        f"The fund starts with {opening_fund(result)}. {risk} "
-        f"{'In all' if is_certain(result) else 'On average'} {failures} "
+        f"{risk} {'In all' if is_certain(result) else 'On average'} {failures} "
         f"banks fail, at a cost to the fund of {loss}, "
         f"and banks pay {money.show(result.estimate('expected_premiums').value)} in premiums."
     )
@@ -55,6 +69,11 @@ def is_certain(result: Result) -> bool:
     return result.facts.follows_record and result.by_path["final_balance"].nunique() == 1
 
 
+def year_zero(facts: Facts) -> int:
+    """Return the calendar year at whose end a fund with a real record starts, or else 0."""
+    return 0 if facts.first_year is None else facts.first_year - 1
+
+
 def _lowest(result: Result) -> str:
     ratios, first = by_path_and_year(result, "reserve_ratio")[0], result.facts.first_year
     names = [f"year {n}" if first is None else str(first + n - 1) for n in range(len(ratios))]
@@ -63,7 +82,7 @@ def _lowest(result: Result) -> str:
     return f"It is insolvent in {', '.join(short)}. {low}" if short else f"It stays solvent. {low}"
 
 
-def in_truth(result: Result) -> str:
+def in_truth(result: Result, show: Callable[[float], str]) -> str:
     """Say how much of the insolvency is made by loss reserves, if any is."""
     if "truly_insolvent" not in result.by_path:
         return ""
@@ -71,31 +90,31 @@ def in_truth(result: Result) -> str:
     if true == booked:
         return ""
     if is_certain(result):
-        return "That is the work of its loss reserve: failures' true costs never exceed its assets."
+        return (
+            "The deficits come of money set aside for failures that have not yet happened: the "
+            "true costs never exceed its assets."
+        )
     return (
-        "That counts what it sets aside for losses that it only expects. Once the true costs are "
-        f"known, the chance is {metric('insolvency_probability').show(true)}."
+        "This includes money set aside for failures that have not yet happened. Once the true "
+        f"costs are known, the chance is {show(true)}."
     )
 
 
-def tail(result: Result) -> str:
-    """Return a sentence on the bad outcomes, or nothing if there are too few paths to tell."""
-    level = result.facts.tail
-    loss = result.estimate(f"loss_quantile_{100 * level:.10g}")
-    if not (tail_is_seen(result.by_path, level) and loss.value > 0):
+def rarity(result: Result, path: int) -> str:
+    """Say how rare a path is, by how low the reserve ratio falls on it."""
+    paths, show = result.by_path, result.facts.money.show
+    if is_certain(result) or paths["final_balance"].nunique() == 1:
         return ""
-    odds = f"1 in {1 / (1 - level):,.0f}" if level > 0.9 else percent(1 - level, 0)
-    return f"There is a {odds} chance that the cost is over {result.facts.money.show(loss.value)}."
-
-
-def crises(result: Result) -> str:
-    """Say how often crises began on the run's own paths, unless they did alike on all."""
-    if "crises" not in result.by_path or result.by_path["crises"].nunique() == 1:
-        return ""
-    rate, chance = (result.estimate(f"crisis_{name}").value for name in ("rate", "probability"))
+    lowest = paths["lowest_reserve_ratio"]
+    as_low = (lowest <= lowest[path]).to_numpy(float)
+    value, low, high = map(chance, probability(as_low, weights_of(paths)))
+    of = counted(result.paths, "simulated future")
+    which = f"the worst of {of}" if path == result.worst_path else f"one of {of}"
+    usual = result.estimate("loss_quantile_50").value
     return (
-        f"A crisis begins in {percent(chance, 0)} of the simulated futures, and follows "
-        f"{percent(rate, 1)} of their calm years."
+        f"This is {which}. The reserve ratio falls to {percent(lowest[path])}, and the chance "
+        f"that it falls so low is about {value} (95% interval: {low} to {high}). Failures cost "
+        f"{show(paths['failure_losses'][path])} here, against {show(usual)} in the middling future."
     )
 
 
@@ -111,33 +130,18 @@ def cash(result: Result) -> str:
     )
 
 
-def about_prices(result: Result) -> str:
-    """Say how to read a price list."""
-    base = result.facts.assessment_base.replace("_", " ")
-    counts_it = "priced_protection" in result.banks and bool(
-        result.banks["priced_protection"].any()
-    )
-    protection = (
-        "Its expected loss counts the cost of protecting its uninsured depositors, and its charge "
-        "counts the special assessments that repay such costs. "
-    )
-    return (
-        f"Rates are on each bank's {base}. {protection * counts_it}"
-        "The tail rate is its mean cost on the worst "
-        f"{100 * (1 - result.facts.tail):.6g}% of paths. Its subsidy is what it would pay if "
-        "the same premiums were shared by expected loss, less what it does pay. So banks with a "
-        "negative one subsidise the others. A star marks a bank that never failed, and whose cost "
-        "is only a floor that the number of paths sets."
-    )
-
-
 def method(result: Result) -> str:
     """Say how the figures were made, and what their intervals leave out."""
+    if is_certain(result):
+        return ""
+    stops = (
+        " A path ends if the fund is insolvent, and its figures cover only the years until then."
+    )
     tilted = ", tilted towards insolvency and weighted back, which makes averages less precise"
     return (
         f"The figures come from {counted(result.paths, 'simulated path')}"
         f"{tilted * result.facts.is_tilted}. Intervals cover the simulation's error, "
-        "and not the model's."
+        f"and not the model's.{stops * result.facts.stops_when_insolvent}"
     )
 
 
@@ -157,7 +161,7 @@ def informative(values: "pd.Series[float]") -> list[str]:
         "fair_value": values["fair_value"] == values["expected_loss"],
         "fair_value_ratio": not values["expected_loss"],
         **dict.fromkeys(
-            ["crisis_rate", "crisis_probability"], not values.get("crisis_probability")
+            ["crisis_rate", "crisis_probability"], values.get("crisis_rate", 0) in (0, 1)
         ),
         **dict.fromkeys(
             ["unresolved_loss", "loss_with_unresolved"], not values.get("unresolved_loss")

@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
@@ -14,8 +14,12 @@ from matplotlib.axes import Axes
 from depositsim.plots import style
 from depositsim.scenarios.data.tables.writer import check_file, write_bytes
 from depositsim.scenarios.description import data_warnings
+from depositsim.scenarios.description.assumptions import in_words
 from depositsim.scenarios.description.facts import Assumption, Facts
 from depositsim.scenarios.loading import FILE_KEYS
+
+_UNMEASURED = {"assumed", "calibrated", "reconstructed", "chosen"}
+_UNUSED = ("Not used", "Not reached")
 
 
 class Picture(NamedTuple):
@@ -59,12 +63,23 @@ def render(template: str, facts: Facts, seed: int, **content: object) -> str:
         version=version("depositsim"),
         warning_heading=data_warnings.HEADING,
         assumptions=groups.items(),
+        unmeasured=list(_unmeasured(facts)),
+        unused=[line for line in facts.caveats if line.startswith(_UNUSED)],
+        by_basis=[line for line in facts.caveats if not line.startswith(_UNUSED)],
         **content,
     )
     for folder in _folders(facts):
         for written in (folder, folder.replace("\\\\", "\\")):  # The first is as TOML has it.
             page = page.replace(str(escape(written)), "")
     return page
+
+
+def _unmeasured(facts: Facts) -> Iterator[Assumption]:
+    """Yield the inputs that a printed page lists, each named in words, with its kind of basis."""
+    for row in facts.assumptions:
+        bases = dict.fromkeys(re.findall(r"(?:^|; \S+ is |^\S+ is )(\w+)(?=[:;]|$)", row.basis))
+        if not _UNMEASURED.isdisjoint(bases):
+            yield row._replace(meaning=in_words(row.key, row.meaning), basis=", ".join(bases))
 
 
 def _folders(facts: Facts) -> list[str]:

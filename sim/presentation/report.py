@@ -13,6 +13,7 @@ from depositsim.presentation import bank_tables, displays, institution, narrativ
 from depositsim.presentation.board import board
 from depositsim.presentation.headlines import headlines, ratio_reasons
 from depositsim.presentation.pages import check_page, picture, render, write_page
+from depositsim.presentation.price_notes import about_costs, about_prices
 from depositsim.presentation.ruin import ruin
 from depositsim.results.futures import Futures
 from depositsim.results.real_path import real_path
@@ -58,8 +59,8 @@ def page(result: Result, path: int | None = None) -> str:
         method=narrative.method(result),
         fan=picture(
             partial(plots.fan, result),
-            "The fund over insured deposits, year by year."
-            + " Each band holds the middle share of the simulated futures." * varies,
+            "The fund's balance as a share of insured deposits, year by year."
+            + " The line is the middling future, and the bands hold the others." * varies,
             (7.5, 3.4),
         ),
         pictures=[
@@ -75,7 +76,8 @@ def page(result: Result, path: int | None = None) -> str:
         riskiest=[*displays.likeliest(result, _RISKIEST), *displays.costliest(result, _RISKIEST)],
         path=_one_path(result, path),
         prices=list(displays.prices(result, _PRICED)),
-        about_prices=narrative.about_prices(result),
+        about_costs=about_costs(result),
+        about_prices=about_prices(result),
     )
 
 
@@ -110,16 +112,17 @@ def _one_path(result: Result, path: int | None) -> dict[str, Any]:
             caption = f"The company that owned it. {story.company_fate(company)}"
             pictures.append(picture(company.plot, caption))
             owner = bank_tables.company_ledger(company)
-    worst = history.path == result.worst_path
+    title = "The worst path" if history.path == result.worst_path else f"Path {history.path}"
+    about = f"{narrative.rarity(result, history.path)} {story.NO_FORECAST}".strip()
+    is_certain = narrative.is_certain(result)
     return {
-        "title": "The worst path" if worst else f"Path {history.path}",
+        "title": "Year by year" if is_certain else title,
         "trouble": None,
-        "about": f"On path {history.path}, the reserve ratio falls lowest. " * worst
-        + story.NO_FORECAST,
+        "about": "" if is_certain else f"{about} It is path {history.path} of the run.",
         "pictures": pictures,
         "years": [
             {
-                "number": year,
+                "number": year + narrative.year_zero(result.facts),
                 "reserve_ratio": percent(ratios[year]),
                 "in_deficit": ratios[year] < 0,
                 "headlines": news[year],

@@ -9,7 +9,9 @@ import pandas as pd
 
 from depositsim.core.units import counted, percent
 from depositsim.presentation.displays import Display
+from depositsim.results.estimates import probability
 from depositsim.results.extremes import LARGE
+from depositsim.results.outcomes import weights_of
 from depositsim.results.result import Result
 
 _FEWEST_PATHS = 5
@@ -40,8 +42,10 @@ def ruin(result: Result) -> Ruin | None:
         had_one = rest["crises"] > 0
         kinds |= {"It lasts through a crisis": rest[had_one], "No crisis begins": rest[~had_one]}
         del kinds["It lasts"]
-    shares = (each["weight"].sum() / paths["weight"].sum() for each in kinds.values())
-    rows = [("Share of the futures", *(percent(x, 1) for x in shares))]
+    weights = weights_of(result.by_path)
+    among = (paths.index.isin(each.index).astype(float) for each in kinds.values())
+    rows = [("Share of the futures", *(percent(probability(x, weights).value, 1) for x in among))]
+    rows.append(("Paths that these figures rest on", *(f"{len(x):,}" for x in kinds.values())))
     for name, (label, show) in _figures(result).items():
         rows.append((label, *(show(_quantile(each, name)) for each in kinds.values())))
     if _has_large_banks(result):
@@ -52,10 +56,11 @@ def ruin(result: Result) -> Ruin | None:
         "that stress, on a scale calibrated to the US fall of 30% after 2006. Beyond that it is "
         "only a rough guide."
     )
+    ends = " A future ends when the fund is emptied, so those futures are shorter than the rest."
     return Ruin(
         " ".join(_words(result, ruined)),
         Display("The middling future of each kind", ["", *kinds], rows),
-        note * ("house_price_fall" in paths),
+        note * ("house_price_fall" in paths) + ends * result.facts.stops_when_insolvent,
     )
 
 
@@ -89,7 +94,7 @@ def _words(result: Result, ruined: pd.DataFrame) -> Iterator[str]:
     if mild.get("peak_bad_loans", 0) >= 0.01:
         needs.append(f"at least {percent(mild['peak_bad_loans'], 1)} of loans go bad")
     if needs:
-        yield f"Each of these is true of nine in ten of those: {'; '.join(needs)}."
+        yield f"On at least 90% of those, {'; on as many, '.join(needs)}."
     if not _has_large_banks(result):
         return
     cost = ruined[["large_failure_losses", "failure_losses"]].mul(ruined["weight"], axis=0).sum()
@@ -102,7 +107,8 @@ def _words(result: Result, ruined: pd.DataFrame) -> Iterator[str]:
     )
     names = result.banks.set_index("id")["name"]
     culprits = ruined.groupby("insolvency_bank")["weight"].sum() / ruined["weight"].sum()
-    often = culprits[culprits.index.isin(names.index) & (culprits >= 0.05)].nlargest(_MOST_NAMED)
+    is_usual = (culprits >= 0.05) & (ruined.groupby("insolvency_bank").size() >= _FEWEST_PATHS)
+    often = culprits[culprits.index.isin(names.index) & is_usual].nlargest(_MOST_NAMED)
     if len(often):
         told = "; ".join(f"{names[str(id)]} ({percent(x, 0)})" for id, x in often.items())
         yield f"The largest failure as the fund runs out is most often: {told}."

@@ -1,5 +1,6 @@
 """The measures of a run, by name."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -35,6 +36,8 @@ class Metric:
     statistic: Statistic = estimates.mean
     least: float = -np.inf
     """What it cannot be below, though its outcomes can."""
+    in_percent: bool = False
+    """Whether it is a reserve ratio, which is never written in basis points."""
 
     @property
     def is_share_of_paths(self) -> bool:
@@ -65,17 +68,53 @@ class Metric:
         if self.unit == "probability":
             return percent(value, 3 if 0 < min(abs(value), 1 - value) < 0.001 else 2)
         if self.unit == "ratio":
-            return FRACTION.show(value)
+            return self.show_all([value])[0] if self.in_percent else FRACTION.show(value)
         if self.unit == "number" and not np.isnan(value):
             return f"{value:z,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
         places = 0 if value == 0 else 1 if abs(value) >= 1 else 3
         return "n/a" if np.isnan(value) else f"{value:z,.{places}f}"
 
-    def show_all(self, values: Iterable[float], money: Unit = DOLLARS) -> list[str]:
-        """Return values that belong together, such as an estimate and its interval, in one unit."""
-        if unit := {"dollars": money, "ratio": FRACTION}.get(self.unit):
-            return unit.show_all(values)
-        return [self.show(value) for value in values]
+    def show_all(
+        self, values: Iterable[float], money: Unit = DOLLARS, change: float = 0.0
+    ) -> list[str]:
+        """Return an estimate and what belongs with it, such as its interval, in one unit.
+
+        The estimate sets the unit and the decimals, so that it reads as it does alone. Where
+        they are about a ``change`` of some size, that sets them.
+        """
+        values = list(values)
+        sizes = [abs(x) for x in values if x and math.isfinite(x)] or [0.0]
+        lead = change if change > 0 else sizes[0]
+        if self.unit == "probability":
+            return [self.show(value) for value in values]
+        if self.in_percent:
+            return [percent(x, min(max(_decimals(100 * change) - 1, 2), 4)) for x in values]
+        if self.unit in ("count", "years"):
+            places = 0 if not lead else 1 if lead >= 1 else min(_decimals(lead), 3)
+            return [f"{x:z,.{places}f}" if math.isfinite(x) else "n/a" for x in values]
+        if self.unit == "number":
+            return [self.show(round(x, _decimals(lead) + 1)) for x in values]
+        unit = money if self.unit == "dollars" else FRACTION
+        return _in_one_unit(values, unit, lead, max(lead, max(sizes) / (20 if change else 1000)))
+
+
+def _decimals(size: float) -> int:
+    """Return how many decimals give a number three digits."""
+    return max(2 - math.floor(math.log10(size)), 0) if size > 0 else 0
+
+
+def _in_one_unit(values: Sequence[float], unit: Unit, lead: float, scale_by: float) -> list[str]:
+    name, size = unit.scale(float(f"{scale_by:.3g}"))
+    suffix = name.removeprefix(unit.currency.strip()).strip() * (size != 1)
+    places = min(_decimals(lead / size), 6)
+
+    def written(value: float) -> str:
+        if not math.isfinite(value) or not (rounded := round(float(f"{value / size:.3g}"), places)):
+            return unit.show(0 * value)
+        number = f"{abs(rounded):,.{places + 1}f}".rstrip("0").removesuffix(".")
+        return f"{'-' * (rounded < 0)}{unit.currency}{number}{suffix}"
+
+    return [written(value) for value in values]
 
 
 def chance_of(description: str, happens: Outcomes) -> Metric:
@@ -137,6 +176,7 @@ METRICS = {
         "If insolvent: deepest deficit, over insured deposits",
         "ratio",
         outcomes.if_insolvent("lowest_reserve_ratio"),
+        in_percent=True,
     ),
     "insolvency_deficit": Metric(
         "If insolvent: deepest deficit", "dollars", outcomes.if_insolvent("lowest_balance")
@@ -152,7 +192,7 @@ METRICS = {
         "Chance that a crisis begins", lambda paths: column("crises", paths) > 0
     ),
     "crisis_rate": Metric(
-        "Calm years that a crisis follows",
+        "Chance of a crisis after a calm year",
         "probability",
         outcomes.ratio_of_means("crises", "calm_years"),
         least=0.0,
@@ -215,13 +255,15 @@ METRICS = {
         outcomes.effective_rate,
         estimates.spread,
     ),
-    "opening_reserve_ratio": Metric("Reserve ratio at the start", "ratio", "opening_reserve_ratio"),
+    "opening_reserve_ratio": Metric(
+        "Reserve ratio at the start", "ratio", "opening_reserve_ratio", in_percent=True
+    ),
     "lowest_reserve_ratio": Metric(
-        "Expected lowest reserve ratio", "ratio", "lowest_reserve_ratio"
+        "Expected lowest reserve ratio", "ratio", "lowest_reserve_ratio", in_percent=True
     ),
     "final_balance": Metric("Expected fund balance at the end", "dollars", "final_balance"),
     "final_reserve_ratio": Metric(
-        "Expected reserve ratio at the end", "ratio", "final_reserve_ratio"
+        "Expected reserve ratio at the end", "ratio", "final_reserve_ratio", in_percent=True
     ),
     "lending": Metric("Banks' loans, averaged over the years", "dollars", "lending"),
     **{gain: Metric(f"Gain of {party}", "dollars", gain) for gain, party in PARTIES.items()},

@@ -30,7 +30,7 @@ def test_a_report_goes_from_the_answer_to_the_assumptions(cli, saved):
     in_order = [
         "The fund starts with $30m, or 10.00% of insured deposits.",
         "Expected loss to the fund $22.5m",
-        f"{MARKUP} $100m 100.00% $22.5m",
+        f"{MARKUP} $100m 100% 51% to 100% $22.5m",
         f"{MARKUP} is closed, with assets of $100m; the fund loses $22.5m.",
         "0.loss_rate 40%",
     ]
