@@ -1,6 +1,7 @@
 """Pictures of a whole run."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from depositsim.core.errors import InputError, suggest
@@ -49,9 +50,21 @@ def fan(result: Result, *, of: str = "reserve_ratio", ax: Axes | None = None) ->
             style.level(ax, 100 * target, f"target, {percent(target)}", "black")
         style.level(ax, 0, "empty", style.RED, below=True)
     ax.margins(x=0, y=0.08)
+    if of == "reserve_ratio":
+        _cut_off_disasters(ax, table)
     style.by_year(ax)
     style.legend(ax)
     return ax
+
+
+def _cut_off_disasters(ax: Axes, table: pd.DataFrame) -> None:
+    """Let the outer band run off the picture, where it would flatten all the others."""
+    lowest, inner, top = table[0.01].min(), min(table[0.05].min(), 0), table[0.99].max()
+    top = max(top, ax.dataLim.y1)  # Its target, or the real fund, may be higher.
+    if top > inner and lowest < (bottom := inner - (top - inner)):
+        ax.set_ylim(bottom, top + 0.15 * (top - inner))
+        words = f"The palest band goes on down to {lowest:.1f}%"
+        ax.text(0.01, 0.02, words, transform=ax.transAxes, fontsize="small")
 
 
 def losses(result: Result, level: float | str = 0.99, *, ax: Axes | None = None) -> Axes:

@@ -11,7 +11,7 @@ from depositsim.presentation.narrative import chance
 from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.result import Result
 
-_MOST_CHANGES = 4
+_MOST_CHANGES = 3
 
 
 class Board(NamedTuple):
@@ -69,12 +69,12 @@ def _crises(result: Result) -> str:
 
 def _bad_outcome(result: Result) -> str:
     """Give the rarest loss that there are paths enough to tell, as a mean hides it."""
-    for level in (result.facts.tail, 0.95):
-        loss = result.estimate(f"loss_quantile_{100 * level:.10g}").value
-        if tail_is_seen(result.by_path, level) and loss > 0:
-            show = result.facts.money.show
-            return f"The chance that failures cost more than {show(loss)} is {chance(1 - level)}."
-    return ""
+    level = narrative.tail_level(result)
+    loss = result.estimate(f"loss_quantile_{100 * level:.10g}").value
+    if not (tail_is_seen(result.by_path, level) and loss > 0):
+        return ""
+    show = result.facts.money.show
+    return f"The chance that failures cost more than {show(loss)} is {chance(1 - level)}."
 
 
 def _uncertainty(result: Result) -> str:

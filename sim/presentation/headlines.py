@@ -55,7 +55,7 @@ def ratio_reasons(history: History) -> dict[int, str]:
     for year in books.index[moves.abs() >= max(_NOTABLE_RATIO_CHANGE, moves.abs().max() / 10)]:
         now, before, falls = books.loc[year], books.loc[year - 1], moves[year] < 0
         growth = now["insured_deposits"] - before["insured_deposits"]
-        spread = ", and the deficit is measured against them" * bool(before["reserve_ratio"] < 0)
+        spread = " (the deficit is measured against them)" * bool(before["reserve_ratio"] < 0)
         effects = {
             _failures(history, year, now): -now["failure_losses"],
             _reserve(now, before, history.facts.money): -now["reserve_change"],

@@ -7,7 +7,7 @@ import pandas as pd
 from depositsim.core.release import MODEL
 from depositsim.core.units import counted, percent
 from depositsim.results.estimates import probability
-from depositsim.results.metrics import metric
+from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.outcomes import weights_of
 from depositsim.results.result import Result, by_path_and_year
 from depositsim.results.warning_outcomes import CELLS
@@ -98,6 +98,12 @@ def in_truth(result: Result, show: Callable[[float], str]) -> str:
         "This includes money set aside for failures that have not yet happened. Once the true "
         f"costs are known, the chance is {show(true)}."
     )
+
+
+def tail_level(result: Result) -> float:
+    """Return where the tail begins: as the scenario says, unless too few paths lie beyond that."""
+    level = result.facts.tail
+    return level if tail_is_seen(result.by_path, level) else min(level, 0.95)
 
 
 def rarity(result: Result, path: int) -> str:

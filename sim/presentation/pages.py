@@ -4,6 +4,7 @@ import base64
 import re
 from collections.abc import Callable, Iterator
 from importlib.metadata import version
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from depositsim.scenarios.description.facts import Assumption, Facts
 from depositsim.scenarios.loading import FILE_KEYS
 
 _UNMEASURED = {"assumed", "calibrated", "reconstructed", "chosen"}
+_LONGEST_LIST = 20
 _UNUSED = ("Not used", "Not reached")
 
 
@@ -75,11 +77,19 @@ def render(template: str, facts: Facts, seed: int, **content: object) -> str:
 
 
 def _unmeasured(facts: Facts) -> Iterator[Assumption]:
-    """Yield the inputs that a printed page lists, each named in words, with its kind of basis."""
-    for row in facts.assumptions:
-        bases = dict.fromkeys(re.findall(r"(?:^|; \S+ is |^\S+ is )(\w+)(?=[:;]|$)", row.basis))
-        if not _UNMEASURED.isdisjoint(bases):
-            yield row._replace(meaning=in_words(row.key, row.meaning), basis=", ".join(bases))
+    """Yield the inputs that a printed page lists, in words. A long list gets a single row."""
+    for name, entries in groupby(facts.assumptions, lambda row: re.split(r"\.\d+\.", row.key)[0]):
+        rows = [row for row in entries if not _UNMEASURED.isdisjoint(_bases(row))]
+        if len(rows) > _LONGEST_LIST:
+            value = f"{len(rows)} values, shown on a screen"
+            rows = [rows[0]._replace(key=name, value=value, meaning="")]
+        for row in rows:
+            yield row._replace(meaning=in_words(row.key, row.meaning), basis=", ".join(_bases(row)))
+
+
+def _bases(row: Assumption) -> list[str]:
+    """Return the kind of each label that an input, or an entry of it, has."""
+    return [*dict.fromkeys(re.findall(r"(?:^|; \S+ is |^\S+ is )(\w+)(?=[:;]|$)", row.basis))]
 
 
 def _folders(facts: Facts) -> list[str]:

@@ -9,6 +9,7 @@ import pandas as pd
 from depositsim import plots
 from depositsim.core.errors import InputError
 from depositsim.core.units import counted, percent
+from depositsim.plots import layers
 from depositsim.presentation import bank_tables, displays, institution, narrative, story
 from depositsim.presentation.board import board
 from depositsim.presentation.headlines import headlines, ratio_reasons
@@ -65,7 +66,7 @@ def page(result: Result, path: int | None = None) -> str:
         ),
         pictures=[
             picture(
-                partial(plots.losses, result, facts.tail),
+                partial(plots.losses, result, narrative.tail_level(result)),
                 "What failures cost the fund over the whole horizon. The scale is logarithmic, so "
                 "that rare outcomes show.",
             )
@@ -101,7 +102,8 @@ def _one_path(result: Result, path: int | None) -> dict[str, Any]:
     if len(history.roster) > 1:
         caption = "The banks at the fund's low point, sized by assets. A frame marks one owner."
         pictures.append(picture(partial(plots.system, history, lowest), caption))
-    if len(failures := history.failures):
+    failures = history.failures
+    if sum(lost > 0 for lost in layers.losers(failures).values()) > 1:
         pictures.append(picture(partial(plots.who_lost, history), "Who bore the failures' losses."))
     owner = None
     if len(single := failures[~failures["pooled"].astype(bool)]):
@@ -114,7 +116,7 @@ def _one_path(result: Result, path: int | None) -> dict[str, Any]:
             owner = bank_tables.company_ledger(company)
     title = "The worst path" if history.path == result.worst_path else f"Path {history.path}"
     about = f"{narrative.rarity(result, history.path)} {story.NO_FORECAST}".strip()
-    is_certain = narrative.is_certain(result)
+    is_certain, zero = narrative.is_certain(result), narrative.year_zero(result.facts)
     return {
         "title": "Year by year" if is_certain else title,
         "trouble": None,
@@ -122,7 +124,7 @@ def _one_path(result: Result, path: int | None) -> dict[str, Any]:
         "pictures": pictures,
         "years": [
             {
-                "number": year + narrative.year_zero(result.facts),
+                "name": f"{zero + year}" if zero else f"Year {year}",
                 "reserve_ratio": percent(ratios[year]),
                 "in_deficit": ratios[year] < 0,
                 "headlines": news[year],

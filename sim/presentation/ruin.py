@@ -94,7 +94,7 @@ def _words(result: Result, ruined: pd.DataFrame) -> Iterator[str]:
     if mild.get("peak_bad_loans", 0) >= 0.01:
         needs.append(f"at least {percent(mild['peak_bad_loans'], 1)} of loans go bad")
     if needs:
-        yield f"On at least 90% of those, {'; on as many, '.join(needs)}."
+        yield f"Each of these holds on at least 90% of those paths: {'; '.join(needs)}."
     if not _has_large_banks(result):
         return
     cost = ruined[["large_failure_losses", "failure_losses"]].mul(ruined["weight"], axis=0).sum()

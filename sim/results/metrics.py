@@ -110,7 +110,7 @@ def _in_one_unit(values: Sequence[float], unit: Unit, lead: float, scale_by: flo
 
     def written(value: float) -> str:
         if not math.isfinite(value) or not (rounded := round(float(f"{value / size:.3g}"), places)):
-            return unit.show(0 * value)
+            return unit.show(0 * value).replace("%", suffix)
         number = f"{abs(rounded):,.{places + 1}f}".rstrip("0").removesuffix(".")
         return f"{'-' * (rounded < 0)}{unit.currency}{number}{suffix}"
 
