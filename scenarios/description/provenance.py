@@ -69,7 +69,7 @@ def parents_figures(bank: Profile, settings: ParentSettings | None) -> str:
     if settings is None:
         return "In this scenario a parent has no debt, and passes its banks' dividends on."
     if len(lacking) > 2 and settings.by_size:
-        return "The parent's starting figures are those of the usual parent of its size."
+        return "The parent's starting figures are assumed: those of the usual parent of its size."
     if lacking:
         return f"The parent's starting figures are assumed ({', '.join(lacking)})."
     return "The parent's starting figures are its own, from a table."

@@ -13,6 +13,7 @@ from depositsim.core.units import Unit, percent
 from depositsim.history.history import BankHistory, CompanyHistory
 from depositsim.history.statements import BALANCE_SHEET, INCOME_STATEMENT, TOTALS, marked
 from depositsim.presentation.displays import Display, as_heading, in_one_unit, with_own_states
+from depositsim.scenarios.description.facts import Facts
 
 _IN_SHORT = dict(
     zip(
@@ -37,7 +38,18 @@ _CONDITION = {
     "could_pay": "What it could pay in a run",
     "withdrawn": "Withdrawn in a run",
 }
+_OF_CAPITAL = ("capital_ratio", "observed_capital_ratio")
 _NOT_CASH = ("bailed_in", "creditors_loss")
+
+
+def dated(year: float, facts: Facts, calendar: bool = True) -> str:
+    """Return a time in a run: by the calendar if its banks are real, or in years from the start."""
+    if facts.report_year is None or not calendar:
+        return f"{year:.4g}"
+    whole, steps = math.ceil(year - 1e-9), facts.steps_per_year
+    part = f"{round((year - whole + 1) * steps)}"
+    within = "" if steps == 1 else f" Q{part}" if steps == 4 else f", period {part}"
+    return f"{facts.report_year + whole}{within}"
 
 
 def bank_ledger(bank: BankHistory) -> Display:
@@ -63,7 +75,7 @@ def bank_ledger(bank: BankHistory) -> Display:
     return shown._replace(title=shown.title + ". A star marks an estimate" * has_star)
 
 
-def bank_statements(bank: BankHistory, most: int) -> Iterator[Display]:
+def bank_statements(bank: BankHistory, most: int, *, calendar: bool = False) -> Iterator[Display]:
     """Yield a bank's balance sheet and its income statement, at first and in its last years."""
     table = bank.statements
     table = table[[table.columns[0], *table.columns[1:][1 - most :]]]
@@ -81,11 +93,18 @@ def bank_statements(bank: BankHistory, most: int) -> Iterator[Display]:
             if any(amounts) or line in TOTALS
         ]
         title = f"{bank.name}: {name.lower()}, in {unit}"
-        yield Display(title, ["Year", *map(str, lines.columns)], rows)
+        yield Display(
+            title, ["Year", *(dated(year, bank.facts, calendar) for year in lines.columns)], rows
+        )
 
 
-def bank_condition(bank: BankHistory, most: int = 12) -> Display:
-    """Return what decides a bank's fate, with a column for each of its last periods."""
+def bank_condition(
+    bank: BankHistory, most: int = 12, *, calendar: bool = False, holdings: bool = True
+) -> Display:
+    """Return what decides a bank's fate, with a column for each of its last periods.
+
+    Without ``holdings`` it shows only capital, for a bank whose rules go by nothing else.
+    """
     frame, show = bank.while_open.iloc[-most:], bank.facts.money.show
     rows = [
         (
@@ -93,26 +112,27 @@ def bank_condition(bank: BankHistory, most: int = 12) -> Display:
             *(show(x) if bank.columns[name].unit == "money" else percent(x, 1) for x in values),
         )
         for name, heading in _CONDITION.items()
-        if name in frame and (values := frame[name]).any()
+        if name in frame and (holdings or name in _OF_CAPITAL) and (values := frame[name]).any()
     ]
-    rows.append(("Capital category", *(_IN_SHORT[label] for label in frame["category"])))
+    if bank.facts.capital_lines.apply:
+        rows.append(("Capital category", *(_IN_SHORT[label] for label in frame["category"])))
     if (rates := frame["premium_rate"]).any():
         rows.append(
             ("Premium, surcharges included", *(f"{1e4 * x:.1f}bp" * bool(x) for x in rates))
         )
-    headings = ["Year", *(f"{year:.4g}" for year in frame.index)]
+    headings = ["Year", *(dated(year, bank.facts, calendar) for year in frame.index)]
     return Display(f"{bank.name}: what decides its fate. Ratios are over assets", headings, rows)
 
 
 def cost_of_failure(failure: "pd.Series[Any]", money: Unit) -> Display:
     """Return the terms of one failure's cost to the fund, from a row of ``history.failures``."""
     terms = [term for term in COST_TERMS if abs(failure[term]) > 1e-9 * failure["failed_assets"]]
-    sums = money.show_all(failure[[*terms, "cost"]])
+    sums = map(money.show, failure[[*terms, "cost"]])
     rows = zip([*(COST_TERMS[term] for term in terms), "The fund's loss"], sums, strict=True)
     return Display(f"What its failure cost (cause: {failure['cause']})", ["", ""], list(rows))
 
 
-def company_ledger(company: CompanyHistory) -> Display:
+def company_ledger(company: CompanyHistory, *, calendar: bool = False) -> Display:
     """Return a parent's own balance sheet, and the company's consolidated assets."""
     frame, money = company.while_open, company.facts.money
     columns = {
@@ -124,7 +144,12 @@ def company_ledger(company: CompanyHistory) -> Display:
     }
     ledger = with_own_states(pd.DataFrame(columns), frame, company.columns, money)
     title = f"{company.name} (id {company.id}): the parent's books"
-    return in_one_unit(title, ledger, "Stakes", money)
+    shown = in_one_unit(title, ledger, "Stakes", money)
+    years = (dated(year, company.facts, calendar) for year in frame.index)
+    return shown._replace(
+        title=f"{shown.title}. {company.parents_figures}".rstrip(". "),
+        rows=[(year, *row[1:]) for year, row in zip(years, shown.rows, strict=True)],
+    )
 
 
 def company_ledgers(company: CompanyHistory) -> Iterator[Display]:

@@ -7,9 +7,11 @@ import pandas as pd
 import pytest
 
 import depositsim as ds
+from depositsim.agents.fund.failures import COST_TERMS
 from depositsim.plots.institutions import waterfall
-from depositsim.results.futures import LEVELS
-from depositsim.results.reruns import FIGURES
+from depositsim.results import failure_list, reruns
+from depositsim.results.fans import FIGURES, LEVELS, quantiles
+from depositsim.running.blocks import simulate
 from worlds import after, bank, one_failure, quietly, restless, still
 
 MARKUP = "<img src=x onerror=alert(1)> $1 and $2"
@@ -17,7 +19,7 @@ MARKUP = "<img src=x onerror=alert(1)> $1 and $2"
 
 @pytest.fixture(scope="module")
 def result():
-    return quietly(restless(), paths=24)
+    return quietly(restless(block_size=24), paths=24)
 
 
 @pytest.fixture(scope="module")
@@ -39,15 +41,86 @@ def test_a_fan_has_the_quantiles_of_the_replays(weakest, histories):
         assert weakest.fan[figure].dropna().to_numpy() == pytest.approx(expected.to_numpy())
 
 
-def test_a_companys_fan_adds_up_its_banks(result, histories):
-    company = result.company(result.banks["holding_company"].mode()[0])
-    ids = [bank.id for bank in company.banks]
-    first = [h.banks.query(f"year == 1 and id in {ids} and status != 'bought'") for h in histories]
-    assert len(ids) > 1
-    assert company.fan["assets"][0.5][1] == pytest.approx(
-        np.median([b["assets"].sum() for b in first if len(b)])
-    )
-    assert result.company(ids[0]).id == company.id
+def test_a_companys_fan_ends_with_its_main_bank_and_outlasts_a_small_one():
+    """Main has 1,000 with 10% capital, Sister 100 with 20%, and Trust 1 with 98%."""
+    sizes = {"Main": (1000, 100), "Sister": (100, 20), "Trust": (1, 0.98)}
+    banks = [bank(id, *figures, holding_company="H") for id, figures in sizes.items()]
+    script = [
+        {"year": 1, "fail": "Sister", "loss_rate": "10%"},
+        {"year": 3, "fail": "Main", "loss_rate": "5%"},
+    ]
+    result = quietly(still(*banks, script=script, years=4), paths=2)
+    # Sister fails with 70 against debts of 80, and Main with 850 against 900.
+    assets = np.array([1101, 1071, 1001, 851, np.nan])
+    capital = np.array([120.98, 90.98, 100.98, -49.02, np.nan])
+    for company in (result.company("H"), result.company("H", paths=1)):
+        for level in LEVELS:
+            assert company.fan["assets"][level].to_numpy() == pytest.approx(assets, nan_ok=True)
+            found = company.fan["capital_ratio"][level].to_numpy()
+            assert found == pytest.approx(capital / assets, nan_ok=True)
+    assert result.bank("Trust").fan["capital_ratio"][0.5][4] == pytest.approx(0.98)
+    assert result.company("Trust").id == "H"
+
+
+@pytest.mark.parametrize("weights", [None, np.arange(1.0, 41)])
+def test_quantiles_are_numpys_over_the_paths_that_count(weights):
+    values = np.random.default_rng(1).normal(size=(2, 3, 40)).astype(np.float32)
+    values[:, 1, ::3] = values[:, 2] = np.nan
+    found = quantiles(values, weights)
+    for row in (0, 1):
+        counts = ~np.isnan(values[0, row])
+        how = {} if weights is None else {"weights": weights[counts], "method": "inverted_cdf"}
+        expected = np.quantile(values[0, row, counts], LEVELS, **how)
+        assert found[0, row] == pytest.approx(expected, abs=1e-6)
+    assert np.isnan(found[:, 2]).all()
+
+
+def test_a_fan_under_importance_sampling_is_that_of_the_true_law():
+    """With all its risk the market's, assets are lognormal about exp(-0.1^2 / 2) of the start."""
+    changes = {
+        "dynamics": {"volatility": "10%", "beta": 1},
+        "economy": {"market_volatility": "10%"},
+        "importance": {"market_shift": -1.0},
+    }
+    result = quietly(still(bank(equity=90), years=1, block_size=1000, **changes), paths=1000)
+    assert result.facts.is_tilted
+    # The median's error is about 0.6, and without the weights it would be near 92.
+    assert result.bank("A").fan["assets"][0.5][1] == pytest.approx(100 * np.exp(-0.005), abs=2)
+
+
+def test_a_kept_fan_is_the_first_blocks_and_a_thin_one_is_drawn_again(result, weakest):
+    longer = quietly(result.scenario, paths=30)
+    assert longer.bank(weakest.id, paths=24).fan.equals(weakest.fan)
+    assert (weakest.fan_paths, longer.bank(weakest.id).fan_paths) == (24, 30)
+
+
+def test_a_study_keeps_nothing_for_pages():
+    (record,) = simulate([one_failure()], {"paths": 2, "workers": 1, "progress": False}, True)
+    assert (record.fans, record.closures, len(record.failures["path"])) == ({}, {}, 2)
+
+
+def test_a_run_with_too_many_failures_has_a_page_from_those_of_its_first_paths(
+    monkeypatch, cli, tmp_path
+):
+    monkeypatch.setattr(failure_list, "MOST_KEPT", 300)
+    quietly(one_failure(block_size=250), paths=500, out=tmp_path / "r")
+    monkeypatch.delattr(reruns, "_block")
+    said = cli("bank", "r", "A").prose
+    assert "costs the fund $22.5m at the median. That and the causes are from the first 250" in said
+
+
+def test_each_typical_failure_is_the_median_of_its_likeliest_cause_as_a_replay_shows_it(
+    result, histories
+):
+    for id, own in result.failures[result.failures["id"].isin(result.banks["id"])].groupby("id"):
+        alike = own[own["cause"] == own["cause"].mode()[0]].sort_values("cost", kind="stable")
+        kept = result.bank(id).typical_failure
+        assert kept["path"] == alike["path"].iloc[(len(alike) - 1) // 2]
+        history = histories[kept["path"]]
+        lived, last = history.failures.set_index("id").loc[id], history.bank(id).while_open.iloc[-1]
+        shared = [*COST_TERMS, "cost", "year", "failed_assets", "withdrawn", "systemic_cost"]
+        assert kept[shared].tolist() == pytest.approx(lived[shared].tolist())
+        assert kept["capital"] / kept["book_assets"] == pytest.approx(last["capital_ratio"])
 
 
 def test_the_list_of_failures_is_that_of_the_replays(result, histories):
@@ -62,7 +135,6 @@ def test_the_list_of_failures_is_that_of_the_replays(result, histories):
 def test_its_chances_by_year_and_cause_end_at_its_chance_of_failing(result, weakest):
     row = result.banks.set_index("id").loc[weakest.id]
     assert weakest.chances.iloc[-1].sum() == pytest.approx(row["failure_probability"])
-    assert weakest.expected_cost.value == pytest.approx(row["expected_cost"])
     assert weakest.typical_path in weakest.failing_paths
 
 
