@@ -10,12 +10,12 @@ import pandas as pd
 from depositsim.agents.bank.causes import Cause
 from depositsim.core.units import counted, percent
 from depositsim.plots import institutions
-from depositsim.presentation import displays, narrative, peers, typical_failure
+from depositsim.presentation import displays, narrative, peers, price_notes, typical_failure
 from depositsim.presentation.displays import Display
 from depositsim.presentation.pages import picture, render
 from depositsim.results.estimates import Estimate
 from depositsim.results.futures import Futures
-from depositsim.results.metrics import metric
+from depositsim.results.metrics import metric, tail_is_seen
 from depositsim.results.real_path import RealPath
 from depositsim.results.result import starting_figures_of
 
@@ -49,7 +49,7 @@ def content(futures: Futures, real: RealPath | None = None) -> dict[str, Any]:
         "about_fans": " ".join(_about_fans(futures, moving, real)),
         "peers": peers.display(table, futures.is_company) if has_peers else None,
         "price": list(_price(futures)),
-        "has_floor": "floor" in set(futures.estimates.get("priced_by", ())),
+        "about_price": price_notes.about_prices(futures.result),
         "typical": typical_failure.content(futures, start),
     }
 
@@ -228,4 +228,6 @@ def _price(futures: Futures) -> Iterator[Display]:
         return
     table = futures.result.prices
     own = table[table["id"].isin(futures.ids)]
+    if not tail_is_seen(futures.result.by_path, futures.result.facts.tail):
+        own = own.drop(columns="tail_bp")
     yield displays.price_table("Its price, in basis points a year", own, futures.result.facts.money)
