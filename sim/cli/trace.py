@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import shlex
 from typing import TYPE_CHECKING, Annotated
 
@@ -54,7 +55,8 @@ def trace(
         _print_json(history, "bank" if one else "company", one or owner)
         return
     worst = ", the worst for the fund" if history.path == result.worst_path else ""
-    output.heading(f"{history.facts.name}: path {history.path}{worst}", first=True)
+    path_name = f": path {history.path}{worst}" * (not narrative.is_certain(result))
+    output.heading(history.facts.name + path_name, first=True)
     output.say(f"{history.facts.industry} {narrative.made_by(result)}".strip())
     output.say(f"{narrative.rarity(result, history.path)} {story.NO_FORECAST}".strip())
     print_warnings(history.facts.warnings)
@@ -80,8 +82,9 @@ def trace(
     by_period = story.by_period(history, one or owner, everything)
     if not by_period:
         output.say("Nothing of note.")
+    zero = narrative.year_zero(history.facts)
     for year, lines in by_period.items():
-        output.say(f"Year {year:.4g}")
+        output.say(f"Year {year:.4g}" + f" ({zero + math.ceil(year)})" * bool(zero))
         for line in lines:
             output.say(line, indent="  ")
 

@@ -208,7 +208,8 @@ def comparison(found: pd.DataFrame, a: str, b: str, change: str) -> Display:
         measure = described(str(name))
         size = row.iloc[2:].abs().max()
         *sides, difference, low, high = measure.show_all(row, money_of(found), size)
-        rows.append((measure.description, *sides, difference, f"{low} to {high}"))
+        moves = difference, f"{low.removesuffix('%')} to {high}"
+        rows.append((measure.description, *sides, *(x.replace("%", " points") for x in moves)))
     return Display("", ["", a, b, change, "95% interval"], rows)
 
 

@@ -95,7 +95,8 @@ class Metric:
         if self.unit == "number":
             return [self.show(round(x, _decimals(lead) + 1)) for x in values]
         unit = money if self.unit == "dollars" else FRACTION
-        return _in_one_unit(values, unit, lead, max(lead, max(sizes) / (20 if change else 1000)))
+        scale_by = max(lead, max(sizes) / (20 if change else 1000))
+        return _in_one_unit(values, unit, lead, scale_by, to_the_unit=change > 0)
 
 
 def _decimals(size: float) -> int:
@@ -103,13 +104,18 @@ def _decimals(size: float) -> int:
     return max(2 - math.floor(math.log10(size)), 0) if size > 0 else 0
 
 
-def _in_one_unit(values: Sequence[float], unit: Unit, lead: float, scale_by: float) -> list[str]:
+def _in_one_unit(
+    values: Sequence[float], unit: Unit, lead: float, scale_by: float, to_the_unit: bool
+) -> list[str]:
+    """Write three digits, or ``to_the_unit`` if a difference has to be read off the figures."""
     name, size = unit.scale(float(f"{scale_by:.3g}"))
     suffix = name.removeprefix(unit.currency.strip()).strip() * (size != 1)
     places = min(_decimals(lead / size), 6)
 
     def written(value: float) -> str:
-        if not math.isfinite(value) or not (rounded := round(float(f"{value / size:.3g}"), places)):
+        amount = value / size
+        amount = round(amount, 0) if to_the_unit and abs(amount) >= 1000 else float(f"{amount:.3g}")
+        if not math.isfinite(value) or not (rounded := round(amount, places)):
             return unit.show(0 * value).replace("%", suffix)
         number = f"{abs(rounded):,.{places + 1}f}".rstrip("0").removesuffix(".")
         return f"{'-' * (rounded < 0)}{unit.currency}{number}{suffix}"

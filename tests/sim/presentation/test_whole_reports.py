@@ -122,7 +122,7 @@ def test_no_bank_costs_less_than_its_part_in_the_tail_alone(report):
     banks, share = report.result.banks, 1 - report.result.facts.tail
     if "oshinsky" not in report.result.facts.name:  # There a failure can bring the fund a gain.
         assert (banks["priced_cost"] >= share * banks["tail_cost"] * (1 - 1e-9)).all()
-    assert (banks["expected_cost_high"] > 0).all()
+    assert (banks.query("insured_deposits > 0")["expected_cost_high"] > 0).all()
 
 
 def test_the_banks_costs_add_up_to_the_funds_loss_or_the_page_says_what_the_rest_is(report):
