@@ -91,4 +91,4 @@ def _floor(costs: Paths, chances: Paths, insured: Paths, trials: float) -> Paths
     loss_rate = cost / failed if cost > 0 and failed > 0 else 1.0
     usual = share(np.array(max(cost, 0) / loss_rate), insured.sum()).item()
     highest = wilson_interval(np.zeros(1), trials)[1].item()
-    return loss_rate * np.array([[min(0.5 / trials, usual)], [0.0], [highest]])
+    return np.array([[loss_rate * min(0.5 / trials, usual)], [0.0], [loss_rate * highest]])
