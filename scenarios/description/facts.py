@@ -32,6 +32,11 @@ class CapitalLines(NamedTuple):
     critical: float
     closure: float | None
 
+    @property
+    def apply(self) -> bool:
+        """Whether banks are put in categories. A scenario with none sets the lines below zero."""
+        return self.well > 0
+
 
 class Facts(BaseModel):
     """All that tables, plots and reports need to know of the scenario behind them.
@@ -80,6 +85,8 @@ class Facts(BaseModel):
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...]
     """What was done in reading the banks."""
+    changes: tuple[str, ...] = ()
+    """A sentence on each key that was changed for the run."""
     main_assumptions: tuple[str, ...]
     are_ranked: bool
     """Whether those are the ones that matter most."""

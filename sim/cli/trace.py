@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import shlex
 from typing import TYPE_CHECKING, Annotated
 
@@ -34,7 +35,7 @@ def trace(
     as_json: AsJson = False,
 ) -> None:
     """Tell one path of a saved result, as a ledger and a list of events."""
-    from depositsim.presentation import displays, narrative, story
+    from depositsim.presentation import bank_tables, displays, narrative, story
     from depositsim.results.result import open_result, replay_of
     from depositsim.scenarios.data.tables.identifiers import find
     from depositsim.scenarios.populations.new_banks import as_new_id
@@ -54,25 +55,26 @@ def trace(
         _print_json(history, "bank" if one else "company", one or owner)
         return
     worst = ", the worst for the fund" if history.path == result.worst_path else ""
-    output.heading(f"{history.facts.name}: path {history.path}{worst}", first=True)
+    path_name = f": path {history.path}{worst}" * (not narrative.is_certain(result))
+    output.heading(history.facts.name + path_name, first=True)
     output.say(f"{history.facts.industry} {narrative.made_by(result)}".strip())
-    output.say(story.NO_FORECAST)
+    output.say(f"{narrative.rarity(result, history.path)} {story.NO_FORECAST}".strip())
     print_warnings(history.facts.warnings)
     output.display(displays.fund_ledger(history))
     if one is not None:
-        output.display(displays.bank_ledger(one))
-        for statement in displays.bank_statements(one, _COLUMNS):
+        output.display(bank_tables.bank_ledger(one))
+        for statement in bank_tables.bank_statements(one, _COLUMNS):
             output.display(statement)
-        output.display(displays.bank_condition(one, _COLUMNS))
+        output.display(bank_tables.bank_condition(one, _COLUMNS))
         output.say(story.fate(one))
         if len(result.banks) > 1 and not as_new_id(one.id):
             command = shlex.join(["depositsim", "bank", str(folder), one.id])
             output.say(f"To see it on all paths: {command}")
         own = history.failures[history.failures["id"] == one.id]
         for _, failure in own[~own["pooled"].astype(bool)].iterrows():
-            output.display(displays.cost_of_failure(failure, history.facts.money))
+            output.display(bank_tables.cost_of_failure(failure, history.facts.money))
     if owner is not None:
-        for ledger in displays.company_ledgers(owner):
+        for ledger in bank_tables.company_ledgers(owner):
             output.display(ledger)
         output.say(story.company_fate(owner))
     abridged = not (one or owner) and not everything
@@ -80,8 +82,9 @@ def trace(
     by_period = story.by_period(history, one or owner, everything)
     if not by_period:
         output.say("Nothing of note.")
+    zero = narrative.year_zero(history.facts)
     for year, lines in by_period.items():
-        output.say(f"Year {year:.4g}")
+        output.say(f"Year {year:.4g}" + f" ({zero + math.ceil(year)})" * bool(zero))
         for line in lines:
             output.say(line, indent="  ")
 

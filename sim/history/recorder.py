@@ -15,8 +15,10 @@ from depositsim.agents.bank.causes import Cause
 from depositsim.agents.bank.profile import Profile, owners_name
 from depositsim.agents.bank.profiles import ids_of
 from depositsim.agents.company.company import HoldingCompany
-from depositsim.agents.fund.failures import COST_TERMS
+from depositsim.agents.dynamics.recorded import RecordedDynamics
+from depositsim.agents.fund.failures import COST_TERMS, Failures
 from depositsim.core.agent import Agent
+from depositsim.core.arrays import Paths
 from depositsim.core.state import HistoryColumn, copy_states
 from depositsim.history import events
 from depositsim.history.history import History
@@ -265,7 +267,7 @@ class Recorder:
             columns = {
                 **{fact: estates.each(attrgetter(fact)) for fact in _FACTS},
                 "banks": estates.counts,
-                "failed_assets": estates.size,
+                "failed_assets": failed_assets(self._world, failures),
                 "withdrawn": estates.withdrawn,
                 "assets": estates.balance_sheet.assets,
                 "proceeds": receivership.proceeds,
@@ -284,6 +286,12 @@ class Recorder:
                     {"year": self._year(), **{k: v[entry].item() for k, v in columns.items()}}
                 )
         return rows
+
+
+def failed_assets(world: World, failures: Failures) -> Paths:
+    """Return the failed banks' assets: NaN under a real record, which has only what they cost."""
+    size = failures.estates.size
+    return size * np.nan if isinstance(world.config.dynamics, RecordedDynamics) else size
 
 
 def _explain_equity(posted: Flows, before: Row, row: Row) -> None:

@@ -16,6 +16,22 @@ _TABLES = ("fund", "banks", "failures", "events", "companies", "purchases", "ros
 _ABOUT = "history.json"
 
 
+def compact(table: pd.DataFrame) -> bytes:
+    """Return a table as a small Parquet file, with every bit of every figure.
+
+    Figures that seldom repeat gain nothing by a dictionary. Their first bytes are much alike, so
+    they compress best with each of their bytes stored apart.
+    """
+    distinct = (table.nunique() / max(len(table), 1)).to_dict()
+    figures = [name for name in table if table[name].dtype.kind == "f"]
+    return table.to_parquet(
+        None,
+        compression="zstd",
+        use_dictionary=[name for name in table if distinct[name] < 0.25],
+        use_byte_stream_split=[name for name in figures if distinct[name] > 0.8],
+    )
+
+
 def packed(history: History) -> bytes:
     """Return everything that a history holds, apart from its origin."""
     columns = {
@@ -26,10 +42,9 @@ def packed(history: History) -> bytes:
         archive.writestr(_ABOUT, json.dumps({"path": history.path, "columns": columns}))
         for name in _TABLES:
             table = getattr(history, name)
-            # Sums of money seldom repeat, so a dictionary of them would only add to the file.
-            repeating = [column for column in table if table[column].nunique() < len(table) / 4]
-            parquet = table.to_parquet(compression="zstd", use_dictionary=repeating)
-            archive.writestr(f"{name}.parquet", parquet)
+            if name == "banks":  # A bank's years are more alike than a year's banks.
+                table = table.sort_values("id", kind="stable")
+            archive.writestr(f"{name}.parquet", compact(table))
     return data.getvalue()
 
 
@@ -39,6 +54,7 @@ def unpacked(data: bytes, origin: Origin) -> History:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             about = json.loads(archive.read(_ABOUT))
             tables = {n: pd.read_parquet(io.BytesIO(archive.read(f"{n}.parquet"))) for n in _TABLES}
+        tables["banks"] = tables["banks"].sort_index(ignore_index=True)
         columns = {
             table: {name: HistoryColumn(**column) for name, column in declared.items()}
             for table, declared in about["columns"].items()

@@ -1,18 +1,14 @@
 """Tables whose cells are written for people."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
-from depositsim.agents.bank.columns import CAPITAL_DEALINGS
-from depositsim.agents.bank.standing import WARNINGS, Category
-from depositsim.agents.fund.failures import COST_TERMS
+from depositsim.agents.bank.standing import WARNINGS
 from depositsim.core.units import FRACTION, Unit, counted, percent
-from depositsim.history.history import BankHistory, CompanyHistory, Declared, History
-from depositsim.history.statements import BALANCE_SHEET, INCOME_STATEMENT, TOTALS, marked
-from depositsim.presentation.narrative import informative, is_certain
+from depositsim.history.history import Declared, History
+from depositsim.presentation.narrative import chance, informative, is_certain, year_zero
 from depositsim.results.estimates import Estimate
 from depositsim.results.metrics import described, metric, money_of, tail_is_seen
 from depositsim.results.result import Result
@@ -33,6 +29,8 @@ _MAIN = (
     "final_reserve_ratio",
     "classification_cost",
 )
+_FLOWS = ("Premiums", "Income", "Expenses", "Reserving")
+_OF_A_BANK = ("failure_probability", "expected_cost")
 _CERTAIN = {
     "expected_loss": "Loss to the fund",
     "expected_premiums": "Premiums",
@@ -40,30 +38,6 @@ _CERTAIN = {
     "lowest_reserve_ratio": "Lowest reserve ratio",
     "final_reserve_ratio": "Reserve ratio at the end",
 }
-_IN_SHORT = dict(
-    zip(
-        (c.label for c in Category),
-        ("well", "adequate", "under", "far under", "critical"),
-        strict=True,
-    )
-)
-_CONDITION = {
-    "capital_ratio": "Capital on its books",
-    "observed_capital_ratio": "Capital as examiners saw it",
-    "market_capital_ratio": "Capital at market value",
-    "risk_based_ratio": "Total capital over risk-weighted assets",
-    "unrealised_loss": "Unrealised loss, from interest rates",
-    "not_yet_booked": "Losses not yet booked",
-    "bad_loan_ratio": "Bad loans",
-    "return_on_assets": "Return on assets",
-    "loan_ratio": "Total loans",
-    "construction_ratio": "Construction loans",
-    "securities_ratio": "Securities",
-    "uninsured_deposits": "Uninsured deposits",
-    "could_pay": "What it could pay in a run",
-    "withdrawn": "Withdrawn in a run",
-}
-_NOT_CASH = ("bailed_in", "creditors_loss")
 
 
 class Display(NamedTuple):
@@ -99,11 +73,14 @@ def details(result: Result) -> Iterator[Display]:
         title = "The early-warning classes at the start, and what became of them on average"
         yield classification(title, result.summary(CELLS)["value"].to_numpy().reshape(3, 3))
     if result.facts.by_year:
-        years = result.by_year()[["expected_loss", "cumulative_loss", "cumulative_fair_value"]]
+        years, cells = result.by_year(), list[list[str]]()
+        for name in ("expected_loss", "cumulative_loss", "cumulative_fair_value"):
+            each = years[[name, f"{name}_low", f"{name}_high"]].to_numpy()
+            cells.append([_ranged("expected_loss", row, result.facts.money) for row in each])
         yield Display(
-            "Year by year",
+            "Year by year, with 95% intervals",
             ["Year", "Expected loss", "Up to then", "Fair value of that term"],
-            [(year, *map(result.facts.money.show, row)) for year, row in years.iterrows()],
+            list(zip(years.index, *cells, strict=True)),
         )
 
 
@@ -145,6 +122,8 @@ def prices(result: Result, most: int) -> Iterator[Display]:
     if len(result.banks) == 1 or "priced_cost" not in result.banks:
         return
     table, by_size, money = result.prices, result.prices_by("size"), result.facts.money
+    if not tail_is_seen(result.by_path, result.facts.tail):
+        table, by_size = (each.drop(columns="tail_bp") for each in (table, by_size))
     if len(table) > most and len(by_size) > 1:
         named = by_size.assign(name=by_size["group"] + by_size["banks"].map(" ({:,})".format))
         yield price_table("Prices by size, in basis points a year", named, money, "Assets (banks)")
@@ -165,18 +144,20 @@ def price_table(title: str, table: pd.DataFrame, money: Unit, first: str = "Bank
             for row in rows
         ],
         "Charged": [*map(_bp, table["charged_bp"])],
-        "Expected loss": [*map(_bp, table["expected_loss_bp"])],
+        "Expected loss": [_bp(row["expected_loss_bp"]) + _star(row) for row in rows],
         "95% interval": intervals * bool(ends.notna().any(axis=None)),
         "For the uninsured": [*map(_bp, table["uninsured_bp"])]
         * bool((table["uninsured_bp"] > 0).any()),
-        "Tail": [*map(_bp, table["tail_bp"])],
-        "Share of tail": [percent(share, 1) for share in table["share_of_tail"]],
-        "Yearly subsidy": [
-            show(row["subsidy"]) + " *" * (row.get("priced_by") == "floor") for row in rows
-        ],
+        "Tail": [*map(_bp, table.get("tail_bp", ()))],
+        "Share of tail": [percent(x, 1) for x in table["share_of_tail"]] * ("tail_bp" in table),
+        "Yearly subsidy": [*map(show, table["subsidy"])] * bool(table["subsidy"].any()),
     }
     shown = {heading: cells for heading, cells in columns.items() if len(cells) == len(rows)}
     return Display(title, list(shown), list(zip(*shown.values(), strict=True)))
+
+
+def _star(row: Mapping[Hashable, object]) -> str:
+    return "*" * (row.get("priced_by") == "floor")
 
 
 def _bp(rate: float) -> str:
@@ -187,10 +168,15 @@ def _ranked(result: Result, title: str, by: str, most: int) -> Display | None:
     banks = result.banks[result.banks[by] > 0].nlargest(most, by)
     if len(result.banks) == 1 or banks.empty:
         return None
-    figures = banks[["id", "name", "assets", "failure_probability", "expected_cost"]].to_numpy()
-    show = result.facts.money.show
-    rows = [(id, name, show(a), percent(p), show(c)) for id, name, a, p, c in figures]
-    return Display(title, ["Id", "Bank", "Assets", "Fails", "Cost"], rows, left=2)
+    money, rows = result.facts.money, []
+    for bank in banks.to_dict("records"):
+        fails, cost = ([bank[name + end] for end in ("", "_low", "_high")] for name in _OF_A_BANK)
+        risk, lowest, highest = map(chance, fails)
+        mean, least, dearest = metric("expected_loss").show_all(cost, money)
+        figures = risk, f"{lowest} to {highest}", mean + _star(bank), f"{least} to {dearest}"
+        rows.append((bank["id"], bank["name"], money.show(bank["assets"]), *figures))
+    headings = ["Id", "Bank", "Assets", "Fails", "95% interval", "Expected cost", "95% interval"]
+    return Display(title, headings, rows, left=2)
 
 
 def sweep(found: pd.DataFrame, scenario: Scenario) -> Display:
@@ -208,7 +194,11 @@ def sweep(found: pd.DataFrame, scenario: Scenario) -> Display:
 
 def with_interval(name: str, estimate: Estimate, scenario: Scenario) -> str:
     """Return a metric's value, with its interval in brackets."""
-    return "{} ({} to {})".format(*described(name).show_all(estimate, scenario.money))
+    return _ranged(name, estimate, scenario.money)
+
+
+def _ranged(name: str, estimate: Iterable[float], money: Unit) -> str:
+    return "{} ({} to {})".format(*described(name).show_all(estimate, money))
 
 
 def comparison(found: pd.DataFrame, a: str, b: str, change: str) -> Display:
@@ -216,9 +206,10 @@ def comparison(found: pd.DataFrame, a: str, b: str, change: str) -> Display:
     rows = []
     for name, row in found.iterrows():
         measure = described(str(name))
-        sides = measure.show_all(row.iloc[:2], money_of(found))
-        difference, low, high = measure.show_all(row.iloc[2:], money_of(found))
-        rows.append((measure.description, *sides, difference, f"{low} to {high}"))
+        size = row.iloc[2:].abs().max()
+        *sides, difference, low, high = measure.show_all(row, money_of(found), size)
+        moves = difference, f"{low.removesuffix('%')} to {high}"
+        rows.append((measure.description, *sides, *(x.replace("%", " points") for x in moves)))
     return Display("", ["", a, b, change, "95% interval"], rows)
 
 
@@ -236,124 +227,27 @@ def fund_ledger(history: History) -> Display:
         Balance=fund["balance"],
         Ratio=fund["reserve_ratio"].map(percent),
     )
-    ledger = _with_own_states(ledger, fund, history.columns.get("fund", {}), money)
+    idle = [name for name in _FLOWS if not ledger[name].any()]
+    ledger = ledger.drop(columns=idle + ["Regime"] * (len(history.facts.regimes) == 1))
+    ledger = with_own_states(ledger, fund, history.columns.get("fund", {}), money)
     if history.facts.has_backstop and fund["peak_borrowing"].any():
         ledger = ledger.assign(**{"Most owed": fund["peak_borrowing"], "Owed": fund["borrowing"]})
-    return _in_one_unit("The fund", ledger, "Balance", money)
+    if history.facts.steps_per_year == 1:
+        ledger.index += year_zero(history.facts)
+    return in_one_unit("The fund", ledger, "Balance", money)
 
 
-def bank_ledger(bank: BankHistory) -> Display:
-    """Return a bank's net income and its dealings with owners, for as long as it is open."""
-    frame = bank.while_open
-    causes = frame[["net_income", *(cause for cause in CAPITAL_DEALINGS if cause in frame)]]
-    causes = causes.loc[:, causes.any()].rename(columns=_heading)
-    ledger = causes.assign(Equity=frame["equity"], Assets=frame["assets"])
-    ledger["Capital" + "*" * ("tier1_capital" in bank.estimated)] = frame["capital_ratio"].map(
-        percent
-    )
-    if (frame["chosen_risk"] != 1).any():
-        ledger["Risk"] = frame["chosen_risk"].map("{:.2f}".format)
-    for name, column in (("Loans", "loan_ratio"), ("Construction", "construction_ratio")):
-        if frame[column].round(2).nunique() > 1:
-            star = "*" * (marked(_CONDITION[column], bank.estimated) != _CONDITION[column])
-            ledger[name + star] = [percent(share, 0) for share in frame[column]]
-    if frame["not_yet_booked"].any():
-        ledger["Not yet booked"] = frame["not_yet_booked"]
-    money, title = bank.facts.money, f"{bank.name} (id {bank.id}): changes in equity"
-    ledger = _with_own_states(ledger, frame, bank.columns, money)
-    shown, has_star = _in_one_unit(title, ledger, "Equity", money), "*" in "".join(ledger.columns)
-    return shown._replace(title=shown.title + ". A star marks an estimate" * has_star)
-
-
-def bank_statements(bank: BankHistory, most: int) -> Iterator[Display]:
-    """Yield a bank's balance sheet and its income statement, at first and in its last years."""
-    table = bank.statements
-    table = table[[table.columns[0], *table.columns[1:][1 - most :]]]
-    largest = table.xs("Total assets", level="line").to_numpy().max()
-    unit, size = bank.facts.money.scale(largest / 100)
-    digits = max(0, 4 - math.floor(math.log10(max(largest / size, 1))))
-    for name in (BALANCE_SHEET, INCOME_STATEMENT):
-        lines = pd.DataFrame(table.loc[name]).dropna(axis="columns")
-        rows = [
-            (
-                line.upper() if line.removesuffix(" (estimated)") in TOTALS else line,
-                *(f"{amount / size:z,.{digits}f}" for amount in amounts),
-            )
-            for line, *amounts in lines.itertuples()
-            if any(amounts) or line in TOTALS
-        ]
-        title = f"{bank.name}: {name.lower()}, in {unit}"
-        yield Display(title, ["Year", *map(str, lines.columns)], rows)
-
-
-def bank_condition(bank: BankHistory, most: int = 12) -> Display:
-    """Return what decides a bank's fate, with a column for each of its last periods."""
-    frame, show = bank.while_open.iloc[-most:], bank.facts.money.show
-    rows = [
-        (
-            marked(heading, bank.estimated),
-            *(show(x) if bank.columns[name].unit == "money" else percent(x, 1) for x in values),
-        )
-        for name, heading in _CONDITION.items()
-        if name in frame and (values := frame[name]).any()
-    ]
-    rows.append(("Capital category", *(_IN_SHORT[label] for label in frame["category"])))
-    if (rates := frame["premium_rate"]).any():
-        rows.append(
-            ("Premium, surcharges included", *(f"{1e4 * x:.1f}bp" * bool(x) for x in rates))
-        )
-    headings = ["Year", *(f"{year:.4g}" for year in frame.index)]
-    return Display(f"{bank.name}: what decides its fate. Ratios are over assets", headings, rows)
-
-
-def cost_of_failure(failure: "pd.Series[Any]", money: Unit) -> Display:
-    """Return the terms of one failure's cost to the fund, from a row of ``history.failures``."""
-    terms = [term for term in COST_TERMS if abs(failure[term]) > 1e-9 * failure["failed_assets"]]
-    sums = money.show_all(failure[[*terms, "cost"]])
-    rows = zip([*(COST_TERMS[term] for term in terms), "The fund's loss"], sums, strict=True)
-    return Display(f"What its failure cost (cause: {failure['cause']})", ["", ""], list(rows))
-
-
-def company_ledger(company: CompanyHistory) -> Display:
-    """Return a parent's own balance sheet, and the company's consolidated assets."""
-    frame, money = company.while_open, company.facts.money
-    columns = {
-        "Banks": frame["open_banks"].map(str),
-        **{_heading(name): frame[name] for name in ("cash", "stakes", "other_assets", "debt")},
-        "Equity": frame["parent_equity"],
-        "Group assets": frame["assets"],
-        "Double leverage": frame["double_leverage"].map(_leverage),
-    }
-    ledger = _with_own_states(pd.DataFrame(columns), frame, company.columns, money)
-    title = f"{company.name} (id {company.id}): the parent's books"
-    return _in_one_unit(title, ledger, "Stakes", money)
-
-
-def company_ledgers(company: CompanyHistory) -> Iterator[Display]:
-    """Yield that, and then each change in the parent's cash, if there is any."""
-    yield company_ledger(company)
-    frame = company.while_open
-    flows = frame.drop(columns=[*company.columns, "open_banks", *_NOT_CASH], errors="ignore")
-    if (moved := flows.any()).any():
-        ledger = flows.loc[:, moved].rename(columns=_heading).assign(Cash=frame["cash"])
-        largest = str(ledger.abs().max().idxmax())
-        yield _in_one_unit("Changes in the parent's cash", ledger, largest, company.facts.money)
-
-
-def _leverage(ratio: float) -> str:
-    return "n/a" if pd.isna(ratio) else percent(ratio, 0)
-
-
-def _heading(column: str) -> str:
+def as_heading(column: str) -> str:
+    """Return a column's name as words."""
     return column.replace("_", " ").capitalize()
 
 
-def _with_own_states(
+def with_own_states(
     ledger: pd.DataFrame, frame: pd.DataFrame, columns: Declared, money: Unit
 ) -> pd.DataFrame:
     """Add the states that a user's class declares, as text in their own units."""
     writers = {"money": money.show, "rate": FRACTION.show, None: _plain}
-    own = [frame[n].map(writers[c.unit]).rename(_heading(n)) for n, c in columns.items() if c.own]
+    own = [frame[n].map(writers[c.unit]).rename(as_heading(n)) for n, c in columns.items() if c.own]
     return pd.concat([ledger, *own], axis="columns")
 
 
@@ -361,9 +255,20 @@ def _plain(value: float) -> str:
     return ("yes" if value else "no") if isinstance(value, bool) else f"{value:z,.6g}"
 
 
-def _in_one_unit(title: str, frame: pd.DataFrame, scale_by: str, money: Unit) -> Display:
-    """Return a table by year whose float columns are money."""
-    unit, size = money.scale(frame.iloc[:, list(frame.columns).index(scale_by)].abs().max() / 10)
-    cells = frame.map(lambda cell: f"{cell / size:z,.1f}" if isinstance(cell, float) else cell)
+def in_one_unit(title: str, frame: pd.DataFrame, scale_by: str, money: Unit) -> Display:
+    """Return a table by year whose float columns are money.
+
+    The unit suits an ordinary year of one column, so that a disaster does not hide the others.
+    """
+    sums = frame.iloc[:, list(frame.columns).index(scale_by)].abs()
+    unit, size = money.scale(
+        max(sums[sums > 0].quantile(0.1) / 10 if sums.any() else 0, sums.max() / 1e2)
+    )
+    cells = frame.map(lambda cell: _in_units(cell / size) if isinstance(cell, float) else cell)
     rows = [[f"{year:.4g}", *row] for year, row in zip(cells.index, cells.to_numpy(), strict=True)]
     return Display(f"{title}, in {unit}", ["Year", *cells.columns], rows)
+
+
+def _in_units(amount: float) -> str:
+    """One decimal, or one digit of a sum that would otherwise read as nothing."""
+    return f"{amount:.1g}" if 1e-4 <= abs(amount) < 0.05 else f"{amount:z,.1f}"
