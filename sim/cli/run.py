@@ -34,7 +34,8 @@ def run(
         str | None, typer.Option(metavar="SHARE", help="Run until the margin is this share: 10%.")
     ] = None,
     metric: Annotated[
-        str, typer.Option(metavar="NAME", help="Show this too; what --precision is about.")
+        str,
+        typer.Option(metavar="NAME", help="Show this too; what --precision is about."),
     ] = "insolvency_probability",
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the result here.")] = None,
     overwrite: options.Overwrite = False,

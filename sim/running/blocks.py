@@ -34,6 +34,7 @@ def simulate(
     enough: Callable[[Records], bool] | None = None,
     take_years: Callable[[Record, int], None] | None = None,
     by_bank: bool = False,
+    answer: Callable[[Records], str] = lambda records: "",
 ) -> Generator[Record]:
     """Yield each scenario's record, all on the same random numbers.
 
@@ -41,6 +42,7 @@ def simulate(
     as there are ``enough``. Blocks are judged in order, so it stops alike on any workers.
     ``take_years`` is given each block and its first path, and the record then keeps no years.
     ``by_bank`` keeps what the page on any one bank needs, which no study does.
+    ``answer`` words the result so far, for the progress bar.
     """
     for unknown in set(effort) - set(Effort.__annotations__):
         raise TypeError(f"unexpected keyword argument {unknown!r}")
@@ -84,7 +86,8 @@ def simulate(
                     take_years(record, block.start)
                     record = replace(record, years={})
                 records.add(record)
-                advance(len(block))
+                if advance is not None:
+                    advance(len(block), answer(records))
                 if enough is not None and enough(records):
                     yield records.so_far()
                     return

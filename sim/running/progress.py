@@ -1,37 +1,40 @@
-"""Showing how many paths are done."""
+"""Showing how many paths are done, and the answer so far."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import TypeAlias
 
 from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
-Advance: TypeAlias = Callable[[int], None]
+Advance: TypeAlias = Callable[[int, str], None]
+"""Takes a count of newly finished paths, and the answer so far, which may be blank."""
 
 _TITLE = "Simulating paths"
 
 
 @contextmanager
-def progress(total: int | None, wanted: bool) -> Iterator[Advance]:
-    """Give a function to call with each count of finished paths. Nothing stays on the screen."""
+def progress(total: int | None, wanted: bool) -> Iterator[Advance | None]:
+    """Give a function to call as paths finish, or None if nobody is looking. Nothing stays."""
     console = Console(stderr=True)
     if wanted and console.is_jupyter:
         with _notebook_line(total) as advance:
             yield advance
         return
     if not (wanted and console.is_terminal):
-        yield lambda paths: None
+        yield None
         return
     with Progress(
-        *Progress.get_default_columns(),
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
         MofNCompleteColumn(),
+        TimeRemainingColumn(),
         console=console,
         transient=True,
         redirect_stdout=False,
     ) as bar:
-        yield partial(bar.advance, bar.add_task(_TITLE, total=total))
+        task = bar.add_task(_TITLE, total=total)
+        yield lambda paths, answer: bar.update(task, advance=paths, description=answer or _TITLE)
 
 
 @contextmanager
@@ -39,10 +42,11 @@ def _notebook_line(total: int | None) -> Iterator[Advance]:
     """Rewrite one line of text: in a notebook, rich's bar needs ipywidgets and warns without it."""
     done, line = 0, ""
 
-    def advance(paths: int) -> None:
+    def advance(paths: int, answer: str) -> None:
         nonlocal done, line
         done += paths
-        line = f"{_TITLE}: {done:,}" + (f" of {total:,}" if total else "")
+        count = f"{_TITLE}: {done:,}" + (f" of {total:,}" if total else "")
+        line = (f"{count}, {answer}" if answer else count).ljust(len(line))
         print(f"\r{line}", end="", flush=True)
 
     try:

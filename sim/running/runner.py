@@ -2,7 +2,6 @@
 
 import os
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +18,12 @@ from depositsim.results.estimates import Estimate
 from depositsim.results.failure_list import failure_table
 from depositsim.results.fans import fan_table
 from depositsim.results.fund_table import FundRows
-from depositsim.results.metrics import Metric
 from depositsim.results.pricing import cost_by_batch
-from depositsim.results.record import Record, Records
+from depositsim.results.record import Record
 from depositsim.results.result import Result, open_result
 from depositsim.results.summaries import Outcome
 from depositsim.results.trial_run import checked_metrics
+from depositsim.running.answer_so_far import AnswerSoFar
 from depositsim.running.blocks import Effort, simulate
 from depositsim.running.checkpoints import Checkpoints, identity, refuse_another
 from depositsim.scenarios.description.origin import Origin
@@ -64,7 +63,7 @@ def run(
         workers: How many processes; one per core by default.
         scheduler: The address of a Dask scheduler, whose workers then do the work.
         precision: Stop once half the interval of ``metric`` is this share of it, such as ``"10%"``.
-        metric: What ``precision`` is about.
+        metric: What ``precision`` is about, and what the progress bar shows so far.
         out: A folder for the result. Finished blocks are kept there until it is complete.
         overwrite: Replace a result, or an unfinished run, that is in ``out``.
         resume: Go on from the blocks in ``out``, if there are any.
@@ -78,12 +77,12 @@ def run(
     planned = usual if paths is None else whole_number("paths", paths, 1)
     if resume and out is None:
         raise InputError("resume: give the folder of the unfinished run too, with --out.")
-    enough = None if tightness is None else _stopping_rule(scenario, measure, tightness)
+    answer = AnswerSoFar(scenario, metric_name, measure)
     effort = Effort(
         paths=planned, seed=seed, workers=workers, scheduler=scheduler, progress=progress
     )
     if out is None:
-        result = _simulated(scenario, effort, None, enough)
+        result = _simulated(scenario, effort, None, answer, tightness)
     else:
         with storage.writing(folder := Path(out)):
             about = identity(scenario, seed)
@@ -99,7 +98,7 @@ def run(
             storage.check_destination(folder, overwrite, resume)
             checkpoints = Checkpoints(folder, about, planned, resume)
             checkpoints.refuse_fewer(asked=paths is not None)
-            result = _simulated(scenario, effort, checkpoints, enough)
+            result = _simulated(scenario, effort, checkpoints, answer, tightness)
             try:
                 result.save(folder, overwrite=True)
             except InputError as error:
@@ -128,14 +127,20 @@ def _simulated(
     scenario: Scenario,
     effort: Effort,
     checkpoints: Checkpoints | None,
-    enough: Callable[[Records], bool] | None,
+    answer: AnswerSoFar,
+    tightness: float | None,
 ) -> Result:
     years = FundRows()
 
     def take_years(block: Record, first_path: int) -> None:
         years.add(tables.fund_table(block, scenario, first_path))
 
-    (record,) = simulate([scenario], effort, True, checkpoints, enough, take_years, by_bank=True)
+    enough = (
+        None if tightness is None else lambda so_far: _tight(answer.estimate(so_far), tightness)
+    )
+    (record,) = simulate(
+        [scenario], effort, True, checkpoints, enough, take_years, by_bank=True, answer=answer.words
+    )
     banks, weights = scenario.roster.banks, record.paths.get("weight")
     failures = failure_table(record.failures, scenario) if record.failures else None
     contents = storage.Contents(
@@ -178,19 +183,3 @@ def _tight(estimate: Estimate, tightness: float) -> bool:
     return estimate.value != 0 and (estimate.high - estimate.low) / 2 <= tightness * abs(
         estimate.value
     )
-
-
-def _stopping_rule(
-    scenario: Scenario, measure: Metric, tightness: float
-) -> Callable[[Records], bool]:
-    """Look each time the paths have grown by a tenth, so that looking costs little in all."""
-    next_look = 0.0
-
-    def enough(records: Records) -> bool:
-        nonlocal next_look
-        if records.paths < next_look:
-            return False
-        next_look = 1.1 * records.paths
-        return _tight(measure.estimate(tables.path_table(records.so_far(), scenario)), tightness)
-
-    return enough
