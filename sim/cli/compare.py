@@ -95,10 +95,8 @@ def compare(
         told += overview.of_each(
             lambda each: [overview.industry(each), *overview.unused(each)], [a, b]
         )
-        told += [
-            overview.kinds_of_input(a, b),
-            "--all prints every figure, and how far to trust it.",
-        ]
+        unpublished = "Some inputs are not published figures." * bool(overview.kinds_of_input(a, b))
+        told += [unpublished, "--all prints every figure, and its basis."]
     output.say(" ".join(filter(None, told)))
     print_warnings(overview.warnings([a, b], **{} if everything else {"most": MOST_WARNINGS}))
     for table in comparisons.tables(found, everything):
