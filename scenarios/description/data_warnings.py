@@ -1,11 +1,9 @@
 """What is missing or doubtful in a table of banks, where the answer depends on it."""
 
 from collections.abc import Iterable
-from itertools import chain
 
-from depositsim.core.parts import Part
-from depositsim.regulators.closure import Closure
 from depositsim.scenarios.data.tables.notes import Note, of_assets
+from depositsim.scenarios.description import column_use
 from depositsim.scenarios.description.provenance import riskless
 from depositsim.scenarios.macro_script import macro_doubts
 from depositsim.scenarios.populations.gaps import Gap
@@ -13,7 +11,6 @@ from depositsim.scenarios.scenario import Scenario
 
 HEADING = "Warning: the answer depends on figures that are missing or in doubt"
 
-_ALWAYS_READ = ("assets", "insured_deposits")
 _TRIVIAL = 0.01
 """The share of assets under which a gap or a doubt earns no warning."""
 _MOST_WARNINGS, _MOST_NAMED = 4, 6
@@ -55,7 +52,7 @@ def notes(scenario: Scenario) -> list[str]:
 
 def columns_used(scenario: Scenario) -> dict[str, str]:
     """Return how each column that the rules depend on was read, of those that the table has."""
-    used = {*_columns_read(scenario), "equity", "deposits"}
+    used = column_use.used(scenario) - {*column_use.LABELS}
     return {column: how for column, how in scenario.bank_table.columns_read if column in used}
 
 
@@ -97,7 +94,7 @@ def _divided(
     scenario: Scenario, most: int = _MOST_WARNINGS
 ) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
     """Return the sentences to tell in full, and the others, each with its columns."""
-    read = _columns_read(scenario)
+    read = column_use.depended_on(scenario)
 
     def matters(about: Gap | Note) -> bool:
         is_unweighed = isinstance(about, Note) and about.action == "left out"
@@ -112,13 +109,3 @@ def _divided(
     ranked = sorted(found.items(), key=lambda item: min(map(read.index, item[1])))
     told = most - (len(ranked) > most)
     return dict(ranked[:told]), dict(ranked[told:])
-
-
-def _columns_read(scenario: Scenario) -> list[str]:
-    """Return what the rules depend on, those that a script brings in too. The dynamics' lead."""
-    each = (scenario, *scenario.policies.values())
-    parts = (part for rules in each for _, part in rules if isinstance(part, Part))
-    if all(r.examination.interval > scenario.years and not r.closure.can_wait for r in each):
-        parts = (part for part in parts if not isinstance(part, Closure))  # It is never applied.
-    read = [part.reads() for part in parts] + [rules.categories.reads() for rules in each]
-    return [*_ALWAYS_READ, *chain(*read), *scenario.economy.reads()]

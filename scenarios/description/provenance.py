@@ -11,8 +11,10 @@ from depositsim.core.errors import listed
 from depositsim.scenarios.data.sources.bank_columns import COLUMNS, OF_PARENT
 from depositsim.scenarios.data.sources.derived_figures import LESS_UNINSURED
 from depositsim.scenarios.data.sources.real_parents import OF_TWO_DATES
+from depositsim.scenarios.data.tables.look_alikes import likely_heading
 from depositsim.scenarios.data.tables.notes import of_assets
 from depositsim.scenarios.data.tables.table import folded, stem
+from depositsim.scenarios.description import column_use
 from depositsim.scenarios.scenario import Scenario
 
 _NEVER = 1e-6
@@ -28,13 +30,13 @@ _SOURCES = {
 
 
 def sources(scenario: Scenario) -> list[str]:
-    """Return sentences on the user's own headings, on parents, and on the chances of failing."""
-    return [*_own_headings(scenario), *_parents(scenario), *_chances(scenario)]
+    """Return sentences on the user's own columns, on parents, and on the chances of failing."""
+    return [*_own_headings(scenario), *_ignored(scenario), *_parents(scenario), *_chances(scenario)]
 
 
 def _own_headings(scenario: Scenario) -> list[str]:
     """Name the unit of assets, and each column's heading, unless they are ours or an agency's."""
-    mapped, told = getattr(scenario.population, "columns", {}), []
+    mapped, told = getattr(scenario.population, "columns", {}), {}
     for column, how in scenario.bank_table.columns_read:
         heading, _, unit = how.removesuffix(", annualised").partition(", in units of ")
         is_own = column in mapped or stem(heading) in map(folded, COLUMNS[column].also)
@@ -42,8 +44,27 @@ def _own_headings(scenario: Scenario) -> list[str]:
         words = f" from {heading!r}" * is_own
         if column == "assets" and unit and (is_own or stem(heading) == column):
             words += f" in units of {unit if scenario.money.currency else unit.lstrip('$')}"
-        told += [column + words] if words else []
-    return [f"Read from the table: {listed(told)}."] if told else []
+        told |= {column: column + words} if words else {}
+    used, ignored = column_use.used(scenario), column_use.ignored(scenario)
+    groups = {
+        "Read from the table": [told[column] for column in told if column in used],
+        "Also found": [told[column] for column in told if column not in {*used, *ignored}],
+    }
+    return [f"{lead}: {listed(columns)}." for lead, columns in groups.items() if columns]
+
+
+def _ignored(scenario: Scenario) -> list[str]:
+    """Name the table's columns that have no effect here, and say where its ratings would."""
+    columns = sorted(column_use.ignored(scenario), key=lambda c: c not in column_use.RATINGS)
+    lines = [f"Ignored by this scenario: {listed(columns, _MOST_NAMED)}."] * bool(columns)
+    if isinstance(scenario.dynamics, RatedDynamics) or "rating" in column_use.used(scenario):
+        return lines
+    cure = f"use {column_use.FOR_RATINGS}."
+    if columns and columns[0] in column_use.RATINGS:
+        lines.append(f"For banks that fail by their {columns[0]}, {cure}")
+    elif heading := likely_heading("rating", scenario.bank_table.columns_unused):
+        lines.append(f"If {heading!r} holds ratings, and banks should fail by them, {cure}")
+    return lines
 
 
 def _parents(scenario: Scenario) -> list[str]:

@@ -77,7 +77,7 @@ def inspect(
     output.table(["", "Read"], zip(labels, figures.values(), strict=True))
     _print_gaps(summary)
     output.heading("Columns")
-    output.table(["Used as", "Read from"], table.columns_read, left=2)
+    output.table(["Column", "Read from"], table.columns_read, left=2)
     if table.columns_unused:
         output.say(f"Not used: {', '.join(table.columns_unused)}")
     output.heading("Left out, repaired or assumed")
