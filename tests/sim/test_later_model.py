@@ -6,6 +6,8 @@ from pandas.testing import assert_frame_equal
 
 import depositsim as ds
 from depositsim.agents import Dynamics, StructuralDynamics
+from depositsim.plots import style
+from depositsim.presentation import institution, narrative
 from depositsim.results import failure_list
 from depositsim.results import result as results
 from worlds import quietly, stormy
@@ -57,11 +59,45 @@ def test_its_tables_failures_report_and_export_are_as_they_were(made, later, cli
     assert cost == pytest.approx(result.failures["cost"].sum())
 
 
-def test_its_worst_path_and_a_banks_failures_are_told_as_they_were(made, later, cli):
+@pytest.fixture(scope="module")
+def pages(made):
+    """What the pages of a bank and its company hold, under the model that made them."""
+    result, owners = made[0], made[0].banks.dropna(subset="holding_company")
+    sisters = owners[owners["holding_company"].duplicated(keep=False)]
+    id = next(
+        id for id in sisters["id"] if result.bank(id).typical_path not in (None, result.worst_path)
+    )
+    return id, [words_of(each(id)) for each in (result.bank, result.company)]
+
+
+def words_of(futures):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(style, "image_bytes", lambda *_: b"")
+        return institution.content(futures), futures.fan
+
+
+def test_the_page_of_a_bank_or_company_holds_what_it_did_and_says_what_it_lacks(
+    made, pages, later, monkeypatch
+):
+    monkeypatch.setattr(narrative, "MODEL", results.MODEL)
+    opened, (id, before) = ds.open_result(made[1]), pages
+    for each, (then, fan) in zip((opened.bank, opened.company), before, strict=True):
+        now, same_fan = words_of(each(id))
+        assert_frame_equal(same_fan, fan)
+        for part in ("verdict", "banks", "peers", "price"):
+            assert now[part] == then[part]
+        for part in ("lead", "cost"):
+            assert now["typical"][part] == then["typical"][part]
+        assert ("whose model is not today's" in now["about"]) == (later == "numbered")
+    typical = words_of(opened.bank(id))[0]["typical"]
+    assert (bool(before[0][0]["typical"]["tables"]), typical["tables"]) == (True, [])
+    assert "year by year cannot be shown" in typical["further"]
+    assert str(made[1].parent) not in typical["further"]
+
+
+def test_its_worst_path_is_told_as_it_was(made, later, cli):
     result, folder, _ = made
     opened, id = ds.open_result(folder), result.failures["id"].iloc[0]
-    assert opened.bank(id).failure_probability == result.bank(id).failure_probability
-    assert "hance of having failed" in opened.bank(id).plot(of="failure").get_title("left")
     for asked in (["--bank", id], ["--company", opened.replay().companies["id"].iloc[0]], []):
         assert f"path {result.worst_path}, the worst" in cli("trace", folder, *asked).out
 
@@ -82,7 +118,8 @@ def test_a_view_that_needs_a_rerun_names_the_release_and_the_command(
     result, folder, _ = made
     change_a_rule(monkeypatch)
     monkeypatch.setattr(results, "MODEL", results.MODEL + is_numbered)
-    for command in (["trace", folder, "--path", (result.worst_path + 1) % 16], ["bank", folder, 1]):
+    another = (result.worst_path + 1) % 16
+    for command in (["trace", folder, "--path", another], ["bank", folder, 1, "--paths", 8]):
         refusal = cli(*command)
         assert refusal.status == 2
         assert f"depositsim {ds.__version__}" in refusal.err
