@@ -1,5 +1,6 @@
 """The whole system in one picture: banks sized by assets, coloured by health, grouped by owner."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -19,42 +20,52 @@ WIDTH, HEIGHT = 100.0, 50.0
 CORNERS = ["left", "right", "bottom", "top"]
 _STRONG = 0.03
 """How far above well capitalised a bank must be to have the darkest blue."""
+_CHANCES = (0.001, 0.01, 0.05)
+"""The yearly chances of failing at which a bank's colour changes."""
+_BEST_TO_WORST = (style.BLUE, style.SKY, style.ORANGE, style.RED)
+UNRANKED = {"failed": "#333333", "bought": style.PALE, "a pool of banks": style.GREEN}
 _GAP = 0.3
 
 
-def palette(facts: Facts) -> dict[str, str]:
-    """Return each state of health with its colour, from best to worst."""
-    bands = {"open": style.BLUE}
-    if limits := _limits(facts):
-        strong, sound, weak = (percent(x, 1).replace(".0", "") for x in limits)
-        bands = {
-            f"capital over {strong}": style.BLUE,
-            f"{sound} to {strong}": style.SKY,
-            f"{weak} to {sound}": style.ORANGE,
-            f"{weak} or less": style.RED,
-        }
-    return {
-        **bands,
-        "failed": "#333333",
-        "bought": style.PALE,
-        "a pool of banks": style.GREEN,
-    }
+def palette(facts: Facts, by_chance: bool = False) -> dict[str, str]:
+    """Return each state of health with its colour, from best to worst.
+
+    Health goes by capital, unless failures are drawn by chance or no rule on capital applies.
+    """
+    by_chance = by_chance or not _capital_limits(facts)
+    limits = [
+        percent(x, 1).replace(".0", "") for x in (_CHANCES if by_chance else _capital_limits(facts))
+    ]
+    if by_chance:
+        between = (f"{low} to {high}" for low, high in pairwise(limits))
+        bands = [f"yearly chance of failing up to {limits[0]}", *between, f"over {limits[-1]}"]
+    else:
+        between = (f"{low} to {high}" for high, low in pairwise(limits))
+        bands = [f"capital over {limits[0]}", *between, f"{limits[-1]} or less"]
+    unranked = {"open": style.SKY} if by_chance else {}
+    return dict(zip(bands, _BEST_TO_WORST, strict=False)) | unranked | UNRANKED
 
 
-def _limits(facts: Facts) -> tuple[float, ...]:
-    """Return the capital ratios at which the colour changes: none, if no rule goes by capital."""
-    lines = facts.capital_lines
-    return (lines.well + _STRONG, lines.well, lines.critical) if lines.apply else ()
+def _capital_limits(facts: Facts) -> list[float]:
+    """Return the ratios at which the colour changes. A scenario turns a line off with -100%."""
+    well, critical = facts.capital_lines.well, facts.capital_lines.critical
+    if not facts.capital_lines.apply:
+        return []
+    return [well + _STRONG, well, *[critical] * (-1 < critical < well)]
 
 
 def tiles(
-    history: History, year: float, capital: "pd.Series[float] | None" = None
+    history: History,
+    year: float,
+    capital: "pd.Series[float] | None" = None,
+    chances: "pd.Series[float] | None" = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return a rectangle for each bank in a year, and one for each owner of several.
 
     Its area is in proportion to its assets. It keeps its place from year to year, unless banks have
     named buyers: each year is then laid out anew, without those that have gone.
-    ``capital`` gives ratios by id, in place of the true ones.
+    ``capital`` gives ratios by id, in place of the true ones. ``chances`` gives yearly chances of
+    failing by id, to colour by instead; a bank that has none is just open.
     """
     facts, now = history.facts, history.banks[history.banks["year"] == year].set_index("id")
     if now.empty:
@@ -80,18 +91,25 @@ def tiles(
     growth, is_open = banks["assets"] / banks["start"], banks["status"].isin(["open", "stopped"])
     filled = (growth / (growth[is_open].max() if is_open.any() else 1)).clip(0.05, 1)
     banks[CORNERS] = _shrunk(cells, 0.96 * np.sqrt(filled))
-    banks["health"] = _health(banks, is_open, facts)
+    banks["health"] = _health(banks, is_open, facts, chances)
     banks["capital"] = banks["capital"].where(is_open)
     shown = ["name", "owner", "assets", "capital", "health", *CORNERS]
     return banks[shown].reset_index(), owners.loc[shared.unique()]
 
 
-def _health(banks: pd.DataFrame, is_open: "pd.Series[bool]", facts: Facts) -> Any:
-    band = sum(banks["capital"] <= limit for limit in _limits(facts))
-    labels = np.array(list(palette(facts)))
-    return np.select(
-        [banks["pooled"], is_open], [labels[-1], labels[band]], banks["status"].astype(str)
-    )
+def _health(
+    banks: pd.DataFrame,
+    is_open: "pd.Series[bool]",
+    facts: Facts,
+    chances: "pd.Series[float] | None",
+) -> Any:
+    labels, limits = np.array(list(palette(facts, chances is not None))), _capital_limits(facts)
+    if chances is None and limits:
+        health = labels[sum(banks["capital"] <= limit for limit in limits)]
+    else:
+        chance = pd.Series(chances, banks.index, float)
+        health = np.where(chance.isna(), "open", labels[sum(chance > x for x in _CHANCES)])
+    return np.select([banks["pooled"], is_open], [labels[-1], health], banks["status"].astype(str))
 
 
 def _laid_out(

@@ -96,6 +96,16 @@ def test_the_picture_sizes_by_assets_colours_by_capital_and_groups_by_owner():
         ds.plots.system(history, 5)
 
 
+def test_the_picture_shows_no_capital_where_no_rule_on_it_applies():
+    lines = dict.fromkeys(("well", "adequate", "significant", "critical"), -1)
+    history = after(still(*map(bank, "ABCDE"), categories=lines)).history
+    assert [t.get_text() for t in ds.plots.system(history).get_legend().get_texts()] == ["open"]
+    chances = pd.Series({"A": 0.001, "B": 0.002, "C": 0.05, "D": 0.2})
+    assert tiles(history, 0, chances=chances)[0]["health"].tolist() == [
+        *("yearly chance of failing up to 0.1%", "0.1% to 1%", "1% to 5%", "over 5%", "open")
+    ]
+
+
 @pytest.mark.parametrize("whom", [[], ["--bank=5"], ["--company=5"], ["--bank=5", "--json"]])
 @pytest.mark.slow
 def test_a_trace_that_records_few_banks_tells_what_a_full_one_does(cli, monkeypatch, whom):
