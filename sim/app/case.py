@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 from pydantic import ValidationError
 
@@ -16,7 +17,7 @@ from depositsim.history.history import History
 from depositsim.presentation import institution
 from depositsim.presentation.pages import render
 from depositsim.presentation.report import page
-from depositsim.results.result import Result
+from depositsim.results.result import Result, starting_figures_of
 from depositsim.running.runner import run
 from depositsim.scenarios.data.sources.bank_file import HEADINGS
 from depositsim.scenarios.data.sources.read_options import ReadOptions
@@ -97,6 +98,18 @@ class Case:
     def report(self) -> str:
         """The run's report, as a page."""
         return page(self.result)
+
+    @property
+    def start(self) -> pd.DataFrame:
+        """By id, what each bank starts with that bears on its fate."""
+        return starting_figures_of(self.result).set_axis(self.result.banks["id"].tolist())
+
+    @property
+    def chances(self) -> "pd.Series[float] | None":
+        """Each bank's yearly chance of failing, or NaN; None if banks fail on their own books."""
+        if not self.start["is_drawn"].any():
+            return None
+        return self.start.reindex(columns=["yearly_chance"])["yearly_chance"]
 
     def positions(self, key: str) -> list[float]:
         """Return the notches of a key's slider."""

@@ -17,17 +17,29 @@ Chart = Any
 """Altair's charts, layered or not."""
 
 PICKED = "picked"
-_HEIGHT = 300
-_LEGEND = alt.Legend(orient="bottom", title=None, columns=4, labelLimit=200)
+_HEIGHT = 400
+_LEGEND = alt.Legend(orient="bottom", title=None, columns=3, labelLimit=200)
 _QUANTILES = {"0.5%": 0.005, "5%": 0.05, "25%": 0.25, "median": 0.5, "75%": 0.75}
 _QUANTILES |= {"95%": 0.95, "99.5%": 0.995}
 
 
-def system(history: History, year: float) -> Chart:
-    """Return every bank in a year. A click picks one."""
-    banks, owners = banking_system.tiles(history, year)
-    colours = banking_system.palette(history.facts)
-    colours = {k: c for n, (k, c) in enumerate(colours.items()) if n < 5 or k in {*banks["health"]}}
+def system(history: History, year: float, chances: "pd.Series[float] | None") -> Chart:
+    """Return every bank in a year, coloured by capital or by its chances. A click picks one."""
+    banks, owners = banking_system.tiles(history, year, chances=chances)
+    colours, present = (
+        banking_system.palette(history.facts, chances is not None),
+        {*banks["health"]},
+    )
+    # The bands stay in the legend when they are empty, since the first says what they measure.
+    bands = [] if present <= {"open", *banking_system.UNRANKED} else list(colours)[:4]
+    colours = {name: colour for name, colour in colours.items() if name in {*present, *bands}}
+    tips = [alt.Tooltip("name", title="Bank"), alt.Tooltip("size", title="Assets")]
+    tips += [alt.Tooltip("owner", title="Owner")] * (not history.companies.empty)
+    if chances is None:
+        tips.append(alt.Tooltip("capital", title="Capital", format=".1%"))
+    elif chances.notna().any():
+        banks["chance"] = banks["id"].map(chances)
+        tips.append(alt.Tooltip("chance", title="Yearly chance of failing", format=".2%"))
     banks["size"] = banks["assets"].map(history.facts.money.show)
     place: dict[str, Any] = {
         "x": alt.X("left", axis=None, scale=alt.Scale(domain=[0, banking_system.WIDTH])),
@@ -45,21 +57,18 @@ def system(history: History, year: float) -> Chart:
         .encode(
             **place,
             color=_colour("health", colours).legend(
-                orient="bottom", title=None, symbolStrokeWidth=0
+                orient="bottom", title=None, symbolStrokeWidth=0, columns=4, labelLimit=260
             ),
             strokeWidth=alt.when(hover).then(alt.value(2)).otherwise(alt.value(0)),
             description="name",
-            tooltip=[
-                alt.Tooltip("name", title="Bank"),
-                alt.Tooltip("owner", title="Owner"),
-                alt.Tooltip("size", title="Assets"),
-                alt.Tooltip("capital", title="Capital", format=".1%"),
-            ],
+            tooltip=tips,
         )
         .add_params(hover, alt.selection_point(name=PICKED, fields=["id"]))
     )
-    title = f"The banks in year {year:g}, sized by assets. A frame marks one owner"
-    return _titled(frames.encode(**place) + tiles, title, history.facts).properties(height=400)
+    title = f"The banks in year {year:g}, sized by assets" + ". A frame marks one owner" * (
+        not owners.empty
+    )
+    return _titled(frames.encode(**place) + tiles, title, history.facts).properties(height=440)
 
 
 def fan(result: Result, domain: tuple[float, float] | None = None) -> Chart:
@@ -80,7 +89,8 @@ def fan(result: Result, domain: tuple[float, float] | None = None) -> Chart:
     tips = [alt.Tooltip(f"q{n}", title=names[n], format=".2%") for n in reversed(range(7))]
     median = base.mark_line(color=style.BLUE).encode(y="q3")
     chart = alt.layer(*bands, median, _level(0, "empty"), _cursor(base, tips))
-    return _titled(chart, "The reserve ratio: 50, 90 and 99% of paths", result.facts)
+    spread = "" if table["q0"].equals(table["q6"]) else ": 50, 90 and 99% of paths"
+    return _titled(chart, f"The reserve ratio{spread}", result.facts)
 
 
 def fan_table(result: Result) -> pd.DataFrame:
@@ -130,10 +140,15 @@ def capital(bank: BankHistory) -> Chart:
     frame, categories = bank.while_open, bank.facts.capital_lines
     lines = {"true ratio": frame["capital_ratio"], "at market": frame["market_capital_ratio"]}
     lines |= {"as examined": frame["observed_capital_ratio"], "bad loans": frame["bad_loan_ratio"]}
+    if np.allclose(lines["at market"], lines["true ratio"]):
+        del lines["at market"]
+    if not lines["bad loans"].any():
+        del lines["bad loans"]
     table = pd.DataFrame(lines).clip(lower=-1).rename_axis("year").reset_index()
     tips = [alt.Tooltip(name, format=".2%") for name in lines]
     events = bank.events[bank.events["event"] != "examined"].groupby("year")["event"]
-    table["events"] = table["year"].map(events.agg(lambda x: ", ".join(x.unique()))).fillna("")
+    told = {year: ", ".join(each.unique()) for year, each in events}
+    table["events"] = [told.get(year, "") for year in table["year"]]
     tips.append(alt.Tooltip("events"))
     base = alt.Chart(table).encode(x=_years())
     colours = {"true ratio": style.BLUE, "as examined": style.GREY, "bad loans": style.ORANGE}
@@ -146,7 +161,10 @@ def capital(bank: BankHistory) -> Chart:
             color=_colour("key", {name: colours[name] for name in lines}),
         )
     )
-    levels = _level(categories.well, "well capitalised"), _level(categories.critical, "critical")
+    named = {"well capitalised": categories.well, "critical": categories.critical}
+    levels = (
+        _level(ratio, name) for name, ratio in named.items() if categories.apply and ratio > -1
+    )
     return _titled(alt.layer(*levels, drawn, _cursor(base, tips)), "Its capital", bank.facts)
 
 
@@ -226,4 +244,4 @@ def _colour(field: str, colours: Mapping[str, str]) -> alt.Color:
 
 def _titled(chart: Chart, title: str, facts: Facts) -> Chart:
     text = style.labelled(title, facts.synthetic)
-    return chart.properties(title=alt.Title(text, fontSize=14), height=_HEIGHT + 60)
+    return chart.properties(title=alt.Title(text, fontSize=14), height=_HEIGHT)

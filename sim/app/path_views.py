@@ -1,142 +1,194 @@
 """The views of one path: a year at a time, and bank by bank."""
 
-from functools import partial
+import math
+from collections.abc import Iterable
 
+import pandas as pd
 import streamlit as st
 
 from depositsim.app import charts, widgets
+from depositsim.app.address import Address, Move, whole_number
 from depositsim.app.case import Case
 from depositsim.core.units import percent
 from depositsim.history.history import BankHistory, CompanyHistory, History
-from depositsim.presentation import bank_tables, story
+from depositsim.presentation import bank_tables, narrative, story
 from depositsim.presentation.displays import Display
 from depositsim.presentation.headlines import headlines
 from depositsim.results.metrics import worst_first
 
-_RANKS = {"The worst": 0.0, "A bad one, 1 in 20": 0.05, "A middling one": 0.5}
-_WEAKEST = 5
+_RANKS = {
+    "worst": ("The worst", 0.0),
+    "bad": ("A bad one, 1 in 20", 0.05),
+    "middling": ("A middling one", 0.5),
+}
+_RISKIEST = 5
 
 
-def _chosen_history(case: Case) -> History:
+def _chosen_history(case: Case, address: Address) -> History:
     """Ask which path to show. Paths are ranked in the baseline, so a slider keeps the same one."""
+
+    def parse(text: str) -> str | int:
+        return text if text in _RANKS else whole_number(text, case.paths - 1)
+
+    path = address.read("path", parse, "worst")
+    if narrative.is_certain(case.baseline.result) and narrative.is_certain(case.result):
+        only: History = case.history(0)
+        return only
     left, right = st.columns([3, 1])
-    pick = left.radio(
-        "Which of the simulated histories? They are ranked before any slider is moved",
-        [*_RANKS, "By number"],
+    left.radio(
+        "Which path, or simulated history? They are ranked before any slider is moved",
+        list(_RANKS),
+        index=None,
+        format_func=lambda rank: _RANKS[rank][0],
         horizontal=True,
-        key="pick",
+        **address.control("rank", path if path in _RANKS else None, lambda rank: {"path": rank}),
     )
-    if pick in _RANKS:
+    if isinstance(path, str):
         ranking = worst_first(case.baseline.result.by_path)
-        path = int(ranking[int(_RANKS[pick] * len(ranking))])
-    else:
-        path = right.number_input("Path", 0, case.paths - 1, key="path")
+        path = int(ranking[int(_RANKS[path][1] * len(ranking))])
+    right.number_input("Path", 0, case.paths - 1, **address.control("path", path))
     history: History = case.history(path)
     return history
 
 
-def year_by_year(case: Case) -> None:
+def year_by_year(case: Case, address: Address) -> None:
     """Show one year of a history, with what has led up to it."""
-    history = _chosen_history(case)
+    history = _chosen_history(case, address)
     told = story.years(history)
-    if st.session_state.get("stepping through") != (here := (history.facts.name, history.path)):
-        st.session_state.update({"stepping through": here, "year": 0})
     last = len(told) - 1
-    year = min(st.session_state["year"], last)
+    # Another path, or another policy, may stop sooner than the one that the year was chosen on.
+    year = min(address.number("year", history.facts.years), last)
     lowest = story.low_point(history)
-    moves = {"Next year": year + 1, "Back": year - 1, "To the low point": lowest, "Start again": 0}
+    moves = {
+        "Next year": year + 1,
+        "Previous year": year - 1,
+        "To the low point": lowest,
+        "Start again": 0,
+    }
     with st.container(horizontal=True):
         for label, to in moves.items():
-            st.button(
+            address.link(
                 label,
-                on_click=st.session_state.update,
-                kwargs={"year": to},
+                {"year": to},
                 disabled=to == year or not 0 <= to <= last,
                 type="primary" if label == "Next year" else "secondary",
             )
-    left, right = st.columns([2, 3])
+    has_single_banks = not history.roster["pooled"].all()
+    left, right = st.columns([2, 3]) if has_single_banks else (st.container(), None)
     with left:
         st.subheader(f"Year {year} of {last}", anchor=False)
         widgets.news(headlines(history).get(year, told[0]))
         with st.expander("The year in detail"):
             widgets.say(*told[year])
         widgets.chart(charts.flows(history, year))
-    with right:
-        widgets.system(charts.system(history, year), "system", partial(_open_bank, history))
-        st.caption("Click a bank to open it.")
-        _weakest(history, year)
+    if right is not None:
+        with right:
+            picture = charts.system(history, year, case.chances)
+            widgets.system(picture, "system", lambda id: address.go(_to_bank(id)))
+            st.caption("Click a bank to open it.")
+            _riskiest(case, history, year)
+            failed = history.failures[history.failures["year"].between(year - 1, year, "right")]
+            _bank_links(address, "Failed this year", history, _by_cost(failed, "id"))
     widgets.say(story.NO_FORECAST)
 
 
-def _open_bank(history: History, id: str) -> None:
-    st.session_state.update({"view": "One bank", f"bank in {history.facts.name}": id})
+def _to_bank(id: str) -> Move:
+    return {"view": "bank", "bank": id}
 
 
-def _weakest(history: History, year: int) -> None:
-    names = history.roster.loc[~history.roster["pooled"], "name"]
-    banks = history.banks
-    is_open = (banks["year"] == year) & (banks["status"] == "open")
-    weakest = banks[is_open & banks["id"].isin(names.index)].nsmallest(_WEAKEST, "capital_ratio")
-    show = history.facts.money.show
-    rows = [
-        (names[bank["id"]], bank["category"], show(bank["assets"]), percent(bank["capital_ratio"]))
-        for bank in weakest.to_dict("records")
-    ]
-    if rows:
-        headings = ["Bank", "Last found to be", "Assets", "True capital ratio"]
-        widgets.table(Display("The open banks with least capital", headings, rows, left=2))
+def _bank_links(address: Address, title: str, history: History, ids: Iterable[str]) -> None:
+    names = history.roster["name"]
+    address.links(title, {widgets.named(id, names[id]): _to_bank(id) for id in ids})
 
 
-def one_bank(case: Case) -> None:
+def _by_cost(failures: pd.DataFrame, of: str) -> list[str]:
+    """Return the single banks, or the owners, among some failures, from the costliest."""
+    costs = failures[~failures["pooled"].astype(bool)].groupby(of)["cost"].sum()
+    return list(costs.sort_values(ascending=False).index)
+
+
+def _riskiest(case: Case, history: History, year: int) -> None:
+    """List the open banks that are nearest to failing, by whatever makes such banks fail."""
+    now = history.banks[(history.banks["year"] == year) & (history.banks["status"] == "open")]
+    banks = now.join(history.roster[["name", "pooled"]], on="id").query("not pooled")
+    banks["assets"] = banks["assets"].map(history.facts.money.show)
+    if case.chances is None:
+        title, banks = "with least capital", banks.nsmallest(_RISKIEST, "capital_ratio")
+        columns = {"Last found to be": banks["category"], "Assets": banks["assets"]}
+        columns["True capital ratio"] = banks["capital_ratio"].map(percent)
+    else:
+        banks = banks.assign(chance=banks["id"].map(case.chances)).dropna(subset="chance")
+        title, banks = "that are likeliest to fail", banks.nlargest(_RISKIEST, "chance")
+        ratings = {bank.id: bank.rating or "none" for bank in case.loaded.roster.banks}
+        columns = {"Rating": banks["id"].map(ratings), "Assets": banks["assets"]}
+        columns["Yearly chance of failing"] = banks["chance"].map(percent)
+    if rows := list(zip(banks["name"], *columns.values(), strict=True)):
+        widgets.table(Display(f"The open banks {title}", ["Bank", *columns], rows, left=2))
+
+
+def one_bank(case: Case, address: Address) -> None:
     """Show any bank's life on a path. Those whose failure cost most come first."""
-    history = _chosen_history(case)
-    costs = history.failures.groupby("id")["cost"].sum()
+    history = _chosen_history(case, address)
     roster = history.roster
-    ids = list(dict.fromkeys([*costs.sort_values(ascending=False).index, *roster.index]))
-    id = st.selectbox(
-        "Bank (type to search)",
-        ids,
-        format_func=lambda id: f"{roster['name'][id]} (id {id})",
-        key=f"bank in {history.facts.name}",
-    )
+    names = {id: roster["name"][id] for id in (*_by_cost(history.failures, "id"), *roster.index)}
+    id = address.pick("bank", "Bank", names, "no bank on this path has that id.")
     bank = history.bank(id)
     if bank.pooled:
         widgets.say("This is a pool of many banks, which are followed only in total.")
         widgets.chart(charts.funding(bank))
     else:
-        widgets.say(f"{story.fate(bank)} {story.NO_FORECAST}", title=bank.name)
-        if not roster["is_new"][id]:
-            chosen = {"view": "A bank's futures", f"futures in {history.facts.name}": id}
-            st.button("See it in all its futures", on_click=st.session_state.update, args=(chosen,))
-        widgets.side_by_side(charts.capital(bank), charts.funding(bank))
+        driver = case.start["driver"].get(id, "")
+        widgets.say(driver, f"{story.fate(bank)} {story.NO_FORECAST}", title=bank.name)
+        _links_of_bank(address, history, bank)
+        if case.chances is None:
+            widgets.side_by_side(charts.capital(bank), charts.funding(bank))
+        else:
+            widgets.chart(charts.funding(bank))
     left, right = st.columns(2)
     with left:
         _events(history, bank)
-    if id in costs:
+    if (history.failures["id"] == id).any():
         with right:
             widgets.chart(charts.who_lost(history, id))
-    if not bank.pooled:
+    if case.chances is None and not bank.pooled:  # The books of any other decide nothing.
         widgets.table(bank_tables.bank_condition(bank))
-    widgets.table(bank_tables.bank_ledger(bank))
+        widgets.table(bank_tables.bank_ledger(bank))
 
 
-def one_company(case: Case) -> None:
+def _links_of_bank(address: Address, history: History, bank: BankHistory) -> None:
+    frame, companies = bank.while_open, _companies(history)
+    with st.container(horizontal=True):
+        if not history.roster["is_new"][bank.id]:
+            address.link("See it in all its futures", {"view": "futures"})
+        for number, owner in enumerate(frame["holding_company"].dropna().unique()):
+            label = (
+                f"{'A later' if number else 'Its'} owner: {widgets.named(owner, companies[owner])}"
+            )
+            address.link(label, {"view": "company", "company": owner})
+        if frame["status"].iloc[-1] == "failed":
+            year = math.ceil(round(frame.index[-1], 6))
+            address.link(f"All the banks in year {year}", {"view": "years", "year": year})
+
+
+def _companies(history: History) -> dict[str, str]:
+    return dict(zip(history.companies["id"], history.companies["name"], strict=True))
+
+
+def one_company(case: Case, address: Address) -> None:
     """Show any holding company's life on a path. Those whose banks cost most come first."""
-    history = _chosen_history(case)
-    if history.companies.empty:
+    history = _chosen_history(case, address)
+    if not (companies := _companies(history)):
         widgets.say("No bank in this scenario has a holding company.")
         return
-    names = dict(zip(history.companies["id"], history.companies["name"], strict=True))
-    failed = history.failures.merge(history.banks[["year", "id", "holding_company"]])
-    costs = failed.groupby("holding_company")["cost"].sum().sort_values(ascending=False)
-    id = st.selectbox(
-        "Holding company (type to search)",
-        list(dict.fromkeys([*costs.index, *names])),
-        format_func=lambda id: f"{names[id]} (id {id})",
-        key=f"company in {history.facts.name}",
-    )
+    owned = history.banks[["year", "id", "holding_company"]].dropna()
+    ranked = _by_cost(history.failures.merge(owned), "holding_company")
+    names = {id: companies[id] for id in (*ranked, *companies)}
+    owner = next(iter(owned.loc[owned["id"] == address.get("bank"), "holding_company"]), "")
+    id = address.pick("company", "Holding company", names, "no company has that id.", owner)
     company = history.company(id)
     widgets.say(f"{story.company_fate(company)} {story.NO_FORECAST}", title=company.name)
+    its_banks = owned.loc[owned["holding_company"] == id, "id"].unique()
+    _bank_links(address, "Its banks, on this path", history, its_banks)
     left, right = st.columns(2)
     with left:
         widgets.chart(charts.parent(company))

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from depositsim.app import charts, sliders, widgets
+from depositsim.app.address import Address
 from depositsim.app.case import Case
 from depositsim.presentation import displays, narrative, notebook
 from depositsim.presentation.displays import Display
@@ -28,7 +29,7 @@ _WHERE_KNOWN = {
 _RISKIEST = 5
 
 
-def results(case: Case) -> None:
+def results(case: Case, address: Address) -> None:
     """Show what the run says, and what the sliders have changed."""
     baseline, result = case.baseline.result, case.result
     names = list(_COMPARED)
@@ -36,15 +37,24 @@ def results(case: Case) -> None:
         names += [name] * all(needed in run.by_path for run in (baseline, result))
     found = differences(baseline.by_path, result.by_path, (), names)
     found.attrs["currency"] = result.facts.currency
-    for column, (name, label) in zip(st.columns(len(_HEADLINES)), _HEADLINES.items(), strict=True):
+    is_certain = narrative.is_certain(result)
+    headlines = list(_HEADLINES.items())[is_certain:]  # With one outcome, there is no chance.
+    for column, (name, label) in zip(st.columns(len(headlines)), headlines, strict=True):
         show = partial(metric(name).show, money=result.facts.money)
         value, change = found["b"][name], found["difference"][name]
         column.metric(label, show(value), show(change) if change else None, delta_color="off")
+    address.link(
+        f"Follow {'it' if is_certain else 'the worst path,'} year by year",
+        {"view": "years", "path": "worst", "year": None},
+    )
     if warnings := notebook.warnings(result.facts):
         st.html(warnings)
     if not case.changes:
         widgets.say(narrative.answer(result), "Move a slider to set your policy beside this one.")
-        widgets.side_by_side(charts.fan(result), charts.losses(result))
+        if is_certain:
+            widgets.chart(charts.fan(result))
+        else:
+            widgets.side_by_side(charts.fan(result), charts.losses(result))
         widgets.table(displays.estimates(result, brief=True))
     else:
         _side_by_side(case)
@@ -53,8 +63,16 @@ def results(case: Case) -> None:
         widgets.say(
             "Both meet the same shocks. Where an interval holds zero, the change may be luck."
         )
-    for display in (*displays.details(result), *displays.likeliest(result, _RISKIEST)):
+    for display in displays.details(result):
         widgets.table(display)
+    for display in displays.likeliest(result, _RISKIEST):
+        widgets.table(display)
+        banks = result.banks.query("failure_probability > 0").nlargest(
+            _RISKIEST, "failure_probability"
+        )
+        single = banks.loc[~banks["pooled"], ["id", "name"]].to_numpy()
+        moves = {widgets.named(*bank): {"view": "futures", "bank": bank[0]} for bank in single}
+        address.links("See one in all its futures", moves)
     widgets.say(narrative.method(result), result.facts.evidence)
     with st.expander("Every figure, and the inputs that are not published ones"):
         widgets.table(displays.estimates(result))
@@ -73,11 +91,11 @@ def _side_by_side(case: Case) -> None:
     widgets.side_by_side(*(charts.fan(run, ends) for run in runs.values()))
 
 
-def files(case: Case) -> None:
+def files(case: Case, _: Address) -> None:
     """Offer the scenario and the report, and list every assumption."""
     scenario = case.scenario
     file = "scenario.toml"
-    left, right, _ = st.columns([1, 1, 1])
+    left, right = st.columns([1, 2])
     left.download_button(
         "Download the scenario", scenario.to_toml(), file, "application/toml", on_click="ignore"
     )

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import replace
 
 from depositsim.core.errors import InputError
@@ -77,6 +78,18 @@ def positions(key: Key, scenario: Scenario) -> list[float]:
         for side in (every[:own][::-1], every[own + 1 :])
     )
     return [*below[::-1], key.value, *above]
+
+
+def read(key: Key, positions: Sequence[float], text: str) -> float:
+    """Return the value that some text gives a slider. It may lie between two notches."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan if key.unit is None else key.unit.read(text)
+    if not positions[0] <= value <= positions[-1] or (key.whole and value % 1):
+        kind, ends = "whole number" if key.whole else "value", (positions[0], positions[-1])
+        raise ValueError(f"its slider takes a {kind} from {' to '.join(map(key.show, ends))}.")
+    return round(value) if key.whole else value
 
 
 def label(key: Key) -> str:

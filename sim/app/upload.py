@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from depositsim.app.address import Address
 from depositsim.app.case import Upload
 from depositsim.core.errors import InputError
 from depositsim.scenarios.data.sources.bank_columns import REQUIRED
@@ -14,7 +15,9 @@ from depositsim.scenarios.data.tables.options import ABSENT
 from depositsim.scenarios.data.tables.unsettled import SOME_HEADING, SOME_UNIT
 
 _AUTOMATIC = "as the file says"
-_MAIN = (*REQUIRED, "name", "insured_deposits")
+_MAIN = (*REQUIRED, "name", "insured_deposits", "rating")
+_MARK = "uploaded"
+"""All that the address says of an upload."""
 _OPTIONS = {
     "money_unit": (
         "Money is in",
@@ -37,25 +40,61 @@ _OPTIONS = {
     ),
 }
 _TYPED = {"sheet": "Sheet", "encoding": "Text encoding", "report_date": "Report date"}
+_HOW_TO_ADD = re.compile(r"( Say what 1 stands for: [^.]*\.)? Check this, and add it:")
 _ADVICE = re.compile(
     r"(?:--read |--set population\.)([\w.]+)=((?:'[^']*'|\"'\"|\S)+)(?: \(in a scenario, [^)]*\))?"
 )
 
 
-def controls() -> Upload | None:
+def controls(address: Address) -> Upload | None:
     """Offer an upload, and once there is one, the means to map its columns."""
-    with st.expander("Your own banks"):
+    is_expected = address.read("banks", _is_marked, False)
+    comes_back = is_expected and st.session_state.get("upload") is None
+
+    def changed() -> None:
+        is_there = st.session_state["upload"] is not None
+        place = {} if comes_back else {"bank": None, "company": None}
+        address.go({"banks": _MARK if is_there else None, **place})
+
+    with st.expander("Your own banks", expanded=is_expected):
         file = st.file_uploader(
             "A table with each bank's id, assets, equity and deposits, or an FDIC download",
-            help="It is read on this computer, and sent nowhere.",
+            key="upload",
+            on_change=changed,
+        )
+        st.caption(
+            "It is read on this computer, and stored nowhere. A reload forgets it and how to read "
+            "it, but keeps your place until you upload it again."
         )
         if file is None:
             return None
+        address.keep("banks", _MARK)
         upload, columns = Upload(file.name, file.getvalue()), st.container()
         with st.expander("How to read it"):
             upload = replace(upload, reading=tuple(_options()))
         with columns:
             return replace(upload, reading=(*upload.reading, *_mapping(upload)))
+
+
+def is_awaited(address: Address, upload: Upload | None) -> bool:
+    """Say whether the address is of an uploaded table that is no longer here."""
+    return upload is None and address.get("banks") == _MARK
+
+
+def ask_again(address: Address) -> None:
+    """Ask for the table that a reload has forgotten."""
+    st.info(
+        "This address is of a table of banks that was uploaded, and a reload forgets the table. "
+        "Upload it again under 'Your own banks', and you will be back where you were."
+    )
+    without = dict.fromkeys(("banks", "bank", "company"))
+    address.link("Go on with the scenario's own banks", without)
+
+
+def _is_marked(text: str) -> bool:
+    if text != _MARK:
+        raise ValueError("an address cannot name a file. Upload it under 'Your own banks'.")
+    return True
 
 
 def _options() -> list[tuple[str, str]]:
@@ -104,9 +143,9 @@ def for_the_page(message: str) -> str:
         label = (
             _named(column) if column else _OPTIONS[key][0] if key in _OPTIONS else _TYPED.get(key)
         )
-        value = "".join(shlex.split(advice[2]))
+        value = "".join(shlex.split(advice[2])).rstrip(".")
         likely = "" if value in (SOME_HEADING, SOME_UNIT) else f" (likely {value})"
         return f"the box '{label}'{likely}," if label else advice[0]
 
-    advised, count = _ADVICE.subn(control, message.replace("Check this, and add it:", "Use"))
+    advised, count = _ADVICE.subn(control, _HOW_TO_ADD.sub(" Use", message))
     return f"{advised.rstrip('.')} under 'Your own banks'." if count else message

@@ -26,6 +26,11 @@ def plain(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 
+def named(id: str, name: str) -> str:
+    """Return a bank's or a company's name, with the id that tells it from its namesakes."""
+    return f"{name} (id {id})"
+
+
 def say(*paragraphs: str, title: str = "") -> None:
     """Show some sentences."""
     st.html(card(title, {}, *paragraphs))
