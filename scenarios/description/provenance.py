@@ -36,7 +36,8 @@ def sources(scenario: Scenario) -> list[str]:
 
 def _own_headings(scenario: Scenario) -> list[str]:
     """Name the unit of assets, and each column's heading, unless they are ours or an agency's."""
-    mapped, told = getattr(scenario.population, "columns", {}), {}
+    mapped = getattr(scenario.population, "columns", {})
+    told: dict[str, str] = {}
     for column, how in scenario.bank_table.columns_read:
         heading, _, unit = how.removesuffix(", annualised").partition(", in units of ")
         is_own = column in mapped or stem(heading) in map(folded, COLUMNS[column].also)

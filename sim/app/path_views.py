@@ -30,7 +30,7 @@ def _chosen_history(case: Case, address: Address) -> History:
     def parse(text: str) -> str | int:
         return text if text in _RANKS else whole_number(text, case.paths - 1)
 
-    path = address.read("path", parse, "worst")
+    path: str | int = address.read("path", parse, "worst")
     if narrative.is_certain(case.baseline.result) and narrative.is_certain(case.result):
         only: History = case.history(0)
         return only
