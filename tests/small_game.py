@@ -86,6 +86,7 @@ def class_site(folder, cases=()):
             options = {"headers": {"cookie": cookie}, "follow_redirects": False}
             return client.request("POST" if form else "GET", f"/{address}", data=form, **options)
 
+        ask.client = client
         yield ask
     workers.close()
 

@@ -16,21 +16,35 @@ pytestmark = pytest.mark.slow
 
 PATIENCE = 120_000
 MARKUP = "<img src=x onerror=document.title=1> $1 and $2 *Bank*"
+SHORT_CASE = """extends = "case-2023"
+years = 4
+paths = 20
+block_size = 20
+case.title = "A short case"
+case.sensible = [{ year = 3, cover = "all" }]
+"""
+SHORT_CLASSROOM = "?scenario=classroom&paths=100"
 
 
 @pytest.fixture(scope="module")
-def app(browser, serving, tmp_path_factory):
+def case(tmp_path_factory):
+    (file := tmp_path_factory.mktemp("app") / "short.toml").write_text(SHORT_CASE)
+    return file
+
+
+@pytest.fixture(scope="module")
+def app(browser, serving, case):
     """The app's port. The user's own settings ask for another address."""
-    folder = tmp_path_factory.mktemp("app")
+    folder = case.parent
     (folder / ".streamlit").mkdir()
     (folder / ".streamlit/config.toml").write_text('server.address = "127.0.0.2"')
-    with serving(folder) as (port, server):
+    with serving(folder, case.name) as (port, server):
         assert f"http://127.0.0.1:{port}" in server.stdout.readline()
         yield port
 
 
-def test_a_class_moves_a_slider_steps_a_year_and_opens_a_bank(page, app):
-    baseline = quietly(ds.load("classroom"))
+def test_a_class_moves_a_slider_steps_a_year_opens_a_bank_and_reloads(page, app):
+    baseline = quietly(ds.load("classroom", changes={"paths": 100, "block_size": 100}))
     changed = quietly(baseline.scenario.replace({"fund.initial_ratio": "-2%"}))
     chance = page.get_by_test_id("stMetricValue").first
 
@@ -39,7 +53,7 @@ def test_a_class_moves_a_slider_steps_a_year_and_opens_a_bank(page, app):
             result.estimate("insolvency_probability").value
         )
 
-    page.goto(f"http://127.0.0.1:{app}")
+    page.goto(f"http://127.0.0.1:{app}/{SHORT_CLASSROOM}")
     expect(chance).to_have_text(shown(baseline))
     assert shown(changed) != shown(baseline)
     page.get_by_role("slider").first.press("Home")
@@ -47,7 +61,7 @@ def test_a_class_moves_a_slider_steps_a_year_and_opens_a_bank(page, app):
     expect(page.get_by_role("columnheader", name="Baseline")).to_be_visible()
 
     history = changed.replay(baseline.worst_path)
-    page.get_by_text("Year by year").click()
+    page.get_by_role("button", name="Follow the worst path").click()
     expect(page.get_by_role("heading", name="Year 0 of 15")).to_be_visible()
     page.get_by_role("button", name="Next year").click()
     expect(page.get_by_role("heading", name="Year 1 of 15")).to_be_visible()
@@ -63,6 +77,11 @@ def test_a_class_moves_a_slider_steps_a_year_and_opens_a_bank(page, app):
     page.get_by_role("option", name="Synthetic Bank 37 (id 37)").click()
     expect(page.get_by_text("Synthetic Bank 37 (id 37): changes in equity")).to_be_visible()
 
+    page.reload()
+    expect(page.get_by_text("Synthetic Bank 37 (id 37): changes in equity")).to_be_visible()
+    page.get_by_text("Year by year", exact=True).click()
+    expect(page.get_by_role("heading", name="Year 1 of 15")).to_be_visible()
+    page.go_back()
     page.get_by_role("button", name="See it in all its futures").click()
     expect(page.get_by_text("Bank (id 37, synthetic)")).to_be_visible()
     expect(page.get_by_alt_text("Capital at market value")).not_to_have_js_property(
@@ -79,9 +98,9 @@ def test_a_class_moves_a_slider_steps_a_year_and_opens_a_bank(page, app):
     assert_stayed_on_loopback(page, app)
 
 
-def test_a_student_plays_a_case_saves_it_and_replays_it(new_page, app):
+def test_a_student_plays_a_case_saves_it_and_replays_it(new_page, app, case):
     """The page is held to a script. Each year meets a reload and a double click."""
-    page, game = new_page(1366, 768), ds.Game("2023", seed=5)
+    page, game = new_page(1366, 768), ds.Game(case, seed=5)
 
     def play():
         examination, weak = ("close", "usual")[game.year % 2], game.banks.query("weak")["name"]
@@ -95,7 +114,7 @@ def test_a_student_plays_a_case_saves_it_and_replays_it(new_page, app):
         button.dblclick(delay=30 * game.year)
         game.play(examination=examination, assist=list(weak[:1]))
         if not game.over:
-            expect(page.get_by_role("heading", name=f"year {game.year} of 6")).to_be_visible()
+            expect(page.get_by_role("heading", name=f"year {game.year} of 4")).to_be_visible()
             expect(page.locator("dd").first).to_contain_text(
                 DOLLARS.show(game.fund["balance"].iloc[-1])
             )
@@ -104,14 +123,17 @@ def test_a_student_plays_a_case_saves_it_and_replays_it(new_page, app):
         page.locator("input[type=file]").set_input_files(file)
         page.get_by_role("button", name="Open", exact=True).click()
 
-    page.goto(f"http://127.0.0.1:{app}")
+    page.goto(f"http://127.0.0.1:{app}/{SHORT_CLASSROOM}")
     page.get_by_role("link", name="Play the regulator").click()
     page.get_by_label("Seed").fill("5")
     page.get_by_role("link", name="The runs of 2023").click()
+    expect(page.get_by_role("link", name="runs of 2023")).to_have_attribute("aria-current", "page")
     expect(page.get_by_text("Silicon Valley Bank")).to_be_visible()
+    page.get_by_role("link", name="A short case").click()
+    expect(page.get_by_role("link", name="A short case")).to_have_attribute("aria-current", "page")
     expect(page.get_by_label("Seed")).to_have_value("5")
     page.get_by_role("button", name="Start").click()
-    for _ in range(3):
+    for _ in range(2):
         play()
     with page.expect_download() as download:
         page.get_by_role("link", name="Save the game").click()
@@ -223,7 +245,9 @@ def click_bank(page, name, shows):
 
 
 def choose(page, box, option):
+    """Scrolling to a box closes its list, which typing opens again."""
     page.get_by_role("combobox", name=box).click()
+    page.get_by_role("combobox", name=box).press_sequentially(option, delay=50)
     page.get_by_role("option", name=option, exact=True).click()
 
 
@@ -238,7 +262,7 @@ def test_a_bad_upload_is_a_message_and_a_good_one_runs(page, app):
         file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": text.encode()}
         page.locator("input[type=file]").set_input_files(file)
 
-    page.goto(f"http://127.0.0.1:{app}")
+    page.goto(f"http://127.0.0.1:{app}/{SHORT_CLASSROOM}")
     page.get_by_text("Your own banks").click()
     upload("id,assets,Eigenkapital,deposits\n1,9e9,7e8,8e9\n")
     expect(page.get_by_role("alert")).to_contain_text("mine.csv: ")
@@ -246,7 +270,7 @@ def test_a_bad_upload_is_a_message_and_a_good_one_runs(page, app):
     expect(page.get_by_role("alert")).to_contain_text("the box 'Money is in'")
     choose(page, "Equity", "Eigenkapital")
     expect(page.get_by_role("alert")).not_to_contain_text("the box 'Equity'")
-    page.get_by_text("How to read it").click()
+    page.get_by_text("How to read it", exact=True).click()
     choose(page, "Money is in", "units")
     expect(page.get_by_text("1 bank (mine.csv), with $9bn of assets")).to_be_visible()
     upload(f"id,name,assets,equity,deposits\n1,{MARKUP},9e9,3e8,8e9\n2,B,1e9,1e8,8e8\n")
@@ -256,9 +280,9 @@ def test_a_bad_upload_is_a_message_and_a_good_one_runs(page, app):
 
 
 def test_the_app_answers_on_one_loopback_address_only(app):
-    with socket.socket() as other:
-        other.settimeout(5)
-        assert other.connect_ex(("127.0.0.2", app)) != 0
+    """The port is still free on the address that the user's settings name."""
+    with socket.create_server(("127.0.0.2", app)) as other:
+        assert other.getsockname() == ("127.0.0.2", app)
 
 
 def test_the_report_shows_its_pictures_and_asks_for_nothing(page, tmp_path):

@@ -1,32 +1,33 @@
 """A class's server, on loopback: in a real Chromium, and by plain requests."""
 
 import re
-import time
+import socket
 from contextlib import contextmanager
 from types import SimpleNamespace
 
 import httpx
 import pytest
 from playwright.sync_api import expect
+from small_game import turn_in
 
 import depositsim as ds
-from depositsim.app.site.door import PENALTY
 from depositsim.app.site.register import MOST_PLAYERS, Register
 
 MARKUP = "=<img src=x onerror=document.title=1>"
 CASE = """extends = "case-1980s"
 years = 2
-paths = 40
-block_size = 40
+paths = 20
+block_size = 20
 fund.initial_loss_reserve = 0  # So that its cash falls short from the start.
 case.title = "Two <b>years</b>"
-case.background = "<script>document.title = 1</script> ![](http://127.0.0.1:1/x.png)"
+case.background = "<script>document.title = 1</script> ![](http://127.0.0.1:PORT/x.png)"
 """
 
 
 @pytest.fixture
 def open_class(serving, tmp_path):
-    (tmp_path / "two.toml").write_text(CASE)
+    elsewhere = socket.create_server(("127.0.0.1", 0))
+    (tmp_path / "two.toml").write_text(CASE.replace("PORT", str(elsewhere.getsockname()[1])))
 
     @contextmanager
     def open_class(port=None):
@@ -37,7 +38,8 @@ def open_class(serving, tmp_path):
             own = re.search(r"http\S+", server.stdout.readline())[0]
             yield SimpleNamespace(url=url, code=code, own=own, port=port)
 
-    return open_class
+    with elsewhere:
+        yield open_class
 
 
 def client(room):
@@ -50,15 +52,11 @@ def joined(room, name):
     return student
 
 
-def start(room):
+def start(room, after=0):
     lecturer = client(room)
     lecturer.get(room.own)
-    lecturer.post("round", data={"case": 0, "seed": 4, "after": 0}).raise_for_status()
-    return lecturer
-
-
-def turn_of(student):
-    return re.search(r'name="turn" value="([^"]+)"', student.get("").text)[1]
+    form = {"case": 0, "seed": 4, "after": after, "confirmed": "yes"}
+    lecturer.post("round", data=form).raise_for_status()
 
 
 @pytest.mark.slow
@@ -113,45 +111,6 @@ def test_a_student_on_a_phone_plays_and_the_lecturer_sees_it(open_class, new_pag
         assert places == {f"127.0.0.1:{room.port}"}
 
 
-@pytest.mark.slow
-def test_a_killed_server_loses_no_turn_and_lets_nobody_in_who_should_not_be(open_class, cli):
-    with open_class() as room:
-        start(room)
-        student, stranger = joined(room, "Ada"), client(room)
-        form = {"turn": turn_of(student), "premium": "0.003"}
-        for _ in range(2):
-            page = student.post("play", data=form).text
-        assert "year 1 of 2" in page
-    with open_class(room.port) as again:
-        assert (again.code, again.own, student.get("").text) == (room.code, room.own, page)
-
-        form = {"turn": turn_of(student)}
-        assert stranger.post("play", data=form).status_code == 403
-        assert stranger.post("round", data={"case": 0, "seed": 1, "after": 1}).status_code == 403
-        assert student.post("remove", data={"student": 1}).status_code == 403
-        assert student.post("open", files={"game": b"{}"}).status_code == 404
-        assert (
-            student.post("play", data=form, headers={"origin": "http://other.test"}).status_code
-            == 403
-        )
-        assert student.post("play", data=form | {"premium": "x" * 50_000}).status_code == 413
-        assert student.post("play", data=form | {"bank-999": "close"}).status_code == 400
-        assert (
-            "name is taken" in stranger.post("join", data={"name": " ADA", "code": room.code}).text
-        )
-        before = time.monotonic()
-        for _ in range(2):
-            assert stranger.post("join", data={"name": "Eve", "code": "WRONG1"}).status_code == 403
-        assert time.monotonic() - before >= 2 * PENALTY
-
-        own_code = re.search(r"your code is (\w+)", page)[1]
-        assert stranger.post("join", data={"code": own_code}).text == page
-        student.post("play", data=form)
-    assert [row["player"] for row in cli("debrief", "class/round-1", "--json").json["games"]] == [
-        "Ada"
-    ]
-
-
 def test_a_class_has_limits_on_players_and_on_names(tmp_path):
     register = Register(tmp_path / "class")
     for name, message in (
@@ -189,12 +148,16 @@ def test_a_folder_of_other_files_is_left_alone(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_run_on_phones_shows_on_the_rooms_screen_and_outlasts_a_killed_server(
-    open_class, new_page
+def test_a_run_on_phones_shows_on_the_rooms_screen_and_a_killed_server_loses_nothing(
+    open_class, new_page, cli
 ):
     screen, phone = new_page(1366, 768), new_page(360, 740)
     with open_class() as room:
         others = [joined(room, f"Student {n}") for n in range(9)]
+        start(room)
+        form = {"turn": turn_in(others[0].get("").text), "premium": "0.003"}
+        for _ in range(2):
+            assert "year 1 of 2" in others[0].post("play", data=form).text
         phone.goto(f"{room.url}?code={room.code}")
         phone.get_by_label("Your name").fill(MARKUP)
         phone.get_by_role("button", name="Join").click()
@@ -205,6 +168,8 @@ def test_a_run_on_phones_shows_on_the_rooms_screen_and_outlasts_a_killed_server(
         expect(screen.get_by_role("button", name="Remove")).to_be_visible()
         screen.get_by_role("link", name="Show the room's screen").click()
         screen.get_by_role("button", name="No cover").click()
+        expect(screen.get_by_role("button", name="End the round")).to_be_visible()
+        phone.reload()  # A student is not taken from the middle of a game.
         for name in ("Leave it in", "Take it out"):
             expect(phone.get_by_role("button", name=name)).to_be_in_viewport(ratio=1)
         phone.get_by_role("button", name="Leave it in").click()
@@ -212,8 +177,14 @@ def test_a_run_on_phones_shows_on_the_rooms_screen_and_outlasts_a_killed_server(
         for student in others[:4]:
             student.post("choose", data={"round": 1, "choice": "take"}).raise_for_status()
         expect(screen.get_by_text("Capital $3,333")).to_be_in_viewport(ratio=1)
+        game = others[0].get("?round=1").text
     expect(screen.get_by_text("The server is not answering")).to_be_visible()
-    with open_class(room.port):
+    with open_class(room.port) as again:
+        assert (again.code, again.own, others[0].get("?round=1").text) == (
+            room.code,
+            room.own,
+            game,
+        )
         expect(screen.get_by_text("The server is not answering")).to_be_hidden()
         others[4].post("choose", data={"round": 1, "choice": "take"})
         expect(phone.get_by_text("The bank has failed. You get $5,600.")).to_be_visible()
@@ -224,5 +195,8 @@ def test_a_run_on_phones_shows_on_the_rooms_screen_and_outlasts_a_killed_server(
         expect(phone.get_by_text("a scheme that will gain or lose")).to_be_visible()
         screen.get_by_role("button", name="End the round").click()
         expect(screen.get_by_text("the fund pays $46,000")).to_be_visible()
-        start(room)
+        start(room, after=1)
         expect(phone.get_by_role("heading", name="Your briefing")).to_be_visible()
+        others[0].post("play?round=1", data={"turn": turn_in(game)}).raise_for_status()
+    (finished,) = cli("debrief", "class/round-1", "--json").json["games"]
+    assert finished["player"] == "Student 0"

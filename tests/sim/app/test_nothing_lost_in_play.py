@@ -4,13 +4,14 @@ import base64
 import random
 import re
 from html import unescape
+from types import SimpleNamespace
 
 import pytest
-from small_game import SMALL, as_bytes, class_site, played, settled, turn_in
+from small_game import SMALL, class_site, played, settled, turn_in
 from starlette.testclient import TestClient
 
 import depositsim as ds
-from depositsim.app.site import door, game_files
+from depositsim.app.site import door, game_files, turn
 from depositsim.app.site.register import Register
 from depositsim.app.site.solo import Solo
 from depositsim.app.site.templates import render
@@ -83,6 +84,37 @@ def test_a_student_can_leave_and_come_back_and_a_wrong_code_keeps_the_form(
     )
     ask("Bo", "join", code=code)
     assert "year 1 of 2" in ask("Bo").text
+
+
+def test_nobody_is_let_in_who_should_not_be(ask, monkeypatch, tmp_path):
+    page, code = ask("Bo").text, Register(tmp_path / "class").now.code
+    form = {"turn": turn_in(page)}
+    bo = ask("Bo").request.headers["cookie"]
+    stranger, waits = ask.client, []
+
+    def as_bo(address, headers=(), **options):
+        return stranger.post(address, headers={"cookie": bo, **dict(headers)}, **options)
+
+    assert stranger.post("/play", data=form).status_code == 403
+    assert stranger.post("/round", data={"case": 0, "seed": 1, "after": 1}).status_code == 403
+    assert ask("Bo", "remove", student=1).status_code == 403
+    assert as_bo("/open", files={"game": b"{}"}).status_code == 404
+    assert as_bo("/play", {"origin": "http://other.test"}, data=form).status_code == 403
+    assert ask("Bo", "play", **form, premium="x" * 50_000).status_code == 413
+    assert ask("Bo", "play", **form, **{"bank-999": "close"}).status_code == 400
+    assert "name is taken" in stranger.post("/join", data={"name": " ADA", "code": code}).text
+
+    async def sleep(seconds):
+        waits.append(seconds)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(door, "asyncio", SimpleNamespace(sleep=sleep))
+        patch.setattr(door, "time", SimpleNamespace(monotonic=lambda: 0.0))
+        for _ in range(2):
+            assert stranger.post("/join", data={"name": "Eve", "code": "WRONG1"}).status_code == 403
+    assert waits == [door.PENALTY, 2 * door.PENALTY]
+    own_code = re.search(r"your code is (\w+)", page)[1]
+    assert stranger.post("/join", data={"code": own_code}).text == page
 
 
 def test_a_name_may_hold_a_joiner_but_not_only_differ_by_one(tmp_path):
@@ -193,11 +225,10 @@ def test_a_bank_that_a_run_could_empty_shows_its_risk_until_it_is_covered():
 
 
 @pytest.mark.slow
-def test_each_year_of_the_boom_shows_its_ledger_names_banks_and_has_a_dilemma(tmp_path):
+def test_each_year_of_the_boom_shows_its_ledger_names_banks_and_has_a_dilemma():
     game = ds.Game("boom", seed=42)
     while not game.over:
-        (file := tmp_path / f"{game.year}.json").write_bytes(as_bytes(game))
-        page = unescape(game_files.current_page(file).html)
+        page = unescape(render("turn.html", **turn.content(game), query=""))
         assert ("Your briefing" in page, "Opening balance" in page) == (
             not game.year,
             bool(game.year),

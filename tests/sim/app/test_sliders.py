@@ -29,37 +29,32 @@ def test_notches_from_zero_rise_by_ratios_to_the_limit():
     assert (found[:3], found[-1]) == ([0, 0.1, 0.15], 100)
 
 
-@pytest.fixture(scope="module", params=ds.bundled())
-def scenario(request):
-    return ds.load(request.param)
-
-
 @pytest.mark.slow
-def test_every_number_has_a_slider_with_distinct_labels(scenario):
-    keys = sliders.numbers(scenario)
-    assert set(scenario.report.sliders) <= set(keys)
-    assert len(sliders.usual(scenario)) >= 3
+@pytest.mark.parametrize("name", ds.bundled())
+def test_every_number_has_a_slider_and_a_scenarios_own_have_plain_labels(name):
+    scenario = ds.load(name)
+    keys, insured_deposits = sliders.numbers(scenario), scenario.roster.insured_deposits
+    usual = [keys[key] for key in sliders.usual(scenario)]
+    assert set() < set(scenario.report.sliders) <= set(keys)
+    assert all(key.field.title for key in usual)
+    assert len({sliders.label(key) for key in usual}) == len(usual) >= 3
     for key in keys.values():
-        found = sliders.notches(key, scenario.roster.insured_deposits)
+        found = sliders.notches(key, insured_deposits)
         assert key.value in found
         assert len({key.show(x) for x in found}) == len(found) > 1, key.name
-
-
-def test_every_scenario_picks_its_sliders_and_they_have_plain_labels(scenario):
-    keys = [sliders.numbers(scenario)[key] for key in sliders.usual(scenario)]
-    assert scenario.report.sliders
-    assert all(key.field.title for key in keys)
-    assert len({sliders.label(key) for key in keys}) == len(keys)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["one-bank", "classroom", "sheehan-1998", "oshinsky-1999", "jarrow-2006", "rated-banks"]
 )
-def test_every_position_of_a_scenarios_own_sliders_runs(name):
-    scenario = ds.load(name, changes={"years": 1, "block_size": 4, "risk_choice.kind": "fixed"})
+def test_every_position_of_a_scenarios_own_sliders_is_read_back_and_runs(name):
+    few = {"population.banks": 3, "population.concentration": []} if name == "classroom" else {}
+    changes = {"years": 1, "block_size": 4, "risk_choice.kind": "fixed", **few}
+    scenario = ds.load(name, changes=changes)
     for key in (sliders.numbers(scenario)[key] for key in sliders.usual(scenario)):
-        for value in sliders.positions(key, scenario):
+        for value in (positions := sliders.positions(key, scenario)):
+            assert sliders.read(key, positions, str(key.write(value))) == value
             world = ds.World(scenario.replace({key.name: key.write(value)}), paths=4)
             world.step()
             assert np.isfinite(world.fund.reserve_ratio).all(), (key.name, value)
