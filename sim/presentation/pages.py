@@ -2,8 +2,9 @@
 
 import base64
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib.metadata import version
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,8 +15,13 @@ from matplotlib.axes import Axes
 from depositsim.plots import style
 from depositsim.scenarios.data.tables.writer import check_file, write_bytes
 from depositsim.scenarios.description import data_warnings
+from depositsim.scenarios.description.assumptions import in_words
 from depositsim.scenarios.description.facts import Assumption, Facts
 from depositsim.scenarios.loading import FILE_KEYS
+
+_UNMEASURED = {"assumed", "calibrated", "reconstructed", "chosen"}
+_LONGEST_LIST = 20
+_UNUSED = ("Not used", "Not reached")
 
 
 class Picture(NamedTuple):
@@ -59,12 +65,31 @@ def render(template: str, facts: Facts, seed: int, **content: object) -> str:
         version=version("depositsim"),
         warning_heading=data_warnings.HEADING,
         assumptions=groups.items(),
+        unmeasured=list(_unmeasured(facts)),
+        unused=[line for line in facts.caveats if line.startswith(_UNUSED)],
+        by_basis=[line for line in facts.caveats if not line.startswith(_UNUSED)],
         **content,
     )
     for folder in _folders(facts):
         for written in (folder, folder.replace("\\\\", "\\")):  # The first is as TOML has it.
             page = page.replace(str(escape(written)), "")
     return page
+
+
+def _unmeasured(facts: Facts) -> Iterator[Assumption]:
+    """Yield the inputs that a printed page lists, in words. A long list gets a single row."""
+    for name, entries in groupby(facts.assumptions, lambda row: re.split(r"\.\d+\.", row.key)[0]):
+        rows = [row for row in entries if not _UNMEASURED.isdisjoint(_bases(row))]
+        if len(rows) > _LONGEST_LIST:
+            value = f"{len(rows)} values, shown on a screen"
+            rows = [rows[0]._replace(key=name, value=value, meaning="")]
+        for row in rows:
+            yield row._replace(meaning=in_words(row.key, row.meaning), basis=", ".join(_bases(row)))
+
+
+def _bases(row: Assumption) -> list[str]:
+    """Return the kind of each label that an input, or an entry of it, has."""
+    return [*dict.fromkeys(re.findall(r"(?:^|; \S+ is |^\S+ is )(\w+)(?=[:;]|$)", row.basis))]
 
 
 def _folders(facts: Facts) -> list[str]:
