@@ -27,10 +27,10 @@ _RISKIEST = 5
 def _chosen_history(case: Case, address: Address) -> History:
     """Ask which path to show. Paths are ranked in the baseline, so a slider keeps the same one."""
 
-    def parse(text: str) -> str | int:
-        return text if text in _RANKS else whole_number(text, case.paths - 1)
+    def parse(text: str) -> str:
+        return text if text in _RANKS else str(whole_number(text, case.paths - 1))
 
-    path: str | int = address.read("path", parse, "worst")
+    chosen = address.read("path", parse, "worst")
     if narrative.is_certain(case.baseline.result) and narrative.is_certain(case.result):
         only: History = case.history(0)
         return only
@@ -41,11 +41,15 @@ def _chosen_history(case: Case, address: Address) -> History:
         index=None,
         format_func=lambda rank: _RANKS[rank][0],
         horizontal=True,
-        **address.control("rank", path if path in _RANKS else None, lambda rank: {"path": rank}),
+        **address.control(
+            "rank", chosen if chosen in _RANKS else None, lambda rank: {"path": rank}
+        ),
     )
-    if isinstance(path, str):
+    if chosen in _RANKS:
         ranking = worst_first(case.baseline.result.by_path)
-        path = int(ranking[int(_RANKS[path][1] * len(ranking))])
+        path = int(ranking[int(_RANKS[chosen][1] * len(ranking))])
+    else:
+        path = int(chosen)
     right.number_input("Path", 0, case.paths - 1, **address.control("path", path))
     history: History = case.history(path)
     return history
