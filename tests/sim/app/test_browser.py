@@ -17,7 +17,7 @@ pytestmark = pytest.mark.slow
 PATIENCE = 120_000
 MARKUP = "<img src=x onerror=document.title=1> $1 and $2 *Bank*"
 SHORT_CASE = """extends = "case-2023"
-years = 4
+years = 3
 paths = 20
 block_size = 20
 case.title = "A short case"
@@ -114,7 +114,7 @@ def test_a_student_plays_a_case_saves_it_and_replays_it(new_page, app, case):
         button.dblclick(delay=30 * game.year)
         game.play(examination=examination, assist=list(weak[:1]))
         if not game.over:
-            expect(page.get_by_role("heading", name=f"year {game.year} of 4")).to_be_visible()
+            expect(page.get_by_role("heading", name=f"year {game.year} of 3")).to_be_visible()
             expect(page.locator("dd").first).to_contain_text(
                 DOLLARS.show(game.fund["balance"].iloc[-1])
             )

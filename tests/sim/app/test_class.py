@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import httpx
 import pytest
 from playwright.sync_api import expect
-from small_game import turn_in
+from small_game import SMALL, turn_in
 
 import depositsim as ds
 from depositsim.app.site.register import MOST_PLAYERS, Register
@@ -27,10 +27,10 @@ case.background = "<script>document.title = 1</script> ![](http://127.0.0.1:PORT
 @pytest.fixture
 def open_class(serving, tmp_path):
     elsewhere = socket.create_server(("127.0.0.1", 0))
-    (tmp_path / "two.toml").write_text(CASE.replace("PORT", str(elsewhere.getsockname()[1])))
 
     @contextmanager
-    def open_class(port=None):
+    def open_class(case=CASE, port=None):
+        (tmp_path / "two.toml").write_text(case.replace("PORT", str(elsewhere.getsockname()[1])))
         with serving(tmp_path, "two.toml", "--class", port=port) as (port, server):
             url, code = re.search(
                 r"(http\S+) with the code (\w+)", server.stdout.readline()
@@ -152,7 +152,7 @@ def test_a_run_on_phones_shows_on_the_rooms_screen_and_a_killed_server_loses_not
     open_class, new_page, cli
 ):
     screen, phone = new_page(1366, 768), new_page(360, 740)
-    with open_class() as room:
+    with open_class(SMALL) as room:
         others = [joined(room, f"Student {n}") for n in range(9)]
         start(room)
         form = {"turn": turn_in(others[0].get("").text), "premium": "0.003"}
@@ -179,7 +179,7 @@ def test_a_run_on_phones_shows_on_the_rooms_screen_and_a_killed_server_loses_not
         expect(screen.get_by_text("Capital $3,333")).to_be_in_viewport(ratio=1)
         game = others[0].get("?round=1").text
     expect(screen.get_by_text("The server is not answering")).to_be_visible()
-    with open_class(room.port) as again:
+    with open_class(SMALL, room.port) as again:
         assert (again.code, again.own, others[0].get("?round=1").text) == (
             room.code,
             room.own,

@@ -184,11 +184,12 @@ def test_a_case_with_a_picture_opens_and_too_large_a_one_is_refused_at_once(tmp_
 
 
 def test_hand_ins_are_told_apart_by_content_and_odd_ones_are_flagged(cli, tmp_path):
-    def hand_in(file, case, player, seed=0, premium="5bp", text=SMALL):
+    one_year = re.sub(r"(years?|until) = 2\b", r"\1 = 1", SMALL)
+
+    def hand_in(file, case, player, seed=0, premium="5bp", text=one_year):
         (tmp_path / case).write_text(text)
         game = ds.Game(tmp_path / case, seed, player=player)
-        while not game.over:
-            game.play(premium=premium)
+        game.play(premium=premium)
         game.save(tmp_path / "in" / file)
 
     hand_in("a.json", "mine.toml", "Kim")
@@ -201,7 +202,7 @@ def test_hand_ins_are_told_apart_by_content_and_odd_ones_are_flagged(cli, tmp_pa
         "mine.toml",
         "Edit",
         premium="9bp",
-        text=SMALL.replace("case = { ", "case = { weights.depositors = 0, "),
+        text=one_year.replace("case = { ", "case = { weights.depositors = 0, "),
     )
     found = cli("debrief", "in", "--json").json
     flags = [(row["player"], row["flags"]) for row in found["games"]]
