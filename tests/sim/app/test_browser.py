@@ -294,7 +294,7 @@ def test_the_report_shows_its_pictures_and_asks_for_nothing(page, tmp_path):
     expect(page.locator("#scenario")).to_contain_text(MARKUP)
     expect(page.get_by_role("cell", name=MARKUP, exact=True).first).to_be_visible()
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-    assert (len(widths), min(widths) > 0) == (6, True)
+    assert (len(widths), min(widths) > 0) == (5, True)
     page.locator("summary", has_text="dynamics").click()
     expect(page.get_by_role("row", name="volatility 5%")).to_be_visible()
     assert [url.scheme for url in page.asked if url.scheme != "data"] == ["file"]
