@@ -123,10 +123,6 @@ class Hiding(Parameters):
         is_exposed = bank.active & ~self._carry_over(bank, capital)
         log_odds = self.hidden_log_odds(bank, capital, stress, np.asarray) + self._common_odds(bank)
         struck = happens(log_odds, for_loss) & is_exposed
-        if bank.model.near_misses.watches(bank):
-            hole = self.hidden_size(bank, capital, stress, np.asarray) - capital
-            chance = special.expit(log_odds) * (is_exposed & (hole > 0))
-            bank.model.near_misses.note(bank, chance, struck & (hole > 0), hole)
         if subset := Subset.where(struck):
             shock = lognormal(special.ndtri(another(subset.of(for_fraud))), self.hidden_dispersion)
             at = subset.of

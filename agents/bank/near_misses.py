@@ -4,6 +4,8 @@ Where a rule knows a bank's chance of failing, its expected cost is that chance 
 is worked out on a few paths, picked in proportion to the chance. The failures that the rule did
 draw are entered with a weight of -1. Adding all this to the sampled cost therefore leaves its mean
 as it is, and takes away most of its noise. Nothing here changes any path.
+
+A hidden loss is not priced in this way, since it costs what later years make of it.
 """
 
 from __future__ import annotations
@@ -36,10 +38,8 @@ class NearMisses:
         """Say whether a bank, or any in a cohort, is being priced in this way."""
         return any(row.rank <= self.largest for row in bank.profile.rows)
 
-    def note(
-        self, bank: Bank, chance: Figure, drawn: Mask, loss_rate: Figure | None = None
-    ) -> None:
-        """Note a watched bank's chance of ruin at a loss rate, or else of closure."""
+    def note(self, bank: Bank, chance: Figure, drawn: Mask, loss_rate: Figure) -> None:
+        """Note a watched bank's chance of ruin at a loss rate."""
         paths, places = bank.active.shape[-1], []
         so_far = np.where(bank.active, chance, 0.0).reshape(-1, paths).cumsum(axis=1)
         for row in np.flatnonzero(bank.profile.rank <= self.largest):
@@ -49,6 +49,5 @@ class NearMisses:
             self.weights += [np.full(len(steps), each), -np.ones(len(hits))]
         subset, size = Subset(bank.active.shape, np.concatenate(places)), bank.balance_sheet.assets
         self.estates.append(estate := bank.estate_at(subset, size))
-        if loss_rate is not None:
-            sheet = estate.balance_sheet
-            sheet.assets = np.maximum(sheet.liabilities - subset.of(loss_rate * size), 0)
+        sheet = estate.balance_sheet
+        sheet.assets = np.maximum(sheet.liabilities - subset.of(loss_rate * size), 0)

@@ -63,8 +63,14 @@ class StructuralDynamics(Hiding, Capital, Growth, Earning, Lending, Dynamics):
 
     def reads(self) -> Sequence[str]:
         bad = "nonaccrual_loans", "past_due_loans", "foreclosed_property"
-        kinds = "construction_loans", "business_loans", "card_loans", "mortgage_loans"
-        return "loans", *bad, *kinds, "net_income", "tier1_capital"
+        rates = self.loss_rates, self.stressed_loss_rates
+        matters = {
+            "business_loans": any(rate.business != rate.other for rate in rates),
+            "card_loans": any(rate.cards != rate.other for rate in rates) or self.card_margin,
+            "mortgage_loans": self.repricing.pass_through,
+            "net_income": self.earnings_memory or self.turnaround or self.hidden_odds.losses,
+        }
+        return "loans", *bad, "construction_loans", *filter(matters.get, matters), "tier1_capital"
 
     def check(self, banks: Sequence[Profile]) -> None:
         refuse_pools(banks)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import streamlit as st
@@ -11,7 +12,7 @@ from depositsim.app.address import NAMES, Address, Move
 from depositsim.app.case import Case
 from depositsim.app.widgets import plain
 from depositsim.core.errors import suggest
-from depositsim.scenarios.catalogue import bundled_files
+from depositsim.scenarios.catalogue import bundled_families
 from depositsim.scenarios.document.keys import Key
 
 _PATHS = (100, 200, 500, 1000, 2000, 5000, 10_000, 20_000)
@@ -23,7 +24,8 @@ _QUICK = 6000
 
 def banks(first: str, address: Address) -> Case:
     """Ask for a scenario and for the user's own banks. A file is offered only if it is first."""
-    offered = {name: name for name in bundled_files()}
+    families = bundled_families()
+    offered = {name: name for name in chain(families, *families.values())}
     offered = {first if first in offered else f"own-{Path(first).stem}": first} | offered
     name = address.choice("scenario", offered, "there is no such scenario.")
     st.selectbox(

@@ -12,7 +12,6 @@ from scipy import sparse, special
 
 from depositsim.agents.bank.balance_sheet import assessment_base
 from depositsim.agents.bank.bank import Bank
-from depositsim.agents.bank.hidden_losses import Hiding
 from depositsim.agents.bank.near_misses import WATCHED, NearMisses
 from depositsim.agents.fund.failures import Failures
 from depositsim.core.arrays import Indices, Paths, share
@@ -43,9 +42,7 @@ class PriceTally:
     """Adds up a block's premiums, bases and near misses, bank by bank."""
 
     def __init__(self, world: World) -> None:
-        # A hidden loss costs what later years make of it, so its odds tell nothing of the price.
-        watched = 0 if isinstance(world.config.dynamics, Hiding) else WATCHED
-        self.world, world.near_misses = world, NearMisses(watched)
+        self.world, world.near_misses = world, NearMisses(WATCHED)
         self.base_years, self.premiums, self.special, self.watched = np.zeros(
             (4, len(world.config.roster.banks))
         )
