@@ -1,6 +1,6 @@
 """Labels that say where a scenario's inputs come from."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from itertools import accumulate
 from typing import Any, Literal
@@ -36,13 +36,14 @@ def covers(labelled: str, key: str) -> bool:
 
 def label_of(key: str, labels: Mapping[str, Label]) -> Label | None:
     """Return a key's own label, or else that of the nearest table that holds it."""
-    over = [labelled for labelled in labels if covers(labelled, key)]
+    over = [labelled for labelled in _within([key]) if labelled in labels]
     return labels[max(over, key=len)] if over else None
 
 
-def _overlap(labelled: str, key: str) -> bool:
-    """Say whether a label is for a key, for a table that holds it, or for an entry of its list."""
-    return covers(labelled, key) or covers(key, labelled)
+def _overlapping(keys: Iterable[str], labelled: Collection[str]) -> list[str]:
+    """Return the keys that have a label: their own, their table's, or one of their entries'."""
+    holders, labelled = _within(labelled), set(labelled)
+    return [key for key in keys if key in holders or not labelled.isdisjoint(_within([key]))]
 
 
 def changed(base: Document, changes: Mapping[str, Any]) -> Document:
@@ -60,10 +61,9 @@ def changed(base: Document, changes: Mapping[str, Any]) -> Document:
         return labelled in gone or not replaced.isdisjoint(_within([labelled]))
 
     labels = {labelled: label for labelled, label in inherited.items() if not outdated(labelled)}
-    for key in altered:
-        was_labelled = any(_overlap(labelled, key) for labelled in inherited)
-        explained = any(_overlap(labelled, key) for labelled in (*own, *swapped))
-        if was_labelled and not explained and after[key] is not None:
+    explained = set(_overlapping(altered, [*own, *swapped]))
+    for key in _overlapping(altered, inherited):
+        if key not in explained and after[key] is not None:
             labels[key] = {"basis": "chosen"}
     return {**result, "inputs": {**labels, **own}}
 

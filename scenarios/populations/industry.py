@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Self
 
+import numpy as np
 import pandas as pd
 import scipy
 from pydantic import Field, create_model, model_validator
@@ -194,7 +195,7 @@ class Industry(Parameters):
             region=pd.factorize(banks["state"].fillna(""), sort=True)[0],
             guaranteed_loans=guaranteed_loans(banks, self.guaranteed_past_due),
         )
-        cells = banks.astype(object).where(banks.notna(), None).to_numpy().tolist()
+        cells = banks.to_numpy(object, na_value=None).tolist()
         headings = list(banks)
         rows = (dict(zip(headings, row, strict=True)) for row in cells)
         extra = {
@@ -242,18 +243,21 @@ class Industry(Parameters):
             whose = "the loans of industry.typical_bank" if usual is None else "loans are estimated"
             notes.add("assumed", banks[~is_given["loans"]], whose, banks)
         stocks = [name for name in HOLDINGS if not COLUMNS[name].inferred and name not in FLOWS]
-        for item in stocks:
-            if (beyond := (banks[item] < 0) | (banks[item] > assets)).any():
+        for item, held in zip(stocks, banks[stocks].to_numpy().T, strict=True):
+            if (beyond := (held < 0) | (held > assets.to_numpy())).any():
                 notes.add("repaired", banks[beyond], f"{item} kept between 0 and assets", banks)
                 banks[item] = banks[item].clip(0, assets)
         chosen = {name: ratio for name, ratio in self.typical_bank if ratio is not None}
         typical = {name: COLUMNS[name].typical or 0.0 for name in HOLDINGS} | chosen
         lending = (banks["loans"] / assets / (typical["loans"] or 1)).fillna(1)
 
+        scales = assets.to_numpy(), (assets * lending).to_numpy()
+
         def fill(items: Iterable[str]) -> None:
             for item in items:
-                scale = assets * lending if item.endswith("_loans") else assets
-                banks[item] = banks[item].fillna(typical[item] * scale)
+                if (blank := np.isnan(held := banks[item].to_numpy())).any():
+                    usually = typical[item] * scales[item.endswith("_loans")]
+                    banks[item] = np.where(blank, usually, held)
 
         fill(chosen)
         if usual is not None:

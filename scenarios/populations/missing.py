@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from depositsim.agents.bank.profile import KINDS_OF_LOAN, capped_log_size
+from depositsim.core.arrays import Paths, positive, share
 from depositsim.core.parameters import Parameters, key_error
 from depositsim.core.units import Share
 from depositsim.scenarios.data.sources.bank_table import BankTable
@@ -151,18 +152,18 @@ def guaranteed_loans(banks: pd.DataFrame, per_mortgage: float) -> "pd.Series[flo
 
 def fit_within(banks: pd.DataFrame, is_given: pd.DataFrame) -> None:
     """Scale holdings down until the parts fit in their whole. Those that were given go last."""
-    wholes = {
-        "assets": ["cash", "securities", "loans"],
-        "loans": ["construction_loans", *KINDS_OF_LOAN],
-    }
-    at_least = banks[wholes["loans"]].where(is_given, 0).sum(axis="columns")
-    banks["loans"] = banks["loans"].where(is_given["loans"], banks["loans"].clip(lower=at_least))
-    for whole, parts in wholes.items():
-        given = banks[parts].where(is_given[parts], 0)
+    kinds = ["construction_loans", *KINDS_OF_LOAN]
+    at_least = (banks[kinds].to_numpy() * is_given[kinds].to_numpy()).sum(axis=1)
+    banks["loans"] = banks["loans"].where(is_given["loans"], np.maximum(banks["loans"], at_least))
+    for whole, parts in (("assets", ["cash", "securities", "loans"]), ("loans", kinds)):
+        room, amounts = banks[[whole]].to_numpy(), banks[parts].to_numpy()
+        given = amounts * is_given[parts].to_numpy()
         if whole == "assets":  # Loans are at least their kinds that were given.
-            given["loans"] = given["loans"].where(is_given["loans"], at_least)
-        others, total = banks[parts] - given, given.sum(axis="columns")
-        left = (banks[whole] - total).clip(lower=0)
-        scales = (banks[whole] / total, left / others.sum(axis="columns"))
-        of_given, of_others = (scale.fillna(1).clip(upper=1) for scale in scales)
-        banks[parts] = given.mul(of_given, axis="index") + others.mul(of_others, axis="index")
+            given[:, -1] = np.where(is_given["loans"], given[:, -1], at_least)
+        left = positive(room - given.sum(axis=1, keepdims=True))
+        banks[parts] = _within(room, given) + _within(left, amounts - given)
+
+
+def _within(room: Paths, parts: Paths) -> Paths:
+    """Return each row of parts, scaled down if their sum is more than its room."""
+    return parts * np.minimum(share(room, parts.sum(axis=1, keepdims=True), 1.0), 1)

@@ -144,6 +144,8 @@ def _balanced(table: Table, strict: bool) -> pd.DataFrame:
 
 
 def _excess_in(banks: pd.DataFrame) -> str:
+    if banks.empty:
+        return ""
     first = banks[["deposits", "assets", "equity"]].head(1).sum()
     deposits, assets, equity = (DOLLARS.show(figure, digits=5) for figure in first)
     return (

@@ -80,6 +80,8 @@ def refuse_ratio(
     table: Table, name: str, whole: str, least: float, most: float, fewest: int = 1
 ) -> None:
     """Refuse a column that is far too small or too large beside another, in most of its rows."""
+    if table.cells[name].count() < fewest:
+        return
     ratios = (table.cells[name] / table.cells[whole]).abs()
     ratios = ratios[(ratios > 0) & (ratios < np.inf)]
     for odd, side, bound in ((ratios < least, "under", least), (ratios > most, "over", most)):
