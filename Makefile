@@ -24,6 +24,9 @@ course: $(VENV)/.extra-notebooks install
 handouts: $(BIN)/python
 	$(BIN)/python notebooks/handouts.py build/handouts
 
+# The tests take every core, so threads of their own would only spin.
+test test-slow test-notebooks test-oldest test-wheel: export OPENBLAS_NUM_THREADS = 1
+
 test: $(VENV)/.extra-test install
 	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
 

@@ -9,6 +9,7 @@ from hypothesis import settings
 
 from depositsim.cli.main import main
 from depositsim.scenarios.populations.industry import Industry
+from depositsim.scenarios.populations.listed import ListedPopulation
 from depositsim.scenarios.populations.synthetic import SyntheticPopulation
 
 os.environ["MPLBACKEND"] = "Agg"
@@ -24,16 +25,17 @@ def _close_figures():
 
 
 @pytest.fixture(autouse=True, scope="session")
-def _invent_each_large_industry_once():
-    """Hundreds of tests load the same few industries. Small ones are still made anew."""
-    invent, enrol, tables, rosters = SyntheticPopulation.table, Industry.roster, {}, {}
+def _make_each_industry_once():
+    """Thousands of tests load the same few industries, which never change once they are made."""
+    enrol, tables, rosters = Industry.roster, {}, {}
 
-    def table(population):
-        if population.banks < 1000:
-            return invent(population)
-        if (key := repr(population)) not in tables:
-            tables[key] = invent(population)
-        return tables[key]
+    def once(make):
+        def table(population):
+            if (key := repr(population)) not in tables:
+                tables[key] = make(population)
+            return tables[key]
+
+        return table
 
     def roster(industry, banks):
         if not any(banks is each for each in tables.values()):
@@ -43,7 +45,8 @@ def _invent_each_large_industry_once():
         return rosters[key]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(SyntheticPopulation, "table", table)
+        for kind in (SyntheticPopulation, ListedPopulation):
+            patch.setattr(kind, "table", once(kind.table))
         patch.setattr(Industry, "roster", roster)
         yield
 

@@ -89,6 +89,7 @@ def test_the_proposal_of_2026_takes_two_points_off_and_counts_that_bank_as_small
     assert todays_rates("2026-proposal") == pytest.approx([rate - 2 for rate in today])
 
 
+@pytest.mark.slow
 def test_real_banks_pay_about_what_they_did(real_data):
     """The industry paid $13.2bn in 2025."""
     banks = real_data / "banks/financials_20251231.csv.gz"

@@ -99,6 +99,7 @@ def test_lines_out_of_order_are_refused():
 
 
 @pytest.mark.parametrize(("year", "real"), [(2007, 114), (2008, 297)])
+@pytest.mark.slow
 def test_as_many_real_banks_fall_short_as_did(real_data, year, real):
     banks = real_data / f"banks/financials_{year}1231.csv.gz"
     world = ds.World(ds.load("us-banks-2005-act", banks=banks))

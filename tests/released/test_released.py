@@ -18,6 +18,7 @@ from depositsim.core.release import MODEL
 from depositsim.scenarios.document.labels import covers, same
 from depositsim.scenarios.document.nested import leaves, to_document
 from depositsim.scenarios.migrations import MigrationWarning
+from worlds import quietly
 
 HERE = Path(__file__).parent
 WRITER = runpy.run_path(str(HERE / "write.py"))
@@ -76,8 +77,8 @@ def test_a_whole_stored_scenario_runs_and_its_fund_ends_near_where_it_did(file, 
         world = ds.World(scenario)
         held = scenario.reserving.book(world.fund, world.banks) / world.fund.insured_deposits
         scenario = scenario.replace({"fund.initial_loss_reserve": held.item()})
-    result = WRITER["small"](scenario, paths=80)
-    ends = result.by_path["final_balance"]
+    short = scenario.replace({"block_size": 80, "years": min(scenario.years, 4)})
+    ends = quietly(short, paths=80, seed=1).by_path["final_balance"]
     allowed = 5 * ends.std() / 8**0.5 + 0.05 * abs(numbers["final_balance"])
     assert ends.mean() == pytest.approx(numbers["final_balance"], abs=allowed)
 

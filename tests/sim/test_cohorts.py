@@ -97,6 +97,7 @@ def assert_cohorts_change_nothing(scenario, monkeypatch, size):
     if sum(not bank.pooled for bank in scenario.roster.banks) > 1:
         assert len(units(scenario)) < len(scenario.roster.banks)
     assert alone["paths"]["failures"].any()
+    assert alone.pop("listed_paths") == together["listed_paths"]
     for table, columns in alone.items():
         assert together[table].keys() == columns.keys()
         for name, values in columns.items():

@@ -262,6 +262,7 @@ def test_every_key_of_a_part_changes_some_result(role, kind):
         ),
     ],
 )
+@pytest.mark.slow
 def test_every_key_of_an_optional_table_changes_some_result(table, changes):
     assert idle_keys(a_world(changes), table) == []
 

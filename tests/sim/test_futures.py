@@ -109,6 +109,7 @@ def test_a_run_with_too_many_failures_has_a_page_from_those_of_its_first_paths(
     assert "costs the fund $22.5m at the median. That and the causes are from the first 250" in said
 
 
+@pytest.mark.slow
 def test_each_typical_failure_is_the_median_of_its_likeliest_cause_as_a_replay_shows_it(
     result, histories
 ):

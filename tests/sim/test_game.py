@@ -187,6 +187,7 @@ def with_better_marks(game):
     return stored.debrief.model_copy(update={"tables": tables}).packed()
 
 
+@pytest.mark.slow
 def test_a_folder_is_graded_and_what_cannot_count_is_listed(
     small, finished, cli, tmp_path, project
 ):

@@ -138,6 +138,7 @@ def test_an_economy_without_common_shocks_cannot_be_tilted():
         ds.tilted(ds.load("jarrow-2006"))
 
 
+@pytest.mark.slow
 def test_a_run_stops_at_a_precision_on_any_workers():
     """A chance near 5% needs about 1.96^2 x 19 / 0.2^2 = 1,825 paths for a margin of a fifth."""
     scenario = ds.load("jarrow-2006", changes={"block_size": 200})

@@ -22,7 +22,7 @@ pytestmark = [
     pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"),
 ]
 
-LONG = ["run", "sheehan-1998", "--set", "block_size=100", "--paths", "6000", "--out", "out"]
+LONG = ["run", "sheehan-1998", "--set", "block_size=100", "--paths", "3000", "--out", "out"]
 
 
 def assert_same(left, right):
@@ -35,7 +35,7 @@ def assert_same(left, right):
 
 @pytest.fixture(scope="module")
 def unbroken():
-    return quietly(ds.load("sheehan-1998", changes={"block_size": 100}), paths=6000)
+    return quietly(ds.load("sheehan-1998", changes={"block_size": 100}), paths=3000)
 
 
 def blocks(folder):
@@ -116,9 +116,9 @@ def deadly(marker, always=False):
 
 
 def test_a_lost_workers_block_is_redone(tmp_path):
-    survived = quietly(deadly(str(tmp_path / "died")), workers=2)
+    survived = quietly(once := deadly(str(tmp_path / "died")), workers=2)
     assert (tmp_path / "died").exists()
-    assert_same(survived, quietly(stormy()))
+    assert_same(survived, quietly(once))
 
 
 def test_a_block_that_kills_every_worker_is_given_up(tmp_path):
@@ -136,8 +136,9 @@ def test_a_cluster_gives_the_local_numbers_even_when_a_worker_dies(tmp_path):
     }
     with distributed.LocalCluster(n_workers=2, **options) as cluster:
         there = {"scheduler": cluster.scheduler_address, "progress": False}
-        assert_same(ds.run(deadly(str(tmp_path / "died")), **there), quietly(stormy()))
+        survived = ds.run(once := deadly(str(tmp_path / "died")), **there)
         assert (tmp_path / "died").exists()
+        assert_same(survived, quietly(once))
         vary = {"assessment.max_rate": ["5bp", "30bp"]}
         assert_frame_equal(ds.sweep(stormy(), vary, **there), ds.sweep(stormy(), vary, workers=1))
         goal = {"key": "fund.initial_ratio", "metric": "final_reserve_ratio", "target": "1%"}

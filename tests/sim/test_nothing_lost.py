@@ -74,9 +74,9 @@ def seed_of_whole(folder, results):
 @pytest.mark.slow
 def test_a_save_that_fails_at_any_step_leaves_the_old_result_or_the_new(results, tmp_path, error):
     (old, new), found = results, []
+    old.save(tmp_path / "old")
     for at in itertools.count():
-        folder = tmp_path / str(at)
-        old.save(folder)
+        folder = shutil.copytree(tmp_path / "old", tmp_path / str(at))
         (folder / "notes.txt").write_text("mine")
         with pytest.MonkeyPatch.context() as patch:
             tried, message = failing(patch, at, error), ""

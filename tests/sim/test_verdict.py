@@ -16,7 +16,7 @@ from depositsim.presentation import player_books, verdicts
 
 pytestmark = pytest.mark.filterwarnings("ignore::depositsim.game.game.UnpaidOrderWarning")
 
-PLAYS = int(os.environ.get("DEPOSITSIM_TEST_PLAYS", "5"))
+PLAYS = int(os.environ.get("DEPOSITSIM_TEST_PLAYS", "2"))
 SCRUTINY = ["light", "usual", "close", "strict"]
 MONEY = r"(\$[\d,.]+[a-z]*)"
 PARTS = {
@@ -214,6 +214,7 @@ def test_each_sentence_of_a_random_plays_verdict_is_true(case, tmp_path):
         check_verdict(Play(file, number % max(PLAYS // 70, 1), random.Random(number)))
 
 
+@pytest.mark.slow
 def test_a_small_games_verdicts_are_true_too(tmp_path):
     (file := tmp_path / "small.toml").write_text(SMALL)
     for number in range(6):

@@ -40,6 +40,7 @@ def ask(small, tmp_path):
         yield ask
 
 
+@pytest.mark.slow
 def test_a_new_round_is_confirmed_strands_nobody_and_keeps_the_last_results(ask, tmp_path):
     old_page, form = ask("Bo").text, {"case": 0, "seed": 1, "after": 1}
     assert "still being played by 1 student" in ask("lecturer", "round", **form).text
@@ -145,6 +146,7 @@ def test_the_run_is_the_lecturers_to_start_and_a_stale_choice_does_nothing(ask):
     assert ask("Bo", "choose", choice="all", round=1).status_code == 400
 
 
+@pytest.mark.slow
 def test_alone_a_game_outlasts_another_case_and_a_restart(small, tmp_path):
     def app():
         return TestClient(Solo(small, tmp_path / "games").app, "http://127.0.0.1")
@@ -183,6 +185,7 @@ def test_a_case_with_a_picture_opens_and_too_large_a_one_is_refused_at_once(tmp_
         ds.Game(case(1_200_000))
 
 
+@pytest.mark.slow
 def test_hand_ins_are_told_apart_by_content_and_odd_ones_are_flagged(cli, tmp_path):
     one_year = re.sub(r"(years?|until) = 2\b", r"\1 = 1", SMALL)
 

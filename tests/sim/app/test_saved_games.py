@@ -94,6 +94,7 @@ def test_the_last_turn_is_stored_before_its_debrief_and_a_download_has_both(fold
     assert "debrief" in json.loads(file.read_text())
 
 
+@pytest.mark.slow
 def test_a_lone_player_opens_a_game_of_another_model_and_plays_it_again(stored_class, tmp_path):
     original, debrief = stored_class
     (file,) = original.glob("round-1/001-*")

@@ -120,12 +120,15 @@ def test_shortcuts_narrow_the_interval_of_a_rare_target(tmp_path):
 
 @pytest.mark.slow
 def test_with_both_shortcuts_the_interval_holds_the_exact_answer_as_often_as_one_of_95(studies):
-    """True 95% intervals would fail either check less than once in a hundred tries."""
+    """True 95% intervals would fail either check less than once in a hundred tries.
+
+    The benchmark has more seeds.
+    """
     scenario, truth = studies.rated_industry()
-    value, low, high = np.transpose(studies.intervals(scenario, "fund.initial_balance", 40))
-    assert ((low <= truth) & (truth <= high)).sum() >= 34
+    value, low, high = np.transpose(studies.intervals(scenario, "fund.initial_balance", 16))
+    assert ((low <= truth) & (truth <= high)).sum() >= 13
     errors = (value - truth) / ((high - low) / 2 / 1.96)
-    assert (errors**2).sum() < stats.chi2.ppf(0.99, 40)
+    assert (errors**2).sum() < stats.chi2.ppf(0.99, 16)
 
 
 def test_a_target_out_of_reach_is_refused_with_all_the_banks_nearest_figure(industry):

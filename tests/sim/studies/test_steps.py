@@ -172,6 +172,7 @@ def test_a_comparison_on_a_sample_is_corrected_too(many_rated_banks):
     )
 
 
+@pytest.mark.slow
 def test_a_figure_from_another_field_is_not_estimated_as_the_old_one_was(real_data):
     """December's insured deposits are a share, which is corrected. March's are an amount."""
     files = "banks/financials_20251231.csv.gz", "latest/financials_20260331.csv.gz"

@@ -57,6 +57,7 @@ def test_a_paired_difference_is_exact_where_the_shocks_cancel():
     ],
     ids=["a probability", "a mean over some paths"],
 )
+@pytest.mark.slow
 def test_intervals_of_a_difference_cover_the_truth_19_times_in_20(statistic, pair, truth):
     samples = np.random.default_rng(0).random((300, 400))
     found = [estimates.paired_difference(*((x, None) for x in pair(u)), statistic) for u in samples]

@@ -126,6 +126,7 @@ def test_a_cap_on_growth_and_more_capital_each_cost_as_well_as_save(change):
 
 
 @pytest.mark.parametrize("by", ["size", "state", "equity", "holding_company"])
+@pytest.mark.slow
 def test_groups_add_up_to_the_whole(by):
     a = restless(resolution__systemic_above="$5bn", closure__capital_ratio="-2%")
     b = a.replace({"assessment.shift": "5bp", "categories.well": "+=2%"})
@@ -184,6 +185,7 @@ def test_what_cannot_be_split_is_refused(cli, words, message):
 
 
 @pytest.mark.parametrize("split", [[], ["--by=id"], ["--steps"]])
+@pytest.mark.slow
 def test_a_comparison_fits_a_screen_and_ends_on_its_answer(cli, split):
     changed = ["--change=assessment.shift=10bp", "--change=categories.well+=2%"]
     few = ["--paths=100", "--set=block_size=100", "--workers=1", "--report=page.html"]
