@@ -14,7 +14,7 @@ from depositsim import views
 from depositsim.agents.fund.fund import ENTRIES
 from depositsim.core.state import HistoryColumn
 from depositsim.history.statements import statements
-from depositsim.scenarios.data.tables.identifiers import find
+from depositsim.scenarios.data.tables.identifiers import find, find_company
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -187,10 +187,7 @@ class History(_Trajectory):
     def company(self, id_or_name: str | int) -> CompanyHistory:
         """Return the company with this id or name, or else the owner of the bank with this id."""
         names = dict(zip(self.companies["id"], self.companies["name"], strict=True))
-        owners = self.banks.loc[self.banks["id"] == str(id_or_name), "holding_company"].dropna()
-        if str(id_or_name) not in names and len(owners):
-            id_or_name = owners.iloc[0]
-        id = find(id_or_name, names.items(), "holding company")
+        id = find_company(id_or_name, names, self.banks)
         parent = self.companies[self.companies["id"] == id].set_index("year")
         owned = self.banks[self.banks["holding_company"] == id]
         standing = owned[~owned["status"].isin(["failed", "bought"])].assign(open_banks=1)

@@ -35,7 +35,7 @@ from depositsim.results.reruns import Rerun, rerun
 from depositsim.results.starting_figures import starting_figures
 from depositsim.results.storage import Contents
 from depositsim.results.summaries import Outcome, Wanted, measures, summarise
-from depositsim.scenarios.data.tables.identifiers import find
+from depositsim.scenarios.data.tables.identifiers import find, find_company
 from depositsim.scenarios.description.facts import Facts
 from depositsim.scenarios.populations.new_banks import as_new_id
 from depositsim.scenarios.scenario import Scenario
@@ -164,9 +164,8 @@ class Result:
         owned = self.banks.dropna(subset="holding_company").set_index("id")
         owners = owned["holding_company"]
         named = owned["holding_company_name"].fillna("Company " + owners)
-        names = named.groupby(owners).first()
-        wanted = id_or_name if str(id_or_name) in names else owners.get(str(id_or_name), id_or_name)
-        id = find(wanted, zip(names.index, names, strict=True), "holding company")
+        names = {str(id): name for id, name in named.groupby(owners).first().items()}
+        id = find_company(id_or_name, names, self.banks)
         ids = tuple(owners.index[owners == id])
         return Futures(self, id, names[id], ids, True, self._fan_paths(paths))
 

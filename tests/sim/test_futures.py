@@ -211,3 +211,10 @@ def test_a_bank_that_a_run_brings_down_is_shown_to_have_paid_all_that_it_could()
     world = after(still(holds, script=script, runs={"kind": "uninsured"}))
     row = world.history.bank("A").frame.loc[1]
     assert row[["could_pay", "withdrawn"]].tolist() == pytest.approx([50, 50])
+
+
+def test_the_company_of_a_bank_that_has_none_is_refused_for_that_reason():
+    result = quietly(one_failure(), paths=2)
+    for holder in (result, result.replay(0)):
+        with pytest.raises(ds.InputError, match="Bank A has no holding company"):
+            holder.company("A")

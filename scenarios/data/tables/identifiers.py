@@ -3,7 +3,9 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
 
 from depositsim.core.errors import InputError, suggest
 
@@ -36,6 +38,16 @@ def find(wanted: object, candidates: Iterable[tuple[str, str]], what: str = "ban
     shown = "; ".join(f"{id} ({name})" for id, name in list(matches.items())[:_MOST_SHOWN])
     more = "; ..." if len(matches) > _MOST_SHOWN else "."
     raise InputError(f"{text!r} fits {len(matches)} names. Give one id: {shown}{more}")
+
+
+def find_company(wanted: object, names: Mapping[str, str], banks: pd.DataFrame) -> str:
+    """Return the id of the company that is meant, or else of the owner of the bank with that id."""
+    owners = banks.loc[banks["id"] == str(wanted), "holding_company"]
+    if str(wanted) not in names and len(owners):
+        if owners.isna().all():
+            raise InputError(f"Bank {wanted} has no holding company. Ask for the bank itself.")
+        wanted = owners.dropna().iloc[0]
+    return find(wanted, names.items(), "holding company")
 
 
 def _nearest(text: str, pairs: list[tuple[str, str]]) -> str:
