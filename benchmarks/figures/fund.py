@@ -138,7 +138,8 @@ def size(job):
     yield (
         "This is the chance that a fund which starts at a target ratio, and aims to stay there, "
         f"becomes insolvent in its accounts within ten years. The runs have {paths:,} paths, and "
-        "[a sample](studies.md#shortcuts) of the real banks of March 2026, with their parents."
+        "[a sample](studies.md#shortcuts) of the real banks of March 2026, with their parents. "
+        "A fund on its target charges less than today's, which is still below its own."
     )
 
     def chance(scenario, ratio):
