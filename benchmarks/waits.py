@@ -25,6 +25,7 @@ start = time.perf_counter()
 ds.run(scenario, paths=500, **effort)
 print(time.perf_counter() - start)
 """
+FOR_PAGES = ("fans", "typical_failures", "starting_figures")
 BANKS = str(Path(os.environ["BANKS"]).resolve()) if os.environ.get("BANKS") else ""
 
 
@@ -60,6 +61,8 @@ def compare(today, released, folder):
         print(f"  {name}: {np.median(seconds[name]):.1f} s, or {share} the run's time")
     now, before = (sum(file.stat().st_size for file in out.iterdir()) for out in (new, old))
     print(f"  its stored result: {now / 1e6:.1f} MB, or {now / before:.2f} x the release's")
+    for_pages = sum((new / f"{name}.parquet").stat().st_size for name in FOR_PAGES)
+    print(f"  what banks' pages need adds {for_pages / (now - for_pages):.0%} to the rest of it")
 
 
 def _costliest(out):
