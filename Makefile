@@ -7,8 +7,9 @@ BIN := $(VENV)/bin
 SOURCES := $(sort $(shell find agents regulators scenarios sim -type f -not -path '*/__pycache__/*'))
 LISTING := $(firstword $(shell echo $(SOURCES) | cksum))
 INSTALLED := $(VENV)/.installed-$(LISTING)
+WHEEL := build/dist/.built
 
-.PHONY: run app course handouts test test-slow test-notebooks test-oldest test-wheel lint format docs site bench estimates validate install clean
+.PHONY: wheel run app course handouts test test-slow test-notebooks test-oldest test-wheel lint format docs site bench estimates validate install clean
 
 run: install
 	@rm -f results/us-banks/report.html
@@ -44,22 +45,20 @@ REPEATS = test_cohorts.py test_books_balance.py test_guarantees.py test_every_pa
 	test_new_banks.py test_importance.py test_currency.py test_script.py test_nothing_silent.py \
 	studies/test_sweep_and_compare.py studies/test_replicate.py
 test-oldest: export DEPOSITSIM_TEST_DATA =
-test-oldest:
+test-oldest: $(WHEEL)
 	$(PYTHON) -m venv --clear build/oldest
 	sed -n 's/^    \([a-z-]*\)>=\([0-9.]*\).*/\1==\2/p' setup.cfg > build/oldest/constraints.txt
-	rm -rf build/lib
-	build/oldest/bin/pip install --quiet --no-compile --constraint build/oldest/constraints.txt '.[test]'
+	build/oldest/bin/pip install --quiet --no-compile --constraint build/oldest/constraints.txt \
+		"$$(ls build/dist/*.whl)[test]"
 	build/oldest/bin/pytest -q -n auto --dist worksteal -m "not slow" --ignore tests/test_docs.py \
 		$(REPEATS:%=--ignore tests/sim/%)
 	build/oldest/bin/pytest -q -n auto --dist worksteal -m slow \
 		-k "a_student_plays or a_cluster_gives or a_known_parameter"
 
 # The main job from a wheel, as a user gets it, and the tests that depend on Mesa's version.
-test-wheel:
+test-wheel: $(WHEEL)
 	$(PYTHON) -m venv --clear build/wheel
-	rm -rf build/lib
-	build/wheel/bin/pip wheel --quiet --no-deps --wheel-dir build/wheel .
-	build/wheel/bin/pip install --quiet --no-compile "$$(ls build/wheel/*.whl)[test]"
+	build/wheel/bin/pip install --quiet --no-compile "$$(ls build/dist/*.whl)[test]"
 	cd build/wheel && bin/depositsim run us-banks --out out && bin/depositsim report out
 	build/wheel/bin/pytest -q -n auto --dist worksteal tests/sim/test_mesa_tools.py tests/sim/test_own_code.py tests/released \
 		-k "not a_whole_stored_scenario"
@@ -103,6 +102,13 @@ validate: install
 	$(BIN)/python benchmarks/validate.py $(DATA) $(ONLY)
 
 install: $(INSTALLED)
+
+wheel: $(WHEEL)
+
+$(WHEEL): $(SOURCES) setup.cfg | $(BIN)/python
+	rm -rf build/lib build/dist
+	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir build/dist .
+	@touch $@
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache

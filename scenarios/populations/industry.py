@@ -195,7 +195,7 @@ class Industry(Parameters):
             region=pd.factorize(banks["state"].fillna(""), sort=True)[0],
             guaranteed_loans=guaranteed_loans(banks, self.guaranteed_past_due),
         )
-        cells = banks.to_numpy(object, na_value=None).tolist()
+        cells = np.where(banks.isna().to_numpy(), np.array(None), banks.to_numpy(object)).tolist()
         headings = list(banks)
         rows = (dict(zip(headings, row, strict=True)) for row in cells)
         extra = {

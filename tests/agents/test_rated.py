@@ -59,6 +59,7 @@ def test_two_banks_fail_together_as_their_joint_law_says(freedom):
     assert within_sampling_error((a & b).mean(), both)
 
 
+@pytest.mark.slow
 def test_years_compound_and_a_memory_ties_them_together():
     pool = rated(bank(default_probability="5%", members=1000), memory="80%").replace({"years": 2})
     counts = quietly(pool, paths=100_000).fund.pivot(

@@ -243,6 +243,7 @@ def test_a_bounded_gamble_is_still_fair():
     assert (result.mean(), result.min() > -0.1) == (pytest.approx(0, abs=2e-4), True)
 
 
+@pytest.mark.slow
 def test_no_classroom_bank_loses_more_in_a_year_than_real_ones_have():
     """Among real banks, one year in 100,000 has taken 23 points of capital."""
     world, falls = ds.World(ds.load("classroom"), paths=500), []

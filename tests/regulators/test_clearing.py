@@ -109,6 +109,7 @@ def test_a_saved_result_replays_without_its_file_of_exposures(network, tmp_path)
     assert ds.open_result(tmp_path / "out").replay().failures["id"].tolist() == ["A", "B"]
 
 
+@pytest.mark.slow
 def test_invented_loans_fit_their_borrowers_and_lenders():
     scenario = ds.load("us-banks-contagion")
     graph, banks = ds.World(scenario).interbank.graph, {b.id: b for b in scenario.roster.banks}

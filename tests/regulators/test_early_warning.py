@@ -108,6 +108,7 @@ def test_a_run_reports_the_classification_table_and_its_cost():
     assert values["classification_cost"] == pytest.approx(0.025 + 0.1 + 0.5)
 
 
+@pytest.mark.slow
 def test_acting_on_warnings_closes_banks_before_their_holes_are_deep():
     changes = {"population.banks": 300, "block_size": 100}
     a, b = (ds.load(name, changes=changes) for name in ("wang-1991", "wang-1991-acting"))

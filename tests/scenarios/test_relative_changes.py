@@ -107,6 +107,7 @@ def test_typed_signs_are_changes_but_a_ratings_notch_is_its_name():
         changes_from(["a=+1%"])
 
 
+@pytest.mark.slow
 def test_a_table_is_swept_and_solved_for(cli):
     """The bank owes 90 and is well capitalised, so a year at 5bp x k costs it 0.045 k."""
     rates = [["5bp", "8bp", "18bp", "18bp", "18bp"]] * 3

@@ -14,6 +14,7 @@ from worlds import after, bank, quietly, still, stormy
         {"risk_choice.kind": "shareholder_value"},
     ],
 )
+@pytest.mark.slow
 def test_adopting_is_a_scripted_change_and_leaves_the_past_alone(changes):
     unchanged, world = after(stormy(), 4).history, after(stormy(), 2)
     world.adopt(changes)

@@ -122,6 +122,7 @@ def test_a_spared_bank_in_a_cohort_draws_nothing_until_it_is_exposed(monkeypatch
 
 
 @pytest.mark.parametrize("name", STORMS)
+@pytest.mark.slow
 def test_the_whole_world_gives_the_same_numbers(name, monkeypatch):
     assert_cohorts_change_nothing(storm(name), monkeypatch, size=8)
 

@@ -60,6 +60,7 @@ def test_multiplying_every_sum_changes_no_ratio_or_probability(name, power):
 
 @settings(max_examples=5)
 @given(st.floats(-6, 6))
+@pytest.mark.slow
 def test_the_template_has_no_sum_of_its_own_to_multiply(power):
     assert_alike(scaled("rated-banks", 1), scaled("rated-banks", 10**power, scenario_too=False))
 
@@ -73,6 +74,7 @@ def naira(tmp_path):
     return ["rated-banks", "--banks", "naira.csv", "--paths", 200]
 
 
+@pytest.mark.slow
 def test_results_stories_and_reports_are_in_the_tables_currency(cli, naira, tmp_path):
     told = [
         cli("run", *naira, "--out", "r"),

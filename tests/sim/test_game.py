@@ -303,6 +303,7 @@ def test_a_scenario_is_migrated_only_to_be_played_and_its_notices_are_kept(begun
     assert game.play_again().notes[1:] == ("A key has a new name.",)
 
 
+@pytest.mark.slow
 def test_a_saved_game_replays_and_goes_on(begun, tmp_path):
     begun.save(tmp_path / "g.json")
     with pytest.raises(ds.InputError, match="overwrite"):

@@ -90,6 +90,7 @@ def test_any_path_replays_to_rounding(liability):
         assert len(history.failures) == result.by_path.loc[path, "failures"]
 
 
+@pytest.mark.slow
 def test_with_loans_between_banks_every_path_replays_to_rounding():
     contagion = {"generated_share": "30%", "fire_sale_impact": "50%"}
     result = quietly(stormy(contagion=contagion, resolution__creditor_flight=0), paths=16)

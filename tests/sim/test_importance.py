@@ -96,6 +96,7 @@ def test_weighted_intervals_cover_the_truth_19_times_in_20(statistic, truth):
     )
 
 
+@pytest.mark.slow
 def test_a_tilted_path_replays_from_disk(tmp_path):
     quietly(ds.tilted(stormy(), paths=64, **HERE), out=tmp_path / "out")
     opened = ds.open_result(tmp_path / "out")

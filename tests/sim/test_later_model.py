@@ -39,6 +39,7 @@ def later(request, monkeypatch):
     return request.param
 
 
+@pytest.mark.slow
 def test_its_tables_failures_report_and_export_are_as_they_were(made, later, cli, tmp_path):
     result, folder, report = made
     opened = ds.open_result(folder)
@@ -76,6 +77,7 @@ def words_of(futures):
         return institution.content(futures), futures.fan
 
 
+@pytest.mark.slow
 def test_the_page_of_a_bank_or_company_holds_what_it_did_and_says_what_it_lacks(
     made, pages, later, monkeypatch
 ):

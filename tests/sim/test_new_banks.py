@@ -59,6 +59,7 @@ class Counter(ds.Bank):
 
 
 @pytest.mark.parametrize("steps", [1, 2])
+@pytest.mark.slow
 def test_a_path_is_the_same_whenever_other_paths_open_their_banks(steps):
     scenario = restless(bank_class=Counter, steps_per_year=steps, new_banks__rate="8%")
     whole, few = (quietly(scenario, paths=paths).by_path for paths in (16, 2))
@@ -98,6 +99,7 @@ def test_a_new_bank_can_be_what_ruins_the_fund():
     assert quietly(scenario, paths=2).by_path["insolvency_bank"].tolist() == ["new-1"] * 2
 
 
+@pytest.mark.slow
 def test_a_trace_and_the_picture_show_a_new_bank(cli):
     result = quietly(restless(), paths=4, out="out")
     history = result.replay(1)

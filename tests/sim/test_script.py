@@ -64,6 +64,7 @@ def test_an_impossible_event_is_refused_at_load(event, message):
         still(economy=CHAIN, script=[{"year": 2, **event}])
 
 
+@pytest.mark.slow
 def test_the_target_ratio_for_a_confidence_gives_that_confidence():
     scenario, keys = (
         stormy(years=3, block_size=500),

@@ -9,6 +9,7 @@ from depositsim.scenarios.estimation.banks.capital import fit_capital
 
 
 @pytest.mark.parametrize("large_issues", [0, 0.05])
+@pytest.mark.slow
 def test_investors_mean_share_is_recovered_though_a_few_banks_raise_far_more(large_issues):
     """They fill the gap to 8% with a chance of 0.7 exp(-5 x bad loans). Nothing is paid out."""
     rng, n = np.random.default_rng(0), 30_000

@@ -77,6 +77,7 @@ def test_a_true_model_is_well_calibrated(sample):
 
 
 @pytest.mark.parametrize("horizon", [1, 2])
+@pytest.mark.slow
 def test_any_horizon_has_an_intercept_a_year(sample, horizon):
     shorter = ds.fit_early_warning(*sample[:2], horizon=horizon)
     assert shorter.model.intercepts == pytest.approx(INTERCEPTS[:horizon], abs=1.2)
@@ -123,6 +124,7 @@ def test_a_sample_that_cannot_be_fitted_says_why(spoil, cause):
         ds.fit_early_warning(*spoil(*invented(600)[:2]))
 
 
+@pytest.mark.slow
 def test_a_model_goes_from_fit_to_score_and_into_a_scenario(cli, tmp_path):
     banks, failures, *_ = invented(1500)
     banks.loc[0, "loans"], banks.loc[1, "net_income"] = 0, np.nan
@@ -180,6 +182,7 @@ def test_the_real_failures_of_2009_to_2011(real_data):
     assert round(refitted.evaluation.by_horizon["auc"][1], 3) == 0.976
 
 
+@pytest.mark.slow
 def test_a_further_variable_is_fitted_stored_and_used(sample, tmp_path):
     """Business loans are made to tell the first year's failures, and nothing else is changed."""
     banks, failures, _, year = sample

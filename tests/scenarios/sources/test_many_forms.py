@@ -93,6 +93,7 @@ def assert_same(frame, banks):
 
 @settings(max_examples=40)
 @given(st.data())
+@pytest.mark.slow
 def test_a_valid_table_gives_its_banks_unless_its_decimal_mark_is_in_doubt(data):
     banks = data.draw(some_banks())
     try:

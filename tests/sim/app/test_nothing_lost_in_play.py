@@ -125,6 +125,7 @@ def test_a_name_may_hold_a_joiner_but_not_only_differ_by_one(tmp_path):
         register.join(name.replace("\u200c", ""))
 
 
+@pytest.mark.slow
 def test_the_lecturers_page_reads_no_game_twice(ask, monkeypatch):
     assert "year 1" in ask("lecturer", "progress").text
     ask("lecturer", "results.csv")
@@ -166,6 +167,7 @@ def test_alone_a_game_outlasts_another_case_and_a_restart(small, tmp_path):
         assert "year 0 of 2" in second.post("/afresh").text
 
 
+@pytest.mark.slow
 def test_a_case_with_a_picture_opens_and_too_large_a_one_is_refused_at_once(tmp_path):
     def case(size):
         data = base64.b64encode(random.Random(0).randbytes(size)).decode()

@@ -77,6 +77,7 @@ def screen(app):
     return [(control.label, control.value) for control in controls], words(app)
 
 
+@pytest.mark.slow
 def test_the_place_outlasts_other_views_and_its_address_brings_it_back(start):
     app = start({"view": "years"})
     labelled(app.select_slider, RATE).set_value(0.002).run()
@@ -107,6 +108,7 @@ def test_the_place_outlasts_other_views_and_its_address_brings_it_back(start):
     assert app.query_params == {"scenario": "jarrow-2006", "view": "bank"}
 
 
+@pytest.mark.slow
 def test_banks_owners_and_paths_lead_to_each_other(start):
     app = start({"path": "3"})
     follow(app, "Follow the worst path")
@@ -126,6 +128,7 @@ def test_banks_owners_and_paths_lead_to_each_other(start):
     assert (app.query_params["view"], *shown) == ("bank", 42, "A")
 
 
+@pytest.mark.slow
 def test_each_fault_in_an_address_is_told_and_the_rest_of_it_holds(start, tmp_path):
     (other := tmp_path / "other.toml").write_text('extends = "one-bank"')
     faults = {
@@ -174,6 +177,7 @@ def test_sliders_that_contradict_each_other_give_a_message(start):
     assert not app.error
 
 
+@pytest.mark.slow
 def test_an_upload_keeps_the_place_through_a_wrong_heading_and_a_reload(start):
     place = {"view": "bank", "assessment.rate": "20bp"}
     app = start(place)
@@ -236,6 +240,7 @@ def test_every_view_of_a_changed_scenario_is_shown(start, tmp_path, name, views)
         assert not app.error
 
 
+@pytest.mark.slow
 def test_a_record_has_no_chances_and_no_paths_to_choose(start):
     app = start({"scenario": "us-fund-history"})
     assert "hance" not in charts(app) + str([each.label for each in app.metric])

@@ -48,6 +48,7 @@ def files_in(folder):
 
 
 @pytest.mark.parametrize("is_numbered", [True, False])
+@pytest.mark.slow
 def test_a_class_keeps_its_table_and_its_pages(stored_class, folder, is_numbered):
     original, debrief = stored_class
     with later_model(is_numbered, removes_a_kind=True), class_site(folder) as ask:

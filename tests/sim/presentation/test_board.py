@@ -14,6 +14,7 @@ from depositsim.scenarios.document.keys import look_up
 from worlds import after, one_failure, quietly, stormy
 
 
+@pytest.mark.slow
 def test_the_first_page_names_no_key_and_has_one_picture_and_three_assumptions():
     first = page(quietly(stormy(), paths=16)).partition('id="board"')[2].partition("</section>")[0]
     assert (first.count("<img"), first.partition("<ol>")[2].count("<li>")) == (1, 3)

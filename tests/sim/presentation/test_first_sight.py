@@ -116,6 +116,7 @@ def test_a_trace_that_records_few_banks_tells_what_a_full_one_does(cli, monkeypa
 
 
 @pytest.mark.parametrize(("worst", "low", "high"), [("50%", 0.2, 0.5), ("15%", 0.05, 0.15)])
+@pytest.mark.slow
 def test_a_gamble_cannot_lose_more_than_a_share_of_a_banks_loans(worst, low, high):
     wild = {
         "dynamics.loss_dispersion": 3.0,

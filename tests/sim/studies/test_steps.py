@@ -41,6 +41,7 @@ def test_each_step_starts_where_the_last_ended_in_the_order_asked_for():
     assert found["difference"].tolist() == pytest.approx([0.45, 0.9])
 
 
+@pytest.mark.slow
 def test_steps_add_up_to_the_whole_for_every_metric():
     a = stormy()
     b = a.replace({"law": "2026-proposal", "population.seed": 1, "closure.capital_ratio": "3%"})

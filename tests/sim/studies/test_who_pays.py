@@ -118,6 +118,7 @@ def test_lending_and_the_opening_ratio_are_those_of_the_funds_table():
 
 
 @pytest.mark.parametrize("change", [{"limits.growth": 0}, {"categories.well": "+=3%"}])
+@pytest.mark.slow
 def test_a_cap_on_growth_and_more_capital_each_cost_as_well_as_save(change):
     few = {"population.banks": 60, "population.concentration": [], "block_size": 400}
     a = ds.load("us-banks", changes=few)
