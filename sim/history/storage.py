@@ -20,10 +20,11 @@ def compact(table: pd.DataFrame) -> bytes:
     """Return a table as a small Parquet file, with every bit of every figure.
 
     Figures that seldom repeat gain nothing by a dictionary. Their first bytes are much alike, so
-    they compress best with each of their bytes stored apart.
+    they compress best with each of their bytes stored apart. Older versions of pyarrow cannot read
+    such a column back if it has blanks.
     """
     distinct = (table.nunique() / max(len(table), 1)).to_dict()
-    figures = [name for name in table if table[name].dtype.kind == "f"]
+    figures = [name for name in table if table[name].dtype.kind == "f" and not table[name].hasnans]
     return table.to_parquet(
         None,
         compression="zstd",

@@ -84,7 +84,9 @@ def check_page(futures, drawn):
         assert amount(remark) == capital
 
     failure = futures.typical_failure
-    listed = result.failures.set_index(["path", "id"]).loc[failure["path"], failure["id"]]
+    listed = (
+        result.failures.set_index(["path", "id"]).loc[[(failure["path"], failure["id"])]].iloc[0]
+    )
     told = re.findall(rf"[Tt]he fund(?: loses| gains|'s loss \|) ({SUM})", text)
     assert [abs(amount(each)) for each in told] == as_printed(
         [abs(listed["cost"])] * len(told), 1e-3 * failure["failed_assets"]
